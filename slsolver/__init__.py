@@ -1,0 +1,1 @@
+"""An SMT-LIB solver for separation logic."""

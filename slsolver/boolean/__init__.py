@@ -1,0 +1,1 @@
+"""Separation logic with negation and the magic wand."""

@@ -1,0 +1,1 @@
+"""The trusted part: it checks proofs and evaluates formulas on heaps."""

@@ -1,0 +1,1 @@
+"""Sorts, terms, symbolic heaps and sequents: the immutable vocabulary of every other part."""

@@ -1,0 +1,31 @@
+"""Limits on work. Steps decide what is tried, so runs repeat exactly; the clock only stops them."""
+
+from __future__ import annotations
+
+from time import monotonic
+
+
+class OutOfSteps(Exception):
+    """An engine has used its share. It may be called again with a larger one."""
+
+
+class OutOfTime(Exception):
+    """The whole query has run out of time."""
+
+
+class Budget:
+    """A step is some tens of microseconds of work. `deadline` is on the monotonic clock."""
+
+    __slots__ = ("deadline", "limit", "spent")
+
+    def __init__(self, limit: float = float("inf"), deadline: float | None = None) -> None:
+        self.limit = limit
+        self.deadline = deadline
+        self.spent = 0
+
+    def spend(self, steps: int = 1) -> None:
+        self.spent += steps
+        if self.spent > self.limit:
+            raise OutOfSteps
+        if self.deadline is not None and monotonic() > self.deadline:
+            raise OutOfTime

@@ -1,0 +1,263 @@
+"""Pure formulas, in negation normal form and compared by structure.
+
+Build them with the functions at the end of the file, which normalise.
+"""
+
+from __future__ import annotations
+
+from math import gcd
+
+from slsolver.logic.symbols import INT, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Mapping
+
+Renaming = dict[Var, Var]
+Coefficients = tuple[tuple[Var, int], ...]
+
+
+class Formula:
+    """`variables` lists the free variables, nil included, perhaps more than once."""
+
+    __slots__ = ("key", "variables")
+    key: tuple[object, ...]
+    variables: tuple[Var, ...]
+
+    def rename(self, renaming: Renaming) -> Formula:
+        raise NotImplementedError
+
+    def negate(self) -> Formula:
+        raise NotImplementedError
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formula) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+
+class Equal(Formula):
+    """`left = right`, or `left != right`, on a declared sort. Integers use `Linear`."""
+
+    __slots__ = ("left", "positive", "right")
+
+    def __init__(self, left: Var, right: Var, positive: bool) -> None:
+        self.left = left
+        self.right = right
+        self.positive = positive
+        self.variables = (left, right)
+        self.key = (left, right, positive)
+
+    def rename(self, renaming: Renaming) -> Formula:
+        left, right = self.left, self.right
+        if left in renaming or right in renaming:
+            return equal(renaming.get(left, left), renaming.get(right, right), self.positive)
+        return self
+
+    def negate(self) -> Formula:
+        return Equal(self.left, self.right, not self.positive)
+
+    def __repr__(self) -> str:
+        return f"{self.left}{'=' if self.positive else '!='}{self.right}"
+
+
+class Linear(Formula):
+    """`sum + constant R 0` for R one of `=`, `!=` and `<=`; with a modulus, `=` is congruence."""
+
+    __slots__ = ("constant", "modulus", "relation", "terms")
+
+    def __init__(self, terms: Coefficients, constant: int, relation: str, modulus: int) -> None:
+        self.terms = terms
+        self.constant = constant
+        self.relation = relation
+        self.modulus = modulus
+        self.variables = tuple([variable for variable, _ in terms])
+        self.key = (relation, terms, constant, modulus)
+
+    def rename(self, renaming: Renaming) -> Formula:
+        if renaming.keys().isdisjoint(self.variables):
+            return self
+        terms = [(renaming.get(variable, variable), factor) for variable, factor in self.terms]
+        return linear(terms, self.constant, self.relation, self.modulus)
+
+    def negate(self) -> Formula:
+        if self.relation == "<=":
+            return Linear(tuple([(v, -k) for v, k in self.terms]), 1 - self.constant, "<=", 0)
+        return Linear(
+            self.terms, self.constant, "!=" if self.relation == "=" else "=", self.modulus
+        )
+
+    def __repr__(self) -> str:
+        total = "".join(f"{k:+}*{v}" for v, k in self.terms).replace("+1*", "+").replace("-1*", "-")
+        modulus = f" mod {self.modulus}" if self.modulus else ""
+        return f"{total}{self.relation}{-self.constant}{modulus}"
+
+
+UNALLOCATED = 1  # the bit of `Owner.mask` for a location that is in no part of the heap
+
+
+class Owner(Formula):
+    """The part of the heap that holds `location` is one of the bits of `mask`.
+
+    Bit 0 is no part at all, which is where nil is; bit i + 1 is the i-th atom of a symbolic heap.
+    Locations whose masks are disjoint differ, so n cells are separated by n formulas and not n².
+    It occurs in invariants and in pure queries, never in a sequent.
+    """
+
+    __slots__ = ("location", "mask")
+
+    def __init__(self, location: Var, mask: int) -> None:
+        self.location = location
+        self.mask = mask
+        self.variables = (location,)
+        self.key = ("owner", location, mask)
+
+    def rename(self, renaming: Renaming) -> Formula:
+        return Owner(renaming.get(self.location, self.location), self.mask)
+
+    def negate(self) -> Formula:
+        return Owner(self.location, ~self.mask)
+
+    def __repr__(self) -> str:
+        return f"owner({self.location},{self.mask})"
+
+
+class Junction(Formula):
+    """A conjunction or a disjunction."""
+
+    __slots__ = ("is_and", "parts")
+
+    def __init__(self, is_and: bool, parts: tuple[Formula, ...]) -> None:
+        self.is_and = is_and
+        self.parts = parts
+        self.variables = tuple({v: None for part in parts for v in part.variables})
+        self.key = (is_and, parts)
+
+    def rename(self, renaming: Renaming) -> Formula:
+        if renaming.keys().isdisjoint(self.variables):
+            return self
+        return junction(self.is_and, [part.rename(renaming) for part in self.parts])
+
+    def negate(self) -> Formula:
+        return Junction(not self.is_and, tuple([part.negate() for part in self.parts]))
+
+    def __repr__(self) -> str:
+        if not self.parts:
+            return "true" if self.is_and else "false"
+        return "(" + (" & " if self.is_and else " | ").join(map(repr, self.parts)) + ")"
+
+
+class Quantified(Formula):
+    __slots__ = ("body", "bound", "is_exists")
+
+    def __init__(self, is_exists: bool, bound: tuple[Var, ...], body: Formula) -> None:
+        self.is_exists = is_exists
+        self.bound = bound
+        self.body = body
+        self.variables = tuple([v for v in body.variables if v not in bound])
+        self.key = ("exists" if is_exists else "forall", bound, body)
+
+    def rename(self, renaming: Renaming) -> Formula:
+        inner = {v: renaming[v] for v in self.variables if v in renaming}
+        incoming = set(inner.values())
+        inner.update({v: v.fresh() for v in self.bound if v in incoming})  # avoid capture
+        bound = tuple([inner.get(v, v) for v in self.bound])
+        return Quantified(self.is_exists, bound, self.body.rename(inner))
+
+    def negate(self) -> Formula:
+        return Quantified(not self.is_exists, self.bound, self.body.negate())
+
+    def __repr__(self) -> str:
+        return f"({self.key[0]} {list(self.bound)}. {self.body})"
+
+
+TRUE: Formula = Junction(True, ())
+FALSE: Formula = Junction(False, ())
+
+
+def equal(left: Var, right: Var, positive: bool = True) -> Formula:
+    if left is right:
+        return TRUE if positive else FALSE
+    if left.sort is INT:
+        return linear(((left, 1), (right, -1)), 0, "=" if positive else "!=")
+    if left.rank > right.rank:
+        return Equal(right, left, positive)
+    return Equal(left, right, positive)
+
+
+def linear(
+    terms: Iterable[tuple[Var, int]], constant: int, relation: str, modulus: int = 0
+) -> Formula:
+    """`sum + constant R 0`, with like terms merged and common factors divided out."""
+    merged: dict[Var, int] = {}
+    for variable, factor in terms:
+        merged[variable] = merged.get(variable, 0) + factor
+    if modulus:
+        merged = {variable: factor % modulus for variable, factor in merged.items()}
+        constant %= modulus
+    ordered = sorted([term for term in merged.items() if term[1]], key=lambda term: term[0].rank)
+    if not ordered:
+        holds = constant <= 0 if relation == "<=" else (constant == 0) == (relation == "=")
+        return TRUE if holds else FALSE
+    divisor = gcd(modulus, *[factor for _, factor in ordered])
+    if relation != "<=":
+        if constant % divisor:
+            return FALSE if relation == "=" else TRUE
+        if ordered[0][1] < 0:
+            divisor = -divisor
+    if divisor != 1:
+        ordered = [(variable, factor // divisor) for variable, factor in ordered]
+        constant = -(-constant // divisor)  # rounding up keeps the same integer solutions
+        modulus //= divisor
+    return Linear(tuple(ordered), constant, relation, modulus)
+
+
+def junction(is_and: bool, parts: Iterable[Formula]) -> Formula:
+    flat: dict[Formula, None] = {}
+    for part in parts:
+        if isinstance(part, Junction):
+            if part.is_and == is_and:
+                flat.update(dict.fromkeys(part.parts))
+                continue
+            if not part.parts:
+                return FALSE if is_and else TRUE
+        flat[part] = None
+    if not flat:
+        return TRUE if is_and else FALSE
+    return next(iter(flat)) if len(flat) == 1 else Junction(is_and, tuple(flat))
+
+
+def conjunction(parts: Iterable[Formula]) -> Formula:
+    return junction(True, parts)
+
+
+def disjunction(parts: Iterable[Formula]) -> Formula:
+    return junction(False, parts)
+
+
+def conjuncts(parts: Iterable[Formula]) -> tuple[Formula, ...]:
+    """The same conjunction as a flat tuple, without `true` and without repeats."""
+    whole = junction(True, parts)
+    return whole.parts if isinstance(whole, Junction) and whole.is_and else (whole,)
+
+
+def exists(bound: Iterable[Var], body: Formula) -> Formula:
+    used = tuple([variable for variable in bound if variable in body.variables])
+    return Quantified(True, used, body) if used else body
+
+
+def holds(formula: Formula, values: Mapping[Var, int]) -> bool:
+    """The truth of a formula that has no quantifier and no `Owner`."""
+    if isinstance(formula, Equal):
+        return (values[formula.left] == values[formula.right]) == formula.positive
+    if isinstance(formula, Linear):
+        total = formula.constant + sum([values[v] * k for v, k in formula.terms])
+        if formula.relation == "<=":
+            return total <= 0
+        remainder = total % formula.modulus if formula.modulus else total
+        return (remainder == 0) == (formula.relation == "=")
+    if isinstance(formula, Junction):
+        truths = (holds(part, values) for part in formula.parts)
+        return all(truths) if formula.is_and else any(truths)
+    raise ValueError(f"values alone do not decide {formula}")

@@ -1,0 +1,196 @@
+"""Symbolic heaps, inductive predicates and sequents: the core that the engines work on.
+
+Every argument of an atom is a variable, of sort Int or of a declared sort, which is infinite.
+`ls(x, n - 1)` is `exists k. ls(x, k) & k = n - 1`. A symbolic heap describes the whole heap: with
+no atom it is empty, and the atom `ANY_HEAP` stands for whatever else there is.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import Formula, Renaming, conjuncts
+from slsolver.logic.symbols import INT, Constructor, Sort, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+
+class Symbol:
+    """The head of an atom, equal only to itself. `sorts` are those of the arguments."""
+
+    __slots__ = ("name", "sorts")
+
+    def __init__(self, name: str, sorts: tuple[Sort, ...]) -> None:
+        self.name = name
+        self.sorts = sorts
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Cell(Symbol):
+    """One kind of points-to. The arguments are the address, then the fields.
+
+    Two kinds never describe the same cell. `constructor` is None if the content is no datatype.
+    """
+
+    __slots__ = ("constructor",)
+
+    def __init__(self, name: str, sorts: tuple[Sort, ...], constructor: Constructor | None) -> None:
+        super().__init__(name, sorts)
+        self.constructor = constructor
+
+
+class Predicate(Symbol):
+    """The least fixed point of its cases, whose free variables are among `params` and nil.
+
+    `size` stands for the number of cells in the predicate's invariant.
+    """
+
+    __slots__ = ("cases", "params", "size")
+
+    def __init__(self, name: str, params: tuple[Var, ...]) -> None:
+        super().__init__(name, tuple([param.sort for param in params]))
+        self.params = params
+        self.size = Var("size", INT)
+        self.cases: tuple[SymbolicHeap, ...] = ()  # set once, after the predicates it calls exist
+
+
+class Atom:
+    __slots__ = ("args", "is_cell", "symbol")
+
+    def __init__(self, symbol: Symbol, args: tuple[Var, ...]) -> None:
+        self.symbol = symbol
+        self.args = args
+        self.is_cell = type(symbol) is Cell
+
+    def rename(self, renaming: Renaming) -> Atom:
+        if renaming.keys().isdisjoint(self.args):
+            return self
+        return Atom(self.symbol, tuple([renaming.get(arg, arg) for arg in self.args]))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Atom) and self.symbol is other.symbol and self.args == other.args
+
+    def __hash__(self) -> int:
+        return hash((self.symbol, self.args))
+
+    def __repr__(self) -> str:
+        if self.is_cell:
+            return f"{self.args[0]}->{{{','.join(map(repr, self.args[1:]))}}}"
+        return f"{self.symbol}({','.join(map(repr, self.args))})"
+
+
+ANY_HEAP = Atom(Symbol("true", ()), ())
+
+
+class SymbolicHeap:
+    """`exists bound. atoms & pure`: the atoms are separated and the formulas conjoined."""
+
+    __slots__ = ("atoms", "bound", "pure")
+
+    def __init__(
+        self, atoms: tuple[Atom, ...], pure: tuple[Formula, ...] = (), bound: tuple[Var, ...] = ()
+    ) -> None:
+        self.atoms = atoms
+        self.pure = pure
+        self.bound = bound
+
+    def rename(self, renaming: Renaming) -> SymbolicHeap:
+        """Rename bound and free variables alike. The caller sees to it that none is captured."""
+        return SymbolicHeap(
+            tuple([atom.rename(renaming) for atom in self.atoms]),
+            conjuncts([formula.rename(renaming) for formula in self.pure]),
+            tuple([renaming.get(variable, variable) for variable in self.bound]),
+        )
+
+    def variables(self) -> dict[Var, None]:
+        """Those that occur, bound or free, nil included, in order of first occurrence."""
+        found = {arg: None for atom in self.atoms for arg in atom.args}
+        for formula in self.pure:
+            for variable in formula.variables:
+                found[variable] = None
+        return found
+
+    def free_variables(self) -> dict[Var, None]:
+        found = self.variables()
+        for variable in self.bound:
+            found.pop(variable, None)
+        return found
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, SymbolicHeap)
+            and self.atoms == other.atoms
+            and self.pure == other.pure
+            and self.bound == other.bound
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.atoms, self.pure, self.bound))
+
+    def __repr__(self) -> str:
+        prefix = f"E {','.join(map(repr, self.bound))}. " if self.bound else ""
+        spatial = " * ".join(map(repr, self.atoms)) or "emp"
+        return prefix + " & ".join([spatial, *map(repr, self.pure)])
+
+
+class Sequent:
+    """`left |- right[0] or right[1] or ...`, for all values of the free variables.
+
+    `left` binds nothing. With no right side, the sequent says that `left` is unsatisfiable.
+    It speaks only of heaps that allocate no location of `absent`: that is how a proof remembers a
+    cell that it has framed off, and how a lemma says "the far end is not inside".
+    """
+
+    __slots__ = ("absent", "left", "right")
+
+    def __init__(
+        self, left: SymbolicHeap, right: tuple[SymbolicHeap, ...], absent: tuple[Var, ...] = ()
+    ) -> None:
+        self.left = left
+        self.right = right
+        self.absent = absent
+
+    def free_variables(self) -> dict[Var, None]:
+        found = self.left.variables()
+        found.update(dict.fromkeys(self.absent))
+        for heap in self.right:
+            found.update(heap.free_variables())
+        return found
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Sequent)
+            and self.left == other.left
+            and self.right == other.right
+            and self.absent == other.absent
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.left, self.right, self.absent))
+
+    def __repr__(self) -> str:
+        absent = f" absent {list(self.absent)}" if self.absent else ""
+        return f"{self.left}{absent} |- {' OR '.join(map(repr, self.right)) or 'false'}"
+
+
+def instantiate(atom: Atom, case: SymbolicHeap, fresh: Iterable[Var] | None = None) -> SymbolicHeap:
+    """A case of the atom's predicate on the atom's arguments, binding `fresh` or new variables."""
+    assert isinstance(atom.symbol, Predicate)
+    renaming = dict(zip(atom.symbol.params, atom.args, strict=True))
+    names = [variable.fresh() for variable in case.bound] if fresh is None else fresh
+    renaming.update(zip(case.bound, names, strict=True))
+    return case.rename(renaming)
+
+
+def predicates_of(heaps: Iterable[SymbolicHeap]) -> list[Predicate]:
+    """The predicates that these heaps call, directly or not, in order of discovery."""
+    found: dict[Predicate, None] = {}
+    pending = list(heaps)
+    for heap in pending:
+        for atom in heap.atoms:
+            if isinstance(atom.symbol, Predicate) and atom.symbol not in found:
+                found[atom.symbol] = None
+                pending.extend(atom.symbol.cases)
+    return list(found)

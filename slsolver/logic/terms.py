@@ -1,0 +1,81 @@
+"""Sorted terms: what every dialect is read into, and what models are checked against.
+
+| `op`                              | `args`                | `value`                     |
+|-----------------------------------|-----------------------|-----------------------------|
+| var                               |                       | the Var (nil is `sort.nil`) |
+| int                               |                       | the int                     |
+| true, false, emp                  |                       |                             |
+| not, abs                          | one                   |                             |
+| and, or, sep, +, *                | one or more           |                             |
+| -                                 | one (negation) or more|                             |
+| distinct                          | two or more           |                             |
+| =, <=, <, div, mod, wand, pto     | two                   |                             |
+| ite                               | three                 |                             |
+| exists, forall                    | the body              | a tuple of Var              |
+| construct                         | the fields            | the Constructor             |
+| select                            | one                   | (Constructor, field index)  |
+| is                                | one                   | the Constructor             |
+| call                              | the arguments         | the Function                |
+
+Readers reduce all else (`=>`, `xor`, `>`, chained comparisons, `let`) to these, with the meaning of
+the 2018 dialect: a pure formula holds on any heap. `let` becomes sharing, so a term is a graph, and
+whatever walks one must remember the nodes it has seen.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.symbols import Sort, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+Position = tuple[int, int]  # line and column, both from 1
+
+
+class Term:
+    __slots__ = ("args", "op", "position", "sort", "value")
+
+    def __init__(
+        self,
+        op: str,
+        args: tuple[Term, ...],
+        sort: Sort,
+        value: Any = None,
+        position: Position | None = None,
+    ) -> None:
+        self.op = op
+        self.args = args
+        self.sort = sort
+        self.value = value
+        self.position = position
+
+
+class Function:
+    """A defined function or predicate. Without a body it is uninterpreted.
+
+    A recursive one means its least fixed point. Calls are never expanded by the readers.
+    """
+
+    __slots__ = ("body", "name", "params", "sort")
+
+    def __init__(
+        self, name: str, params: tuple[Var, ...], sort: Sort, body: Term | None = None
+    ) -> None:
+        self.name = name
+        self.params = params
+        self.sort = sort
+        self.body = body  # set once, after the functions it calls exist
+
+
+class Problem:
+    """One satisfiability question. `heap` maps each location sort to the sort of its cells."""
+
+    __slots__ = ("assertions", "constants", "heap")
+
+    def __init__(
+        self, heap: dict[Sort, Sort], constants: tuple[Var, ...], assertions: tuple[Term, ...]
+    ) -> None:
+        self.heap = heap
+        self.constants = constants
+        self.assertions = assertions

@@ -1,0 +1,1 @@
+"""Search for models and counter-models. The evaluator checks what it finds."""

@@ -1,0 +1,39 @@
+"""What the engines make of one problem."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.kernel.proof import Proof
+    from slsolver.logic.heaps import Sequent
+    from slsolver.logic.model import Model
+
+
+class Outcome:
+    """`verdict` is sat (with `model`), unsat (with `proof`) or unknown (with `reason`).
+
+    An unsat that rests on the Boolean encoding has no proof, and `certified` is false.
+    `stuck` is a goal at which the proof search gave up.
+    """
+
+    __slots__ = ("model", "proof", "reason", "statistics", "stuck", "verdict")
+
+    def __init__(
+        self,
+        verdict: str,
+        *,
+        model: Model | None = None,
+        proof: Proof | None = None,
+        reason: str = "",
+        stuck: Sequent | None = None,
+    ) -> None:
+        self.verdict = verdict
+        self.model = model
+        self.proof = proof
+        self.reason = reason
+        self.stuck = stuck
+        self.statistics: dict[str, int | float | str] = {}
+
+    @property
+    def certified(self) -> bool:
+        return self.model is not None or self.proof is not None

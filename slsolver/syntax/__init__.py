@@ -1,0 +1,1 @@
+"""Readers and printers of the input dialects."""

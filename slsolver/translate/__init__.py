@@ -1,0 +1,1 @@
+"""From assertions and definitions to sequents."""
