@@ -1,0 +1,106 @@
+"""What a symbolic heap implies in pure terms, and the check that makes invariants trustworthy.
+
+An invariant of a predicate is a pure formula over its parameters and its size, in which
+`Owner(p, INSIDE)` says that the predicate's heap allocates the parameter p.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import (
+    UNALLOCATED,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Owner,
+    junction,
+    linear,
+)
+from slsolver.logic.heaps import Predicate, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Mapping
+
+    from slsolver.pure.solver import PureSolver
+
+INSIDE = ~UNALLOCATED
+
+
+def part(indices: Iterable[int]) -> int:
+    """The mask of owners for these atoms of a heap."""
+    return sum({2 << index for index in indices})
+
+
+def facts(
+    heap: SymbolicHeap,
+    invariants: Mapping[Predicate, Formula],
+    absent: Iterable[Var] = (),
+    sizes: list[Var] | None = None,
+) -> list[Formula]:
+    """Formulas that hold in every model of `heap` that allocates nothing in `absent`.
+
+    `sizes` receives a new variable for the size of each atom that is not a cell.
+    """
+    found = [Owner(location, UNALLOCATED) for location in absent] + list(heap.pure)
+    found += [Owner(atom.args[0], 2 << i) for i, atom in enumerate(heap.atoms) if atom.is_cell]
+    for index, atom in enumerate(heap.atoms):
+        if atom.is_cell:
+            continue
+        size = Var("size", INT)
+        if sizes is not None:
+            sizes.append(size)
+        predicate = atom.symbol
+        if isinstance(predicate, Predicate) and predicate in invariants:
+            renaming = dict(zip(predicate.params, atom.args, strict=True))
+            renaming[predicate.size] = size
+            found.append(_placed(invariants[predicate], renaming, 2 << index))
+    return found
+
+
+def preserved(
+    predicate: Predicate,
+    candidate: Formula,
+    invariants: Mapping[Predicate, Formula],
+    solver: PureSolver,
+) -> bool:
+    """Whether each case implies `candidate`, given it for its own calls and `invariants` for others.
+
+    If this holds of every entry of `invariants`, all of them are true, by induction on derivations.
+    """
+    allowed = {*predicate.params, predicate.size}
+    if not _is_well_formed(candidate) or any(
+        variable not in allowed and not variable.is_nil for variable in candidate.variables
+    ):
+        return False
+    assumed = {**invariants, predicate: candidate}
+    for case in predicate.cases:
+        sizes: list[Var] = []
+        known = facts(case, assumed, sizes=sizes)
+        if predicate.size in candidate.variables:
+            cells = len(case.atoms) - len(sizes)
+            known.append(linear([(predicate.size, -1), *[(s, 1) for s in sizes]], cells, "="))
+            known += [linear([(size, -1)], 0, "<=") for size in sizes]
+        whole = part(range(len(case.atoms)))
+        if not solver.context(known).implies(_placed(candidate, {}, whole)):
+            return False
+    return True
+
+
+def _is_well_formed(invariant: Formula) -> bool:
+    if isinstance(invariant, Junction):
+        return all(map(_is_well_formed, invariant.parts))
+    if isinstance(invariant, Owner):
+        return invariant.mask in (INSIDE, ~INSIDE)
+    return isinstance(invariant, Equal | Linear)
+
+
+def _placed(invariant: Formula, renaming: dict[Var, Var], mask: int) -> Formula:
+    """The invariant, said of other arguments and of the part `mask` of a larger heap."""
+    if isinstance(invariant, Junction):
+        return junction(invariant.is_and, [_placed(p, renaming, mask) for p in invariant.parts])
+    if isinstance(invariant, Owner):
+        location = renaming.get(invariant.location, invariant.location)
+        return Owner(location, mask if invariant.mask == INSIDE else ~mask)
+    return invariant.rename(renaming)

@@ -1,0 +1,255 @@
+"""A set of pure assumptions, closed under cheap reasoning.
+
+Equalities live in a union-find whose classes carry owners and disequalities. Linear constraints
+are collected, with the bounds of each sum. Disjunctions wait until one alternative is left.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import (
+    UNALLOCATED,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Owner,
+    Quantified,
+)
+from slsolver.logic.symbols import Var
+from slsolver.pure.quantifiers import eliminate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from slsolver.logic.formulas import Coefficients
+    from slsolver.pure.solver import PureSolver
+
+ANY_OWNER = -1
+UNBOUNDED = (float("-inf"), float("inf"))
+
+
+class Context:
+    __slots__ = (
+        "apart",
+        "assumed",
+        "bounds",
+        "choices",
+        "conflict",
+        "is_hard",
+        "numbers",
+        "owners",
+        "parent",
+        "solution",
+        "solver",
+    )
+
+    def __init__(self, solver: PureSolver, base: Context | None = None) -> None:
+        self.solver = solver
+        self.conflict: bool = base.conflict if base else False
+        self.is_hard: bool = base.is_hard if base else False  # it has a quantifier that stayed
+        self.assumed: list[Formula] = base.assumed[:] if base else []
+        self.parent: dict[Var, Var] = base.parent.copy() if base else {}
+        self.owners: dict[Var, int] = base.owners.copy() if base else {}
+        self.apart: dict[Var, frozenset[Var]] = base.apart.copy() if base else {}
+        self.numbers: list[Linear] = base.numbers[:] if base else []
+        self.bounds: dict[Coefficients, tuple[float, float]] = base.bounds.copy() if base else {}
+        # Each open disjunction, with its alternatives that are still possible.
+        self.choices: list[tuple[Formula, tuple[Formula, ...]]] = base.choices[:] if base else []
+        # A hint: it solved `numbers` when there were perhaps fewer of them.
+        self.solution: dict[Var, int] = base.solution if base else {}
+
+    def assume(self, formulas: Iterable[Formula]) -> Context:
+        extended = Context(self.solver, self)
+        for formula in formulas:
+            extended.assumed.append(formula)
+            extended._add(formula)
+        extended._propagate()
+        self.solver.budget.spend(1 + (len(extended.assumed) + 4 * len(extended.choices)) // 16)
+        return extended
+
+    def refuted(self) -> bool:
+        """Whether the assumptions are proved contradictory."""
+        return self.solver.decide(self) is False
+
+    def implies(self, formula: Formula) -> bool:
+        """Whether the formula is proved to follow."""
+        if self.conflict or self.known(formula):
+            return True
+        if isinstance(formula, Junction) and formula.is_and:
+            return all(self.implies(part) for part in formula.parts)
+        return self.assume([formula.negate()]).refuted()
+
+    def model(self) -> dict[Var, int] | None:
+        """Values that satisfy the assumptions, if any are found."""
+        values = self.solver.decide(self)
+        return values if isinstance(values, dict) else None
+
+    def find(self, variable: Var) -> Var:
+        """The representative of the variable's class: nil, or else the oldest member."""
+        parent = self.parent
+        while variable in parent:
+            variable = parent[variable]
+        return variable
+
+    def owner(self, location: Var) -> int:
+        root = self.find(location)
+        return self.owners.get(root, UNALLOCATED if root.is_nil else ANY_OWNER)
+
+    def same(self, left: Var, right: Var) -> bool | None:
+        left, right = self.find(left), self.find(right)
+        if left is right:
+            return True
+        owners = self.owners
+        if right in self.apart.get(left, ()) or not (
+            owners.get(left, UNALLOCATED if left.is_nil else ANY_OWNER)
+            & owners.get(right, UNALLOCATED if right.is_nil else ANY_OWNER)
+        ):
+            return False
+        return None
+
+    def known(self, formula: Formula) -> bool | None:
+        """The formula's truth, if it shows without search."""
+        if isinstance(formula, Equal):
+            same = self.same(formula.left, formula.right)
+            return None if same is None else same == formula.positive
+        if isinstance(formula, Owner):
+            mask = self.owner(formula.location)
+            if not mask & formula.mask:
+                return False
+            return None if mask & ~formula.mask else True
+        if isinstance(formula, Junction):
+            result: bool | None = formula.is_and
+            for part in formula.parts:
+                truth = self.known(part)
+                if truth is None:
+                    result = None
+                elif truth != formula.is_and:
+                    return truth
+            return result
+        if isinstance(formula, Linear):
+            return self._known_number(formula)
+        return None
+
+    def _known_number(self, row: Linear) -> bool | None:
+        if row.modulus:
+            return True if row in self.numbers else None
+        if (pair := _compared(row)) is not None and (same := self.same(*pair)) is not None:
+            return same == (row.relation == "=")
+        terms, least, most = _interval(row)
+        low, high = self.bounds.get(terms, UNBOUNDED)
+        if least <= low and high <= most:
+            return row.relation != "!="
+        if high < least or most < low:
+            return row.relation == "!="
+        return None
+
+    def _add(self, formula: Formula) -> None:
+        if self.conflict:
+            return
+        truth = None if isinstance(formula, Junction) else self.known(formula)
+        if truth is not None:
+            self.conflict = not truth
+        elif isinstance(formula, Equal):
+            self._relate(formula.left, formula.right, formula.positive)
+        elif isinstance(formula, Owner):
+            self.owners[self.find(formula.location)] = self.owner(formula.location) & formula.mask
+        elif isinstance(formula, Linear):
+            self._add_number(formula)
+        elif isinstance(formula, Quantified):
+            self._add_quantified(formula)
+        elif isinstance(formula, Junction) and formula.is_and:
+            for part in formula.parts:
+                self._add(part)
+        elif isinstance(formula, Junction):
+            self._add_choice(formula, formula.parts)
+
+    def _relate(self, left: Var, right: Var, is_equal: bool) -> None:
+        """Record the relation of two classes of which nothing is known yet."""
+        left, right = self.find(left), self.find(right)
+        apart = self.apart
+        if not is_equal:
+            apart[left] = apart.get(left, frozenset()) | {right}
+            apart[right] = apart.get(right, frozenset()) | {left}
+            return
+        if right.is_nil or (right.rank < left.rank and not left.is_nil):
+            left, right = right, left
+        if right in self.owners:
+            self.owners[left] = self.owner(left) & self.owners.pop(right)
+        if right in apart:
+            for other in apart[right]:
+                apart[other] |= {left}
+            apart[left] = apart.get(left, frozenset()) | apart[right]
+        self.parent[right] = left
+
+    def _add_number(self, row: Linear) -> None:
+        self.numbers.append(row)
+        if (pair := _compared(row)) is not None:
+            self._relate(*pair, row.relation == "=")
+        if row.relation != "!=" and not row.modulus:
+            terms, least, most = _interval(row)
+            low, high = self.bounds.get(terms, UNBOUNDED)
+            self.bounds[terms] = (max(low, least), min(high, most))
+
+    def _add_quantified(self, formula: Quantified) -> None:
+        if formula.is_exists:
+            self._add(formula.body.rename({bound: bound.fresh() for bound in formula.bound}))
+        elif (opposite := eliminate(formula.bound, formula.body.negate())) is not None:
+            self._add(opposite.negate())
+        else:
+            self.is_hard = True
+
+    def _add_choice(self, origin: Formula, alternatives: tuple[Formula, ...]) -> None:
+        if not alternatives:
+            self.conflict = True
+        elif len(alternatives) == 1:
+            self._add(alternatives[0])
+        else:
+            self.choices.append((origin, alternatives))
+            shared = _parts(alternatives[0])
+            for alternative in alternatives[1:]:
+                keys = {part.key for part in _parts(alternative)} if shared else ()
+                shared = tuple([part for part in shared if part.key in keys])
+            for part in shared:
+                self._add(part)
+
+    def _propagate(self) -> None:
+        changed = True
+        while changed and not self.conflict:
+            changed = False
+            pending, self.choices = self.choices, []
+            for choice in pending:
+                possible = []
+                for alternative in choice[1]:
+                    truth = self.known(alternative)
+                    if truth:
+                        break
+                    if truth is None:
+                        possible.append(alternative)
+                else:
+                    if len(possible) == len(choice[1]):
+                        self.choices.append(choice)
+                    else:
+                        changed = True
+                        self._add_choice(choice[0], tuple(possible))
+
+
+def _parts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, Junction) and formula.is_and else (formula,)
+
+
+def _compared(row: Linear) -> tuple[Var, Var] | None:
+    """The two variables, if the row only says that they are equal or that they differ."""
+    if row.constant or row.modulus or row.relation == "<=" or len(row.terms) != 2:
+        return None
+    (left, a), (right, b) = row.terms
+    return (left, right) if a == -b else None
+
+
+def _interval(row: Linear) -> tuple[Coefficients, float, float]:
+    """A sum with a positive first factor, and the range that the row allows it (or `!=` bans)."""
+    if row.relation != "<=":
+        return row.terms, -row.constant, -row.constant
+    if row.terms[0][1] > 0:
+        return row.terms, UNBOUNDED[0], -row.constant
+    return tuple([(v, -k) for v, k in row.terms]), row.constant, UNBOUNDED[1]

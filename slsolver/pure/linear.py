@@ -1,0 +1,199 @@
+"""Conjunctions of linear integer constraints, by substitution and Fourier-Motzkin elimination.
+
+Almost every query of a proof is this easy, and answering it here saves loading the back end.
+Elimination only derives consequences, so "no solution" is always right. Where it may have lost
+something it says so, and the caller asks the back end.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear
+from slsolver.logic.symbols import INT, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Container, Iterable
+
+MAX_ROWS = 200  # elimination can square the number of constraints
+
+
+class NoSolution(Exception):
+    pass
+
+
+def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[Linear], bool]:
+    """Consequences that mention only `keep`, and whether they are all of them.
+
+    Raises NoSolution if it meets a contradiction.
+    """
+    rows, exact = _tidy(constraints), True
+    while (variable := _cheapest(rows, keep)) is not None:
+        rows, _, lossless = _eliminate(rows, variable)
+        exact = exact and lossless
+    return rows, exact
+
+
+def solve(constraints: Iterable[Linear], splits: int = 6) -> dict[Var, int] | None:
+    """A solution near zero, or None if this method cannot tell. Raises NoSolution."""
+    rows = list(constraints)
+    values = _solve_convex([part for row in rows for part in _convex_parts(row)], rows)
+    if values is None:
+        return None
+    for row in rows:
+        for variable in row.variables:
+            values.setdefault(variable, 0)
+    broken = next((row for row in rows if not holds(row, values)), None)
+    if broken is None:
+        return values
+    if not splits or broken.relation != "!=" or broken.modulus:
+        return None
+    others = [row for row in rows if row is not broken]
+    undecided = False
+    for side in sides(broken):
+        try:
+            if (values := solve([*others, side], splits - 1)) is not None:
+                return values
+            undecided = True
+        except NoSolution:
+            pass
+    if undecided:
+        return None
+    raise NoSolution
+
+
+def sides(row: Linear) -> tuple[Linear, Linear]:
+    """The two ways for a sum to differ from zero."""
+    flipped = tuple([(variable, -factor) for variable, factor in row.terms])
+    return Linear(flipped, 1 - row.constant, "<=", 0), Linear(row.terms, row.constant + 1, "<=", 0)
+
+
+def factor_of(row: Linear, variable: Var) -> int:
+    for other, factor in row.terms:
+        if other is variable:
+            return factor
+    return 0
+
+
+def _convex_parts(row: Linear) -> list[Formula]:
+    """Congruences become equations over new variables. Disequalities wait for a solution."""
+    if not row.modulus:
+        return [] if row.relation == "!=" else [row]
+    terms = [*row.terms, (Var("quotient", INT), -row.modulus)]
+    if row.relation == "=":
+        return [linear(terms, row.constant, "=")]
+    flipped = [(variable, -factor) for variable, factor in terms]
+    return [
+        linear(flipped, 1 - row.constant, "<="),
+        linear(terms, row.constant + 1 - row.modulus, "<="),
+    ]
+
+
+def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] | None:
+    rows = _tidy(parts)
+    trail: list[tuple[Var, list[Linear]]] = []
+    while rows:
+        rows = _with_unit_equation(rows)
+        variable = _cheapest(rows, ())
+        assert variable is not None
+        rows, own, _ = _eliminate(rows, variable)
+        trail.append((variable, own))
+    avoid = [row for row in wanted if row.relation == "!=" and not row.modulus]
+    values: dict[Var, int] = {}
+    for variable, own in reversed(trail):
+        if not _assign(variable, own, values):
+            return None
+    for row in avoid:  # a variable that only disequalities mention can always dodge them
+        for variable in row.variables:
+            if variable not in values:
+                values[variable] = 1 + max(map(abs, values.values()), default=0)
+    return values
+
+
+def _with_unit_equation(rows: list[Linear]) -> list[Linear]:
+    """If no equation has a factor of one, add one that takes a step of Euclid's algorithm."""
+    equations = [row for row in rows if row.relation == "="]
+    if not equations or any(abs(factor) == 1 for row in equations for _, factor in row.terms):
+        return rows
+    smallest = min((abs(factor), i) for i, row in enumerate(equations) for _, factor in row.terms)
+    equation = equations[smallest[1]]
+    pivot = next(factor for _, factor in equation.terms if abs(factor) == smallest[0])
+    quotients = [(variable, factor // pivot) for variable, factor in equation.terms]
+    step = linear([*quotients, (Var("euclid", INT), -1)], 0, "=")
+    assert isinstance(step, Linear)
+    return [step, *rows]
+
+
+def _assign(variable: Var, rows: list[Linear], values: dict[Var, int]) -> bool:
+    lows, highs = [], []
+    for row in rows:
+        factor = factor_of(row, variable)
+        others = [values.setdefault(v, 0) * k for v, k in row.terms if v is not variable]
+        rest = row.constant + sum(others)
+        if factor > 0 or row.relation == "=":
+            highs.append(-rest // factor)
+        if factor < 0 or row.relation == "=":
+            lows.append(-(rest // factor))
+    values[variable] = value = min([max([0, *lows]), *highs])
+    return all(low <= value for low in lows)
+
+
+def _tidy(formulas: Iterable[Formula]) -> list[Linear]:
+    """Drop what is trivial, and all but the tightest bound on each sum."""
+    rows: dict[object, Linear] = {}
+    for row in formulas:
+        if not isinstance(row, Linear):
+            if row == FALSE:
+                raise NoSolution
+        elif row.relation != "<=":
+            rows[row.key] = row
+        elif (rival := rows.get(row.terms)) is None or rival.constant < row.constant:
+            rows[row.terms] = row
+    return list(rows.values())
+
+
+def _cheapest(rows: list[Linear], keep: Container[Var]) -> Var | None:
+    """The variable to eliminate next: one that an equation defines, or one with few bounds."""
+    signs: dict[Var, list[int]] = {}
+    equated = None
+    for row in rows:
+        is_equation = row.relation == "=" and not row.modulus
+        for variable, factor in row.terms:
+            if variable in keep:
+                continue
+            if is_equation:
+                if factor in (1, -1):
+                    return variable
+                equated = variable
+            signs.setdefault(variable, [0, 0])[factor > 0] += factor * factor
+    return equated or min(signs, key=lambda v: signs[v][0] * signs[v][1], default=None)
+
+
+def _eliminate(rows: list[Linear], variable: Var) -> tuple[list[Linear], list[Linear], bool]:
+    """The rows without `variable`, those that determine it, and whether nothing was lost."""
+    result: list[Formula] = [row for row in rows if variable not in row.variables]
+    own = [(factor_of(row, variable), row) for row in rows if variable in row.variables]
+    equations = [(k, row) for k, row in own if row.relation == "=" and not row.modulus]
+    if equations:
+        pivot, equation = min(equations, key=lambda pair: abs(pair[0]))
+        sign = 1 if pivot > 0 else -1
+        result += [_add(row, abs(pivot), equation, -sign * k) for k, row in own]
+        if abs(pivot) > 1:
+            result.append(linear(equation.terms, equation.constant, "=", abs(pivot)))
+        return _tidy(result), [equation], True
+    lows = [(-k, row) for k, row in own if row.relation == "<=" and k < 0]
+    highs = [(k, row) for k, row in own if row.relation == "<=" and k > 0]
+    exact = not any(row.modulus for _, row in own)
+    if len(lows) * len(highs) > MAX_ROWS:
+        exact = False
+    elif lows and highs:
+        result += [_add(low, b, high, a) for a, low in lows for b, high in highs]
+        exact = len(lows) + len(highs) == len(own)
+        exact = exact and all(1 in (a, b) for a, _ in lows for b, _ in highs)
+    return _tidy(result), [row for _, row in lows + highs], exact
+
+
+def _add(row: Linear, times: int, other: Linear, other_times: int) -> Formula:
+    """`times * row + other_times * other`, in the relation of `row`. `times` is positive."""
+    terms = [(v, k * times) for v, k in row.terms] + [(v, k * other_times) for v, k in other.terms]
+    constant = row.constant * times + other.constant * other_times
+    return linear(terms, constant, row.relation, row.modulus * times)

@@ -1,0 +1,84 @@
+"""Exact elimination of existentials, in the easy cases. The back end gets the others."""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import (
+    FALSE,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Quantified,
+    conjunction,
+    conjuncts,
+    disjunction,
+)
+from slsolver.logic.symbols import Var
+from slsolver.pure.linear import NoSolution, project, sides
+
+MAX_SPLITS = 5  # nested case splits, each of which copies the formula
+
+
+def eliminate(bound: tuple[Var, ...], body: Formula, splits: int = MAX_SPLITS) -> Formula | None:
+    """A formula without `bound` that is equivalent to `exists bound. body`, if one is found."""
+    names = frozenset(bound)
+    parts = conjuncts([body])
+    while (renaming := _definition(parts, names)) is not None:
+        parts = conjuncts([part.rename(renaming) for part in parts])
+    kept = [part for part in parts if names.isdisjoint(part.variables)]
+    parts = tuple([part for part in parts if not names.isdisjoint(part.variables)])
+    choice = next((part for part in parts if isinstance(part, Junction)), None)
+    if choice is not None:
+        result = _by_cases(bound, parts, choice, choice.parts, splits)
+    elif all(isinstance(part, Equal | Linear) for part in parts):
+        # Every `Equal` left is a disequality, and a new element of an infinite sort satisfies it.
+        result = _arithmetic(bound, [part for part in parts if isinstance(part, Linear)], splits)
+    elif inner := [part for part in parts if isinstance(part, Quantified) and part.is_exists]:
+        fresh = {variable: variable.fresh() for variable in inner[0].bound}
+        opened = [inner[0].body.rename(fresh) if part is inner[0] else part for part in parts]
+        result = eliminate((*bound, *fresh.values()), conjunction(opened), splits)
+    else:
+        return None
+    return None if result is None else conjunction([*kept, result])
+
+
+def _definition(parts: tuple[Formula, ...], bound: frozenset[Var]) -> dict[Var, Var] | None:
+    for part in parts:
+        if isinstance(part, Equal) and part.positive:
+            if part.right in bound:
+                return {part.right: part.left}
+            if part.left in bound:
+                return {part.left: part.right}
+    return None
+
+
+def _arithmetic(bound: tuple[Var, ...], rows: list[Linear], splits: int) -> Formula | None:
+    try:
+        result, exact = project(rows, {v for row in rows for v in row.variables} - set(bound))
+    except NoSolution:
+        return FALSE
+    if exact:
+        return conjunction(result)
+    for row in rows:
+        if row.relation == "!=" and not row.modulus:
+            return _by_cases(bound, tuple(rows), row, sides(row), splits)
+    return None
+
+
+def _by_cases(
+    bound: tuple[Var, ...],
+    parts: tuple[Formula, ...],
+    choice: Formula,
+    alternatives: tuple[Formula, ...],
+    splits: int,
+) -> Formula | None:
+    if not splits:
+        return None
+    others = [part for part in parts if part is not choice]
+    results = []
+    for alternative in alternatives:
+        result = eliminate(bound, conjunction([alternative, *others]), splits - 1)
+        if result is None:
+            return None
+        results.append(result)
+    return disjunction(results)
