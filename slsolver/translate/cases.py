@@ -1,0 +1,107 @@
+"""The disjuncts of a formula in normal form, and the ways to combine them."""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import FALSE, Equal, Formula, Linear, Renaming, conjuncts
+from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
+from slsolver.logic.symbols import Var
+
+
+class Case:
+    """`heap`, and none of `without`. The variables that `heap` binds are bound in `without` too.
+
+    A case that is not `exact` is only implied by the formula that it comes from. One that is exact
+    and negates nothing is *plain*. Only the left side of a sequent may have others.
+    """
+
+    __slots__ = ("exact", "heap", "without")
+
+    def __init__(
+        self, heap: SymbolicHeap, without: tuple[SymbolicHeap, ...] = (), exact: bool = True
+    ) -> None:
+        self.heap = heap
+        self.without = without
+        self.exact = exact
+
+    def is_plain(self) -> bool:
+        return self.exact and not self.without
+
+    def size(self) -> int:
+        return 1 + sum([len(heap.atoms) + len(heap.pure) for heap in (self.heap, *self.without)])
+
+    def variables(self) -> list[Var]:
+        return [variable for heap in (self.heap, *self.without) for variable in heap.variables()]
+
+    def rename(self, renaming: Renaming) -> Case:
+        without = tuple([heap.rename(renaming) for heap in self.without])
+        return Case(self.heap.rename(renaming), without, self.exact)
+
+
+def join(cases: tuple[Case, ...], separated: bool) -> Case:
+    """The separating or the ordinary conjunction. Separated cases must negate nothing."""
+    bound: dict[Var, None] = {}
+    pure: list[Formula] = []
+    without: list[SymbolicHeap] = []
+    shapes: list[tuple[Atom, ...]] = []
+    for case in cases:
+        if not bound.keys().isdisjoint(case.heap.bound):  # two copies of a shared formula
+            case = case.rename({variable: variable.fresh() for variable in case.heap.bound})
+        bound.update(dict.fromkeys(case.heap.bound))
+        pure += case.heap.pure
+        without += case.without
+        shapes.append(case.heap.atoms)
+    exact = all(case.exact for case in cases)
+    if separated:
+        atoms = tuple([atom for shape in shapes for atom in shape if atom is not ANY_HEAP])
+        if len(atoms) < sum(map(len, shapes)):
+            atoms += (ANY_HEAP,)
+    else:
+        shapes = [shape for shape in shapes if shape != (ANY_HEAP,)] or [(ANY_HEAP,)]
+        atoms = min(shapes, key=lambda shape: shape[-1:] == (ANY_HEAP,))
+        exact = exact and all(shape == atoms for shape in shapes)
+    heap = SymbolicHeap(atoms, tuple(dict.fromkeys(pure)), tuple(bound))
+    return Case(heap, tuple(without), exact)
+
+
+def definitions_of_bound(heap: SymbolicHeap) -> Renaming:
+    """Map each bound variable that the heap equates with another variable to that one."""
+    bound = set(heap.bound)
+    renaming: Renaming = {}
+
+    def find(variable: Var) -> Var:
+        root = variable
+        while root in renaming:
+            root = renaming[root]
+        while variable is not root:
+            renaming[variable], variable = root, renaming[variable]
+        return root
+
+    for formula in conjuncts(heap.pure) if bound else ():
+        if _equates_variables(formula):
+            older, newer = find(formula.variables[0]), find(formula.variables[1])
+            if older is not newer and newer in bound:
+                renaming[newer] = older
+            elif older is not newer and older in bound:
+                renaming[older] = newer
+    return {variable: find(variable) for variable in list(renaming)}
+
+
+def _equates_variables(formula: Formula) -> bool:
+    if isinstance(formula, Linear):
+        shape = (formula.relation, formula.constant, formula.modulus)
+        return shape == ("=", 0, 0) and [factor for _, factor in formula.terms] == [1, -1]
+    return isinstance(formula, Equal) and formula.positive
+
+
+def tidy(heaps: list[SymbolicHeap]) -> tuple[SymbolicHeap, ...]:
+    """The same disjunction, in which each heap binds new variables and only those it needs."""
+    tidied = []
+    for heap in heaps:
+        defined = definitions_of_bound(heap)
+        fresh = {variable: variable.fresh() for variable in heap.bound if variable not in defined}
+        heap = heap.rename(fresh | {old: fresh.get(new, new) for old, new in defined.items()})
+        if FALSE not in heap.pure:
+            used = heap.variables() if fresh else {}
+            bound = tuple([variable for variable in fresh.values() if variable in used])
+            tidied.append(SymbolicHeap(heap.atoms, heap.pure, bound))
+    return tuple(dict.fromkeys(tidied))

@@ -1,0 +1,85 @@
+"""A problem as sequents: if all of them are valid, the problem is unsatisfiable.
+
+The assertions are put as a disjunction of `A & not B1 & not B2 ...`, and each disjunct becomes the
+sequent `A |- B1 or B2 ...`. This package is trusted for unsat.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import conjuncts
+from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.translate.cases import Case, definitions_of_bound, tidy
+from slsolver.translate.finite import refuse_if_size_matters
+from slsolver.translate.spatial import SpatialEncoder, Vocabulary
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Mapping
+
+    from slsolver.logic.heaps import Cell
+    from slsolver.logic.model import Model
+    from slsolver.logic.symbols import Var
+    from slsolver.logic.terms import Problem
+    from slsolver.translate.pure import PureEncoder
+
+MIN_CAPACITY = 512  # predicates kept between queries
+
+
+class Translation:
+    """There may be no sequent at all. If not `exact`, a spatial conjunct was left out of one."""
+
+    __slots__ = ("_encoded", "_problem", "exact", "sequents")
+
+    def __init__(
+        self,
+        problem: Problem,
+        sequents: tuple[Sequent, ...],
+        exact: bool,
+        encoded: Mapping[Var, tuple[Var, ...]],
+    ) -> None:
+        self.sequents = sequents
+        self.exact = exact
+        self._problem = problem
+        self._encoded = encoded
+
+    def model(
+        self, values: Mapping[Var, int], cells: Iterable[tuple[Cell, tuple[int, ...]]]
+    ) -> Model:
+        """A candidate model of the problem, from a counter-model of one of the sequents."""
+        from slsolver.translate.decode import decode
+
+        return decode(self._problem, self._encoded, values, cells)
+
+
+class Translator:
+    """A function has one predicate in all queries, until too many are held and all are dropped."""
+
+    def __init__(self) -> None:
+        self._vocabulary = Vocabulary({})
+        self._capacity = MIN_CAPACITY
+
+    def translate(self, problem: Problem) -> Translation:
+        """Raises `OutsideFragment`."""
+        held = len(self._vocabulary.predicates)
+        if self._vocabulary.heap != problem.heap or held > self._capacity:
+            self._vocabulary, held = Vocabulary(problem.heap), 0
+        encoder = SpatialEncoder(problem.assertions, self._vocabulary)
+        cases = encoder.encode()
+        self._capacity = max(self._capacity, 4 * (len(self._vocabulary.predicates) - held))
+        sequents = [_sequent(case, problem, encoder.pure) for case in cases]
+        refuse_if_size_matters(sequents, problem.heap)
+        exact = all(case.exact for case in cases)
+        return Translation(problem, tuple(sequents), exact, encoder.pure.encoded)
+
+
+def _sequent(case: Case, problem: Problem, encoder: PureEncoder) -> Sequent:
+    right = tidy(list(case.without))  # first, so that it binds no variable that the left binds
+    pure = [*case.heap.pure, *encoder.ranges(problem.constants)]
+    if encoder.auxiliaries.definitions:
+        reached = encoder.auxiliaries.reached(case.variables())
+        pure += [encoder.auxiliaries.definitions[auxiliary] for auxiliary in reached]
+    left = SymbolicHeap(case.heap.atoms, conjuncts(pure))
+    renaming = definitions_of_bound(case.heap)
+    if renaming:
+        left, right = left.rename(renaming), tuple([heap.rename(renaming) for heap in right])
+    return Sequent(left, right)

@@ -1,0 +1,307 @@
+"""Pure terms to pure formulas and rows.
+
+A term has one translation wherever it occurs, so a shared term is translated once. A binder or a
+call then renames the variables that it binds.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import (
+    FALSE,
+    TRUE,
+    Formula,
+    Junction,
+    Quantified,
+    Renaming,
+    conjunction,
+    disjunction,
+    exists,
+    junction,
+    linear,
+)
+from slsolver.logic.recursion import run
+from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.translate.auxiliaries import Auxiliaries, size
+from slsolver.translate.errors import Allowance, OutsideFragment
+from slsolver.translate.layout import Layouts, Row, Sum, combine, compare, number, row_of, same
+from slsolver.translate.survey import Survey, operands
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from slsolver.logic.recursion import Recursive
+    from slsolver.logic.terms import Function, Term
+
+# A larger operand is replaced by a variable, so formulas stay shallow and sharing cannot blow up.
+MAX_OPERAND = 120
+MAX_DEPTH = 100  # reached only by nesting quantifiers, whose bodies cannot be named outside them
+MAX_BITS = 1 << 16  # of a product; repeated squaring would otherwise fill the memory
+
+_COMPARISONS = ("=", "distinct", "<=", "<")
+
+
+class PureEncoder:
+    def __init__(self, survey: Survey, allowance: Allowance) -> None:
+        self.layouts = Layouts()
+        self.auxiliaries = Auxiliaries(allowance)
+        self.encoded: dict[Var, tuple[Var, ...]] = {}
+        self._survey = survey
+        self._allowance = allowance
+        self._formulas: dict[Term, Formula] = {}
+        self._rows: dict[Term, Row] = {}
+        self._calls: dict[tuple[Function, tuple[Var, ...]], Renaming] = {}
+
+    def formula(self, term: Term) -> Formula:
+        return run(self._formula(term))
+
+    def small_formula(self, term: Term) -> Formula:
+        return run(self._operand(term))
+
+    def row(self, term: Term) -> Row:
+        return row_of(self.columns([term.value])) if term.op == "var" else run(self._row(term))
+
+    def columns(self, variables: Iterable[Var]) -> tuple[Var, ...]:
+        """The core variables that hold these variables of the problem."""
+        found: list[Var] = []
+        for variable in variables:
+            if variable.sort is not BOOL and not variable.sort.constructors:
+                found.append(variable)
+                continue
+            if variable not in self.encoded:
+                sorts = self.layouts.sorts(variable.sort)
+                self._allowance.spend(len(sorts) * len(variable.sort.constructors))
+                self.encoded[variable] = tuple([Var(variable.name, sort) for sort in sorts])
+            found += self.encoded[variable]
+        return tuple(found)
+
+    def ranges(self, variables: Iterable[Var]) -> list[Formula]:
+        """That the columns of these variables hold values of their sorts."""
+        encoded = [variable for variable in variables if variable in self.encoded]
+        return [self.layouts.is_value(v.sort, row_of(self.encoded[v])) for v in encoded]
+
+    def variables(self, row: Row) -> tuple[Var, ...]:
+        return tuple([self._variable(total) for total in row])
+
+    def _variable(self, total: Sum) -> Var:
+        terms, constant = total
+        if len(terms) == 1 and terms[0][1] == 1 and not constant:
+            return terms[0][0]
+        return self.auxiliaries.define(total, INT, lambda k: same(row_of((k,)), (total,)))
+
+    def _formula(self, term: Term) -> Recursive[Formula]:
+        if term in self._formulas:
+            return self._formulas[term]
+        op, args = term.op, term.args
+        result: Formula
+        if op in _COMPARISONS:
+            result = yield self._comparison(term)
+        elif op in ("true", "false"):
+            result = TRUE if op == "true" else FALSE
+        elif op == "not":
+            result = (yield self._operand(args[0])).negate()
+        elif op in ("and", "or"):
+            parts = []
+            for operand in operands(term):
+                parts.append((yield self._operand(operand)))
+            self._allowance.spend(len(parts))
+            result = junction(op == "and", parts)
+        elif op == "ite":
+            test = yield self._operand(args[0])
+            result = _choice(test, (yield self._operand(args[1])), (yield self._operand(args[2])))
+        elif op in ("exists", "forall"):
+            body = yield self._formula(args[0])
+            result = self._exists(term, body if op == "exists" else body.negate())
+            result = result if op == "exists" else result.negate()
+        elif op == "is":
+            result = self.layouts.is_built_by(term.value, (yield self._row(args[0])))
+        elif op in ("var", "select"):
+            result = compare(number(1), "<=", (yield self._row(term))[0])
+        elif op == "call":
+            body = yield self._operand(self._body(term))
+            result = body.rename((yield self._call(term, body.variables)))
+        else:
+            raise OutsideFragment("a spatial formula is used as a value", term.position)
+        self._formulas[term] = result
+        return result
+
+    def _operand(self, term: Term) -> Recursive[Formula]:
+        formula: Formula = yield self._formula(term)
+        if isinstance(formula, Junction | Quantified) and size(formula, MAX_OPERAND) > MAX_OPERAND:
+            return compare(number(1), "<=", self._ite(formula, number(1), number(0), INT))
+        return formula
+
+    def _comparison(self, term: Term) -> Recursive[Formula]:
+        op, args = term.op, term.args
+        if args[0].sort is BOOL:
+            if len(args) > 2:
+                return FALSE  # three distinct truth values
+            left, right = (yield self._operand(args[0])), (yield self._operand(args[1]))
+            iff = _choice(left, right, right.negate())
+            return iff if op == "=" else iff.negate()
+        if op == "=":
+            for remainder, other in (args, args[::-1]):
+                if remainder.op == "mod" and other.op == "int":
+                    dividend, divisor = yield self._division(remainder)
+                    if not 0 <= other.value < abs(divisor):
+                        return FALSE
+                    return linear(dividend[0], dividend[1] - other.value, "=", abs(divisor))
+        rows = []
+        for arg in args:
+            rows.append(self.row(arg) if arg.op == "var" else (yield self._row(arg)))
+        self._allowance.spend(len(rows) * (len(rows) - 1) // 2 * len(rows[0]))
+        if op == "=":
+            return same(*rows)
+        if op == "distinct":
+            pairs = [same(a, b).negate() for i, b in enumerate(rows) for a in rows[:i]]
+            return pairs[0] if len(pairs) == 1 else conjunction(pairs)
+        (terms, constant), upper = rows[0][0], rows[1][0]
+        return compare((terms, constant + (op == "<")), "<=", upper)
+
+    def _exists(self, binder: Term, body: Formula) -> Formula:
+        renaming = {column: column.fresh() for column in self.columns(binder.value)}
+        body = conjunction([*self.ranges(binder.value), body])
+        copies = self.auxiliaries.extend(renaming, body.variables)
+        body = conjunction([*self.auxiliaries.bind(copies), body.rename(renaming)])
+        self._allowance.spend(size(body, self._allowance.left))
+        if _depth(body) > MAX_DEPTH:
+            raise OutsideFragment("pure quantifiers are nested too deeply", binder.position)
+        return exists(renaming.values(), body)
+
+    def _body(self, call: Term) -> Term:
+        body: Term = call.value.body
+        if self._survey.is_spatial(call):
+            reason = f"{call.value.name} is recursive or spatial, and is used as a value"
+            raise OutsideFragment(reason, call.position)
+        return body
+
+    def _call(self, call: Term, variables: Iterable[Var]) -> Recursive[Renaming]:
+        """What turns the translation of the body, which has `variables`, into that of the call."""
+        args: tuple[Var, ...] = ()
+        for arg in call.args:
+            args += self.variables((yield self._row(arg)))
+        key = (call.value, args)
+        if key not in self._calls:
+            self._calls[key] = dict(zip(self.columns(call.value.params), args, strict=True))
+            self.auxiliaries.extend(self._calls[key], variables)
+        return self._calls[key]
+
+    def _row(self, term: Term) -> Recursive[Row]:
+        if term in self._rows:
+            return self._rows[term]
+        op, args = term.op, term.args
+        result: Row
+        if op == "var":
+            result = self.row(term)
+        elif op == "select":
+            result = self._select(term, (yield self._row(args[0])))
+        elif term.sort is BOOL:
+            result = (self._ite((yield self._formula(term)), number(1), number(0), INT),)
+        elif op == "int":
+            result = (number(term.value),)
+        elif op == "ite":
+            test = yield self._operand(args[0])
+            rows = (yield self._row(args[1])), (yield self._row(args[2]))
+            columns = zip(*rows, self.layouts.sorts(term.sort), strict=True)
+            result = tuple([self._ite(test, *column) for column in columns])
+        elif op == "call":
+            body = yield self._row(self._body(term))
+            renaming = yield self._call(term, [v for terms, _ in body for v, _ in terms])
+            result = tuple([_rename(total, renaming) for total in body])
+        elif op in ("div", "mod"):
+            dividend, divisor = yield self._division(term)
+            quotient = self._quotient(dividend, divisor)
+            result = (quotient if op == "div" else combine([(1, dividend), (-divisor, quotient)]),)
+        else:
+            parts: list[Sum] = []
+            for arg in args:
+                parts += self.row(arg) if arg.op == "var" else (yield self._row(arg))
+            if op == "construct":
+                result = self.layouts.construct(term.value, tuple(parts))
+            else:
+                result = (self._arithmetic(term, parts),)
+        self._allowance.spend(sum([1 + len(terms) for terms, _ in result]))
+        self._rows[term] = result
+        return result
+
+    def _arithmetic(self, term: Term, parts: list[Sum]) -> Sum:
+        if term.op == "+":
+            return combine([(1, part) for part in parts])
+        if term.op == "-":
+            first = 1 if len(parts) > 1 else -1
+            return combine([(first, parts[0]), *[(-1, part) for part in parts[1:]]])
+        if term.op == "abs":
+            test = compare(number(0), "<=", parts[0])
+            return self._ite(test, parts[0], combine([(-1, parts[0])]), INT)
+        assert term.op == "*", term.op
+        product = parts[0]
+        for part in parts[1:]:
+            if product[0] and part[0]:
+                raise OutsideFragment("a product of variables is not linear", term.position)
+            product = combine([(product[1], part) if part[0] else (part[1], product)])
+            if max([k.bit_length() for k in (product[1], *dict(product[0]).values())]) > MAX_BITS:
+                raise OutsideFragment("a product is too large", term.position)
+        return product
+
+    def _division(self, term: Term) -> Recursive[tuple[Sum, int]]:
+        (dividend,) = yield self._row(term.args[0])
+        ((variables, divisor),) = yield self._row(term.args[1])
+        if variables:
+            raise OutsideFragment("a division by a variable is not linear", term.position)
+        if not divisor:
+            raise OutsideFragment("a division by zero has no specified value", term.position)
+        return dividend, divisor
+
+    def _quotient(self, dividend: Sum, divisor: int) -> Sum:
+        """Euclid's: the remainder is never negative."""
+        if not dividend[0]:
+            return number((dividend[1] - dividend[1] % abs(divisor)) // divisor)
+
+        def definition(quotient: Var) -> Formula:
+            remainder = combine([(1, dividend), (-divisor, row_of((quotient,))[0])])
+            upper = compare(remainder, "<=", number(abs(divisor) - 1))
+            return conjunction([compare(number(0), "<=", remainder), upper])
+
+        return row_of((self.auxiliaries.define(("div", dividend, divisor), INT, definition),))[0]
+
+    def _ite(self, test: Formula, then: Sum, otherwise: Sum, sort: Sort) -> Sum:
+        if test in (TRUE, FALSE) or then == otherwise:
+            return then if test == TRUE else otherwise
+
+        def definition(value: Var) -> Formula:
+            row = row_of((value,))
+            return _choice(test, same(row, (then,)), same(row, (otherwise,)))
+
+        return row_of((self.auxiliaries.define((test, then, otherwise), sort, definition),))[0]
+
+    def _select(self, term: Term, row: Row) -> Row:
+        constructor, index = term.value
+        field = row[self.layouts.span(constructor, index)]
+        applies = self.layouts.is_built_by(constructor, row)
+        if applies == TRUE:
+            return field
+
+        def column(position: int, sort: Sort) -> Var:
+            def definition(value: Var) -> Formula:
+                return disjunction([applies.negate(), same(row_of((value,)), (field[position],))])
+
+            return self.auxiliaries.define((term.value, position, row), sort, definition)
+
+        columns = tuple([column(*each) for each in enumerate(self.layouts.sorts(term.sort))])
+        for value in columns:
+            self.auxiliaries.unspecified[value] = tuple([v for terms, _ in row for v, _ in terms])
+        return row_of(columns)
+
+
+def _choice(test: Formula, then: Formula, otherwise: Formula) -> Formula:
+    return disjunction([conjunction([test, then]), conjunction([test.negate(), otherwise])])
+
+
+def _rename(total: Sum, renaming: Renaming) -> Sum:
+    return combine([(1, (tuple([(renaming.get(v, v), k) for v, k in total[0]]), total[1]))])
+
+
+def _depth(formula: Formula) -> int:
+    if isinstance(formula, Junction):
+        return 1 + max([_depth(part) for part in formula.parts], default=0)
+    return 1 + _depth(formula.body) if isinstance(formula, Quantified) else 0
