@@ -1,0 +1,165 @@
+"""The dialect of SL-COMP 2014, read into terms that have the meaning of 2018.
+
+Every declared sort is a location sort, and its fields become one record. `Space` becomes `Bool`.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort
+from slsolver.logic.terms import Function, Term
+from slsolver.syntax.sexpr import Expr, Rejected, excerpt, quote
+from slsolver.syntax.signature import Field, expect_length, list_at, name_at, symbol_at
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.syntax.smt_terms import TermReader
+
+# How many of a formula's cases have a spatial atom.
+_NONE, _SOME, _ALL = range(3)
+
+
+class Dialect2014:
+    def __init__(self, reader: TermReader) -> None:
+        self.reader = reader
+        self.signature = reader.signature
+        self._in_definition = False
+        self._spatial: dict[Term, int] = {}
+        self._closed: dict[Term, Term] = {}
+
+    def declare_field(self, command: Expr, index: int) -> None:
+        """`command[index]` is `(Field owner sort)`."""
+        signature = self.signature
+        shape = list_at(command, index, "(Field sort sort)", 3)
+        owner = signature.sort_at(shape, 1)
+        if "heap" in signature.settings:
+            raise Rejected("a Field of the 2014 dialect cannot be used with declare-heap", shape)
+        if not _is_declared(owner):
+            raise Rejected(f"a field belongs to a declared sort, and {owner} is none", shape, 1)
+        if owner in signature.heap:
+            raise Rejected(f"the fields of {owner} must be declared before it is used", command, 1)
+        field = Field(name_at(command, 1), owner, signature.sort_at(shape, 2))
+        signature.declare(command, 1, field)
+        signature.record(signature.fields, field)
+
+    def settle(self, location: Sort) -> None:
+        """Make the record for the cells at a sort, which then takes no more fields."""
+        signature = self.signature
+        if location in signature.heap or not _is_declared(location):
+            return
+        fields = tuple([(f.name, f.sort) for f in signature.fields if f.owner is location])
+        record = Sort(signature.unused_name(location.name + "_cell"))
+        constructor = Constructor(signature.unused_name("c_" + location.name), record, fields)
+        record.constructors = (constructor,)
+        signature.record(signature.heap, location, record)
+
+    def define(self, function: Function, scope: dict[str, Term], command: Expr) -> Term:
+        """The body of a predicate, in which a case with no spatial atom is the empty heap."""
+        self._in_definition = True
+        try:
+            return self._close(self.reader.body(scope, command, 4, function.sort), command)
+        finally:
+            self._in_definition = False
+            self._spatial.clear()
+            self._closed.clear()
+
+    def connective(self, op: str, expr: Expr) -> Term:
+        if op != "ssep":
+            expect_length(expr, 2, f"({op} term)")
+            return self.reader.term(expr, 1, BOOL)
+        if len(expr) < 2:
+            raise Rejected("'ssep' needs arguments", expr)
+        parts = [self.reader.term(expr, i, BOOL) for i in range(1, len(expr))]
+        if self._in_definition:
+            parts = [self._close(part, expr) for part in parts]
+        return Term("sep", tuple(parts), BOOL, None, expr.position())
+
+    def points_to(self, expr: Expr) -> Term:
+        """Fields come in any order, and one that is left out is nil."""
+        reader = self.reader
+        given: dict[str, Term] = {}
+        owner = None
+        for ref in _references(expr):
+            field = self.signature.symbols.get(symbol_at(ref, 1))
+            if not isinstance(field, Field):
+                raise Rejected(f"{excerpt(ref[1])} is not a declared field", ref, 1)
+            if owner is not None and field.owner is not owner:
+                raise Rejected(f"sort mismatch: {excerpt(ref[1])} is no field of {owner}", ref, 1)
+            if field.name in given:
+                raise Rejected(f"the field {excerpt(ref[1])} is given twice", ref, 1)
+            owner = field.owner
+            given[field.name] = reader.term(ref, 2, field.sort)
+        address = reader.term(expr, 1, owner)
+        record = reader.cell_sort(address.sort, "pto", expr, 1)
+        constructor = record.constructors[0]
+        for name, sort in constructor.fields:
+            if name not in given:
+                if not _is_declared(sort):
+                    cause = f"the field {excerpt(quote(name))} is left out, and {sort} has no nil"
+                    raise Rejected(cause, expr, 2)
+                given[name] = reader.nil(sort, expr, 2)
+        fields = tuple([given[name] for name, _ in constructor.fields])
+        content = Term("construct", fields, record, constructor, expr.position(2))
+        return Term("pto", (address, content), BOOL, None, expr.position())
+
+    def _close(self, term: Term, expr: Expr) -> Term:
+        """The formula with `emp` added to each case that has no spatial atom."""
+        spatial = self._spatial_cases(term)
+        if spatial == _ALL:
+            return term
+        if term in self._closed:
+            return self._closed[term]
+        op, args = term.op, term.args
+        if op in ("or", "exists"):
+            args = tuple([self._close(arg, expr) for arg in args])
+        elif spatial == _NONE:
+            op, args = "and", (term, Term("emp", (), BOOL, None, term.position))
+        elif op == "ite":
+            args = (args[0], self._close(args[1], expr), self._close(args[2], expr))
+        else:
+            mixed = [arg for arg in args if self._spatial_cases(arg) == _SOME]
+            if len(mixed) > 1:
+                raise Rejected("it is unclear which cases of this conjunction are empty heaps", expr)
+            args = tuple([self._close(arg, expr) if arg is mixed[0] else arg for arg in args])
+        value = term.value if op == "exists" else None
+        closed = self._closed[term] = Term(op, args, BOOL, value, term.position)
+        return closed
+
+    def _spatial_cases(self, term: Term) -> int:
+        op = term.op
+        if op in ("pto", "sep", "emp", "wand") or (
+            op == "call" and term.value in self.signature.spaces
+        ):
+            return _ALL
+        if term not in self._spatial:
+            self._spatial[term] = _NONE  # what a recursive function adds to itself
+            parts = [self._spatial_cases(arg) for arg in term.args]
+            if op == "call" and term.value.body is not None:
+                parts.append(self._spatial_cases(term.value.body))
+            if op == "ite" and parts[0] == _NONE:
+                op, parts = "or", parts[1:]
+            most = max(parts, default=_NONE)
+            if op == "or" and min(parts) != most:
+                most = _SOME
+            elif op not in ("or", "and", "exists") and most != _NONE:
+                most = _ALL
+            self._spatial[term] = most
+        return self._spatial[term]
+
+
+def _is_declared(sort: Sort) -> bool:
+    return sort is not INT and sort is not BOOL and not sort.constructors
+
+
+def _references(points_to: Expr) -> list[Expr]:
+    """Each `(ref field value)` of a cell."""
+    shape = "(ref field value) or (sref (ref field value) ...)"
+    found: list[Expr] = []
+    pending = [list_at(points_to, 2, shape)]
+    for item in pending:
+        if len(item) > 1 and item[0] == "sref":
+            pending.extend([list_at(item, i, shape) for i in range(1, len(item))])
+        elif len(item) == 3 and item[0] == "ref":
+            found.append(item)
+        else:
+            raise Rejected(f"expected {shape}, found {excerpt(item)}", item)
+    return found

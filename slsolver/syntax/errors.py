@@ -1,0 +1,18 @@
+"""The one error that reading can raise."""
+
+from __future__ import annotations
+
+
+class InputError(Exception):
+    """Bad input, with its place. Lines and columns count from 1; line 0 is the file as a whole."""
+
+    def __init__(self, file: str, line: int, column: int, cause: str) -> None:
+        super().__init__(file, line, column, cause)
+        self.file = file
+        self.line = line
+        self.column = column
+        self.cause = cause
+
+    def __str__(self) -> str:
+        place = f":{self.line}:{self.column}" if self.line else ""
+        return f"{self.file}{place}: {self.cause}"

@@ -1,0 +1,85 @@
+"""The operators of the core and integer theories: their sorts, and their reduction to `Term`."""
+
+from __future__ import annotations
+
+from slsolver.logic.symbols import BOOL, INT
+from slsolver.logic.terms import Term
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from slsolver.logic.symbols import Sort
+    from slsolver.logic.terms import Position
+
+    Builder = Callable[[str, list[Term], Position | None], Term]
+
+MANY = 2**62
+
+
+def _plain(op: str, args: list[Term], at: Position | None) -> Term:
+    return Term(op, tuple(args), args[0].sort, None, at)
+
+
+def _junction(op: str, args: list[Term], at: Position | None) -> Term:
+    if not args:
+        return Term("true" if op == "and" else "false", (), BOOL, None, at)
+    return Term(op, tuple(args), BOOL, None, at)
+
+
+def _implication(_: str, args: list[Term], at: Position | None) -> Term:
+    premises = [Term("not", (arg,), BOOL, None, at) for arg in args[:-1]]
+    return Term("or", (*premises, args[-1]), BOOL, None, at)
+
+
+def _exclusive_or(_: str, args: list[Term], at: Position | None) -> Term:
+    result = args[0]
+    for arg in args[1:]:
+        result = Term("not", (Term("=", (result, arg), BOOL, None, at),), BOOL, None, at)
+    return result
+
+
+def _left_associative(op: str, args: list[Term], at: Position | None) -> Term:
+    result = args[0]
+    for arg in args[1:]:
+        result = Term(op, (result, arg), INT, None, at)
+    return result
+
+
+def _chain(op: str, args: list[Term], at: Position | None) -> Term:
+    if op[0] == ">":
+        op, args = "<" + op[1:], args[::-1]
+    if len(args) == 2:
+        return Term(op, tuple(args), BOOL, None, at)
+    links = [Term(op, (args[i - 1], args[i]), BOOL, None, at) for i in range(1, len(args))]
+    return Term("and", tuple(links), BOOL, None, at)
+
+
+# The fewest and most operands, their sort (None: any, but all the same), and the builder.
+OPERATORS: dict[str, tuple[int, int, Sort | None, Builder]] = {
+    "not": (1, 1, BOOL, _plain),
+    "and": (0, MANY, BOOL, _junction),
+    "or": (0, MANY, BOOL, _junction),
+    "=>": (2, MANY, BOOL, _implication),
+    "implies": (2, MANY, BOOL, _implication),
+    "xor": (2, MANY, BOOL, _exclusive_or),
+    "sep": (1, MANY, BOOL, _plain),
+    "wand": (2, 2, BOOL, _plain),
+    "=": (2, MANY, None, _chain),
+    "distinct": (2, MANY, None, _junction),
+    "+": (1, MANY, INT, _plain),
+    "-": (1, MANY, INT, _plain),
+    "*": (1, MANY, INT, _plain),
+    "abs": (1, 1, INT, _plain),
+    "div": (2, MANY, INT, _left_associative),
+    "mod": (2, 2, INT, _plain),
+    "<": (2, MANY, INT, _chain),
+    "<=": (2, MANY, INT, _chain),
+    ">": (2, MANY, INT, _chain),
+    ">=": (2, MANY, INT, _chain),
+}
+
+
+def arity_fault(name: str, fewest: int, most: int, given: int) -> str:
+    amount = f"{fewest} argument{'' if fewest == 1 else 's'}"
+    return f"{name} takes {'' if fewest == most else 'at least '}{amount}, but is given {given}"

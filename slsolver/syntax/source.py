@@ -1,0 +1,83 @@
+"""Bytes to text, however the file was saved.
+
+UTF-16 and UTF-32 are recognised by their first bytes. Anything else is UTF-8, in which a stray byte
+is read as Windows-1252. Every kind of line end becomes a newline.
+"""
+
+from __future__ import annotations
+
+import codecs
+import os
+from io import IncrementalNewlineDecoder
+
+from slsolver.syntax.errors import InputError
+from slsolver.syntax.limits import MAX_SIZE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+CHUNK = 2**16
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.end]
+    return "".join([bytes([b]).decode("cp1252", "ignore") or chr(b) for b in stray]), error.end
+
+
+codecs.register_error("slsolver.windows-1252", _as_windows_1252)
+
+
+def _decoder(start: bytes) -> codecs.IncrementalDecoder:
+    if start.startswith(codecs.BOM_UTF32_LE) or start[1:4] == b"\0\0\0":
+        encoding = "utf-32-le"
+    elif start.startswith(b"\0\0"):
+        encoding = "utf-32-be"
+    elif start.startswith(codecs.BOM_UTF16_LE) or start[1:2] == b"\0":
+        encoding = "utf-16-le"
+    elif start.startswith((codecs.BOM_UTF16_BE, b"\0")):
+        encoding = "utf-16-be"
+    else:
+        return codecs.getincrementaldecoder("utf-8")("slsolver.windows-1252")
+    return codecs.getincrementaldecoder(encoding)("replace")
+
+
+def decode_stream(read: Callable[[int], bytes]) -> Iterator[str]:
+    """The text in pieces, each as soon as `read` has returned it."""
+    data = read(CHUNK)
+    while 0 < len(data) < 4 and (more := read(CHUNK)):
+        data += more
+    decoder = IncrementalNewlineDecoder(_decoder(data), translate=True)
+    while data:
+        yield decoder.decode(data).replace("\ufeff", "")  # joined files have marks in the middle
+        data = read(CHUNK)
+    yield decoder.decode(b"", final=True)
+
+
+def decode_file(path: str | os.PathLike[str]) -> Iterator[str]:
+    name = os.fspath(path)
+    too_large = InputError(name, 0, 0, f"the file is larger than the limit of {MAX_SIZE >> 20} MB")
+    try:
+        with open(name, "rb", buffering=0) as file:
+            if os.fstat(file.fileno()).st_size > MAX_SIZE:
+                raise too_large
+            size = 0
+            for piece in decode_stream(file.read):
+                size += len(piece)
+                if size > MAX_SIZE:  # a named pipe does not tell its size
+                    raise too_large
+                yield piece
+    except OSError as error:
+        raise InputError(name, 0, 0, f"cannot read the file: {error.strerror}") from None
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    return "".join(decode_file(path))
+
+
+def split_text(text: str) -> Iterator[str]:
+    """Text that is already in memory, in the form that `decode_stream` gives."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
+    for start in range(0, len(text), CHUNK):
+        yield text[start : start + CHUNK]
