@@ -1,0 +1,156 @@
+"""A problem as a script of the 2018 dialect, whichever dialect it was read from."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from slsolver.logic.recursion import run
+from slsolver.logic.symbols import BOOL, INT
+from slsolver.syntax.operators import OPERATORS
+from slsolver.syntax.write_terms import Names, TermWriter
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from slsolver.logic.recursion import Recursive
+    from slsolver.logic.symbols import Sort
+    from slsolver.logic.terms import Function, Problem, Term
+
+_RESERVED_SYMBOLS = (
+    *OPERATORS,
+    *("true", "false", "ite", "pto", "emp", "nil", "sep.emp", "sep.nil", "select", "store"),
+)
+_RESERVED_SORTS = ("Space", "Field", "Real", "String", "Array", "Set", "Seq", "Bag", "Tuple")
+
+
+def write_problem(problem: Problem) -> str:
+    """Definitions that the assertions do not reach are left out."""
+    return "".join(f"{command}\n" for command in _ScriptWriter(problem).commands())
+
+
+def _subterms(roots: Iterable[Term]) -> list[Term]:
+    seen = dict.fromkeys(roots)
+    terms = list(seen)
+    for term in terms:
+        for arg in term.args:
+            if arg not in seen:
+                seen[arg] = None
+                terms.append(arg)
+    return terms
+
+
+class _ScriptWriter:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._asserted = _subterms(problem.assertions)
+        self._terms = list(self._asserted)
+        self._reaches_cycle: dict[Function, bool] = {}
+        self._functions: list[Function] = []  # callees first
+        run(self._find_functions(self._asserted))
+        self._sorts = self._find_sorts()
+        self._sort_names = Names(_RESERVED_SORTS)
+        self._symbols = Names(_RESERVED_SYMBOLS)
+        for sort in dict.fromkeys([BOOL, INT, *self._sorts]):
+            self._sort_names.give(sort, sort.name)
+        for constant in problem.constants:
+            self._symbols.give(constant, constant.name)
+        for function in self._functions:
+            self._symbols.give(function, function.name)
+
+    def _find_functions(self, terms: list[Term]) -> Recursive[bool]:
+        reaches_cycle = False
+        for function in [term.value for term in terms if term.op == "call"]:
+            if function not in self._reaches_cycle:
+                self._reaches_cycle[function] = True  # right if it is met inside its own body
+                body = _subterms([function.body] if function.body else [])
+                self._terms += body
+                self._reaches_cycle[function] = yield self._find_functions(body)
+                self._functions.append(function)
+            reaches_cycle |= self._reaches_cycle[function]
+        return reaches_cycle
+
+    def _find_sorts(self) -> list[Sort]:
+        problem = self._problem
+        bound = [v for term in self._terms if term.op in ("exists", "forall") for v in term.value]
+        seen = dict.fromkeys([*problem.heap, *problem.heap.values()])
+        seen.update({variable.sort: None for variable in (*problem.constants, *bound)})
+        seen.update({term.sort: None for term in self._terms})
+        sorts = list(seen)
+        for sort in sorts:
+            for constructor in sort.constructors:
+                for _, field in constructor.fields:
+                    if field not in seen:
+                        seen[field] = None
+                        sorts.append(field)
+        return sorts
+
+    def commands(self) -> Iterator[str]:
+        problem, sorts = self._problem, self._sort_names
+        yield f"(set-logic {self._logic()})"
+        for sort in self._sorts:
+            if not sort.constructors and sort not in (BOOL, INT):
+                yield f"(declare-sort {sorts[sort]} 0)"
+        datatypes = [sort for sort in self._sorts if sort.constructors]
+        if datatypes:
+            heads = " ".join(f"({sorts[sort]} 0)" for sort in datatypes)
+            yield f"(declare-datatypes ({heads}) ({' '.join(map(self._constructors, datatypes))}))"
+        if problem.heap:
+            pairs = [
+                f"({sorts[location]} {sorts[cell]})" for location, cell in problem.heap.items()
+            ]
+            yield f"(declare-heap {' '.join(pairs)})"
+        # The competition's files declare their constants last, which is possible if no body has one.
+        constants = [
+            f"(declare-const {self._symbols[constant]} {sorts[constant.sort]})"
+            for constant in problem.constants
+        ]
+        in_bodies = {term.value for term in self._terms[len(self._asserted) :] if term.op == "var"}
+        if in_bodies.isdisjoint(problem.constants):
+            yield from (*self._definitions(), *constants)
+        else:
+            yield from (*constants, *self._definitions())
+        for assertion in problem.assertions:
+            yield f"(assert {self._writer().term(assertion)})"
+        yield "(check-sat)"
+
+    def _logic(self) -> str:
+        """The nearest of the competition's logics."""
+        if not self._problem.heap:
+            return "ALL"
+        quantified = any(term.op in ("exists", "forall") for term in self._asserted)
+        theory = "BSL" if any(term.op == "wand" for term in self._terms) else "SHID"
+        return ("" if quantified else "QF_") + theory + ("LIA" if INT in self._sorts else "")
+
+    def _constructors(self, sort: Sort) -> str:
+        written = []
+        for constructor in sort.constructors:
+            words = [self._symbols.give(constructor, constructor.name)]
+            for index, (name, field) in enumerate(constructor.fields):
+                selector = self._symbols.give((constructor, index), name)
+                words.append(f"({selector} {self._sort_names[field]})")
+            written.append(f"({' '.join(words)})")
+        return f"({' '.join(written)})"
+
+    def _writer(self) -> TermWriter:
+        return TermWriter(self._sort_names, self._symbols, self._problem.heap)
+
+    def _definitions(self) -> Iterator[str]:
+        heads, bodies = [], []
+        for function in self._functions:
+            name, sort = self._symbols[function], self._sort_names[function.sort]
+            if function.body is None:
+                params = " ".join(self._sort_names[param.sort] for param in function.params)
+                yield f"(declare-fun {name} ({params}) {sort})"
+                continue
+            writer = self._writer()
+            head = f"{name} {writer.variables(function.params)} {sort}"
+            if self._reaches_cycle[function]:
+                heads.append(head)
+                bodies.append(writer.term(function.body))
+            else:
+                yield f"(define-fun {head}\n  {writer.term(function.body)})"
+        if len(heads) == 1:
+            yield f"(define-fun-rec {heads[0]}\n  {bodies[0]})"
+        elif heads:
+            declared, defined = "\n   ".join(f"({head})" for head in heads), "\n   ".join(bodies)
+            yield f"(define-funs-rec\n  ({declared})\n  ({defined}))"
