@@ -1,0 +1,188 @@
+"""An invariant for each predicate: its base pairs, each with arithmetic if there are integers.
+
+Nothing here is trusted. An invariant is kept only if the kernel finds that every case preserves it.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.facts import INSIDE, preserved
+from slsolver.logic.formulas import TRUE, Formula, Linear, Owner, conjunction, disjunction
+from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import Var
+from slsolver.models.aliasing import Aliases, Aliasing
+from slsolver.models.branches import Branch, branches_of
+from slsolver.prove.invariants_pairs import BasePair, PairSearch
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from slsolver.logic.budget import Budget
+    from slsolver.pure.solver import PureSolver
+
+DEFAULT_WIDTH = 32
+
+Group = dict[Predicate, list[Branch]]  # mutually recursive predicates
+
+
+class Invariants:
+    """Infers each predicate's invariant once. Work that is finished survives OutOfSteps."""
+
+    def __init__(self, solver: PureSolver) -> None:
+        self._solver = solver
+        self._formulas: dict[Predicate, Formula] = {}
+        self._pairs: dict[Predicate, list[BasePair]] = {}
+        self._outside: dict[Predicate, list[Var]] = {}
+        self._exceeded: dict[Predicate, int] = {}  # the width that was too small for a predicate
+
+    def of(
+        self, predicates: Iterable[Predicate], budget: Budget, width: int = DEFAULT_WIDTH
+    ) -> dict[Predicate, Formula]:
+        """Invariants of these predicates and of all that they call.
+
+        One with more than `width` base pairs gets a weaker invariant, until a larger width is given.
+        """
+        needed = predicates_of([SymbolicHeap(tuple([Atom(p, p.params) for p in predicates]))])
+        missing = {
+            predicate: branches_of(predicate.cases)
+            for predicate in needed
+            if predicate not in self._formulas or self._exceeded.get(predicate, width) < width
+        }
+        has_numbers = any(
+            isinstance(formula, Linear)
+            for branches in missing.values()
+            for branch in branches
+            for formula in branch.rest
+        ) or any(pair.numbers for p in needed if p not in missing for pair in self._pairs[p])
+        outer_budget, self._solver.budget = self._solver.budget, budget
+        try:
+            for group in _groups(missing):
+                self._infer(group, width, has_numbers, budget)
+        finally:
+            self._solver.budget = outer_budget
+        return {predicate: self._formulas[predicate] for predicate in needed}
+
+    def are_cut_short(self, predicates: Iterable[Predicate]) -> bool:
+        """Whether a larger width might strengthen the invariant of one of these."""
+        return any(predicate in self._exceeded for predicate in predicates)
+
+    def _infer(self, group: Group, width: int, has_numbers: bool, budget: Budget) -> None:
+        callees = [callee for branches in group.values() for callee in _callees(branches)]
+        pairs = {callee: self._pairs[callee] for callee in callees if callee not in group}
+        search = PairSearch(group, pairs, width, has_numbers, budget)
+        search.run()
+        if has_numbers:
+            from slsolver.prove.invariants_numbers import add_numbers
+
+            add_numbers(search, budget)
+        outside = self._never_allocated(group)
+        while (formulas := self._checked(group, callees, pairs, outside)) is None:
+            if any(outside.values()):
+                outside = {predicate: [] for predicate in group}
+            elif any(pair.numbers for predicate in group for pair in pairs[predicate]):
+                search = PairSearch(group, pairs, width, False, budget)
+                search.run()
+            else:
+                pairs.update({predicate: [BasePair(Aliases(), None)] for predicate in group})
+        is_exact = search.is_exact and not self.are_cut_short(c for c in callees if c not in group)
+        self._formulas.update(formulas)
+        self._outside.update(outside)
+        for predicate in group:
+            self._pairs[predicate] = pairs[predicate]
+            if is_exact:
+                self._exceeded.pop(predicate, None)
+            else:
+                self._exceeded[predicate] = width
+
+    def _checked(
+        self,
+        group: Group,
+        callees: list[Predicate],
+        pairs: dict[Predicate, list[BasePair]],
+        outside: dict[Predicate, list[Var]],
+    ) -> dict[Predicate, Formula] | None:
+        formulas = {}
+        for predicate in group:
+            alternatives = disjunction([conjunction(pair.formulas()) for pair in pairs[predicate]])
+            owners = [Owner(param, ~INSIDE) for param in outside[predicate]]
+            formulas[predicate] = conjunction([*owners, alternatives])
+        assumed = {c: self._formulas[c] for c in callees if c not in group} | formulas
+        for predicate, formula in formulas.items():
+            if formula != TRUE and not preserved(predicate, formula, assumed, self._solver):
+                return None
+        return formulas
+
+    def _never_allocated(self, group: Group) -> dict[Predicate, list[Var]]:
+        """The parameters that differ from every cell, and that every call gets in such a place."""
+        outside = {predicate: list(predicate.params) for predicate in group}
+
+        def avoids(branch: Branch, state: Aliasing, param: Var) -> bool:
+            root = state.find(param)
+            if branch.is_open or not all(state.differ(root, a) for a in state.allocated):
+                return False
+            return all(
+                any(
+                    state.find(arg) is root and (formal in outside.get(callee, known))
+                    for formal, arg in zip(callee.params, args, strict=True)
+                )
+                for callee, args in branch.calls
+                for known in [self._outside.get(callee, [])]
+            )
+
+        locations = _address_sorts(group, self._outside)
+        states = [
+            (predicate, branch, state)
+            for predicate, branches in group.items()
+            for branch in branches
+            if (state := Aliasing().extended(branch.aliases))
+        ]
+        for params in outside.values():
+            params[:] = [param for param in params if param.sort in locations]
+        changed = True
+        while changed:
+            changed = False
+            for predicate, branch, state in states:
+                kept = [param for param in outside[predicate] if avoids(branch, state, param)]
+                changed |= len(kept) < len(outside[predicate])
+                outside[predicate] = kept
+        return outside
+
+
+def _address_sorts(group: Group, outside: dict[Predicate, list[Var]]) -> set[object]:
+    """The sorts of which it is worth saying that a parameter is not allocated."""
+    branches = [branch for branches in group.values() for branch in branches]
+    found = [address for branch in branches for address in branch.aliases.allocated]
+    found += [param for callee in _callees(branches) for param in outside.get(callee, ())]
+    return {variable.sort for variable in found}
+
+
+def _callees(branches: list[Branch]) -> list[Predicate]:
+    return [callee for branch in branches for callee, _ in branch.calls]
+
+
+def _groups(definitions: Group) -> list[Group]:
+    """The strongly connected components of the call graph, callees first (Gabow's algorithm)."""
+    groups: list[Group] = []
+    position: dict[Predicate, int] = {}
+    finished: set[Predicate] = set()
+    path: list[Predicate] = []
+    starts: list[int] = []
+    pending = [(predicate, False) for predicate in reversed(definitions)]
+    while pending:
+        predicate, is_leaving = pending.pop()
+        if is_leaving:
+            if starts[-1] == position[predicate]:
+                members = path[starts.pop() :]
+                del path[position[predicate] :]
+                finished.update(members)
+                groups.append({member: definitions[member] for member in reversed(members)})
+        elif predicate not in position:
+            position[predicate] = len(path)
+            starts.append(len(path))
+            path.append(predicate)
+            pending.append((predicate, True))
+            pending += [(c, False) for c in _callees(definitions[predicate]) if c in definitions]
+        elif predicate not in finished:
+            while starts[-1] > position[predicate]:
+                starts.pop()
+    return groups

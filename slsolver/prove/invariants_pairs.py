@@ -1,0 +1,172 @@
+"""The base pairs of a group of mutually recursive predicates, as a least fixed point.
+
+The result is exact while it stays within `width` pairs a predicate. Beyond that, pairs are merged
+and calls are ignored, which can only make it weaker.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.facts import INSIDE
+from slsolver.logic.formulas import Formula, Linear, Owner, equal
+from slsolver.logic.heaps import Predicate
+from slsolver.models.aliasing import Aliases, Aliasing
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Mapping
+
+    from slsolver.logic.budget import Budget
+    from slsolver.logic.symbols import Var
+    from slsolver.models.branches import Branch
+
+COMBINATIONS_PER_PAIR = 16
+
+
+class BasePair:
+    """One alternative of an invariant. `is_empty` is None when it is not known or not wanted."""
+
+    __slots__ = ("aliases", "is_empty", "numbers", "state")
+
+    def __init__(self, aliases: Aliases, is_empty: bool | None) -> None:
+        self.aliases = aliases
+        self.is_empty = is_empty
+        self.numbers: list[Linear] | None = []  # None while no integers are known to fit
+        self.state = Aliasing()
+        self.state.add(aliases)
+
+    def comparisons(self) -> list[Formula]:
+        found = [equal(left, right) for left, right in self.aliases.equal]
+        return found + [equal(left, right, False) for left, right in self.aliases.apart]
+
+    def formulas(self) -> list[Formula]:
+        addresses = self.aliases.allocated
+        found = self.comparisons() + [Owner(address, INSIDE) for address in addresses]
+        for index, address in enumerate(addresses):
+            found += [equal(a, address, False) for a in addresses[:index] if a.sort is address.sort]
+        return found + list(self.numbers or ())
+
+
+# A branch and a pair for each of its calls, or None for a call that is ignored.
+Choice = tuple[BasePair | None, ...]
+
+
+class PairSearch:
+    """Adds the predicates of `branches` to `pairs`, which has those that they call.
+
+    With `for_numbers`, a pair that implies another is kept, as its arithmetic may be different.
+    """
+
+    def __init__(
+        self,
+        branches: Mapping[Predicate, list[Branch]],
+        pairs: dict[Predicate, list[BasePair]],
+        width: int,
+        for_numbers: bool,
+        budget: Budget,
+    ) -> None:
+        self.branches = branches
+        self.pairs = pairs
+        self.width = width
+        self.for_numbers = for_numbers
+        self.budget = budget
+        self.is_exact = True
+        self._merged: set[Predicate] = set()
+
+    def run(self) -> None:
+        for predicate in self.branches:
+            self.pairs[predicate] = []
+        used: dict[Branch, set[BasePair]] = {}
+        changed = True
+        while changed:
+            changed = False
+            for predicate, branches in self.branches.items():
+                for branch in branches:
+                    available = {pair for callee, _ in branch.calls for pair in self.pairs[callee]}
+                    old = used.get(branch)
+                    if old is None or not available <= old:
+                        used[branch] = available
+                        for _, aliases, is_empty in self._results(predicate, branch, old):
+                            changed |= self._add(predicate, aliases, is_empty)
+
+    def rules(self, predicate: Predicate) -> Iterator[tuple[Branch, Choice, BasePair]]:
+        """Each way to derive the predicate from the final pairs, and a pair that covers it."""
+        pairs = self.pairs[predicate]
+        by_key = {(pair.aliases.key, pair.is_empty): pair for pair in pairs}
+        for branch in self.branches[predicate]:
+            for choice, aliases, is_empty in self._results(predicate, branch, None):
+                if (pair := by_key.get((aliases.key, is_empty))) is None:
+                    state = BasePair(aliases, is_empty).state
+                    pair = next((pair for pair in pairs if state.entails(pair.aliases)), None)
+                if pair is not None:
+                    yield branch, choice, pair
+
+    def _results(
+        self, predicate: Predicate, branch: Branch, old: set[BasePair] | None
+    ) -> list[tuple[Choice, Aliases, bool | None]]:
+        """What the branch gives, leaving out the choices that have only `old` pairs."""
+        start = Aliasing().extended(branch.aliases)
+        partial: list[tuple[Choice, Aliasing]] = [((), start)] if start else []
+        for callee, args in branch.calls:
+            pairs = self.pairs[callee]
+            if len(partial) * len(pairs) > COMBINATIONS_PER_PAIR * self.width:
+                self.is_exact = False
+                partial = [((*choice, None), state) for choice, state in partial]
+                continue
+            self.budget.spend(len(partial) * len(pairs) // 4)
+            renaming = dict(zip(callee.params, args, strict=True))
+            partial = [
+                ((*choice, pair), extended)
+                for choice, state in partial
+                for pair in pairs
+                if (extended := state.extended(pair.aliases, renaming))
+            ]
+        self.budget.spend(1 + len(partial) // 2)
+        return [
+            (choice, state.restricted(predicate.params), self._is_empty(branch, choice))
+            for choice, state in partial
+            if old is None or not old.issuperset(choice)
+        ]
+
+    def _is_empty(self, branch: Branch, choice: Choice) -> bool | None:
+        if not self.for_numbers:
+            return None
+        parts = [pair.is_empty if pair else None for pair in choice]
+        if branch.cells or False in parts:
+            return False
+        return None if branch.is_open or None in parts else True
+
+    def _add(self, predicate: Predicate, aliases: Aliases, is_empty: bool | None) -> bool:
+        pairs = self.pairs[predicate]
+        if any(pair.aliases.key == aliases.key and pair.is_empty == is_empty for pair in pairs):
+            return False
+        new = BasePair(aliases, is_empty)
+        if not self.for_numbers or predicate in self._merged:
+            self.budget.spend(len(pairs) // 8)
+            if any(new.state.entails(pair.aliases) for pair in pairs):
+                return False
+            pairs = [pair for pair in pairs if not pair.state.entails(aliases)]
+        pairs = [*pairs, new]
+        if len(pairs) > self.width or predicate in self._merged:
+            self.is_exact = False
+            self._merged.add(predicate)
+            pairs = [_common(predicate, pairs)]
+        self.pairs[predicate] = pairs
+        return True
+
+
+def _common(predicate: Predicate, pairs: list[BasePair]) -> BasePair:
+    """A pair that each of these implies."""
+    first = pairs[0].state
+    common = Aliasing()
+    for index, left in enumerate(predicate.params):
+        for right in (left.sort.nil, *predicate.params[:index]):
+            for fact in (Aliases(equal=((left, right),)), Aliases(apart=((left, right),))):
+                if first.entails(fact) and all(pair.state.entails(fact) for pair in pairs):
+                    common.add(fact)
+    addresses: tuple[Var, ...] = ()
+    for param in predicate.params:
+        fact = Aliases(allocated=(*addresses, param))
+        if all(pair.state.entails(fact) for pair in pairs):
+            addresses = fact.allocated
+    common.add(Aliases(allocated=addresses))
+    return BasePair(common.restricted(predicate.params), None)
