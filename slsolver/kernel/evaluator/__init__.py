@@ -1,0 +1,1 @@
+"""The parts of the evaluator. Its interface is `slsolver.kernel.evaluate`."""
