@@ -8,10 +8,8 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import (
     UNALLOCATED,
-    Equal,
     Formula,
     Junction,
-    Linear,
     Owner,
     junction,
     linear,
@@ -36,14 +34,13 @@ def part(indices: Iterable[int]) -> int:
 def facts(
     heap: SymbolicHeap,
     invariants: Mapping[Predicate, Formula],
-    absent: Iterable[Var] = (),
     sizes: list[Var] | None = None,
 ) -> list[Formula]:
-    """Formulas that hold in every model of `heap` that allocates nothing in `absent`.
+    """Formulas that hold in every model of `heap`.
 
     `sizes` receives a new variable for the size of each atom that is not a cell.
     """
-    found = [Owner(location, UNALLOCATED) for location in absent] + list(heap.pure)
+    found = list(heap.pure)
     found += [Owner(atom.args[0], 2 << i) for i, atom in enumerate(heap.atoms) if atom.is_cell]
     for index, atom in enumerate(heap.atoms):
         if atom.is_cell:
@@ -55,7 +52,7 @@ def facts(
         if isinstance(predicate, Predicate) and predicate in invariants:
             renaming = dict(zip(predicate.params, atom.args, strict=True))
             renaming[predicate.size] = size
-            found.append(_placed(invariants[predicate], renaming, 2 << index))
+            found.append(placed(invariants[predicate], renaming, 2 << index))
     return found
 
 
@@ -70,9 +67,7 @@ def preserved(
     If this holds of every entry of `invariants`, all of them are true, by induction on derivations.
     """
     allowed = {*predicate.params, predicate.size}
-    if not _is_well_formed(candidate) or any(
-        variable not in allowed and not variable.is_nil for variable in candidate.variables
-    ):
+    if any(variable not in allowed and not variable.is_nil for variable in candidate.variables):
         return False
     assumed = {**invariants, predicate: candidate}
     for case in predicate.cases:
@@ -83,24 +78,16 @@ def preserved(
             known.append(linear([(predicate.size, -1), *[(s, 1) for s in sizes]], cells, "="))
             known += [linear([(size, -1)], 0, "<=") for size in sizes]
         whole = part(range(len(case.atoms)))
-        if not solver.context(known).implies(_placed(candidate, {}, whole)):
+        if not solver.context(known).implies(placed(candidate, {}, whole)):
             return False
     return True
 
 
-def _is_well_formed(invariant: Formula) -> bool:
-    if isinstance(invariant, Junction):
-        return all(map(_is_well_formed, invariant.parts))
-    if isinstance(invariant, Owner):
-        return invariant.mask in (INSIDE, ~INSIDE)
-    return isinstance(invariant, Equal | Linear)
-
-
-def _placed(invariant: Formula, renaming: dict[Var, Var], mask: int) -> Formula:
-    """The invariant, said of other arguments and of the part `mask` of a larger heap."""
-    if isinstance(invariant, Junction):
-        return junction(invariant.is_and, [_placed(p, renaming, mask) for p in invariant.parts])
-    if isinstance(invariant, Owner):
-        location = renaming.get(invariant.location, invariant.location)
-        return Owner(location, mask if invariant.mask == INSIDE else ~mask)
-    return invariant.rename(renaming)
+def placed(formula: Formula, renaming: dict[Var, Var], mask: int) -> Formula:
+    """What a formula says of a heap, said of other variables and the part `mask` of a larger one."""
+    if isinstance(formula, Junction):
+        return junction(formula.is_and, [placed(p, renaming, mask) for p in formula.parts])
+    if isinstance(formula, Owner):
+        location = renaming.get(formula.location, formula.location)
+        return Owner(location, mask if formula.mask == INSIDE else ~mask)
+    return formula.rename(renaming)

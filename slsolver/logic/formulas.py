@@ -102,7 +102,7 @@ class Owner(Formula):
 
     Bit 0 is no part at all, which is where nil is; bit i + 1 is the i-th atom of a symbolic heap.
     Locations whose masks are disjoint differ, so n cells are separated by n formulas and not n².
-    It occurs in invariants and in pure queries, never in a sequent.
+    Invariants and left sides use only the masks UNALLOCATED and its complement.
     """
 
     __slots__ = ("location", "mask")
@@ -184,6 +184,11 @@ def equal(left: Var, right: Var, positive: bool = True) -> Formula:
     if left.rank > right.rank:
         return Equal(right, left, positive)
     return Equal(left, right, positive)
+
+
+def absent(location: Var) -> Formula:
+    """The heap does not allocate `location`."""
+    return Owner(location, UNALLOCATED)
 
 
 def linear(

@@ -139,40 +139,30 @@ class Sequent:
     """`left |- right[0] or right[1] or ...`, for all values of the free variables.
 
     `left` binds nothing. With no right side, the sequent says that `left` is unsatisfiable.
-    It speaks only of heaps that allocate no location of `absent`: that is how a proof remembers a
-    cell that it has framed off, and how a lemma says "the far end is not inside".
+    Its pure part may say that a location is `absent` from the heap: that is how a proof remembers
+    a cell that it has framed off, and how a lemma says "the far end is not inside".
     """
 
-    __slots__ = ("absent", "left", "right")
+    __slots__ = ("left", "right")
 
-    def __init__(
-        self, left: SymbolicHeap, right: tuple[SymbolicHeap, ...], absent: tuple[Var, ...] = ()
-    ) -> None:
+    def __init__(self, left: SymbolicHeap, right: tuple[SymbolicHeap, ...]) -> None:
         self.left = left
         self.right = right
-        self.absent = absent
 
     def free_variables(self) -> dict[Var, None]:
         found = self.left.variables()
-        found.update(dict.fromkeys(self.absent))
         for heap in self.right:
             found.update(heap.free_variables())
         return found
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Sequent)
-            and self.left == other.left
-            and self.right == other.right
-            and self.absent == other.absent
-        )
+        return isinstance(other, Sequent) and self.left == other.left and self.right == other.right
 
     def __hash__(self) -> int:
-        return hash((self.left, self.right, self.absent))
+        return hash((self.left, self.right))
 
     def __repr__(self) -> str:
-        absent = f" absent {list(self.absent)}" if self.absent else ""
-        return f"{self.left}{absent} |- {' OR '.join(map(repr, self.right)) or 'false'}"
+        return f"{self.left} |- {' OR '.join(map(repr, self.right)) or 'false'}"
 
 
 def instantiate(atom: Atom, case: SymbolicHeap, fresh: Iterable[Var] | None = None) -> SymbolicHeap:

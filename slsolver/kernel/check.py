@@ -1,0 +1,123 @@
+"""The proof checker: `check_proof` returns only if every sequent given is valid.
+
+Suppose that a root had a counter-model. Each step hands it on to a premise, on a heap that is no
+larger, and an axiom has none, so it travels for ever. Every cycle has a strict edge, so its heap
+shrinks for ever, and heaps are finite.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.facts import INSIDE, preserved
+from slsolver.kernel.proof import Node, Proof
+from slsolver.kernel.rules import Goal, Rejected, premises_of, require
+from slsolver.logic.formulas import Equal, Formula, Junction, Linear, Owner, Quantified
+from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import INT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from slsolver.pure.solver import PureSolver
+
+
+def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -> None:
+    """Raises Rejected, naming the failed step by its place in `proof.nodes()`."""
+    roots = [root.sequent for root in proof.roots]
+    require(roots == list(sequents), "the proof is of another problem", roots)
+    nodes = proof.nodes()
+    heaps = [heap for node in nodes for heap in (node.sequent.left, *node.sequent.right)]
+    invariants = {}
+    for predicate in predicates_of(heaps):
+        _check_definition(predicate)
+        if predicate in proof.invariants:
+            invariants[predicate] = proof.invariants[predicate]
+            _check_formula(invariants[predicate], owners=True)
+    for predicate, invariant in invariants.items():
+        holds = preserved(predicate, invariant, invariants, solver)
+        require(holds, f"the invariant of {predicate} is not preserved", invariant)
+    level: dict[Node, list[Node]] = {}  # the edges along which the heap may keep its size
+    for number, node in enumerate(nodes):
+        try:
+            _check_sequent(node.sequent)
+        except Rejected as error:
+            raise Rejected(f"step {number}", *error.args) from None
+    for number, node in enumerate(nodes):
+        try:
+            level[node] = _check_step(node, Goal(node.sequent, invariants, solver))
+        except Rejected as error:
+            raise Rejected(f"step {number} ({type(node.step).__name__})", *error.args) from None
+    _check_acyclic(level)
+
+
+def _check_step(node: Node, goal: Goal) -> list[Node]:
+    if node.step is None:
+        raise Rejected("nothing justifies this sequent", node.sequent)
+    given = [premise.sequent for premise in node.premises]
+    needed = premises_of(goal, node.step, given[0] if given else node.sequent)
+    wanted = [sequent for sequent, _ in needed]
+    require(given == wanted, "the premises should be", wanted)
+    return [
+        premise for premise, (_, strict) in zip(node.premises, needed, strict=True) if not strict
+    ]
+
+
+def _check_acyclic(edges: dict[Node, list[Node]]) -> None:
+    incoming = dict.fromkeys(edges, 0)
+    for targets in edges.values():
+        for target in targets:
+            incoming[target] += 1
+    free = [node for node, count in incoming.items() if not count]
+    for node in free:
+        for target in edges[node]:
+            incoming[target] -= 1
+            if not incoming[target]:
+                free.append(target)
+    stuck = [number for number, count in enumerate(incoming.values()) if count]
+    require(not stuck, "the heap need not shrink on a cycle among the steps", stuck)
+
+
+def _check_definition(predicate: Predicate) -> None:
+    params = set(predicate.params)
+    proper = len(params) == len(predicate.params) and not any(p.is_nil for p in params)
+    require(proper, "the parameters are not distinct variables", predicate)
+    for case in predicate.cases:
+        _check_heap(case, owners=False)
+        require(params.isdisjoint(case.bound), "a case binds a parameter", case)
+        closed = all(v in params or v.is_nil for v in case.free_variables())
+        require(closed, "a case has a free variable", case)
+
+
+def _check_sequent(sequent: Sequent) -> None:
+    require(not sequent.left.bound, "the left side binds a variable", sequent)
+    _check_heap(sequent.left, owners=True)
+    free = sequent.free_variables().keys()
+    for heap in sequent.right:
+        _check_heap(heap, owners=False)
+        require(free.isdisjoint(heap.bound), "a variable is both free and bound", sequent)
+
+
+def _check_heap(heap: SymbolicHeap, owners: bool) -> None:
+    proper = len(set(heap.bound)) == len(heap.bound) and not any(v.is_nil for v in heap.bound)
+    require(proper, "the binders are not distinct variables", heap)
+    for atom in heap.atoms:
+        sorts = tuple([arg.sort for arg in atom.args])
+        require(sorts == atom.symbol.sorts, "the arguments have the wrong sorts", atom)
+    for formula in heap.pure:
+        _check_formula(formula, owners)
+
+
+def _check_formula(formula: Formula, owners: bool) -> None:
+    if isinstance(formula, Equal):
+        require(formula.left.sort is formula.right.sort is not INT, "ill sorted", formula)
+    elif isinstance(formula, Linear):
+        require(all(v.sort is INT for v in formula.variables), "ill sorted", formula)
+    elif isinstance(formula, Owner):
+        require(owners and formula.mask in (INSIDE, ~INSIDE), "this is not pure", formula)
+    elif isinstance(formula, Junction):
+        for operand in formula.parts:
+            _check_formula(operand, owners)
+    else:
+        assert isinstance(formula, Quantified)
+        require(not any(v.is_nil for v in formula.bound), "nil is bound", formula)
+        _check_formula(formula.body, owners=False)

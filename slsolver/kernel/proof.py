@@ -1,0 +1,162 @@
+"""A proof: a graph of sequents, each justified by one step. `rules.py` says what the steps mean.
+
+Atoms, formulas and cases are named by their position, from 0.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import Formula, Renaming
+from slsolver.logic.heaps import Predicate, Sequent
+from slsolver.logic.symbols import Var
+
+Indices = tuple[int, ...]
+Variables = tuple[Var, ...]
+Formulas = tuple[Formula, ...]
+
+
+class Step:
+    __slots__ = ()
+
+
+class Axiom(Step):
+    __slots__ = ()
+
+
+class Case(Step):
+    __slots__ = ("formula",)
+
+    def __init__(self, formula: Formula) -> None:
+        self.formula = formula
+
+
+class Choose(Step):
+    __slots__ = ("disjunct",)
+
+    def __init__(self, disjunct: int) -> None:
+        self.disjunct = disjunct
+
+
+class Weaken(Step):
+    __slots__ = ("pure", "renaming")
+
+    def __init__(self, renaming: Renaming, pure: Formulas) -> None:
+        self.renaming = renaming
+        self.pure = pure
+
+
+class Witness(Step):
+    __slots__ = ("bound", "pure", "renaming")
+
+    def __init__(self, renaming: Renaming, pure: Formulas, bound: Variables) -> None:
+        self.renaming = renaming
+        self.pure = pure
+        self.bound = bound
+
+
+class Induct(Step):
+    """`fresh` has the new variables of each case."""
+
+    __slots__ = ("atom", "fresh")
+
+    def __init__(self, atom: int, fresh: tuple[Variables, ...]) -> None:
+        self.atom = atom
+        self.fresh = fresh
+
+
+class Unfold(Step):
+    __slots__ = ("atom", "case", "fresh")
+
+    def __init__(self, atom: int, case: int, fresh: Variables) -> None:
+        self.atom = atom
+        self.case = case
+        self.fresh = fresh
+
+
+class Frame(Step):
+    """`left[i]` goes with `right[i]`. `shrinks` claims that they hold at least one cell."""
+
+    __slots__ = ("left", "pure", "right", "shrinks")
+
+    def __init__(self, left: Indices, right: Indices, pure: Formulas, shrinks: bool) -> None:
+        self.left = left
+        self.right = right
+        self.pure = pure
+        self.shrinks = shrinks
+
+
+class Part:
+    """One premise of `Separate`: its atoms, its share of the right pure part, its assumptions."""
+
+    __slots__ = ("left", "obligations", "pure", "right", "shrinks")
+
+    def __init__(
+        self, left: Indices, right: Indices, obligations: Indices, pure: Formulas, shrinks: bool
+    ) -> None:
+        self.left = left
+        self.right = right
+        self.obligations = obligations
+        self.pure = pure
+        self.shrinks = shrinks
+
+
+class Separate(Step):
+    __slots__ = ("parts",)
+
+    def __init__(self, parts: tuple[Part, ...]) -> None:
+        self.parts = parts
+
+
+class Hypothesis(Step):
+    """The first premise is the hypothesis. `fresh` has the new variables of each of its disjuncts."""
+
+    __slots__ = ("atoms", "fresh", "renaming", "shrinks")
+
+    def __init__(
+        self, renaming: Renaming, atoms: Indices, fresh: tuple[Variables, ...], shrinks: bool
+    ) -> None:
+        self.renaming = renaming
+        self.atoms = atoms
+        self.fresh = fresh
+        self.shrinks = shrinks
+
+
+class Rewrite(Step):
+    """The first premise is a lemma from one atom to one atom."""
+
+    __slots__ = ("atom", "renaming")
+
+    def __init__(self, renaming: Renaming, atom: int) -> None:
+        self.renaming = renaming
+        self.atom = atom
+
+
+class Node:
+    """`step` is None while the node is unproved. `premises` may point anywhere in the graph."""
+
+    __slots__ = ("premises", "sequent", "step")
+
+    def __init__(self, sequent: Sequent) -> None:
+        self.sequent = sequent
+        self.step: Step | None = None
+        self.premises: tuple[Node, ...] = ()
+
+
+class Proof:
+    """One root for each sequent of the problem. Nodes may use predicates that the problem lacks."""
+
+    __slots__ = ("invariants", "roots")
+
+    def __init__(self, roots: tuple[Node, ...], invariants: dict[Predicate, Formula]) -> None:
+        self.roots = roots
+        self.invariants = invariants
+
+    def nodes(self) -> list[Node]:
+        """Every node, once, breadth first from the roots."""
+        found = list(dict.fromkeys(self.roots))
+        seen = set(found)
+        for node in found:
+            for premise in node.premises:
+                if premise not in seen:
+                    seen.add(premise)
+                    found.append(premise)
+        return found
