@@ -1,0 +1,71 @@
+"""Which problems go to the Boolean procedure first. Every run asks, so this imports nothing."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.logic.terms import Function, Problem, Term
+
+_SPATIAL = ("pto", "emp", "sep", "wand")
+
+
+class _Recursive(Exception):
+    pass
+
+
+def is_boolean(problem: Problem) -> bool:
+    """Whether it calls nothing recursive, and is more than a question about symbolic heaps.
+
+    Those are left to the sequent engines, whose `unsat` comes with a proof.
+    """
+    spatial: dict[Term, bool] = {}
+    try:
+        for assertion in problem.assertions:
+            _mark_spatial(assertion, spatial, [])
+    except _Recursive:
+        return False
+    asserted = 0
+    pending = [(assertion, True) for assertion in problem.assertions]
+    seen = set()
+    for literal in pending:
+        term, positive = literal
+        if not spatial[term] or literal in seen:
+            continue
+        seen.add(literal)
+        if term.op == "not":
+            pending.append((term.args[0], not positive))
+        elif term.op == ("and" if positive else "or"):
+            pending.extend([(arg, positive) for arg in term.args])
+        elif _is_symbolic_heap(term, spatial):
+            asserted += positive
+        else:
+            return True
+    return asserted > 1
+
+
+def _mark_spatial(term: Term, spatial: dict[Term, bool], active: list[Function]) -> bool:
+    if term not in spatial:
+        found = term.op in _SPATIAL
+        if term.op == "call" and term.value.body is not None:
+            if term.value in active:
+                raise _Recursive
+            found = _mark_spatial(term.value.body, spatial, [*active, term.value])
+        for arg in term.args:
+            found |= _mark_spatial(arg, spatial, active)
+        spatial[term] = found
+    return spatial[term]
+
+
+def _is_symbolic_heap(term: Term, spatial: dict[Term, bool]) -> bool:
+    pending = {term: None}
+    while pending:
+        parts: dict[Term, None] = {}
+        for node in pending:
+            inner = [arg for arg in node.args if spatial[arg]]
+            if node.op not in ("pto", "emp", "sep", "and", "exists"):
+                return False
+            if node.op == "and" and len(inner) > 1:
+                return False
+            parts.update(dict.fromkeys(inner))
+        pending = parts
+    return True

@@ -1,0 +1,181 @@
+import itertools
+import subprocess
+import sys
+from time import monotonic
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
+from slsolver.logic.formulas import (
+    FALSE,
+    TRUE,
+    UNALLOCATED,
+    Owner,
+    Quantified,
+    conjunction,
+    disjunction,
+    equal,
+    exists,
+    holds,
+    junction,
+    linear,
+)
+from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.options import BACKENDS
+from slsolver.pure import backend as backend_module
+from slsolver.pure.backend import Backend, BackendMissing
+
+LOC, OTHER = Sort("Loc"), Sort("Other")
+x, y, z = (Var(name, LOC) for name in "xyz")
+i, j, k = (Var(name, INT) for name in "ijk")
+
+
+@pytest.fixture(scope="module", params=BACKENDS)
+def backend(request):
+    pytest.importorskip(request.param)
+    return Backend(request.param)
+
+
+def forall(bound, body):
+    return Quantified(False, tuple(bound), body)
+
+
+def between(variable, low, high):
+    return conjunction(
+        [linear([(variable, -1)], low, "<="), linear([(variable, 1)], -high, "<=")],
+    )
+
+
+def even(variable, holds=True):
+    return linear([(variable, 1)], 0, "=" if holds else "!=", 2)
+
+
+TWICE = linear([(i, 1), (j, -2)], 0, "=")
+CASES = {
+    "nothing": ([], True),
+    "true": ([TRUE], True),
+    "false": ([FALSE], False),
+    "transitivity": ([equal(x, y), equal(y, z), equal(x, z, False)], False),
+    "no integer between": ([linear([(i, 2), (j, 4), (k, 1)], 1, "="), even(k)], False),
+    "a negative even number": ([even(i), between(i, -2, -1)], True),
+    "odd and even": ([even(i, False), TWICE], False),
+    "nil is in no part": ([Owner(LOC.nil, ~UNALLOCATED)], False),
+    "an alias of nil is in no part": ([equal(x, LOC.nil), Owner(x, 0b110)], False),
+    "an empty mask": ([Owner(x, 0)], False),
+    "disjoint masks differ": ([Owner(x, 0b010), Owner(y, 0b100), equal(x, y)], False),
+    "overlapping masks may alias": ([Owner(x, 0b110), Owner(y, ~0b011), equal(x, y)], True),
+    "a bit that no mask names": ([Owner(x, ~0b0111), Owner(x, ~0b1000)], True),
+    "sorts have their own owners": ([Owner(x, 2), Owner(Var("w", OTHER), 4)], True),
+    "the nil of Int is any integer": ([linear([(INT.nil, 1)], -7, "=")], True),
+    "even by a witness": ([exists([j], TWICE).negate(), even(i)], False),
+    "odd for want of one": ([exists([j], TWICE).negate()], True),
+    "a modulus under a binder": ([forall([i], disjunction([even(i), equal(i, j)]))], False),
+    "a declared sort is infinite": ([forall([x], disjunction([equal(x, y), equal(x, z)]))], False),
+    "a binder shadows": ([between(i, 0, 0), exists([i], between(i, 1, 1))], True),
+    "owners beside a binder": ([Owner(x, 2), exists([j], TWICE).negate(), even(i)], False),
+    "owners beside a binder, satisfiable": ([Owner(x, 2), exists([j], TWICE).negate()], True),
+    "an owner under a binder": ([forall([x], Owner(x, 2))], False),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_verdict(backend, name):
+    formulas, satisfiable = CASES[name]
+    answer = backend.check(formulas, Budget())
+    assert isinstance(answer, dict) if satisfiable else answer is False
+
+
+def test_values_are_exact_and_nil_is_zero(backend):
+    huge = 10**30 + 1
+    answer = backend.check([between(i, -huge, -huge), equal(x, LOC.nil)], Budget())
+    assert answer == {i: -huge, x: 0, LOC.nil: 0}
+
+
+ATOMS = st.builds(
+    lambda a, b, c, shape: linear([(i, a), (j, b)], c, *shape),
+    *[st.integers(-3, 3)] * 3,
+    st.sampled_from([("<=", 0), ("=", 0), ("!=", 0), ("=", 2), ("!=", 3)]),
+)
+FORMULAS = st.recursive(
+    ATOMS, lambda parts: st.builds(junction, st.booleans(), st.lists(parts, max_size=3))
+)
+RANGE = range(-3, 4)
+
+
+@settings(max_examples=60)
+@given(FORMULAS)
+def test_agrees_with_enumeration(backend, formula):
+    answer = backend.check([formula, between(i, -3, 3), between(j, -3, 3)], Budget())
+    if any(holds(formula, {i: a, j: b}) for a, b in itertools.product(RANGE, RANGE)):
+        assert holds(formula, answer)
+    else:
+        assert answer is False
+
+
+@settings(max_examples=25)
+@given(FORMULAS)
+def test_universal_agrees_with_enumeration(backend, formula):
+    always = forall([j], disjunction([between(j, -3, 3).negate(), formula]))
+    answer = backend.check([always, between(i, -3, 3)], Budget())
+    witnesses = [a for a in RANGE if all(holds(formula, {i: a, j: b}) for b in RANGE)]
+    assert answer[i] in witnesses if witnesses else answer is False
+
+
+def pigeons(holes):
+    birds = [Var("bird", INT) for _ in range(holes + 1)]
+    apart = [equal(a, b, False) for a, b in itertools.combinations(birds, 2)]
+    return [between(bird, 1, holes) for bird in birds] + apart
+
+
+def test_steps_stop_a_hard_query_and_the_solver_survives(backend):
+    with pytest.raises(OutOfSteps):
+        backend.check(pigeons(14), Budget(300))
+    assert backend.check(pigeons(2), Budget()) is False
+    assert backend.check(pigeons(2)[1:], Budget())
+
+
+def test_giving_up_is_not_unsat(backend, monkeypatch):
+    monkeypatch.setattr(backend_module, "STEPS_PER_QUERY", 300)
+    assert backend.check(pigeons(14), Budget()) is None
+
+
+def test_the_deadline_stops_a_hard_query(backend, monkeypatch):
+    monkeypatch.setattr(backend_module, "STEPS_PER_QUERY", float("inf"))
+    with pytest.raises(OutOfTime):
+        backend.check(pigeons(14), Budget(deadline=monotonic() + 0.2))
+
+
+def test_work_repeats_exactly(backend):
+    formulas, first, second = pigeons(4), Budget(), Budget()
+    Backend(backend.name).check(formulas, first)
+    Backend(backend.name).check(formulas, second)
+    assert first.spent == second.spent > 1
+
+
+def test_the_solver_is_renewed(backend, monkeypatch):
+    monkeypatch.setattr(backend_module, "QUERIES_PER_SOLVER", 2)
+    for _ in range(4):
+        assert backend.check([Owner(x, 2), equal(x, LOC.nil)], Budget()) is False
+
+
+def test_the_global_environment_is_untouched(backend):
+    from pysmt.environment import get_env
+
+    before = len(get_env().formula_manager.formulae)
+    assert backend.check([Owner(x, 2), exists([j], TWICE), even(k)], Budget())
+    assert len(get_env().formula_manager.formulae) == before
+
+
+def test_a_missing_back_end_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cvc5", None)
+    with pytest.raises(BackendMissing, match=r"slsolver\[cvc5\]"):
+        Backend("cvc5").check([TRUE], Budget())
+
+
+def test_nothing_is_imported_before_the_first_query():
+    program = "import sys, slsolver.pure.backend as b; b.Backend(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "slsolver.pure.backend" in loaded
+    assert not {"pysmt", "z3", "cvc5"} & set(loaded)
