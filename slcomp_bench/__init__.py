@@ -1,0 +1,1 @@
+"""Runs separation logic solvers as processes on the SL-COMP problems, and compares them."""

@@ -1,0 +1,130 @@
+"""The command line of `slcomp-bench`. Exit 1 is a finding about a solver, and 2 an error."""
+
+import os
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from slcomp_bench import commands, fetch
+from slcomp_bench.errors import BenchError
+
+_SUITE = Path("benchmarks")
+_DEEPEST = 20_000  # terms are walked by recursion
+
+
+def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not 0 < kind(text) < 1e9:
+            raise ArgumentTypeError(f"{text} is not a positive number below 1e9")
+        return kind(text)
+
+    return number
+
+
+def _add_selection(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--suite", type=Path, default=_SUITE, help="a clone of the benchmarks, or a folder of them")
+    add(
+        "--division",
+        action="append",
+        default=[],
+        help="only this division, or slrd_ind; repeatable",
+    )
+
+
+def _add_problems(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="*", type=Path, help="files or folders, in place of --suite")
+    _add_selection(parser)
+
+
+def _add_labels(parser: ArgumentParser) -> None:
+    explanation = "grade by the official labels, not the corrected ones"
+    parser.add_argument(
+        "--official-labels", dest="corrected", action="store_false", help=explanation
+    )
+
+
+def _add_running(parser: ArgumentParser, timeout: float = 30) -> None:
+    _add_problems(parser)
+    add = parser.add_argument
+    add(
+        "--solver",
+        action="append",
+        default=[],
+        help="slsolver (the default), cyclist, spen or cvc5, perhaps with flags, "
+        "or 'NAME=PROGRAM {file} {timeout}'; repeatable",
+    )
+    add("--timeout", type=_positive(float), default=timeout, help="seconds for each problem")
+    add("--jobs", "-j", type=_positive(int), default=1, help="problems at a time")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def _add_measuring(parser: ArgumentParser) -> None:
+    _add_running(parser)
+    _add_labels(parser)
+    parser.add_argument("--peers", action="store_true", help="also run every installed peer")
+    parser.add_argument("--scramble", type=int, metavar="SEED", help="run on scrambled copies")
+
+
+def _add_sources(parser: ArgumentParser) -> None:
+    parser.add_argument("results", nargs="*", type=Path, help="results files of `run`")
+    parser.add_argument("--published", action="store_true", help="add the suite's StarExec results")
+    _add_selection(parser)
+    _add_labels(parser)
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="slcomp-bench", description="Run and compare SL-COMP solvers.")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(action: Callable[..., int]) -> ArgumentParser:
+        summary = action.__doc__
+        subparser = subparsers.add_parser(action.__name__, help=summary, description=summary)
+        subparser.set_defaults(action=action)
+        return subparser
+
+    add = command(commands.fetch).add_argument
+    add("--suite", type=Path, default=_SUITE, help="the folder for the clones")
+    add("--host", default=fetch.HOST, help="the URL of a mirror that holds OWNER/REPOSITORY")
+
+    _add_measuring(run := command(commands.run))
+    add = run.add_argument
+    add("--results", type=Path, metavar="FILE", help="append to this file, and resume from it")
+    add("--list", action="store_true", help="name every unsolved problem")
+    add("--baseline", type=Path, metavar="FILE", help="fail if a problem named here is unsolved")
+    add("--write-baseline", type=Path, metavar="FILE", help="record the solved problems here")
+
+    _add_measuring(command(commands.speed))
+    _add_sources(command(commands.compare))
+
+    _add_sources(report := command(commands.report))
+    explanation = "a file ending in .html, .md, .csv or .svg; repeatable"
+    report.add_argument(
+        "--output", "-o", type=Path, action="append", required=True, help=explanation
+    )
+
+    _add_problems(scramble := command(commands.scramble))
+    scramble.add_argument("--seed", type=int, default=0)
+    scramble.add_argument(
+        "--output", "-o", type=Path, required=True, help="the folder for the copies"
+    )
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _DEEPEST))
+    try:
+        return int(options.action(options))
+    except BrokenPipeError:
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # or the last flush fails too
+        return 2
+    except (BenchError, OSError) as error:
+        print(f"slcomp-bench: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("slcomp-bench: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,135 @@
+"""The subcommands. Each docstring is its line of help, and each returns the exit code."""
+
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from slcomp_bench import baseline
+from slcomp_bench import fetch as fetching
+from slcomp_bench.errors import BenchError
+from slcomp_bench.reporting.page import page
+from slcomp_bench.reporting.plots import cactus
+from slcomp_bench.reporting.series import LOCAL, Series, local_series, published_series
+from slcomp_bench.reporting.tables import by_division, comparison
+from slcomp_bench.reporting.text import as_csv, markdown
+from slcomp_bench.results import Result, ResultsFile, read_results
+from slcomp_bench.running.campaign import Executor, plan, run_campaign, run_locally
+from slcomp_bench.running.cluster import run_on_cluster
+from slcomp_bench.running.solvers import Solver, installed_peers, solver_from
+from slcomp_bench.speed import speed_tables, with_bare_starts
+from slcomp_bench.suite import Problem, find_problems, repositories
+
+
+def fetch(options: Namespace) -> int:
+    """Clone the problems and published results of 2014 and 2019."""
+    for repository in fetching.REPOSITORIES:
+        print(fetching.fetch(repository, options.suite, options.host), "at", repository.commit)
+    return 0
+
+
+def run(options: Namespace) -> int:
+    """Run solvers, one process a problem, and grade their answers."""
+    solvers = _solvers(options)
+    if (options.baseline or options.write_baseline) and len(solvers) > 1:
+        raise BenchError("a baseline is the record of one solver")
+    recorded = baseline.read_baseline(options.baseline) if options.baseline else set()
+    jobs = plan(solvers, _problems(options), options.timeout, options.scramble)
+    file = ResultsFile(options.results) if options.results else None
+    results = run_campaign(jobs, _executor(options), file)
+    print(markdown([by_division(local_series(results, (), options.corrected))]))
+    for result in results:
+        grade = result.grade(options.corrected)
+        if grade in ("wrong", "crash") or (options.list and grade != "solved"):
+            _mention(grade, result)
+    lost = baseline.lost(recorded, results)
+    for result in lost:
+        _mention("lost", result)
+    if options.write_baseline:
+        baseline.write_baseline(options.write_baseline, results)
+    return 1 if lost or _we_erred(results, options) else 0
+
+
+def speed(options: Namespace) -> int:
+    """Time solvers beside a bare start of Python."""
+    jobs = plan(_solvers(options), _problems(options), options.timeout, options.scramble)
+    results = run_campaign(with_bare_starts(jobs), _executor(options), None)
+    print(markdown(speed_tables(results, options.corrected)))
+    return 1 if _we_erred(results, options) else 0
+
+
+def compare(options: Namespace) -> int:
+    """Print tables that set local and published results side by side."""
+    print(markdown(comparison(_series(options))))
+    return 0
+
+
+def report(options: Namespace) -> int:
+    """Write a comparison as an HTML page, Markdown, CSV or a cactus plot."""
+    everyone = _series(options)
+    source = everyone[0].source
+    title = "Run locally" if source == LOCAL else f"Published by {source}"
+    formats: dict[str, Callable[[], str]] = {
+        ".html": lambda: page(everyone),
+        ".md": lambda: markdown(comparison(everyone)),
+        ".csv": lambda: as_csv(everyone),
+        ".svg": lambda: cactus([it for it in everyone if it.source == source], title),
+    }
+    for path in options.output:
+        if path.suffix not in formats:
+            raise BenchError(f"{path}: the name must end in {', '.join(formats)}")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(formats[path.suffix](), encoding="utf-8")
+    return 0
+
+
+def scramble(options: Namespace) -> int:
+    """Write scrambled copies of problems, as `run --scramble` makes them."""
+    problems = _problems(options)
+    for problem in problems:
+        target = options.output / problem.name
+        if target.exists() and target.read_bytes() == problem.content:
+            raise BenchError(f"{target}: the copy would replace the problem itself")
+        problem.scrambled(options.seed).save(options.output)
+    print(f"{len(problems)} problems written to {options.output}")
+    return 0
+
+
+def _problems(options: Namespace) -> list[Problem]:
+    paths = options.paths or [clone / "bench" for clone in repositories(options.suite)]
+    return find_problems(paths, options.division)
+
+
+def _solvers(options: Namespace) -> list[Solver]:
+    chosen = [solver_from(spec) for spec in options.solver or ["slsolver"]]
+    names = [solver.name for solver in chosen]
+    if len(set(names)) < len(names):
+        raise BenchError("two solvers have the same name")
+    peers = installed_peers() if options.peers else []
+    return chosen + [peer for peer in peers if peer.name not in names]
+
+
+def _executor(options: Namespace) -> Executor:
+    if options.scheduler:
+        return partial(run_on_cluster, address=options.scheduler)
+    return partial(run_locally, parallel=options.jobs)
+
+
+def _series(options: Namespace) -> list[Series]:
+    results = [result for path in options.results for result in read_results(path)]
+    everyone = local_series(results, options.division, options.corrected)
+    if options.published:
+        everyone += published_series(options.suite, options.division, options.corrected)
+    if not everyone:
+        raise BenchError("no results to compare: name a results file, or add --published")
+    return everyone
+
+
+def _we_erred(results: Sequence[Result], options: Namespace) -> bool:
+    """The first solver is the one under test. A peer's wrong answer is only reported."""
+    tested = solver_from((options.solver or ["slsolver"])[0]).name
+    return any(it.solver == tested and it.grade(options.corrected) == "wrong" for it in results)
+
+
+def _mention(finding: str, result: Result) -> None:
+    status = "" if finding == result.status else f" {result.status}"
+    print(f"{finding}: {result.solver} on {result.problem}:{status} {result.detail}".rstrip(": "))

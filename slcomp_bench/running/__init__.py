@@ -1,0 +1,1 @@
+"""Running solvers as processes, on this machine or on a cluster."""

@@ -1,0 +1,125 @@
+"""Finding problems, and what their answers should be."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from random import Random
+
+from slcomp_bench.errors import BenchError
+from slcomp_bench.smtlib.dialects import with_label
+from slcomp_bench.smtlib.scramble import scramble
+from slcomp_bench.smtlib.sexpr import Script, parse, write
+
+_STATUS = re.compile(rb"^[^;\n]*\(\s*set-info\s+:status\s+(sat|unsat)\s*\)", re.MULTILINE)
+
+# The groups of the two tables of Ta, Le, Khoo and Chin, by file name.
+_SLRD_ENTL_GROUPS = {
+    "doubly-ll": re.compile(r"0[789]\.tst|.*dll"),
+    "nested-ll": re.compile(r"nll"),
+    "skip-list": re.compile(r"skl"),
+    "tree": re.compile(r"1[3-8]\.tst|.*tll|tree"),
+    "singly-ll": re.compile(r""),
+}
+_SLRD_IND = re.compile(
+    r"(?:qf_)?shid_entl/(?:(eolseg|ls2_entail_ls|ls_entail_ls2|lsevenodd|lsevenodd_ls2|lsleftright)"
+    r"_\d\d|(ls_entail_ls_nonrec|ls_nonrec_entail_ls)_0[1-6])\.sb\.smt2"
+)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`name` is `division/file`. It holds its own bytes, so a worker needs no shared disk."""
+
+    name: str
+    content: bytes
+    official: str | None  # its `:status`
+
+    @contextmanager
+    def script(self) -> Iterator[Script]:
+        """Its commands. A malformed one that trips the code inside is reported as bad input."""
+        try:
+            yield parse(self.content.decode("utf-8-sig", "replace"), self.name)
+        except (ValueError, TypeError, IndexError) as error:
+            raise BenchError(f"{self.name}: malformed command or term ({error})") from error
+        except RecursionError as error:
+            raise BenchError(f"{self.name}: nested too deeply") from error
+
+    def scrambled(self, seed: int) -> "Problem":
+        with self.script() as script:
+            copy = scramble(script, Random(f"{seed} {self.name}"))
+            text = write(with_label(copy, expected(self.name, self.official)))
+        return replace(self, content=text.encode())
+
+    def save(self, folder: Path) -> Path:
+        path = folder / self.name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(self.content)
+        return path
+
+
+@cache
+def errata() -> dict[str, str]:
+    """The corrected labels. The file gives the reason for each; they are model-labelled."""
+    with Path(__file__).with_name("errata.csv").open(encoding="utf-8") as file:
+        return {row["problem"]: row["correct"] for row in csv.DictReader(file)}
+
+
+def expected(name: str, official: str | None, corrected: bool = True) -> str | None:
+    return errata().get(name, official) if corrected else official
+
+
+def division_of(name: str) -> str:
+    return name.partition("/")[0]
+
+
+def paper_group(name: str, official: str | None) -> tuple[str, str] | None:
+    """The table of the paper in which a problem stands, and its row there."""
+    division, _, file = name.partition("/")
+    if division == "slrd_entl" and official == "unsat":
+        return division, next(row for row, names in _SLRD_ENTL_GROUPS.items() if names.match(file))
+    found = _SLRD_IND.fullmatch(name)
+    return ("slrd_ind", found[1] or found[2]) if found else None
+
+
+def belongs(name: str, divisions: Sequence[str]) -> bool:
+    """No divisions means all. The paper's set `slrd_ind` counts as one."""
+    in_slrd_ind = "slrd_ind" in divisions and _SLRD_IND.fullmatch(name) is not None
+    return not divisions or division_of(name) in divisions or in_slrd_ind
+
+
+def repositories(suite: Path) -> list[Path]:
+    """A suite is a clone of a competition's repository, or a folder of such clones."""
+    found = [path for path in [suite, *sorted(suite.glob("*"))] if (path / "bench").is_dir()]
+    if not found:
+        raise BenchError(
+            f"{suite}: no clone of the benchmarks here; `slcomp-bench fetch` makes one"
+        )
+    return found
+
+
+def find_problems(paths: Sequence[Path], divisions: Sequence[str] = ()) -> list[Problem]:
+    """The given files, and the `.smt2` files in and below the given folders."""
+    files: dict[str, Path] = {}
+    for path in paths:
+        if not path.exists():
+            raise BenchError(f"{path}: no such file or folder")
+        for file in sorted(path.rglob("*.smt2")) if path.is_dir() else [path]:
+            name = f"{file.parent.resolve().name}/{file.name}"
+            if belongs(name, divisions) and not files.setdefault(name, file).samefile(file):
+                raise BenchError(f"{file} and {files[name]} would both be called {name}")
+    for division in divisions:
+        if not any(belongs(name, [division]) for name in files):
+            raise BenchError(f"no problem of the division {division} was found")
+    if not files:
+        raise BenchError(f"no .smt2 file in {', '.join(map(str, paths))}")
+    return [_read(name, file) for name, file in files.items()]
+
+
+def _read(name: str, file: Path) -> Problem:
+    content = file.read_bytes()
+    labels = _STATUS.findall(content)
+    return Problem(name, content, labels[-1].decode() if labels else None)
