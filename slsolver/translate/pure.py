@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 # A larger operand is replaced by a variable, so formulas stay shallow and sharing cannot blow up.
 MAX_OPERAND = 120
+MAX_DOUBLED = 12  # for an operand that is needed under both polarities
 MAX_DEPTH = 100  # reached only by nesting quantifiers, whose bodies cannot be named outside them
 MAX_BITS = 1 << 16  # of a product; repeated squaring would otherwise fill the memory
 
@@ -107,7 +108,7 @@ class PureEncoder:
             self._allowance.spend(len(parts))
             result = junction(op == "and", parts)
         elif op == "ite":
-            test = yield self._operand(args[0])
+            test = yield self._operand(args[0], True)
             result = _choice(test, (yield self._operand(args[1])), (yield self._operand(args[2])))
         elif op in ("exists", "forall"):
             body = yield self._formula(args[0])
@@ -125,9 +126,10 @@ class PureEncoder:
         self._formulas[term] = result
         return result
 
-    def _operand(self, term: Term) -> Recursive[Formula]:
+    def _operand(self, term: Term, doubled: bool = False) -> Recursive[Formula]:
         formula: Formula = yield self._formula(term)
-        if isinstance(formula, Junction | Quantified) and size(formula, MAX_OPERAND) > MAX_OPERAND:
+        limit = MAX_DOUBLED if doubled else MAX_OPERAND
+        if isinstance(formula, Junction | Quantified) and size(formula, limit) > limit:
             return compare(number(1), "<=", self._ite(formula, number(1), number(0), INT))
         return formula
 
@@ -136,7 +138,7 @@ class PureEncoder:
         if args[0].sort is BOOL:
             if len(args) > 2:
                 return FALSE  # three distinct truth values
-            left, right = (yield self._operand(args[0])), (yield self._operand(args[1]))
+            left, right = (yield self._operand(args[0], True)), (yield self._operand(args[1], True))
             iff = _choice(left, right, right.negate())
             return iff if op == "=" else iff.negate()
         if op == "=":
