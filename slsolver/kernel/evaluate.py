@@ -6,6 +6,8 @@ not tell", but a True or a False is exact. docs/evaluator.md describes the parts
 
 from __future__ import annotations
 
+import gc
+
 from slsolver.kernel.evaluator.judge import Heap, Judge
 from slsolver.kernel.evaluator.operators import stored
 from slsolver.kernel.evaluator.scope import Scope
@@ -36,7 +38,8 @@ def value_of(
         for sort, cells in model.heap.items()
         for address, cell in cells.items()
     }
-    callers_budget = solver.budget
+    callers_budget, was_collecting = solver.budget, gc.isenabled()
+    gc.disable()  # a large search makes no cycles, and the collector would take a third of its time
     try:
         judge = Judge(problem.heap, model.values, solver, budget)
         value: Value | None = stored(Scope(judge, {}, heap).value(term))
@@ -44,6 +47,8 @@ def value_of(
         return None
     finally:
         solver.budget = callers_budget
+        if was_collecting:
+            gc.enable()
     return value
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.evaluator.heap_free import Counters
 from slsolver.kernel.evaluator.order import Order
 from slsolver.kernel.evaluator.rules import Rule, Rules
-from slsolver.kernel.evaluator.search import Search, plan
+from slsolver.kernel.evaluator.search import Search
+from slsolver.kernel.evaluator.steps import plan
 from slsolver.kernel.evaluator.survey import Survey
 from slsolver.kernel.evaluator.verdicts import Verdict
 from slsolver.logic.budget import Budget, OutOfSteps
@@ -16,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.kernel.evaluator.search import Plan
+    from slsolver.kernel.evaluator.steps import Plan
     from slsolver.pure.solver import PureSolver
 
 Heap = dict[tuple[Sort, int], Value]
@@ -42,6 +44,7 @@ class Judge:
         self.budget = budget
         self.survey = Survey()
         self.rules = Rules(self)
+        self.counters = Counters(self)
         self._order = Order(self.rules)
         self._plans: dict[tuple[Rule, int], list[Plan]] = {}
         self._open: list[tuple[Rule, tuple[Value, ...], Heap]] = []
@@ -63,8 +66,7 @@ class Judge:
             given = [param for i, param in enumerate(rule.params) if not unknown >> i & 1]
             cases = sorted(self.rules.cases(rule), key=lambda case: -len(case.atoms))
             self._plans[rule, unknown] = [
-                plan(rule, self._order.of(rule, case, given), self.rules.fixed, unknown)
-                for case in cases
+                plan(self, rule, self._order.of(rule, case, given), unknown) for case in cases
             ]
         return self._plans[rule, unknown]
 

@@ -13,7 +13,7 @@ from slsolver.kernel.evaluator.operators import same, stored, symbol
 from slsolver.kernel.evaluator.rules import ALSO, VALUE, Opaque, Rule
 from slsolver.kernel.evaluator.samples import integers, samples
 from slsolver.kernel.evaluator.scope import Scope
-from slsolver.kernel.evaluator.search import Search, Unknown, resolve
+from slsolver.kernel.evaluator.steps import Unknown, resolve
 from slsolver.kernel.evaluator.verdicts import Verdict, every, some
 from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, junction, linear
 from slsolver.logic.heaps import ANY_HEAP
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from slsolver.kernel.evaluator.judge import Heap
-    from slsolver.kernel.evaluator.search import Chain
+    from slsolver.kernel.evaluator.search import Chain, Search
 
 DATATYPE_SAMPLES = 16
 
