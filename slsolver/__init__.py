@@ -1,1 +1,38 @@
-"""An SMT-LIB solver for separation logic."""
+"""An SMT-LIB solver for separation logic.
+
+The names below load on first use, so that the command line does not pay for them.
+"""
+
+__version__ = "0.1.0"
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.api import Element, Model, Record, Result, Solver, parse, parse_entailment, read
+    from slsolver.builder import Builder, Expression, apply
+    from slsolver.logic.terms import Problem
+    from slsolver.syntax.errors import InputError
+
+__all__ = [
+    "Builder",
+    "Element",
+    "Expression",
+    "InputError",
+    "Model",
+    "Problem",
+    "Record",
+    "Result",
+    "Solver",
+    "apply",
+    "parse",
+    "parse_entailment",
+    "read",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from importlib import import_module
+
+    api, builder = import_module("slsolver.api"), import_module("slsolver.builder")
+    return getattr(api if hasattr(api, name) else builder, name)

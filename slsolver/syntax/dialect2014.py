@@ -118,7 +118,9 @@ class Dialect2014:
         else:
             mixed = [arg for arg in args if self._spatial_cases(arg) == _SOME]
             if len(mixed) > 1:
-                raise Rejected("it is unclear which cases of this conjunction are empty heaps", expr)
+                raise Rejected(
+                    "it is unclear which cases of this conjunction are empty heaps", expr
+                )
             args = tuple([self._close(arg, expr) if arg is mixed[0] else arg for arg in args])
         value = term.value if op == "exists" else None
         closed = self._closed[term] = Term(op, args, BOOL, value, term.position)

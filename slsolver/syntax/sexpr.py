@@ -133,7 +133,9 @@ class _Scanner:
             kind = "quoted symbol" if self.closer == "|" else "string"
             raise self._error(self.quoted_place, f"this {kind} is never closed")
         if self.open:
-            raise self._error(self.open[0].place, "unbalanced parenthesis: this '(' is never closed")
+            raise self._error(
+                self.open[0].place, "unbalanced parenthesis: this '(' is never closed"
+            )
 
     def _take(self) -> list[Expr | InputError]:
         done, self.done = self.done, []

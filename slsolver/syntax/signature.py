@@ -11,14 +11,11 @@ if TYPE_CHECKING:
     from typing import Any
 
 # Words of one dialect only (emp, nil, ref, abs and so on) are free for a script's own symbols.
-_BUILT_IN = frozenset(
-    ["true", "false", "not", "and", "or", "xor", "=>", "=", "distinct", "ite"]
-    + ["+", "-", "*", "<", "<=", ">", ">=", "sep", "wand", "pto", "sep.emp", "sep.nil"]
-)
-_OTHER_THEORIES = frozenset(
-    ["Real", "String", "RegLan", "Array", "BitVec", "FloatingPoint", "RoundingMode"]
-    + ["Float16", "Float32", "Float64", "Float128", "Seq", "Set", "Bag", "Tuple"]
-)
+_CONNECTIVES = ("true", "false", "not", "and", "or", "xor", "=>", "=", "distinct", "ite")
+_ARITHMETIC = ("+", "-", "*", "<", "<=", ">", ">=")
+_BUILT_IN = frozenset([*_CONNECTIVES, *_ARITHMETIC, "sep", "wand", "pto", "sep.emp", "sep.nil"])
+_FLOATS = ("FloatingPoint", "RoundingMode", "Float16", "Float32", "Float64", "Float128")
+_OTHER_THEORIES = (*_FLOATS, "Real", "String", "RegLan", "Array", "BitVec", "Seq", "Set", "Bag")
 
 
 class Field:

@@ -82,7 +82,9 @@ class TermReader:
     def _coerce(self, term: Term, sort: Sort | None, parent: Expr, index: int) -> Term:
         if term is _BARE_NIL:
             if sort is None and len(self.signature.heap) != 1:
-                raise Rejected("the sort of this nil is unclear: write (as nil SORT)", parent, index)
+                raise Rejected(
+                    "the sort of this nil is unclear: write (as nil SORT)", parent, index
+                )
             return self.nil(sort or next(iter(self.signature.heap)), parent, index)
         if sort is None or term.sort is sort:
             return term
@@ -156,7 +158,9 @@ class TermReader:
         if op in ("sep", "wand") and not self.signature.heap and not self.is_2014():
             raise Rejected(f"{op} {_NO_HEAP}", expr)
         if sort is not None:
-            return build(op, [self.term(expr, i, sort) for i in range(1, len(expr))], expr.position())
+            return build(
+                op, [self.term(expr, i, sort) for i in range(1, len(expr))], expr.position()
+            )
         args = self._unify([self._read(expr, i) for i in range(1, len(expr))], expr, 1)
         if args[0] is _BARE_NIL:
             return Term("true" if op == "=" else "false", (), BOOL, None, expr.position())
@@ -213,7 +217,9 @@ class TermReader:
         if not isinstance(constructor, Constructor):
             raise Rejected(f"{excerpt(atom)} is not a constructor", expr, 0)
         expect_length(expr, 2, "((_ is constructor) term)")
-        return Term("is", (self.term(expr, 1, constructor.sort),), BOOL, constructor, expr.position())
+        return Term(
+            "is", (self.term(expr, 1, constructor.sort),), BOOL, constructor, expr.position()
+        )
 
     def _points_to(self, expr: Expr) -> Term:
         expect_length(expr, 3, "(pto location content)")
@@ -290,7 +296,9 @@ class TermReader:
     def _pattern(self, case: Expr, subject: Term) -> tuple[Sequence[Constructor], dict[str, Term]]:
         """The constructors that the case's pattern matches, and the names that it binds."""
         pattern = case[0]
-        atom = symbol_at(pattern, 0) if pattern and isinstance(pattern, Expr) else symbol_at(case, 0)
+        atom = (
+            symbol_at(pattern, 0) if pattern and isinstance(pattern, Expr) else symbol_at(case, 0)
+        )
         constructor = self.signature.symbols.get(atom)
         if not isinstance(constructor, Constructor) or constructor.sort is not subject.sort:
             if isinstance(pattern, str):

@@ -24,14 +24,14 @@ NO_CHECK = "there is no (check-sat), so nothing is asked"
 
 def read_problem(path: str | os.PathLike[str]) -> Problem:
     """The problem that the file's last `check-sat` asks about."""
-    return _last_problem(decode_file(path), os.fspath(path))
+    return last_problem(decode_file(path), os.fspath(path))
 
 
 def parse_problem(text: str, name: str = "<text>") -> Problem:
-    return _last_problem(split_text(text), name)
+    return last_problem(split_text(text), name)
 
 
-def _last_problem(pieces: Iterable[str], name: str) -> Problem:
+def last_problem(pieces: Iterable[str], name: str) -> Problem:
     script, problem = Script(), None
     end = (1, 1)
     with deep_recursion:
@@ -81,7 +81,7 @@ class Script:
     def run(self, command: Expr) -> None:
         handler = _COMMANDS.get(command_name(command))
         if handler is None:
-            raise Rejected(f"unknown command {excerpt(command[0])}", command, 0)
+            raise Rejected(f"{excerpt(command[0])} is not a command", command, 0)
         mark = self.signature.mark()
         try:
             handler(self, command)

@@ -1,0 +1,3 @@
+from slsolver.cli import main
+
+main()

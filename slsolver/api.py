@@ -1,0 +1,188 @@
+"""The Python interface: get a problem, check it, and read the answer."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from threading import Lock
+from typing import TYPE_CHECKING, Literal, Self, TypeAlias, cast
+
+from slsolver.guard import run_deep
+from slsolver.logic.model import Value as CoreValue
+from slsolver.logic.symbols import BOOL, INT, Sort
+from slsolver.logic.terms import Problem
+from slsolver.options import Options
+from slsolver.outcome import Outcome
+from slsolver.pure.backend import require
+from slsolver.runner import Runner
+from slsolver.syntax.files import load
+from slsolver.syntax.smtlib import parse_problem
+
+if TYPE_CHECKING:
+    from slsolver.kernel.proof import Proof
+
+Verdict: TypeAlias = Literal["sat", "unsat", "unknown"]
+
+
+def read(path: str | os.PathLike[str]) -> Problem:
+    """The problem in an SMT-LIB or `.sb` file. Raises `InputError`."""
+    return load(path)
+
+
+def parse(text: str) -> Problem:
+    """What the last `(check-sat)` of an SMT-LIB script asks. Raises `InputError`."""
+    return parse_problem(text)
+
+
+def parse_entailment(entailment: str, definitions: str = "") -> Problem:
+    """`A |- B` in infix notation, which is valid if the problem is unsat. Raises `InputError`."""
+    from slsolver.syntax import infix
+
+    return infix.parse_entailment(entailment, definitions)
+
+
+@dataclass(frozen=True)
+class Element:
+    """A value of a declared sort, such as a location."""
+
+    sort: str
+    number: int
+
+
+@dataclass(frozen=True)
+class Record:
+    """A value of a datatype. `record["next"]` is a field."""
+
+    constructor: str
+    fields: dict[str, Value]
+
+    def __getitem__(self, field: str) -> Value:
+        return self.fields[field]
+
+
+Value: TypeAlias = bool | int | Element | Record
+
+
+@dataclass(frozen=True)
+class Model:
+    """`values` is keyed by the constant's name, `heap` by address, `nil` by the sort's name."""
+
+    values: dict[str, Value]
+    heap: dict[Value, Value]
+    nil: dict[str, Value]
+
+
+class Result:
+    """The answer to one problem. `reason` says why it is unknown."""
+
+    def __init__(self, problem: Problem, outcome: Outcome) -> None:
+        self._problem = problem
+        self._outcome = outcome
+        self.verdict = cast("Verdict", outcome.verdict)
+        self.reason: str = outcome.reason
+        self.certified: bool = outcome.certified
+        self.proof: Proof | None = outcome.proof
+        self.statistics: dict[str, int | float | str] = outcome.statistics
+
+    @cached_property
+    def model(self) -> Model | None:
+        problem, found = self._problem, self._outcome.model
+        if found is None:
+            return None
+        return Model(
+            {each.name: _value(found.values[each], each.sort) for each in problem.constants},
+            {
+                _value(address, location): _value(cell, content)
+                for location, content in problem.heap.items()
+                for address, cell in found.heap.get(location, {}).items()
+            },
+            {sort.name: _value(found.values[sort.nil], sort) for sort in problem.heap},
+        )
+
+    def explain(self) -> str:
+        """The proof, the model, or where the search stuck, for a person."""
+        from slsolver.explain.text import explain
+
+        return run_deep(lambda: explain(self._problem, self._outcome))
+
+    def certificate(self) -> str:
+        """The proof or model as JSON for `slsolver-check`. Raises `ValueError` if there is none."""
+        from slsolver.certificate.write import dumps
+
+        self._require_evidence()
+        return run_deep(lambda: dumps(self._problem, self._outcome))
+
+    def dot(self) -> str:
+        """The proof or heap as a Graphviz picture. Raises `ValueError` if there is none."""
+        from slsolver.explain.graph import to_dot
+
+        self._require_evidence()
+        return run_deep(lambda: to_dot(self._problem, self._outcome))
+
+    def _require_evidence(self) -> None:
+        if not self.certified:
+            raise ValueError(f"this {self.verdict} has no proof or model")
+
+    def __repr__(self) -> str:
+        return f"<Result {self.verdict}{': ' + self.reason if self.reason else ''}>"
+
+
+class Solver:
+    """Checks problems, and keeps lemmas between those that share their definitions.
+
+    The arguments are the command line's options. `timeout` is in seconds, for each problem.
+    """
+
+    def __init__(
+        self,
+        *,
+        timeout: float | None = None,
+        steps: int | None = None,
+        backend: str = "z3",
+        certified: bool = False,
+        lemmas: bool = True,
+        mutual: bool = True,
+    ) -> None:
+        for name, limit in (("timeout", timeout), ("steps", steps)):
+            if limit is not None and not 0 < limit < float("inf"):
+                raise ValueError(f"{name} must be positive and finite, or None, not {limit!r}")
+        options = Options(
+            timeout=timeout,
+            steps=steps,
+            backend=backend,
+            certified=certified,
+            lemmas=lemmas,
+            mutual=mutual,
+        )
+        require(backend)
+        self._runner = Runner(options)
+        self._busy = Lock()
+
+    def check(self, problem: Problem) -> Result:
+        if not isinstance(problem, Problem):
+            given = type(problem).__name__
+            raise TypeError(f"expected a Problem from read, parse or a Builder, not a {given}")
+        with self._busy:
+            return Result(problem, self._runner.check(problem))
+
+    def close(self) -> None:
+        """Free what the solver keeps between problems. It can still be used."""
+        with self._busy:
+            self._runner.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _value(value: CoreValue, sort: Sort) -> Value:
+    if isinstance(value, tuple):
+        constructor, fields = value
+        named = zip(constructor.fields, fields, strict=True)
+        return Record(constructor.name, {name: _value(item, of) for (name, of), item in named})
+    if sort is BOOL:
+        return bool(value)
+    return value if sort is INT else Element(sort.name, value)

@@ -1,0 +1,181 @@
+"""Problems built from Python. Expressions are SMT-LIB terms, so the reader checks their sorts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeAlias
+
+from slsolver.logic.terms import Problem
+from slsolver.syntax.errors import InputError
+from slsolver.syntax.limits import deep_recursion
+from slsolver.syntax.sexpr import Expr, Rejected, quote, read_commands, text_of
+from slsolver.syntax.smtlib import Script
+from slsolver.syntax.source import split_text
+
+_NAME = "<builder>"
+
+
+class Expression:
+    """`&`, `|` and `~` are and, or and not. `+`, `-`, `<` and so on are those of the integers."""
+
+    def __init__(self, syntax: Expr | str) -> None:
+        self._syntax = syntax
+
+    def __and__(self, other: Operand) -> Expression:
+        return apply("and", self, other)
+
+    def __or__(self, other: Operand) -> Expression:
+        return apply("or", self, other)
+
+    def __invert__(self) -> Expression:
+        return apply("not", self)
+
+    def __add__(self, other: Operand) -> Expression:
+        return apply("+", self, other)
+
+    def __sub__(self, other: Operand) -> Expression:
+        return apply("-", self, other)
+
+    def __lt__(self, other: Operand) -> Expression:
+        return apply("<", self, other)
+
+    def __le__(self, other: Operand) -> Expression:
+        return apply("<=", self, other)
+
+    def __gt__(self, other: Operand) -> Expression:
+        return apply(">", self, other)
+
+    def __ge__(self, other: Operand) -> Expression:
+        return apply(">=", self, other)
+
+    def __eq__(self, other: Operand) -> Expression:  # type: ignore[override]
+        return apply("=", self, other)
+
+    def __ne__(self, other: Operand) -> Expression:  # type: ignore[override]
+        return apply("distinct", self, other)
+
+    def __bool__(self) -> bool:
+        raise TypeError("an Expression has no truth value: use &, | and ~, with parentheses")
+
+    def __repr__(self) -> str:
+        return text_of(self._syntax)
+
+
+Operand: TypeAlias = Expression | int | bool
+
+
+def apply(function: str, *operands: Operand) -> Expression:
+    """Any SMT-LIB operator or declared function, by name: `apply("wand", a, b)`."""
+    name = _symbol(function)
+    return Expression(_list(name, *map(_syntax, operands)) if operands else name)
+
+
+class Builder:
+    """Declarations, and problems over them. Sorts go by name. Mistakes raise `InputError`."""
+
+    emp = Expression("sep.emp")
+    nil = Expression("sep.nil")
+
+    def __init__(self, declarations: str = "") -> None:
+        """Start from the declarations, definitions and assertions of an SMT-LIB text."""
+        self._script = Script()
+        self._variables = 0
+        for command in read_commands(split_text(declarations), _NAME):
+            if isinstance(command, InputError):
+                raise command
+            self._run(command)
+
+    def sort(self, name: str) -> str:
+        self._run(_list("declare-sort", _symbol(name), "0"))
+        return name
+
+    def record(self, name: str, /, **fields: str) -> Callable[..., Expression]:
+        """A datatype and its one constructor, both called `name`. Returns the constructor."""
+        constructor = _list(_symbol(name), *_pairs(fields.items()))
+        self._run(_list("declare-datatype", _symbol(name), _list(constructor)))
+        return lambda *values: apply(name, *values)
+
+    def heap(self, cells: Mapping[str, str]) -> None:
+        """The sort of the cells at each location sort."""
+        self._run(_list("declare-heap", *_pairs(cells.items())))
+
+    def constant(self, name: str, sort: str) -> Expression:
+        self._run(_list("declare-const", _symbol(name), _symbol(sort)))
+        return Expression(_symbol(name))
+
+    def predicate(
+        self, name: str, sorts: Iterable[str], body: Callable[..., Operand]
+    ) -> Callable[..., Expression]:
+        """An inductive predicate. `body` is given the predicate itself, then its parameters."""
+
+        def call(*operands: Operand) -> Expression:
+            return apply(name, *operands)
+
+        binder, variables = self._bind(sorts)
+        definition = _syntax(body(call, *variables))
+        self._run(_list("define-fun-rec", _symbol(name), binder, "Bool", definition))
+        return call
+
+    def exists(self, sorts: Iterable[str], body: Callable[..., Operand]) -> Expression:
+        """`body` is given one variable for each sort."""
+        binder, variables = self._bind(sorts)
+        return Expression(_list("exists", binder, _syntax(body(*variables))))
+
+    @staticmethod
+    def pto(address: Operand, content: Operand) -> Expression:
+        return apply("pto", address, content)
+
+    @staticmethod
+    def sep(*parts: Operand) -> Expression:
+        return apply("sep", *parts) if parts else Builder.emp
+
+    def problem(self, *assertions: Operand) -> Problem:
+        """Whether these can hold together. They are not kept for the next problem."""
+        command = _list("check-sat-assuming", _list(*map(_syntax, assertions)))
+        try:
+            with deep_recursion:
+                return self._script.problem(command)
+        except Rejected as fault:
+            raise fault.in_file(_NAME) from None
+
+    def entailment(self, left: Operand, right: Operand) -> Problem:
+        """The problem that is unsat exactly when `left` entails `right`."""
+        return self.problem(left, apply("not", right))
+
+    def _bind(self, sorts: Iterable[str]) -> tuple[Expr, list[Expression]]:
+        pairs = []
+        for sort in sorts:
+            self._variables += 1
+            pairs.append((self._script.signature.unused_name(f"v!{self._variables}"), sort))
+        return _list(*_pairs(pairs)), [Expression(name) for name, _ in pairs]
+
+    def _run(self, command: Expr) -> None:
+        try:
+            with deep_recursion:
+                self._script.run(command)
+        except Rejected as fault:
+            raise fault.in_file(_NAME) from None
+
+
+def _list(*items: Expr | str) -> Expr:
+    expr = Expr(items)
+    expr.place, expr.places = 0, [0] * len(items)
+    return expr
+
+
+def _pairs(pairs: Iterable[tuple[str, str]]) -> list[Expr]:
+    return [_list(_symbol(name), _symbol(sort)) for name, sort in pairs]
+
+
+def _symbol(name: str) -> str:
+    if "|" in name:
+        raise InputError(_NAME, 0, 0, f"SMT-LIB cannot spell the name {name!r}, which has a '|'")
+    return quote(name)
+
+
+def _syntax(operand: Operand) -> Expr | str:
+    if isinstance(operand, Expression):
+        return operand._syntax
+    if not isinstance(operand, int):
+        raise TypeError(f"expected an Expression, an int or a bool, not {operand!r}")
+    return str(operand).lower() if operand >= 0 else _list("-", str(-operand))

@@ -1,0 +1,1 @@
+"""The SMT-LIB command language, and the command line that speaks it."""

@@ -1,0 +1,151 @@
+"""The flags of `slsolver`.
+
+One table serves two readers. A plain command line is read here, because importing argparse takes
+longer than solving most problems. Help, abbreviations and every mistake go to argparse.
+"""
+
+from __future__ import annotations
+
+import os
+
+from slsolver import __version__
+from slsolver.options import BACKENDS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from argparse import ArgumentParser
+    from collections.abc import Callable
+
+
+class Arguments:
+    file: str | None = None
+    entailment: str | None = None
+    timeout: float | None = None
+    steps: int | None = None
+    memory: int | None = None
+    backend: str = BACKENDS[0]
+    certified: bool = False
+    no_lemmas: bool = False
+    no_mutual: bool = False
+    answer_all: bool = False
+    explain: bool = False
+    statistics: bool = False
+    certificate: str | None = None
+    dot: str | None = None
+    convert: bool = False
+
+
+def positive_number(text: str) -> float:
+    if not 0 < float(text) < float("inf"):
+        raise ValueError(text)
+    return float(text)
+
+
+def positive_integer(text: str) -> int:
+    if not 0 < int(text) < 2**63:
+        raise ValueError(text)
+    return int(text)
+
+
+def backend_name(text: str) -> str:
+    if text not in BACKENDS:
+        raise ValueError(text)
+    return text
+
+
+# The name of the value and its reader (None for a switch), and the help.
+_FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
+    "--entailment": ("TEXT", str, "check 'A |- B' in infix notation; FILE holds its definitions"),
+    "--timeout": ("SECONDS", positive_number, "give up on a query after this long"),
+    "--steps": ("N", positive_integer, "give up after N search steps, the same on any machine"),
+    "--memory": ("MB", positive_integer, "give up on a query that needs more memory (Linux)"),
+    "--backend": ("|".join(BACKENDS), backend_name, "the solver for hard pure queries"),
+    "--certified": ("", None, "answer only when the kernel has checked a certificate"),
+    "--no-lemmas": ("", None, "do not discover lemmas"),
+    "--no-mutual": ("", None, "use only the hypotheses on the current path of a proof"),
+    "--answer-all": ("", None, "also answer a file's placeholder query, before any assertion"),
+    "--explain": ("", None, "print the proof, the counter-model, or the reason for giving up"),
+    "--statistics": ("", None, "print what each query took, on standard error"),
+    "--certificate": ("OUT", str, "write the proof or model as JSON, for slsolver-check"),
+    "--dot": ("OUT", str, "write the proof or heap as a Graphviz picture"),
+    "--convert": (
+        "",
+        None,
+        "print the problem in the 2018 dialect of SMT-LIB, and do not solve it",
+    ),
+}
+_SHORT = {"--entailment": "-e"}
+
+
+def parse_arguments(words: list[str]) -> Arguments:
+    arguments = _parse_plain(words) or _parser().parse_args(words, Arguments())
+    if mistake := _mistake(arguments):
+        _parser().error(mistake)
+    return arguments
+
+
+def _parse_plain(words: list[str]) -> Arguments | None:
+    arguments = Arguments()
+    rest = iter(words)
+    for word in rest:
+        if word in _FLAGS:
+            read = _FLAGS[word][1]
+            text = "" if read is None else next(rest, "-")
+            if text.startswith("-"):
+                return None
+            try:
+                setattr(arguments, word[2:].replace("-", "_"), True if read is None else read(text))
+            except ValueError:
+                return None
+        elif arguments.file is None and (word == "-" or not word.startswith("-")):
+            arguments.file = word
+        else:
+            return None
+    return arguments
+
+
+def _parser() -> ArgumentParser:
+    from argparse import ArgumentParser
+
+    parser = ArgumentParser(
+        prog="slsolver",
+        description="Decide a separation logic problem: print sat, unsat or unknown. "
+        "An entailment is valid when the answer is unsat.",
+    )
+    parser.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="SMT-LIB, or infix notation (.sb); with none or -, commands on standard input",
+    )
+    for flag, (value, read, text) in _FLAGS.items():
+        names = [_SHORT[flag], flag] if flag in _SHORT else [flag]
+        if read is None:
+            parser.add_argument(*names, action="store_true", help=text)
+        else:
+            parser.add_argument(*names, metavar=value, type=read, help=text)
+    parser.add_argument("--version", action="version", version=f"slsolver {__version__}")
+    return parser
+
+
+def _mistake(arguments: Arguments) -> str | None:
+    outputs = [path for path in (arguments.certificate, arguments.dot) if path is not None]
+    if arguments.convert and (outputs or arguments.explain or arguments.statistics):
+        return "--convert solves nothing, so there is nothing to explain, count or write"
+    if outputs:
+        paths = [os.path.realpath(path) for path in (*outputs, arguments.file) if path is not None]
+        if len(set(paths)) < len(paths):
+            return "FILE, --certificate and --dot must be different files"
+        for path in outputs:
+            if not os.path.isdir(os.path.dirname(path) or "."):
+                return f"cannot write {path}: its folder does not exist"
+    if arguments.memory is not None and not os.path.exists("/proc/self/statm"):
+        return "--memory needs Linux's /proc"
+    if arguments.backend != BACKENDS[0]:
+        from slsolver.pure.backend import BackendMissing, require
+
+        try:
+            require(arguments.backend)
+        except BackendMissing as missing:
+            return str(missing)
+    return None
