@@ -104,6 +104,12 @@ def _parser() -> ArgumentParser:
         "--output", "-o", type=Path, action="append", required=True, help=explanation
     )
 
+    _add_running(mutate := command(commands.mutate), timeout=5)
+    add = mutate.add_argument
+    add("--count", type=_positive(int), default=2000, help="how many mutants")
+    add("--seed", type=int, default=0)
+    add("--keep", type=Path, metavar="FOLDER", help="save the undecided and the failing ones here")
+
     _add_problems(scramble := command(commands.scramble))
     scramble.add_argument("--seed", type=int, default=0)
     scramble.add_argument(

@@ -6,13 +6,14 @@ from functools import partial
 
 from slcomp_bench import baseline
 from slcomp_bench import fetch as fetching
+from slcomp_bench.checking.mutants import make_mutants, summary
 from slcomp_bench.errors import BenchError
 from slcomp_bench.reporting.page import page
 from slcomp_bench.reporting.plots import cactus
 from slcomp_bench.reporting.series import LOCAL, Series, local_series, published_series
 from slcomp_bench.reporting.tables import by_division, comparison
 from slcomp_bench.reporting.text import as_csv, markdown
-from slcomp_bench.results import Result, ResultsFile, read_results
+from slcomp_bench.results import ANSWERS, Result, ResultsFile, read_results
 from slcomp_bench.running.campaign import Executor, plan, run_campaign, run_locally
 from slcomp_bench.running.cluster import run_on_cluster
 from slcomp_bench.running.solvers import Solver, installed_peers, solver_from
@@ -29,7 +30,7 @@ def fetch(options: Namespace) -> int:
 
 def run(options: Namespace) -> int:
     """Run solvers, one process a problem, and grade their answers."""
-    solvers = _solvers(options)
+    solvers = _solvers(options, options.peers)
     if (options.baseline or options.write_baseline) and len(solvers) > 1:
         raise BenchError("a baseline is the record of one solver")
     recorded = baseline.read_baseline(options.baseline) if options.baseline else set()
@@ -46,15 +47,35 @@ def run(options: Namespace) -> int:
         _mention("lost", result)
     if options.write_baseline:
         baseline.write_baseline(options.write_baseline, results)
-    return 1 if lost or _we_erred(results, options) else 0
+    return 1 if lost or _erred(solvers[0], results, options.corrected) else 0
 
 
 def speed(options: Namespace) -> int:
     """Time solvers beside a bare start of Python."""
-    jobs = plan(_solvers(options), _problems(options), options.timeout, options.scramble)
+    solvers = _solvers(options, options.peers)
+    jobs = plan(solvers, _problems(options), options.timeout, options.scramble)
     results = run_campaign(with_bare_starts(jobs), _executor(options), None)
     print(markdown(speed_tables(results, options.corrected)))
-    return 1 if _we_erred(results, options) else 0
+    return 1 if _erred(solvers[0], results, options.corrected) else 0
+
+
+def mutate(options: Namespace) -> int:
+    """Make one slip in valid entailments, and check the answers by brute force."""
+    solvers = _solvers(options)
+    mutants = make_mutants(_problems(options), options.count, options.seed)
+    jobs = plan(solvers, [mutant.problem for mutant in mutants.values()], options.timeout)
+    results = run_campaign(jobs, _executor(options), None)
+    print(markdown([summary(mutants, results)]))
+    failed = False
+    for result in results:
+        mutant = mutants[result.problem]
+        fault = mutant.fault(result)
+        if fault or result.status not in ANSWERS:
+            _mention(fault or "undecided", result)
+            if options.keep:
+                mutant.problem.save(options.keep)
+        failed |= bool(fault)
+    return 1 if failed else 0
 
 
 def compare(options: Namespace) -> int:
@@ -99,12 +120,12 @@ def _problems(options: Namespace) -> list[Problem]:
     return find_problems(paths, options.division)
 
 
-def _solvers(options: Namespace) -> list[Solver]:
+def _solvers(options: Namespace, with_peers: bool = False) -> list[Solver]:
     chosen = [solver_from(spec) for spec in options.solver or ["slsolver"]]
     names = [solver.name for solver in chosen]
     if len(set(names)) < len(names):
         raise BenchError("two solvers have the same name")
-    peers = installed_peers() if options.peers else []
+    peers = installed_peers() if with_peers else []
     return chosen + [peer for peer in peers if peer.name not in names]
 
 
@@ -124,10 +145,9 @@ def _series(options: Namespace) -> list[Series]:
     return everyone
 
 
-def _we_erred(results: Sequence[Result], options: Namespace) -> bool:
-    """The first solver is the one under test. A peer's wrong answer is only reported."""
-    tested = solver_from((options.solver or ["slsolver"])[0]).name
-    return any(it.solver == tested and it.grade(options.corrected) == "wrong" for it in results)
+def _erred(tested: Solver, results: Sequence[Result], corrected: bool) -> bool:
+    """A peer's wrong answer is only reported."""
+    return any(it.solver == tested.name and it.grade(corrected) == "wrong" for it in results)
 
 
 def _mention(finding: str, result: Result) -> None:

@@ -70,7 +70,7 @@ class Solver:
         if complaint:
             return "rejected", complaint[0]
         # The last one, as the first may answer the competition's placeholder.
-        verdicts = re.findall(r"^\s*(sat|unsat|unknown)\s*$", run.stdout, re.MULTILINE)
+        verdicts = re.findall(r"^\s*(sat|unsat|unknown)(?: \(.*)?\s*$", run.stdout, re.MULTILINE)
         if verdicts and run.code in self.answer_codes:
             return verdicts[-1], ""
         ending = f"signal {-run.code}" if run.code < 0 else f"exit {run.code}"
@@ -86,6 +86,11 @@ class Slsolver(Solver):
         package = find_spec("slsolver")
         sources = Path(package.origin).parent.rglob("*.py") if package and package.origin else ()
         return [*super().files(), *sorted(sources)]
+
+    def interpret(self, run: Run) -> tuple[str, str]:
+        """It survives a fault of its own with `unknown`, which is still a crash."""
+        fault = re.search(r"^slsolver: internal error.*", run.stderr, re.MULTILINE)
+        return ("crash", fault[0]) if fault else super().interpret(run)
 
 
 class Cyclist(Solver):
