@@ -99,7 +99,7 @@ class _ScriptWriter:
                 f"({sorts[location]} {sorts[cell]})" for location, cell in problem.heap.items()
             ]
             yield f"(declare-heap {' '.join(pairs)})"
-        # The competition's files declare their constants last, which is possible if no body has one.
+        # The competition's files declare constants last, which works if no body has one.
         constants = [
             f"(declare-const {self._symbols[constant]} {sorts[constant.sort]})"
             for constant in problem.constants

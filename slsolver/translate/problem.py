@@ -6,7 +6,7 @@ sequent `A |- B1 or B2 ...`. This package is trusted for unsat.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import conjuncts
+from slsolver.logic.formulas import Formula, conjuncts
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.translate.cases import Case, definitions_of_bound, tidy
 from slsolver.translate.finite import refuse_if_size_matters
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from slsolver.logic.model import Model
     from slsolver.logic.symbols import Var
     from slsolver.logic.terms import Problem
-    from slsolver.translate.pure import PureEncoder
+    from slsolver.translate.auxiliaries import Auxiliaries
 
 MIN_CAPACITY = 512  # predicates kept between queries
 
@@ -64,20 +64,21 @@ class Translator:
         if self._vocabulary.heap != problem.heap or held > self._capacity:
             self._vocabulary, held = Vocabulary(problem.heap), 0
         encoder = SpatialEncoder(problem.assertions, self._vocabulary)
-        cases = encoder.encode()
+        cases, auxiliaries = encoder.encode()
         self._capacity = max(self._capacity, 4 * (len(self._vocabulary.predicates) - held))
-        sequents = [_sequent(case, problem, encoder.pure) for case in cases]
+        ranges = encoder.pure.ranges(problem.constants)
+        sequents = [_sequent(case, ranges, auxiliaries) for case in cases]
         refuse_if_size_matters(sequents, problem.heap)
         exact = all(case.exact for case in cases)
         return Translation(problem, tuple(sequents), exact, encoder.pure.encoded)
 
 
-def _sequent(case: Case, problem: Problem, encoder: PureEncoder) -> Sequent:
+def _sequent(case: Case, ranges: list[Formula], auxiliaries: Auxiliaries) -> Sequent:
     right = tidy(list(case.without))  # first, so that it binds no variable that the left binds
-    pure = [*case.heap.pure, *encoder.ranges(problem.constants)]
-    if encoder.auxiliaries.definitions:
-        reached = encoder.auxiliaries.reached(case.variables())
-        pure += [encoder.auxiliaries.definitions[auxiliary] for auxiliary in reached]
+    pure = [*case.heap.pure, *ranges]
+    if auxiliaries.definitions:
+        reached = auxiliaries.reached(case.variables())
+        pure += [auxiliaries.definitions[auxiliary] for auxiliary in reached]
     left = SymbolicHeap(case.heap.atoms, conjuncts(pure))
     renaming = definitions_of_bound(case.heap)
     if renaming:

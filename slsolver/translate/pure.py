@@ -53,6 +53,11 @@ class PureEncoder:
         self._rows: dict[Term, Row] = {}
         self._calls: dict[tuple[Function, tuple[Var, ...]], Renaming] = {}
 
+    def restart(self) -> None:
+        """Forget all terms, so that what follows does not depend on what came before."""
+        self.auxiliaries = Auxiliaries(self._allowance)
+        self._formulas, self._rows, self._calls = {}, {}, {}
+
     def formula(self, term: Term) -> Formula:
         return run(self._formula(term))
 

@@ -9,6 +9,7 @@ from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, Constructor, Sort, Var
 from slsolver.logic.terms import Function, Term
+from slsolver.translate.auxiliaries import Auxiliaries
 from slsolver.translate.cases import Case, join, tidy
 from slsolver.translate.errors import Allowance, OutsideFragment
 from slsolver.translate.pure import PureEncoder
@@ -48,15 +49,19 @@ class SpatialEncoder:
         self._done: dict[tuple[Term, bool], list[Case]] = {}
         self._used: set[tuple[Term, bool]] = set()
 
-    def encode(self) -> list[Case]:
+    def encode(self) -> tuple[list[Case], Auxiliaries]:
         """The cases of the assertions. The vocabulary gains predicates only if all goes well."""
         cases = run(self._cases(Term("and", self._assertions, BOOL), True))
+        auxiliaries = self.pure.auxiliaries
         for function in self._undefined:  # grows as definitions are read
+            # A certificate needs a predicate to come out the same whichever query first calls it.
+            self._done, self._used = {}, set()
+            self.pure.restart()
             self._define(function)
         for function, predicate in self._new.items():
             self._vocabulary.predicates[function] = predicate
-            self._vocabulary.constants[function] = tuple(self._survey.constants[function])
-        return cases
+            self._vocabulary.constants[function] = self._survey.constants[function]
+        return cases, auxiliaries
 
     def _cases(self, term: Term, positive: bool, use: bool = True) -> Recursive[list[Case]]:
         key = (term, positive)

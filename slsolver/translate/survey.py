@@ -65,7 +65,7 @@ class Survey:
             return True
         return self._spatial[function.body]
 
-    def _find_constants(self) -> dict[Function, dict[Var, None]]:
+    def _find_constants(self) -> dict[Function, tuple[Var, ...]]:
         constants: dict[Function, dict[Var, None]] = {}
         callers: dict[Function, list[Function]] = {}
         for function in self._open:
@@ -81,7 +81,7 @@ class Survey:
                 if not constants[function].keys() <= constants[caller].keys():
                     constants[caller].update(constants[function])
                     pending.append(caller)
-        return constants
+        return {f: tuple(sorted(found, key=lambda v: v.rank)) for f, found in constants.items()}
 
     def _read_body(self, function: Function) -> tuple[dict[Var, None], list[Function]]:
         assert function.body is not None

@@ -128,7 +128,7 @@ def test_deep_input():
     assert assertion("(emp * " * 10_000 + "emp" + ")" * 10_000).count("sep") == 10_000
 
 
-WORDS = re.findall(r"\w+|\|-|->|:=|\\/|\S", SAMPLE) + [*"!|%<²٣", "!=", "/*", "junk", "forall"]
+WORDS = re.findall(r"\w+|\|-|->|:=|\\/|\S", SAMPLE + "! | % < ² ٣ junk forall true")
 
 
 def read_or_reject(text):

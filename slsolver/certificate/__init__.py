@@ -1,0 +1,1 @@
+"""Proofs and models as JSON, and their verification without search."""

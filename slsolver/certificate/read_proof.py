@@ -1,0 +1,151 @@
+"""The proof in a certificate, over sorts, variables and predicates of its own.
+
+The kernel takes for granted what the constructors of `logic/` ensure, so that is checked here.
+"""
+
+from __future__ import annotations
+
+from typing import Any, get_args, get_origin
+
+from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
+from slsolver.certificate.format import BadCertificate, Json, fields_of
+from slsolver.kernel.proof import Node, Proof
+from slsolver.kernel.rules import RULES
+from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, Quantified, equal, junction, linear
+from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
+from slsolver.logic.symbols import INT, Sort, Var
+
+_STEPS = {kind.__name__: kind for kind in RULES}
+
+
+def read_proof(document: Json) -> Proof:
+    return _ProofReader().read(document)
+
+
+class _ProofReader:
+    def __init__(self) -> None:
+        self._tables: dict[type, list[Any]] = {}
+        self._invariants: dict[Predicate, Formula] = {}
+        self._sorts_with_nil: set[Sort] = set()
+
+    def read(self, document: Json) -> Proof:
+        tables = self._tables
+        tables[Sort] = [INT, *each(document, "sorts", lambda name: Sort(typed(name, str)))[1:]]
+        tables[Var] = each(document, "variables", self._variable)
+        tables[Formula] = each(document, "formulas", self._formula)
+        tables[Symbol] = tables[Predicate] = each(document, "symbols", self._symbol)
+        tables[SymbolicHeap] = each(document, "heaps", self._heap)
+        symbols = iter(tables[Symbol])
+        each(document, "symbols", lambda row: self._define(next(symbols), row))
+        tables[Node] = each(document, "steps", self._node)
+        nodes = iter(tables[Node])
+        each(document, "steps", lambda row: self._justify(next(nodes), row))
+        roots = each(document, "roots", lambda index: self._read(Node, index))
+        return Proof(tuple(roots), self._invariants)
+
+    def _read(self, kind: Any, value: Json) -> Any:
+        """A value of the type that the annotation `kind` describes."""
+        if kind in self._tables:
+            found = entry(self._tables[kind], value)
+            if not isinstance(found, kind):
+                raise Damaged(f"the position of a {kind.__name__.lower()}", value)
+            return found
+        if kind in (int, bool):
+            return typed(value, kind)
+        if get_origin(kind) is dict:
+            keys, values = get_args(kind)
+            pairs = [items(pair, 2) for pair in items(value)]
+            return {self._read(keys, old): self._read(values, new) for old, new in pairs}
+        if get_origin(kind) is tuple:
+            kinds = get_args(kind)
+            kinds = kinds[:1] * len(items(value)) if kinds[-1] is ... else kinds
+            return tuple(map(self._read, kinds, items(value, len(kinds))))
+        fields = fields_of(kind).items()
+        return kind(**{key: self._member(field, value, key) for key, field in fields})
+
+    def _member(self, kind: Any, row: Json, key: str) -> Any:
+        value = member(row, key)
+        try:
+            return self._read(kind, value)
+        except BadCertificate as error:
+            raise BadCertificate(f"{key}: {error}") from None
+
+    def _variable(self, row: Json) -> Var:
+        name, index = items(row, 2)
+        sort: Sort = self._read(Sort, index)
+        if name is not None:
+            return Var(typed(name, str), sort)
+        if sort is not INT and sort not in self._sorts_with_nil:
+            self._sorts_with_nil.add(sort)
+            sort.nil = Var("nil", sort, is_nil=True)  # so that it has its place in the order of age
+        return sort.nil
+
+    def _formula(self, row: Json) -> Formula:
+        kind, rest = tagged(row)
+        if kind in ("equal", "distinct"):
+            left, right = self._read(tuple[Var, Var], rest)
+            if left.sort is not right.sort:
+                raise Damaged("variables of one sort", row)
+            return equal(left, right, kind == "equal")
+        if kind in ("=", "!=", "<="):
+            terms, constant, modulus = self._read(
+                tuple[tuple[tuple[Var, int], ...], int, int], rest
+            )
+            if modulus < 0 or (modulus and kind == "<="):
+                raise Damaged("a positive modulus on = or !=, or else 0", row)
+            return linear(terms, constant, kind, modulus)
+        if kind in ("absent", "allocated"):
+            (location,) = self._read(tuple[Var], rest)
+            return Owner(location, UNALLOCATED if kind == "absent" else ~UNALLOCATED)
+        if kind in ("and", "or"):
+            return junction(kind == "and", [self._formula(part) for part in rest])
+        if kind in ("exists", "forall"):
+            bound, body = items(rest, 2)
+            variables = self._read(tuple[Var, ...], bound)
+            return Quantified(kind == "exists", variables, self._formula(body))
+        raise Damaged("a kind of formula", kind)
+
+    def _symbol(self, row: Json) -> Symbol:
+        kind = member(row, "kind")
+        if kind == "junk":
+            return ANY_HEAP.symbol
+        if kind not in ("cell", "predicate"):
+            raise Damaged("cell, predicate or junk", kind)
+        name = typed(member(row, "name"), str)
+        if kind == "predicate":
+            return Predicate(name, self._member(tuple[Var, ...], row, "params"))
+        sorts = self._member(tuple[Sort, ...], row, "sorts")
+        if not sorts:
+            raise BadCertificate("a cell has no address")
+        return Cell(name, sorts, None)
+
+    def _heap(self, row: Json) -> SymbolicHeap:
+        atoms = []
+        for atom in items(member(row, "atoms")):
+            head, rest = tagged(atom)
+            built = Atom(self._read(Symbol, head), self._read(tuple[Var, ...], rest))
+            atoms.append(ANY_HEAP if built == ANY_HEAP else built)
+        pure = self._member(tuple[Formula, ...], row, "pure")
+        return SymbolicHeap(tuple(atoms), pure, self._member(tuple[Var, ...], row, "bound"))
+
+    def _define(self, symbol: Symbol, row: Json) -> None:
+        if not isinstance(symbol, Predicate):
+            return
+        symbol.cases = self._member(tuple[SymbolicHeap, ...], row, "cases")
+        size = symbol.size = self._member(Var, row, "size")
+        used = [*symbol.params, *[v for c in symbol.cases for v in (*c.bound, *c.variables())]]
+        if size.sort is not INT or size.is_nil or size in used:
+            raise BadCertificate("the size is not an integer variable of its own")
+        if "invariant" in row:
+            self._invariants[symbol] = self._member(Formula, row, "invariant")
+
+    def _node(self, row: Json) -> Node:
+        sides = self._member(tuple[SymbolicHeap, tuple[SymbolicHeap, ...]], row, "sequent")
+        return Node(Sequent(*sides))
+
+    def _justify(self, node: Node, row: Json) -> None:
+        rule = typed(member(row, "rule"), str)
+        if rule not in _STEPS:
+            raise Damaged("the name of a rule", rule)
+        node.step = self._read(_STEPS[rule], row)
+        node.premises = self._member(tuple[Node, ...], row, "premises")

@@ -1,0 +1,53 @@
+"""Sequents up to renaming, which ties the roots of a certificate's proof to the problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from slsolver.logic.formulas import Equal, Formula, Junction, Linear, Quantified
+from slsolver.logic.heaps import Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import INT, Sort, Var
+
+
+def shape(sequents: Sequence[Sequent]) -> object:
+    """Equal for two lists only if they and all definitions that they reach differ just in names.
+
+    Everything is numbered in order of first occurrence: sorts and symbols throughout, variables
+    within one sequent or definition.
+    """
+    sorts: dict[Sort, int] = {INT: 0}
+    symbols: dict[Symbol, int] = {}
+    variables: dict[Var, int] = {}
+
+    def sort(thing: Sort) -> int:
+        return sorts.setdefault(thing, len(sorts))
+
+    def variable(thing: Var) -> object:
+        return variables.setdefault(thing, len(variables)), sort(thing.sort), thing.is_nil
+
+    def symbol(thing: Symbol) -> object:
+        return symbols.setdefault(thing, len(symbols)), type(thing), [*map(sort, thing.sorts)]
+
+    def formula(thing: Formula) -> object:
+        if isinstance(thing, Equal):
+            return "equal", thing.positive, variable(thing.left), variable(thing.right)
+        if isinstance(thing, Linear):
+            terms = [(variable(v), factor) for v, factor in thing.terms]
+            return thing.relation, terms, thing.constant, thing.modulus
+        if isinstance(thing, Junction):
+            return "junction", thing.is_and, [*map(formula, thing.parts)]
+        if isinstance(thing, Quantified):
+            return "quantified", thing.is_exists, [*map(variable, thing.bound)], formula(thing.body)
+        return "no problem has this"
+
+    def heap(thing: SymbolicHeap) -> object:
+        atoms = [(symbol(atom.symbol), [*map(variable, atom.args)]) for atom in thing.atoms]
+        return [*map(variable, thing.bound)], atoms, [*map(formula, thing.pure)]
+
+    def scope(params: Sequence[Var], heaps: Sequence[SymbolicHeap]) -> object:
+        variables.clear()
+        return [*map(variable, params)], [*map(heap, heaps)]
+
+    sides = [(sequent.left, *sequent.right) for sequent in sequents]
+    reached: list[Predicate] = predicates_of([side for heaps in sides for side in heaps])
+    return [scope((), heaps) for heaps in sides], [scope(p.params, p.cases) for p in reached]

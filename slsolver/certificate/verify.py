@@ -1,0 +1,78 @@
+"""Verifying a certificate against a problem. Nothing here imports the search."""
+
+from __future__ import annotations
+
+import json
+
+from slsolver.certificate.fields import Damaged, member
+from slsolver.certificate.format import FORMAT, VERSION, BadCertificate, Json, fingerprint
+from slsolver.certificate.read_model import read_model
+from slsolver.certificate.read_proof import read_proof
+from slsolver.certificate.shape import shape
+from slsolver.kernel.check import check_proof
+from slsolver.kernel.evaluate import satisfies
+from slsolver.kernel.proof import Proof
+from slsolver.kernel.rules import Rejected
+from slsolver.logic.model import Model
+from slsolver.logic.terms import Problem
+from slsolver.pure.solver import PureSolver
+from slsolver.translate.errors import OutsideFragment
+from slsolver.translate.problem import Translator
+
+
+def verify(problem: Problem, text: str, solver: PureSolver) -> str:
+    """The verdict that the certificate establishes. Raises `BadCertificate`."""
+    try:
+        document = _open(text)
+        if member(document, "problem") != fingerprint(problem):
+            raise BadCertificate("the certificate is for another problem")
+        verdict = member(document, "verdict")
+        if verdict == "sat":
+            _verify_model(problem, read_model(document, problem), solver)
+        elif verdict == "unsat":
+            _verify_proof(problem, read_proof(document), solver)
+        else:
+            raise Damaged("the verdict sat or unsat", verdict)
+    except RecursionError:
+        raise BadCertificate("the certificate is nested too deeply") from None
+    return str(verdict)
+
+
+def _open(text: str) -> Json:
+    try:
+        document = json.loads(text)
+    except ValueError as error:
+        raise BadCertificate(f"this is not JSON: {error}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise BadCertificate(f'this is not a certificate: its "format" is not "{FORMAT}"')
+    if member(document, "version") != VERSION:
+        raise Damaged(f"version {VERSION} of the format", document["version"])
+    return document
+
+
+def _verify_model(problem: Problem, model: Model, solver: PureSolver) -> None:
+    truth = satisfies(problem, model, solver, solver.budget)
+    if truth is None:
+        raise BadCertificate("the evaluator cannot tell whether the model satisfies the assertions")
+    if truth:
+        return
+    for number, assertion in enumerate(problem.assertions, 1):
+        alone = Problem(problem.heap, problem.constants, (assertion,))
+        if satisfies(alone, model, solver, solver.budget) is False:
+            line = f" (line {assertion.position[0]})" if assertion.position else ""
+            raise BadCertificate(f"assertion {number}{line} is false in the model")
+    raise BadCertificate("the assertions are false in the model")
+
+
+def _verify_proof(problem: Problem, proof: Proof, solver: PureSolver) -> None:
+    try:
+        sequents = Translator().translate(problem).sequents
+    except OutsideFragment as error:
+        raise BadCertificate(f"the problem has no sequents to prove: {error}") from None
+    roots = [root.sequent for root in proof.roots]
+    if shape(roots) != shape(sequents):
+        raise BadCertificate("the proof is of other sequents or definitions than the problem's")
+    try:
+        check_proof(proof, roots, solver)
+    except Rejected as error:
+        raise BadCertificate(str(error)) from None

@@ -1,0 +1,144 @@
+"""An outcome as the text of a certificate."""
+
+from __future__ import annotations
+
+import json
+
+from slsolver.certificate.format import FORMAT, VERSION, Json, fields_of, fingerprint
+from slsolver.kernel.proof import Proof
+from slsolver.logic.formulas import UNALLOCATED, Equal, Formula, Junction, Linear, Owner, Quantified
+from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Symbol, SymbolicHeap
+from slsolver.logic.model import Model, Value
+from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.logic.terms import Problem
+from slsolver.outcome import Outcome
+
+
+def dumps(problem: Problem, outcome: Outcome) -> str:
+    """Raises `ValueError` if the outcome has neither a proof nor a model."""
+    if outcome.model is not None:
+        verdict, tables = "sat", _model(problem, outcome.model)
+    elif outcome.proof is not None:
+        verdict, tables = "unsat", _ProofWriter(outcome.proof).tables()
+    else:
+        raise ValueError(f"this {outcome.verdict} has no proof or model")
+    head = {"format": FORMAT, "version": VERSION, "problem": fingerprint(problem)}
+    lines = [f'"{key}": {json.dumps(value)}' for key, value in {**head, "verdict": verdict}.items()]
+    encode = json.JSONEncoder(separators=(",", ":")).encode
+    for key, rows in tables.items():
+        lines.append(f'"{key}": [' + ",".join([f"\n  {encode(row)}" for row in rows]) + "]")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _model(problem: Problem, model: Model) -> dict[str, list[Json]]:
+    return {
+        "constants": [[c.name, _value(c.sort, model.values[c])] for c in problem.constants],
+        "nil": [[sort.name, model.values[sort.nil]] for sort in problem.heap],
+        "cells": [
+            [index, address, _value(content, value)]
+            for index, (location, content) in enumerate(problem.heap.items())
+            for address, value in model.heap.get(location, {}).items()
+        ],
+    }
+
+
+def _value(sort: Sort, value: Value) -> Json:
+    if not isinstance(value, tuple):
+        return bool(value) if sort is BOOL else int(value)
+    pairs = zip(value[0].fields, value[1], strict=True)
+    return [value[0].name, *[_value(field, part) for (_, field), part in pairs]]
+
+
+class _ProofWriter:
+    """Each table lists its entries once, and an entry is referred to by its position."""
+
+    def __init__(self, proof: Proof) -> None:
+        self._proof = proof
+        self._sorts: dict[Sort, int] = {INT: 0}
+        self._variables: dict[Var, int] = {}
+        self._formulas: dict[Formula, int] = {}
+        self._symbols: dict[Symbol, int] = {}
+        self._heaps: dict[SymbolicHeap, int] = {}
+
+    def tables(self) -> dict[str, list[Json]]:
+        # Normal forms order variables by age, so the table must too: a first pass finds them all.
+        self._rows()
+        by_age = sorted(self._variables, key=lambda variable: variable.rank)
+        self._variables = {variable: index for index, variable in enumerate(by_age)}
+        variables = [[None if v.is_nil else v.name, self._refer(v.sort)] for v in by_age]
+        rows = self._rows()
+        return {"sorts": [sort.name for sort in self._sorts], "variables": variables, **rows}
+
+    def _rows(self) -> dict[str, list[Json]]:
+        numbers = {node: index for index, node in enumerate(self._proof.nodes())}
+        steps = [
+            {
+                "rule": type(node.step).__name__,
+                **self._refer(node.step),
+                "premises": [numbers[premise] for premise in node.premises],
+                "sequent": [self._refer(node.sequent.left), self._refer(node.sequent.right)],
+            }
+            for node in numbers
+        ]
+        symbols: list[Json] = []
+        heaps: list[Json] = []
+        while len(heaps) < len(self._heaps):  # heaps name predicates, whose cases are heaps
+            heaps += [self._heap(heap) for heap in list(self._heaps)[len(heaps) :]]
+            symbols += [self._symbol(symbol) for symbol in list(self._symbols)[len(symbols) :]]
+        return {
+            "formulas": [self._formula(formula) for formula in self._formulas],
+            "symbols": symbols,
+            "heaps": heaps,
+            "steps": steps,
+            "roots": [numbers[root] for root in self._proof.roots],
+        }
+
+    def _refer(self, thing: object) -> Json:
+        if isinstance(thing, Var):
+            return self._variables.setdefault(thing, len(self._variables))
+        if isinstance(thing, Formula):
+            return self._formulas.setdefault(thing, len(self._formulas))
+        if isinstance(thing, SymbolicHeap):
+            return self._heaps.setdefault(thing, len(self._heaps))
+        if isinstance(thing, Symbol):
+            return self._symbols.setdefault(thing, len(self._symbols))
+        if isinstance(thing, Sort):
+            return self._sorts.setdefault(thing, len(self._sorts))
+        if isinstance(thing, Atom):
+            return self._refer((thing.symbol, *thing.args))
+        if isinstance(thing, tuple | list):
+            return [self._refer(part) for part in thing]
+        if isinstance(thing, dict):
+            return self._refer(tuple(thing.items()))
+        if isinstance(thing, int):
+            return thing
+        kind: type = type(thing)
+        return {name: self._refer(getattr(thing, name)) for name in fields_of(kind)}
+
+    def _heap(self, heap: SymbolicHeap) -> Json:
+        return {name: self._refer(getattr(heap, name)) for name in ("bound", "atoms", "pure")}
+
+    def _symbol(self, symbol: Symbol) -> Json:
+        if isinstance(symbol, Cell):
+            return {"kind": "cell", "name": symbol.name, "sorts": self._refer(symbol.sorts)}
+        if not isinstance(symbol, Predicate):
+            assert symbol is ANY_HEAP.symbol
+            return {"kind": "junk"}
+        row = {name: self._refer(getattr(symbol, name)) for name in ("params", "size", "cases")}
+        if symbol in self._proof.invariants:
+            row["invariant"] = self._refer(self._proof.invariants[symbol])
+        return {"kind": "predicate", "name": symbol.name, **row}
+
+    def _formula(self, formula: Formula) -> Json:
+        if isinstance(formula, Equal):
+            return ["equal" if formula.positive else "distinct", *self._refer(formula.variables)]
+        if isinstance(formula, Linear):
+            return [formula.relation, self._refer(formula.terms), formula.constant, formula.modulus]
+        if isinstance(formula, Owner):
+            kind = {UNALLOCATED: "absent", ~UNALLOCATED: "allocated"}[formula.mask]
+            return [kind, self._refer(formula.location)]
+        if isinstance(formula, Junction):
+            return ["and" if formula.is_and else "or", *map(self._formula, formula.parts)]
+        assert isinstance(formula, Quantified)
+        quantifier = "exists" if formula.is_exists else "forall"
+        return [quantifier, self._refer(formula.bound), self._formula(formula.body)]

@@ -1,0 +1,1 @@
+"""Proofs, models and failures for people: as text in the infix notation, and as pictures."""

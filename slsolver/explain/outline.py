@@ -1,0 +1,153 @@
+"""A proof graph as trees: one for each goal and each lemma, with the other edges as links."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from slsolver.explain.notation import Notation
+from slsolver.kernel import proof as steps
+from slsolver.kernel.proof import Node, Proof
+
+MAX_INDENT = 24  # a branch nested deeper is continued as a tree of its own
+
+
+class Link(NamedTuple):
+    """An edge that is not in a tree. It is `inductive` if it lies on a cycle."""
+
+    target: Node
+    inductive: bool
+    mutual: bool
+
+
+class Outline:
+    """`labels` names each of the `trees`, and every other node that a link points to."""
+
+    def __init__(self, proof: Proof) -> None:
+        self.trees: list[Node] = []
+        self.labels: dict[Node, str] = {}
+        self.children: dict[Node, list[Node | Link]] = {}
+        self.cited: dict[Node, Link] = {}
+        self._counts: dict[str, int] = {}
+        self._parents: dict[Node, Node] = {}
+        self._cycles = _components(proof.nodes())
+        for root in dict.fromkeys(proof.roots):
+            self._plant(root, "Goal")
+        edges: list[tuple[Node, int]] = []
+        for tree in self.trees:  # grows as lemmas are met
+            cites = self._grow(tree, edges)
+            for lemma in cites:
+                if lemma not in self.children:
+                    self._plant(lemma, "Lemma")
+        for node, index in edges:
+            self._link(node, index)
+
+    def _name(self, node: Node, kind: str) -> None:
+        if node not in self.labels:
+            self._counts[kind] = self._counts.get(kind, 0) + 1
+            self.labels[node] = f"{kind}{'' if kind == 'H' else ' '}{self._counts[kind]}"
+
+    def _plant(self, node: Node, kind: str) -> None:
+        self._name(node, kind)
+        self.children[node] = []
+        self.trees.append(node)
+
+    def _grow(self, tree: Node, edges: list[tuple[Node, int]]) -> list[Node]:
+        cites = []
+        pending = [(tree, 0)]
+        while pending:
+            node, indent = pending.pop()
+            first = int(isinstance(node.step, steps.Hypothesis | steps.Rewrite))
+            if first:
+                cites.append(node.premises[0])
+                edges.append((node, -1))
+            premises = node.premises[first:]
+            indent += len(premises) > 1
+            below = []
+            for index, premise in enumerate(premises):
+                self.children[node].append(premise)
+                if premise not in self.children and indent > MAX_INDENT:
+                    self._plant(premise, "Branch")
+                if premise in self.children:
+                    edges.append((node, index))
+                else:
+                    self.children[premise] = []
+                    self._parents[premise] = node
+                    below.append((premise, indent))
+            pending += reversed(below)
+        return cites
+
+    def _link(self, node: Node, index: int) -> None:
+        target = node.premises[0] if index < 0 else self.children[node][index]
+        assert isinstance(target, Node)
+        self._name(target, "H")
+        inductive = self._cycles[node] is self._cycles[target]
+        inductive = inductive and not self.labels[target].startswith("Branch")
+        ancestor: Node | None = node
+        while inductive and ancestor is not None and ancestor is not target:
+            ancestor = self._parents.get(ancestor)
+        link = Link(target, inductive, inductive and ancestor is None)
+        if index < 0:
+            self.cited[node] = link
+        else:
+            self.children[node][index] = link
+
+    def reference(self, link: Link) -> str:
+        kind = "mutual induction link" if link.mutual else "induction link"
+        return self.labels[link.target] + f" [{kind}]" * link.inductive
+
+    def reason(self, node: Node, notation: Notation) -> str:
+        """The step that justifies the node."""
+        step, left, right = node.step, node.sequent.left.atoms, node.sequent.right
+        match step:
+            case steps.Axiom():
+                return "by pure reasoning" if right else "the left side is contradictory"
+            case steps.Case():
+                return f"by cases on {notation.formula(step.formula)}"
+            case steps.Choose():
+                return f"choose disjunct {step.disjunct + 1}"
+            case steps.Weaken() | steps.Witness():
+                pairs = [" := ".join(map(notation.variable, p)) for p in step.renaming.items()]
+                if isinstance(step, steps.Weaken):
+                    return f"substitute {', '.join(pairs)}" if pairs else "weaken the left side"
+                return f"take {', '.join(pairs)}" if pairs else "simplify the right side"
+            case steps.Induct():
+                return f"by induction on {notation.atom(left[step.atom])}"
+            case steps.Unfold():
+                return f"unfold {notation.atom(right[0].atoms[step.atom])} by case {step.case + 1}"
+            case steps.Frame():
+                return f"cancel {notation.atoms([left[index] for index in step.left])}"
+            case steps.Separate():
+                return "prove the parts separately"
+            case steps.Hypothesis():
+                atoms = notation.atoms([left[index] for index in step.atoms])
+                return f"apply {self.reference(self.cited[node])} to {atoms}"
+            case steps.Rewrite():
+                atom = notation.atom(right[0].atoms[step.atom])
+                return f"obtain {atom} from {self.reference(self.cited[node])}"
+        return f"by the rule {type(step).__name__}"
+
+
+def _components(nodes: list[Node]) -> dict[Node, Node]:
+    """A representative of each node's strongly connected component, by Kosaraju's method."""
+    finished: list[Node] = []
+    users: dict[Node, list[Node]] = {}
+    for start in nodes:
+        stack = [] if start in users else [(start, iter(start.premises))]
+        users.setdefault(start, [])
+        while stack:
+            node, premises = stack[-1]
+            premise = next(premises, None)
+            if premise is None:
+                finished.append(stack.pop()[0])
+                continue
+            if premise not in users:
+                stack.append((premise, iter(premise.premises)))
+            users.setdefault(premise, []).append(node)
+    component: dict[Node, Node] = {}
+    for start in reversed(finished):
+        pending = [start]
+        for node in pending:
+            if node not in component:
+                component[node] = start
+                pending += users[node]
+    return component
