@@ -148,6 +148,8 @@ class Session:
         return f"({name} {_FACTS[name]})" if name in _FACTS else UNSUPPORTED
 
     def _set_info(self, command: Expr) -> None:
+        if len(command) != 2:
+            expect_length(command, 3, "(set-info :keyword value)")
         _keyword(command)
 
     def _get_option(self, command: Expr) -> str:

@@ -70,13 +70,10 @@ class Script:
         self.signature = Signature()
         self.reader = TermReader(self.signature)
         self.assertions: list[Term] = []
+        self.depth = 0
         self._levels: list[tuple[int, int, int]] = []  # how many, the trail, the assertions
         # A predicate of 2014 may call later ones, so its body waits until it is needed.
         self._waiting: list[tuple[Function, dict[str, Term], Expr]] = []
-
-    @property
-    def depth(self) -> int:
-        return sum([level[0] for level in self._levels])
 
     def run(self, command: Expr) -> None:
         handler = _COMMANDS.get(command_name(command))
@@ -237,11 +234,13 @@ class Script:
         if count := _level_count(command):
             self._read_waiting()
             self._levels.append((count, self.signature.mark(), len(self.assertions)))
+            self.depth += count
 
     def _pop(self, command: Expr) -> None:
         count = _level_count(command)
         if count > self.depth:
             raise Rejected(f"cannot pop {count}: the stack is {self.depth} deep", command)
+        self.depth -= count
         while count > 0:
             pushed, mark, assertions = self._levels.pop()
             if pushed > count:
