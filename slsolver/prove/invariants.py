@@ -40,7 +40,7 @@ class Invariants:
     ) -> dict[Predicate, Formula]:
         """Invariants of these predicates and of all that they call.
 
-        One with more than `width` base pairs gets a weaker invariant, until a larger width is given.
+        One with more than `width` base pairs gets a weaker invariant, until a wider call.
         """
         needed = predicates_of([SymbolicHeap(tuple([Atom(p, p.params) for p in predicates]))])
         missing = {

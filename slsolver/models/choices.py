@@ -1,0 +1,143 @@
+"""Ways to give each call of a left side a shape, so that the shapes fit together."""
+
+from __future__ import annotations
+
+from heapq import heappop, heappush
+
+from slsolver.logic.heaps import Predicate
+from slsolver.models.aliasing import Aliases, Aliasing
+from slsolver.models.shapes import Draft, Grammar, Shape, Unfolder, integer_comparisons
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from slsolver.logic.formulas import Formula
+    from slsolver.models.branches import Branch
+    from slsolver.pure.context import Context
+    from slsolver.pure.solver import PureSolver
+
+Choice = tuple[Shape, ...]  # one for each call
+State = tuple[Aliasing, "Context | None"]  # the context has the arithmetic, if there is any
+
+
+class Chooser:
+    def __init__(
+        self, left: Branch, grammar: Grammar, has_numbers: bool, solver: PureSolver
+    ) -> None:
+        self.left = left
+        self.solver = solver
+        self._grammar = grammar
+        self._loops: dict[Predicate, list[Branch]] = {}
+        self.unfolders = {
+            callee: Unfolder(callee, grammar, self._loops_of if has_numbers else None)
+            for callee in dict.fromkeys([callee for callee, _ in left.calls])
+        }
+        self._renamings = [dict(zip(p.params, args, strict=True)) for p, args in left.calls]
+        self._numbers: dict[tuple[int, Shape], list[Formula]] = {}
+        self.start: State | None = None
+        if aliasing := Aliasing().extended(left.aliases):
+            numbers = [*left.rest, *integer_comparisons(left.aliases)]
+            context = solver.context(numbers) if has_numbers or left.rest else None
+            if context is None or not context.conflict:
+                self.start = aliasing, context
+
+    def _loops_of(self, predicate: Predicate) -> list[Branch]:
+        if predicate not in self._loops:
+            from slsolver.models.loops import loops_of
+
+            self._loops[predicate] = loops_of(predicate, self._grammar, self.solver)
+        return self._loops[predicate]
+
+    def _extended(self, state: State, index: int, shape: Shape) -> State | None:
+        aliasing, context = state[0].extended(shape.summary, self._renamings[index]), state[1]
+        if aliasing is None:
+            return None
+        if context is not None and shape.numbers:
+            if (index, shape) not in self._numbers:
+                renaming = self._renamings[index]
+                self._numbers[index, shape] = [row.rename(renaming) for row in shape.numbers]
+            context = context.assume(self._numbers[index, shape])
+            if context.refuted():
+                return None
+        return aliasing, context
+
+    def first(
+        self,
+        preferences: Sequence[Sequence[Shape]],
+        order: Sequence[int],
+        wish: Aliases | None = None,
+    ) -> Choice | None:
+        """A choice that grants `wish`, taking the calls in `order` and their shapes as preferred.
+
+        A call that had no shape left is taken first until it gets one, which leads straight back to
+        the decision that is to blame (Lecoutre, Saïs, Tabary and Vidal's last conflict).
+        """
+        state = self.start
+        if state is not None and wish is not None:
+            aliasing = state[0].extended(wish)
+            state = aliasing and (aliasing, state[1])
+        if state is None or not all(preferences):
+            return None
+        chosen: dict[int, Shape] = {}
+        frames: list[tuple[int, Iterator[Shape], set[object], State]] = []
+        failed: list[int] = []
+        tries = 0
+        while len(chosen) < len(order):
+            if state is not None:
+                index = next(i for group in (failed, order) for i in group if i not in chosen)
+                frames.append((index, iter(preferences[index]), set(), state))
+            index, shapes, tried, before = frames[-1]
+            shape = next((shape for shape in shapes if shape.key not in tried), None)
+            if shape is None:
+                frames.pop()
+                if not frames:
+                    return None
+                if index not in failed:
+                    failed.append(index)
+                del chosen[frames[-1][0]]
+                state = None
+                continue
+            tried.add(shape.key)
+            tries += 1
+            self.solver.budget.spend((tries % 4 == 0) + len(order) // 64)
+            if (state := self._extended(before, index, shape)) is not None:
+                chosen[index] = shape
+        return tuple([chosen[index] for index in range(len(order))])
+
+    def every(self) -> Iterator[Choice | None]:
+        """All choices, by the sum of the shapes' ranks, with a None after each piece of work."""
+        calls, budget = self.left.calls, self.solver.budget
+        if self.start is None:
+            return
+        if not calls:
+            yield ()
+            return
+        # The sum of ranks, a tie-break, the rank to try for the next call, and what is chosen.
+        queue: list[tuple[int, int, int, Choice, State]] = [(0, 0, 0, (), self.start)]
+        count = 0
+        while queue:
+            total, _, rank, chosen, state = heappop(queue)
+            count -= 2
+            budget.spend()
+            unfolder = self.unfolders[calls[len(chosen)][0]]
+            unfolder.reach(rank + 1, 8, budget)
+            if rank >= len(unfolder.shapes):
+                if unfolder:
+                    heappush(queue, (total + 1, count, rank, chosen, state))
+                yield None
+                continue
+            heappush(queue, (total + 1, count, rank + 1, chosen, state))
+            after = self._extended(state, len(chosen), unfolder.shapes[rank])
+            chosen += (unfolder.shapes[rank],)
+            if after is not None and len(chosen) < len(calls):
+                heappush(queue, (total, count - 1, 0, chosen, after))
+            yield chosen if after is not None and len(chosen) == len(calls) else None
+
+    def draft(self, choice: Choice) -> Draft | None:
+        """The left side with its calls replaced."""
+        assert self.start is not None
+        draft: Draft | None = Draft(self.start[0], self.left.cells, self.left.rest)
+        for shape, renaming in zip(choice, self._renamings, strict=True):
+            draft = draft and draft.extended(shape, renaming.copy())
+        return draft

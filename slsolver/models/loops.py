@@ -1,0 +1,203 @@
+"""Recursion in closed form, so that a size is solved for before any cell is built.
+
+A cycle leads from a call of a predicate to another call of it. If each round adds a fixed amount to
+each integer, then linear constraints that hold in the first and the last round hold in all, and the
+number of rounds is one more unknown of a linear problem. Locations need only two rounds: the others
+get new ones, which differ from everything.
+"""
+
+from __future__ import annotations
+
+from itertools import repeat
+
+from slsolver.logic.formulas import Formula, Linear, conjuncts, disjunction, equal, linear
+from slsolver.logic.heaps import Atom, Cell, Predicate, Symbol
+from slsolver.logic.symbols import INT, Var
+from slsolver.models.aliasing import Aliases, Aliasing
+from slsolver.models.branches import Branch
+from slsolver.models.shapes import Draft, Grammar, Unfolder
+from slsolver.pure.linear import sides
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from slsolver.models.realise import BuiltCell
+    from slsolver.pure.solver import PureSolver
+
+MAX_MOVES = 60  # in the search for a predicate's cycles
+MAX_SIDES = 2  # disequalities of a cycle, each of which doubles its loops
+
+
+class Cycle:
+    """One round: cells and constraints that lead from `params` to `exits`."""
+
+    def __init__(self, params: tuple[Var, ...], draft: Draft) -> None:
+        self.params = params
+        self.exits = draft.calls[0][1]
+        self.cells = draft.cells
+        self.locals = tuple([v for v in draft.variables() if not v.is_nil and v not in params])
+        aliases = draft.state.restricted(params + self.locals)
+        numeric = {variable for formula in draft.rest for variable in formula.variables}
+        links = [*zip(params, self.exits, strict=True), *aliases.apart]
+        for _ in links:
+            numeric.update([v for link in links if not numeric.isdisjoint(link) for v in link])
+        self.numbers = tuple([v for v in (*params, *self.locals) if v in numeric])
+        self.pointers = tuple([v for v in self.locals if v not in numeric])
+        self.rows = [*draft.rest, *[equal(a, b, False) for a, b in aliases.apart if a in numeric]]
+        self.numeric_addresses = [address for address in aliases.allocated if address in numeric]
+        self.aliases = Aliases(
+            aliases.equal,
+            tuple([pair for pair in aliases.apart if pair[0] not in numeric]),
+            tuple([address for address in aliases.allocated if address not in numeric]),
+        )
+
+    def rounds(self, count: int) -> list[dict[Var, Var]]:
+        """New names for the pointers of so many rounds, and last for the parameters after them."""
+        carried = [(p, e) for p, e in zip(self.params, self.exits, strict=True)]
+        carried = [(param, arg) for param, arg in carried if param not in self.numbers]
+        names: list[dict[Var, Var]] = [{}]
+        for _ in range(count):
+            names[-1].update({pointer: pointer.fresh() for pointer in self.pointers})
+            names.append({param: names[-1].get(arg, arg) for param, arg in carried})
+        return names
+
+    def can_repeat(self) -> bool:
+        """Whether rounds can follow each other for ever, and two of them forget the start."""
+        if self.aliases.equal or not all(isinstance(row, Linear) for row in self.rows):
+            return False
+        names = self.rounds(4)
+        fixed = [p for p, arg in zip(self.params, self.exits, strict=True) if p is arg]
+        if any(arg in self.params and arg not in fixed for arg in names[2].values()):
+            return False
+        state = Aliasing()
+        return all(state.add(self.aliases, renaming) for renaming in names[:-1])
+
+
+class Loop(Symbol):
+    """Two rounds or more of a cycle, in which each integer moves by its stride.
+
+    Its arguments are the number of rounds, the parameters and integers of the first round, and the
+    pointers of the last two.
+    """
+
+    __slots__ = ("cycle", "firsts", "strides")
+
+    def __init__(self, cycle: Cycle, strides: dict[Var, int]) -> None:
+        self.cycle = cycle
+        self.strides = strides
+        self.firsts = tuple(dict.fromkeys(cycle.params + cycle.numbers))
+        variables = self.firsts + 2 * cycle.pointers
+        super().__init__("loop", (INT, *[variable.sort for variable in variables]))
+
+    def build(self, args: Sequence[int], integer_nil: int, fresh: int) -> list[BuiltCell]:
+        """The cells. New locations are taken from `fresh` on, `len(pointers)` of them a round."""
+        cycle, count = self.cycle, args[0]
+        first = dict(zip(self.firsts, args[1:], strict=False))
+        last = args[1 + len(self.firsts) :]
+        exits = dict(zip(cycle.params, cycle.exits, strict=True))
+        columns: dict[Var, Sequence[int]] = {}
+        for index, pointer in enumerate(cycle.pointers):
+            start = fresh + index * count
+            columns[pointer] = [*range(start, start + count - 2), *last[index :: len(last) // 2]]
+
+        def column(variable: Var) -> Sequence[int]:
+            if variable in columns:
+                return columns[variable]
+            if variable.is_nil:
+                return [integer_nil if variable.sort is INT else 0] * count
+            value, stride = first[variable], self.strides.get(variable)
+            if stride:
+                return range(value, value + count * stride, stride)
+            if stride == 0 or exits[variable] is variable:
+                return [value] * count
+            return [value, *column(exits[variable])[:-1]]
+
+        cells: list[BuiltCell] = []
+        for cell in cycle.cells:
+            assert isinstance(cell.symbol, Cell)
+            cells += zip(repeat(cell.symbol), zip(*map(column, cell.args), strict=True))
+        return cells
+
+
+def loops_of(predicate: Predicate, grammar: Grammar, solver: PureSolver) -> list[Branch]:
+    """Branches that imply the predicate, each a loop followed by a call."""
+    wanted = sum([1 for branch in grammar.branches[predicate] if branch.calls])
+    unfolder = Unfolder(predicate, grammar)
+    unfolder.advance(solver.budget)
+    found: list[Branch] = []
+    for _ in range(MAX_MOVES):
+        if not unfolder or len(found) >= wanted:
+            break
+        draft = unfolder.advance(solver.budget)
+        if draft is None or [callee for callee, _ in draft.calls] != [predicate]:
+            continue
+        cycle = Cycle(predicate.params, draft.normalised())
+        if cycle.can_repeat():
+            for rows in _convex(cycle.rows):
+                if (strides := _strides(cycle, rows, solver)) is not None:
+                    found.append(_branch(predicate, Loop(cycle, strides), rows))
+    return found
+
+
+def _convex(formulas: list[Formula]) -> list[list[Linear]]:
+    """Each way to keep the disequalities true by staying on one side of them."""
+    choices: list[list[Linear]] = [[]]
+    for row in formulas:
+        assert isinstance(row, Linear)
+        if row.relation != "!=" or row.modulus:
+            choices = [[*rows, row] for rows in choices]
+        else:
+            choices = [[*rows, side] for rows in choices for side in sides(row)][: 2**MAX_SIDES]
+    return choices
+
+
+def _strides(cycle: Cycle, rows: list[Linear], solver: PureSolver) -> dict[Var, int] | None:
+    """What to add to each integer so that one round leads to the next."""
+    strides = {variable: Var("stride", INT) for variable in cycle.numbers}
+    wanted: list[Formula] = list(rows)
+    for row in rows:
+        change = [(strides[v], k) for v, k in row.terms if v in strides]
+        if row.relation == "<=":
+            wanted.append(
+                linear([*row.terms, *[(v, 2 * k) for v, k in change]], row.constant, "<=")
+            )
+        else:
+            wanted.append(linear(change, 0, "=", row.modulus))
+    for param, arg in zip(cycle.params, cycle.exits, strict=True):
+        if param in strides:
+            wanted.append(linear([(param, 1), (strides[param], 1), (arg, -1)], 0, "="))
+            later = [(strides[arg], -1)] if arg in strides else []
+            wanted.append(linear([(strides[param], 1), *later], 0, "="))
+    wanted += [linear([(strides[address], 1)], 0, "!=") for address in cycle.numeric_addresses]
+    context = solver.context(wanted)
+    moves = [linear([(strides[p], 1)], 0, "!=") for p in cycle.params if p in strides]
+    values = context.assume([disjunction(moves)]).model() or context.model()
+    if values is None:
+        return None
+    return {variable: values.get(stride, 0) for variable, stride in strides.items()}
+
+
+def _branch(predicate: Predicate, loop: Loop, rows: list[Linear]) -> Branch:
+    cycle, strides = loop.cycle, loop.strides
+    count = Var("rounds", INT)
+    pure: list[Formula] = [linear([(count, -1)], 2, "<="), *rows]
+    for row in rows:
+        change = sum([k * strides.get(v, 0) for v, k in row.terms])
+        if row.relation == "<=" and change > 0:
+            pure.append(linear([*row.terms, (count, change)], row.constant - change, "<="))
+    first, second, after = cycle.rounds(2)
+    for param in cycle.params:
+        if param in strides:
+            after[param] = param.fresh()
+            pure.append(linear([(param, 1), (count, strides[param]), (after[param], -1)], 0, "="))
+    pointers = [names[pointer] for names in (first, second) for pointer in cycle.pointers]
+    call = Atom(predicate, tuple([after[param] for param in cycle.params]))
+    integers = [after[v] if v in cycle.params else v for v in cycle.numbers]
+    branch = Branch((call,), conjuncts(pure), (count, *integers, *pointers))
+    state = Aliasing()
+    for aliases, names in ((branch.aliases, {}), (cycle.aliases, first), (cycle.aliases, second)):
+        state.add(aliases, names)
+    branch.aliases = state.restricted(cycle.params + branch.bound)
+    branch.cells = (Atom(loop, (count, *loop.firsts, *pointers)),)
+    return branch

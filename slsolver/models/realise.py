@@ -1,0 +1,85 @@
+"""From a complete unfolding of a left side to numbers: as few values coincide as can be."""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, equal
+from slsolver.logic.heaps import Cell
+from slsolver.logic.symbols import INT, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Mapping, Sequence
+
+    from slsolver.logic.heaps import Atom
+    from slsolver.models.loops import Loop
+    from slsolver.models.shapes import Draft
+    from slsolver.pure.solver import PureSolver
+
+BuiltCell = tuple[Cell, tuple[int, ...]]
+
+
+class Unfolded:
+    """A left side without calls. All its variables but those of `named` are representatives."""
+
+    def __init__(self, draft: Draft, named: Iterable[Var]) -> None:
+        draft = draft.normalised()
+        self.state = draft.state
+        self.rest = draft.rest
+        self.cells = [atom for atom in draft.cells if atom.is_cell]
+        self.loops = [atom for atom in draft.cells if not atom.is_cell]
+        self.roots = {variable: self.state.find(variable) for variable in named}
+        self.variables = {INT.nil: None} | dict.fromkeys(self.roots.values()) | draft.variables()
+
+    def values(self, demands: Sequence[Formula], solver: PureSolver) -> dict[Var, int] | None:
+        """A value for each representative, if the solver finds some that also meet `demands`."""
+        formulas = [*self.rest, *demands]
+        values: dict[Var, int] | None = {}
+        if formulas:
+            values = solver.context(formulas + self._aliasing(formulas)).model()
+        if values is None:
+            return None
+        fresh = max(map(abs, values.values()), default=0)
+        for variable in self.variables:
+            if variable in values:
+                continue
+            if variable.is_nil and (variable.sort is not INT or not formulas):
+                values[variable] = 0
+            else:
+                values[variable] = fresh = fresh + 1
+        return values
+
+    def _aliasing(self, formulas: list[Formula]) -> list[Formula]:
+        """What is known of the variables of these formulas. The others will be given new values."""
+        variables = {variable: None for formula in formulas for variable in formula.variables}
+        aliases = self.state.restricted(variables)
+        found = [equal(left, right, False) for left, right in aliases.apart]
+        found += [Owner(address, 2 << index) for index, address in enumerate(aliases.allocated)]
+        return found + [Owner(v, UNALLOCATED) for v in variables if v.is_nil]
+
+    def size(self, values: Mapping[Var, int]) -> int:
+        """The number of cells, counting a round without any as one."""
+        rounds = [values[a.args[0]] * max(1, len(_loop(a).cycle.cells)) for a in self.loops]
+        return len(self.cells) + sum(rounds)
+
+    def plain_cells(self, values: Mapping[Var, int]) -> list[BuiltCell]:
+        return [
+            (cell.symbol, tuple([values[arg] for arg in cell.args]))
+            for cell in self.cells
+            if isinstance(cell.symbol, Cell)
+        ]
+
+    def loop_cells(self, values: Mapping[Var, int]) -> list[BuiltCell]:
+        cells: list[BuiltCell] = []
+        fresh = 1 + max(map(abs, values.values()))
+        for atom in self.loops:
+            loop, args = _loop(atom), [values[arg] for arg in atom.args]
+            cells += loop.build(args, values[INT.nil], fresh)
+            fresh += args[0] * len(loop.cycle.pointers)
+        return cells
+
+
+def _loop(atom: Atom) -> Loop:
+    from slsolver.models.loops import Loop
+
+    assert isinstance(atom.symbol, Loop)
+    return atom.symbol

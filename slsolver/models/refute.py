@@ -1,0 +1,76 @@
+"""The search for a counter-model within one complete unfolding of the left side.
+
+Start from values that coincide as little as they can. If the right side holds, its derivation
+relied on some facts about them: ask for values that break one of those facts, and try again. So
+aliasing is tried only where it matters (Navarro Pérez and Rybalchenko, APLAS 2013).
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import Formula, disjunction, linear
+from slsolver.logic.symbols import INT, Var
+from slsolver.models.branches import compared
+from slsolver.models.recogniser import Goal, Recogniser
+from slsolver.models.slots import Slot, Store
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    from slsolver.logic.heaps import Sequent
+    from slsolver.logic.symbols import Sort
+    from slsolver.models.realise import BuiltCell, Unfolded
+    from slsolver.pure.solver import PureSolver
+
+STRETCH = 8  # a loop that the right side accepts is tried again this many times longer
+
+
+class Refuter:
+    """`wanted` collects the pairs of variables that an unfolding kept apart to its own cost."""
+
+    def __init__(self, sequent: Sequent, largest_constant: int, solver: PureSolver) -> None:
+        self.recogniser = Recogniser(sequent.right)
+        self.wanted: list[tuple[Var, Var]] = []
+        self._largest_constant = largest_constant
+        self._solver = solver
+
+    def objection(
+        self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
+    ) -> Formula | None:
+        """None if the heap seems to refute the right side, or else what another one must do."""
+        store = self._match(unfolded, values, loop_cells)
+        if store is None:
+            return None
+        self._solver.budget.spend(1 + len(store.used) // (32 if unfolded.loops else 6))
+        ways = []
+        for reason in store.reasons(only_direct=bool(unfolded.loops)):
+            pair = compared(reason)
+            if pair is not None and not pair[2] and unfolded.state.differ(pair[0], pair[1]):
+                self.wanted.append(pair[:2])
+            else:
+                ways.append(reason.negate())
+        for loop in unfolded.loops:
+            rounds, limit = loop.args[0], self._largest_constant
+            if values[rounds] <= limit:
+                ways.append(linear([(rounds, -1)], min(STRETCH * values[rounds], limit + 1), "<="))
+        return disjunction(ways)
+
+    def _match(
+        self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
+    ) -> Store | None:
+        slots = {root: Slot(root.sort, values[root], root) for root in unfolded.variables}
+        stack = {variable: slots[root] for variable, root in unfolded.roots.items()}
+        heap: list[Goal] = [(c.symbol, [slots[arg] for arg in c.args]) for c in unfolded.cells]
+        if loop_cells:
+            # An integer that happens to equal a variable need not do so under other values.
+            by_value: dict[tuple[Sort, int], Slot] = {
+                (root.sort, values[root]): slot
+                for root, slot in slots.items()
+                if root.sort is not INT
+            }
+            for kind, args in loop_cells:
+                keys = zip(kind.sorts, args, strict=True)
+                row = [by_value.get(key) or by_value.setdefault(key, Slot(*key)) for key in keys]
+                heap.append((kind, row))
+        self._solver.budget.spend(1 + len(heap) // 8)
+        return self.recogniser.match(stack, heap, self._solver)

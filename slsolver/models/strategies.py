@@ -1,0 +1,129 @@
+"""Which choices of shapes to try first. Each strategy yields None after a piece of work."""
+
+from __future__ import annotations
+
+from slsolver.logic.budget import OutOfSteps
+from slsolver.models.aliasing import Aliases
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+    from slsolver.logic.heaps import Predicate
+    from slsolver.logic.symbols import Var
+    from slsolver.models.choices import Choice, Chooser
+    from slsolver.models.shapes import Grammar, Shape
+
+# A list segment needs lengths 0, 1 and 2 to show all it can do, and most predicates are like it.
+FIRST_WIDTH = 3
+MOVES_PER_SHAPE = 8
+FIRST_PATIENCE = 200  # steps to spend on fitting shapes together
+
+Preferences = list[list["Shape"]]  # for each call, the shapes to try in order
+
+
+class Strategies:
+    def __init__(self, chooser: Chooser, grammar: Grammar, has_right: bool) -> None:
+        self.left_is_satisfiable = False
+        self._chooser = chooser
+        self._grammar = grammar
+        self._has_right = has_right
+        self._calls = range(len(chooser.left.calls))
+        self._witnesses: Mapping[Predicate, list[Shape]] = {}
+        self._wishes: dict[object, Aliases] = {}
+        self._patience = FIRST_PATIENCE
+        self._seed = 1
+
+    def wish(self, pairs: Iterable[tuple[Var, Var]], roots: Mapping[Var, Var]) -> None:
+        """Note variables that should be equal, which takes other shapes.
+
+        If one is inside a shape, the other must at least not be allocated. It is not, if it can be
+        allocated once more.
+        """
+        for pair in pairs:
+            named = [variable for variable in pair if variable in roots or variable.is_nil]
+            wishes = [Aliases(equal=(pair,))] if len(named) == 2 else []
+            wishes += [Aliases(allocated=(variable,)) for variable in named if not variable.is_nil]
+            self._wishes.update({wish.key: wish for wish in wishes})
+
+    def likely(self) -> Iterator[Choice | None]:
+        """The smallest shapes, the roomiest, and small changes to those, among ever more shapes."""
+        yield self._first(self._shapes(1), self._calls)
+        saturation = None
+        width = FIRST_WIDTH
+        while True:
+            smallest = self._shapes(width)
+            yield self._first(smallest, self._calls)
+            if self.left_is_satisfiable:
+                yield from self._variations(smallest)
+            elif width > FIRST_WIDTH:
+                if saturation is None:
+                    from slsolver.models.witnesses import Witnesses
+
+                    witnesses = Witnesses(self._grammar)
+                    self._witnesses, saturation = witnesses.shapes, witnesses.saturate()
+                yield from self._run(saturation, self._patience // 2)
+            width *= 2
+            self._patience *= 2
+
+    def _variations(self, smallest: Preferences) -> Iterator[Choice | None]:
+        roomiest = [shapes[:FIRST_WIDTH][::-1] + shapes[FIRST_WIDTH:] for shapes in smallest]
+        yield self._first(roomiest, self._calls)
+        for wish in list(self._wishes.values()):
+            yield self._first(roomiest, self._calls, wish)
+        for rank in range(max(map(len, smallest), default=0)):
+            for index in self._calls:
+                order = [index, *[other for other in self._calls if other != index]]
+                for others in (roomiest, smallest):
+                    forced = others.copy()
+                    forced[index] = smallest[index][rank : rank + 1]
+                    yield self._first(forced, order)
+
+    def shuffled(self) -> Iterator[Choice | None]:
+        """Arbitrary choices, for failures that need several calls to do something at once."""
+        if len(self._calls) < 2 or not self._has_right:
+            return
+        while True:
+            width = FIRST_WIDTH + self._below(2) * self._below(2 * FIRST_WIDTH)
+            shapes = self._shapes(width)
+            preferences = [[row[i] for i in self._permutation(len(row))] for row in shapes]
+            self._chooser.solver.budget.spend(len(shapes) // 4)
+            yield self._first(preferences, self._permutation(len(shapes)))
+
+    def _shapes(self, width: int) -> Preferences:
+        chooser = self._chooser
+        for unfolder in chooser.unfolders.values():
+            unfolder.reach(width, MOVES_PER_SHAPE * width, chooser.solver.budget)
+        return [
+            chooser.unfolders[callee].shapes[:width] + self._witnesses.get(callee, [])
+            for callee, _ in chooser.left.calls
+        ]
+
+    def _first(
+        self, preferences: Preferences, order: Sequence[int], wish: Aliases | None = None
+    ) -> Choice | None:
+        meter = self._chooser.solver.budget
+        meter.limit = meter.spent + self._patience + len(order) * (1 + len(order) // 32)
+        try:
+            return self._chooser.first(preferences, order, wish)
+        except OutOfSteps:
+            return None
+        finally:
+            meter.limit = float("inf")
+
+    def _run(self, work: Iterator[int], steps: int) -> Iterator[None]:
+        while steps > 0 and (cost := next(work, 0)):
+            self._chooser.solver.budget.spend(cost)
+            steps -= cost
+            yield None
+
+    def _below(self, bound: int) -> int:
+        """A linear congruential generator: the same sequence on every run."""
+        self._seed = (self._seed * 6364136223846793005 + 1442695040888963407) % 2**64
+        return (self._seed >> 33) % bound
+
+    def _permutation(self, length: int) -> list[int]:
+        order: list[int] = []
+        for index in range(length):
+            order.insert(self._below(index + 1), index)
+        return order
