@@ -16,7 +16,8 @@ from slsolver.logic.symbols import Sort, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Iterable
+    from typing import Literal
 
     from slsolver.kernel.evaluator.steps import Plan
     from slsolver.pure.solver import PureSolver
@@ -25,7 +26,9 @@ Heap = dict[tuple[Sort, int], Value]
 Question = tuple[Rule, tuple[Value, ...], frozenset[tuple[Sort, int]]]
 
 MAX_NESTING = 24  # searches within searches, each a dozen frames of Python's stack
-ATTEMPT_STEPS = 20_000  # for an attempt that might never end
+# Attempts on a rule that loops without taking a cell, each with a limit, since it may never end:
+# the patience of a search or None for the table, and the steps.
+ATTEMPTS = ((1, 200), (None, 20_000), (4, 5_000), (1024, 5_000))
 
 
 class Judge:
@@ -56,9 +59,12 @@ class Judge:
         parts = formula.parts if isinstance(formula, Junction) and formula.is_and else (formula,)
         if all(isinstance(p, Linear) and p.relation == "!=" and not p.modulus for p in parts):
             return True  # finitely many hyperplanes never cover the space
-        self.solver.budget = self.budget
-        found = self.solver.decide(self.solver.context(parts))
+        found = self.solve(parts)
         return None if found is None else found is not False
+
+    def solve(self, formulas: Iterable[Formula]) -> dict[Var, int] | Literal[False] | None:
+        self.solver.budget = self.budget
+        return self.solver.decide(self.solver.context(formulas))
 
     def plans(self, rule: Rule, unknown: int) -> list[Plan]:
         """The cases, for the arguments that are unknown. The one to try first comes last."""
@@ -77,30 +83,22 @@ class Judge:
         try:
             search = Search(self, heap, 0, None)
             verdict = search.run(rule, args)
-            return (
-                self._looping(rule, args, heap) if verdict is None and search.was_cut else verdict
-            )
+            for patience, steps in ATTEMPTS:
+                if verdict is None and search.was_cut:
+                    verdict = self._attempt(rule, args, heap, patience, steps + 4 * len(heap))
+            return verdict
         finally:
             self._open.pop()
 
-    def _looping(self, rule: Rule, args: tuple[Value, ...], heap: Heap) -> Verdict:
-        """The same, for a rule that can recurse without taking a cell."""
-        attempts: list[Callable[[], Verdict]] = [
-            lambda: Search(self, heap, 1, None).run(rule, args),
-            lambda: Table(self, heap).solve(rule, args),
-            lambda: Search(self, heap, 8, None).run(rule, args),
-            lambda: Search(self, heap, 1024, None).run(rule, args),
-        ]
-        for attempt in attempts:
-            if (verdict := self._bounded(attempt, ATTEMPT_STEPS + len(heap))) is not None:
-                return verdict
-        return None
-
-    def _bounded(self, attempt: Callable[[], Verdict], steps: int) -> Verdict:
+    def _attempt(
+        self, rule: Rule, args: tuple[Value, ...], heap: Heap, patience: int | None, steps: int
+    ) -> Verdict:
         outer = self.budget
         inner = self.budget = Budget(min(steps, outer.limit - outer.spent), outer.deadline)
         try:
-            return attempt()
+            if patience is None:
+                return Table(self, heap).solve(rule, args)
+            return Search(self, heap, patience, None).run(rule, args)
         except OutOfSteps:
             return None
         finally:

@@ -133,7 +133,7 @@ class _Case:
     def _spatial(self, term: Term, scope: Scope) -> list[tuple[Term, Scope]]:
         """Say that the term holds on a part of the heap. Returns the parts still to be said."""
         op, survey = term.op, self.judge.survey
-        if op == "and" or not survey.is_spatial(term):
+        if op in ("and", "not") or not survey.is_spatial(term):
             return self._conjunction(term, scope)
         if op == "sep":
             return [(arg, scope) for arg in term.args]
@@ -164,7 +164,7 @@ class _Case:
                 spatial.append(part)
             else:
                 self._pure(part, scope)
-        if len(spatial) == 1:
+        if len(spatial) == 1 and spatial[0].op != "not":
             return [(spatial[0], scope)]
         spatial.sort(key=lambda part: not survey.is_tight(part))
         if not spatial:

@@ -19,8 +19,17 @@ if TYPE_CHECKING:
 
     from slsolver.kernel.evaluator.judge import Heap, Judge, Table
     from slsolver.kernel.evaluator.steps import Frame
+    from slsolver.kernel.evaluator.visited import Visited
 
     Chain = tuple[Any, ...] | None  # a linked list: an entry's items, then the rest
+
+BATCH = 64  # steps between two looks at the budget
+MAX_VISITED_CELLS = 10_000
+
+
+def plain_batches(cells: int) -> int | None:
+    """After how many batches the states are remembered, if ever."""
+    return 16 + cells if cells <= MAX_VISITED_CELLS else None
 
 
 class Search:
@@ -39,6 +48,7 @@ class Search:
         self.checks: Chain = None  # put off: (formula or opaque symbol, values, its cells or None)
         self.parts: Chain = None  # put off, and will share the free cells: (symbol, values)
         self.choices: list[tuple[Step, Frame, int, int, Chain, Chain]] = []
+        self.visited: Visited | None = None
         self._indexes: dict[tuple[Cell, int], dict[Any, list[int]]] = {}
 
     def run(self, rule: Rule, args: tuple[Any, ...]) -> Verdict:
@@ -46,9 +56,15 @@ class Search:
         verdict: Verdict = False
         self.frame = [*args, (None, None, -1, None, ())]
         step: Step | None = call(self.judge, rule, tuple(range(len(args))), DONE)
+        batches = 0
         while True:
             self.judge.budget.spend(3)
-            for _ in range(64):
+            if batches == plain_batches(len(self.heap)):
+                from slsolver.kernel.evaluator.visited import Visited
+
+                self.visited = Visited(self)
+            batches += 1
+            for _ in range(BATCH):
                 if step is DONE:
                     if (outcome := self._finish()) is True:
                         return True
@@ -72,6 +88,8 @@ class Search:
         while len(self.taken) > taken:
             key = self.taken.pop()
             self.free[key] = self.heap[key]
+        if self.visited:
+            del self.visited.masks[taken + 1 :]
         return step
 
     def _finish(self) -> Verdict:

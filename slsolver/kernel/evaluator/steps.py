@@ -206,6 +206,8 @@ class Call(Step):
             return self.next
         if self.next is not RETURN:
             after, caller = self.next, frame
+        if search.visited and search.visited.repeats(self.subject, args, after, caller):
+            return None
         entry = (after, caller, taken, search.parts, idle + self.alone)
         if (plans := self.plans.get(unknown)) is None:
             plans = self.plans[unknown] = search.judge.plans(self.subject, unknown)

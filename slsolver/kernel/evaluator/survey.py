@@ -32,15 +32,18 @@ def variables(term: Term) -> list[Var]:
 
 
 def operands(op: str, term: Term) -> list[Term]:
-    """The distinct operands of a nest of `and`, or of `or`."""
-    found, seen, stack = [], set(), [term]
+    """The distinct operands of a nest of `and`, or of `or`, with negation pushed into it."""
+    found, seen, stack = [], set(), [(term, True)]
     while stack:
-        if (part := stack.pop()) not in seen:
-            seen.add(part)
-            if part.op == op:
-                stack.extend(reversed(part.args))
+        if (entry := stack.pop()) not in seen:
+            seen.add(entry)
+            part, is_positive = entry
+            if part.op == "not":
+                stack.append((part.args[0], not is_positive))
+            elif part.op in ("and", "or") and (part.op == op) == is_positive:
+                stack += [(arg, is_positive) for arg in reversed(part.args)]
             else:
-                found.append(part)
+                found.append(part if is_positive else Term("not", (part,), BOOL))
     return found
 
 

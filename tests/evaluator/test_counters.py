@@ -1,0 +1,149 @@
+"""Predicates that count to 2^n on the empty heap."""
+
+from itertools import product
+from random import Random
+
+import pytest
+
+from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams
+from slsolver.kernel.evaluator.relations import Relations
+from slsolver.logic.budget import Budget
+from slsolver.logic.formulas import equal, holds
+from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.logic.symbols import Sort, Var
+from slsolver.models.counters import without_counters
+from slsolver.pure.solver import PureSolver
+from slsolver.syntax.infix import parse_entailment
+from slsolver.translate.problem import Translator
+from tests.support.heaps import evaluate, model_of
+
+LOCATION_BITS = ("{} = nil", "{} != nil", "data cell { cell next; };")
+INTEGER_BITS = ("{} = 0", "{} = 1", "")
+
+
+def countdown(width, seed, bits=LOCATION_BITS, phases=1, stride_bit=0):
+    """`run0(b)`: subtracting 2^stride_bit, again and again, takes the number b to zero.
+
+    Parameters and operands are shuffled. The phases are predicates that call each other in turn.
+    """
+    random, (clear, is_set, data) = Random(seed), bits
+    order = random.sample(range(width), width)
+
+    def word(name):
+        return ", ".join(f"{name}{index}" for index in order)
+
+    def row(*values):
+        parts = zip(values, ("digit", "borrow", "result", "more"), strict=True)
+        return " & ".join((is_set if value else clear).format(name) for value, name in parts)
+
+    table = [row(d, b, d ^ b, b > d) for d, b in product((0, 1), repeat=2)]
+    text = data + "pred borrows(digit, borrow, result, more) := " + r" \/ ".join(table) + ";"
+    for phase in range(phases):
+        atoms = [f"borrows(a{i}, c{i}, b{i}, c{i + 1})" for i in range(stride_bit, width)]
+        atoms.append(f"run{(phase + 1) % phases}({word('b')})")
+        random.shuffle(atoms)
+        pure = [is_set.format(f"c{stride_bit}"), clear.format(f"c{width}")]
+        pure += [f"a{i} = b{i}" for i in range(stride_bit)]
+        carries = ", ".join(f"c{i}" for i in range(stride_bit, width + 1))
+        step = f"(exists {word('b')}, {carries}. {' * '.join(atoms)} & {' & '.join(pure)})"
+        zero = " & ".join(clear.format(f"a{i}") for i in range(width))
+        text += f"pred run{phase}({word('a')}) := {zero} \\/ {step};"
+    full = " & ".join(is_set.format(f"x{i}") for i in range(width))
+    return text, f"run0({word('x')})", full
+
+
+def solve(problem):
+    translation = Translator().translate(problem)
+    reduced = without_counters(translation.sequents[0], Budget(20_000))
+    if reduced is None:
+        return None
+    cells = [atom for atom in reduced.left.atoms if atom.is_cell]
+    values = PureSolver().context(reduced.left.pure).model()
+    rows = [(atom.symbol, tuple(values[arg] for arg in atom.args)) for atom in cells]
+    return translation.model(values, rows)
+
+
+@pytest.mark.parametrize(
+    ("width", "seed", "options"),
+    [(1, 0, {}), (20, 1, {}), (20, 2, {}), (24, 3, {"bits": INTEGER_BITS}), (14, 4, {"phases": 3})],
+)
+def test_a_counter_is_found_and_checked_in_few_steps(width, seed, options):
+    definitions, call, full = countdown(width, seed, **options)
+    problem = parse_entailment(f"{call} & {full} |- false", definitions)
+    assert evaluate(problem, solve(problem), steps=20_000) is True
+
+
+def test_a_counter_beside_cells_at_its_arguments():
+    definitions, call, full = countdown(12, 0)
+    left = f"x0->cell{{x1}} * x1->cell{{nil}} * {call} & {full}"
+    problem = parse_entailment(f"{left} |- false", definitions)
+    model = solve(problem)
+    assert evaluate(problem, model) is True
+    next(iter(model.heap.values())).popitem()
+    assert evaluate(problem, model) is not True
+
+
+def test_a_value_that_the_counter_skips_is_neither_found_nor_accepted():
+    definitions, call, full = countdown(3, 0, stride_bit=1)
+    problem = parse_entailment(f"{call} & {full} |- false", definitions)
+    assert solve(problem) is None
+    problem = parse_entailment(f"{call} |- false", definitions)
+    assert evaluate(problem, model_of(problem, {}, x0=0, x1=1, x2=1)) is True
+    assert evaluate(problem, model_of(problem, {}, x0=1, x1=1, x2=1)) is False
+
+
+def test_a_predicate_that_allocates_is_no_counter():
+    problem = parse_entailment(r"pred l(a) := a = nil \/ (exists b. a->c{b} * l(b)); l(x) |- false")
+    assert solve(problem) is None
+
+
+def random_predicates(random, sort):
+    predicates = [Predicate(name, (Var("a", sort), Var("b", sort))) for name in "PQR"]
+    for predicate in predicates:
+        cases = []
+        for calls in (0, 1, random.randint(1, 2)):
+            local = Var("u", sort)
+            names = [*predicate.params, local, sort.nil]
+            atoms = [
+                Atom(random.choice(predicates), tuple(random.choices(names, k=2)))
+                for _ in range(calls)
+            ]
+            pure = [
+                equal(*random.sample(names, 2), random.random() < 0.6) for _ in range(3 - calls)
+            ]
+            cases.append(SymbolicHeap(tuple(atoms), tuple(pure), (local,)))
+        predicate.cases = tuple(cases)
+    return predicates
+
+
+def listed_fixed_point(predicates, sort, domain):
+    found, size = set(), None
+    while size != len(found):
+        size = len(found)
+        for predicate, values in product(predicates, product(domain, repeat=3)):
+            for case in predicate.cases:
+                stack = dict(zip((*predicate.params, *case.bound), values, strict=True))
+                stack[sort.nil] = 0
+                calls = {(atom.symbol, *map(stack.get, atom.args)) for atom in case.atoms}
+                if calls <= found and all(holds(formula, stack) for formula in case.pure):
+                    found.add((predicate, *values[:2]))
+    return found
+
+
+@pytest.mark.parametrize("domain", [(0, 1), (5, 0, 2)])
+def test_the_symbolic_fixed_point_is_the_listed_one(domain):
+    sort = Sort("L")
+    for seed in range(60):
+        predicates = random_predicates(Random(seed), sort)
+        relations = Relations(lambda p: p.cases, {sort.nil: 0}, domain, Budget())
+        tuples = product(predicates, domain, domain)
+        found = {(p, *args) for p, *args in tuples if relations.contains(p, args)}
+        assert found == listed_fixed_point(predicates, sort, domain)
+
+
+def test_equal_functions_are_one_diagram():
+    bdd = Diagrams(Budget())
+    a, b, c = map(bdd.bit, range(3))
+    assert bdd.both(a, bdd.either(b, c)) == bdd.either(bdd.both(c, a), bdd.both(a, b))
+    assert bdd.join(bdd.either(a, b), bdd.choose(b, NEVER, c), {1}) == bdd.both(a, c)
+    assert bdd.substitute(bdd.choose(a, b, c), {0: c, 2: a, 1: ALWAYS}) == bdd.either(a, c)

@@ -1,0 +1,23 @@
+"""Check a model, written as plain data, against a problem."""
+
+from slsolver.kernel.evaluate import satisfies
+from slsolver.logic.budget import Budget
+from slsolver.logic.model import Model
+from slsolver.logic.symbols import BOOL
+from slsolver.pure.solver import PureSolver
+
+
+def model_of(problem, cells, **values):
+    """nil and unnamed constants are 0. A cell is a value, or its first constructor's fields."""
+    stack = {sort.nil: 0 for sort in problem.heap}
+    for constant in problem.constants:
+        stack[constant] = values.get(constant.name, False if constant.sort is BOOL else 0)
+    heap = {}
+    for sort, content in list(problem.heap.items())[:1]:
+        constructor = content.constructors[0] if content.constructors else None
+        heap[sort] = {at: (constructor, c) if constructor else c for at, c in cells.items()}
+    return Model(stack, heap)
+
+
+def evaluate(problem, model, steps=200_000):
+    return satisfies(problem, model, PureSolver(), Budget(steps))
