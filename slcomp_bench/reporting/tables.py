@@ -85,10 +85,10 @@ def head_to_head(everyone: Sequence[Series]) -> Table:
     for other in local[1:]:
         pair = local[0].only(other.results), other.only(local[0].results)
         both = pair[0].graded("solved").keys() & pair[1].graded("solved").keys()
-        on_both = [float(sum(it.results[name].wall for name in both)) for it in pair]
+        on_both = [float(sum(it.results[name].cpu for name in both)) for it in pair]
         rows.append([other.name, len(both), *on_both, *map(_time_with_limits, pair)])
     return Table(
-        f"Wall time of {local[0].name} and the other local runs" if local else "",
+        f"CPU time of {local[0].name} and the other local runs" if local else "",
         ["Against", "Both solve", "Ours (s)", "Theirs (s)", "Ours, all (s)", "Theirs, all (s)"],
         rows,
         "The last two columns are over all problems that both ran, an unsolved one at the limit.",
@@ -98,7 +98,7 @@ def head_to_head(everyone: Sequence[Series]) -> Table:
 def _time_with_limits(series: Series) -> float:
     solved = series.graded("solved")
     results = series.results.items()
-    return float(sum(it.wall if name in solved else it.timeout or it.wall for name, it in results))
+    return float(sum(it.cpu if name in solved else it.timeout or it.cpu for name, it in results))
 
 
 def paper_tables(everyone: Sequence[Series], paper_set: str) -> list[Table]:

@@ -6,15 +6,15 @@ import re
 import shlex
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
 from slcomp_bench.errors import BenchError, Unsupported
 from slcomp_bench.running import process
 from slcomp_bench.running.process import Run
-from slcomp_bench.smtlib.dialects import is_2014, to_2018, to_cvc5
-from slcomp_bench.smtlib.sexpr import write
+from slcomp_bench.smtlib.dialects import to_2014, to_2018, to_cvc5
+from slcomp_bench.smtlib.sexpr import Script, write
 from slcomp_bench.suite import Problem
 
 INPUT = "problem.smt2"  # no solver learns the real name, and Spen hands it to a shell
@@ -34,6 +34,7 @@ class Solver:
 
     template: Sequence[str] = ()
     helpers: Sequence[str] = ()  # other programs that it needs
+    convert: Callable[[Script], Script] | None = None  # to the dialect that it reads
     rejection = re.compile(r"^\(error\b.*", re.MULTILINE)
     answer_codes: Sequence[int] = (0,)
     grace = 0.0  # seconds past the limit, for a solver that stops by itself
@@ -61,7 +62,11 @@ class Solver:
 
     def prepare(self, problem: Problem, folder: Path) -> str:
         """Write its input in `folder`, and give the file's name."""
-        (folder / INPUT).write_bytes(problem.content)
+        content = problem.content
+        if self.convert:
+            with problem.script() as script:
+                content = write(self.convert(script)).encode()
+        (folder / INPUT).write_bytes(content)
         return INPUT
 
     def interpret(self, run: Run) -> tuple[str, str]:
@@ -99,11 +104,7 @@ class Cyclist(Solver):
     template = ("sl_prove", "-IC", "-t", "0", "-SLCOMP", "{file}")
     rejection = re.compile(r"^.*(Error in line|Assert_failure\(\"[^\"]*(smtlib|parsers)).*", re.M)
     answer_codes = (0, 255)
-
-    def prepare(self, problem: Problem, folder: Path) -> str:
-        with problem.script() as script:
-            (folder / INPUT).write_text(write(to_2018(script)), encoding="utf-8")
-        return INPUT
+    convert = staticmethod(to_2018)
 
 
 class Spen(Solver):
@@ -111,12 +112,10 @@ class Spen(Solver):
 
     template = ("spen", "{file}")
     helpers = ("smtlib2sl", "minisat")
+    convert = staticmethod(to_2014)
     rejection = re.compile(r"^.*\berror\b.*", re.MULTILINE | re.IGNORECASE)
 
     def prepare(self, problem: Problem, folder: Path) -> str:
-        with problem.script() as script:
-            if not is_2014(script):
-                raise Unsupported("Spen reads only the dialect of 2014")
         file = super().prepare(problem, folder)
         run = process.run([locate("smtlib2sl"), "-spen", file], folder, 60)
         if run.code or not (folder / f"{file}.spn").exists():
@@ -128,16 +127,12 @@ class Cvc5(Solver):
     """The program if there is one, and otherwise the Python package."""
 
     template = ("cvc5", "{file}")
+    convert = staticmethod(to_cvc5)
 
     def command(self, file: str, timeout: float) -> list[str]:
         if self.template == Cvc5.template and not shutil.which("cvc5") and find_spec("cvc5"):
             return [sys.executable, "-P", str(Path(__file__).with_name("cvc5_script.py")), file]
         return super().command(file, timeout)
-
-    def prepare(self, problem: Problem, folder: Path) -> str:
-        with problem.script() as script:
-            (folder / INPUT).write_text(write(to_cvc5(script)), encoding="utf-8")
-        return INPUT
 
 
 ADAPTERS: dict[str, type[Solver]] = {

@@ -1,0 +1,44 @@
+import os
+import signal
+from functools import partial
+
+import pytest
+
+from slcomp_bench.results import ResultsFile, read_results
+from slcomp_bench.running.campaign import plan, run_campaign
+from slcomp_bench.running.cluster import run_on_cluster
+from slcomp_bench.running.solvers import solver_from
+from slcomp_bench.suite import Problem
+
+distributed = pytest.importorskip("distributed")
+
+
+def test_a_worker_lost_midway_loses_and_doubles_no_result(parrot, tmp_path):
+    # The problems are on no disk, so a worker can only have them from the scheduler.
+    problems = [Problem(f"toys/{n}", b"; sleep 0.1; echo sat\n", "sat") for n in range(16)]
+    jobs = plan([solver_from(parrot)], problems, 30)
+    path = tmp_path / "results.jsonl"
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        victim, pid = next(iter(client.run(os.getpid).items()))
+
+        def losing_a_worker(execute, pending):
+            for count, result in enumerate(execute(pending)):
+                if count == 3:
+                    assert client.processing()[victim]
+                    os.kill(pid, signal.SIGKILL)
+                yield result
+
+        execute = partial(run_on_cluster, address=cluster.scheduler_address)
+        run_campaign(jobs, partial(losing_a_worker, execute), ResultsFile(path))
+        assert victim not in client.scheduler_info()["workers"]
+    stored = sorted((result.problem, result.status) for result in read_results(path))
+    assert stored == sorted((problem.name, "sat") for problem in problems)

@@ -1,0 +1,68 @@
+"""The adapters, against programs that behave as the peers do."""
+
+import pytest
+
+from slcomp_bench.running.campaign import plan
+from slcomp_bench.running.process import Run
+from slcomp_bench.running.solvers import solver_from
+from slcomp_bench.suite import Problem
+
+OLD = b"""(set-logic QF_S) (declare-sort T 0) (declare-fun f () (Field T T)) (declare-fun x () T)
+(assert (tobool (pto x (ref f nil)))) (check-sat)"""
+
+
+def answer(solver, content):
+    return plan([solver_from(solver)], [Problem("toys/$(a b).smt2", content, None)], 30)[0].run()
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+
+    def program(name, body):
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+
+    return program
+
+
+@pytest.mark.parametrize(
+    ("solver", "code", "stdout", "stderr", "status"),
+    [
+        ("cyclist", 255, "sat\n", "", "sat"),
+        ("cyclist", 2, "", "Error in line 5, column 1\nFatal error: exception", "rejected"),
+        ("cyclist", 2, "", "Fatal error: exception Stack_overflow", "crash"),
+        ("spen", 0, "Total time (sec): 0.07\n\nunsat\n", "", "unsat"),
+        ("spen", 0, "", "Error of level 1 in ll: bad number (1) of arguments", "rejected"),
+        ("spen", -11, "", "", "crash"),
+        ("slsolver", 0, "unknown\n", "slsolver: internal error (KeyError)\n", "crash"),
+        ("slsolver", 1, '(error "problem.smt2:1:1: no")\n', "", "rejected"),
+    ],
+)
+def test_output_is_read_in_each_solvers_way(solver, code, stdout, stderr, status):
+    assert solver_from(solver).interpret(Run(code, False, 0, 0, 0, stdout, stderr))[0] == status
+
+
+def test_cyclist_is_given_the_dialect_of_2018(install):
+    install("sl_prove", 'for last; do :; done; grep -q declare-heap "$last" && echo unsat')
+    assert answer("cyclist", OLD).status == "unsat"
+
+
+def test_spen_is_given_what_the_preprocessor_writes(install, lists):
+    install("minisat", "")
+    install("smtlib2sl", 'echo sat > "$2.spn"')
+    install("spen", 'cat "$1"')
+    assert answer("spen", OLD).status == "sat"
+    assert answer("spen", lists("emp", "emp").encode()).status == "rejected"
+    install("smtlib2sl", "exit 1")
+    assert answer("spen", OLD).status == "rejected"
+
+
+@pytest.mark.parametrize(
+    ("denied", "verdict"), [("(distinct x (as nil L))", "unsat"), ("(_ emp L L)", "sat")]
+)
+def test_the_real_cvc5_reads_our_spelling(denied, verdict):
+    pytest.importorskip("cvc5")
+    text = f"""(set-logic QF_BSL) (set-info :status unknown) (declare-sort L 0) (declare-heap (L L))
+    (check-sat) (declare-const x L) (assert (sep (pto x x))) (assert (not {denied})) (check-sat)"""
+    assert answer("cvc5", text.encode()).status == verdict

@@ -1,0 +1,187 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from slcomp_bench.results import read_results
+from slcomp_bench.running import process
+
+
+def statuses(path):
+    return {it.problem.removeprefix("toys/")[:-5]: it.status for it in read_results(path)}
+
+
+def wait_until(condition):
+    for _ in range(1500):
+        if condition():
+            return True
+        time.sleep(0.02)
+    return False
+
+
+def is_gone(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", pid.strip()], capture_output=True, text=True)
+    return state.stdout.strip()[:1] in ("", "Z")
+
+
+def test_every_way_to_end_has_its_status(bench, problems, parrot, tmp_path):
+    folder = problems(
+        proved=("unsat", "echo unsat"),
+        placeholder=("unsat", "echo sat; echo unsat"),
+        shrug=("sat", "echo 'unknown (INCOMPLETE)'"),
+        refused=("sat", "echo '(error no)'; echo sat"),
+        killed=("sat", "echo sat; kill -9 $$"),
+        silent=("sat", "echo check-sat"),
+        slow=("sat", "echo sat; sleep 60"),
+    )
+    results = tmp_path / "results.jsonl"
+    code, output = bench(
+        "run", folder, "--solver", parrot, "--timeout", 1.5, "-j", 3, "--results", results
+    )
+    assert code == 0
+    assert "crash: parrot on toys/killed.smt2: signal 9" in output
+    assert statuses(results) == {
+        "proved": "unsat",
+        "placeholder": "unsat",
+        "shrug": "unknown",
+        "refused": "rejected",
+        "killed": "crash",
+        "silent": "crash",
+        "slow": "timeout",
+    }
+
+
+def test_a_wrong_answer_fails_the_run(bench, problems, parrot):
+    code, output = bench("run", problems(a=("sat", "echo unsat")), "--solver", parrot)
+    assert code == 1
+    assert "wrong: parrot on toys/a.smt2: unsat" in output
+
+
+def test_labels_are_corrected_unless_asked_otherwise(bench, problems, parrot):
+    folder = problems("slrd_entl", **{"dll-vc06": ("unsat", "echo sat")})
+    assert bench("run", folder, "--solver", parrot)[0] == 0
+    assert bench("run", folder, "--solver", parrot, "--official-labels")[0] == 1
+
+
+@pytest.mark.parametrize(
+    "start", ["sleep 60", "setsid sleep 60"] if sys.platform == "linux" else ["sleep 60"]
+)
+def test_a_timeout_ends_the_children_too(tmp_path, start):
+    run = process.run(["sh", "-c", f"{start} & echo $!; wait"], tmp_path, 0.7)
+    assert run.timed_out
+    assert wait_until(lambda: is_gone(run.stdout))
+
+
+def test_memory_is_the_solvers_and_not_ours(tmp_path):
+    ballast = b"x" * (100 << 20)
+    small = process.run(["true"], tmp_path, 30)
+    large = process.run([sys.executable, "-c", "x = b'x' * (80 << 20)"], tmp_path, 30)
+    assert small.memory < 40 < 80 < large.memory < 40 + len(ballast) / 2**20
+    assert large.cpu > 0
+
+
+def test_an_interrupted_run_resumes(bench, problems, parrot, tmp_path):
+    log, results, gate, pid = (tmp_path / name for name in ("log", "results", "gate", "pid"))
+    folder = problems(
+        a=("sat", f"echo a >> {log}; echo sat"),
+        b=("sat", f"echo $$ > {pid}; [ -e {gate} ] || sleep 60; echo b >> {log}; echo sat"),
+    )
+    arguments = ["run", folder, "--solver", parrot, "--results", results]
+    command = [sys.executable, "-m", "slcomp_bench", *arguments]
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as first:
+        assert wait_until(lambda: pid.exists() and results.exists() and results.read_text())
+        first.send_signal(signal.SIGINT)
+        assert first.wait(20) == 130
+    assert wait_until(lambda: is_gone(pid.read_text()))
+    with results.open("a") as file:
+        file.write('{"version": 1, "solv')
+    gate.touch()
+    assert bench(*arguments)[0] == 0
+    assert log.read_text() == "a\nb\n"
+    assert [result.status for result in read_results(results)] == ["sat", "sat"]
+
+
+def test_a_changed_solver_problem_or_limit_is_measured_again(bench, problems, parrot, tmp_path):
+    results = tmp_path / "results.jsonl"
+    arguments = ["run", problems(a=("sat", "echo sat")), "--solver", parrot, "--results", results]
+    bench(*arguments)
+    bench(*arguments)
+    assert len(read_results(results)) == 1
+    bench(*arguments, "--timeout", 9)
+    problems(a=("sat", "echo unknown"))
+    bench(*arguments)
+    (tmp_path / "parrot.sh").write_text("echo unsat")
+    bench(*arguments)
+    assert [it.status for it in read_results(results)] == ["sat", "sat", "unknown", "unsat"]
+
+
+def test_losing_a_problem_of_the_baseline_fails(bench, problems, parrot, tmp_path):
+    folder = problems(a=("sat", "echo sat"), b=("sat", "echo unknown"))
+    record = tmp_path / "solved.txt"
+    bench("run", folder, "--solver", parrot, "--write-baseline", record)
+    assert bench("run", folder, "--solver", parrot, "--baseline", record)[0] == 0
+    problems(a=("sat", "echo unknown"), b=("sat", "echo sat"))
+    code, output = bench("run", folder, "--solver", parrot, "--baseline", record)
+    assert code == 1
+    assert "lost: parrot on toys/a.smt2" in output
+
+
+def test_speed_is_given_in_bare_starts(bench, problems, parrot):
+    code, output = bench("speed", problems("shid_entl", a=("sat", "echo sat")), "--solver", parrot)
+    assert code == 0
+    assert "symbolic heaps, 2019" in output
+    assert "`python -c pass` took" in output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--solver", "nobody"], "unknown solver 'nobody'"),
+        (["--solver", "x=no-such-program {file}"], "no-such-program is not installed"),
+        (["--solver", "x=echo sat"], "must be a program and then {file}"),
+        (["--solver", "x=echo '{file}"], "No closing quotation"),
+        (["--division", "missing"], "no problem of the division missing"),
+        (["no-such-folder"], "no-such-folder: no such file or folder"),
+    ],
+)
+def test_bad_requests_get_a_message(bench, problems, arguments, message):
+    code, output = bench("run", problems(a=("sat", "")), *arguments)
+    assert code == 2
+    assert message in output
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "notes with no newline",
+        "[1, 2]\n",
+        '{"version": 2}\n',
+        json.dumps(
+            {
+                "version": 1,
+                "solver": "s",
+                "problem": "p",
+                "official": None,
+                "status": "sat",
+                "wall": "1",
+                "cpu": 1,
+            }
+        )
+        + "\n",
+    ],
+)
+def test_a_file_that_holds_no_results_is_left_alone(bench, problems, parrot, tmp_path, content):
+    path = tmp_path / "other"
+    path.write_text(content)
+    code, output = bench("run", problems(a=("sat", "")), "--solver", parrot, "--results", path)
+    assert code == 2
+    assert f"{os.fspath(path)}:1: not a result" in output
+    assert path.read_text() == content
