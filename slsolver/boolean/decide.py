@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from slsolver.boolean.circuit import Circuit, Node, Unsupported, Valuation, descendants
 from slsolver.boolean.encoding import Encoding, Heap
 from slsolver.boolean.lowering import Lowering
 from slsolver.boolean.query import solve
 from slsolver.boolean.values import Values, concrete
+from slsolver.boolean.weakening import denies_a_weakening
 from slsolver.logic.model import Model, Value
 from slsolver.logic.symbols import INT, Sort
 
@@ -32,27 +35,28 @@ def decide(problem: Problem, backend: str, budget: Budget) -> Model | Literal["u
 
 def answers(problem: Problem, backend: str, budget: Budget) -> Iterator[Model | Literal["unsat"]]:
     """Candidate models, from ever more exact encodings. Nothing follows unsat."""
-    try:
+    with suppress(Unsupported, RecursionError):
         for bound in BOUNDS:
             lowering = _lower(problem, budget, bound, finite=False)
+            circuit = lowering.values.circuit
+            if not lowering.cut and denies_a_weakening(lowering.formula, circuit):
+                yield "unsat"
+                return
             for rough in (False,) if lowering.cut else (True, False):
                 encoding = Encoding(lowering, problem.heap, rough, bound)
-                complete = not lowering.cut and not encoding.bounded
-                found = solve(encoding.formula, lowering.values.circuit, backend)
+                found = solve(encoding.formula, circuit, backend)
                 if found:
                     yield _model(problem, lowering, encoding.heap, found)
-                elif found is False and complete:
-                    if not _counts_elements(
-                        encoding.formula, lowering.values
-                    ) or _has_no_small_sorts(problem, backend, budget, bound):
-                        yield "unsat"
-                    return
                 if found is False or not encoding.loosened:
                     break
-            if complete:
-                return
-    except (Unsupported, RecursionError):
-        return
+            if lowering.cut or encoding.bounded:
+                continue
+            if found is False and (
+                not _counts_elements(encoding.formula, lowering.values)
+                or _is_unsat_on_finite_sorts(problem, backend, budget, bound)
+            ):
+                yield "unsat"
+            return
 
 
 def _lower(problem: Problem, budget: Budget, bound: int, finite: bool) -> Lowering:
@@ -65,8 +69,7 @@ def _counts_elements(formula: Node, values: Values) -> bool:
     return any(values.is_open(variable.value) for node in binders for variable in node.value)
 
 
-def _has_no_small_sorts(problem: Problem, backend: str, budget: Budget, bound: int) -> bool:
-    """Whether the problem stays unsatisfiable when its open sorts may be finite."""
+def _is_unsat_on_finite_sorts(problem: Problem, backend: str, budget: Budget, bound: int) -> bool:
     lowering = _lower(problem, budget, bound, finite=True)
     encoding = Encoding(lowering, problem.heap, False, bound)
     if lowering.cut or encoding.bounded:

@@ -55,6 +55,8 @@ class Smt:
         return self.terms.Symbol(f"v{self._symbols}", kind)
 
     def add(self, formula: Node) -> None:
+        # pySMT would check the sort in its global environment, which then keeps the term for ever.
+        self._solver._assert_is_boolean = self._environment.stc.get_type
         self._solver.add_assertion(formula)
 
     @contextmanager

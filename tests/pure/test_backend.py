@@ -163,9 +163,12 @@ def test_the_solver_is_renewed(backend, monkeypatch):
 def test_the_global_environment_is_untouched(backend):
     from pysmt.environment import get_env
 
-    before = len(get_env().formula_manager.formulae)
+    def kept():
+        return len(get_env().formula_manager.formulae), len(get_env().stc.memoization)
+
+    before = kept()
     assert backend.check([Owner(x, 2), exists([j], TWICE), even(k)], Budget())
-    assert len(get_env().formula_manager.formulae) == before
+    assert kept() == before
 
 
 def test_a_missing_back_end_says_how_to_install_it(monkeypatch):
