@@ -17,7 +17,7 @@ COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --publi
 # The default editable mode adds an import hook to every start of Python, which would skew timings.
 INSTALL = $(BIN)/python -m pip install --quiet --config-settings editable_mode=compat --editable
 
-.PHONY: demo test lint corpus baseline bench compare mutants fuzz starexec clean
+.PHONY: demo test lint corpus baseline bench compare mutants fuzz starexec compiled clean
 
 demo: $(VENV)/.installed
 	$(BIN)/slsolver --explain examples/tmp_entails_ls.smt2
@@ -31,22 +31,22 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/python scripts/check_imports.py
 
-corpus: $(VENV)/.installed | $(SUITE)
+corpus: compiled | $(SUITE)
 	$(CORPUS) --baseline .ci/solved.txt
 
-baseline: $(VENV)/.installed | $(SUITE)
+baseline: compiled | $(SUITE)
 	$(CORPUS) --write-baseline .ci/solved.txt
 
-bench: $(VENV)/.installed | $(SUITE)
+bench: compiled | $(SUITE)
 	$(BENCH) speed --suite "$(SUITE)" --timeout $(TIMEOUT) --jobs $(JOBS) $(ARGS) $(PEERS)
 
-compare: $(VENV)/.installed | $(SUITE)
+compare: compiled | $(SUITE)
 	$(BENCH) run --suite "$(SUITE)" --division slrd_entl --timeout $(TIMEOUT) --jobs $(JOBS) \
 	    --results results/compare.jsonl $(ARGS) $(PEERS)
 	$(BENCH) report $(COMPARED) --output results/compare.html
 	$(BENCH) compare $(COMPARED)
 
-mutants: $(VENV)/.installed | $(SUITE)
+mutants: compiled | $(SUITE)
 	$(BENCH) mutate --suite "$(SUITE)" --jobs $(JOBS) --keep results $(ARGS)
 
 fuzz: $(VENV)/.installed-dev
@@ -54,6 +54,10 @@ fuzz: $(VENV)/.installed-dev
 
 starexec: $(VENV)/.installed
 	$(BIN)/python scripts/starexec.py dist/slsolver-starexec.tar.gz
+
+# Or each of thousands of processes would compile the solver again under PYTHONDONTWRITEBYTECODE.
+compiled: $(VENV)/.installed
+	$(BIN)/python -m compileall -q slsolver
 
 clean:
 	rm -rf build dist
