@@ -76,7 +76,7 @@ class Chooser:
         state = self.start
         if state is not None and wish is not None:
             aliasing = state[0].extended(wish)
-            state = aliasing and (aliasing, state[1])
+            state = (aliasing, state[1]) if aliasing else None
         if state is None or not all(preferences):
             return None
         chosen: dict[int, Shape] = {}

@@ -14,7 +14,7 @@ from slsolver.models.slots import DIFFERENT, Mark, Slot, Store, resolve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Generator, Iterator, Sequence
 
     from slsolver.pure.solver import PureSolver
 
@@ -43,10 +43,14 @@ class Recogniser:
                 found.append([i for i, param in params if state.find(param) in state.allocated])
         return [i for i in found[0] if all(i in roots for roots in found)] if found else []
 
-    def match(self, stack: dict[Var, Slot], heap: list[Goal], solver: PureSolver) -> Store | None:
-        """Bindings under which a disjunct holds. `stack` has the free variables and `nils`."""
-        match = _Match(self, stack, heap, solver)
-        return match.store if match.run() else None
+    def match(
+        self, stack: dict[Var, Slot], heap: list[Goal], solver: PureSolver
+    ) -> Generator[None, None, Store | None]:
+        """Returns bindings under which a disjunct holds, and yields where it can pause.
+
+        `stack` has the free variables and `nils`.
+        """
+        return _Match(self, stack, heap, solver).run()
 
 
 class _Match:
@@ -64,7 +68,7 @@ class _Match:
         self.taken: dict[int, None] = {}
         self.indexes: dict[tuple[Symbol, int], dict[int | None, list[int]]] = {}
 
-    def run(self) -> bool:
+    def run(self) -> Generator[None, None, Store | None]:
         store, taken, spend = self.store, self.taken, self.solver.budget.spend
         patience = SPARE_UNFOLDINGS + 2 * len(self.right.branches)
         # The alternatives for a goal, its arguments, the other goals, and the state to go back to.
@@ -79,8 +83,9 @@ class _Match:
                 continue
             moves += 1
             if moves % 16 == 0:
-                spend(3 + store.checks // 16)
+                spend(5 + store.checks // 16)
                 store.checks = 0
+                yield
             store.undo(mark)
             while len(taken) > count:
                 taken.popitem()
@@ -99,13 +104,13 @@ class _Match:
                 idle = idle + 1 if goal else -2 * len(goals)
             if not goals:
                 if (is_open or len(taken) == len(self.heap)) and store.is_solvable(self.solver):
-                    return True
+                    return store
             elif idle <= patience + 2 * (len(self.heap) - len(taken)):
                 index = self._next(goals)
                 goal, others = goals[index], goals[:index] + goals[index + 1 :]
                 options = iter(self._alternatives(goal))
                 choices.append((options, goal, others, store.mark(), len(taken), idle, is_open))
-        return False
+        return None
 
     def _unfold(self, goal: Goal | None, branch: Branch) -> list[Goal] | None:
         if goal is None:

@@ -15,7 +15,7 @@ from slsolver.models.slots import Slot, Store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Generator, Mapping
 
     from slsolver.logic.heaps import Sequent
     from slsolver.logic.symbols import Sort
@@ -36,9 +36,9 @@ class Refuter:
 
     def objection(
         self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
-    ) -> Formula | None:
-        """None if the heap seems to refute the right side, or else what another one must do."""
-        store = self._match(unfolded, values, loop_cells)
+    ) -> Generator[None, None, Formula | None]:
+        """Returns None if the heap seems to refute the right side, or else what another must do."""
+        store = yield from self._match(unfolded, values, loop_cells)
         if store is None:
             return None
         self._solver.budget.spend(1 + len(store.used) // (32 if unfolded.loops else 6))
@@ -57,7 +57,7 @@ class Refuter:
 
     def _match(
         self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
-    ) -> Store | None:
+    ) -> Generator[None, None, Store | None]:
         slots = {root: Slot(root.sort, values[root], root) for root in unfolded.variables}
         stack = {variable: slots[root] for variable, root in unfolded.roots.items()}
         heap: list[Goal] = [(c.symbol, [slots[arg] for arg in c.args]) for c in unfolded.cells]

@@ -159,14 +159,15 @@ class ModelSearch:
             strategies.left_is_satisfiable = True
             loop_cells: list[BuiltCell] = []
             if unfolded.loops:
-                meter.spend(size // CELLS_PER_STEP)
+                meter.spend(size // (4 if refuter else CELLS_PER_STEP))
                 yield None  # so that it is paid for before it is built
                 loop_cells = unfolded.loop_cells(values)
                 limit += min(4 * size, 16 * allowance)
             objection = None
             try:
                 meter.limit = limit
-                objection = refuter and refuter.objection(unfolded, values, loop_cells)
+                if refuter is not None:
+                    objection = yield from refuter.objection(unfolded, values, loop_cells)
             except OutOfSteps:
                 if allowance != 16 * FIRST_ALLOWANCE:
                     return False

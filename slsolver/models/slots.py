@@ -66,7 +66,8 @@ class Store:
     def undo(self, mark: Mark) -> None:
         trail = self._trail
         while len(trail) > mark[0]:  # only unknowns are ever changed
-            slot, slot.waiting = trail.pop()
+            slot, waiting = trail.pop()
+            slot.waiting = waiting
             slot.link = slot.value = None
         del self.used[mark[1] :]
         del self._delayed[mark[2] :]

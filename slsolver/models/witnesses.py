@@ -1,7 +1,7 @@
 """The base-pair fixed point, with a shape as the witness of each pair.
 
-It reaches in a few rounds what lies too deep for an enumeration by size. Without arithmetic it ends,
-and then a symbolic heap is satisfiable only if some choice of witnesses satisfies it.
+It reaches in a few rounds what lies too deep for an enumeration by size. Without arithmetic it
+ends, and then a symbolic heap is satisfiable only if some choice of witnesses satisfies it.
 """
 
 from __future__ import annotations
