@@ -14,8 +14,7 @@ BIN = $(VENV)/bin
 BENCH = $(BIN)/slcomp-bench
 CORPUS = $(BENCH) run --suite "$(SUITE)" --solver "slsolver --steps $(STEPS)" --timeout 60 --jobs $(JOBS)
 COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --published
-# The default editable mode adds an import hook to every start of Python, which would skew timings.
-INSTALL = $(BIN)/python -m pip install --quiet --config-settings editable_mode=compat --editable
+INSTALL = $(BIN)/python -m pip install --quiet --editable
 
 .PHONY: demo test lint corpus baseline bench compare mutants fuzz starexec compiled clean
 
