@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from typing import NamedTuple
 
 from slsolver.explain.notation import Notation
@@ -33,11 +34,13 @@ class Outline:
         for root in dict.fromkeys(proof.roots):
             self._plant(root, "Goal")
         edges: list[tuple[Node, int]] = []
+        cites: deque[Node] = deque()
         for tree in self.trees:  # grows as lemmas are met
-            cites = self._grow(tree, edges)
-            for lemma in cites:
-                if lemma not in self.children:
-                    self._plant(lemma, "Lemma")
+            cites.extend(self._grow(tree, edges))
+            # A cited node is a lemma only if no tree that is already planted grows to hold it.
+            while cites and tree is self.trees[-1]:
+                if (cited := cites.popleft()) not in self.children:
+                    self._plant(cited, "Lemma")
         for node, index in edges:
             self._link(node, index)
 
@@ -65,13 +68,14 @@ class Outline:
             below = []
             for index, premise in enumerate(premises):
                 self.children[node].append(premise)
-                if premise not in self.children and indent > MAX_INDENT:
-                    self._plant(premise, "Branch")
+                if premise not in self.children:
+                    self._parents[premise] = node
+                    if indent > MAX_INDENT:
+                        self._plant(premise, "Branch")
                 if premise in self.children:
                     edges.append((node, index))
                 else:
                     self.children[premise] = []
-                    self._parents[premise] = node
                     below.append((premise, indent))
             pending += reversed(below)
         return cites
@@ -80,8 +84,8 @@ class Outline:
         target = node.premises[0] if index < 0 else self.children[node][index]
         assert isinstance(target, Node)
         self._name(target, "H")
-        inductive = self._cycles[node] is self._cycles[target]
-        inductive = inductive and not self.labels[target].startswith("Branch")
+        continues = index >= 0 and self._parents.get(target) is node
+        inductive = self._cycles[node] is self._cycles[target] and not continues
         ancestor: Node | None = node
         while inductive and ancestor is not None and ancestor is not target:
             ancestor = self._parents.get(ancestor)

@@ -124,7 +124,8 @@ def read_statements(text: str, file: str, bare: bool = False) -> list[Statement]
     except pp.ParseBaseException as error:
         found = re.compile(r" *([\w']{1,40}|[-|\\/<>=:]{2}|[^ ])").match(text, error.loc)
         cause = f"expected {error.msg.removeprefix('Expected ')}, found "
-        cause += f"'{found[1]}'" if found else "the end of the input"
+        shown = found and (f"'{found[1]}'" if found[1].isprintable() else ascii(found[1]))
+        cause += shown or "the end of the input"
         raise InputError(file, *locate(found.start(1) if found else len(text)), cause) from None
     return [
         Statement(

@@ -1,0 +1,44 @@
+"""A small cyclic proof written out step by step, for tests that must not depend on the search."""
+
+from slsolver.kernel import proof as steps
+from slsolver.kernel.proof import Node, Proof
+from slsolver.kernel.rules import Goal, premises_of
+from slsolver.logic.formulas import linear
+from slsolver.outcome import Outcome
+from slsolver.pure.solver import PureSolver
+from slsolver.translate.problem import Translator
+
+TEXT = """
+data node { node next; }
+pred chain(a, n) := a = nil & n = 0 \\/ (exists u. a->node{u} * chain(u, n - 1));
+pred list(a) := a = nil \\/ (exists u. a->node{u} * list(u));
+checkentail chain(x, size) |- list(x);
+"""
+
+
+def apply(node, step, lemma=None):
+    goal = Goal(node.sequent, {}, PureSolver())
+    sequents = [sequent for sequent, _ in premises_of(goal, step, lemma and lemma.sequent)]
+    node.step = step
+    node.premises = (lemma, *map(Node, sequents[1:])) if lemma else tuple(map(Node, sequents))
+    return node.premises
+
+
+def written_outcome(problem):
+    """The proof of the entailment of `TEXT`."""
+    (sequent,) = Translator().translate(problem).sequents
+    root = Node(sequent)
+    (atom,) = sequent.left.atoms
+    chain, (x, size) = atom.symbol, atom.args
+    fresh = tuple(variable.fresh() for variable in chain.cases[1].bound)
+    base, step = apply(root, steps.Induct(0, ((), fresh)))
+    (base,) = apply(base, steps.Unfold(0, 0, ()))
+    apply(base, steps.Axiom())
+
+    tail, shorter = step.sequent.left.atoms[1].args
+    _, step = apply(step, steps.Hypothesis({x: tail, size: shorter}, (1,), ((),), True), root)
+    (step,) = apply(step, steps.Unfold(0, 1, (tail.fresh(),)))
+    (step,) = apply(step, steps.Frame((0, 1), (0, 1), (), True))
+    apply(step, steps.Axiom())
+    invariant = linear([(chain.params[1], -1)], 0, "<=")
+    return Outcome("unsat", proof=Proof((root,), {chain: invariant}))
