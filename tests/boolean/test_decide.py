@@ -1,0 +1,238 @@
+import subprocess
+import sys
+
+import pytest
+
+from slsolver.boolean.decide import decide
+from slsolver.boolean.fragment import is_boolean
+from slsolver.logic.budget import Budget, OutOfSteps
+from slsolver.logic.model import Model
+from slsolver.options import BACKENDS
+from slsolver.syntax.smtlib import parse_problem
+from tests.support import brute_force
+
+HEAPS = {
+    "loc": "(declare-heap (Loc Loc))",
+    "data": "(declare-heap (Loc Int))",
+    "bool": "(declare-heap (Loc Bool))",
+    "colour": "(declare-heap (Loc Colour))",
+    "open": "(declare-heap (Loc U))",
+    "option": "(declare-heap (Loc Option))",
+    "stack": "(declare-heap (Loc Stack))",
+    "int": "(declare-heap (Int Int))",
+    "two": "(declare-heap (Loc Loc) (Int Int))",
+}
+DECLARATIONS = """
+(declare-sort Loc 0) (declare-sort U 0)
+(declare-datatypes ((Colour 0) (Option 0) (Stack 0))
+  (((red) (green) (blue)) ((none) (some (item Int))) ((bottom) (layer (below Stack)))))
+{heap}
+(declare-const x Loc) (declare-const y Loc) (declare-const z Loc) (declare-const u U)
+(declare-const i Int) (declare-const j Int) (declare-const o Option) (declare-const p Option)
+"""
+LIST = """
+(define-fun-rec ls ((a Loc) (b Loc)) Bool
+  (or (and (= a b) sep.emp) (exists ((c Loc)) (sep (pto a c) (ls c b)))))
+"""
+NIL = "(as sep.nil Loc)"
+FULL = "(not sep.emp)"
+
+
+def problem_of(heap, *assertions, definitions=""):
+    asserted = "".join(f"(assert {assertion})" for assertion in assertions)
+    header = DECLARATIONS.format(heap=HEAPS[heap])
+    return parse_problem(f"{header}{definitions}{asserted}(check-sat)")
+
+
+def verdict(answer):
+    return "sat" if isinstance(answer, Model) else answer or "unknown"
+
+
+def one_cell_at_x_but(*contents):
+    """That the heap can be extended by a cell at x which holds none of these."""
+    taken = f"(wand (pto x {contents[0]}) false)"
+    others = " ".join(f"(not (pto x {content}))" for content in contents)
+    cell = f"(and {taken} (not (sep {FULL} {FULL})) {others})"
+    return f"(and (distinct x {NIL}) sep.emp (not (wand {cell} false)))"
+
+
+@pytest.fixture(params=BACKENDS)
+def backend(request):
+    pytest.importorskip(request.param)
+    return request.param
+
+
+CASES = {
+    # Inputs of the kinds that have drawn wrong answers or crashes from other solvers.
+    "another cell is denied": ("sat", "loc", "(pto x y)", "(not (pto y y))"),
+    "truths compared on a fixed heap": (
+        "unsat", "loc", "(sep (pto x y) (pto y z))", "(= (sep (pto x y) true) (pto x y))",
+    ),
+    "a cell starred with itself": ("unsat", "loc", "(pto x y)", "(sep (pto x y) (pto x y))"),
+    "two cells denied": ("sat", "loc", "(not (sep (pto x y) (pto y z)))"),
+    "nil alone": ("sat", "loc", f"(= x {NIL})"),
+    "true wand a cell": ("unsat", "loc", "(wand true (pto x y))"),
+    "an antecedent that cannot be added": (
+        "unsat", "loc", "(pto x y)", "(not (wand (pto x z) false))",
+    ),
+    "computed content": ("sat", "data", "(sep (pto x (+ i 1)) true)"),
+    # Heaps.
+    "nil is never allocated": ("unsat", "loc", f"(sep (pto {NIL} x) true)"),
+    "unnamed cells": ("sat", "loc", f"(sep {FULL} {FULL} {FULL})", "(not (sep (pto x y) true))"),
+    "unnamed cells are counted": (
+        "unsat", "loc", f"(sep {FULL} {FULL} {FULL})", f"(not (sep {FULL} {FULL}))",
+    ),
+    "a pure operand takes any cells": ("sat", "loc", "(sep (= x y) (pto x y))", "(not (pto x y))"),
+    "aliases are found": (
+        "unsat", "loc", "(pto x z)", "(not (distinct x y))", "(not (pto y z))",
+    ),
+    "occurrences choose apart": (
+        "unsat", "loc", "(sep (pto x z) (pto y z))",
+        "(let ((c (or (pto x z) (pto y z)))) (not (sep c c)))",
+    ),
+    "shared binders choose apart": (
+        "sat", "loc", "(let ((c (exists ((a Loc)) (pto a a)))) (sep c c))",
+    ),
+    "the first disjunct that fits may be wrong": (
+        "unsat", "loc", "(sep (pto x z) (pto y z) (pto z z))",
+        "(not (sep (or (pto x z) (pto y z)) (or (pto y z) (pto z z)) (or (pto x z) (pto z z))))",
+    ),
+    "modus ponens": (
+        "unsat", "loc", f"(sep {FULL} (wand {FULL} (pto x y)))", "(not (pto x y))",
+    ),
+    "two kinds of address": ("sat", "two", "(sep (pto x y) (pto i j))", "(= i 1)"),
+    "a circular definition": ("unsat", "int", "(= i (+ j 1))", "(= j (+ i 1))", FULL),
+    # Integer addresses.
+    "adjacent addresses": ("sat", "int", "(sep (pto i j) (pto (+ i 1) j))"),
+    "addresses that collide": (
+        "unsat", "int", "(sep (pto i 0) (pto (+ j 1) 0))", "(< j i)", "(< i (+ j 2))",
+    ),
+    "zero is an address": ("sat", "int", "(pto 0 0)"),
+    "nil is some integer": ("unsat", "int", "(pto 7 0)", "(= (as sep.nil Int) 7)"),
+    "division rounds down": (
+        "unsat", "int", "(pto (div i (- 2)) (mod i 2))", "(<= (- 3) i (- 3))", "(not (pto 2 1))",
+    ),
+    "a product is a function": (
+        "unsat", "int", "(pto (* i i) 0)", "(<= i j i)", "(not (pto (* j j) 0))",
+    ),
+    # Finite contents.
+    "a second truth value": ("sat", "bool", one_cell_at_x_but("true")),
+    "no third truth value": ("unsat", "bool", one_cell_at_x_but("true", "false")),
+    "a third colour": ("sat", "colour", one_cell_at_x_but("red", "green")),
+    "no fourth colour": ("unsat", "colour", one_cell_at_x_but("red", "green", "blue")),
+    "an open sort may be large": ("sat", "open", one_cell_at_x_but("u")),
+    "an open sort may be a singleton": (
+        "unknown", "open", f"(distinct x {NIL})", "sep.emp", f"(not {one_cell_at_x_but('u')})",
+    ),
+    "unsat whatever its size": ("unsat", "open", "(wand true (pto x u))"),
+    # Datatypes.
+    "constructors differ": ("unsat", "option", "(pto x none)", "(pto x (some i))"),
+    "constructors are injective": (
+        "unsat", "option", "(pto x (some i))", "(pto x (some j))", "(< i j)",
+    ),
+    "a selector is a function": (
+        "unsat", "option", "(pto x o)", "(pto x p)", "(< (item o) (item p))",
+    ),
+    "a choice of constructor": (
+        "sat", "option", "(pto x (ite (< i j) none o))", "(not (pto x none))",
+    ),
+    "a recursive datatype": ("unknown", "stack", FULL, "(not (pto x bottom))"),
+    # Quantifiers.
+    "a quantified content": (
+        "unsat", "data", "(pto x i)", "(not (exists ((k Int)) (pto x (+ k 1))))",
+    ),
+    "a quantified address on a fixed heap": (
+        "unsat", "loc", "(pto x y)", "(forall ((a Loc)) (not (pto a y)))",
+    ),
+    "a quantified address on any heap": (
+        "sat", "loc", FULL, "(forall ((a Loc)) (not (sep (pto a a) true)))",
+    ),
+    "a bounded heap proves nothing": (
+        "unknown", "loc", FULL, "(forall ((a Loc) (b Loc)) (not (sep (pto a b) true)))",
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_verdict(backend, name):
+    expected, heap, *assertions = CASES[name]
+    problem = problem_of(heap, *assertions)
+    answer = decide(problem, backend, Budget())
+    assert verdict(answer) == expected
+    if expected == "sat":
+        assert brute_force.satisfies(problem, answer, extension_cells=1)
+
+
+RECURSIVE = {
+    "two lists share a tail": (
+        "sat", f"(sep (ls x {NIL}) {FULL})", f"(sep (ls y {NIL}) {FULL})", f"(distinct x y {NIL})",
+    ),
+    "a list of three cells": ("sat", "(ls x y)", f"(sep {FULL} {FULL} {FULL})"),
+    "a list is denied": ("sat", "(sep (ls x y) (pto y z))", "(not (or (ls x y) (ls y x)))"),
+    "a wand closes a list": ("sat", "(pto x y)", "(not (wand (pto y z) (ls y z)))"),
+    "an unfolding proves nothing": ("unknown", "(sep (ls x y) (pto y z))", "(not (ls x z))"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", RECURSIVE)
+def test_recursive_predicates(name, monkeypatch):
+    monkeypatch.setattr("slsolver.boolean.decide.BOUNDS", (1, 2, 3, 4))
+    expected, *assertions = RECURSIVE[name]
+    problem = problem_of("loc", *assertions, definitions=LIST)
+    answer = decide(problem, "z3", Budget())
+    assert verdict(answer) == expected
+    if expected == "sat":
+        assert brute_force.satisfies(problem, answer, extension_cells=1)
+
+
+def test_a_model_that_the_evaluator_rejects_is_not_returned(monkeypatch):
+    monkeypatch.setattr("slsolver.kernel.evaluate.satisfies", lambda *arguments: False)
+    assert decide(problem_of("loc", "(pto x y)"), "z3", Budget()) is None
+
+
+def test_many_cells_are_kept_apart():
+    cells = " ".join(f"(pto (+ i {offset}) 0)" for offset in range(60))
+    crowded = problem_of("int", f"(sep {cells} (pto j 1))", "(<= i j (+ i 59))")
+    assert decide(crowded, "z3", Budget()) == "unsat"
+    spacious = problem_of("int", f"(sep {cells} (pto j 1))", "(<= i j (+ i 60))")
+    assert verdict(decide(spacious, "z3", Budget())) == "sat"
+
+
+def test_the_budget_is_obeyed():
+    with pytest.raises(OutOfSteps):
+        decide(problem_of("loc", "(wand true (pto x y))"), "z3", Budget(10))
+
+
+def test_a_fixed_heap_needs_no_back_end(tmp_path):
+    swap = "(sep (pto x y) (wand (pto x z) (sep (pto y z) (pto x z))))"
+    path = tmp_path / "update.smt2"
+    path.write_text(
+        DECLARATIONS.format(heap=HEAPS["loc"])
+        + f"(assert (sep (pto x y) (pto y z))) (assert (not {swap})) (check-sat)"
+    )
+    program = """if True:
+        import sys
+        from slsolver.boolean.decide import decide
+        from slsolver.logic.budget import Budget
+        from slsolver.syntax.smtlib import read_problem
+        print(decide(read_problem(sys.argv[1]), "z3", Budget()), "pysmt" in sys.modules)
+    """
+    printed = subprocess.check_output([sys.executable, "-c", program, path], text=True)
+    assert printed.split() == ["unsat", "False"]
+
+
+@pytest.mark.parametrize(
+    ("assertions", "expected"),
+    [
+        (["(= x y)"], False),
+        (["(sep (pto x y) (pto y z))", "(not (exists ((a Loc)) (sep (pto x a) true)))"], False),
+        (["(not (=> (and (pto x y) (= x y)) (pto y x)))"], False),
+        (["(wand (ls x y) sep.emp)"], False),
+        (["(wand (pto x y) sep.emp)"], True),
+        (["(pto x y)", "(pto y z)"], True),
+        (["(sep (pto x y) (not sep.emp))"], True),
+        (["(not (and (pto x y) (pto y z)))"], True),
+    ],
+)
+def test_which_problems_are_boolean(assertions, expected):
+    assert is_boolean(problem_of("loc", *assertions, definitions=LIST)) is expected

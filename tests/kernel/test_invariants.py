@@ -1,0 +1,59 @@
+import pytest
+
+from slsolver.kernel.facts import preserved
+from slsolver.logic.formulas import FALSE, conjunction, linear
+from slsolver.pure.solver import PureSolver
+from tests.support.notation import FULL, LEN, LOOP, LS, PAIR, define, formula, names
+
+NEVER = define("never", "a", "E b. a->b * never(b)")
+TWOS = define("twos", "a", "emp", "E b c. a->b * b->c * twos(c)")
+LOOSE = define("loose", "a", "a->a * true")
+CALLER = define("caller", "a b", "full(a,b)")
+[n] = names("n")
+
+
+def size(predicate, constant, relation, modulus=0, others=()):
+    """`size + others + constant R 0`."""
+    return linear([(predicate.size, 1), *others], constant, relation, modulus)
+
+
+TRUE_ONES = {
+    "empty or rooted": (LS, formula("a=b | held(a)")),
+    "rooted": (FULL, formula("held(a), a!=nil")),
+    "a bound": (LEN, formula("n>=0")),
+    "the length is the size": (LEN, size(LEN, 0, "=", others=[(n, -1)])),
+    "an exact size": (PAIR, size(PAIR, -2, "=")),
+    "parity": (TWOS, size(TWOS, 0, "=", 2)),
+    "no size is negative": (LOOSE, size(LOOSE, 0, "<=").negate()),
+    "no base case": (NEVER, FALSE),
+    "recursion that allocates nothing": (LOOP, formula("a=nil, absent(a)")),
+}
+FALSE_ONES = {
+    "only of the base case": (LS, formula("a=b")),
+    "only of the step": (LS, formula("held(a)")),
+    "the far end may be inside": (FULL, formula("absent(b)")),
+    "the far end may be outside": (FULL, formula("held(b)")),
+    "a bound that the step breaks": (LEN, formula("n<=5")),
+    "a size that is off by one": (LEN, size(LEN, -1, "=", others=[(n, -1)])),
+    "the wrong parity": (TWOS, size(TWOS, 0, "=", 4)),
+    "any heap has any size": (LOOSE, size(LOOSE, -1, "=")),
+    "a variable of a case": (PAIR, formula("held(b)")),
+    "a stranger": (LS, conjunction([formula("x=y | x!=y")])),
+    "a base case beside a loop": (LOOP, FALSE),
+}
+
+
+@pytest.mark.parametrize("name", TRUE_ONES)
+def test_preserved(name):
+    assert preserved(*TRUE_ONES[name], {}, PureSolver())
+
+
+@pytest.mark.parametrize("name", FALSE_ONES)
+def test_not_preserved(name):
+    assert not preserved(*FALSE_ONES[name], {}, PureSolver())
+
+
+def test_a_callee_lends_its_invariant():
+    rooted = formula("held(a)")
+    assert preserved(CALLER, rooted, {FULL: rooted}, PureSolver())
+    assert not preserved(CALLER, rooted, {}, PureSolver())
