@@ -80,10 +80,11 @@ def _check_acyclic(edges: dict[Node, list[Node]]) -> None:
 def _check_definition(predicate: Predicate) -> None:
     params = set(predicate.params)
     proper = len(params) == len(predicate.params) and not any(p.is_nil for p in params)
+    proper = proper and predicate.size not in params
     require(proper, "the parameters are not distinct variables", predicate)
     for case in predicate.cases:
         _check_heap(case, owners=False)
-        require(params.isdisjoint(case.bound), "a case binds a parameter", case)
+        require({*params, predicate.size}.isdisjoint(case.bound), "a case binds a parameter", case)
         closed = all(v in params or v.is_nil for v in case.free_variables())
         require(closed, "a case has a free variable", case)
 
@@ -112,6 +113,8 @@ def _check_formula(formula: Formula, owners: bool) -> None:
         require(formula.left.sort is formula.right.sort is not INT, "ill sorted", formula)
     elif isinstance(formula, Linear):
         require(all(v.sort is INT for v in formula.variables), "ill sorted", formula)
+        relations = ("=", "!=") if formula.modulus else ("=", "!=", "<=")
+        require(formula.relation in relations and formula.modulus >= 0, "no such relation", formula)
     elif isinstance(formula, Owner):
         require(owners and formula.mask in (INSIDE, ~INSIDE), "this is not pure", formula)
     elif isinstance(formula, Junction):

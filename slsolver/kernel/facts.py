@@ -7,10 +7,14 @@ An invariant of a predicate is a pure formula over its parameters and its size, 
 from __future__ import annotations
 
 from slsolver.logic.formulas import (
+    FALSE,
     UNALLOCATED,
     Formula,
     Junction,
     Owner,
+    conjuncts,
+    disjunction,
+    equal,
     junction,
     linear,
 )
@@ -69,6 +73,8 @@ def preserved(
     allowed = {*predicate.params, predicate.size}
     if any(variable not in allowed and not variable.is_nil for variable in candidate.variables):
         return False
+    outside = conjuncts([candidate])
+    watched = [param for param in predicate.params if Owner(param, ~INSIDE) in outside]
     assumed = {**invariants, predicate: candidate}
     for case in predicate.cases:
         sizes: list[Var] = []
@@ -77,8 +83,14 @@ def preserved(
             cells = len(case.atoms) - len(sizes)
             known.append(linear([(predicate.size, -1), *[(s, 1) for s in sizes]], cells, "="))
             known += [linear([(size, -1)], 0, "<=") for size in sizes]
+        for index, atom in enumerate(case.atoms):  # a cell owns its address and nothing else
+            for param in watched if atom.is_cell else ():
+                is_address = (
+                    equal(param, atom.args[0]) if param.sort is atom.args[0].sort else FALSE
+                )
+                known.append(disjunction([Owner(param, ~(2 << index)), is_address]))
         whole = part(range(len(case.atoms)))
-        if not solver.context(known).implies(placed(candidate, {}, whole)):
+        if not solver.context(known).implies_by_cases(placed(candidate, {}, whole)):
             return False
     return True
 

@@ -50,13 +50,17 @@ class Goal:
     __slots__ = ("_context", "invariants", "left", "sequent", "solver")
 
     def __init__(
-        self, sequent: Sequent, invariants: Mapping[Predicate, Formula], solver: PureSolver
+        self,
+        sequent: Sequent,
+        invariants: Mapping[Predicate, Formula],
+        solver: PureSolver,
+        context: Context | None = None,
     ) -> None:
         self.sequent = sequent
         self.left = sequent.left
         self.invariants = invariants
         self.solver = solver
-        self._context: Context | None = None
+        self._context = context
 
     @property
     def context(self) -> Context:

@@ -80,6 +80,20 @@ class Context:
             return all(self.implies(part) for part in formula.parts)
         return self.assume([formula.negate()]).refuted()
 
+    def implies_by_cases(self, formula: Formula, depth: int = 3) -> bool:
+        """`implies`, but quicker if each case of the assumptions implies one alternative."""
+        if self.conflict or self.known(formula):
+            return True
+        if not isinstance(formula, Junction):
+            return self.implies(formula)
+        if formula.is_and:
+            return all(self.implies_by_cases(part, depth) for part in formula.parts)
+        if self.choices and depth:
+            cases = (self.assume([alternative]) for alternative in self.choices[-1][1])
+            return all(case.implies_by_cases(formula, depth - 1) for case in cases)
+        likely = [part for part in formula.parts if self.known(part) is not False]
+        return any(self.implies(part) for part in likely) or self.implies(formula)
+
     def model(self) -> dict[Var, int] | None:
         """Values that satisfy the assumptions, if any are found."""
         values = self.solver.decide(self)

@@ -27,7 +27,7 @@ def eliminate(bound: tuple[Var, ...], body: Formula, splits: int = MAX_SPLITS) -
         parts = conjuncts([part.rename(renaming) for part in parts])
     kept = [part for part in parts if names.isdisjoint(part.variables)]
     parts = tuple([part for part in parts if not names.isdisjoint(part.variables)])
-    choice = next((part for part in parts if isinstance(part, Junction)), None)
+    choice = next((part for part in parts if isinstance(part, Junction) and not part.is_and), None)
     if choice is not None:
         result = _by_cases(bound, parts, choice, choice.parts, splits)
     elif all(isinstance(part, Equal | Linear) for part in parts):

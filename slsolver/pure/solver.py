@@ -32,6 +32,13 @@ class PureSolver:
     def context(self, formulas: Iterable[Formula] = ()) -> Context:
         return Context(self).assume(formulas)
 
+    def settle(self, context: Context) -> Context | None:
+        """A satisfiable extension with no open disjunction, if one is easy to find."""
+        try:
+            return _Search().satisfy(context)
+        except TooHard:
+            return None
+
     def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None:
         """A model, False if there is none, or None if nobody can tell."""
         try:

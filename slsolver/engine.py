@@ -1,0 +1,124 @@
+"""From a problem to a checked verdict: which engine goes first, and who checks what it finds."""
+
+from __future__ import annotations
+
+from time import monotonic
+
+from slsolver.boolean.fragment import is_boolean
+from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
+from slsolver.logic.model import Model
+from slsolver.outcome import Outcome
+from slsolver.pure.solver import PureSolver
+from slsolver.schedule import Refuted, Schedule
+from slsolver.translate.errors import OutsideFragment
+from slsolver.translate.problem import Translation, Translator
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.logic.terms import Problem
+    from slsolver.options import Options
+    from slsolver.prove.search import Prover
+
+MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
+UNCERTIFIED = "only the Boolean encoding refutes the problem, and the kernel does not check that"
+
+
+class Engine:
+    """Keeps lemmas and invariants from one query to the next."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self._solver = PureSolver(options.backend)
+        self._translator = Translator()
+        self._prover: Prover | None = None
+        self._statistics: dict[str, int | float | str] = {}
+
+    def check(self, problem: Problem) -> Outcome:
+        options, started = self.options, monotonic()
+        deadline = None if options.timeout is None else started + options.timeout
+        budget = Budget(float("inf") if options.steps is None else options.steps, deadline)
+        self._statistics, self._solver.backend_queries = {}, 0
+        if self._prover is not None and len(self._prover.anatomy.invariants) > MAX_PREDICATES:
+            self._prover = None
+        try:
+            outcome = self._decide(problem, budget)
+        except OutOfTime:
+            outcome = self._unknown("timeout")
+        except OutOfSteps:
+            outcome = self._unknown("the step limit is reached")
+        outcome.statistics = {
+            **self._statistics,
+            "certified": "true" if outcome.certified else "false",
+            "steps": budget.spent,
+            "backend-queries": self._solver.backend_queries,
+            "seconds": round(monotonic() - started, 4),
+        }
+        return outcome
+
+    def _decide(self, problem: Problem, budget: Budget) -> Outcome:
+        if self._prover is not None:
+            self._prover.stuck = None
+        if not is_boolean(problem):
+            return self._by_sequents(problem, budget, may_encode=True)
+        encoded = self._by_encoding(problem, budget)
+        if encoded is not None and encoded.verdict != "unknown":
+            return encoded
+        outcome = self._by_sequents(problem, budget, may_encode=False)
+        return encoded if encoded is not None and outcome.verdict == "unknown" else outcome
+
+    def _by_encoding(self, problem: Problem, budget: Budget) -> Outcome | None:
+        from slsolver.boolean.decide import decide
+
+        answer = decide(problem, self.options.backend, budget)
+        if answer is None:
+            return None
+        self._statistics["engine"] = "boolean-encoding"
+        if isinstance(answer, Model):
+            return Outcome("sat", model=answer)
+        return (
+            Outcome("unknown", reason=UNCERTIFIED) if self.options.certified else Outcome("unsat")
+        )
+
+    def _by_sequents(self, problem: Problem, budget: Budget, may_encode: bool) -> Outcome:
+        try:
+            translation = self._translator.translate(problem)
+        except OutsideFragment as error:
+            encoded = self._by_encoding(problem, budget) if may_encode else None
+            return encoded or self._unknown(error.reason)
+        schedule = Schedule(problem, translation, self._solver, budget)
+        try:
+            schedule.refute_briefly()
+            if (outcome := self._prove(translation, schedule)) is not None:
+                return outcome
+            if may_encode and not translation.exact:
+                if (outcome := self._by_encoding(problem, budget)) is not None:
+                    return outcome
+            schedule.refute_to_the_end()
+        except Refuted as refuted:
+            self._statistics["engine"] = "model-search"
+            return Outcome("sat", model=refuted.model)
+        return self._unknown("found neither a proof nor a model")
+
+    def _prove(self, translation: Translation, schedule: Schedule) -> Outcome | None:
+        from slsolver.kernel.check import check_proof
+        from slsolver.kernel.rules import Rejected
+        from slsolver.prove.search import Prover
+
+        if self._prover is None:
+            self._prover = Prover(self._solver, self.options.lemmas, self.options.mutual)
+        self._solver.budget = schedule.for_proving()
+        proof = self._prover.prove(translation.sequents)
+        if proof is None:
+            return None
+        self._solver.budget = schedule.for_checking()
+        try:
+            check_proof(proof, translation.sequents, self._solver)
+        except Rejected as error:
+            self._statistics["rejected"] = str(error.args[0])
+            self._prover = None
+            return None
+        self._statistics.update({"engine": "proof-search", "proof-steps": len(proof.nodes())})
+        return Outcome("unsat", proof=proof)
+
+    def _unknown(self, reason: str) -> Outcome:
+        return Outcome("unknown", reason=reason, stuck=self._prover.stuck if self._prover else None)

@@ -1,0 +1,139 @@
+"""What the search reads off the definitions, once for each predicate."""
+
+from __future__ import annotations
+
+from slsolver.kernel.facts import facts
+from slsolver.logic.formulas import (
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Quantified,
+    conjuncts,
+    linear,
+)
+from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import INT, Var
+from slsolver.models.samples import Sampler
+from slsolver.prove.invariants import DEFAULT_WIDTH, Invariants
+from slsolver.pure.linear import NoSolution, project
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from slsolver.pure.solver import PureSolver
+
+WIDENING = 8
+
+
+class Anatomy:
+    def __init__(self, solver: PureSolver) -> None:
+        self.solver = solver
+        self.sampler = Sampler(solver)
+        self.invariants: dict[Predicate, Formula] = {}
+        self._inference = Invariants(solver)
+        self._width = DEFAULT_WIDTH
+        self._callees: dict[Predicate, list[Predicate]] = {}
+        self._bounds: dict[Predicate, list[Formula]] = {}
+        self._guarded: dict[Predicate, bool] = {}
+
+    def learn(self, atoms: Iterable[Atom]) -> None:
+        """Infer the invariants that these atoms lack."""
+        symbols = [atom.symbol for atom in atoms if atom.symbol not in self.invariants]
+        if new := [symbol for symbol in symbols if isinstance(symbol, Predicate)]:
+            self.invariants.update(self._inference.of(new, self.solver.budget))
+
+    def widen(self, heap: SymbolicHeap) -> bool:
+        """Spend more on those of the heap's invariants that were cut short, if there are any."""
+        predicates = predicates_of([heap])
+        if not self._inference.are_cut_short(predicates):
+            return False
+        self._width = min(self._width * WIDENING, DEFAULT_WIDTH * WIDENING**2)
+        self.invariants.update(self._inference.of(predicates, self.solver.budget, self._width))
+        return True
+
+    def callees(self, predicate: Predicate) -> list[Predicate]:
+        if predicate not in self._callees:
+            self._callees[predicate] = predicates_of(predicate.cases)
+        return self._callees[predicate]
+
+    def is_recursive(self, predicate: Predicate) -> bool:
+        return predicate in self.callees(predicate)
+
+    def recurs(self, predicate: Predicate, case: SymbolicHeap) -> bool:
+        """Whether this case leads back to its predicate."""
+        return any(
+            isinstance(atom.symbol, Predicate) and predicate in self.callees(atom.symbol)
+            for atom in case.atoms
+        )
+
+    def roots(self, atom: Atom) -> list[Var]:
+        """The arguments at which the atom has a cell, or gets one by being unfolded."""
+        if isinstance(atom.symbol, Predicate):
+            return [atom.args[index] for index in self.sampler.roots(atom.symbol)]
+        return list(atom.args[:1])
+
+    def is_guarded(self, sequent: Sequent) -> bool:
+        """Whether the right side may ask for locations to differ."""
+        for heap in sequent.right:
+            if _asks_to_differ(heap):
+                return True
+            for atom in heap.atoms:
+                if isinstance(predicate := atom.symbol, Predicate):
+                    if predicate not in self._guarded:
+                        cases = [c for p in (predicate, *self.callees(predicate)) for c in p.cases]
+                        self._guarded[predicate] = any(map(_asks_to_differ, cases))
+                    if self._guarded[predicate]:
+                        return True
+        return False
+
+    def bounds(self, atoms: Iterable[Atom]) -> list[Formula]:
+        """Linear constraints that these atoms put on their arguments."""
+        found = []
+        for atom in atoms:
+            if isinstance(predicate := atom.symbol, Predicate) and INT in predicate.sorts:
+                if predicate not in self._bounds:
+                    self._bounds[predicate] = self._hull(predicate)
+                renaming = dict(zip(predicate.params, atom.args, strict=True))
+                found += [row.rename(renaming) for row in self._bounds[predicate]]
+        return found
+
+    def _hull(self, predicate: Predicate) -> list[Formula]:
+        itself = (Atom(predicate, predicate.params),)
+        self.learn(itself)
+        known = facts(SymbolicHeap(itself), self.invariants)
+        context = self.solver.context(known)
+        alternatives = context.choices[0][1] if context.choices else ()
+        candidates: list[Formula] = []
+        for case in [context.assume([alternative]) for alternative in alternatives] or [context]:
+            try:
+                rows, _ = project(case.numbers, predicate.params)
+            except NoSolution:
+                continue
+            candidates += [half for row in rows for half in halves(row)]
+        return [row for row in conjuncts(candidates) if context.implies(row)]
+
+
+def halves(row: Linear) -> list[Formula]:
+    """An equation as two inequalities; any other constraint as it is."""
+    if row.relation != "=" or row.modulus:
+        return [row]
+    flipped = [(variable, -factor) for variable, factor in row.terms]
+    return [linear(row.terms, row.constant, "<="), linear(flipped, -row.constant, "<=")]
+
+
+def _asks_to_differ(heap: SymbolicHeap) -> bool:
+    addresses = [atom.args[0] for atom in heap.atoms if atom.is_cell]
+
+    def asks(formula: Formula) -> bool:
+        if isinstance(formula, Equal):
+            is_given = all(v.is_nil or v in addresses for v in formula.variables)
+            return not formula.positive and not is_given
+        if isinstance(formula, Linear):
+            return formula.relation == "!=" and not formula.modulus
+        if isinstance(formula, Junction):
+            return any(map(asks, formula.parts))
+        return isinstance(formula, Quantified)
+
+    return any(map(asks, heap.pure))

@@ -1,0 +1,229 @@
+"""Fitting the arithmetic of a lemma to samples.
+
+A goal about 1,000 cells is no induction hypothesis, but its shape is. So every integer argument
+becomes a variable of its own, the right side is matched against small heaps of the left, and the
+linear relations that all matches share become the lemma's arithmetic.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import (
+    Formula,
+    Junction,
+    Linear,
+    Renaming,
+    conjunction,
+    conjuncts,
+    disjunction,
+    equal,
+    exists,
+    holds,
+)
+from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
+from slsolver.models.matching import GaveUp, Matcher
+from slsolver.prove.affine import common_equations
+from slsolver.prove.anatomy import Anatomy, halves
+from slsolver.pure.linear import NoSolution, project, solve
+from slsolver.pure.quantifiers import eliminate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.models.samples import Sample
+    from slsolver.pure.context import Context
+
+EXTRA_CELLS = 3  # three sizes show a linear law, and the fourth tests it
+MAX_SAMPLES = 36
+MAX_MATCHES = 8  # a sample with more is fitted to, but not tested on
+
+
+class _Region:
+    """The values of the lemma's integers in one match."""
+
+    def __init__(self, rows: list[Linear], point: dict[Var, int], size: int, is_full: bool) -> None:
+        self.rows = rows
+        self.point = point
+        self.size = size
+        self.is_full = is_full  # no left atom is empty
+        self.context: Context | None = None
+
+
+class Fitting:
+    def __init__(self, sequent: Sequent, anatomy: Anatomy) -> None:
+        self.anatomy = anatomy
+        [right] = sequent.right
+        self.origin: Renaming = {}  # from each of the lemma's integers to the goal's
+        self.left = SymbolicHeap(self._opened(sequent.left.atoms), _of_locations(sequent.left))
+        self.inputs = list(self.origin)
+        places = tuple([variable for variable in right.bound if variable.sort is not INT])
+        self.right = SymbolicHeap(self._opened(right.atoms), _of_locations(right), places)
+        self.goal = sequent
+        self.regions: list[_Region] = []
+        self.tests: list[tuple[Context, list[Formula]]] = []
+        least = anatomy.sampler.least_size
+        extra = EXTRA_CELLS + max(0, least(right.atoms) - least(self.left.atoms))
+        for sample in anatomy.sampler.samples(self.left, extra, MAX_SAMPLES):
+            self._observe(sample)
+
+    def lemmas(self) -> Iterator[Sequent]:
+        """First with the right side's integers given, then with the goal's existentials kept."""
+        if not self.regions:
+            return
+        laws = self._laws(self.regions)
+        chosen = self.goal.right[0].bound
+        outputs = tuple([new for new, old in self.origin.items() if old in chosen])
+        yield from self._guarded(laws, ())
+        if outputs:
+            yield from self._guarded(laws, outputs)
+
+    def _opened(self, atoms: tuple[Atom, ...]) -> tuple[Atom, ...]:
+        def own(variable: Var) -> Var:
+            if variable.sort is not INT:
+                return variable
+            self.origin[new := variable.fresh()] = variable
+            return new
+
+        return tuple([Atom(a.symbol, tuple(map(own, a.args))) if a.args else a for a in atoms])
+
+    def _observe(self, sample: Sample) -> None:
+        context = sample.context
+        conditions: list[Formula] = []
+        is_complete = True
+        try:
+            for match in Matcher(self.anatomy.sampler, sample).matches(self.right):
+                conditions.append(match.condition)
+                if len(conditions) > 2 * MAX_MATCHES:
+                    raise GaveUp
+        except GaveUp:
+            is_complete = False
+        conditions = list(dict.fromkeys(conditions))
+        if is_complete and len(conditions) <= MAX_MATCHES:
+            self.tests.append((context, conditions))
+        is_full = len(set(sample.origins)) == len(self.left.atoms)
+        for condition in conditions:
+            for way in _ways(condition):
+                self.anatomy.solver.budget.spend(len(way) + len(context.numbers))
+                try:
+                    rows, _ = project([*context.numbers, *way], self.origin)
+                    point = solve(rows)
+                except NoSolution:
+                    continue
+                if point is not None:
+                    point = dict.fromkeys(self.origin, 0) | point
+                    self.regions.append(_Region(rows, point, len(sample.cells), is_full))
+
+    def _laws(self, regions: list[_Region]) -> list[Formula]:
+        """Constraints that hold in all these regions. The largest samples only test them."""
+        equations = common_equations([region.rows for region in regions], list(self.origin))
+        largest = max(region.size for region in regions)
+        harvest = [row for region in regions if region.size < largest for row in region.rows]
+        own = self.anatomy.bounds((*self.left.atoms, *self.right.atoms))
+        candidates = conjuncts([*own, *[half for row in harvest for half in halves(row)]])
+        laws = [law for law in equations if law != conjunction([])]
+        context = self.anatomy.solver.context(laws)
+        for candidate in candidates:
+            if (
+                all(holds(candidate, region.point) for region in regions)
+                and not context.implies(candidate)
+                and all(self._holds_in(region, candidate) for region in regions)
+            ):
+                laws.append(candidate)
+                context = context.assume([candidate])
+        return laws
+
+    def _holds_in(self, region: _Region, law: Formula) -> bool:
+        fixed = {
+            row.variables[0]
+            for row in region.rows
+            if row.relation == "=" and len(row.terms) == 1 and not row.modulus
+        }
+        if fixed.issuperset(law.variables):
+            return True
+        region.context = region.context or self.anatomy.solver.context(region.rows)
+        return region.context.implies(law)
+
+    def _guarded(self, laws: list[Formula], outputs: tuple[Var, ...]) -> Iterator[Sequent]:
+        """The lemma with the fewest assumptions of the goal that no sample refutes."""
+        known = self._known()
+        rows = [law for law in laws if isinstance(law, Linear)]
+        promised = [row for row in rows if any(variable in outputs for variable in row.variables)]
+        given = [variable for variable in self.origin if variable not in outputs]
+        base = [
+            row for row in project(rows, given)[0] if known.implies(row) or self._is_choice(row)
+        ]
+        spare: list[Formula] = []
+        if not self._passes(base, outputs, promised):
+            full = [region for region in self.regions if region.is_full]
+            spare = [law for law in self._laws(full) if isinstance(law, Linear)] if full else []
+            spare = [half for law in spare if isinstance(law, Linear) for half in halves(law)]
+            spare += [half for row in _projected(known, given) for half in halves(row)]
+            spare = [law for law in conjuncts(spare) if known.implies(law)]
+            if not self._passes([*base, *spare], outputs, promised):
+                return
+            for law in sorted(spare[::-1], key=_size, reverse=True):
+                fewer = [other for other in spare if other is not law]
+                if self._passes([*base, *fewer], outputs, promised):
+                    spare = fewer
+        left = SymbolicHeap(self.left.atoms, conjuncts([*self.left.pure, *base, *spare]))
+        pure = conjuncts([*self.right.pure, *promised])
+        yield Sequent(left, (SymbolicHeap(self.right.atoms, pure, self.right.bound + outputs),))
+
+    def _known(self) -> Context:
+        """What the goal says of the lemma's integers, its existentials taken as chosen."""
+        goal = self.goal
+        stated = [*goal.left.pure, *goal.right[0].pure, *self.anatomy.bounds(goal.left.atoms)]
+        numeric = [formula for formula in stated if _is_numeric(formula)]
+        return self.anatomy.solver.context(
+            [*map(equal, self.origin, self.origin.values()), *numeric]
+        )
+
+    def _is_choice(self, law: Formula) -> bool:
+        return any(self.origin[variable] in self.goal.right[0].bound for variable in law.variables)
+
+    def _passes(
+        self, guard: list[Formula] | list[Linear], outputs: tuple[Var, ...], promised: list[Linear]
+    ) -> bool:
+        for context, conditions in self.tests:
+            ways = conditions
+            if outputs:
+                bodies = [conjunction([condition, *promised]) for condition in conditions]
+                ways = [eliminate(outputs, body) or exists(outputs, body) for body in bodies]
+            if not context.assume(guard).implies_by_cases(disjunction(ways), 0):
+                return False
+        return True
+
+
+def _projected(context: Context, variables: list[Var]) -> list[Linear]:
+    try:
+        return project(context.numbers, variables)[0]
+    except NoSolution:
+        return []
+
+
+def _size(law: Formula) -> int:
+    return abs(law.constant) if isinstance(law, Linear) else 0
+
+
+def _is_numeric(formula: Formula) -> bool:
+    return all(variable.sort is INT for variable in formula.variables)
+
+
+def _of_locations(heap: SymbolicHeap) -> tuple[Formula, ...]:
+    return tuple([p for p in heap.pure if all(v.sort is not INT for v in p.variables)])
+
+
+def _ways(condition: Formula) -> list[list[Linear]]:
+    """A few conjunctions that together cover the condition."""
+    if isinstance(condition, Linear):
+        return [[condition]]
+    if not isinstance(condition, Junction):
+        return [[]]
+    if not condition.is_and:
+        return [way for part in condition.parts for way in _ways(part)]
+    ways: list[list[Linear]] = [[]]
+    for part in condition.parts:
+        if len(ways) < MAX_MATCHES or isinstance(part, Linear):
+            ways = [way + more for way in ways for more in _ways(part)]
+    return ways

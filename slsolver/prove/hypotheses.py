@@ -1,0 +1,222 @@
+"""The hypothesis vault, and the application of what it holds.
+
+It has the ancestors of the current goal and, for mutual induction, the goals proved on other
+branches. Such a proof may cite ancestors that are not proved yet, and is dropped if one fails.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.facts import part, placed
+from slsolver.kernel.proof import Hypothesis, Weaken
+from slsolver.logic.formulas import Renaming, conjunction, conjuncts, equal, exists
+from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
+from slsolver.prove.framing import close_by_framing, has_cell
+from slsolver.prove.goals import Goal
+from slsolver.prove.unify import pairings
+from slsolver.pure.quantifiers import eliminate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from slsolver.logic.budget import Budget
+
+Signature = tuple[tuple[int, ...], ...]
+MAX_ORDERINGS = 6  # of the right side's atoms, tried for one hypothesis
+
+
+class Vault:
+    def __init__(self, is_mutual: bool) -> None:
+        self.is_mutual = is_mutual
+        self.entries: list[Goal] = []
+        self.inductive: dict[Goal, None] = {}  # those whose left side has been unfolded
+        self._alike: dict[Signature, list[Goal]] = {}
+
+    def add(self, goal: Goal) -> None:
+        self.entries.append(goal)
+        self._alike.setdefault(_signature(goal.sequent), []).append(goal)
+
+    def forget(self, since: int, failed: Goal | None) -> None:
+        """Drop the recent entries that are unproved, or that cite the goal whose attempt failed."""
+        recent, self.entries[since:] = self.entries[since:], []
+        for entry in recent:
+            needs = open_needs(entry)
+            if self.is_mutual and not entry.is_open and not (failed in needs if failed else needs):
+                self.entries.append(entry)
+            else:
+                self._alike[_signature(entry.sequent)].remove(entry)
+                self.inductive.pop(entry, None)
+
+    def link(self, goal: Goal) -> Goal | None:
+        """Finish the goal as an instance of a hypothesis, and return that."""
+        if len(goal.sequent.right) == 1:
+            for entry in reversed(self._alike.get(_signature(goal.sequent), ())):
+                if _may_cite(goal, entry, False) and link(goal, entry):
+                    return entry
+        return None
+
+    def rewritings(self, goal: Goal, is_open: bool) -> Iterator[tuple[Goal, bool, list[Goal]]]:
+        """Apply each hypothesis that fits a part of the left side: it, strictness, premises."""
+        atoms = goal.left.atoms
+        budget = goal.anatomy.solver.budget
+        for entry in reversed(list(self.inductive)):
+            if entry.is_open != is_open or entry is goal:
+                continue
+            if len(entry.left.atoms) > len(atoms) or _says_nothing(entry.sequent):
+                continue
+            for renaming, chosen in pairings(entry.left.atoms, atoms, _is_variable, {}, budget):
+                shrinks = has_cell(goal, [i for i in range(len(atoms)) if i not in chosen])
+                wanted = [heap.free_variables() for heap in entry.sequent.right]
+                is_determined = all(
+                    v in renaming or v.is_nil or v.sort is INT for w in wanted for v in w
+                )
+                if is_determined and _may_cite(goal, entry, shrinks):
+                    premises = _apply(goal, entry, renaming, chosen, shrinks, {})
+                    if premises is not None:
+                        yield entry, shrinks, premises
+
+
+def open_needs(goal: Goal) -> dict[Goal, int]:
+    """The unfinished goals that citing this one relies on, with the strict edges on the way."""
+    if goal.is_open:
+        return {goal: 0}
+    if not all(ancestor.is_open for ancestor in goal.needs):
+        needs: dict[Goal, int] = {}
+        for ancestor, distance in goal.needs.items():
+            merge_needs(needs, open_needs(ancestor), distance)
+        goal.needs = needs
+    return goal.needs
+
+
+def merge_needs(needs: dict[Goal, int], more: dict[Goal, int], offset: int) -> None:
+    for ancestor, distance in more.items():
+        needs[ancestor] = min(needs.get(ancestor, distance + offset), distance + offset)
+
+
+def link(goal: Goal, lemma: Goal) -> bool:
+    """Justify the goal as an instance of the lemma, if it is one."""
+    atoms, budget = goal.left.atoms, goal.anatomy.solver.budget
+    for start, hints, order in _right_pairings(lemma.right, goal.right, budget):
+        for renaming, chosen in pairings(lemma.left.atoms, atoms, _is_variable, start, budget):
+            if not _agree(lemma.right, goal.right, order, renaming):
+                continue
+            premises = _apply(goal, lemma, renaming, chosen, False, hints)
+            pairs = [(i, j) for i, j in enumerate(order) if goal.right.atoms[j] is not ANY_HEAP]
+            if premises is not None and close_by_framing(premises[0], pairs):
+                return True
+    return False
+
+
+def _right_pairings(
+    mine: SymbolicHeap, theirs: SymbolicHeap, budget: Budget
+) -> Iterator[tuple[Renaming, Renaming, list[int]]]:
+    """Ways to pair the right sides: what must be substituted, what may be, and the positions."""
+    bound, their_bound = set(mine.bound), set(theirs.bound)
+    found = 0
+    is_symmetric = len(mine.atoms) > len({atom.symbol for atom in mine.atoms})
+    candidates = (
+        (order for _, order in pairings(mine.atoms, theirs.atoms, _is_variable, {}, budget))
+        if is_symmetric
+        else [[[a.symbol for a in theirs.atoms].index(atom.symbol) for atom in mine.atoms]]
+    )
+    for order in candidates:
+        start: Renaming = {}
+        hints: Renaming = {}
+        for a, b in _arguments(mine, theirs, order):
+            if a in bound or a.is_nil:
+                if a.sort is not INT and b not in their_bound and a is not b:
+                    break
+            elif a.sort is INT or b in their_bound:
+                hints.setdefault(a, b)
+            elif start.setdefault(a, b) is not b:
+                break
+        else:
+            yield start, hints, order
+            if (found := found + 1) == MAX_ORDERINGS:
+                return
+
+
+def _agree(mine: SymbolicHeap, theirs: SymbolicHeap, order: list[int], renaming: Renaming) -> bool:
+    """Whether each existential location of the goal gets one witness."""
+    witnesses: Renaming = {}
+    for a, b in _arguments(mine, theirs, order):
+        if a.sort is not INT and b in theirs.bound and (a in renaming or a in mine.bound):
+            value = renaming.get(a, a)
+            if witnesses.setdefault(b, value) is not value:
+                return False
+    return True
+
+
+def _arguments(
+    mine: SymbolicHeap, theirs: SymbolicHeap, order: list[int]
+) -> Iterator[tuple[Var, Var]]:
+    for atom, index in zip(mine.atoms, order, strict=True):
+        yield from zip(atom.args, theirs.atoms[index].args, strict=True)
+
+
+def _apply(
+    goal: Goal,
+    lemma: Goal,
+    renaming: Renaming,
+    chosen: Sequence[int],
+    shrinks: bool,
+    hints: Renaming,
+) -> list[Goal] | None:
+    """Cite the lemma if its guard holds, choosing values for what its left atoms leave open."""
+    context, mask = goal.context, part(chosen)
+    new: Renaming = {}  # the goal's existentials, or the lemma's variables, to new variables
+    for variable in lemma.sequent.free_variables():
+        if variable not in renaming and not variable.is_nil:
+            hint = hints.get(variable)
+            if hint is not None and hint not in goal.right.bound:
+                renaming[variable] = hint
+            else:
+                renaming[variable] = new.setdefault(hint or variable, variable.fresh())
+    fresh = set(new.values())
+    guard = lemma.left.rename(renaming)
+    claims = [placed(p, {}, mask) for p in guard.pure if fresh.isdisjoint(p.variables)]
+    for atom, index in zip(guard.atoms, chosen, strict=True):
+        claims += map(equal, atom.args, goal.left.atoms[index].args)
+    if any(context.known(claim) is False for claim in claims):
+        return None
+    if not all(map(context.implies, claims)):
+        return None
+    kept = goal.anatomy.bounds([goal.left.atoms[index] for index in chosen])
+    if new:
+        wanted = [p for p in guard.pure if not fresh.isdisjoint(p.variables)]
+        if hints:
+            own = {old: value for old, value in new.items() if old in goal.right.bound}
+            others = tuple([v for v in goal.right.bound if v not in own])
+            owed = eliminate(others, conjunction([p.rename(own) for p in goal.right.pure]))
+            wanted += [owed] if owed else []
+        choice = placed(conjunction(wanted), {}, mask)
+        if choice != conjunction(wanted) or not context.implies(exists(new.values(), choice)):
+            return None
+        kept += wanted
+    if kept:
+        goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *kept])))
+    names = tuple([tuple([v.fresh() for v in heap.bound]) for heap in lemma.sequent.right])
+    return goal.apply(Hypothesis(renaming, tuple(chosen), names, shrinks), lemma)
+
+
+def _may_cite(goal: Goal, entry: Goal, shrinks: bool) -> bool:
+    """Whether every cycle that the citation closes has a strict edge."""
+    return shrinks or all(
+        goal.shrunk - ancestor.shrunk + distance > 0
+        for ancestor, distance in open_needs(entry).items()
+    )
+
+
+def _is_variable(variable: Var) -> bool:
+    return not variable.is_nil
+
+
+def _says_nothing(sequent: Sequent) -> bool:
+    symbols = _signature(sequent)
+    return len(symbols) == 2 and symbols[0] == symbols[1]
+
+
+def _signature(sequent: Sequent) -> Signature:
+    heaps = (sequent.left, *sequent.right)
+    return tuple([tuple(sorted([id(atom.symbol) for atom in heap.atoms])) for heap in heaps])

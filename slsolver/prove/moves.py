@@ -1,0 +1,276 @@
+"""What to try on a simplified goal, most promising first.
+
+A move has been applied to the goal by the time it is yielded, and the next one replaces it.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.proof import Case, Choose, Witness
+from slsolver.logic.formulas import Formula
+from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
+from slsolver.prove.framing import frame
+from slsolver.prove.generalise import generalisations
+from slsolver.prove.goals import Goal, calls
+from slsolver.prove.hypotheses import link
+from slsolver.prove.separate import separate
+from slsolver.prove.simplify import possible_cases
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from slsolver.prove.search import Prover
+
+ALLOCATED = -2  # the owners that are parts of the heap
+
+
+class Move:
+    """`cost` is in fuel. A safe move loses nothing: if a premise is invalid, so is the goal."""
+
+    __slots__ = ("cited", "cost", "is_lemma", "is_safe", "premises")
+
+    def __init__(
+        self,
+        premises: list[Goal],
+        cost: int = 0,
+        is_safe: bool = False,
+        is_lemma: bool = False,
+        cited: tuple[Goal, bool] | None = None,
+    ) -> None:
+        self.premises = premises
+        self.cost = cost
+        self.is_safe = is_safe
+        self.is_lemma = is_lemma
+        self.cited = cited  # a hypothesis, and whether the edge to it is strict
+
+
+class Moves:
+    """`wishes` collects the facts for lack of which earlier moves failed."""
+
+    def __init__(self, prover: Prover, goal: Goal, has_fuel: bool, is_lemma: bool) -> None:
+        self.prover = prover
+        self.goal = goal
+        self.anatomy = goal.anatomy
+        self.has_fuel = has_fuel
+        self.may_generalise = prover.finds_lemmas and not is_lemma
+        self.wishes: list[Formula] = []
+        self._split: set[Formula] = set()
+        self._unfolded: set[int] = set()
+        self._tried: set[tuple[int, int]] = set()
+        self.left_roots = self._roots(goal.left.atoms)
+        self.right_roots = self._roots(a for heap in goal.sequent.right for a in heap.atoms)
+
+    def __iter__(self) -> Iterator[Move]:
+        goal = self.goal
+        left = calls(goal.left)
+        paired = [i for i, _ in left if self._meets(goal.left.atoms[i], self.right_roots)]
+        if len(goal.sequent.right) == 1:
+            yield from self._cancellations()
+            yield from self._inductions([i for i in paired if self._is_demanded(i)], plain=True)
+            yield from self._separations()
+            yield from self._unifications(is_rooted=True)
+            yield from self._unfoldings_at_cells()
+            yield from self._case_splits()
+        else:
+            for disjunct in range(len(goal.sequent.right)):
+                yield Move(goal.apply(Choose(disjunct)))
+        yield from self._rewritings(is_open=True)
+        wrappers = [i for i, predicate in left if not self.anatomy.is_recursive(predicate)]
+        yield from self._inductions([i for i in paired if i in wrappers], plain=True)
+        yield from self._turns(is_wanted=True) if not paired else ()
+        yield from self._inductions(paired[:1])
+        yield from self._turns(is_wanted=True) if paired else ()
+        yield from self._inductions(wrappers[:1], plain=True)
+        if len(goal.sequent.right) == 1:
+            yield from self._unifications(is_rooted=False)
+            yield from self._guesses()
+        yield from self._rewritings(is_open=False)
+        yield from self._inductions([*paired, *self._successors(), *[index for index, _ in left]])
+        yield from self._case_splits()
+        yield from self._turns(is_wanted=False)
+
+    def _roots(self, atoms: Iterable[Atom]) -> dict[Var, Atom]:
+        return {root: atom for atom in atoms for root in self.anatomy.roots(atom)}
+
+    def _meets(self, atom: Atom, roots: dict[Var, Atom]) -> bool:
+        return any(root in roots for root in self.anatomy.roots(atom))
+
+    def _is_demanded(self, index: int) -> bool:
+        """Whether the right side has a cell where this left atom starts."""
+        starts = self.anatomy.roots(self.goal.left.atoms[index])
+        return any(atom.is_cell and atom.args[0] in starts for atom in self.goal.right.atoms)
+
+    def _successors(self) -> list[int]:
+        """The left predicates that start where a left cell points."""
+        atoms = self.goal.left.atoms
+        fields = {field: atom for atom in atoms if atom.is_cell for field in atom.args[1:]}
+        return [index for index, _ in calls(self.goal.left) if self._meets(atoms[index], fields)]
+
+    def _cancellations(self) -> Iterator[Move]:
+        left = {atom: index for index, atom in enumerate(self.goal.left.atoms)}
+        pairs = [
+            (left.pop(atom), index)
+            for index, atom in enumerate(self.goal.right.atoms)
+            if atom in left and atom is not ANY_HEAP
+        ]
+        self._tried.update(pairs if len(pairs) == 1 else ())
+        if pairs and (
+            len(pairs) < 3
+            or not self.anatomy.is_guarded(self.goal.sequent)
+            or not self.prover.finds_lemmas
+        ):
+            yield Move([frame(self.goal, pairs)])
+
+    def _separations(self) -> Iterator[Move]:
+        goal = self.goal
+        is_plural = len(goal.left.atoms) > 1 and len(goal.right.atoms) > 1
+        if self.prover.finds_lemmas and is_plural and (parts := separate(goal)) is not None:
+            yield Move(parts)
+
+    def _unifications(self, is_rooted: bool) -> Iterator[Move]:
+        """Frame off a left atom against a right one that existentials can make equal to it."""
+        goal = self.goal
+        bound = goal.right.bound
+        for j, theirs in enumerate(goal.right.atoms):
+            if theirs is ANY_HEAP or (is_rooted and not self._meets(theirs, self.left_roots)):
+                continue
+            for i, mine in enumerate(goal.left.atoms):
+                if (i, j) not in self._tried and _unifies(mine, theirs, bound):
+                    self._tried.add((i, j))
+                    yield Move([frame(goal, [(i, j)])])
+
+    def _unfoldings_at_cells(self) -> Iterator[Move]:
+        """Unfold the first right predicate that starts at a left cell."""
+        goal = self.goal
+        cells = {atom.args[0]: atom for atom in goal.left.atoms if atom.is_cell}
+        for index, predicate in calls(goal.right):
+            atom = goal.right.atoms[index]
+            cases = possible_cases(goal, atom, ALLOCATED)
+            is_forced = len(cases) <= 1 and not any(predicate.cases[c].atoms for c in cases)
+            if (
+                is_forced
+                or self._meets(atom, cells)
+                or not calls(goal.left)
+                and any(r not in goal.right.bound for r in self.anatomy.roots(atom))
+            ):
+                self._unfolded.add(-1 - index)
+                for case in sorted(cases, key=lambda c: not predicate.cases[c].atoms):
+                    wished = len(self.wishes)
+                    yield from self._unfolding(index, case)
+                    if not predicate.cases[case].atoms and not is_forced:
+                        del self.wishes[wished:]
+                return
+
+    def _guesses(self) -> Iterator[Move]:
+        """Unfold any right predicate, in a way that some left atom can answer."""
+        for index, _ in calls(self.goal.right):
+            if -1 - index not in self._unfolded:
+                for case in possible_cases(self.goal, self.goal.right.atoms[index], ALLOCATED):
+                    yield from self._unfolding(index, case)
+
+    def _unfolding(self, index: int, case: int) -> Iterator[Move]:
+        goal = self.goal
+        predicate = goal.right.atoms[index].symbol
+        assert isinstance(predicate, Predicate)
+        body = predicate.cases[case]
+        if not any(atom.is_cell for atom in body.atoms):
+            cost = int(self.anatomy.recurs(predicate, body))
+            if self.has_fuel or not cost:
+                yield Move([goal.unfold(index, case)], cost)
+            return
+        premise = goal.unfold(index, case)
+        right = premise.right
+        cells = [atom for atom in right.atoms[len(goal.right.atoms) - 1 :] if atom.is_cell]
+        own = [atom for atom in goal.left.atoms if atom.is_cell]
+        if any(cell.args[0] is atom.args[0] for cell in cells for atom in own):
+            yield Move([premise])
+            return
+        for cell in cells:
+            if cell.args[0] in right.bound:
+                for atom in own:
+                    if _unifies(atom, cell, right.bound):
+                        yield Move([_with_witness(premise, cell.args[0], atom.args[0])])
+        if self.has_fuel and not self.anatomy.is_recursive(predicate):
+            premise.step = None
+            yield Move([premise], 1)
+
+    def _case_splits(self) -> Iterator[Move]:
+        goal = self.goal
+        known = goal.sequent.free_variables() if self.wishes else {}
+        for wish in list(self.wishes):
+            if (
+                self.has_fuel
+                and wish not in self._split
+                and all(variable in known or variable.is_nil for variable in wish.variables)
+                and not goal.context.implies(wish.negate())
+                and not goal.context.implies(wish)
+            ):
+                self._split.update((wish, wish.negate()))
+                yield Move(goal.apply(Case(wish))[::-1], 1, is_safe=True)
+
+    def _rewritings(self, is_open: bool) -> Iterator[Move]:
+        if self.has_fuel:
+            for entry, shrinks, premises in self.prover.vault.rewritings(self.goal, is_open):
+                yield Move(premises, 1, cited=(entry, shrinks))
+
+    def _inductions(self, indices: list[int], plain: bool = False) -> Iterator[Move]:
+        goal = self.goal
+        for index in indices:
+            predicate = goal.left.atoms[index].symbol
+            assert isinstance(predicate, Predicate)
+            cost = int(self.anatomy.is_recursive(predicate))
+            if index in self._unfolded or (cost and not self.has_fuel):
+                continue
+            self._unfolded.add(index)
+            if cost and self.may_generalise and not plain:
+                self.may_generalise = False
+                for sequent in generalisations(goal, index):
+                    lemma = Goal(sequent, self.anatomy, goal.shrunk)
+                    if link(goal, lemma):
+                        yield Move([lemma], is_lemma=True)
+            if cost:
+                self.prover.vault.inductive[goal] = None
+            yield Move(goal.induct(index), cost, is_safe=True)
+
+    def _turns(self, is_wanted: bool) -> Iterator[Move]:
+        """Read a predicate from its other end. That is wanted if the other side starts there."""
+        goal = self.goal
+        if not self.has_fuel or not self.prover.finds_lemmas:
+            return
+        from slsolver.prove.turning import Unprovable
+
+        sides = [(goal.left, self.left_roots, self.right_roots)]
+        if len(goal.sequent.right) == 1:
+            sides.append((goal.right, self.right_roots, self.left_roots))
+        options = []
+        for heap, own, opposite in sides:
+            for index, predicate in calls(heap):
+                atom = heap.atoms[index]
+                if (turning := self.prover.turning(predicate)) is not None:
+                    gained = [root for root in turning.roots(atom) if root not in own]
+                    meets = any(root in opposite for root in gained)
+                    is_rootless = not self.anatomy.roots(atom)
+                    if gained and is_wanted == (meets or is_rootless):
+                        is_busy = self._meets(atom, opposite)
+                        options.append(
+                            ((is_busy, not is_rootless, not meets), heap, index, turning)
+                        )
+        for _, heap, index, turning in sorted(options, key=lambda option: option[0]):
+            try:
+                turn = turning.turn_left if heap is goal.left else turning.turn_right
+                yield Move(turn(goal, index), 1, is_safe=True)
+            except Unprovable:
+                continue
+
+
+def _unifies(mine: Atom, theirs: Atom, bound: tuple[Var, ...]) -> bool:
+    return mine.symbol is theirs.symbol and all(
+        a is b or b in bound or b.sort is INT for a, b in zip(mine.args, theirs.args, strict=True)
+    )
+
+
+def _with_witness(goal: Goal, variable: Var, value: Var) -> Goal:
+    right: SymbolicHeap = goal.right
+    bound = tuple([other for other in right.bound if other is not variable])
+    return goal.then(Witness({variable: value}, right.rename({variable: value}).pure, bound))

@@ -1,0 +1,136 @@
+"""Splitting a goal into independent parts.
+
+A sample of the left side shows which left atoms make up each right atom, and where the right
+side's existential locations lie. The parts are then small, and mostly alike.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.proof import Part, Separate, Witness
+from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
+from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
+from slsolver.models.matching import GaveUp, Matcher
+from slsolver.prove.framing import has_cell, remembered
+from slsolver.prove.goals import Goal
+
+MAX_MATCHES = 24  # of one right atom, among which the smallest is chosen
+
+
+def separate(goal: Goal) -> list[Goal] | None:
+    sampler = goal.anatomy.sampler
+    sample = sampler.full_sample(goal.left)
+    if sample is None:
+        return None
+    groups, witnesses = _groups(goal, Matcher(sampler, sample), sample.origins)
+    right = goal.right.rename(witnesses)
+    right = SymbolicHeap(
+        right.atoms, right.pure, tuple([v for v in goal.right.bound if v not in witnesses])
+    )
+    shares = _shares(right, groups, len(goal.left.atoms))
+    if len([share for share in shares if share[1]]) < 2:
+        return None
+    if witnesses:
+        goal = goal.then(Witness(witnesses, right.pure, right.bound))
+    return goal.apply(Separate(tuple([_part(goal, *share) for share in shares])))
+
+
+def _groups(
+    goal: Goal, matcher: Matcher, origins: list[int]
+) -> tuple[dict[int, list[int]], Renaming]:
+    """The left atoms of each right atom that is made of whole ones, and the witnesses found."""
+    right, roots = goal.right, goal.anatomy.roots
+    named = goal.sequent.free_variables()
+    cells_of: dict[int, int] = {}
+    for place, origin in enumerate(origins):
+        cells_of[origin] = cells_of.get(origin, 0) | 1 << place
+    everything = free = (1 << len(origins)) - 1
+    groups: dict[int, list[int]] = {}
+    witnesses: Renaming = {}
+    unknown = set(right.bound)
+    pending = [index for index, atom in enumerate(right.atoms) if atom is not ANY_HEAP]
+    while pending:
+        anchored = (i for i in pending if not unknown.issuperset(roots(right.atoms[i])))
+        index = next(anchored, pending[0])
+        pending.remove(index)
+        atom = right.atoms[index].rename(witnesses)
+        own = tuple({arg: None for arg in atom.args if arg in unknown})
+        places = [variable for variable in own if variable.sort is not INT]
+        best: tuple[int, int, Renaming] | None = None
+        try:
+            found = matcher.matches(SymbolicHeap((atom,), (), own), whole=False)
+            for _, match in zip(range(MAX_MATCHES), found, strict=False):
+                used = everything & ~match.left_over
+                values = {variable: matcher.value(variable, match.bindings) for variable in places}
+                if (
+                    not used & ~free
+                    and all(cells & used in (0, cells) for cells in cells_of.values())
+                    and all(value in named or value.is_nil for value in values.values())
+                    and (used or not places)
+                    and (best is None or (used.bit_count() or len(origins)) < best[0])
+                ):
+                    best = (used.bit_count() or len(origins), used, values)
+                    if sum(cells & used > 0 for cells in cells_of.values()) == 1:
+                        break
+        except GaveUp:
+            pass
+        if best is not None:
+            free &= ~best[1]
+            groups[index] = [origin for origin, cells in cells_of.items() if cells & best[1]]
+            witnesses.update(best[2])
+            unknown.difference_update(best[2])
+    return groups, witnesses
+
+
+Share = tuple[list[int], list[int], list[int]]  # left atoms, right atoms, obligations
+
+
+def _shares(right: SymbolicHeap, groups: dict[int, list[int]], left_count: int) -> list[Share]:
+    """Merge the groups that share an existential. Whatever has no group makes one more."""
+    grouped = {index for group in groups.values() for index in group}
+    rest: Share = ([index for index in range(left_count) if index not in grouped], [], [])
+    shares: list[tuple[set[Var], Share]] = [(set(), rest)]
+
+    def add(variables: tuple[Var, ...], new: Share, is_rest: bool) -> None:
+        shared = {variable for variable in variables if variable in right.bound}
+        joined = [entry for entry in shares if entry[0] & shared or (is_rest and entry[1] is rest)]
+        if not joined:
+            shares.append((shared, new))
+            return
+        for entry in (*joined[1:], (shared, new)):
+            joined[0][0].update(entry[0])
+            for mine, theirs in zip(joined[0][1], entry[1], strict=True):
+                mine += theirs
+        shares[:] = [entry for entry in shares if all(entry is not e for e in joined[1:])]
+
+    for index, atom in enumerate(right.atoms):
+        add(atom.args, (groups.get(index, []), [index], []), index not in groups)
+    for index, formula in enumerate(right.pure):
+        add(formula.variables, ([], [], [index]), False)
+    return [share for _, share in shares if any(share)]
+
+
+def _part(goal: Goal, left: list[int], right: list[int], obligations: list[int]) -> Part:
+    left.sort()
+    heap = SymbolicHeap(
+        tuple([goal.right.atoms[index] for index in right]),
+        tuple([goal.right.pure[index] for index in obligations]),
+        goal.right.bound,
+    )
+    wanted = heap.free_variables()
+    pure = remembered(goal, left, wanted)
+    if goal.anatomy.is_guarded(goal.sequent):
+        pure = conjuncts([*pure, *_apart(goal, [goal.left.atoms[i] for i in left], wanted, pure)])
+    others = [index for index in range(len(goal.left.atoms)) if index not in left]
+    return Part(tuple(left), tuple(right), tuple(obligations), pure, has_cell(goal, others))
+
+
+def _apart(
+    goal: Goal, atoms: list[Atom], wanted: dict[Var, None], known: tuple[Formula, ...]
+) -> list[Formula]:
+    """That the part's cells differ from its loose ends, where only the other atoms say so."""
+    addresses = [atom.args[0] for atom in atoms if atom.is_cell]
+    settled = {formula.variables[0] for formula in known if len(formula.variables) == 1}
+    ends = [v for v in wanted if v not in addresses and v not in settled and not v.is_nil]
+    claims = [equal(a, end, False) for a in addresses for end in ends if a.sort is end.sort]
+    return [claim for claim in claims if goal.context.implies(claim)]

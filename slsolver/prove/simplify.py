@@ -1,0 +1,200 @@
+"""The steps that never lose a proof: equalities, plain unfoldings, and cells at the same address."""
+
+from __future__ import annotations
+
+from slsolver.kernel.proof import Weaken, Witness
+from slsolver.logic.formulas import (
+    Equal,
+    Formula,
+    Linear,
+    Renaming,
+    conjunction,
+    conjuncts,
+    exists,
+)
+from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
+from slsolver.prove.framing import frame
+from slsolver.prove.goals import Goal, calls
+from slsolver.pure.quantifiers import eliminate
+
+FEW_CHOICES = 6  # with more open disjunctions, a full satisfiability test at each step is too dear
+
+
+class Invalid(Exception):
+    """The goal seems to have a counter-model. `wish` is a fact whose lack shows it."""
+
+    def __init__(self, wish: Formula | None = None) -> None:
+        self.wish = wish
+
+
+def simplify(goal: Goal, is_patient: bool) -> Goal | None:
+    """The goal that is left, or None if the proof is complete. Raises Invalid.
+
+    Unless `is_patient`, arithmetic that the invariants do not imply is taken to be false.
+    """
+    while True:
+        if not goal.is_tidy:
+            context = goal.context
+            if context.conflict or (len(context.choices) <= FEW_CHOICES and context.refuted()):
+                goal.close()
+                return None
+            if (simpler := _substituted(goal) or _unfolded_left(goal)) is not None:
+                goal = simpler
+                continue
+            goal.is_tidy = True
+        if len(goal.sequent.right) != 1:
+            return goal
+        try:
+            simpler = _inlined_right(goal) or _witnessed(goal, is_patient) or _without_cells(goal)
+            if simpler is None and all(atom is ANY_HEAP for atom in goal.right.atoms):
+                return None if _closed(goal) else goal
+        except Invalid:
+            if len(goal.context.choices) > FEW_CHOICES and goal.context.refuted():
+                goal.close()
+                return None
+            raise
+        if simpler is None:
+            return goal
+        goal = simpler
+
+
+def possible_cases(goal: Goal, atom: Atom, owner: int) -> list[int]:
+    """The cases that are not ruled out at a glance, if the atom lies in the parts `owner`."""
+    predicate, context = atom.symbol, goal.context
+    assert isinstance(predicate, Predicate)
+    renaming = dict(zip(predicate.params, atom.args, strict=True))
+    bound = goal.right.bound if len(goal.sequent.right) == 1 else ()
+    possible = []
+    for number, case in enumerate(predicate.cases):
+        for formula in case.pure:
+            is_ground = all(v in renaming or v.is_nil for v in formula.variables)
+            if is_ground and context.known(formula.rename(renaming)) is False:
+                break
+        else:
+            addresses = [renaming.get(cell.args[0]) for cell in case.atoms if cell.is_cell]
+            if all(a is None or a in bound or context.owner(a) & owner for a in addresses):
+                possible.append(number)
+    return possible
+
+
+def _substituted(goal: Goal) -> Goal | None:
+    context = goal.context
+    if not context.parent:
+        return None
+    variables = goal.sequent.free_variables()
+    renaming = {
+        variable: root
+        for variable in variables
+        if (root := context.find(variable)) is not variable and (root.is_nil or root in variables)
+    }
+    return goal.then(Weaken(renaming, goal.left.rename(renaming).pure)) if renaming else None
+
+
+def _unfolded_left(goal: Goal) -> Goal | None:
+    for index, predicate in calls(goal.left):
+        possible = possible_cases(goal, goal.left.atoms[index], 2 << index)
+        if len(possible) == 1 and not goal.anatomy.recurs(predicate, predicate.cases[possible[0]]):
+            premises = goal.induct(index)
+            others = [premise for case, premise in enumerate(premises) if case != possible[0]]
+            if all(premise.context.refuted() for premise in others):
+                for premise in others:
+                    premise.close()
+                return premises[possible[0]]
+    return None
+
+
+def _inlined_right(goal: Goal) -> Goal | None:
+    for index, predicate in calls(goal.right):
+        if len(predicate.cases) == 1 and not goal.anatomy.is_recursive(predicate):
+            return goal.unfold(index, 0)
+    return None
+
+
+def _witnessed(goal: Goal, is_patient: bool) -> Goal | None:
+    """Solve the right side's equalities, and drop the obligations that are met."""
+    right = goal.right
+    if not right.pure and all(any(v in atom.args for atom in right.atoms) for v in right.bound):
+        return None
+    simpler, renaming = solved(right)
+    args = {arg for atom in simpler.atoms for arg in atom.args}
+    pure, bound = simpler.pure, simpler.bound
+    if idle := tuple([variable for variable in bound if variable not in args]):
+        result = eliminate(idle, conjunction(pure))
+        if result is not None:
+            pure, bound = conjuncts([result]), tuple([v for v in bound if v in args])
+    owed = []
+    for formula in pure:
+        if any(variable in bound for variable in formula.variables):
+            owed.append(formula)
+        elif not goal.context.implies(formula):
+            if not is_patient or isinstance(formula, Equal):
+                raise Invalid(formula)
+            owed.append(formula)
+    if renaming or len(bound) < len(right.bound) or tuple(owed) != right.pure:
+        return goal.then(Witness(renaming, tuple(owed), bound))
+    if not is_patient and any(variable.sort is INT for variable in bound):
+        needed = eliminate(bound, conjunction([*owed, *goal.anatomy.bounds(right.atoms)]))
+        for formula in conjuncts([needed] if needed else []):
+            if not goal.context.implies(formula):
+                raise Invalid(formula)
+    return None
+
+
+def solved(right: SymbolicHeap) -> tuple[SymbolicHeap, Renaming]:
+    """The heap without the existentials that equal another variable, and what replaced them."""
+    renaming: Renaming = {}
+    for formula in right.pure:
+        if (pair := _equated(formula)) is not None:
+            older, newer = (renaming.get(variable, variable) for variable in pair)
+            if newer not in right.bound:
+                older, newer = newer, older
+            if newer in right.bound and newer is not older:
+                renaming = {old: older if new is newer else new for old, new in renaming.items()}
+                renaming[newer] = older
+    if not renaming:
+        return right, renaming
+    bound = tuple([variable for variable in right.bound if variable not in renaming])
+    renamed = right.rename(renaming)
+    return SymbolicHeap(renamed.atoms, renamed.pure, bound), renaming
+
+
+def _equated(formula: Formula) -> tuple[Var, ...] | None:
+    if isinstance(formula, Equal):
+        return formula.variables if formula.positive else None
+    if isinstance(formula, Linear) and formula.relation == "=" and not formula.modulus:
+        is_plain = not formula.constant and [k for _, k in formula.terms] == [1, -1]
+        return formula.variables if is_plain else None
+    return None
+
+
+def _without_cells(goal: Goal) -> Goal | None:
+    left = goal.left.atoms
+    at = {atom.args[0]: index for index, atom in enumerate(left) if atom.is_cell}
+    pairs = []
+    for index, atom in enumerate(goal.right.atoms):
+        if not atom.is_cell:
+            continue
+        address = atom.args[0]
+        if address in at:
+            if left[at[address]].symbol is not atom.symbol:
+                raise Invalid
+            pairs.append((at.pop(address), index))
+        elif not goal.context.owner(address) >> 1:
+            raise Invalid
+    return frame(goal, pairs) if pairs else None
+
+
+def _closed(goal: Goal) -> bool:
+    """Try the axiom on a goal whose right side is pure."""
+    left, right = goal.left, goal.right
+    if right.atoms or not left.atoms:
+        claim = exists(right.bound, conjunction(right.pure))
+        if goal.context.implies(claim):
+            goal.close()
+            return True
+        if not calls(left):
+            raise Invalid(claim)
+    elif len(calls(left)) < len(left.atoms):
+        raise Invalid
+    return False

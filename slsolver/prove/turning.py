@@ -1,0 +1,222 @@
+"""Reading a predicate from its other end.
+
+A predicate that calls itself once in a case is a chain of steps from one tuple of parameters to
+the next, and then a base case:
+
+    P(a)         :=  base(a)  or  step(a, c) * P(c)
+    Path(a, b)   :=  a = b    or  step(c, b) * Path(a, c)
+    Turned(a)    :=  base(b) * Path(a, b)
+
+`Turned` unfolds at the end where `P` does not. This file derives it, and proves both `P |- Turned`
+and `Turned |- P`, which gives reversal and last-cell lemmas for lists, trees and their like.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.proof import Choose, Hypothesis, Induct, Rewrite
+from slsolver.logic.formulas import Renaming, conjuncts, equal
+from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
+from slsolver.logic.symbols import Var
+from slsolver.prove.framing import close_by_framing
+from slsolver.prove.goals import Goal
+from slsolver.prove.simplify import solved
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from slsolver.prove.anatomy import Anatomy
+
+
+class Unprovable(Exception):
+    """The pure solver could not confirm a step of the proof."""
+
+
+def turning_of(predicate: Predicate, anatomy: Anatomy) -> Turning | None:
+    steps = [case for case in predicate.cases if anatomy.recurs(predicate, case)]
+    for step in steps:
+        returning = [a for a in step.atoms if anatomy.recurs(predicate, SymbolicHeap((a,)))]
+        if [a.symbol for a in returning] != [predicate] or not any(a.is_cell for a in step.atoms):
+            return None
+    is_exact = not any(ANY_HEAP in case.atoms for case in predicate.cases)
+    return Turning(predicate, anatomy) if steps and is_exact else None
+
+
+class Turning:
+    def __init__(self, predicate: Predicate, anatomy: Anatomy) -> None:
+        self.predicate, self.anatomy = predicate, anatomy
+        numbered = list(enumerate(predicate.cases))
+        self.steps = [number for number, case in numbered if anatomy.recurs(predicate, case)]
+        self.bases = [number for number, _ in numbered if number not in self.steps]
+        params = predicate.params
+        recursions = [self._split(predicate.cases[number])[1] for number in self.steps]
+        self.moving = [
+            i for i, p in enumerate(params) if any(c.args[i] is not p for c in recursions)
+        ]
+        self.path = Predicate(f"{predicate.name}_path", _fresh((*params, *self._moved(params))))
+        self.path.cases = self._path_cases()
+        self.turned = Predicate(f"{predicate.name}_turned", _fresh(params))
+        self.turned.cases = tuple(map(self._turned_case, self.bases))
+        self._to_turned: Goal | None = None
+        self._from_turned: Goal | None = None
+
+    def roots(self, atom: Atom) -> list[Var]:
+        return self.anatomy.roots(Atom(self.turned, atom.args))
+
+    def turn_left(self, goal: Goal, index: int) -> list[Goal]:
+        self._to_turned = lemma = self._to_turned or self._prove_to_turned()
+        return _cite(goal, lemma, [index], False)
+
+    def turn_right(self, goal: Goal, index: int) -> list[Goal]:
+        self._from_turned = lemma = self._from_turned or self._prove_from_turned()
+        renaming = dict(zip(lemma.left.atoms[0].args, goal.right.atoms[index].args, strict=True))
+        return goal.apply(Rewrite(renaming, index), lemma)
+
+    def _moved(self, args: tuple[Var, ...]) -> tuple[Var, ...]:
+        return tuple([args[index] for index in self.moving])
+
+    def _at(self, args: tuple[Var, ...], moved: Iterable[Var]) -> tuple[Var, ...]:
+        replaced = dict(zip(self.moving, moved, strict=True))
+        return tuple([replaced.get(index, arg) for index, arg in enumerate(args)])
+
+    def _split(self, case: SymbolicHeap) -> tuple[tuple[Atom, ...], Atom]:
+        [call] = [atom for atom in case.atoms if atom.symbol is self.predicate]
+        return tuple([atom for atom in case.atoms if atom is not call]), call
+
+    def _body(self, number: int, args: tuple[Var, ...]) -> SymbolicHeap:
+        return instantiate(Atom(self.predicate, args), self.predicate.cases[number])
+
+    def _path_cases(self) -> tuple[SymbolicHeap, ...]:
+        count = len(self.predicate.params)
+        start, end = self.path.params[:count], self.path.params[count:]
+        cases = [SymbolicHeap((), conjuncts(map(equal, self._moved(start), end)))]
+        for number in self.steps:
+            before = _fresh(end)
+            body = self._body(number, self._at(start, before))
+            atoms, call = self._split(body)
+            pure = (*map(equal, self._moved(call.args), end), *body.pure)
+            atoms += (Atom(self.path, (*start, *before)),)
+            cases.append(solved(SymbolicHeap(atoms, pure, (*before, *body.bound)))[0])
+        return tuple(cases)
+
+    def _turned_case(self, number: int) -> SymbolicHeap:
+        start = self.turned.params
+        end = _fresh(self._moved(start))
+        body = self._body(number, self._at(start, end))
+        atoms = (*body.atoms, Atom(self.path, (*start, *end)))
+        return solved(SymbolicHeap(atoms, body.pure, (*end, *body.bound)))[0]
+
+    def _lemma(self, left: SymbolicHeap, *right: SymbolicHeap) -> Goal:
+        lemma = Goal(Sequent(SymbolicHeap(left.atoms, left.pure), right), self.anatomy)
+        lemma.is_open = False
+        return lemma
+
+    def _conversion(self, source: Predicate, target: Predicate) -> Goal:
+        args = _fresh(self.predicate.params)
+        return self._lemma(SymbolicHeap((Atom(source, args),)), SymbolicHeap((Atom(target, args),)))
+
+    def _first_step(
+        self, number: int, start: tuple[Var, ...], end: tuple[Var, ...]
+    ) -> SymbolicHeap:
+        """step(start, c) * Path(c, end)"""
+        body = self._body(number, start)
+        atoms, call = self._split(body)
+        return SymbolicHeap((*atoms, Atom(self.path, (*call.args, *end))), body.pure, body.bound)
+
+    def _prove_to_turned(self) -> Goal:
+        lemma = self._conversion(self.predicate, self.turned)
+        premises = lemma.induct(0)
+        assert isinstance(lemma.step, Induct)
+        for way, number in enumerate(self.bases):
+            _close(_unfold_last(premises[number].unfold(0, way), 0))
+        for number in self.steps:
+            goal = premises[number]
+            count = len(goal.left.atoms) - 1
+            [goal] = _cite(goal, lemma, [goal.left.atoms.index(self._split(goal.left)[1])], True)
+            prefix, names = self._prove_prefix(number)
+            known = dict(
+                zip(names, (*lemma.left.atoms[0].args, *lemma.step.fresh[number]), strict=True)
+            )
+            for way, case in enumerate(goal.induct(count)):
+                chosen = [*range(count), len(case.left.atoms) - 1]
+                _close(_cite(case, prefix, chosen, False, known)[0].unfold(0, way))
+        return lemma
+
+    def _prove_prefix(self, number: int) -> tuple[Goal, tuple[Var, ...]]:
+        """step(a, c) * Path(c, b) |- Path(a, b), and the variables of the step."""
+        start = _fresh(self.predicate.params)
+        end = _fresh(self._moved(start))
+        left = self._first_step(number, start, end)
+        lemma = self._lemma(left, SymbolicHeap((Atom(self.path, (*start, *end)),)))
+        count = len(left.atoms) - 1
+        empty, *longer = lemma.induct(count)
+        _close(_unfold_last(empty.unfold(0, 1 + self.steps.index(number)), 0))
+        for way, goal in enumerate(longer, 1):
+            [goal] = _cite(goal, lemma, [*range(count), len(goal.left.atoms) - 1], True)
+            _close(goal.unfold(0, way))
+        return lemma, (*start, *left.bound)
+
+    def _prove_from_turned(self) -> Goal:
+        lemma = self._conversion(self.turned, self.predicate)
+        first_step = self._prove_first_step()
+        for number, case in zip(self.bases, lemma.induct(0), strict=True):
+            case.is_open = False
+            count = len(case.left.atoms) - 1
+            empty, *longer = _cite(case, first_step, [count], False)
+            _close(empty.unfold(0, number))
+            for step, goal in zip(self.steps, longer, strict=True):
+                [goal] = _cite(goal, case, [*range(count), len(goal.left.atoms) - 1], True)
+                _close(goal.unfold(0, step))
+        return lemma
+
+    def _prove_first_step(self) -> Goal:
+        """Path(a, b) |- a = b or step(a, c) * Path(c, b)"""
+        start = _fresh(self.predicate.params)
+        end = _fresh(self._moved(start))
+        lemma = self._lemma(
+            SymbolicHeap((Atom(self.path, (*start, *end)),)),
+            SymbolicHeap((), conjuncts(map(equal, self._moved(start), end))),
+            *[self._first_step(number, start, end) for number in self.steps],
+        )
+        empty, *longer = lemma.induct(0)
+        empty.close()
+        for way, goal in enumerate(longer, 1):
+            count = len(goal.left.atoms) - 1
+            only, *others = _cite(goal, lemma, [count], True)
+            _close(_unfold_last(only.then(Choose(way)), 0))
+            for first, other in enumerate(others, 1):
+                _close(_unfold_last(other.then(Choose(first)), way), count)
+        return lemma
+
+
+def _fresh(variables: Iterable[Var]) -> tuple[Var, ...]:
+    return tuple([variable.fresh() for variable in variables])
+
+
+def _unfold_last(goal: Goal, case: int) -> Goal:
+    return goal.unfold(len(goal.right.atoms) - 1, case)
+
+
+def _cite(
+    goal: Goal, lemma: Goal, chosen: list[int], shrinks: bool, known: Renaming | None = None
+) -> list[Goal]:
+    renaming = dict(known or {})
+    for pattern, index in zip(lemma.left.atoms, chosen, strict=True):
+        for mine, theirs in zip(pattern.args, goal.left.atoms[index].args, strict=True):
+            if not mine.is_nil:
+                renaming.setdefault(mine, theirs)
+    fresh = tuple([_fresh(heap.bound) for heap in lemma.sequent.right])
+    return goal.apply(Hypothesis(renaming, tuple(chosen), fresh, shrinks), lemma)
+
+
+def _close(goal: Goal, first: int = 0) -> None:
+    """Pair atoms of a kind in order, starting on the left at position `first`."""
+    left = goal.left.atoms
+    unpaired = [*range(first, len(left)), *range(first)]
+    pairs = []
+    for position, atom in enumerate(goal.right.atoms):
+        index = next(index for index in unpaired if left[index].symbol is atom.symbol)
+        unpaired.remove(index)
+        pairs.append((index, position))
+    if not close_by_framing(goal, pairs):
+        raise Unprovable
