@@ -9,7 +9,7 @@ from slsolver.models.aliasing import Aliases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Mapping
 
 MAX_BRANCHES = 16  # for one heap; further disjunctions are left to the pure solver
 
@@ -63,6 +63,26 @@ def branches_of(heaps: Iterable[SymbolicHeap]) -> list[Branch]:
     return [
         Branch(heap.atoms, pure, heap.bound) for heap in heaps for pure in _alternatives(heap.pure)
     ]
+
+
+def least_costs(
+    definitions: Mapping[Predicate, list[Branch]], per_cell: int, per_unfolding: int
+) -> dict[Predicate, int]:
+    """The cost of each predicate's cheapest unfolding, pure parts aside, if it has a finite one."""
+    least: dict[Predicate, int] = {}
+    ordered = list(definitions.items())[::-1]  # callees tend to come after their callers
+    changed = True
+    while changed:
+        changed = False
+        for predicate, branches in ordered:
+            for branch in branches:
+                if all(callee in least for callee, _ in branch.calls):
+                    cost = per_unfolding + per_cell * len(branch.cells)
+                    cost += sum([least[callee] for callee, _ in branch.calls])
+                    if cost < least.get(predicate, cost + 1):
+                        least[predicate] = cost
+                        changed = True
+    return least
 
 
 def _alternatives(pure: tuple[Formula, ...]) -> list[tuple[Formula, ...]]:

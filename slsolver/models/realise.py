@@ -68,13 +68,19 @@ class Unfolded:
             if isinstance(cell.symbol, Cell)
         ]
 
-    def loop_cells(self, values: Mapping[Var, int]) -> list[BuiltCell]:
+    def loop_cells(self, values: Mapping[Var, int]) -> list[BuiltCell] | None:
+        """None if computed addresses collide, which the solver cannot see from a loop's ends."""
         cells: list[BuiltCell] = []
         fresh = 1 + max(map(abs, values.values()))
         for atom in self.loops:
             loop, args = _loop(atom), [values[arg] for arg in atom.args]
             cells += loop.build(args, values[INT.nil], fresh)
             fresh += args[0] * len(loop.cycle.pointers)
+        if any(_loop(atom).cycle.numeric_addresses for atom in self.loops):
+            everything = self.plain_cells(values) + cells
+            addresses = [args[0] for kind, args in everything if kind.sorts[0] is INT]
+            if len({values[INT.nil], *addresses}) <= len(addresses):
+                return None
         return cells
 
 

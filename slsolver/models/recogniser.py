@@ -7,9 +7,9 @@ that follows is a candidate which the evaluator rejects.
 from __future__ import annotations
 
 from slsolver.logic.heaps import Predicate, Symbol, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import Var
+from slsolver.logic.symbols import INT, Var
 from slsolver.models.aliasing import Aliasing
-from slsolver.models.branches import Branch, branches_of
+from slsolver.models.branches import Branch, branches_of, least_costs
 from slsolver.models.slots import DIFFERENT, Mark, Slot, Store, resolve
 
 TYPE_CHECKING = False
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 Goal = tuple[Symbol, list[Slot]]  # an atom to be matched, and also a cell of the heap
 SPARE_UNFOLDINGS = 8
+MAX_REMEMBERED_GOALS = 64
+MOVES_PER_CELL = 6  # more than these are a sign of backtracking, which is then worth remembering
 
 
 class Recogniser:
@@ -30,6 +32,10 @@ class Recogniser:
         predicates = predicates_of(right)
         self.branches = {predicate: branches_of(predicate.cases) for predicate in predicates}
         self.roots: dict[Symbol, list[int]] = {p: self._roots(p) for p in predicates}
+        # The fewest cells that an atom takes. A branch that could never end is dropped.
+        self.fewest: dict[Symbol, int] = {**least_costs(self.branches, 1, 0)}
+        for branches in (self.disjuncts, *self.branches.values()):
+            branches[:] = [b for b in branches if all(p in self.fewest for p, _ in b.calls)]
         heaps = [*right, *[case for predicate in predicates for case in predicate.cases]]
         self.nils = list({v: None for heap in heaps for v in heap.variables() if v.is_nil})
 
@@ -53,6 +59,19 @@ class Recogniser:
         return _Match(self, stack, heap, solver).run()
 
 
+class _State:
+    """What is left to match. `idle` counts the unfoldings since a cell was taken."""
+
+    __slots__ = ("goals", "idle", "is_open", "spare", "taken")
+
+    def __init__(self, goals: list[Goal], taken: int, spare: int, idle: int, is_open: bool) -> None:
+        self.goals = goals
+        self.taken = taken  # a bit for each cell
+        self.spare = spare  # the free cells, less the fewest that the goals need
+        self.idle = idle
+        self.is_open = is_open
+
+
 class _Match:
     """Depth-first search with an explicit stack, as the heap may be long."""
 
@@ -65,20 +84,20 @@ class _Match:
         self.heap = heap
         self.solver = solver
         self.store = Store()
-        self.taken: dict[int, None] = {}
         self.indexes: dict[tuple[Symbol, int], dict[int | None, list[int]]] = {}
+        self.visited: set[object] = set()
 
     def run(self) -> Generator[None, None, Store | None]:
-        store, taken, spend = self.store, self.taken, self.solver.budget.spend
+        store, spend = self.store, self.solver.budget.spend
         patience = SPARE_UNFOLDINGS + 2 * len(self.right.branches)
-        # The alternatives for a goal, its arguments, the other goals, and the state to go back to.
-        choices: list[tuple[Iterator[Branch | int], Goal | None, list[Goal], Mark, int, int, bool]]
-        choices = [(iter(self.right.disjuncts), None, [], store.mark(), 0, 0, False)]
+        start = _State([], 0, len(self.heap), 0, False)
+        # A goal, its alternatives that are still to be tried, and the state without it.
+        choices: list[tuple[Goal | None, Iterator[Branch | int], _State, Mark]]
+        choices = [(None, iter(self.right.disjuncts), start, store.mark())]
         moves = 0
         while choices:
-            alternatives, goal, others, mark, count, idle, is_open = choices[-1]
-            alternative = next(alternatives, None)
-            if alternative is None:
+            goal, alternatives, before, mark = choices[-1]
+            if (alternative := next(alternatives, None)) is None:
                 choices.pop()
                 continue
             moves += 1
@@ -87,30 +106,50 @@ class _Match:
                 store.checks = 0
                 yield
             store.undo(mark)
-            while len(taken) > count:
-                taken.popitem()
-            if isinstance(alternative, int):
-                assert goal is not None
-                if alternative in taken:
-                    continue
-                if not all(map(store.unify, goal[1], self.heap[alternative][1])):
-                    continue
-                taken[alternative] = None
-                goals, idle = others, -2 * len(others)
-            else:
-                if (added := self._unfold(goal, alternative)) is None:
-                    continue
-                goals, is_open = added + others, is_open or alternative.is_open
-                idle = idle + 1 if goal else -2 * len(goals)
-            if not goals:
-                if (is_open or len(taken) == len(self.heap)) and store.is_solvable(self.solver):
+            if (state := self._move(goal, alternative, before)) is None:
+                continue
+            if not state.goals:
+                if (state.is_open or not state.spare) and store.is_solvable(self.solver):
                     return store
-            elif idle <= patience + 2 * (len(self.heap) - len(taken)):
-                index = self._next(goals)
-                goal, others = goals[index], goals[:index] + goals[index + 1 :]
-                options = iter(self._alternatives(goal))
-                choices.append((options, goal, others, store.mark(), len(taken), idle, is_open))
+                continue
+            if state.idle > patience + 2 * state.spare:
+                continue
+            if moves > MOVES_PER_CELL * len(self.heap) and not self._is_new(state):
+                continue
+            goal = state.goals.pop(self._next(state.goals))
+            choices.append((goal, iter(self._alternatives(goal)), state, store.mark()))
         return None
+
+    def _move(self, goal: Goal | None, alternative: Branch | int, before: _State) -> _State | None:
+        """Match the goal with a cell, or unfold it to a branch."""
+        others, taken, is_open = before.goals, before.taken, before.is_open
+        if isinstance(alternative, int):
+            assert goal is not None
+            bit, cell = 1 << alternative, self.heap[alternative]
+            if taken & bit or not all(map(self.store.unify, goal[1], cell[1])):
+                return None
+            return _State(others.copy(), taken | bit, before.spare, -2 * len(others), is_open)
+        fewest = self.right.fewest
+        spare = before.spare - len(alternative.cells) + (fewest[goal[0]] if goal else 0)
+        for callee, _ in alternative.calls:
+            spare -= fewest[callee]
+        if spare < 0 or (added := self._unfold(goal, alternative)) is None:
+            return None
+        idle = before.idle + 1 if goal else -2 * len(added)
+        return _State(added + others, taken, spare, idle, is_open or alternative.is_open)
+
+    def _is_new(self, state: _State) -> bool:
+        """A state that was met before has failed, or is being tried further up."""
+        if len(state.goals) > MAX_REMEMBERED_GOALS or state.goals[0][0] not in self.right.roots:
+            return True
+        self.store.checks += 4 + 2 * len(state.goals)
+        slots = self.store.fingerprint([slot for _, args in state.goals for slot in args])
+        key = (state.taken, state.is_open, slots, *[symbol for symbol, _ in state.goals])
+        if key in self.visited:
+            return False
+        if slots is not None:
+            self.visited.add(key)
+        return True
 
     def _unfold(self, goal: Goal | None, branch: Branch) -> list[Goal] | None:
         if goal is None:
@@ -146,7 +185,7 @@ class _Match:
             symbol, args = goals[index]
             known = [slot for slot in map(resolve, args) if slot.value is not None]
             is_cell = symbol not in roots
-            return any(is_cell or slot.sort is args[0].sort for slot in known), is_cell
+            return is_cell, any(is_cell or slot.sort is not INT for slot in known)
 
         return max(range(len(goals)), key=promise)
 

@@ -3,14 +3,18 @@
 Each call of the left side is replaced by a shape (`choices`), which leaves a pure problem
 (`realise`), whose solutions are steered away from the right side (`refute`). Several strategies
 propose shapes, and share the steps equally. One of them proposes every choice in the end.
+
+All of it runs in generators, which yield None where they can pause.
 """
 
 from __future__ import annotations
 
+from heapq import heappop, heappush
+
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Cell, Predicate, Sequent, predicates_of
-from slsolver.logic.symbols import INT, Var
+from slsolver.logic.symbols import Var
 from slsolver.models.branches import Branch, compared
 from slsolver.models.choices import Choice, Chooser
 from slsolver.models.realise import BuiltCell, Unfolded
@@ -28,13 +32,17 @@ Candidate = tuple[dict[Var, int], list[BuiltCell]]
 
 MAX_CELLS = 2_000_000  # about what two gigabytes hold, once the model is decoded and checked
 FIRST_ALLOWANCE = 400  # steps for one choice; one that needs more is taken up again later
+GROWTH = 4  # of the allowance
+HEAD_START = 100  # steps in which only the likely choices are tried
 CELLS_PER_STEP = 32  # in building a loop
+UNLIMITED = float("inf")
 
 
 class ModelSearch:
     """`kinds` are further kinds of cell that `ANY_HEAP` on the left may stand for.
 
-    `invariants` may be empty. They only let the search stop when the left side is unsatisfiable.
+    `invariants` only let the search stop when the left side is unsatisfiable. They may be empty,
+    and may be filled in between two calls.
     """
 
     def __init__(
@@ -44,16 +52,11 @@ class ModelSearch:
         invariants: Mapping[Predicate, Formula],
         kinds: Iterable[Cell] = (),
     ) -> None:
-        self._sequent = sequent
         self._solver = solver
-        self._invariants = invariants
-        self._kinds = dict.fromkeys(kinds)
-        self._named = sequent.free_variables()
-        self._refuter: Refuter | None = None
-        # The work is counted here and paid for in pauses, as an exception would end the generator.
+        # The work is counted here and paid for in pauses, as an exception would end a generator.
         self._meter = Budget()
         self._paid = 0
-        self._candidates = self._search()
+        self._candidates = _candidates(sequent, solver, invariants, kinds)
 
     def next_candidate(self, budget: Budget) -> Candidate | None:
         """The values and cells of a likely counter-model, or None if there is no other to try.
@@ -66,9 +69,9 @@ class ModelSearch:
         try:
             while True:
                 owed = meter.spent - self._paid
-                affordable = int(max(0, min(owed, budget.limit - budget.spent + 1)))
-                self._paid += affordable
-                budget.spend(affordable)
+                payment = int(max(0, min(owed, budget.limit - budget.spent + 1)))
+                self._paid += payment
+                budget.spend(payment)
                 candidate = next(self._candidates, False)
                 if candidate is False:
                     return None
@@ -77,113 +80,158 @@ class ModelSearch:
         finally:
             self._solver.budget = outer_budget
 
-    def _search(self) -> Iterator[Candidate | None]:
-        """Yields None where it can pause."""
-        meter = self._meter
-        chooser, strategies = self._prepare()
-        if chooser.start is None:
-            return
-        postponed: list[tuple[Choice, int]] = []
-        seen: set[Choice] = set()
-        every = chooser.every()
-        spent: dict[Iterator[Choice | None] | None, int] = {strategies.likely(): 0}
-        spent.update(dict.fromkeys([every, strategies.shuffled(), None], FIRST_ALLOWANCE // 4))
-        checked_left = not self._invariants
-        while every in spent or postponed:
-            source = min([s for s in spent if s is not None or postponed], key=spent.__getitem__)
-            before = meter.spent
-            if source is None:
-                postponed.sort(key=lambda entry: entry[1])
-                choice, allowance = postponed.pop(0)
-            elif isinstance(proposal := next(source, False), tuple) and proposal not in seen:
-                seen.add(proposal)
-                choice, allowance = proposal, FIRST_ALLOWANCE
-            else:
-                choice, allowance = (), 0
-                if proposal is False:
-                    del spent[source]
-            if allowance and not (yield from self._examine(chooser, strategies, choice, allowance)):
-                postponed.append((choice, 4 * allowance))
-            meter.spend()
-            if source in spent:
-                spent[source] += meter.spent - before
-            if not checked_left and not strategies.left_is_satisfiable and meter.spent > 100:
-                from slsolver.kernel.facts import facts
 
-                checked_left = True
-                known = facts(self._sequent.left, self._invariants)
-                if self._solver.context(known).refuted():
-                    return
-            yield None
+def _candidates(
+    sequent: Sequent,
+    solver: PureSolver,
+    invariants: Mapping[Predicate, Formula],
+    kinds: Iterable[Cell],
+) -> Iterator[Candidate | None]:
+    search = _Search(sequent, solver, kinds)
+    if search.chooser.start is None:
+        return
+    meter, strategies = solver.budget, search.strategies
+    every = search.examine_each(search.chooser.every())
+    spent = {search.examine_each(strategies.likely()): 0, every: HEAD_START}
+    spent[search.examine_each(strategies.shuffled())] = HEAD_START
+    retries = search.retry()
+    spent[retries] = HEAD_START
+    has_checked_left = False
+    while every in spent or search.is_busy or search.postponed:
+        if not search.is_busy:
+            ready = [task for task in spent if task is not retries or search.postponed]
+            task = min(ready, key=spent.__getitem__)
+        before = meter.spent
+        candidate = next(task, False)
+        spent[task] += 1 + meter.spent - before
+        if candidate is False:
+            del spent[task]
+        yield candidate if isinstance(candidate, tuple) else None
+        is_in_doubt = meter.spent > HEAD_START and not strategies.left_is_satisfiable
+        if is_in_doubt and invariants and not has_checked_left:
+            from slsolver.kernel.facts import facts
 
-    def _prepare(self) -> tuple[Chooser, Strategies]:
-        sequent = self._sequent
+            has_checked_left = True
+            if solver.context(facts(sequent.left, invariants)).refuted():
+                return
+
+
+class _Search:
+    def __init__(self, sequent: Sequent, solver: PureSolver, kinds: Iterable[Cell]) -> None:
+        self._solver = solver
+        self._named = sequent.free_variables()
         heaps = [sequent.left, *sequent.right]
         heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]
-        self._meter.spend(len(heaps) // 2 + len(sequent.left.atoms) // 8)
-        symbols = [atom.symbol for heap in heaps for atom in heap.atoms]
-        kinds = {symbol: None for symbol in symbols if isinstance(symbol, Cell)} | self._kinds
+        solver.budget.spend(len(heaps) // 2 + len(sequent.left.atoms) // 8)
         constants = [c for heap in heaps for formula in heap.pure for c in _constants(formula)]
+        self._refuter: Refuter | None = None
         if sequent.right:
-            from slsolver.models.refute import Refuter
+            from slsolver.models import refute
 
-            self._refuter = Refuter(sequent, max(constants, default=0), self._solver)
+            self._refuter = refute.Refuter(sequent, max(constants, default=0), solver)
             self._named.update(dict.fromkeys(self._refuter.recogniser.nils))
-        grammar = Grammar(predicates_of([sequent.left]), kinds)
+        symbols = [atom.symbol for heap in heaps for atom in heap.atoms]
+        cells = dict.fromkeys([*[s for s in symbols if isinstance(s, Cell)], *kinds])
+        grammar = Grammar(predicates_of([sequent.left]), cells)
         left = grammar.closed(Branch(sequent.left.atoms, sequent.left.pure, ()))
-        chooser = Chooser(left, grammar, bool(constants), self._solver)
-        return chooser, Strategies(chooser, grammar, bool(sequent.right))
+        self.chooser = Chooser(left, grammar, bool(constants), solver)
+        self.strategies = Strategies(self.chooser, grammar, bool(sequent.right))
+        self.is_busy = False  # in the middle of a choice
+        self.postponed: list[tuple[int, int, int, Choice]] = []
+        self._seen: set[Choice] = set()
+        self._delays = 0
 
-    def _examine(
-        self, chooser: Chooser, strategies: Strategies, choice: Choice, allowance: int
-    ) -> Generator[Candidate | None, None, bool]:
+    def examine_each(self, choices: Iterator[Choice | None]) -> Iterator[Candidate | None]:
+        for choice in choices:
+            if choice is not None and choice not in self._seen:
+                self._seen.add(choice)
+                yield from self._attempt(choice, FIRST_ALLOWANCE, 0)
+            self._solver.budget.spend()
+            yield None
+
+    def retry(self) -> Iterator[Candidate | None]:
+        """Older choices get their larger allowances sooner, and every choice gets every one."""
+        while True:
+            _, position, allowance, choice = heappop(self.postponed)
+            yield from self._attempt(choice, allowance, position)
+            yield None
+
+    def _attempt(self, choice: Choice, allowance: int, position: int) -> Iterator[Candidate | None]:
+        self.is_busy = True
+        is_finished = yield from self._examine(choice, allowance)
+        self.is_busy = False
+        if is_finished:
+            return
+        self._delays += 1
+        position, allowance = position or self._delays, GROWTH * allowance
+        heappush(self.postponed, (position * allowance, position, allowance, choice))
+
+    def _examine(self, choice: Choice, allowance: int) -> Generator[Candidate | None, None, bool]:
         """Offer a counter-model with these shapes, if any. False if the allowance ran out."""
-        meter, refuter = self._meter, self._refuter
-        draft = chooser.draft(choice)
+        meter, refuter = self._solver.budget, self._refuter
+        draft = self.chooser.draft(choice)
         if draft is None:
             return True
         meter.spend(1 + (len(choice) + len(draft.cells)) // 3 + len(draft.rest) // 2)
         unfolded = Unfolded(draft, self._named)
-        limit = meter.spent + allowance + 4 * (len(draft.cells) + len(draft.rest))
+        remaining = allowance + 4 * (len(draft.cells) + len(draft.rest))
         demands: list[Formula] = []
         while FALSE not in demands:
+            before = meter.spent
+            meter.limit = before + remaining
             try:
-                meter.limit = limit
                 values = unfolded.values(demands, self._solver)
             except OutOfSteps:
                 return False
             finally:
-                meter.limit = float("inf")
+                meter.limit = UNLIMITED
+            remaining -= meter.spent - before
             if values is None or (size := unfolded.size(values)) > MAX_CELLS:
                 break
-            strategies.left_is_satisfiable = True
-            loop_cells: list[BuiltCell] = []
+            self.strategies.left_is_satisfiable = True
+            loop_cells: list[BuiltCell] | None = []
             if unfolded.loops:
                 meter.spend(size // (4 if refuter else CELLS_PER_STEP))
                 yield None  # so that it is paid for before it is built
                 loop_cells = unfolded.loop_cells(values)
-                limit += min(4 * size, 16 * allowance)
+                remaining += min(4 * size, 16 * allowance)
+            if loop_cells is None:
+                break
             objection = None
-            try:
-                meter.limit = limit
-                if refuter is not None:
-                    objection = yield from refuter.objection(unfolded, values, loop_cells)
-            except OutOfSteps:
-                if allowance != 16 * FIRST_ALLOWANCE:
-                    return False
-                limit = 0  # offer it once: the evaluator may find it easier
-            finally:
-                meter.limit = float("inf")
+            if refuter is not None:
+                work = refuter.objection(unfolded, values, loop_cells)
+                objection, remaining = yield from _within(work, remaining, meter)
             if objection is None:
-                cells = unfolded.plain_cells(values) + loop_cells
-                if not loop_cells or _are_separate(cells, values[INT.nil]):
-                    yield {v: values[root] for v, root in unfolded.roots.items()}, cells
-                return limit > 0
+                # When the quick test is not quick, the evaluator gets a try now and then.
+                is_due = self._delays & (self._delays + 1) == 0 and not unfolded.loops
+                if remaining >= 0 or is_due or allowance == GROWTH**2 * FIRST_ALLOWANCE:
+                    stack = {variable: values[root] for variable, root in unfolded.roots.items()}
+                    yield stack, unfolded.plain_cells(values) + loop_cells
+                return remaining >= 0
             assert refuter is not None
-            strategies.wish(refuter.wanted, unfolded.roots)
+            self.strategies.wish(refuter.wanted, unfolded.roots)
             refuter.wanted.clear()
             demands.append(objection)
         return True
+
+
+def _within(
+    work: Generator[None, None, Formula | None], steps: int, meter: Budget
+) -> Generator[None, None, tuple[Formula | None, int]]:
+    """The result of `work` and the steps left over, or None and -1. Pauses are not counted."""
+    while True:
+        before = meter.spent
+        meter.limit = before + steps
+        try:
+            next(work)
+        except StopIteration as finished:
+            return finished.value, steps - (meter.spent - before)
+        except OutOfSteps:
+            return None, -1
+        finally:
+            meter.limit = UNLIMITED
+        steps -= meter.spent - before
+        yield
 
 
 def _constants(formula: Formula) -> list[int]:
@@ -195,9 +243,3 @@ def _constants(formula: Formula) -> list[int]:
     if isinstance(formula, Linear) and compared(formula) is None:
         return [max(abs(formula.constant), formula.modulus)]
     return []
-
-
-def _are_separate(cells: list[BuiltCell], integer_nil: int) -> bool:
-    """Addresses that a loop computes may collide, as the solver sees only its ends."""
-    addresses = [args[0] for kind, args in cells if kind.sorts[0] is INT]
-    return len({integer_nil, *addresses}) > len(addresses)

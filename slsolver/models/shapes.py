@@ -8,7 +8,7 @@ from slsolver.logic.formulas import FALSE, Formula, Linear, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.aliasing import Aliases, Aliasing
-from slsolver.models.branches import Branch, Call, branches_of
+from slsolver.models.branches import Branch, Call, branches_of, least_costs
 from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
@@ -126,16 +126,7 @@ class Grammar:
             predicate: [self.closed(branch) for branch in branches_of(predicate.cases)]
             for predicate in (self.any_heap, *predicates)
         }
-        self.least_cost: dict[Predicate, int] = {}  # of those that have a finite unfolding
-        changed = True
-        while changed:
-            changed = False
-            for predicate, branches in reversed(self.branches.items()):
-                for branch in branches:
-                    cost = self.cost(branch)
-                    if cost is not None and cost < self.least_cost.get(predicate, cost + 1):
-                        self.least_cost[predicate] = cost
-                        changed = True
+        self.least_cost = least_costs(self.branches, CELL_COST, 1)
 
     def closed(self, branch: Branch) -> Branch:
         if branch.is_open:

@@ -40,6 +40,7 @@ class Slot:
 
 Constraint = tuple[Formula, list[Slot]]  # a slot for each entry of the formula's `variables`
 Mark = tuple[int, int, int]
+MAX_DELAYED = 64
 
 _FIRST, _SECOND = Var("first", INT), Var("second", INT)
 SAME, DIFFERENT = Equal(_FIRST, _SECOND, True), Equal(_FIRST, _SECOND, False)  # on any sort
@@ -147,6 +148,27 @@ class Store:
         unknown.value = -total // factor
         woken += unknown.waiting
         return total % factor == 0
+
+    def fingerprint(self, slots: Iterable[Slot]) -> object | None:
+        """Equal for two states in which these slots can be bound in the same ways.
+
+        None if so many constraints wait that it is not worth telling.
+        """
+        if len(self._delayed) > MAX_DELAYED:
+            return None
+        unknowns: dict[Slot, tuple[int]] = {}
+
+        def names(slots: Iterable[Slot]) -> tuple[object, ...]:
+            return tuple(
+                [
+                    unknowns.setdefault(s, (len(unknowns),)) if s.value is None else s.value
+                    for s in map(resolve, slots)
+                ]
+            )
+
+        first = names(slots)
+        waiting = [c for c in self._delayed if self._truth(c, []) is None]
+        return first, frozenset([(id(formula), names(slots)) for formula, slots in waiting])
 
     def is_solvable(self, solver: PureSolver) -> bool:
         """Whether the unknowns that are left have values that meet what still waits."""
