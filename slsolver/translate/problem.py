@@ -9,7 +9,9 @@ from __future__ import annotations
 from slsolver.logic.formulas import Formula, conjuncts
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.translate.cases import Case, definitions_of_bound, tidy
+from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.finite import refuse_if_size_matters
+from slsolver.translate.layout import Layouts
 from slsolver.translate.spatial import SpatialEncoder, Vocabulary
 
 TYPE_CHECKING = False
@@ -28,7 +30,7 @@ MIN_CAPACITY = 512  # predicates kept between queries
 class Translation:
     """There may be no sequent at all. If not `exact`, a spatial conjunct was left out of one."""
 
-    __slots__ = ("_encoded", "_problem", "exact", "sequents")
+    __slots__ = ("_encoded", "_problem", "_vocabulary", "exact", "sequents")
 
     def __init__(
         self,
@@ -36,11 +38,25 @@ class Translation:
         sequents: tuple[Sequent, ...],
         exact: bool,
         encoded: Mapping[Var, tuple[Var, ...]],
+        vocabulary: Vocabulary,
     ) -> None:
         self.sequents = sequents
         self.exact = exact
         self._problem = problem
         self._encoded = encoded
+        self._vocabulary = vocabulary
+
+    @property
+    def kinds(self) -> tuple[Cell, ...]:
+        """The kinds of cell that the heap may hold, also those that no sequent mentions."""
+        kinds, layouts = [], Layouts()
+        for location, content in self._problem.heap.items():
+            try:
+                for constructor in content.constructors or (None,):
+                    kinds.append(self._vocabulary.cell(location, constructor, layouts))
+            except OutsideFragment:
+                continue  # a recursive datatype has no row
+        return tuple(kinds)
 
     def model(
         self, values: Mapping[Var, int], cells: Iterable[tuple[Cell, tuple[int, ...]]]
@@ -70,7 +86,7 @@ class Translator:
         sequents = [_sequent(case, ranges, auxiliaries) for case in cases]
         refuse_if_size_matters(sequents, problem.heap)
         exact = all(case.exact for case in cases)
-        return Translation(problem, tuple(sequents), exact, encoder.pure.encoded)
+        return Translation(problem, tuple(sequents), exact, encoder.pure.encoded, self._vocabulary)
 
 
 def _sequent(case: Case, ranges: list[Formula], auxiliaries: Auxiliaries) -> Sequent:

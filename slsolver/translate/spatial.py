@@ -12,6 +12,7 @@ from slsolver.logic.terms import Function, Term
 from slsolver.translate.auxiliaries import Auxiliaries
 from slsolver.translate.cases import Case, join, tidy
 from slsolver.translate.errors import Allowance, OutsideFragment
+from slsolver.translate.layout import Layouts
 from slsolver.translate.pure import PureEncoder
 from slsolver.translate.survey import Survey, operands
 
@@ -35,6 +36,13 @@ class Vocabulary:
         self.cells: dict[tuple[Sort, Constructor | None], Cell] = {}
         self.predicates: dict[Function, Predicate] = {}
         self.constants: dict[Function, tuple[Var, ...]] = {}
+
+    def cell(self, location: Sort, constructor: Constructor | None, layouts: Layouts) -> Cell:
+        key, content = (location, constructor), self.heap[location]
+        if key not in self.cells:
+            fields = layouts.sorts(content)[layouts.span(constructor) if constructor else slice(1)]
+            self.cells[key] = Cell((constructor or content).name, (location, *fields), constructor)
+        return self.cells[key]
 
 
 class SpatialEncoder:
@@ -175,7 +183,7 @@ class SpatialEncoder:
         if self._vocabulary.heap.get(address.sort) is not content.sort:
             raise OutsideFragment("a points-to does not fit the declared heap", term.position)
         source, row = self.pure.row(address), self.pure.row(content)
-        layouts, cells = self.pure.layouts, self._vocabulary.cells
+        layouts = self.pure.layouts
         cases = []
         for constructor in content.sort.constructors or (None,):
             guard, fields = TRUE, row
@@ -183,12 +191,8 @@ class SpatialEncoder:
                 guard = layouts.is_built_by(constructor, row)
                 fields = row[layouts.span(constructor)]
             if guard is not FALSE:
-                args = self.pure.variables(source + fields)
-                key = (address.sort, constructor)
-                if key not in cells:
-                    name = (constructor or content.sort).name
-                    cells[key] = Cell(name, tuple([arg.sort for arg in args]), constructor)
-                cases += _case((Atom(cells[key], args),), guard)
+                cell = self._vocabulary.cell(address.sort, constructor, layouts)
+                cases += _case((Atom(cell, self.pure.variables(source + fields)),), guard)
         return cases
 
     def _call(self, term: Term) -> Atom:

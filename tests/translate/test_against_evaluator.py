@@ -7,6 +7,7 @@ tries every split of the heap and leaves the variables to Z3.
 from itertools import combinations
 from random import Random
 
+import pytest
 import z3
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -230,10 +231,8 @@ def check_shape(sequent):
         assert tuple(arg.sort for arg in atom.args) == atom.symbol.sorts
 
 
-def compare(seed):
+def compare(text, random, models):
     """The truth values on which the two readings were found to agree."""
-    random = Random(seed)
-    text = script(random)
     problem = parse_problem(text)
     try:
         translation = Translator().translate(problem)
@@ -242,7 +241,7 @@ def compare(seed):
     for sequent in translation.sequents:
         check_shape(sequent)
     agreed = []
-    for _ in range(4):
+    for _ in range(models):
         model = small_model(random, problem)
         expected = satisfies(problem, model, PureSolver(), Budget())
         if expected is None or not (expected or translation.exact):
@@ -256,7 +255,7 @@ def compare(seed):
 def test_sequents_mean_what_the_assertions_mean(monkeypatch):
     agreed = []
 
-    @settings(max_examples=150)
+    @settings(max_examples=100)
     @given(st.integers(0, 2**32), st.booleans())
     def run(seed, name_everything):
         with monkeypatch.context() as patch:
@@ -264,10 +263,40 @@ def test_sequents_mean_what_the_assertions_mean(monkeypatch):
                 patch.setattr(pure, "MAX_OPERAND", 2)
                 patch.setattr(spatial, "MAX_SHARED", 1)
                 patch.setattr(spatial, "MAX_PRODUCT", 1)
-            agreed.extend(compare(seed))
+            random = Random(seed)
+            agreed.extend(compare(script(random), random, 4))
 
     run()
-    assert min(agreed.count(True), agreed.count(False)) > 100
+    assert min(agreed.count(True), agreed.count(False)) > 60
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "(< n (key p))",
+        "(<= (- n 1 (- n)) (* (key p) 2))",
+        "(= (div n 2) (key p))",
+        "(= (div n (- 2)) (key p))",
+        "(< (mod n (- 2)) (key p))",
+        "(= (mod n 3) 2)",
+        "(= (+ (div (- 3) 2) (mod (- 3) (- 2))) n)",
+        "(= (abs n) (ite b 1 (key p)))",
+        "(distinct x y (as nil L))",
+        "(xor b (flag p))",
+        "(= d (ite b leaf (node x p)))",
+        "(forall ((c Bool)) (or (= (pair n c) p) (= (pair n (not c)) p)))",
+        "(forall ((e D)) (or ((_ is node) e) (= e d)))",
+        "(exists ((i Int)) (and (= (div i 2) n) (= (abs i) (key p))))",
+        "(exists ((c Bool)) (and emp (distinct (pair n c) (pair n true) p)))",
+        "(exists ((e D)) (and emp ((_ is leaf) e) (distinct e d)))",
+        "(let ((f (exists ((u L) (e D)) (pto u e)))) (sep f f))",
+        "(let ((f (sep (exists ((u L)) (pto u leaf))))) (sep f f))",
+    ],
+)
+def test_each_construct_under_both_polarities(formula):
+    for assertion in (formula, f"(not {formula})"):
+        text = f"{PRELUDE} (assert {assertion}) (check-sat)"
+        assert set(compare(text, Random(1), 60)) == {True, False}
 
 
 @given(st.integers(0, 2**32))

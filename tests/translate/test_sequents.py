@@ -131,6 +131,19 @@ def test_a_selector_of_the_wrong_constructor_has_any_value():
     assert not sequent.left.atoms[0].args[1].is_nil
 
 
+def test_kinds_of_cell_include_those_that_no_sequent_mentions():
+    heap = "(declare-heap (L Option) (S List) (Int Bool))"
+    declarations = PRELUDE[: PRELUDE.index("(define-fun-rec")].replace("(declare-heap (L L))", "")
+    problem = parse_problem(f"{declarations} {heap} (assert (pto x none)) (check-sat)")
+    translation = Translator().translate(problem)
+    assert [(kind.name, len(kind.sorts)) for kind in translation.kinds] == [
+        ("none", 1),
+        ("some", 2),
+        ("Bool", 2),
+    ]
+    assert translation.kinds[0] is translation.sequents[0].left.atoms[0].symbol
+
+
 def test_a_model_has_a_value_for_every_constant():
     problem = read("(assert emp)")
     model = Translator().translate(problem).model({}, [])
