@@ -119,7 +119,7 @@ class Invocation:
 
             _write(1, run_deep(lambda: explain(problem, outcome)))
         if arguments.statistics:
-            _write(2, replies.attributes({"certified": outcome.certified, **outcome.statistics}))
+            _write(2, replies.attributes(outcome.statistics))
         if arguments.certificate is not None:
             from slsolver.certificate.write import dumps
 

@@ -66,5 +66,5 @@ def attributes(pairs: Mapping[str, int | float | str]) -> str:
         if isinstance(item, str):
             words.append(string(item))
         else:
-            words.append(f"{item:.3f}" if isinstance(item, float) else str(item).lower())
+            words.append(f"{item:.3f}" if isinstance(item, float) else str(item))
     return f"({' '.join(words)})"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 
 from slsolver.logic.symbols import BOOL, Sort, Var
@@ -32,6 +33,16 @@ def parse_problem(text: str, name: str = "<text>") -> Problem:
 
 
 def last_problem(pieces: Iterable[str], name: str) -> Problem:
+    was_collecting = gc.isenabled()
+    gc.disable()  # reading leaves next to no cycles, and looking for them doubles its time
+    try:
+        return _last_problem(pieces, name)
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _last_problem(pieces: Iterable[str], name: str) -> Problem:
     script, problem = Script(), None
     end = (1, 1)
     with deep_recursion:

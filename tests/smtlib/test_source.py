@@ -1,0 +1,66 @@
+"""However a text is saved, and however it is cut into pieces, it reads the same."""
+
+import codecs
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from slsolver.syntax.errors import InputError
+from slsolver.syntax.sexpr import read_commands, text_of
+from slsolver.syntax.source import decode_stream
+
+TEXT = '; café €5 (\n(set-info :source |Pérez ; "\n)|)\n(echo "a ""b"" | ;")\n  (assert |x|)\n'
+EXPECTED = [
+    ('(set-info :source |Pérez ; "\n)|)', (2, 1)),
+    ('(echo "a ""b"" | ;")', (4, 1)),
+    ("(assert x)", (5, 3)),
+]
+
+
+@pytest.mark.parametrize("size", [1, 3, 1000])
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode(),
+        TEXT.encode("utf-8-sig"),
+        TEXT.encode("cp1252"),
+        TEXT.encode("utf-16"),
+        TEXT.encode("utf-16-le"),
+        TEXT.encode("utf-16-be"),
+        codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
+        TEXT.encode("utf-32"),
+        TEXT.replace("\n", "\r\n").encode(),
+        TEXT.replace("\n", "\r\n").encode("utf-16"),
+        TEXT.replace("\n", "\r").encode(),
+        TEXT.rstrip().encode(),
+        TEXT.encode() + b"; no newline",
+        TEXT.encode() + b"\x1a",
+    ],
+    ids=range(14),
+)
+def test_saved_forms(data, size):
+    chunks = iter([data[at : at + size] for at in range(0, len(data), size)])
+    commands = read_commands(decode_stream(lambda _: next(chunks, b"")), "f")
+    assert [(text_of(command), command.position()) for command in commands] == EXPECTED
+
+
+def test_a_command_is_delivered_before_more_is_read():
+    pieces = iter(["(check-", "sat)", "(exit)"])
+    assert next(read_commands(pieces, "pipe")) == ["check-sat"]
+    assert list(pieces) == ["(exit)"]
+
+
+def scan(pieces):
+    found = []
+    try:
+        for item in read_commands(pieces, "f"):
+            found.append(str(item) if isinstance(item, InputError) else (item, item.places))
+    except InputError as error:
+        found.append(str(error))
+    return found
+
+
+@given(st.lists(st.text('(()) ab\n;|"\t\x0c', max_size=6)))
+def test_cuts_change_nothing(pieces):
+    assert scan(["(", *pieces]) == scan(["(" + "".join(pieces)])

@@ -1,0 +1,70 @@
+"""Small scripts, and ways to run them."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from slsolver.commands.scripts import run_pipe
+from slsolver.commands.session import Session
+from slsolver.options import Options
+from slsolver.runner import Runner
+from slsolver.syntax.source import split_text
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+SLSOLVER = [sys.executable, "-m", "slsolver"]
+
+HEAP = "(declare-sort Loc 0)(declare-datatype Node ((node (next Loc))))(declare-heap (Loc Node))\n"
+LS = """(define-fun-rec ls ((a Loc) (b Loc)) Bool (or (and (= a b) emp)
+  (exists ((u Loc)) (and (distinct a b) (sep (pto a (node u)) (ls u b))))))\n"""
+LISTS = HEAP + LS + "(declare-const x Loc)(declare-const y Loc)(declare-const z Loc)\n"
+JOIN = "(assert (sep (ls x y) (ls y nil)))(assert (not (ls x nil)))"
+
+
+def pigeonhole(holes):
+    """Unsatisfiable, and out of any solver's reach from about 15 holes."""
+    pigeons = [f"p{i}" for i in range(holes + 1)]
+    lines = [f"(declare-const {p} Int)(assert (<= 1 {p} {holes}))" for p in pigeons]
+    return "\n".join(lines) + f"(assert (distinct {' '.join(pigeons)}))"
+
+
+def run(*arguments, text=""):
+    return subprocess.run(
+        [*SLSOLVER, *map(str, arguments)],
+        input=text,
+        capture_output=True,
+        encoding="utf-8",
+        cwd=ROOT,
+        timeout=120,
+    )
+
+
+class Pipe:
+    """A session in this process. Calling it sends text and returns the replies."""
+
+    def __init__(self, **options):
+        self.runner = Runner(Options(**options))
+        self.session = Session(self.runner.options, self.runner.check)
+
+    def __call__(self, text):
+        replies = []
+        run_pipe(self.session, split_text(text), "<stdin>", replies.append)
+        return replies
+
+
+def show(term):
+    """A term as text that shows its structure."""
+    if term.op == "var":
+        return f"nil:{term.sort}" if term.value.is_nil else term.value.name
+    if term.op == "int":
+        return str(term.value)
+    head = term.op
+    if term.op in ("call", "construct"):
+        head = term.value.name
+    elif term.op in ("exists", "forall"):
+        head += " " + ",".join(variable.name for variable in term.value)
+    elif term.op == "select":
+        head = term.value[0].fields[term.value[1]][0]
+    elif term.op == "is":
+        head = f"is-{term.value.name}"
+    return f"({' '.join([head, *map(show, term.args)])})" if term.args else head
