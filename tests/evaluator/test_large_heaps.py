@@ -2,6 +2,8 @@
 
 import pytest
 
+from slsolver.kernel.evaluator import search
+from slsolver.kernel.evaluator.order import Order
 from slsolver.syntax.infix import parse_entailment
 from tests.support.heaps import evaluate, model_of
 
@@ -79,3 +81,26 @@ def test_a_tree_read_upwards_from_a_leaf_that_is_not_named():
     formula = "(exists leaf, p. leaf->fork{nil, nil, p} * above(p, leaf, x))"
     assert holds(PARENTS, formula, cells, 1, x=1) is True
     assert holds(PARENTS, formula, cells, 20, x=2) is False
+
+
+def test_a_list_cut_into_too_many_pieces():
+    pieces = r"pred piece(a, b) := a->node{b} \/ (exists u. a->node{u} * piece(u, b));"
+    joints = [f"u{index}" for index in range(20)]
+    chain = " * ".join(map("piece({}, {})".format, ["x", *joints], [*joints, "y"]))
+    cells = {address: (address + 1,) for address in range(1, 41)}
+    formula = f"(exists {', '.join(joints)}. {chain})"
+    assert holds(pieces, formula, cells, 100, x=1, y=41) is True
+    assert holds(pieces, formula, cells, 100, x=1, y=42) is False
+
+
+@pytest.mark.parametrize("banned", [1, 2])
+def test_states_differ_by_what_a_check_that_was_put_off_will_see(banned, monkeypatch):
+    monkeypatch.setattr(search, "plain_batches", lambda cells: 0)
+    definitions = r"""
+        pred avoids(u, b) := u != b;
+        pred picks(u, a) := a->node{a} & u = 1 \/ a->node{a} & u = 2;
+        pred rest(a) := a->node{a} \/ a->node{nil};
+        pred whole(a, c, b) := (exists u. avoids(u, b) * picks(u, a) * rest(c));
+    """
+    monkeypatch.setattr(Order, "of", lambda self, rule, case, given: [*case.pure, *case.atoms])
+    assert holds(definitions, "whole(a, c, b)", {1: (1,), 2: (2,)}, 0, a=1, c=2, b=banned) is True

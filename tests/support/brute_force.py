@@ -107,6 +107,8 @@ class Semantics:
             return stack[term.value] if term.value in stack else self.constants[term.value]
         if op == "int":
             return term.value
+        if op in ("and", "sep"):  # calls come last, so that cells and guards end a recursion
+            args = sorted(args, key=lambda arg: arg.op in ("call", "sep", "exists"))
         if op in ("and", "or"):
             return (all if op == "and" else any)(self.value(arg, stack, heap) for arg in args)
         if op == "ite":

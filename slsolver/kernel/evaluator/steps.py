@@ -206,17 +206,18 @@ class Call(Step):
             return self.next
         if self.next is not RETURN:
             after, caller = self.next, frame
-        if search.visited and search.visited.repeats(self.subject, args, after, caller):
-            return None
         entry = (after, caller, taken, search.parts, idle + self.alone)
         if (plans := self.plans.get(unknown)) is None:
             plans = self.plans[unknown] = search.judge.plans(self.subject, unknown)
-        step = None
+        step, visited = None, search.visited
         for first, rest, index, sort, value in plans:
             if index is None or (
                 (sort, args[index]) in search.free if sort else args[index] == value
             ):
                 if step is not None:
+                    if visited and visited.repeats(self, args, after, caller):
+                        return None
+                    visited = None
                     search.offer(step, search.frame)
                 step = first
                 frame = search.frame = args + rest
