@@ -16,7 +16,7 @@ from slsolver.logic.symbols import INT, Var
 from slsolver.models.aliasing import Aliases, Aliasing
 from slsolver.models.branches import Branch
 from slsolver.models.shapes import Draft, Grammar, Unfolder
-from slsolver.pure.linear import sides
+from slsolver.pure.linear import project, sides
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -127,15 +127,16 @@ def loops_of(predicate: Predicate, grammar: Grammar, solver: PureSolver) -> list
     unfolder.advance(solver.budget)
     found: list[Branch] = []
     for _ in range(MAX_MOVES):
-        if not unfolder or len(found) >= wanted:
+        if not unfolder or not wanted:
             break
         draft = unfolder.advance(solver.budget)
         if draft is None or [callee for callee, _ in draft.calls] != [predicate]:
             continue
         cycle = Cycle(predicate.params, draft.normalised())
         if cycle.can_repeat():
+            wanted -= 1
             for rows in _convex(cycle.rows):
-                if (strides := _strides(cycle, rows, solver)) is not None:
+                for strides in _strides(cycle, rows, solver):
                     found.append(_branch(predicate, Loop(cycle, strides), rows))
     return found
 
@@ -152,8 +153,11 @@ def _convex(formulas: list[Formula]) -> list[list[Linear]]:
     return choices
 
 
-def _strides(cycle: Cycle, rows: list[Linear], solver: PureSolver) -> dict[Var, int] | None:
-    """What to add to each integer so that one round leads to the next."""
+def _strides(cycle: Cycle, rows: list[Linear], solver: PureSolver) -> list[dict[Var, int]]:
+    """What to add to each integer so that one round leads to the next.
+
+    Where there is a range, its ends are given too: a loop of each reaches the totals in between.
+    """
     strides = {variable: Var("stride", INT) for variable in cycle.numbers}
     wanted: list[Formula] = list(rows)
     for row in rows:
@@ -172,10 +176,21 @@ def _strides(cycle: Cycle, rows: list[Linear], solver: PureSolver) -> dict[Var, 
     wanted += [linear([(strides[address], 1)], 0, "!=") for address in cycle.numeric_addresses]
     context = solver.context(wanted)
     moves = [linear([(strides[p], 1)], 0, "!=") for p in cycle.params if p in strides]
-    values = context.assume([disjunction(moves)]).model() or context.model()
-    if values is None:
-        return None
-    return {variable: values.get(stride, 0) for variable, stride in strides.items()}
+    solutions = [context.assume([disjunction(moves)]).model() or context.model()]
+    if solutions[0] is None:
+        return []
+    for param in cycle.params:
+        if param in strides:
+            for bound in project(context.numbers, (strides[param],))[0]:
+                if bound.relation == "<=":
+                    at_the_end = linear(bound.terms, bound.constant, "=")
+                    solutions.append(context.assume([at_the_end]).model())
+    found: dict[tuple[int, ...], dict[Var, int]] = {}
+    for values in solutions:
+        if values is not None:
+            amounts = {variable: values.get(stride, 0) for variable, stride in strides.items()}
+            found.setdefault(tuple([amounts.get(param, 0) for param in cycle.params]), amounts)
+    return list(found.values())
 
 
 def _branch(predicate: Predicate, loop: Loop, rows: list[Linear]) -> Branch:
@@ -187,8 +202,9 @@ def _branch(predicate: Predicate, loop: Loop, rows: list[Linear]) -> Branch:
         if row.relation == "<=" and change > 0:
             pure.append(linear([*row.terms, (count, change)], row.constant - change, "<="))
     first, second, after = cycle.rounds(2)
-    for param in cycle.params:
+    for param, arg in zip(cycle.params, cycle.exits, strict=True):
         if param in strides:
+            pure.append(linear([(param, 1), (arg, -1)], strides[param], "="))
             after[param] = param.fresh()
             pure.append(linear([(param, 1), (count, strides[param]), (after[param], -1)], 0, "="))
     pointers = [names[pointer] for names in (first, second) for pointer in cycle.pointers]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, equal
+from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, disjunction, equal, linear
 from slsolver.logic.heaps import Cell
 from slsolver.logic.symbols import INT, Var
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from slsolver.pure.solver import PureSolver
 
 BuiltCell = tuple[Cell, tuple[int, ...]]
+Sum = tuple[list[tuple[Var, int]], int]
 
 
 class Unfolded:
@@ -82,6 +83,25 @@ class Unfolded:
             if len({values[INT.nil], *addresses}) <= len(addresses):
                 return None
         return cells
+
+    def separation(self) -> list[Formula]:
+        """That each loop's range of computed addresses avoids nil and all other cells."""
+        points = [INT.nil, *[cell.args[0] for cell in self.cells if cell.args[0].sort is INT]]
+        ranges: list[tuple[Sum, Sum]] = [(([(p, 1)], 0), ([(p, 1)], 0)) for p in points]
+        found = []
+        for atom in self.loops:
+            loop, earlier = _loop(atom), ranges.copy()
+            for address in loop.cycle.numeric_addresses:
+                first, stride = atom.args[1 + loop.firsts.index(address)], loop.strides[address]
+                start, end = ([(first, 1)], 0), ([(first, 1), (atom.args[0], stride)], -stride)
+                low, high = (start, end) if stride > 0 else (end, start)
+                found += [disjunction([_less(high, a), _less(b, low)]) for a, b in earlier]
+                ranges.append((low, high))
+        return found
+
+
+def _less(left: Sum, right: Sum) -> Formula:
+    return linear([*left[0], *[(v, -k) for v, k in right[0]]], left[1] - right[1] + 1, "<=")
 
 
 def _loop(atom: Atom) -> Loop:

@@ -33,7 +33,8 @@ class Recogniser:
         self.branches = {predicate: branches_of(predicate.cases) for predicate in predicates}
         self.roots: dict[Symbol, list[int]] = {p: self._roots(p) for p in predicates}
         # The fewest cells that an atom takes. A branch that could never end is dropped.
-        self.fewest: dict[Symbol, int] = {**least_costs(self.branches, 1, 0)}
+        self.fewest: dict[Symbol, int] = {}
+        self.fewest.update(least_costs(self.branches, 1, 0).items())
         for branches in (self.disjuncts, *self.branches.values()):
             branches[:] = [b for b in branches if all(p in self.fewest for p, _ in b.calls)]
         heaps = [*right, *[case for predicate in predicates for case in predicate.cases]]

@@ -12,7 +12,7 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified
+from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, conjunction
 from slsolver.logic.heaps import Cell, Predicate, Sequent, predicates_of
 from slsolver.logic.symbols import Var
 from slsolver.models.branches import Branch, compared
@@ -94,6 +94,7 @@ def _candidates(
     every = search.examine_each(search.chooser.every())
     spent = {search.examine_each(strategies.likely()): 0, every: HEAD_START}
     spent[search.examine_each(strategies.shuffled())] = HEAD_START
+    spent[search.examine_each(strategies.witnessed())] = 3 * HEAD_START
     retries = search.retry()
     spent[retries] = HEAD_START
     has_checked_left = False
@@ -196,7 +197,9 @@ class _Search:
                 loop_cells = unfolded.loop_cells(values)
                 remaining += min(4 * size, 16 * allowance)
             if loop_cells is None:
-                break
+                separation = conjunction(unfolded.separation())
+                demands.append(FALSE if separation in demands else separation)
+                continue
             objection = None
             if refuter is not None:
                 work = refuter.objection(unfolded, values, loop_cells)

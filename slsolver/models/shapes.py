@@ -9,7 +9,7 @@ from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.aliasing import Aliases, Aliasing
 from slsolver.models.branches import Branch, Call, branches_of, least_costs
-from slsolver.pure.linear import NoSolution, project
+from slsolver.pure.linear import NoSolution, factor_of, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -79,21 +79,27 @@ class Shape:
     __slots__ = ("aliases", "bound", "cells", "key", "numbers", "rest", "summary")
     calls: tuple[Call, ...] = ()
 
-    def __init__(
-        self, params: tuple[Var, ...], draft: Draft, numbers: list[Linear] | None = None
-    ) -> None:
+    def __init__(self, params: tuple[Var, ...], draft: Draft) -> None:
         """Raises NoSolution if the draft's arithmetic is found to be contradictory."""
         draft = draft.normalised()
         self.cells = draft.cells
-        self.rest = draft.rest
-        used = draft.variables()
+        self.rest = _compact(params, draft) if draft.rest else ()
+        used = Draft(draft.state, self.cells, self.rest).variables()
         self.bound = tuple([v for v in used if not v.is_nil and v not in params])
         self.aliases = draft.state.restricted(params + self.bound)
         self.summary = draft.state.restricted(params)
-        if numbers is None:
-            numbers = projected([*self.rest, *integer_comparisons(self.aliases)], params)
-        self.numbers: list[Linear] = numbers
+        self.numbers = projected([*self.rest, *integer_comparisons(self.aliases)], params)
         self.key = (self.summary.key, frozenset(self.numbers))
+
+
+def _compact(params: tuple[Var, ...], draft: Draft) -> tuple[Formula, ...]:
+    """The draft's `rest` without the integers that only it mentions, if that loses nothing."""
+    rows = [row for row in draft.rest if isinstance(row, Linear)]
+    if len(rows) < len(draft.rest):
+        return draft.rest
+    keep = {INT.nil, *params, *draft.state.apart, *[a for cell in draft.cells for a in cell.args]}
+    remaining, is_exact = project(rows, keep)
+    return tuple(remaining) if is_exact else draft.rest
 
 
 def integer_comparisons(aliases: Aliases) -> list[Formula]:
@@ -107,9 +113,18 @@ def projected(formulas: Sequence[Formula], params: tuple[Var, ...]) -> list[Line
         return []
     if FALSE in formulas:
         raise NoSolution
-    rows, _ = project([row for row in formulas if isinstance(row, Linear)], (*params, INT.nil))
+    keep = [*params, INT.nil]
+    rows, _ = project([row for row in formulas if isinstance(row, Linear)], keep)
+    solved = []
+    for param in params:  # an equation takes its variable out of the rest, so like looks alike
+        for row in rows:
+            if row.relation == "=" and not row.modulus and abs(factor_of(row, param)) == 1:
+                keep.remove(param)
+                solved.append(row)
+                rows, _ = project(rows, keep)
+                break
     project(rows, ())
-    return rows
+    return solved + rows
 
 
 class Grammar:

@@ -49,22 +49,37 @@ class Strategies:
     def likely(self) -> Iterator[Choice | None]:
         """The smallest shapes, the roomiest, and small changes to those, among ever more shapes."""
         yield self._first(self._shapes(1), self._calls)
-        saturation = None
         width = FIRST_WIDTH
         while True:
             smallest = self._shapes(width)
-            yield self._first(smallest, self._calls)
+            yield self._first(self._with_witnesses(smallest), self._calls)
             if self.left_is_satisfiable:
                 yield from self._variations(smallest)
-            elif width > FIRST_WIDTH:
-                if saturation is None:
-                    from slsolver.models.witnesses import Witnesses
-
-                    witnesses = Witnesses(self._grammar)
-                    self._witnesses, saturation = witnesses.shapes, witnesses.saturate()
-                yield from self._run(saturation, self._patience // 2)
             width *= 2
             self._patience *= 2
+
+    def witnessed(self) -> Iterator[Choice | None]:
+        """A choice around each new witness: for what lies deep, and for each small number."""
+        from slsolver.models.witnesses import Witnesses
+
+        chooser, witnesses = self._chooser, Witnesses(self._grammar)
+        self._witnesses = witnesses.shapes
+        counts = [0 for _ in self._calls]
+        for cost in witnesses.saturate():
+            chooser.solver.budget.spend(cost)
+            yield None
+            for index, (callee, _) in enumerate(chooser.left.calls):
+                for shape in witnesses.shapes[callee][counts[index] :]:
+                    counts[index] += 1
+                    yield self._around(index, shape, self._with_witnesses(self._shapes(1)))
+
+    def _with_witnesses(self, preferences: Preferences) -> Preferences:
+        calls = self._chooser.left.calls
+        return [row + self._witnesses.get(calls[i][0], []) for i, row in enumerate(preferences)]
+
+    def _around(self, index: int, shape: Shape, others: Preferences) -> Choice | None:
+        order = [index, *[other for other in self._calls if other != index]]
+        return self._first([*others[:index], [shape], *others[index + 1 :]], order)
 
     def _variations(self, smallest: Preferences) -> Iterator[Choice | None]:
         roomiest = [shapes[:FIRST_WIDTH][::-1] + shapes[FIRST_WIDTH:] for shapes in smallest]
@@ -73,11 +88,10 @@ class Strategies:
             yield self._first(roomiest, self._calls, wish)
         for rank in range(max(map(len, smallest), default=0)):
             for index in self._calls:
-                order = [index, *[other for other in self._calls if other != index]]
-                for others in (roomiest, smallest):
-                    forced = others.copy()
-                    forced[index] = smallest[index][rank : rank + 1]
-                    yield self._first(forced, order)
+                for shape in smallest[index][rank : rank + 1]:
+                    yield self._around(index, shape, roomiest)
+                    if len(self._calls) > 1:
+                        yield self._around(index, shape, smallest)
 
     def shuffled(self) -> Iterator[Choice | None]:
         """Arbitrary choices, for failures that need several calls to do something at once."""
@@ -94,10 +108,7 @@ class Strategies:
         chooser = self._chooser
         for unfolder in chooser.unfolders.values():
             unfolder.reach(width, MOVES_PER_SHAPE * width, chooser.solver.budget)
-        return [
-            chooser.unfolders[callee].shapes[:width] + self._witnesses.get(callee, [])
-            for callee, _ in chooser.left.calls
-        ]
+        return [chooser.unfolders[callee].shapes[:width] for callee, _ in chooser.left.calls]
 
     def _first(
         self, preferences: Preferences, order: Sequence[int], wish: Aliases | None = None
@@ -110,12 +121,6 @@ class Strategies:
             return None
         finally:
             meter.limit = float("inf")
-
-    def _run(self, work: Iterator[int], steps: int) -> Iterator[None]:
-        while steps > 0 and (cost := next(work, 0)):
-            self._chooser.solver.budget.spend(cost)
-            steps -= cost
-            yield None
 
     def _below(self, bound: int) -> int:
         """A linear congruential generator: the same sequence on every run."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from slsolver.logic.symbols import Var
     from slsolver.models.branches import Branch
 
-MAX_CELLS = 100_000  # of one witness
+MAX_SIZE = 50_000  # of one witness, in steps: it is built without a pause
 
 
 class Witnesses:
@@ -39,6 +39,7 @@ class Witnesses:
                     yield from self._combine(predicate, branch, [])
         for callee, shape in self._agenda:  # which grows meanwhile
             self.shapes[callee].append(shape)
+            yield 1
             for predicate, branch, index in uses[callee]:
                 options = [self.shapes[called] for called, _ in branch.calls]
                 options[index] = [shape]
@@ -70,11 +71,11 @@ class Witnesses:
         for shape, renaming in zip(chosen, renamings, strict=True):
             formulas += [row.rename(renaming) for row in shape.numbers]
         cost = 1 + len(formulas)
-        size = sum([len(shape.cells) + len(shape.rest) for shape in chosen])
+        size = sum([len(shape.cells) // 2 + 2 * len(shape.rest) for shape in chosen])
         try:
             numbers = projected(formulas, predicate.params)
             key = (predicate, (state.restricted(predicate.params).key, frozenset(numbers)))
-            if key in self._keys or size > MAX_CELLS:
+            if key in self._keys or size > MAX_SIZE:
                 return cost
             names: dict[Var, Var] = {}
             draft = Draft(Aliasing()).extended(branch, names)
@@ -83,7 +84,7 @@ class Witnesses:
                 draft = draft and draft.extended(shape, inner)
             if draft is not None:
                 whole = Draft(draft.state, draft.cells, draft.rest)
-                self._agenda.append((predicate, Shape(predicate.params, whole, numbers)))
+                self._agenda.append((predicate, Shape(predicate.params, whole)))
                 self._keys.add(key)
         except NoSolution:
             pass

@@ -36,12 +36,16 @@ class Lattice:
                 basis.append(pivot)
         return Lattice(self.variables, self.point, basis)
 
-    def satisfies(self, row: Linear) -> bool:
-        """Whether an equation or a congruence holds throughout."""
+    def along(self, row: Linear) -> Vector:
+        """The row's sum at `point`, then its change along each step."""
         terms = [(self.variables.index(variable), factor) for variable, factor in row.terms]
         totals = [sum([vector[i] * k for i, k in terms]) for vector in (self.point, *self.steps)]
         totals[0] += row.constant
-        return not any(total % row.modulus if row.modulus else total for total in totals)
+        return totals
+
+    def satisfies(self, row: Linear) -> bool:
+        """Whether an equation or a congruence holds throughout."""
+        return not any(total % row.modulus if row.modulus else total for total in self.along(row))
 
     def constant(self, variable: Var) -> int | None:
         """The variable's value, if it has only one."""

@@ -6,11 +6,13 @@ inequalities that hold on both sides. After a few joins it offers no new ones, w
 
 from __future__ import annotations
 
+from math import gcd
+
 from slsolver.logic.formulas import FALSE, Formula, Linear, equal, linear
 from slsolver.logic.heaps import Predicate
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.invariants_lattice import Lattice, lattice_of
-from slsolver.pure.linear import NoSolution, project
+from slsolver.pure.linear import NoSolution, project, sides
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,13 +27,61 @@ GUIDED_JOINS = 6  # these may still fall back on signs and on the guards of the 
 
 
 class _Region:
-    __slots__ = ("bounds", "equations", "joins", "lattice")
+    """The points of a lattice that meet some inequalities and disequalities."""
+
+    __slots__ = ("bounds", "equations", "forms", "joins", "lattice")
 
     def __init__(self, lattice: Lattice, bounds: list[Linear], joins: int = 0) -> None:
         self.lattice = lattice
-        self.equations = lattice.rows()
         self.bounds = bounds
         self.joins = joins
+        self.equations: list[Linear] = []  # those of the lattice, once `tidied`
+        self.forms = {row: self._form(row) for row in bounds if row.relation == "<="}
+
+    def _form(self, row: Linear) -> tuple[int, list[int]]:
+        """An inequality in the lattice's own coordinates, where no equation needs attention."""
+        constant, *factors = self.lattice.along(row)
+        divisor = gcd(*factors) or 1
+        return -(-constant // divisor), [factor // divisor for factor in factors]
+
+    def implies(self, row: Linear, budget: Budget) -> bool:
+        if row.relation == "!=":
+            return row in self.bounds or (
+                not row.modulus and any(self.implies(side, budget) for side in sides(row))
+            )
+        constant, factors = self._form(row)
+        if not any(factors):
+            return constant <= 0
+        forms = self.forms.values()
+        if any(others == factors and bound >= constant for bound, others in forms):
+            return True
+        if len(forms) < 2 or not all(
+            any(others[i] * factor > 0 for _, others in forms)
+            for i, factor in enumerate(factors)
+            if factor
+        ):
+            return False
+        budget.spend(1 + len(forms))
+        axes = [Var("step", INT) for _ in factors]
+        negated = (1 - constant, [-factor for factor in factors])
+        rows = [linear(zip(axes, ks, strict=True), c, "<=") for c, ks in (*forms, negated)]
+        try:
+            project(_linear(rows), ())
+        except NoSolution:
+            return True
+        return False
+
+    def tidied(self, budget: Budget) -> _Region:
+        """Drop the bounds that follow from the others."""
+        for row in self.bounds[::-1]:
+            self.bounds.remove(row)
+            form = self.forms.pop(row, None)
+            if not self.implies(row, budget):
+                self.bounds.insert(0, row)
+                if form is not None:
+                    self.forms[row] = form
+        self.equations = self.lattice.rows()
+        return self
 
 
 def add_numbers(search: PairSearch, budget: Budget) -> None:
@@ -93,28 +143,27 @@ def _widened(
         return old
     if lattice is None:
         return old
-    bounds = [row for row in rows if row.relation != "="]
+    added = _Region(lattice, [row for row in rows if row.relation != "="])
     if old is None:
-        return _irredundant(_Region(lattice, bounds), budget)
+        return added.tidied(budget)
     broken = [row for row in old.equations if not lattice.satisfies(row)]
-    kept = [row for row in old.bounds if _implies(rows, row, budget)]
+    kept = [row for row in old.bounds if added.implies(row, budget)]
     if not broken and len(kept) == len(old.bounds):
         return old
-    new = _Region(old.lattice.join(lattice), kept, old.joins + 1)
+    joined = old.lattice.join(lattice)
     halves = _halves(broken)
-    kept += [row for row in halves if _implies(rows, row, budget)]
-    candidates: list[Linear] = []
+    candidates = halves.copy()
     if old.joins < GENEROUS_JOINS:
-        candidates += _halves(row for row in rows if not _is_among(row, new.lattice)) + bounds
+        incoming = _halves(row for row in rows if not _is_among(row, joined)) + added.bounds
         sizes = old.lattice.constant(predicate.size), lattice.constant(predicate.size)
-        candidates += _slopes(old.bounds + halves, candidates, predicate.size, *sizes)
+        candidates += incoming + _slopes(old.bounds + halves, incoming, predicate.size, *sizes)
     if old.joins < GUIDED_JOINS:
         candidates += _thresholds(keep, branches)
-    before = old.equations + old.bounds
+    budget.spend(4 + len(candidates) // 2)
     for row in dict.fromkeys(candidates):
-        if row not in kept and _implies(before, row, budget) and _implies(rows, row, budget):
+        if row not in kept and old.implies(row, budget) and added.implies(row, budget):
             kept.append(row)
-    return _irredundant(new, budget)
+    return _Region(joined, kept, old.joins + 1).tidied(budget)
 
 
 def _is_among(row: Linear, lattice: Lattice) -> bool:
@@ -153,25 +202,6 @@ def _thresholds(keep: list[Var], branches: list[Branch]) -> list[Linear]:
     signs = [linear([(keep[0], -1)], 1, "<="), *[linear([(v, -1)], 0, "<=") for v in keep]]
     guards = [row for branch in branches for row in _linear(branch.rest) if row.relation == "<="]
     return _linear(signs) + [row for row in guards if all(v in keep for v in row.variables)]
-
-
-def _irredundant(region: _Region, budget: Budget) -> _Region:
-    for row in region.bounds[::-1]:
-        others = [other for other in region.bounds if other is not row]
-        if _implies(region.equations + others, row, budget):
-            region.bounds = others
-    return region
-
-
-def _implies(rows: list[Linear], row: Linear, budget: Budget) -> bool:
-    if row in rows:
-        return True
-    budget.spend(1 + len(rows) // 3)
-    try:
-        project(_linear([*rows, row.negate()]), ())
-    except NoSolution:
-        return True
-    return False
 
 
 def _linear(formulas: Iterable[Formula]) -> list[Linear]:
