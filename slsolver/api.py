@@ -9,6 +9,7 @@ from threading import Lock
 from typing import TYPE_CHECKING, Literal, Self, TypeAlias, cast
 
 from slsolver.guard import run_deep
+from slsolver.logic.model import Model as CoreModel
 from slsolver.logic.model import Value as CoreValue
 from slsolver.logic.symbols import BOOL, INT, Sort
 from slsolver.logic.terms import Problem
@@ -87,18 +88,8 @@ class Result:
 
     @cached_property
     def model(self) -> Model | None:
-        problem, found = self._problem, self._outcome.model
-        if found is None:
-            return None
-        return Model(
-            {each.name: _value(found.values[each], each.sort) for each in problem.constants},
-            {
-                _value(address, location): _value(cell, content)
-                for location, content in problem.heap.items()
-                for address, cell in found.heap.get(location, {}).items()
-            },
-            {sort.name: _value(found.values[sort.nil], sort) for sort in problem.heap},
-        )
+        found = self._outcome.model
+        return None if found is None else run_deep(lambda: _model(self._problem, found))
 
     def explain(self) -> str:
         """The proof, the model, or where the search stuck, for a person."""
@@ -176,6 +167,18 @@ class Solver:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _model(problem: Problem, found: CoreModel) -> Model:
+    return Model(
+        {each.name: _value(found.values[each], each.sort) for each in problem.constants},
+        {
+            _value(address, location): _value(cell, content)
+            for location, content in problem.heap.items()
+            for address, cell in found.heap.get(location, {}).items()
+        },
+        {sort.name: _value(found.values[sort.nil], sort) for sort in problem.heap},
+    )
 
 
 def _value(value: CoreValue, sort: Sort) -> Value:

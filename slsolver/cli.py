@@ -26,4 +26,7 @@ def main() -> NoReturn:
         status = Invocation(parse_arguments(sys.argv[1:])).run()
     except BrokenPipeError:
         status = 0  # nobody is listening any more
+    except OSError as error:
+        print(f"slsolver: cannot write the output: {error.strerror}", file=sys.stderr, flush=True)
+        status = 1
     os._exit(status)  # all output is flushed, and freeing every object would only take time

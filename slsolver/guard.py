@@ -32,7 +32,8 @@ def run_deep(work: Callable[[], Result], seconds: float | None = None) -> Result
 
     def run() -> None:
         try:
-            results.append(work())
+            with deep_recursion:
+                results.append(work())
         except BaseException as error:
             errors.append(error)
         finally:
@@ -53,17 +54,14 @@ def run_deep(work: Callable[[], Result], seconds: float | None = None) -> Result
 
 
 def start_deep(work: Callable[[], object]) -> int:
-    def run() -> None:
-        with deep_recursion:
-            work()
-
+    """Start a thread with a deep stack. The work still needs `deep_recursion`."""
     with _starting:
         usual = _thread.stack_size()
         try:
             for size in _STACKS:
                 try:
                     _thread.stack_size(size)
-                    return _thread.start_new_thread(run, ())
+                    return _thread.start_new_thread(work, ())
                 except (RuntimeError, ValueError):  # the address space or the platform is limited
                     continue
         finally:

@@ -23,6 +23,7 @@ from slsolver.logic.heaps import ANY_HEAP
 from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
 from slsolver.logic.terms import Function
 from slsolver.outcome import Outcome
+from slsolver.syntax.limits import deep_recursion
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -113,8 +114,9 @@ def _serve(check: Check, requests: int, replies: int) -> NoReturn:
         low, high = sorted((requests, replies))
         for start, stop in ((0, low), (low + 1, high), (high + 1, os.sysconf("SC_OPEN_MAX"))):
             os.closerange(start, stop)  # whoever waits for the parent's files must not wait for us
-        while True:
-            start_deep(partial(answer, _receive(requests)))
+        with deep_recursion:
+            while True:
+                start_deep(partial(answer, _receive(requests)))
     finally:
         os._exit(0)
 

@@ -7,13 +7,16 @@ from slsolver.commands.session import UNSUPPORTED, Session, Unavailable
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import deep_recursion
 from slsolver.syntax.sexpr import Expr, Rejected, read_commands
-from slsolver.syntax.smtlib import CHECKS, NO_CHECK
+from slsolver.syntax.smtlib import CHECKS, NO_CHECK, command_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
+    from collections.abc import Callable, Iterable
 
     Say = Callable[[str], None]
+
+_USES_ANSWER = ("get-model", "get-value", "get-proof")
+_ABOUT_ANSWER = (["get-info", ":reason-unknown"], ["get-info", ":all-statistics"])
 
 
 def run_pipe(session: Session, pieces: Iterable[str], name: str, say: Say) -> bool:
@@ -37,20 +40,63 @@ def run_pipe(session: Session, pieces: Iterable[str], name: str, say: Say) -> bo
 def run_file(
     session: Session, pieces: Iterable[str], name: str, say: Say, answer_all: bool = False
 ) -> None:
-    commands = _well_formed(read_commands(pieces, name))
-    last_position, has_checked = (1, 1), False
+    file, last_position = _File(session, name, say, answer_all), (1, 1)
     with deep_recursion:
-        for command in commands if answer_all else _without_placeholders(commands):
-            reply = _execute(session, command, name)
-            is_noise = reply == UNSUPPORTED and command[0] == "set-option"
-            if reply is not None and (session.settings.print_success or not is_noise):
-                say(reply)
+        for command in read_commands(pieces, name):
+            if isinstance(command, InputError):
+                raise command
+            try:
+                file.run(command)
+            except Rejected as fault:
+                raise fault.in_file(name) from None
             last_position = command.position()
-            has_checked = has_checked or command[0] in CHECKS
             if session.has_exited:
                 break
-    if not has_checked:
+        file.release(answer=True)
+    if not file.has_checked:
         raise InputError(name, *last_position, NO_CHECK)
+
+
+class _File:
+    """Keeps a placeholder silent: a `(check-sat)` before every assertion and before another query.
+
+    Until it is known whether another follows, the query and all later replies are held back. One
+    whose answer the script asks about is no placeholder.
+    """
+
+    def __init__(self, session: Session, name: str, say: Say, answer_all: bool) -> None:
+        self.has_checked = False
+        self._session = session
+        self._name = name
+        self._say = say
+        self._may_be_placeholder = not answer_all
+        self._held_query: Callable[[], str] | None = None
+        self._held_replies: list[str] = []
+
+    def run(self, command: Expr) -> None:
+        session, head = self._session, command_name(command)
+        if head in CHECKS:
+            self.has_checked = True
+            self.release(answer=False)
+        elif head in _USES_ANSWER or command in _ABOUT_ANSWER:
+            self.release(answer=True)
+        elif head == "assert":
+            self._may_be_placeholder = False
+        if head == "check-sat" and self._may_be_placeholder:
+            self._held_query = session.postpone(command)
+            return
+        reply = _execute(session, command, self._name)
+        is_noise = reply == UNSUPPORTED and head == "set-option"
+        if reply is not None and (session.settings.print_success or not is_noise):
+            (self._say if self._held_query is None else self._held_replies.append)(reply)
+
+    def release(self, answer: bool) -> None:
+        query, self._held_query = self._held_query, None
+        if query is not None and answer:
+            self._say(query())
+        for reply in self._held_replies:
+            self._say(reply)
+        self._held_replies.clear()
 
 
 def _execute(session: Session, command: Expr, name: str) -> str | None:
@@ -60,33 +106,3 @@ def _execute(session: Session, command: Expr, name: str) -> str | None:
         return replies.error(refusal.in_file(name))
     except Rejected as fault:
         raise fault.in_file(name) from None
-
-
-def _well_formed(commands: Iterable[Expr | InputError]) -> Iterator[Expr]:
-    for command in commands:
-        if isinstance(command, InputError):
-            raise command
-        yield command
-
-
-def _without_placeholders(commands: Iterator[Expr]) -> Iterator[Expr]:
-    """Drop each `(check-sat)` that precedes every assertion and is followed by another query.
-
-    One whose answer the script goes on to ask about is no placeholder.
-    """
-    held: list[Expr] = []  # a possible placeholder, and what has followed it
-    has_asserted = False
-    for command in commands:
-        head = command[0] if command else None
-        if held and (head in CHECKS or head in _USES_ANSWER):
-            yield from held[1:] if head in CHECKS else held
-            held = []
-        has_asserted = has_asserted or head == "assert"
-        if held or (command == ["check-sat"] and not has_asserted):
-            held.append(command)
-        else:
-            yield command
-    yield from held
-
-
-_USES_ANSWER = ("get-model", "get-value", "get-proof", "exit")

@@ -48,6 +48,7 @@ class Session:
         self._answer: tuple[Problem, Outcome] | None = None  # until the assertion stack changes
         self._statistics: dict[str, int | float | str] = {"queries": 0}
         self._queries = 0
+        self._changes = 0
 
     def execute(self, command: Expr) -> str | None:
         """The reply, if there is one. A command that raises `Rejected` has changed nothing."""
@@ -57,8 +58,22 @@ class Session:
         verbose = self.settings.print_success or (was_verbose and command[0] == "reset")
         return "success" if reply is None and verbose else reply
 
+    def postpone(self, check: Expr) -> Callable[[], str]:
+        """Take the query now. It is solved when the result is called, if it ever is."""
+        problem, changes = self.script.problem(check), self._changes
+
+        def verdict() -> str:
+            outcome = self._solve(problem)
+            self._answer = (problem, outcome) if changes == self._changes else None
+            self._queries += 1
+            self._statistics = {"queries": self._queries, **outcome.statistics}
+            return outcome.verdict
+
+        return verdict
+
     def _change_stack(self, command: Expr) -> None:
         self.script.run(command)
+        self._changes += 1
         self._answer = None
 
     def _reset(self, command: Expr) -> None:
@@ -69,12 +84,7 @@ class Session:
         self.settings = Settings(options)
 
     def _check(self, command: Expr) -> str:
-        problem = self.script.problem(command)
-        outcome = self._solve(problem)
-        self._answer = problem, outcome
-        self._queries += 1
-        self._statistics = {"queries": self._queries, **outcome.statistics}
-        return outcome.verdict
+        return self.postpone(command)()
 
     def _model(self, command: Expr) -> tuple[Problem, Model]:
         if self._answer is None or self._answer[1].model is None:

@@ -54,11 +54,18 @@ def test_the_placeholder_is_silent_in_a_file_only(saved):
         ("(check-sat)(assert false)", "sat\n"),
         ("(assert true)(check-sat)(assert false)(check-sat)", "sat\nunsat\n"),
         ("(check-sat)(get-value (1))(assert false)(check-sat)", "sat\n((1 1))\nunsat\n"),
+        ('(check-sat)(echo "after")', 'sat\n"after"\n'),
         ("(check-sat)(exit)(assert false)(check-sat)", "sat\n"),
     ],
 )
 def test_queries_that_are_no_placeholders(saved, text, output):
     assert everything(run(saved(text))) == (0, output, "")
+
+
+def test_a_model_that_is_not_available_does_not_stop_a_file(saved):
+    path = saved("(check-sat)(assert false)\n(get-model)(check-sat)")
+    expected = f'sat\n(error "{path}:2:1: no model is available")\nunsat\n'
+    assert everything(run(path)) == (0, expected, "")
 
 
 def test_a_file_stops_at_its_first_error(saved):
@@ -171,6 +178,16 @@ def test_an_easy_problem_imports_nothing_heavy():
     assert process.stdout == "unsat\n"
     assert "slsolver.engine" in imported
     assert not imported & {*heavy, "pysmt", "z3", "pyparsing"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_full_disk_gets_a_message():
+    with open("/dev/full", "wb") as full:
+        process = subprocess.run(
+            SLSOLVER, input=b'(echo "")', stdout=full, stderr=subprocess.PIPE, cwd=ROOT
+        )
+    assert process.returncode == 1
+    assert process.stderr.startswith(b"slsolver: cannot write the output")
 
 
 def open_pipe():

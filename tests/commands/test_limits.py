@@ -54,6 +54,15 @@ def test_timeout_while_c_code_holds_the_interpreter(trap):
     assert_gives_up_and_recovers(Runner(Options(timeout=0.01, backend="cvc5")), "timeout")
 
 
+def test_the_recursion_limit_is_back_when_the_work_returns():
+    def limit_after_work():
+        assert run_deep(sys.getrecursionlimit) > 100_000
+        return sys.getrecursionlimit()
+
+    usual = sys.getrecursionlimit()
+    assert max(limit_after_work() for _ in range(300)) <= usual
+
+
 def test_work_that_is_left_behind_ends():
     ended = threading.Event()
 

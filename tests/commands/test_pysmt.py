@@ -30,6 +30,8 @@ def test_assert_push_pop_solve_and_values(solver):
     assert solver.solve()
     model = solver.get_model()
     assert [model.get_py_value(each) for each in (i, j, flag)] == [5, -8, False]
+    assert solver.solver_stdout.readline() == "\n"  # pySMT stops reading at the parenthesis
+    assert not solver.is_sat(GT(j, Int(0)))
 
 
 def test_declared_sorts(solver):
