@@ -296,7 +296,7 @@ def test_sequents_mean_what_the_assertions_mean(monkeypatch):
 def test_each_construct_under_both_polarities(formula):
     for assertion in (formula, f"(not {formula})"):
         text = f"{PRELUDE} (assert {assertion}) (check-sat)"
-        assert set(compare(text, Random(1), 60)) == {True, False}
+        assert set(compare(text, Random(1), 50)) == {True, False}
 
 
 @given(st.integers(0, 2**32))

@@ -223,7 +223,7 @@ def test_what_must_blow_up_is_refused():
         ("(sep (pto x y) ", "emp", DEPTH),
         ("(and (= x y) ", "emp", 0),
         ("(exists ((u L)) ", "(pto x u)", 1),
-        ("(xor (= x y) ", "(< n 0)", 0),
+        ("(or (= x y) (not ", "(< n 0)", 0),
         ("(and (= x y) (sep emp ", "emp", 0),
     ],
 )
