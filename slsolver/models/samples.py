@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
-from slsolver.logic.formulas import Formula, Linear, Owner, conjuncts
+from slsolver.logic.formulas import Equal, Formula, Linear, Owner, conjuncts
 from slsolver.logic.heaps import (
     ANY_HEAP,
     Atom,
@@ -111,8 +111,9 @@ class Sampler:
                     yield sample
 
     def full_sample(self, left: SymbolicHeap) -> Sample | None:
-        """One in which the predicates are not at their smallest, so that few things coincide."""
-        return self._fill(left, self._base(left), [m[1:] + m[:1] for m in self._menus(left, 1)])
+        """One in which no predicate is empty and few things coincide, as far as that can be."""
+        menus = [sorted(menu, key=_coincidences) for menu in self._menus(left, 2)]
+        return self._fill(left, self._base(left), menus)
 
     def _menus(self, left: SymbolicHeap, extra: int) -> list[list[SymbolicHeap]]:
         return [
@@ -193,6 +194,10 @@ class Sampler:
                 shapes.unfoldings += 1
                 unfolded = SymbolicHeap(atoms, heap.pure + body.pure, heap.bound + body.bound)
                 heappush(shapes.queue, (size, shapes.unfoldings, unfolded))
+
+
+def _coincidences(shape: SymbolicHeap) -> tuple[bool, int]:
+    return not shape.atoms, sum([isinstance(p, Equal) and p.positive for p in shape.pure])
 
 
 def _separated(cells: Sequence[Atom], first: int) -> list[Formula]:

@@ -74,6 +74,17 @@ class Anatomy:
             return [atom.args[index] for index in self.sampler.roots(atom.symbol)]
         return list(atom.args[:1])
 
+    def moving(self, atom: Atom) -> list[Var]:
+        """The arguments that change from one recursive call to the next."""
+        if not isinstance(predicate := atom.symbol, Predicate):
+            return []
+        again = [a for case in predicate.cases for a in case.atoms if a.symbol is predicate]
+        return [
+            arg
+            for place, (arg, param) in enumerate(zip(atom.args, predicate.params, strict=True))
+            if not again or any(call.args[place] is not param for call in again)
+        ]
+
     def is_guarded(self, sequent: Sequent) -> bool:
         """Whether the right side may ask for locations to differ."""
         for heap in sequent.right:

@@ -60,6 +60,7 @@ class Fitting:
         places = tuple([variable for variable in right.bound if variable.sort is not INT])
         self.right = SymbolicHeap(self._opened(right.atoms), _of_locations(right), places)
         self.goal = sequent
+        self.known = self._known()
         self.regions: list[_Region] = []
         self.tests: list[tuple[Context, list[Formula]]] = []
         least = anatomy.sampler.least_size
@@ -115,11 +116,13 @@ class Fitting:
                     self.regions.append(_Region(rows, point, len(sample.cells), is_full))
 
     def _laws(self, regions: list[_Region]) -> list[Formula]:
-        """Constraints that hold in all these regions. The largest samples only test them."""
+        """Constraints that hold in all these regions. The smallest suggest them, and all test them."""
         equations = common_equations([region.rows for region in regions], list(self.origin))
-        largest = max(region.size for region in regions)
-        harvest = [row for region in regions if region.size < largest for row in region.rows]
+        sizes = sorted({region.size for region in regions})
+        small = sizes[: min(2, len(sizes) - 1)]
+        harvest = [row for region in regions if region.size in small for row in region.rows]
         own = self.anatomy.bounds((*self.left.atoms, *self.right.atoms))
+        harvest += _projected(self.known, list(self.origin))
         candidates = conjuncts([*own, *[half for row in harvest for half in halves(row)]])
         laws = [law for law in equations if law != conjunction([])]
         context = self.anatomy.solver.context(laws)
@@ -146,7 +149,7 @@ class Fitting:
 
     def _guarded(self, laws: list[Formula], outputs: tuple[Var, ...]) -> Iterator[Sequent]:
         """The lemma with the fewest assumptions of the goal that no sample refutes."""
-        known = self._known()
+        known = self.known
         rows = [law for law in laws if isinstance(law, Linear)]
         promised = [row for row in rows if any(variable in outputs for variable in row.variables)]
         given = [variable for variable in self.origin if variable not in outputs]
@@ -159,7 +162,8 @@ class Fitting:
             spare = [law for law in self._laws(full) if isinstance(law, Linear)] if full else []
             spare = [half for law in spare if isinstance(law, Linear) for half in halves(law)]
             spare += [half for row in _projected(known, given) for half in halves(row)]
-            spare = [law for law in conjuncts(spare) if known.implies(law)]
+            spare = [law for law in conjuncts(spare) if set(law.variables).isdisjoint(outputs)]
+            spare = [law for law in spare if known.implies(law)]
             if not self._passes([*base, *spare], outputs, promised):
                 return
             for law in sorted(spare[::-1], key=_size, reverse=True):

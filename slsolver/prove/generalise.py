@@ -2,31 +2,59 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula
+from slsolver.logic.formulas import Formula, Linear
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT
 from slsolver.prove.goals import Goal
+from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
 
-def generalisations(goal: Goal, index: int) -> Iterator[Sequent]:
+def generalisations(goal: Goal, index: int, fit: bool) -> Iterator[Sequent]:
     """Candidates for a lemma that is to be proved by unfolding the left atom `index`."""
-    loose = _without_accidents(goal, index)
+    if fit:
+        yield from fitted(goal, index)
+    elif (loose := _without_accidents(goal, index)) != goal.sequent:
+        yield loose
+
+
+def fitted(goal: Goal, index: int) -> Iterator[Sequent]:
+    """Candidates with new arithmetic."""
     if _has_arithmetic(goal):
         from slsolver.prove.fitting import Fitting
 
-        found = False
-        for sequent in (loose, goal.sequent) if loose != goal.sequent else (loose,):
+        for sequent in dict.fromkeys([_without_accidents(goal, index), goal.sequent]):
+            lemma = None
             for lemma in Fitting(sequent, goal.anatomy).lemmas():
-                found = True
                 yield lemma
-            if found:
+            if lemma is not None:
                 return
-    if loose != goal.sequent:
-        yield loose
+
+
+def is_too_specific(goal: Goal, index: int) -> bool:
+    """Whether the goal ties an integer that unfolding changes to a constant."""
+    if not _has_arithmetic(goal):
+        return False
+    anatomy, atom = goal.anatomy, goal.left.atoms[index]
+    atoms = (*goal.left.atoms, *goal.right.atoms)
+    stated = [p for p in (*goal.left.pure, *goal.right.pure) if isinstance(p, Linear)]
+    try:
+        rows, _ = project(stated, {arg for other in atoms for arg in other.args})
+    except NoSolution:
+        return False
+    calls = [other for other in (atom, *goal.right.atoms) if not other.is_cell]
+    moving = {arg for call in calls for arg in anatomy.moving(call)}
+    given = anatomy.solver.context(anatomy.bounds(atoms))
+    for row in rows:
+        count = len(moving.intersection(row.variables))
+        is_relation = row.relation == "=" and count > 1
+        is_anchored = row.constant or len(row.terms) == 1
+        if count and is_anchored and not is_relation and not given.implies(row):
+            return True
+    return False
 
 
 def _without_accidents(goal: Goal, index: int) -> Sequent:

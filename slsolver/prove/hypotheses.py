@@ -12,7 +12,7 @@ from slsolver.logic.formulas import Renaming, conjunction, conjuncts, equal, exi
 from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.framing import close_by_framing, has_cell
-from slsolver.prove.goals import Goal
+from slsolver.prove.goals import Goal, calls
 from slsolver.prove.unify import pairings
 from slsolver.pure.quantifiers import eliminate
 
@@ -56,12 +56,12 @@ class Vault:
                     return entry
         return None
 
-    def rewritings(self, goal: Goal, is_open: bool) -> Iterator[tuple[Goal, bool, list[Goal]]]:
+    def rewritings(self, goal: Goal, promising: bool) -> Iterator[tuple[Goal, bool, list[Goal]]]:
         """Apply each hypothesis that fits a part of the left side: it, strictness, premises."""
         atoms = goal.left.atoms
         budget = goal.anatomy.solver.budget
         for entry in reversed(list(self.inductive)):
-            if entry.is_open != is_open or entry is goal:
+            if _is_promising(entry, goal) != promising or entry is goal:
                 continue
             if len(entry.left.atoms) > len(atoms) or _says_nothing(entry.sequent):
                 continue
@@ -210,6 +210,17 @@ def _may_cite(goal: Goal, entry: Goal, shrinks: bool) -> bool:
 
 def _is_variable(variable: Var) -> bool:
     return not variable.is_nil
+
+
+def _is_promising(entry: Goal, goal: Goal) -> bool:
+    """An ancestor is likely to help, if it leaves nothing open and gives what the goal asks for."""
+    given = [predicate for heap in entry.sequent.right for _, predicate in calls(heap)]
+    asked = [predicate for heap in goal.sequent.right for _, predicate in calls(heap)]
+    return (
+        entry.is_open
+        and all(map(entry.anatomy.is_recursive, given))
+        and (len(given) < 2 or all(predicate in asked for predicate in given))
+    )
 
 
 def _says_nothing(sequent: Sequent) -> bool:

@@ -6,14 +6,14 @@ A move has been applied to the goal by the time it is yielded, and the next one 
 from __future__ import annotations
 
 from slsolver.kernel.proof import Case, Choose, Witness
-from slsolver.logic.formulas import Formula
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.logic.formulas import Equal, Formula, Renaming
+from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.framing import frame
-from slsolver.prove.generalise import generalisations
+from slsolver.prove.generalise import fitted, generalisations, is_too_specific
 from slsolver.prove.goals import Goal, calls
 from slsolver.prove.hypotheses import link
-from slsolver.prove.separate import separate
+from slsolver.prove.separate import anchorings, separate
 from slsolver.prove.simplify import possible_cases
 
 TYPE_CHECKING = False
@@ -28,19 +28,21 @@ ALLOCATED = -2  # the owners that are parts of the heap
 class Move:
     """`cost` is in fuel. A safe move loses nothing: if a premise is invalid, so is the goal."""
 
-    __slots__ = ("cited", "cost", "is_lemma", "is_safe", "premises")
+    __slots__ = ("cited", "cost", "is_guess", "is_lemma", "is_safe", "premises")
 
     def __init__(
         self,
         premises: list[Goal],
         cost: int = 0,
         is_safe: bool = False,
+        is_guess: bool = False,
         is_lemma: bool = False,
         cited: tuple[Goal, bool] | None = None,
     ) -> None:
         self.premises = premises
         self.cost = cost
         self.is_safe = is_safe
+        self.is_guess = is_guess  # so its premises are tested on samples before they are tried
         self.is_lemma = is_lemma
         self.cited = cited  # a hypothesis, and whether the edge to it is strict
 
@@ -56,7 +58,8 @@ class Moves:
         self.may_generalise = prover.finds_lemmas and not is_lemma
         self.wishes: list[Formula] = []
         self._split: set[Formula] = set()
-        self._unfolded: set[int] = set()
+        self._unfolded: set[int] = set()  # left atoms
+        self._opened: set[int] = set()  # right atoms
         self._tried: set[tuple[int, int]] = set()
         self.left_roots = self._roots(goal.left.atoms)
         self.right_roots = self._roots(a for heap in goal.sequent.right for a in heap.atoms)
@@ -70,12 +73,15 @@ class Moves:
             yield from self._inductions([i for i in paired if self._is_demanded(i)], plain=True)
             yield from self._separations()
             yield from self._unifications(is_rooted=True)
+            wished = len(self.wishes)
             yield from self._unfoldings_at_cells()
-            yield from self._case_splits()
+            yield from self._case_splits([w for w in self.wishes[wished:] if _is_guard(w)])
+            yield from self._guesses(wrappers_only=True)
+            yield from self._anchorings()
         else:
             for disjunct in range(len(goal.sequent.right)):
-                yield Move(goal.apply(Choose(disjunct)))
-        yield from self._rewritings(is_open=True)
+                yield Move(goal.apply(Choose(disjunct)), is_guess=True)
+        yield from self._rewritings(promising=True)
         wrappers = [i for i, predicate in left if not self.anatomy.is_recursive(predicate)]
         yield from self._inductions([i for i in paired if i in wrappers], plain=True)
         yield from self._turns(is_wanted=True) if not paired else ()
@@ -84,10 +90,10 @@ class Moves:
         yield from self._inductions(wrappers[:1], plain=True)
         if len(goal.sequent.right) == 1:
             yield from self._unifications(is_rooted=False)
-            yield from self._guesses()
-        yield from self._rewritings(is_open=False)
+            yield from self._guesses(wrappers_only=False)
+        yield from self._rewritings(promising=False)
         yield from self._inductions([*paired, *self._successors(), *[index for index, _ in left]])
-        yield from self._case_splits()
+        yield from self._case_splits(self.wishes[:])
         yield from self._turns(is_wanted=False)
 
     def _roots(self, atoms: Iterable[Atom]) -> dict[Var, Atom]:
@@ -128,6 +134,11 @@ class Moves:
         if self.prover.finds_lemmas and is_plural and (parts := separate(goal)) is not None:
             yield Move(parts)
 
+    def _anchorings(self) -> Iterator[Move]:
+        if calls(self.goal.left):
+            for witnesses in anchorings(self.goal):
+                yield Move([_with_witnesses(self.goal, witnesses)], is_guess=True)
+
     def _unifications(self, is_rooted: bool) -> Iterator[Move]:
         """Frame off a left atom against a right one that existentials can make equal to it."""
         goal = self.goal
@@ -138,7 +149,7 @@ class Moves:
             for i, mine in enumerate(goal.left.atoms):
                 if (i, j) not in self._tried and _unifies(mine, theirs, bound):
                     self._tried.add((i, j))
-                    yield Move([frame(goal, [(i, j)])])
+                    yield Move([frame(goal, [(i, j)])], is_guess=not is_rooted)
 
     def _unfoldings_at_cells(self) -> Iterator[Move]:
         """Unfold the first right predicate that starts at a left cell."""
@@ -154,7 +165,7 @@ class Moves:
                 or not calls(goal.left)
                 and any(r not in goal.right.bound for r in self.anatomy.roots(atom))
             ):
-                self._unfolded.add(-1 - index)
+                self._opened.add(index)
                 for case in sorted(cases, key=lambda c: not predicate.cases[c].atoms):
                     wished = len(self.wishes)
                     yield from self._unfolding(index, case)
@@ -162,12 +173,14 @@ class Moves:
                         del self.wishes[wished:]
                 return
 
-    def _guesses(self) -> Iterator[Move]:
+    def _guesses(self, wrappers_only: bool) -> Iterator[Move]:
         """Unfold any right predicate, in a way that some left atom can answer."""
-        for index, _ in calls(self.goal.right):
-            if -1 - index not in self._unfolded:
-                for case in possible_cases(self.goal, self.goal.right.atoms[index], ALLOCATED):
-                    yield from self._unfolding(index, case)
+        for index, predicate in calls(self.goal.right):
+            if index in self._opened or (wrappers_only and self.anatomy.is_recursive(predicate)):
+                continue
+            self._opened.add(index)
+            for case in possible_cases(self.goal, self.goal.right.atoms[index], ALLOCATED):
+                yield from self._unfolding(index, case)
 
     def _unfolding(self, index: int, case: int) -> Iterator[Move]:
         goal = self.goal
@@ -190,15 +203,16 @@ class Moves:
             if cell.args[0] in right.bound:
                 for atom in own:
                     if _unifies(atom, cell, right.bound):
-                        yield Move([_with_witness(premise, cell.args[0], atom.args[0])])
-        if self.has_fuel and not self.anatomy.is_recursive(predicate):
-            premise.step = None
-            yield Move([premise], 1)
+                        yield Move(
+                            [_with_witnesses(premise, {cell.args[0]: atom.args[0]})], is_guess=True
+                        )
+        if not self.anatomy.is_recursive(predicate):
+            yield Move([premise])
 
-    def _case_splits(self) -> Iterator[Move]:
+    def _case_splits(self, wishes: list[Formula]) -> Iterator[Move]:
         goal = self.goal
-        known = goal.sequent.free_variables() if self.wishes else {}
-        for wish in list(self.wishes):
+        known = goal.sequent.free_variables() if wishes else {}
+        for wish in wishes:
             if (
                 self.has_fuel
                 and wish not in self._split
@@ -209,9 +223,9 @@ class Moves:
                 self._split.update((wish, wish.negate()))
                 yield Move(goal.apply(Case(wish))[::-1], 1, is_safe=True)
 
-    def _rewritings(self, is_open: bool) -> Iterator[Move]:
+    def _rewritings(self, promising: bool) -> Iterator[Move]:
         if self.has_fuel:
-            for entry, shrinks, premises in self.prover.vault.rewritings(self.goal, is_open):
+            for entry, shrinks, premises in self.prover.vault.rewritings(self.goal, promising):
                 yield Move(premises, 1, cited=(entry, shrinks))
 
     def _inductions(self, indices: list[int], plain: bool = False) -> Iterator[Move]:
@@ -223,15 +237,22 @@ class Moves:
             if index in self._unfolded or (cost and not self.has_fuel):
                 continue
             self._unfolded.add(index)
+            is_late = False
             if cost and self.may_generalise and not plain:
                 self.may_generalise = False
-                for sequent in generalisations(goal, index):
-                    lemma = Goal(sequent, self.anatomy, goal.shrunk)
-                    if link(goal, lemma):
-                        yield Move([lemma], is_lemma=True)
+                is_late = not is_too_specific(goal, index)
+                yield from self._lemmas(generalisations(goal, index, fit=not is_late))
             if cost:
                 self.prover.vault.inductive[goal] = None
             yield Move(goal.induct(index), cost, is_safe=True)
+            if is_late:
+                yield from self._lemmas(fitted(goal, index))
+
+    def _lemmas(self, sequents: Iterable[Sequent]) -> Iterator[Move]:
+        for sequent in sequents:
+            lemma = Goal(sequent, self.anatomy, self.goal.shrunk)
+            if link(self.goal, lemma):
+                yield Move([lemma], is_lemma=True)
 
     def _turns(self, is_wanted: bool) -> Iterator[Move]:
         """Read a predicate from its other end. That is wanted if the other side starts there."""
@@ -252,10 +273,9 @@ class Moves:
                     meets = any(root in opposite for root in gained)
                     is_rootless = not self.anatomy.roots(atom)
                     if gained and is_wanted == (meets or is_rootless):
-                        is_busy = self._meets(atom, opposite)
-                        options.append(
-                            ((is_busy, not is_rootless, not meets), heap, index, turning)
-                        )
+                        at_cell = any(opposite[root].is_cell for root in gained if root in opposite)
+                        rank = (not at_cell, self._meets(atom, opposite), not is_rootless)
+                        options.append((rank, heap, index, turning))
         for _, heap, index, turning in sorted(options, key=lambda option: option[0]):
             try:
                 turn = turning.turn_left if heap is goal.left else turning.turn_right
@@ -264,13 +284,17 @@ class Moves:
                 continue
 
 
+def _is_guard(wish: Formula) -> bool:
+    """A wish for two locations to be equal is more often a sign of the wrong case."""
+    return not (isinstance(wish, Equal) and wish.positive)
+
+
 def _unifies(mine: Atom, theirs: Atom, bound: tuple[Var, ...]) -> bool:
     return mine.symbol is theirs.symbol and all(
         a is b or b in bound or b.sort is INT for a, b in zip(mine.args, theirs.args, strict=True)
     )
 
 
-def _with_witness(goal: Goal, variable: Var, value: Var) -> Goal:
-    right: SymbolicHeap = goal.right
-    bound = tuple([other for other in right.bound if other is not variable])
-    return goal.then(Witness({variable: value}, right.rename({variable: value}).pure, bound))
+def _with_witnesses(goal: Goal, witnesses: Renaming) -> Goal:
+    bound = tuple([variable for variable in goal.right.bound if variable not in witnesses])
+    return goal.then(Witness(witnesses, goal.right.rename(witnesses).pure, bound))

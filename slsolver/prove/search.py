@@ -192,7 +192,12 @@ class Prover:
         if move.cited is not None:
             merge_needs(needs, open_needs(move.cited[0]), move.cited[1])
         for premise in move.premises:
-            if not self._prove(premise, allowance, move.is_lemma, is_doubted and not move.is_safe):
+            if not self._prove(
+                premise,
+                allowance,
+                move.is_lemma,
+                move.is_guess or (is_doubted and not move.is_safe),
+            ):
                 return False
             merge_needs(needs, premise.needs, premise.shrunk - goal.shrunk)
         goal.needs = needs

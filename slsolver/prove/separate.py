@@ -7,22 +7,25 @@ side's existential locations lie. The parts are then small, and mostly alike.
 from __future__ import annotations
 
 from slsolver.kernel.proof import Part, Separate, Witness
-from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
+from slsolver.logic.formulas import Formula, Linear, Renaming, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.matching import GaveUp, Matcher
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.models.samples import Sample
+
 MAX_MATCHES = 24  # of one right atom, among which the smallest is chosen
+MAX_ANCHORINGS = 3
 
 
 def separate(goal: Goal) -> list[Goal] | None:
-    sampler = goal.anatomy.sampler
-    sample = sampler.full_sample(goal.left)
-    if sample is None:
+    if (sample := _guide(goal)) is None:
         return None
-    groups, witnesses = _groups(goal, Matcher(sampler, sample), sample.origins)
+    groups, witnesses = _groups(goal, Matcher(goal.anatomy.sampler, sample), sample.origins)
     right = goal.right.rename(witnesses)
     right = SymbolicHeap(
         right.atoms, right.pure, tuple([v for v in goal.right.bound if v not in witnesses])
@@ -33,6 +36,34 @@ def separate(goal: Goal) -> list[Goal] | None:
     if witnesses:
         goal = goal.then(Witness(witnesses, right.pure, right.bound))
     return goal.apply(Separate(tuple([_part(goal, *share) for share in shares])))
+
+
+def anchorings(goal: Goal) -> list[Renaming]:
+    """Likely starts for the right predicates that nothing leads to."""
+    right = goal.right
+    args = [arg for atom in right.atoms for arg in atom.args]
+    roots = [r for atom in right.atoms if not atom.is_cell for r in goal.anatomy.roots(atom)]
+    loose = [root for root in roots if root in right.bound and args.count(root) == 1]
+    if not loose or (sample := _guide(goal)) is None:
+        return []
+    matcher, named = Matcher(goal.anatomy.sampler, sample), goal.sequent.free_variables()
+    found: list[Renaming] = []
+    try:
+        for _, match in zip(range(MAX_MATCHES), matcher.matches(right), strict=False):
+            values = {root: matcher.value(root, match.bindings) for root in loose}
+            values = {root: value for root, value in values.items() if value in named}
+            if values and values not in found:
+                found.append(values)
+    except GaveUp:
+        pass
+    return sorted(found, key=len, reverse=True)[:MAX_ANCHORINGS]
+
+
+def _guide(goal: Goal) -> Sample | None:
+    """A full sample. If the arithmetic allows no small one, its shape alone must do."""
+    sampler, left = goal.anatomy.sampler, goal.left
+    shape = SymbolicHeap(left.atoms, tuple([p for p in left.pure if not isinstance(p, Linear)]))
+    return sampler.full_sample(left) or (sampler.full_sample(shape) if shape != left else None)
 
 
 def _groups(
@@ -67,6 +98,7 @@ def _groups(
                     and all(cells & used in (0, cells) for cells in cells_of.values())
                     and all(value in named or value.is_nil for value in values.values())
                     and (used or not places)
+                    and (not places or _is_certain(goal, matcher, match.condition))
                     and (best is None or (used.bit_count() or len(origins)) < best[0])
                 ):
                     best = (used.bit_count() or len(origins), used, values)
@@ -80,6 +112,11 @@ def _groups(
             witnesses.update(best[2])
             unknown.difference_update(best[2])
     return groups, witnesses
+
+
+def _is_certain(goal: Goal, matcher: Matcher, condition: Formula) -> bool:
+    """Whether a match holds whatever the integers are, so that its witnesses are no accident."""
+    return matcher.context.assume(goal.left.pure).implies(condition)
 
 
 Share = tuple[list[int], list[int], list[int]]  # left atoms, right atoms, obligations

@@ -7,6 +7,7 @@ from slsolver.logic.formulas import (
     Equal,
     Formula,
     Linear,
+    Owner,
     Renaming,
     conjunction,
     conjuncts,
@@ -92,8 +93,17 @@ def _substituted(goal: Goal) -> Goal | None:
 
 
 def _unfolded_left(goal: Goal) -> Goal | None:
+    """Unfold an atom of which only a base case is possible."""
+    context = goal.context
+    is_tangled = bool(context.numbers) and 2 < len(context.choices) <= 2 * FEW_CHOICES
     for index, predicate in calls(goal.left):
         possible = possible_cases(goal, goal.left.atoms[index], 2 << index)
+        if is_tangled and len(possible) > 1:
+            owners = [
+                Owner(root, 2 << index) for root in goal.anatomy.roots(goal.left.atoms[index])
+            ]
+            if owners and context.implies(conjunction([owner.negate() for owner in owners])):
+                possible = [case for case in possible if not predicate.cases[case].atoms]
         if len(possible) == 1 and not goal.anatomy.recurs(predicate, predicate.cases[possible[0]]):
             premises = goal.induct(index)
             others = [premise for case, premise in enumerate(premises) if case != possible[0]]

@@ -53,7 +53,10 @@ class Turning:
         self.moving = [
             i for i, p in enumerate(params) if any(c.args[i] is not p for c in recursions)
         ]
-        self.path = Predicate(f"{predicate.name}_path", _fresh((*params, *self._moved(params))))
+        used = {v for number in self.steps for v in self._step_variables(predicate.cases[number])}
+        self.needed = [i for i, param in enumerate(params) if i in self.moving or param in used]
+        start = [params[index] for index in self.needed]
+        self.path = Predicate(f"{predicate.name}_path", _fresh((*start, *self._moved(params))))
         self.path.cases = self._path_cases()
         self.turned = Predicate(f"{predicate.name}_turned", _fresh(params))
         self.turned.cases = tuple(map(self._turned_case, self.bases))
@@ -72,6 +75,13 @@ class Turning:
         renaming = dict(zip(lemma.left.atoms[0].args, goal.right.atoms[index].args, strict=True))
         return goal.apply(Rewrite(renaming, index), lemma)
 
+    def _step_variables(self, case: SymbolicHeap) -> list[Var]:
+        atoms, call = self._split(case)
+        return [*SymbolicHeap(atoms, case.pure).variables(), *self._moved(call.args)]
+
+    def _path_atom(self, start: tuple[Var, ...], end: tuple[Var, ...]) -> Atom:
+        return Atom(self.path, (*[start[index] for index in self.needed], *end))
+
     def _moved(self, args: tuple[Var, ...]) -> tuple[Var, ...]:
         return tuple([args[index] for index in self.moving])
 
@@ -87,15 +97,16 @@ class Turning:
         return instantiate(Atom(self.predicate, args), self.predicate.cases[number])
 
     def _path_cases(self) -> tuple[SymbolicHeap, ...]:
-        count = len(self.predicate.params)
-        start, end = self.path.params[:count], self.path.params[count:]
+        own = dict(zip(self.needed, self.path.params, strict=False))
+        start = tuple([own.get(index, param) for index, param in enumerate(self.predicate.params)])
+        end = self.path.params[len(own) :]
         cases = [SymbolicHeap((), conjuncts(map(equal, self._moved(start), end)))]
         for number in self.steps:
             before = _fresh(end)
             body = self._body(number, self._at(start, before))
             atoms, call = self._split(body)
             pure = (*map(equal, self._moved(call.args), end), *body.pure)
-            atoms += (Atom(self.path, (*start, *before)),)
+            atoms += (self._path_atom(start, before),)
             cases.append(solved(SymbolicHeap(atoms, pure, (*before, *body.bound)))[0])
         return tuple(cases)
 
@@ -103,7 +114,7 @@ class Turning:
         start = self.turned.params
         end = _fresh(self._moved(start))
         body = self._body(number, self._at(start, end))
-        atoms = (*body.atoms, Atom(self.path, (*start, *end)))
+        atoms = (*body.atoms, self._path_atom(start, end))
         return solved(SymbolicHeap(atoms, body.pure, (*end, *body.bound)))[0]
 
     def _lemma(self, left: SymbolicHeap, *right: SymbolicHeap) -> Goal:
@@ -121,7 +132,7 @@ class Turning:
         """step(start, c) * Path(c, end)"""
         body = self._body(number, start)
         atoms, call = self._split(body)
-        return SymbolicHeap((*atoms, Atom(self.path, (*call.args, *end))), body.pure, body.bound)
+        return SymbolicHeap((*atoms, self._path_atom(call.args, end)), body.pure, body.bound)
 
     def _prove_to_turned(self) -> Goal:
         lemma = self._conversion(self.predicate, self.turned)
@@ -147,7 +158,7 @@ class Turning:
         start = _fresh(self.predicate.params)
         end = _fresh(self._moved(start))
         left = self._first_step(number, start, end)
-        lemma = self._lemma(left, SymbolicHeap((Atom(self.path, (*start, *end)),)))
+        lemma = self._lemma(left, SymbolicHeap((self._path_atom(start, end),)))
         count = len(left.atoms) - 1
         empty, *longer = lemma.induct(count)
         _close(_unfold_last(empty.unfold(0, 1 + self.steps.index(number)), 0))
@@ -174,7 +185,7 @@ class Turning:
         start = _fresh(self.predicate.params)
         end = _fresh(self._moved(start))
         lemma = self._lemma(
-            SymbolicHeap((Atom(self.path, (*start, *end)),)),
+            SymbolicHeap((self._path_atom(start, end),)),
             SymbolicHeap((), conjuncts(map(equal, self._moved(start), end))),
             *[self._first_step(number, start, end) for number in self.steps],
         )

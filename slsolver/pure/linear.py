@@ -30,7 +30,7 @@ def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[L
     while (variable := _cheapest(rows, keep)) is not None:
         rows, _, lossless = _eliminate(rows, variable)
         exact = exact and lossless
-    return rows, exact
+    return _with_equations(rows), exact
 
 
 def solve(constraints: Iterable[Linear], splits: int = 6) -> dict[Var, int] | None:
@@ -149,6 +149,21 @@ def _tidy(formulas: Iterable[Formula]) -> list[Linear]:
         elif (rival := rows.get(row.terms)) is None or rival.constant < row.constant:
             rows[row.terms] = row
     return list(rows.values())
+
+
+def _with_equations(rows: list[Linear]) -> list[Linear]:
+    """Two opposite bounds that meet become one equation."""
+    bounds = {row.terms: row.constant for row in rows if row.relation == "<="}
+
+    def is_tight(row: Linear) -> bool:
+        return bounds.get(tuple([(v, -k) for v, k in row.terms])) == -row.constant
+
+    return _tidy(
+        [
+            linear(r.terms, r.constant, "=") if r.relation == "<=" and is_tight(r) else r
+            for r in rows
+        ]
+    )
 
 
 def _cheapest(rows: list[Linear], keep: Container[Var]) -> Var | None:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from slsolver.logic.budget import Budget
-from slsolver.logic.formulas import Formula, Linear, equal, holds
+from slsolver.logic.formulas import Equal, Formula, Junction, Linear, equal
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Context
-from slsolver.pure.linear import NoSolution, solve
+from slsolver.pure.linear import NoSolution, sides, solve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,50 +54,91 @@ class PureSolver:
 
 
 class _Search:
-    """Disjunctions that failed lately are decided first, which skips the irrelevant ones."""
+    """Only what the current numbers violate is split on, and first what has failed lately."""
 
     def __init__(self) -> None:
         self.decisions = 0
         self.failed_at: dict[int, int] = {}
 
     def satisfy(self, context: Context) -> Context | None:
-        if context.conflict or not _numbers_fit(context):
+        if context.conflict:
             return None
+        rows = context.numbers + _distinct_addresses(context)
+        try:
+            is_solved = _solve_bounds(context, rows)
+        except NoSolution:
+            return None
+        values = context.solution
+        for row in rows if is_solved else ():
+            if not _is_met(row, values):
+                return self._split(context, row, sides(row))
+        unmet = [choice for choice in context.choices if not _is_met(choice[0], values)]
+        if unmet or (context.choices and not is_solved):
+            origin, alternatives = max(
+                reversed(unmet or context.choices), key=lambda c: self.failed_at.get(id(c[0]), 0)
+            )
+            others = Context(context.solver, context)
+            others.choices = [choice for choice in context.choices if choice[1] is not alternatives]
+            return self._split(others, origin, alternatives)
+        if context.is_hard or not is_solved:
+            raise TooHard
         if not context.choices:
-            if context.is_hard:
-                raise TooHard
             return context
-        origin, alternatives = max(
-            reversed(context.choices), key=lambda choice: self.failed_at.get(id(choice[0]), 0)
-        )
-        others = Context(context.solver, context)
-        others.choices = [choice for choice in context.choices if choice[1] is not alternatives]
+        met = [next(a for a in _alternatives(c[0]) if _is_met(a, values)) for c in context.choices]
+        settled = Context(context.solver, context)
+        settled.choices = []
+        if (leaf := self.satisfy(settled.assume(met))) is None:
+            raise TooHard  # equal addresses have clashed, and other alternatives might not
+        return leaf
+
+    def _split(
+        self, context: Context, origin: Formula, alternatives: tuple[Formula, ...]
+    ) -> Context | None:
+        refuted: list[Formula] = []
         for alternative in alternatives:
             self.decisions += 1
             if self.decisions > MAX_DECISIONS:
                 raise TooHard
-            if (leaf := self.satisfy(others.assume([alternative]))) is not None:
+            if (leaf := self.satisfy(context.assume([*refuted, alternative]))) is not None:
                 return leaf
+            if isinstance(alternative, Linear | Equal):
+                refuted.append(alternative.negate())
             self.failed_at.setdefault(id(origin), self.decisions)
         self.failed_at[id(origin)] = self.decisions
         return None
 
 
-def _numbers_fit(context: Context) -> bool:
-    rows = context.numbers + _distinct_addresses(context)
-    hint = context.solution
-    if all(all(v in hint for v in row.variables) and holds(row, hint) for row in rows):
+def _solve_bounds(context: Context, rows: list[Linear]) -> bool:
+    """Make `context.solution` meet all rows but the disequalities, if elimination can."""
+    bounds = [row for row in rows if row.relation != "!=" or row.modulus]
+    if all(_is_met(row, context.solution) for row in bounds):
         return True
-    context.solver.budget.spend(len(rows))
-    try:
-        solution = solve(rows)
-    except NoSolution:
-        return False
+    context.solver.budget.spend(len(bounds))
+    solution = solve(bounds)
     if solution is not None:
         context.solution = solution
-    elif not context.choices:
-        raise TooHard
-    return True
+    return solution is not None
+
+
+def _is_met(formula: Formula, values: dict[Var, int]) -> bool:
+    """Whether these numbers, with zero for any other, are enough to make the formula true."""
+    if isinstance(formula, Linear):
+        total = formula.constant
+        for variable, factor in formula.terms:
+            total += values.get(variable, 0) * factor
+        if formula.relation == "<=":
+            return total <= 0
+        return (total % formula.modulus == 0 if formula.modulus else total == 0) == (
+            formula.relation == "="
+        )
+    if isinstance(formula, Junction):
+        truths = (_is_met(part, values) for part in formula.parts)
+        return all(truths) if formula.is_and else any(truths)
+    return False
+
+
+def _alternatives(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, Junction) else (formula,)
 
 
 def _distinct_addresses(context: Context) -> list[Linear]:
