@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.facts import facts
+from contextlib import suppress
+
 from slsolver.logic.formulas import (
     Equal,
     Formula,
@@ -20,7 +21,7 @@ from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Sequence
 
     from slsolver.pure.solver import PureSolver
 
@@ -35,7 +36,7 @@ class Anatomy:
         self._inference = Invariants(solver)
         self._width = DEFAULT_WIDTH
         self._callees: dict[Predicate, list[Predicate]] = {}
-        self._bounds: dict[Predicate, list[Formula]] = {}
+        self._hulls: dict[tuple[Predicate, bool], list[Formula]] = {}
         self._guarded: dict[Predicate, bool] = {}
 
     def learn(self, atoms: Iterable[Atom]) -> None:
@@ -101,29 +102,52 @@ class Anatomy:
 
     def bounds(self, atoms: Iterable[Atom]) -> list[Formula]:
         """Linear constraints that these atoms put on their arguments."""
-        found = []
-        for atom in atoms:
-            if isinstance(predicate := atom.symbol, Predicate) and INT in predicate.sorts:
-                if predicate not in self._bounds:
-                    self._bounds[predicate] = self._hull(predicate)
-                renaming = dict(zip(predicate.params, atom.args, strict=True))
-                found += [row.rename(renaming) for row in self._bounds[predicate]]
-        return found
+        return [
+            row.rename(dict(zip(predicate.params, atom.args, strict=True)))
+            for atom in atoms
+            if isinstance(predicate := atom.symbol, Predicate) and INT in predicate.sorts
+            for row in self._hull(predicate, with_size=False)
+        ]
 
-    def _hull(self, predicate: Predicate) -> list[Formula]:
-        itself = (Atom(predicate, predicate.params),)
-        self.learn(itself)
-        known = facts(SymbolicHeap(itself), self.invariants)
-        context = self.solver.context(known)
-        alternatives = context.choices[0][1] if context.choices else ()
-        candidates: list[Formula] = []
-        for case in [context.assume([alternative]) for alternative in alternatives] or [context]:
-            try:
-                rows, _ = project(case.numbers, predicate.params)
-            except NoSolution:
-                continue
-            candidates += [half for row in rows for half in halves(row)]
-        return [row for row in conjuncts(candidates) if context.implies(row)]
+    def same_size(
+        self, mine: Sequence[Atom], theirs: Sequence[Atom]
+    ) -> tuple[list[Formula], list[Var]]:
+        """Constraints that hold if both describe one heap, and the new variables in them."""
+        rows: list[Formula] = []
+        sizes: dict[Var, int] = {}
+        cells = 0
+        for sign, atoms in ((1, mine), (-1, theirs)):
+            for atom in atoms:
+                cells += sign * atom.is_cell
+                if not atom.is_cell:
+                    sizes[size := Var("size", INT)] = sign
+                    rows.append(linear([(size, -1)], 0, "<="))
+                if isinstance(predicate := atom.symbol, Predicate) and INT in predicate.sorts:
+                    renaming = dict(zip(predicate.params, atom.args, strict=True))
+                    renaming[predicate.size] = size
+                    rows += [row.rename(renaming) for row in self._hull(predicate, with_size=True)]
+        return [*rows, linear(sizes.items(), cells, "=")], list(sizes)
+
+    def _hull(self, predicate: Predicate, with_size: bool) -> list[Formula]:
+        """The linear constraints that all alternatives of the invariant have in common."""
+        if (predicate, with_size) not in self._hulls:
+            self.learn([Atom(predicate, predicate.params)])
+            context = self.solver.context([self.invariants[predicate]])
+            keep = (*predicate.params, predicate.size) if with_size else predicate.params
+            alternatives = context.choices[0][1] if context.choices else ()
+            candidates: list[Formula] = []
+            for case in [context.assume([alternative]) for alternative in alternatives] or [
+                context
+            ]:
+                with suppress(NoSolution):
+                    candidates += [
+                        half for r in project(case.numbers, keep)[0] for half in halves(r)
+                    ]
+            rows = [row for row in conjuncts(candidates) if context.implies(row)]
+            with suppress(NoSolution):
+                rows = [*project([row for row in rows if isinstance(row, Linear)], keep)[0]]
+            self._hulls[predicate, with_size] = rows
+        return self._hulls[predicate, with_size]
 
 
 def halves(row: Linear) -> list[Formula]:

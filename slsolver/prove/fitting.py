@@ -61,6 +61,8 @@ class Fitting:
         self.right = SymbolicHeap(self._opened(right.atoms), _of_locations(right), places)
         self.goal = sequent
         self.known = self._known()
+        own = _projected(self.known, list(self.origin))
+        self.relations = [Linear(row.terms, 0, row.relation, row.modulus) for row in own]
         self.regions: list[_Region] = []
         self.tests: list[tuple[Context, list[Formula]]] = []
         least = anatomy.sampler.least_size
@@ -69,15 +71,15 @@ class Fitting:
             self._observe(sample)
 
     def lemmas(self) -> Iterator[Sequent]:
-        """First with the right side's integers given, then with the goal's existentials kept."""
+        """First with the goal's existential integers kept, then with all of them given."""
         if not self.regions:
             return
         laws = self._laws(self.regions)
         chosen = self.goal.right[0].bound
         outputs = tuple([new for new, old in self.origin.items() if old in chosen])
-        yield from self._guarded(laws, ())
         if outputs:
             yield from self._guarded(laws, outputs)
+        yield from self._guarded(laws, ())
 
     def _opened(self, atoms: tuple[Atom, ...]) -> tuple[Atom, ...]:
         def own(variable: Var) -> Var:
@@ -122,7 +124,7 @@ class Fitting:
         small = sizes[: min(2, len(sizes) - 1)]
         harvest = [row for region in regions if region.size in small for row in region.rows]
         own = self.anatomy.bounds((*self.left.atoms, *self.right.atoms))
-        harvest += _projected(self.known, list(self.origin))
+        harvest += self.relations
         candidates = conjuncts([*own, *[half for row in harvest for half in halves(row)]])
         laws = [law for law in equations if law != conjunction([])]
         context = self.anatomy.solver.context(laws)
@@ -152,6 +154,13 @@ class Fitting:
         known = self.known
         rows = [law for law in laws if isinstance(law, Linear)]
         promised = [row for row in rows if any(variable in outputs for variable in row.variables)]
+        promised += [
+            row
+            for row in self.relations
+            if len(row.terms) > 1
+            and not set(row.variables).isdisjoint(outputs)
+            and known.implies(row)
+        ]
         given = [variable for variable in self.origin if variable not in outputs]
         base = [
             row for row in project(rows, given)[0] if known.implies(row) or self._is_choice(row)
@@ -170,6 +179,8 @@ class Fitting:
                 fewer = [other for other in spare if other is not law]
                 if self._passes([*base, *fewer], outputs, promised):
                     spare = fewer
+            if all(context.assume([*base, *spare]).refuted() for context, _ in self.tests):
+                return  # no sample has put it to the test
         left = SymbolicHeap(self.left.atoms, conjuncts([*self.left.pure, *base, *spare]))
         pure = conjuncts([*self.right.pure, *promised])
         yield Sequent(left, (SymbolicHeap(self.right.atoms, pure, self.right.bound + outputs),))

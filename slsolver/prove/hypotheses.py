@@ -67,10 +67,8 @@ class Vault:
                 continue
             for renaming, chosen in pairings(entry.left.atoms, atoms, _is_variable, {}, budget):
                 shrinks = has_cell(goal, [i for i in range(len(atoms)) if i not in chosen])
-                wanted = [heap.free_variables() for heap in entry.sequent.right]
-                is_determined = all(
-                    v in renaming or v.is_nil or v.sort is INT for w in wanted for v in w
-                )
+                args = [(v, h) for h in entry.sequent.right for a in h.atoms for v in a.args]
+                is_determined = all(v in renaming or v.is_nil or v in h.bound for v, h in args)
                 if is_determined and _may_cite(goal, entry, shrinks):
                     premises = _apply(goal, entry, renaming, chosen, shrinks, {})
                     if premises is not None:
@@ -219,7 +217,7 @@ def _is_promising(entry: Goal, goal: Goal) -> bool:
     return (
         entry.is_open
         and all(map(entry.anatomy.is_recursive, given))
-        and (len(given) < 2 or all(predicate in asked for predicate in given))
+        and (len(given) < 2 or all(given.count(p) <= asked.count(p) for p in given))
     )
 
 

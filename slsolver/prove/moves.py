@@ -6,7 +6,7 @@ A move has been applied to the goal by the time it is yielded, and the next one 
 from __future__ import annotations
 
 from slsolver.kernel.proof import Case, Choose, Witness
-from slsolver.logic.formulas import Equal, Formula, Renaming
+from slsolver.logic.formulas import Equal, Formula, Linear, Renaming
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.framing import frame
@@ -76,6 +76,7 @@ class Moves:
             wished = len(self.wishes)
             yield from self._unfoldings_at_cells()
             yield from self._case_splits([w for w in self.wishes[wished:] if _is_guard(w)])
+            yield from self._case_splits([w for w in self.wishes if _is_bound(w)])
             yield from self._guesses(wrappers_only=True)
             yield from self._anchorings()
         else:
@@ -287,6 +288,10 @@ class Moves:
 def _is_guard(wish: Formula) -> bool:
     """A wish for two locations to be equal is more often a sign of the wrong case."""
     return not (isinstance(wish, Equal) and wish.positive)
+
+
+def _is_bound(wish: Formula) -> bool:
+    return isinstance(wish, Linear) and wish.relation == "<="
 
 
 def _unifies(mine: Atom, theirs: Atom, bound: tuple[Var, ...]) -> bool:

@@ -11,11 +11,11 @@ from slsolver.kernel.proof import Node, Proof
 from slsolver.logic.formulas import Equal, Formula, Linear, Owner
 from slsolver.logic.heaps import ANY_HEAP, Predicate, Sequent, predicates_of
 from slsolver.logic.symbols import Var
-from slsolver.models.matching import Matcher
 from slsolver.prove.anatomy import Anatomy
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal, calls
 from slsolver.prove.hypotheses import Vault, merge_needs, open_needs
+from slsolver.prove.pruning import is_refuted
 from slsolver.prove.simplify import Invalid, simplify
 from slsolver.prove.unify import pairings
 
@@ -32,8 +32,6 @@ ROUNDS = 12
 PATIENT_ROUND = 3  # from here on, arithmetic beyond the invariants is left to induction
 WIDER_ROUNDS = (1, 3)  # in which invariants that were cut short get more base pairs
 MAX_LEMMAS = 200  # kept between queries
-SAMPLE_CELLS = 3
-SAMPLES = 10
 
 
 class Allowance:
@@ -80,13 +78,15 @@ class Prover:
         try:
             for self._round in range(ROUNDS):
                 self._failed = {}
+                if self._round == PATIENT_ROUND:
+                    self._refuted = {}
                 if self._round in WIDER_ROUNDS and self.anatomy.widen(root.left):
                     root = Goal(sequent, self.anatomy)
                 try:
                     if self._prove(root, Allowance(0, 0, float("inf"))):
                         return root
                 except Invalid:
-                    if self._is_refuted(root):
+                    if is_refuted(sequent, self.anatomy.sampler, is_bold=False):
                         return None
             return None
         finally:
@@ -110,8 +110,10 @@ class Prover:
             from slsolver.prove.turning import turning_of
 
             self._turnings[predicate] = turning = turning_of(predicate, self.anatomy)
-            if turning is not None:
-                self._turnings[turning.path] = None
+            if turning is not None and any(
+                t and t.path is predicate for t in self._turnings.values()
+            ):
+                self._turnings[turning.path] = None  # a third turn would only repeat the first
         return self._turnings[predicate]
 
     def _prove(
@@ -220,11 +222,8 @@ class Prover:
     def _is_refuted(self, goal: Goal, shape: object = None) -> bool:
         shape = shape or _shape(goal.sequent)
         if shape not in self._refuted:
-            sampler = self.anatomy.sampler
-            limit = SAMPLES if len(calls(goal.left)) <= SAMPLES else 1
-            samples = sampler.samples(goal.left, SAMPLE_CELLS, limit)
-            right = goal.sequent.right
-            self._refuted[shape] = any(Matcher(sampler, s).refutes(right) for s in samples)
+            is_bold = self._round < PATIENT_ROUND
+            self._refuted[shape] = is_refuted(goal.sequent, self.anatomy.sampler, is_bold)
         return self._refuted[shape]
 
 

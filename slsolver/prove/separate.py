@@ -7,12 +7,13 @@ side's existential locations lie. The parts are then small, and mostly alike.
 from __future__ import annotations
 
 from slsolver.kernel.proof import Part, Separate, Witness
-from slsolver.logic.formulas import Formula, Linear, Renaming, conjuncts, equal
+from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.matching import GaveUp, Matcher
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
+from slsolver.prove.pruning import without_arithmetic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def anchorings(goal: Goal) -> list[Renaming]:
 def _guide(goal: Goal) -> Sample | None:
     """A full sample. If the arithmetic allows no small one, its shape alone must do."""
     sampler, left = goal.anatomy.sampler, goal.left
-    shape = SymbolicHeap(left.atoms, tuple([p for p in left.pure if not isinstance(p, Linear)]))
+    shape = without_arithmetic(left)
     return sampler.full_sample(left) or (sampler.full_sample(shape) if shape != left else None)
 
 

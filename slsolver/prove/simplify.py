@@ -48,6 +48,8 @@ def simplify(goal: Goal, is_patient: bool) -> Goal | None:
             return goal
         try:
             simpler = _inlined_right(goal) or _witnessed(goal, is_patient) or _without_cells(goal)
+            if simpler is None and not is_patient:
+                _check_numbers(goal)
             if simpler is None and all(atom is ANY_HEAP for atom in goal.right.atoms):
                 return None if _closed(goal) else goal
         except Invalid:
@@ -143,12 +145,19 @@ def _witnessed(goal: Goal, is_patient: bool) -> Goal | None:
             owed.append(formula)
     if renaming or len(bound) < len(right.bound) or tuple(owed) != right.pure:
         return goal.then(Witness(renaming, tuple(owed), bound))
-    if not is_patient and any(variable.sort is INT for variable in bound):
-        needed = eliminate(bound, conjunction([*owed, *goal.anatomy.bounds(right.atoms)]))
+    return None
+
+
+def _check_numbers(goal: Goal) -> None:
+    """Raise Invalid if no integers give the right side the size of the left."""
+    right = goal.right
+    if any(arg.sort is INT for atom in right.atoms if not atom.is_cell for arg in atom.args):
+        rows, sizes = goal.anatomy.same_size(goal.left.atoms, right.atoms)
+        goal.anatomy.solver.budget.spend(len(rows))
+        needed = eliminate((*right.bound, *sizes), conjunction([*right.pure, *rows]))
         for formula in conjuncts([needed] if needed else []):
             if not goal.context.implies(formula):
                 raise Invalid(formula)
-    return None
 
 
 def solved(right: SymbolicHeap) -> tuple[SymbolicHeap, Renaming]:

@@ -1,0 +1,57 @@
+"""Dropping a goal at once, because a small heap refutes it."""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import Linear
+from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.logic.symbols import INT
+from slsolver.models.matching import GaveUp, Matcher
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.models.samples import Sample, Sampler
+
+EXTRA_CELLS = 3
+SAMPLES = 10
+
+
+def is_refuted(sequent: Sequent, sampler: Sampler, is_bold: bool) -> bool:
+    """If its arithmetic allows no small heap, a bold test judges the goal by its shape alone."""
+    left = sequent.left
+    limit = SAMPLES if sum([not atom.is_cell for atom in left.atoms]) <= SAMPLES else 1
+    is_tested = False
+    for sample in sampler.samples(left, EXTRA_CELLS, limit):
+        if Matcher(sampler, sample).refutes(sequent.right):
+            return True
+        is_tested = True
+    if is_tested or not is_bold or len(sequent.right) != 1:
+        return False
+    right = _any_numbers(sequent.right[0])
+    extra = EXTRA_CELLS + max(0, sampler.least_size(right.atoms) - sampler.least_size(left.atoms))
+    samples = sampler.samples(without_arithmetic(left), extra, limit)
+    full = [sample for sample in samples if len(set(sample.origins)) == len(left.atoms)]
+    is_large = any(len(sample.cells) > sampler.least_size(right.atoms) for sample in full)
+    return is_large and not any(_may_match(sampler, sample, right) for sample in reversed(full))
+
+
+def without_arithmetic(heap: SymbolicHeap) -> SymbolicHeap:
+    pure = tuple([formula for formula in heap.pure if not isinstance(formula, Linear)])
+    return SymbolicHeap(heap.atoms, pure, heap.bound)
+
+
+def _any_numbers(heap: SymbolicHeap) -> SymbolicHeap:
+    atoms = [
+        Atom(atom.symbol, tuple([v.fresh() if v.sort is INT else v for v in atom.args]))
+        if atom.args
+        else atom
+        for atom in heap.atoms
+    ]
+    numbers = [arg for atom in atoms for arg in atom.args if arg.sort is INT]
+    return SymbolicHeap(tuple(atoms), (), (*heap.bound, *numbers))
+
+
+def _may_match(sampler: Sampler, sample: Sample, right: SymbolicHeap) -> bool:
+    try:
+        return any(True for _ in Matcher(sampler, sample).matches(right))
+    except GaveUp:
+        return True
