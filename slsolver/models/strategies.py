@@ -82,7 +82,7 @@ class Strategies:
         return self._first([*others[:index], [shape], *others[index + 1 :]], order)
 
     def _variations(self, smallest: Preferences) -> Iterator[Choice | None]:
-        roomiest = [shapes[:FIRST_WIDTH][::-1] + shapes[FIRST_WIDTH:] for shapes in smallest]
+        roomiest = [_roomiest_first(shapes) for shapes in smallest]
         yield self._first(roomiest, self._calls)
         for wish in list(self._wishes.values()):
             yield self._first(roomiest, self._calls, wish)
@@ -132,3 +132,9 @@ class Strategies:
         for index in range(length):
             order.insert(self._below(index + 1), index)
         return order
+
+
+def _roomiest_first(shapes: list[Shape]) -> list[Shape]:
+    """Room for aliasing takes two cells. More would only make the counter-model harder to read."""
+    small = [s for s in shapes[:FIRST_WIDTH] if len(s.cells) < len(shapes[0].cells) + FIRST_WIDTH]
+    return small[::-1] + [shape for shape in shapes if shape not in small]
