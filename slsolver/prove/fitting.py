@@ -18,6 +18,7 @@ from slsolver.logic.formulas import (
     equal,
     exists,
     holds,
+    linear,
 )
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
@@ -51,7 +52,7 @@ class _Region:
 
 
 class Fitting:
-    def __init__(self, sequent: Sequent, anatomy: Anatomy) -> None:
+    def __init__(self, sequent: Sequent, anatomy: Anatomy, effort: int) -> None:
         self.anatomy = anatomy
         [right] = sequent.right
         self.origin: Renaming = {}  # from each of the lemma's integers to the goal's
@@ -66,8 +67,8 @@ class Fitting:
         self.regions: list[_Region] = []
         self.tests: list[tuple[Context, list[Formula]]] = []
         least = anatomy.sampler.least_size
-        extra = EXTRA_CELLS + max(0, least(right.atoms) - least(self.left.atoms))
-        for sample in anatomy.sampler.samples(self.left, extra, MAX_SAMPLES):
+        extra = EXTRA_CELLS + effort + max(0, least(right.atoms) - least(self.left.atoms))
+        for sample in anatomy.sampler.samples(self.left, extra, MAX_SAMPLES * (1 + effort)):
             self._observe(sample)
 
     def lemmas(self) -> Iterator[Sequent]:
@@ -75,7 +76,7 @@ class Fitting:
         if not self.regions:
             return
         laws = self._laws(self.regions)
-        chosen = self.goal.right[0].bound
+        chosen = _undetermined(self.goal.right[0])
         outputs = tuple([new for new, old in self.origin.items() if old in chosen])
         if outputs:
             yield from self._guarded(laws, outputs)
@@ -170,7 +171,10 @@ class Fitting:
             full = [region for region in self.regions if region.is_full]
             spare = [law for law in self._laws(full) if isinstance(law, Linear)] if full else []
             spare = [half for law in spare if isinstance(law, Linear) for half in halves(law)]
-            spare += [half for row in _projected(known, given) for half in halves(row)]
+            own = [half for row in _projected(known, given) for half in halves(row)]
+            spare += own
+            if any(_size(row) > 1 for row in own):  # constants hide how the variables are ordered
+                spare += _orderings(self.inputs)
             spare = [law for law in conjuncts(spare) if set(law.variables).isdisjoint(outputs)]
             spare = [law for law in spare if known.implies(law)]
             if not self._passes([*base, *spare], outputs, promised):
@@ -208,6 +212,21 @@ class Fitting:
             if not context.assume(guard).implies_by_cases(disjunction(ways), 0):
                 return False
         return True
+
+
+def _undetermined(right: SymbolicHeap) -> set[Var]:
+    """The existentials that no equation defines."""
+    chosen = set(right.bound)
+    equations = [p for p in right.pure if isinstance(p, Linear) and p.relation == "="]
+    for _ in equations:
+        for equation in equations:
+            if not equation.modulus and len(chosen.intersection(equation.variables)) == 1:
+                chosen.difference_update(equation.variables)
+    return chosen
+
+
+def _orderings(variables: list[Var]) -> list[Formula]:
+    return [linear([(a, 1), (b, -1)], 0, "<=") for a in variables for b in variables if a is not b]
 
 
 def _projected(context: Context, variables: list[Var]) -> list[Linear]:

@@ -13,22 +13,22 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 
-def generalisations(goal: Goal, index: int, fit: bool) -> Iterator[Sequent]:
+def generalisations(goal: Goal, index: int, fit: bool, effort: int) -> Iterator[Sequent]:
     """Candidates for a lemma that is to be proved by unfolding the left atom `index`."""
     if fit:
-        yield from fitted(goal, index)
+        yield from fitted(goal, index, effort)
     elif (loose := _without_accidents(goal, index)) != goal.sequent:
         yield loose
 
 
-def fitted(goal: Goal, index: int) -> Iterator[Sequent]:
+def fitted(goal: Goal, index: int, effort: int) -> Iterator[Sequent]:
     """Candidates with new arithmetic."""
     if _has_arithmetic(goal):
         from slsolver.prove.fitting import Fitting
 
         for sequent in dict.fromkeys([_without_accidents(goal, index), goal.sequent]):
             lemma = None
-            for lemma in Fitting(sequent, goal.anatomy).lemmas():
+            for lemma in Fitting(sequent, goal.anatomy, effort).lemmas():
                 yield lemma
             if lemma is not None:
                 return

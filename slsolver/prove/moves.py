@@ -72,6 +72,7 @@ class Moves:
             yield from self._cancellations()
             yield from self._inductions([i for i in paired if self._is_demanded(i)], plain=True)
             yield from self._separations()
+            yield from self._case_splits([w for w in self.wishes if _is_bound(w)])
             yield from self._unifications(is_rooted=True)
             wished = len(self.wishes)
             yield from self._unfoldings_at_cells()
@@ -242,12 +243,14 @@ class Moves:
             if cost and self.may_generalise and not plain:
                 self.may_generalise = False
                 is_late = not is_too_specific(goal, index)
-                yield from self._lemmas(generalisations(goal, index, fit=not is_late))
+                yield from self._lemmas(
+                    generalisations(goal, index, not is_late, self.prover.effort)
+                )
             if cost:
                 self.prover.vault.inductive[goal] = None
             yield Move(goal.induct(index), cost, is_safe=True)
             if is_late:
-                yield from self._lemmas(fitted(goal, index))
+                yield from self._lemmas(fitted(goal, index, self.prover.effort))
 
     def _lemmas(self, sequents: Iterable[Sequent]) -> Iterator[Move]:
         for sequent in sequents:
@@ -275,7 +278,12 @@ class Moves:
                     is_rootless = not self.anatomy.roots(atom)
                     if gained and is_wanted == (meets or is_rootless):
                         at_cell = any(opposite[root].is_cell for root in gained if root in opposite)
-                        rank = (not at_cell, self._meets(atom, opposite), not is_rootless)
+                        rank = (
+                            turning.direction,
+                            not at_cell,
+                            self._meets(atom, opposite),
+                            not is_rootless,
+                        )
                         options.append((rank, heap, index, turning))
         for _, heap, index, turning in sorted(options, key=lambda option: option[0]):
             try:

@@ -15,19 +15,20 @@ EXTRA_CELLS = 3
 SAMPLES = 10
 
 
-def is_refuted(sequent: Sequent, sampler: Sampler, is_bold: bool) -> bool:
+def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, is_bold: bool) -> bool:
     """If its arithmetic allows no small heap, a bold test judges the goal by its shape alone."""
     left = sequent.left
     limit = SAMPLES if sum([not atom.is_cell for atom in left.atoms]) <= SAMPLES else 1
+    limit, cells = limit * (1 + effort), EXTRA_CELLS + effort
     is_tested = False
-    for sample in sampler.samples(left, EXTRA_CELLS, limit):
+    for sample in sampler.samples(left, cells, limit):
         if Matcher(sampler, sample).refutes(sequent.right):
             return True
         is_tested = True
     if is_tested or not is_bold or len(sequent.right) != 1:
         return False
     right = _any_numbers(sequent.right[0])
-    extra = EXTRA_CELLS + max(0, sampler.least_size(right.atoms) - sampler.least_size(left.atoms))
+    extra = cells + max(0, sampler.least_size(right.atoms) - sampler.least_size(left.atoms))
     samples = sampler.samples(without_arithmetic(left), extra, limit)
     full = [sample for sample in samples if len(set(sample.origins)) == len(left.atoms)]
     is_large = any(len(sample.cells) > sampler.least_size(right.atoms) for sample in full)

@@ -31,6 +31,7 @@ FIRST_FUEL = 4
 ROUNDS = 12
 PATIENT_ROUND = 3  # from here on, arithmetic beyond the invariants is left to induction
 WIDER_ROUNDS = (1, 3)  # in which invariants that were cut short get more base pairs
+MAX_EFFORT = 3
 MAX_LEMMAS = 200  # kept between queries
 
 
@@ -55,6 +56,7 @@ class Prover:
         self._turnings: dict[Predicate, Turning | None] = {}
         self._round = 0
         self._refuted: dict[object, bool] = {}
+        self._path: dict[object, int | None] = {}  # how far each ancestor's heap had shrunk
         self._failed: dict[object, tuple[int, int]] = {}
 
     def prove(self, sequents: Sequence[Sequent]) -> Proof | None:
@@ -77,16 +79,16 @@ class Prover:
             return root
         try:
             for self._round in range(ROUNDS):
-                self._failed = {}
-                if self._round == PATIENT_ROUND:
-                    self._refuted = {}
+                self._failed, self._path = {}, {}
+                is_kept = self._round != PATIENT_ROUND  # a bold test may have been wrong
+                self._refuted = {key: True for key, v in self._refuted.items() if v and is_kept}
                 if self._round in WIDER_ROUNDS and self.anatomy.widen(root.left):
                     root = Goal(sequent, self.anatomy)
                 try:
                     if self._prove(root, Allowance(0, 0, float("inf"))):
                         return root
                 except Invalid:
-                    if is_refuted(sequent, self.anatomy.sampler, is_bold=False):
+                    if is_refuted(sequent, self.anatomy.sampler, self.effort, is_bold=False):
                         return None
             return None
         finally:
@@ -104,6 +106,11 @@ class Prover:
             tuple([plain[root] for root in roots]),
             {predicate: invariants[predicate] for predicate in on_left if predicate in invariants},
         )
+
+    @property
+    def effort(self) -> int:
+        """How much larger than at first the samples are."""
+        return min(self._round, MAX_EFFORT)
 
     def turning(self, predicate: Predicate) -> Turning | None:
         if predicate not in self._turnings:
@@ -132,15 +139,19 @@ class Prover:
         key = (_shape(goal.sequent), is_lemma)
         if (is_doubted or key[0] in self._refuted) and self._is_refuted(goal, key[0]):
             raise Invalid
+        if self._path.get(key[0]) == goal.shrunk:
+            raise Invalid  # a circle: some other move must be the way
         fuel, slack = self._failed.get(key, (-1, -1))
         if allowance.fuel <= fuel and allowance.slack <= slack:
             return False
         since = len(self.vault.entries)
         self.vault.add(goal)
         goal.is_open, is_proved = True, False
+        outer, self._path[key[0]] = self._path.get(key[0]), goal.shrunk
         try:
             is_proved = self._search(goal, allowance, is_lemma, key[0])
         finally:
+            self._path[key[0]] = outer
             if not is_proved:
                 self.vault.forget(since, goal)
         if not is_proved:
@@ -223,7 +234,9 @@ class Prover:
         shape = shape or _shape(goal.sequent)
         if shape not in self._refuted:
             is_bold = self._round < PATIENT_ROUND
-            self._refuted[shape] = is_refuted(goal.sequent, self.anatomy.sampler, is_bold)
+            self._refuted[shape] = is_refuted(
+                goal.sequent, self.anatomy.sampler, self.effort, is_bold
+            )
         return self._refuted[shape]
 
 

@@ -63,6 +63,14 @@ class Turning:
         self._to_turned: Goal | None = None
         self._from_turned: Goal | None = None
 
+    @property
+    def direction(self) -> float:
+        """The field that unfolding `Turned` follows. Turns that agree on it bring atoms into line."""
+        step = self.path.cases[1]
+        onward = self.anatomy.roots(step.atoms[-1])
+        fields = [i for a in step.atoms if a.is_cell for i, v in enumerate(a.args) if v in onward]
+        return min(fields, default=float("inf"))
+
     def roots(self, atom: Atom) -> list[Var]:
         return self.anatomy.roots(Atom(self.turned, atom.args))
 
