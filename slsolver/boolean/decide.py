@@ -5,7 +5,8 @@ from __future__ import annotations
 from contextlib import suppress
 
 from slsolver.boolean.circuit import Circuit, Node, Unsupported, Valuation, descendants
-from slsolver.boolean.encoding import Encoding, Heap
+from slsolver.boolean.encoding import Encoding
+from slsolver.boolean.heaps import Heap
 from slsolver.boolean.lowering import Lowering
 from slsolver.boolean.query import solve
 from slsolver.boolean.values import Values, concrete
@@ -109,7 +110,8 @@ def _model(problem: Problem, lowering: Lowering, heap: Heap, valuation: Valuatio
         lowering.values.circuit.budget.spend(others)
         sort, content_sort = next(iter(problem.heap.items()))
         filler = concrete(lowering.values.fresh(content_sort, []), content_sort, valuation, element)
-        named = [cell.value[1] for cell in heap.cells if cell.value[0] is sort]
+        spoken = [node for node in descendants([lowering.formula]) if node.op == "pto"]
+        named = [cell.value[1] for cell in (*spoken, *heap.cells) if cell.value[0] is sort]
         first = 1 + max([address_of(sort, address) for address in (*named, lowering.nil(sort))])
         cells[sort].update(dict.fromkeys(range(first, first + others), filler))
     return Model(values, cells)

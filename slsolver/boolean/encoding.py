@@ -1,8 +1,6 @@
-"""Separation logic as pure logic, on heaps made of finitely many symbolic cells.
+"""Separation logic as pure logic, on the symbolic heaps of `heaps.py`.
 
-A formula cannot tell apart the cells at addresses that it does not name (Calcagno, Yang and
-O'Hearn, 2001). So a heap is one possible cell for each named address, and a count of the others.
-`sep` then quantifies over which cells go where, and `wand` over a second such heap.
+`sep` quantifies over which cells go where, and `wand` over a second heap.
 
 A strict formula needs less. Asserted, or as the antecedent of a wand, it *generates* the heap.
 Under `sep` it *carves* its cells out of the heap, and only a disjunction leaves a choice.
@@ -10,10 +8,8 @@ Under `sep` it *carves* its cells out of the heap, and only a disjunction leaves
 
 from __future__ import annotations
 
-from itertools import combinations
-
-from slsolver.boolean.circuit import Node, descendants
-from slsolver.boolean.values import Symbolic
+from slsolver.boolean.circuit import Node
+from slsolver.boolean.heaps import Heap, Heaps
 from slsolver.logic.symbols import BOOL, Sort
 
 TYPE_CHECKING = False
@@ -21,30 +17,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from slsolver.boolean.lowering import Lowering
-
-PAIRWISE_CELLS = 40  # beyond this, n formulas on an unknown function beat n² disequalities
-
-
-class Heap:
-    """`cells` maps `pto` nodes to whether that cell is present. `others` counts the unnamed ones.
-
-    The cells present have distinct addresses, and none is nil: whoever makes a heap asserts that.
-    """
-
-    __slots__ = ("_by_address", "cells", "others", "parts", "truths")
-
-    def __init__(self, cells: dict[Node, Node], others: Node) -> None:
-        self.cells = {cell: on for cell, on in cells.items() if on.op != "or" or on.args}
-        self.others = others
-        self.truths: dict[tuple[Node, bool], Node] = {}
-        self.parts: dict[tuple[Node, bool], tuple[Node, Heap]] = {}
-        self._by_address: dict[Node, list[Node]] = {}
-
-    def spelled_alike(self, address: Node) -> list[Node]:
-        if not self._by_address:
-            for cell in self.cells:
-                self._by_address.setdefault(cell.value[1], []).append(cell)
-        return self._by_address.get(address, [])
 
 
 class Encoding:
@@ -54,9 +26,6 @@ class Encoding:
     cells whose addresses are spelled like its own, and by the first disjunct that fits. That is
     linear where the exact encoding is quadratic and quantified. It adds models if `loosened`.
 
-    An address that depends on a quantified variable cannot be named in advance. Heaps then have
-    `spare` further cells of each sort, and models may be lost: `bounded` says so.
-
     Throughout, `wanted` tells whether the problem needs a formula to hold or to fail, and `chosen`
     collects the variables that the caller must quantify existentially.
     """
@@ -64,29 +33,26 @@ class Encoding:
     def __init__(
         self, lowering: Lowering, contents: dict[Sort, Sort], rough: bool, spare: int
     ) -> None:
-        self.loosened = self.bounded = False
-        self._nil = lowering.nil
+        self.loosened = False
+        self._heaps = Heaps(lowering, contents, spare)
         self._values = lowering.values
         self._circuit = circuit = lowering.values.circuit
         self._contents = contents
         self._rough = rough
-        self._spare = spare
-        self._allocated: set[Node] = set()
-        self._empty = Heap({}, circuit.zero)
         asserted = self._without_outer_binders(lowering.formula)
         if not asserted.spatial:
-            self.formula, self.heap = asserted, self._empty
+            self.formula, self.heap = asserted, self._heaps.empty
             return
         rest = list(asserted.args if asserted.op == "and" else (asserted,))
-        if asserted.strict:
-            described, self.heap = self._generate(rest.pop(_strictest(rest)), True, [])
-        else:
-            described, self.heap = self._any_heap(rest, [])
-        separated = self._separated(self.heap, outermost=True)
-        certain = [cell for cell, present in self.heap.cells.items() if present is circuit.true]
-        self._allocated = {cell.value[1] for cell in certain}
+        described, self.heap = self._generate(rest.pop(_strictest(rest)), (asserted,), True, [])
+        separated = self._heaps.adopt(self.heap)
         holding = (self._holds(part, self.heap, True) for part in rest)
         self.formula = circuit.all((described, separated, circuit.all(holding)))
+
+    @property
+    def bounded(self) -> bool:
+        """Whether heaps were limited to `spare` cells at quantified addresses, losing models."""
+        return self._heaps.bounded
 
     def _without_outer_binders(self, formula: Node) -> Node:
         circuit = self._circuit
@@ -128,22 +94,18 @@ class Encoding:
         fits, part = self._carve_all(operands, heap, wanted, chosen)
         if fits is circuit.false:
             return fits
-        remainder = self._holds(last, self._without(heap, part), wanted)
+        remainder = self._holds(last, self._heaps.without(heap, part), wanted)
         return circuit.exists(chosen, circuit.all((fits, remainder)))
 
     def _wand(self, given: Node, then: Node, heap: Heap, wanted: bool) -> Node:
         circuit = self._circuit
         chosen: list[Node] = []
-        if given.strict:
-            described, added = self._generate(given, not wanted, chosen)
-        else:
-            described, added = self._any_heap((given, then), chosen)
-            described = circuit.all((described, self._holds(given, added, not wanted)))
+        described, added = self._generate(given, (given, then), not wanted, chosen)
         pairs = [(old, new) for old in heap.cells.items() for new in added.cells.items()]
-        possible = circuit.all((described, self._separated(added), self._apart(pairs)))
+        possible = circuit.all((described, self._heaps.separated(added), self._heaps.apart(pairs)))
         if possible is circuit.false:
             return circuit.true
-        fails = circuit.negate(self._holds(then, self._union([heap, added])[1], wanted))
+        fails = circuit.negate(self._holds(then, self._heaps.union([heap, added])[1], wanted))
         return circuit.negate(circuit.exists(chosen, circuit.all((possible, fails))))
 
     def _carve(
@@ -156,9 +118,9 @@ class Encoding:
         circuit.budget.spend()
         choices = len(chosen)
         if op == "cutoff" and wanted:
-            fits, part = circuit.false, self._empty
+            fits, part = circuit.false, self._heaps.empty
         elif op == "cutoff" or not formula.strict:
-            fits, part = self._any_part(heap, chosen)
+            fits, part = self._heaps.any_part(heap, chosen)
             fits = circuit.all((fits, self._holds(formula, part, wanted)))
         elif op == "pto":
             fits, part = self._carve_cell(formula, heap, wanted)
@@ -184,13 +146,13 @@ class Encoding:
             self.loosened |= len(candidates) < len(heap.cells)
         taken, matches = {}, []
         for cell in candidates:
-            here = circuit.all((heap.cells[cell], self._same_address(cell, formula)))
+            here = circuit.all((heap.cells[cell], self._heaps.same_address(cell, formula)))
             if here is not circuit.false:
                 taken[cell] = here
                 same = self._values.equal(cell.value[2], content, self._contents[sort])
                 matches.append(circuit.all((here, same)))
         # That the address is not nil follows, but said aloud it shows that disjuncts are exclusive.
-        fits = circuit.all((self._not_nil(formula), circuit.any(matches)))
+        fits = circuit.all((self._heaps.not_nil(formula), circuit.any(matches)))
         return fits, Heap(taken, circuit.zero)
 
     def _carve_all(
@@ -201,10 +163,10 @@ class Encoding:
         for formula in formulas:
             fits, part = self._carve(formula, heap, wanted, chosen)
             if fits is circuit.false:
-                return fits, self._empty
+                return fits, self._heaps.empty
             conditions.append(fits)
             parts.append(part)
-        disjoint, whole = self._union(parts)
+        disjoint, whole = self._heaps.union(parts)
         enough = circuit.true
         if whole.others is not circuit.zero:
             enough = circuit.at_most(whole.others, heap.others)
@@ -215,7 +177,7 @@ class Encoding:
     ) -> tuple[Node, Heap]:
         circuit = self._circuit
         conditions: list[Node] = []
-        whole = self._empty
+        whole = self._heaps.empty
         for formula in formulas:
             fits, part = self._carve(formula, heap, wanted, chosen)
             taken = fits
@@ -226,149 +188,57 @@ class Encoding:
                     chosen.append(circuit.variable(BOOL))
                     taken = circuit.all((fits, chosen[-1]))
             if taken is not circuit.false:
-                whole = self._either(taken, part, whole) if conditions else part
+                whole = self._heaps.either(taken, part, whole) if conditions else part
                 conditions.append(taken)
         return circuit.any(conditions), whole
 
-    def _generate(self, formula: Node, wanted: bool, chosen: list[Node]) -> tuple[Node, Heap]:
-        """A condition, and the heap of a strict formula if its addresses are also separated."""
+    def _generate(
+        self, formula: Node, observers: tuple[Node, ...], wanted: bool, chosen: list[Node]
+    ) -> tuple[Node, Heap]:
+        """A condition and a heap that, once separated, is every heap on which the formula holds.
+
+        `observers` are all the formulas that will be asked of it.
+        """
         circuit, op, args = self._circuit, formula.op, list(formula.args)
         circuit.budget.spend()
         if op == "pto":
             return circuit.true, Heap({formula: circuit.true}, circuit.zero)
         if op == "cutoff":
-            return circuit.false, self._empty
-        if op == "and":
-            described, heap = self._generate(args.pop(_strictest(args)), wanted, chosen)
+            return circuit.false, self._heaps.empty
+        if op == "and" and formula.spatial:
+            described, heap = self._generate(args.pop(_strictest(args)), observers, wanted, chosen)
             return circuit.all([described, *[self._holds(arg, heap, wanted) for arg in args]]), heap
+        if not formula.strict and not _is_framed(formula):
+            described, heap = self._heaps.any_heap(observers, chosen)
+            return circuit.all((described, self._holds(formula, heap, wanted))), heap
         chosen += formula.value if op == "exists" else ()
-        generated = [self._generate(arg, wanted, chosen) for arg in args]
+        generated = [self._generate(arg, observers, wanted, chosen) for arg in args]
         if op != "or":
-            disjoint, heap = self._union([heap for _, heap in generated])
-            return circuit.all([disjoint, *[described for described, _ in generated]]), heap
+            disjoint, whole = self._heaps.union([heap for _, heap in generated])
+            unshadowed, heap = self._heaps.without_shadowed(whole)
+            conditions = [described for described, _ in generated]
+            return circuit.all([disjoint, unshadowed, *conditions]), heap
         possible = [option for option in generated if option[0] is not circuit.false]
-        described, heap = possible.pop() if possible else (circuit.false, self._empty)
+        described, heap = possible.pop() if possible else (circuit.false, self._heaps.empty)
         for condition, other in possible:
             chosen.append(circuit.variable(BOOL))
             described = circuit.choose(chosen[-1], condition, described)
-            heap = self._either(chosen[-1], other, heap)
+            heap = self._heaps.either(chosen[-1], other, heap)
         return described, heap
 
-    def _any_heap(self, formulas: Iterable[Node], chosen: list[Node]) -> tuple[Node, Heap]:
-        """Every heap, as far as these formulas can tell, if its addresses are also separated."""
-        circuit, values = self._circuit, self._values
-        inside = descendants(formulas)
-        bound = {variable for node in inside if node.op == "exists" for variable in node.value}
-        addresses = dict.fromkeys([node.value[:2] for node in inside if node.op == "pto"])
-        named = [pair for pair in addresses if bound.isdisjoint(descendants([pair[1]]))]
-        variables: list[Node] = []
-        others = circuit.zero
-        if len(named) < len(addresses):
-            self.bounded = True
-            for sort in list(self._contents) * self._spare:
-                named.append((sort, values.fresh(sort, variables)))
-        elif self._contents:
-            others = circuit.variable(None)
-            variables.append(others)
-        cells = {}
-        for sort, address in named:
-            content: Symbolic = values.fresh(self._contents[sort], variables)
-            variables.append(circuit.variable(BOOL))
-            cells[circuit.node("pto", (), (sort, address, content))] = variables[-1]
-        chosen += variables
-        counted = circuit.at_most(circuit.zero, others)
-        return circuit.all((counted, values.in_domain(variables))), Heap(cells, others)
 
-    def _any_part(self, heap: Heap, chosen: list[Node]) -> tuple[Node, Heap]:
-        circuit = self._circuit
-        cells = {}
-        for cell, present in heap.cells.items():
-            chosen.append(circuit.variable(BOOL))
-            cells[cell] = circuit.all((present, chosen[-1]))
-        if heap.others is circuit.zero:
-            return circuit.true, Heap(cells, circuit.zero)
-        others = circuit.variable(None)
-        chosen.append(others)
-        limits = (circuit.at_most(circuit.zero, others), circuit.at_most(others, heap.others))
-        return circuit.all(limits), Heap(cells, others)
-
-    def _union(self, heaps: list[Heap]) -> tuple[Node, Heap]:
-        """That no cell is in two of the heaps, and all their cells."""
-        circuit = self._circuit
-        cells: dict[Node, Node] = {}
-        twice = []
-        for heap in heaps:
-            for cell, present in heap.cells.items():
-                if cell in cells:
-                    twice.append(circuit.all((cells[cell], present)))
-                    cells[cell] = circuit.any((cells[cell], present))
-                else:
-                    cells[cell] = present
-        others = circuit.sum([(1, heap.others) for heap in heaps])
-        return circuit.negate(circuit.any(twice)), Heap(cells, others)
-
-    def _without(self, heap: Heap, part: Heap) -> Heap:
-        circuit = self._circuit
-        cells = dict(heap.cells)
-        for cell, taken in part.cells.items():
-            cells[cell] = circuit.all((cells[cell], circuit.negate(taken)))
-        return Heap(cells, circuit.sum([(1, heap.others), (-1, part.others)]))
-
-    def _either(self, condition: Node, then: Heap, otherwise: Heap) -> Heap:
-        circuit = self._circuit
-        cells = {
-            cell: circuit.choose(
-                condition,
-                then.cells.get(cell, circuit.false),
-                otherwise.cells.get(cell, circuit.false),
-            )
-            for cell in then.cells | otherwise.cells
-        }
-        return Heap(cells, circuit.ite(condition, then.others, otherwise.others))
-
-    def _separated(self, heap: Heap, outermost: bool = False) -> Node:
-        """No address is nil or used twice. An unknown function cannot be used under a binder."""
-        circuit, cells = self._circuit, heap.cells.items()
-        conditions = [circuit.implies(present, self._not_nil(cell)) for cell, present in cells]
-        if not outermost or len(cells) <= PAIRWISE_CELLS:
-            return circuit.all([*conditions, self._apart(combinations(cells, 2))])
-        for index, (cell, present) in enumerate(cells):
-            sort, address, _ = cell.value
-            position = circuit.node("apply", (address,), (sort, False))
-            conditions.append(
-                circuit.implies(present, circuit.equal(position, circuit.number(index)))
-            )
-        return circuit.all(conditions)
-
-    def _apart(self, pairs: Iterable[tuple[tuple[Node, Node], tuple[Node, Node]]]) -> Node:
-        circuit = self._circuit
-        clashes = (
-            circuit.all((present, other_present, self._same_address(cell, other)))
-            for (cell, present), (other, other_present) in pairs
-        )
-        return circuit.negate(circuit.any(clashes))
-
-    def _same_address(self, cell: Node, other: Node) -> Node:
-        (sort, address, _), (other_sort, other_address, _) = cell.value, other.value
-        if sort is not other_sort:
-            return self._circuit.false
-        if address in self._allocated and other_address in self._allocated:
-            return self._circuit.true if address is other_address else self._circuit.false
-        return self._circuit.equal(address, other_address)
-
-    def _not_nil(self, cell: Node) -> Node:
-        sort, address, _ = cell.value
-        if address in self._allocated:
-            return self._circuit.true
-        return self._circuit.negate(self._circuit.equal(address, self._nil(sort)))
+def _is_framed(formula: Node) -> bool:
+    """Whether it is strict but for one operand, as `x -> y * true` is."""
+    loose = [arg for arg in formula.args if not arg.strict]
+    return formula.spatial and formula.op in ("sep", "or", "exists") and len(loose) == 1
 
 
 def _strictest(conjuncts: list[Node]) -> int:
-    """The position of a strict conjunct, and if possible of one that leaves no choice."""
+    """The position of the conjunct that says the most about the cells of the heap."""
 
-    def openness(index: int) -> tuple[bool, bool]:
+    def openness(index: int) -> tuple[bool, ...]:
         formula = conjuncts[index]
         plain = all(node.op in ("pto", "emp", "sep") for node in (formula, *formula.args))
-        return not formula.strict, not plain
+        return not formula.strict, not _is_framed(formula), not plain
 
     return min(range(len(conjuncts)), key=openness)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from slsolver.boolean.circuit import Circuit, Node, Valuation, descendants
 from slsolver.logic.symbols import BOOL
 
@@ -21,7 +23,7 @@ def solve(formula: Node, circuit: Circuit, backend: str) -> Valuation | Literal[
     functions = any(node.op == "apply" for node in nodes)
     if not formula.quantified and not functions:
         for truth in (False, True):
-            guess = Valuation(lambda leaf, truth=truth: _unlike_any_other(leaf, truth))  # type: ignore[misc]
+            guess = Valuation(partial(_unlike_any_other, truth=truth))
             if guess.of(formula):
                 return guess
     from slsolver.pure.backend import open_solver
