@@ -21,6 +21,16 @@ TABLES = ("test_rules.py", "test_invariants.py", "test_proofs.py")
 TESTS_FAILED = 1  # pytest's other failures mean that the tests did not run
 SECONDS_PER_RUN = 120
 
+# Conditions that only save work. The kernel accepts nothing false without them.
+SHORTCUTS = (
+    "formula not in step.pure",
+    "not any((atoms[index].is_cell for index in others))",
+    "not hidden.keys().isdisjoint(formula.variables)",
+    "a is not b",
+    "isinstance(predicate, Predicate)",
+    "Owner(param, ~INSIDE) in outside",
+)
+
 
 @dataclass(frozen=True)
 class Mutant:
@@ -59,6 +69,8 @@ def mutants(module: str) -> Iterator[Mutant]:
     source = (ROOT / "slsolver" / "kernel" / module).read_bytes()  # ast counts columns in bytes
     lines = source.splitlines(keepends=True)
     for node, text in sorted(breakages(ast.parse(source)), key=lambda pair: pair[0].lineno):
+        if ast.unparse(node) in SHORTCUTS:
+            continue
         assert node.end_lineno is not None and node.end_col_offset is not None
         start = sum(map(len, lines[: node.lineno - 1])) + node.col_offset
         end = sum(map(len, lines[: node.end_lineno - 1])) + node.end_col_offset

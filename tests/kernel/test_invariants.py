@@ -1,13 +1,14 @@
 import pytest
 
 from slsolver.kernel.facts import preserved
-from slsolver.logic.formulas import FALSE, conjunction, linear
+from slsolver.logic.formulas import FALSE, linear
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import FULL, LEN, LOOP, LS, PAIR, define, formula, names
 
 NEVER = define("never", "a", "E b. a->b * never(b)")
 TWOS = define("twos", "a", "emp", "E b c. a->b * b->c * twos(c)")
 LOOSE = define("loose", "a", "a->a * true")
+GUARDED = define("guarded", "a b", "emp", "E c. a->c * guarded(c,b) & a!=b")
 CALLER = define("caller", "a b", "full(a,b)")
 [n] = names("n")
 
@@ -20,6 +21,7 @@ def size(predicate, constant, relation, modulus=0, others=()):
 TRUE_ONES = {
     "empty or rooted": (LS, formula("a=b | held(a)")),
     "rooted": (FULL, formula("held(a), a!=nil")),
+    "the far end is outside": (GUARDED, formula("absent(b)")),
     "a bound": (LEN, formula("n>=0")),
     "the length is the size": (LEN, size(LEN, 0, "=", others=[(n, -1)])),
     "an exact size": (PAIR, size(PAIR, -2, "=")),
@@ -38,7 +40,7 @@ FALSE_ONES = {
     "the wrong parity": (TWOS, size(TWOS, 0, "=", 4)),
     "any heap has any size": (LOOSE, size(LOOSE, -1, "=")),
     "a variable of a case": (PAIR, formula("held(b)")),
-    "a stranger": (LS, conjunction([formula("x=y | x!=y")])),
+    "a stranger": (LS, formula("x=y | x!=y")),
     "a base case beside a loop": (LOOP, FALSE),
 }
 

@@ -161,7 +161,7 @@ def test_a_framed_address_stays_apart_only_if_that_is_kept():
     [
         ("ls(x,y) |- E u. ls(x,u)", steps.Induct(0, ((), (u,)))),
         ("emp |- E u. emp & u=x", steps.Case(formula("u=x"))),
-        ("emp |- E u. emp & u!=u | u=y", steps.Weaken({}, (formula("u=y"),))),
+        ("emp |- E u. emp & u=y", steps.Weaken({}, (formula("u=y"),))),
     ],
 )
 def test_a_binder_is_not_captured(conclusion, step):
@@ -193,6 +193,7 @@ def on_the_right(*formulas, atoms=(), bound=()):
 
 def calling(params, *cases):
     predicate = Predicate("p", params)
+    predicate.size = n
     predicate.cases = cases
     return on_the_right(atoms=(Atom(predicate, params),))
 
@@ -210,6 +211,9 @@ MALFORMED = {
     "equal across sorts": (on_the_left(Equal(x, n, True)), "ill sorted"),
     "equal on integers": (on_the_left(Equal(n, n.fresh(), True)), "ill sorted"),
     "arithmetic on locations": (on_the_left(Linear(((x, 1),), 0, "<=", 0)), "ill sorted"),
+    "a strict inequality": (on_the_left(Linear(((n, 1),), 0, "<", 0)), "no such relation"),
+    "an order with a modulus": (on_the_left(Linear(((n, 1),), 0, "<=", 2)), "no such relation"),
+    "a negative modulus": (on_the_left(Linear(((n, 1),), 0, "=", -2)), "no such relation"),
     "inside a disjunction": (on_the_left(Junction(False, (Equal(x, n, True),))), "ill sorted"),
     "absence on the right": (on_the_right(absent(x)), "not pure"),
     "absence in a disjunction on the right": (on_the_right(formula("x=y | held(x)")), "not pure"),
@@ -218,6 +222,8 @@ MALFORMED = {
     "nil quantified": (on_the_left(Quantified(True, (LOC.nil,), formula("x=nil"))), "nil is bound"),
     "a repeated parameter": (calling((a, a)), "parameters are not distinct"),
     "nil as a parameter": (calling((LOC.nil,)), "parameters are not distinct"),
+    "the size as a parameter": (calling((n,)), "parameters are not distinct"),
+    "a case binds the size": (calling((a,), heap("E n. emp & n=5")), "binds a parameter"),
     "a case binds a parameter": (calling((a,), heap("E a. a->a")), "binds a parameter"),
     "a case is open": (calling((a,), heap("a->x")), "has a free variable"),
     "absence in a case": (calling((a,), heap("emp & absent(a)")), "not pure"),

@@ -136,6 +136,7 @@ NOT_NEW = "not new"
 POSITION = "no such position"
 TWICE = "used twice"
 SINGLE = "not a single heap"
+SHARES = "partition"
 MAY_STAY = "may not shrink"
 
 REJECTED = {
@@ -210,12 +211,12 @@ REJECTED = {
     "frame: the cell is in the remainder": (
         "ls(x,y) * x->y |- ls(x,y)", frame([0], [0], "", True), MAY_STAY,
     ),
-    "separate: a left atom is lost": ("x->y * y->x |- x->y", separate(share([0], [0])), "partition"),
+    "separate: a left atom is lost": ("x->y * y->x |- x->y", separate(share([0], [0])), SHARES),
     "separate: a left atom is shared": (
-        "x->y |- x->y * x->y", separate(share([0], [0]), share([0], [1])), "partition",
+        "x->y |- x->y * x->y", separate(share([0], [0]), share([0], [1])), SHARES,
     ),
-    "separate: a right atom is lost": ("x->y |- x->y * y->x", separate(share([0], [0])), "partition"),
-    "separate: an obligation is lost": ("x->y |- x->y & x=y", separate(share([0], [0])), "partition"),
+    "separate: a right atom is lost": ("x->y |- x->y * y->x", separate(share([0], [0])), SHARES),
+    "separate: an obligation is lost": ("x->y |- x->y & x=y", separate(share([0], [0])), SHARES),
     "separate: a shared existential": (
         "x->y * y->z |- E u. x->u * y->u", separate(share([0], [0]), share([1], [1])), "share",
     ),

@@ -100,6 +100,7 @@ def test_implication_and_known_truths(first, then, claim):
     base = PureSolver().context(first)
     context = base.assume(then)
     assert context.implies(claim) == (judged([*first, *then, claim.negate()]) is False)
+    assert context.implies_by_cases(claim) == context.implies(claim)
     if (truth := context.known(claim)) is not None:
         assert judged([*first, *then, claim.negate() if truth else claim]) is False
     assert base.refuted() == (judged(first) is False), "assume changed its base"
