@@ -26,7 +26,7 @@ def verdicts(generator, assertion, max_cells):
 
 @pytest.fixture(autouse=True)
 def _short_attempts(monkeypatch):
-    monkeypatch.setattr(judge, "ATTEMPTS", ((1, 30), (None, 500), (4, 30)))
+    monkeypatch.setattr(judge, "ATTEMPTS", ((1, 30), ("symbolic", 500), ("ground", 300), (4, 30)))
 
 
 @settings(max_examples=200)

@@ -24,6 +24,10 @@ PRELUDE = """
   (or (and (= a b) empty) (pto a b) (exists ((u L)) (sep (closure a u) (closure u b)))))
 (define-fun-rec even ((k Int)) Bool (or (= k 0) (and (> k 0) (even (- k 2)))))
 (define-fun-rec climbs ((k Int)) Bool (climbs (+ k 1)))
+(define-fun-rec below ((k Int)) Bool (or (= k 7) (exists ((j Int)) (and (<= k j) (below j)))))
+(define-fun-rec halves ((a L) (b L) (k Int)) Bool
+  (or (and (= a b) (= k 0) empty) (and (pto a b) (= k 1))
+      (exists ((u L) (i Int) (j Int)) (and (= k (+ i j)) (sep (halves a u i) (halves u b j))))))
 (define-fun larger ((a Int) (b Int)) Int (ite (< a b) b a))
 """
 CHAIN, CYCLE = {1: 2, 2: 3}, {1: 2, 2: 1}  # x, y and z are 1, 2 and 3, and n is 2
@@ -90,7 +94,13 @@ def verdict(formula, cells):
         ("(wand true (not (sep (not empty) (not empty) (not empty))))", {}, False),
         ("(wand (not (sep (pto x y) true)) (not (wand (pto x y) false)))", {}, False),
         ("(wand (seg y z) false)", {}, None),
-        ("(climbs 0)", {}, None),
+        ("(climbs 0)", {}, False),
+        ("(halves x z 2)", CHAIN, True),
+        ("(halves x z 3)", CHAIN, False),
+        ("(exists ((k Int)) (and (distinct k n) (halves x z k)))", CHAIN, False),
+        ("(below (- 50))", {}, True),
+        ("(below 8)", {}, False),
+        ("(exists ((k Int)) (even (+ k k 1)))", {}, None),
         ("(= (div n 0) 0)", {}, None),
         ("(or (= (div n 0) 0) (= n 2))", {}, True),
     ],

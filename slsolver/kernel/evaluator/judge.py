@@ -23,12 +23,11 @@ if TYPE_CHECKING:
     from slsolver.pure.solver import PureSolver
 
 Heap = dict[tuple[Sort, int], Value]
-Question = tuple[Rule, tuple[Value, ...], frozenset[tuple[Sort, int]]]
 
 MAX_NESTING = 24  # searches within searches, each a dozen frames of Python's stack
-# Attempts on a rule that loops without taking a cell, each with a limit, since it may never end:
-# the patience of a search or None for the table, and the steps.
-ATTEMPTS = ((1, 200), (None, 20_000), (4, 5_000), (1024, 5_000))
+# Attempts on a rule that loops without taking a cell: a search with some patience, or a table.
+# Each has a limit on steps, since it might never end.
+ATTEMPTS = ((1, 200), ("symbolic", 10_000), ("ground", 8_000), (4, 1_000), (1024, 2_000))
 
 
 class Judge:
@@ -82,58 +81,27 @@ class Judge:
         self._open.append((rule, args, heap))
         try:
             search = Search(self, heap, 0, None)
-            verdict = search.run(rule, args)
-            for patience, steps in ATTEMPTS:
+            verdict = self.possible(search.run(rule, args))
+            for method, steps in ATTEMPTS:
                 if verdict is None and search.was_cut:
-                    verdict = self._attempt(rule, args, heap, patience, steps + 4 * len(heap))
+                    verdict = self._attempt(rule, args, heap, method, steps + 4 * len(heap))
             return verdict
         finally:
             self._open.pop()
 
     def _attempt(
-        self, rule: Rule, args: tuple[Value, ...], heap: Heap, patience: int | None, steps: int
+        self, rule: Rule, args: tuple[Value, ...], heap: Heap, method: object, steps: int
     ) -> Verdict:
         outer = self.budget
         inner = self.budget = Budget(min(steps, outer.limit - outer.spent), outer.deadline)
         try:
-            if patience is None:
-                return Table(self, heap).solve(rule, args)
-            return Search(self, heap, patience, None).run(rule, args)
+            if isinstance(method, int):
+                return self.possible(Search(self, heap, method, None).run(rule, args))
+            from slsolver.kernel.evaluator.table import Table
+
+            return Table(self, heap, method == "symbolic").solve(rule, args)
         except OutOfSteps:
             return None
         finally:
             self.budget = outer
             outer.spend(inner.spent)
-
-
-class Table:
-    """Kleene's iteration, on just the calls that come up. An answer starts False and only rises."""
-
-    def __init__(self, judge: Judge, heap: Heap) -> None:
-        self.judge = judge
-        self.heap = heap
-        self.answers: dict[Question, Verdict] = {}
-        self.readers: dict[Question, dict[Question, None]] = {}
-        self.stale: dict[Question, None] = {}
-
-    def solve(self, rule: Rule, args: tuple[Value, ...]) -> Verdict:
-        goal = self.current = (rule, args, frozenset(self.heap))
-        self.so_far(rule, args, self.heap)
-        while self.stale and not self.answers[goal]:
-            question = self.current = next(iter(self.stale))
-            del self.stale[question]
-            if not (before := self.answers[question]):
-                heap = {key: cell for key, cell in self.heap.items() if key in question[2]}
-                answer = Search(self.judge, heap, 0, self).run(question[0], question[1])
-                if answer is not False and answer is not before:
-                    self.answers[question] = answer
-                    self.stale.update(self.readers[question])
-        return self.answers[goal]
-
-    def so_far(self, rule: Rule, args: tuple[Value, ...], heap: Heap) -> Verdict:
-        question = (rule, args, frozenset(heap))
-        if question not in self.answers:
-            self.answers[question] = False
-            self.stale[question] = None
-        self.readers.setdefault(question, {})[self.current] = None
-        return self.answers[question]

@@ -9,15 +9,16 @@ from __future__ import annotations
 
 from itertools import combinations, count
 
-from slsolver.kernel.evaluator.operators import compare, same, stored, symbol
+from slsolver.kernel.evaluator.operators import compare, same, stored, substitute, symbol
 from slsolver.kernel.evaluator.rules import ALSO, VALUE, Opaque, Rule
 from slsolver.kernel.evaluator.samples import integers, samples
 from slsolver.kernel.evaluator.scope import Scope
 from slsolver.kernel.evaluator.steps import Unknown, resolve
-from slsolver.kernel.evaluator.verdicts import Verdict, every, some
-from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, conjunction, junction, linear
+from slsolver.kernel.evaluator.verdicts import CONDITIONS, Condition, all_of, any_of
+from slsolver.logic.formulas import FALSE, TRUE, Formula, conjunction
 from slsolver.logic.heaps import ANY_HEAP
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,21 +45,40 @@ class Leftovers:
             for subject, values, *_ in self.parts + checks
             if not isinstance(subject, Formula)
             for value, sort in zip(values, subject.sorts, strict=True)
-            if sort.constructors or _role(subject) is not VALUE
+            if self._needs_value(subject, sort)
         ]
         self.names: dict[Unknown, Var] = {}
 
-    def verdict(self) -> Verdict:
+    def _needs_value(self, subject: Rule | Opaque, sort: Sort) -> bool:
+        if isinstance(subject, Rule):
+            return not (self.search.table and self.search.table.leaves_open(sort))
+        return subject.role is not VALUE or bool(sort.constructors)
+
+    def condition(self) -> Condition:
+        """When all that was put off can be done, in terms of the search's open arguments."""
         self.judge.budget.spend(2 + len(self.pure) + len(self.needed) // 16)
         constraint, is_whole = self._constraint()
         if (possible := self.judge.possible(constraint)) is False:
-            return False
+            return FALSE
         for value, sort in self.needed:
             if type(unknown := resolve(value)) is Unknown:
-                found = some(self._instances(unknown, sort, constraint))
+                found = any_of(self._instances(unknown, sort, constraint))
                 unknown.value = None
                 return found
-        return every(self._spatial()) and (possible if is_whole else None)
+        spatial = all_of(self._spatial())
+        if spatial is None or spatial == FALSE or not is_whole:
+            return spatial if spatial == FALSE else None
+        whole = conjunction([constraint, spatial])
+        if self.search.open:
+            return self._projected(whole)
+        return CONDITIONS[possible if spatial == TRUE else self.judge.possible(whole)]
+
+    def _projected(self, formula: Formula) -> Condition:
+        links = []
+        for variable, unknown in self.search.open.items():
+            value = self._named(resolve(unknown))
+            links.append(compare(symbol(variable), "=", _as_sum(value)))
+        return eliminate(tuple(self.names.values()), conjunction([formula, *links]))
 
     def _constraint(self) -> tuple[Formula, bool]:
         """What the pure checks ask of the unknowns, and whether that is all they ask."""
@@ -67,12 +87,12 @@ class Leftovers:
             values = [self._named(resolve(value)) for value in held]
             formula: Formula | None
             if isinstance(subject, Opaque):
-                *inputs, result = [symbol(v) if isinstance(v, Var) else v for v in values]
+                *inputs, result = map(_as_sum, values)
                 scope = Scope(self.judge, dict(zip(subject.params, inputs, strict=True)), {})
                 value = stored(scope.value(subject.term))
                 formula = None if value is None else same(value, result, subject.term.sort)
             else:
-                formula = _substitute(subject, dict(zip(subject.variables, values, strict=True)))
+                formula = substitute(subject, dict(zip(subject.variables, values, strict=True)))
             if formula == FALSE:
                 return FALSE, True
             if formula is not None:
@@ -86,8 +106,8 @@ class Leftovers:
             self.names[value] = Var("unknown", INT)
         return self.names[value]
 
-    def _instances(self, unknown: Unknown, sort: Sort, constraint: Formula) -> Iterator[Verdict]:
-        """The verdict for each value of the unknown, then None if there may be other values."""
+    def _instances(self, unknown: Unknown, sort: Sort, constraint: Formula) -> Iterator[Condition]:
+        """The condition for each value of the unknown, then None if there may be other values."""
         heap = self.search.heap
         candidates: list[Any] = []
         if sort is BOOL or sort.constructors:
@@ -101,7 +121,7 @@ class Leftovers:
             candidates += [*seen, next(new for new in count() if new not in seen)]
             is_exhaustive = sort is not INT
         for unknown.value in candidates:
-            yield self.verdict()
+            yield self.condition()
         if sort is INT and (name := self._named(unknown)) in constraint.variables:
             for _ in range(MAX_GUESSES):  # the constraint may allow only a few more
                 untried = [compare(symbol(name), "=", value).negate() for value in candidates]
@@ -110,24 +130,24 @@ class Leftovers:
                     break
                 unknown.value = solution.get(name, 0)
                 candidates.append(unknown.value)
-                yield self.verdict()
-        yield False if is_exhaustive else None
+                yield self.condition()
+        yield FALSE if is_exhaustive else None
 
-    def _spatial(self) -> Iterator[Verdict]:
+    def _spatial(self) -> Iterator[Condition]:
         for subject, values, cells in self.also:
             yield None if cells is None else self._holds(subject, values, cells)
         yield self._share(0, self.search.free)
 
-    def _share(self, index: int, heap: Heap) -> Verdict:
+    def _share(self, index: int, heap: Heap) -> Condition:
         """Whether the heap can be divided among the parts from `index` on."""
         if index == len(self.parts):
-            return self.is_loose or not heap
+            return CONDITIONS[self.is_loose or not heap]
         takes_all = index == len(self.parts) - 1 and not self.is_loose
         sizes = [len(heap)] if takes_all else range(len(heap) + 1)
         splits = (cells for size in sizes for cells in combinations(heap, size))
-        return some(every(self._split(index, heap, cells)) for cells in splits)
+        return any_of(all_of(self._split(index, heap, cells)) for cells in splits)
 
-    def _split(self, index: int, heap: Heap, cells: Iterable[Any]) -> Iterator[Verdict]:
+    def _split(self, index: int, heap: Heap, cells: Iterable[Any]) -> Iterator[Condition]:
         subject, values = self.parts[index]
         yield self._holds(subject, values, cells)
         rest = dict(heap)
@@ -135,14 +155,14 @@ class Leftovers:
             del rest[cell]
         yield self._share(index + 1, rest)
 
-    def _holds(self, subject: Rule | Opaque, values: list[Any], cells: Iterable[Any]) -> Verdict:
+    def _holds(self, subject: Rule | Opaque, values: list[Any], cells: Iterable[Any]) -> Condition:
         self.judge.budget.spend(1 + len(self.search.heap) // 64)
         args, heap = tuple(map(resolve, values)), {cell: self.search.heap[cell] for cell in cells}
         if isinstance(subject, Rule):
             assert self.search.table is not None
-            return self.search.table.so_far(subject, args, heap)
+            return self.search.table.so_far(subject, tuple(map(self._named, args)), heap)
         stack = dict(zip(subject.params, args, strict=True))
-        return Scope(self.judge, stack, heap).truth(subject.term)
+        return CONDITIONS[Scope(self.judge, stack, heap).truth(subject.term)]
 
 
 def _entries(chain: Chain) -> list[Any]:
@@ -153,16 +173,9 @@ def _entries(chain: Chain) -> list[Any]:
     return entries[::-1]
 
 
+def _as_sum(value: Any) -> Any:
+    return symbol(value) if isinstance(value, Var) else value
+
+
 def _role(subject: object) -> str | None:
     return subject.role if isinstance(subject, Opaque) else None
-
-
-def _substitute(formula: Formula, values: dict[Var, Any]) -> Formula:
-    """Replace each variable by an integer or by another variable."""
-    if isinstance(formula, Junction):
-        return junction(formula.is_and, [_substitute(part, values) for part in formula.parts])
-    assert isinstance(formula, Linear)
-    terms = [(values[variable], factor) for variable, factor in formula.terms]
-    constant = formula.constant + sum([v * k for v, k in terms if not isinstance(v, Var)])
-    unknown = [(v, k) for v, k in terms if isinstance(v, Var)]
-    return linear(unknown, constant, formula.relation, formula.modulus)

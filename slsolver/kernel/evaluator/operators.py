@@ -6,20 +6,25 @@ plain value, TRUE or FALSE. None is a result that the model does not fix or that
 
 from __future__ import annotations
 
+from slsolver.kernel.evaluator.verdicts import all_of
 from slsolver.logic.formulas import (
     FALSE,
     TRUE,
     Formula,
+    Junction,
+    Linear,
+    Quantified,
     conjunction,
     disjunction,
     exists,
+    junction,
     linear,
 )
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable
     from typing import Any
 
     from slsolver.logic.terms import Term
@@ -72,7 +77,7 @@ def same(left: Any, right: Any, sort: Sort) -> Formula | None:
         return None
     if left[0] is not right[0]:
         return FALSE
-    return _all(map(same, left[1], right[1], [sort for _, sort in left[0].fields]))
+    return all_of(map(same, left[1], right[1], [sort for _, sort in left[0].fields]))
 
 
 def choose(condition: Formula, first: int | Sum, second: int | Sum) -> int | Sum:
@@ -104,10 +109,17 @@ def in_range(variable: Var, sort: Sort) -> Formula:
     return conjunction([compare(0, "<=", symbol(variable)), compare(symbol(variable), "<=", 1)])
 
 
-def _all(parts: Iterable[Formula | None]) -> Formula | None:
-    listed = list(parts)
-    known = conjunction([part for part in listed if part is not None])
-    return known if known == FALSE or None not in listed else None
+def substitute(formula: Formula, values: dict[Var, Any]) -> Formula:
+    """Replace free variables by integers, or by variables that the formula does not bind."""
+    if isinstance(formula, Junction):
+        return junction(formula.is_and, [substitute(part, values) for part in formula.parts])
+    if isinstance(formula, Quantified):
+        return Quantified(formula.is_exists, formula.bound, substitute(formula.body, values))
+    assert isinstance(formula, Linear)
+    terms = [(values.get(variable, variable), factor) for variable, factor in formula.terms]
+    constant = formula.constant + sum([v * k for v, k in terms if not isinstance(v, Var)])
+    unknown = [(v, k) for v, k in terms if isinstance(v, Var)]
+    return linear(unknown, constant, formula.relation, formula.modulus)
 
 
 def _distinct(term: Term, *values: Any) -> Formula | None:
@@ -115,7 +127,7 @@ def _distinct(term: Term, *values: Any) -> Formula | None:
     if all(isinstance(value, int) for value in held):
         return TRUE if len(set(held)) == len(held) else FALSE
     pairs = [same(a, b, term.args[0].sort) for i, a in enumerate(held) for b in held[:i]]
-    return _all([pair and pair.negate() for pair in pairs])
+    return all_of([pair and pair.negate() for pair in pairs])
 
 
 def _equal(term: Term, left: Any, right: Any) -> Formula | None:

@@ -138,8 +138,11 @@ class _Case:
         if op == "sep":
             return [(arg, scope) for arg in term.args]
         if op == "exists":
-            fresh = {variable: symbol(self._fresh(variable.sort)) for variable in term.value}
-            return [(term.args[0], Scope(self.judge, scope.stack | fresh, {}))]
+            stack = dict(scope.stack)
+            while term.op == "exists":
+                stack.update({bound: symbol(self._fresh(bound.sort)) for bound in term.value})
+                term = term.args[0]
+            return [(term, Scope(self.judge, stack, {}))]
         if op == "or" or (op == "ite" and not survey.is_spatial(term.args[0])):
             self._call(self.rules.of_term(term, scope.stack), scope)
         elif any(map(survey.is_spatial, term.args)):

@@ -13,8 +13,8 @@ from slsolver.kernel.evaluator.operators import (
     stored,
     symbol,
 )
-from slsolver.kernel.evaluator.verdicts import Verdict, negate
-from slsolver.logic.formulas import FALSE, TRUE, conjunction, disjunction, exists, junction
+from slsolver.kernel.evaluator.verdicts import CONDITIONS, Verdict, all_of, any_of, negate
+from slsolver.logic.formulas import FALSE, TRUE, conjunction, disjunction, exists
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
 from slsolver.logic.terms import Function, Term
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from slsolver.kernel.evaluator.judge import Heap, Judge
     from slsolver.logic.formulas import Formula
     from slsolver.logic.recursion import Recursive
-
-FORMULAS = {True: TRUE, False: FALSE, None: None}
 
 
 class Scope:
@@ -65,7 +63,7 @@ class Scope:
         elif op in ("exists", "forall") and not self.judge.survey.is_spatial(term):
             value = yield self._quantified(term)
         elif op in ("exists", "forall", "sep", "wand"):
-            value = FORMULAS[self._spatial(term)]
+            value = CONDITIONS[self._spatial(term)]
         else:
             args = []
             for arg in term.args:
@@ -78,7 +76,7 @@ class Scope:
                 value = yield self._call(term, tuple(map(stored, args)))
             else:
                 cells = {(term.args[0].sort, args[0]): stored(args[1])} if op == "pto" else {}
-                value = FORMULAS[self.heap == cells]
+                value = CONDITIONS[self.heap == cells]
         self._values[term] = value
         return value
 
@@ -87,9 +85,9 @@ class Scope:
         parts = []
         for arg in term.args:
             parts.append((yield self._value(arg)))
-            if parts[-1] == FORMULAS[not is_and]:
-                return FORMULAS[not is_and]
-        return None if None in parts else junction(is_and, parts)
+            if parts[-1] == CONDITIONS[not is_and]:
+                break
+        return (all_of if is_and else any_of)(parts)
 
     def _conditional(self, term: Term) -> Recursive[Any]:
         condition = yield self._value(term.args[0])
@@ -107,7 +105,7 @@ class Scope:
             return None
         if (function, args) not in self._calls:
             if function.sort is BOOL and judge.survey.is_spatial(function.body):
-                value = FORMULAS[judge.holds(judge.rules.of_function(function), args, self.heap)]
+                value = CONDITIONS[judge.holds(judge.rules.of_function(function), args, self.heap)]
             else:
                 inner = Scope(judge, dict(zip(function.params, args, strict=True)), self.heap)
                 inner._calls = self._calls
@@ -129,7 +127,7 @@ class Scope:
         found = exists(
             bound, conjunction([*map(in_range, bound, bound.values()), disjunction(cases)])
         )
-        closed = found if found.variables else FORMULAS[self.judge.possible(found)]
+        closed = found if found.variables else CONDITIONS[self.judge.possible(found)]
         return closed and (closed if term.op == "exists" else closed.negate())
 
     def _spatial(self, term: Term) -> Verdict:

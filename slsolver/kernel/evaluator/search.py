@@ -9,16 +9,19 @@ from __future__ import annotations
 
 from slsolver.kernel.evaluator.rules import Rule
 from slsolver.kernel.evaluator.steps import DONE, Step, Unknown, call, fields_of
-from slsolver.kernel.evaluator.verdicts import Verdict
+from slsolver.kernel.evaluator.verdicts import Condition, any_of
+from slsolver.logic.formulas import TRUE
 from slsolver.logic.heaps import Cell
-from slsolver.logic.symbols import Sort
+from slsolver.logic.symbols import Sort, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
-    from slsolver.kernel.evaluator.judge import Heap, Judge, Table
+    from slsolver.kernel.evaluator.judge import Heap, Judge
     from slsolver.kernel.evaluator.steps import Frame
+    from slsolver.kernel.evaluator.table import Table
     from slsolver.kernel.evaluator.visited import Visited
 
     Chain = tuple[Any, ...] | None  # a linked list: an entry's items, then the rest
@@ -41,6 +44,7 @@ class Search:
         self.patience = patience
         self.table = table
         self.was_cut = False
+        self.open: dict[Any, Unknown] = {}
         self.frame: Frame = []
         self.free = dict(heap)
         self.taken: list[tuple[Sort, int]] = []
@@ -51,9 +55,13 @@ class Search:
         self.visited: Visited | None = None
         self._indexes: dict[tuple[Cell, int], dict[Any, list[int]]] = {}
 
-    def run(self, rule: Rule, args: tuple[Any, ...]) -> Verdict:
-        """Whether the rule holds of exactly the heap."""
-        verdict: Verdict = False
+    def run(self, rule: Rule, args: tuple[Any, ...]) -> Condition:
+        """When the rule holds of exactly the heap: TRUE or FALSE, unless some argument is a Var."""
+        self.open = {arg: Unknown() for arg in args if isinstance(arg, Var)}
+        found = any_of(self._outcomes(rule, [self.open.get(arg, arg) for arg in args]))
+        return any_of([found, None]) if self.was_cut else found
+
+    def _outcomes(self, rule: Rule, args: Frame) -> Iterator[Condition]:
         self.frame = [*args, (None, None, -1, None, ())]
         step: Step | None = call(self.judge, rule, tuple(range(len(args))), DONE)
         batches = 0
@@ -66,12 +74,11 @@ class Search:
             batches += 1
             for _ in range(BATCH):
                 if step is DONE:
-                    if (outcome := self._finish()) is True:
-                        return True
-                    verdict, step = None if outcome is None else verdict, None
+                    yield from self._finish()
+                    step = None
                 if step is None:
                     if not self.choices:
-                        return None if self.was_cut else verdict
+                        return
                     step = self._backtrack()
                 step = step.run(self, self.frame)
 
@@ -92,12 +99,13 @@ class Search:
             del self.visited.masks[taken + 1 :]
         return step
 
-    def _finish(self) -> Verdict:
-        if self.parts is None and (self.free or self.checks is None):
-            return not self.free
-        from slsolver.kernel.evaluator.leftovers import Leftovers
+    def _finish(self) -> Iterator[Condition]:
+        if not (self.free or self.parts or self.checks or self.open):
+            yield TRUE
+        elif self.parts or not self.free:
+            from slsolver.kernel.evaluator.leftovers import Leftovers
 
-        return Leftovers(self).verdict()
+            yield Leftovers(self).condition()
 
     def addresses(self, kind: Cell, fields: list[Any]) -> list[int]:
         """A list that has every cell of this kind with these fields."""

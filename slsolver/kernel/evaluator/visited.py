@@ -49,7 +49,7 @@ class Visited:
     def _live_slots(self, after: Step, caller: Frame) -> list[int]:
         if after not in self._live:
             rules = caller[-1][-1]  # they end with the caller's own, unless it is the root
-            slots = list(range(len(rules[-1].params) if rules else 0))
+            slots = list(range(len(rules[-1].params) if rules else len(caller) - 1))
             step: Step | None = after
             while step is not None:
                 slots += step.slots
