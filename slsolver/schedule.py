@@ -21,6 +21,8 @@ FIRST_TURN = 100  # steps; most models take a few dozen
 TURN = 1000  # of the prover
 SHARE = 4  # the prover's steps for each one of the model search
 COUNTER_STEPS = 60_000
+CHECK_STEPS = 60_000
+CHECK_STEPS_PER_CELL = 40
 LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits the run
 
 
@@ -40,19 +42,20 @@ class Schedule:
         self._translation = translation
         self._solver = solver
         self._searches: list[ModelSearch] = []
+        self._postponed: list[tuple[Model, int]] = []
 
     def refute_briefly(self) -> None:
         """This and the other turns raise Refuted."""
         for sequent in self._translation.sequents:
             for variant in (*self._without_counters(sequent), sequent):
-                search = ModelSearch(
-                    variant, self._solver, {}, getattr(self._translation, "kinds", ())
-                )
+                search = ModelSearch(variant, self._solver, {}, self._translation.kinds)
                 self._searches.append(search)
                 self._turn(search, FIRST_TURN if variant is sequent else TURN)
 
     def refute(self, steps: int) -> None:
         """Give the search that has waited longest a turn."""
+        if self._postponed and self._postponed[0][1] * SHARE < self.total.spent:
+            self.total.spend(self._check(*self._postponed.pop(0)))
         if self._searches:
             self._searches.append(self._searches.pop(0))
             self._turn(self._searches[-1], steps)
@@ -63,6 +66,8 @@ class Schedule:
         end = float("inf") if is_limited else total.spent + LAST_TURN
         while self._searches and total.spent < end:
             self.refute(TURN)
+        for model, _ in self._postponed[:]:
+            total.spend(self._check(model, LAST_TURN))
 
     def for_proving(self) -> Budget:
         return _Lending(self)
@@ -74,17 +79,26 @@ class Schedule:
         turn = Budget(steps, self.total.deadline)
         try:
             while (candidate := search.next_candidate(turn)) is not None:
-                from slsolver.kernel.evaluate import satisfies
-
-                model, checking = self._translation.model(*candidate), self.for_checking()
-                if satisfies(self._problem, model, self._solver, checking):
-                    self.total.spent += turn.spent
-                    raise Refuted(model)
-                turn.spend(1 + checking.spent)
+                allowance = CHECK_STEPS + CHECK_STEPS_PER_CELL * len(candidate[1])
+                turn.spend(1 + self._check(self._translation.model(*candidate), allowance))
             self._searches.remove(search)
         except OutOfSteps:
             pass
-        self.total.spend(turn.spent)
+        finally:
+            self.total.spent += turn.spent
+        self.total.spend(0)
+
+    def _check(self, model: Model, allowance: int) -> int:
+        """Returns the steps spent. A model that takes too many is tried again later."""
+        from slsolver.kernel.evaluate import satisfies
+
+        checking = Budget(allowance, self.total.deadline)
+        try:
+            if satisfies(self._problem, model, self._solver, checking):
+                raise Refuted(model)
+        except OutOfSteps:
+            self._postponed.append((model, 2 * allowance))
+        return checking.spent
 
     def _without_counters(self, sequent: Sequent) -> list[Sequent]:
         """Predicates that recurse without allocating get a symbolic fixed point of their own."""

@@ -116,9 +116,7 @@ class Sampler:
         return self._fill(left, self._base(left), menus)
 
     def _menus(self, left: SymbolicHeap, extra: int) -> list[list[SymbolicHeap]]:
-        return [
-            self._unfoldings(a.symbol, extra) for a in left.atoms if type(a.symbol) is Predicate
-        ]
+        return [self.shapes(a.symbol, extra) for a in left.atoms if type(a.symbol) is Predicate]
 
     def _base(self, left: SymbolicHeap) -> Context:
         cells = [atom for atom in left.atoms if atom.is_cell]
@@ -157,7 +155,7 @@ class Sampler:
                         self._least[predicate] = size
                         changed = True
 
-    def _unfoldings(self, predicate: Predicate, extra: int) -> list[SymbolicHeap]:
+    def shapes(self, predicate: Predicate, extra: int) -> list[SymbolicHeap]:
         shapes = self._shapes.get(predicate) or self._shapes.setdefault(
             predicate, _Shapes(predicate)
         )

@@ -86,6 +86,21 @@ class Anatomy:
             if not again or any(call.args[place] is not param for call in again)
         ]
 
+    def is_measure(self, predicate: Predicate) -> bool:
+        """Whether its integers seem to measure a whole structure: all that one location reaches."""
+        places = [param for param in predicate.params if param.sort is not INT]
+        numbers = [param for param in predicate.params if param.sort is INT]
+        if len(places) != 1 or not numbers:
+            return False
+        for shape in self.sampler.shapes(predicate, 2):
+            stored = {arg for cell in shape.atoms for arg in cell.args}
+            if undetermined(
+                [v for v in shape.variables() | dict.fromkeys(numbers) if v not in stored],
+                shape.pure,
+            ) & set(numbers):
+                return False
+        return True
+
     def is_guarded(self, sequent: Sequent) -> bool:
         """Whether the right side may ask for locations to differ."""
         for heap in sequent.right:
@@ -148,6 +163,17 @@ class Anatomy:
                 rows = [*project([row for row in rows if isinstance(row, Linear)], keep)[0]]
             self._hulls[predicate, with_size] = rows
         return self._hulls[predicate, with_size]
+
+
+def undetermined(variables: Iterable[Var], formulas: Iterable[Formula]) -> set[Var]:
+    """Those of the variables that no equation defines by others."""
+    left = set(variables)
+    equations = [p for p in formulas if isinstance(p, Linear) and p.relation == "="]
+    for _ in equations:
+        for equation in equations:
+            if not equation.modulus and len(left.intersection(equation.variables)) == 1:
+                left.difference_update(equation.variables)
+    return left
 
 
 def halves(row: Linear) -> list[Formula]:

@@ -24,7 +24,7 @@ from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.matching import GaveUp, Matcher
 from slsolver.prove.affine import common_equations
-from slsolver.prove.anatomy import Anatomy, halves
+from slsolver.prove.anatomy import Anatomy, halves, undetermined
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
 
@@ -76,7 +76,7 @@ class Fitting:
         if not self.regions:
             return
         laws = self._laws(self.regions)
-        chosen = _undetermined(self.goal.right[0])
+        chosen = undetermined(self.goal.right[0].bound, self.goal.right[0].pure)
         outputs = tuple([new for new, old in self.origin.items() if old in chosen])
         if outputs:
             yield from self._guarded(laws, outputs)
@@ -212,17 +212,6 @@ class Fitting:
             if not context.assume(guard).implies_by_cases(disjunction(ways), 0):
                 return False
         return True
-
-
-def _undetermined(right: SymbolicHeap) -> set[Var]:
-    """The existentials that no equation defines."""
-    chosen = set(right.bound)
-    equations = [p for p in right.pure if isinstance(p, Linear) and p.relation == "="]
-    for _ in equations:
-        for equation in equations:
-            if not equation.modulus and len(chosen.intersection(equation.variables)) == 1:
-                chosen.difference_update(equation.variables)
-    return chosen
 
 
 def _orderings(variables: list[Var]) -> list[Formula]:

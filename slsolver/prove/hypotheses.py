@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.proof import Hypothesis, Weaken
-from slsolver.logic.formulas import Renaming, conjunction, conjuncts, equal, exists
+from slsolver.logic.formulas import TRUE, Formula, Renaming, conjunction, conjuncts, equal, exists
 from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.framing import close_by_framing, has_cell
@@ -70,7 +70,7 @@ class Vault:
                 args = [(v, h) for h in entry.sequent.right for a in h.atoms for v in a.args]
                 is_determined = all(v in renaming or v.is_nil or v in h.bound for v, h in args)
                 if is_determined and _may_cite(goal, entry, shrinks):
-                    premises = _apply(goal, entry, renaming, chosen, shrinks, {})
+                    premises = _apply(goal, entry, renaming, chosen, shrinks, {}, None)
                     if premises is not None:
                         yield entry, shrinks, premises
 
@@ -99,7 +99,7 @@ def link(goal: Goal, lemma: Goal) -> bool:
         for renaming, chosen in pairings(lemma.left.atoms, atoms, _is_variable, start, budget):
             if not _agree(lemma.right, goal.right, order, renaming):
                 continue
-            premises = _apply(goal, lemma, renaming, chosen, False, hints)
+            premises = _apply(goal, lemma, renaming, chosen, False, hints, order)
             pairs = [(i, j) for i, j in enumerate(order) if goal.right.atoms[j] is not ANY_HEAP]
             if premises is not None and close_by_framing(premises[0], pairs):
                 return True
@@ -160,6 +160,7 @@ def _apply(
     chosen: Sequence[int],
     shrinks: bool,
     hints: Renaming,
+    order: list[int] | None,
 ) -> list[Goal] | None:
     """Cite the lemma if its guard holds, choosing values for what its left atoms leave open."""
     context, mask = goal.context, part(chosen)
@@ -183,11 +184,8 @@ def _apply(
     kept = goal.anatomy.bounds([goal.left.atoms[index] for index in chosen])
     if new:
         wanted = [p for p in guard.pure if not fresh.isdisjoint(p.variables)]
-        if hints:
-            own = {old: value for old, value in new.items() if old in goal.right.bound}
-            others = tuple([v for v in goal.right.bound if v not in own])
-            owed = eliminate(others, conjunction([p.rename(own) for p in goal.right.pure]))
-            wanted += [owed] if owed else []
+        if order is not None:
+            wanted.append(_sufficient(lemma.right.rename(renaming), goal.right, order))
         choice = placed(conjunction(wanted), {}, mask)
         if choice != conjunction(wanted) or not context.implies(exists(new.values(), choice)):
             return None
@@ -196,6 +194,20 @@ def _apply(
         goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *kept])))
     names = tuple([tuple([v.fresh() for v in heap.bound]) for heap in lemma.sequent.right])
     return goal.apply(Hypothesis(renaming, tuple(chosen), names, shrinks), lemma)
+
+
+def _sufficient(given: SymbolicHeap, asked: SymbolicHeap, order: list[int]) -> Formula:
+    """When the lemma's conclusion implies the goal's, as far as that is easy to say."""
+    given = given.rename({variable: variable.fresh() for variable in given.bound})
+    same = [equal(a, b) for a, b in _arguments(given, asked, order)]
+    claim = eliminate(asked.bound, conjunction([*same, *asked.pure]))
+    if claim is None:
+        return TRUE
+    failures = [
+        eliminate(given.bound, conjunction([*given.pure, formula.negate()]))
+        for formula in conjuncts([claim])
+    ]
+    return conjunction([failure.negate() for failure in failures if failure is not None])
 
 
 def _may_cite(goal: Goal, entry: Goal, shrinks: bool) -> bool:

@@ -70,6 +70,7 @@ class Moves:
         paired = [i for i, _ in left if self._meets(goal.left.atoms[i], self.right_roots)]
         if len(goal.sequent.right) == 1:
             yield from self._cancellations()
+            yield from self._measurements()
             yield from self._inductions([i for i in paired if self._is_demanded(i)], plain=True)
             yield from self._separations()
             yield from self._case_splits([w for w in self.wishes if _is_bound(w)])
@@ -129,6 +130,18 @@ class Moves:
             or not self.prover.finds_lemmas
         ):
             yield Move([frame(self.goal, pairs)])
+
+    def _measurements(self) -> Iterator[Move]:
+        """Frame off atoms that differ only in integers that the heap determines."""
+        goal = self.goal
+        if self.prover.is_patient:
+            return
+        left = {_locations(goal.left.atoms[index]): index for index, _ in calls(goal.left)}
+        for j, predicate in calls(goal.right):
+            i = left.get(_locations(goal.right.atoms[j]))
+            if i is not None and (i, j) not in self._tried and self.anatomy.is_measure(predicate):
+                self._tried.add((i, j))
+                yield Move([frame(goal, [(i, j)])], is_safe=True)
 
     def _separations(self) -> Iterator[Move]:
         goal = self.goal
@@ -291,6 +304,10 @@ class Moves:
                 yield Move(turn(goal, index), 1, is_safe=True)
             except Unprovable:
                 continue
+
+
+def _locations(atom: Atom) -> tuple[object, ...]:
+    return atom.symbol, *[arg for arg in atom.args if arg.sort is not INT]
 
 
 def _is_guard(wish: Formula) -> bool:

@@ -32,7 +32,13 @@ ROUNDS = 12
 PATIENT_ROUND = 3  # from here on, arithmetic beyond the invariants is left to induction
 WIDER_ROUNDS = (1, 3)  # in which invariants that were cut short get more base pairs
 MAX_EFFORT = 3
+MAX_WISHES = 2  # that a failed goal hands up
+STEPS_PER_ATOM = 3000  # for the first round; each later one gets twice as many
 MAX_LEMMAS = 200  # kept between queries
+
+
+class RoundOver(Exception):
+    """A round that drags on is cut short: the next has larger samples and other ways to go."""
 
 
 class Allowance:
@@ -55,6 +61,7 @@ class Prover:
         self._lemmas: list[Goal] = []
         self._turnings: dict[Predicate, Turning | None] = {}
         self._round = 0
+        self._round_ends = 0
         self._refuted: dict[object, bool] = {}
         self._path: dict[object, int | None] = {}  # how far each ancestor's heap had shrunk
         self._failed: dict[object, tuple[int, int]] = {}
@@ -80,6 +87,8 @@ class Prover:
         try:
             for self._round in range(ROUNDS):
                 self._failed, self._path = {}, {}
+                steps = STEPS_PER_ATOM * (_weight(sequent) + len(sequent.left.atoms)) << self._round
+                self._round_ends = self.solver.budget.spent + steps
                 is_kept = self._round != PATIENT_ROUND  # a bold test may have been wrong
                 self._refuted = {key: True for key, v in self._refuted.items() if v and is_kept}
                 if self._round in WIDER_ROUNDS and self.anatomy.widen(root.left):
@@ -87,6 +96,8 @@ class Prover:
                 try:
                     if self._prove(root, Allowance(0, 0, float("inf"))):
                         return root
+                except RoundOver:
+                    pass
                 except Invalid:
                     if is_refuted(sequent, self.anatomy.sampler, self.effort, is_bold=False):
                         return None
@@ -108,6 +119,11 @@ class Prover:
         )
 
     @property
+    def is_patient(self) -> bool:
+        """Whether the search has stopped taking likely failures for certain ones."""
+        return self._round >= PATIENT_ROUND
+
+    @property
     def effort(self) -> int:
         """How much larger than at first the samples are."""
         return min(self._round, MAX_EFFORT)
@@ -127,7 +143,7 @@ class Prover:
         self, start: Goal, allowance: Allowance, is_lemma: bool = False, is_doubted: bool = False
     ) -> bool:
         """Raises Invalid if the goal seems to have a counter-model."""
-        goal = simplify(start, self._round >= PATIENT_ROUND)
+        goal = simplify(start, self.is_patient)
         start.needs = {}
         if goal is None or self._is_identity(goal):
             return True
@@ -171,6 +187,9 @@ class Prover:
         moves = Moves(self, goal, allowance.fuel > 0, is_lemma)
         slack, is_doubted = allowance.slack, False
         for move in moves:
+            if self.solver.budget.spent > self._round_ends:
+                self.stuck = goal.sequent
+                raise RoundOver
             since = len(self.vault.entries)
             left = Allowance(allowance.fuel - move.cost, slack, allowance.record)
             try:
@@ -180,8 +199,7 @@ class Prover:
             except Invalid as invalid:
                 if move.is_safe:
                     raise
-                if invalid.wish is not None:
-                    moves.wishes.append(invalid.wish)
+                moves.wishes += invalid.wishes
             self.vault.forget(since, goal)
             if not is_doubted:
                 if goal.context.refuted():
@@ -189,14 +207,14 @@ class Prover:
                     goal.close()
                     return True
                 if self._is_refuted(goal, shape):
-                    raise Invalid(moves.wishes[0] if moves.wishes else None)
+                    raise Invalid(*moves.wishes[:MAX_WISHES])
                 is_doubted = True
             if slack < 0:
                 return False
         if not is_doubted and self._is_refuted(goal, shape):
             raise Invalid
         if slack == allowance.slack and allowance.fuel > 0:
-            raise Invalid(moves.wishes[0] if moves.wishes else None)
+            raise Invalid(*moves.wishes[:MAX_WISHES])
         self.stuck = goal.sequent
         return False
 
@@ -233,7 +251,7 @@ class Prover:
     def _is_refuted(self, goal: Goal, shape: object = None) -> bool:
         shape = shape or _shape(goal.sequent)
         if shape not in self._refuted:
-            is_bold = self._round < PATIENT_ROUND
+            is_bold = not self.is_patient
             self._refuted[shape] = is_refuted(
                 goal.sequent, self.anatomy.sampler, self.effort, is_bold
             )

@@ -23,10 +23,10 @@ FEW_CHOICES = 6  # with more open disjunctions, a full satisfiability test at ea
 
 
 class Invalid(Exception):
-    """The goal seems to have a counter-model. `wish` is a fact whose lack shows it."""
+    """The goal seems to have a counter-model. `wishes` are facts whose lack shows it."""
 
-    def __init__(self, wish: Formula | None = None) -> None:
-        self.wish = wish
+    def __init__(self, *wishes: Formula) -> None:
+        self.wishes = wishes
 
 
 def simplify(goal: Goal, is_patient: bool) -> Goal | None:
