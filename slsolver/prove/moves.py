@@ -55,7 +55,7 @@ class Moves:
         self.goal = goal
         self.anatomy = goal.anatomy
         self.has_fuel = has_fuel
-        self.may_generalise = prover.finds_lemmas and not is_lemma
+        self.may_generalise = prover.finds_lemmas and not is_lemma and len(goal.sequent.right) == 1
         self.wishes: list[Formula] = []
         self._split: set[Formula] = set()
         self._unfolded: set[int] = set()  # left atoms

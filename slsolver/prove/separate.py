@@ -82,8 +82,7 @@ def _groups(
     unknown = set(right.bound)
     pending = [index for index, atom in enumerate(right.atoms) if atom is not ANY_HEAP]
     while pending:
-        anchored = (i for i in pending if not unknown.issuperset(roots(right.atoms[i])))
-        index = next(anchored, pending[0])
+        index = min(pending, key=lambda i: _freedom(right.atoms[i], roots(right.atoms[i]), unknown))
         pending.remove(index)
         atom = right.atoms[index].rename(witnesses)
         own = tuple({arg: None for arg in atom.args if arg in unknown})
@@ -113,6 +112,10 @@ def _groups(
             witnesses.update(best[2])
             unknown.difference_update(best[2])
     return groups, witnesses
+
+
+def _freedom(atom: Atom, roots: list[Var], unknown: set[Var]) -> tuple[bool, int]:
+    return unknown.issuperset(roots), len(unknown.intersection(atom.args))
 
 
 def _is_certain(goal: Goal, matcher: Matcher, condition: Formula) -> bool:
