@@ -6,6 +6,7 @@ from slsolver.logic.formulas import (
     FALSE,
     Equal,
     Formula,
+    Linear,
     conjunction,
     disjunction,
     equal,
@@ -95,6 +96,8 @@ class Matcher:
                 return
             else:
                 owed += (formula,)
+        if heap.pure and not heap.atoms and self._is_miscounted(owed, bindings):
+            return
         yield from self._consume(heap.atoms + atoms, bindings, owed, free)
 
     def _consume(
@@ -176,6 +179,25 @@ class Matcher:
         hidden = tuple({v: None for v in body.variables if v in self.unknowns})
         self.sampler.solver.budget.spend(len(parts))
         return (eliminate(hidden, body) or exists(hidden, body)) if hidden else body
+
+    def _is_miscounted(self, owed: tuple[Formula, ...], bindings: Bindings) -> bool:
+        """Whether working out the equations, from the latest back, meets a contradiction."""
+        values: dict[Var, int] = {}
+        rows = [row for row in owed if isinstance(row, Linear) and not row.modulus]
+        for row in (*reversed(rows), *rows):
+            total, unknown = row.constant, []
+            for variable, factor in row.terms:
+                variable = self.value(variable, bindings)
+                if variable in values:
+                    total += factor * values[variable]
+                else:
+                    unknown.append((variable, factor))
+            if not unknown:
+                if total > 0 if row.relation == "<=" else (total == 0) != (row.relation == "="):
+                    return True
+            elif row.relation == "=" and len(unknown) == 1 and unknown[0][1] in (1, -1):
+                values[unknown[0][0]] = -total * unknown[0][1]
+        return False
 
     def _spend(self) -> None:
         self.sampler.solver.budget.spend()

@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from slsolver.models.samples import Sample
     from slsolver.pure.context import Context
 
+    Test = tuple[Context, Formula]  # a sample, and when the right side describes it
+
 EXTRA_CELLS = 3  # three sizes show a linear law, and the fourth tests it
 MAX_SAMPLES = 36
 MAX_MATCHES = 8  # a sample with more is fitted to, but not tested on
@@ -151,43 +153,53 @@ class Fitting:
         return region.context.implies(law)
 
     def _guarded(self, laws: list[Formula], outputs: tuple[Var, ...]) -> Iterator[Sequent]:
-        """The lemma with the fewest assumptions of the goal that no sample refutes."""
+        """The lemma that promises the laws of `outputs`, if some guard makes it pass the tests."""
         known = self.known
         rows = [law for law in laws if isinstance(law, Linear)]
-        promised = [row for row in rows if any(variable in outputs for variable in row.variables)]
-        promised += [
-            row
-            for row in self.relations
-            if len(row.terms) > 1
-            and not set(row.variables).isdisjoint(outputs)
-            and known.implies(row)
-        ]
+        own = [row for row in self.relations if len(row.terms) > 1 and known.implies(row)]
+        promised = [row for row in (*rows, *own) if not set(row.variables).isdisjoint(outputs)]
         given = [variable for variable in self.origin if variable not in outputs]
-        base = [
-            row for row in project(rows, given)[0] if known.implies(row) or self._is_choice(row)
+        base: list[Formula] = [
+            row for row in project(rows, given)[0] if self._is_choice(row) or known.implies(row)
         ]
-        spare: list[Formula] = []
-        if not self._passes(base, outputs, promised):
-            full = [region for region in self.regions if region.is_full]
-            spare = [law for law in self._laws(full) if isinstance(law, Linear)] if full else []
-            spare = [half for law in spare if isinstance(law, Linear) for half in halves(law)]
-            own = [half for row in _projected(known, given) for half in halves(row)]
-            spare += own
-            if any(_size(row) > 1 for row in own):  # constants hide how the variables are ordered
-                spare += _orderings(self.inputs)
-            spare = [law for law in conjuncts(spare) if set(law.variables).isdisjoint(outputs)]
-            spare = [law for law in spare if known.implies(law)]
-            if not self._passes([*base, *spare], outputs, promised):
-                return
-            for law in sorted(spare[::-1], key=_size, reverse=True):
-                fewer = [other for other in spare if other is not law]
-                if self._passes([*base, *fewer], outputs, promised):
-                    spare = fewer
-            if all(context.assume([*base, *spare]).refuted() for context, _ in self.tests):
-                return  # no sample has put it to the test
-        left = SymbolicHeap(self.left.atoms, conjuncts([*self.left.pure, *base, *spare]))
-        pure = conjuncts([*self.right.pure, *promised])
-        yield Sequent(left, (SymbolicHeap(self.right.atoms, pure, self.right.bound + outputs),))
+        tests = [
+            (context.assume(base), _any_of(conditions, outputs, promised))
+            for context, conditions in self.tests
+        ]
+        if (more := self._assumptions(tests, given)) is not None:
+            left = SymbolicHeap(self.left.atoms, conjuncts([*self.left.pure, *base, *more]))
+            pure = conjuncts([*self.right.pure, *promised])
+            yield Sequent(left, (SymbolicHeap(self.right.atoms, pure, self.right.bound + outputs),))
+
+    def _assumptions(self, tests: list[Test], given: list[Var]) -> list[Formula] | None:
+        """A few facts of the goal under which every test passes, and not for want of a heap."""
+        chosen: dict[Formula, Test] = {}  # each with the test that asked for it
+        spare: list[Formula] | None = None
+        for test in tests:
+            while (failure := _failure(test, [*chosen])) is not None:
+                spare = self._spare_laws(given) if spare is None else spare
+                values = dict.fromkeys(given, 0) | failure
+                broken = (law for law in spare if law not in chosen and not holds(law, values))
+                if (law := next(filter(self.known.implies, broken), None)) is None:
+                    return None
+                chosen[law] = test
+        for law in list(chosen)[:-1]:
+            others = [other for other in chosen if other is not law]
+            if all(_failure(test, others) is None for test in (chosen[law], *tests)):
+                del chosen[law]
+        if chosen and all(context.assume(chosen).refuted() for context, _ in tests):
+            return None
+        return [*chosen]
+
+    def _spare_laws(self, given: list[Var]) -> list[Formula]:
+        """What might be assumed, the most general first."""
+        full = [region for region in self.regions if region.is_full]
+        rows = [*(self._laws(full) if full else ()), *_projected(self.known, given)]
+        laws = [half for row in rows if isinstance(row, Linear) for half in halves(row)]
+        if any(_size(law) > 1 for law in laws):  # constants hide how the variables are ordered
+            laws += _orderings(self.inputs)
+        usable = [law for law in conjuncts(laws) if set(given).issuperset(law.variables)]
+        return sorted(usable, key=lambda law: max(_size(law), 1))
 
     def _known(self) -> Context:
         """What the goal says of the lemma's integers, its existentials taken as chosen."""
@@ -201,17 +213,18 @@ class Fitting:
     def _is_choice(self, law: Formula) -> bool:
         return any(self.origin[variable] in self.goal.right[0].bound for variable in law.variables)
 
-    def _passes(
-        self, guard: list[Formula] | list[Linear], outputs: tuple[Var, ...], promised: list[Linear]
-    ) -> bool:
-        for context, conditions in self.tests:
-            ways = conditions
-            if outputs:
-                bodies = [conjunction([condition, *promised]) for condition in conditions]
-                ways = [eliminate(outputs, body) or exists(outputs, body) for body in bodies]
-            if not context.assume(guard).implies_by_cases(disjunction(ways), 0):
-                return False
-        return True
+
+def _any_of(conditions: list[Formula], outputs: tuple[Var, ...], promised: list[Linear]) -> Formula:
+    if not outputs:
+        return disjunction(conditions)
+    bodies = [conjunction([condition, *promised]) for condition in conditions]
+    return disjunction([eliminate(outputs, body) or exists(outputs, body) for body in bodies])
+
+
+def _failure(test: Test, guard: list[Formula]) -> dict[Var, int] | None:
+    """Integers for which the sample meets the guard and the right side fails."""
+    context, claim = test
+    return None if context.known(claim) else context.assume([*guard, claim.negate()]).model()
 
 
 def _orderings(variables: list[Var]) -> list[Formula]:
