@@ -113,8 +113,8 @@ class Matcher:
         atom, rest = atoms[index], atoms[:index] + atoms[index + 1 :]
         if isinstance(atom.symbol, Predicate):
             spare = free.bit_count() - self.sampler.least_size(rest)
-            for case in atom.symbol.cases:
-                if self.sampler.least_size(case.atoms) <= spare:
+            for least, case in self.sampler.cases(atom.symbol):
+                if least <= spare:
                     self._spend()
                     body = instantiate(atom, case)
                     self.unknowns.update(body.bound)

@@ -56,6 +56,7 @@ class Sampler:
     def __init__(self, solver: PureSolver) -> None:
         self.solver = solver
         self._least: dict[Predicate, int] = {}
+        self._cases: dict[Predicate, list[tuple[int, SymbolicHeap]]] = {}
         self._roots: dict[Predicate, tuple[int, ...]] = {}
         self._shapes: dict[Predicate, _Shapes] = {}
 
@@ -70,6 +71,13 @@ class Sampler:
             else:
                 total += atom.is_cell
         return total
+
+    def cases(self, predicate: Predicate) -> list[tuple[int, SymbolicHeap]]:
+        """With their least sizes, smallest first."""
+        if predicate not in self._cases:
+            sized = [(self.least_size(case.atoms), case) for case in predicate.cases]
+            self._cases[predicate] = sorted(sized, key=lambda pair: (pair[0], len(pair[1].atoms)))
+        return self._cases[predicate]
 
     def roots(self, predicate: Predicate) -> tuple[int, ...]:
         """The parameters at which unfolding soon finds a cell."""

@@ -80,7 +80,7 @@ def remembered(goal: Goal, kept: Sequence[int], wanted: Iterable[Var]) -> tuple[
     gone = [atom for index, atom in enumerate(atoms) if not mask & 2 << index]
     found: list[Formula] = []
     for formula in goal.left.pure:
-        if isinstance(formula, Equal | Linear | Owner):
+        if isinstance(formula, Equal | Owner) or _is_convex(formula):
             continue
         if not _mentions_heap(formula):
             found.append(formula)
@@ -160,6 +160,10 @@ def _disequalities(goal: Goal, atom: Atom, live: dict[Var, None]) -> list[Formul
     args = [] if atom.is_cell else [arg for arg in atom.args if arg in live or arg.is_nil]
     apart, find = goal.context.apart, goal.context.find
     return [equal(a, b, False) for a in args for b in args if find(b) in apart.get(find(a), ())]
+
+
+def _is_convex(formula: Formula) -> bool:
+    return isinstance(formula, Linear) and formula.relation != "!="
 
 
 def _all_live(formula: Formula, live: dict[Var, None]) -> bool:

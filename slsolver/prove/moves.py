@@ -9,6 +9,7 @@ from slsolver.kernel.proof import Case, Choose, Witness
 from slsolver.logic.formulas import Equal, Formula, Linear, Renaming
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent
 from slsolver.logic.symbols import INT, Var
+from slsolver.prove.anatomy import halves
 from slsolver.prove.framing import frame
 from slsolver.prove.generalise import fitted, generalisations, is_too_specific
 from slsolver.prove.goals import Goal, calls
@@ -227,7 +228,7 @@ class Moves:
     def _case_splits(self, wishes: list[Formula]) -> Iterator[Move]:
         goal = self.goal
         known = goal.sequent.free_variables() if wishes else {}
-        for wish in wishes:
+        for wish in [half for whole in wishes for half in _as_bounds(whole)]:
             if (
                 self.has_fuel
                 and wish not in self._split
@@ -313,6 +314,11 @@ def _locations(atom: Atom) -> tuple[object, ...]:
 def _is_guard(wish: Formula) -> bool:
     """A wish for two locations to be equal is more often a sign of the wrong case."""
     return not (isinstance(wish, Equal) and wish.positive)
+
+
+def _as_bounds(wish: Formula) -> list[Formula]:
+    """Splitting on bounds leaves the arithmetic convex, so later steps can remember it."""
+    return halves(wish) if isinstance(wish, Linear) else [wish]
 
 
 def _is_bound(wish: Formula) -> bool:
