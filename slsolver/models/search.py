@@ -33,6 +33,7 @@ Candidate = tuple[dict[Var, int], list[BuiltCell]]
 MAX_CELLS = 2_000_000  # about what two gigabytes hold, once the model is decoded and checked
 FIRST_ALLOWANCE = 400  # steps for one choice; one that needs more is taken up again later
 GROWTH = 4  # of the allowance
+PATIENT_ALLOWANCE = GROWTH**2 * FIRST_ALLOWANCE
 HEAD_START = 100  # steps in which only the likely choices are tried
 CELLS_PER_STEP = 32  # in building a loop
 UNLIMITED = float("inf")
@@ -141,12 +142,13 @@ class _Search:
         self.postponed: list[tuple[int, int, int, Choice]] = []
         self._seen: set[Choice] = set()
         self._delays = 0
+        self._allowance = FIRST_ALLOWANCE  # for a new choice
 
     def examine_each(self, choices: Iterator[Choice | None]) -> Iterator[Candidate | None]:
         for choice in choices:
             if choice is not None and choice not in self._seen:
                 self._seen.add(choice)
-                yield from self._attempt(choice, FIRST_ALLOWANCE, 0)
+                yield from self._attempt(choice, self._allowance, 0)
             self._solver.budget.spend()
             yield None
 
@@ -162,6 +164,8 @@ class _Search:
         is_finished = yield from self._examine(choice, allowance)
         self.is_busy = False
         if is_finished:
+            if position:  # the next choices are likely to need as much
+                self._allowance = max(self._allowance, min(allowance, PATIENT_ALLOWANCE))
             return
         self._delays += 1
         position, allowance = position or self._delays, GROWTH * allowance
@@ -207,7 +211,7 @@ class _Search:
             if objection is None:
                 # When the quick test is not quick, the evaluator gets a try now and then.
                 is_due = self._delays & (self._delays + 1) == 0 and not unfolded.loops
-                if remaining >= 0 or is_due or allowance == GROWTH**2 * FIRST_ALLOWANCE:
+                if remaining >= 0 or is_due or allowance == PATIENT_ALLOWANCE:
                     stack = {variable: values[root] for variable, root in unfolded.roots.items()}
                     yield stack, unfolded.plain_cells(values) + loop_cells
                 return remaining >= 0

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 DEFAULT_WIDTH = 32
 
 Group = dict[Predicate, list[Branch]]  # mutually recursive predicates
+Outside = dict[Predicate, list[Var]]  # the parameters that a predicate never allocates
 
 
 class Invariants:
@@ -32,7 +33,7 @@ class Invariants:
         self._solver = solver
         self._formulas: dict[Predicate, Formula] = {}
         self._pairs: dict[Predicate, list[BasePair]] = {}
-        self._outside: dict[Predicate, list[Var]] = {}
+        self._outside: Outside = {}
         self._exceeded: dict[Predicate, int] = {}  # the width that was too small for a predicate
 
     def of(
@@ -75,7 +76,7 @@ class Invariants:
             from slsolver.prove.invariants_numbers import add_numbers
 
             add_numbers(search, budget)
-        outside = self._never_allocated(group)
+        outside = _never_allocated(group, self._outside)
         while (formulas := self._checked(group, callees, pairs, outside)) is None:
             if any(outside.values()):
                 outside = {predicate: [] for predicate in group}
@@ -99,7 +100,7 @@ class Invariants:
         group: Group,
         callees: list[Predicate],
         pairs: dict[Predicate, list[BasePair]],
-        outside: dict[Predicate, list[Var]],
+        outside: Outside,
     ) -> dict[Predicate, Formula] | None:
         formulas = {}
         for predicate in group:
@@ -112,48 +113,32 @@ class Invariants:
                 return None
         return formulas
 
-    def _never_allocated(self, group: Group) -> dict[Predicate, list[Var]]:
-        """The parameters that differ from every cell, and that every call gets in such a place."""
-        outside = {predicate: list(predicate.params) for predicate in group}
 
-        def avoids(branch: Branch, state: Aliasing, param: Var) -> bool:
-            root = state.find(param)
-            if branch.is_open or not all(state.differ(root, a) for a in state.allocated):
+def _never_allocated(group: Group, known: Outside) -> Outside:
+    """The parameters that differ from every cell, and that every call gets in such a place."""
+    branches = [branch for branches in group.values() for branch in branches]
+    addresses = [address for branch in branches for address in branch.aliases.allocated]
+    addresses += [param for callee in _callees(branches) for param in known.get(callee, ())]
+    sorts = {address.sort for address in addresses}
+    outside = {p: [param for param in p.params if param.sort in sorts] for p in group}
+
+    def avoids(branch: Branch, state: Aliasing, root: Var) -> bool:
+        for callee, args in branch.calls:
+            safe = outside[callee] if callee in group else known[callee]
+            if not any(state.find(args[callee.params.index(param)]) is root for param in safe):
                 return False
-            return all(
-                any(
-                    state.find(arg) is root and (formal in outside.get(callee, known))
-                    for formal, arg in zip(callee.params, args, strict=True)
-                )
-                for callee, args in branch.calls
-                for known in [self._outside.get(callee, [])]
-            )
+        return not branch.is_open and all(state.differ(root, a) for a in state.allocated)
 
-        locations = _address_sorts(group, self._outside)
-        states = [
-            (predicate, branch, state)
-            for predicate, branches in group.items()
-            for branch in branches
-            if (state := Aliasing().extended(branch.aliases))
-        ]
-        for params in outside.values():
-            params[:] = [param for param in params if param.sort in locations]
-        changed = True
-        while changed:
-            changed = False
-            for predicate, branch, state in states:
-                kept = [param for param in outside[predicate] if avoids(branch, state, param)]
+    states = [(p, b, Aliasing().extended(b.aliases)) for p in group for b in group[p]]
+    changed = True
+    while changed:
+        changed = False
+        for predicate, branch, state in states:
+            if state is not None:
+                kept = [p for p in outside[predicate] if avoids(branch, state, state.find(p))]
                 changed |= len(kept) < len(outside[predicate])
                 outside[predicate] = kept
-        return outside
-
-
-def _address_sorts(group: Group, outside: dict[Predicate, list[Var]]) -> set[object]:
-    """The sorts of which it is worth saying that a parameter is not allocated."""
-    branches = [branch for branches in group.values() for branch in branches]
-    found = [address for branch in branches for address in branch.aliases.allocated]
-    found += [param for callee in _callees(branches) for param in outside.get(callee, ())]
-    return {variable.sort for variable in found}
+    return outside
 
 
 def _callees(branches: list[Branch]) -> list[Predicate]:
