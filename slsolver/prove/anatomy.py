@@ -16,7 +16,7 @@ from slsolver.logic.formulas import (
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.samples import Sampler
-from slsolver.prove.invariants import DEFAULT_WIDTH, Invariants
+from slsolver.prove.invariants.infer import DEFAULT_WIDTH, Invariants
 from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False

@@ -12,7 +12,7 @@ from slsolver.kernel.evaluate import satisfies
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.heaps import predicates_of
 from slsolver.models.search import ModelSearch
-from slsolver.prove.invariants import Invariants
+from slsolver.prove.invariants.infer import Invariants
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax import infix, smtlib
 from slsolver.translate.problem import Translator

@@ -8,9 +8,9 @@ from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.formulas import TRUE, Owner, holds, linear
 from slsolver.logic.heaps import predicates_of
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove import invariants as module
-from slsolver.prove.invariants import Invariants
-from slsolver.prove.invariants_lattice import lattice_of
+from slsolver.prove.invariants import infer as module
+from slsolver.prove.invariants.infer import Invariants
+from slsolver.prove.invariants.lattice import lattice_of
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax import infix
 from slsolver.translate.problem import Translator

@@ -11,7 +11,7 @@ from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import Var
 from slsolver.models.aliasing import Aliases, Aliasing
 from slsolver.models.branches import Branch, branches_of
-from slsolver.prove.invariants_pairs import BasePair, PairSearch
+from slsolver.prove.invariants.pairs import BasePair, PairSearch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class Invariants:
         search = PairSearch(group, pairs, width, has_numbers, budget)
         search.run()
         if has_numbers:
-            from slsolver.prove.invariants_numbers import add_numbers
+            from slsolver.prove.invariants.numbers import add_numbers
 
             add_numbers(search, budget)
         outside = _never_allocated(group, self._outside)
