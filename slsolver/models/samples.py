@@ -84,7 +84,9 @@ class Sampler:
         if predicate not in self._roots:
             self._roots[predicate] = ()
             steps = [case for case in predicate.cases if any(not a.is_cell for a in case.atoms)]
-            starts = [self._starts(case) for case in steps or predicate.cases]
+            if not any(atom.is_cell for case in steps for atom in case.atoms):
+                steps = list(predicate.cases)
+            starts = [self._starts(case) for case in steps]
             self._roots[predicate] = tuple(
                 [i for i, param in enumerate(predicate.params) if any(param in s for s in starts)]
             )

@@ -128,6 +128,8 @@ class Fitting:
         harvest = [row for region in regions if region.size in small for row in region.rows]
         own = self.anatomy.bounds((*self.left.atoms, *self.right.atoms))
         harvest += self.relations
+        sized, _ = self.anatomy.same_size(self.left.atoms, self.right.atoms)
+        harvest += _projected(self.anatomy.solver.context(sized), list(self.origin))
         candidates = conjuncts([*own, *[half for row in harvest for half in halves(row)]])
         laws = [law for law in equations if law != conjunction([])]
         context = self.anatomy.solver.context(laws)
@@ -196,8 +198,8 @@ class Fitting:
         full = [region for region in self.regions if region.is_full]
         rows = [*(self._laws(full) if full else ()), *_projected(self.known, given)]
         laws = [half for row in rows if isinstance(row, Linear) for half in halves(row)]
-        if any(_size(law) > 1 for law in laws):  # constants hide how the variables are ordered
-            laws += _orderings(self.inputs)
+        if any(_size(law) > 1 for law in laws):  # constants hide the variables' order and parity
+            laws += _orderings(self.inputs) + _residues(self.inputs)
         usable = [law for law in conjuncts(laws) if set(given).issuperset(law.variables)]
         return sorted(usable, key=lambda law: max(_size(law), 1))
 
@@ -227,6 +229,11 @@ def _failure(test: Test, guard: list[Formula]) -> dict[Var, int] | None:
     return None if context.known(claim) else context.assume([*guard, claim.negate()]).model()
 
 
+def _residues(variables: list[Var]) -> list[Formula]:
+    moduli = range(2, EXTRA_CELLS + 1)
+    return [linear([(v, 1)], r, "=", m) for v in variables for m in moduli for r in range(m)]
+
+
 def _orderings(variables: list[Var]) -> list[Formula]:
     return [linear([(a, 1), (b, -1)], 0, "<=") for a in variables for b in variables if a is not b]
 
@@ -239,7 +246,7 @@ def _projected(context: Context, variables: list[Var]) -> list[Linear]:
 
 
 def _size(law: Formula) -> int:
-    return abs(law.constant) if isinstance(law, Linear) else 0
+    return abs(law.constant) if isinstance(law, Linear) and not law.modulus else 0
 
 
 def _is_numeric(formula: Formula) -> bool:

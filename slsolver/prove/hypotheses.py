@@ -11,6 +11,7 @@ from slsolver.kernel.proof import Hypothesis, Weaken
 from slsolver.logic.formulas import TRUE, Formula, Renaming, conjunction, conjuncts, equal, exists
 from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
+from slsolver.prove.anatomy import undetermined
 from slsolver.prove.framing import close_by_framing, has_cell
 from slsolver.prove.goals import Goal, calls
 from slsolver.prove.unify import pairings
@@ -67,8 +68,17 @@ class Vault:
                 continue
             for renaming, chosen in pairings(entry.left.atoms, atoms, _is_variable, {}, budget):
                 shrinks = has_cell(goal, [i for i in range(len(atoms)) if i not in chosen])
-                args = [(v, h) for h in entry.sequent.right for a in h.atoms for v in a.args]
-                is_determined = all(v in renaming or v.is_nil or v in h.bound for v, h in args)
+                args = {
+                    v
+                    for h in entry.sequent.right
+                    for a in h.atoms
+                    for v in a.args
+                    if v not in h.bound
+                }
+                loose = [
+                    v for v in entry.sequent.free_variables() if v not in renaming and not v.is_nil
+                ]
+                is_determined = args.isdisjoint(undetermined(loose, entry.left.pure))
                 if is_determined and _may_cite(goal, entry, shrinks):
                     premises = _apply(goal, entry, renaming, chosen, shrinks, {}, None)
                     if premises is not None:
@@ -197,7 +207,7 @@ def _apply(
 
 
 def _sufficient(given: SymbolicHeap, asked: SymbolicHeap, order: list[int]) -> Formula:
-    """When the lemma's conclusion implies the goal's, as far as that is easy to say."""
+    """When the lemma's arithmetic implies the goal's, as far as that is easy to say."""
     given = given.rename({variable: variable.fresh() for variable in given.bound})
     same = [equal(a, b) for a, b in _arguments(given, asked, order)]
     claim = eliminate(asked.bound, conjunction([*same, *asked.pure]))
@@ -206,6 +216,7 @@ def _sufficient(given: SymbolicHeap, asked: SymbolicHeap, order: list[int]) -> F
     failures = [
         eliminate(given.bound, conjunction([*given.pure, formula.negate()]))
         for formula in conjuncts([claim])
+        if all(variable.sort is INT for variable in formula.variables)
     ]
     return conjunction([failure.negate() for failure in failures if failure is not None])
 

@@ -88,9 +88,10 @@ class Moves:
         yield from self._rewritings(promising=True)
         wrappers = [i for i, predicate in left if not self.anatomy.is_recursive(predicate)]
         yield from self._inductions([i for i in paired if i in wrappers], plain=True)
-        yield from self._turns(is_wanted=True) if not paired else ()
+        if not paired and self.prover.is_wary_of_turns:
+            yield from self._inductions([index for index, _ in left[:1]])
         yield from self._inductions(paired[:1])
-        yield from self._turns(is_wanted=True) if paired else ()
+        yield from self._turns(is_wanted=True)
         yield from self._inductions(wrappers[:1], plain=True)
         if len(goal.sequent.right) == 1:
             yield from self._unifications(is_rooted=False)

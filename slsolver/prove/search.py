@@ -124,6 +124,11 @@ class Prover:
         return self._round >= PATIENT_ROUND
 
     @property
+    def is_wary_of_turns(self) -> bool:
+        """Some rounds try plain induction first, for predicates that read well in one way only."""
+        return self._round % 3 == 2
+
+    @property
     def effort(self) -> int:
         """How much larger than at first the samples are."""
         return min(self._round, MAX_EFFORT)

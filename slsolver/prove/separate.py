@@ -6,11 +6,12 @@ side's existential locations lie. The parts are then small, and mostly alike.
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Part, Separate, Witness
-from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
+from slsolver.kernel.proof import Part, Separate, Weaken, Witness
+from slsolver.logic.formulas import Formula, Linear, Renaming, conjunction, conjuncts, equal, exists
 from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.matching import GaveUp, Matcher
+from slsolver.prove.anatomy import undetermined
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import without_arithmetic
@@ -24,6 +25,7 @@ MAX_ANCHORINGS = 3
 
 
 def separate(goal: Goal) -> list[Goal] | None:
+    goal = _with_numbers_named(goal)
     if (sample := _guide(goal)) is None:
         return None
     groups, witnesses = _groups(goal, Matcher(goal.anatomy.sampler, sample), sample.origins)
@@ -58,6 +60,26 @@ def anchorings(goal: Goal) -> list[Renaming]:
     except GaveUp:
         pass
     return sorted(found, key=len, reverse=True)[:MAX_ANCHORINGS]
+
+
+def _with_numbers_named(goal: Goal) -> Goal:
+    """An existential that an equation defines need not tie together the atoms that share it."""
+    right = goal.right
+    chosen = undetermined(right.bound, right.pure)
+    args = [arg for atom in right.atoms for arg in dict.fromkeys(atom.args)]
+    names = {v: v.fresh() for v in right.bound if v not in chosen}
+    if not any(args.count(variable) > 1 for variable in names):
+        return goal
+    definitions = [
+        p.rename(names)
+        for p in right.pure
+        if isinstance(p, Linear) and p.relation == "=" and chosen.isdisjoint(p.variables)
+    ]
+    if not goal.context.implies(exists(names.values(), conjunction(definitions))):
+        return goal
+    named = goal.then(Weaken({}, conjuncts([*goal.left.pure, *definitions])))
+    owed = tuple([p for p in right.rename(names).pure if p not in definitions])
+    return named.then(Witness(names, owed, tuple([v for v in right.bound if v in chosen])))
 
 
 def _guide(goal: Goal) -> Sample | None:
