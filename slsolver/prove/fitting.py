@@ -30,7 +30,7 @@ from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
 
     from slsolver.models.samples import Sample
     from slsolver.pure.context import Context
@@ -130,7 +130,7 @@ class Fitting:
         harvest += self.relations
         sized, _ = self.anatomy.same_size(self.left.atoms, self.right.atoms)
         harvest += _projected(self.anatomy.solver.context(sized), list(self.origin))
-        candidates = conjuncts([*own, *[half for row in harvest for half in halves(row)]])
+        candidates = conjuncts([*own, *_halved(harvest)])
         laws = [law for law in equations if law != conjunction([])]
         context = self.anatomy.solver.context(laws)
         for candidate in candidates:
@@ -196,11 +196,11 @@ class Fitting:
     def _spare_laws(self, given: list[Var]) -> list[Formula]:
         """What might be assumed, the most general first."""
         full = [region for region in self.regions if region.is_full]
-        rows = [*(self._laws(full) if full else ()), *_projected(self.known, given)]
-        laws = [half for row in rows if isinstance(row, Linear) for half in halves(row)]
-        if any(_size(law) > 1 for law in laws):  # constants hide the variables' order and parity
-            laws += _orderings(self.inputs) + _residues(self.inputs)
-        usable = [law for law in conjuncts(laws) if set(given).issuperset(law.variables)]
+        laws = _halved(self._laws(full)) if full else []
+        own = _halved(_projected(self.known, given))
+        if any(_size(law) > 1 for law in own):  # constants hide the variables' order and parity
+            laws += _orderings(given) + _residues(self.inputs)
+        usable = [law for law in conjuncts(laws + own) if set(given).issuperset(law.variables)]
         return sorted(usable, key=lambda law: max(_size(law), 1))
 
     def _known(self) -> Context:
@@ -227,6 +227,10 @@ def _failure(test: Test, guard: list[Formula]) -> dict[Var, int] | None:
     """Integers for which the sample meets the guard and the right side fails."""
     context, claim = test
     return None if context.known(claim) else context.assume([*guard, claim.negate()]).model()
+
+
+def _halved(rows: Iterable[Formula]) -> list[Formula]:
+    return [half for row in rows if isinstance(row, Linear) for half in halves(row)]
 
 
 def _residues(variables: list[Var]) -> list[Formula]:
