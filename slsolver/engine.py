@@ -90,9 +90,9 @@ class Engine:
             schedule.refute_briefly()
             if (outcome := self._prove(translation, schedule)) is not None:
                 return outcome
-            if may_encode and not translation.exact:
-                if (outcome := self._by_encoding(problem, budget)) is not None:
-                    return outcome
+            is_approximate = may_encode and not translation.exact
+            if is_approximate and (outcome := self._by_encoding(problem, budget)) is not None:
+                return outcome
             schedule.refute_to_the_end()
         except Refuted as refuted:
             self._statistics["engine"] = "model-search"

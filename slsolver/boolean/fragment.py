@@ -57,12 +57,16 @@ def _mark_spatial(term: Term, spatial: dict[Term, bool], active: list[Function])
 
 
 def _is_symbolic_heap(term: Term, spatial: dict[Term, bool]) -> bool:
+    """A predicate that is defined by cases counts as an atom, if each case is a symbolic heap."""
     pending = {term: None}
     while pending:
         parts: dict[Term, None] = {}
         for node in pending:
             inner = [arg for arg in node.args if spatial[arg]]
-            if node.op not in ("pto", "emp", "sep", "and", "exists"):
+            if node.op == "call" and not inner:
+                body = node.value.body
+                inner = [c for c in (body.args if body.op == "or" else [body]) if spatial[c]]
+            elif node.op not in ("pto", "emp", "sep", "and", "exists"):
                 return False
             if node.op == "and" and len(inner) > 1:
                 return False

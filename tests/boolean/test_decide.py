@@ -236,3 +236,16 @@ def test_a_fixed_heap_needs_no_back_end(tmp_path):
 )
 def test_which_problems_are_boolean(assertions, expected):
     assert is_boolean(problem_of("loc", *assertions, definitions=LIST)) is expected
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("(or (pto a a) (exists ((b Loc)) (sep (pto a b) (pto b a))))", False),
+        ("(sep (pto a a) (not sep.emp))", True),
+    ],
+)
+def test_a_predicate_without_recursion_is_as_boolean_as_its_cases(body, expected):
+    definition = f"(define-fun short ((a Loc)) Bool {body})"
+    problem = problem_of("loc", "(pto x x)", "(not (short x))", definitions=definition)
+    assert is_boolean(problem) is expected
