@@ -7,11 +7,12 @@ aliasing is tried only where it matters (Navarro Pérez and Rybalchenko, APLAS 2
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, disjunction, linear
+from slsolver.logic.formulas import Formula, Linear, disjunction, linear
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.branches import compared
 from slsolver.models.recogniser import Goal, Recogniser
 from slsolver.models.slots import Slot, Store
+from slsolver.pure.linear import factor_of, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,10 +51,23 @@ class Refuter:
             else:
                 ways.append(reason.negate())
         for loop in unfolded.loops:
-            rounds, limit = loop.args[0], self._largest_constant
-            if values[rounds] <= limit:
-                ways.append(linear([(rounds, -1)], min(STRETCH * values[rounds], limit + 1), "<="))
+            rounds = loop.args[0]
+            if (longer := self._stretched(unfolded, rounds, values[rounds])) is not None:
+                ways.append(_at_least(rounds, longer))
         return disjunction(ways)
+
+    def _stretched(self, unfolded: Unfolded, rounds: Var, present: int) -> int | None:
+        """More rounds to try: at most what the left side allows, as faults gather at the limit."""
+        wanted = min(STRETCH * present, self._largest_constant + 1)
+        if present < wanted:
+            rows = [row for row in unfolded.rest if isinstance(row, Linear)]
+            self._solver.budget.spend(len(rows))
+            for bound in project(rows, (rounds,))[0]:
+                factor = factor_of(bound, rounds)
+                is_upper = bound.relation == "=" or (bound.relation == "<=" and factor > 0)
+                if is_upper and not bound.modulus:
+                    wanted = min(wanted, -bound.constant // factor)
+        return wanted if present < wanted else None
 
     def _match(
         self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
@@ -74,3 +88,7 @@ class Refuter:
                 heap.append((kind, row))
         self._solver.budget.spend(1 + len(heap) // 8)
         return self.recogniser.match(stack, heap, self._solver)
+
+
+def _at_least(variable: Var, bound: int) -> Formula:
+    return linear([(variable, -1)], bound, "<=")
