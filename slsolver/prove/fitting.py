@@ -121,7 +121,7 @@ class Fitting:
                     self.regions.append(_Region(rows, point, len(sample.cells), is_full))
 
     def _laws(self, regions: list[_Region]) -> list[Formula]:
-        """Constraints that hold in all these regions. The smallest suggest them, and all test them."""
+        """What holds in all these regions. The smallest suggest laws, and all test them."""
         equations = common_equations([region.rows for region in regions], list(self.origin))
         sizes = sorted({region.size for region in regions})
         small = sizes[: min(2, len(sizes) - 1)]

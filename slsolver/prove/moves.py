@@ -179,8 +179,10 @@ class Moves:
             if (
                 is_forced
                 or self._meets(atom, cells)
-                or not calls(goal.left)
-                and any(r not in goal.right.bound for r in self.anatomy.roots(atom))
+                or (
+                    not calls(goal.left)
+                    and any(r not in goal.right.bound for r in self.anatomy.roots(atom))
+                )
             ):
                 self._opened.add(index)
                 for case in sorted(cases, key=lambda c: not predicate.cases[c].atoms):

@@ -1,4 +1,4 @@
-"""The steps that never lose a proof: equalities, plain unfoldings, and cells at the same address."""
+"""The steps that never lose a proof: equalities, plain unfoldings, and cells at one address."""
 
 from __future__ import annotations
 

@@ -65,7 +65,7 @@ class Turning:
 
     @property
     def direction(self) -> float:
-        """The field that unfolding `Turned` follows. Turns that agree on it bring atoms into line."""
+        """The field that unfolding `Turned` follows. Turns that agree on it line atoms up."""
         step = self.path.cases[1]
         onward = self.anatomy.roots(step.atoms[-1])
         fields = [i for a in step.atoms if a.is_cell for i, v in enumerate(a.args) if v in onward]
