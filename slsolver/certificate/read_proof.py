@@ -1,6 +1,6 @@
 """The proof in a certificate, over sorts, variables and predicates of its own.
 
-The kernel takes for granted what the constructors of `logic/` ensure, so that is checked here.
+Only what building the objects needs is checked here. The kernel checks that they are well formed.
 """
 
 from __future__ import annotations
@@ -132,10 +132,7 @@ class _ProofReader:
         if not isinstance(symbol, Predicate):
             return
         symbol.cases = self._member(tuple[SymbolicHeap, ...], row, "cases")
-        size = symbol.size = self._member(Var, row, "size")
-        used = [*symbol.params, *[v for c in symbol.cases for v in (*c.bound, *c.variables())]]
-        if size.sort is not INT or size.is_nil or size in used:
-            raise BadCertificate("the size is not an integer variable of its own")
+        symbol.size = self._member(Var, row, "size")
         if "invariant" in row:
             self._invariants[symbol] = self._member(Formula, row, "invariant")
 

@@ -80,11 +80,13 @@ def _check_acyclic(edges: dict[Node, list[Node]]) -> None:
 def _check_definition(predicate: Predicate) -> None:
     params = set(predicate.params)
     proper = len(params) == len(predicate.params) and not any(p.is_nil for p in params)
-    proper = proper and predicate.size not in params
     require(proper, "the parameters are not distinct variables", predicate)
+    size = predicate.size
+    proper = size.sort is INT and not size.is_nil and size not in params
+    require(proper, "the size is not an integer variable of its own", predicate)
     for case in predicate.cases:
         _check_heap(case, owners=False)
-        require({*params, predicate.size}.isdisjoint(case.bound), "a case binds a parameter", case)
+        require({*params, size}.isdisjoint(case.bound), "a case binds a parameter", case)
         closed = all(v in params or v.is_nil for v in case.free_variables())
         require(closed, "a case has a free variable", case)
 
@@ -109,12 +111,12 @@ def _check_heap(heap: SymbolicHeap, owners: bool) -> None:
 
 
 def _check_formula(formula: Formula, owners: bool) -> None:
+    """The pure solver is right only on normal forms, and the search may build any formula."""
     if isinstance(formula, Equal):
         require(formula.left.sort is formula.right.sort is not INT, "ill sorted", formula)
+        require(formula.left is not formula.right, "not in normal form", formula)
     elif isinstance(formula, Linear):
-        require(all(v.sort is INT for v in formula.variables), "ill sorted", formula)
-        relations = ("=", "!=") if formula.modulus else ("=", "!=", "<=")
-        require(formula.relation in relations and formula.modulus >= 0, "no such relation", formula)
+        _check_linear(formula)
     elif isinstance(formula, Owner):
         require(owners and formula.mask in (INSIDE, ~INSIDE), "this is not pure", formula)
     elif isinstance(formula, Junction):
@@ -124,3 +126,13 @@ def _check_formula(formula: Formula, owners: bool) -> None:
         assert isinstance(formula, Quantified)
         require(not any(v.is_nil for v in formula.bound), "nil is bound", formula)
         _check_formula(formula.body, owners=False)
+
+
+def _check_linear(row: Linear) -> None:
+    factors = dict(row.terms)
+    require(all(v.sort is INT for v in factors), "ill sorted", row)
+    numbers = (row.constant, row.modulus, *factors.values())
+    require(all(isinstance(number, int) for number in numbers), "a number is no integer", row)
+    require(0 < len(factors) == len(row.terms) and all(factors.values()), "not in normal form", row)
+    relations = ("=", "!=") if row.modulus else ("=", "!=", "<=")
+    require(row.relation in relations and row.modulus >= 0, "no such relation", row)

@@ -267,7 +267,7 @@ def _require_fresh(
 ) -> None:
     require([v.sort for v in fresh] == [v.sort for v in binders], "wrong new variables", fresh)
     if fresh:
-        used = {*goal.sequent.free_variables(), *taken, *[v.sort.nil for v in fresh]}
+        used = {*goal.sequent.free_variables(), *taken, *[v for v in fresh if v.is_nil]}
         require(len(set(fresh) - used) == len(fresh), "a variable is not new", fresh)
 
 

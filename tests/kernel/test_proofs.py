@@ -1,13 +1,16 @@
 """Whole proofs: the cycle condition, well-formed sequents and definitions, and invariants."""
 
+from fractions import Fraction
+
 import pytest
 
 from slsolver.kernel import proof as steps
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.proof import Axiom, Node, Proof
 from slsolver.kernel.rules import Goal, Rejected, premises_of
-from slsolver.logic.formulas import Equal, Junction, Linear, Owner, Quantified, absent
+from slsolver.logic.formulas import Equal, Junction, Linear, Owner, Quantified, absent, linear
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import (
     FULL,
@@ -180,6 +183,19 @@ def test_a_witness_is_not_a_variable_introduced_later():
         prove(chosen, steps.Induct(0, ((), names("v"))))
 
 
+def test_a_split_at_a_fraction_would_skip_an_integer():
+    root = goal("emp & n=0 |- false")
+    for premise in prove(root, steps.Case(linear([(n, 1)], Fraction(1, 2), "<="))):
+        premise.step = Axiom()
+    with pytest.raises(Rejected, match="no integer"):
+        check(root)
+
+
+def test_a_second_nil_is_no_new_variable():
+    with pytest.raises(Rejected, match="not new"):
+        prove(goal("pair(x) |- false"), steps.Induct(0, ((Var("nil", LOC, is_nil=True), u),)))
+
+
 ABSURD = heap("x->y * x->y")  # from which an axiom proves whatever is well formed
 
 
@@ -191,9 +207,9 @@ def on_the_right(*formulas, atoms=(), bound=()):
     return Sequent(ABSURD, (SymbolicHeap(atoms, formulas, bound),))
 
 
-def calling(params, *cases):
+def calling(params, *cases, size=n):
     predicate = Predicate("p", params)
-    predicate.size = n
+    predicate.size = size
     predicate.cases = cases
     return on_the_right(atoms=(Atom(predicate, params),))
 
@@ -214,6 +230,12 @@ MALFORMED = {
     "a strict inequality": (on_the_left(Linear(((n, 1),), 0, "<", 0)), "no such relation"),
     "an order with a modulus": (on_the_left(Linear(((n, 1),), 0, "<=", 2)), "no such relation"),
     "a negative modulus": (on_the_left(Linear(((n, 1),), 0, "=", -2)), "no such relation"),
+    "a variable differs from itself": (on_the_right(Equal(u, u, False), bound=(u,)), "normal form"),
+    "an empty sum": (on_the_left(Linear((), 0, "<=", 0)), "normal form"),
+    "a factor of zero": (on_the_left(Linear(((n, 0), (n.fresh(), 0)), 0, "=", 0)), "normal form"),
+    "like terms": (on_the_left(Linear(((n, 1), (n, -1)), 1, "<=", 0)), "normal form"),
+    "a fractional factor": (on_the_left(Linear(((n, 0.5),), 0, "<=", 0)), "no integer"),
+    "a fractional modulus": (on_the_left(Linear(((n, 1),), 0, "=", 0.5)), "no integer"),
     "inside a disjunction": (on_the_left(Junction(False, (Equal(x, n, True),))), "ill sorted"),
     "absence on the right": (on_the_right(absent(x)), "not pure"),
     "absence in a disjunction on the right": (on_the_right(formula("x=y | held(x)")), "not pure"),
@@ -222,7 +244,9 @@ MALFORMED = {
     "nil quantified": (on_the_left(Quantified(True, (LOC.nil,), formula("x=nil"))), "nil is bound"),
     "a repeated parameter": (calling((a, a)), "parameters are not distinct"),
     "nil as a parameter": (calling((LOC.nil,)), "parameters are not distinct"),
-    "the size as a parameter": (calling((n,)), "parameters are not distinct"),
+    "the size as a parameter": (calling((n,)), "size is not"),
+    "nil as the size": (calling((), size=INT.nil), "size is not"),
+    "a location as the size": (calling((), size=u), "size is not"),
     "a case binds the size": (calling((a,), heap("E n. emp & n=5")), "binds a parameter"),
     "a case binds a parameter": (calling((a,), heap("E a. a->a")), "binds a parameter"),
     "a case is open": (calling((a,), heap("a->x")), "has a free variable"),
