@@ -147,7 +147,9 @@ class Context:
 
     def _known_number(self, row: Linear) -> bool | None:
         if row.modulus:
-            return True if row in self.numbers else None
+            if row in self.numbers:
+                return True
+            return False if row.negate() in self.numbers else None
         if (pair := _compared(row)) is not None and (same := self.same(*pair)) is not None:
             return same == (row.relation == "=")
         terms, least, most = _interval(row)

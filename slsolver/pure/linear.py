@@ -28,7 +28,7 @@ def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[L
     """
     rows, exact = _tidy(constraints), True
     while (variable := _cheapest(rows, keep)) is not None:
-        rows, _, lossless = _eliminate(rows, variable)
+        rows, _, lossless = _eliminate(_with_quotient(rows, variable), variable)
         exact = exact and lossless
     return _with_equations(rows), exact
 
@@ -86,6 +86,18 @@ def _convex_parts(row: Linear) -> list[Formula]:
         linear(flipped, 1 - row.constant, "<="),
         linear(terms, row.constant + 1 - row.modulus, "<="),
     ]
+
+
+def _with_quotient(rows: list[Linear], variable: Var) -> list[Linear]:
+    """If no equation defines the variable, its least congruence becomes one, and is not lost.
+
+    As in Euclid's algorithm, the congruence that this may leave has a smaller modulus.
+    """
+    own = [row for row in rows if row.relation == "=" and variable in row.variables]
+    least = min(own, key=lambda row: row.modulus, default=None)
+    if least is None or not least.modulus:
+        return rows
+    return _tidy([*_convex_parts(least), *[row for row in rows if row is not least]])
 
 
 def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] | None:
