@@ -124,6 +124,8 @@ class _ProofReader:
         for atom in items(member(row, "atoms")):
             head, rest = tagged(atom)
             built = Atom(self._read(Symbol, head), self._read(tuple[Var, ...], rest))
+            if len(built.args) != len(built.symbol.sorts):
+                raise Damaged(f"a symbol and {len(built.symbol.sorts)} variables", atom)
             atoms.append(ANY_HEAP if built == ANY_HEAP else built)
         pure = self._member(tuple[Formula, ...], row, "pure")
         return SymbolicHeap(tuple(atoms), pure, self._member(tuple[Var, ...], row, "bound"))

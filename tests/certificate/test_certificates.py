@@ -126,6 +126,14 @@ def test_an_invariant_is_checked():
         check_proof(document)
 
 
+def test_a_cell_without_an_address_is_rejected():
+    document = proof_document()
+    cell = [row["kind"] for row in document["symbols"]].index("cell")
+    document["heaps"][document["steps"][1]["sequent"][0]]["atoms"] = [[cell]]
+    with pytest.raises(BadCertificate, match="a symbol and 2 variables"):
+        check_proof(document)
+
+
 def test_a_parameter_cannot_pose_as_the_size():
     document = proof_document()
     chain = document["symbols"][0]
