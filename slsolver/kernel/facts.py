@@ -66,7 +66,7 @@ def preserved(
     invariants: Mapping[Predicate, Formula],
     solver: PureSolver,
 ) -> bool:
-    """Whether each case implies `candidate`, given it for its own calls and `invariants` for others.
+    """Whether each case implies `candidate`, given it for its own calls and else `invariants`.
 
     If this holds of every entry of `invariants`, all of them are true, by induction on derivations.
     """
@@ -96,7 +96,7 @@ def preserved(
 
 
 def placed(formula: Formula, renaming: dict[Var, Var], mask: int) -> Formula:
-    """What a formula says of a heap, said of other variables and the part `mask` of a larger one."""
+    """What a formula says of a heap, said of other variables and of the part `mask` of a heap."""
     if isinstance(formula, Junction):
         return junction(formula.is_and, [placed(p, renaming, mask) for p in formula.parts])
     if isinstance(formula, Owner):

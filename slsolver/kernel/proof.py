@@ -107,7 +107,7 @@ class Separate(Step):
 
 
 class Hypothesis(Step):
-    """The first premise is the hypothesis. `fresh` has the new variables of each of its disjuncts."""
+    """The first premise is the hypothesis. `fresh` has the new variables of each disjunct."""
 
     __slots__ = ("atoms", "fresh", "renaming", "shrinks")
 

@@ -118,7 +118,10 @@ def weaken(goal: Goal, step: steps.Weaken, _lemma: object) -> Premises:
 
 
 def witness(goal: Goal, step: steps.Witness, _lemma: object) -> Premises:
-    """L |- exists x, y, z. S & p  from  L |- exists y. S[t/x] & q,  if F & q => exists z. p[t/x]."""
+    """L |- exists x, y, z. S & p  from  L |- exists y. S[t/x] & q,
+
+    if F & q => exists z. p[t/x].
+    """
     right = goal.right
     bound = set(right.bound)
     require(bound.issuperset(step.renaming), "a witness replaces a free variable", step.renaming)
