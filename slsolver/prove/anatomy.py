@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 from slsolver.logic.formulas import (
     Equal,
     Formula,
@@ -21,7 +19,7 @@ from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Container, Iterable, Sequence
 
     from slsolver.pure.solver import PureSolver
 
@@ -36,7 +34,7 @@ class Anatomy:
         self._inference = Invariants(solver)
         self._width = DEFAULT_WIDTH
         self._callees: dict[Predicate, list[Predicate]] = {}
-        self._hulls: dict[tuple[Predicate, bool], list[Formula]] = {}
+        self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}
         self._guarded: dict[Predicate, bool] = {}
 
     def learn(self, atoms: Iterable[Atom]) -> None:
@@ -143,26 +141,27 @@ class Anatomy:
                     rows += [row.rename(renaming) for row in self._hull(predicate, with_size=True)]
         return [*rows, linear(sizes.items(), cells, "=")], list(sizes)
 
-    def _hull(self, predicate: Predicate, with_size: bool) -> list[Formula]:
+    def _hull(self, predicate: Predicate, with_size: bool) -> list[Linear]:
         """The linear constraints that all alternatives of the invariant have in common."""
         if (predicate, with_size) not in self._hulls:
             self.learn([Atom(predicate, predicate.params)])
             context = self.solver.context([self.invariants[predicate]])
             keep = (*predicate.params, predicate.size) if with_size else predicate.params
             alternatives = context.choices[0][1] if context.choices else ()
-            candidates: list[Formula] = []
-            for case in [context.assume([alternative]) for alternative in alternatives] or [
-                context
-            ]:
-                with suppress(NoSolution):
-                    candidates += [
-                        half for r in project(case.numbers, keep)[0] for half in halves(r)
-                    ]
-            rows = [row for row in conjuncts(candidates) if context.implies(row)]
-            with suppress(NoSolution):
-                rows = [*project([row for row in rows if isinstance(row, Linear)], keep)[0]]
-            self._hulls[predicate, with_size] = rows
+            cases = [context.assume([alternative]) for alternative in alternatives] or [context]
+            rows = [row for case in cases for row in projected(case.numbers, keep)]
+            candidates = conjuncts([half for row in rows for half in halves(row)])
+            shared = [row for row in candidates if isinstance(row, Linear) and context.implies(row)]
+            self._hulls[predicate, with_size] = projected(shared, keep)
         return self._hulls[predicate, with_size]
+
+
+def projected(rows: Iterable[Linear], keep: Container[Var]) -> list[Linear]:
+    """What the rows say of `keep`. Contradictory ones say nothing worth guessing from."""
+    try:
+        return project(rows, keep)[0]
+    except NoSolution:
+        return []
 
 
 def undetermined(variables: Iterable[Var], formulas: Iterable[Formula]) -> set[Var]:

@@ -24,7 +24,7 @@ from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.matching import GaveUp, Matcher
 from slsolver.prove.affine import common_equations
-from slsolver.prove.anatomy import Anatomy, halves, undetermined
+from slsolver.prove.anatomy import Anatomy, halves, projected, undetermined
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
 
@@ -64,7 +64,7 @@ class Fitting:
         self.right = SymbolicHeap(self._opened(right.atoms), _of_locations(right), places)
         self.goal = sequent
         self.known = self._known()
-        own = _projected(self.known, list(self.origin))
+        own = projected(self.known.numbers, self.origin)
         self.relations = [Linear(row.terms, 0, row.relation, row.modulus) for row in own]
         self.regions: list[_Region] = []
         self.tests: list[tuple[Context, list[Formula]]] = []
@@ -129,7 +129,7 @@ class Fitting:
         own = self.anatomy.bounds((*self.left.atoms, *self.right.atoms))
         harvest += self.relations
         sized, _ = self.anatomy.same_size(self.left.atoms, self.right.atoms)
-        harvest += _projected(self.anatomy.solver.context(sized), list(self.origin))
+        harvest += projected(self.anatomy.solver.context(sized).numbers, self.origin)
         candidates = conjuncts([*own, *_halved(harvest)])
         laws = [law for law in equations if law != conjunction([])]
         context = self.anatomy.solver.context(laws)
@@ -162,7 +162,7 @@ class Fitting:
         promised = [row for row in (*rows, *own) if not set(row.variables).isdisjoint(outputs)]
         given = [variable for variable in self.origin if variable not in outputs]
         base: list[Formula] = [
-            row for row in project(rows, given)[0] if self._is_choice(row) or known.implies(row)
+            row for row in projected(rows, given) if self._is_choice(row) or known.implies(row)
         ]
         tests = [
             (context.assume(base), _any_of(conditions, outputs, promised))
@@ -197,7 +197,7 @@ class Fitting:
         """What might be assumed, the most general first."""
         full = [region for region in self.regions if region.is_full]
         laws = _halved(self._laws(full)) if full else []
-        own = _halved(_projected(self.known, given))
+        own = _halved(projected(self.known.numbers, given))
         if any(_size(law) > 1 for law in own):  # constants hide the variables' order and parity
             laws += _orderings(given) + _residues(self.inputs)
         usable = [law for law in conjuncts(laws + own) if set(given).issuperset(law.variables)]
@@ -240,13 +240,6 @@ def _residues(variables: list[Var]) -> list[Formula]:
 
 def _orderings(variables: list[Var]) -> list[Formula]:
     return [linear([(a, 1), (b, -1)], 0, "<=") for a in variables for b in variables if a is not b]
-
-
-def _projected(context: Context, variables: list[Var]) -> list[Linear]:
-    try:
-        return project(context.numbers, variables)[0]
-    except NoSolution:
-        return []
 
 
 def _size(law: Formula) -> int:

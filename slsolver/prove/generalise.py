@@ -5,8 +5,8 @@ from __future__ import annotations
 from slsolver.logic.formulas import Formula, Linear
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT
+from slsolver.prove.anatomy import projected
 from slsolver.prove.goals import Goal
-from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,10 +41,7 @@ def is_too_specific(goal: Goal, index: int) -> bool:
     anatomy, atom = goal.anatomy, goal.left.atoms[index]
     atoms = (*goal.left.atoms, *goal.right.atoms)
     stated = [p for p in (*goal.left.pure, *goal.right.pure) if isinstance(p, Linear)]
-    try:
-        rows, _ = project(stated, {arg for other in atoms for arg in other.args})
-    except NoSolution:
-        return False
+    rows = projected(stated, {arg for other in atoms for arg in other.args})
     calls = [other for other in (atom, *goal.right.atoms) if not other.is_cell]
     moving = {arg for call in calls for arg in anatomy.moving(call)}
     given = anatomy.solver.context(anatomy.bounds(atoms))
