@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MODULES = ("rules.py", "check.py", "facts.py")
 TABLES = ("test_rules.py", "test_invariants.py", "test_proofs.py")
 TESTS_FAILED = 1  # pytest's other failures mean that the tests did not run
+TIMED_OUT = -1
 SECONDS_PER_RUN = 120
 
 # Conditions that only save work. The kernel accepts nothing false without them.
@@ -43,6 +44,7 @@ class Mutant:
 def breakages(tree: ast.AST) -> Iterator[tuple[ast.expr | ast.stmt, str]]:
     """Each piece of a check, with the text that switches it off."""
     for node in ast.walk(tree):
+        yield from _weakenings(node)
         match node:
             case ast.Expr(ast.Call(ast.Name(name))) if name.startswith(
                 ("require", "_require", "_check", "_sub_heap")
@@ -56,6 +58,31 @@ def breakages(tree: ast.AST) -> Iterator[tuple[ast.expr | ast.stmt, str]]:
                 yield from ((condition, "True") for condition in filters)
             case ast.Tuple([_, ast.Constant(False) as strict]):
                 yield strict, "True"
+
+
+def _weakenings(node: ast.AST) -> Iterator[tuple[ast.expr | ast.stmt, str]]:
+    """Ways to leave a check in place and have it ask less."""
+    match node:
+        case ast.Compare(left, [first, second], [middle, right]):
+            for half in (
+                ast.Compare(left, [first], [middle]),
+                ast.Compare(middle, [second], [right]),
+            ):
+                yield node, ast.unparse(half)
+        case ast.Set(members) | ast.For(iter=ast.Tuple(members)) if len(members) > 1:
+            yield from ((member, "*()") for member in members)
+        case ast.Call(ast.Name("_require_fresh"), [_, _, _, taken]):
+            yield taken, "()"
+        case ast.Call(ast.Name("_sub_heap"), [_, _, pure, shrinks]):
+            yield from ((pure, "()"), (shrinks, "False"))
+        case ast.Tuple([_, ast.Attribute(attr="shrinks") as strict]):
+            yield strict, "True"
+        case ast.keyword("owners", ast.Constant(False) as allowed):
+            yield allowed, "True"
+        case ast.BoolOp(ast.Or()):
+            yield node, "True"
+        case ast.Call(ast.Name("all"), [operand]):
+            yield node, f"any({ast.unparse(operand)})"
 
 
 def _refuses(statement: ast.stmt) -> bool:
@@ -82,9 +109,11 @@ def run_tests(copy: Path) -> int:
     tables = [f"tests/kernel/{name}" for name in TABLES]
     plugins = ["-p", "no:cacheprovider", "-p", "no:hypothesispytest", "--noconftest"]
     command = [sys.executable, "-B", "-m", "pytest", "-qx", "--assert=plain", *plugins, *tables]
-    return subprocess.run(
-        command, cwd=copy, capture_output=True, timeout=SECONDS_PER_RUN
-    ).returncode
+    try:
+        done = subprocess.run(command, cwd=copy, capture_output=True, timeout=SECONDS_PER_RUN)
+    except subprocess.TimeoutExpired:
+        return TIMED_OUT
+    return done.returncode
 
 
 def survivors(candidates: list[Mutant], copy: Path) -> Iterator[Mutant]:
