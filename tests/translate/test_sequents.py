@@ -108,6 +108,16 @@ def test_constants_of_a_definition_and_of_its_callees_become_parameters():
         ("(define-fun p ((a L)) Bool (pto a (it o))) (assert (p x))", "selector"),
         ("(assert (forall ((t S)) (= t s)))", "how many elements S"),
         ("(assert (not (exists ((t S)) (and emp (distinct t s)))))", "how many elements S"),
+        ("(assert (not (exists ((t S)) (and emp (= n (ite (= t s) 0 1))))))", "elements S"),
+        (
+            "(declare-datatype Box ((box (inside S)))) (assert (forall ((q Box)) (= q (box s))))",
+            "how many elements S",
+        ),
+        (
+            "(define-fun p ((c Bool)) Bool (and c emp))"
+            "(assert (not (exists ((t S)) (p (not (= t s))))))",
+            "how many elements S",
+        ),
         (
             "(define-fun p ((t S)) Bool (and emp (distinct t s)))"
             "(assert (not (exists ((t S)) (p t))))",
