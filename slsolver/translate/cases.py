@@ -11,17 +11,23 @@ class Case:
     """`heap`, and none of `without`. The variables that `heap` binds are bound in `without` too.
 
     A case that is not `exact` is only implied by the formula that it comes from. One that is exact
-    and negates nothing is *plain*. Only the left side of a sequent may have others.
+    and negates nothing is *plain*. Only the left side of a sequent may have others. An inexact one
+    `is_empty` if a conjunct that was left out is `emp`.
     """
 
-    __slots__ = ("exact", "heap", "without")
+    __slots__ = ("exact", "heap", "is_empty", "without")
 
     def __init__(
-        self, heap: SymbolicHeap, without: tuple[SymbolicHeap, ...] = (), exact: bool = True
+        self,
+        heap: SymbolicHeap,
+        without: tuple[SymbolicHeap, ...] = (),
+        exact: bool = True,
+        is_empty: bool = False,
     ) -> None:
         self.heap = heap
         self.without = without
         self.exact = exact
+        self.is_empty = is_empty
 
     def is_plain(self) -> bool:
         return self.exact and not self.without
@@ -34,7 +40,7 @@ class Case:
 
     def rename(self, renaming: Renaming) -> Case:
         without = tuple([heap.rename(renaming) for heap in self.without])
-        return Case(self.heap.rename(renaming), without, self.exact)
+        return Case(self.heap.rename(renaming), without, self.exact, self.is_empty)
 
 
 def join(cases: tuple[Case, ...], separated: bool) -> Case:
@@ -51,16 +57,18 @@ def join(cases: tuple[Case, ...], separated: bool) -> Case:
         without += case.without
         shapes.append(case.heap.atoms)
     exact = all(case.exact for case in cases)
+    is_empty = False
     if separated:
         atoms = tuple([atom for shape in shapes for atom in shape if atom is not ANY_HEAP])
         if len(atoms) < sum(map(len, shapes)):
             atoms += (ANY_HEAP,)
     else:
         shapes = [shape for shape in shapes if shape != (ANY_HEAP,)] or [(ANY_HEAP,)]
-        atoms = min(shapes, key=lambda shape: shape[-1:] == (ANY_HEAP,))
+        atoms = min(shapes, key=lambda shape: (not shape, shape[-1:] == (ANY_HEAP,)))
+        is_empty = any(case.is_empty for case in cases) or (bool(atoms) and () in shapes)
         exact = exact and all(shape == atoms for shape in shapes)
     heap = SymbolicHeap(atoms, tuple(dict.fromkeys(pure)), tuple(bound))
-    return Case(heap, tuple(without), exact)
+    return Case(heap, tuple(without), exact, is_empty)
 
 
 def definitions_of_bound(heap: SymbolicHeap) -> Renaming:

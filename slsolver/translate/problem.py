@@ -7,11 +7,10 @@ sequent `A |- B1 or B2 ...`. This package is trusted for unsat.
 from __future__ import annotations
 
 from slsolver.logic.formulas import Formula, conjuncts
-from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
+from slsolver.logic.symbols import Var
 from slsolver.translate.cases import Case, definitions_of_bound, tidy
-from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.finite import refuse_if_size_matters
-from slsolver.translate.layout import Layouts
 from slsolver.translate.spatial import SpatialEncoder, Vocabulary
 
 TYPE_CHECKING = False
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
 
     from slsolver.logic.heaps import Cell
     from slsolver.logic.model import Model
-    from slsolver.logic.symbols import Var
     from slsolver.logic.terms import Problem
     from slsolver.translate.auxiliaries import Auxiliaries
 
@@ -49,14 +47,7 @@ class Translation:
     @property
     def kinds(self) -> tuple[Cell, ...]:
         """The kinds of cell that the heap may hold, also those that no sequent mentions."""
-        kinds, layouts = [], Layouts()
-        for location, content in self._problem.heap.items():
-            try:
-                for constructor in content.constructors or (None,):
-                    kinds.append(self._vocabulary.cell(location, constructor, layouts))
-            except OutsideFragment:
-                continue  # a recursive datatype has no row
-        return tuple(kinds)
+        return self._vocabulary.kinds()
 
     def model(
         self, values: Mapping[Var, int], cells: Iterable[tuple[Cell, tuple[int, ...]]]
@@ -83,14 +74,19 @@ class Translator:
         cases, auxiliaries = encoder.encode()
         self._capacity = max(self._capacity, 4 * (len(self._vocabulary.predicates) - held))
         ranges = encoder.pure.ranges(problem.constants)
-        sequents = [_sequent(case, ranges, auxiliaries) for case in cases]
+        sequents = [_sequent(case, ranges, auxiliaries, self._vocabulary) for case in cases]
         refuse_if_size_matters(sequents, problem.heap)
         exact = all(case.exact for case in cases)
         return Translation(problem, tuple(sequents), exact, encoder.pure.encoded, self._vocabulary)
 
 
-def _sequent(case: Case, ranges: list[Formula], auxiliaries: Auxiliaries) -> Sequent:
+def _sequent(
+    case: Case, ranges: list[Formula], auxiliaries: Auxiliaries, vocabulary: Vocabulary
+) -> Sequent:
     right = tidy(list(case.without))  # first, so that it binds no variable that the left binds
+    for kind in vocabulary.kinds() if case.is_empty else ():  # `A & emp` is `A` without any cell
+        cell = Atom(kind, tuple([Var("any", sort) for sort in kind.sorts]))
+        right += (SymbolicHeap((cell, ANY_HEAP), (), cell.args),)
     pure = [*case.heap.pure, *ranges]
     if auxiliaries.definitions:
         reached = auxiliaries.reached(case.variables())

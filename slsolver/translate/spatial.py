@@ -44,6 +44,16 @@ class Vocabulary:
             self.cells[key] = Cell((constructor or content).name, (location, *fields), constructor)
         return self.cells[key]
 
+    def kinds(self) -> tuple[Cell, ...]:
+        kinds, layouts = [], Layouts()
+        for location, content in self.heap.items():
+            try:
+                for constructor in content.constructors or (None,):
+                    kinds.append(self.cell(location, constructor, layouts))
+            except OutsideFragment:
+                continue  # a recursive datatype has no row
+        return tuple(kinds)
+
 
 class SpatialEncoder:
     def __init__(self, assertions: tuple[Term, ...], vocabulary: Vocabulary) -> None:
@@ -174,7 +184,7 @@ class SpatialEncoder:
         case = case.rename(renaming)
         pure = (*case.heap.pure, *ranges, *self.pure.auxiliaries.bind(copies))
         heap = SymbolicHeap(case.heap.atoms, pure, (*renaming.values(), *case.heap.bound))
-        return Case(heap, case.without, case.exact)
+        return Case(heap, case.without, case.exact, case.is_empty)
 
     def _points_to(self, term: Term) -> list[Case]:
         address, content = term.args
