@@ -18,7 +18,7 @@ from slsolver.logic.formulas import (
     junction,
     linear,
 )
-from slsolver.logic.heaps import Predicate, SymbolicHeap
+from slsolver.logic.heaps import Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
@@ -58,6 +58,12 @@ def facts(
             renaming[predicate.size] = size
             found.append(placed(invariants[predicate], renaming, 2 << index))
     return found
+
+
+def never_allocates(heap: SymbolicHeap) -> bool:
+    """Whether no unfolding of the heap has anything but calls."""
+    heaps = [heap, *[case for predicate in predicates_of([heap]) for case in predicate.cases]]
+    return all(isinstance(atom.symbol, Predicate) for each in heaps for atom in each.atoms)
 
 
 def preserved(

@@ -10,7 +10,7 @@ The rules rely on every sequent being well formed, which `check.py` sees to.
 from __future__ import annotations
 
 from slsolver.kernel import proof as steps
-from slsolver.kernel.facts import facts, part, placed
+from slsolver.kernel.facts import facts, never_allocates, part, placed
 from slsolver.logic.formulas import (
     Formula,
     Owner,
@@ -82,12 +82,13 @@ def premises_of(goal: Goal, step: steps.Step, lemma: Sequent | None = None) -> P
 def axiom(goal: Goal, _step: steps.Axiom, _lemma: object) -> Premises:
     """emp |- exists x. emp & p      S |- exists x. true & p      if F => exists x. p
 
-    With no such disjunct on the right, F must be contradictory.
+    Calls that never allocate count as emp. With no such disjunct, F must be contradictory.
     """
     ways = [
         exists(heap.bound, conjunction(heap.pure))
         for heap in goal.sequent.right
-        if all(atom == ANY_HEAP for atom in heap.atoms) and (heap.atoms or not goal.left.atoms)
+        if all(atom == ANY_HEAP for atom in heap.atoms)
+        and (heap.atoms or never_allocates(goal.left))
     ]
     require(goal.context.implies(disjunction(ways)), "the right side does not follow", goal.sequent)
     return []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.heaps import Predicate
+from slsolver.logic.heaps import Cell, Predicate
 from slsolver.logic.symbols import BOOL, INT
 
 TYPE_CHECKING = False
@@ -39,6 +39,13 @@ def is_counter(predicate: Predicate, cases: Cases) -> bool:
     if not all(isinstance(symbol, Predicate) for symbol in _reached(predicate, cases)):
         return False
     return any(callee in _reached(callee, cases) for callee in callees(predicate, cases))
+
+
+def kinds_taken(predicate: Predicate, cases: Cases) -> list[Cell] | None:
+    """The only kinds of cell that it can take, or None if it may take any."""
+    symbols = [s for s in _reached(predicate, cases) if not isinstance(s, Predicate)]
+    kinds = [symbol for symbol in symbols if isinstance(symbol, Cell)]
+    return kinds if len(kinds) == len(symbols) else None
 
 
 class Counters:
