@@ -9,7 +9,7 @@ from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.model import Model
 from slsolver.outcome import Outcome
 from slsolver.pure.solver import PureSolver
-from slsolver.schedule import Refuted, Schedule
+from slsolver.schedule import LAST_TURN, Refuted, Schedule
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation, Translator
 
@@ -83,6 +83,8 @@ class Engine:
         try:
             translation = self._translator.translate(problem)
         except OutsideFragment as error:
+            if budget.is_endless:  # the encoding would try ever larger bounds for hours
+                budget.limit = budget.spent + LAST_TURN
             encoded = self._by_encoding(problem, budget) if may_encode else None
             return encoded or self._unknown(error.reason)
         schedule = Schedule(problem, translation, self._solver, budget)
@@ -107,7 +109,7 @@ class Engine:
         if self._prover is None:
             self._prover = Prover(self._solver, self.options.lemmas, self.options.mutual)
         self._solver.budget = schedule.for_proving()
-        proof = self._prover.prove(translation.sequents)
+        proof = self._prover.prove(translation.sequents, schedule.suspect)
         if proof is None:
             return None
         self._solver.budget = schedule.for_checking()

@@ -1,10 +1,13 @@
 """Proving and refuting by turns.
 
 The prover runs without a break. Each time that it has spent some more steps, its budget lends a
-share of them to the model search, which can pause anywhere. Nothing depends on the clock.
+share of them to the model search, which can pause anywhere. The evaluator cannot pause, so a model
+that it finds hard waits for a longer try. Nothing depends on the clock.
 """
 
 from __future__ import annotations
+
+from heapq import heappop, heappush
 
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.heaps import Sequent, predicates_of
@@ -20,9 +23,12 @@ if TYPE_CHECKING:
 FIRST_TURN = 100  # steps; most models take a few dozen
 TURN = 1000  # of the prover
 SHARE = 4  # the prover's steps for each one of the model search
+HEAD_START = 30_000  # steps, within which most proofs are found; from then on the shares are equal
 COUNTER_STEPS = 60_000
-CHECK_STEPS = 60_000
-CHECK_STEPS_PER_CELL = 40
+CHECK_STEPS = 100_000  # for a likely model
+CHECK_STEPS_PER_CELL = 100
+FIRST_RETRY = 2000  # steps for a doubtful one
+GROWTH = 4  # from one try to the next
 LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits the run
 
 
@@ -42,32 +48,40 @@ class Schedule:
         self._translation = translation
         self._solver = solver
         self._searches: list[ModelSearch] = []
-        self._postponed: list[tuple[Model, int]] = []
+        self._postponed: list[tuple[int, int, int, Model]] = []  # priority, position, allowance
+        self._positions = 0
+        self._retried = 0  # the steps spent on postponed models
 
     def refute_briefly(self) -> None:
         """This and the other turns raise Refuted."""
         for sequent in self._translation.sequents:
-            for variant in (*self._without_counters(sequent), sequent):
-                search = ModelSearch(variant, self._solver, {}, self._translation.kinds)
-                self._searches.append(search)
-                self._turn(search, FIRST_TURN if variant is sequent else TURN)
+            for variant in self._without_counters(sequent):
+                self.suspect(variant)
+            self.suspect(sequent, FIRST_TURN)
+
+    def suspect(self, sequent: Sequent, steps: int = TURN) -> None:
+        """Start one more search, whose first turn is now."""
+        self._searches.append(ModelSearch(sequent, self._solver, self._translation.kinds))
+        self._turn(self._searches[-1], steps)
 
     def refute(self, steps: int) -> None:
         """Give the search that has waited longest a turn."""
-        if self._postponed and self._postponed[0][1] * SHARE < self.total.spent:
-            self.total.spend(self._check(*self._postponed.pop(0)))
+        others = self.total.spent - self._retried
+        share = max(others // SHARE, others - HEAD_START)
+        if self._postponed and self._retried + self._postponed[0][2] <= share:
+            self._retry()
         if self._searches:
             self._searches.append(self._searches.pop(0))
             self._turn(self._searches[-1], steps)
 
     def refute_to_the_end(self) -> None:
         total = self.total
-        is_limited = total.deadline is not None or total.limit < float("inf")
-        end = float("inf") if is_limited else total.spent + LAST_TURN
+        end = total.spent + LAST_TURN if total.is_endless else float("inf")
         while self._searches and total.spent < end:
             self.refute(TURN)
-        for model, _ in self._postponed[:]:
-            total.spend(self._check(model, LAST_TURN))
+        end += LAST_TURN
+        while self._postponed and total.spent < end:
+            self._retry()
 
     def for_proving(self) -> Budget:
         return _Lending(self)
@@ -79,8 +93,13 @@ class Schedule:
         turn = Budget(steps, self.total.deadline)
         try:
             while (candidate := search.next_candidate(turn)) is not None:
-                allowance = CHECK_STEPS + CHECK_STEPS_PER_CELL * len(candidate[1])
-                turn.spend(1 + self._check(self._translation.model(*candidate), allowance))
+                model = self._translation.model(candidate.values, candidate.cells)
+                self._positions += 1
+                if candidate.is_likely:
+                    allowance = CHECK_STEPS + CHECK_STEPS_PER_CELL * len(candidate.cells)
+                    turn.spend(1 + self._check(model, self._positions, allowance))
+                else:
+                    self._postpone(model, self._positions, FIRST_RETRY)
             self._searches.remove(search)
         except OutOfSteps:
             pass
@@ -88,7 +107,17 @@ class Schedule:
             self.total.spent += turn.spent
         self.total.spend(0)
 
-    def _check(self, model: Model, allowance: int) -> int:
+    def _postpone(self, model: Model, position: int, allowance: int) -> None:
+        """Later models are often like the first, so that one gets its long tries soonest."""
+        heappush(self._postponed, (position**2 * allowance, position, allowance, model))
+
+    def _retry(self) -> None:
+        _, position, allowance, model = heappop(self._postponed)
+        spent = self._check(model, position, allowance)
+        self._retried += spent
+        self.total.spend(spent)
+
+    def _check(self, model: Model, position: int, allowance: int) -> int:
         """Returns the steps spent. A model that takes too many is tried again later."""
         from slsolver.kernel.evaluate import satisfies
 
@@ -97,7 +126,7 @@ class Schedule:
             if satisfies(self._problem, model, self._solver, checking):
                 raise Refuted(model)
         except OutOfSteps:
-            self._postponed.append((model, 2 * allowance))
+            self._postpone(model, position, GROWTH * allowance)
         return checking.spent
 
     def _without_counters(self, sequent: Sequent) -> list[Sequent]:
@@ -127,4 +156,4 @@ class _Lending(Budget):
         self._schedule.total.spend(steps)
         before, self.spent = self.spent, self.spent + steps
         if before // TURN != self.spent // TURN:
-            self._schedule.refute(TURN // SHARE)
+            self._schedule.refute(TURN if self.spent > HEAD_START else TURN // SHARE)

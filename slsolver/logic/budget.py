@@ -23,6 +23,10 @@ class Budget:
         self.deadline = deadline
         self.spent = 0
 
+    @property
+    def is_endless(self) -> bool:
+        return self.deadline is None and self.limit == float("inf")
+
     def spend(self, steps: int = 1) -> None:
         self.spent += steps
         if self.spent > self.limit:

@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, conjunction
-from slsolver.logic.heaps import Cell, Predicate, Sequent, predicates_of
+from slsolver.logic.heaps import Cell, Sequent, predicates_of
 from slsolver.logic.symbols import Var
 from slsolver.models.branches import Branch, compared
 from slsolver.models.choices import Choice, Chooser
@@ -23,12 +23,10 @@ from slsolver.models.strategies import Strategies
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterable, Iterator, Mapping
+    from collections.abc import Generator, Iterable, Iterator
 
     from slsolver.models.refute import Refuter
     from slsolver.pure.solver import PureSolver
-
-Candidate = tuple[dict[Var, int], list[BuiltCell]]
 
 MAX_CELLS = 2_000_000  # about what two gigabytes hold, once the model is decoded and checked
 FIRST_ALLOWANCE = 400  # steps for one choice; one that needs more is taken up again later
@@ -39,28 +37,29 @@ CELLS_PER_STEP = 32  # in building a loop
 UNLIMITED = float("inf")
 
 
+class Candidate:
+    """A model of the left side. It `is_likely` if the right side was seen to fail on it."""
+
+    __slots__ = ("cells", "is_likely", "values")
+
+    def __init__(self, values: dict[Var, int], cells: list[BuiltCell], is_likely: bool) -> None:
+        self.values = values
+        self.cells = cells
+        self.is_likely = is_likely
+
+
 class ModelSearch:
-    """`kinds` are further kinds of cell that `ANY_HEAP` on the left may stand for.
+    """`kinds` are further kinds of cell that `ANY_HEAP` on the left may stand for."""
 
-    `invariants` only let the search stop when the left side is unsatisfiable. They may be empty,
-    and may be filled in between two calls.
-    """
-
-    def __init__(
-        self,
-        sequent: Sequent,
-        solver: PureSolver,
-        invariants: Mapping[Predicate, Formula],
-        kinds: Iterable[Cell] = (),
-    ) -> None:
+    def __init__(self, sequent: Sequent, solver: PureSolver, kinds: Iterable[Cell] = ()) -> None:
         self._solver = solver
         # The work is counted here and paid for in pauses, as an exception would end a generator.
         self._meter = Budget()
         self._paid = 0
-        self._candidates = _candidates(sequent, solver, invariants, kinds)
+        self._candidates = _candidates(sequent, solver, kinds)
 
     def next_candidate(self, budget: Budget) -> Candidate | None:
-        """The values and cells of a likely counter-model, or None if there is no other to try.
+        """None if there is no other to try.
 
         After OutOfSteps, the next call goes on from where this one stopped.
         """
@@ -76,17 +75,14 @@ class ModelSearch:
                 candidate = next(self._candidates, False)
                 if candidate is False:
                     return None
-                if isinstance(candidate, tuple):
+                if isinstance(candidate, Candidate):
                     return candidate
         finally:
             self._solver.budget = outer_budget
 
 
 def _candidates(
-    sequent: Sequent,
-    solver: PureSolver,
-    invariants: Mapping[Predicate, Formula],
-    kinds: Iterable[Cell],
+    sequent: Sequent, solver: PureSolver, kinds: Iterable[Cell]
 ) -> Iterator[Candidate | None]:
     search = _Search(sequent, solver, kinds)
     if search.chooser.start is None:
@@ -98,7 +94,6 @@ def _candidates(
     spent[search.examine_each(strategies.witnessed())] = 3 * HEAD_START
     retries = search.retry()
     spent[retries] = HEAD_START
-    has_checked_left = False
     while every in spent or search.is_busy or search.postponed:
         if not search.is_busy:
             ready = [task for task in spent if task is not retries or search.postponed]
@@ -108,14 +103,7 @@ def _candidates(
         spent[task] += 1 + meter.spent - before
         if candidate is False:
             del spent[task]
-        yield candidate if isinstance(candidate, tuple) else None
-        is_in_doubt = meter.spent > HEAD_START and not strategies.left_is_satisfiable
-        if is_in_doubt and invariants and not has_checked_left:
-            from slsolver.kernel.facts import facts
-
-            has_checked_left = True
-            if solver.context(facts(sequent.left, invariants)).refuted():
-                return
+        yield candidate if isinstance(candidate, Candidate) else None
 
 
 class _Search:
@@ -210,10 +198,11 @@ class _Search:
                 objection, remaining = yield from _within(work, remaining, meter)
             if objection is None:
                 # When the quick test is not quick, the evaluator gets a try now and then.
-                is_due = self._delays & (self._delays + 1) == 0 and not unfolded.loops
+                is_due = self._delays & (self._delays + 1) == 0
                 if remaining >= 0 or is_due or allowance == PATIENT_ALLOWANCE:
                     stack = {variable: values[root] for variable, root in unfolded.roots.items()}
-                    yield stack, unfolded.plain_cells(values) + loop_cells
+                    cells = unfolded.plain_cells(values) + loop_cells
+                    yield Candidate(stack, cells, is_likely=remaining >= 0)
                 return remaining >= 0
             assert refuter is not None
             self.strategies.wish(refuter.wanted, unfolded.roots)

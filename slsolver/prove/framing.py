@@ -127,6 +127,8 @@ def _separation(goal: Goal, gone: list[Atom], mask: int, live: dict[Var, None]) 
             taken.append(location)
         elif is_guarded and location in roots:
             found += _unless_empty(goal, location, roots[location], mask, live)
+            if context.implies(not_nil := equal(location, location.sort.nil, False)):
+                found.append(not_nil)
     for location in taken:
         found.append(absent(location))
         for other in (location.sort.nil, *outside):

@@ -16,12 +16,12 @@ from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal, calls
 from slsolver.prove.hypotheses import Vault, merge_needs, open_needs
 from slsolver.prove.pruning import is_refuted
-from slsolver.prove.simplify import Invalid, simplify
+from slsolver.prove.simplify import Invalid, simplify, where_it_must_fail
 from slsolver.prove.unify import pairings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
     from slsolver.prove.moves import Move
     from slsolver.prove.turning import Turning
@@ -66,17 +66,22 @@ class Prover:
         self._path: dict[object, int | None] = {}  # how far each ancestor's heap had shrunk
         self._failed: dict[object, tuple[int, int]] = {}
 
-    def prove(self, sequents: Sequence[Sequent]) -> Proof | None:
-        """None if a sequent seems invalid, or every round has failed on it."""
+    def prove(
+        self, sequents: Sequence[Sequent], suspect: Callable[[Sequent], None]
+    ) -> Proof | None:
+        """None if a sequent seems invalid, or every round has failed on it.
+
+        `suspect` is told of sequents with no right side, whose models would be counter-models.
+        """
         roots = []
         for sequent in sequents:
-            if (root := self._in_rounds(sequent)) is None:
+            if (root := self._in_rounds(sequent, suspect)) is None:
                 self.stuck = self.stuck or sequent
                 return None
             roots.append(root)
         return self._as_proof(roots)
 
-    def _in_rounds(self, sequent: Sequent) -> Goal | None:
+    def _in_rounds(self, sequent: Sequent, suspect: Callable[[Sequent], None]) -> Goal | None:
         self.vault, self.stuck, self._refuted = Vault(self.is_mutual), None, {}
         for lemma in self._lemmas:
             self.vault.add(lemma)
@@ -99,6 +104,8 @@ class Prover:
                 except RoundOver:
                     pass
                 except Invalid:
+                    if not self._round and (left := where_it_must_fail(root)) is not None:
+                        suspect(Sequent(left, ()))
                     if is_refuted(sequent, self.anatomy.sampler, self.effort, is_bold=False):
                         return None
             return None
@@ -202,7 +209,7 @@ class Prover:
                     return True
                 slack -= 1
             except Invalid as invalid:
-                if move.is_safe:
+                if move.is_safe and (not self.is_patient or self._is_refuted(goal, shape)):
                     raise
                 moves.wishes += invalid.wishes
             self.vault.forget(since, goal)

@@ -42,13 +42,15 @@ def separate(goal: Goal) -> list[Goal] | None:
 
 
 def anchorings(goal: Goal) -> list[Renaming]:
-    """Likely starts for the right predicates that nothing leads to."""
+    """Likely starts for the right predicates that nothing leads to: a loose end, or a variable."""
     right = goal.right
     args = [arg for atom in right.atoms for arg in atom.args]
     roots = [r for atom in right.atoms if not atom.is_cell for r in goal.anatomy.roots(atom)]
     loose = [root for root in roots if root in right.bound and args.count(root) == 1]
     if not loose or (sample := _guide(goal)) is None:
         return []
+    ends = [v for v in right.bound if v not in roots and args.count(v) == 1]
+    joins = [{root: end} for root in loose for end in ends if root.sort is end.sort]
     matcher, named = Matcher(goal.anatomy.sampler, sample), goal.sequent.free_variables()
     found: list[Renaming] = []
     try:
@@ -59,7 +61,7 @@ def anchorings(goal: Goal) -> list[Renaming]:
                 found.append(values)
     except GaveUp:
         pass
-    return sorted(found, key=len, reverse=True)[:MAX_ANCHORINGS]
+    return [*joins[:1], *sorted(found, key=len, reverse=True)[:MAX_ANCHORINGS]]
 
 
 def _with_numbers_named(goal: Goal) -> Goal:

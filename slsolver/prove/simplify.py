@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.proof import Weaken, Witness
 from slsolver.logic.formulas import (
     Equal,
@@ -60,6 +61,18 @@ def simplify(goal: Goal, is_patient: bool) -> Goal | None:
         if simpler is None:
             return goal
         goal = simpler
+
+
+def where_it_must_fail(goal: Goal) -> SymbolicHeap | None:
+    """The left side, narrowed to where it breaks something that the right side needs."""
+    try:
+        simplify(goal, is_patient=False)
+    except Invalid as invalid:
+        known = goal.sequent.free_variables()
+        for wish in invalid.wishes:
+            if all(variable in known or variable.is_nil for variable in wish.variables):
+                return SymbolicHeap(goal.left.atoms, conjuncts([*goal.left.pure, wish.negate()]))
+    return None
 
 
 def possible_cases(goal: Goal, atom: Atom, owner: int) -> list[int]:
@@ -207,7 +220,7 @@ def _without_cells(goal: Goal) -> Goal | None:
 def _closed(goal: Goal) -> bool:
     """Try the axiom on a goal whose right side is pure."""
     left, right = goal.left, goal.right
-    if right.atoms or not left.atoms:
+    if right.atoms or never_allocates(left):
         claim = exists(right.bound, conjunction(right.pure))
         if goal.context.implies(claim):
             goal.close()

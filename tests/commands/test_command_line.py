@@ -177,7 +177,7 @@ def test_an_easy_problem_imports_nothing_heavy():
     heavy = {"argparse", "dataclasses", "enum", "json", "pathlib", "re", "threading", "typing"}
     assert process.stdout == "unsat\n"
     assert "slsolver.engine" in imported
-    assert not imported & {*heavy, "pysmt", "z3", "pyparsing"}
+    assert not imported & {*heavy, "contextlib", "pysmt", "z3", "pyparsing"}
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")

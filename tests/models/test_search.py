@@ -10,9 +10,7 @@ from slcomp_bench.checking.generate import generate
 from slcomp_bench.smtlib import sexpr
 from slsolver.kernel.evaluate import satisfies
 from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.heaps import predicates_of
 from slsolver.models.search import ModelSearch
-from slsolver.prove.invariants.infer import Invariants
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax import infix, smtlib
 from slsolver.translate.problem import Translator
@@ -42,16 +40,14 @@ pred rising(a, n, lo, hi) := a = nil & n = 0 & lo <= hi
 
 
 class Search:
-    def __init__(self, problem, with_invariants=False):
+    def __init__(self, problem):
         self.problem, self.solver = problem, PureSolver()
         self.translation = Translator().translate(problem)
         (sequent,) = self.translation.sequents
-        predicates = predicates_of([sequent.left]) if with_invariants else []
-        invariants = Invariants(self.solver).of(predicates, Budget())
-        self.search = ModelSearch(sequent, self.solver, invariants, self.translation.kinds)
+        self.search = ModelSearch(sequent, self.solver, self.translation.kinds)
 
     def judge(self, candidate):
-        model = self.translation.model(*candidate)
+        model = self.translation.model(candidate.values, candidate.cells)
         return satisfies(self.problem, model, self.solver, Budget())
 
     def first(self, steps):
@@ -60,9 +56,9 @@ class Search:
         return candidate
 
 
-def search_for(query, **options):
+def search_for(query):
     command = "checkentail" if "|-" in query else "checksat"
-    return Search(infix.parse_problem(f"{DEFINITIONS} {command} {query};"), **options)
+    return Search(infix.parse_problem(f"{DEFINITIONS} {command} {query};"))
 
 
 @pytest.mark.parametrize(
@@ -85,7 +81,7 @@ def search_for(query, **options):
     ],
 )
 def test_a_model_is_found(query, cells):
-    assert len(search_for(query).first(20_000)[1]) == cells
+    assert len(search_for(query).first(20_000).cells) == cells
 
 
 @pytest.mark.parametrize(
@@ -155,21 +151,14 @@ def test_the_search_ends_when_there_are_no_more_unfoldings():
     assert search.search.next_candidate(Budget(1000)) is None
 
 
-def test_invariants_end_the_search_for_an_unsatisfiable_left_side():
-    query = "even(x, n) * odd(y, n)"
-    assert search_for(query, with_invariants=True).search.next_candidate(Budget(2000)) is None
-    with pytest.raises(OutOfSteps):
-        search_for(query).search.next_candidate(Budget(2000))
-
-
 def test_small_budgets_add_up_to_the_same_search():
     query = "run(x, y, 60) * seg(y, z) |- (exists n. run(x, z, n) & n < 64)"
     whole = Budget()
-    expected = search_for(query).search.next_candidate(whole)[1]
+    expected = search_for(query).search.next_candidate(whole).cells
     search = search_for(query).search
     for _ in range(whole.spent // 5 + 2):
         try:
-            cells = search.next_candidate(Budget(5))[1]
+            cells = search.next_candidate(Budget(5)).cells
             break
         except OutOfSteps:
             cells = []

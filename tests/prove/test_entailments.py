@@ -24,6 +24,9 @@ pred pairs(a, b, n) := a = b & n = 0
     \/ (exists c, d. a->node{c} * c->node{d} * pairs(d, b, n - 2));
 pred dll(a, p, t, b) := a = b & p = t \/ (exists c. a->twin{c, p} * dll(c, a, t, b));
 pred lld(a, p, t, b) := a = b & p = t \/ (exists c. t->twin{b, c} * lld(a, p, c, t));
+pred idle(a) := a = nil \/ (exists b. idle(b));
+pred stuck(a, n) := a = nil & n = 0 \/ (exists b. a->node{b} * stuck(b, n - 1) & n >= 2);
+pred fives(a, b, n) := a = b & n = 0 \/ (exists c. a->node{c} * fives(c, b, n - 5));
 pred tree(a) := a = nil \/ (exists l, r. a->fork{l, r} * tree(l) * tree(r));
 pred hole(a, h) := a = h
     \/ (exists l, r. a->fork{l, r} * hole(l, h) * tree(r))
@@ -60,6 +63,10 @@ VALID = {
     "split at an index": "len(x, z, 1000) |- (exists y. len(x, y, 400) * len(y, z, 600))",
     "parity as a guard": "len(x, y, 1000) |- pairs(x, y, 1000)",
     "ordering as a guard": "sorted(x, y, a, b) * sorted(y, z, c, d) & b <= c |- sorted(x, z, a, d)",
+    "a split of multiples": "fives(x, z, 1000) |- (exists y. fives(x, y, 35) * fives(y, z, 965))",
+    "loose ends meet": "len(x, z, 1000) |- (exists u, v, n. len(x, u, 190) * len(v, z, n))",
+    "a recursion that cannot start": "stuck(x, 1000) |- x->node{x}",
+    "a recursion that takes no cell": "idle(x) * y->node{x} |- y->node{x}",
     "a pure consequence": "len(x, y, n) & x != y |- len(x, y, n) & n > 0",
     "cases on the right": r"odd(x, y) |- x->node{y} \/ (exists u. x->node{u} * even(u, y))",
 }
@@ -69,6 +76,9 @@ INVALID = {
     "wrong parity": "odd(x, y) * odd(y, z) |- odd(x, z)",
     "a leak": "ls(x, y) * ls(y, z) |- ls(x, y)",
     "one cell too many": "len(x, z, 1000) |- (exists y. len(x, y, 400) * len(y, z, 599))",
+    "a bound that is only just too high": "len(x, z, n) & n >= 99 & 1 <= i & i <= 20"
+    " |- (exists y, j. len(x, y, i) * len(y, z, j) & j >= 80)",
+    "a right side that takes no cell": "x->node{y} * y->node{z} |- idle(x) * idle(y) * idle(z)",
     "an odd length": "len(x, y, 1001) |- pairs(x, y, 1001)",
     "no ordering": "sorted(x, y, a, b) * sorted(y, z, c, d) |- sorted(x, z, a, d)",
     "a wrong back link": "dll(x, p, t, y) * dll(y, q, u, z) |- dll(x, p, u, z)",

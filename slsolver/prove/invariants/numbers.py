@@ -139,6 +139,7 @@ def _widened(
     lattice = lattice_of(premises, keep)
     try:
         rows, _ = project(premises, keep)
+        project(rows, ())  # what is kept may contradict itself too
     except NoSolution:
         return old
     if lattice is None:
