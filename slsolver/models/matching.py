@@ -52,12 +52,13 @@ class Matcher:
         self.patience = 0
         self.whole = True
 
-    def matches(self, heap: SymbolicHeap, whole: bool = True) -> Iterator[Match]:
-        """With `whole` false, the heap may describe just a part of the sample. Raises GaveUp."""
+    def matches(self, heap: SymbolicHeap, within: int | None = None) -> Iterator[Match]:
+        """Given a mask of cells, the heap may describe any part of just those. Raises GaveUp."""
         self.unknowns = set(heap.bound)
         self.patience = UNFOLDINGS_PER_CELL * (len(self.cells) + 2)
-        self.whole = whole
-        return self._enter(heap, (), {}, (), (1 << len(self.cells)) - 1)
+        self.whole = within is None
+        free = (1 << len(self.cells)) - 1 if within is None else within
+        return self._enter(heap, (), {}, (), free)
 
     def refutes(self, right: Sequence[SymbolicHeap]) -> bool:
         """Whether some heap that the sample stands for satisfies none of these."""

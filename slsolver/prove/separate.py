@@ -49,8 +49,15 @@ def anchorings(goal: Goal) -> list[Renaming]:
     loose = [root for root in roots if root in right.bound and args.count(root) == 1]
     if not loose or (sample := _guide(goal)) is None:
         return []
-    ends = [v for v in right.bound if v not in roots and args.count(v) == 1]
-    joins = [{root: end} for root in loose for end in ends if root.sort is end.sort]
+    joins = [
+        {root: end}
+        for atom in right.atoms
+        for end in atom.args
+        for root in loose
+        if end in right.bound and end not in roots and args.count(end) == 1
+        if root.sort is end.sort and root not in atom.args
+        if len(goal.left.atoms) < len(right.atoms)  # so some left atom has to be cut
+    ]
     matcher, named = Matcher(goal.anatomy.sampler, sample), goal.sequent.free_variables()
     found: list[Renaming] = []
     try:
@@ -96,11 +103,10 @@ def _groups(
 ) -> tuple[dict[int, list[int]], Renaming]:
     """The left atoms of each right atom that is made of whole ones, and the witnesses found."""
     right, roots = goal.right, goal.anatomy.roots
-    named = goal.sequent.free_variables()
     cells_of: dict[int, int] = {}
     for place, origin in enumerate(origins):
         cells_of[origin] = cells_of.get(origin, 0) | 1 << place
-    everything = free = (1 << len(origins)) - 1
+    free = (1 << len(origins)) - 1
     groups: dict[int, list[int]] = {}
     witnesses: Renaming = {}
     unknown = set(right.bound)
@@ -110,32 +116,46 @@ def _groups(
         pending.remove(index)
         atom = right.atoms[index].rename(witnesses)
         own = tuple({arg: None for arg in atom.args if arg in unknown})
-        places = [variable for variable in own if variable.sort is not INT]
-        best: tuple[int, int, Renaming] | None = None
-        try:
-            found = matcher.matches(SymbolicHeap((atom,), (), own), whole=False)
-            for _, match in zip(range(MAX_MATCHES), found, strict=False):
-                used = everything & ~match.left_over
-                values = {variable: matcher.value(variable, match.bindings) for variable in places}
-                if (
-                    not used & ~free
-                    and all(cells & used in (0, cells) for cells in cells_of.values())
-                    and all(value in named or value.is_nil for value in values.values())
-                    and (used or not places)
-                    and (not places or _is_certain(goal, matcher, match.condition))
-                    and (best is None or (used.bit_count() or len(origins)) < best[0])
-                ):
-                    best = (used.bit_count() or len(origins), used, values)
-                    if sum(cells & used > 0 for cells in cells_of.values()) == 1:
-                        break
-        except GaveUp:
-            pass
-        if best is not None:
-            free &= ~best[1]
-            groups[index] = [origin for origin, cells in cells_of.items() if cells & best[1]]
-            witnesses.update(best[2])
-            unknown.difference_update(best[2])
+        areas = [free]
+        if unknown.issuperset(roots(atom)):  # it could start anywhere, so try its neighbours first
+            given = {arg for arg in atom.args if arg.sort is not INT and not arg.is_nil}
+            near = [i for i in cells_of if not given.isdisjoint(goal.left.atoms[i].args)]
+            areas[:0] = [cells_of[i] for i in near if cells_of[i] & free]
+        for area in areas:
+            if best := _smallest(goal, matcher, SymbolicHeap((atom,), (), own), area, cells_of):
+                free &= ~best[0]
+                groups[index] = [origin for origin, cells in cells_of.items() if cells & best[0]]
+                witnesses.update(best[1])
+                unknown.difference_update(best[1])
+                break
     return groups, witnesses
+
+
+def _smallest(
+    goal: Goal, matcher: Matcher, heap: SymbolicHeap, area: int, cells_of: dict[int, int]
+) -> tuple[int, Renaming] | None:
+    """The fewest cells of whole left atoms that the heap describes, and the witnesses for that."""
+    places = [variable for variable in heap.bound if variable.sort is not INT]
+    named = goal.sequent.free_variables() if places else {}
+    best: tuple[int, Renaming] | None = None
+    fewest = float("inf")
+    try:
+        for _, match in zip(range(MAX_MATCHES), matcher.matches(heap, area), strict=False):
+            used = area & ~match.left_over
+            size = used.bit_count() or len(matcher.cells)
+            values = {variable: matcher.value(variable, match.bindings) for variable in places}
+            if (
+                size < fewest
+                and all(cells & used in (0, cells) for cells in cells_of.values())
+                and all(value in named or value.is_nil for value in values.values())
+                and (not places or (used and _is_certain(goal, matcher, match.condition)))
+            ):
+                best, fewest = (used, values), size
+                if used in cells_of.values():
+                    break
+    except GaveUp:
+        pass
+    return best
 
 
 def _freedom(atom: Atom, roots: list[Var], unknown: set[Var]) -> tuple[bool, int]:

@@ -1,5 +1,7 @@
 """What the proof search proves, one mechanism at a time. The kernel checks each proof."""
 
+from random import Random
+
 import pytest
 
 import slsolver
@@ -166,3 +168,18 @@ def test_the_same_input_gives_the_same_certificate(tmp_path):
 
 def test_a_left_side_that_only_induction_refutes():
     assert check("len(x, y, n) * pairs(u, v, n) & n % 2 = 1 |- false").verdict == "unsat"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_shuffled_chain_with_unknown_joints_falls_apart_at_once(seed):
+    def chain(predicate, head, tail):
+        heads = ["x", *[f"{head}{i}" for i in range(11)], "nil"]
+        tails = ["nil", *[f"{tail}{i}" for i in range(11)], "t"]
+        atoms = [
+            f"{predicate}({heads[i]}, {tails[i]}, {tails[i + 1]}, {heads[i + 1]})"
+            for i in range(12)
+        ]
+        return " * ".join(Random(seed).sample(atoms, 12)), ", ".join(heads[1:-1] + tails[1:-1])
+
+    (left, _), (right, joints) = chain("dll", "a", "b"), chain("lld", "c", "d")
+    assert check(f"{left} |- (exists {joints}. {right})", steps=10_000).verdict == "unsat"
