@@ -84,14 +84,19 @@ def axiom(goal: Goal, _step: steps.Axiom, _lemma: object) -> Premises:
 
     Calls that never allocate count as emp. With no such disjunct, F must be contradictory.
     """
+    claim = pure_ways(goal.sequent)
+    require(goal.context.implies(claim), "the right side does not follow", goal.sequent)
+    return []
+
+
+def pure_ways(sequent: Sequent) -> Formula:
     ways = [
         exists(heap.bound, conjunction(heap.pure))
-        for heap in goal.sequent.right
+        for heap in sequent.right
         if all(atom == ANY_HEAP for atom in heap.atoms)
-        and (heap.atoms or never_allocates(goal.left))
+        and (heap.atoms or never_allocates(sequent.left))
     ]
-    require(goal.context.implies(disjunction(ways)), "the right side does not follow", goal.sequent)
-    return []
+    return disjunction(ways)
 
 
 def case(goal: Goal, step: steps.Case, _lemma: object) -> Premises:

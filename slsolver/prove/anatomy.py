@@ -73,6 +73,14 @@ class Anatomy:
             return [atom.args[index] for index in self.sampler.roots(atom.symbol)]
         return list(atom.args[:1])
 
+    def targets(self, atom: Atom) -> list[Var]:
+        """For a predicate without a root, the locations that the cell of an unfolding points to."""
+        if not isinstance(predicate := atom.symbol, Predicate) or self.roots(atom):
+            return []
+        stored = {v for case in predicate.cases for a in case.atoms if a.is_cell for v in a.args}
+        pairs = zip(atom.args, predicate.params, strict=True)
+        return [arg for arg, param in pairs if param in stored and arg.sort is not INT]
+
     def moving(self, atom: Atom) -> list[Var]:
         """The arguments that change from one recursive call to the next."""
         if not isinstance(predicate := atom.symbol, Predicate):

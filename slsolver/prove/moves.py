@@ -97,7 +97,8 @@ class Moves:
             yield from self._unifications(is_rooted=False)
             yield from self._guesses(wrappers_only=False)
         yield from self._rewritings(promising=False)
-        yield from self._inductions([*paired, *self._successors(), *[index for index, _ in left]])
+        others = [*self._successors(), *self._ending_alike(), *[index for index, _ in left]]
+        yield from self._inductions([*paired, *others])
         yield from self._case_splits(self.wishes[:])
         yield from self._turns(is_wanted=False)
 
@@ -117,6 +118,12 @@ class Moves:
         atoms = self.goal.left.atoms
         fields = {field: atom for atom in atoms if atom.is_cell for field in atom.args[1:]}
         return [index for index, _ in calls(self.goal.left) if self._meets(atoms[index], fields)]
+
+    def _ending_alike(self) -> list[int]:
+        """The left predicates without a root whose cell points where a right one's does."""
+        goal, targets = self.goal, self.anatomy.targets
+        wanted = {end for heap in goal.sequent.right for a in heap.atoms for end in targets(a)}
+        return [i for i, _ in calls(goal.left) if wanted.intersection(targets(goal.left.atoms[i]))]
 
     def _cancellations(self) -> Iterator[Move]:
         left = {atom: index for index, atom in enumerate(self.goal.left.atoms)}

@@ -89,11 +89,11 @@ class Prover:
         if root.context.refuted():
             root.close()
             return root
+        steps = STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
         try:
             for self._round in range(ROUNDS):
                 self._failed, self._path = {}, {}
-                steps = STEPS_PER_ATOM * (_weight(sequent) + len(sequent.left.atoms)) << self._round
-                self._round_ends = self.solver.budget.spent + steps
+                self._round_ends = self.solver.budget.spent + (steps << self._round)
                 is_kept = self._round != PATIENT_ROUND  # a bold test may have been wrong
                 self._refuted = {key: True for key, v in self._refuted.items() if v and is_kept}
                 if self._round in WIDER_ROUNDS and self.anatomy.widen(root.left):

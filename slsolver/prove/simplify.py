@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.proof import Weaken, Witness
+from slsolver.kernel.rules import pure_ways
 from slsolver.logic.formulas import (
+    FALSE,
     Equal,
     Formula,
     Linear,
@@ -46,7 +48,11 @@ def simplify(goal: Goal, is_patient: bool) -> Goal | None:
                 continue
             goal.is_tidy = True
         if len(goal.sequent.right) != 1:
-            return goal
+            claim = pure_ways(goal.sequent)
+            if claim == FALSE or not goal.context.implies(claim):
+                return goal
+            goal.close()
+            return None
         try:
             simpler = _inlined_right(goal) or _witnessed(goal, is_patient) or _without_cells(goal)
             if simpler is None and not is_patient:

@@ -33,6 +33,7 @@ pred tree(a) := a = nil \/ (exists l, r. a->fork{l, r} * tree(l) * tree(r));
 pred hole(a, h) := a = h
     \/ (exists l, r. a->fork{l, r} * hole(l, h) * tree(r))
     \/ (exists l, r. a->fork{l, r} * tree(l) * hole(r, h));
+pred comb(a, b) := a = b \/ (exists c, d. comb(a, c) * c->fork{b, d} * comb(d, nil));
 pred sized(a, n) := a = nil & n = 0
     \/ (exists l, r, i, j. a->fork{l, r} * sized(l, i) * sized(r, j) & n = i + j + 1);
 pred sorted(a, b, lo, hi) := a = b & lo <= hi
@@ -69,6 +70,9 @@ VALID = {
     "loose ends meet": "len(x, z, 1000) |- (exists u, v, n. len(x, u, 190) * len(v, z, n))",
     "a recursion that cannot start": "stuck(x, 1000) |- x->node{x}",
     "a recursion that takes no cell": "idle(x) * y->node{x} |- y->node{x}",
+    "cases with no atom at all": r"emp & i != j |- emp & j != k \/ emp",
+    "cases that cover the integers": r"emp |- emp & i < 0 \/ emp & i = 0 \/ emp & i > 0",
+    "a join that must start at the far end": "comb(x, y) * comb(y, z) |- comb(x, z)",
     "a pure consequence": "len(x, y, n) & x != y |- len(x, y, n) & n > 0",
     "cases on the right": r"odd(x, y) |- x->node{y} \/ (exists u. x->node{u} * even(u, y))",
 }
