@@ -2,6 +2,9 @@
 
 An unsat must have no small counter-model, the model of a sat must pass a second evaluator, the back
 ends must agree, and nothing may crash or be rejected by the kernel. Failures are shrunk and saved.
+
+The solver's own pure reasoning decides nearly every query. So some problems are solved again with
+each back end, which then gets every query that needs a case split.
 """
 
 import sys
@@ -11,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from random import Random
 from traceback import extract_tb
+from unittest.mock import patch
 
 from tqdm import tqdm
 
@@ -26,6 +30,7 @@ _BRUTE_FORCE_STEPS = 1500
 _PATIENCE = 20  # seconds; far more than the steps should take
 _SHRUNK_OF_A_KIND = 3
 _BATCH = 100
+_FORCED = 10  # one problem in so many is forced on the back ends
 
 
 class Failure(Exception):
@@ -36,12 +41,16 @@ class Failure(Exception):
         self.kind = kind
 
 
-def judge(script: Script, steps: int) -> tuple[str, bool]:
+def judge(script: Script, steps: int, is_forced: bool = False) -> tuple[str, bool]:
     """The verdict, and whether a back end was asked. Raises `Failure`."""
     text, entailment = write(script), Entailment(script)
     results = [solve(text, "z3", steps)]
     if results[0].statistics["backend-queries"]:  # or else the other would change nothing
         results.append(solve(text, "cvc5", steps))
+    if is_forced:
+        with patch("slsolver.pure.solver.MAX_DECISIONS", 0):
+            if (forced := solve(text, "z3", steps)).statistics["backend-queries"]:
+                results += [forced, solve(text, "cvc5", steps)]
     verdicts = {result.verdict for result in results} - {"unknown"}
     if len(verdicts) > 1:
         raise Failure("the back ends disagree")
@@ -85,9 +94,9 @@ def structure(model: slsolver.Model) -> Structure:
     return heap
 
 
-def failure_of(script: Script, steps: int) -> Failure | None:
+def failure_of(script: Script, steps: int, seed: int) -> Failure | None:
     try:
-        judge(script, steps)
+        judge(script, steps, seed % _FORCED == 0)
     except Failure as failure:
         return failure
     return None
@@ -98,7 +107,7 @@ def run_batch(seeds: range, steps: int) -> tuple[Counter[str], list[tuple[int, s
     failures = []
     for seed in seeds:
         try:
-            verdict, on_both = judge(generate(Random(seed)), steps)
+            verdict, on_both = judge(generate(Random(seed)), steps, seed % _FORCED == 0)
             tally.update({verdict: 1, "on both back ends": on_both})
         except Failure as failure:
             failures.append((seed, failure.kind))
@@ -107,11 +116,11 @@ def run_batch(seeds: range, steps: int) -> tuple[Counter[str], list[tuple[int, s
 
 def save_shrunk(seed: int, kind: str, steps: int, folder: Path) -> Path:
     def fails_alike(script: Script) -> bool:
-        failure = failure_of(script, steps)
+        failure = failure_of(script, steps, seed)
         return failure is not None and failure.kind == kind
 
     script = shrink(generate(Random(seed)), fails_alike)
-    cause = " ".join(str(failure_of(script, steps) or kind).split())
+    cause = " ".join(str(failure_of(script, steps, seed) or kind).split())
     path = folder / f"fuzz-{seed}.smt2"
     folder.mkdir(parents=True, exist_ok=True)
     path.write_text(f"; with --steps {steps}: {cause}\n{write(script)}", encoding="utf-8")

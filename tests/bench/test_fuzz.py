@@ -26,6 +26,12 @@ def test_generated_problems_are_answered_as_brute_force_allows():
     assert min(verdicts.count("sat"), verdicts.count("unsat")) > 30
 
 
+def test_some_problems_reach_both_back_ends():
+    tally, failures = fuzz.run_batch(range(0, 400, 10), STEPS)
+    assert tally["on both back ends"] > 0
+    assert not failures
+
+
 @pytest.mark.parametrize(
     ("asked", "answered", "kind"),
     [("(ls a b)", "(back a b)", "wrong unsat"), ("(back a b)", "emp", "wrong sat")],
@@ -33,7 +39,7 @@ def test_generated_problems_are_answered_as_brute_force_allows():
 def test_the_answer_to_another_problem_is_caught(monkeypatch, lists, asked, answered, kind):
     other = slsolver.Solver().check(slsolver.parse(lists("(pto a (node b))", answered)))
     monkeypatch.setattr(fuzz, "solve", lambda *_: other)
-    assert fuzz.failure_of(parse(lists("(pto a (node b))", asked)), STEPS).kind == kind
+    assert fuzz.failure_of(parse(lists("(pto a (node b))", asked)), STEPS, 1).kind == kind
 
 
 def test_a_crash_is_shrunk_and_saved(monkeypatch, tmp_path):
