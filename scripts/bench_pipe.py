@@ -20,7 +20,7 @@ from slsolver.guard import resident_megabytes
 
 SLSOLVER = [sys.executable, "-m", "slsolver"]
 MEDIAN_MILLISECONDS = 5.0
-GROWTH_MEGABYTES = 5.0  # over the second half of the queries
+GROWTH_MEGABYTES = 2.0  # over the second half of the queries
 READING_RATIO = 13.0  # for ten times the text
 
 DEFINITIONS = """

@@ -89,7 +89,7 @@ class Engine:
             return encoded or self._unknown(error.reason)
         schedule = Schedule(problem, translation, self._solver, budget)
         try:
-            schedule.refute_briefly()
+            schedule.start_refuting(is_prover_warm=self._prover is not None)
             if (outcome := self._prove(translation, schedule)) is not None:
                 return outcome
             is_approximate = may_encode and not translation.exact

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from slsolver.translate.problem import Translation
 
 FIRST_TURN = 100  # steps; most models take a few dozen
+WARM_TURN = 25  # for the smallest heaps only
 TURN = 1000  # of the prover
 SHARE = 4  # the prover's steps for each one of the model search
 HEAD_START = 30_000  # steps, within which most proofs are found; from then on the shares are equal
@@ -52,12 +53,15 @@ class Schedule:
         self._positions = 0
         self._retried = 0  # the steps spent on postponed models
 
-    def refute_briefly(self) -> None:
-        """This and the other turns raise Refuted."""
+    def start_refuting(self, is_prover_warm: bool) -> None:
+        """This and the other turns raise Refuted.
+
+        A long first turn often saves loading the prover, but only delays one that has its lemmas.
+        """
         for sequent in self._translation.sequents:
             for variant in self._without_counters(sequent):
                 self.suspect(variant)
-            self.suspect(sequent, FIRST_TURN)
+            self.suspect(sequent, WARM_TURN if is_prover_warm else FIRST_TURN)
 
     def suspect(self, sequent: Sequent, steps: int = TURN) -> None:
         """Start one more search, whose first turn is now."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 
 from slsolver.commands import replies
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from slsolver.logic.terms import Problem
 
 STDIN = "<stdin>"
+QUERIES_PER_COLLECTION = 50  # left to itself, the collector lets megabytes of small queries pile up
 
 
 class Invocation:
@@ -41,6 +43,7 @@ class Invocation:
             mutual=not arguments.no_mutual,
         )
         self.runner = Runner(options, arguments.memory)
+        self._queries = 0
         self._reading: ReadingLimits | None = None
         self._unreported: tuple[Problem, Outcome] | None = None
 
@@ -97,6 +100,9 @@ class Invocation:
 
     def _solve(self, problem: Problem) -> Outcome:
         seconds_spent = self._stop_reading()
+        self._queries += 1
+        if self._queries % QUERIES_PER_COLLECTION == 0:
+            gc.collect()
         try:
             outcome = self.runner.check(problem, seconds_spent)
         except Exception as fault:  # a fault of ours must not end a client's session
