@@ -8,6 +8,7 @@ from slsolver.logic.formulas import (
     Junction,
     Linear,
     Quantified,
+    conjunction,
     conjuncts,
     linear,
 )
@@ -41,7 +42,15 @@ class Anatomy:
         """Infer the invariants that these atoms lack."""
         symbols = [atom.symbol for atom in atoms if atom.symbol not in self.invariants]
         if new := [symbol for symbol in symbols if isinstance(symbol, Predicate)]:
-            self.invariants.update(self._inference.of(new, self.solver.budget))
+            self._adopt(self._inference.of(new, self.solver.budget))
+
+    def _adopt(self, invariants: dict[Predicate, Formula]) -> None:
+        """State their bounds outright, or adding up n lengths would take 2^n cases."""
+        self.invariants.update(invariants)
+        for predicate, formula in invariants.items():
+            if INT in predicate.sorts:
+                bounds = self._hull(predicate, with_size=False)
+                self.invariants[predicate] = conjunction([*bounds, formula])
 
     def widen(self, heap: SymbolicHeap) -> bool:
         """Spend more on those of the heap's invariants that were cut short, if there are any."""
@@ -49,7 +58,7 @@ class Anatomy:
         if not self._inference.are_cut_short(predicates):
             return False
         self._width = min(self._width * WIDENING, DEFAULT_WIDTH * WIDENING**2)
-        self.invariants.update(self._inference.of(predicates, self.solver.budget, self._width))
+        self._adopt(self._inference.of(predicates, self.solver.budget, self._width))
         return True
 
     def callees(self, predicate: Predicate) -> list[Predicate]:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from slsolver.prove.search import Prover
 
 ALLOCATED = -2  # the owners that are parts of the heap
+SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
 
 
 class Move:
@@ -74,6 +75,7 @@ class Moves:
             yield from self._measurements()
             yield from self._inductions([i for i in paired if self._is_demanded(i)], plain=True)
             yield from self._separations()
+            yield from self._halvings()
             yield from self._case_splits([w for w in self.wishes if _is_bound(w)])
             yield from self._unifications(is_rooted=True)
             wished = len(self.wishes)
@@ -157,6 +159,15 @@ class Moves:
         is_plural = len(goal.left.atoms) > 1 and len(goal.right.atoms) > 1
         if self.prover.finds_lemmas and is_plural and (parts := separate(goal)) is not None:
             yield Move(parts)
+
+    def _halvings(self) -> Iterator[Move]:
+        goal = self.goal
+        is_join = len(goal.right.atoms) == len(calls(goal.right)) == 1
+        if self.prover.finds_lemmas and is_join and len(calls(goal.left)) > SHORT_CHAIN:
+            from slsolver.prove.halving import halve
+
+            if (premises := halve(goal)) is not None:
+                yield Move(premises)
 
     def _anchorings(self) -> Iterator[Move]:
         if calls(self.goal.left):

@@ -150,16 +150,16 @@ def test_the_size_of_a_proof_does_not_depend_on_the_lengths(template):
     assert len(small.proof.nodes()) == len(large.proof.nodes())
 
 
-@pytest.mark.parametrize("predicate", ["ls", "path"])
-def test_steps_grow_at_most_quadratically_with_a_chain(predicate):
+@pytest.mark.parametrize("segment", ["ls({}, {})", "path({}, {})", "len({}, {}, {} * 1000)"])
+def test_steps_grow_less_than_quadratically_with_a_chain(segment):
     def steps(length):
         ends = [f"x{i}" for i in range(length)] + ["nil"]
-        chain = " * ".join(f"{predicate}({ends[i]}, {ends[i + 1]})" for i in range(length))
-        result = check(f"{chain} |- {predicate}(x0, nil)", steps=None)
+        chain = " * ".join(segment.format(ends[i], ends[i + 1], 1) for i in range(length))
+        result = check(f"{chain} |- {segment.format('x0', 'nil', length)}", steps=None)
         assert result.verdict == "unsat"
         return result.statistics["steps"]
 
-    assert steps(60) <= 100 * steps(6)
+    assert steps(60) <= 30 * steps(6)
 
 
 def test_the_same_input_gives_the_same_certificate(tmp_path):

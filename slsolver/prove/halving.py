@@ -1,0 +1,81 @@
+"""Cutting a long chain in the middle, so that n segments cost n log n and not n inductions.
+
+    S2 |- P(m)      S1 * P(m) |- P(a)
+    ---------------------------------
+             S1 * S2 |- P(a)
+
+`m` is what the arguments of `P` have become where `S2` starts.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.proof import Hypothesis, Weaken
+from slsolver.logic.formulas import Formula, Linear, conjuncts
+from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
+from slsolver.prove.anatomy import projected
+from slsolver.prove.framing import remembered
+from slsolver.prove.goals import Goal, calls
+
+
+def halve(goal: Goal) -> list[Goal] | None:
+    """The two premises, if the left atoms are one chain from the root of the only right atom."""
+    atoms, [whole] = goal.left.atoms, goal.right.atoms
+    chain = _chain(goal, whole)
+    alike = {i for i, predicate in calls(goal.left) if predicate.sorts == whole.symbol.sorts}
+    starts = [place for place, index in enumerate(chain) if index in alike]
+    middle = min(starts, key=lambda place: abs(2 * place - len(chain)), default=0)
+    if len(chain) < len(atoms) or not 1 < middle < len(chain) - 1:
+        return None
+    suffix = sorted(chain[middle:])
+    cut, definitions = _cut(goal, whole, atoms[chain[middle]], [atoms[index] for index in suffix])
+    if any(arg in goal.right.bound for arg in cut.args):
+        return None
+    if definitions:
+        goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *definitions])))
+    left = SymbolicHeap(tuple([atoms[i] for i in suffix]), remembered(goal, suffix, cut.args))
+    lemma = Goal(Sequent(left, (SymbolicHeap((cut,)),)), goal.anatomy, goal.shrunk)
+    rest = goal.then(Hypothesis({}, tuple(suffix), ((),), False), lemma)
+    pure = remembered(rest, range(len(rest.left.atoms)), rest.right.free_variables())
+    return [lemma, rest.then(Weaken({}, pure))]
+
+
+def _chain(goal: Goal, whole: Atom) -> list[int]:
+    """The positions of left atoms, each of which starts at an argument of the one before."""
+    atoms, roots = goal.left.atoms, goal.anatomy.roots
+    starting = {root: index for index, atom in enumerate(atoms) for root in roots(atom)}
+    chain: dict[int, None] = {}
+    leads = roots(whole)
+    while onward := [starting[v] for v in leads if v in starting and starting[v] not in chain]:
+        chain[onward[0]] = None
+        leads = list(atoms[onward[0]].args)
+    return list(chain)
+
+
+def _cut(goal: Goal, whole: Atom, first: Atom, suffix: list[Atom]) -> tuple[Atom, list[Formula]]:
+    """What the suffix should entail, and the equations that define its new integers."""
+    predicate = whole.symbol
+    assert isinstance(predicate, Predicate)
+    moving = goal.anatomy.moving(Atom(predicate, predicate.params))
+    triples = zip(predicate.params, first.args, whole.args, strict=True)
+    args = [near if param in moving else far for param, near, far in triples]
+    definitions: list[Formula] = []
+    for place, param in enumerate(predicate.params):
+        if param.sort is INT and param in moving:
+            total = param.fresh()
+            trial = Atom(predicate, (*args[:place], total, *args[place + 1 :]))
+            if (definition := _by_size(goal, total, suffix, trial)) is not None:
+                args[place] = total
+                definitions.append(definition)
+    return Atom(predicate, tuple(args)), definitions
+
+
+def _by_size(goal: Goal, total: Var, suffix: list[Atom], cut: Atom) -> Formula | None:
+    """An equation for `total`, if the number of cells determines it."""
+    rows, _ = goal.anatomy.same_size(suffix, [cut])
+    equations = [row for row in rows if isinstance(row, Linear) and row.relation == "="]
+    goal.anatomy.solver.budget.spend(len(equations))
+    for row in projected(equations, {total, *[arg for atom in suffix for arg in atom.args]}):
+        if not row.modulus and abs(dict(row.terms).get(total, 0)) == 1:
+            return row
+    return None
