@@ -31,7 +31,7 @@ SEGMENTS = {
 
 
 def seconds(segment: str, length: int) -> float:
-    """The processor time to prove and check that a shuffled chain is one list: the best of three."""
+    """The time to prove and check that a shuffled chain is one list: the best of three."""
     atoms = [segment.format(i=i, j=i + 1, n=1) for i in range(length)]
     Random(0).shuffle(atoms)
     whole = segment.format(i=0, j=length, n=length)

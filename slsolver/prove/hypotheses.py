@@ -192,6 +192,8 @@ def _apply(
     if not all(map(context.implies, claims)):
         return None
     kept = goal.anatomy.bounds([goal.left.atoms[index] for index in chosen])
+    if shrinks and not any(atom.is_cell for atom in goal.left.atoms):
+        kept += _nonempty(goal, chosen)
     if new:
         wanted = [p for p in guard.pure if not fresh.isdisjoint(p.variables)]
         if order is not None:
@@ -204,6 +206,13 @@ def _apply(
         goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *kept])))
     names = tuple([tuple([v.fresh() for v in heap.bound]) for heap in lemma.sequent.right])
     return goal.apply(Hypothesis(renaming, tuple(chosen), names, shrinks), lemma)
+
+
+def _nonempty(goal: Goal, chosen: Sequence[int]) -> list[Formula]:
+    """That these atoms' ends differ. With no cell in sight, the next citation will need it."""
+    atoms = [goal.left.atoms[index] for index in chosen]
+    pairs = [(r, arg) for atom in atoms for r in goal.anatomy.roots(atom) for arg in atom.args]
+    return [equal(*pair, False) for pair in pairs if goal.context.same(*pair) is False]
 
 
 def _sufficient(given: SymbolicHeap, asked: SymbolicHeap, order: list[int]) -> Formula:

@@ -6,7 +6,7 @@ A move has been applied to the goal by the time it is yielded, and the next one 
 from __future__ import annotations
 
 from slsolver.kernel.proof import Case, Choose, Witness
-from slsolver.logic.formulas import Equal, Formula, Linear, Renaming
+from slsolver.logic.formulas import Equal, Formula, Linear, Renaming, linear
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.anatomy import halves
@@ -76,6 +76,7 @@ class Moves:
             yield from self._inductions([i for i in paired if self._is_demanded(i)], plain=True)
             yield from self._separations()
             yield from self._halvings()
+            yield from self._case_splits(self._rivalries())
             yield from self._case_splits([w for w in self.wishes if _is_bound(w)])
             yield from self._unifications(is_rooted=True)
             wished = len(self.wishes)
@@ -168,6 +169,20 @@ class Moves:
 
             if (premises := halve(goal)) is not None:
                 yield Move(premises)
+
+    def _rivalries(self) -> list[Formula]:
+        """Where one existential has to answer two integers, it is likely the larger or smaller."""
+        goal = self.goal
+        left = {_locations(atom): atom for atom in goal.left.atoms}
+        answered: dict[Var, Var] = {}
+        for atom in goal.right.atoms:
+            twin = left.get(_locations(atom), atom)
+            for mine, theirs in zip(twin.args, atom.args, strict=True):
+                if mine is not theirs and theirs in goal.right.bound:
+                    first = answered.setdefault(theirs, mine)
+                    if first is not mine:
+                        return [linear([(first, 1), (mine, -1)], 0, "<=")]
+        return []
 
     def _anchorings(self) -> Iterator[Move]:
         if calls(self.goal.left):

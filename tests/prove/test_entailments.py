@@ -34,6 +34,9 @@ pred hole(a, h) := a = h
     \/ (exists l, r. a->fork{l, r} * hole(l, h) * tree(r))
     \/ (exists l, r. a->fork{l, r} * tree(l) * hole(r, h));
 pred comb(a, b) := a = b \/ (exists c, d. comb(a, c) * c->fork{b, d} * comb(d, nil));
+pred rope(a, b) := a->node{b} \/ (exists c. rope(a, c) * rope(c, b));
+pred shallow(a, h) := a = nil & h >= 0
+    \/ (exists l, r. a->fork{l, r} * shallow(l, h - 1) * shallow(r, h - 1));
 pred sized(a, n) := a = nil & n = 0
     \/ (exists l, r, i, j. a->fork{l, r} * sized(l, i) * sized(r, j) & n = i + j + 1);
 pred sorted(a, b, lo, hi) := a = b & lo <= hi
@@ -73,6 +76,8 @@ VALID = {
     "cases with no atom at all": r"emp & i != j |- emp & j != k \/ emp",
     "cases that cover the integers": r"emp |- emp & i < 0 \/ emp & i = 0 \/ emp & i > 0",
     "a join that must start at the far end": "comb(x, y) * comb(y, z) |- comb(x, z)",
+    "one bound for two subtrees": "tree(x) |- (exists h. shallow(x, h))",
+    "a recursion with no cell of its own": "rope(x, y) |- ls(x, y)",
     "a pure consequence": "len(x, y, n) & x != y |- len(x, y, n) & n > 0",
     "cases on the right": r"odd(x, y) |- x->node{y} \/ (exists u. x->node{u} * even(u, y))",
 }
