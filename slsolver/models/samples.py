@@ -93,10 +93,13 @@ class Sampler:
         return self._roots[predicate]
 
     def _starts(self, case: SymbolicHeap) -> list[Var]:
-        return [atom.args[0] for atom in case.atoms if atom.is_cell] or [
+        """The cells that can be found; failing those, the roots of the calls that stand for some."""
+        addresses = [atom.args[0] for atom in case.atoms if atom.is_cell]
+        return [address for address in addresses if address not in case.bound] or [
             atom.args[root]
             for atom in case.atoms
             if isinstance(atom.symbol, Predicate)
+            if not addresses or atom.symbol not in predicates_of(atom.symbol.cases)
             for root in self.roots(atom.symbol)
         ]
 

@@ -68,21 +68,23 @@ class Vault:
                 continue
             for renaming, chosen in pairings(entry.left.atoms, atoms, _is_variable, {}, budget):
                 shrinks = has_cell(goal, [i for i in range(len(atoms)) if i not in chosen])
-                args = {
-                    v
-                    for h in entry.sequent.right
-                    for a in h.atoms
-                    for v in a.args
-                    if v not in h.bound
-                }
-                loose = [
-                    v for v in entry.sequent.free_variables() if v not in renaming and not v.is_nil
-                ]
-                is_determined = args.isdisjoint(undetermined(loose, entry.left.pure))
-                if is_determined and _may_cite(goal, entry, shrinks):
+                unset = _unset(entry.sequent, renaming)
+                if len(entry.sequent.right) > 1 and unset <= goal.sequent.free_variables().keys():
+                    # `link` takes no disjunction, so such a hypothesis keeps its own arguments.
+                    renaming.update({v: v for v in sorted(unset, key=lambda v: v.rank)})
+                elif unset:
+                    continue
+                if _may_cite(goal, entry, shrinks):
                     premises = _apply(goal, entry, renaming, chosen, shrinks, {}, None)
                     if premises is not None:
                         yield entry, shrinks, premises
+
+
+def _unset(lemma: Sequent, renaming: Renaming) -> set[Var]:
+    """The arguments of the lemma's right side that its left side does not determine."""
+    loose = [v for v in lemma.free_variables() if v not in renaming and not v.is_nil]
+    args = {arg for heap in lemma.right for atom in heap.atoms for arg in atom.args}
+    return args & undetermined(loose, lemma.left.pure)
 
 
 def open_needs(goal: Goal) -> dict[Goal, int]:

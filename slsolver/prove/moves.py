@@ -87,7 +87,8 @@ class Moves:
             yield from self._anchorings()
         else:
             for disjunct in range(len(goal.sequent.right)):
-                yield Move(goal.apply(Choose(disjunct)), is_guess=True)
+                yield Move(goal.apply(Choose(disjunct)))
+            yield from self._case_splits([w for w in self.wishes if _is_guard(w)])
         yield from self._rewritings(promising=True)
         wrappers = [i for i, predicate in left if not self.anatomy.is_recursive(predicate)]
         yield from self._inductions([i for i in paired if i in wrappers], plain=True)

@@ -7,7 +7,7 @@ smaller than it has been, so a long chain of easy steps needs no more of them th
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Node, Proof
+from slsolver.kernel.proof import Choose, Node, Proof
 from slsolver.logic.formulas import Equal, Formula, Linear, Owner
 from slsolver.logic.heaps import ANY_HEAP, Predicate, Sequent, predicates_of
 from slsolver.logic.symbols import Var
@@ -234,13 +234,11 @@ class Prover:
         needs: dict[Goal, int] = {}
         if move.cited is not None:
             merge_needs(needs, open_needs(move.cited[0]), move.cited[1])
+        # A disjunct is tried even if it must fail, for the wish that tells the cases apart.
+        is_risky = not move.is_safe and not isinstance(goal.step, Choose)
+        is_tested = move.is_guess or (is_doubted and is_risky)
         for premise in move.premises:
-            if not self._prove(
-                premise,
-                allowance,
-                move.is_lemma,
-                move.is_guess or (is_doubted and not move.is_safe),
-            ):
+            if not self._prove(premise, allowance, move.is_lemma, is_tested):
                 return False
             merge_needs(needs, premise.needs, premise.shrunk - goal.shrunk)
         goal.needs = needs

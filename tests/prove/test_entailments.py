@@ -41,6 +41,10 @@ pred sized(a, n) := a = nil & n = 0
     \/ (exists l, r, i, j. a->fork{l, r} * sized(l, i) * sized(r, j) & n = i + j + 1);
 pred sorted(a, b, lo, hi) := a = b & lo <= hi
     \/ (exists c, k. a->item{c, k} * sorted(c, b, k, hi) & lo <= k);
+pred keys(a, b) := a = b \/ (exists c, j. a->item{c, j} * keys(c, b));
+pred lacks(a, b, k) := a = b \/ (exists c, j. a->item{c, j} * lacks(c, b, k) & j != k);
+pred holds(a, b, k) := (exists c. a->item{c, k} * keys(c, b))
+    \/ (exists c, j. a->item{c, j} * holds(c, b, k));
 pred rows(a, b) := a = b \/ (exists c, r. a->shelf{c, r} * path(r, nil) * rows(c, b) & a != b);
 pred low(a, b) := a = b \/ (exists c. a->skip{c, nil} * low(c, b) & a != b);
 pred high(a, b) := a = b \/ (exists c, d. a->skip{c, d} * low(c, d) * high(d, b) & a != b);
@@ -78,6 +82,7 @@ VALID = {
     "a join that must start at the far end": "comb(x, y) * comb(y, z) |- comb(x, z)",
     "one bound for two subtrees": "tree(x) |- (exists h. shallow(x, h))",
     "a recursion with no cell of its own": "rope(x, y) |- ls(x, y)",
+    "an induction over cases": r"keys(x, y) |- lacks(x, y, k) \/ holds(x, y, k)",
     "a pure consequence": "len(x, y, n) & x != y |- len(x, y, n) & n > 0",
     "cases on the right": r"odd(x, y) |- x->node{y} \/ (exists u. x->node{u} * even(u, y))",
 }
