@@ -93,7 +93,7 @@ class Sampler:
         return self._roots[predicate]
 
     def _starts(self, case: SymbolicHeap) -> list[Var]:
-        """The cells that can be found; failing those, the roots of the calls that stand for some."""
+        """The cells that can be found, or else the roots of the calls that stand for some."""
         addresses = [atom.args[0] for atom in case.atoms if atom.is_cell]
         return [address for address in addresses if address not in case.bound] or [
             atom.args[root]
