@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import os
 import signal
 import sys
 from time import monotonic
 
 from slsolver.certificate.format import BadCertificate
 from slsolver.certificate.verify import verify
+from slsolver.commands.arguments import positive_number
 from slsolver.guard import run_deep
 from slsolver.logic.budget import Budget, OutOfTime
+from slsolver.logic.terms import Problem
 from slsolver.options import BACKENDS
 from slsolver.pure.backend import BackendMissing, require
 from slsolver.pure.solver import PureSolver
@@ -19,26 +22,27 @@ from slsolver.syntax.files import load
 from slsolver.syntax.source import read_text
 
 
-def _seconds(text: str) -> float:
-    if not float(text) > 0:
-        raise ValueError(text)
-    return float(text)
-
-
-_seconds.__name__ = "positive number"  # argparse quotes it in its complaint
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="slsolver-check",
         description="Verify what `slsolver FILE --certificate OUT` wrote. Exits with 0 if the "
         "certificate establishes its verdict, and with 1, naming the fault, if not.",
     )
-    parser.add_argument("file", metavar="FILE", help="the problem, in SMT-LIB or as a .sb file")
-    parser.add_argument("certificate", metavar="OUT", help="its certificate")
-    parser.add_argument("--backend", choices=BACKENDS, default="z3", help="for hard pure queries")
-    parser.add_argument("--timeout", type=_seconds, metavar="SECONDS", help="give up after this")
+    add = parser.add_argument
+    add("file", nargs="?", metavar="FILE", help="the problem, in SMT-LIB or as a .sb file")
+    add("certificate", metavar="OUT", help="its certificate")
+    add("-e", "--entailment", metavar="TEXT", help="the problem, as it was given to slsolver -e")
+    add("--backend", choices=BACKENDS, default="z3", help="for hard pure queries")
+    add("--timeout", type=positive_number, metavar="SECONDS", help="give up after this")
     return parser
+
+
+def _problem(file: str | None, entailment: str | None) -> Problem:
+    if entailment is None:
+        return load(file or "")
+    from slsolver.syntax.infix import parse_entailment
+
+    return parse_entailment(entailment, "" if file is None else read_text(file), file or "")
 
 
 def check(arguments: argparse.Namespace) -> str:
@@ -46,12 +50,23 @@ def check(arguments: argparse.Namespace) -> str:
     solver = PureSolver(arguments.backend)
     if arguments.timeout is not None:
         solver.budget = Budget(deadline=monotonic() + arguments.timeout)
-    return verify(load(arguments.file), read_text(arguments.certificate), solver)
+    problem = _problem(arguments.file, arguments.entailment)
+    return verify(problem, read_text(arguments.certificate), solver)
+
+
+def _announce(verdict: str) -> None:
+    """The exit status is the result, so it stands even if nobody can read this."""
+    try:
+        print(f"verified: {verdict}", flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the last flush fails too
 
 
 def main(argv: list[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
-    sys.set_int_max_str_digits(0)  # a model's numbers can be longer than any numeral of the input
+    parser = _parser()
+    arguments = parser.parse_intermixed_args(argv)
+    if arguments.file is None and arguments.entailment is None:
+        parser.error("give both FILE and OUT, or -e TEXT and OUT")
     try:
         verdict = run_deep(lambda: check(arguments), arguments.timeout)
     except BadCertificate as error:
@@ -64,7 +79,7 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     else:
-        print(f"verified: {verdict}")
+        _announce(verdict)
         return 0
     print(f"slsolver-check: {fault}", file=sys.stderr)
     return 1

@@ -53,6 +53,16 @@ def backend_name(text: str) -> str:
     return text
 
 
+def file_name(text: str) -> str:
+    if not text:
+        raise ValueError(text)
+    return text
+
+
+for _reader in (positive_number, positive_integer, backend_name, file_name):
+    _reader.__name__ = _reader.__name__.replace("_", " ")  # argparse quotes it in its complaint
+
+
 # The name of the value and its reader (None for a switch), and the help.
 _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
     "--entailment": ("TEXT", str, "check 'A |- B' in infix notation; FILE holds its definitions"),
@@ -66,8 +76,8 @@ _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
     "--answer-all": ("", None, "also answer a file's placeholder query, before any assertion"),
     "--explain": ("", None, "print the proof, the counter-model, or the reason for giving up"),
     "--statistics": ("", None, "print what each query took, on standard error"),
-    "--certificate": ("OUT", str, "write the proof or model as JSON, for slsolver-check"),
-    "--dot": ("OUT", str, "write the proof or heap as a Graphviz picture"),
+    "--certificate": ("OUT", file_name, "write the proof or model as JSON, for slsolver-check"),
+    "--dot": ("OUT", file_name, "write the proof or heap as a Graphviz picture"),
     "--convert": (
         "",
         None,
@@ -97,7 +107,7 @@ def _parse_plain(words: list[str]) -> Arguments | None:
                 setattr(arguments, word[2:].replace("-", "_"), True if read is None else read(text))
             except ValueError:
                 return None
-        elif arguments.file is None and (word == "-" or not word.startswith("-")):
+        elif arguments.file is None and (word == "-" or word[:1] not in ("", "-")):
             arguments.file = word
         else:
             return None
@@ -115,6 +125,7 @@ def _parser() -> ArgumentParser:
     parser.add_argument(
         "file",
         nargs="?",
+        type=file_name,
         metavar="FILE",
         help="SMT-LIB, or infix notation (.sb); with none or -, commands on standard input",
     )
@@ -132,6 +143,8 @@ def _mistake(arguments: Arguments) -> str | None:
     outputs = [path for path in (arguments.certificate, arguments.dot) if path is not None]
     if arguments.convert and (outputs or arguments.explain or arguments.statistics):
         return "--convert solves nothing, so there is nothing to explain, count or write"
+    if arguments.entailment is not None and (arguments.file or "").lower().endswith(".smt2"):
+        return "with -e, FILE holds definitions in infix notation, and not in SMT-LIB"
     if outputs:
         paths = [os.path.realpath(path) for path in (*outputs, arguments.file) if path is not None]
         if len(set(paths)) < len(paths):
@@ -139,6 +152,8 @@ def _mistake(arguments: Arguments) -> str | None:
         for path in outputs:
             if not os.path.isdir(os.path.dirname(path) or "."):
                 return f"cannot write {path}: its folder does not exist"
+            if os.path.isdir(path):
+                return f"cannot write {path}: it is a folder"
     if arguments.memory is not None and not os.path.exists("/proc/self/statm"):
         return "--memory needs Linux's /proc"
     if arguments.backend != BACKENDS[0]:

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -122,6 +123,31 @@ def test_reports(tmp_path, name, verdict, isolated):
     assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 0
 
 
+def check(*words, stdout=subprocess.PIPE):
+    command = [sys.executable, "-m", "slsolver.check_cli", *words]
+    return subprocess.run(command, cwd=ROOT, stdout=stdout, stderr=subprocess.PIPE, text=True)
+
+
+@pytest.mark.parametrize("has_library", [False, True])
+def test_the_certificate_of_an_entailment_on_the_command_line(saved, tmp_path, has_library):
+    files, out = [saved(LIBRARY, "library.sb")] * has_library, tmp_path / "c"
+    entailment = "x->node{y} |- " + ("ls(x, y)" if has_library else "x->node{_}")
+    run(*files, "-e", entailment, "--certificate", out)
+    assert everything(check(*files, "-e", entailment, out)) == (0, "verified: unsat\n", "")
+    assert "another problem" in check(*files, "-e", "x->node{y} |- emp", out).stderr
+    assert check(out).returncode == 2
+
+
+def test_the_checker_ends_quietly_on_a_closed_pipe(tmp_path):
+    problem, out = EXAMPLES / "lasso.smt2", tmp_path / "c"
+    run(problem, "--certificate", out)
+    reading, writing = os.pipe()
+    os.close(reading)
+    process = check(problem, out, stdout=writing)
+    os.close(writing)
+    assert (process.returncode, process.stderr) == (0, "")
+
+
 def test_no_certificate_without_an_answer(saved, tmp_path):
     process = run(
         saved(LISTS + JOIN + "(check-sat)"), "--steps", 1, "--certificate", tmp_path / "c"
@@ -143,6 +169,10 @@ def test_no_certificate_without_an_answer(saved, tmp_path):
         ["a.smt2", "--certificate", "./a.smt2"],
         ["a.smt2", "--dot", "no/such/folder/out"],
         ["a.smt2", "--convert", "--explain"],
+        ["a.smt2", "--certificate", "."],
+        ["a.smt2", "--dot", ""],
+        ["a.smt2", "-e", "emp |- emp"],
+        [""],
     ],
     ids=" ".join,
 )
