@@ -33,6 +33,7 @@ def read(path: str | os.PathLike[str]) -> Problem:
 
 def parse(text: str) -> Problem:
     """What the last `(check-sat)` of an SMT-LIB script asks. Raises `InputError`."""
+    _require_text(text)
     return parse_problem(text)
 
 
@@ -40,7 +41,14 @@ def parse_entailment(entailment: str, definitions: str = "") -> Problem:
     """`A |- B` in infix notation, which is valid if the problem is unsat. Raises `InputError`."""
     from slsolver.syntax import infix
 
+    _require_text(entailment, definitions)
     return infix.parse_entailment(entailment, definitions)
+
+
+def _require_text(*texts: object) -> None:
+    for text in texts:
+        if not isinstance(text, str):
+            raise TypeError(f"expected a str, not a {type(text).__name__}; read() takes a path")
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ from typing import TypeAlias
 
 from slsolver.logic.terms import Problem
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.limits import deep_recursion
+from slsolver.syntax.limits import MAX_DIGITS, deep_recursion
 from slsolver.syntax.sexpr import Expr, Rejected, quote, read_commands, text_of
-from slsolver.syntax.smtlib import Script
+from slsolver.syntax.smtlib import CHECKS, INERT, Script, command_name
 from slsolver.syntax.source import split_text
 
 _NAME = "<builder>"
+_TOO_LARGE = 10**MAX_DIGITS
 
 
 class Expression:
@@ -27,6 +28,12 @@ class Expression:
     def __or__(self, other: Operand) -> Expression:
         return apply("or", self, other)
 
+    def __rand__(self, other: Operand) -> Expression:
+        return apply("and", other, self)
+
+    def __ror__(self, other: Operand) -> Expression:
+        return apply("or", other, self)
+
     def __invert__(self) -> Expression:
         return apply("not", self)
 
@@ -35,6 +42,21 @@ class Expression:
 
     def __sub__(self, other: Operand) -> Expression:
         return apply("-", self, other)
+
+    def __mul__(self, other: Operand) -> Expression:
+        return apply("*", self, other)
+
+    def __radd__(self, other: Operand) -> Expression:
+        return apply("+", other, self)
+
+    def __rsub__(self, other: Operand) -> Expression:
+        return apply("-", other, self)
+
+    def __rmul__(self, other: Operand) -> Expression:
+        return apply("*", other, self)
+
+    def __neg__(self) -> Expression:
+        return apply("-", self)
 
     def __lt__(self, other: Operand) -> Expression:
         return apply("<", self, other)
@@ -77,12 +99,17 @@ class Builder:
     nil = Expression("sep.nil")
 
     def __init__(self, declarations: str = "") -> None:
-        """Start from the declarations, definitions and assertions of an SMT-LIB text."""
+        """Start from the declarations, definitions and assertions of an SMT-LIB text.
+
+        Its queries, options and requests are passed over.
+        """
         self._script = Script()
         self._variables = 0
         for command in read_commands(split_text(declarations), _NAME):
             if isinstance(command, InputError):
                 raise command
+            if command == ["exit"]:
+                break
             self._run(command)
 
     def sort(self, name: str) -> str:
@@ -143,6 +170,8 @@ class Builder:
         return self.problem(left, apply("not", right))
 
     def _bind(self, sorts: Iterable[str]) -> tuple[Expr, list[Expression]]:
+        if isinstance(sorts, str):
+            raise TypeError(f"expected a list of sorts, such as [{sorts!r}]")
         pairs = []
         for sort in sorts:
             self._variables += 1
@@ -151,8 +180,9 @@ class Builder:
 
     def _run(self, command: Expr) -> None:
         try:
-            with deep_recursion:
-                self._script.run(command)
+            if not command_name(command).startswith((*INERT, *CHECKS)):
+                with deep_recursion:
+                    self._script.run(command)
         except Rejected as fault:
             raise fault.in_file(_NAME) from None
 
@@ -168,6 +198,8 @@ def _pairs(pairs: Iterable[tuple[str, str]]) -> list[Expr]:
 
 
 def _symbol(name: str) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"expected a name, not {name!r}")
     if "|" in name:
         raise InputError(_NAME, 0, 0, f"SMT-LIB cannot spell the name {name!r}, which has a '|'")
     return quote(name)
@@ -178,4 +210,6 @@ def _syntax(operand: Operand) -> Expr | str:
         return operand._syntax
     if not isinstance(operand, int):
         raise TypeError(f"expected an Expression, an int or a bool, not {operand!r}")
+    if abs(operand) >= _TOO_LARGE:
+        raise InputError(_NAME, 0, 0, f"a number is longer than the limit of {MAX_DIGITS:,} digits")
     return str(operand).lower() if operand >= 0 else _list("-", str(-operand))

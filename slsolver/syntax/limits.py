@@ -13,18 +13,24 @@ _FRAMES = 10 * MAX_DEPTH
 
 
 class _DeepRecursion:
-    """Raises Python's recursion limit for as long as any thread is inside."""
+    """Lifts Python's limits on recursion and on digits for as long as any thread is inside.
+
+    A model's numbers can be longer than any numeral of the input.
+    """
 
     def __init__(self) -> None:
         self._lock = allocate_lock()
         self._users = 0
         self._usual = 0
+        self._usual_digits = 0
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
                 self._usual = sys.getrecursionlimit()
                 sys.setrecursionlimit(max(self._usual, _FRAMES))
+                self._usual_digits = sys.get_int_max_str_digits()
+                sys.set_int_max_str_digits(0)
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
@@ -32,6 +38,7 @@ class _DeepRecursion:
             self._users -= 1
             if not self._users:
                 sys.setrecursionlimit(self._usual)
+                sys.set_int_max_str_digits(self._usual_digits)
 
 
 deep_recursion = _DeepRecursion()

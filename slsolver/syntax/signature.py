@@ -63,7 +63,8 @@ class Signature:
         atom = symbol_at(expr, index)
         if atom in _BUILT_IN:
             raise Rejected(f"{excerpt(atom)} is built in and cannot be declared", expr, index)
-        if atom in self.symbols:
+        name = unquote(atom)  # x' is tolerated without its bars, and is printed like |x'|
+        if name in self.symbols or quote(name) in self.symbols:
             raise Rejected(f"{excerpt(atom)} is already declared", expr, index)
         self.record(self.symbols, atom, meaning)
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
 CHECKS = ("check-sat", "check-sat-assuming")
+INERT = ("get-", "set-info", "set-option", "echo")  # commands that leave the problem as it is
 NO_CHECK = "there is no (check-sat), so nothing is asked"
 
 
@@ -56,7 +57,7 @@ def _last_problem(pieces: Iterable[str], name: str) -> Problem:
                     break
                 if head in CHECKS:
                     problem = script.problem(command)
-                elif not head.startswith(("get-", "set-info", "set-option", "echo")):
+                elif not head.startswith(INERT):
                     script.run(command)
             except Rejected as fault:
                 raise fault.in_file(name) from None

@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -98,3 +99,46 @@ def test_the_manual_runs(monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
     assert any("assert" in block for block in blocks)
     exec("\n".join(blocks), {})
+
+
+def test_numbers_stand_on_either_side_of_an_operator():
+    b = Builder()
+    n = b.constant("n", "Int")
+    problem = b.problem(True & (1 + 2 * n == 10 - -n * 5), False | (sum([n, n]) < 0))
+    assert Solver().check(problem).model.values == {"n": -3}
+
+
+def test_a_builder_starts_from_a_whole_script():
+    b = Builder(f"(set-info :status sat)(set-option :a 1){LISTS}(check-sat)(exit)(assert false)")
+    assert Solver().check(b.problem()).verdict == "sat"
+
+
+def test_a_model_may_have_numbers_that_python_would_not_print():
+    b, usual = Builder(), sys.get_int_max_str_digits()
+    m, n = b.constant("m", "Int"), b.constant("n", "Int")
+    result = Solver().check(b.problem(m == 10**3000, n == 10**3000 * m))
+    assert f"n = 1{'0' * 6000}\n" in result.explain()
+    assert "0" * 6000 in result.certificate()
+    assert sys.get_int_max_str_digits() == usual
+    with pytest.raises(InputError, match="4,000 digits"):
+        b.problem(n == 10**5000)
+
+
+@pytest.mark.parametrize(
+    ("call", "complaint"),
+    [
+        (lambda: slsolver.parse(EXAMPLES / "lasso.smt2"), "takes a path"),
+        (lambda: slsolver.parse_entailment("emp |- emp", None), "expected a str"),
+        (lambda: Builder().exists("Int", lambda n: n > 0), "a list of sorts"),
+        (lambda: Builder().constant("n", int), "expected a name"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(call, complaint):
+    with pytest.raises(TypeError, match=complaint):
+        call()
+
+
+@pytest.mark.parametrize("names", [("x'", "|x'|"), ("|é|", "é")])
+def test_no_two_constants_have_one_name(names):
+    with pytest.raises(InputError, match="already declared"):
+        slsolver.parse("".join(f"(declare-const {name} Int)" for name in names) + "(check-sat)")
