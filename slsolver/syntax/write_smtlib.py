@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _RESERVED_SYMBOLS = (
     *OPERATORS,
     *("true", "false", "ite", "pto", "emp", "nil", "sep.emp", "sep.nil", "select", "store"),
+    *("assert", "echo", "exit", "pop", "push", "reset"),  # SMT-LIB reserves the names of commands
 )
 _RESERVED_SORTS = ("Space", "Field", "Real", "String", "Array", "Set", "Seq", "Bag", "Tuple")
 

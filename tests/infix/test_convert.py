@@ -78,3 +78,7 @@ def test_shared_and_deep_terms_stay_small():
     script = write_problem(parse_problem(text))
     assert len(script) < 2 * len(text)
     assert write_problem(parse_problem(script)) == script
+
+
+def test_the_name_of_a_command_is_not_written_as_a_symbol():
+    assert "(declare-const push_1 Int)" in write_problem(infix.parse_problem("checksat push > 0;"))
