@@ -11,6 +11,7 @@ _HEADER = "# slcomp-bench baseline, version 1"
 
 def write_baseline(path: Path, results: Sequence[Result]) -> None:
     solved = sorted({result.problem for result in results if result.grade() == "solved"})
+    path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text("\n".join([_HEADER, *solved]) + "\n", encoding="utf-8")
 
 

@@ -1,5 +1,6 @@
 """The command line of `slcomp-bench`. Exit 1 is a finding about a solver, and 2 an error."""
 
+import io
 import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
@@ -121,12 +122,13 @@ def _parser() -> ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _DEEPEST))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # the locale may lack a name's letters
     try:
         return int(options.action(options))
     except BrokenPipeError:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-        )  # or the last flush fails too
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, sys.stdout.fileno())  # or the last flush fails too
         return 2
     except (BenchError, OSError) as error:
         print(f"slcomp-bench: {error}", file=sys.stderr)

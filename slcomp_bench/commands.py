@@ -98,8 +98,9 @@ def report(options: Namespace) -> int:
     for path in options.output:
         if path.suffix not in formats:
             raise BenchError(f"{path}: the name must end in {', '.join(formats)}")
+    for path in options.output:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(formats[path.suffix](), encoding="utf-8")
+        path.write_text(formats[path.suffix](), encoding="utf-8", errors="backslashreplace")
     return 0
 
 
@@ -111,7 +112,7 @@ def scramble(options: Namespace) -> int:
         if target.exists() and target.read_bytes() == problem.content:
             raise BenchError(f"{target}: the copy would replace the problem itself")
         problem.scrambled(options.seed).save(options.output)
-    print(f"{len(problems)} problems written to {options.output}")
+    print(f"{len(problems)} problem{'s' * (len(problems) > 1)} written to {options.output}")
     return 0
 
 
@@ -140,6 +141,8 @@ def _series(options: Namespace) -> list[Series]:
     everyone = local_series(results, options.division, options.corrected)
     if options.published:
         everyone += published_series(options.suite, options.division, options.corrected)
+    if not everyone and options.division and (results or options.published):
+        raise BenchError(f"no results of the division {' or '.join(options.division)}")
     if not everyone:
         raise BenchError("no results to compare: name a results file, or add --published")
     return everyone

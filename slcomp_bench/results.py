@@ -39,17 +39,26 @@ class Result:
 
 
 def read_results(path: Path) -> list[Result]:
-    """A last line with no newline was cut short by an interruption, and does not count."""
-    *lines, rest = path.read_bytes().split(b"\n")
-    if not b'{"version":'.startswith(rest[:11]):
-        lines.append(rest)
     results = []
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(_whole(path.read_bytes()).split(b"\n"), 1):
+        if not line.strip():
+            continue
         try:
             results.append(_decode(line))
         except (ValueError, TypeError, KeyError) as error:
             raise BenchError(f"{path}:{number}: not a result of slcomp-bench ({error})") from error
     return results
+
+
+def _whole(content: bytes) -> bytes:
+    """Without a last line that an interruption has cut short."""
+    rest = content.rpartition(b"\n")[2]
+    if b'{"version":'.startswith(rest[:11]):
+        try:
+            json.loads(rest)
+        except ValueError:
+            return content.removesuffix(rest)
+    return content
 
 
 def _decode(line: bytes) -> Result:
@@ -82,7 +91,11 @@ class ResultsFile:
         self.earlier: list[Result] = []
         if path.exists():
             self.earlier = current(read_results(path))
-            os.truncate(path, path.read_bytes().rfind(b"\n") + 1)
+            kept = _whole(path.read_bytes())
+            os.truncate(path, len(kept))
+            if kept and not kept.endswith(b"\n"):
+                with path.open("ab") as file:
+                    file.write(b"\n")
         path.parent.mkdir(parents=True, exist_ok=True)
 
     def append(self, result: Result) -> None:

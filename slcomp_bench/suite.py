@@ -1,11 +1,13 @@
 """Finding problems, and what their answers should be."""
 
 import csv
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
+from json import detect_encoding
 from pathlib import Path
 from random import Random
 
@@ -14,7 +16,8 @@ from slcomp_bench.smtlib.dialects import with_label
 from slcomp_bench.smtlib.scramble import scramble
 from slcomp_bench.smtlib.sexpr import Script, parse, write
 
-_STATUS = re.compile(rb"^[^;\n]*\(\s*set-info\s+:status\s+(sat|unsat)\s*\)", re.MULTILINE)
+# Comments, quoted symbols and strings are matched only to be passed over.
+_STATUS = re.compile(r';[^\r\n]*|\|[^|]*\||"[^"]*"|\(\s*set-info\s+:status\s+(sat|unsat)\s*\)')
 
 # The groups of the two tables of Ta, Le, Khoo and Chin, by file name.
 _SLRD_ENTL_GROUPS = {
@@ -42,7 +45,7 @@ class Problem:
     def script(self) -> Iterator[Script]:
         """Its commands. A malformed one that trips the code inside is reported as bad input."""
         try:
-            yield parse(self.content.decode("utf-8-sig", "replace"), self.name)
+            yield parse(_text(self.content), self.name)
         except (ValueError, TypeError, IndexError) as error:
             raise BenchError(f"{self.name}: malformed command or term ({error})") from error
         except RecursionError as error:
@@ -108,7 +111,7 @@ def find_problems(paths: Sequence[Path], divisions: Sequence[str] = ()) -> list[
         if not path.exists():
             raise BenchError(f"{path}: no such file or folder")
         for file in sorted(path.rglob("*.smt2")) if path.is_dir() else [path]:
-            name = f"{file.parent.resolve().name}/{file.name}"
+            name = _printable(f"{file.parent.resolve().name}/{file.name}")
             if belongs(name, divisions) and not files.setdefault(name, file).samefile(file):
                 raise BenchError(f"{file} and {files[name]} would both be called {name}")
     for division in divisions:
@@ -121,5 +124,16 @@ def find_problems(paths: Sequence[Path], divisions: Sequence[str] = ()) -> list[
 
 def _read(name: str, file: Path) -> Problem:
     content = file.read_bytes()
-    labels = _STATUS.findall(content)
-    return Problem(name, content, labels[-1].decode() if labels else None)
+    labels = [label for label in _STATUS.findall(_text(content)) if label]
+    return Problem(name, content, labels[-1] if labels else None)
+
+
+def _printable(name: str) -> str:
+    """A file's name is any bytes, but reports are UTF-8 and a baseline has one name a line."""
+    text = os.fsencode(name).decode("utf-8", "backslashreplace")
+    return "".join([c if c.isprintable() else ascii(c)[1:-1] for c in text])
+
+
+def _text(content: bytes) -> str:
+    """A script starts in ASCII, so its first bytes tell the encoding as they do for JSON."""
+    return content.decode(detect_encoding(content), "replace")

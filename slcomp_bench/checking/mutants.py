@@ -36,6 +36,8 @@ class Mutant:
 
 def make_mutants(problems: Sequence[Problem], count: int, seed: int) -> dict[str, Mutant]:
     valid = [it for it in problems if expected(it.name, it.official) == "unsat"]
+    if not valid:
+        raise BenchError("none of these problems is labelled valid: (set-info :status unsat)")
     mutants = tqdm(_mutants(valid, count, Random(seed)), "brute force", count, False, disable=None)
     return {mutant.problem.name: mutant for mutant in mutants}
 

@@ -18,6 +18,7 @@ from slcomp_bench.smtlib.sexpr import Script, write
 from slcomp_bench.suite import Problem
 
 INPUT = "problem.smt2"  # no solver learns the real name, and Spen hands it to a shell
+INFIX_INPUT = "problem.sb"
 
 
 def locate(program: str) -> str:
@@ -64,10 +65,14 @@ class Solver:
         """Write its input in `folder`, and give the file's name."""
         content = problem.content
         if self.convert:
-            with problem.script() as script:
-                content = write(self.convert(script)).encode()
-        (folder / INPUT).write_bytes(content)
-        return INPUT
+            try:
+                with problem.script() as script:
+                    content = write(self.convert(script)).encode()
+            except BenchError as error:  # one malformed file must not end a campaign
+                raise Unsupported(str(error)) from error
+        file = INFIX_INPUT if problem.name.lower().endswith(".sb") else INPUT
+        (folder / file).write_bytes(content)
+        return file
 
     def interpret(self, run: Run) -> tuple[str, str]:
         """The status of a run that ended in time, and the line that explains a failure."""

@@ -5,6 +5,8 @@ import pytest
 from slcomp_bench.running.campaign import plan
 from slcomp_bench.running.process import Run
 from slcomp_bench.running.solvers import solver_from
+from slcomp_bench.smtlib.dialects import to_2018
+from slcomp_bench.smtlib.sexpr import parse
 from slcomp_bench.suite import Problem
 
 OLD = b"""(set-logic QF_S) (declare-sort T 0) (declare-fun f () (Field T T)) (declare-fun x () T)
@@ -66,3 +68,30 @@ def test_the_real_cvc5_reads_our_spelling(denied, verdict):
     text = f"""(set-logic QF_BSL) (set-info :status unknown) (declare-sort L 0) (declare-heap (L L))
     (check-sat) (declare-const x L) (assert (sep (pto x x))) (assert (not {denied})) (check-sat)"""
     assert answer("cvc5", text.encode()).status == verdict
+
+
+@pytest.mark.parametrize("content", [b"(assert (and", b"(push)(assert false)(pop)(check-sat)"])
+def test_what_cannot_be_converted_is_rejected_and_ends_no_run(install, content):
+    install("sl_prove", "echo unsat")
+    assert answer("cyclist", content).status == "rejected"
+
+
+@pytest.mark.parametrize(
+    ("written", "converted"),
+    [
+        ("(declare-datatype N ((c)))", "(declare-datatypes ((N 0)) (((c))))"),
+        ("(assert (or emp sep.emp (as emp L L)))", f"(assert (or {'(_ emp L L)' * 3}))"),
+        ("(assert (= (as sep.nil L) x))", "(assert (= (as nil L) x))"),
+        ("(assert (let ((emp true)) emp))", "(assert (let ((emp true)) emp))"),
+        ("(check-sat-assuming (p))(get-value (p))(assert q)", "(assert p)"),
+        ("(assert p)(check-sat)(exit)(assert q)(check-sat)", "(assert p)"),
+    ],
+)
+def test_a_peer_gets_the_last_query_as_the_competition_spells_it(written, converted):
+    heap = "(declare-heap (L L))"
+    assert to_2018(parse(heap + written)) == parse(f"{heap}{converted}(check-sat)")
+
+
+def test_an_infix_file_reaches_slsolver_as_one():
+    problem = Problem("toys/a.sb", b"checkentail emp |- emp;", None)
+    assert plan([solver_from("slsolver")], [problem], 60)[0].run().status == "unsat"

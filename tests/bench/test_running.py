@@ -9,6 +9,7 @@ import pytest
 
 from slcomp_bench.results import read_results
 from slcomp_bench.running import process
+from slcomp_bench.suite import find_problems
 
 
 def statuses(path):
@@ -185,3 +186,47 @@ def test_a_file_that_holds_no_results_is_left_alone(bench, problems, parrot, tmp
     assert code == 2
     assert f"{os.fspath(path)}:1: not a result" in output
     assert path.read_text() == content
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_the_label_is_read_however_the_file_was_saved(tmp_path, encoding):
+    text = """; é\r(set-info :source |a; b|) (set-info :status sat)
+    (set-info :notes |\n(set-info :status unsat)|) (check-sat) ; (set-info :status unsat)"""
+    (tmp_path / "a.smt2").write_bytes(text.encode(encoding))
+    (problem,) = find_problems([tmp_path])
+    assert problem.official == "sat"
+    assert b"(check-sat)" in problem.scrambled(1).content
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_any_file_name_can_be_recorded(bench, problems, parrot, tmp_path):
+    folder = problems(**{os.fsdecode(b"caf\xe9\n"): ("sat", "echo sat")})
+    results, baseline = tmp_path / "results.jsonl", tmp_path / "new" / "solved.txt"
+    flags = ["--solver", parrot, "--results", results, "--write-baseline", baseline]
+    assert bench("run", folder, *flags)[0] == 0
+    assert baseline.read_text().splitlines()[1:] == [r"toys/caf\xe9\n.smt2"]
+    assert bench("report", results, "-o", tmp_path / "page.html")[0] == 0
+
+
+def test_an_edited_results_file_loses_nothing(bench, problems, parrot, tmp_path):
+    results = tmp_path / "results.jsonl"
+    flags = ["--solver", parrot, "--results", results]
+    bench("run", problems(a=("sat", "echo sat")), *flags)
+    edited = "\n" + results.read_text().rstrip()
+    results.write_text(edited)
+    assert statuses(results) == {"a": "sat"}
+    bench("run", problems(b=("sat", "echo sat")), *flags)
+    assert results.read_text().startswith(edited + "\n")
+    assert [it.problem for it in read_results(results)] == ["toys/a.smt2", "toys/b.smt2"]
+
+
+def test_a_refused_report_writes_nothing(bench, problems, parrot, tmp_path):
+    results, first = tmp_path / "results.jsonl", tmp_path / "a.md"
+    bench("run", problems(a=("sat", "echo sat")), "--solver", parrot, "--results", results)
+    assert bench("report", results, "-o", first, "-o", tmp_path / "a.pdf")[0] == 2
+    assert "of the division other" in bench("report", results, "-o", first, "--division=other")[1]
+    assert not first.exists()
+
+
+def test_only_labelled_problems_are_mutated(bench, problems):
+    assert "is labelled valid" in bench("mutate", problems(a=("unknown", "")))[1]
