@@ -4,6 +4,7 @@ It executes each function symbolically, in the manner of Smallfoot (Berdine, Cal
 and leaves every question about heaps to slsolver. It exits with 1 if a function is not verified.
 """
 
+import argparse
 import ast
 import sys
 from dataclasses import dataclass, replace
@@ -176,7 +177,10 @@ class Verifier:
 
 
 def main():
-    path = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).with_name("lists.prog")
+    parser = argparse.ArgumentParser(description=__doc__)
+    default = Path(__file__).with_name("lists.prog")
+    parser.add_argument("file", nargs="?", type=Path, default=default, metavar="FILE")
+    path = parser.parse_args().file
     try:
         module = ast.parse(path.read_bytes(), path.name)
     except (OSError, SyntaxError) as error:
