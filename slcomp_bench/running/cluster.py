@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster. Each carries its problem, so workers need only the programs."""
 
 from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
 
 from slcomp_bench.errors import BenchError
 from slcomp_bench.results import Result
@@ -24,4 +25,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Result, None,
                 yield future.result()
             except KilledWorker as error:
                 raise BenchError("several workers died on one job; run again to resume") from error
+            except CancelledError as error:
+                cause = f"the scheduler at {address} is lost or has cancelled the jobs"
+                raise BenchError(f"{cause}; run again to resume") from error
             future.release()  # or a result lost with its worker would be measured again

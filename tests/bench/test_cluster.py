@@ -4,13 +4,38 @@ from functools import partial
 
 import pytest
 
+from slcomp_bench.errors import BenchError
 from slcomp_bench.results import ResultsFile, read_results
 from slcomp_bench.running.campaign import plan, run_campaign
 from slcomp_bench.running.cluster import run_on_cluster
 from slcomp_bench.running.solvers import solver_from
 from slcomp_bench.suite import Problem
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
+
+
+def local_cluster(workers):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )
+
+
+def test_a_lost_scheduler_gets_a_message(parrot):
+    problems = [Problem(f"toys/{n}", b"; sleep 0.1; echo sat\n", "sat") for n in range(500)]
+    patience = {"distributed.comm.timeouts.connect": "5s"}  # before the client stops reconnecting
+    with local_cluster(1) as cluster, dask.config.set(patience):
+        arriving = run_on_cluster(
+            plan([solver_from(parrot)], problems, 30), cluster.scheduler_address
+        )
+        assert next(arriving).status == "sat"
+        cluster.sync(cluster.scheduler.close)
+        with pytest.raises(BenchError, match="is lost"):
+            list(arriving)
 
 
 def test_a_worker_lost_midway_loses_and_doubles_no_result(parrot, tmp_path):
@@ -18,16 +43,7 @@ def test_a_worker_lost_midway_loses_and_doubles_no_result(parrot, tmp_path):
     problems = [Problem(f"toys/{n}", b"; sleep 0.1; echo sat\n", "sat") for n in range(16)]
     jobs = plan([solver_from(parrot)], problems, 30)
     path = tmp_path / "results.jsonl"
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+    with local_cluster(2) as cluster, distributed.Client(cluster) as client:
         victim, pid = next(iter(client.run(os.getpid).items()))
 
         def losing_a_worker(execute, pending):
