@@ -68,16 +68,16 @@ class Invocation:
     def _run(self) -> int:
         arguments, file = self.arguments, self.file
         session = Session(self.runner.options, self._solve)
+        if file is None and arguments.entailment is None and not arguments.convert:
+            return 0 if run_pipe(session, _standard_input(), STDIN, self._say) else 1
+        self._reading = ReadingLimits(arguments.timeout, arguments.memory)
         if arguments.convert:
             from slsolver.syntax.write_smtlib import write_problem
 
             problem = self._load()
+            self._stop_reading()
             _write(1, run_deep(lambda: write_problem(problem)))
-            return 0
-        if file is None and arguments.entailment is None:
-            return 0 if run_pipe(session, _standard_input(), STDIN, self._say) else 1
-        self._reading = ReadingLimits(arguments.timeout, arguments.memory)
-        if file is None or arguments.entailment is not None or is_infix(file):
+        elif file is None or arguments.entailment is not None or is_infix(file):
             self._say(self._solve(self._load()).verdict)
         else:
             run_file(session, decode_file(file), file, self._say, arguments.answer_all)

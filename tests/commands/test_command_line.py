@@ -243,3 +243,8 @@ def test_a_closed_pipe_ends_quietly():
         process.stdin.write(b"(check-sat)")
         assert process.wait(60) == 0
         assert process.stderr.read() == b""
+
+
+def test_a_limit_stops_a_conversion(saved):
+    process = run(saved("(assert true)" * 10**6 + "(check-sat)"), "--convert", "--timeout", 0.001)
+    assert everything(process) == (1, '(error "timeout while reading the input")\n', "")
