@@ -27,8 +27,8 @@ def local_cluster(workers):
 
 def test_a_lost_scheduler_gets_a_message(parrot):
     problems = [Problem(f"toys/{n}", b"; sleep 0.1; echo sat\n", "sat") for n in range(500)]
-    patience = {"distributed.comm.timeouts.connect": "5s"}  # before the client stops reconnecting
-    with local_cluster(1) as cluster, dask.config.set(patience):
+    patience = {"distributed.comm.timeouts.connect": "5s"}  # or the teardown waits half a minute
+    with dask.config.set(patience), local_cluster(1) as cluster:
         arriving = run_on_cluster(
             plan([solver_from(parrot)], problems, 30), cluster.scheduler_address
         )
