@@ -75,14 +75,15 @@ class Prover:
         """
         roots = []
         for sequent in sequents:
+            self.stuck = sequent  # until the search names a smaller goal
             if (root := self._in_rounds(sequent, suspect)) is None:
-                self.stuck = self.stuck or sequent
                 return None
             roots.append(root)
+        self.stuck = None
         return self._as_proof(roots)
 
     def _in_rounds(self, sequent: Sequent, suspect: Callable[[Sequent], None]) -> Goal | None:
-        self.vault, self.stuck, self._refuted = Vault(self.is_mutual), None, {}
+        self.vault, self._refuted = Vault(self.is_mutual), {}
         for lemma in self._lemmas:
             self.vault.add(lemma)
         root = Goal(sequent, self.anatomy)

@@ -197,3 +197,9 @@ def test_a_shuffled_chain_with_unknown_joints_falls_apart_at_once(seed):
 
     (left, _), (right, joints) = chain("dll", "a", "b"), chain("lld", "c", "d")
     assert check(f"{left} |- (exists {joints}. {right})", steps=10_000).verdict == "unsat"
+
+
+def test_a_search_that_is_cut_off_names_its_goal():
+    result = check(VALID["split at an index"], steps=400)
+    assert result.verdict == "unknown"
+    assert "Stuck at: len(x, z," in result.explain()
