@@ -21,9 +21,10 @@ from slsolver.prove.goals import Goal, calls
 def halve(goal: Goal) -> list[Goal] | None:
     """The two premises, if the left atoms are one chain from the root of the only right atom."""
     atoms, [whole] = goal.left.atoms, goal.right.atoms
-    chain = _chain(goal, whole)
-    if [p.sorts for p in {predicate for _, predicate in calls(goal.left)}] != [whole.symbol.sorts]:
+    kinds = {predicate for _, predicate in calls(goal.left)}
+    if len(kinds) != 1 or kinds.pop().sorts != whole.symbol.sorts:
         return None  # among segments of several kinds, the middle is often no place to start
+    chain = _chain(goal, whole)
     starts = [place for place, index in enumerate(chain) if not atoms[index].is_cell]
     middle = min(starts, key=lambda place: abs(2 * place - len(chain)), default=0)
     if len(chain) < len(atoms) or not 1 < middle < len(chain) - 1:

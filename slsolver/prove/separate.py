@@ -49,15 +49,6 @@ def anchorings(goal: Goal) -> list[Renaming]:
     loose = [root for root in roots if root in right.bound and args.count(root) == 1]
     if not loose or (sample := _guide(goal)) is None:
         return []
-    joins = [
-        {root: end}
-        for atom in right.atoms
-        for end in atom.args
-        for root in loose
-        if end in right.bound and end not in roots and args.count(end) == 1
-        if root.sort is end.sort and root not in atom.args
-        if len(goal.left.atoms) < len(right.atoms)  # so some left atom has to be cut
-    ]
     matcher, named = Matcher(goal.anatomy.sampler, sample), goal.sequent.free_variables()
     found: list[Renaming] = []
     try:
@@ -68,7 +59,22 @@ def anchorings(goal: Goal) -> list[Renaming]:
                 found.append(values)
     except GaveUp:
         pass
-    return [*joins[:1], *sorted(found, key=len, reverse=True)[:MAX_ANCHORINGS]]
+    best = sorted(found, key=len, reverse=True)[:MAX_ANCHORINGS]
+    if len(goal.left.atoms) >= len(right.atoms):
+        return best
+    # Some left atom has to be cut, and its pieces meet.
+    ends = [v for v in right.bound if v not in roots and args.count(v) == 1]
+    return [*_first_join(right, loose, ends), *best]
+
+
+def _first_join(right: SymbolicHeap, roots: list[Var], ends: list[Var]) -> list[Renaming]:
+    """One of the roots put at an end of another atom, if any fits."""
+    for atom in right.atoms:
+        for end in filter(ends.__contains__, atom.args):
+            for root in roots:
+                if root.sort is end.sort and root not in atom.args:
+                    return [{root: end}]
+    return []
 
 
 def _with_numbers_named(goal: Goal) -> Goal:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.logic.heaps import Cell, Predicate
-from slsolver.logic.symbols import BOOL, INT
+from slsolver.logic.symbols import BOOL, INT, Sort
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,11 +41,12 @@ def is_counter(predicate: Predicate, cases: Cases) -> bool:
     return any(callee in _reached(callee, cases) for callee in callees(predicate, cases))
 
 
-def kinds_taken(predicate: Predicate, cases: Cases) -> list[Cell] | None:
-    """The only kinds of cell that it can take, or None if it may take any."""
+def may_take(predicate: Predicate, cases: Cases, sorts: set[Sort]) -> bool:
+    """False if no unfolding has a cell at an address of one of these sorts."""
     symbols = [s for s in _reached(predicate, cases) if not isinstance(s, Predicate)]
-    kinds = [symbol for symbol in symbols if isinstance(symbol, Cell)]
-    return kinds if len(kinds) == len(symbols) else None
+    if not all(isinstance(symbol, Cell) for symbol in symbols):
+        return True  # any heap, or an opaque term
+    return sorts <= {symbol.sorts[0] for symbol in symbols}
 
 
 class Counters:

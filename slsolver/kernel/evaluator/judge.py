@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.heap_free import Counters, kinds_taken
+from slsolver.kernel.evaluator.heap_free import Counters, may_take
 from slsolver.kernel.evaluator.order import Order
 from slsolver.kernel.evaluator.rules import Rule, Rules
 from slsolver.kernel.evaluator.search import Search
@@ -82,18 +82,16 @@ class Judge:
         try:
             search = Search(self, heap, 0, None)
             verdict = self.possible(search.run(rule, args))
-            if verdict is None and search.was_cut and self._cannot_take(rule, heap):
+            if verdict is not None or not search.was_cut:
+                return verdict
+            if not may_take(rule, self.rules.cases, {sort for sort, _ in heap}):
                 return False
             for method, steps in ATTEMPTS:
-                if verdict is None and search.was_cut:
+                if verdict is None:
                     verdict = self._attempt(rule, args, heap, method, steps + 4 * len(heap))
             return verdict
         finally:
             self._open.pop()
-
-    def _cannot_take(self, rule: Rule, heap: Heap) -> bool:
-        kinds = kinds_taken(rule, self.rules.cases)
-        return kinds is not None and not {k.sorts[0] for k in kinds} >= {sort for sort, _ in heap}
 
     def _attempt(
         self, rule: Rule, args: tuple[Value, ...], heap: Heap, method: object, steps: int
