@@ -16,7 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from slsolver.guard import resident_megabytes
+from slsolver.runtime.guard import resident_megabytes
 
 SLSOLVER = [sys.executable, "-m", "slsolver"]
 MEDIAN_MILLISECONDS = 5.0

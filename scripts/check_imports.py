@@ -16,8 +16,10 @@ MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "translate": ("logic",),
     "pure": ("logic",),
     "kernel": ("logic", "pure"),
-    "models": ("logic", "pure", "kernel"),
-    "prove": ("logic", "pure", "kernel", "models"),
+    "analysis": ("logic", "pure"),
+    "models": ("logic", "pure", "kernel", "analysis"),
+    "prove": ("logic", "pure", "kernel", "analysis", "models"),
+    "frames": ("logic", "pure", "kernel", "analysis", "models", "prove"),
     "boolean": ("logic", "pure", "kernel"),
 }
 

@@ -113,7 +113,7 @@ def carried_over(model: Model, source: Problem, target: Problem) -> Model:
 
 
 def _value(value: Value, sort: Sort) -> Value:
-    if isinstance(value, int):
+    if not isinstance(value, tuple):
         return value
     constructor = sort.constructors[value[0].sort.constructors.index(value[0])]
     return constructor, tuple(map(_value, value[1], [of for _, of in constructor.fields]))

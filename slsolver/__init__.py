@@ -7,10 +7,11 @@ __version__ = "0.1.0"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.api import Element, Model, Record, Result, Solver, parse, parse_entailment, read
+    from slsolver.api import Result, Solver, parse, parse_entailment, read
     from slsolver.builder import Builder, Expression, apply
     from slsolver.logic.terms import Problem
     from slsolver.syntax.errors import InputError
+    from slsolver.values import Element, Model, Record
 
 __all__ = [
     "Builder",
@@ -34,5 +35,5 @@ def __getattr__(name: str) -> object:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from importlib import import_module
 
-    api, builder = import_module("slsolver.api"), import_module("slsolver.builder")
-    return getattr(api if hasattr(api, name) else builder, name)
+    modules = (import_module(f"slsolver.{each}") for each in ("values", "api", "builder"))
+    return next(getattr(module, name) for module in modules if hasattr(module, name))

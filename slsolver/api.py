@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
 from functools import cached_property
 from threading import Lock
 from typing import TYPE_CHECKING, Literal, Self, TypeAlias, cast
 
-from slsolver.guard import run_deep
-from slsolver.logic.model import Model as CoreModel
-from slsolver.logic.model import Value as CoreValue
-from slsolver.logic.symbols import BOOL, INT, Sort
 from slsolver.logic.terms import Problem
-from slsolver.options import Options
-from slsolver.outcome import Outcome
 from slsolver.pure.backend import require
-from slsolver.runner import Runner
+from slsolver.runtime.guard import run_deep
+from slsolver.runtime.options import Options
+from slsolver.runtime.outcome import Outcome
+from slsolver.runtime.runner import Runner
 from slsolver.syntax.files import load
 from slsolver.syntax.smtlib import parse_problem
+from slsolver.values import Model, public_model
 
 if TYPE_CHECKING:
     from slsolver.kernel.proof import Proof
@@ -51,37 +48,6 @@ def _require_text(*texts: object) -> None:
             raise TypeError(f"expected a str, not a {type(text).__name__}; read() takes a path")
 
 
-@dataclass(frozen=True)
-class Element:
-    """A value of a declared sort, such as a location."""
-
-    sort: str
-    number: int
-
-
-@dataclass(frozen=True)
-class Record:
-    """A value of a datatype. `record["next"]` is a field."""
-
-    constructor: str
-    fields: dict[str, Value]
-
-    def __getitem__(self, field: str) -> Value:
-        return self.fields[field]
-
-
-Value: TypeAlias = bool | int | Element | Record
-
-
-@dataclass(frozen=True)
-class Model:
-    """`values` is keyed by the constant's name, `heap` by address, `nil` by the sort's name."""
-
-    values: dict[str, Value]
-    heap: dict[Value, Value]
-    nil: dict[str, Value]
-
-
 class Result:
     """The answer to one problem. `reason` says why it is unknown."""
 
@@ -97,7 +63,7 @@ class Result:
     @cached_property
     def model(self) -> Model | None:
         found = self._outcome.model
-        return None if found is None else run_deep(lambda: _model(self._problem, found))
+        return None if found is None else run_deep(lambda: public_model(self._problem, found))
 
     def explain(self) -> str:
         """The proof, the model, or where the search stuck, for a person."""
@@ -142,6 +108,7 @@ class Solver:
         certified: bool = False,
         lemmas: bool = True,
         mutual: bool = True,
+        pure: str = "builtin",
     ) -> None:
         for name, limit in (("timeout", timeout), ("steps", steps)):
             if limit is not None and not 0 < limit < float("inf"):
@@ -153,6 +120,7 @@ class Solver:
             certified=certified,
             lemmas=lemmas,
             mutual=mutual,
+            pure=pure,
         )
         require(backend)
         self._runner = Runner(options)
@@ -175,25 +143,3 @@ class Solver:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-def _model(problem: Problem, found: CoreModel) -> Model:
-    return Model(
-        {each.name: _value(found.values[each], each.sort) for each in problem.constants},
-        {
-            _value(address, location): _value(cell, content)
-            for location, content in problem.heap.items()
-            for address, cell in found.heap.get(location, {}).items()
-        },
-        {sort.name: _value(found.values[sort.nil], sort) for sort in problem.heap},
-    )
-
-
-def _value(value: CoreValue, sort: Sort) -> Value:
-    if isinstance(value, tuple):
-        constructor, fields = value
-        named = zip(constructor.fields, fields, strict=True)
-        return Record(constructor.name, {name: _value(item, of) for (name, of), item in named})
-    if sort is BOOL:
-        return bool(value)
-    return value if sort is INT else Element(sort.name, value)

@@ -11,12 +11,12 @@ from time import monotonic
 from slsolver.certificate.format import BadCertificate
 from slsolver.certificate.verify import verify
 from slsolver.commands.arguments import positive_number
-from slsolver.guard import run_deep
 from slsolver.logic.budget import Budget, OutOfTime
 from slsolver.logic.terms import Problem
-from slsolver.options import BACKENDS
 from slsolver.pure.backend import BackendMissing, require
 from slsolver.pure.solver import PureSolver
+from slsolver.runtime.guard import run_deep
+from slsolver.runtime.options import BACKENDS
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.files import load
 from slsolver.syntax.source import read_text

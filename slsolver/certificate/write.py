@@ -5,19 +5,19 @@ from __future__ import annotations
 import json
 
 from slsolver.certificate.format import FORMAT, VERSION, Json, fields_of, fingerprint
+from slsolver.certificate.write_model import model_tables
 from slsolver.kernel.proof import Proof
 from slsolver.logic.formulas import UNALLOCATED, Equal, Formula, Junction, Linear, Owner, Quantified
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Symbol, SymbolicHeap
-from slsolver.logic.model import Model, Value
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.logic.symbols import INT, Sort, Var
 from slsolver.logic.terms import Problem
-from slsolver.outcome import Outcome
+from slsolver.runtime.outcome import Outcome
 
 
 def dumps(problem: Problem, outcome: Outcome) -> str:
     """Raises `ValueError` if the outcome has neither a proof nor a model."""
     if outcome.model is not None:
-        verdict, tables = "sat", _model(problem, outcome.model)
+        verdict, tables = "sat", model_tables(problem, outcome.model)
     elif outcome.proof is not None:
         verdict, tables = "unsat", _ProofWriter(outcome.proof).tables()
     else:
@@ -28,25 +28,6 @@ def dumps(problem: Problem, outcome: Outcome) -> str:
     for key, rows in tables.items():
         lines.append(f'"{key}": [' + ",".join([f"\n  {encode(row)}" for row in rows]) + "]")
     return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _model(problem: Problem, model: Model) -> dict[str, list[Json]]:
-    return {
-        "constants": [[c.name, _value(c.sort, model.values[c])] for c in problem.constants],
-        "nil": [[sort.name, model.values[sort.nil]] for sort in problem.heap],
-        "cells": [
-            [index, address, _value(content, value)]
-            for index, (location, content) in enumerate(problem.heap.items())
-            for address, value in model.heap.get(location, {}).items()
-        ],
-    }
-
-
-def _value(sort: Sort, value: Value) -> Json:
-    if not isinstance(value, tuple):
-        return bool(value) if sort is BOOL else int(value)
-    pairs = zip(value[0].fields, value[1], strict=True)
-    return [value[0].name, *[_value(field, part) for (_, field), part in pairs]]
 
 
 class _ProofWriter:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 
 from slsolver import __version__
-from slsolver.options import BACKENDS
+from slsolver.runtime.options import BACKENDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -9,10 +9,10 @@ from slsolver.commands import replies
 from slsolver.commands.reading import GaveUp, ReadingLimits
 from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
-from slsolver.guard import run_deep
-from slsolver.options import Options
-from slsolver.outcome import Outcome
-from slsolver.runner import MEMOUT, Runner
+from slsolver.runtime.guard import run_deep
+from slsolver.runtime.options import Options
+from slsolver.runtime.outcome import Outcome
+from slsolver.runtime.runner import MEMOUT, Runner
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.files import is_infix, load
 from slsolver.syntax.limits import deep_recursion

@@ -6,8 +6,8 @@ import _signal  # type: ignore[import-not-found]  # `signal` imports enum, which
 import os
 from time import monotonic
 
-from slsolver.guard import resident_megabytes
-from slsolver.runner import MEMOUT, TIMEOUT
+from slsolver.runtime.guard import resident_megabytes
+from slsolver.runtime.runner import MEMOUT, TIMEOUT
 
 _INTERVAL = 0.05
 

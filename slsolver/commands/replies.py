@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, INT, Sort
 from slsolver.syntax.sexpr import quote
+from slsolver.syntax.write_values import value
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
-    from slsolver.logic.model import Model, Value
+    from slsolver.logic.model import Model
     from slsolver.logic.terms import Problem
 
 
@@ -20,20 +20,6 @@ def string(text: str) -> str:
 def error(cause: object) -> str:
     """On one line, whatever the input held, since clients read replies by the line."""
     return f"(error {string(' '.join(str(cause).splitlines()))})"
-
-
-def value(item: Value, sort: Sort) -> str:
-    if isinstance(item, tuple):
-        constructor, fields = item
-        if not fields:
-            return quote(constructor.name)
-        parts = [value(field, constructor.fields[i][1]) for i, field in enumerate(fields)]
-        return f"({quote(constructor.name)} {' '.join(parts)})"
-    if sort is BOOL:
-        return "true" if item else "false"
-    if sort is INT:
-        return str(item) if item >= 0 else f"(- {-item})"
-    return f"(as {quote(f'@{sort.name}_{item}')} {quote(sort.name)})"
 
 
 def model(problem: Problem, found: Model) -> str:

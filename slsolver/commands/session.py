@@ -7,12 +7,13 @@ from time import monotonic
 from slsolver import __version__
 from slsolver.commands import replies
 from slsolver.commands.settings import Settings
-from slsolver.guard import run_deep
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
-from slsolver.runner import GRACE, MEMOUT, TIMEOUT, copy_of
+from slsolver.runtime.guard import run_deep
+from slsolver.runtime.runner import GRACE, MEMOUT, TIMEOUT, copy_of
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, text_of
 from slsolver.syntax.signature import expect_length, list_at
 from slsolver.syntax.smtlib import Script, command_name
+from slsolver.syntax.write_values import value
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,8 +21,8 @@ if TYPE_CHECKING:
 
     from slsolver.logic.model import Model, Value
     from slsolver.logic.terms import Problem, Term
-    from slsolver.options import Options
-    from slsolver.outcome import Outcome
+    from slsolver.runtime.options import Options
+    from slsolver.runtime.outcome import Outcome
 
 UNSUPPORTED = "unsupported"
 _FACTS: dict[str, str] = {
@@ -110,7 +111,7 @@ class Session:
             found = self._evaluate(term, problem, model)
             if found is None:
                 raise Unavailable(f"cannot evaluate {excerpt(items[i])}", items, i)
-            pairs.append(f"({text_of(items[i])} {replies.value(found, term.sort)})")
+            pairs.append(f"({text_of(items[i])} {value(found, term.sort)})")
         return f"({' '.join(pairs)})"
 
     def _evaluate(self, term: Term, problem: Problem, model: Model) -> Value | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.commands.replies import string
-from slsolver.options import BACKENDS, Options
+from slsolver.runtime.options import BACKENDS, Options
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, is_numeral
 
 # Options of the session alone. All but the first change nothing: models and proofs are always kept,

@@ -12,7 +12,7 @@ from slsolver.kernel.proof import Proof
 from slsolver.logic.model import Model, Value
 from slsolver.logic.symbols import Sort
 from slsolver.logic.terms import Problem
-from slsolver.outcome import Outcome
+from slsolver.runtime.outcome import Outcome
 
 MAX_CELLS = 500
 WIDTH = 70

@@ -13,7 +13,7 @@ from slsolver.logic.heaps import Atom, predicates_of
 from slsolver.logic.model import Model
 from slsolver.logic.symbols import INT
 from slsolver.logic.terms import Problem
-from slsolver.outcome import Outcome
+from slsolver.runtime.outcome import Outcome
 
 MAX_CELLS = 1000
 

@@ -7,10 +7,11 @@ shrinks for ever, and heaps are finite.
 
 from __future__ import annotations
 
-from slsolver.kernel.facts import INSIDE, preserved
+from slsolver.kernel.cycles import check_cycles
+from slsolver.kernel.facts import preserved
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Goal, Rejected, premises_of, require
-from slsolver.logic.formulas import Equal, Formula, Junction, Linear, Owner, Quantified
+from slsolver.logic.formulas import INSIDE, Equal, Formula, Junction, Linear, Owner, Quantified
 from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT
 
@@ -36,7 +37,7 @@ def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -
     for predicate, invariant in invariants.items():
         holds = preserved(predicate, invariant, invariants, solver)
         require(holds, f"the invariant of {predicate} is not preserved", invariant)
-    level: dict[Node, list[Node]] = {}  # the edges along which the heap may keep its size
+    strict: dict[Node, list[bool]] = {}
     for number, node in enumerate(nodes):
         try:
             _check_sequent(node.sequent)
@@ -44,37 +45,20 @@ def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -
             raise Rejected(f"step {number}", *error.args) from None
     for number, node in enumerate(nodes):
         try:
-            level[node] = _check_step(node, Goal(node.sequent, invariants, solver))
+            strict[node] = _check_step(node, Goal(node.sequent, invariants, solver))
         except Rejected as error:
             raise Rejected(f"step {number} ({type(node.step).__name__})", *error.args) from None
-    _check_acyclic(level)
+    check_cycles(strict)
 
 
-def _check_step(node: Node, goal: Goal) -> list[Node]:
+def _check_step(node: Node, goal: Goal) -> list[bool]:
     if node.step is None:
         raise Rejected("nothing justifies this sequent", node.sequent)
     given = [premise.sequent for premise in node.premises]
     needed = premises_of(goal, node.step, given[0] if given else node.sequent)
     wanted = [sequent for sequent, _ in needed]
     require(given == wanted, "the premises should be", wanted)
-    return [
-        premise for premise, (_, strict) in zip(node.premises, needed, strict=True) if not strict
-    ]
-
-
-def _check_acyclic(edges: dict[Node, list[Node]]) -> None:
-    incoming = dict.fromkeys(edges, 0)
-    for targets in edges.values():
-        for target in targets:
-            incoming[target] += 1
-    free = [node for node, count in incoming.items() if not count]
-    for node in free:
-        for target in edges[node]:
-            incoming[target] -= 1
-            if not incoming[target]:
-                free.append(target)
-    stuck = [number for number, count in enumerate(incoming.values()) if count]
-    require(not stuck, "the heap need not shrink on a cycle among the steps", stuck)
+    return [shrinks for _, shrinks in needed]
 
 
 def _check_definition(predicate: Predicate) -> None:

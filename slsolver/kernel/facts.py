@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import (
     FALSE,
-    UNALLOCATED,
+    INSIDE,
     Formula,
     Junction,
     Owner,
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
 
     from slsolver.pure.solver import PureSolver
-
-INSIDE = ~UNALLOCATED
 
 
 def part(indices: Iterable[int]) -> int:

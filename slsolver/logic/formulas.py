@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from math import gcd
 
+from slsolver.logic.expressions import Apply, substitute
 from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
@@ -38,7 +39,7 @@ class Formula:
 
 
 class Equal(Formula):
-    """`left = right`, or `left != right`, on a declared sort. Integers use `Linear`."""
+    """`left = right`, or `left != right`, on any sort but the integers, which use `Linear`."""
 
     __slots__ = ("left", "positive", "right")
 
@@ -94,7 +95,31 @@ class Linear(Formula):
         return f"{total}{self.relation}{-self.constant}{modulus}"
 
 
+class Constraint(Formula):
+    """That a Boolean expression is true, or false: any atom beyond equality and linear sums."""
+
+    __slots__ = ("expression", "positive")
+
+    def __init__(self, expression: Apply, positive: bool) -> None:
+        self.expression = expression
+        self.positive = positive
+        self.variables = expression.variables
+        self.key = (expression, positive)
+
+    def rename(self, renaming: Renaming) -> Formula:
+        renamed = substitute(self.expression, renaming)
+        assert isinstance(renamed, Apply)
+        return self if renamed is self.expression else Constraint(renamed, self.positive)
+
+    def negate(self) -> Formula:
+        return Constraint(self.expression, not self.positive)
+
+    def __repr__(self) -> str:
+        return f"{'' if self.positive else '!'}{self.expression}"
+
+
 UNALLOCATED = 1  # the bit of `Owner.mask` for a location that is in no part of the heap
+INSIDE = ~UNALLOCATED
 
 
 class Owner(Formula):

@@ -10,6 +10,12 @@ from itertools import count
 
 _ranks = count()
 
+# The kinds of sort. A declared one holds locations if the problem's heap is declared over it, and
+# is otherwise uninterpreted.
+DECLARED, BOOLEAN, INTEGER, DATATYPE = "declared", "Bool", "Int", "datatype"
+SET, BAG, SEQUENCE, ARRAY = "Set", "Bag", "Seq", "Array"
+COLLECTIONS = (SET, BAG, SEQUENCE)
+
 
 class Var:
     """A constant, a bound variable, or the nil of a sort. `rank` orders variables by age."""
@@ -30,17 +36,29 @@ class Var:
 
 
 class Sort:
-    """Bool, Int, a declared sort, or (when it has constructors) a datatype."""
+    """`params` has a collection's element, an array's index and element, or a datatype's sorts.
 
-    __slots__ = ("constructors", "name", "nil")
+    The elements of a declared sort have only equality, so unification decides all about them. Any
+    other sort `is_data`, and its theory has a say.
+    """
 
-    def __init__(self, name: str) -> None:
+    __slots__ = ("constructors", "instances", "is_data", "kind", "name", "nil", "params")
+
+    def __init__(self, name: str, kind: str = DECLARED, params: tuple[Sort, ...] = ()) -> None:
         self.name = name
-        self.constructors: tuple[Constructor, ...] = ()  # set once, as datatypes may be recursive
+        self.kind = kind
+        self.params = params
+        self.is_data = kind != DECLARED
+        self.constructors: tuple[Constructor, ...] = ()
+        self.instances: dict[tuple[str, tuple[Sort, ...]], Sort] = {}  # kept by `applied`
         self.nil = Var("nil", self, is_nil=True)  # meaningful only for a location sort
 
+    def define(self, constructors: tuple[Constructor, ...]) -> None:
+        """Make it a datatype. That comes after its creation, as datatypes may be recursive."""
+        self.kind, self.is_data, self.constructors = DATATYPE, True, constructors
+
     def __repr__(self) -> str:
-        return self.name
+        return f"({self.name} {' '.join(map(repr, self.params))})" if self.params else self.name
 
 
 class Constructor:
@@ -57,5 +75,13 @@ class Constructor:
         return self.name
 
 
-BOOL = Sort("Bool")
-INT = Sort("Int")
+BOOL = Sort("Bool", BOOLEAN)
+INT = Sort("Int", INTEGER)
+
+
+def applied(kind: str, *params: Sort) -> Sort:
+    """The one sort `(Set T)`, `(Bag T)`, `(Seq T)` or `(Array I T)`."""
+    youngest = max(params, key=lambda sort: sort.nil.rank)  # so that it is freed with that sort
+    if (kind, params) not in youngest.instances:
+        youngest.instances[kind, params] = Sort(kind, kind, params)
+    return youngest.instances[kind, params]

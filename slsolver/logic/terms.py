@@ -16,6 +16,19 @@
 | select                            | one                   | (Constructor, field index)  |
 | is                                | one                   | the Constructor             |
 | call                              | the arguments         | the Function                |
+| value                             |                       | any Value; only in a model  |
+
+Collections and arrays have cvc5's operators, with its order of arguments and its meaning:
+
+| Sort  | `op`, after the prefix                                                                 |
+|-------|----------------------------------------------------------------------------------------|
+| set.  | empty, singleton, union, inter, minus, member, subset, card                            |
+| bag.  | empty, make (an element and a count), union_disjoint, union_max, inter_min,            |
+|       | difference_subtract, member, subbag, count, card                                       |
+| seq.  | empty, unit, ++, len, nth, rev, extract, update, contains                              |
+| array.| select, store, const                                                                   |
+
+Each has its least number of arguments, so a union or `++` has two.
 
 Readers reduce all else (`=>`, `xor`, `>`, chained comparisons, `let`) to these, with the meaning of
 the 2018 dialect: a pure formula holds on any heap. `let` becomes sharing, so a term is a graph, and
@@ -69,13 +82,21 @@ class Function:
 
 
 class Problem:
-    """One satisfiability question. `heap` maps each location sort to the sort of its cells."""
+    """One satisfiability question. `heap` maps each location sort to the sort of its cells.
 
-    __slots__ = ("assertions", "constants", "heap")
+    `functions` are the uninterpreted ones that were declared, whether or not they are used.
+    """
+
+    __slots__ = ("assertions", "constants", "functions", "heap")
 
     def __init__(
-        self, heap: dict[Sort, Sort], constants: tuple[Var, ...], assertions: tuple[Term, ...]
+        self,
+        heap: dict[Sort, Sort],
+        constants: tuple[Var, ...],
+        assertions: tuple[Term, ...],
+        functions: tuple[Function, ...] = (),
     ) -> None:
+        self.functions = functions
         self.heap = heap
         self.constants = constants
         self.assertions = assertions

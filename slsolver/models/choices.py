@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
+from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.logic.heaps import Predicate
-from slsolver.models.aliasing import Aliases, Aliasing
 from slsolver.models.shapes import Draft, Grammar, Shape, Unfolder, integer_comparisons
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
+    from slsolver.analysis.branches import Branch
     from slsolver.logic.formulas import Formula
-    from slsolver.models.branches import Branch
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
 

@@ -10,11 +10,11 @@ from __future__ import annotations
 
 from itertools import repeat
 
+from slsolver.analysis.aliasing import Aliases, Aliasing
+from slsolver.analysis.branches import Branch
 from slsolver.logic.formulas import Formula, Linear, conjuncts, disjunction, equal, linear
 from slsolver.logic.heaps import Atom, Cell, Predicate, Symbol
 from slsolver.logic.symbols import INT, Var
-from slsolver.models.aliasing import Aliases, Aliasing
-from slsolver.models.branches import Branch
 from slsolver.models.shapes import Draft, Grammar, Unfolder
 from slsolver.pure.linear import project, sides
 

@@ -43,7 +43,7 @@ class Unfolded:
         for variable in self.variables:
             if variable in values:
                 continue
-            if variable.is_nil and (variable.sort is not INT or not formulas):
+            if variable.is_nil and (not variable.sort.is_data or not formulas):
                 values[variable] = 0
             else:
                 values[variable] = fresh = fresh + 1

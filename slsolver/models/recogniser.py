@@ -6,10 +6,10 @@ that follows is a candidate which the evaluator rejects.
 
 from __future__ import annotations
 
+from slsolver.analysis.aliasing import Aliasing
+from slsolver.analysis.branches import Branch, branches_of, least_costs
 from slsolver.logic.heaps import Predicate, Symbol, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import INT, Var
-from slsolver.models.aliasing import Aliasing
-from slsolver.models.branches import Branch, branches_of, least_costs
+from slsolver.logic.symbols import Var
 from slsolver.models.slots import DIFFERENT, Mark, Slot, Store, resolve
 
 TYPE_CHECKING = False
@@ -186,7 +186,7 @@ class _Match:
             symbol, args = goals[index]
             known = [slot for slot in map(resolve, args) if slot.value is not None]
             is_cell = symbol not in roots
-            return is_cell, any(is_cell or slot.sort is not INT for slot in known)
+            return is_cell, any(is_cell or not slot.sort.is_data for slot in known)
 
         return max(range(len(goals)), key=promise)
 

@@ -7,9 +7,9 @@ aliasing is tried only where it matters (Navarro Pérez and Rybalchenko, APLAS 2
 
 from __future__ import annotations
 
+from slsolver.analysis.branches import compared
 from slsolver.logic.formulas import Formula, Linear, disjunction, linear
-from slsolver.logic.symbols import INT, Var
-from slsolver.models.branches import compared
+from slsolver.logic.symbols import Var
 from slsolver.models.recogniser import Goal, Recogniser
 from slsolver.models.slots import Slot, Store
 from slsolver.pure.linear import factor_of, project
@@ -80,7 +80,7 @@ class Refuter:
             by_value: dict[tuple[Sort, int], Slot] = {
                 (root.sort, values[root]): slot
                 for root, slot in slots.items()
-                if root.sort is not INT
+                if not root.sort.is_data
             }
             for kind, args in loop_cells:
                 keys = zip(kind.sorts, args, strict=True)

@@ -11,11 +11,11 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
+from slsolver.analysis.branches import Branch, compared
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, conjunction
 from slsolver.logic.heaps import Cell, Sequent, predicates_of
 from slsolver.logic.symbols import Var
-from slsolver.models.branches import Branch, compared
 from slsolver.models.choices import Choice, Chooser
 from slsolver.models.realise import BuiltCell, Unfolded
 from slsolver.models.shapes import Grammar

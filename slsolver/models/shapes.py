@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
+from slsolver.analysis.aliasing import Aliases, Aliasing
+from slsolver.analysis.branches import Branch, Call, branches_of, least_costs
 from slsolver.logic.formulas import FALSE, Formula, Linear, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
-from slsolver.models.aliasing import Aliases, Aliasing
-from slsolver.models.branches import Branch, Call, branches_of, least_costs
 from slsolver.pure.linear import NoSolution, factor_of, project
 
 TYPE_CHECKING = False

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.aliasing import Aliases
 from slsolver.logic.budget import OutOfSteps
-from slsolver.models.aliasing import Aliases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ ends, and then a symbolic heap is satisfiable only if some choice of witnesses s
 
 from __future__ import annotations
 
+from slsolver.analysis.aliasing import Aliasing
 from slsolver.logic.heaps import Predicate
-from slsolver.models.aliasing import Aliasing
 from slsolver.models.shapes import Draft, Grammar, Shape, integer_comparisons, projected
 from slsolver.pure.linear import NoSolution
 
@@ -15,8 +15,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
+    from slsolver.analysis.branches import Branch
     from slsolver.logic.symbols import Var
-    from slsolver.models.branches import Branch
 
 MAX_SIZE = 50_000  # of one witness, in steps: it is built without a pause
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.samples import Sampler
 from slsolver.logic.formulas import (
     Equal,
     Formula,
@@ -14,7 +15,6 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Var
-from slsolver.models.samples import Sampler
 from slsolver.prove.invariants.infer import DEFAULT_WIDTH, Invariants
 from slsolver.pure.linear import NoSolution, project
 
@@ -88,7 +88,7 @@ class Anatomy:
             return []
         stored = {v for case in predicate.cases for a in case.atoms if a.is_cell for v in a.args}
         pairs = zip(atom.args, predicate.params, strict=True)
-        return [arg for arg, param in pairs if param in stored and arg.sort is not INT]
+        return [arg for arg, param in pairs if param in stored and not arg.sort.is_data]
 
     def moving(self, atom: Atom) -> list[Var]:
         """The arguments that change from one recursive call to the next."""
@@ -103,7 +103,7 @@ class Anatomy:
 
     def is_measure(self, predicate: Predicate) -> bool:
         """Whether its integers seem to measure a whole structure: all that one location reaches."""
-        places = [param for param in predicate.params if param.sort is not INT]
+        places = [param for param in predicate.params if not param.sort.is_data]
         numbers = [param for param in predicate.params if param.sort is INT]
         if len(places) != 1 or not numbers:
             return False

@@ -7,6 +7,7 @@ linear relations that all matches share become the lemma's arithmetic.
 
 from __future__ import annotations
 
+from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.logic.formulas import (
     Formula,
     Junction,
@@ -22,7 +23,6 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
-from slsolver.models.matching import GaveUp, Matcher
 from slsolver.prove.affine import common_equations
 from slsolver.prove.anatomy import Anatomy, halves, projected, undetermined
 from slsolver.pure.linear import NoSolution, project, solve
@@ -32,7 +32,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
-    from slsolver.models.samples import Sample
+    from slsolver.analysis.samples import Sample
     from slsolver.pure.context import Context
 
     Test = tuple[Context, Formula]  # a sample, and when the right side describes it
@@ -60,7 +60,7 @@ class Fitting:
         self.origin: Renaming = {}  # from each of the lemma's integers to the goal's
         self.left = SymbolicHeap(self._opened(sequent.left.atoms), _of_locations(sequent.left))
         self.inputs = list(self.origin)
-        places = tuple([variable for variable in right.bound if variable.sort is not INT])
+        places = tuple([variable for variable in right.bound if not variable.sort.is_data])
         self.right = SymbolicHeap(self._opened(right.atoms), _of_locations(right), places)
         self.goal = sequent
         self.known = self._known()
@@ -86,7 +86,7 @@ class Fitting:
 
     def _opened(self, atoms: tuple[Atom, ...]) -> tuple[Atom, ...]:
         def own(variable: Var) -> Var:
-            if variable.sort is not INT:
+            if not variable.sort.is_data:
                 return variable
             self.origin[new := variable.fresh()] = variable
             return new
@@ -251,7 +251,7 @@ def _is_numeric(formula: Formula) -> bool:
 
 
 def _of_locations(heap: SymbolicHeap) -> tuple[Formula, ...]:
-    return tuple([p for p in heap.pure if all(v.sort is not INT for v in p.variables)])
+    return tuple([p for p in heap.pure if all(not v.sort.is_data for v in p.variables)])
 
 
 def _ways(condition: Formula) -> list[list[Linear]]:

@@ -135,7 +135,7 @@ def _right_pairings(
         hints: Renaming = {}
         for a, b in _arguments(mine, theirs, order):
             if a in bound or a.is_nil:
-                if a.sort is not INT and b not in their_bound and a is not b:
+                if not a.sort.is_data and b not in their_bound and a is not b:
                     break
             elif a.sort is INT or b in their_bound:
                 hints.setdefault(a, b)
@@ -151,7 +151,7 @@ def _agree(mine: SymbolicHeap, theirs: SymbolicHeap, order: list[int], renaming:
     """Whether each existential location of the goal gets one witness."""
     witnesses: Renaming = {}
     for a, b in _arguments(mine, theirs, order):
-        if a.sort is not INT and b in theirs.bound and (a in renaming or a in mine.bound):
+        if not a.sort.is_data and b in theirs.bound and (a in renaming or a in mine.bound):
             value = renaming.get(a, a)
             if witnesses.setdefault(b, value) is not value:
                 return False

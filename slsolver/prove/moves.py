@@ -345,7 +345,7 @@ class Moves:
 
 
 def _locations(atom: Atom) -> tuple[object, ...]:
-    return atom.symbol, *[arg for arg in atom.args if arg.sort is not INT]
+    return atom.symbol, *[arg for arg in atom.args if not arg.sort.is_data]
 
 
 def _is_guard(wish: Formula) -> bool:

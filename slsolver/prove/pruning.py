@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.logic.formulas import Linear
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT
-from slsolver.models.matching import GaveUp, Matcher
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.models.samples import Sample, Sampler
+    from slsolver.analysis.samples import Sample, Sampler
 
 EXTRA_CELLS = 3
 SAMPLES = 10

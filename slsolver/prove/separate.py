@@ -6,11 +6,11 @@ side's existential locations lie. The parts are then small, and mostly alike.
 
 from __future__ import annotations
 
+from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.proof import Part, Separate, Weaken, Witness
 from slsolver.logic.formulas import Formula, Linear, Renaming, conjunction, conjuncts, equal, exists
 from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
-from slsolver.models.matching import GaveUp, Matcher
+from slsolver.logic.symbols import Var
 from slsolver.prove.anatomy import undetermined
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
@@ -18,7 +18,7 @@ from slsolver.prove.pruning import without_arithmetic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.models.samples import Sample
+    from slsolver.analysis.samples import Sample
 
 MAX_MATCHES = 24  # of one right atom, among which the smallest is chosen
 MAX_ANCHORINGS = 3
@@ -124,7 +124,7 @@ def _groups(
         own = tuple({arg: None for arg in atom.args if arg in unknown})
         areas = [free]
         if unknown.issuperset(roots(atom)):  # it could start anywhere, so try its neighbours first
-            given = {arg for arg in atom.args if arg.sort is not INT and not arg.is_nil}
+            given = {arg for arg in atom.args if not arg.sort.is_data and not arg.is_nil}
             near = [i for i in cells_of if not given.isdisjoint(goal.left.atoms[i].args)]
             areas[:0] = [cells_of[i] for i in near if cells_of[i] & free]
         for area in areas:
@@ -141,7 +141,7 @@ def _smallest(
     goal: Goal, matcher: Matcher, heap: SymbolicHeap, area: int, cells_of: dict[int, int]
 ) -> tuple[int, Renaming] | None:
     """The fewest cells of whole left atoms that the heap describes, and the witnesses for that."""
-    places = [variable for variable in heap.bound if variable.sort is not INT]
+    places = [variable for variable in heap.bound if not variable.sort.is_data]
     named = goal.sequent.free_variables() if places else {}
     best: tuple[int, Renaming] | None = None
     fewest = float("inf")

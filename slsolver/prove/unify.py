@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import Renaming
 from slsolver.logic.heaps import Atom, Symbol
-from slsolver.logic.symbols import INT, Var
+from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def pairings(
         pattern = patterns[order[depth]]
         key: tuple[Symbol, int, Var | None] = (pattern.symbol, -1, None)
         for place, arg in enumerate(pattern.args):
-            if arg.sort is not INT and (arg in renaming or not is_variable(arg)):
+            if not arg.sort.is_data and (arg in renaming or not is_variable(arg)):
                 key = (pattern.symbol, place, renaming.get(arg, arg))
                 if not arg.is_nil:
                     break
@@ -58,7 +58,7 @@ def pairings(
                 if mine not in renaming and is_variable(mine):
                     renaming[mine] = theirs
                     added.append(mine)
-                elif renaming.get(mine, mine) is not theirs and mine.sort is not INT:
+                elif renaming.get(mine, mine) is not theirs and not mine.sort.is_data:
                     break
             else:
                 chosen[order[depth]] = index
@@ -76,7 +76,7 @@ def _connected_order(patterns: Sequence[Atom], is_fixed: Callable[[Var], bool]) 
     sharing: dict[Var, list[int]] = {}
     for index, pattern in enumerate(patterns):
         for arg in pattern.args:
-            if arg.sort is not INT:
+            if not arg.sort.is_data:
                 sharing.setdefault(arg, []).append(index)
     seeds = [index for arg in sharing if is_fixed(arg) and not arg.is_nil for index in sharing[arg]]
     seeds += [index for arg in sharing if arg.is_nil for index in sharing[arg]]

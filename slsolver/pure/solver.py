@@ -23,7 +23,8 @@ class TooHard(Exception):
 
 
 class PureSolver:
-    def __init__(self, backend: str = "z3") -> None:
+    def __init__(self, backend: str = "z3", pure: str = "builtin") -> None:
+        self.is_builtin = pure == "builtin"
         self.budget = Budget()
         self.backend_queries = 0
         self._backend_name = backend

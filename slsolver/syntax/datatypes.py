@@ -39,7 +39,7 @@ def _define(signature: Signature, group: dict[Sort, Expr], first: int) -> None:
         if body and body[0] == "par":
             raise Rejected(_PARAMETRIC, body)
         indices = range(first, len(body))
-        sort.constructors = tuple([_constructor(signature, sort, body, i) for i in indices])
+        sort.define(tuple([_constructor(signature, sort, body, i) for i in indices]))
     empty = dict(group)
     while inhabited := [sort for sort in empty if _can_build(sort, empty)]:
         for sort in inhabited:

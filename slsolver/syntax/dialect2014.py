@@ -49,7 +49,7 @@ class Dialect2014:
         fields = tuple([(f.name, f.sort) for f in signature.fields if f.owner is location])
         record = Sort(signature.unused_name(location.name + "_cell"))
         constructor = Constructor(signature.unused_name("c_" + location.name), record, fields)
-        record.constructors = (constructor,)
+        record.define((constructor,))
         signature.record(signature.heap, location, record)
 
     def define(self, function: Function, scope: dict[str, Term], command: Expr) -> Term:

@@ -111,7 +111,7 @@ class _Reader:
 
     def _new_record(self, name: str) -> Constructor:
         content = Sort(f"{name}_cell")
-        content.constructors = (Constructor(name, content, ()),)
+        content.define((Constructor(name, content, ()),))
         self._records[name] = Sort(name), content.constructors[0]
         return content.constructors[0]
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from slsolver.boolean.decide import answers
 from slsolver.logic.budget import Budget
-from slsolver.options import BACKENDS
+from slsolver.runtime.options import BACKENDS
 from slsolver.syntax.smtlib import parse_problem
 from tests.support import brute_force
 

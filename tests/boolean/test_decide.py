@@ -7,7 +7,7 @@ from slsolver.boolean.decide import decide
 from slsolver.boolean.fragment import is_boolean
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.model import Model
-from slsolver.options import BACKENDS
+from slsolver.runtime.options import BACKENDS
 from slsolver.syntax.smtlib import parse_problem
 from tests.support import brute_force
 

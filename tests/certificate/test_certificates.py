@@ -11,8 +11,8 @@ from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
 from slsolver.check_cli import main
 from slsolver.logic.model import Model
-from slsolver.outcome import Outcome
 from slsolver.pure.solver import PureSolver
+from slsolver.runtime.outcome import Outcome
 from slsolver.syntax import infix, smtlib
 from tests.support.written_proof import TEXT, written_outcome
 

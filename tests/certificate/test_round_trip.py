@@ -6,12 +6,12 @@ import pytest
 
 from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
-from slsolver.engine import Engine
 from slsolver.explain.graph import to_dot
 from slsolver.explain.text import explain
 from slsolver.logic.terms import Problem
-from slsolver.options import Options
 from slsolver.pure.solver import PureSolver
+from slsolver.runtime.engine import Engine
+from slsolver.runtime.options import Options
 from slsolver.syntax import infix, smtlib
 from slsolver.syntax.files import load
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from slsolver.commands import arguments
-from slsolver.options import Options
+from slsolver.runtime.options import Options
 from tests.support.scripts import EXAMPLES, JOIN, LISTS, ROOT, SLSOLVER, Pipe, pigeonhole, run
 
 LIBRARY = r"data node { node next; } pred ls(a, b) := a = b \/ (exists u. a->node{u} * ls(u, b));"
@@ -206,7 +206,7 @@ def test_an_easy_problem_imports_nothing_heavy():
     imported = {line.split("|")[-1].strip() for line in process.stderr.splitlines()}
     heavy = {"argparse", "dataclasses", "enum", "json", "pathlib", "re", "threading", "typing"}
     assert process.stdout == "unsat\n"
-    assert "slsolver.engine" in imported
+    assert "slsolver.runtime.engine" in imported
     assert not imported & {*heavy, "contextlib", "pysmt", "z3", "pyparsing"}
 
 

@@ -7,11 +7,11 @@ import threading
 
 import pytest
 
-from slsolver.engine import Engine
-from slsolver.guard import resident_megabytes, run_deep
 from slsolver.logic.budget import OutOfTime
-from slsolver.options import Options
-from slsolver.runner import Runner
+from slsolver.runtime.engine import Engine
+from slsolver.runtime.guard import resident_megabytes, run_deep
+from slsolver.runtime.options import Options
+from slsolver.runtime.runner import Runner
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.scripts import JOIN, LISTS, Pipe, pigeonhole, run
 

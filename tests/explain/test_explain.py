@@ -13,7 +13,7 @@ from slsolver.kernel.proof import Node, Proof
 from slsolver.logic.formulas import TRUE
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.model import Model
-from slsolver.outcome import Outcome
+from slsolver.runtime.outcome import Outcome
 from slsolver.syntax import infix, smtlib
 from slsolver.translate.problem import Translator
 from tests.support.written_proof import TEXT, written_outcome

@@ -10,7 +10,7 @@ from slsolver.logic.heaps import predicates_of
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.invariants import infer as module
 from slsolver.prove.invariants.infer import Invariants
-from slsolver.prove.invariants.lattice import lattice_of
+from slsolver.pure.lattice import lattice_of
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax import infix
 from slsolver.translate.problem import Translator

@@ -23,9 +23,9 @@ from slsolver.logic.formulas import (
     linear,
 )
 from slsolver.logic.symbols import INT, Sort, Var
-from slsolver.options import BACKENDS
 from slsolver.pure import backend as backend_module
 from slsolver.pure.backend import Backend, BackendMissing
+from slsolver.runtime.options import BACKENDS
 
 LOC, OTHER = Sort("Loc"), Sort("Other")
 x, y, z = (Var(name, LOC) for name in "xyz")

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
 from slsolver.logic.symbols import BOOL
-from slsolver.options import Options
-from slsolver.outcome import Outcome
+from slsolver.runtime.options import Options
+from slsolver.runtime.outcome import Outcome
 from slsolver.syntax import infix
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.smtlib import last_problem

@@ -27,9 +27,11 @@ class Generator:
         self.loc = self.cell = Sort("Loc")
         if fields:
             self.cell, sorts = Sort("Cell"), {"L": self.loc, "I": INT, "B": BOOL}
-            self.cell.constructors = tuple(
-                Constructor(kind, self.cell, tuple((kind + s, sorts[s]) for s in kind))
-                for kind in fields
+            self.cell.define(
+                tuple(
+                    Constructor(kind, self.cell, tuple((kind + s, sorts[s]) for s in kind))
+                    for kind in fields
+                )
             )
         self.constants = [Var("x", self.loc), Var("y", self.loc), Var("n", INT)]
         self.predicates = []

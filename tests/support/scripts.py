@@ -6,8 +6,8 @@ from pathlib import Path
 
 from slsolver.commands.scripts import run_pipe
 from slsolver.commands.session import Session
-from slsolver.options import Options
-from slsolver.runner import Runner
+from slsolver.runtime.options import Options
+from slsolver.runtime.runner import Runner
 from slsolver.syntax.source import split_text
 
 ROOT = Path(__file__).parents[2]

@@ -4,8 +4,8 @@ from slsolver.kernel import proof as steps
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Goal, premises_of
 from slsolver.logic.formulas import linear
-from slsolver.outcome import Outcome
 from slsolver.pure.solver import PureSolver
+from slsolver.runtime.outcome import Outcome
 from slsolver.translate.problem import Translator
 
 TEXT = """

@@ -5,13 +5,13 @@ Nothing here is trusted. An invariant is kept only if the kernel finds that ever
 
 from __future__ import annotations
 
-from slsolver.kernel.facts import INSIDE, preserved
-from slsolver.logic.formulas import TRUE, Formula, Linear, Owner, conjunction, disjunction
+from slsolver.analysis.aliasing import Aliases, Aliasing
+from slsolver.analysis.base_pairs import BasePair, PairSearch
+from slsolver.analysis.branches import Branch, branches_of
+from slsolver.kernel.facts import preserved
+from slsolver.logic.formulas import INSIDE, TRUE, Formula, Linear, Owner, conjunction, disjunction
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import Var
-from slsolver.models.aliasing import Aliases, Aliasing
-from slsolver.models.branches import Branch, branches_of
-from slsolver.prove.invariants.pairs import BasePair, PairSearch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -11,16 +11,16 @@ from math import gcd
 from slsolver.logic.formulas import FALSE, Formula, Linear, equal, linear
 from slsolver.logic.heaps import Predicate
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove.invariants.lattice import Lattice, lattice_of
+from slsolver.pure.lattice import Lattice, lattice_of
 from slsolver.pure.linear import NoSolution, project, sides
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    from slsolver.analysis.base_pairs import BasePair, Choice, PairSearch
+    from slsolver.analysis.branches import Branch
     from slsolver.logic.budget import Budget
-    from slsolver.models.branches import Branch
-    from slsolver.prove.invariants.pairs import BasePair, Choice, PairSearch
 
 GENEROUS_JOINS = 3  # these may take inequalities from the new side
 GUIDED_JOINS = 6  # these may still fall back on signs and on the guards of the definition

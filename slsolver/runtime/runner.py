@@ -9,16 +9,16 @@ from __future__ import annotations
 
 import os
 
-from slsolver.guard import run_deep
 from slsolver.logic.budget import OutOfTime
-from slsolver.options import Options
-from slsolver.outcome import Outcome
+from slsolver.runtime.guard import run_deep
+from slsolver.runtime.options import Options
+from slsolver.runtime.outcome import Outcome
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.engine import Engine
-    from slsolver.isolation import Child
     from slsolver.logic.terms import Problem
+    from slsolver.runtime.engine import Engine
+    from slsolver.runtime.isolation import Child
 
 TIMEOUT = "timeout"
 MEMOUT = "memout"
@@ -62,7 +62,7 @@ class Runner:
         blocks_threads = options.backend == "cvc5" and patience is not None
         try:
             if (self.memory is not None or blocks_threads) and hasattr(os, "fork"):
-                from slsolver.isolation import Child
+                from slsolver.runtime.isolation import Child
 
                 if self._child is None or self._child.is_worn():
                     self.close()
@@ -83,7 +83,7 @@ class Engines:
         self._options = Options()
 
     def check(self, problem: Problem, options: Options) -> Outcome:
-        from slsolver.engine import Engine
+        from slsolver.runtime.engine import Engine
 
         self._options.timeout, self._options.steps = options.timeout, options.steps
         if self._engine is None or _settings(options) != _settings(self._options):

@@ -13,14 +13,14 @@ from slsolver.logic.formulas import (
     exists,
 )
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
-from slsolver.logic.symbols import INT, Var
+from slsolver.logic.symbols import Var
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from slsolver.models.samples import Sample, Sampler
+    from slsolver.analysis.samples import Sample, Sampler
 
 Bindings = dict[Var, Var]
 UNFOLDINGS_PER_CELL = 60  # ambiguous predicates match in exponentially many ways
@@ -128,7 +128,7 @@ class Matcher:
                 extended, asked = bindings.copy(), owed
                 for mine, theirs in zip(atom.args, self.cells[place].args, strict=True):
                     if not self._unify(mine, theirs, extended):
-                        if mine.sort is not INT:
+                        if not mine.sort.is_data:
                             break
                         asked += (equal(mine, theirs),)
                 else:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.aliasing import Aliases
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.logic.symbols import Var
-from slsolver.models.aliasing import Aliases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from slsolver.logic.heaps import Sequent
     from slsolver.logic.model import Model
 
+INTERNAL_ERROR = "internal error"  # how the reason starts when the fault is the solver's
+
 
 class Outcome:
     """`verdict` is sat (with `model`), unsat (with `proof`) or unknown (with `reason`).

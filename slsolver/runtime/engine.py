@@ -7,17 +7,17 @@ from time import monotonic
 from slsolver.boolean.fragment import is_boolean
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.model import Model
-from slsolver.outcome import Outcome
 from slsolver.pure.solver import PureSolver
-from slsolver.schedule import LAST_TURN, Refuted, Schedule
+from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
+from slsolver.runtime.schedule import LAST_TURN, Refuted, Schedule
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation, Translator
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.logic.terms import Problem
-    from slsolver.options import Options
     from slsolver.prove.search import Prover
+    from slsolver.runtime.options import Options
 
 MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
 UNCERTIFIED = "only the Boolean encoding refutes the problem, and the kernel does not check that"
@@ -28,7 +28,7 @@ class Engine:
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        self._solver = PureSolver(options.backend)
+        self._solver = PureSolver(options.backend, options.pure)
         self._translator = Translator()
         self._prover: Prover | None = None
         self._statistics: dict[str, int | float | str] = {}
@@ -118,7 +118,9 @@ class Engine:
         except Rejected as error:
             self._statistics["rejected"] = str(error.args[0])
             self._prover = None
-            return None
+            return Outcome(
+                "unknown", reason=f"{INTERNAL_ERROR}: the kernel rejected a proof: {error}"
+            )
         self._statistics.update({"engine": "proof-search", "proof-steps": len(proof.nodes())})
         return Outcome("unsat", proof=proof)
 

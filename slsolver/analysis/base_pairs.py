@@ -6,18 +6,17 @@ and calls are ignored, which can only make it weaker.
 
 from __future__ import annotations
 
-from slsolver.kernel.facts import INSIDE
-from slsolver.logic.formulas import Formula, Linear, Owner, equal
+from slsolver.analysis.aliasing import Aliases, Aliasing
+from slsolver.logic.formulas import INSIDE, Formula, Linear, Owner, equal
 from slsolver.logic.heaps import Predicate
-from slsolver.models.aliasing import Aliases, Aliasing
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
+    from slsolver.analysis.branches import Branch
     from slsolver.logic.budget import Budget
     from slsolver.logic.symbols import Var
-    from slsolver.models.branches import Branch
 
 COMBINATIONS_PER_PAIR = 16
 

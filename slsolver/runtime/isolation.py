@@ -16,13 +16,13 @@ import weakref
 from functools import partial
 from time import monotonic
 
-from slsolver.guard import resident_megabytes, run_deep, start_deep
 from slsolver.logic.budget import OutOfTime
 from slsolver.logic.formulas import FALSE, TRUE
 from slsolver.logic.heaps import ANY_HEAP
 from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
 from slsolver.logic.terms import Function
-from slsolver.outcome import Outcome
+from slsolver.runtime.guard import resident_megabytes, run_deep, start_deep
+from slsolver.runtime.outcome import Outcome
 from slsolver.syntax.limits import deep_recursion
 
 TYPE_CHECKING = False
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from typing import Any, NoReturn
 
     from slsolver.logic.terms import Problem
-    from slsolver.options import Options
+    from slsolver.runtime.options import Options
 
     Check = Callable[[Problem, Options], Outcome]
 

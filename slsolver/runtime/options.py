@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 BACKENDS = ("z3", "cvc5")
+PURE_MODES = ("builtin", "backend")
 
 
 class Options:
@@ -13,12 +14,13 @@ class Options:
     | timeout   | Seconds for one query, or None for no limit                                |
     | steps     | A limit on search steps, which gives the same answer on every machine      |
     | backend   | The solver behind pySMT: one of `BACKENDS`                                 |
+    | pure      | Who decides pure queries: our own procedures first, or only the back end   |
     | certified | Answer only when the kernel has checked a certificate                      |
-    | lemmas    | Discover lemmas. Off, the paper's prover is left                           |
+    | lemmas    | Discover lemmas. Off, invariants, samples and case splits are still used   |
     | mutual    | Use hypotheses from other branches. Off, only those on the current path    |
     """
 
-    __slots__ = ("backend", "certified", "lemmas", "mutual", "steps", "timeout")
+    __slots__ = ("backend", "certified", "lemmas", "mutual", "pure", "steps", "timeout")
 
     def __init__(
         self,
@@ -26,12 +28,16 @@ class Options:
         timeout: float | None = None,
         steps: int | None = None,
         backend: str = "z3",
+        pure: str = "builtin",
         certified: bool = False,
         lemmas: bool = True,
         mutual: bool = True,
     ) -> None:
         if backend not in BACKENDS:
             raise ValueError(f"unknown back end {backend!r}: choose from {', '.join(BACKENDS)}")
+        if pure not in PURE_MODES:
+            raise ValueError(f"unknown pure mode {pure!r}: choose from {', '.join(PURE_MODES)}")
+        self.pure = pure
         self.timeout = timeout
         self.steps = steps
         self.backend = backend

@@ -1,0 +1,1 @@
+"""Running the engines: the schedule, the search parameters, and the limits on a query."""
