@@ -16,7 +16,7 @@ from slsolver.logic.terms import Problem
 from slsolver.pure.backend import BackendMissing, require
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.guard import run_deep
-from slsolver.runtime.options import BACKENDS
+from slsolver.runtime.options import BACKENDS, PURE_MODES
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.files import load
 from slsolver.syntax.source import read_text
@@ -32,7 +32,13 @@ def _parser() -> argparse.ArgumentParser:
     add("file", nargs="?", metavar="FILE", help="the problem, in SMT-LIB or as a .sb file")
     add("certificate", metavar="OUT", help="its certificate")
     add("-e", "--entailment", metavar="TEXT", help="the problem, as it was given to slsolver -e")
-    add("--backend", choices=BACKENDS, default="z3", help="for hard pure queries")
+    add("--backend", choices=BACKENDS, default="z3", help="the solver behind pySMT")
+    add(
+        "--pure",
+        choices=PURE_MODES,
+        default="backend",
+        help="who decides pure queries; the default shares no decision procedure with the search",
+    )
     add("--timeout", type=positive_number, metavar="SECONDS", help="give up after this")
     return parser
 
@@ -47,7 +53,7 @@ def _problem(file: str | None, entailment: str | None) -> Problem:
 
 def check(arguments: argparse.Namespace) -> str:
     require(arguments.backend)
-    solver = PureSolver(arguments.backend)
+    solver = PureSolver(arguments.backend, arguments.pure)
     if arguments.timeout is not None:
         solver.budget = Budget(deadline=monotonic() + arguments.timeout)
     problem = _problem(arguments.file, arguments.entailment)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 
 from slsolver import __version__
-from slsolver.runtime.options import BACKENDS
+from slsolver.runtime.options import BACKENDS, PURE_MODES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ class Arguments:
     steps: int | None = None
     memory: int | None = None
     backend: str = BACKENDS[0]
+    pure: str = PURE_MODES[0]
     certified: bool = False
     no_lemmas: bool = False
     no_mutual: bool = False
@@ -47,10 +48,11 @@ def positive_integer(text: str) -> int:
     return int(text)
 
 
-def backend_name(text: str) -> str:
-    if text not in BACKENDS:
-        raise ValueError(text)
-    return text
+def one_of(choices: tuple[str, ...]) -> Callable[[str], str]:
+    def choice(text: str) -> str:
+        return choices[choices.index(text)]
+
+    return choice
 
 
 def file_name(text: str) -> str:
@@ -59,7 +61,7 @@ def file_name(text: str) -> str:
     return text
 
 
-for _reader in (positive_number, positive_integer, backend_name, file_name):
+for _reader in (positive_number, positive_integer, file_name):
     _reader.__name__ = _reader.__name__.replace("_", " ")  # argparse quotes it in its complaint
 
 
@@ -69,7 +71,12 @@ _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
     "--timeout": ("SECONDS", positive_number, "give up on a query after this long"),
     "--steps": ("N", positive_integer, "give up after N search steps, the same on any machine"),
     "--memory": ("MB", positive_integer, "give up on a query that needs more memory (Linux)"),
-    "--backend": ("|".join(BACKENDS), backend_name, "the solver for hard pure queries"),
+    "--backend": ("|".join(BACKENDS), one_of(BACKENDS), "the solver for hard pure queries"),
+    "--pure": (
+        "|".join(PURE_MODES),
+        one_of(PURE_MODES),
+        "decide easy pure queries with built-in procedures, or send all to the back end",
+    ),
     "--certified": ("", None, "answer only when the kernel has checked a certificate"),
     "--no-lemmas": ("", None, "do not discover lemmas"),
     "--no-mutual": ("", None, "use only the hypotheses on the current path of a proof"),

@@ -38,6 +38,7 @@ class Invocation:
             timeout=arguments.timeout,
             steps=arguments.steps,
             backend=arguments.backend,
+            pure=arguments.pure,
             certified=arguments.certified,
             lemmas=not arguments.no_lemmas,
             mutual=not arguments.no_mutual,

@@ -122,7 +122,7 @@ class Session:
 
         options = self.settings.options
         seconds = options.timeout
-        solver = PureSolver(options.backend)
+        solver = PureSolver(options.backend, options.pure)
         deadline = None if seconds is None else monotonic() + seconds
         solver.budget = Budget(options.steps or float("inf"), deadline)
         try:

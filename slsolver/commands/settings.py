@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.commands.replies import string
-from slsolver.runtime.options import BACKENDS, Options
+from slsolver.runtime.options import BACKENDS, PURE_MODES, Options
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, is_numeral
 
 # Options of the session alone. All but the first change nothing: models and proofs are always kept,
@@ -19,6 +19,7 @@ _DEFAULTS = {
 }
 _FIXED = {":regular-output-channel": '"stdout"', ":global-declarations": "false"}
 _SWITCHES = {":certified": "certified", ":lemmas": "lemmas", ":mutual": "mutual"}
+_CHOICES = {":backend": BACKENDS, ":pure": PURE_MODES}
 _MILLISECONDS = (":timeout", ":tlimit-per")  # as Z3 and cvc5 call it
 _STEPS = ":reproducible-resource-limit"
 
@@ -40,8 +41,8 @@ class Settings:
             return str(round((self.options.timeout or 0) * 1000))
         if name == _STEPS:
             return str(self.options.steps or 0)
-        if name == ":backend":
-            return string(self.options.backend)
+        if name in _CHOICES:
+            return string(getattr(self.options, name[1:]))
         return self._values.get(name) or _FIXED.get(name)
 
     def set(self, name: str, command: Expr) -> bool:
@@ -58,8 +59,8 @@ class Settings:
             self.options.timeout = int(text) / 1000 or None
         elif name == _STEPS:
             self.options.steps = int(text) or None
-        elif name == ":backend":
-            self.options.backend = _backend(text[1:-1], command)
+        elif name in _CHOICES:
+            setattr(self.options, name[1:], _choice(name, text[1:-1], command))
         else:
             self._values[name] = text
         return True
@@ -78,13 +79,15 @@ def _value_like(current: str, name: str, command: Expr) -> str:
     return str(item)
 
 
-def _backend(name: str, command: Expr) -> str:
-    from slsolver.pure.backend import BackendMissing, require
+def _choice(name: str, chosen: str, command: Expr) -> str:
+    if chosen not in _CHOICES[name]:
+        cause = f"{name} is {' or '.join(_CHOICES[name])}, not {excerpt(chosen)}"
+        raise Rejected(cause, command, 2)
+    if name == ":backend":
+        from slsolver.pure.backend import BackendMissing, require
 
-    if name not in BACKENDS:
-        raise Rejected(f"the back end is {' or '.join(BACKENDS)}, not {excerpt(name)}", command, 2)
-    try:
-        require(name)
-    except BackendMissing as missing:
-        raise Rejected(str(missing), command, 2) from None
-    return name
+        try:
+            require(chosen)
+        except BackendMissing as missing:
+            raise Rejected(str(missing), command, 2) from None
+    return chosen

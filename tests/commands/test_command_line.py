@@ -183,8 +183,9 @@ def test_bad_arguments(words, capsys):
 
 
 def test_both_readers_of_arguments_agree():
-    for flag, (_, read, _) in arguments._FLAGS.items():
-        words = ["f", flag, *([] if read is None else ["cvc5" if flag == "--backend" else "7"])]
+    for flag, (shape, read, _) in arguments._FLAGS.items():
+        value = shape.split("|")[-1] if "|" in shape else "7"
+        words = ["f", flag, *([] if read is None else [value])]
         quick = vars(arguments._parse_plain(words))
         full = arguments._parser().parse_args(words, arguments.Arguments())
         assert len(quick) == 2
