@@ -2,66 +2,142 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import Constructor, Sort
-from slsolver.syntax.sexpr import Expr, Rejected
-from slsolver.syntax.signature import Signature, expect_length, list_at, name_at
+from slsolver.logic.symbols import ARRAY, DATATYPE, Constructor, Sort
+from slsolver.syntax.sexpr import Expr, Rejected, quote
+from slsolver.syntax.signature import (
+    Signature,
+    arity_at,
+    expect_length,
+    list_at,
+    name_at,
+    parameters_at,
+)
+from slsolver.syntax.sorts import (
+    Family,
+    Instance,
+    Parameter,
+    contained,
+    parameters_of,
+    parts,
+    reachable,
+)
 
-_PARAMETRIC = "datatypes with sort parameters are unsupported"
+_CONSTRUCTORS = "a list of constructors"
+# A datatype's constructors, the index of the first, and the sort names that are local to them.
+_Body = tuple[Expr, int, dict[str, Sort]]
 
 
 def declare_datatype(signature: Signature, command: Expr) -> None:
     expect_length(command, 3, "(declare-datatype name (constructor ...))")
-    body = list_at(command, 2, "a list of constructors")
-    _define(signature, {signature.declare_sort(command, 1): body}, 0)
+    body, scope = _parameters_and_body(command, 2)
+    _define(signature, {_declare(signature, command, 1, scope): (body, 0, scope)})
 
 
 def declare_datatypes(signature: Signature, command: Expr) -> None:
     expect_length(command, 3, "(declare-datatypes ((name 0) ...) ((constructor ...) ...))")
     heads = list_at(command, 1, "a list of (name 0)")
     bodies = list_at(command, 2, "a list of datatypes")
-    if heads and len(heads) != len(bodies):
+    if all(isinstance(head, str) for head in heads):
+        _declare_as_in_2_5(signature, parameters_at(command, 1), bodies)
+        return
+    if len(heads) != len(bodies):
         raise Rejected(f"{len(heads)} datatypes are named, but {len(bodies)} defined", command)
-    group: dict[Sort, Expr] = {}
+    group: dict[Sort, _Body] = {}
     for i in range(len(bodies)):
-        head = body = list_at(bodies, i, "a list of constructors")
+        body, scope = _parameters_and_body(bodies, i)
+        head = list_at(heads, i, "(name 0)", 2)
+        if arity_at(head, 1) != len(scope):
+            cause = f"{head[1]} sort parameters are announced, but the definition has {len(scope)}"
+            raise Rejected(cause, head, 1)
+        group[_declare(signature, head, 0, scope)] = (body, 0, scope)
+    _define(signature, group)
+
+
+def _declare_as_in_2_5(signature: Signature, scope: dict[str, Sort], bodies: Expr) -> None:
+    """Each body opens with its name, which stands for the datatype at the shared parameters."""
+    group: dict[Sort, _Body] = {}
+    names: dict[str, Sort] = dict(scope)
+    for i in range(len(bodies)):
+        body = list_at(bodies, i, _CONSTRUCTORS)
         if not body:
             raise Rejected("a datatype needs a constructor", body)
-        if heads:
-            head = list_at(heads, i, "(name 0)", 2)
-            if head[1] != "0":
-                raise Rejected(_PARAMETRIC, head, 1)
-        group[signature.declare_sort(head, 0)] = body
-    _define(signature, group, 0 if heads else 1)  # in 2.5, each body opens with its name
+        sort = _declare(signature, body, 0, scope)
+        names[quote(sort.name)] = sort
+        group[sort] = (body, 1, names)
+    _define(signature, group)
 
 
-def _define(signature: Signature, group: dict[Sort, Expr], first: int) -> None:
-    for sort, body in group.items():
-        if body and body[0] == "par":
-            raise Rejected(_PARAMETRIC, body)
+def _parameters_and_body(parent: Expr, index: int) -> tuple[Expr, dict[str, Sort]]:
+    body = list_at(parent, index, _CONSTRUCTORS)
+    if not body or body[0] != "par":
+        return body, {}
+    expect_length(body, 3, "(par (name ...) (constructor ...))")
+    return list_at(body, 2, _CONSTRUCTORS), parameters_at(body, 1)
+
+
+def _declare(signature: Signature, expr: Expr, index: int, scope: dict[str, Sort]) -> Sort:
+    if scope:
+        family = Family(name_at(expr, index), tuple(scope.values()))
+        family.is_open = True
+        signature.declare_family(expr, index, family)
+    sort = family.generic if scope else signature.declare_sort(expr, index)
+    sort.define(())
+    return sort
+
+
+def _define(signature: Signature, group: dict[Sort, _Body]) -> None:
+    for sort, (body, first, scope) in group.items():
+        if len(body) == first:
+            raise Rejected("a datatype needs a constructor", body)
         indices = range(first, len(body))
-        sort.define(tuple([_constructor(signature, sort, body, i) for i in indices]))
-    empty = dict(group)
-    while inhabited := [sort for sort in empty if _can_build(sort, empty)]:
-        for sort in inhabited:
-            del empty[sort]
-    for sort, body in empty.items():
-        raise Rejected(f"the datatype {sort} has no finite value", body)
+        sort.define(tuple([_constructor(signature, sort, body, i, scope) for i in indices]))
+    for sort in group:
+        if isinstance(sort, Instance):
+            sort.family.close()
+    sorts = reachable(list(group))
+    empty = _without_values(sorts)
+    for sort, (body, _, _) in group.items():
+        if sort in empty:
+            raise Rejected(f"the datatype {sort} has no finite value", body)
+    for array in sorts:
+        if array.kind == ARRAY and array in reachable(contained(array)):
+            body = next(iter(group.values()))[0]
+            raise Rejected(f"a datatype that recurs inside {array} is unsupported", body)
 
 
-def _can_build(sort: Sort, empty: dict[Sort, Expr]) -> bool:
-    return any(all(field not in empty for _, field in each.fields) for each in sort.constructors)
+def _without_values(sorts: list[Sort]) -> set[Sort]:
+    empty = {sort for sort in sorts if sort.kind == DATATYPE}
+    size = -1
+    while size != len(empty):
+        size = len(empty)
+        for sort in reversed(sorts):
+            if any(all(f not in empty for _, f in each.fields) for each in sort.constructors):
+                empty.discard(sort)
+    return empty
 
 
-def _constructor(signature: Signature, sort: Sort, body: Expr, index: int) -> Constructor:
+def _constructor(
+    signature: Signature, sort: Sort, body: Expr, index: int, scope: dict[str, Sort]
+) -> Constructor:
     item = body[index]
     if isinstance(item, str) or not item:
         constructor = Constructor(name_at(body, index), sort, ())
         signature.declare(body, index, constructor)
         return constructor
     pairs = [list_at(item, i, "(selector sort)", 2) for i in range(1, len(item))]
-    fields = tuple([(name_at(pair, 0), signature.sort_at(pair, 1)) for pair in pairs])
+    fields = tuple([(name_at(pair, 0), _field_sort(signature, pair, scope)) for pair in pairs])
     constructor = Constructor(name_at(item, 0), sort, fields)
     signature.declare(item, 0, constructor)
     for i, pair in enumerate(pairs):
         signature.declare(pair, 0, (constructor, i))
     return constructor
+
+
+def _field_sort(signature: Signature, pair: Expr, scope: dict[str, Sort]) -> Sort:
+    sort = signature.sort_at(pair, 1, scope)
+    for part in parts(sort):
+        if isinstance(part, Instance) and part.family.is_open:
+            for param in part.params:  # else each instance would need a larger one
+                if not isinstance(param, Parameter) and parameters_of(param):
+                    raise Rejected(f"recursion at the larger sort {part} is unsupported", pair, 1)
+    return sort

@@ -5,23 +5,20 @@ Every declared sort is a location sort, and its fields become one record. `Space
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort
+from slsolver.logic.symbols import BOOL, Constructor, Sort
 from slsolver.logic.terms import Function, Term
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, quote
-from slsolver.syntax.signature import Field, expect_length, list_at, name_at, symbol_at
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from slsolver.syntax.smt_terms import TermReader
+from slsolver.syntax.signature import Field, Signature, expect_length, list_at, name_at, symbol_at
+from slsolver.syntax.smt_terms import TermReader
 
 # How many of a formula's cases have a spatial atom.
 _NONE, _SOME, _ALL = range(3)
 
 
-class Dialect2014:
-    def __init__(self, reader: TermReader) -> None:
-        self.reader = reader
-        self.signature = reader.signature
+class Reader2014(TermReader):
+    def __init__(self, signature: Signature) -> None:
+        super().__init__(signature)
+        self._forms.update(ssep=self._connective, tobool=self._connective, tospace=self._connective)
         self._in_definition = False
         self._spatial: dict[Term, int] = {}
         self._closed: dict[Term, Term] = {}
@@ -33,7 +30,7 @@ class Dialect2014:
         owner = signature.sort_at(shape, 1)
         if "heap" in signature.settings:
             raise Rejected("a Field of the 2014 dialect cannot be used with declare-heap", shape)
-        if not _is_declared(owner):
+        if owner.is_data:
             raise Rejected(f"a field belongs to a declared sort, and {owner} is none", shape, 1)
         if owner in signature.heap:
             raise Rejected(f"the fields of {owner} must be declared before it is used", command, 1)
@@ -44,7 +41,7 @@ class Dialect2014:
     def settle(self, location: Sort) -> None:
         """Make the record for the cells at a sort, which then takes no more fields."""
         signature = self.signature
-        if location in signature.heap or not _is_declared(location):
+        if location in signature.heap or location.is_data:
             return
         fields = tuple([(f.name, f.sort) for f in signature.fields if f.owner is location])
         record = Sort(signature.unused_name(location.name + "_cell"))
@@ -56,26 +53,42 @@ class Dialect2014:
         """The body of a predicate, in which a case with no spatial atom is the empty heap."""
         self._in_definition = True
         try:
-            return self._close(self.reader.body(scope, command, 4, function.sort), command)
+            return self._close(self.body(scope, command, 4, function.sort), command)
         finally:
             self._in_definition = False
             self._spatial.clear()
             self._closed.clear()
 
-    def connective(self, op: str, expr: Expr) -> Term:
+    def cell_sort(self, location: Sort, user: str, parent: Expr, index: int) -> Sort:
+        self.settle(location)
+        return super().cell_sort(location, user, parent, index)
+
+    def _require_heap(self, user: str, parent: Expr, index: int | None = None) -> None:
+        """This dialect does not declare its heap."""
+
+    def _literal(self, atom: str, parent: Expr, index: int) -> Term:
+        at = parent.position(index)
+        if atom == "junk":
+            return Term("sep", (Term("true", (), BOOL, None, at),), BOOL, None, at)
+        return super()._literal(atom, parent, index)
+
+    def _connective(self, expr: Expr) -> Term:
+        op = expr[0]
         if op != "ssep":
             expect_length(expr, 2, f"({op} term)")
-            return self.reader.term(expr, 1, BOOL)
+            return self.term(expr, 1, BOOL)
         if len(expr) < 2:
             raise Rejected("'ssep' needs arguments", expr)
-        parts = [self.reader.term(expr, i, BOOL) for i in range(1, len(expr))]
+        parts = [self.term(expr, i, BOOL) for i in range(1, len(expr))]
         if self._in_definition:
             parts = [self._close(part, expr) for part in parts]
         return Term("sep", tuple(parts), BOOL, None, expr.position())
 
-    def points_to(self, expr: Expr) -> Term:
+    def _points_to(self, expr: Expr) -> Term:
         """Fields come in any order, and one that is left out is nil."""
-        reader = self.reader
+        if not self.signature.fields:
+            return super()._points_to(expr)
+        expect_length(expr, 3, "(pto location content)")
         given: dict[str, Term] = {}
         owner = None
         for ref in _references(expr):
@@ -87,16 +100,16 @@ class Dialect2014:
             if field.name in given:
                 raise Rejected(f"the field {excerpt(ref[1])} is given twice", ref, 1)
             owner = field.owner
-            given[field.name] = reader.term(ref, 2, field.sort)
-        address = reader.term(expr, 1, owner)
-        record = reader.cell_sort(address.sort, "pto", expr, 1)
+            given[field.name] = self.term(ref, 2, field.sort)
+        address = self.term(expr, 1, owner)
+        record = self.cell_sort(address.sort, "pto", expr, 1)
         constructor = record.constructors[0]
         for name, sort in constructor.fields:
             if name not in given:
-                if not _is_declared(sort):
+                if sort.is_data:
                     cause = f"the field {excerpt(quote(name))} is left out, and {sort} has no nil"
                     raise Rejected(cause, expr, 2)
-                given[name] = reader.nil(sort, expr, 2)
+                given[name] = self.nil(sort, expr, 2)
         fields = tuple([given[name] for name, _ in constructor.fields])
         content = Term("construct", fields, record, constructor, expr.position(2))
         return Term("pto", (address, content), BOOL, None, expr.position())
@@ -146,10 +159,6 @@ class Dialect2014:
                 most = _ALL
             self._spatial[term] = most
         return self._spatial[term]
-
-
-def _is_declared(sort: Sort) -> bool:
-    return sort is not INT and sort is not BOOL and not sort.constructors
 
 
 def _references(points_to: Expr) -> list[Expr]:

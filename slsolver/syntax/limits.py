@@ -8,6 +8,7 @@ from _thread import allocate_lock
 MAX_SIZE = 256 * 2**20  # bytes of a file; characters of one command on a pipe
 MAX_DEPTH = 50_000  # open parentheses
 MAX_DIGITS = 4_000  # of a numeral: Python refuses to convert much longer ones
+MAX_SORT_SIZE = 200  # names in one sort, once its abbreviations are written out
 
 _FRAMES = 10 * MAX_DEPTH
 

@@ -2,9 +2,21 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
+from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, INT, Constructor, Sort, Var, applied
 from slsolver.logic.terms import Function, Term
-from slsolver.syntax.sexpr import DIGITS, RESERVED, Expr, Rejected, excerpt, quote, unquote
+from slsolver.syntax.limits import MAX_SORT_SIZE
+from slsolver.syntax.operators import arity_fault
+from slsolver.syntax.sexpr import (
+    DIGITS,
+    RESERVED,
+    Expr,
+    Rejected,
+    excerpt,
+    is_numeral,
+    quote,
+    unquote,
+)
+from slsolver.syntax.sorts import Family, Parameter, parts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +27,19 @@ _CONNECTIVES = ("true", "false", "not", "and", "or", "xor", "=>", "=", "distinct
 _ARITHMETIC = ("+", "-", "*", "<", "<=", ">", ">=")
 _BUILT_IN = frozenset([*_CONNECTIVES, *_ARITHMETIC, "sep", "wand", "pto", "sep.emp", "sep.nil"])
 _FLOATS = ("FloatingPoint", "RoundingMode", "Float16", "Float32", "Float64", "Float128")
-_OTHER_THEORIES = (*_FLOATS, "Real", "String", "RegLan", "Array", "BitVec", "Seq", "Set", "Bag")
+_OTHER_THEORIES = (
+    *_FLOATS,
+    "Real",
+    "String",
+    "RegLan",
+    "BitVec",
+    "Tuple",
+    "Relation",
+    "Table",
+    "->",
+)
+_ARITIES = {**dict.fromkeys(COLLECTIONS, 1), ARRAY: 2}
+_LOGICS_OF_2014 = ("QF_S", "QF_SLRD", "QF_SLRDI")
 
 
 class Field:
@@ -38,13 +62,19 @@ class Signature:
 
     def __init__(self) -> None:
         self.sorts: dict[str, Sort] = {"Bool": BOOL, "Int": INT}
+        self.families: dict[str, Family] = {}
         self.symbols: dict[str, Meaning] = {}
+        self.functions: dict[Function, None] = {}  # the uninterpreted ones
         self.constants: dict[Var, None] = {}
         self.heap: dict[Sort, Sort] = {}
         self.fields: dict[Field, None] = {}
         self.spaces: dict[Function, None] = {}  # predicates of the 2014 dialect
         self.settings: dict[str, str] = {}  # "logic"; "heap" once declare-heap has been read
         self._trail: list[tuple[dict[Any, Any], object]] = []
+
+    def is_2014(self) -> bool:
+        marked = self.fields or self.spaces or self.settings.get("logic") in _LOGICS_OF_2014
+        return bool(marked) and "heap" not in self.settings
 
     def record(self, table: dict[Any, Any], key: object, value: object = None) -> None:
         if key not in table:
@@ -70,28 +100,77 @@ class Signature:
 
     def declare_sort(self, expr: Expr, index: int, sort: Sort | None = None) -> Sort:
         """A new sort, or a new name for `sort`."""
-        atom = symbol_at(expr, index)
-        if atom in self.sorts:
-            raise Rejected(f"the sort {excerpt(atom)} is already declared", expr, index)
+        atom = self._new_sort_name(expr, index)
         self.record(self.sorts, atom, sort or Sort(unquote(atom)))
         return self.sorts[atom]
 
-    def sort_at(self, expr: Expr, index: int) -> Sort:
-        item = head = expr[index]
+    def declare_family(self, expr: Expr, index: int, family: Family) -> None:
+        self.record(self.families, self._new_sort_name(expr, index), family)
+
+    def _new_sort_name(self, expr: Expr, index: int) -> str:
+        atom = symbol_at(expr, index)
+        if atom in self.sorts or atom in self.families:
+            raise Rejected(f"the sort {excerpt(atom)} is already declared", expr, index)
+        return atom
+
+    def sort_at(self, expr: Expr, index: int, scope: dict[str, Sort] | None = None) -> Sort:
+        """`scope` has the sort parameters around it."""
+        item = expr[index]
         if isinstance(item, str):
-            if item in self.sorts:
-                return self.sorts[item]
-        elif item:
-            head = item[1] if item[0] == "_" and len(item) > 1 else item[0]
-        if isinstance(head, str) and head in _OTHER_THEORIES:
-            cause = f"the sort {excerpt(item)} belongs to an unsupported theory"
-            raise Rejected(cause, expr, index)
-        raise Rejected(f"undeclared sort {excerpt(item)}", expr, index)
+            if sort := (scope and scope.get(item)) or self.sorts.get(item):
+                return sort
+            head, given = item, 0
+        else:
+            head, given = _sort_symbol(item), len(item) - 1
+        family = self.families.get(head)
+        if family is None and head in self.sorts:
+            raise Rejected(f"the sort {excerpt(head)} takes no arguments", expr, index)
+        if family is None and head not in _ARITIES:
+            if head in _OTHER_THEORIES:
+                cause = f"the sort {excerpt(item)} belongs to an unsupported theory"
+                raise Rejected(cause, expr, index)
+            raise Rejected(f"undeclared sort {excerpt(item)}", expr, index)
+        arity = len(family.parameters) if family else _ARITIES[head]
+        if isinstance(item, str) or given != arity or item[0] == "_":
+            raise Rejected(arity_fault(f"the sort {head}", arity, arity, given), expr, index)
+        params = tuple([self.sort_at(item, i, scope) for i in range(1, len(item))])
+        return check_size(family.at(params) if family else applied(head, *params), expr, index)
 
     def unused_name(self, name: str) -> str:
         while quote(name) in self.sorts or quote(name) in self.symbols:
             name += "_"
         return name
+
+
+def _sort_symbol(sort: Expr) -> str:
+    words = sort[1:2] if sort and sort[0] == "_" else sort[:1]
+    return words[0] if words and isinstance(words[0], str) else ""
+
+
+def check_size(sort: Sort, expr: Expr, index: int) -> Sort:
+    for count, _ in enumerate(parts(sort)):
+        if count == MAX_SORT_SIZE:
+            cause = f"this sort is larger than the limit of {MAX_SORT_SIZE} names"
+            raise Rejected(cause, expr, index)
+    return sort
+
+
+def arity_at(expr: Expr, index: int) -> int:
+    item = expr[index]
+    if not is_numeral(item) or len(item) > 2:
+        raise Rejected(f"expected a number of sort parameters, found {excerpt(item)}", expr, index)
+    return int(str(item))
+
+
+def parameters_at(expr: Expr, index: int) -> dict[str, Sort]:
+    names = list_at(expr, index, "a list of sort parameters")
+    scope: dict[str, Sort] = {}
+    for i in range(len(names)):
+        atom = symbol_at(names, i)
+        if atom in scope:
+            raise Rejected(f"{excerpt(atom)} is bound twice", names, i)
+        scope[atom] = Parameter(unquote(atom))
+    return scope
 
 
 def symbol_at(expr: Expr, index: int) -> str:

@@ -4,49 +4,47 @@ from __future__ import annotations
 
 from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
 from slsolver.logic.terms import Function, Term
+from slsolver.syntax.inference import UNCLEAR, coerce, instantiate, unclear, unify
 from slsolver.syntax.limits import MAX_DIGITS
-from slsolver.syntax.operators import OPERATORS, arity_fault
+from slsolver.syntax.operators import MANY, OPERATORS, arity_fault
 from slsolver.syntax.sexpr import DIGITS, Expr, Rejected, excerpt, is_numeral, quote, unquote
 from slsolver.syntax.signature import Field, Signature, expect_length, list_at, symbol_at
+from slsolver.syntax.sorts import Instance
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from slsolver.syntax.dialect2014 import Dialect2014
     from slsolver.syntax.signature import Meaning
-
-_SOME_LOCATION = Sort("a location sort")
-_BARE_NIL = Term("var", (), _SOME_LOCATION)  # until the context gives it a sort
-_NO_HEAP = "needs a heap, but there is no declare-heap before it"
 
 
 class TermReader:
-    """Reads item `index` of `parent`, since an atom does not know its own place."""
+    """Reads item `index` of `parent`, since an atom does not know its own place.
+
+    This is the dialect of 2018, with cvc5's spellings. Each other dialect is a subclass.
+    """
 
     def __init__(self, signature: Signature) -> None:
         self.signature = signature
         self.bound: dict[str, Term] = {}
         self.binders = 0  # quantifiers and definitions around the term being read
-        self._dialect2014: Dialect2014 | None = None
-
-    @property
-    def dialect2014(self) -> Dialect2014:
-        if self._dialect2014 is None:
-            from slsolver.syntax.dialect2014 import Dialect2014
-
-            self._dialect2014 = Dialect2014(self)
-        return self._dialect2014
-
-    def is_2014(self) -> bool:
-        signature = self.signature
-        marked = signature.fields or signature.spaces or signature.settings.get("logic") == "QF_S"
-        return bool(marked) and "heap" not in signature.settings
+        self._bare_nil = unclear(self._sorted_nil)
+        self._forms: dict[str, Callable[[Expr], Term]] = {
+            "pto": self._points_to,
+            "ite": self._if_then_else,
+            "_": self._indexed,
+            "as": self._ascribed,
+            "exists": self._quantified,
+            "forall": self._quantified,
+            "let": self._let,
+            "match": self._match,
+            "!": self._annotated,
+        }
 
     def term(self, parent: Expr, index: int, sort: Sort | None = None) -> Term:
         """A term of the given sort, or of whichever it has."""
         term = self._read(parent, index)
-        return term if term.sort is sort else self._coerce(term, sort, parent, index)
+        return term if term.sort is sort else coerce(term, sort, parent, index)
 
     def variables(self, parent: Expr, index: int) -> dict[str, Term]:
         pairs = list_at(parent, index, "a list of (name sort)")
@@ -60,7 +58,7 @@ class TermReader:
     def body(self, scope: dict[str, Term], parent: Expr, index: int, sort: Sort) -> Term:
         self.binders += 1
         try:
-            return self._coerce(self._read_within(scope, parent, index), sort, parent, index)
+            return coerce(self._read_within(scope, parent, index), sort, parent, index)
         finally:
             self.binders -= 1
 
@@ -70,36 +68,21 @@ class TermReader:
 
     def cell_sort(self, location: Sort, user: str, parent: Expr, index: int) -> Sort:
         heap = self.signature.heap
-        if location not in heap and self.is_2014():
-            self.dialect2014.settle(location)
         if location in heap:
             return heap[location]
-        if not heap and not self.is_2014():
-            raise Rejected(f"{user} {_NO_HEAP}", parent, index)
+        self._require_heap(user, parent, index)
         cause = f"sort mismatch: {user} needs a location sort of the heap, and {location} is none"
         raise Rejected(cause, parent, index)
 
-    def _coerce(self, term: Term, sort: Sort | None, parent: Expr, index: int) -> Term:
-        if term is _BARE_NIL:
-            if sort is None and len(self.signature.heap) != 1:
-                raise Rejected(
-                    "the sort of this nil is unclear: write (as nil SORT)", parent, index
-                )
-            return self.nil(sort or next(iter(self.signature.heap)), parent, index)
-        if sort is None or term.sort is sort:
-            return term
-        cause = f"sort mismatch: expected {sort}, but {excerpt(parent[index])} is {term.sort}"
-        raise Rejected(cause, parent, index)
+    def _require_heap(self, user: str, parent: Expr, index: int | None = None) -> None:
+        if not self.signature.heap:
+            cause = f"{user} needs a heap, but there is no declare-heap before it"
+            raise Rejected(cause, parent, index)
 
-    def _unify(self, terms: list[Term], expr: Expr, first: int) -> list[Term]:
-        """The terms, which start at item `first`, with one sort. If all are nil, they stay bare."""
-        for known in terms:
-            if known is not _BARE_NIL:
-                return [
-                    term if term.sort is known.sort else self._coerce(term, known.sort, expr, i)
-                    for i, term in enumerate(terms, first)
-                ]
-        return terms
+    def _sorted_nil(self, sort: Sort | None, parent: Expr, index: int) -> Term:
+        if sort is None and len(self.signature.heap) != 1:
+            raise Rejected("the sort of this nil is unclear: write (as nil SORT)", parent, index)
+        return self.nil(sort or next(iter(self.signature.heap)), parent, index)
 
     def _read(self, parent: Expr, index: int) -> Term:
         expr = parent[index]
@@ -117,10 +100,10 @@ class TermReader:
             return self._apply_qualified(head, expr)
         if head in self.signature.symbols:
             return self._apply(self.signature.symbols[head], expr, 0, len(expr) - 1)
+        if head in self._forms:
+            return self._forms[head](expr)
         if head in OPERATORS:
             return self._operator(head, expr)
-        if head in _FORMS:
-            return _FORMS[head](self, expr)
         return self._rare_application(head, expr)
 
     def _literal(self, atom: str, parent: Expr, index: int) -> Term:
@@ -128,11 +111,9 @@ class TermReader:
         if atom in ("true", "false"):
             return Term(atom, (), BOOL, None, at)
         if atom in ("nil", "sep.nil"):
-            return _BARE_NIL
+            return self._bare_nil
         if atom in ("emp", "sep.emp"):
             return self._emp(parent, index)
-        if atom == "junk" and self.is_2014():
-            return Term("sep", (Term("true", (), BOOL, None, at),), BOOL, None, at)
         if is_numeral(atom.removeprefix("-")):
             if len(atom) > MAX_DIGITS:
                 cause = f"this numeral is longer than the limit of {MAX_DIGITS:,} digits"
@@ -140,31 +121,50 @@ class TermReader:
             return Term("int", (), INT, int(atom), at)
         if atom[0] in DIGITS or atom[0] in '#"':
             cause = f"the literal {excerpt(atom)} is no integer, and other theories are unsupported"
-        elif atom in OPERATORS or atom in _FORMS:
+        elif atom in OPERATORS or atom in self._forms:
             cause = f"{excerpt(atom)} needs arguments"
         else:
-            cause = f"undeclared symbol {excerpt(atom)}"
+            return self._theory_operator(atom, parent, index, 0)
         raise Rejected(cause, parent, index)
 
     def _emp(self, parent: Expr, index: int) -> Term:
-        if not self.signature.heap and not self.is_2014():
-            raise Rejected(f"emp {_NO_HEAP}", parent, index)
+        self._require_heap("emp", parent, index)
         return Term("emp", (), BOOL, None, parent.position(index))
 
     def _operator(self, op: str, expr: Expr) -> Term:
         fewest, most, sort, build = OPERATORS[op]
         if not fewest < len(expr) <= most + 1:
             raise Rejected(arity_fault(excerpt(op), fewest, most, len(expr) - 1), expr)
-        if op in ("sep", "wand") and not self.signature.heap and not self.is_2014():
-            raise Rejected(f"{op} {_NO_HEAP}", expr)
+        if op in ("sep", "wand"):
+            self._require_heap(op, expr)
         if sort is not None:
-            return build(
-                op, [self.term(expr, i, sort) for i in range(1, len(expr))], expr.position()
-            )
-        args = self._unify([self._read(expr, i) for i in range(1, len(expr))], expr, 1)
-        if args[0] is _BARE_NIL:
+            args = [self.term(expr, i, sort) for i in range(1, len(expr))]
+            return build(op, args, expr.position())
+        args = [self._read(expr, i) for i in range(1, len(expr))]
+        if args.count(self._bare_nil) == len(args):
             return Term("true" if op == "=" else "false", (), BOOL, None, expr.position())
-        return build(op, args, expr.position())
+        return build(op, unify(args, expr, 1), expr.position())
+
+    def _theory_operator(self, name: str, expr: Expr, index: int, given: int) -> Term:
+        """The last resort for a symbol, since a script may use these names for its own."""
+        from slsolver.syntax.theories import THEORY_OPERATORS, is_unsupported
+
+        if name not in THEORY_OPERATORS or (name == "const" and expr[index] == name):
+            if is_unsupported(name):
+                raise Rejected(f"the operator {excerpt(name)} is unsupported", expr, index)
+            raise Rejected(f"undeclared symbol {excerpt(name)}", expr, index)
+        operator, at = THEORY_OPERATORS[name], expr.position(None if given else index)
+        fewest = len(operator.operands)
+        most = MANY if operator.repeats else fewest
+        if not fewest <= given <= most:
+            raise Rejected(arity_fault(excerpt(name), fewest, most, given), expr, index)
+        return instantiate(
+            operator.operands[:1] * (given - fewest) + operator.operands,
+            operator.result,
+            [self._read(expr, i + 1) for i in range(given)],
+            expr,
+            lambda args, sort: operator.build(name, args, sort, at),
+        )
 
     def _apply(self, meaning: Meaning, expr: Expr, index: int, given: int) -> Term:
         """The symbol at `index`, on the `given` items that follow it."""
@@ -183,13 +183,26 @@ class TermReader:
         if given != len(sorts):
             cause = arity_fault(excerpt(expr[index]), len(sorts), len(sorts), given)
             raise Rejected(cause, expr, index)
+        at = expr.position(None if given else index)
+        if op != "call" and (sorts[0] if op == "select" else sort).params:
+            return instantiate(
+                sorts,
+                sort,
+                [self._read(expr, i + 1) for i in range(given)],
+                expr,
+                lambda args, sort: Term(op, tuple(args), sort, _at_sort(meaning, args, sort), at),
+            )
         args = tuple([self.term(expr, i, wanted) for i, wanted in enumerate(sorts, index + 1)])
-        return Term(op, args, sort, meaning, expr.position(None if given else index))
+        return Term(op, args, sort, meaning, at)
 
     def _apply_qualified(self, head: Expr, expr: Expr) -> Term:
-        if len(head) == 3 and head[0] == "as" and symbol_at(head, 1) in self.signature.symbols:
-            term = self._apply(self.signature.symbols[symbol_at(head, 1)], expr, 0, len(expr) - 1)
-            return self._coerce(term, self.signature.sort_at(head, 2), head, 1)
+        if len(head) == 3 and head[0] == "as":
+            atom, sort = symbol_at(head, 1), self.signature.sort_at(head, 2)
+            if atom in self.signature.symbols:
+                term = self._apply(self.signature.symbols[atom], expr, 0, len(expr) - 1)
+            else:
+                term = self._theory_operator(atom, expr, 0, len(expr) - 1)
+            return coerce(term, sort, head, 1)
         if len(head) == 3 and head[0] == "_" and head[1] == "is":
             return self._tester(symbol_at(head, 2), expr)
         if len(head) == 3 and head[0] == "_" and head[1] == "divisible" and is_numeral(head[2]):
@@ -200,31 +213,31 @@ class TermReader:
         raise Rejected(f"expected a function, found {excerpt(head)}", expr, 0)
 
     def _rare_application(self, head: str, expr: Expr) -> Term:
-        if head in ("ssep", "tobool", "tospace") and self.is_2014():
-            return self.dialect2014.connective(head, expr)
         if head.startswith("is-") and head[3:] in self.signature.symbols:
             return self._tester(head[3:], expr)
         if head in self.bound:
-            cause = f"{excerpt(head)} is a variable and takes no arguments"
-        elif head in ("/", "select", "store", "to_real", "to_int", "is_int", "concat"):
-            cause = f"{excerpt(head)} belongs to an unsupported theory"
-        else:
-            cause = f"undeclared symbol {excerpt(head)}"
-        raise Rejected(cause, expr, 0)
+            raise Rejected(f"{excerpt(head)} is a variable and takes no arguments", expr, 0)
+        if len(expr) == 1 and head.endswith(".empty"):
+            raise Rejected(f"expected (as {head} SORT), found {excerpt(expr)}", expr)
+        return self._theory_operator(head, expr, 0, len(expr) - 1)
 
     def _tester(self, atom: str, expr: Expr) -> Term:
         constructor = self.signature.symbols.get(atom)
         if not isinstance(constructor, Constructor):
             raise Rejected(f"{excerpt(atom)} is not a constructor", expr, 0)
         expect_length(expr, 2, "((_ is constructor) term)")
-        return Term(
-            "is", (self.term(expr, 1, constructor.sort),), BOOL, constructor, expr.position()
+        return instantiate(
+            [constructor.sort],
+            BOOL,
+            [self._read(expr, 1)],
+            expr,
+            lambda args, _: Term(
+                "is", (args[0],), BOOL, _in_sort(constructor, args[0].sort), expr.position()
+            ),
         )
 
     def _points_to(self, expr: Expr) -> Term:
         expect_length(expr, 3, "(pto location content)")
-        if self.is_2014() and self.signature.fields:
-            return self.dialect2014.points_to(expr)
         address = self.term(expr, 1)
         content = self.term(expr, 2, self.cell_sort(address.sort, "pto", expr, 1))
         return Term("pto", (address, content), BOOL, None, expr.position())
@@ -232,9 +245,10 @@ class TermReader:
     def _if_then_else(self, expr: Expr) -> Term:
         expect_length(expr, 4, "(ite condition term term)")
         condition = self.term(expr, 1, BOOL)
-        then, otherwise = self._unify([self._read(expr, 2), self._read(expr, 3)], expr, 2)
-        if then is _BARE_NIL:
+        then, otherwise = self._read(expr, 2), self._read(expr, 3)
+        if then is otherwise is self._bare_nil:
             return then
+        then, otherwise = unify([then, otherwise], expr, 2)
         return Term("ite", (condition, then, otherwise), then.sort, None, expr.position())
 
     def _indexed(self, expr: Expr) -> Term:
@@ -278,11 +292,14 @@ class TermReader:
         if not uncovered:
             raise Rejected(f"sort mismatch: match needs a datatype, not {subject.sort}", expr, 1)
         branches: list[tuple[Constructor, Term]] = []
-        sort = None
+        values: list[tuple[Term, Expr, Sequence[Constructor]]] = []
         for i in range(len(cases)):
             case = list_at(cases, i, "(pattern term)", 2)
             constructors, scope = self._pattern(case, subject)
-            value = self._coerce(self._read_within(scope, case, 1), sort, case, 1)
+            values.append((self._read_within(scope, case, 1), case, constructors))
+        sort = next((value.sort for value, _, _ in values if value.sort is not UNCLEAR), None)
+        for value, case, constructors in values:
+            value = coerce(value, sort, case, 1)
             sort = value.sort
             branches += [(c, value) for c in constructors if uncovered.pop(quote(c.name), None)]
         if uncovered:
@@ -300,6 +317,8 @@ class TermReader:
             symbol_at(pattern, 0) if pattern and isinstance(pattern, Expr) else symbol_at(case, 0)
         )
         constructor = self.signature.symbols.get(atom)
+        if isinstance(constructor, Constructor):
+            constructor = _in_sort(constructor, subject.sort)
         if not isinstance(constructor, Constructor) or constructor.sort is not subject.sort:
             if isinstance(pattern, str):
                 return subject.sort.constructors, {atom: subject}
@@ -321,7 +340,7 @@ class TermReader:
         for i in range(2, len(expr) - 1):
             # Under a binder the term may mention its variables, so the name is only a label.
             if expr[i] == ":named" and not self.binders:
-                self.signature.declare(expr, i + 1, self._coerce(term, None, expr, 1))
+                self.signature.declare(expr, i + 1, coerce(term, None, expr, 1))
         return term
 
     def _new_local(self, expr: Expr, index: int, scope: dict[str, Term]) -> str:
@@ -342,14 +361,15 @@ class TermReader:
             bound.update(shadowed)
 
 
-_FORMS: dict[str, Callable[[TermReader, Expr], Term]] = {
-    "pto": TermReader._points_to,
-    "ite": TermReader._if_then_else,
-    "_": TermReader._indexed,
-    "as": TermReader._ascribed,
-    "exists": TermReader._quantified,
-    "forall": TermReader._quantified,
-    "let": TermReader._let,
-    "match": TermReader._match,
-    "!": TermReader._annotated,
-}
+def _in_sort(constructor: Constructor, sort: Sort) -> Constructor:
+    """The constructor's counterpart, if `sort` is an instance of its datatype."""
+    if isinstance(sort, Instance) and sort.family.generic is constructor.sort:
+        return sort.constructors[constructor.sort.constructors.index(constructor)]
+    return constructor
+
+
+def _at_sort(meaning: Meaning, args: list[Term], result: Sort) -> Meaning:
+    if isinstance(meaning, tuple):
+        return _in_sort(meaning[0], args[0].sort), meaning[1]
+    assert isinstance(meaning, Constructor)
+    return _in_sort(meaning, result)

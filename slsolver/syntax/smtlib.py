@@ -5,19 +5,30 @@ from __future__ import annotations
 import gc
 import os
 
-from slsolver.logic.symbols import BOOL, Sort, Var
+from slsolver.logic.symbols import BOOL, INT, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
 from slsolver.syntax.datatypes import declare_datatype, declare_datatypes
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import deep_recursion
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, is_numeral, read_commands
-from slsolver.syntax.signature import Signature, expect_length, list_at, name_at, symbol_at
+from slsolver.syntax.signature import (
+    Signature,
+    arity_at,
+    expect_length,
+    list_at,
+    name_at,
+    parameters_at,
+    symbol_at,
+)
 from slsolver.syntax.smt_terms import TermReader
+from slsolver.syntax.sorts import Family, Parameter
 from slsolver.syntax.source import decode_file, split_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
+
+    from slsolver.syntax.dialect2014 import Reader2014
 
 CHECKS = ("check-sat", "check-sat-assuming")
 INERT = ("get-", "set-info", "set-option", "echo")  # commands that leave the problem as it is
@@ -80,12 +91,25 @@ class Script:
 
     def _clear(self) -> None:
         self.signature = Signature()
-        self.reader = TermReader(self.signature)
+        self._reader = TermReader(self.signature)
+        self._reader2014: Reader2014 | None = None
         self.assertions: list[Term] = []
         self.depth = 0
         self._levels: list[tuple[int, int, int]] = []  # how many, the trail, the assertions
         # A predicate of 2014 may call later ones, so its body waits until it is needed.
         self._waiting: list[tuple[Function, dict[str, Term], Expr]] = []
+
+    @property
+    def reader(self) -> TermReader:
+        return self._dialect2014 if self.signature.is_2014() else self._reader
+
+    @property
+    def _dialect2014(self) -> Reader2014:
+        if self._reader2014 is None:
+            from slsolver.syntax.dialect2014 import Reader2014
+
+            self._reader2014 = Reader2014(self.signature)
+        return self._reader2014
 
     def run(self, command: Expr) -> None:
         handler = _COMMANDS.get(command_name(command))
@@ -109,12 +133,13 @@ class Script:
         self._read_waiting()
         signature = self.signature
         mark = signature.mark()
-        if self.reader.is_2014():
+        if signature.is_2014():
             for sort in signature.sorts.values():
-                self.reader.dialect2014.settle(sort)
+                self._dialect2014.settle(sort)
         heap = dict(signature.heap)
         signature.undo(mark)  # a sort that no term has used can still take fields
-        return Problem(heap, tuple(signature.constants), (*self.assertions, *assumptions))
+        assertions = (*self.assertions, *assumptions)
+        return Problem(heap, tuple(signature.constants), assertions, tuple(signature.functions))
 
     def terms(self, items: Expr, sort: Sort | None = None) -> list[Term]:
         mark = self.signature.mark()
@@ -127,7 +152,7 @@ class Script:
     def _read_waiting(self) -> None:
         mark = self.signature.mark()
         try:
-            bodies = [self.reader.dialect2014.define(*entry) for entry in self._waiting]
+            bodies = [self._dialect2014.define(*entry) for entry in self._waiting]
         except BaseException:
             self.signature.undo(mark)
             raise
@@ -146,15 +171,22 @@ class Script:
     def _declare_sort(self, command: Expr) -> None:
         if len(command) != 2:
             expect_length(command, 3, "(declare-sort name 0)")
-            if command[2] != "0":
-                raise Rejected("sorts with parameters are unsupported", command, 2)
-        self.signature.declare_sort(command, 1)
+        arity = arity_at(command, 2) if len(command) == 3 else 0
+        if arity:
+            parameters = tuple([Parameter(f"T{i}") for i in range(arity)])
+            self.signature.declare_family(command, 1, Family(name_at(command, 1), parameters))
+        else:
+            self.signature.declare_sort(command, 1)
 
     def _define_sort(self, command: Expr) -> None:
-        expect_length(command, 4, "(define-sort name () sort)")
-        if list_at(command, 2, "()"):
-            raise Rejected("sorts with parameters are unsupported", command, 2)
-        self.signature.declare_sort(command, 1, self.signature.sort_at(command, 3))
+        expect_length(command, 4, "(define-sort name (name ...) sort)")
+        scope = parameters_at(command, 2)
+        sort = self.signature.sort_at(command, 3, scope)
+        if scope:
+            family = Family(name_at(command, 1), tuple(scope.values()), alias=sort)
+            self.signature.declare_family(command, 1, family)
+        else:
+            self.signature.declare_sort(command, 1, sort)
 
     def _declare_heap(self, command: Expr) -> None:
         signature = self.signature
@@ -167,7 +199,7 @@ class Script:
         for i in range(1, len(command)):
             pair = list_at(command, i, "(location-sort cell-sort)", 2)
             location = signature.sort_at(pair, 0)
-            if location is BOOL or location.constructors:
+            if location.is_data and location is not INT:
                 raise Rejected(f"locations are Int or of a declared sort, not {location}", pair, 0)
             if location in signature.heap:
                 raise Rejected(f"the location sort {location} is listed twice", pair, 0)
@@ -187,11 +219,12 @@ class Script:
         params = tuple([Var(f"x{i}", signature.sort_at(sorts, i)) for i in range(len(sorts))])
         function = Function(name_at(command, 1), params, signature.sort_at(command, 3))
         signature.declare(command, 1, function)
+        signature.record(signature.functions, function)
 
     def _constant(self, command: Expr, index: int) -> None:
         shape = command[index]
         if isinstance(shape, Expr) and shape and shape[0] == "Field":
-            self.reader.dialect2014.declare_field(command, index)
+            self._dialect2014.declare_field(command, index)
             return
         constant = Var(name_at(command, 1), self.signature.sort_at(command, index))
         term = Term("var", (), constant.sort, constant, command.position(1))

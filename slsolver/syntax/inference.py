@@ -1,0 +1,88 @@
+"""Terms whose sort comes from their context: a bare `nil`, and symbols with sort parameters."""
+
+from __future__ import annotations
+
+from slsolver.logic.symbols import Sort
+from slsolver.logic.terms import Term
+from slsolver.syntax.sexpr import Expr, Rejected, excerpt
+from slsolver.syntax.signature import check_size
+from slsolver.syntax.sorts import match, parameters_of, substitute
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    # From the sort that is wanted, if any is, and the place, to the term.
+    Resolver = Callable[[Sort | None, Expr, int], Term]
+
+UNCLEAR = Sort("unclear")
+
+
+def unclear(resolve: Resolver) -> Term:
+    """A stand-in, which `coerce` replaces."""
+    return Term("unclear", (), UNCLEAR, resolve)
+
+
+def coerce(term: Term, sort: Sort | None, parent: Expr, index: int) -> Term:
+    """The term that item `index` was read as, with the given sort or else its own."""
+    if term.sort is UNCLEAR:
+        term = term.value(sort, parent, index)
+    if sort is None or term.sort is sort:
+        return term
+    raise _mismatch(sort, term.sort, parent, index)
+
+
+def unify(terms: list[Term], expr: Expr, first: int) -> list[Term]:
+    """The terms, which start at item `first`, with one sort."""
+    known = [term.sort for term in terms if term.sort is not UNCLEAR]
+    sort = known[0] if known else coerce(terms[0], None, expr, first).sort
+    return [
+        term if term.sort is sort else coerce(term, sort, expr, i)
+        for i, term in enumerate(terms, first)
+    ]
+
+
+def instantiate(
+    patterns: Sequence[Sort],
+    result: Sort,
+    args: list[Term],
+    expr: Expr,
+    build: Callable[[list[Term], Sort], Term],
+) -> Term:
+    """Apply a symbol whose sorts have parameters to `args`, the items of `expr` after its head."""
+    fixed: dict[Sort, Sort] = {}
+    for i, arg in enumerate(args):
+        if arg.sort is not UNCLEAR and not match(patterns[i], arg.sort, fixed):
+            raise _mismatch(substitute(patterns[i], fixed), arg.sort, expr, i + 1)
+    built: dict[Sort | None, Term] = {}  # a `let` may ask many times
+
+    def resolve(wanted: Sort | None, parent: Expr, index: int) -> Term:
+        if wanted not in built:
+            actual = dict(fixed)
+            if wanted is not None and not match(result, wanted, actual):
+                raise _mismatch(wanted, substitute(result, fixed), parent, index)
+            sorted_args = [
+                _argument(arg, patterns[i], actual, expr, i + 1) for i, arg in enumerate(args)
+            ]
+            if not parameters_of(result) <= actual.keys():
+                cause = f"the sort of {excerpt(parent[index])} is unclear: write (as SYMBOL SORT)"
+                raise Rejected(cause, parent, index)
+            sort = check_size(substitute(result, actual), parent, index)
+            built[wanted] = build(sorted_args, sort)
+        return built[wanted]
+
+    return resolve(None, expr, 0) if parameters_of(result) <= fixed.keys() else unclear(resolve)
+
+
+def _argument(arg: Term, pattern: Sort, actual: dict[Sort, Sort], expr: Expr, index: int) -> Term:
+    if arg.sort is UNCLEAR:
+        is_known = parameters_of(pattern) <= actual.keys()
+        arg = coerce(arg, substitute(pattern, actual) if is_known else None, expr, index)
+        if not match(pattern, arg.sort, actual):
+            raise _mismatch(substitute(pattern, actual), arg.sort, expr, index)
+    return arg
+
+
+def _mismatch(wanted: Sort, found: Sort, parent: Expr, index: int) -> Rejected:
+    cause = f"sort mismatch: expected {wanted}, but {excerpt(parent[index])} is {found}"
+    return Rejected(cause, parent, index)

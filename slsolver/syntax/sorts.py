@@ -1,0 +1,109 @@
+"""Sorts with parameters. Terms never have one: each use is given an instance of its own."""
+
+from __future__ import annotations
+
+from slsolver.logic.symbols import DATATYPE, DECLARED, Constructor, Sort, applied
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Mapping
+
+
+class Parameter(Sort):
+    """The `T` of `(par (T) ...)`."""
+
+    __slots__ = ()
+
+
+class Instance(Sort):
+    """A declared sort or a datatype, at some sorts."""
+
+    __slots__ = ("family",)
+    family: Family
+
+
+class Family:
+    """What a sort symbol with parameters names. `generic` is that sort over its own parameters."""
+
+    __slots__ = ("generic", "instances", "is_open", "name", "parameters")
+
+    def __init__(self, name: str, parameters: tuple[Sort, ...], alias: Sort | None = None) -> None:
+        self.name = name
+        self.parameters = parameters
+        self.instances: dict[tuple[Sort, ...], Instance] = {}
+        self.is_open = False  # while the datatypes that are declared with it are being read
+        self.generic = alias or self._create(parameters, DECLARED)
+
+    def at(self, params: tuple[Sort, ...]) -> Sort:
+        if not self.instances:
+            return substitute(self.generic, dict(zip(self.parameters, params, strict=True)))
+        if params not in self.instances:
+            self._complete(self._create(params, self.generic.kind))
+        return self.instances[params]
+
+    def close(self) -> None:
+        """Give constructors to the instances that were made before there were any."""
+        self.is_open = False
+        for instance in list(self.instances.values()):
+            self._complete(instance)
+
+    def _create(self, params: tuple[Sort, ...], kind: str) -> Instance:
+        instance = self.instances[params] = Instance(self.name, kind, params)
+        instance.family = self
+        return instance
+
+    def _complete(self, sort: Sort) -> None:
+        if self.is_open or sort.constructors or self.generic.kind != DATATYPE:
+            return
+        actual = dict(zip(self.parameters, sort.params, strict=True))
+        constructors = []
+        for each in self.generic.constructors:
+            fields = tuple([(name, substitute(field, actual)) for name, field in each.fields])
+            constructors.append(Constructor(each.name, sort, fields))
+        sort.define(tuple(constructors))
+
+
+def substitute(sort: Sort, actual: Mapping[Sort, Sort]) -> Sort:
+    if not sort.params:
+        return actual.get(sort, sort)
+    params = tuple([substitute(param, actual) for param in sort.params])
+    return sort.family.at(params) if isinstance(sort, Instance) else applied(sort.kind, *params)
+
+
+def match(pattern: Sort, sort: Sort, actual: dict[Sort, Sort]) -> bool:
+    """Whether `sort` is an instance of `pattern`. `actual` gains the parameters that this fixes."""
+    if isinstance(pattern, Parameter):
+        return actual.setdefault(pattern, sort) is sort
+    if not pattern.params or not sort.params:
+        return pattern is sort
+    if pattern.kind != sort.kind or pattern.name != sort.name:
+        return False
+    return all(match(p, s, actual) for p, s in zip(pattern.params, sort.params, strict=True))
+
+
+def parts(sort: Sort) -> Iterator[Sort]:
+    """Each sort that is written when this one is."""
+    pending = [sort]
+    while pending:
+        yield (sort := pending.pop())
+        pending += sort.params
+
+
+def parameters_of(sort: Sort) -> set[Sort]:
+    return {part for part in parts(sort) if isinstance(part, Parameter)}
+
+
+def reachable(roots: list[Sort]) -> list[Sort]:
+    """The sorts, and those of all that their values contain."""
+    seen = dict.fromkeys(roots)
+    sorts = list(seen)
+    for sort in sorts:
+        for inner in contained(sort):
+            if inner not in seen:
+                seen[inner] = None
+                sorts.append(inner)
+    return sorts
+
+
+def contained(sort: Sort) -> list[Sort]:
+    return [*sort.params, *[field for each in sort.constructors for _, field in each.fields]]

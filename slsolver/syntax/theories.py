@@ -1,0 +1,158 @@
+"""The operators of sets, bags, sequences and arrays: their sorts, and their reduction to `Term`."""
+
+from __future__ import annotations
+
+from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, applied
+from slsolver.logic.terms import Term
+from slsolver.syntax.sorts import Parameter
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from slsolver.logic.terms import Position
+
+    Build = Callable[[str, list[Term], Sort, Position | None], Term]
+
+_T, _I = Parameter("T"), Parameter("I")
+_SET, _BAG, _SEQ = applied(SET, _T), applied(BAG, _T), applied(SEQUENCE, _T)
+_ARRAY = applied(ARRAY, _I, _T)
+_RENAMED = {
+    "bag": "bag.make",
+    "select": "array.select",
+    "store": "array.store",
+    "const": "array.const",
+}
+SPELLINGS = {op: name for name, op in _RENAMED.items()}
+
+
+def _plain(name: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    return Term(_RENAMED.get(name, name), tuple(args), sort, None, at)
+
+
+def _left_associative(name: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    result = args[0]
+    for arg in args[1:]:
+        result = Term(name, (result, arg), sort, None, at)
+    return result
+
+
+def _insert(_: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    singletons = [Term("set.singleton", (arg,), sort, None, at) for arg in args[:-1]]
+    return _left_associative("set.union", [*singletons, args[-1]], sort, at)
+
+
+def _is_empty(_: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    return Term("=", (args[0], Term("set.empty", (), args[0].sort, None, at)), sort, None, at)
+
+
+def _is_singleton(_: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    size = Term("set.card", (args[0],), INT, None, at)
+    return Term("=", (size, Term("int", (), INT, 1, at)), sort, None, at)
+
+
+def _at(_: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    return Term("seq.extract", (*args, Term("int", (), INT, 1, at)), sort, None, at)
+
+
+def _affix(name: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    part, whole = args
+    length, total = [Term("seq.len", (arg,), INT, None, at) for arg in args]
+    if name == "seq.prefixof":
+        start = Term("int", (), INT, 0, at)
+    else:
+        start = Term("-", (total, length), INT, None, at)
+    there = Term("seq.extract", (whole, start, length), whole.sort, None, at)
+    return Term("=", (part, there), sort, None, at)
+
+
+class Operator:
+    """If `repeats`, the first operand may be given any number of times, but at least once."""
+
+    __slots__ = ("build", "operands", "repeats", "result")
+
+    def __init__(
+        self, operands: list[Sort], result: Sort, build: Build = _plain, repeats: bool = False
+    ) -> None:
+        self.operands = operands
+        self.result = result
+        self.build = build
+        self.repeats = repeats
+
+
+THEORY_OPERATORS = {
+    "set.empty": Operator([], _SET),
+    "set.singleton": Operator([_T], _SET),
+    "set.insert": Operator([_T, _SET], _SET, _insert, repeats=True),
+    "set.union": Operator([_SET, _SET], _SET, _left_associative, repeats=True),
+    "set.inter": Operator([_SET, _SET], _SET, _left_associative, repeats=True),
+    "set.minus": Operator([_SET, _SET], _SET),
+    "set.member": Operator([_T, _SET], BOOL),
+    "set.subset": Operator([_SET, _SET], BOOL),
+    "set.card": Operator([_SET], INT),
+    "set.is_empty": Operator([_SET], BOOL, _is_empty),
+    "set.is_singleton": Operator([_SET], BOOL, _is_singleton),
+    "bag.empty": Operator([], _BAG),
+    "bag": Operator([_T, INT], _BAG),
+    "bag.union_disjoint": Operator([_BAG, _BAG], _BAG, _left_associative, repeats=True),
+    "bag.union_max": Operator([_BAG, _BAG], _BAG, _left_associative, repeats=True),
+    "bag.inter_min": Operator([_BAG, _BAG], _BAG, _left_associative, repeats=True),
+    "bag.difference_subtract": Operator([_BAG, _BAG], _BAG),
+    "bag.member": Operator([_T, _BAG], BOOL),
+    "bag.subbag": Operator([_BAG, _BAG], BOOL),
+    "bag.count": Operator([_T, _BAG], INT),
+    "bag.card": Operator([_BAG], INT),
+    "seq.empty": Operator([], _SEQ),
+    "seq.unit": Operator([_T], _SEQ),
+    "seq.++": Operator([_SEQ], _SEQ, _left_associative, repeats=True),
+    "seq.len": Operator([_SEQ], INT),
+    "seq.nth": Operator([_SEQ, INT], _T),
+    "seq.at": Operator([_SEQ, INT], _SEQ, _at),
+    "seq.rev": Operator([_SEQ], _SEQ),
+    "seq.extract": Operator([_SEQ, INT, INT], _SEQ),
+    "seq.update": Operator([_SEQ, INT, _SEQ], _SEQ),
+    "seq.contains": Operator([_SEQ, _SEQ], BOOL),
+    "seq.prefixof": Operator([_SEQ, _SEQ], BOOL, _affix),
+    "seq.suffixof": Operator([_SEQ, _SEQ], BOOL, _affix),
+    "select": Operator([_ARRAY, _I], _T),
+    "store": Operator([_ARRAY, _I, _T], _ARRAY),
+    "const": Operator([_T], _ARRAY),
+}
+
+_OTHER_PREFIXES = ("set.", "bag.", "seq.", "rel.", "table.", "tuple.", "str.", "re.", "fp.")
+_OTHER_NAMES = ("/", "to_real", "to_int", "is_int", "concat", "lambda", "^", "exp", "tuple")
+_BIT_VECTORS = ("add", "sub", "mul", "and", "or", "not", "neg", "ult", "ule", "shl", "lshr")
+
+
+def is_unsupported(name: str) -> bool:
+    """Whether the name is an operator of other solvers, and so no slip of the user's."""
+    is_of_vectors = name.startswith("bv") and name[2:] in _BIT_VECTORS
+    return is_of_vectors or name in _OTHER_NAMES or name.startswith(_OTHER_PREFIXES)
+
+
+def all_pairs(op: str, left: Term, right: Term, at: Position | None) -> Term:
+    """`x op y` for all `x` of `left` and `y` of `right`. An integer is its own only element."""
+    bound: list[Var] = []
+    escapes: list[Term] = []
+    elements: list[Term] = []
+    for side, name in ((left, "x"), (right, "y")):
+        if side.sort is INT:
+            elements.append(side)
+        elif _has_one_element(side):
+            elements.append(side.args[0])
+        else:
+            bound.append(Var(name, INT))
+            elements.append(Term("var", (), INT, bound[-1], at))
+            member = "set.member" if side.sort.kind == SET else "bag.member"
+            inside = Term(member, (elements[-1], side), BOOL, None, at)
+            escapes.append(Term("not", (inside,), BOOL, None, at))
+    fact = Term(op, tuple(elements), BOOL, None, at)
+    if not bound:
+        return fact
+    return Term("forall", (Term("or", (*escapes, fact), BOOL, None, at),), BOOL, tuple(bound), at)
+
+
+def _has_one_element(collection: Term) -> bool:
+    if collection.op == "bag.make":
+        return collection.args[1].op == "int" and collection.args[1].value > 0
+    return collection.op == "set.singleton"
