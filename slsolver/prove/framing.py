@@ -93,9 +93,9 @@ def remembered(goal: Goal, kept: Sequence[int], wanted: Iterable[Var]) -> tuple[
 
 
 def _arithmetic(goal: Goal, gone: list[Atom], live: dict[Var, None]) -> list[Formula]:
-    known = [*goal.left.pure, *goal.anatomy.bounds(gone)]
+    known = [*goal.left.pure, *goal.analysis.bounds(gone)]
     rows = [row for row in known if isinstance(row, Linear)]
-    goal.anatomy.solver.budget.spend(len(rows))
+    goal.analysis.solver.budget.spend(len(rows))
     try:
         return [*project(rows, {*live, INT.nil})[0]]
     except NoSolution:
@@ -108,7 +108,7 @@ def _separation(goal: Goal, gone: list[Atom], mask: int, live: dict[Var, None]) 
     earlier = [p.location for p in goal.left.pure if isinstance(p, Owner) and p.mask > 0]
     outside = {location: None for location in earlier if location in live}
     found: list[Formula] = []
-    is_guarded = goal.anatomy.is_guarded(goal.sequent)
+    is_guarded = goal.analysis.is_guarded(goal.sequent)
     taken = []
     candidates = {
         arg: None
@@ -116,7 +116,7 @@ def _separation(goal: Goal, gone: list[Atom], mask: int, live: dict[Var, None]) 
         for arg in (atom.args[:1] if atom.is_cell else atom.args)
         if arg in live and not arg.is_nil and arg not in outside
     }
-    roots = {root: atom for atom in gone for root in goal.anatomy.roots(atom)}
+    roots = {root: atom for atom in gone for root in goal.analysis.roots(atom)}
     addresses = {root.sort for root in roots}
     for location in candidates:
         owner = context.owner(location)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from slsolver.kernel import rules
 from slsolver.kernel.facts import facts
-from slsolver.kernel.proof import Axiom, Induct, Node, Step, Unfold
+from slsolver.kernel.proof import Axiom, Hypothesis, Induct, Node, Step, Unfold, Witness
 from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.prove.alignment import Alignment
 from slsolver.pure.context import Context
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.formulas import Formula
-    from slsolver.prove.anatomy import Anatomy
+    from collections.abc import Sequence
+
+    from slsolver.logic.formulas import Formula, Renaming
+    from slsolver.prove.analysis import Analysis
 
 
 class _Credulous(Context):
@@ -29,20 +32,21 @@ class _Credulous(Context):
 class Goal(Node):
     """`shrunk` counts the strict edges on the way here from the root.
 
-    `needs` has the unfinished ancestors that the goal's proof cites, each with the least number of
-    strict edges on the way to it.
+    `companions` has the unfinished ancestors that the goal's proof cites, each with the least
+    number of strict edges on the way to it.
     """
 
-    __slots__ = ("_context", "anatomy", "is_open", "is_tidy", "needs", "shrunk")
+    __slots__ = ("_alignment", "_context", "analysis", "companions", "is_open", "is_tidy", "shrunk")
 
-    def __init__(self, sequent: Sequent, anatomy: Anatomy, shrunk: int = 0) -> None:
+    def __init__(self, sequent: Sequent, analysis: Analysis, shrunk: int = 0) -> None:
         super().__init__(sequent)
-        self.anatomy = anatomy
+        self.analysis = analysis
         self.shrunk = shrunk
         self.is_open = True
         self.is_tidy = False  # the left side has been simplified
-        self.needs: dict[Goal, int] = {}
+        self.companions: dict[Goal, int] = {}
         self._context: Context | None = None
+        self._alignment: Alignment | None = None
 
     @property
     def left(self) -> SymbolicHeap:
@@ -56,19 +60,25 @@ class Goal(Node):
     @property
     def context(self) -> Context:
         if self._context is None:
-            self.anatomy.learn(self.left.atoms)
-            self._context = self.anatomy.solver.context(facts(self.left, self.anatomy.invariants))
+            self.analysis.learn(self.left.atoms)
+            self._context = self.analysis.solver.context(facts(self.left, self.analysis.invariants))
         return self._context
+
+    @property
+    def alignment(self) -> Alignment:
+        if self._alignment is None:
+            self._alignment = Alignment(self.sequent, self.analysis)
+        return self._alignment
 
     def apply(self, step: Step, lemma: Goal | None = None) -> list[Goal]:
         """Justify the goal by this step, in place of any other. Returns the new premises."""
-        anatomy = self.anatomy
-        anatomy.solver.budget.spend(2 + len(self.left.atoms) // 4)
-        conclusion = rules.Goal(self.sequent, {}, anatomy.solver, _Credulous(anatomy.solver))
+        analysis = self.analysis
+        analysis.solver.budget.spend(2 + len(self.left.atoms) // 4)
+        conclusion = rules.Goal(self.sequent, {}, analysis.solver, _Credulous(analysis.solver))
         needed = rules.premises_of(conclusion, step, lemma.sequent if lemma else None)
         premises = []
         for sequent, is_strict in needed[1:] if lemma else needed:
-            premise = Goal(sequent, anatomy, self.shrunk + is_strict)
+            premise = Goal(sequent, analysis, self.shrunk + is_strict)
             if sequent.left is self.left:
                 premise._context, premise.is_tidy = self._context, self.is_tidy
             premises.append(premise)
@@ -92,17 +102,23 @@ class Goal(Node):
         bound = cases_of(self.right, index)[case].bound
         return self.then(Unfold(index, case, tuple([variable.fresh() for variable in bound])))
 
+    def with_witnesses(self, witnesses: Renaming) -> Goal:
+        bound = tuple([variable for variable in self.right.bound if variable not in witnesses])
+        return self.then(Witness(witnesses, self.right.rename(witnesses).pure, bound))
+
+    def cite(
+        self, lemma: Goal, chosen: Sequence[int], renaming: Renaming, shrinks: bool = False
+    ) -> list[Goal]:
+        """Replace the chosen left atoms by each disjunct of the lemma's right side."""
+        fresh = tuple([tuple([v.fresh() for v in heap.bound]) for heap in lemma.sequent.right])
+        return self.apply(Hypothesis(renaming, tuple(chosen), fresh, shrinks), lemma)
+
     def finish(self) -> None:
         self.is_open = False
-        self._context = None
+        self._context = self._alignment = None
 
 
 def cases_of(heap: SymbolicHeap, index: int) -> tuple[SymbolicHeap, ...]:
     predicate = heap.atoms[index].symbol
     assert isinstance(predicate, Predicate)
     return predicate.cases
-
-
-def calls(heap: SymbolicHeap) -> list[tuple[int, Predicate]]:
-    """The predicates of a heap, with their positions."""
-    return [(i, a.symbol) for i, a in enumerate(heap.atoms) if isinstance(a.symbol, Predicate)]

@@ -7,13 +7,14 @@ branches. Such a proof may cite ancestors that are not proved yet, and is droppe
 from __future__ import annotations
 
 from slsolver.kernel.facts import part, placed
-from slsolver.kernel.proof import Hypothesis, Weaken
+from slsolver.kernel.proof import Weaken
 from slsolver.logic.formulas import TRUE, Formula, Renaming, conjunction, conjuncts, equal, exists
 from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
-from slsolver.prove.anatomy import undetermined
+from slsolver.logic.symbols import Var
+from slsolver.prove.alignment import calls
+from slsolver.prove.analysis import undetermined
 from slsolver.prove.framing import close_by_framing, has_cell
-from slsolver.prove.goals import Goal, calls
+from slsolver.prove.goals import Goal
 from slsolver.prove.unify import pairings
 from slsolver.pure.quantifiers import eliminate
 
@@ -42,8 +43,12 @@ class Vault:
         """Drop the recent entries that are unproved, or that cite the goal whose attempt failed."""
         recent, self.entries[since:] = self.entries[since:], []
         for entry in recent:
-            needs = open_needs(entry)
-            if self.is_mutual and not entry.is_open and not (failed in needs if failed else needs):
+            companions = open_companions(entry)
+            if (
+                self.is_mutual
+                and not entry.is_open
+                and not (failed in companions if failed else companions)
+            ):
                 self.entries.append(entry)
             else:
                 self._alike[_signature(entry.sequent)].remove(entry)
@@ -60,7 +65,7 @@ class Vault:
     def rewritings(self, goal: Goal, promising: bool) -> Iterator[tuple[Goal, bool, list[Goal]]]:
         """Apply each hypothesis that fits a part of the left side: it, strictness, premises."""
         atoms = goal.left.atoms
-        budget = goal.anatomy.solver.budget
+        budget = goal.analysis.solver.budget
         for entry in reversed(list(self.inductive)):
             if _is_promising(entry, goal) != promising or entry is goal:
                 continue
@@ -87,26 +92,26 @@ def _unset(lemma: Sequent, renaming: Renaming) -> set[Var]:
     return args & undetermined(loose, lemma.left.pure)
 
 
-def open_needs(goal: Goal) -> dict[Goal, int]:
+def open_companions(goal: Goal) -> dict[Goal, int]:
     """The unfinished goals that citing this one relies on, with the strict edges on the way."""
     if goal.is_open:
         return {goal: 0}
-    if not all(ancestor.is_open for ancestor in goal.needs):
-        needs: dict[Goal, int] = {}
-        for ancestor, distance in goal.needs.items():
-            merge_needs(needs, open_needs(ancestor), distance)
-        goal.needs = needs
-    return goal.needs
+    if not all(ancestor.is_open for ancestor in goal.companions):
+        companions: dict[Goal, int] = {}
+        for ancestor, distance in goal.companions.items():
+            merge_companions(companions, open_companions(ancestor), distance)
+        goal.companions = companions
+    return goal.companions
 
 
-def merge_needs(needs: dict[Goal, int], more: dict[Goal, int], offset: int) -> None:
+def merge_companions(companions: dict[Goal, int], more: dict[Goal, int], offset: int) -> None:
     for ancestor, distance in more.items():
-        needs[ancestor] = min(needs.get(ancestor, distance + offset), distance + offset)
+        companions[ancestor] = min(companions.get(ancestor, distance + offset), distance + offset)
 
 
 def link(goal: Goal, lemma: Goal) -> bool:
     """Justify the goal as an instance of the lemma, if it is one."""
-    atoms, budget = goal.left.atoms, goal.anatomy.solver.budget
+    atoms, budget = goal.left.atoms, goal.analysis.solver.budget
     for start, hints, order in _right_pairings(lemma.right, goal.right, budget):
         for renaming, chosen in pairings(lemma.left.atoms, atoms, _is_variable, start, budget):
             if not _agree(lemma.right, goal.right, order, renaming):
@@ -137,7 +142,7 @@ def _right_pairings(
             if a in bound or a.is_nil:
                 if not a.sort.is_data and b not in their_bound and a is not b:
                     break
-            elif a.sort is INT or b in their_bound:
+            elif a.sort.is_data or b in their_bound:
                 hints.setdefault(a, b)
             elif start.setdefault(a, b) is not b:
                 break
@@ -193,7 +198,7 @@ def _apply(
         return None
     if not all(map(context.implies, claims)):
         return None
-    kept = goal.anatomy.bounds([goal.left.atoms[index] for index in chosen])
+    kept = goal.analysis.bounds([goal.left.atoms[index] for index in chosen])
     if shrinks and not any(atom.is_cell for atom in goal.left.atoms):
         kept += _nonempty(goal, chosen)
     if new:
@@ -206,14 +211,13 @@ def _apply(
         kept += wanted
     if kept:
         goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *kept])))
-    names = tuple([tuple([v.fresh() for v in heap.bound]) for heap in lemma.sequent.right])
-    return goal.apply(Hypothesis(renaming, tuple(chosen), names, shrinks), lemma)
+    return goal.cite(lemma, chosen, renaming, shrinks)
 
 
 def _nonempty(goal: Goal, chosen: Sequence[int]) -> list[Formula]:
     """That these atoms' ends differ. With no cell in sight, the next citation will need it."""
     atoms = [goal.left.atoms[index] for index in chosen]
-    pairs = [(r, arg) for atom in atoms for r in goal.anatomy.roots(atom) for arg in atom.args]
+    pairs = [(r, arg) for atom in atoms for r in goal.analysis.roots(atom) for arg in atom.args]
     return [equal(*pair, False) for pair in pairs if goal.context.same(*pair) is False]
 
 
@@ -227,7 +231,7 @@ def _sufficient(given: SymbolicHeap, asked: SymbolicHeap, order: list[int]) -> F
     failures = [
         eliminate(given.bound, conjunction([*given.pure, formula.negate()]))
         for formula in conjuncts([claim])
-        if all(variable.sort is INT for variable in formula.variables)
+        if all(variable.sort.is_data for variable in formula.variables)
     ]
     return conjunction([failure.negate() for failure in failures if failure is not None])
 
@@ -236,7 +240,7 @@ def _may_cite(goal: Goal, entry: Goal, shrinks: bool) -> bool:
     """Whether every cycle that the citation closes has a strict edge."""
     return shrinks or all(
         goal.shrunk - ancestor.shrunk + distance > 0
-        for ancestor, distance in open_needs(entry).items()
+        for ancestor, distance in open_companions(entry).items()
     )
 
 
@@ -250,7 +254,7 @@ def _is_promising(entry: Goal, goal: Goal) -> bool:
     asked = [predicate for heap in goal.sequent.right for _, predicate in calls(heap)]
     return (
         entry.is_open
-        and all(map(entry.anatomy.is_recursive, given))
+        and all(map(entry.analysis.is_recursive, given))
         and (len(given) < 2 or all(given.count(p) <= asked.count(p) for p in given))
     )
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.logic.formulas import Linear
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,8 +14,8 @@ EXTRA_CELLS = 3
 SAMPLES = 10
 
 
-def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, is_bold: bool) -> bool:
-    """If its arithmetic allows no small heap, a bold test judges the goal by its shape alone."""
+def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, by_shape: bool) -> bool:
+    """If its arithmetic allows no small heap, `by_shape` judges the goal without it."""
     left = sequent.left
     limit = SAMPLES if sum([not atom.is_cell for atom in left.atoms]) <= SAMPLES else 1
     limit, cells = limit * (1 + effort), EXTRA_CELLS + effort
@@ -25,7 +24,7 @@ def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, is_bold: bool) -
         if Matcher(sampler, sample).refutes(sequent.right):
             return True
         is_tested = True
-    if is_tested or not is_bold or len(sequent.right) != 1:
+    if is_tested or not by_shape or len(sequent.right) != 1:
         return False
     right = _any_numbers(sequent.right[0])
     extra = cells + max(0, sampler.least_size(right.atoms) - sampler.least_size(left.atoms))
@@ -42,12 +41,12 @@ def without_arithmetic(heap: SymbolicHeap) -> SymbolicHeap:
 
 def _any_numbers(heap: SymbolicHeap) -> SymbolicHeap:
     atoms = [
-        Atom(atom.symbol, tuple([v.fresh() if v.sort is INT else v for v in atom.args]))
+        Atom(atom.symbol, tuple([v.fresh() if v.sort.is_data else v for v in atom.args]))
         if atom.args
         else atom
         for atom in heap.atoms
     ]
-    numbers = [arg for atom in atoms for arg in atom.args if arg.sort is INT]
+    numbers = [arg for atom in atoms for arg in atom.args if arg.sort.is_data]
     return SymbolicHeap(tuple(atoms), (), (*heap.bound, *numbers))
 
 

@@ -1,38 +1,38 @@
 """The proof search: depth first with backtracking, in rounds that allow more and more.
 
-*Fuel* limits the unfoldings, citations and case splits on a path, and *slack* how often the path
-departs from the first move that samples do not refute. Both are refilled whenever the goal becomes
-smaller than it has been, so a long chain of easy steps needs no more of them than one step.
+*Fuel* limits the unfoldings, citations and case splits on a path. *Discrepancies* limit how often
+the path departs from the first move that samples do not refute (Harvey and Ginsberg, IJCAI 1995).
+Both are refilled whenever the goal becomes smaller than it has been, so a long chain of easy steps
+needs no more of them than one step.
 """
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Choose, Node, Proof
+from slsolver.kernel.proof import Choose, Induct, Node, Proof
 from slsolver.logic.formulas import Equal, Formula, Linear, Owner
-from slsolver.logic.heaps import ANY_HEAP, Predicate, Sequent, predicates_of
+from slsolver.logic.heaps import ANY_HEAP, Sequent, predicates_of
 from slsolver.logic.symbols import Var
-from slsolver.prove.anatomy import Anatomy
+from slsolver.prove.alignment import calls
+from slsolver.prove.analysis import Analysis
 from slsolver.prove.framing import close_by_framing
-from slsolver.prove.goals import Goal, calls
-from slsolver.prove.hypotheses import Vault, merge_needs, open_needs
+from slsolver.prove.goals import Goal
+from slsolver.prove.hypotheses import Vault, merge_companions, open_companions
 from slsolver.prove.pruning import is_refuted
-from slsolver.prove.simplify import Invalid, simplify, where_it_must_fail
+from slsolver.prove.rounds import Round
+from slsolver.prove.simplify import DeadEnd, simplify, where_it_must_fail
+from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.prove.tactics.order import tactics_for
 from slsolver.prove.unify import pairings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable, Iterator, Sequence
 
-    from slsolver.prove.moves import Move
-    from slsolver.prove.turning import Turning
     from slsolver.pure.solver import PureSolver
 
-FIRST_FUEL = 4
 ROUNDS = 12
-PATIENT_ROUND = 3  # from here on, arithmetic beyond the invariants is left to induction
 WIDER_ROUNDS = (1, 3)  # in which invariants that were cut short get more base pairs
-MAX_EFFORT = 3
-MAX_WISHES = 2  # that a failed goal hands up
+MAX_MISSING = 2  # facts that a failed goal hands up
 STEPS_PER_ATOM = 3000  # for the first round; each later one gets twice as many
 MAX_LEMMAS = 200  # kept between queries
 
@@ -42,25 +42,25 @@ class RoundOver(Exception):
 
 
 class Allowance:
-    __slots__ = ("fuel", "record", "slack")
+    __slots__ = ("discrepancies", "fuel", "record")
 
-    def __init__(self, fuel: int, slack: int, record: float) -> None:
+    def __init__(self, fuel: int, discrepancies: int, record: float) -> None:
         self.fuel = fuel
-        self.slack = slack
+        self.discrepancies = discrepancies
         self.record = record  # the least weight of a goal on the path
 
 
 class Prover:
     def __init__(self, solver: PureSolver, finds_lemmas: bool, is_mutual: bool) -> None:
         self.solver = solver
-        self.anatomy = Anatomy(solver)
+        self.analysis = Analysis(solver)
+        self.anatomy = self.analysis
         self.finds_lemmas = finds_lemmas
         self.is_mutual = is_mutual
         self.vault = Vault(is_mutual)
         self.stuck: Sequent | None = None
         self._lemmas: list[Goal] = []
-        self._turnings: dict[Predicate, Turning | None] = {}
-        self._round = 0
+        self._round = Round(0, finds_lemmas)
         self._round_ends = 0
         self._refuted: dict[object, bool] = {}
         self._path: dict[object, int | None] = {}  # how far each ancestor's heap had shrunk
@@ -86,32 +86,35 @@ class Prover:
         self.vault, self._refuted = Vault(self.is_mutual), {}
         for lemma in self._lemmas:
             self.vault.add(lemma)
-        root = Goal(sequent, self.anatomy)
+        root = Goal(sequent, self.analysis)
         if root.context.refuted():
             root.close()
             return root
         steps = STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
         try:
-            for self._round in range(ROUNDS):
+            for number in range(ROUNDS):
+                earlier, self._round = self._round, Round(number, self.finds_lemmas)
                 self._failed, self._path = {}, {}
-                self._round_ends = self.solver.budget.spent + (steps << self._round)
-                is_kept = self._round != PATIENT_ROUND  # a bold test may have been wrong
+                self._round_ends = self.solver.budget.spent + (steps << number)
+                is_kept = earlier.trusts_invariants == self._round.trusts_invariants
                 self._refuted = {key: True for key, v in self._refuted.items() if v and is_kept}
-                if self._round in WIDER_ROUNDS and self.anatomy.widen(root.left):
-                    root = Goal(sequent, self.anatomy)
+                if number in WIDER_ROUNDS and self.analysis.widen(root.left):
+                    root = Goal(sequent, self.analysis)
                 try:
                     if self._prove(root, Allowance(0, 0, float("inf"))):
                         return root
                 except RoundOver:
                     pass
-                except Invalid:
-                    if not self._round and (left := where_it_must_fail(root)) is not None:
+                except DeadEnd:
+                    if not number and (left := where_it_must_fail(root)) is not None:
                         suspect(Sequent(left, ()))
-                    if is_refuted(sequent, self.anatomy.sampler, self.effort, is_bold=False):
+                    if is_refuted(
+                        sequent, self.analysis.sampler, self._round.effort, by_shape=False
+                    ):
                         return None
             return None
         finally:
-            kept = [g for g in self.vault.inductive if not g.is_open and not open_needs(g)]
+            kept = [g for g in self.vault.inductive if not g.is_open and not open_companions(g)]
             self._lemmas = (self._lemmas + kept)[-MAX_LEMMAS:] if self.is_mutual else []
 
     def _as_proof(self, roots: Sequence[Goal]) -> Proof:
@@ -120,58 +123,32 @@ class Prover:
         for goal, node in plain.items():
             node.step, node.premises = goal.step, tuple([plain[p] for p in goal.premises])
         on_left = predicates_of([node.sequent.left for node in plain])
-        invariants = self.anatomy.invariants
+        invariants = self.analysis.invariants
         return Proof(
             tuple([plain[root] for root in roots]),
             {predicate: invariants[predicate] for predicate in on_left if predicate in invariants},
         )
 
-    @property
-    def is_patient(self) -> bool:
-        """Whether the search has stopped taking likely failures for certain ones."""
-        return self._round >= PATIENT_ROUND
-
-    @property
-    def is_wary_of_turns(self) -> bool:
-        """Some rounds try plain induction first, for predicates that read well in one way only."""
-        return self._round % 3 == 2
-
-    @property
-    def effort(self) -> int:
-        """How much larger than at first the samples are."""
-        return min(self._round, MAX_EFFORT)
-
-    def turning(self, predicate: Predicate) -> Turning | None:
-        if predicate not in self._turnings:
-            from slsolver.prove.turning import turning_of
-
-            self._turnings[predicate] = turning = turning_of(predicate, self.anatomy)
-            if turning is not None and any(
-                t and t.path is predicate for t in self._turnings.values()
-            ):
-                self._turnings[turning.path] = None  # a third turn would only repeat the first
-        return self._turnings[predicate]
-
     def _prove(
         self, start: Goal, allowance: Allowance, is_lemma: bool = False, is_doubted: bool = False
     ) -> bool:
-        """Raises Invalid if the goal seems to have a counter-model."""
-        goal = simplify(start, self.is_patient)
-        start.needs = {}
+        """Raises DeadEnd if the goal seems to have a counter-model."""
+        goal = simplify(start, self._round.trusts_invariants)
+        start.companions = {}
         if goal is None or self._is_identity(goal):
             return True
         if (entry := self.vault.link(goal)) is not None:
-            merge_needs(start.needs, open_needs(entry), goal.shrunk - start.shrunk)
+            merge_companions(start.companions, open_companions(entry), goal.shrunk - start.shrunk)
             return True
         if (weight := _weight(goal.sequent)) < allowance.record:
-            allowance = Allowance(FIRST_FUEL + self._round, self._round, weight)
+            allowance = Allowance(self._round.fuel, self._round.number, weight)
         key = (_shape(goal.sequent), is_lemma)
         if (is_doubted or key[0] in self._refuted) and self._is_refuted(goal, key[0]):
-            raise Invalid
+            raise DeadEnd
         if self._path.get(key[0]) == goal.shrunk:
-            raise Invalid  # a circle: some other move must be the way
-        fuel, slack = self._failed.get(key, (-1, -1))
-        if allowance.fuel <= fuel and allowance.slack <= slack:
+            raise DeadEnd  # a circle: some other move must be the way
+        fuel, discrepancies = self._failed.get(key, (-1, -1))
+        if allowance.fuel <= fuel and allowance.discrepancies <= discrepancies:
             return False
         since = len(self.vault.entries)
         self.vault.add(goal)
@@ -184,65 +161,67 @@ class Prover:
             if not is_proved:
                 self.vault.forget(since, goal)
         if not is_proved:
-            self._failed[key] = (allowance.fuel, allowance.slack)
+            self._failed[key] = (allowance.fuel, allowance.discrepancies)
             return False
-        goal.needs.pop(goal, None)
+        goal.companions.pop(goal, None)
         goal.finish()
         if not self.is_mutual:
             self.vault.forget(since, goal)
         if start is not goal:
-            merge_needs(start.needs, goal.needs, goal.shrunk - start.shrunk)
+            merge_companions(start.companions, goal.companions, goal.shrunk - start.shrunk)
         return True
 
     def _search(self, goal: Goal, allowance: Allowance, is_lemma: bool, shape: object) -> bool:
-        from slsolver.prove.moves import Moves
-
-        moves = Moves(self, goal, allowance.fuel > 0, is_lemma)
-        slack, is_doubted = allowance.slack, False
-        for move in moves:
+        attempt = Attempt(goal, self.vault, self._round, allowance.fuel > 0, is_lemma)
+        discrepancies, is_doubted = allowance.discrepancies, False
+        for move in _moves(attempt):
             if self.solver.budget.spent > self._round_ends:
                 self.stuck = goal.sequent
                 raise RoundOver
+            if move.cost and isinstance(goal.step, Induct):
+                self.vault.inductive[goal] = None
             since = len(self.vault.entries)
-            left = Allowance(allowance.fuel - move.cost, slack, allowance.record)
+            left = Allowance(allowance.fuel - move.cost, discrepancies, allowance.record)
             try:
                 if self._follow(goal, move, left, is_doubted):
                     return True
-                slack -= 1
-            except Invalid as invalid:
-                if move.is_safe and (not self.is_patient or self._is_refuted(goal, shape)):
+                discrepancies -= 1
+            except DeadEnd as dead_end:
+                if move.is_safe and (
+                    self._round.trusts_invariants or self._is_refuted(goal, shape)
+                ):
                     raise
-                moves.wishes += invalid.wishes
+                attempt.missing += dead_end.missing if move.is_telling else ()
             self.vault.forget(since, goal)
             if not is_doubted:
                 if goal.context.refuted():
-                    goal.needs = {}
+                    goal.companions = {}
                     goal.close()
                     return True
                 if self._is_refuted(goal, shape):
-                    raise Invalid(*moves.wishes[:MAX_WISHES])
+                    raise DeadEnd(*attempt.missing[:MAX_MISSING])
                 is_doubted = True
-            if slack < 0:
+            if discrepancies < 0:
                 return False
         if not is_doubted and self._is_refuted(goal, shape):
-            raise Invalid
-        if slack == allowance.slack and allowance.fuel > 0:
-            raise Invalid(*moves.wishes[:MAX_WISHES])
+            raise DeadEnd
+        if discrepancies == allowance.discrepancies and allowance.fuel > 0:
+            raise DeadEnd(*attempt.missing[:MAX_MISSING])
         self.stuck = goal.sequent
         return False
 
     def _follow(self, goal: Goal, move: Move, allowance: Allowance, is_doubted: bool) -> bool:
-        needs: dict[Goal, int] = {}
+        companions: dict[Goal, int] = {}
         if move.cited is not None:
-            merge_needs(needs, open_needs(move.cited[0]), move.cited[1])
-        # A disjunct is tried even if it must fail, for the wish that tells the cases apart.
+            merge_companions(companions, open_companions(move.cited[0]), move.cited[1])
+        # A disjunct is tried even if it must fail, for the fact that tells the cases apart.
         is_risky = not move.is_safe and not isinstance(goal.step, Choose)
         is_tested = move.is_guess or (is_doubted and is_risky)
         for premise in move.premises:
-            if not self._prove(premise, allowance, move.is_lemma, is_tested):
+            if not self._prove(premise, allowance, premise is move.lemma, is_tested):
                 return False
-            merge_needs(needs, premise.needs, premise.shrunk - goal.shrunk)
-        goal.needs = needs
+            merge_companions(companions, premise.companions, premise.shrunk - goal.shrunk)
+        goal.companions = companions
         return True
 
     def _is_identity(self, goal: Goal) -> bool:
@@ -262,11 +241,21 @@ class Prover:
     def _is_refuted(self, goal: Goal, shape: object = None) -> bool:
         shape = shape or _shape(goal.sequent)
         if shape not in self._refuted:
-            is_bold = not self.is_patient
+            by_shape = self._round.trusts_invariants
             self._refuted[shape] = is_refuted(
-                goal.sequent, self.anatomy.sampler, self.effort, is_bold
+                goal.sequent, self.analysis.sampler, self._round.effort, by_shape
             )
         return self._refuted[shape]
+
+
+def _moves(attempt: Attempt) -> Iterator[Move]:
+    """Those of every tactic in order. Asking for the next means that the last has failed."""
+    for tactic in tactics_for(attempt.goal.sequent):
+        known = len(attempt.missing)
+        for move in tactic(attempt):
+            yield move
+            attempt.tried.add(move.key)
+        attempt.just_missed = attempt.missing[known:]
 
 
 def _weight(sequent: Sequent) -> int:

@@ -18,24 +18,25 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
+from slsolver.prove.alignment import calls
 from slsolver.prove.framing import frame
-from slsolver.prove.goals import Goal, calls
+from slsolver.prove.goals import Goal
 from slsolver.pure.quantifiers import eliminate
 
 FEW_CHOICES = 6  # with more open disjunctions, a full satisfiability test at each step is too dear
 
 
-class Invalid(Exception):
-    """The goal seems to have a counter-model. `wishes` are facts whose lack shows it."""
+class DeadEnd(Exception):
+    """The goal seems to have a counter-model. `missing` has facts whose lack shows it."""
 
-    def __init__(self, *wishes: Formula) -> None:
-        self.wishes = wishes
+    def __init__(self, *missing: Formula) -> None:
+        self.missing = missing
 
 
-def simplify(goal: Goal, is_patient: bool) -> Goal | None:
-    """The goal that is left, or None if the proof is complete. Raises Invalid.
+def simplify(goal: Goal, trusts_invariants: bool) -> Goal | None:
+    """The goal that is left, or None if the proof is complete. Raises DeadEnd.
 
-    Unless `is_patient`, arithmetic that the invariants do not imply is taken to be false.
+    If it `trusts_invariants`, arithmetic that the invariants do not imply is taken to be false.
     """
     while True:
         if not goal.is_tidy:
@@ -54,12 +55,14 @@ def simplify(goal: Goal, is_patient: bool) -> Goal | None:
             goal.close()
             return None
         try:
-            simpler = _inlined_right(goal) or _witnessed(goal, is_patient) or _without_cells(goal)
-            if simpler is None and not is_patient:
+            simpler = (
+                _inlined_right(goal) or _witnessed(goal, trusts_invariants) or _without_cells(goal)
+            )
+            if simpler is None and trusts_invariants:
                 _check_numbers(goal)
             if simpler is None and all(atom is ANY_HEAP for atom in goal.right.atoms):
                 return None if _closed(goal) else goal
-        except Invalid:
+        except DeadEnd:
             if len(goal.context.choices) > FEW_CHOICES and goal.context.refuted():
                 goal.close()
                 return None
@@ -72,12 +75,12 @@ def simplify(goal: Goal, is_patient: bool) -> Goal | None:
 def where_it_must_fail(goal: Goal) -> SymbolicHeap | None:
     """The left side, narrowed to where it breaks something that the right side needs."""
     try:
-        simplify(goal, is_patient=False)
-    except Invalid as invalid:
+        simplify(goal, trusts_invariants=True)
+    except DeadEnd as dead_end:
         known = goal.sequent.free_variables()
-        for wish in invalid.wishes:
-            if all(variable in known or variable.is_nil for variable in wish.variables):
-                return SymbolicHeap(goal.left.atoms, conjuncts([*goal.left.pure, wish.negate()]))
+        for fact in dead_end.missing:
+            if all(variable in known or variable.is_nil for variable in fact.variables):
+                return SymbolicHeap(goal.left.atoms, conjuncts([*goal.left.pure, fact.negate()]))
     return None
 
 
@@ -121,11 +124,11 @@ def _unfolded_left(goal: Goal) -> Goal | None:
         possible = possible_cases(goal, goal.left.atoms[index], 2 << index)
         if is_tangled and len(possible) > 1:
             owners = [
-                Owner(root, 2 << index) for root in goal.anatomy.roots(goal.left.atoms[index])
+                Owner(root, 2 << index) for root in goal.analysis.roots(goal.left.atoms[index])
             ]
             if owners and context.implies(conjunction([owner.negate() for owner in owners])):
                 possible = [case for case in possible if not predicate.cases[case].atoms]
-        if len(possible) == 1 and not goal.anatomy.recurs(predicate, predicate.cases[possible[0]]):
+        if len(possible) == 1 and not goal.analysis.recurs(predicate, predicate.cases[possible[0]]):
             premises = goal.induct(index)
             others = [premise for case, premise in enumerate(premises) if case != possible[0]]
             if all(premise.context.refuted() for premise in others):
@@ -137,12 +140,12 @@ def _unfolded_left(goal: Goal) -> Goal | None:
 
 def _inlined_right(goal: Goal) -> Goal | None:
     for index, predicate in calls(goal.right):
-        if len(predicate.cases) == 1 and not goal.anatomy.is_recursive(predicate):
+        if len(predicate.cases) == 1 and not goal.analysis.is_recursive(predicate):
             return goal.unfold(index, 0)
     return None
 
 
-def _witnessed(goal: Goal, is_patient: bool) -> Goal | None:
+def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:
     """Solve the right side's equalities, and drop the obligations that are met."""
     right = goal.right
     if not right.pure and all(any(v in atom.args for atom in right.atoms) for v in right.bound):
@@ -159,8 +162,8 @@ def _witnessed(goal: Goal, is_patient: bool) -> Goal | None:
         if any(variable in bound for variable in formula.variables):
             owed.append(formula)
         elif not goal.context.implies(formula):
-            if not is_patient or isinstance(formula, Equal):
-                raise Invalid(formula)
+            if trusts_invariants or isinstance(formula, Equal):
+                raise DeadEnd(formula)
             owed.append(formula)
     if renaming or len(bound) < len(right.bound) or tuple(owed) != right.pure:
         return goal.then(Witness(renaming, tuple(owed), bound))
@@ -168,15 +171,15 @@ def _witnessed(goal: Goal, is_patient: bool) -> Goal | None:
 
 
 def _check_numbers(goal: Goal) -> None:
-    """Raise Invalid if no integers give the right side the size of the left."""
+    """Raise DeadEnd if no integers give the right side the size of the left."""
     right = goal.right
     if any(arg.sort is INT for atom in right.atoms if not atom.is_cell for arg in atom.args):
-        rows, sizes = goal.anatomy.same_size(goal.left.atoms, right.atoms)
-        goal.anatomy.solver.budget.spend(len(rows))
+        rows, sizes = goal.analysis.same_size(goal.left.atoms, right.atoms)
+        goal.analysis.solver.budget.spend(len(rows))
         needed = eliminate((*right.bound, *sizes), conjunction([*right.pure, *rows]))
         for formula in conjuncts([needed] if needed else []):
             if not goal.context.implies(formula):
-                raise Invalid(formula)
+                raise DeadEnd(formula)
 
 
 def solved(right: SymbolicHeap) -> tuple[SymbolicHeap, Renaming]:
@@ -216,10 +219,10 @@ def _without_cells(goal: Goal) -> Goal | None:
         address = atom.args[0]
         if address in at:
             if left[at[address]].symbol is not atom.symbol:
-                raise Invalid
+                raise DeadEnd
             pairs.append((at.pop(address), index))
         elif not goal.context.owner(address) >> 1:
-            raise Invalid
+            raise DeadEnd
     return frame(goal, pairs) if pairs else None
 
 
@@ -232,7 +235,7 @@ def _closed(goal: Goal) -> bool:
             goal.close()
             return True
         if not calls(left):
-            raise Invalid(claim)
+            raise DeadEnd(claim)
     elif len(calls(left)) < len(left.atoms):
-        raise Invalid
+        raise DeadEnd
     return False

@@ -3,50 +3,92 @@
 A predicate that calls itself once in a case is a chain of steps from one tuple of parameters to
 the next, and then a base case:
 
-    P(a)         :=  base(a)  or  step(a, c) * P(c)
-    Path(a, b)   :=  a = b    or  step(c, b) * Path(a, c)
-    Turned(a)    :=  base(b) * Path(a, b)
+    P(a)          :=  base(a)  or  step(a, c) * P(c)
+    Path(a, b)    :=  a = b    or  step(c, b) * Path(a, c)
+    Reversed(a)   :=  base(b) * Path(a, b)
 
-`Turned` unfolds at the end where `P` does not. This file derives it, and proves both `P |- Turned`
-and `Turned |- P`, which gives reversal and last-cell lemmas for lists, trees and their like.
+`Reversed` unfolds at the end where `P` does not. This file derives it, and proves both
+`P |- Reversed` and `Reversed |- P`, which gives reversal and last-cell lemmas for lists, trees
+and their like.
 """
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Choose, Hypothesis, Induct, Rewrite
+from slsolver.kernel.proof import Choose, Induct
 from slsolver.logic.formulas import Renaming, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.symbols import Var
+from slsolver.prove.alignment import calls
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
+from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.simplify import solved
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Iterator
 
-    from slsolver.prove.anatomy import Anatomy
+    from slsolver.prove.analysis import Analysis
 
 
 class Unprovable(Exception):
     """The pure solver could not confirm a step of the proof."""
 
 
-def turning_of(predicate: Predicate, anatomy: Anatomy) -> Turning | None:
-    steps = [case for case in predicate.cases if anatomy.recurs(predicate, case)]
+def aligning_reversals(goal: Goal, _effort: int) -> Iterator[Conjecture]:
+    """Those of atoms that have no root, or at whose other end the opposite side starts."""
+    return _reversals(goal, is_aligning=True)
+
+
+def other_reversals(goal: Goal, _effort: int) -> Iterator[Conjecture]:
+    return _reversals(goal, is_aligning=False)
+
+
+def _reversals(goal: Goal, is_aligning: bool) -> Iterator[Conjecture]:
+    analysis, alignment = goal.analysis, goal.alignment
+    sides = [(goal.left, alignment.left_roots, alignment.right_roots)]
+    if len(goal.sequent.right) == 1:
+        sides.append((goal.right, alignment.right_roots, alignment.left_roots))
+    options = []
+    for heap, own, opposite in sides:
+        for index, predicate in calls(heap):
+            if (reversal := analysis.derived(_reversal_of, predicate)) is None:
+                continue
+            atom = heap.atoms[index]
+            gained = [root for root in reversal.roots(atom) if root not in own]
+            met = [opposite[root] for root in gained if root in opposite]
+            has_root = bool(analysis.roots(atom))
+            if gained and is_aligning == (bool(met) or not has_root):
+                at_cell = any(other.is_cell for other in met)
+                rank = (reversal.direction, not at_cell, alignment.meets(atom, opposite), has_root)
+                options.append((rank, heap, index, reversal))
+    for _, heap, index, reversal in sorted(options, key=lambda option: option[0]):
+        try:
+            lemma = reversal.to_reversed() if heap is goal.left else reversal.from_reversed()
+        except Unprovable:
+            continue
+        renaming = dict(zip(lemma.left.atoms[0].args, heap.atoms[index].args, strict=True))
+        left, right = ([index], None) if heap is goal.left else (None, index)
+        yield Conjecture(lemma.sequent, left, right, renaming, proof=lemma, is_equivalence=True)
+
+
+def _reversal_of(predicate: Predicate, analysis: Analysis) -> Reversal | None:
+    if analysis.origins.get(predicate) in analysis.origins:
+        return None  # a third reversal would only repeat the first
+    steps = [case for case in predicate.cases if analysis.recurs(predicate, case)]
     for step in steps:
-        returning = [a for a in step.atoms if anatomy.recurs(predicate, SymbolicHeap((a,)))]
+        returning = [a for a in step.atoms if analysis.recurs(predicate, SymbolicHeap((a,)))]
         if [a.symbol for a in returning] != [predicate] or not any(a.is_cell for a in step.atoms):
             return None
     is_exact = not any(ANY_HEAP in case.atoms for case in predicate.cases)
-    return Turning(predicate, anatomy) if steps and is_exact else None
+    return Reversal(predicate, analysis) if steps and is_exact else None
 
 
-class Turning:
-    def __init__(self, predicate: Predicate, anatomy: Anatomy) -> None:
-        self.predicate, self.anatomy = predicate, anatomy
+class Reversal:
+    def __init__(self, predicate: Predicate, analysis: Analysis) -> None:
+        self.predicate, self.analysis = predicate, analysis
         numbered = list(enumerate(predicate.cases))
-        self.steps = [number for number, case in numbered if anatomy.recurs(predicate, case)]
+        self.steps = [number for number, case in numbered if analysis.recurs(predicate, case)]
         self.bases = [number for number, _ in numbered if number not in self.steps]
         params = predicate.params
         recursions = [self._split(predicate.cases[number])[1] for number in self.steps]
@@ -57,31 +99,31 @@ class Turning:
         self.needed = [i for i, param in enumerate(params) if i in self.moving or param in used]
         start = [params[index] for index in self.needed]
         self.path = Predicate(f"{predicate.name}_path", _fresh((*start, *self._moved(params))))
+        analysis.origins[self.path] = predicate
         self.path.cases = self._path_cases()
-        self.turned = Predicate(f"{predicate.name}_turned", _fresh(params))
-        self.turned.cases = tuple(map(self._turned_case, self.bases))
-        self._to_turned: Goal | None = None
-        self._from_turned: Goal | None = None
+        self.reversed = Predicate(f"{predicate.name}_reversed", _fresh(params))
+        self.reversed.cases = tuple(map(self._reversed_case, self.bases))
+        self._to_reversed: Goal | None = None
+        self._from_reversed: Goal | None = None
 
     @property
     def direction(self) -> float:
-        """The field that unfolding `Turned` follows. Turns that agree on it line atoms up."""
+        """The field that unfolding `Reversed` follows. Reversals that agree on it line atoms up."""
         step = self.path.cases[1]
-        onward = self.anatomy.roots(step.atoms[-1])
+        onward = self.analysis.roots(step.atoms[-1])
         fields = [i for a in step.atoms if a.is_cell for i, v in enumerate(a.args) if v in onward]
         return min(fields, default=float("inf"))
 
     def roots(self, atom: Atom) -> list[Var]:
-        return self.anatomy.roots(Atom(self.turned, atom.args))
+        return self.analysis.roots(Atom(self.reversed, atom.args))
 
-    def turn_left(self, goal: Goal, index: int) -> list[Goal]:
-        self._to_turned = lemma = self._to_turned or self._prove_to_turned()
-        return _cite(goal, lemma, [index], False)
+    def to_reversed(self) -> Goal:
+        self._to_reversed = self._to_reversed or self._prove_to_reversed()
+        return self._to_reversed
 
-    def turn_right(self, goal: Goal, index: int) -> list[Goal]:
-        self._from_turned = lemma = self._from_turned or self._prove_from_turned()
-        renaming = dict(zip(lemma.left.atoms[0].args, goal.right.atoms[index].args, strict=True))
-        return goal.apply(Rewrite(renaming, index), lemma)
+    def from_reversed(self) -> Goal:
+        self._from_reversed = self._from_reversed or self._prove_from_reversed()
+        return self._from_reversed
 
     def _step_variables(self, case: SymbolicHeap) -> list[Var]:
         atoms, call = self._split(case)
@@ -118,15 +160,15 @@ class Turning:
             cases.append(solved(SymbolicHeap(atoms, pure, (*before, *body.bound)))[0])
         return tuple(cases)
 
-    def _turned_case(self, number: int) -> SymbolicHeap:
-        start = self.turned.params
+    def _reversed_case(self, number: int) -> SymbolicHeap:
+        start = self.reversed.params
         end = _fresh(self._moved(start))
         body = self._body(number, self._at(start, end))
         atoms = (*body.atoms, self._path_atom(start, end))
         return solved(SymbolicHeap(atoms, body.pure, (*end, *body.bound)))[0]
 
     def _lemma(self, left: SymbolicHeap, *right: SymbolicHeap) -> Goal:
-        lemma = Goal(Sequent(SymbolicHeap(left.atoms, left.pure), right), self.anatomy)
+        lemma = Goal(Sequent(SymbolicHeap(left.atoms, left.pure), right), self.analysis)
         lemma.is_open = False
         return lemma
 
@@ -142,8 +184,8 @@ class Turning:
         atoms, call = self._split(body)
         return SymbolicHeap((*atoms, self._path_atom(call.args, end)), body.pure, body.bound)
 
-    def _prove_to_turned(self) -> Goal:
-        lemma = self._conversion(self.predicate, self.turned)
+    def _prove_to_reversed(self) -> Goal:
+        lemma = self._conversion(self.predicate, self.reversed)
         premises = lemma.induct(0)
         assert isinstance(lemma.step, Induct)
         for way, number in enumerate(self.bases):
@@ -175,8 +217,8 @@ class Turning:
             _close(goal.unfold(0, way))
         return lemma, (*start, *left.bound)
 
-    def _prove_from_turned(self) -> Goal:
-        lemma = self._conversion(self.turned, self.predicate)
+    def _prove_from_reversed(self) -> Goal:
+        lemma = self._conversion(self.reversed, self.predicate)
         first_step = self._prove_first_step()
         for number, case in zip(self.bases, lemma.induct(0), strict=True):
             case.is_open = False
@@ -224,8 +266,7 @@ def _cite(
         for mine, theirs in zip(pattern.args, goal.left.atoms[index].args, strict=True):
             if not mine.is_nil:
                 renaming.setdefault(mine, theirs)
-    fresh = tuple([_fresh(heap.bound) for heap in lemma.sequent.right])
-    return goal.apply(Hypothesis(renaming, tuple(chosen), fresh, shrinks), lemma)
+    return goal.cite(lemma, chosen, renaming, shrinks)
 
 
 def _close(goal: Goal, first: int = 0) -> None:

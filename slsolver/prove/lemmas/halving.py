@@ -9,42 +9,44 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Hypothesis, Weaken
 from slsolver.logic.formulas import Formula, Linear, conjuncts
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove.anatomy import projected
+from slsolver.prove.alignment import calls
+from slsolver.prove.analysis import projected
 from slsolver.prove.framing import remembered
-from slsolver.prove.goals import Goal, calls
+from slsolver.prove.goals import Goal
+from slsolver.prove.lemmas.conjecture import Conjecture
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
 
 
-def halve(goal: Goal) -> list[Goal] | None:
-    """The two premises, if the left atoms are one chain from the root of the only right atom."""
+def second_half(goal: Goal, _effort: int) -> Iterator[Conjecture]:
+    """The first premise, if the left atoms are one chain from the root of the only right atom."""
     atoms, [whole] = goal.left.atoms, goal.right.atoms
     kinds = {predicate for _, predicate in calls(goal.left)}
     if len(kinds) != 1 or kinds.pop().sorts != whole.symbol.sorts:
-        return None  # among segments of several kinds, the middle is often no place to start
+        return  # among segments of several kinds, the middle is often no place to start
     chain = _chain(goal, whole)
     starts = [place for place, index in enumerate(chain) if not atoms[index].is_cell]
     middle = min(starts, key=lambda place: abs(2 * place - len(chain)), default=0)
     if len(chain) < len(atoms) or not 1 < middle < len(chain) - 1:
-        return None
+        return
     suffix = sorted(chain[middle:])
     cut, definitions = _cut(goal, whole, atoms[chain[middle]], [atoms[index] for index in suffix])
     if any(arg in goal.right.bound for arg in cut.args):
-        return None
-    if definitions:
-        goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *definitions])))
-    left = SymbolicHeap(tuple([atoms[i] for i in suffix]), remembered(goal, suffix, cut.args))
-    lemma = Goal(Sequent(left, (SymbolicHeap((cut,)),)), goal.anatomy, goal.shrunk)
-    rest = goal.then(Hypothesis({}, tuple(suffix), ((),), False), lemma)
-    pure = remembered(rest, range(len(rest.left.atoms)), rest.right.free_variables())
-    return [lemma, rest.then(Weaken({}, pure))]
+        return
+    known = SymbolicHeap(atoms, conjuncts([*goal.left.pure, *definitions]))
+    named = Goal(Sequent(known, goal.sequent.right), goal.analysis) if definitions else goal
+    left = SymbolicHeap(tuple([atoms[i] for i in suffix]), remembered(named, suffix, cut.args))
+    yield Conjecture(Sequent(left, (SymbolicHeap((cut,)),)), suffix, definitions=definitions)
 
 
 def _chain(goal: Goal, whole: Atom) -> list[int]:
     """The positions of left atoms, each of which starts at an argument of the one before."""
-    atoms, roots = goal.left.atoms, goal.anatomy.roots
+    atoms, roots = goal.left.atoms, goal.analysis.roots
     starting = {root: index for index, atom in enumerate(atoms) for root in roots(atom)}
     chain: dict[int, None] = {}
     leads = roots(whole)
@@ -58,7 +60,7 @@ def _cut(goal: Goal, whole: Atom, first: Atom, suffix: list[Atom]) -> tuple[Atom
     """What the suffix should entail, and the equations that define its new integers."""
     predicate = whole.symbol
     assert isinstance(predicate, Predicate)
-    moving = goal.anatomy.moving(Atom(predicate, predicate.params))
+    moving = goal.analysis.moving(Atom(predicate, predicate.params))
     triples = zip(predicate.params, first.args, whole.args, strict=True)
     args = [near if param in moving else far for param, near, far in triples]
     definitions: list[Formula] = []
@@ -74,9 +76,9 @@ def _cut(goal: Goal, whole: Atom, first: Atom, suffix: list[Atom]) -> tuple[Atom
 
 def _by_size(goal: Goal, total: Var, suffix: list[Atom], cut: Atom) -> Formula | None:
     """An equation for `total`, if the number of cells determines it."""
-    rows, _ = goal.anatomy.same_size(suffix, [cut])
+    rows, _ = goal.analysis.same_size(suffix, [cut])
     equations = [row for row in rows if isinstance(row, Linear) and row.relation == "="]
-    goal.anatomy.solver.budget.spend(len(equations))
+    goal.analysis.solver.budget.spend(len(equations))
     for row in projected(equations, {total, *[arg for atom in suffix for arg in atom.args]}):
         if not row.modulus and abs(dict(row.terms).get(total, 0)) == 1:
             return row

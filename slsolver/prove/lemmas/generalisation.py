@@ -5,46 +5,55 @@ from __future__ import annotations
 from slsolver.logic.formulas import Formula, Linear
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT
-from slsolver.prove.anatomy import projected
+from slsolver.prove.analysis import projected
 from slsolver.prove.goals import Goal
+from slsolver.prove.lemmas.conjecture import Conjecture
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
 
-def generalisations(goal: Goal, index: int, fit: bool, effort: int) -> Iterator[Sequent]:
-    """Candidates for a lemma that is to be proved by unfolding the left atom `index`."""
-    if fit:
-        yield from fitted(goal, index, effort)
+def necessary_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
+    """Without what the likeliest induction would not preserve."""
+    if (index := goal.alignment.induction_atom()) is None:
+        return
+    if _is_too_specific(goal, index):
+        yield from map(Conjecture, _with_new_relations(goal, index, effort))
     elif (loose := _without_accidents(goal, index)) != goal.sequent:
-        yield loose
+        yield Conjecture(loose)
 
 
-def fitted(goal: Goal, index: int, effort: int) -> Iterator[Sequent]:
-    """Candidates with new arithmetic."""
+def further_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
+    """For a goal that looked inductive, and was not."""
+    index = goal.alignment.induction_atom()
+    if index is not None and not _is_too_specific(goal, index):
+        yield from map(Conjecture, _with_new_relations(goal, index, effort))
+
+
+def _with_new_relations(goal: Goal, index: int, effort: int) -> Iterator[Sequent]:
     if _has_arithmetic(goal):
-        from slsolver.prove.fitting import Fitting
+        from slsolver.prove.lemmas.relations import RelationSynthesis
 
         for sequent in dict.fromkeys([_without_accidents(goal, index), goal.sequent]):
             lemma = None
-            for lemma in Fitting(sequent, goal.anatomy, effort).lemmas():
+            for lemma in RelationSynthesis(sequent, goal.analysis, effort).lemmas():
                 yield lemma
             if lemma is not None:
                 return
 
 
-def is_too_specific(goal: Goal, index: int) -> bool:
+def _is_too_specific(goal: Goal, index: int) -> bool:
     """Whether the goal ties an integer that unfolding changes to a constant."""
     if not _has_arithmetic(goal):
         return False
-    anatomy, atom = goal.anatomy, goal.left.atoms[index]
+    analysis, atom = goal.analysis, goal.left.atoms[index]
     atoms = (*goal.left.atoms, *goal.right.atoms)
     stated = [p for p in (*goal.left.pure, *goal.right.pure) if isinstance(p, Linear)]
     rows = projected(stated, {arg for other in atoms for arg in other.args})
     calls = [other for other in (atom, *goal.right.atoms) if not other.is_cell]
-    moving = {arg for call in calls for arg in anatomy.moving(call)}
-    given = anatomy.solver.context(anatomy.bounds(atoms))
+    moving = {arg for call in calls for arg in analysis.moving(call)}
+    given = analysis.solver.context(analysis.bounds(atoms))
     for row in rows:
         count = len(moving.intersection(row.variables))
         is_relation = row.relation == "=" and count > 1
@@ -56,11 +65,11 @@ def is_too_specific(goal: Goal, index: int) -> bool:
 
 def _without_accidents(goal: Goal, index: int) -> Sequent:
     """Drop what the goal knows of locations, unless the right side may ask and it will last."""
-    is_guarded = goal.anatomy.is_guarded(goal.sequent)
-    moving = goal.anatomy.roots(goal.left.atoms[index])
+    is_guarded = goal.analysis.is_guarded(goal.sequent)
+    moving = goal.analysis.roots(goal.left.atoms[index])
 
     def stays(formula: Formula) -> bool:
-        if all(variable.sort is INT for variable in formula.variables):
+        if all(variable.sort.is_data for variable in formula.variables):
             return True
         return is_guarded and not any(variable in moving for variable in formula.variables)
 
@@ -72,6 +81,6 @@ def _has_arithmetic(goal: Goal) -> bool:
     if len(goal.sequent.right) != 1:
         return False
     atoms = (*goal.left.atoms, *goal.right.atoms)
-    roots = [root for atom in atoms for root in goal.anatomy.roots(atom)]
+    roots = [root for atom in atoms for root in goal.analysis.roots(atom)]
     numbers = [arg for atom in atoms if not atom.is_cell for arg in atom.args if arg.sort is INT]
     return bool(numbers) and not any(root.sort is INT for root in roots)

@@ -1,4 +1,4 @@
-"""Fitting the arithmetic of a lemma to samples.
+"""Synthesising the relations among a lemma's data, from samples.
 
 A goal about 1,000 cells is no induction hypothesis, but its shape is. So every integer argument
 becomes a variable of its own, the right side is matched against small heaps of the left, and the
@@ -23,8 +23,8 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove.affine import common_equations
-from slsolver.prove.anatomy import Anatomy, halves, projected, undetermined
+from slsolver.prove.analysis import Analysis, halves, projected, undetermined
+from slsolver.prove.lemmas.affine import common_equations
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
 
@@ -53,9 +53,9 @@ class _Region:
         self.context: Context | None = None
 
 
-class Fitting:
-    def __init__(self, sequent: Sequent, anatomy: Anatomy, effort: int) -> None:
-        self.anatomy = anatomy
+class RelationSynthesis:
+    def __init__(self, sequent: Sequent, analysis: Analysis, effort: int) -> None:
+        self.analysis = analysis
         [right] = sequent.right
         self.origin: Renaming = {}  # from each of the lemma's integers to the goal's
         self.left = SymbolicHeap(self._opened(sequent.left.atoms), _of_locations(sequent.left))
@@ -68,9 +68,9 @@ class Fitting:
         self.relations = [Linear(row.terms, 0, row.relation, row.modulus) for row in own]
         self.regions: list[_Region] = []
         self.tests: list[tuple[Context, list[Formula]]] = []
-        least = anatomy.sampler.least_size
+        least = analysis.sampler.least_size
         extra = EXTRA_CELLS + effort + max(0, least(right.atoms) - least(self.left.atoms))
-        for sample in anatomy.sampler.samples(self.left, extra, MAX_SAMPLES * (1 + effort)):
+        for sample in analysis.sampler.samples(self.left, extra, MAX_SAMPLES * (1 + effort)):
             self._observe(sample)
 
     def lemmas(self) -> Iterator[Sequent]:
@@ -98,7 +98,7 @@ class Fitting:
         conditions: list[Formula] = []
         is_complete = True
         try:
-            for match in Matcher(self.anatomy.sampler, sample).matches(self.right):
+            for match in Matcher(self.analysis.sampler, sample).matches(self.right):
                 conditions.append(match.condition)
                 if len(conditions) > 2 * MAX_MATCHES:
                     raise GaveUp
@@ -110,7 +110,7 @@ class Fitting:
         is_full = len(set(sample.origins)) == len(self.left.atoms)
         for condition in conditions:
             for way in _ways(condition):
-                self.anatomy.solver.budget.spend(len(way) + len(context.numbers))
+                self.analysis.solver.budget.spend(len(way) + len(context.numbers))
                 try:
                     rows, _ = project([*context.numbers, *way], self.origin)
                     point = solve(rows)
@@ -126,13 +126,13 @@ class Fitting:
         sizes = sorted({region.size for region in regions})
         small = sizes[: min(2, len(sizes) - 1)]
         harvest = [row for region in regions if region.size in small for row in region.rows]
-        own = self.anatomy.bounds((*self.left.atoms, *self.right.atoms))
+        own = self.analysis.bounds((*self.left.atoms, *self.right.atoms))
         harvest += self.relations
-        sized, _ = self.anatomy.same_size(self.left.atoms, self.right.atoms)
-        harvest += projected(self.anatomy.solver.context(sized).numbers, self.origin)
+        sized, _ = self.analysis.same_size(self.left.atoms, self.right.atoms)
+        harvest += projected(self.analysis.solver.context(sized).numbers, self.origin)
         candidates = conjuncts([*own, *_halved(harvest)])
         laws = [law for law in equations if law != conjunction([])]
-        context = self.anatomy.solver.context(laws)
+        context = self.analysis.solver.context(laws)
         for candidate in candidates:
             if (
                 all(holds(candidate, region.point) for region in regions)
@@ -151,7 +151,7 @@ class Fitting:
         }
         if fixed.issuperset(law.variables):
             return True
-        region.context = region.context or self.anatomy.solver.context(region.rows)
+        region.context = region.context or self.analysis.solver.context(region.rows)
         return region.context.implies(law)
 
     def _guarded(self, laws: list[Formula], outputs: tuple[Var, ...]) -> Iterator[Sequent]:
@@ -206,9 +206,9 @@ class Fitting:
     def _known(self) -> Context:
         """What the goal says of the lemma's integers, its existentials taken as chosen."""
         goal = self.goal
-        stated = [*goal.left.pure, *goal.right[0].pure, *self.anatomy.bounds(goal.left.atoms)]
+        stated = [*goal.left.pure, *goal.right[0].pure, *self.analysis.bounds(goal.left.atoms)]
         numeric = [formula for formula in stated if _is_numeric(formula)]
-        return self.anatomy.solver.context(
+        return self.analysis.solver.context(
             [*map(equal, self.origin, self.origin.values()), *numeric]
         )
 

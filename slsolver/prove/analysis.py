@@ -20,23 +20,37 @@ from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container, Iterable, Sequence
+    from collections.abc import Callable, Container, Iterable, Sequence
+    from typing import Any, TypeVar
 
     from slsolver.pure.solver import PureSolver
+
+    Result = TypeVar("Result")
 
 WIDENING = 8
 
 
-class Anatomy:
+class Analysis:
     def __init__(self, solver: PureSolver) -> None:
         self.solver = solver
         self.sampler = Sampler(solver)
         self.invariants: dict[Predicate, Formula] = {}
+        self.origins: dict[Predicate, Predicate] = {}  # of those that the search has derived
         self._inference = Invariants(solver)
         self._width = DEFAULT_WIDTH
         self._callees: dict[Predicate, list[Predicate]] = {}
         self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}
         self._guarded: dict[Predicate, bool] = {}
+        self._derived: dict[tuple[object, Predicate], Any] = {}
+
+    def derived(
+        self, derive: Callable[[Predicate, Analysis], Result], predicate: Predicate
+    ) -> Result:
+        """`derive(predicate, self)`, worked out once."""
+        if (derive, predicate) not in self._derived:
+            self._derived[derive, predicate] = derive(predicate, self)
+        result: Result = self._derived[derive, predicate]
+        return result
 
     def learn(self, atoms: Iterable[Atom]) -> None:
         """Infer the invariants that these atoms lack."""
@@ -104,7 +118,7 @@ class Anatomy:
     def is_measure(self, predicate: Predicate) -> bool:
         """Whether its integers seem to measure a whole structure: all that one location reaches."""
         places = [param for param in predicate.params if not param.sort.is_data]
-        numbers = [param for param in predicate.params if param.sort is INT]
+        numbers = [param for param in predicate.params if param.sort.is_data]
         if len(places) != 1 or not numbers:
             return False
         for shape in self.sampler.shapes(predicate, 2):

@@ -11,24 +11,41 @@ from slsolver.kernel.proof import Part, Separate, Weaken, Witness
 from slsolver.logic.formulas import Formula, Linear, Renaming, conjunction, conjuncts, equal, exists
 from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import Var
-from slsolver.prove.anatomy import undetermined
+from slsolver.prove.alignment import calls
+from slsolver.prove.analysis import undetermined
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import without_arithmetic
+from slsolver.prove.tactics.moves import Attempt, Move
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from slsolver.analysis.samples import Sample
 
 MAX_MATCHES = 24  # of one right atom, among which the smallest is chosen
-MAX_ANCHORINGS = 3
+MAX_ROOT_GUESSES = 3  # each starts a search of its own
 
 
-def separate(goal: Goal) -> list[Goal] | None:
+def separate(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    is_plural = len(goal.left.atoms) > 1 and len(goal.right.atoms) > 1
+    if attempt.round.finds_lemmas and is_plural and (parts := _parts(goal)) is not None:
+        yield Move(parts)
+
+
+def guess_roots(attempt: Attempt) -> Iterator[Move]:
+    if calls(attempt.goal.left):
+        for witnesses in _likely_roots(attempt.goal):
+            yield Move([attempt.goal.with_witnesses(witnesses)], is_guess=True)
+
+
+def _parts(goal: Goal) -> list[Goal] | None:
     goal = _with_numbers_named(goal)
     if (sample := _guide(goal)) is None:
         return None
-    groups, witnesses = _groups(goal, Matcher(goal.anatomy.sampler, sample), sample.origins)
+    groups, witnesses = _groups(goal, Matcher(goal.analysis.sampler, sample), sample.origins)
     right = goal.right.rename(witnesses)
     right = SymbolicHeap(
         right.atoms, right.pure, tuple([v for v in goal.right.bound if v not in witnesses])
@@ -41,15 +58,15 @@ def separate(goal: Goal) -> list[Goal] | None:
     return goal.apply(Separate(tuple([_part(goal, *share) for share in shares])))
 
 
-def anchorings(goal: Goal) -> list[Renaming]:
+def _likely_roots(goal: Goal) -> list[Renaming]:
     """Likely starts for the right predicates that nothing leads to: a loose end, or a variable."""
     right = goal.right
     args = [arg for atom in right.atoms for arg in atom.args]
-    roots = [r for atom in right.atoms if not atom.is_cell for r in goal.anatomy.roots(atom)]
+    roots = [r for atom in right.atoms if not atom.is_cell for r in goal.analysis.roots(atom)]
     loose = [root for root in roots if root in right.bound and args.count(root) == 1]
     if not loose or (sample := _guide(goal)) is None:
         return []
-    matcher, named = Matcher(goal.anatomy.sampler, sample), goal.sequent.free_variables()
+    matcher, named = Matcher(goal.analysis.sampler, sample), goal.sequent.free_variables()
     found: list[Renaming] = []
     try:
         for _, match in zip(range(MAX_MATCHES), matcher.matches(right), strict=False):
@@ -59,7 +76,7 @@ def anchorings(goal: Goal) -> list[Renaming]:
                 found.append(values)
     except GaveUp:
         pass
-    best = sorted(found, key=len, reverse=True)[:MAX_ANCHORINGS]
+    best = sorted(found, key=len, reverse=True)[:MAX_ROOT_GUESSES]
     if len(goal.left.atoms) >= len(right.atoms):
         return best
     # Some left atom has to be cut, and its pieces meet.
@@ -99,7 +116,7 @@ def _with_numbers_named(goal: Goal) -> Goal:
 
 def _guide(goal: Goal) -> Sample | None:
     """A full sample. If the arithmetic allows no small one, its shape alone must do."""
-    sampler, left = goal.anatomy.sampler, goal.left
+    sampler, left = goal.analysis.sampler, goal.left
     shape = without_arithmetic(left)
     return sampler.full_sample(left) or (sampler.full_sample(shape) if shape != left else None)
 
@@ -108,7 +125,7 @@ def _groups(
     goal: Goal, matcher: Matcher, origins: list[int]
 ) -> tuple[dict[int, list[int]], Renaming]:
     """The left atoms of each right atom that is made of whole ones, and the witnesses found."""
-    right, roots = goal.right, goal.anatomy.roots
+    right, roots = goal.right, goal.analysis.roots
     cells_of: dict[int, int] = {}
     for place, origin in enumerate(origins):
         cells_of[origin] = cells_of.get(origin, 0) | 1 << place
@@ -210,7 +227,7 @@ def _part(goal: Goal, left: list[int], right: list[int], obligations: list[int])
     )
     wanted = heap.free_variables()
     pure = remembered(goal, left, wanted)
-    if goal.anatomy.is_guarded(goal.sequent):
+    if goal.analysis.is_guarded(goal.sequent):
         pure = conjuncts([*pure, *_apart(goal, [goal.left.atoms[i] for i in left], wanted, pure)])
     others = [index for index in range(len(goal.left.atoms)) if index not in left]
     return Part(tuple(left), tuple(right), tuple(obligations), pure, has_cell(goal, others))

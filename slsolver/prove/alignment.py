@@ -1,0 +1,62 @@
+"""How the two sides of a goal line up, by the roots of their atoms."""
+
+from __future__ import annotations
+
+from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.logic.symbols import Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Container, Iterable
+
+    from slsolver.prove.analysis import Analysis
+
+
+class Alignment:
+    """`paired` has the left calls at whose root a right atom starts, `demanded` if it is a cell."""
+
+    __slots__ = ("analysis", "demanded", "left_roots", "paired", "right_roots", "sequent")
+
+    def __init__(self, sequent: Sequent, analysis: Analysis) -> None:
+        self.sequent = sequent
+        self.analysis = analysis
+        left, right = sequent.left.atoms, [atom for heap in sequent.right for atom in heap.atoms]
+        self.left_roots = self._by_root(left)
+        self.right_roots = self._by_root(right)
+        self.paired = self._starting_in(self.right_roots)
+        self.demanded = self._starting_in({atom.args[0] for atom in right if atom.is_cell})
+
+    def meets(self, atom: Atom, locations: Container[Var]) -> bool:
+        return any(root in locations for root in self.analysis.roots(atom))
+
+    def induction_order(self) -> list[int]:
+        """The left calls: those paired, those that a cell points to, those that end alike, all."""
+        left, targets = self.sequent.left, self.analysis.targets
+        fields = {field for atom in left.atoms if atom.is_cell for field in atom.args[1:]}
+        ends = {end for heap in self.sequent.right for atom in heap.atoms for end in targets(atom)}
+        everyone = [index for index, _ in calls(left)]
+        alike = [index for index in everyone if ends.intersection(targets(left.atoms[index]))]
+        return list(dict.fromkeys([*self.paired, *self._starting_in(fields), *alike, *everyone]))
+
+    def induction_atom(self) -> int | None:
+        """The left atom that a proof by induction is likely to start with."""
+        recursive = {i for i, p in calls(self.sequent.left) if self.analysis.is_recursive(p)}
+        candidates = recursive.difference(self.demanded)
+        return next((index for index in self.induction_order() if index in candidates), None)
+
+    def _by_root(self, atoms: Iterable[Atom]) -> dict[Var, Atom]:
+        return {root: atom for atom in atoms for root in self.analysis.roots(atom)}
+
+    def _starting_in(self, locations: Container[Var]) -> list[int]:
+        left = self.sequent.left
+        return [index for index, _ in calls(left) if self.meets(left.atoms[index], locations)]
+
+
+def calls(heap: SymbolicHeap) -> list[tuple[int, Predicate]]:
+    """The predicates of a heap, with their positions."""
+    return [(i, a.symbol) for i, a in enumerate(heap.atoms) if isinstance(a.symbol, Predicate)]
+
+
+def skeleton(atom: Atom) -> tuple[object, ...]:
+    """The atom without its data."""
+    return atom.symbol, *[arg for arg in atom.args if not arg.sort.is_data]

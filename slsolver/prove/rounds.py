@@ -1,0 +1,21 @@
+"""What each round of the search allows. Later ones go deeper, and take less for granted."""
+
+from __future__ import annotations
+
+FIRST_FUEL = 4  # a lemma, an induction, a citation and a case split
+PRUNING_ROUNDS = 3  # after these, arithmetic beyond the invariants is left to induction
+MAX_EFFORT = 3  # larger samples cost more than they rule out
+
+
+class Round:
+    __slots__ = ("effort", "finds_lemmas", "fuel", "inducts_first", "number", "trusts_invariants")
+
+    def __init__(self, number: int, finds_lemmas: bool) -> None:
+        self.number = number
+        self.finds_lemmas = finds_lemmas
+        self.fuel = FIRST_FUEL + number
+        self.effort = min(number, MAX_EFFORT)  # how much larger than at first the samples are
+        # Whether arithmetic that the invariants do not imply is taken to be false.
+        self.trusts_invariants = number < PRUNING_ROUNDS
+        # Some predicates read well in one way only, so some rounds put induction before reversal.
+        self.inducts_first = number % 3 == 2

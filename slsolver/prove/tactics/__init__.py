@@ -1,0 +1,1 @@
+"""The steps that the search may try on a goal, a file for each family. `order.py` ranks them."""

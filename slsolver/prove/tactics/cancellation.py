@@ -1,0 +1,74 @@
+"""Framing off a left atom against a right one.
+
+   S |- R & x = y
+--------------------
+S * A(x) |- R * A(y)
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.heaps import ANY_HEAP, Atom
+from slsolver.logic.symbols import Var
+from slsolver.prove.alignment import calls, skeleton
+from slsolver.prove.framing import frame
+from slsolver.prove.tactics.moves import Attempt, Move
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+def cancel_equal_atoms(attempt: Attempt) -> Iterator[Move]:
+    """All at once, unless the rest may need to know what they allocate: separation keeps that."""
+    goal = attempt.goal
+    left = {atom: index for index, atom in enumerate(goal.left.atoms)}
+    pairs = [
+        (left.pop(atom), index)
+        for index, atom in enumerate(goal.right.atoms)
+        if atom in left and atom is not ANY_HEAP
+    ]
+    if pairs and (
+        len(pairs) < 3
+        or not goal.analysis.is_guarded(goal.sequent)
+        or not attempt.round.finds_lemmas
+    ):
+        yield Move([frame(goal, pairs)], key=("frame", *pairs))
+
+
+def cancel_measured_atoms(attempt: Attempt) -> Iterator[Move]:
+    """Atoms that differ only in data that the heap determines."""
+    goal = attempt.goal
+    if not attempt.round.trusts_invariants:
+        return
+    left = {skeleton(goal.left.atoms[index]): index for index, _ in calls(goal.left)}
+    for j, predicate in calls(goal.right):
+        i = left.get(skeleton(goal.right.atoms[j]))
+        key = ("frame", (i, j))
+        if i is not None and key not in attempt.tried and goal.analysis.is_measure(predicate):
+            yield Move([frame(goal, [(i, j)])], key=key, is_safe=True)
+
+
+def unify_at_roots(attempt: Attempt) -> Iterator[Move]:
+    """Atoms with one root, which existentials can make equal."""
+    return _unifications(attempt, is_rooted=True)
+
+
+def unify_anywhere(attempt: Attempt) -> Iterator[Move]:
+    return _unifications(attempt, is_rooted=False)
+
+
+def _unifications(attempt: Attempt, is_rooted: bool) -> Iterator[Move]:
+    goal, alignment = attempt.goal, attempt.goal.alignment
+    for j, theirs in enumerate(goal.right.atoms):
+        if theirs is ANY_HEAP or (is_rooted and not alignment.meets(theirs, alignment.left_roots)):
+            continue
+        for i, mine in enumerate(goal.left.atoms):
+            key = ("frame", (i, j))
+            if unifies(mine, theirs, goal.right.bound) and key not in attempt.tried:
+                yield Move([frame(goal, [(i, j)])], key=key, is_guess=not is_rooted)
+
+
+def unifies(mine: Atom, theirs: Atom, bound: tuple[Var, ...]) -> bool:
+    return mine.symbol is theirs.symbol and all(
+        a is b or b in bound or b.sort.is_data for a, b in zip(mine.args, theirs.args, strict=True)
+    )

@@ -1,0 +1,76 @@
+"""Unfolding a left predicate, which makes the goal a hypothesis, and citing such hypotheses.
+
+L * C(x) |- R   for each case C of P          S |- H      L * H |- R
+------------------------------------          ----------------------
+           L * P(x) |- R                            L * S |- R
+"""
+
+from __future__ import annotations
+
+from slsolver.prove.alignment import calls
+from slsolver.prove.tactics import conjectures
+from slsolver.prove.tactics.moves import Attempt, Move
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+def cite_promising(attempt: Attempt) -> Iterator[Move]:
+    """The ancestors that give what the goal asks for."""
+    return _citations(attempt, promising=True)
+
+
+def cite_others(attempt: Attempt) -> Iterator[Move]:
+    return _citations(attempt, promising=False)
+
+
+def expose_demanded_cells(attempt: Attempt) -> Iterator[Move]:
+    """Unfold the left predicates at whose root the right side has a cell."""
+    return _inductions(attempt, attempt.goal.alignment.demanded)
+
+
+def open_paired_wrappers(attempt: Attempt) -> Iterator[Move]:
+    paired = attempt.goal.alignment.paired
+    return _inductions(attempt, [index for index in _wrappers(attempt) if index in paired])
+
+
+def open_any_wrapper(attempt: Attempt) -> Iterator[Move]:
+    return _inductions(attempt, _wrappers(attempt)[:1])
+
+
+def induct_where_sides_meet(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    unpaired = [index for index, _ in calls(goal.left)] if attempt.round.inducts_first else []
+    return _inductions(attempt, (goal.alignment.paired or unpaired)[:1])
+
+
+def induct_anywhere(attempt: Attempt) -> Iterator[Move]:
+    return _inductions(attempt, attempt.goal.alignment.induction_order())
+
+
+def _wrappers(attempt: Attempt) -> list[int]:
+    goal = attempt.goal
+    return [i for i, predicate in calls(goal.left) if not goal.analysis.is_recursive(predicate)]
+
+
+def _citations(attempt: Attempt, promising: bool) -> Iterator[Move]:
+    if attempt.has_fuel:
+        for entry, shrinks, premises in attempt.vault.rewritings(attempt.goal, promising):
+            yield Move(premises, 1, cited=(entry, shrinks))
+
+
+def _inductions(attempt: Attempt, indices: list[int]) -> Iterator[Move]:
+    """The likeliest induction is tried on a more general goal too."""
+    goal = attempt.goal
+    wrappers = _wrappers(attempt) if indices else []
+    for index in indices:
+        key, cost = ("induct", index), int(index not in wrappers)
+        if key in attempt.tried or (cost and not attempt.has_fuel):
+            continue
+        is_likeliest = cost and index == goal.alignment.induction_atom()
+        if is_likeliest:
+            yield from conjectures.generalise_before_induction(attempt)
+        yield Move(goal.induct(index), cost, key, is_safe=True)
+        if is_likeliest:
+            yield from conjectures.generalise_after_induction(attempt)

@@ -1,0 +1,92 @@
+"""Choosing a case of the right side: a disjunct, or a case of a predicate.
+
+L |- R * C(x)
+-------------   C is a case of P
+L |- R * P(x)
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.proof import Choose
+from slsolver.logic.formulas import INSIDE
+from slsolver.prove.alignment import calls
+from slsolver.prove.goals import cases_of
+from slsolver.prove.simplify import possible_cases
+from slsolver.prove.tactics.cancellation import unifies
+from slsolver.prove.tactics.moves import Attempt, Move
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.logic.heaps import Predicate
+
+
+def choose_disjunct(attempt: Attempt) -> Iterator[Move]:
+    for disjunct in range(len(attempt.goal.sequent.right)):
+        yield Move(attempt.goal.apply(Choose(disjunct)))
+
+
+def unfold_at_cell(attempt: Attempt) -> Iterator[Move]:
+    """The first right predicate that starts at a left cell, or that has to be empty."""
+    goal = attempt.goal
+    cells = {atom.args[0] for atom in goal.left.atoms if atom.is_cell}
+    is_concrete = not calls(goal.left)
+    for index, predicate in calls(goal.right):
+        atom = goal.right.atoms[index]
+        cases = possible_cases(goal, atom, INSIDE)
+        is_forced = len(cases) <= 1 and not any(predicate.cases[c].atoms for c in cases)
+        if (
+            is_forced
+            or goal.alignment.meets(atom, cells)
+            or (is_concrete and any(r not in goal.right.bound for r in goal.analysis.roots(atom)))
+        ):
+            for case in sorted(cases, key=lambda c: not predicate.cases[c].atoms):
+                is_telling = is_forced or bool(predicate.cases[case].atoms)
+                yield from _unfoldings(attempt, index, predicate, case, is_telling)
+            return
+
+
+def unfold_wrappers(attempt: Attempt) -> Iterator[Move]:
+    """The right predicates that are not recursive."""
+    is_recursive = attempt.goal.analysis.is_recursive
+    return _all_cases(attempt, [c for c in calls(attempt.goal.right) if not is_recursive(c[1])])
+
+
+def unfold_anywhere(attempt: Attempt) -> Iterator[Move]:
+    return _all_cases(attempt, calls(attempt.goal.right))
+
+
+def _all_cases(attempt: Attempt, chosen: list[tuple[int, Predicate]]) -> Iterator[Move]:
+    goal = attempt.goal
+    for index, predicate in chosen:
+        for case in possible_cases(goal, goal.right.atoms[index], INSIDE):
+            if ("unfold", index, case) not in attempt.tried:
+                yield from _unfoldings(attempt, index, predicate, case, True)
+
+
+def _unfoldings(
+    attempt: Attempt, index: int, predicate: Predicate, case: int, is_telling: bool
+) -> Iterator[Move]:
+    """One case, in each way that some left atom can answer."""
+    goal, key = attempt.goal, ("unfold", index, case)
+    body = cases_of(goal.right, index)[case]
+    if not any(atom.is_cell for atom in body.atoms):
+        cost = int(goal.analysis.recurs(predicate, body))
+        if attempt.has_fuel or not cost:
+            yield Move([goal.unfold(index, case)], cost, key, is_telling=is_telling)
+        return
+    premise = goal.unfold(index, case)
+    right = premise.right
+    cells = [atom for atom in right.atoms[len(goal.right.atoms) - 1 :] if atom.is_cell]
+    own = [atom for atom in goal.left.atoms if atom.is_cell]
+    if any(cell.args[0] is atom.args[0] for cell in cells for atom in own):
+        yield Move([premise], key=key)
+        return
+    for cell in cells:
+        for atom in own if cell.args[0] in right.bound else ():
+            if unifies(atom, cell, right.bound):
+                placed = premise.with_witnesses({cell.args[0]: atom.args[0]})
+                yield Move([placed], key=key, is_guess=True)
+    if not goal.analysis.is_recursive(predicate):
+        yield Move([premise], key=key)
