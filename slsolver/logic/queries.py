@@ -9,10 +9,10 @@ from slsolver.logic.terms import Function, Problem, Term
 class FrameQuery:
     """`(get-frame frame (variables) needed)`, or `get-biabduct` if the `missing` part has a name.
 
-    The reply's own predicates, if it has any, get names that are not `taken`.
+    The reply may use the `defined` predicates. Its own get names that are not `taken`.
     """
 
-    __slots__ = ("frame", "missing", "needed", "taken", "variables")
+    __slots__ = ("defined", "frame", "missing", "needed", "taken", "variables")
 
     def __init__(
         self,
@@ -21,12 +21,14 @@ class FrameQuery:
         needed: Term,
         missing: str | None = None,
         taken: frozenset[str] = frozenset(),
+        defined: tuple[Function, ...] = (),
     ) -> None:
         self.frame = frame
         self.variables = variables
         self.needed = needed
         self.missing = missing
         self.taken = taken
+        self.defined = defined
 
 
 def entailment(
