@@ -28,17 +28,27 @@ class Engine:
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        self._solver = PureSolver(options.backend, options.pure)
-        self._translator = Translator()
+        self.solver = PureSolver(options.backend, options.pure)
+        self.translator = Translator()
         self._prover: Prover | None = None
         self._statistics: dict[str, int | float | str] = {}
 
-    def check(self, problem: Problem) -> Outcome:
+    @property
+    def prover(self) -> Prover:
+        if self._prover is None:
+            from slsolver.prove.search import Prover
+
+            self._prover = Prover(self.solver, self.options.lemmas, self.options.mutual)
+        return self._prover
+
+    def check(self, problem: Problem, budget: Budget | None = None) -> Outcome:
+        """Without a budget, the limits are those of the options."""
         options, started = self.options, monotonic()
-        deadline = None if options.timeout is None else started + options.timeout
-        budget = Budget(float("inf") if options.steps is None else options.steps, deadline)
-        self._statistics, self._solver.backend_queries = {}, 0
-        if self._prover is not None and len(self._prover.anatomy.invariants) > MAX_PREDICATES:
+        if budget is None:
+            deadline = None if options.timeout is None else started + options.timeout
+            budget = Budget(float("inf") if options.steps is None else options.steps, deadline)
+        self._statistics, self.solver.backend_queries = {}, 0
+        if self._prover is not None and len(self._prover.analysis.invariants) > MAX_PREDICATES:
             self._prover = None
         try:
             outcome = self._decide(problem, budget)
@@ -50,7 +60,7 @@ class Engine:
             **self._statistics,
             "certified": "true" if outcome.certified else "false",
             "steps": budget.spent,
-            "backend-queries": self._solver.backend_queries,
+            "backend-queries": self.solver.backend_queries,
             "seconds": round(monotonic() - started, 4),
         }
         return outcome
@@ -81,13 +91,13 @@ class Engine:
 
     def _by_sequents(self, problem: Problem, budget: Budget, may_encode: bool) -> Outcome:
         try:
-            translation = self._translator.translate(problem)
+            translation = self.translator.translate(problem)
         except OutsideFragment as error:
             if budget.is_endless:  # the encoding would try ever larger bounds for hours
                 budget.limit = budget.spent + LAST_TURN
             encoded = self._by_encoding(problem, budget) if may_encode else None
             return encoded or self._unknown(error.reason)
-        schedule = Schedule(problem, translation, self._solver, budget)
+        schedule = Schedule(problem, translation, self.solver, budget)
         try:
             schedule.start_refuting(is_prover_warm=self._prover is not None)
             if (outcome := self._prove(translation, schedule)) is not None:
@@ -104,17 +114,14 @@ class Engine:
     def _prove(self, translation: Translation, schedule: Schedule) -> Outcome | None:
         from slsolver.kernel.check import check_proof
         from slsolver.kernel.rules import Rejected
-        from slsolver.prove.search import Prover
 
-        if self._prover is None:
-            self._prover = Prover(self._solver, self.options.lemmas, self.options.mutual)
-        self._solver.budget = schedule.for_proving()
-        proof = self._prover.prove(translation.sequents, schedule.suspect)
+        self.solver.budget = schedule.for_proving()
+        proof = self.prover.prove(translation.sequents, schedule.suspect)
         if proof is None:
             return None
-        self._solver.budget = schedule.for_checking()
+        self.solver.budget = schedule.for_checking()
         try:
-            check_proof(proof, translation.sequents, self._solver)
+            check_proof(proof, translation.sequents, self.solver)
         except Rejected as error:
             self._statistics["rejected"] = str(error.args[0])
             self._prover = None
