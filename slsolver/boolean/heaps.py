@@ -56,7 +56,7 @@ class Heaps:
         self._circuit = lowering.values.circuit
         self._contents = contents
         self._spare = spare
-        self._allocated: set[Node] = set()
+        self._allocated: set[tuple[Sort, Node]] = set()  # one node may be a value of two sorts
         self.empty = Heap({}, self._circuit.zero)
         self.bounded = False
 
@@ -158,7 +158,9 @@ class Heaps:
                 position = circuit.node("apply", (address,), (sort, False))
                 numbered = circuit.equal(position, circuit.number(index))
                 conditions.append(circuit.implies(present, numbered))
-        self._allocated = {cell.value[1] for cell, on in heap.cells.items() if on is circuit.true}
+        self._allocated = {
+            c.value[:2] for c, present in heap.cells.items() if present is circuit.true
+        }
         return circuit.all(conditions)
 
     def _none_nil(self, heap: Heap) -> list[Node]:
@@ -176,12 +178,12 @@ class Heaps:
         (sort, address, _), (other_sort, other_address, _) = cell.value, other.value
         if sort is not other_sort:
             return self._circuit.false
-        if address in self._allocated and other_address in self._allocated:
+        if (sort, address) in self._allocated and (sort, other_address) in self._allocated:
             return self._circuit.true if address is other_address else self._circuit.false
         return self._circuit.equal(address, other_address)
 
     def not_nil(self, cell: Node) -> Node:
         sort, address, _ = cell.value
-        if address in self._allocated:
+        if (sort, address) in self._allocated:
             return self._circuit.true
         return self._circuit.negate(self._circuit.equal(address, self._nil(sort)))

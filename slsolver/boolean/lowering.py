@@ -16,6 +16,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.logic.terms import Function, Problem, Term
 
+_ARITHMETIC = ("+", "-", "*", "abs", "div", "mod")
+
 
 class _Scope:
     """`calls` are the functions being expanded, outermost first."""
@@ -45,7 +47,7 @@ class Lowering:
         self._aliases: dict[Var, Var] = {}
         self._definitions: dict[Var, Term] = {}
         for sort in problem.heap:
-            if sort is BOOL or sort.constructors:
+            if sort.is_data and sort is not INT:
                 raise Unsupported(f"addresses of sort {sort.name}")
             self._constants[sort.nil] = circuit.variable(INT) if sort is INT else circuit.zero
         self._note_equations(problem.assertions)
@@ -176,7 +178,12 @@ class Lowering:
             return self.values.choose(scalar(args[0]), args[1], args[2], term.sort)
         if op == "call":
             return self._call(term.value, args, scope.calls)
-        return self._arithmetic(op, [scalar(arg) for arg in args])
+        if op in _ARITHMETIC:
+            return self._arithmetic(op, [scalar(arg) for arg in args])
+        # An operator of another theory is some function, and another one at each sort.
+        sorts = tuple([arg.sort for arg in term.args])
+        symbol = (op, term.value, term.sort, sorts)
+        return self.values.unknown(symbol, zip(args, sorts, strict=True), term.sort)
 
     def _call(
         self, function: Function, args: tuple[Symbolic, ...], calls: tuple[Function, ...]

@@ -249,3 +249,41 @@ def test_a_predicate_without_recursion_is_as_boolean_as_its_cases(body, expected
     definition = f"(define-fun short ((a Loc)) Bool {body})"
     problem = problem_of("loc", "(pto x x)", "(not (short x))", definitions=definition)
     assert is_boolean(problem) is expected
+
+
+@pytest.mark.parametrize(
+    ("assertions", "expected"),
+    [
+        (("(pto 0 1)", f"(wand (pto {NIL} y) false)"), "sat"),
+        (("(pto 0 1)", f"(not (wand (pto {NIL} y) false))"), "unsat"),
+        (("(sep (pto 0 1) (pto x y))", f"(not (wand (pto {NIL} y) false))"), "unsat"),
+        (("(pto 0 1)", f"(not (sep (pto {NIL} y) true))"), "sat"),
+        (("(pto x y)", f"(= z {NIL})", "(not (wand (pto 0 1) false))"), "sat"),
+    ],
+)
+def test_nil_of_a_declared_sort_is_not_the_integer_zero(assertions, expected):
+    assert verdict(decide(problem_of("two", *assertions), "z3", Budget())) == expected
+
+
+COLLECTIONS = "(declare-const s (Set Int)) (declare-const q (Seq Int)) (declare-const b (Bag Int))"
+
+
+@pytest.mark.parametrize(
+    "fact",
+    [
+        "(distinct (set.card s) (set.card (set.union s (set.singleton 1))))",
+        "(distinct (seq.rev q) q)",
+        "(and (= (bag.count 1 b) 2) (distinct b (bag 1 2)))",
+        "(distinct (seq.len (seq.unit i)) i)",
+        "(forall ((k (Set Bool))) (<= (set.card k) 2))",
+    ],
+)
+def test_other_theories_are_never_refuted_wrongly(fact):
+    problem = problem_of("loc", fact, "(wand (pto x y) (pto x y))", definitions=COLLECTIONS)
+    assert verdict(decide(problem, "z3", Budget())) != "unsat"
+
+
+def test_an_operator_of_another_theory_is_a_function():
+    cells = "(pto x (set.card s))", "(not (sep (pto x i) true))"
+    problem = problem_of("data", "(= i (set.card s))", *cells, definitions=COLLECTIONS)
+    assert verdict(decide(problem, "z3", Budget())) == "unsat"
