@@ -8,7 +8,7 @@ from typing import TypeAlias
 from slsolver.logic.terms import Problem
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_DIGITS, deep_recursion
-from slsolver.syntax.sexpr import Expr, Rejected, quote, read_commands, text_of
+from slsolver.syntax.sexpr import Expr, Rejected, atom_of, read_commands, text_of
 from slsolver.syntax.smtlib import CHECKS, INERT, Script, command_name
 from slsolver.syntax.source import split_text
 
@@ -202,7 +202,7 @@ def _symbol(name: str) -> str:
         raise TypeError(f"expected a name, not {name!r}")
     if "|" in name:
         raise InputError(_NAME, 0, 0, f"SMT-LIB cannot spell the name {name!r}, which has a '|'")
-    return quote(name)
+    return atom_of(name)
 
 
 def _syntax(operand: Operand) -> Expr | str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.logic.symbols import ARRAY, DATATYPE, Constructor, Sort
-from slsolver.syntax.sexpr import Expr, Rejected, quote
+from slsolver.syntax.sexpr import Expr, Rejected, atom_of
 from slsolver.syntax.signature import (
     Signature,
     arity_at,
@@ -62,7 +62,7 @@ def _declare_as_in_2_5(signature: Signature, scope: dict[str, Sort], bodies: Exp
         if not body:
             raise Rejected("a datatype needs a constructor", body)
         sort = _declare(signature, body, 0, scope)
-        names[quote(sort.name)] = sort
+        names[atom_of(sort.name)] = sort
         group[sort] = (body, 1, names)
     _define(signature, group)
 

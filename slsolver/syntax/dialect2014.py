@@ -1,24 +1,45 @@
-"""The dialect of SL-COMP 2014, read into terms that have the meaning of 2018.
+"""The dialect of SL-COMP 2014 and of Spen, read into terms that have the meaning of 2018.
 
 Every declared sort is a location sort, and its fields become one record. `Space` becomes `Bool`.
 """
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Constructor, Sort
+from slsolver.logic.symbols import BAG, BOOL, INT, Constructor, Sort, applied
 from slsolver.logic.terms import Function, Term
-from slsolver.syntax.sexpr import Expr, Rejected, excerpt, quote
-from slsolver.syntax.signature import Field, Signature, expect_length, list_at, name_at, symbol_at
+from slsolver.syntax.inference import coerce
+from slsolver.syntax.operators import OPERATORS
+from slsolver.syntax.sexpr import Expr, Rejected, atom_of, excerpt
+from slsolver.syntax.signature import (
+    Field,
+    Footprint,
+    Signature,
+    expect_length,
+    list_at,
+    name_at,
+    symbol_at,
+)
 from slsolver.syntax.smt_terms import TermReader
 
 # How many of a formula's cases have a spatial atom.
 _NONE, _SOME, _ALL = range(3)
+_BAG = applied(BAG, INT)
+_BAG_OPERATORS = {
+    "bagunion": "bag.union_disjoint",
+    "bagminus": "bag.difference_subtract",
+    "subset": "bag.subbag",
+}
 
 
 class Reader2014(TermReader):
     def __init__(self, signature: Signature) -> None:
         super().__init__(signature)
         self._forms.update(ssep=self._connective, tobool=self._connective, tospace=self._connective)
+        self._forms.update(dict.fromkeys(_BAG_OPERATORS, self._bag_operator))
+        self._forms.update(dict.fromkeys(["<", "<=", ">", ">="], self._ordering))
+        self._forms.update(bag=self._singleton, index=self._index, loop=self._loop)
+        # A predicate may call later ones, so its body waits until it is needed.
+        self.waiting: list[tuple[Function, dict[str, Term], Expr]] = []
         self._in_definition = False
         self._spatial: dict[Term, int] = {}
         self._closed: dict[Term, Term] = {}
@@ -38,7 +59,26 @@ class Reader2014(TermReader):
         signature.declare(command, 1, field)
         signature.record(signature.fields, field)
 
-    def settle(self, location: Sort) -> None:
+    def declare_predicate(self, command: Expr) -> Function:
+        """`command` is a `define-fun` of sort `Space`."""
+        scope = self.variables(command, 2)
+        params = tuple([term.value for term in scope.values()])
+        function = Function(name_at(command, 1), params, BOOL)
+        self.signature.record(self.signature.spaces, function, command)
+        self.waiting.append((function, scope, command))
+        return function
+
+    def read_waiting(self) -> None:
+        bodies = [self._define(*entry) for entry in self.waiting]  # `loop` adds entries
+        for (function, _, _), body in zip(self.waiting, bodies, strict=True):
+            function.body = body
+        self.waiting.clear()
+
+    def settle_heap(self) -> None:
+        for sort in self.signature.sorts.values():
+            self._settle(sort)
+
+    def _settle(self, location: Sort) -> None:
         """Make the record for the cells at a sort, which then takes no more fields."""
         signature = self.signature
         if location in signature.heap or location.is_data:
@@ -49,18 +89,23 @@ class Reader2014(TermReader):
         record.define((constructor,))
         signature.record(signature.heap, location, record)
 
-    def define(self, function: Function, scope: dict[str, Term], command: Expr) -> Term:
+    def _define(self, function: Function, scope: dict[str, Term], command: Expr) -> Term:
         """The body of a predicate, in which a case with no spatial atom is the empty heap."""
         self._in_definition = True
         try:
-            return self._close(self.body(scope, command, 4, function.sort), command)
+            body = self._close(self.body(scope, command, 4, function.sort), command)
+            if function in self.signature.cycles.values():
+                from slsolver.syntax.spen import as_cycle
+
+                return as_cycle(body, set(function.params[:2]))
+            return body
         finally:
             self._in_definition = False
             self._spatial.clear()
             self._closed.clear()
 
     def cell_sort(self, location: Sort, user: str, parent: Expr, index: int) -> Sort:
-        self.settle(location)
+        self._settle(location)
         return super().cell_sort(location, user, parent, index)
 
     def _require_heap(self, user: str, parent: Expr, index: int | None = None) -> None:
@@ -70,7 +115,64 @@ class Reader2014(TermReader):
         at = parent.position(index)
         if atom == "junk":
             return Term("sep", (Term("true", (), BOOL, None, at),), BOOL, None, at)
+        if atom == "emptybag":
+            return Term("bag.empty", (), _BAG, None, at)
         return super()._literal(atom, parent, index)
+
+    def _singleton(self, expr: Expr) -> Term:
+        if len(expr) != 2:
+            return self._theory_operator("bag", expr, 0, len(expr) - 1)
+        at = expr.position()
+        return Term(
+            "bag.make", (self.term(expr, 1, INT), Term("int", (), INT, 1, at)), _BAG, None, at
+        )
+
+    def _bag_operator(self, expr: Expr) -> Term:
+        if expr[0] == "bagunion" and len(expr) == 2:
+            return self.term(expr, 1, _BAG)
+        return self._theory_operator(_BAG_OPERATORS[str(expr[0])], expr, 0, len(expr) - 1)
+
+    def _ordering(self, expr: Expr) -> Term:
+        """Between bags, it holds of all pairs of their elements."""
+        op, at, args = str(expr[0]), expr.position(), self._operands(expr)
+        sort = _BAG if args[0].sort is _BAG else INT
+        args = [coerce(arg, sort, expr, i) for i, arg in enumerate(args, 1)]
+        if sort is INT:
+            return OPERATORS[op][3](op, args, at)
+        from slsolver.syntax.theories import all_pairs
+
+        if op[0] == ">":
+            op, args = "<" + op[1:], args[::-1]
+        links = [all_pairs(op, args[i - 1], args[i], at) for i in range(1, len(args))]
+        return links[0] if len(links) == 1 else Term("and", tuple(links), BOOL, None, at)
+
+    def _index(self, expr: Expr) -> Term:
+        expect_length(expr, 3, "(index name formula)")
+        name = self.signature.symbols.get(symbol_at(expr, 1))
+        if not isinstance(name, Footprint):
+            raise Rejected(f"{excerpt(expr[1])} is not a constant of sort SetLoc", expr, 1)
+        if self._in_definition:
+            raise Rejected("'index' inside a definition is unsupported", expr)
+        term = self.term(expr, 2, BOOL)
+        if term in self.signature.indexed:
+            term = Term("sep", (term,), BOOL, None, term.position)
+        else:  # a copy, as `let` may share it
+            term = Term(term.op, term.args, BOOL, term.value, term.position)
+        self.signature.record(self.signature.indexed, term, name)
+        return term
+
+    def _loop(self, expr: Expr) -> Term:
+        shape = "(loop (predicate z z ...))"
+        expect_length(expr, 2, shape)
+        signature, call = self.signature, self.term(expr, 1, BOOL)
+        ends = [arg.value for arg in call.args[:2] if arg.op == "var"]
+        if call.value not in signature.spaces or len(ends) != 2 or ends[0] is not ends[1]:
+            raise Rejected(f"expected {shape}, found {excerpt(expr)}", expr)
+        if call.value not in signature.cycles:
+            cycle = self.declare_predicate(signature.spaces[call.value])
+            cycle.name = signature.unused_name(f"loop_{cycle.name}")
+            signature.record(signature.cycles, call.value, cycle)
+        return Term("call", call.args, BOOL, signature.cycles[call.value], expr.position())
 
     def _connective(self, expr: Expr) -> Term:
         op = expr[0]
@@ -107,7 +209,7 @@ class Reader2014(TermReader):
         for name, sort in constructor.fields:
             if name not in given:
                 if sort.is_data:
-                    cause = f"the field {excerpt(quote(name))} is left out, and {sort} has no nil"
+                    cause = f"the field {excerpt(atom_of(name))} is left out, and {sort} has no nil"
                     raise Rejected(cause, expr, 2)
                 given[name] = self.nil(sort, expr, 2)
         fields = tuple([given[name] for name, _ in constructor.fields])

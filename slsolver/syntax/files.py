@@ -16,9 +16,9 @@ def is_infix(path: str | os.PathLike[str]) -> bool:
     return os.fspath(path).lower().endswith(".sb")
 
 
-def load(path: str | os.PathLike[str]) -> Problem:
+def load(path: str | os.PathLike[str], dialect: str | None = None) -> Problem:
     if not is_infix(path):
-        return read_problem(path)
+        return read_problem(path, dialect)
     from slsolver.syntax.infix import parse_problem
 
     return parse_problem(read_text(path), os.fspath(path))

@@ -19,6 +19,14 @@ _SYMBOL_CHARACTERS = (
     "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ~!@$%^&*_-+=<>.?/" + DIGITS
 )
 RESERVED = frozenset(["!", "_", "as", "exists", "forall", "let", "match", "par"])
+# SMT-LIB reserves these too. We read them as symbols, but print them so that all can read them.
+_ALSO_RESERVED = frozenset(
+    """BINARY DECIMAL HEXADECIMAL NUMERAL STRING assert check-sat check-sat-assuming declare-const
+    declare-datatype declare-datatypes declare-fun declare-sort define-fun define-fun-rec
+    define-funs-rec define-sort echo exit get-assertions get-assignment get-info get-model
+    get-option get-proof get-unsat-assumptions get-unsat-core get-value pop push reset
+    reset-assertions set-info set-logic set-option""".split()  # noqa: SIM905
+)
 _COLUMN_BITS = 40  # a place is a line and a column packed into one int
 
 
@@ -49,7 +57,12 @@ class Rejected(Exception):
 
 
 def quote(name: str) -> str:
-    """The atom that spells this symbol."""
+    """The symbol as it is printed."""
+    return f"|{name}|" if name in _ALSO_RESERVED else atom_of(name)
+
+
+def atom_of(name: str) -> str:
+    """The symbol as it stands in an `Expr`."""
     plain = name and not name.strip(_SYMBOL_CHARACTERS) and name[0] not in DIGITS
     return name if plain and name not in RESERVED else f"|{name}|"
 
@@ -62,7 +75,8 @@ def is_numeral(item: Expr | str) -> bool:
     return isinstance(item, str) and item.isascii() and item.isdigit()
 
 
-def text_of(item: Expr | str) -> str:
+def text_of(item: Expr | str, is_term: bool = False) -> str:
+    """In a term, the name of a command can only be a symbol."""
     words: list[str] = []
     pending = [item]
     while pending:
@@ -70,7 +84,7 @@ def text_of(item: Expr | str) -> str:
         if words and words[-1] != "(" and item != ")":
             words.append(" ")
         if isinstance(item, str):
-            words.append(item)
+            words.append(f"|{item}|" if is_term and item in _ALSO_RESERVED else item)
         else:
             words.append("(")
             pending.append(")")
@@ -168,7 +182,7 @@ class _Scanner:
             content = "".join(self.quoted)
             self.closer, self.quoted = "", []
             if closer == "|":
-                self._add_atom(quote(content), self.quoted_place)
+                self._add_atom(atom_of(content), self.quoted_place)
             elif closer == '"':
                 if self.open and self.quoted_place == self.string_end:
                     self.open[-1][-1] = f'{self.open[-1][-1]}"{content}"'

@@ -2,7 +2,17 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, INT, Constructor, Sort, Var, applied
+from slsolver.logic.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    COLLECTIONS,
+    INT,
+    Constructor,
+    Sort,
+    Var,
+    applied,
+)
 from slsolver.logic.terms import Function, Term
 from slsolver.syntax.limits import MAX_SORT_SIZE
 from slsolver.syntax.operators import arity_fault
@@ -11,9 +21,9 @@ from slsolver.syntax.sexpr import (
     RESERVED,
     Expr,
     Rejected,
+    atom_of,
     excerpt,
     is_numeral,
-    quote,
     unquote,
 )
 from slsolver.syntax.sorts import Family, Parameter, parts
@@ -40,6 +50,20 @@ _OTHER_THEORIES = (
 )
 _ARITIES = {**dict.fromkeys(COLLECTIONS, 1), ARRAY: 2}
 _LOGICS_OF_2014 = ("QF_S", "QF_SLRD", "QF_SLRDI")
+_ASTRAL_NAMES = (
+    "ls",
+    "dls",
+    "nls",
+    "nll",
+    "c_dls",
+    "c_nls",
+    "septraction",
+    "Loc",
+    "LS_t",
+    "DLS_t",
+    "NLS_t",
+)
+_ABSENT = object()
 
 
 class Field:
@@ -53,12 +77,21 @@ class Field:
         self.sort = sort
 
 
+class Footprint:
+    """A constant of Spen's sort `SetLoc`."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+
 Selector = tuple[Constructor, int]
-Meaning = Term | Function | Constructor | Selector | Field
+Meaning = Term | Function | Constructor | Selector | Field | Footprint
 
 
 class Signature:
-    """Tables change through `record` alone, so `undo` serves both `pop` and a failed command."""
+    """Tables change by `record` and `forget` alone, so `undo` serves `pop` and failed commands."""
 
     def __init__(self) -> None:
         self.sorts: dict[str, Sort] = {"Bool": BOOL, "Int": INT}
@@ -68,33 +101,44 @@ class Signature:
         self.constants: dict[Var, None] = {}
         self.heap: dict[Sort, Sort] = {}
         self.fields: dict[Field, None] = {}
-        self.spaces: dict[Function, None] = {}  # predicates of the 2014 dialect
-        self.settings: dict[str, str] = {}  # "logic"; "heap" once declare-heap has been read
-        self._trail: list[tuple[dict[Any, Any], object]] = []
+        self.spaces: dict[Function, Expr] = {}  # predicates of the 2014 dialect, and their text
+        self.cycles: dict[Function, Function] = {}  # what `loop` makes of each of those
+        self.indexed: dict[Term, Footprint] = {}
+        self.elements: dict[tuple[Sort, str], Var] = {}  # a constant for each `(as @name Sort)`
+        self.named: dict[str, Term] = {}
+        self.labels: dict[tuple[str, bool, Term | None], None] = {}  # :lblpos is True
+        self.settings: dict[str, str] = {}  # "logic"; "heap" is "declared" or "kept"; "dialect"
+        self._trail: list[tuple[dict[Any, Any], object, object]] = []
 
     def is_2014(self) -> bool:
         marked = self.fields or self.spaces or self.settings.get("logic") in _LOGICS_OF_2014
-        return bool(marked) and "heap" not in self.settings
+        return bool(marked) and "heap" not in self.settings and "dialect" not in self.settings
 
     def record(self, table: dict[Any, Any], key: object, value: object = None) -> None:
         if key not in table:
             table[key] = value
-            self._trail.append((table, key))
+            self._trail.append((table, key, _ABSENT))
+
+    def forget(self, table: dict[Any, Any], key: object) -> None:
+        self._trail.append((table, key, table.pop(key)))
 
     def mark(self) -> int:
         return len(self._trail)
 
     def undo(self, mark: int) -> None:
         while len(self._trail) > mark:
-            table, key = self._trail.pop()
-            del table[key]
+            table, key, before = self._trail.pop()
+            if before is _ABSENT:
+                del table[key]
+            else:
+                table[key] = before
 
     def declare(self, expr: Expr, index: int, meaning: Meaning) -> None:
         atom = symbol_at(expr, index)
         if atom in _BUILT_IN:
             raise Rejected(f"{excerpt(atom)} is built in and cannot be declared", expr, index)
         name = unquote(atom)  # x' is tolerated without its bars, and is printed like |x'|
-        if name in self.symbols or quote(name) in self.symbols:
+        if name in self.symbols or atom_of(name) in self.symbols:
             raise Rejected(f"{excerpt(atom)} is already declared", expr, index)
         self.record(self.symbols, atom, meaning)
 
@@ -119,6 +163,8 @@ class Signature:
         if isinstance(item, str):
             if sort := (scope and scope.get(item)) or self.sorts.get(item):
                 return sort
+            if item == "BagInt" and self.is_2014():
+                return applied(BAG, INT)
             head, given = item, 0
         else:
             head, given = _sort_symbol(item), len(item) - 1
@@ -129,15 +175,21 @@ class Signature:
             if head in _OTHER_THEORIES:
                 cause = f"the sort {excerpt(item)} belongs to an unsupported theory"
                 raise Rejected(cause, expr, index)
-            raise Rejected(f"undeclared sort {excerpt(item)}", expr, index)
+            raise Rejected(self.undeclared("sort", item), expr, index)
         arity = len(family.parameters) if family else _ARITIES[head]
         if isinstance(item, str) or given != arity or item[0] == "_":
             raise Rejected(arity_fault(f"the sort {head}", arity, arity, given), expr, index)
         params = tuple([self.sort_at(item, i, scope) for i in range(1, len(item))])
         return check_size(family.at(params) if family else applied(head, *params), expr, index)
 
+    def undeclared(self, kind: str, item: Expr | str) -> str:
+        cause = f"undeclared {kind} {excerpt(item)}"
+        if item in _ASTRAL_NAMES and "dialect" not in self.settings:
+            return cause + " (if this file is for Astral, which has it built in: --dialect astral)"
+        return cause
+
     def unused_name(self, name: str) -> str:
-        while quote(name) in self.sorts or quote(name) in self.symbols:
+        while atom_of(name) in self.sorts or atom_of(name) in self.symbols:
             name += "_"
         return name
 

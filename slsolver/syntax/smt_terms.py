@@ -7,9 +7,10 @@ from slsolver.logic.terms import Function, Term
 from slsolver.syntax.inference import UNCLEAR, coerce, instantiate, unclear, unify
 from slsolver.syntax.limits import MAX_DIGITS
 from slsolver.syntax.operators import MANY, OPERATORS, arity_fault
-from slsolver.syntax.sexpr import DIGITS, Expr, Rejected, excerpt, is_numeral, quote, unquote
-from slsolver.syntax.signature import Field, Signature, expect_length, list_at, symbol_at
+from slsolver.syntax.sexpr import DIGITS, Expr, Rejected, atom_of, excerpt, is_numeral, unquote
+from slsolver.syntax.signature import Field, Footprint, Signature, expect_length, list_at, symbol_at
 from slsolver.syntax.sorts import Instance
+from slsolver.syntax.write_values import element_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ class TermReader:
         self.signature = signature
         self.bound: dict[str, Term] = {}
         self.binders = 0  # quantifiers and definitions around the term being read
+        self.is_about_model = False  # so that `(as @Loc_0 Loc)` is the value that printed so
         self._bare_nil = unclear(self._sorted_nil)
         self._forms: dict[str, Callable[[Expr], Term]] = {
             "pto": self._points_to,
@@ -61,6 +63,13 @@ class TermReader:
             return coerce(self._read_within(scope, parent, index), sort, parent, index)
         finally:
             self.binders -= 1
+
+    def passes_over(self, command: Expr) -> bool:
+        """Whether the command declares what the dialect has built in."""
+        return False
+
+    def settle_heap(self) -> None:
+        """Complete the heap's sorts, in a dialect that does not declare them."""
 
     def nil(self, sort: Sort, parent: Expr, index: int) -> Term:
         self.cell_sort(sort, "nil", parent, index)
@@ -132,18 +141,22 @@ class TermReader:
         return Term("emp", (), BOOL, None, parent.position(index))
 
     def _operator(self, op: str, expr: Expr) -> Term:
-        fewest, most, sort, build = OPERATORS[op]
-        if not fewest < len(expr) <= most + 1:
-            raise Rejected(arity_fault(excerpt(op), fewest, most, len(expr) - 1), expr)
+        _, _, sort, build = OPERATORS[op]
+        if sort is None:
+            return self._compare(op, self._operands(expr), expr)
+        _check_arity(op, expr)
         if op in ("sep", "wand"):
             self._require_heap(op, expr)
-        if sort is not None:
-            args = [self.term(expr, i, sort) for i in range(1, len(expr))]
-            return build(op, args, expr.position())
-        args = [self._read(expr, i) for i in range(1, len(expr))]
+        return build(op, [self.term(expr, i, sort) for i in range(1, len(expr))], expr.position())
+
+    def _operands(self, expr: Expr) -> list[Term]:
+        _check_arity(str(expr[0]), expr)
+        return [self._read(expr, i) for i in range(1, len(expr))]
+
+    def _compare(self, op: str, args: list[Term], expr: Expr) -> Term:
         if args.count(self._bare_nil) == len(args):
             return Term("true" if op == "=" else "false", (), BOOL, None, expr.position())
-        return build(op, unify(args, expr, 1), expr.position())
+        return OPERATORS[op][3](op, unify(args, expr, 1), expr.position())
 
     def _theory_operator(self, name: str, expr: Expr, index: int, given: int) -> Term:
         """The last resort for a symbol, since a script may use these names for its own."""
@@ -152,7 +165,7 @@ class TermReader:
         if name not in THEORY_OPERATORS or (name == "const" and expr[index] == name):
             if is_unsupported(name):
                 raise Rejected(f"the operator {excerpt(name)} is unsupported", expr, index)
-            raise Rejected(f"undeclared symbol {excerpt(name)}", expr, index)
+            raise Rejected(self.signature.undeclared("symbol", name), expr, index)
         operator, at = THEORY_OPERATORS[name], expr.position(None if given else index)
         fewest = len(operator.operands)
         most = MANY if operator.repeats else fewest
@@ -175,6 +188,8 @@ class TermReader:
             op, sorts, sort = "construct", [field[1] for field in meaning.fields], meaning.sort
         elif isinstance(meaning, Field):
             raise Rejected(f"the field {excerpt(expr[index])} belongs in a 'ref'", expr, index)
+        elif isinstance(meaning, Footprint):
+            raise Rejected(f"{excerpt(expr[index])} can only be an 'index'", expr, index)
         elif isinstance(meaning, Term):
             raise Rejected(f"{excerpt(expr[index])} is a constant and takes no arguments", expr)
         else:
@@ -267,7 +282,18 @@ class TermReader:
             own = self.bound.get(atom) or self.signature.symbols.get(atom)
             if not isinstance(own, Term | Function) or own.sort is not sort:
                 return self.nil(sort, expr, 1)
+        is_known = atom in self.bound or atom in self.signature.symbols
+        if unquote(atom).startswith("@") and not sort.is_data and not is_known:
+            return self._element(unquote(atom), sort, expr)
         return self.term(expr, 1, sort)
+
+    def _element(self, name: str, sort: Sort, expr: Expr) -> Term:
+        """A value of a declared sort, as a model prints it."""
+        signature, number = self.signature, element_number(name, sort)
+        if self.is_about_model and number is not None:
+            return Term("value", (), sort, number, expr.position())
+        signature.record(signature.elements, (sort, name), Var(name, sort))
+        return Term("var", (), sort, signature.elements[sort, name], expr.position())
 
     def _quantified(self, expr: Expr) -> Term:
         expect_length(expr, 3, f"({expr[0]} ((name sort) ...) formula)")
@@ -288,7 +314,7 @@ class TermReader:
     def _match(self, expr: Expr) -> Term:
         expect_length(expr, 3, "(match term ((pattern term) ...))")
         subject, cases = self.term(expr, 1), list_at(expr, 2, "a list of (pattern term)")
-        uncovered = {quote(each.name): each for each in subject.sort.constructors}
+        uncovered = {atom_of(each.name): each for each in subject.sort.constructors}
         if not uncovered:
             raise Rejected(f"sort mismatch: match needs a datatype, not {subject.sort}", expr, 1)
         branches: list[tuple[Constructor, Term]] = []
@@ -301,7 +327,7 @@ class TermReader:
         for value, case, constructors in values:
             value = coerce(value, sort, case, 1)
             sort = value.sort
-            branches += [(c, value) for c in constructors if uncovered.pop(quote(c.name), None)]
+            branches += [(c, value) for c in constructors if uncovered.pop(atom_of(c.name), None)]
         if uncovered:
             raise Rejected(f"this match has no case for {excerpt(next(iter(uncovered)))}", expr)
         result, at = branches.pop()[1], expr.position()
@@ -337,10 +363,16 @@ class TermReader:
         if len(expr) < 3 or not isinstance(expr[2], str) or expr[2][0] != ":":
             raise Rejected(f"expected (! term :attribute ...), found {excerpt(expr)}", expr)
         term = self._read(expr, 1)
+        signature = self.signature
         for i in range(2, len(expr) - 1):
             # Under a binder the term may mention its variables, so the name is only a label.
             if expr[i] == ":named" and not self.binders:
-                self.signature.declare(expr, i + 1, coerce(term, None, expr, 1))
+                named = coerce(term, None, expr, 1)
+                signature.declare(expr, i + 1, named)
+                signature.record(signature.named, expr[i + 1], named)
+            elif expr[i] in (":lblpos", ":lblneg") and isinstance(expr[i + 1], str):
+                label = (expr[i + 1], expr[i] == ":lblpos", None if self.binders else term)
+                signature.record(signature.labels, label)
         return term
 
     def _new_local(self, expr: Expr, index: int, scope: dict[str, Term]) -> str:
@@ -359,6 +391,12 @@ class TermReader:
             for atom in scope:
                 del bound[atom]
             bound.update(shadowed)
+
+
+def _check_arity(op: str, expr: Expr) -> None:
+    fewest, most, _, _ = OPERATORS[op]
+    if not fewest < len(expr) <= most + 1:
+        raise Rejected(arity_fault(excerpt(op), fewest, most, len(expr) - 1), expr)
 
 
 def _in_sort(constructor: Constructor, sort: Sort) -> Constructor:

@@ -86,11 +86,20 @@ def parts(sort: Sort) -> Iterator[Sort]:
     pending = [sort]
     while pending:
         yield (sort := pending.pop())
-        pending += sort.params
+        pending += reversed(sort.params)
 
 
 def parameters_of(sort: Sort) -> set[Sort]:
     return {part for part in parts(sort) if isinstance(part, Parameter)}
+
+
+def needs_ascription(constructor: Constructor) -> bool:
+    """Whether its fields leave its sort open."""
+    sort = constructor.sort
+    if not isinstance(sort, Instance):
+        return False
+    generic = sort.family.generic.constructors[sort.constructors.index(constructor)]
+    return len({p for _, field in generic.fields for p in parameters_of(field)}) < len(sort.params)
 
 
 def reachable(roots: list[Sort]) -> list[Sort]:

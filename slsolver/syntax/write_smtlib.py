@@ -2,48 +2,53 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT
-from slsolver.syntax.operators import OPERATORS
-from slsolver.syntax.write_terms import Names, TermWriter
+from slsolver.logic.symbols import DATATYPE, DECLARED, INT
+from slsolver.syntax.sorts import parts, reachable
+from slsolver.syntax.theories import THEORY_OPERATORS
+from slsolver.syntax.walk import subterms
+from slsolver.syntax.write_terms import BUILT_IN_NAMES, Names, TermWriter
 
+TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator
 
     from slsolver.logic.recursion import Recursive
     from slsolver.logic.symbols import Sort
     from slsolver.logic.terms import Function, Problem, Term
 
 _RESERVED_SYMBOLS = (
-    *OPERATORS,
-    *("true", "false", "ite", "pto", "emp", "nil", "sep.emp", "sep.nil", "select", "store"),
+    *BUILT_IN_NAMES,
+    *[name for name in THEORY_OPERATORS if name != "const"],
     *("assert", "echo", "exit", "pop", "push", "reset"),  # SMT-LIB reserves the names of commands
 )
-_RESERVED_SORTS = ("Space", "Field", "Real", "String", "Array", "Set", "Seq", "Bag", "Tuple")
+_RESERVED_SORTS = (
+    "Space",
+    "Field",
+    "Real",
+    "String",
+    "Array",
+    "Set",
+    "Seq",
+    "Bag",
+    "Tuple",
+    "Bool",
+    "Int",
+)
 
 
 def write_problem(problem: Problem) -> str:
-    """Definitions that the assertions do not reach are left out."""
+    """Definitions that the assertions do not reach are left out.
+
+    Each instance of a sort with parameters is written as a sort of its own.
+    """
     return "".join(f"{command}\n" for command in _ScriptWriter(problem).commands())
-
-
-def _subterms(roots: Iterable[Term]) -> list[Term]:
-    seen = dict.fromkeys(roots)
-    terms = list(seen)
-    for term in terms:
-        for arg in term.args:
-            if arg not in seen:
-                seen[arg] = None
-                terms.append(arg)
-    return terms
 
 
 class _ScriptWriter:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._asserted = _subterms(problem.assertions)
+        self._asserted = subterms(problem.assertions)
         self._terms = list(self._asserted)
         self._reaches_cycle: dict[Function, bool] = {}
         self._functions: list[Function] = []  # callees first
@@ -51,8 +56,10 @@ class _ScriptWriter:
         self._sorts = self._find_sorts()
         self._sort_names = Names(_RESERVED_SORTS)
         self._symbols = Names(_RESERVED_SYMBOLS)
-        for sort in dict.fromkeys([BOOL, INT, *self._sorts]):
-            self._sort_names.give(sort, sort.name)
+        for sort in self._sorts:
+            if sort.kind in (DECLARED, DATATYPE):
+                self._sort_names.give(sort, "_".join([part.name for part in parts(sort)]))
+        self._sort = self._writer().sort
         for constant in problem.constants:
             self._symbols.give(constant, constant.name)
         for function in self._functions:
@@ -63,7 +70,7 @@ class _ScriptWriter:
         for function in [term.value for term in terms if term.op == "call"]:
             if function not in self._reaches_cycle:
                 self._reaches_cycle[function] = True  # right if it is met inside its own body
-                body = _subterms([function.body] if function.body else [])
+                body = subterms([function.body] if function.body else [])
                 self._terms += body
                 self._reaches_cycle[function] = yield self._find_functions(body)
                 self._functions.append(function)
@@ -76,33 +83,28 @@ class _ScriptWriter:
         seen = dict.fromkeys([*problem.heap, *problem.heap.values()])
         seen.update({variable.sort: None for variable in (*problem.constants, *bound)})
         seen.update({term.sort: None for term in self._terms})
-        sorts = list(seen)
-        for sort in sorts:
-            for constructor in sort.constructors:
-                for _, field in constructor.fields:
-                    if field not in seen:
-                        seen[field] = None
-                        sorts.append(field)
-        return sorts
+        seen.update({param.sort: None for each in self._functions for param in each.params})
+        return reachable(list(seen))
 
     def commands(self) -> Iterator[str]:
-        problem, sorts = self._problem, self._sort_names
+        problem, sort_text = self._problem, self._sort
         yield f"(set-logic {self._logic()})"
         for sort in self._sorts:
-            if not sort.constructors and sort not in (BOOL, INT):
-                yield f"(declare-sort {sorts[sort]} 0)"
+            if sort.kind == DECLARED:
+                yield f"(declare-sort {sort_text(sort)} 0)"
         datatypes = [sort for sort in self._sorts if sort.constructors]
         if datatypes:
-            heads = " ".join(f"({sorts[sort]} 0)" for sort in datatypes)
+            heads = " ".join(f"({sort_text(sort)} 0)" for sort in datatypes)
             yield f"(declare-datatypes ({heads}) ({' '.join(map(self._constructors, datatypes))}))"
         if problem.heap:
             pairs = [
-                f"({sorts[location]} {sorts[cell]})" for location, cell in problem.heap.items()
+                f"({sort_text(location)} {sort_text(cell)})"
+                for location, cell in problem.heap.items()
             ]
             yield f"(declare-heap {' '.join(pairs)})"
         # The competition's files declare constants last, which works if no body has one.
         constants = [
-            f"(declare-const {self._symbols[constant]} {sorts[constant.sort]})"
+            f"(declare-const {self._symbols[constant]} {sort_text(constant.sort)})"
             for constant in problem.constants
         ]
         in_bodies = {term.value for term in self._terms[len(self._asserted) :] if term.op == "var"}
@@ -116,7 +118,7 @@ class _ScriptWriter:
 
     def _logic(self) -> str:
         """The nearest of the competition's logics."""
-        if not self._problem.heap:
+        if not self._problem.heap or any(sort.params for sort in self._sorts):
             return "ALL"
         quantified = any(term.op in ("exists", "forall") for term in self._asserted)
         theory = "BSL" if any(term.op == "wand" for term in self._terms) else "SHID"
@@ -128,7 +130,7 @@ class _ScriptWriter:
             words = [self._symbols.give(constructor, constructor.name)]
             for index, (name, field) in enumerate(constructor.fields):
                 selector = self._symbols.give((constructor, index), name)
-                words.append(f"({selector} {self._sort_names[field]})")
+                words.append(f"({selector} {self._sort(field)})")
             written.append(f"({' '.join(words)})")
         return f"({' '.join(written)})"
 
@@ -138,9 +140,9 @@ class _ScriptWriter:
     def _definitions(self) -> Iterator[str]:
         heads, bodies = [], []
         for function in self._functions:
-            name, sort = self._symbols[function], self._sort_names[function.sort]
+            name, sort = self._symbols[function], self._sort(function.sort)
             if function.body is None:
-                params = " ".join(self._sort_names[param.sort] for param in function.params)
+                params = " ".join(self._sort(param.sort) for param in function.params)
                 yield f"(declare-fun {name} ({params}) {sort})"
                 continue
             writer = self._writer()

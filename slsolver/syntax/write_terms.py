@@ -2,19 +2,48 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from slsolver.logic.recursion import run
+from slsolver.syntax.operators import OPERATORS
 from slsolver.syntax.sexpr import quote
+from slsolver.syntax.sorts import needs_ascription
+from slsolver.syntax.theories import SPELLINGS, THEORY_OPERATORS
+from slsolver.syntax.walk import subterms
+from slsolver.syntax.write_values import value
 
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Hashable, Iterable
 
     from slsolver.logic.recursion import Recursive
     from slsolver.logic.symbols import Sort, Var
-    from slsolver.logic.terms import Term
+    from slsolver.logic.terms import Function, Problem, Term
 
 _ASSOCIATIVE = ("and", "or", "sep", "+", "*")
+BUILT_IN_NAMES = (*OPERATORS, "true", "false", "ite", "pto", "emp", "nil", "sep.emp", "sep.nil")
+
+
+def definition(function: Function, body: Term, heap: dict[Sort, Sort] | None = None) -> str:
+    """A `define-fun`, or a `define-fun-rec`, for the script that declared what it mentions."""
+    terms = subterms([body])
+    bound = {v for term in terms if term.op in ("exists", "forall") for v in term.value}
+    bound.update(function.params)
+    sorts, symbols = Names(), Names([*BUILT_IN_NAMES, *THEORY_OPERATORS, function.name])
+    for term in terms:
+        if term.op == "select":
+            symbols.keep(term.value, term.value[0].fields[term.value[1]][0])
+        elif term.op in ("var", "call", "construct", "is") and term.value not in bound:
+            symbols.keep(term.value, term.value.name)
+    writer = TermWriter(sorts, symbols, heap or {})
+    head = (
+        f"{quote(function.name)} {writer.variables(function.params)} {writer.sort(function.sort)}"
+    )
+    is_recursive = any(term.op == "call" and term.value is function for term in terms)
+    return f"(define-fun{'-rec' if is_recursive else ''} {head} {writer.tree(body)})"
+
+
+def write_definitions(problem: Problem, functions: Iterable[Function]) -> list[str]:
+    """Each function may call itself and earlier ones."""
+    return [definition(each, each.body, problem.heap) for each in functions if each.body]
 
 
 class Names:
@@ -34,6 +63,11 @@ class Names:
         self._taken.add(name)
         self._given[thing] = quote(name)
         return self._given[thing]
+
+    def keep(self, thing: Hashable, name: str) -> None:
+        """For what the user has named."""
+        self._taken.add(name)
+        self._given[thing] = quote(name)
 
     def __contains__(self, thing: Hashable) -> bool:
         return thing in self._given
@@ -57,8 +91,23 @@ class TermWriter:
         self._lets: dict[Term | None, dict[int, list[Term]]] = {}  # by binder, then by layer
 
     def variables(self, variables: tuple[Var, ...]) -> str:
-        pairs = [f"({self._names.give(v, v.name)} {self._sorts[v.sort]})" for v in variables]
+        names = self._names
+        pairs = [
+            f"({names[v] if v in names else names.give(v, v.name)} {self.sort(v.sort)})"
+            for v in variables
+        ]
         return f"({' '.join(pairs)})"
+
+    def sort(self, sort: Sort) -> str:
+        if sort in self._sorts:
+            return self._sorts[sort]
+        name = quote(sort.name)
+        return f"({name} {' '.join(map(self.sort, sort.params))})" if sort.params else name
+
+    def tree(self, root: Term) -> str:
+        """Without `let`."""
+        run(self._write(root))
+        return "".join(self._out)
 
     def term(self, root: Term) -> str:
         run(self._analyse(root))
@@ -125,7 +174,15 @@ class TermWriter:
     def _head(self, term: Term) -> str:
         op = term.op
         if op == "var" and term.value.is_nil:
-            return f"(as nil {self._sorts[term.sort]})"
+            return f"(as nil {self.sort(term.sort)})"
+        if op == "value":
+            return value(term.value, term.sort)
+        if op == "construct" and term.sort not in self._sorts and needs_ascription(term.value):
+            return f"(as {self._names[term.value]} {self.sort(term.sort)})"
+        if op.endswith(".empty") or op == "array.const":
+            return f"(as {SPELLINGS.get(op, op)} {self.sort(term.sort)})"
+        if op in SPELLINGS:
+            return SPELLINGS[op]
         if op in ("var", "call", "construct", "select"):
             return self._names[term.value]
         if op == "is":
@@ -136,5 +193,5 @@ class TermWriter:
             return {"emp": "true", "sep": "and", "wand": "=>"}.get(op, op)
         if op == "emp":
             location, content = next(iter(self._heap.items()))
-            return f"(_ emp {self._sorts[location]} {self._sorts[content]})"
+            return f"(_ emp {self.sort(location)} {self.sort(content)})"
         return op

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from slsolver.logic.model import Sequence, Table
 from slsolver.logic.symbols import BAG, BOOL, INT
-from slsolver.syntax.sexpr import quote
-from slsolver.syntax.sorts import Instance, parameters_of
+from slsolver.syntax.sexpr import is_numeral, quote
+from slsolver.syntax.sorts import needs_ascription
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,6 +43,16 @@ def value(item: Value, sort: Sort) -> str:
     return f"(as {quote(f'@{sort.name}_{item}')} {sort_text(sort)})"
 
 
+def element_number(name: str, sort: Sort) -> int | None:
+    """Which element of a declared sort prints under this name."""
+    digits = name.removeprefix(f"@{sort.name}_")
+    return (
+        int(digits)
+        if is_numeral(digits) and len(digits) < 20 and str(int(digits)) == digits
+        else None
+    )
+
+
 def in_order(items: Iterable[Value]) -> list[Value]:
     """Values of one sort, in an order that is the same in every run."""
     return sorted(items, key=_rank)
@@ -61,13 +71,8 @@ def _rank(item: Value) -> tuple[object, ...]:
 
 
 def _constructor(constructor: Constructor) -> str:
-    """With its sort, if its fields do not give that."""
-    sort, name = constructor.sort, quote(constructor.name)
-    if not isinstance(sort, Instance):
-        return name
-    generic = sort.family.generic.constructors[sort.constructors.index(constructor)]
-    shown = {parameter for _, field in generic.fields for parameter in parameters_of(field)}
-    return name if len(shown) == len(sort.params) else f"(as {name} {sort_text(sort)})"
+    name = quote(constructor.name)
+    return f"(as {name} {sort_text(constructor.sort)})" if needs_ascription(constructor) else name
 
 
 def _table(table: Table, sort: Sort) -> str:

@@ -1,0 +1,32 @@
+"""`get-frame` and `get-biabduct`."""
+
+from __future__ import annotations
+
+from slsolver.logic.queries import FrameQuery
+from slsolver.logic.symbols import BOOL
+from slsolver.logic.terms import Function
+from slsolver.syntax.sexpr import Expr, unquote
+from slsolver.syntax.signature import expect_length, name_at
+from slsolver.syntax.smt_terms import TermReader
+from slsolver.syntax.walk import recursive_among
+
+
+def read_query(reader: TermReader, command: Expr) -> FrameQuery:
+    """It declares the names that the reply will define, which the caller must undo."""
+    signature = reader.signature
+    count = 2 if command[0] == "get-biabduct" else 1
+    names = "missing frame" if count == 2 else "frame"
+    expect_length(command, count + 3, f"({command[0]} {names} ((name sort) ...) formula)")
+    scope = reader.variables(command, count + 1)
+    needed = reader.body(scope, command, count + 2, BOOL)
+    functions = [each for each in signature.symbols.values() if isinstance(each, Function)]
+    for i in range(1, count + 1):
+        signature.declare(command, i, Function(name_at(command, i), (), BOOL))
+    return FrameQuery(
+        name_at(command, count),
+        tuple([term.value for term in scope.values()]),
+        needed,
+        name_at(command, 1) if count == 2 else None,
+        frozenset(map(unquote, signature.symbols)),
+        tuple([each for each in recursive_among(functions) if each.sort is BOOL]),
+    )
