@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 SUITE ?= $(firstword $(wildcard ../shared/benchmarks) benchmarks)
+PROBLEMS ?= ../shared/problems
+REVISION ?= 8f97ed7
 TIMEOUT ?= 30
 JOBS ?= 1
 COUNT ?= 100000
@@ -14,9 +16,12 @@ BIN = $(VENV)/bin
 BENCH = $(BIN)/slcomp-bench
 CORPUS = $(BENCH) run --suite "$(SUITE)" --solver "slsolver --steps $(STEPS)" --timeout 60 --jobs $(JOBS)
 COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --published
+SCRIPT = $(BIN)/python -m scripts.
+SOLVED = "$(SUITE)"/*/bench examples/structures $(wildcard $(PROBLEMS)/data $(PROBLEMS)/unproved)
 INSTALL = $(BIN)/python -m pip install --quiet --editable
 
 .PHONY: demo test lint corpus baseline bench compare mutants fuzz starexec compiled clean
+.PHONY: harmless ablations growth revision batch
 
 demo: $(VENV)/.installed
 	$(BIN)/slsolver --explain examples/tmp_entails_ls.smt2
@@ -44,6 +49,21 @@ compare: compiled | $(SUITE)
 	    --results results/compare.jsonl $(ARGS) $(PEERS)
 	$(BENCH) report $(COMPARED) --output results/compare.html
 	$(BENCH) compare $(COMPARED)
+
+harmless: compiled | $(SUITE)
+	$(SCRIPT)bench_harmless $(SOLVED) --jobs $(JOBS) $(ARGS)
+
+ablations: compiled | $(SUITE)
+	$(SCRIPT)bench_ablations $(SOLVED) --jobs $(JOBS) $(ARGS)
+
+growth: compiled
+	$(SCRIPT)bench_growth "$(PROBLEMS)/large.py" $(ARGS)
+
+revision: compiled | $(SUITE)
+	$(SCRIPT)bench_revision "$(REVISION)" --suite "$(SUITE)" --jobs $(JOBS) $(ARGS)
+
+batch: compiled | $(SUITE)
+	$(SCRIPT)bench_batch --suite "$(SUITE)" --jobs $(JOBS) $(ARGS)
 
 mutants: compiled | $(SUITE)
 	$(BENCH) mutate --suite "$(SUITE)" --jobs $(JOBS) --keep results $(ARGS)

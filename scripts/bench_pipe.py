@@ -2,7 +2,7 @@
 
     python scripts/bench_pipe.py [--queries N] [--kilobytes K] [-- SLSOLVER-FLAGS]
 
-Exits 1 if a target is missed. Memory is read from /proc, so this needs Linux.
+Exits 1 if a target is missed, and names it. Memory is read from /proc, so this needs Linux.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from slsolver.runtime.guard import resident_megabytes
@@ -46,28 +47,54 @@ def query(number: int, generator: random.Random) -> tuple[str, str]:
     return f"(push 1){declarations}{assertions}(check-sat)(pop 1)\n", "unsat" if is_valid else "sat"
 
 
-def measure_pipe(count: int, flags: list[str]) -> bool:
+def queries(count: int) -> Iterator[tuple[str, str]]:
     generator = random.Random(0)
+    return (query(number, generator) for number in range(count))
+
+
+class Pipe(subprocess.Popen[bytes]):
+    """A solver that has read the definitions."""
+
+    def __init__(self, command: list[str]) -> None:
+        super().__init__(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.send(DEFINITIONS)
+
+    def send(self, text: str) -> None:
+        assert self.stdin is not None
+        self.stdin.write(text.encode())
+        self.stdin.flush()
+
+    def milliseconds(self, text: str, expected: str) -> float:
+        assert self.stdout is not None
+        start = time.perf_counter()
+        self.send(text)
+        answer = self.stdout.readline().decode().strip()
+        if answer != expected:
+            sys.exit(f"expected {expected}, but got {answer!r} for {text}")
+        return 1000 * (time.perf_counter() - start)
+
+
+def missed(measure: str, value: float, target: float, unit: str) -> list[str]:
+    return [f"{measure} is {value:.2f} {unit}, above {target:g}"] if value > target else []
+
+
+def measure_pipe(count: int, flags: list[str]) -> list[str]:
+    """The targets that it misses."""
     times, memory = [], []
-    pipe = subprocess.PIPE
-    with subprocess.Popen([*SLSOLVER, *flags], stdin=pipe, stdout=pipe, bufsize=0) as solver:
-        assert solver.stdin is not None and solver.stdout is not None
-        solver.stdin.write(DEFINITIONS.encode())
-        for number in range(count):
-            text, expected = query(number, generator)
-            start = time.perf_counter()
-            solver.stdin.write(text.encode())
-            answer = solver.stdout.readline().decode().strip()
-            times.append(1000 * (time.perf_counter() - start))
-            if answer != expected:
-                sys.exit(f"expected {expected}, but got {answer!r} for {text}")
+    with Pipe([*SLSOLVER, *flags]) as solver:
+        for text, expected in queries(count):
+            times.append(solver.milliseconds(text, expected))
             memory.append(resident_megabytes(solver.pid))
     median, slowest = statistics.median(times), sorted(times)[count * 99 // 100]
     print(f"{count:,} queries: median {median:.2f} ms, 99th percentile {slowest:.2f} ms")
     print(
         f"memory: {memory[0]:.1f} MB, {memory[count // 2]:.1f} half way, {memory[-1]:.1f} at last"
     )
-    return median <= MEDIAN_MILLISECONDS and memory[-1] - memory[count // 2] <= GROWTH_MEGABYTES
+    growth = memory[-1] - memory[count // 2]
+    return [
+        *missed("the median time of a query", median, MEDIAN_MILLISECONDS, "ms"),
+        *missed("the growth of memory in the second half", growth, GROWTH_MEGABYTES, "MB"),
+    ]
 
 
 def reading_seconds(kilobytes: int) -> float:
@@ -89,11 +116,11 @@ def reading_seconds(kilobytes: int) -> float:
         return min(float(subprocess.check_output(command)) for _ in range(3))
 
 
-def measure_reading(kilobytes: int) -> bool:
+def measure_reading(kilobytes: int) -> list[str]:
     small, large = reading_seconds(kilobytes), reading_seconds(10 * kilobytes)
     print(f"reading: {kilobytes:,} kB in {small:.2f} s, {10 * kilobytes:,} kB in {large:.2f} s")
     print(f"ten times the text takes {large / small:.1f} times as long")
-    return large / small <= READING_RATIO
+    return missed("reading ten times the text", large / small, READING_RATIO, "times as long")
 
 
 def main() -> int:
@@ -104,8 +131,10 @@ def main() -> int:
     arguments = parser.parse_args()
     if arguments.queries < 1 or arguments.kilobytes < 1:
         parser.error("--queries and --kilobytes must be positive")
-    met = [measure_pipe(arguments.queries, arguments.flags), measure_reading(arguments.kilobytes)]
-    return 0 if all(met) else 1
+    misses = measure_pipe(arguments.queries, arguments.flags) + measure_reading(arguments.kilobytes)
+    for miss in misses:
+        print(f"missed: {miss}")
+    return 1 if misses else 0
 
 
 if __name__ == "__main__":

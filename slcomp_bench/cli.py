@@ -36,6 +36,8 @@ def _add_selection(parser: ArgumentParser) -> None:
 
 def _add_problems(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="*", type=Path, help="files or folders, in place of --suite")
+    explanation = "write Astral's built-in ls as an ordinary define-fun-rec"
+    parser.add_argument("--define-builtins", action="store_true", help=explanation)
     _add_selection(parser)
 
 

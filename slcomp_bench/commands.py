@@ -16,9 +16,9 @@ from slcomp_bench.reporting.text import as_csv, markdown
 from slcomp_bench.results import ANSWERS, Result, ResultsFile, read_results
 from slcomp_bench.running.campaign import Executor, plan, run_campaign, run_locally
 from slcomp_bench.running.cluster import run_on_cluster
-from slcomp_bench.running.solvers import Solver, installed_peers, solver_from
+from slcomp_bench.running.solvers import Slsolver, Solver, installed_peers, solver_from
 from slcomp_bench.speed import speed_tables, with_bare_starts
-from slcomp_bench.suite import Problem, find_problems, repositories
+from slcomp_bench.suite import Problem, find_problems, suite_folders
 
 
 def fetch(options: Namespace) -> int:
@@ -117,8 +117,9 @@ def scramble(options: Namespace) -> int:
 
 
 def _problems(options: Namespace) -> list[Problem]:
-    paths = options.paths or [clone / "bench" for clone in repositories(options.suite)]
-    return find_problems(paths, options.division)
+    paths = options.paths or suite_folders(options.suite, options.division)
+    problems = find_problems(paths, options.division)
+    return [it.without_builtins() for it in problems] if options.define_builtins else problems
 
 
 def _solvers(options: Namespace, with_peers: bool = False) -> list[Solver]:
@@ -149,8 +150,9 @@ def _series(options: Namespace) -> list[Series]:
 
 
 def _erred(tested: Solver, results: Sequence[Result], corrected: bool) -> bool:
-    """A peer's wrong answer is only reported."""
-    return any(it.solver == tested.name and it.grade(corrected) == "wrong" for it in results)
+    """A peer's wrong answer is only reported. A crash of ours is a fault, whatever it printed."""
+    faults = ("wrong", "crash") if isinstance(tested, Slsolver) else ("wrong",)
+    return any(it.solver == tested.name and it.grade(corrected) in faults for it in results)
 
 
 def _mention(finding: str, result: Result) -> None:

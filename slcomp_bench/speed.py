@@ -15,7 +15,7 @@ from slcomp_bench.suite import division_of
 _BARE = Solver("python -c pass", (sys.executable, "-c", "pass"))
 _PROBLEMS_PER_START = 5
 _MODEST_MEMORY = 300  # MB
-_SYMBOLIC_HEAP_DIVISIONS = {
+SYMBOLIC_HEAP_DIVISIONS = {
     *("qf_shls_sat", "qf_shid_sat", "qf_shidlia_sat"),
     *("qf_shls_entl", "qf_shid_entl", "qf_shlid_entl", "qf_shidlia_entl"),
     *("shid_entl", "shidlia_entl"),
@@ -44,7 +44,7 @@ def speed_tables(results: Sequence[Result], corrected: bool) -> list[Table]:
         for name in series.results:
             groups.setdefault(division_of(name), []).append(name)
         groups["symbolic heaps, 2019"] = [
-            name for name in series.results if division_of(name) in _SYMBOLIC_HEAP_DIVISIONS
+            name for name in series.results if division_of(name) in SYMBOLIC_HEAP_DIVISIONS
         ]
         groups["all"] = list(series.results)
         rows += [_row(title, series.only(names), start) for title, names in groups.items() if names]

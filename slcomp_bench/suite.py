@@ -12,9 +12,16 @@ from pathlib import Path
 from random import Random
 
 from slcomp_bench.errors import BenchError
+from slcomp_bench.smtlib.astral import with_definitions
 from slcomp_bench.smtlib.dialects import with_label
 from slcomp_bench.smtlib.scramble import scramble
 from slcomp_bench.smtlib.sexpr import Script, parse, write
+
+_SUFFIXES = (".smt2", ".smt", ".sb")
+_LABELS = "labels.csv"
+_FOLDER_LABELS = {"valid": "unsat", "invalid": "sat"}
+# Nothing in a file of these sets says how it is to be read.
+_DIALECTS = {"astral": "astral", "astral-lists": "astral"}
 
 # Comments, quoted symbols and strings are matched only to be passed over.
 _STATUS = re.compile(r';[^\r\n]*|\|[^|]*\||"[^"]*"|\(\s*set-info\s+:status\s+(sat|unsat)\s*\)')
@@ -39,7 +46,12 @@ class Problem:
 
     name: str
     content: bytes
-    official: str | None  # its `:status`
+    official: str | None  # its label, before any correction
+    dialect: str = ""  # for slsolver's --dialect
+
+    @property
+    def is_infix(self) -> bool:
+        return self.name.lower().endswith(".sb")
 
     @contextmanager
     def script(self) -> Iterator[Script]:
@@ -51,7 +63,19 @@ class Problem:
         except RecursionError as error:
             raise BenchError(f"{self.name}: nested too deeply") from error
 
+    def without_builtins(self) -> "Problem":
+        """In the ordinary dialect, with a definition for the predicate that Astral builds in."""
+        if not self.dialect:
+            return self
+        with self.script() as script:
+            text = write(with_label(with_definitions(script, self.name), self.official))
+        return replace(self, content=text.encode(), dialect="")
+
     def scrambled(self, seed: int) -> "Problem":
+        if self.dialect:  # or the names that it builds in would be lost
+            return self.without_builtins().scrambled(seed)
+        if self.is_infix:
+            return self
         with self.script() as script:
             copy = scramble(script, Random(f"{seed} {self.name}"))
             text = write(with_label(copy, expected(self.name, self.official)))
@@ -104,28 +128,85 @@ def repositories(suite: Path) -> list[Path]:
     return found
 
 
+def suite_folders(suite: Path, divisions: Sequence[str] = ()) -> list[Path]:
+    """The competitions' problems, and those of the sets with a `labels.csv` that are asked for."""
+    sets = [
+        labels.parent / division
+        for labels in sorted(suite.glob(f"*/{_LABELS}"))
+        for division in dict.fromkeys(divisions)
+        if (labels.parent / division).is_dir()
+    ]
+    if sets and len(sets) == len(set(divisions)):
+        return sets
+    return [*(clone / "bench" for clone in repositories(suite)), *sets]
+
+
 def find_problems(paths: Sequence[Path], divisions: Sequence[str] = ()) -> list[Problem]:
-    """The given files, and the `.smt2` files in and below the given folders."""
+    """The given files, and the problems in and below the given folders."""
     files: dict[str, Path] = {}
+    problems = []
     for path in paths:
         if not path.exists():
             raise BenchError(f"{path}: no such file or folder")
-        for file in sorted(path.rglob("*.smt2")) if path.is_dir() else [path]:
-            name = _printable(f"{file.parent.resolve().name}/{file.name}")
-            if belongs(name, divisions) and not files.setdefault(name, file).samefile(file):
+        for file in _files(path):
+            name, label = _name_and_label(file)
+            if not belongs(name, divisions):
+                continue
+            if name not in files:
+                problems.append(_read(name, file, label))
+            if not files.setdefault(name, file).samefile(file):
                 raise BenchError(f"{file} and {files[name]} would both be called {name}")
     for division in divisions:
         if not any(belongs(name, [division]) for name in files):
             raise BenchError(f"no problem of the division {division} was found")
     if not files:
-        raise BenchError(f"no .smt2 file in {', '.join(map(str, paths))}")
-    return [_read(name, file) for name, file in files.items()]
+        raise BenchError(f"no {' or '.join(_SUFFIXES)} file in {', '.join(map(str, paths))}")
+    return problems
 
 
-def _read(name: str, file: Path) -> Problem:
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    return sorted(it for it in path.rglob("*") if it.suffix in _SUFFIXES and not it.is_dir())
+
+
+def _name_and_label(file: Path) -> tuple[str, str | None]:
+    """The label is None if the file's place does not give one, and empty if none is known."""
+    folder = file.parent.resolve()
+    for root in [folder, *folder.parents]:
+        if labels := _listed_labels(root):
+            row = (folder / file.name).relative_to(root).as_posix()
+            if row in labels:
+                return _printable(row if "/" in row else f"{root.name}/{row}"), labels[row]
+    label = _FOLDER_LABELS.get(folder.name)
+    division = f"{folder.parent.name}/{folder.name}" if label else folder.name
+    return _printable(f"{division}/{file.name}"), label
+
+
+@cache
+def _listed_labels(folder: Path) -> dict[str, str]:
+    path = folder / _LABELS
+    if not path.is_file():
+        return {}
+    labels = {}
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        rows = csv.DictReader(file, restval="")
+        if not {"problem", "label"} <= set(rows.fieldnames or ()):
+            return {}  # some other table of that name
+        for row in rows:
+            label = row["label"].strip()
+            if label not in ("sat", "unsat", "unknown", ""):
+                cause = f"a label is sat, unsat or empty, not {label!r}"
+                raise BenchError(f"{path}:{rows.line_num}: {cause}")
+            labels[row["problem"].strip()] = "" if label == "unknown" else label
+    return labels
+
+
+def _read(name: str, file: Path, label: str | None) -> Problem:
     content = file.read_bytes()
-    labels = [label for label in _STATUS.findall(_text(content)) if label]
-    return Problem(name, content, labels[-1] if labels else None)
+    if label is None:
+        label = next(filter(None, reversed(_STATUS.findall(_text(content)))), None)
+    return Problem(name, content, label or None, _DIALECTS.get(division_of(name), ""))
 
 
 def _printable(name: str) -> str:

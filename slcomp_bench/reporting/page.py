@@ -7,7 +7,7 @@ from string import Template
 
 from slcomp_bench.reporting.plots import cactus, scatter
 from slcomp_bench.reporting.series import LOCAL, Series
-from slcomp_bench.reporting.tables import Table, comparison
+from slcomp_bench.reporting.tables import Cell, Table, comparison
 from slcomp_bench.reporting.text import format_cell
 from slcomp_bench.suite import expected
 
@@ -32,13 +32,13 @@ def _plots(everyone: Sequence[Series]) -> list[str]:
 
 
 def _table(table: Table) -> str:
-    header = "".join(f"<th>{escape(title)}</th>" for title in table.header)
-    rows = []
-    for row in table.rows:
-        kinds = ["text" if isinstance(cell, str) else "number" for cell in row]
-        texts = [escape(format_cell(cell)) for cell in row]
-        cells = (f'<td class="{kind}">{text}</td>' for kind, text in zip(kinds, texts, strict=True))
-        rows.append(f"<tr>{''.join(cells)}</tr>")
+    kinds = ["text" if is_text else "number" for is_text in table.text_columns()]
+
+    def line(tag: str, cells: Sequence[Cell]) -> str:
+        pairs = zip(kinds, map(escape, map(format_cell, cells)), strict=True)
+        return "".join(f'<{tag} class="{kind}">{text}</{tag}>' for kind, text in pairs)
+
+    header, rows = line("th", table.header), [f"<tr>{line('td', row)}</tr>" for row in table.rows]
     return (
         f"<h2>{escape(table.title)}</h2><p>{escape(table.note)}</p><div class=wide><table>"
         f"<thead><tr>{header}</tr></thead><tbody>{''.join(rows)}</tbody></table></div>"
@@ -51,8 +51,10 @@ def _problems(everyone: Sequence[Series]) -> str:
         for series in reversed(everyone)
         for name, result in series.results.items()
     }
-    titles = ["Problem", "Expected", *(series.name for series in everyone)]
-    header = "".join(f"<th><button>{escape(title)}</button></th>" for title in titles)
+    columns = [("Problem", "text"), ("Expected", "text"), *((it.name, "number") for it in everyone)]
+    header = "".join(
+        f'<th class="{kind}"><button>{escape(title)}</button></th>' for title, kind in columns
+    )
     rows = [
         f"<tr><td>{escape(name)}</td><td>{escape(label)}</td>"
         f"{''.join(_outcome(series, name) for series in everyone)}</tr>"
@@ -65,7 +67,7 @@ def _problems(everyone: Sequence[Series]) -> str:
 def _outcome(series: Series, problem: str) -> str:
     result = series.results.get(problem)
     if result is None:
-        return "<td></td>"
+        return '<td class="number"></td>'
     grade = result.grade(series.corrected)
     if grade == "solved":
         return f'<td class="number" data-seconds="{result.cpu}">{result.cpu:.3f}</td>'

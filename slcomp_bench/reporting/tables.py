@@ -21,6 +21,11 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     note: str = ""
 
+    def text_columns(self) -> list[bool]:
+        """Text is set to the left, with its heading, and numbers to the right."""
+        columns = range(len(self.header))
+        return [any(isinstance(row[column], str) for row in self.rows) for column in columns]
+
 
 def score(series: Series) -> int:
     """As the competition counts."""

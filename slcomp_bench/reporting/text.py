@@ -29,10 +29,9 @@ def _escaped(text: str) -> str:
 
 def _markdown_table(table: Table, level: int) -> str:
     columns = []
-    for title, *cells in zip(table.header, *table.rows, strict=True):
-        texts = [_escaped(format_cell(cell)) for cell in [title, *cells]]
+    for is_text, *cells in zip(table.text_columns(), table.header, *table.rows, strict=True):
+        texts = [_escaped(format_cell(cell)) for cell in cells]
         width = max(3, *map(len, texts))
-        is_text = any(isinstance(cell, str) for cell in cells)
         texts.insert(1, "-" * width if is_text else "-" * (width - 1) + ":")
         columns.append([text.ljust(width) if is_text else text.rjust(width) for text in texts])
     lines = [f"| {' | '.join(row)} |" for row in zip(*columns, strict=True)]

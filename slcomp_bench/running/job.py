@@ -31,7 +31,7 @@ class Job:
         return hashlib.sha256(self.problem.content).hexdigest()[:12]
 
     def run(self) -> Result:
-        solver, problem = self.solver, self.problem
+        solver, problem = self.solver.adapted(self.problem), self.problem
         result = partial(
             Result,
             solver.name,

@@ -14,7 +14,8 @@ from slcomp_bench.errors import BenchError, Unsupported
 from slcomp_bench.running import process
 from slcomp_bench.running.process import Run
 from slcomp_bench.smtlib.dialects import to_2014, to_2018, to_cvc5
-from slcomp_bench.smtlib.sexpr import Script, write
+from slcomp_bench.smtlib.sexpr import Script, head, parts, write
+from slcomp_bench.smtlib.signature import signature_of
 from slcomp_bench.suite import Problem
 
 INPUT = "problem.smt2"  # no solver learns the real name, and Spen hands it to a shell
@@ -44,6 +45,14 @@ class Solver:
         self.name = name
         self.template = template or self.template
 
+    def adapted(self, problem: Problem) -> "Solver":
+        """The solver as it must be run for this problem."""
+        return self
+
+    def with_flags(self, *flags: str) -> "Solver":
+        program, *words = self.template
+        return type(self)(self.name, (program, *flags, *words))
+
     def command(self, file: str, timeout: float) -> list[str]:
         program, *words = self.template
         words = [word.replace("{timeout}", f"{timeout:g}") for word in words]
@@ -66,11 +75,11 @@ class Solver:
         content = problem.content
         if self.convert:
             try:
-                with problem.script() as script:
+                with problem.without_builtins().script() as script:
                     content = write(self.convert(script)).encode()
             except BenchError as error:  # one malformed file must not end a campaign
                 raise Unsupported(str(error)) from error
-        file = INFIX_INPUT if problem.name.lower().endswith(".sb") else INPUT
+        file = INFIX_INPUT if problem.is_infix else INPUT
         (folder / file).write_bytes(content)
         return file
 
@@ -92,6 +101,9 @@ class Slsolver(Solver):
     template = ("slsolver", "--timeout", "{timeout}", "{file}")
     grace = 2.0
 
+    def adapted(self, problem: Problem) -> Solver:
+        return self.with_flags("--dialect", problem.dialect) if problem.dialect else self
+
     def files(self) -> list[Path]:
         package = find_spec("slsolver")
         sources = Path(package.origin).parent.rglob("*.py") if package and package.origin else ()
@@ -111,6 +123,25 @@ class Cyclist(Solver):
     answer_codes = (0, 255)
     convert = staticmethod(to_2018)
 
+    def adapted(self, problem: Problem) -> Solver:
+        """Satisfiability is another program's job. It lies beside a prover named by its path."""
+        program = self.template[0]
+        if Path(program).name != "sl_prove" or _is_entailment(problem):
+            return self
+        checker = str(Path(program).with_name("sl_satcheck"))
+        return Cyclist(self.name, (checker, *Cyclist.template[2:]))
+
+
+def _is_entailment(problem: Problem) -> bool:
+    """Whether a spatial formula is denied. One that cannot be read is rejected later."""
+    try:
+        with problem.script() as script:
+            signature = signature_of(to_2018(script))
+    except BenchError:
+        return True
+    denials = [it for _, it in parts([*signature.assertions.values()]) if head(it) == "not"]
+    return any(map(signature.is_spatial, denials))
+
 
 class Spen(Solver):
     """Its input goes through the preprocessor of the 2014 competition, which is not timed."""
@@ -120,7 +151,15 @@ class Spen(Solver):
     convert = staticmethod(to_2014)
     rejection = re.compile(r"^.*\berror\b.*", re.MULTILINE | re.IGNORECASE)
 
+    def adapted(self, problem: Problem) -> Solver:
+        """Data needs its procedure of unfolding and lemmas, as in its own Makefile."""
+        has_data = b"BagInt" in problem.content or b"QF_SLRDI" in problem.content
+        return self.with_flags("-syn") if has_data and "-syn" not in self.template else self
+
     def prepare(self, problem: Problem, folder: Path) -> str:
+        if b"SetLoc" in problem.content:  # what the preprocessor adds: this is in its own language
+            (folder / INPUT).write_bytes(problem.content)
+            return INPUT
         file = super().prepare(problem, folder)
         run = process.run([locate("smtlib2sl"), "-spen", file], folder, 60)
         if run.code or not (folder / f"{file}.spn").exists():
@@ -161,8 +200,7 @@ def solver_from(spec: str) -> Solver:
         raise BenchError(f"--solver {spec!r}: {error}") from error
     if name not in ADAPTERS:
         raise BenchError(f"unknown solver {name!r}: use {', '.join(ADAPTERS)} or NAME=TEMPLATE")
-    program, *words = ADAPTERS[name].template
-    return ADAPTERS[name](" ".join([name, *flags]), (program, *flags, *words))
+    return ADAPTERS[name](" ".join([name, *flags])).with_flags(*flags)
 
 
 def installed_peers() -> list[Solver]:

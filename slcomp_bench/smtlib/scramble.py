@@ -11,6 +11,7 @@ from slcomp_bench.smtlib.sexpr import Expr, Script, head
 from slcomp_bench.smtlib.signature import signature_of
 
 _COMMUTATIVE = {"and", "or", "xor", "sep", "ssep", "sref", "=", "distinct", "+", "*"}
+_COMMUTATIVE |= {"set.union", "set.inter", "bag.union_disjoint", "bag.union_max", "bagunion"}
 _LEFT_ALONE = {"set-info", "set-logic", "set-option", "get-info", "get-option", "echo"}
 
 Scope = dict[str, str]
@@ -41,6 +42,7 @@ class _Scrambler:
         self.taken: set[str] = set()
         signature = signature_of(script)
         self.globals = {name: self.new_name(name) for name in signature.names()}
+        self.constructors = signature.constructors
         for name in signature.constructors:
             self.globals.setdefault(f"is-{name}", f"is-{self.globals[name]}")
         self.orders = {
@@ -100,6 +102,11 @@ class _Scrambler:
             return self.globals.get(expr, expr)
         return [self.rename(part) for part in expr]
 
+    def case(self, pattern: Expr, body: Expr, scope: Scope) -> Expr:
+        names = [pattern] if isinstance(pattern, str) else pattern[1:]
+        inner = scope | {it: self.new_name(it) for it in names if it not in self.constructors}
+        return [self.term(pattern, inner), self.term(body, inner)]
+
     def term(self, term: Expr, scope: Scope) -> Expr:
         match term:
             case str():
@@ -107,6 +114,9 @@ class _Scrambler:
             case ["exists" | "forall" | "let" as binder, pairs, body]:
                 pairs, inner = self.bind(self.shuffled(pairs), scope)
                 return [binder, pairs, self.term(body, inner)]
+            case ["match", subject, cases]:
+                cases = [self.case(pattern, body, scope) for pattern, body in cases]
+                return ["match", self.term(subject, scope), cases]
             case ["as", "nil" | "emp" as name, *sorts]:
                 return ["as", name, *self.rename(sorts)]
             case ["_", str(name), *indices]:

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from slcomp_bench.smtlib.sexpr import Expr, Place, Script
+from slcomp_bench.smtlib.sexpr import Expr, Place, Script, parts
+
+_SPATIAL = ("pto", "sep", "wand", "emp", "sep.emp")
 
 
 @dataclass
 class Definition:
     params: list[Expr]  # pairs of a name and a sort
+    sort: Expr
     body: Expr
     place: Place  # of the body in the script
 
@@ -24,7 +27,7 @@ class Signature:
     constructors: dict[str, Constructor] = field(default_factory=dict)
     heap: dict[str, str] = field(default_factory=dict)
     constants: dict[str, Expr] = field(default_factory=dict)
-    functions: list[str] = field(default_factory=list)  # uninterpreted
+    functions: dict[str, Expr] = field(default_factory=dict)  # uninterpreted: [domain, range]
     definitions: dict[str, Definition] = field(default_factory=dict)
     assertions: dict[Place, Expr] = field(default_factory=dict)
 
@@ -34,12 +37,25 @@ class Signature:
             names += [name, constructor.sort, *(selector for selector, _ in constructor.fields)]
         return list(dict.fromkeys(names))
 
+    def is_spatial(self, formula: Expr) -> bool:
+        """Whether it speaks of the heap, itself or through a definition."""
+        pending, seen = [formula], set[str]()
+        for term in pending:
+            names = {part for _, part in parts(term) if isinstance(part, str)} - seen
+            if not names.isdisjoint(_SPATIAL):
+                return True
+            seen |= names
+            pending += [self.definitions[name].body for name in names & self.definitions.keys()]
+        return False
+
 
 def signature_of(script: Script) -> Signature:
     found = Signature()
 
     def datatype(sort: str, constructors: list[Expr]) -> None:
-        for name, *fields in constructors:
+        if constructors[:1] == ["par"]:
+            constructors = constructors[2]
+        for name, *fields in ([it] if isinstance(it, str) else it for it in constructors):
             found.constructors[name] = Constructor(sort, fields)
 
     for index, command in enumerate(script):
@@ -55,13 +71,13 @@ def signature_of(script: Script) -> Signature:
                 found.heap.update(pairs)
             case ["declare-const", name, sort] | ["declare-fun", name, [], sort]:
                 found.constants[name] = sort
-            case ["declare-fun", name, _, _]:
-                found.functions.append(name)
-            case ["define-fun" | "define-fun-rec", name, params, _, body]:
-                found.definitions[name] = Definition(params, body, (index, 4))
+            case ["declare-fun", name, domain, sort]:
+                found.functions[name] = [domain, sort]
+            case ["define-fun" | "define-fun-rec", name, params, sort, body]:
+                found.definitions[name] = Definition(params, sort, body, (index, 4))
             case ["define-funs-rec", headers, bodies]:
-                for k, ((name, params, _), body) in enumerate(zip(headers, bodies, strict=True)):
-                    found.definitions[name] = Definition(params, body, (index, 2, k))
+                for k, ((name, params, of), body) in enumerate(zip(headers, bodies, strict=True)):
+                    found.definitions[name] = Definition(params, of, body, (index, 2, k))
             case ["assert", formula]:
                 found.assertions[index, 1] = formula
     return found

@@ -58,3 +58,19 @@ def test_a_worker_lost_midway_loses_and_doubles_no_result(parrot, tmp_path):
         assert victim not in client.scheduler_info()["workers"]
     stored = sorted((result.problem, result.status) for result in read_results(path))
     assert stored == sorted((problem.name, "sat") for problem in problems)
+
+
+def test_a_scheduler_with_no_worker_is_reported_and_the_run_goes_on(parrot, monkeypatch):
+    jobs = plan([solver_from(parrot)], [Problem("toys/a", b"; echo sat\n", "sat")], 30)
+    said = []
+    with local_cluster(0) as cluster:
+
+        def add_a_worker(message, _):
+            said.append(message)
+            cluster.scale(1)
+
+        monkeypatch.setattr("slcomp_bench.running.cluster._PATIENCE", 0.1)
+        monkeypatch.setattr("slcomp_bench.running.cluster.tqdm.write", add_a_worker)
+        assert [it.status for it in run_on_cluster(jobs, cluster.scheduler_address)] == ["sat"]
+        assert len(said) == 1
+        assert f"no worker; start one with `dask worker {cluster.scheduler_address}`" in said[0]

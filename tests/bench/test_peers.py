@@ -45,9 +45,24 @@ def test_output_is_read_in_each_solvers_way(solver, code, stdout, stderr, status
     assert solver_from(solver).interpret(Run(code, False, 0, 0, 0, stdout, stderr))[0] == status
 
 
-def test_cyclist_is_given_the_dialect_of_2018(install):
-    install("sl_prove", 'for last; do :; done; grep -q declare-heap "$last" && echo unsat')
-    assert answer("cyclist", OLD).status == "unsat"
+@pytest.mark.parametrize(
+    ("denied", "verdict"),
+    [("", "sat"), ("(assert (not (= x nil)))", "sat"), ("(assert (not (tobool emp)))", "unsat")],
+)
+def test_cyclist_gets_the_dialect_of_2018_and_each_problem_its_program(install, denied, verdict):
+    reply = 'for last; do :; done; grep -q declare-heap "$last" && echo'
+    install("sl_prove", f"{reply} unsat")
+    install("sl_satcheck", f'[ "$1" != -IC ] || exit 2; {reply} sat')
+    content = OLD.replace(b"(check-sat)", f"{denied}(check-sat)".encode())
+    assert answer("cyclist", content).status == verdict
+
+
+@pytest.mark.parametrize(("sort", "verdict"), [(b"SetLoc", "sat"), (b"SetLoc BagInt", "unsat")])
+def test_spen_gets_its_own_files_as_they_are(install, sort, verdict):
+    install("minisat", "")
+    install("smtlib2sl", "exit 1")
+    install("spen", 'if [ "$1" = -syn ]; then echo unsat; else echo sat; fi')
+    assert answer("spen", sort).status == verdict
 
 
 def test_spen_is_given_what_the_preprocessor_writes(install, lists):

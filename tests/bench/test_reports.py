@@ -97,6 +97,13 @@ def test_the_page_sorts_and_filters_in_a_browser(report):
             cells = page.locator("#problems tbody tr:visible td:first-child").all_text_contents()
             return [name.removeprefix("slrd_entl/") for name in cells]
 
+        for table in page.locator("table").all():
+            alignments = "cells => cells.map(cell => getComputedStyle(cell).textAlign)"
+            headings, cells = (
+                table.locator(it).evaluate_all(alignments)
+                for it in ("th", "tbody tr:first-child td")
+            )
+            assert [it == "right" for it in headings] == [it == "right" for it in cells]
         assert page.locator("svg.cactus polyline").count() == 2
         assert page.locator("svg.scatter circle").count() == 5
         assert ODD_NAME in shown()

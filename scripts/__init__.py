@@ -1,0 +1,1 @@
+"""Benchmarks and checks for developers. Run each from the root: `python -m scripts.NAME`."""
