@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from slsolver.boolean.decide import decide
+from slsolver.boolean.decide import answers, decide
 from slsolver.boolean.fragment import is_boolean
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.model import Model
@@ -280,7 +280,7 @@ COLLECTIONS = "(declare-const s (Set Int)) (declare-const q (Seq Int)) (declare-
 )
 def test_other_theories_are_never_refuted_wrongly(fact):
     problem = problem_of("loc", fact, "(wand (pto x y) (pto x y))", definitions=COLLECTIONS)
-    assert verdict(decide(problem, "z3", Budget())) != "unsat"
+    assert "unsat" not in answers(problem, "z3", Budget())
 
 
 def test_an_operator_of_another_theory_is_a_function():
