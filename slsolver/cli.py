@@ -19,14 +19,26 @@ def main() -> NoReturn:
     gc.set_threshold(_YOUNG_OBJECTS)
     gc.freeze()
     sys.set_int_max_str_digits(0)  # a model's numbers can be longer than any numeral of the input
-    from slsolver.commands.arguments import parse_arguments
-    from slsolver.commands.invocation import Invocation
-
     try:
-        status = Invocation(parse_arguments(sys.argv[1:])).run()
-    except BrokenPipeError:
-        status = 0  # nobody is listening any more
-    except OSError as error:
-        print(f"slsolver: cannot write the output: {error.strerror}", file=sys.stderr, flush=True)
-        status = 1
+        status = _run()
+    except MemoryError:  # there is no room even for the solver's own code
+        os.write(1, b"unknown\n")
+        status = 0
     os._exit(status)  # all output is flushed, and freeing every object would only take time
+
+
+def _run() -> int:
+    from slsolver.commands.arguments import parse_arguments
+    from slsolver.runtime.guard import address_space_limit, spare_address_space
+
+    arguments = parse_arguments(sys.argv[1:])
+    if address_space_limit() is not None:
+        spare_address_space()
+    if len(arguments.files) > 1:
+        from slsolver.commands.batch import Batch
+
+        return Batch(arguments).run()
+    from slsolver.commands.invocation import Invocation, write_line
+
+    file = arguments.files[0] if arguments.files else None
+    return Invocation(arguments, file, write_line, tells_progress=os.isatty(2)).run()

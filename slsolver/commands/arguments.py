@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 
 class Arguments:
-    file: str | None = None
     entailment: str | None = None
     timeout: float | None = None
     steps: int | None = None
@@ -34,6 +33,18 @@ class Arguments:
     certificate: str | None = None
     dot: str | None = None
     convert: bool = False
+    frame: bool = False
+    biabduct: bool = False
+    dialect: str | None = None
+    jobs: int = 1
+    standard_replies: bool = False
+    # Only the flags of Z3 and cvc5 set these: a limit on the whole run, and one on solving alone.
+    total_timeout: float | None = None
+    query_timeout: float | None = None
+
+    def __init__(self) -> None:
+        self.files: list[str] = []
+        self.script_options: dict[str, str] = {}
 
 
 def positive_number(text: str) -> float:
@@ -68,6 +79,10 @@ for _reader in (positive_number, positive_integer, file_name):
 # The name of the value and its reader (None for a switch), and the help.
 _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
     "--entailment": ("TEXT", str, "check 'A |- B' in infix notation; FILE holds its definitions"),
+    "--frame": ("", None, "for A |- B, print what is left of A once B is taken"),
+    "--biabduct": ("", None, "for A |- B, print what A lacks, and what is then left"),
+    "--dialect": ("astral", one_of(("astral",)), "read the files of that solver as it does"),
+    "--jobs": ("N", positive_integer, "with several files, solve N at a time"),
     "--timeout": ("SECONDS", positive_number, "give up on a query after this long"),
     "--steps": ("N", positive_integer, "give up after N search steps, the same on any machine"),
     "--memory": ("MB", positive_integer, "give up on a query that needs more memory (Linux)"),
@@ -81,6 +96,7 @@ _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
     "--no-lemmas": ("", None, "do not discover lemmas"),
     "--no-mutual": ("", None, "use only the hypotheses on the current path of a proof"),
     "--answer-all": ("", None, "also answer a file's placeholder query, before any assertion"),
+    "--standard-replies": ("", None, "reply as clients of Z3 and cvc5 expect"),
     "--explain": ("", None, "print the proof, the counter-model, or the reason for giving up"),
     "--statistics": ("", None, "print what each query took, on standard error"),
     "--certificate": ("OUT", file_name, "write the proof or model as JSON, for slsolver-check"),
@@ -95,14 +111,14 @@ _SHORT = {"--entailment": "-e"}
 
 
 def parse_arguments(words: list[str]) -> Arguments:
-    arguments = _parse_plain(words) or _parser().parse_args(words, Arguments())
+    arguments = _parse_plain(words, Arguments()) or _parse_any(words)
     if mistake := _mistake(arguments):
         _parser().error(mistake)
     return arguments
 
 
-def _parse_plain(words: list[str]) -> Arguments | None:
-    arguments = Arguments()
+def _parse_plain(words: list[str], arguments: Arguments) -> Arguments | None:
+    files = []
     rest = iter(words)
     for word in rest:
         if word in _FLAGS:
@@ -114,11 +130,28 @@ def _parse_plain(words: list[str]) -> Arguments | None:
                 setattr(arguments, word[2:].replace("-", "_"), True if read is None else read(text))
             except ValueError:
                 return None
-        elif arguments.file is None and (word == "-" or word[:1] not in ("", "-")):
-            arguments.file = word
+        elif word == "-" or (word[:1] not in ("", "-") and "=" not in word):
+            files.append(word)
         else:
             return None
+    arguments.files = files
     return arguments
+
+
+def _parse_any(words: list[str]) -> Arguments:
+    from slsolver.commands.clients import take_flags
+
+    arguments = Arguments()
+    valued = [*_SHORT.values(), *[flag for flag, (_, read, _) in _FLAGS.items() if read]]
+    try:
+        words = take_flags(words, arguments, valued)
+    except ValueError as mistake:
+        _parser().error(str(mistake))
+    if _parse_plain(words, arguments):
+        return arguments
+    del arguments.files  # argparse wants to be the first to set it
+    parse = _parser().parse_args if "--" in words else _parser().parse_intermixed_args
+    return parse(words, arguments)
 
 
 def _parser() -> ArgumentParser:
@@ -128,13 +161,16 @@ def _parser() -> ArgumentParser:
         prog="slsolver",
         description="Decide a separation logic problem: print sat, unsat or unknown. "
         "An entailment is valid when the answer is unsat.",
+        epilog="The usual flags of Z3 and cvc5 are accepted too, such as -in, -T:SECONDS, "
+        "key=value, --incremental and --tlimit-per=MILLISECONDS.",
     )
     parser.add_argument(
-        "file",
-        nargs="?",
+        "files",
+        nargs="*",
         type=file_name,
         metavar="FILE",
-        help="SMT-LIB, or infix notation (.sb); with none or -, commands on standard input",
+        help="SMT-LIB, or infix notation (.sb); with none or -, standard input; "
+        "with several, a line for each",
     )
     for flag, (value, read, text) in _FLAGS.items():
         names = [_SHORT[flag], flag] if flag in _SHORT else [flag]
@@ -148,12 +184,19 @@ def _parser() -> ArgumentParser:
 
 def _mistake(arguments: Arguments) -> str | None:
     outputs = [path for path in (arguments.certificate, arguments.dot) if path is not None]
-    if arguments.convert and (outputs or arguments.explain or arguments.statistics):
-        return "--convert solves nothing, so there is nothing to explain, count or write"
-    if arguments.entailment is not None and (arguments.file or "").lower().endswith(".smt2"):
+    files, infers = arguments.files, arguments.frame or arguments.biabduct
+    if arguments.convert and (outputs or arguments.explain or arguments.statistics or infers):
+        return "--convert solves nothing, so there is nothing to explain, count, infer or write"
+    if arguments.frame and arguments.biabduct:
+        return "give --frame or --biabduct, which finds a frame too"
+    if len(files) > 1 and (outputs or arguments.convert or arguments.entailment is not None):
+        return "-e, --convert, --certificate and --dot go with one FILE"
+    if len(files) > 1 and "-" in files:
+        return "standard input cannot be one of several files"
+    if arguments.entailment is not None and "".join(files).lower().endswith(".smt2"):
         return "with -e, FILE holds definitions in infix notation, and not in SMT-LIB"
     if outputs:
-        paths = [os.path.realpath(path) for path in (*outputs, arguments.file) if path is not None]
+        paths = [os.path.realpath(path) for path in (*outputs, *files)]
         if len(set(paths)) < len(paths):
             return "FILE, --certificate and --dot must be different files"
         for path in outputs:

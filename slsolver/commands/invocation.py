@@ -1,23 +1,23 @@
-"""One run of the command line: from its arguments to its exit status."""
+"""One input of the command line: from its arguments to its exit status."""
 
 from __future__ import annotations
 
-import gc
 import os
+from itertools import chain
 
 from slsolver.commands import replies
-from slsolver.commands.reading import GaveUp, ReadingLimits
+from slsolver.commands.answer import Answer
 from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
+from slsolver.commands.watch import READING, WAITING, WRITING, GaveUp, Watch, WatchedRunner
 from slsolver.runtime.guard import run_deep
 from slsolver.runtime.options import Options
-from slsolver.runtime.outcome import Outcome
-from slsolver.runtime.runner import MEMOUT, Runner
+from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT
+from slsolver.runtime.runner import Stopped, is_out_of_memory
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.files import is_infix, load
-from slsolver.syntax.limits import deep_recursion
+from slsolver.syntax.files import is_infix
 from slsolver.syntax.smtlib import last_problem
-from slsolver.syntax.source import decode_file, decode_stream, read_text
+from slsolver.syntax.source import decode_file, decode_stream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,15 +27,25 @@ if TYPE_CHECKING:
     from slsolver.logic.terms import Problem
 
 STDIN = "<stdin>"
-QUERIES_PER_COLLECTION = 50  # left to itself, the collector lets megabytes of small queries pile up
+_INFIX_OPENINGS = ("//", "/*", "data", "pred", "checkentail", "checksat", "infer")
 
 
 class Invocation:
-    def __init__(self, arguments: Arguments) -> None:
-        self.arguments = arguments
-        self.file = None if arguments.file == "-" else arguments.file
+    """`write` takes a descriptor and a line. No `file`, or `-`, means standard input."""
+
+    def __init__(
+        self,
+        arguments: Arguments,
+        file: str | None,
+        write: Callable[[int, str], None],
+        tells_progress: bool = False,
+    ) -> None:
+        self._arguments = arguments
+        self._file = file
+        self._name = STDIN if file is None or file == "-" else file
+        self._write = write
         options = Options(
-            timeout=arguments.timeout,
+            timeout=min(filter(None, (arguments.timeout, arguments.query_timeout)), default=None),
             steps=arguments.steps,
             backend=arguments.backend,
             pure=arguments.pure,
@@ -43,107 +53,148 @@ class Invocation:
             lemmas=not arguments.no_lemmas,
             mutual=not arguments.no_mutual,
         )
-        self.runner = Runner(options, arguments.memory)
-        self._queries = 0
-        self._reading: ReadingLimits | None = None
-        self._unreported: tuple[Problem, Outcome] | None = None
+        self._watch = Watch(arguments, options, self._warn if tells_progress else None)
+        self._runner = WatchedRunner(options, arguments.memory, self._watch)
+        given = {":standard-replies": "true"} if arguments.standard_replies else {}
+        self._session = Session(self._runner, given | arguments.script_options, arguments.dialect)
 
     def run(self) -> int:
         try:
-            return self._run()
+            return run_deep(self._run, watch=self._watch.inspect if self._watch.is_needed else None)
         except InputError as error:
-            self._stop_reading()
-            _write(1, replies.error(error))
+            self._write(1, replies.error(error))
             return 1
-        except (GaveUp, MemoryError) as limit:
-            self._stop_reading()
-            cause = f"{str(limit) or MEMOUT} while reading the input"
-            _write(1, replies.error(cause) if self.arguments.convert else "unknown")
-            if self.arguments.explain:
-                _write(1, cause)
-            # Leaving from here spares the time that it takes to free a huge input.
-            os._exit(1 if self.arguments.convert else 0)
+        except GaveUp as limit:
+            return self._give_up(str(limit))
+        except Exception as fault:
+            if is_out_of_memory(fault):
+                return self._give_up(MEMOUT)
+            self._warn(f"{INTERNAL_ERROR}: {fault!r}")
+            self._write(1, replies.error(f"{INTERNAL_ERROR}: {fault!r}"))
+            return 1
         finally:
-            self.runner.close()
+            self._runner.end_child()
+
+    def _give_up(self, limit: str) -> int:
+        arguments, cause = self._arguments, f"{limit} while reading the input"
+        if arguments.convert:
+            self._write(1, replies.error(cause))
+            return 1
+        self._write(1, "fail" if arguments.frame or arguments.biabduct else "unknown")
+        if arguments.explain:
+            self._write(1, cause)
+        if arguments.statistics:
+            self._write(
+                2, replies.attributes(Stopped(cause, self._watch.seconds_reading).statistics)
+            )
+        return 0
 
     def _run(self) -> int:
-        arguments, file = self.arguments, self.file
-        session = Session(self.runner.options, self._solve)
-        if file is None and arguments.entailment is None and not arguments.convert:
-            return 0 if run_pipe(session, _standard_input(), STDIN, self._say) else 1
-        self._reading = ReadingLimits(arguments.timeout, arguments.memory)
+        arguments, session, name = self._arguments, self._session, self._name
+        is_stream = self._file in (None, "-")
+        pieces = self._standard_input() if is_stream else decode_file(name)
+        entailment, infix = arguments.entailment, not is_stream and is_infix(name)
+        if is_stream and entailment is None:
+            opening = _opening(pieces)
+            pieces = chain([opening], pieces)
+            infix = opening.lstrip().startswith(_INFIX_OPENINGS)
+            if not infix and "|-" in opening and not opening.lstrip().startswith(("(", ";")):
+                entailment = "".join(pieces)
+        if entailment is not None:
+            from slsolver.syntax.infix import parse_entailment
+
+            if self._file is None:
+                self._answer(parse_entailment(entailment, name="<entailment>"), infix=True)
+            else:
+                self._answer(parse_entailment(entailment, "".join(pieces), name), infix=True)
+        elif infix:
+            from slsolver.syntax.infix import parse_problem
+
+            self._answer(parse_problem("".join(pieces), name), infix=True)
+        elif arguments.convert or arguments.frame or arguments.biabduct:
+            self._answer(last_problem(pieces, name, arguments.dialect), infix=False)
+        elif is_stream:
+            return 0 if run_pipe(session, pieces, name, self._say) else 1
+        else:
+            run_file(session, pieces, name, self._say, arguments.answer_all)
+        return 0
+
+    def _answer(self, problem: Problem, infix: bool) -> None:
+        """The one question of an input that is no dialogue."""
+        arguments = self._arguments
         if arguments.convert:
             from slsolver.syntax.write_smtlib import write_problem
 
-            problem = self._load()
-            self._stop_reading()
-            _write(1, run_deep(lambda: write_problem(problem)))
-        elif file is None or arguments.entailment is not None or is_infix(file):
-            self._say(self._solve(self._load()).verdict)
+            self._watch.begin(WRITING)
+            self._say(write_problem(problem))
+        elif arguments.frame or arguments.biabduct:
+            from slsolver.commands.frames import reply_text, split_entailment
+
+            try:
+                problem, query = split_entailment(problem, arguments.biabduct)
+            except ValueError as mistake:
+                raise InputError(self._name, 0, 0, str(mistake)) from None
+            reply = self._runner.infer(problem, query)
+            self._session.unreported = Answer(problem, reply, query=query)
+            self._say(reply_text(problem, query, reply, infix))
         else:
-            run_file(session, decode_file(file), file, self._say, arguments.answer_all)
-        return 0
-
-    def _load(self) -> Problem:
-        entailment, file = self.arguments.entailment, self.file
-        if entailment is None:
-            return last_problem(_standard_input(), STDIN) if file is None else load(file)
-        from slsolver.syntax.infix import parse_entailment
-
-        if self.arguments.file is None:
-            return parse_entailment(entailment, name="<entailment>")
-        definitions = "".join(_standard_input()) if file is None else read_text(file)
-        with deep_recursion:
-            return parse_entailment(entailment, definitions, file or STDIN)
-
-    def _stop_reading(self) -> float:
-        return 0.0 if self._reading is None else self._reading.stop()
-
-    def _solve(self, problem: Problem) -> Outcome:
-        seconds_spent = self._stop_reading()
-        self._queries += 1
-        if self._queries % QUERIES_PER_COLLECTION == 0:
-            gc.collect()
-        try:
-            outcome = self.runner.check(problem, seconds_spent)
-        except Exception as fault:  # a fault of ours must not end a client's session
-            outcome = Outcome("unknown", reason=f"internal error: {fault!r}")
-            _write(2, f"slsolver: internal error ({type(fault).__name__}); --explain shows it")
-        self._unreported = problem, outcome
-        return outcome
+            answer = self._session.unreported = Answer(problem, self._runner.check(problem))
+            self._say(answer.result.verdict)
 
     def _say(self, reply: str) -> None:
-        """A reply and, if it is a verdict, whatever the flags ask to go with it."""
-        _write(1, reply)
-        if self._unreported is not None:
-            answer, self._unreported = self._unreported, None
-            self._report(*answer)
+        """A reply and, if it answers a query, whatever the flags ask to go with it."""
+        session = self._session
+        self._watch.begin(WAITING)
+        self._write(session.settings.output_descriptor, reply)
+        answer, session.unreported = session.unreported, None
+        if answer is not None:
+            self._watch.begin(WRITING)
+            self._report(answer)
+        self._watch.begin(READING)
 
-    def _report(self, problem: Problem, outcome: Outcome) -> None:
-        arguments = self.arguments
+    def _report(self, answer: Answer) -> None:
+        arguments = self._arguments
+        if answer.result.reason.startswith(INTERNAL_ERROR):
+            self._warn(answer.result.reason)
         if arguments.explain:
-            from slsolver.explain.text import explain
-
-            _write(1, run_deep(lambda: explain(problem, outcome)))
+            self._write(1, answer.explanation())
         if arguments.statistics:
-            _write(2, replies.attributes(outcome.statistics))
-        if arguments.certificate is not None:
-            from slsolver.certificate.write import dumps
+            self._write(2, replies.attributes(answer.result.statistics))
+        outputs = (arguments.certificate, answer.certificate), (arguments.dot, answer.picture)
+        for path, render in outputs:
+            if path is not None and not answer.is_certified:
+                self._warn(f"{path} is not written: the answer has no proof or model")
+            elif path is not None:
+                _save(path, render())
 
-            _save(arguments.certificate, dumps, problem, outcome)
-        if arguments.dot is not None:
-            from slsolver.explain.graph import to_dot
+    def _warn(self, message: str) -> None:
+        self._write(2, f"slsolver: {' '.join(message.splitlines())}")
 
-            _save(arguments.dot, to_dot, problem, outcome)
+    def _standard_input(self) -> Iterator[str]:
+        def read(size: int) -> bytes:
+            self._watch.begin(WAITING)
+            data = os.read(0, size)
+            self._watch.begin(READING)
+            return data
+
+        try:
+            yield from decode_stream(read)
+        except OSError as error:
+            raise InputError(STDIN, 0, 0, f"cannot read: {error.strerror}") from None
 
 
-def _save(
-    path: str, render: Callable[[Problem, Outcome], str], problem: Problem, outcome: Outcome
-) -> None:
-    if not outcome.certified:
-        _write(2, f"slsolver: {path} is not written: the answer has no proof or model")
-        return
-    text = run_deep(lambda: render(problem, outcome))
+def _opening(pieces: Iterator[str]) -> str:
+    """Enough of a stream to tell infix notation from SMT-LIB."""
+    text = ""
+    for piece in pieces:
+        text += piece
+        start = text.lstrip()
+        if not any(word.startswith(start) for word in _INFIX_OPENINGS):
+            break
+    return text
+
+
+def _save(path: str, text: str) -> None:
     try:
         with open(path, "w", encoding="utf-8") as file:
             file.write(text)
@@ -151,15 +202,13 @@ def _save(
         raise InputError(path, 0, 0, f"cannot write the file: {error.strerror}") from None
 
 
-def _standard_input() -> Iterator[str]:
-    try:
-        yield from decode_stream(lambda size: os.read(0, size))
-    except OSError as error:
-        raise InputError(STDIN, 0, 0, f"cannot read: {error.strerror}") from None
-
-
-def _write(descriptor: int, text: str) -> None:
-    """A line in UTF-8, whatever the locale, and with no buffer to flush."""
+def write_line(descriptor: int, text: str) -> None:
+    """In UTF-8, whatever the locale, and with no buffer to flush."""
     rest = memoryview((text.removesuffix("\n") + "\n").encode("utf-8", "backslashreplace"))
-    while rest:
-        rest = rest[os.write(descriptor, rest) :]
+    try:
+        while rest:
+            rest = rest[os.write(descriptor, rest) :]
+    except BrokenPipeError:
+        raise SystemExit(0) from None  # nobody is listening any more
+    except OSError as error:
+        raise SystemExit(f"slsolver: cannot write the output: {error.strerror}") from None

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from slsolver.runtime.outcome import MEMOUT, TIMEOUT
 from slsolver.syntax.sexpr import quote
-from slsolver.syntax.write_values import value
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,27 +22,44 @@ def error(cause: object) -> str:
     return f"(error {string(' '.join(str(cause).splitlines()))})"
 
 
-def model(problem: Problem, found: Model) -> str:
+def printable(text: str) -> str:
+    return "".join([c if c.isprintable() else ascii(c)[1:-1] for c in text])
+
+
+def reason(text: str, is_standard: bool) -> str:
+    if text in (TIMEOUT, MEMOUT):
+        return text
+    return "incomplete" if is_standard else string(text)
+
+
+def model(problem: Problem, found: Model, is_standard: bool) -> str:
+    """cvc5 prints the heap as a second expression. A standard reply has it as a last definition."""
+    from slsolver.syntax.write_values import sort_text, value
+
     lines = ["("]
     for constant in problem.constants:
-        name, sort = quote(constant.name), quote(constant.sort.name)
-        lines.append(
-            f"(define-fun {name} () {sort} {value(found.values[constant], constant.sort)})"
-        )
-    lines.append(")")
-    if problem.heap:
-        cells = [
-            f"(pto {value(address, location)} {value(cell, content)})"
-            for location, content in problem.heap.items()
-            for address, cell in found.heap.get(location, {}).items()
-        ]
-        heap = "(sep " + "\n     ".join(cells) + ")" if len(cells) > 1 else "".join(cells)
-        nils = [
-            f"(= (as sep.nil {quote(sort.name)}) {value(found.values[sort.nil], sort)})"
-            for sort in problem.heap
-        ]
-        lines += ["(heap", heap or "sep.emp", *nils, ")"]
-    return "\n".join(lines)
+        text = value(found.values[constant], constant.sort)
+        lines.append(f"(define-fun {quote(constant.name)} () {sort_text(constant.sort)} {text})")
+    for function in problem.functions:
+        from slsolver.syntax.write_terms import definition
+
+        if function in found.functions:
+            lines.append(definition(function, found.functions[function]))
+    if not problem.heap:
+        return "\n".join([*lines, ")"])
+    cells = [
+        f"(pto {value(address, location)} {value(cell, content)})"
+        for location, content in problem.heap.items()
+        for address, cell in found.heap.get(location, {}).items()
+    ]
+    heap = "(sep " + "\n     ".join(cells) + ")" if len(cells) > 1 else "".join(cells) or "sep.emp"
+    nils = [
+        f"(= (as sep.nil {sort_text(sort)}) {value(found.values[sort.nil], sort)})"
+        for sort in problem.heap
+    ]
+    if is_standard:
+        return "\n".join([*lines, "(define-fun @heap () Bool (and", heap, *nils, "))", ")"])
+    return "\n".join([*lines, ")", "(heap", heap, *nils, ")"])
 
 
 def attributes(pairs: Mapping[str, int | float | str]) -> str:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from slsolver.commands import replies
-from slsolver.commands.session import UNSUPPORTED, Session, Unavailable
+from slsolver.commands.answer import Unavailable
+from slsolver.commands.session import UNSUPPORTED, Session
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import deep_recursion
+from slsolver.syntax.script import command_name
 from slsolver.syntax.sexpr import Expr, Rejected, read_commands
-from slsolver.syntax.smtlib import CHECKS, NO_CHECK, command_name
+from slsolver.syntax.smtlib import CHECKS, NO_CHECK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +17,8 @@ if TYPE_CHECKING:
 
     Say = Callable[[str], None]
 
-_USES_ANSWER = ("get-model", "get-value", "get-proof")
+_QUERIES = (*CHECKS, "get-frame", "get-biabduct")
+_USES_ANSWER = ("get-model", "get-value", "get-assignment", "get-proof", "get-unsat-core", "labels")
 _ABOUT_ANSWER = (["get-info", ":reason-unknown"], ["get-info", ":all-statistics"])
 
 
@@ -40,7 +43,9 @@ def run_pipe(session: Session, pieces: Iterable[str], name: str, say: Say) -> bo
 def run_file(
     session: Session, pieces: Iterable[str], name: str, say: Say, answer_all: bool = False
 ) -> None:
-    file, last_position = _File(session, name, say, answer_all), (1, 1)
+    is_for_a_client = session.settings.is_on(":standard-replies")
+    file, last_position = _File(session, name, say, answer_all or is_for_a_client), (1, 1)
+    session.stops_at_errors = True
     with deep_recursion:
         for command in read_commands(pieces, name):
             if isinstance(command, InputError):
@@ -53,7 +58,7 @@ def run_file(
             if session.has_exited:
                 break
         file.release(answer=True)
-    if not file.has_checked:
+    if not file.has_checked and not is_for_a_client:
         raise InputError(name, *last_position, NO_CHECK)
 
 
@@ -75,7 +80,7 @@ class _File:
 
     def run(self, command: Expr) -> None:
         session, head = self._session, command_name(command)
-        if head in CHECKS:
+        if head in _QUERIES:
             self.has_checked = True
             self.release(answer=False)
         elif head in _USES_ANSWER or command in _ABOUT_ANSWER:
@@ -87,7 +92,7 @@ class _File:
             return
         reply = _execute(session, command, self._name)
         is_noise = reply == UNSUPPORTED and head == "set-option"
-        if reply is not None and (session.settings.print_success or not is_noise):
+        if reply is not None and (session.settings.is_on(":print-success") or not is_noise):
             (self._say if self._held_query is None else self._held_replies.append)(reply)
 
     def release(self, answer: bool) -> None:

@@ -2,147 +2,154 @@
 
 from __future__ import annotations
 
-from time import monotonic
-
 from slsolver import __version__
 from slsolver.commands import replies
+from slsolver.commands.answer import Answer, Unavailable
 from slsolver.commands.settings import Settings
-from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
-from slsolver.runtime.guard import run_deep
-from slsolver.runtime.runner import GRACE, MEMOUT, TIMEOUT, copy_of
+from slsolver.runtime.options import Z3_UNITS_PER_STEP
+from slsolver.syntax.script import Script, command_name
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, text_of
-from slsolver.syntax.signature import expect_length, list_at
-from slsolver.syntax.smtlib import Script, command_name
-from slsolver.syntax.write_values import value
+from slsolver.syntax.signature import expect_length
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.model import Model, Value
-    from slsolver.logic.terms import Problem, Term
-    from slsolver.runtime.options import Options
-    from slsolver.runtime.outcome import Outcome
+    from slsolver.runtime.runner import Runner
 
 UNSUPPORTED = "unsupported"
-_FACTS: dict[str, str] = {
+_FACTS = {
     ":name": '"slsolver"',
     ":version": replies.string(__version__),
     ":authors": '"the slsolver project"',
-    ":error-behavior": "continued-execution",
 }
-
-
-class Unavailable(Rejected):
-    """A well-formed request for what the last answer does not have."""
+_KEEP_THE_ANSWER = ("define-const", "define-fun", "define-sort")  # they only abbreviate
 
 
 class Session:
-    """`solve` answers each query under `options`, which `set-option` changes in place."""
+    """`set-option` changes the runner's options in place. `given` are the command line's."""
 
-    def __init__(self, options: Options, solve: Callable[[Problem], Outcome]) -> None:
-        self.script = Script()
-        self.settings = Settings(options)
+    def __init__(
+        self, runner: Runner, given: dict[str, str] | None = None, dialect: str | None = None
+    ) -> None:
+        self.runner = runner
+        self.script = Script(dialect)
         self.has_exited = False
-        self._initial = copy_of(options)
-        self._solve = solve
-        self._answer: tuple[Problem, Outcome] | None = None  # until the assertion stack changes
+        self.stops_at_errors = False
+        self.unreported: Answer | None = None  # for whoever has more to say about each answer
+        self._given, self._initial = given or {}, runner.options.settings()
+        self._restore_options()
+        self._answer: Answer | None = None  # until the assertion stack changes
         self._statistics: dict[str, int | float | str] = {"queries": 0}
         self._queries = 0
         self._changes = 0
+        self._names: list[str | None] = []  # of the assertions
+        self._texts: list[str] = []
 
     def execute(self, command: Expr) -> str | None:
         """The reply, if there is one. A command that raises `Rejected` has changed nothing."""
         handler = _COMMANDS.get(command_name(command), Session._change_stack)
-        was_verbose = self.settings.print_success
+        was_verbose = self.settings.is_on(":print-success")
         reply = handler(self, command)
-        verbose = self.settings.print_success or (was_verbose and command[0] == "reset")
+        verbose = self.settings.is_on(":print-success") or (was_verbose and command[0] == "reset")
         return "success" if reply is None and verbose else reply
 
     def postpone(self, check: Expr) -> Callable[[], str]:
         """Take the query now. It is solved when the result is called, if it ever is."""
         problem, changes = self.script.problem(check), self._changes
+        elements = set(self.script.signature.elements.values())
 
         def verdict() -> str:
-            outcome = self._solve(problem)
-            self._answer = (problem, outcome) if changes == self._changes else None
-            self._queries += 1
-            self._statistics = {"queries": self._queries, **outcome.statistics}
-            return outcome.verdict
+            answer = Answer(problem, self.runner.check(problem), check, elements)
+            self._record(answer)
+            if changes != self._changes:
+                self._answer = None
+            if answer.result.verdict == "sat" and self.settings.is_on(":dump-models"):
+                return f"sat\n{answer.model_text(check, self._is_standard())}"
+            return answer.result.verdict
 
         return verdict
 
-    def _change_stack(self, command: Expr) -> None:
-        self.script.run(command)
-        self._changes += 1
-        self._answer = None
-
-    def _reset(self, command: Expr) -> None:
-        self._change_stack(command)
-        options = self.settings.options
-        for name in type(options).__slots__:
-            setattr(options, name, getattr(self._initial, name))
-        self.settings = Settings(options)
+    def _record(self, answer: Answer) -> None:
+        self._answer = self.unreported = answer
+        self._queries += 1
+        self._statistics = {"queries": self._queries, **answer.result.statistics}
 
     def _check(self, command: Expr) -> str:
         return self.postpone(command)()
 
-    def _model(self, command: Expr) -> tuple[Problem, Model]:
-        if self._answer is None or self._answer[1].model is None:
-            raise Unavailable("no model is available", command)
-        return self._answer[0], self._answer[1].model
+    def _infer(self, command: Expr) -> str:
+        from slsolver.commands.frames import reply_text
+
+        problem, query = self.script.frame_query(command)
+        reply = self.runner.infer(problem, query)
+        self._record(
+            Answer(problem, reply, command, set(self.script.signature.elements.values()), query)
+        )
+        return reply_text(problem, query, reply)
+
+    def _change_stack(self, command: Expr) -> None:
+        self.script.run(command)
+        count = len(self.script.assertions)
+        del self._names[count:], self._texts[count:]
+        if len(self._names) < count:
+            self._names.append(_name_of(command[1]))
+            if self.settings.is_on(":produce-assertions"):
+                self._texts.append(text_of(command[1], is_term=True))
+        if command[0] not in _KEEP_THE_ANSWER:
+            self._changes += 1
+            self._answer = None
+
+    def _reset(self, command: Expr) -> None:
+        self._change_stack(command)
+        self._restore_options()
+
+    def _restore_options(self) -> None:
+        for name, value in self._initial.items():
+            setattr(self.runner.options, name, value)
+        self.settings = Settings(self.runner.options, self._given)
+        self.script.global_declarations = self.settings.is_on(":global-declarations")
+
+    def _is_standard(self) -> bool:
+        return self.settings.is_on(":standard-replies")
+
+    def _last(self, command: Expr, wanted: str, shape: str = "") -> Answer:
+        expect_length(command, 2 if shape else 1, shape or f"({command[0]})")
+        if self._answer is None:
+            raise Unavailable(f"no {wanted} is available", command)
+        return self._answer
 
     def _get_model(self, command: Expr) -> str:
-        expect_length(command, 1, "(get-model)")
-        problem, model = self._model(command)
-        return replies.model(problem, model)
+        return self._last(command, "model").model_text(command, self._is_standard())
 
     def _get_value(self, command: Expr) -> str:
-        expect_length(command, 2, "(get-value (term ...))")
-        items = list_at(command, 1, "a list of terms")
-        if not items:
-            raise Rejected("expected at least one term", items)
-        problem, model = self._model(command)
-        mark = self.script.signature.mark()
-        terms = self.script.terms(items)
-        self.script.signature.undo(mark)  # asking for a value names nothing
-        pairs = []
-        for i, term in enumerate(terms):
-            found = self._evaluate(term, problem, model)
-            if found is None:
-                raise Unavailable(f"cannot evaluate {excerpt(items[i])}", items, i)
-            pairs.append(f"({text_of(items[i])} {value(found, term.sort)})")
-        return f"({' '.join(pairs)})"
+        answer = self._last(command, "model", "(get-value (term ...))")
+        return answer.values(command, self.script, self.runner)
 
-    def _evaluate(self, term: Term, problem: Problem, model: Model) -> Value | None:
-        if term.op == "var" and term.value in model.values:
-            return model.values[term.value]
-        from slsolver.kernel.evaluate import value_of
-        from slsolver.pure.solver import PureSolver
+    def _get_assignment(self, command: Expr) -> str:
+        return self._last(command, "model").assignment(command, self.script, self.runner)
 
-        options = self.settings.options
-        seconds = options.timeout
-        solver = PureSolver(options.backend, options.pure)
-        deadline = None if seconds is None else monotonic() + seconds
-        solver.budget = Budget(options.steps or float("inf"), deadline)
-        try:
-            return run_deep(
-                lambda: value_of(term, problem, model, solver, solver.budget),
-                None if seconds is None else seconds + GRACE,
-            )
-        except (OutOfSteps, OutOfTime, RecursionError, MemoryError):
-            return None
+    def _labels(self, command: Expr) -> str:
+        """Boogie takes an error here for a proof, so there never is one."""
+        return "(labels)" if self._answer is None else self._answer.labels(self.script, self.runner)
 
     def _get_proof(self, command: Expr) -> str:
-        expect_length(command, 1, "(get-proof)")
-        if self._answer is None or self._answer[1].proof is None:
-            raise Unavailable("no proof is available", command)
-        from slsolver.certificate.write import dumps
+        return self._last(command, "proof").proof(command)
 
-        problem, outcome = self._answer
-        certificate = run_deep(lambda: dumps(problem, outcome))
-        one_line = "".join([line.strip() for line in certificate.split("\n")])
-        return f"(proof {replies.string(one_line)})"
+    def _get_unsat_core(self, command: Expr) -> str:
+        names = {position: name for position, name in enumerate(self._names) if name is not None}
+        return self._last(command, "unsat core").core(command, names, self.runner)
+
+    def _get_unsat_assumptions(self, command: Expr) -> str:
+        answer = self._last(command, "unsat core")
+        assumed = enumerate(answer.assumptions(), len(self._names))
+        return answer.core(command, dict(assumed), self.runner)
+
+    def _get_assertions(self, command: Expr) -> str:
+        expect_length(command, 1, "(get-assertions)")
+        if not self.settings.is_on(":produce-assertions"):
+            raise Unavailable("assertions are kept only under :produce-assertions", command)
+        return f"({' '.join(self._texts)})"
 
     def _get_info(self, command: Expr) -> str:
         expect_length(command, 2, "(get-info :keyword)")
@@ -151,11 +158,14 @@ class Session:
             return replies.attributes(self._statistics)
         if name == ":assertion-stack-levels":
             return f"({name} {self.script.depth})"
+        if name == ":error-behavior":
+            return f"({name} {'immediate-exit' if self.stops_at_errors else 'continued-execution'})"
+        if name == ":rlimit" and self._is_standard():
+            return f"({name} {int(self._statistics.get('steps', 0)) * Z3_UNITS_PER_STEP})"
         if name == ":reason-unknown":
-            if self._answer is None or self._answer[1].verdict != "unknown":
+            if self._answer is None or self._answer.result.verdict not in ("unknown", "fail"):
                 raise Unavailable("no reason is available: no query has been left open", command)
-            reason = self._answer[1].reason
-            return f"({name} {reason if reason in (TIMEOUT, MEMOUT) else replies.string(reason)})"
+            return f"({name} {replies.reason(self._answer.result.reason, self._is_standard())})"
         return f"({name} {_FACTS[name]})" if name in _FACTS else UNSUPPORTED
 
     def _set_info(self, command: Expr) -> None:
@@ -168,7 +178,11 @@ class Session:
         return self.settings.get(_keyword(command)) or UNSUPPORTED
 
     def _set_option(self, command: Expr) -> str | None:
-        return None if self.settings.set(_keyword(command), command) else UNSUPPORTED
+        has_assertions = bool(self.script.assertions or self.script.depth)
+        if not self.settings.set(_keyword(command), command, has_assertions):
+            return UNSUPPORTED
+        self.script.global_declarations = self.settings.is_on(":global-declarations")
+        return None
 
     def _echo(self, command: Expr) -> str:
         expect_length(command, 2, '(echo "text")')
@@ -181,9 +195,6 @@ class Session:
         expect_length(command, 1, "(exit)")
         self.has_exited = True
 
-    def _unsupported(self, _: Expr) -> str:
-        return UNSUPPORTED
-
 
 def _keyword(command: Expr) -> str:
     item = command[1] if len(command) > 1 else None
@@ -192,20 +203,31 @@ def _keyword(command: Expr) -> str:
     return item
 
 
+def _name_of(assertion: Expr | str) -> str | None:
+    while isinstance(assertion, Expr) and assertion[0] == "!":
+        if ":named" in assertion[2:-1]:
+            return text_of(assertion[assertion.index(":named", 2) + 1], is_term=True)
+        assertion = assertion[1]
+    return None
+
+
 _COMMANDS: dict[str, Callable[[Session, Expr], str | None]] = {
     "check-sat": Session._check,
     "check-sat-assuming": Session._check,
     "echo": Session._echo,
     "exit": Session._exit,
-    "get-assertions": Session._unsupported,
-    "get-assignment": Session._unsupported,
+    "get-assertions": Session._get_assertions,
+    "get-assignment": Session._get_assignment,
+    "get-biabduct": Session._infer,
+    "get-frame": Session._infer,
     "get-info": Session._get_info,
     "get-model": Session._get_model,
     "get-option": Session._get_option,
     "get-proof": Session._get_proof,
-    "get-unsat-assumptions": Session._unsupported,
-    "get-unsat-core": Session._unsupported,
+    "get-unsat-assumptions": Session._get_unsat_assumptions,
+    "get-unsat-core": Session._get_unsat_core,
     "get-value": Session._get_value,
+    "labels": Session._labels,
     "reset": Session._reset,
     "set-info": Session._set_info,
     "set-option": Session._set_option,

@@ -3,62 +3,86 @@
 from __future__ import annotations
 
 from slsolver.commands.replies import string
-from slsolver.runtime.options import BACKENDS, PURE_MODES, Options
+from slsolver.runtime.options import BACKENDS, PURE_MODES, Z3_UNITS_PER_STEP, Options
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, is_numeral
 
-# Options of the session alone. All but the first change nothing: models and proofs are always kept,
-# the search is not random, and there are no diagnostics.
 _DEFAULTS = {
     ":print-success": "false",
+    ":standard-replies": "false",
+    ":global-declarations": "false",
+    ":produce-assertions": "false",
+    ":dump-models": "false",
+    ":regular-output-channel": '"stdout"',
+    # These change nothing: all that they ask for is kept anyway, and the search is not random.
+    ":produce-assignments": "true",
     ":produce-models": "true",
     ":produce-proofs": "true",
+    ":produce-unsat-assumptions": "true",
+    ":produce-unsat-cores": "true",
     ":incremental": "true",
     ":random-seed": "0",
     ":verbosity": "0",
     ":diagnostic-output-channel": '"stderr"',
 }
-_FIXED = {":regular-output-channel": '"stdout"', ":global-declarations": "false"}
-_SWITCHES = {":certified": "certified", ":lemmas": "lemmas", ":mutual": "mutual"}
+_SYNONYMS = {
+    ":interactive-mode": ":produce-assertions",
+    ":global-decls": ":global-declarations",
+    ":tlimit-per": ":timeout",
+    ":rlimit-per": ":reproducible-resource-limit",
+}
+_SWITCHES = (":certified", ":lemmas", ":mutual")
 _CHOICES = {":backend": BACKENDS, ":pure": PURE_MODES}
-_MILLISECONDS = (":timeout", ":tlimit-per")  # as Z3 and cvc5 call it
-_STEPS = ":reproducible-resource-limit"
+_UNITS_PER_STEP = {":reproducible-resource-limit": 1, ":rlimit": Z3_UNITS_PER_STEP}
+_CHANNELS = {'"stdout"': 1, '"stderr"': 2}  # and no file: a script may come from anyone
 
 
 class Settings:
-    def __init__(self, options: Options) -> None:
+    """The options of the solver, which are changed in place, and those of the dialogue."""
+
+    def __init__(self, options: Options, given: dict[str, str]) -> None:
         self.options = options
-        self._values = dict(_DEFAULTS)
+        self._values = _DEFAULTS | given
+
+    def is_on(self, name: str) -> bool:
+        return self._values[name] == "true"
 
     @property
-    def print_success(self) -> bool:
-        return self._values[":print-success"] == "true"
+    def output_descriptor(self) -> int:
+        return _CHANNELS[self._values[":regular-output-channel"]]
 
     def get(self, name: str) -> str | None:
         """The option's value as text, or None if there is no such option."""
+        name = _SYNONYMS.get(name, name)
         if name in _SWITCHES:
-            return "true" if getattr(self.options, _SWITCHES[name]) else "false"
-        if name in _MILLISECONDS:
+            return "true" if getattr(self.options, name[1:]) else "false"
+        if name == ":timeout":
             return str(round((self.options.timeout or 0) * 1000))
-        if name == _STEPS:
-            return str(self.options.steps or 0)
+        if name in _UNITS_PER_STEP:
+            return str((self.options.steps or 0) * _UNITS_PER_STEP[name])
         if name in _CHOICES:
             return string(getattr(self.options, name[1:]))
-        return self._values.get(name) or _FIXED.get(name)
+        return self._values.get(name)
 
-    def set(self, name: str, command: Expr) -> bool:
+    def set(self, name: str, command: Expr, has_assertions: bool) -> bool:
         """Take the value from `(set-option name value)`. False if that is unsupported."""
         current = self.get(name)
         if current is None:
-            return False
+            from slsolver.commands.clients import is_tuning
+
+            return self.is_on(":standard-replies") and is_tuning(name[1:])
         text = _value_like(current, name, command)
-        if name in _FIXED:
-            return text == current
-        if name in _SWITCHES:
-            setattr(self.options, _SWITCHES[name], text == "true")
-        elif name in _MILLISECONDS:
+        name = _SYNONYMS.get(name, name)
+        if name == ":regular-output-channel" and text not in _CHANNELS:
+            return False
+        if name in (":global-declarations", ":produce-assertions") and has_assertions:
+            if text != current:
+                raise Rejected(f"{name} must be set before any assert or push", command, 1)
+        elif name in _SWITCHES:
+            setattr(self.options, name[1:], text == "true")
+        elif name == ":timeout":
             self.options.timeout = int(text) / 1000 or None
-        elif name == _STEPS:
-            self.options.steps = int(text) or None
+        elif name in _UNITS_PER_STEP:
+            self.options.steps = -(-int(text) // _UNITS_PER_STEP[name]) or None
         elif name in _CHOICES:
             setattr(self.options, name[1:], _choice(name, text[1:-1], command))
         else:

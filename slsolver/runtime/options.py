@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 BACKENDS = ("z3", "cvc5")
 PURE_MODES = ("builtin", "backend")
+Z3_UNITS_PER_STEP = 200  # of its resource limit, which take about as long as one of our steps
 
 
 class Options:
@@ -44,3 +49,9 @@ class Options:
         self.certified = certified
         self.lemmas = lemmas
         self.mutual = mutual
+
+    def settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__slots__}
+
+    def copy(self) -> Options:
+        return Options(**self.settings())

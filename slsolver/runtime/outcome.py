@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from slsolver.logic.heaps import Sequent
     from slsolver.logic.model import Model
 
+TIMEOUT, MEMOUT = "timeout", "memout"  # reasons, as SMT-LIB spells them
 INTERNAL_ERROR = "internal error"  # how the reason starts when the fault is the solver's
 
 

@@ -165,7 +165,9 @@ def test_no_certificate_without_an_answer(saved, tmp_path):
         ["--timeout"],
         ["--steps", "1.5"],
         ["--backend", "mine"],
-        ["a.smt2", "b.smt2"],
+        ["a.smt2", "b.smt2", "--convert"],
+        ["a.smt2", "-"],
+        ["--frame", "--biabduct"],
         ["a.smt2", "--certificate", "./a.smt2"],
         ["a.smt2", "--dot", "no/such/folder/out"],
         ["a.smt2", "--convert", "--explain"],
@@ -184,11 +186,11 @@ def test_bad_arguments(words, capsys):
 
 def test_both_readers_of_arguments_agree():
     for flag, (shape, read, _) in arguments._FLAGS.items():
-        value = shape.split("|")[-1] if "|" in shape else "7"
+        value = shape.split("|")[-1] if shape.islower() else "7"
         words = ["f", flag, *([] if read is None else [value])]
-        quick = vars(arguments._parse_plain(words))
+        quick = vars(arguments._parse_plain(words, arguments.Arguments()))
         full = arguments._parser().parse_args(words, arguments.Arguments())
-        assert len(quick) == 2
+        assert len(quick) == 3
         assert quick == vars(full)
 
 

@@ -165,7 +165,9 @@ def test_options_and_information():
     pipe = Pipe()
     assert pipe("(set-option :lemmas false)(get-option :lemmas)") == ["false"]
     assert pipe.runner.options.lemmas is False
-    unsupported = "(set-option :colour 1)(set-option :global-declarations true)(get-unsat-core)"
+    unsupported = (
+        '(set-option :colour 1)(set-option :smt.mbqi true)(set-option :regular-output-channel "f")'
+    )
     assert pipe(unsupported + "(get-option :colour)(get-info :colour)") == ["unsupported"] * 5
     assert pipe("(get-info :name)") == ['(:name "slsolver")']
     (statistics,) = expressions(pipe("(check-sat)(check-sat)(get-info :all-statistics)")[-1])

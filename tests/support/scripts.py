@@ -7,7 +7,7 @@ from pathlib import Path
 from slsolver.commands.scripts import run_pipe
 from slsolver.commands.session import Session
 from slsolver.runtime.options import Options
-from slsolver.runtime.runner import Runner
+from slsolver.runtime.runner import Runner, Stopped
 from slsolver.syntax.source import split_text
 
 ROOT = Path(__file__).parents[2]
@@ -44,12 +44,19 @@ class Pipe:
 
     def __init__(self, **options):
         self.runner = Runner(Options(**options))
-        self.session = Session(self.runner.options, self.runner.check)
+        self.session = Session(self.runner)
 
     def __call__(self, text):
         replies = []
         run_pipe(self.session, split_text(text), "<stdin>", replies.append)
         return replies
+
+
+class IdleRunner(Runner):
+    """Tries nothing: every query is unknown."""
+
+    def _run(self, *_):
+        raise Stopped("not tried", 0)
 
 
 def show(term):

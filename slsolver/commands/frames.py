@@ -1,0 +1,64 @@
+"""An entailment as a request for a frame, and the text of a reply."""
+
+from __future__ import annotations
+
+from slsolver.logic.queries import FrameQuery, asserting
+from slsolver.logic.symbols import BOOL
+from slsolver.logic.terms import Function, Term
+from slsolver.syntax.write_terms import write_definitions
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.logic.terms import Problem
+    from slsolver.runtime.reply import Reply
+
+_COMPARISONS = ("=", "distinct", "<", "<=")
+
+
+def split_entailment(entailment: Problem, abduces: bool) -> tuple[Problem, FrameQuery]:
+    """`A`, and the request for `B`, of `A |- exists v. B`. Raises `ValueError` if it is none."""
+    left = list(entailment.assertions)
+    if not left or left[-1].op != "not":
+        raise ValueError("a frame is asked of an entailment, whose last assertion is (not B)")
+    cases = [left.pop().args[0]]
+    while len(left) > 1 and left[-1].op == "not" and left[-1].args[0].op not in _COMPARISONS:
+        cases.insert(0, left.pop().args[0])
+    needed = cases[0] if len(cases) == 1 else Term("or", tuple(cases), BOOL)
+    if needed.op == "or" and len(needed.args) == 2 and needed.args[0].op == "not":  # A => B
+        left.append(needed.args[0].args[0])
+        needed = needed.args[1]
+    variables = []
+    while needed.op == "exists":
+        variables += needed.value
+        needed = needed.args[0]
+    called = _functions_in(entailment)
+    taken = {symbol.name for symbol in (*entailment.constants, *entailment.functions, *called)}
+    taken |= {variable.name for variable in variables}
+    frame, missing = _unused("frame", taken), _unused("missing", taken) if abduces else None
+    defined = tuple([function for function in called if function.body])
+    query = FrameQuery(frame, tuple(variables), needed, missing, frozenset(taken), defined)
+    return asserting(entailment, *left), query
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
+def _functions_in(problem: Problem) -> list[Function]:
+    terms = list(problem.assertions)
+    seen = set(terms)
+    for term in terms:
+        body = [term.value.body] if term.op == "call" and term.value.body else []
+        for part in (*term.args, *body):
+            if part not in seen:
+                seen.add(part)
+                terms.append(part)
+    return list({term.value: None for term in terms if term.op == "call"})
+
+
+def reply_text(problem: Problem, query: FrameQuery, reply: Reply, infix: bool = False) -> str:
+    if reply.verdict != "found":
+        return reply.verdict
+    return f"({' '.join(write_definitions(problem, reply.definitions))})"
