@@ -7,6 +7,7 @@ a predicate is a base pair (Brotherston, Fuhs, Gorogiannis and Navarro Pérez, C
 
 from __future__ import annotations
 
+from slsolver.logic.formulas import Formula, equal
 from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
@@ -29,6 +30,10 @@ class Aliases:
         self.apart = apart
         self.allocated = allocated
         self.key = (equal, apart, allocated)
+
+    def comparisons(self) -> list[Formula]:
+        found = [equal(left, right) for left, right in self.equal]
+        return found + [equal(left, right, False) for left, right in self.apart]
 
 
 class Aliasing:
@@ -96,12 +101,12 @@ class Aliasing:
         """All that is known of these variables and nil, in a form that depends on nothing else."""
         find, allocated = self.find, self.allocated
         names: dict[Var, Var] = {}
-        equal = []
+        same = []
         for variable in variables:
             root = find(variable)
             name = root if root.is_nil else names.setdefault(root, variable)
             if name is not variable:
-                equal.append((name, variable))
+                same.append((name, variable))
         apart = {}
         for root, name in names.items():
             for other in map(find, self.apart.get(root, ())):
@@ -111,7 +116,7 @@ class Aliasing:
                     other = names.get(other, other)
                     apart[name.rank, other.rank] = (name, other)
         return Aliases(
-            tuple(equal),
+            tuple(same),
             tuple([apart[ranks] for ranks in sorted(apart)]),
             tuple([name for root, name in names.items() if root in allocated]),
         )

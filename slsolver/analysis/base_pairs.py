@@ -34,8 +34,7 @@ class BasePair:
         self.state.add(aliases)
 
     def comparisons(self) -> list[Formula]:
-        found = [equal(left, right) for left, right in self.aliases.equal]
-        return found + [equal(left, right, False) for left, right in self.aliases.apart]
+        return self.aliases.comparisons()
 
     def formulas(self) -> list[Formula]:
         addresses = self.aliases.allocated
@@ -59,7 +58,7 @@ class PairSearch:
         self,
         branches: Mapping[Predicate, list[Branch]],
         pairs: dict[Predicate, list[BasePair]],
-        width: int,
+        width: float,
         for_numbers: bool,
         budget: Budget,
     ) -> None:
@@ -70,61 +69,67 @@ class PairSearch:
         self.budget = budget
         self.is_exact = True
         self._merged: set[Predicate] = set()
+        self._agenda = {branch: p for p in branches for branch in branches[p]}
+        self._used: dict[Branch, set[BasePair]] = {}
+        self._callers: dict[Predicate, dict[Branch, Predicate]] = {}
+        for branch, predicate in self._agenda.items():
+            for callee, _ in branch.calls:
+                self._callers.setdefault(callee, {})[branch] = predicate
+        pairs.update({predicate: [] for predicate in branches})
 
     def run(self) -> None:
-        for predicate in self.branches:
-            self.pairs[predicate] = []
-        used: dict[Branch, set[BasePair]] = {}
-        changed = True
-        while changed:
-            changed = False
-            for predicate, branches in self.branches.items():
-                for branch in branches:
-                    available = {pair for callee, _ in branch.calls for pair in self.pairs[callee]}
-                    old = used.get(branch)
-                    if old is None or not available <= old:
-                        used[branch] = available
-                        for _, aliases, is_empty in self._results(predicate, branch, old):
-                            changed |= self._add(predicate, aliases, is_empty)
+        for _ in self.saturate():
+            pass
+
+    def saturate(self) -> Iterator[None]:
+        """Derive from new pairs until there are none. Yields where it can pause."""
+        while self._agenda:
+            branch = next(iter(self._agenda))
+            predicate, old = self._agenda.pop(branch), self._used.get(branch)
+            self._used[branch] = {pair for callee, _ in branch.calls for pair in self.pairs[callee]}
+            for derivation in self._derivations(branch, old):
+                if derivation is None:
+                    yield
+                else:
+                    self._derived(predicate, branch, *derivation)
 
     def rules(self, predicate: Predicate) -> Iterator[tuple[Branch, Choice, BasePair]]:
         """Each way to derive the predicate from the final pairs, and a pair that covers it."""
         pairs = self.pairs[predicate]
         by_key = {(pair.aliases.key, pair.is_empty): pair for pair in pairs}
         for branch in self.branches[predicate]:
-            for choice, aliases, is_empty in self._results(predicate, branch, None):
-                if (pair := by_key.get((aliases.key, is_empty))) is None:
-                    state = BasePair(aliases, is_empty).state
+            for choice, state in filter(None, self._derivations(branch, None)):
+                aliases = state.restricted(predicate.params)
+                if (pair := by_key.get((aliases.key, self._is_empty(branch, choice)))) is None:
                     pair = next((pair for pair in pairs if state.entails(pair.aliases)), None)
                 if pair is not None:
                     yield branch, choice, pair
 
-    def _results(
-        self, predicate: Predicate, branch: Branch, old: set[BasePair] | None
-    ) -> list[tuple[Choice, Aliases, bool | None]]:
-        """What the branch gives, leaving out the choices that have only `old` pairs."""
+    def _derivations(
+        self, branch: Branch, old: set[BasePair] | None
+    ) -> Iterator[tuple[Choice, Aliasing] | None]:
+        """The choices that fit together, but those of `old` pairs only. None is a pause."""
         start = Aliasing().extended(branch.aliases)
         partial: list[tuple[Choice, Aliasing]] = [((), start)] if start else []
-        for callee, args in branch.calls:
-            pairs = self.pairs[callee]
-            if len(partial) * len(pairs) > COMBINATIONS_PER_PAIR * self.width:
+        options = [self.pairs[callee] for callee, _ in branch.calls]
+        new = [[pair for pair in pairs if pair not in (old or ())] for pairs in options]
+        for index, (callee, args) in enumerate(branch.calls):
+            if len(partial) * len(options[index]) > COMBINATIONS_PER_PAIR * self.width:
                 self.is_exact = False
                 partial = [((*choice, None), state) for choice, state in partial]
                 continue
-            self.budget.spend(len(partial) * len(pairs) // 4)
             renaming = dict(zip(callee.params, args, strict=True))
-            partial = [
-                ((*choice, pair), extended)
-                for choice, state in partial
-                for pair in pairs
-                if (extended := state.extended(pair.aliases, renaming))
-            ]
+            before, partial = partial, []
+            for choice, state in before:
+                needs_new = old is not None and old.issuperset(choice) and not any(new[index + 1 :])
+                pairs = new[index] if needs_new else options[index]
+                self.budget.spend(len(pairs) // 2)
+                for pair in pairs:
+                    if extended := state.extended(pair.aliases, renaming):
+                        partial.append(((*choice, pair), extended))
+                yield None
         self.budget.spend(1 + len(partial) // 2)
-        return [
-            (choice, state.restricted(predicate.params), self._is_empty(branch, choice))
-            for choice, state in partial
-            if old is None or not old.issuperset(choice)
-        ]
+        yield from [entry for entry in partial if old is None or not old.issuperset(entry[0])]
 
     def _is_empty(self, branch: Branch, choice: Choice) -> bool | None:
         if not self.for_numbers:
@@ -134,23 +139,29 @@ class PairSearch:
             return False
         return None if branch.is_open or None in parts else True
 
-    def _add(self, predicate: Predicate, aliases: Aliases, is_empty: bool | None) -> bool:
+    def _derived(
+        self, predicate: Predicate, branch: Branch, choice: Choice, state: Aliasing
+    ) -> None:
+        aliases, is_empty = state.restricted(predicate.params), self._is_empty(branch, choice)
         pairs = self.pairs[predicate]
         if any(pair.aliases.key == aliases.key and pair.is_empty == is_empty for pair in pairs):
-            return False
+            return
         new = BasePair(aliases, is_empty)
         if not self.for_numbers or predicate in self._merged:
             self.budget.spend(len(pairs) // 8)
             if any(new.state.entails(pair.aliases) for pair in pairs):
-                return False
+                return
             pairs = [pair for pair in pairs if not pair.state.entails(aliases)]
         pairs = [*pairs, new]
         if len(pairs) > self.width or predicate in self._merged:
             self.is_exact = False
             self._merged.add(predicate)
             pairs = [_common(predicate, pairs)]
+        self._update(predicate, pairs)
+
+    def _update(self, predicate: Predicate, pairs: list[BasePair]) -> None:
         self.pairs[predicate] = pairs
-        return True
+        self._agenda.update(self._callers.get(predicate, {}))
 
 
 def _common(predicate: Predicate, pairs: list[BasePair]) -> BasePair:

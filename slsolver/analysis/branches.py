@@ -9,7 +9,7 @@ from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
+    from collections.abc import Iterable
 
 MAX_BRANCHES = 16  # for one heap; further disjunctions are left to the pure solver
 
@@ -17,18 +17,20 @@ Call = tuple[Predicate, tuple[Var, ...]]
 
 
 class Branch:
-    """A symbolic heap with one alternative of each disjunction.
+    """A symbolic heap with one alternative of each disjunction that was split.
 
     `aliases` has its cells' addresses and its comparisons of two variables, and `rest` the other
     pure formulas. It `is_open` if it allows any further cells.
     """
 
-    __slots__ = ("aliases", "bound", "calls", "cells", "is_open", "rest")
+    __slots__ = ("aliases", "bound", "calls", "cells", "free", "is_open", "nils", "rest")
 
     def __init__(
-        self, atoms: tuple[Atom, ...], pure: Iterable[Formula], bound: tuple[Var, ...]
+        self, atoms: tuple[Atom, ...], pure: tuple[Formula, ...], bound: tuple[Var, ...]
     ) -> None:
         self.bound = bound
+        self.free = tuple(SymbolicHeap(atoms, pure, bound).free_variables())
+        self.nils = tuple([variable for variable in self.free if variable.is_nil])
         self.cells = tuple([atom for atom in atoms if atom.is_cell])
         self.calls: tuple[Call, ...] = tuple(
             [(atom.symbol, atom.args) for atom in atoms if isinstance(atom.symbol, Predicate)]
@@ -58,31 +60,13 @@ def compared(formula: Formula) -> tuple[Var, Var, bool] | None:
     return None
 
 
-def branches_of(heaps: Iterable[SymbolicHeap]) -> list[Branch]:
-    """Branches whose disjunction is that of the heaps."""
+def branches_of(heaps: Iterable[SymbolicHeap], splits: bool = True) -> list[Branch]:
+    """Branches whose disjunction is that of the heaps. Unless it `splits`, one for each."""
     return [
-        Branch(heap.atoms, pure, heap.bound) for heap in heaps for pure in _alternatives(heap.pure)
+        Branch(heap.atoms, pure, heap.bound)
+        for heap in heaps
+        for pure in (_alternatives(heap.pure) if splits else [heap.pure])
     ]
-
-
-def least_costs(
-    definitions: Mapping[Predicate, list[Branch]], per_cell: int, per_unfolding: int
-) -> dict[Predicate, int]:
-    """The cost of each predicate's cheapest unfolding, pure parts aside, if it has a finite one."""
-    least: dict[Predicate, int] = {}
-    ordered = list(definitions.items())[::-1]  # callees tend to come after their callers
-    changed = True
-    while changed:
-        changed = False
-        for predicate, branches in ordered:
-            for branch in branches:
-                if all(callee in least for callee, _ in branch.calls):
-                    cost = per_unfolding + per_cell * len(branch.cells)
-                    cost += sum([least[callee] for callee, _ in branch.calls])
-                    if cost < least.get(predicate, cost + 1):
-                        least[predicate] = cost
-                        changed = True
-    return least
 
 
 def _alternatives(pure: tuple[Formula, ...]) -> list[tuple[Formula, ...]]:

@@ -1,29 +1,191 @@
-"""The ways in which a symbolic heap describes a sample, each with what it asks of the integers."""
+"""The ways in which a symbolic heap describes a heap of known shape, and what each relies on.
+
+Matching unfolds predicates top-down, as Prolog would. It is not trusted: a match that it misses
+leads at worst to a candidate that the evaluator rejects, or to a goal that is dropped in vain.
+"""
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import (
-    FALSE,
-    Equal,
-    Formula,
-    Linear,
-    conjunction,
-    disjunction,
-    equal,
-    exists,
-)
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
-from slsolver.logic.symbols import Var
-from slsolver.pure.quantifiers import eliminate
+from slsolver.analysis.bindings import DIFFERENT, Bindings, Mark, Slot, Stack, resolve
+from slsolver.logic.formulas import FALSE, Formula, disjunction, linear
+from slsolver.logic.heaps import Atom, Predicate, Symbol, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
+    from slsolver.analysis.branches import Branch
+    from slsolver.analysis.definitions import Definitions
     from slsolver.analysis.samples import Sample, Sampler
+    from slsolver.logic.budget import Budget
 
-Bindings = dict[Var, Var]
-UNFOLDINGS_PER_CELL = 60  # ambiguous predicates match in exponentially many ways
+SPARE_UNFOLDINGS = 8  # in a row that take no cell, beyond two for each predicate and spare cell
+MOVES_PER_PAUSE = 16  # a pause costs about as much as a move
+MAX_REMEMBERED_GOALS = 64  # a longer list of goals costs more to remember than to try again
+MOVES_PER_CELL = 6  # more than these are a sign of backtracking, which is then worth remembering
+PAUSES_PER_CELL = 8  # on a sample: ambiguous predicates match in exponentially many ways
+
+Goal = tuple[Symbol, list[Slot]]  # an atom to be matched, and also a cell of the heap
+
+
+class State:
+    """What is left to match. `idle` counts the unfoldings since a cell was taken."""
+
+    __slots__ = ("goals", "idle", "is_open", "spare", "taken")
+
+    def __init__(self, goals: list[Goal], taken: int, spare: int, idle: int, is_open: bool) -> None:
+        self.goals = goals
+        self.taken = taken  # a bit for each cell
+        self.spare = spare  # the free cells, less the fewest that the goals need
+        self.idle = idle
+        self.is_open = is_open
+
+
+class Search:
+    """Depth first with an explicit stack, as the heap may be long."""
+
+    def __init__(self, definitions: Definitions, heap: list[Goal], stack: Stack) -> None:
+        self.bindings = Bindings()
+        self.witnesses: dict[Var, Slot] = {}  # of the disjunct that is being matched
+        self.is_exhaustive = True
+        self._definitions = definitions
+        self._heap = heap
+        self._stack = stack
+        self._indexes: dict[tuple[Symbol, int], dict[int | None, list[int]]] = {}
+        self._visited: set[object] = set()
+
+    def run(
+        self, disjuncts: list[Branch], budget: Budget, all_ways: bool, within: int | None = None
+    ) -> Iterator[State | None]:
+        """Yields each match while `bindings` holds it, and None where the search can pause.
+
+        Unless `all_ways` are wanted, some that end like an earlier one are left out. Given a mask
+        of cells, a disjunct may describe any part of just those.
+        """
+        bindings, heap = self.bindings, self._heap
+        max_idle = SPARE_UNFOLDINGS + 2 * len(self._definitions.sizes)
+        start = State([], 0, len(heap), 0, False)
+        if within is not None:
+            start = State([], ~within, within.bit_count(), 0, True)
+        # A goal, its alternatives that are still to be tried, and the state without it.
+        choices: list[tuple[Goal | None, Iterator[Branch | int], State, Mark]]
+        choices = [(None, iter(disjuncts), start, bindings.mark())]
+        moves = 0
+        while choices:
+            goal, alternatives, before, mark = choices[-1]
+            if (alternative := next(alternatives, None)) is None:
+                choices.pop()
+                continue
+            moves += 1
+            if moves % MOVES_PER_PAUSE == 0:
+                budget.spend(5 + bindings.checks // 16)
+                bindings.checks = 0
+                yield None
+            bindings.undo(mark)
+            if (state := self._move(goal, alternative, before)) is None:
+                continue
+            if not state.goals:
+                if state.is_open or not state.spare:
+                    yield state
+            elif state.idle > max_idle + 2 * state.spare:
+                self.is_exhaustive = False
+            elif all_ways or moves <= MOVES_PER_CELL * len(heap) or self._is_new(state):
+                goal = state.goals.pop(self._next(state.goals))
+                choices.append((goal, iter(self._alternatives(goal)), state, bindings.mark()))
+
+    def _move(self, goal: Goal | None, alternative: Branch | int, before: State) -> State | None:
+        """Match the goal with a cell, or unfold it to a branch."""
+        others, taken, is_open = before.goals, before.taken, before.is_open
+        if isinstance(alternative, int):
+            assert goal is not None
+            bit, cell = 1 << alternative, self._heap[alternative]
+            if taken & bit or not all(map(self.bindings.unify, goal[1], cell[1])):
+                return None
+            return State(others.copy(), taken | bit, before.spare, -2 * len(others), is_open)
+        spare = before.spare - self._definitions.size(alternative)
+        if goal is None:
+            slots = self.witnesses = {v: self._stack[v] for v in alternative.free}
+        else:
+            assert isinstance(goal[0], Predicate)
+            spare += self._definitions.sizes[goal[0]]
+            slots = dict(zip(goal[0].params, goal[1], strict=True))
+            for nil in alternative.nils:
+                slots[nil] = self._stack[nil]
+        if spare < 0 or (added := self._unfold(alternative, slots)) is None:
+            return None
+        idle = before.idle + 1 if goal else -2 * len(added)
+        return State(added + others, taken, spare, idle, is_open or alternative.is_open)
+
+    def _unfold(self, branch: Branch, slots: dict[Var, Slot]) -> list[Goal] | None:
+        for variable in branch.bound:
+            slots[variable] = Slot(variable.sort)
+        bindings = self.bindings
+        for left, right in branch.aliases.equal:
+            if not bindings.unify(slots[left], slots[right]):
+                return None
+        for left, right in branch.aliases.apart:
+            if not bindings.require((DIFFERENT, [slots[left], slots[right]])):
+                return None
+        for formula in branch.rest:
+            if not bindings.require((formula, [slots[v] for v in formula.variables])):
+                return None
+        goals: list[Goal] = [(c.symbol, [slots[arg] for arg in c.args]) for c in branch.cells]
+        return goals + [(callee, [slots[arg] for arg in args]) for callee, args in branch.calls]
+
+    def _is_new(self, state: State) -> bool:
+        """A state that was met before has failed, or is being tried further up."""
+        if len(state.goals) > MAX_REMEMBERED_GOALS or type(state.goals[0][0]) is not Predicate:
+            return True
+        self.bindings.checks += 4 + 2 * len(state.goals)
+        slots = self.bindings.fingerprint([slot for _, args in state.goals for slot in args])
+        key = (state.taken, state.is_open, slots, *[symbol for symbol, _ in state.goals])
+        if key in self._visited:
+            return False
+        if slots is not None:
+            self._visited.add(key)
+        return True
+
+    def _next(self, goals: list[Goal]) -> int:
+        """The first goal whose root is known, or else the one that leaves least to guess."""
+        roots = self._definitions.root_positions
+        for index, (symbol, args) in enumerate(goals):
+            for position in roots(symbol) if isinstance(symbol, Predicate) else (0,):
+                if resolve(args[position]).value is not None:
+                    return index
+
+        def promise(index: int) -> tuple[bool, bool]:
+            symbol, args = goals[index]
+            known = [slot for slot in map(resolve, args) if slot.value is not None]
+            is_cell = not isinstance(symbol, Predicate)
+            return is_cell, any(is_cell or not slot.sort.is_data for slot in known)
+
+        return max(range(len(goals)), key=promise)
+
+    def _alternatives(self, goal: Goal) -> Sequence[Branch | int]:
+        symbol, args = goal
+        if isinstance(symbol, Predicate):
+            return self._definitions.branches(symbol)
+        best: list[int] | None = None
+        for position, slot in enumerate(args):
+            value = resolve(slot).value
+            if value is not None and None not in (index := self._index(symbol, position)):
+                cells = index.get(value, [])
+                if len(cells) <= 1:
+                    return cells
+                best = cells if best is None else min(best, cells, key=len)
+        return best or [number for number, cell in enumerate(self._heap) if cell[0] is symbol]
+
+    def _index(self, kind: Symbol, position: int) -> dict[int | None, list[int]]:
+        """The cells by their value at a position, which is None where it is symbolic."""
+        index = self._indexes.get((kind, position))
+        if index is None:
+            index = self._indexes[kind, position] = {}
+            for number, (symbol, args) in enumerate(self._heap):
+                if symbol is kind:
+                    slot = args[position]
+                    index.setdefault(None if slot.is_symbolic else slot.value, []).append(number)
+        return index
 
 
 class GaveUp(Exception):
@@ -31,34 +193,58 @@ class GaveUp(Exception):
 
 
 class Match:
-    """`left_over` has a bit for each cell of the sample that was not needed."""
+    """`bindings` has the existentials that are equal to a variable of the sample.
+
+    `condition` is what the match asks of the data, and `left_over` has a bit for each cell of the
+    sample that was not needed.
+    """
 
     __slots__ = ("bindings", "condition", "left_over")
 
-    def __init__(self, bindings: Bindings, condition: Formula, left_over: int) -> None:
+    def __init__(self, bindings: dict[Var, Var], condition: Formula, left_over: int) -> None:
         self.bindings = bindings
         self.condition = condition
         self.left_over = left_over
 
 
 class Matcher:
+    """Matches against a sample: its locations differ wherever they can, and its data are symbolic.
+
+    Integers that are addresses are fixed at values that the sample allows, which `context` says.
+    """
+
     def __init__(self, sampler: Sampler, sample: Sample) -> None:
         self.sampler = sampler
         self.context = context = sample.context
         self.cells = [Atom(c.symbol, tuple(map(context.find, c.args))) for c in sample.cells]
-        self.at = {cell.args[0]: index for index, cell in enumerate(self.cells)}
-        self.is_open = sample.is_open
-        self.unknowns: set[Var] = set()
-        self.patience = 0
-        self.whole = True
+        self._is_open = sample.is_open
+        self._addresses: dict[Var, int] = {}
+        if numeric := [cell.args[0] for cell in self.cells if cell.args[0].sort is INT]:
+            self._addresses = {v: context.solution.get(v, 0) for v in (INT.nil, *numeric)}
+            fixed = [linear([(v, 1)], -value, "=") for v, value in self._addresses.items()]
+            self.context = context.assume(fixed)
 
     def matches(self, heap: SymbolicHeap, within: int | None = None) -> Iterator[Match]:
         """Given a mask of cells, the heap may describe any part of just those. Raises GaveUp."""
-        self.unknowns = set(heap.bound)
-        self.patience = UNFOLDINGS_PER_CELL * (len(self.cells) + 2)
-        self.whole = within is None
-        free = (1 << len(self.cells)) - 1 if within is None else within
-        return self._enter(heap, (), {}, (), free)
+        definitions, budget = self.sampler.definitions, self.sampler.solver.budget
+        stack = Stack(self.context.find, self._value)
+        cells: list[Goal] = [(c.symbol, [stack[arg] for arg in c.args]) for c in self.cells]
+        search = Search(definitions, cells, stack)
+        pauses = PAUSES_PER_CELL * (len(cells) + 2)
+        budget.spend()
+        for state in search.run(definitions.branches_of([heap]), budget, True, within):
+            if state is None:
+                if (pauses := pauses - 1) < 0:
+                    raise GaveUp
+                continue
+            if self._is_open and not state.is_open:
+                continue
+            if (condition := search.bindings.condition(budget)) != FALSE:
+                slots = {v: resolve(search.witnesses[v]) for v in heap.bound}
+                found = {v: slot.origin for v, slot in slots.items() if slot.origin}
+                yield Match(found, condition, ~state.taken & (1 << len(cells)) - 1)
+        if not search.is_exhaustive:
+            raise GaveUp
 
     def refutes(self, right: Sequence[SymbolicHeap]) -> bool:
         """Whether some heap that the sample stands for satisfies none of these."""
@@ -73,135 +259,8 @@ class Matcher:
             return False
         return len(conditions) < 2 or not self.context.implies(disjunction(conditions))
 
-    def value(self, variable: Var, bindings: Bindings) -> Var:
-        while variable in bindings:
-            variable = bindings[variable]
-        return variable if variable in self.unknowns else self.context.find(variable)
+    def value(self, variable: Var, bindings: dict[Var, Var]) -> Var:
+        return bindings.get(variable) or self.context.find(variable)
 
-    def _enter(
-        self,
-        heap: SymbolicHeap,
-        atoms: tuple[Atom, ...],
-        bindings: Bindings,
-        owed: tuple[Formula, ...],
-        free: int,
-    ) -> Iterator[Match]:
-        bindings = bindings.copy()
-        for formula in heap.pure:
-            if isinstance(formula, Equal) and formula.positive:
-                if not self._unify(formula.left, formula.right, bindings):
-                    return
-            elif isinstance(formula, Equal) and (
-                self.value(formula.left, bindings) is self.value(formula.right, bindings)
-            ):
-                return
-            else:
-                owed += (formula,)
-        if heap.pure and not heap.atoms and self._is_miscounted(owed, bindings):
-            return
-        yield from self._consume(heap.atoms + atoms, bindings, owed, free)
-
-    def _consume(
-        self, atoms: tuple[Atom, ...], bindings: Bindings, owed: tuple[Formula, ...], free: int
-    ) -> Iterator[Match]:
-        index = self._next(atoms, bindings)
-        if index is None:
-            if not self.whole or atoms or not (free or self.is_open):
-                condition = self._condition(owed, bindings)
-                if condition != FALSE:
-                    yield Match(bindings, condition, free)
-            return
-        atom, rest = atoms[index], atoms[:index] + atoms[index + 1 :]
-        if isinstance(atom.symbol, Predicate):
-            spare = free.bit_count() - self.sampler.least_size(rest)
-            for least, case in self.sampler.cases(atom.symbol):
-                if least <= spare:
-                    self._spend()
-                    body = instantiate(atom, case)
-                    self.unknowns.update(body.bound)
-                    yield from self._enter(body, rest, bindings, owed, free)
-            return
-        address = self.value(atom.args[0], bindings)
-        places = range(len(self.cells)) if address in self.unknowns else [self.at.get(address, -1)]
-        for place in places:
-            if place >= 0 and free >> place & 1 and self.cells[place].symbol is atom.symbol:
-                extended, asked = bindings.copy(), owed
-                for mine, theirs in zip(atom.args, self.cells[place].args, strict=True):
-                    if not self._unify(mine, theirs, extended):
-                        if not mine.sort.is_data:
-                            break
-                        asked += (equal(mine, theirs),)
-                else:
-                    yield from self._consume(rest, extended, asked, free & ~(1 << place))
-
-    def _next(self, atoms: tuple[Atom, ...], bindings: Bindings) -> int | None:
-        """The atom that leaves the fewest choices."""
-        best, best_rank = None, 4
-        for index, atom in enumerate(atoms):
-            if atom.is_cell:
-                if self.value(atom.args[0], bindings) not in self.unknowns:
-                    return index
-                rank = 2
-            elif best_rank <= 1 or atom is ANY_HEAP:
-                continue
-            else:
-                assert isinstance(atom.symbol, Predicate)
-                roots = self.sampler.roots(atom.symbol)
-                anchored = any(
-                    self.value(atom.args[r], bindings) not in self.unknowns for r in roots
-                )
-                rank = 1 if anchored else 3
-            if rank < best_rank:
-                best, best_rank = index, rank
-        return best
-
-    def _unify(self, left: Var, right: Var, bindings: Bindings) -> bool:
-        left, right = self.value(left, bindings), self.value(right, bindings)
-        if left is not right:
-            if left in self.unknowns:
-                bindings[left] = right
-            elif right in self.unknowns:
-                bindings[right] = left
-            else:
-                return False
-        return True
-
-    def _condition(self, owed: tuple[Formula, ...], bindings: Bindings) -> Formula:
-        parts = []
-        for formula in owed:
-            if isinstance(formula, Equal):
-                if self.value(formula.left, bindings) is self.value(formula.right, bindings):
-                    return FALSE
-            else:
-                parts.append(
-                    formula.rename({v: self.value(v, bindings) for v in formula.variables})
-                )
-        body = conjunction(parts)
-        hidden = tuple({v: None for v in body.variables if v in self.unknowns})
-        self.sampler.solver.budget.spend(len(parts))
-        return (eliminate(hidden, body) or exists(hidden, body)) if hidden else body
-
-    def _is_miscounted(self, owed: tuple[Formula, ...], bindings: Bindings) -> bool:
-        """Whether working out the equations, from the latest back, meets a contradiction."""
-        values: dict[Var, int] = {}
-        rows = [row for row in owed if isinstance(row, Linear) and not row.modulus]
-        for row in (*reversed(rows), *rows):
-            total, unknown = row.constant, []
-            for variable, factor in row.terms:
-                variable = self.value(variable, bindings)
-                if variable in values:
-                    total += factor * values[variable]
-                else:
-                    unknown.append((variable, factor))
-            if not unknown:
-                if total > 0 if row.relation == "<=" else (total == 0) != (row.relation == "="):
-                    return True
-            elif row.relation == "=" and len(unknown) == 1 and unknown[0][1] in (1, -1):
-                values[unknown[0][0]] = -total * unknown[0][1]
-        return False
-
-    def _spend(self) -> None:
-        self.sampler.solver.budget.spend()
-        self.patience -= 1
-        if self.patience < 0:
-            raise GaveUp
+    def _value(self, root: Var) -> int | None:
+        return self._addresses.get(root) if root.sort.is_data else root.rank

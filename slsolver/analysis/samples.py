@@ -1,6 +1,6 @@
 """Small heaps of a left side, for the proof search to test its guesses on.
 
-A sample is a complete unfolding. Its locations are as distinct as they can be, and its integers
+A sample is a complete unfolding. Its locations are as distinct as they can be, and its data
 stay symbolic, so one sample stands for many concrete heaps.
 """
 
@@ -8,17 +8,10 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
-from slsolver.logic.formulas import Equal, Formula, Linear, Owner, conjuncts
-from slsolver.logic.heaps import (
-    ANY_HEAP,
-    Atom,
-    Predicate,
-    SymbolicHeap,
-    instantiate,
-    predicates_of,
-)
-from slsolver.logic.symbols import INT, Var
-from slsolver.pure.linear import NoSolution, project
+from slsolver.analysis.definitions import Definitions
+from slsolver.analysis.unfolding import Unfolder
+from slsolver.logic.formulas import Equal, Formula, Owner
+from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,8 +20,7 @@ if TYPE_CHECKING:
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
 
-NO_HEAP = 10**9  # the least size of a predicate that has no model
-UNFOLDINGS_PER_SHAPE = 12  # beyond this the predicate recurses without allocating
+MOVES_PER_SHAPE = 8  # beyond this the predicate recurses without allocating
 
 
 class Sample:
@@ -43,65 +35,14 @@ class Sample:
         self.is_open = is_open
 
 
-class _Shapes:
-    """The complete unfoldings of one predicate that are known so far, smallest first."""
-
-    def __init__(self, predicate: Predicate) -> None:
-        self.found: list[SymbolicHeap] = []
-        self.queue = [(0, 0, SymbolicHeap((Atom(predicate, predicate.params),)))]
-        self.unfoldings = 0
-
-
 class Sampler:
     def __init__(self, solver: PureSolver) -> None:
         self.solver = solver
-        self._least: dict[Predicate, int] = {}
-        self._cases: dict[Predicate, list[tuple[int, SymbolicHeap]]] = {}
-        self._roots: dict[Predicate, tuple[int, ...]] = {}
-        self._shapes: dict[Predicate, _Shapes] = {}
-
-    def least_size(self, atoms: Sequence[Atom]) -> int:
-        """A lower bound on the number of cells."""
-        total = 0
-        for atom in atoms:
-            if isinstance(atom.symbol, Predicate):
-                if atom.symbol not in self._least:
-                    self._measure(atom)
-                total += self._least[atom.symbol]
-            else:
-                total += atom.is_cell
-        return total
-
-    def cases(self, predicate: Predicate) -> list[tuple[int, SymbolicHeap]]:
-        """With their least sizes, smallest first."""
-        if predicate not in self._cases:
-            sized = [(self.least_size(case.atoms), case) for case in predicate.cases]
-            self._cases[predicate] = sorted(sized, key=lambda pair: (pair[0], len(pair[1].atoms)))
-        return self._cases[predicate]
-
-    def roots(self, predicate: Predicate) -> tuple[int, ...]:
-        """The parameters at which unfolding soon finds a cell."""
-        if predicate not in self._roots:
-            self._roots[predicate] = ()
-            steps = [case for case in predicate.cases if any(not a.is_cell for a in case.atoms)]
-            if not any(atom.is_cell for case in steps for atom in case.atoms):
-                steps = list(predicate.cases)
-            starts = [self._starts(case) for case in steps]
-            self._roots[predicate] = tuple(
-                [i for i, param in enumerate(predicate.params) if any(param in s for s in starts)]
-            )
-        return self._roots[predicate]
-
-    def _starts(self, case: SymbolicHeap) -> list[Var]:
-        """The cells that can be found, or else the roots of the calls that stand for some."""
-        addresses = [atom.args[0] for atom in case.atoms if atom.is_cell]
-        return [address for address in addresses if address not in case.bound] or [
-            atom.args[root]
-            for atom in case.atoms
-            if isinstance(atom.symbol, Predicate)
-            if not addresses or atom.symbol not in predicates_of(atom.symbol.cases)
-            for root in self.roots(atom.symbol)
-        ]
+        self.definitions = Definitions(splits=False)
+        self.least_size = self.definitions.least_size
+        self.roots = self.definitions.root_positions
+        self._unfolders: dict[Predicate, Unfolder] = {}
+        self._shapes: dict[tuple[Predicate, int], list[SymbolicHeap]] = {}
 
     def samples(self, left: SymbolicHeap, extra: int, limit: int) -> Iterator[Sample]:
         """Up to `limit` samples with up to `extra` cells more than the least, then some larger."""
@@ -156,55 +97,27 @@ class Sampler:
         leaf = self.solver.settle(context)
         return None if leaf is None else Sample(leaf, cells, origins, ANY_HEAP in left.atoms)
 
-    def _measure(self, atom: Atom) -> None:
-        new = [p for p in predicates_of([SymbolicHeap((atom,))]) if p not in self._least]
-        self._least.update(dict.fromkeys(new, NO_HEAP))
-        changed = True
-        while changed:
-            changed = False
-            for predicate in reversed(new):
-                for case in predicate.cases:
-                    if (size := self.least_size(case.atoms)) < self._least[predicate]:
-                        self._least[predicate] = size
-                        changed = True
-
     def shapes(self, predicate: Predicate, extra: int) -> list[SymbolicHeap]:
-        shapes = self._shapes.get(predicate) or self._shapes.setdefault(
-            predicate, _Shapes(predicate)
-        )
-        found, queue, most = shapes.found, shapes.queue, 3 * extra + 2
-        largest = self.least_size([Atom(predicate, predicate.params)]) + extra
-        # A predicate that grows by several cells a step still gets a shape for each step.
-        while (
-            queue
-            and len(found) < most
-            and (len(found) <= extra or queue[0][0] <= largest)
-            and shapes.unfoldings < UNFOLDINGS_PER_SHAPE * most
-        ):
-            self.solver.budget.spend(3)
-            self._unfold(predicate, shapes)
-        return [s for i, s in enumerate(found[:most]) if i <= extra or len(s.atoms) <= largest]
+        """The smallest complete unfoldings, with up to `extra` cells more than the least.
 
-    def _unfold(self, predicate: Predicate, shapes: _Shapes) -> None:
-        heap = shapes.queue[0][2]
-        cells = tuple([atom for atom in heap.atoms if atom.is_cell])
-        calls = tuple([atom for atom in heap.atoms if isinstance(atom.symbol, Predicate)])
-        context = self.solver.context([*heap.pure, *_separated(cells, 0)])
-        heappop(shapes.queue)
-        if context.conflict:
-            return
-        if not calls:
-            if (shape := _tidied(predicate, cells, heap, context)) is not None:
-                shapes.found.append(shape)
-            return
-        assert isinstance(calls[0].symbol, Predicate)
-        for case in calls[0].symbol.cases:
-            body = instantiate(calls[0], case)
-            atoms = cells + body.atoms + calls[1:]
-            if (size := self.least_size(atoms)) < NO_HEAP:
-                shapes.unfoldings += 1
-                unfolded = SymbolicHeap(atoms, heap.pure + body.pure, heap.bound + body.bound)
-                heappush(shapes.queue, (size, shapes.unfoldings, unfolded))
+        A predicate that grows by several cells a step still gets a shape for each step.
+        """
+        if (predicate, extra) not in self._shapes:
+            if predicate not in self._unfolders:
+                self._unfolders[predicate] = Unfolder(predicate, self.definitions)
+            unfolder, most = self._unfolders[predicate], 3 * extra + 2
+            largest = self.definitions.sizes[predicate] + extra
+            while (
+                unfolder
+                and len(unfolder.shapes) < most
+                and (len(unfolder.shapes) <= extra or unfolder.least_size() <= largest)
+                and unfolder.moves < MOVES_PER_SHAPE * most
+            ):
+                unfolder.advance(self.solver.budget)
+            found = sorted(unfolder.shapes, key=lambda shape: len(shape.cells))[:most]
+            kept = [s for i, s in enumerate(found) if i <= extra or len(s.cells) <= largest]
+            self._shapes[predicate, extra] = [shape.as_heap() for shape in kept]
+        return self._shapes[predicate, extra]
 
 
 def _coincidences(shape: SymbolicHeap) -> tuple[bool, int]:
@@ -213,24 +126,6 @@ def _coincidences(shape: SymbolicHeap) -> tuple[bool, int]:
 
 def _separated(cells: Sequence[Atom], first: int) -> list[Formula]:
     return [Owner(cell.args[0], 2 << index) for index, cell in enumerate(cells, first)]
-
-
-def _tidied(
-    predicate: Predicate, cells: tuple[Atom, ...], heap: SymbolicHeap, context: Context
-) -> SymbolicHeap | None:
-    """The same shape with as few variables of its own as can be."""
-    renaming = {v: root for v in heap.bound if (root := context.find(v)) is not v}
-    shape = SymbolicHeap(cells, heap.pure).rename(renaming)
-    rows = [formula for formula in shape.pure if isinstance(formula, Linear)]
-    others = tuple([formula for formula in shape.pure if not isinstance(formula, Linear)])
-    keep = {*predicate.params, *SymbolicHeap(shape.atoms, others).variables(), INT.nil}
-    try:
-        projected, is_exact = project(rows, keep)
-    except NoSolution:
-        return None
-    shape = SymbolicHeap(shape.atoms, conjuncts([*others, *(projected if is_exact else rows)]))
-    used = shape.variables()
-    return SymbolicHeap(shape.atoms, shape.pure, tuple([v for v in heap.bound if v in used]))
 
 
 def _smallest_picks(sizes: list[list[int]], extra: int, limit: int) -> Iterator[tuple[int, ...]]:

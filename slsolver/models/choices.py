@@ -5,14 +5,16 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
-from slsolver.logic.heaps import Predicate
-from slsolver.models.shapes import Draft, Grammar, Shape, Unfolder, integer_comparisons
+from slsolver.analysis.branches import Branch
+from slsolver.analysis.unfolding import Shape, Unfolder, Unfolding, integer_comparisons
+from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
+from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Iterable, Iterator, Sequence
 
-    from slsolver.analysis.branches import Branch
+    from slsolver.analysis.definitions import Definitions
     from slsolver.logic.formulas import Formula
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
@@ -22,23 +24,32 @@ State = tuple[Aliasing, "Context | None"]  # the context has the arithmetic, if 
 
 
 class Chooser:
+    """`ANY_HEAP` on the left stands for any number of cells of these `kinds`."""
+
     def __init__(
-        self, left: Branch, grammar: Grammar, has_numbers: bool, solver: PureSolver
+        self,
+        left: SymbolicHeap,
+        kinds: Iterable[Cell],
+        definitions: Definitions,
+        has_numbers: bool,
+        solver: PureSolver,
     ) -> None:
-        self.left = left
+        junk = _junk(kinds)
+        atoms = tuple([Atom(junk, ()) if atom is ANY_HEAP else atom for atom in left.atoms])
+        self.left = Branch(atoms, left.pure, ())
         self.solver = solver
-        self._grammar = grammar
+        self._definitions = definitions
         self._loops: dict[Predicate, list[Branch]] = {}
         self.unfolders = {
-            callee: Unfolder(callee, grammar, self._loops_of if has_numbers else None)
-            for callee in dict.fromkeys([callee for callee, _ in left.calls])
+            callee: Unfolder(callee, definitions, junk, self._loops_of if has_numbers else None)
+            for callee in dict.fromkeys([callee for callee, _ in self.left.calls])
         }
-        self._renamings = [dict(zip(p.params, args, strict=True)) for p, args in left.calls]
+        self._renamings = [dict(zip(p.params, args, strict=True)) for p, args in self.left.calls]
         self._numbers: dict[tuple[int, Shape], list[Formula]] = {}
         self.start: State | None = None
-        if aliasing := Aliasing().extended(left.aliases):
-            numbers = [*left.rest, *integer_comparisons(left.aliases)]
-            context = solver.context(numbers) if has_numbers or left.rest else None
+        if aliasing := Aliasing().extended(self.left.aliases):
+            numbers = [*self.left.rest, *integer_comparisons(self.left.aliases)]
+            context = solver.context(numbers) if has_numbers or self.left.rest else None
             if context is None or not context.conflict:
                 self.start = aliasing, context
 
@@ -46,7 +57,7 @@ class Chooser:
         if predicate not in self._loops:
             from slsolver.models.loops import loops_of
 
-            self._loops[predicate] = loops_of(predicate, self._grammar, self.solver)
+            self._loops[predicate] = loops_of(predicate, self._definitions, self.solver)
         return self._loops[predicate]
 
     def _extended(self, state: State, index: int, shape: Shape) -> State | None:
@@ -66,16 +77,16 @@ class Chooser:
         self,
         preferences: Sequence[Sequence[Shape]],
         order: Sequence[int],
-        wish: Aliases | None = None,
+        wanted: Aliases | None = None,
     ) -> Choice | None:
-        """A choice that grants `wish`, taking the calls in `order` and their shapes as preferred.
+        """A choice that allows `wanted`, taking the calls in `order` and their shapes as preferred.
 
         A call that had no shape left is taken first until it gets one, which leads straight back to
         the decision that is to blame (Lecoutre, Saïs, Tabary and Vidal's last conflict).
         """
         state = self.start
-        if state is not None and wish is not None:
-            aliasing = state[0].extended(wish)
+        if state is not None and wanted is not None:
+            aliasing = state[0].extended(wanted)
             state = (aliasing, state[1]) if aliasing else None
         if state is None or not all(preferences):
             return None
@@ -134,10 +145,19 @@ class Chooser:
                 heappush(queue, (total, count - 1, 0, chosen, after))
             yield chosen if after is not None and len(chosen) == len(calls) else None
 
-    def draft(self, choice: Choice) -> Draft | None:
+    def unfolding(self, choice: Choice) -> Unfolding | None:
         """The left side with its calls replaced."""
         assert self.start is not None
-        draft: Draft | None = Draft(self.start[0], self.left.cells, self.left.rest)
+        unfolding: Unfolding | None = Unfolding(self.start[0], self.left.cells, self.left.rest)
         for shape, renaming in zip(choice, self._renamings, strict=True):
-            draft = draft and draft.extended(shape, renaming.copy())
-        return draft
+            unfolding = unfolding and unfolding.extended(shape, renaming.copy())
+        return unfolding
+
+
+def _junk(kinds: Iterable[Cell]) -> Predicate:
+    junk = Predicate("true", ())
+    junk.cases = (SymbolicHeap(()),)
+    for kind in kinds:
+        args = tuple([Var("junk", sort) for sort in kind.sorts])
+        junk.cases += (SymbolicHeap((Atom(kind, args), Atom(junk, ())), (), args),)
+    return junk

@@ -12,18 +12,20 @@ from itertools import repeat
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch
+from slsolver.analysis.unfolding import Unfolder, Unfolding
 from slsolver.logic.formulas import Formula, Linear, conjuncts, disjunction, equal, linear
 from slsolver.logic.heaps import Atom, Cell, Predicate, Symbol
 from slsolver.logic.symbols import INT, Var
-from slsolver.models.shapes import Draft, Grammar, Unfolder
 from slsolver.pure.linear import project, sides
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from slsolver.models.realise import BuiltCell
+    from slsolver.analysis.definitions import Definitions
     from slsolver.pure.solver import PureSolver
+
+BuiltCell = tuple[Cell, tuple[int, ...]]
 
 MAX_MOVES = 60  # in the search for a predicate's cycles
 MAX_SIDES = 2  # disequalities of a cycle, each of which doubles its loops
@@ -32,19 +34,22 @@ MAX_SIDES = 2  # disequalities of a cycle, each of which doubles its loops
 class Cycle:
     """One round: cells and constraints that lead from `params` to `exits`."""
 
-    def __init__(self, params: tuple[Var, ...], draft: Draft) -> None:
+    def __init__(self, params: tuple[Var, ...], unfolding: Unfolding) -> None:
         self.params = params
-        self.exits = draft.calls[0][1]
-        self.cells = draft.cells
-        self.locals = tuple([v for v in draft.variables() if not v.is_nil and v not in params])
-        aliases = draft.state.restricted(params + self.locals)
-        numeric = {variable for formula in draft.rest for variable in formula.variables}
+        self.exits = unfolding.calls[0][1]
+        self.cells = unfolding.cells
+        self.locals = tuple([v for v in unfolding.variables() if not v.is_nil and v not in params])
+        aliases = unfolding.state.restricted(params + self.locals)
+        numeric = {variable for formula in unfolding.rest for variable in formula.variables}
         links = [*zip(params, self.exits, strict=True), *aliases.apart]
         for _ in links:
             numeric.update([v for link in links if not numeric.isdisjoint(link) for v in link])
         self.numbers = tuple([v for v in (*params, *self.locals) if v in numeric])
         self.pointers = tuple([v for v in self.locals if v not in numeric])
-        self.rows = [*draft.rest, *[equal(a, b, False) for a, b in aliases.apart if a in numeric]]
+        self.rows = [
+            *unfolding.rest,
+            *[equal(a, b, False) for a, b in aliases.apart if a in numeric],
+        ]
         self.numeric_addresses = [address for address in aliases.allocated if address in numeric]
         self.aliases = Aliases(
             aliases.equal,
@@ -120,19 +125,19 @@ class Loop(Symbol):
         return cells
 
 
-def loops_of(predicate: Predicate, grammar: Grammar, solver: PureSolver) -> list[Branch]:
+def loops_of(predicate: Predicate, definitions: Definitions, solver: PureSolver) -> list[Branch]:
     """Branches that imply the predicate, each a loop followed by a call."""
-    wanted = sum([1 for branch in grammar.branches[predicate] if branch.calls])
-    unfolder = Unfolder(predicate, grammar)
+    wanted = sum([1 for branch in definitions.branches(predicate) if branch.calls])
+    unfolder = Unfolder(predicate, definitions)
     unfolder.advance(solver.budget)
     found: list[Branch] = []
     for _ in range(MAX_MOVES):
         if not unfolder or not wanted:
             break
-        draft = unfolder.advance(solver.budget)
-        if draft is None or [callee for callee, _ in draft.calls] != [predicate]:
+        unfolding = unfolder.advance(solver.budget)
+        if unfolding is None or [callee for callee, _ in unfolding.calls] != [predicate]:
             continue
-        cycle = Cycle(predicate.params, draft.normalised())
+        cycle = Cycle(predicate.params, unfolding.normalised())
         if cycle.can_repeat():
             wanted -= 1
             for rows in _convex(cycle.rows):

@@ -7,20 +7,21 @@ aliasing is tried only where it matters (Navarro Pérez and Rybalchenko, APLAS 2
 
 from __future__ import annotations
 
+from slsolver.analysis.bindings import Bindings, Slot, Stack
 from slsolver.analysis.branches import compared
+from slsolver.analysis.matching import Goal, Search
 from slsolver.logic.formulas import Formula, Linear, disjunction, linear
 from slsolver.logic.symbols import Var
-from slsolver.models.recogniser import Goal, Recogniser
-from slsolver.models.slots import Slot, Store
 from slsolver.pure.linear import factor_of, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Mapping
 
+    from slsolver.analysis.definitions import Definitions
     from slsolver.logic.heaps import Sequent
     from slsolver.logic.symbols import Sort
-    from slsolver.models.realise import BuiltCell, Unfolded
+    from slsolver.models.valuation import BuiltCell, Unfolded
     from slsolver.pure.solver import PureSolver
 
 STRETCH = 8  # a loop that the right side accepts is tried again this many times longer
@@ -29,22 +30,25 @@ STRETCH = 8  # a loop that the right side accepts is tried again this many times
 class Refuter:
     """`wanted` collects the pairs of variables that an unfolding kept apart to its own cost."""
 
-    def __init__(self, sequent: Sequent, largest_constant: int, solver: PureSolver) -> None:
-        self.recogniser = Recogniser(sequent.right)
+    def __init__(
+        self, sequent: Sequent, definitions: Definitions, largest_constant: int, solver: PureSolver
+    ) -> None:
+        self._definitions = definitions
+        self._disjuncts = definitions.branches_of(sequent.right)
         self.wanted: list[tuple[Var, Var]] = []
         self._largest_constant = largest_constant
         self._solver = solver
 
-    def objection(
+    def blocking_clause(
         self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
     ) -> Generator[None, None, Formula | None]:
         """Returns None if the heap seems to refute the right side, or else what another must do."""
-        store = yield from self._match(unfolded, values, loop_cells)
-        if store is None:
+        bindings = yield from self._match(unfolded, values, loop_cells)
+        if bindings is None:
             return None
-        self._solver.budget.spend(1 + len(store.used) // (32 if unfolded.loops else 6))
+        self._solver.budget.spend(1 + len(bindings.used) // (32 if unfolded.loops else 6))
         ways = []
-        for reason in store.reasons(only_direct=bool(unfolded.loops)):
+        for reason in bindings.reasons(only_direct=bool(unfolded.loops)):
             pair = compared(reason)
             if pair is not None and not pair[2] and unfolded.state.differ(pair[0], pair[1]):
                 self.wanted.append(pair[:2])
@@ -71,15 +75,14 @@ class Refuter:
 
     def _match(
         self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
-    ) -> Generator[None, None, Store | None]:
-        slots = {root: Slot(root.sort, values[root], root) for root in unfolded.variables}
-        stack = {variable: slots[root] for variable, root in unfolded.roots.items()}
+    ) -> Generator[None, None, Bindings | None]:
+        slots = Stack(unfolded.state.find, values.get)
         heap: list[Goal] = [(c.symbol, [slots[arg] for arg in c.args]) for c in unfolded.cells]
         if loop_cells:
             # An integer that happens to equal a variable need not do so under other values.
             by_value: dict[tuple[Sort, int], Slot] = {
-                (root.sort, values[root]): slot
-                for root, slot in slots.items()
+                (root.sort, values[root]): slots[root]
+                for root in unfolded.variables
                 if not root.sort.is_data
             }
             for kind, args in loop_cells:
@@ -87,7 +90,13 @@ class Refuter:
                 row = [by_value.get(key) or by_value.setdefault(key, Slot(*key)) for key in keys]
                 heap.append((kind, row))
         self._solver.budget.spend(1 + len(heap) // 8)
-        return self.recogniser.match(stack, heap, self._solver)
+        search = Search(self._definitions, heap, slots)
+        for state in search.run(self._disjuncts, self._solver.budget, all_ways=False):
+            if state is None:
+                yield
+            elif search.bindings.is_solvable(self._solver):
+                return search.bindings
+        return None
 
 
 def _at_least(variable: Var, bound: int) -> Formula:

@@ -1,7 +1,7 @@
 """The search for a model of a sequent's left side in which its right side fails.
 
 Each call of the left side is replaced by a shape (`choices`), which leaves a pure problem
-(`realise`), whose solutions are steered away from the right side (`refute`). Several strategies
+(`valuation`), whose solutions are steered away from the right side (`refute`). Several strategies
 propose shapes, and share the steps equally. One of them proposes every choice in the end.
 
 All of it runs in generators, which yield None where they can pause.
@@ -11,15 +11,15 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
-from slsolver.analysis.branches import Branch, compared
+from slsolver.analysis.branches import compared
+from slsolver.analysis.definitions import Definitions
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, conjunction
 from slsolver.logic.heaps import Cell, Sequent, predicates_of
 from slsolver.logic.symbols import Var
 from slsolver.models.choices import Choice, Chooser
-from slsolver.models.realise import BuiltCell, Unfolded
-from slsolver.models.shapes import Grammar
 from slsolver.models.strategies import Strategies
+from slsolver.models.valuation import BuiltCell, Unfolded
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 MAX_CELLS = 2_000_000  # about what two gigabytes hold, once the model is decoded and checked
 FIRST_ALLOWANCE = 400  # steps for one choice; one that needs more is taken up again later
 GROWTH = 4  # of the allowance
-PATIENT_ALLOWANCE = GROWTH**2 * FIRST_ALLOWANCE
+LONG_ALLOWANCE = GROWTH**2 * FIRST_ALLOWANCE
 HEAD_START = 100  # steps in which only the likely choices are tried
 CELLS_PER_STEP = 32  # in building a loop
 UNLIMITED = float("inf")
@@ -114,18 +114,18 @@ class _Search:
         heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]
         solver.budget.spend(len(heaps) // 2 + len(sequent.left.atoms) // 8)
         constants = [c for heap in heaps for formula in heap.pure for c in _constants(formula)]
+        definitions = Definitions(splits=True)
         self._refuter: Refuter | None = None
         if sequent.right:
             from slsolver.models import refute
 
-            self._refuter = refute.Refuter(sequent, max(constants, default=0), solver)
-            self._named.update(dict.fromkeys(self._refuter.recogniser.nils))
+            largest = max(constants, default=0)
+            self._refuter = refute.Refuter(sequent, definitions, largest, solver)
+            self._named.update({v: None for heap in heaps for v in heap.variables() if v.is_nil})
         symbols = [atom.symbol for heap in heaps for atom in heap.atoms]
         cells = dict.fromkeys([*[s for s in symbols if isinstance(s, Cell)], *kinds])
-        grammar = Grammar(predicates_of([sequent.left]), cells)
-        left = grammar.closed(Branch(sequent.left.atoms, sequent.left.pure, ()))
-        self.chooser = Chooser(left, grammar, bool(constants), solver)
-        self.strategies = Strategies(self.chooser, grammar, bool(sequent.right))
+        self.chooser = Chooser(sequent.left, cells, definitions, bool(constants), solver)
+        self.strategies = Strategies(self.chooser, sequent, definitions)
         self.is_busy = False  # in the middle of a choice
         self.postponed: list[tuple[int, int, int, Choice]] = []
         self._seen: set[Choice] = set()
@@ -153,7 +153,7 @@ class _Search:
         self.is_busy = False
         if is_finished:
             if position:  # the next choices are likely to need as much
-                self._allowance = max(self._allowance, min(allowance, PATIENT_ALLOWANCE))
+                self._allowance = max(self._allowance, min(allowance, LONG_ALLOWANCE))
             return
         self._delays += 1
         position, allowance = position or self._delays, GROWTH * allowance
@@ -162,12 +162,12 @@ class _Search:
     def _examine(self, choice: Choice, allowance: int) -> Generator[Candidate | None, None, bool]:
         """Offer a counter-model with these shapes, if any. False if the allowance ran out."""
         meter, refuter = self._solver.budget, self._refuter
-        draft = self.chooser.draft(choice)
-        if draft is None:
+        unfolding = self.chooser.unfolding(choice)
+        if unfolding is None:
             return True
-        meter.spend(1 + (len(choice) + len(draft.cells)) // 3 + len(draft.rest) // 2)
-        unfolded = Unfolded(draft, self._named)
-        remaining = allowance + 4 * (len(draft.cells) + len(draft.rest))
+        meter.spend(1 + (len(choice) + len(unfolding.cells)) // 3 + len(unfolding.rest) // 2)
+        unfolded = Unfolded(unfolding, self._named)
+        remaining = allowance + 4 * (len(unfolding.cells) + len(unfolding.rest))
         demands: list[Formula] = []
         while FALSE not in demands:
             before = meter.spent
@@ -192,22 +192,22 @@ class _Search:
                 separation = conjunction(unfolded.separation())
                 demands.append(FALSE if separation in demands else separation)
                 continue
-            objection = None
+            clause = None
             if refuter is not None:
-                work = refuter.objection(unfolded, values, loop_cells)
-                objection, remaining = yield from _within(work, remaining, meter)
-            if objection is None:
+                work = refuter.blocking_clause(unfolded, values, loop_cells)
+                clause, remaining = yield from _within(work, remaining, meter)
+            if clause is None:
                 # When the quick test is not quick, the evaluator gets a try now and then.
                 is_due = self._delays & (self._delays + 1) == 0
-                if remaining >= 0 or is_due or allowance == PATIENT_ALLOWANCE:
+                if remaining >= 0 or is_due or allowance == LONG_ALLOWANCE:
                     stack = {variable: values[root] for variable, root in unfolded.roots.items()}
                     cells = unfolded.plain_cells(values) + loop_cells
                     yield Candidate(stack, cells, is_likely=remaining >= 0)
                 return remaining >= 0
             assert refuter is not None
-            self.strategies.wish(refuter.wanted, unfolded.roots)
+            self.strategies.want_equal(refuter.wanted, unfolded.roots)
             refuter.wanted.clear()
-            demands.append(objection)
+            demands.append(clause)
         return True
 
 

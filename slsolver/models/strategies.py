@@ -9,32 +9,33 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-    from slsolver.logic.heaps import Predicate
+    from slsolver.analysis.definitions import Definitions
+    from slsolver.analysis.unfolding import Shape
+    from slsolver.logic.heaps import Predicate, Sequent
     from slsolver.logic.symbols import Var
     from slsolver.models.choices import Choice, Chooser
-    from slsolver.models.shapes import Grammar, Shape
 
 # A list segment needs lengths 0, 1 and 2 to show all it can do, and most predicates are like it.
 FIRST_WIDTH = 3
 MOVES_PER_SHAPE = 8
-FIRST_PATIENCE = 200  # steps to spend on fitting shapes together
+FIRST_ALLOWANCE = 200  # steps to spend on fitting shapes together
 
 Preferences = list[list["Shape"]]  # for each call, the shapes to try in order
 
 
 class Strategies:
-    def __init__(self, chooser: Chooser, grammar: Grammar, has_right: bool) -> None:
+    def __init__(self, chooser: Chooser, sequent: Sequent, definitions: Definitions) -> None:
         self.left_is_satisfiable = False
         self._chooser = chooser
-        self._grammar = grammar
-        self._has_right = has_right
+        self._sequent = sequent
+        self._definitions = definitions
         self._calls = range(len(chooser.left.calls))
-        self._witnesses: Mapping[Predicate, list[Shape]] = {}
-        self._wishes: dict[object, Aliases] = {}
-        self._patience = FIRST_PATIENCE
+        self._witnesses: dict[Predicate, list[Shape]] = {}
+        self._wanted: dict[object, Aliases] = {}
+        self._allowance = FIRST_ALLOWANCE
         self._seed = 1
 
-    def wish(self, pairs: Iterable[tuple[Var, Var]], roots: Mapping[Var, Var]) -> None:
+    def want_equal(self, pairs: Iterable[tuple[Var, Var]], roots: Mapping[Var, Var]) -> None:
         """Note variables that should be equal, which takes other shapes.
 
         If one is inside a shape, the other must at least not be allocated. It is not, if it can be
@@ -42,9 +43,9 @@ class Strategies:
         """
         for pair in pairs:
             named = [variable for variable in pair if variable in roots or variable.is_nil]
-            wishes = [Aliases(equal=(pair,))] if len(named) == 2 else []
-            wishes += [Aliases(allocated=(variable,)) for variable in named if not variable.is_nil]
-            self._wishes.update({wish.key: wish for wish in wishes})
+            wanted = [Aliases(equal=(pair,))] if len(named) == 2 else []
+            wanted += [Aliases(allocated=(variable,)) for variable in named if not variable.is_nil]
+            self._wanted.update({aliases.key: aliases for aliases in wanted})
 
     def likely(self) -> Iterator[Choice | None]:
         """The smallest shapes, the roomiest, and small changes to those, among ever more shapes."""
@@ -56,22 +57,20 @@ class Strategies:
             if self.left_is_satisfiable:
                 yield from self._variations(smallest)
             width *= 2
-            self._patience *= 2
+            self._allowance *= 2
 
     def witnessed(self) -> Iterator[Choice | None]:
         """A choice around each new witness: for what lies deep, and for each small number."""
         from slsolver.models.witnesses import Witnesses
 
-        chooser, witnesses = self._chooser, Witnesses(self._grammar)
-        self._witnesses = witnesses.shapes
-        counts = [0 for _ in self._calls]
-        for cost in witnesses.saturate():
-            chooser.solver.budget.spend(cost)
+        for found in Witnesses(self._sequent, self._definitions, self._chooser.solver).found():
             yield None
-            for index, (callee, _) in enumerate(chooser.left.calls):
-                for shape in witnesses.shapes[callee][counts[index] :]:
-                    counts[index] += 1
-                    yield self._around(index, shape, self._with_witnesses(self._shapes(1)))
+            if found is not None:
+                predicate, shape = found
+                self._witnesses.setdefault(predicate, []).append(shape)
+                for index, (callee, _) in enumerate(self._chooser.left.calls):
+                    if callee is predicate:
+                        yield self._around(index, shape, self._with_witnesses(self._shapes(1)))
 
     def _with_witnesses(self, preferences: Preferences) -> Preferences:
         calls = self._chooser.left.calls
@@ -84,8 +83,8 @@ class Strategies:
     def _variations(self, smallest: Preferences) -> Iterator[Choice | None]:
         roomiest = [_roomiest_first(shapes) for shapes in smallest]
         yield self._first(roomiest, self._calls)
-        for wish in list(self._wishes.values()):
-            yield self._first(roomiest, self._calls, wish)
+        for wanted in list(self._wanted.values()):
+            yield self._first(roomiest, self._calls, wanted)
         for rank in range(max(map(len, smallest), default=0)):
             for index in self._calls:
                 for shape in smallest[index][rank : rank + 1]:
@@ -95,7 +94,7 @@ class Strategies:
 
     def shuffled(self) -> Iterator[Choice | None]:
         """Arbitrary choices, for failures that need several calls to do something at once."""
-        if len(self._calls) < 2 or not self._has_right:
+        if len(self._calls) < 2 or not self._sequent.right:
             return
         while True:
             width = FIRST_WIDTH + self._below(2) * self._below(2 * FIRST_WIDTH)
@@ -111,12 +110,12 @@ class Strategies:
         return [chooser.unfolders[callee].shapes[:width] for callee, _ in chooser.left.calls]
 
     def _first(
-        self, preferences: Preferences, order: Sequence[int], wish: Aliases | None = None
+        self, preferences: Preferences, order: Sequence[int], wanted: Aliases | None = None
     ) -> Choice | None:
         meter = self._chooser.solver.budget
-        meter.limit = meter.spent + self._patience + len(order) * (1 + len(order) // 32)
+        meter.limit = meter.spent + self._allowance + len(order) * (1 + len(order) // 32)
         try:
-            return self._chooser.first(preferences, order, wish)
+            return self._chooser.first(preferences, order, wanted)
         except OutOfSteps:
             return None
         finally:

@@ -1,14 +1,24 @@
-"""The base-pair fixed point, with a shape as the witness of each pair.
+"""Base pairs with a shape as the witness of each: what lies too deep for an enumeration by size.
 
-It reaches in a few rounds what lies too deep for an enumeration by size. Without arithmetic it
-ends, and then a symbolic heap is satisfiable only if some choice of witnesses satisfies it.
+Without arithmetic the fixed point ends, and a symbolic heap is satisfiable only if some choice of
+witnesses satisfies it. With a right side, witnesses are also told apart by their *profile*: how the
+right side's predicates describe them (Katelaan, Matheja and Zuleger, TACAS 2019). So among many
+heaps that behave alike only one is kept, and a rare one is soon reached.
 """
 
 from __future__ import annotations
 
+from collections import deque
+from heapq import heappop, heappush
+from itertools import islice
+
 from slsolver.analysis.aliasing import Aliasing
-from slsolver.logic.heaps import Predicate
-from slsolver.models.shapes import Draft, Grammar, Shape, integer_comparisons, projected
+from slsolver.analysis.base_pairs import BasePair, Choice, PairSearch
+from slsolver.analysis.matching import GaveUp, Matcher
+from slsolver.analysis.samples import Sampler
+from slsolver.analysis.unfolding import Shape, Unfolding, integer_comparisons, projected
+from slsolver.logic.formulas import conjuncts
+from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.pure.linear import NoSolution
 
 TYPE_CHECKING = False
@@ -16,76 +26,127 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from slsolver.analysis.branches import Branch
+    from slsolver.analysis.definitions import Definitions
+    from slsolver.logic.heaps import Sequent
     from slsolver.logic.symbols import Var
+    from slsolver.pure.solver import PureSolver
 
 MAX_SIZE = 50_000  # of one witness, in steps: it is built without a pause
+MAX_PROFILED = 32  # cells; matching larger witnesses would slow the way to deep ones
+MAX_MATCHES = 4  # of one predicate in a profile: an ambiguous one has exponentially many
 
 
-class Witnesses:
-    def __init__(self, grammar: Grammar) -> None:
-        self.shapes: dict[Predicate, list[Shape]] = {p: [] for p in grammar.branches}
-        self._grammar = grammar
-        self._keys: set[tuple[Predicate, object]] = set()
-        self._agenda: list[tuple[Predicate, Shape]] = []
+class _Derivation:
+    __slots__ = ("branch", "is_done", "parts", "predicate", "state")
 
-    def saturate(self) -> Iterator[int]:
-        """Fill `shapes`, yielding the cost of each piece of work."""
-        uses: dict[Predicate, list[tuple[Predicate, Branch, int]]] = {p: [] for p in self.shapes}
-        for predicate, branches in self._grammar.branches.items():
-            for branch in branches:
-                for index, (callee, _) in enumerate(branch.calls):
-                    uses[callee].append((predicate, branch, index))
-                if not branch.calls:
-                    yield from self._combine(predicate, branch, [])
-        for callee, shape in self._agenda:  # which grows meanwhile
-            self.shapes[callee].append(shape)
-            yield 1
-            for predicate, branch, index in uses[callee]:
-                options = [self.shapes[called] for called, _ in branch.calls]
-                options[index] = [shape]
-                if all(options):
-                    yield from self._combine(predicate, branch, options)
+    def __init__(self, predicate: Predicate, branch: Branch, parts: list[Shape], state: Aliasing):
+        self.predicate = predicate
+        self.branch = branch
+        self.parts = parts
+        self.state = state
+        self.is_done = False
 
-    def _combine(
-        self, predicate: Predicate, branch: Branch, options: list[list[Shape]]
-    ) -> Iterator[int]:
-        renamings = [dict(zip(callee.params, args, strict=True)) for callee, args in branch.calls]
-        start = Aliasing().extended(branch.aliases)
-        pending: list[tuple[Aliasing, tuple[Shape, ...]]] = [(start, ())] if start else []
-        while pending:
-            state, chosen = pending.pop()
-            index = len(chosen)
-            if index == len(options):
-                yield self._record(predicate, branch, state, chosen)
-                continue
-            for shape in reversed(options[index]):
-                if extended := state.extended(shape.summary, renamings[index]):
-                    pending.append((extended, (*chosen, shape)))
-            yield 1 + len(options[index]) // 4
 
-    def _record(
-        self, predicate: Predicate, branch: Branch, state: Aliasing, chosen: Sequence[Shape]
-    ) -> int:
+class Witnesses(PairSearch):
+    """Derivations wait their turn, by age and by size alternately, as in a saturation prover."""
+
+    def __init__(self, sequent: Sequent, definitions: Definitions, solver: PureSolver) -> None:
+        branches = {p: definitions.branches(p) for p in predicates_of([sequent.left])}
+        super().__init__(branches, {}, float("inf"), False, solver.budget)
+        self._shapes: dict[BasePair | None, Shape] = {}
+        self._keys: set[object] = set()
+        self._oldest: deque[_Derivation] = deque()
+        self._smallest: list[tuple[int, int, _Derivation]] = []
+        self._count = 0
+        self._sampler = Sampler(solver)
+        atoms = [SymbolicHeap((Atom(p, p.params),)) for p in predicates_of(sequent.right)]
+        wholes = [heap for heap in sequent.right if len(heap.atoms) > 1]
+        self._patterns = [_anywhere(heap) for heap in (*atoms, *wholes)]
+
+    def found(self) -> Iterator[tuple[Predicate, Shape] | None]:
+        """Each new witness, and None after each piece of work."""
+        is_by_age = True
+        while True:
+            yield from self.saturate()
+            if not self._oldest or not self._smallest:
+                return
+            derivation = self._oldest.popleft() if is_by_age else heappop(self._smallest)[2]
+            if not derivation.is_done:
+                derivation.is_done, is_by_age = True, not is_by_age
+                try:
+                    yield self._admitted(derivation)
+                except NoSolution:
+                    yield None
+
+    def _derived(
+        self, predicate: Predicate, branch: Branch, choice: Choice, state: Aliasing
+    ) -> None:
+        parts = [self._shapes[pair] for pair in choice]
+        derivation = _Derivation(predicate, branch, parts, state)
+        self._count += 1
+        self._oldest.append(derivation)
+        heappush(self._smallest, (_size(derivation), self._count, derivation))
+
+    def _admitted(self, derivation: _Derivation) -> tuple[Predicate, Shape] | None:
+        """The derivation's shape, if it is of a new kind. Raises NoSolution."""
+        predicate, branch, parts = derivation.predicate, derivation.branch, derivation.parts
         renamings = [dict(zip(callee.params, args, strict=True)) for callee, args in branch.calls]
         formulas = [*branch.rest, *integer_comparisons(branch.aliases)]
-        for shape, renaming in zip(chosen, renamings, strict=True):
-            formulas += [row.rename(renaming) for row in shape.numbers]
-        cost = 1 + len(formulas)
-        size = sum([len(shape.cells) // 2 + 2 * len(shape.rest) for shape in chosen])
-        try:
-            numbers = projected(formulas, predicate.params)
-            key = (predicate, (state.restricted(predicate.params).key, frozenset(numbers)))
-            if key in self._keys or size > MAX_SIZE:
-                return cost
-            names: dict[Var, Var] = {}
-            draft = Draft(Aliasing()).extended(branch, names)
-            for shape, renaming in zip(chosen, renamings, strict=True):
-                inner = {param: names.get(arg, arg) for param, arg in renaming.items()}
-                draft = draft and draft.extended(shape, inner)
-            if draft is not None:
-                whole = Draft(draft.state, draft.cells, draft.rest)
-                self._agenda.append((predicate, Shape(predicate.params, whole)))
-                self._keys.add(key)
-        except NoSolution:
-            pass
-        return cost + size
+        for part, renaming in zip(parts, renamings, strict=True):
+            formulas += [row.rename(renaming) for row in part.numbers]
+        self.budget.spend(1 + len(formulas))
+        aliases = derivation.state.restricted(predicate.params)
+        key: object = (predicate, aliases.key, frozenset(projected(formulas, predicate.params)))
+        is_profiled = self._patterns and _size(derivation) <= MAX_PROFILED
+        work = sum([len(part.cells) // 2 + 2 * len(part.rest) for part in parts])
+        if work > MAX_SIZE or (key in self._keys and not is_profiled):
+            return None
+        self.budget.spend(work)
+        self._keys.add(key)
+        names: dict[Var, Var] = {}
+        whole = Unfolding(Aliasing()).extended(branch, names)
+        for part, renaming in zip(parts, renamings, strict=True):
+            inner = {param: names.get(arg, arg) for param, arg in renaming.items()}
+            whole = whole and whole.extended(part, inner)
+        if whole is None:
+            return None
+        shape = Shape(predicate.params, Unfolding(whole.state, whole.cells, whole.rest))
+        if is_profiled:
+            if (key := (key, self._profile(predicate, shape))) in self._keys:
+                return None
+            self._keys.add(key)
+        pair = BasePair(shape.summary, None)
+        self._shapes[pair] = shape
+        self._update(predicate, [*self.pairs[predicate], pair])
+        return predicate, shape
+
+    def _profile(self, predicate: Predicate, shape: Shape) -> object:
+        """For each match of each pattern: which parameters it joins, and its arithmetic."""
+        if (sample := self._sampler.full_sample(shape.as_heap())) is None:
+            return None
+        matcher, found = Matcher(self._sampler, sample), set()
+        for index, (pattern, data) in enumerate(self._patterns):
+            try:
+                for match in islice(matcher.matches(pattern), MAX_MATCHES):
+                    places = [match.bindings.get(variable) for variable in pattern.bound]
+                    ends = [v if v and (v.is_nil or v in predicate.params) else 0 for v in places]
+                    rows = conjuncts([*shape.rest, match.condition])
+                    self.budget.spend(len(rows))
+                    numbers = projected(rows, (*predicate.params, *data))
+                    found.add((index, *ends, frozenset(numbers)))
+            except (GaveUp, NoSolution):
+                pass
+        return frozenset(found)
+
+
+def _size(derivation: _Derivation) -> int:
+    return len(derivation.branch.cells) + sum([len(part.cells) for part in derivation.parts])
+
+
+def _anywhere(heap: SymbolicHeap) -> tuple[SymbolicHeap, Sequence[Var]]:
+    """The heap with its locations, nil included, existential; and its free data, renamed."""
+    names = {variable: variable.fresh() for variable in heap.free_variables()}
+    places = [name for name in names.values() if not name.sort.is_data]
+    renamed = heap.rename(names)
+    pattern = SymbolicHeap(renamed.atoms, renamed.pure, (*heap.bound, *places))
+    return pattern, [name for name in names.values() if name.sort.is_data]

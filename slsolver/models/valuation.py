@@ -10,9 +10,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping, Sequence
 
+    from slsolver.analysis.unfolding import Unfolding
     from slsolver.logic.heaps import Atom
     from slsolver.models.loops import Loop
-    from slsolver.models.shapes import Draft
     from slsolver.pure.solver import PureSolver
 
 BuiltCell = tuple[Cell, tuple[int, ...]]
@@ -22,14 +22,16 @@ Sum = tuple[list[tuple[Var, int]], int]
 class Unfolded:
     """A left side without calls. All its variables but those of `named` are representatives."""
 
-    def __init__(self, draft: Draft, named: Iterable[Var]) -> None:
-        draft = draft.normalised()
-        self.state = draft.state
-        self.rest = draft.rest
-        self.cells = [atom for atom in draft.cells if atom.is_cell]
-        self.loops = [atom for atom in draft.cells if not atom.is_cell]
+    def __init__(self, unfolding: Unfolding, named: Iterable[Var]) -> None:
+        unfolding = unfolding.normalised()
+        self.state = unfolding.state
+        self.rest = unfolding.rest
+        self.cells = [atom for atom in unfolding.cells if atom.is_cell]
+        self.loops = [atom for atom in unfolding.cells if not atom.is_cell]
         self.roots = {variable: self.state.find(variable) for variable in named}
-        self.variables = {INT.nil: None} | dict.fromkeys(self.roots.values()) | draft.variables()
+        self.variables = (
+            {INT.nil: None} | dict.fromkeys(self.roots.values()) | unfolding.variables()
+        )
 
     def values(self, demands: Sequence[Formula], solver: PureSolver) -> dict[Var, int] | None:
         """A value for each representative, if the solver finds some that also meet `demands`."""

@@ -5,23 +5,22 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
-from slsolver.analysis.branches import Branch, Call, branches_of, least_costs
+from slsolver.analysis.branches import Branch, Call
+from slsolver.analysis.definitions import CELL_COST, Definitions
 from slsolver.logic.formulas import FALSE, Formula, Linear, conjuncts, equal
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
+from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.linear import NoSolution, factor_of, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Sequence
+    from collections.abc import Callable, Sequence
 
     from slsolver.logic.budget import Budget
 
-CELL_COST = 2  # and 1 for each unfolding, so that only finitely many shapes share a cost
 
-
-class Draft:
-    """An unfolding under way. `cells` may include loops, which stand for many cells."""
+class Unfolding:
+    """One that may still have calls. `cells` may include loops, which stand for many cells."""
 
     __slots__ = ("calls", "cells", "rest", "state")
 
@@ -37,7 +36,7 @@ class Draft:
         self.rest = rest
         self.calls = calls
 
-    def extended(self, part: Branch | Shape, renaming: dict[Var, Var]) -> Draft | None:
+    def extended(self, part: Branch | Shape, renaming: dict[Var, Var]) -> Unfolding | None:
         """With `part` added, whose bound variables get new names in `renaming`."""
         for variable in part.bound:
             renaming[variable] = Var(variable.name, variable.sort)
@@ -48,19 +47,19 @@ class Draft:
         cells = [Atom(c.symbol, tuple(map(name, c.args, c.args))) for c in part.cells]
         rest = [formula.rename(renaming) for formula in part.rest]
         calls = [(callee, tuple(map(name, args, args))) for callee, args in part.calls]
-        return Draft(state, (*self.cells, *cells), (*self.rest, *rest), (*calls, *self.calls))
+        return Unfolding(state, (*self.cells, *cells), (*self.rest, *rest), (*calls, *self.calls))
 
-    def without(self, index: int) -> Draft:
+    def without(self, index: int) -> Unfolding:
         calls = self.calls[:index] + self.calls[index + 1 :]
-        return Draft(self.state, self.cells, self.rest, calls)
+        return Unfolding(self.state, self.cells, self.rest, calls)
 
-    def normalised(self) -> Draft:
+    def normalised(self) -> Unfolding:
         """The same, with each variable replaced by its representative."""
         roots = {variable: self.state.find(variable) for variable in self.state.parent}
         cells = tuple([cell.rename(roots) for cell in self.cells])
         rest = conjuncts([formula.rename(roots) for formula in self.rest]) if self.rest else ()
         calls = tuple([(callee, tuple(map(roots.get, args, args))) for callee, args in self.calls])
-        return Draft(self.state, cells, rest, calls)
+        return Unfolding(self.state, cells, rest, calls)
 
     def variables(self) -> dict[Var, None]:
         found = {arg: None for cell in self.cells for arg in cell.args}
@@ -79,27 +78,35 @@ class Shape:
     __slots__ = ("aliases", "bound", "cells", "key", "numbers", "rest", "summary")
     calls: tuple[Call, ...] = ()
 
-    def __init__(self, params: tuple[Var, ...], draft: Draft) -> None:
-        """Raises NoSolution if the draft's arithmetic is found to be contradictory."""
-        draft = draft.normalised()
-        self.cells = draft.cells
-        self.rest = _compact(params, draft) if draft.rest else ()
-        used = Draft(draft.state, self.cells, self.rest).variables()
+    def __init__(self, params: tuple[Var, ...], unfolding: Unfolding) -> None:
+        """Raises NoSolution if the unfolding's arithmetic is found to be contradictory."""
+        unfolding = unfolding.normalised()
+        self.cells = unfolding.cells
+        self.rest = _compact(params, unfolding) if unfolding.rest else ()
+        used = Unfolding(unfolding.state, self.cells, self.rest).variables()
         self.bound = tuple([v for v in used if not v.is_nil and v not in params])
-        self.aliases = draft.state.restricted(params + self.bound)
-        self.summary = draft.state.restricted(params)
+        self.aliases = unfolding.state.restricted(params + self.bound)
+        self.summary = unfolding.state.restricted(params)
         self.numbers = projected([*self.rest, *integer_comparisons(self.aliases)], params)
         self.key = (self.summary.key, frozenset(self.numbers))
 
+    def as_heap(self) -> SymbolicHeap:
+        return SymbolicHeap(self.cells, (*self.aliases.comparisons(), *self.rest), self.bound)
 
-def _compact(params: tuple[Var, ...], draft: Draft) -> tuple[Formula, ...]:
-    """The draft's `rest` without the integers that only it mentions, if that loses nothing."""
-    rows = [row for row in draft.rest if isinstance(row, Linear)]
-    if len(rows) < len(draft.rest):
-        return draft.rest
-    keep = {INT.nil, *params, *draft.state.apart, *[a for cell in draft.cells for a in cell.args]}
+
+def _compact(params: tuple[Var, ...], unfolding: Unfolding) -> tuple[Formula, ...]:
+    """The unfolding's `rest` without the integers that only it mentions, if that loses nothing."""
+    rows = [row for row in unfolding.rest if isinstance(row, Linear)]
+    if len(rows) < len(unfolding.rest):
+        return unfolding.rest
+    keep = {
+        INT.nil,
+        *params,
+        *unfolding.state.apart,
+        *[a for cell in unfolding.cells for a in cell.args],
+    }
     remaining, is_exact = project(rows, keep)
-    return tuple(remaining) if is_exact else draft.rest
+    return tuple(remaining) if is_exact else unfolding.rest
 
 
 def integer_comparisons(aliases: Aliases) -> list[Formula]:
@@ -127,64 +134,41 @@ def projected(formulas: Sequence[Formula], params: tuple[Var, ...]) -> list[Line
     return solved + rows
 
 
-class Grammar:
-    """The branches of some predicates, with `ANY_HEAP` spelled out as a predicate over `kinds`."""
-
-    def __init__(self, predicates: Iterable[Predicate], kinds: Iterable[Cell]) -> None:
-        self.any_heap = Predicate("true", ())
-        cases = [SymbolicHeap(())]
-        for kind in kinds:
-            args = tuple([Var("junk", sort) for sort in kind.sorts])
-            cases.append(SymbolicHeap((Atom(kind, args), ANY_HEAP), (), args))
-        self.any_heap.cases = tuple(cases)
-        self.branches = {
-            predicate: [self.closed(branch) for branch in branches_of(predicate.cases)]
-            for predicate in (self.any_heap, *predicates)
-        }
-        self.least_cost = least_costs(self.branches, CELL_COST, 1)
-
-    def closed(self, branch: Branch) -> Branch:
-        if branch.is_open:
-            branch.calls += ((self.any_heap, ()),)
-            branch.is_open = False
-        return branch
-
-    def cost(self, branch: Branch) -> int | None:
-        """A lower bound on the cost of completing the branch, or None if that is impossible."""
-        total = 1 + CELL_COST * len(branch.cells)
-        for callee, _ in branch.calls:
-            if callee not in self.least_cost:
-                return None
-            total += self.least_cost[callee]
-        return total
-
-
 class Unfolder:
     """A best-first enumeration of a predicate's unfoldings, which can be left and resumed.
 
-    `loops` gives further branches for a predicate, each of which stands for two rounds or more of
-    its recursion. It is asked only once the enumeration has come that far.
+    `ANY_HEAP` unfolds as the predicate `junk`, or else is empty. `loops` gives further branches for
+    a predicate, each of which stands for two rounds or more of its recursion. It is asked only once
+    the enumeration has come that far.
     """
 
     def __init__(
         self,
         predicate: Predicate,
-        grammar: Grammar,
+        definitions: Definitions,
+        junk: Predicate | None = None,
         loops: Callable[[Predicate], list[Branch]] | None = None,
     ) -> None:
         self.predicate = predicate
         self.shapes: list[Shape] = []
-        self._grammar = grammar
+        self.moves = 0
+        self._definitions = definitions
+        self._junk = junk
         self._loops = loops
-        self._queue: list[tuple[int, int, Draft, bool]] = []
+        self._queue: list[tuple[int, int, Unfolding, bool]] = []
         self._count = 0
-        if predicate in grammar.least_cost:
-            start = Draft(Aliasing(), calls=((predicate, predicate.params),))
-            self._push(grammar.least_cost[predicate], start)
+        if definitions.branches(predicate):
+            start = Unfolding(Aliasing(), calls=((predicate, predicate.params),))
+            self._push(definitions.costs[predicate], start)
 
     def __bool__(self) -> bool:
         """Whether there may be more shapes."""
         return bool(self._queue)
+
+    def least_size(self) -> int:
+        """A lower bound on the cells of the unfolding that is next in turn."""
+        unfolding = self._queue[0][2]
+        return len(unfolding.cells) + sum([self._definitions.sizes[p] for p, _ in unfolding.calls])
 
     def reach(self, count: int, moves: int, budget: Budget) -> None:
         """Go on until there are `count` shapes, for at most so many moves."""
@@ -193,33 +177,35 @@ class Unfolder:
                 return
             self.advance(budget)
 
-    def advance(self, budget: Budget) -> Draft | None:
-        """Make one move, and return the draft that it worked on."""
-        cost, _, draft, wants_loop = self._queue[0]
-        budget.spend(1 + len(draft.cells) // 8 + len(draft.rest))
-        if not draft.calls:
+    def advance(self, budget: Budget) -> Unfolding | None:
+        """Make one move, and return the unfolding that it worked on."""
+        cost, _, unfolding, wants_loop = self._queue[0]
+        calls, definitions = unfolding.calls, self._definitions
+        budget.spend(1 + len(unfolding.cells) // 8 + len(unfolding.rest))
+        self.moves += 1
+        if not calls:
             heappop(self._queue)
             try:
-                self.shapes.append(Shape(self.predicate.params, draft))
+                self.shapes.append(Shape(self.predicate.params, unfolding))
             except NoSolution:
                 return None
-            return draft
-        # Recursive calls wait, so that a draft with only one of them left is a cycle.
-        index = next((i for i, c in enumerate(draft.calls) if c[0] is not self.predicate), 0)
-        callee, args = draft.calls[index]
-        grammar = self._grammar
-        branches = self._loops(callee) if wants_loop and self._loops else grammar.branches[callee]
+            return unfolding
+        # Recursive calls wait, so that an unfolding with only one of them left is a cycle.
+        index = next((i for i, call in enumerate(calls) if call[0] is not self.predicate), 0)
+        callee, args = calls[index]
+        branches = (self._loops if wants_loop and self._loops else definitions.branches)(callee)
         heappop(self._queue)
-        others = draft.without(index)
+        others = unfolding.without(index)
         for branch in branches:
-            if (more := grammar.cost(branch)) is None:
-                continue
             if child := others.extended(branch, dict(zip(callee.params, args, strict=True))):
-                self._push(cost if wants_loop else cost + more - grammar.least_cost[callee], child)
+                if branch.is_open and self._junk:
+                    child.calls += ((self._junk, ()),)
+                more = 0 if wants_loop else definitions.cost(branch) - definitions.costs[callee]
+                self._push(cost + more, child)
         if self._loops and not wants_loop and any(branch.calls for branch in branches):
-            self._push(cost + 2 * (CELL_COST + 1) + 1, draft, wants_loop=True)
-        return draft
+            self._push(cost + 2 * (CELL_COST + 1) + 1, unfolding, wants_loop=True)
+        return unfolding
 
-    def _push(self, cost: int, draft: Draft, wants_loop: bool = False) -> None:
+    def _push(self, cost: int, unfolding: Unfolding, wants_loop: bool = False) -> None:
         self._count += 1
-        heappush(self._queue, (cost, self._count, draft, wants_loop))
+        heappush(self._queue, (cost, self._count, unfolding, wants_loop))

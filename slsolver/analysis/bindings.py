@@ -1,4 +1,4 @@
-"""Logic variables with constraints that wait for them, and a trail to take it all back."""
+"""Logic variables with formulas that wait for them, and a trail to take it all back."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from slsolver.logic.formulas import (
     conjunction,
     conjuncts,
     equal,
+    exists,
     holds,
     linear,
 )
@@ -19,31 +20,52 @@ from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
+    from typing import Any
 
+    from slsolver.logic.budget import Budget
     from slsolver.logic.symbols import Sort
     from slsolver.pure.solver import PureSolver
 
 
 class Slot:
-    """An unknown, or a value. `origin` is the variable of the left side that has the value."""
+    """An unknown, a value, or the variable `origin` of the heap that is matched against.
 
-    __slots__ = ("link", "origin", "sort", "value", "waiting")
+    If that variable `is_symbolic`, it has a value only while the match so far asks it to have one.
+    """
+
+    __slots__ = ("is_symbolic", "link", "origin", "sort", "value", "waiting")
 
     def __init__(self, sort: Sort, value: int | None = None, origin: Var | None = None) -> None:
         self.sort = sort
         self.value = value
         self.origin = origin
+        self.is_symbolic = value is None and origin is not None
         self.link: Slot | None = None
-        self.waiting: tuple[Constraint, ...] = ()
+        self.waiting: tuple[Requirement, ...] = ()
 
 
-Constraint = tuple[Formula, list[Slot]]  # a slot for each entry of the formula's `variables`
+class Stack(dict[Var, Slot]):
+    """A slot for each class of equal variables. One whose `value` is None is symbolic."""
+
+    def __init__(self, find: Callable[[Var], Var], value: Callable[[Var], int | None]) -> None:
+        self._find = find
+        self._value = value
+
+    def __missing__(self, variable: Var) -> Slot:
+        root = self._find(variable)
+        slot = Slot(root.sort, self._value(root), root) if root is variable else self[root]
+        self[variable] = slot
+        return slot
+
+
+Requirement = tuple[Formula, list[Slot]]  # a slot for each entry of the formula's `variables`
 Mark = tuple[int, int, int]
-MAX_DELAYED = 64
+MAX_DELAYED = 64  # more waiting formulas cost more to remember than to try again
 
 _FIRST, _SECOND = Var("first", INT), Var("second", INT)
 SAME, DIFFERENT = Equal(_FIRST, _SECOND, True), Equal(_FIRST, _SECOND, False)  # on any sort
+_SAME_NUMBER = equal(_FIRST, _SECOND)
 
 
 def resolve(slot: Slot) -> Slot:
@@ -52,21 +74,21 @@ def resolve(slot: Slot) -> Slot:
     return slot
 
 
-class Store:
-    """`used` lists every constraint that the present bindings rely on."""
+class Bindings:
+    """`used` lists every requirement that the present bindings rely on."""
 
     def __init__(self) -> None:
-        self.used: list[Constraint] = []
+        self.used: list[Requirement] = []
         self.checks = 0
-        self._delayed: list[Constraint] = []
-        self._trail: list[tuple[Slot, tuple[Constraint, ...]]] = []
+        self._delayed: list[Requirement] = []
+        self._trail: list[tuple[Slot, tuple[Requirement, ...]]] = []
 
     def mark(self) -> Mark:
         return len(self._trail), len(self.used), len(self._delayed)
 
     def undo(self, mark: Mark) -> None:
         trail = self._trail
-        while len(trail) > mark[0]:  # only unknowns are ever changed
+        while len(trail) > mark[0]:  # only slots without a value are ever changed
             slot, waiting = trail.pop()
             slot.waiting = waiting
             slot.link = slot.value = None
@@ -80,10 +102,12 @@ class Store:
             right = right.link
         if left is right:
             return True
-        if left.value is not None:
-            if right.value is not None:
+        if left.value is not None or left.is_symbolic:
+            if left.value is not None and right.value is not None:
                 self.used.append((SAME, [left, right]))
                 return left.value == right.value
+            if right.value is not None or right.is_symbolic:
+                return self.require((_SAME_NUMBER if left.sort is INT else SAME, [left, right]))
             left, right = right, left
         self._trail.append((left, left.waiting))
         left.link = right
@@ -93,31 +117,31 @@ class Store:
             self._wait(right, left.waiting)
         return self._propagate(list(left.waiting))
 
-    def require(self, constraint: Constraint) -> bool:
-        self.used.append(constraint)
-        woken: list[Constraint] = []
-        truth = self._truth(constraint, woken)
+    def require(self, requirement: Requirement) -> bool:
+        self.used.append(requirement)
+        woken: list[Requirement] = []
+        truth = self._truth(requirement, woken)
         if truth is None:
-            self._delayed.append(constraint)
-            for slot in map(resolve, constraint[1]):
+            self._delayed.append(requirement)
+            for slot in map(resolve, requirement[1]):
                 if slot.value is None:
-                    self._wait(slot, (constraint,))
+                    self._wait(slot, (requirement,))
         return truth is not False and (not woken or self._propagate(woken))
 
-    def _wait(self, slot: Slot, constraints: tuple[Constraint, ...]) -> None:
+    def _wait(self, slot: Slot, requirements: tuple[Requirement, ...]) -> None:
         self._trail.append((slot, slot.waiting))
-        slot.waiting += constraints
+        slot.waiting += requirements
 
-    def _propagate(self, woken: list[Constraint]) -> bool:
+    def _propagate(self, woken: list[Requirement]) -> bool:
         while woken:
             if self._truth(woken.pop(), woken) is False:
                 return False
         return True
 
-    def _truth(self, constraint: Constraint, woken: list[Constraint]) -> bool | None:
+    def _truth(self, requirement: Requirement, woken: list[Requirement]) -> bool | None:
         """None if it is too early to tell. An equation with one unknown is solved for it."""
         self.checks += 1
-        formula, slots = constraint
+        formula, slots = requirement
         if formula is DIFFERENT:
             left, right = resolve(slots[0]), resolve(slots[1])
             if left.value is None or right.value is None:
@@ -125,8 +149,7 @@ class Store:
             return left.value != right.value
         if not isinstance(formula, Linear):
             values = {v: resolve(s).value for v, s in zip(formula.variables, slots, strict=True)}
-            known = {variable: value for variable, value in values.items() if value is not None}
-            return holds(formula, known) if len(known) == len(values) and _plain(formula) else None
+            return _evaluated(formula, values)
         total, unknown, factor = formula.constant, None, 0
         for (_, k), slot in zip(formula.terms, slots, strict=True):
             while slot.link is not None:
@@ -152,7 +175,7 @@ class Store:
     def fingerprint(self, slots: Iterable[Slot]) -> object | None:
         """Equal for two states in which these slots can be bound in the same ways.
 
-        None if so many constraints wait that it is not worth telling.
+        None if so many requirements wait that it is not worth telling.
         """
         if len(self._delayed) > MAX_DELAYED:
             return None
@@ -187,18 +210,33 @@ class Store:
                 locations.append((name, slot.value))
         return solver.context(formulas).model() is not None
 
+    def condition(self, budget: Budget) -> Formula:
+        """What the bindings ask of the symbolic variables, if the others keep their values."""
+        open_ones = []
+        for requirement in self.used:
+            slots = list(map(resolve, requirement[1]))
+            if any(slot.sort.is_data for slot in slots) or (
+                requirement[0] is not DIFFERENT and self._truth(requirement, []) is None
+            ):
+                open_ones.append(requirement)
+        names: dict[Slot, Var] = {}
+        body = conjunction(_formulas(open_ones, names))
+        budget.spend(len(open_ones))
+        unknowns = tuple([name for slot, name in names.items() if slot.origin is None])
+        return (eliminate(unknowns, body) or exists(unknowns, body)) if unknowns else body
+
     def reasons(self, only_direct: bool) -> tuple[Formula, ...]:
-        """What the left side's variables do that makes the bindings work.
+        """What the heap's variables do that makes the bindings work.
 
         Under any values that satisfy these formulas, the same steps succeed again, unless some were
         left out: those that mention an unknown, if `only_direct` or if it cannot be eliminated.
         """
         direct, indirect = [], []
-        for constraint in self.used:
-            if all(resolve(slot).origin for slot in constraint[1]):
-                direct.append(constraint)
+        for requirement in self.used:
+            if all(resolve(slot).origin for slot in requirement[1]):
+                direct.append(requirement)
             elif not only_direct:
-                indirect.append(constraint)
+                indirect.append(requirement)
         names: dict[Slot, Var] = {}
         found = _formulas(direct, names)
         if formulas := _formulas(indirect, names):
@@ -211,9 +249,9 @@ class Store:
         return conjuncts(found)
 
 
-def _formulas(constraints: Iterable[Constraint], names: dict[Slot, Var]) -> list[Formula]:
+def _formulas(requirements: Iterable[Requirement], names: dict[Slot, Var]) -> list[Formula]:
     found = []
-    for formula, slots in constraints:
+    for formula, slots in requirements:
         variables = []
         for slot in map(resolve, slots):
             if slot not in names:
@@ -226,7 +264,13 @@ def _formulas(constraints: Iterable[Constraint], names: dict[Slot, Var]) -> list
     return found
 
 
-def _plain(formula: Formula) -> bool:
+def _evaluated(formula: Formula, values: dict[Var, Any]) -> bool | None:
+    """The truth, if it shows from the values that are not None."""
     if isinstance(formula, Junction):
-        return all(map(_plain, formula.parts))
-    return isinstance(formula, Equal | Linear)
+        truths = {_evaluated(part, values) for part in formula.parts}
+        if (not formula.is_and) in truths:
+            return not formula.is_and
+        return None if None in truths else formula.is_and
+    if isinstance(formula, Equal | Linear) and None not in map(values.get, formula.variables):
+        return holds(formula, values)
+    return None
