@@ -1,137 +1,187 @@
 """The grammar of the infix notation: text to statements.
 
-Here an expression is a flat run of operands, operators and brackets, which `infix_tree` nests. So
-the grammar neither recurses nor backtracks, however deep the input is.
+Here a formula is a flat run of operands, operators and brackets, which `infix_tree` nests. So the
+grammar neither recurses nor backtracks, however deep the input is.
 """
 
 from __future__ import annotations
 
-import re
-from bisect import bisect_right
-from typing import NamedTuple
-
-import pyparsing as pp
-
-from slsolver.logic.terms import Position
 from slsolver.syntax.errors import InputError
+from slsolver.syntax.infix_tokens import CONSTANTS, END, Token, scan
 
-KEYWORDS = (
-    *("data", "pred", "checkentail", "checksat", "int", "exists", "forall"),
-    *("emp", "junk", "true", "false", "nil", "null"),
+QUESTIONS = ("checkentail", "checksat", "inferframe", "inferbiabduct")
+_OPERATORS = frozenset(
+    [
+        *("\\/", "|", "&", "=>", "<=>", "-*", "->", ","),
+        *("=", "!=", "<", "<=", ">", ">=", "+", "++", "-", "*", "/", "%"),
+    ]
 )
-WORD = r"[^\W\d][\w']*"
-_COMMENT = re.compile(r"//[^\n]*|/\*(?:.*?\*/|(.*))", re.DOTALL)
+_OPERATOR_WORDS = ("in", "notin", "subset", "then", "else")
+_OPENERS = {"(": ")", "{": "}", "[": "]"}
+_CLOSERS = (")", "}", "]")
+_NOT_AFTER_IF = _OPERATORS - {"-"} | {*_CLOSERS, ";", ":", "|-", END}
 
 
-class Token(NamedTuple):
-    """`text` is the name, for a kind that has one. `names` are those that a quantifier binds."""
+class Statement:
+    """`names` are a data's or a pred's own, and then its fields or parameters.
 
-    kind: str
-    text: str
-    position: Position
-    names: tuple[Token, ...] = ()
+    Each field has one of the `types`, outermost first: `set<int>` is `set` and `int`.
+    """
 
+    __slots__ = ("file", "formulas", "keyword", "names", "types")
 
-class Statement(NamedTuple):
-    """`names`: for data its name, then each field's type and name; for pred its name and params."""
-
-    keyword: Token
-    names: list[Token]
-    formulas: list[list[Token]]
-
-
-def _token(kind: str, element: pp.ParserElement) -> pp.ParserElement:
-    """The position is an offset until `read_statements` knows the lines."""
-
-    def build(_: str, offset: int, parts: pp.ParseResults) -> list[Token]:
-        return [Token(kind or parts[0], parts[0], (0, offset), tuple(parts[1:]))]
-
-    return element.copy().set_parse_action(build)
-
-
-def _words(*words: str) -> pp.ParserElement:
-    return pp.Regex(rf"(?:{'|'.join(words)})(?![\w'])").set_name(" or ".join(words))
-
-
-def _sign(text: str) -> pp.ParserElement:
-    return pp.Suppress(text).set_name(f"'{text}'")
-
-
-def _grammars() -> tuple[pp.ParserElement, pp.ParserElement]:
-    word = pp.Regex(rf"(?!(?:{'|'.join(KEYWORDS)}|_)(?![\w'])){WORD}").set_name("a name")
-    name = _token("name", word)
-    names = name + pp.ZeroOrMore(_sign(",") - name)
-    prefix = (
-        _token("", _words("exists", "forall") - names - _sign("."))
-        | _token("name(", word + _sign("(") + ~_sign(")"))
-        | _token("name{", word + _sign("{") + ~_sign("}"))
-        | _token("label", word + pp.Suppress(pp.Regex(":(?!=)")))
-        | _token("", pp.Regex(r"\(|!(?!=)"))
-        | _token("negate", pp.Regex("-(?!>)"))
-    )
-    atom = (
-        _token("call", word + _sign("(") + _sign(")"))
-        | _token("record", word + _sign("{") + _sign("}"))
-        | name
-        | _token("number", pp.Regex(r"[0-9]+(?![\w'])"))
-        | _token("", _words("emp", "junk", "true", "false", "nil", "null", "_"))
-    ).set_name("a term or a formula")
-    operand = pp.ZeroOrMore(prefix) + atom + pp.ZeroOrMore(_token("", pp.Regex("[)}]")))
-    operator = _token("", pp.Regex(r"\\/|\|(?!-)|->|!=|<=|>=|[-+*%&=<>,]"))
-    formula = pp.Group(operand + pp.ZeroOrMore(operator - operand))
-
-    field = (_token("", _words("int")) | name).set_name("a type") - name - _sign(";")
-    fields = _sign("{") - pp.ZeroOrMore(field) - _sign("}").set_name("a field or '}'")
-    params = _sign("(") - pp.Opt(names) - _sign(")").set_name("a parameter or ')'")
-    end = _sign(";").set_name("an operator or ';'")
-    entailment = formula - _sign("|-").set_name("an operator or '|-'") - formula
-    data = pp.Group(_token("", _words("data")) - name - fields - pp.Opt(_sign(";")))
-    pred = pp.Group(_token("", _words("pred")) - name - params - _sign(":=") - formula - end)
-    checkentail = _token("", _words("checkentail"))
-    question = checkentail - entailment - end | _token("", _words("checksat")) - formula - end
-    file_end = pp.StringEnd().set_name("data, pred, checkentail or checksat")
-    file = pp.ZeroOrMore(data | pred | pp.Group(question)) + file_end
-    keyword = checkentail | _token("checkentail", pp.Regex("(?=.)"))
-    line_end = pp.Opt(_sign(";")) + pp.StringEnd().set_name("an operator or the end")
-    line = pp.ZeroOrMore(data | pred) + pp.Group(pp.Opt(keyword) + entailment) + line_end
-    return file.parse_with_tabs(), line.parse_with_tabs()
-
-
-_FILE, _ENTAILMENT = _grammars()
+    def __init__(self, file: str, keyword: Token) -> None:
+        self.file = file
+        self.keyword = keyword
+        self.names: list[Token] = []
+        self.types: list[list[Token]] = []
+        self.formulas: list[list[Token]] = []
 
 
 def read_statements(text: str, file: str, bare: bool = False) -> list[Statement]:
     """With `bare`, the text ends in one entailment, which needs no `checkentail` and no `;`."""
-    text = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
-    starts = [0, *[match.end() for match in re.finditer("\n", text)]]
+    return _Parser(scan(text, file), file).statements(bare)
 
-    def locate(offset: int) -> Position:
-        line = bisect_right(starts, offset)
-        return line, offset - starts[line - 1] + 1
 
-    def blank(comment: re.Match[str]) -> str:
-        if comment[1] is not None:
-            raise InputError(file, *locate(comment.start()), "this comment is never closed")
-        return " " * len(comment[0])
+class _Parser:
+    def __init__(self, tokens: list[Token], file: str) -> None:
+        self._pending = tokens[::-1]
+        self._file = file
+        self._has_then = any(token.text == "then" for token in tokens)
 
-    def placed(token: Token) -> Token:
-        names = tuple(map(placed, token.names))
-        return Token(token.kind, token.text, locate(token.position[1]), names)
+    def statements(self, bare: bool) -> list[Statement]:
+        statements = []
+        while bare or self._next.kind != END:
+            if self._next.kind == "data":
+                statements.append(self._data())
+            elif self._next.kind == "pred":
+                statements.append(self._predicate())
+            elif bare:
+                return [*statements, self._last_question()]
+            elif self._next.text in QUESTIONS:
+                statements.append(self._question(self._pending.pop()))
+                self._expect(";", "an operator or ';'")
+            else:
+                raise self._unexpected("data, pred, checkentail or checksat")
+        return statements
 
-    text = re.sub(r"\s", " ", _COMMENT.sub(blank, text)).rstrip()
-    try:
-        parsed = (_ENTAILMENT if bare else _FILE).parse_string(text)
-    except pp.ParseBaseException as error:
-        found = re.compile(r" *([\w']{1,40}|[-|\\/<>=:]{2}|[^ ])").match(text, error.loc)
-        cause = f"expected {error.msg.removeprefix('Expected ')}, found "
-        shown = found and (f"'{found[1]}'" if found[1].isprintable() else ascii(found[1]))
-        cause += shown or "the end of the input"
-        raise InputError(file, *locate(found.start(1) if found else len(text)), cause) from None
-    return [
-        Statement(
-            placed(keyword),
-            [placed(part) for part in parts if isinstance(part, Token)],
-            [list(map(placed, part)) for part in parts if not isinstance(part, Token)],
-        )
-        for keyword, *parts in parsed
-    ]
+    @property
+    def _next(self) -> Token:
+        return self._pending[-1]
+
+    def _accept(self, kind: str) -> Token | None:
+        return self._pending.pop() if self._pending[-1].kind == kind else None
+
+    def _expect(self, kind: str, description: str = "") -> Token:
+        if self._next.kind != kind:
+            raise self._unexpected(description or f"'{kind}'")
+        return self._pending.pop()
+
+    def _unexpected(self, expected: str) -> InputError:
+        text = self._next.text[:40]
+        found = f"'{text}'" if text.isprintable() else ascii(text)
+        cause = f"expected {expected}, found {found if text else 'the end of the input'}"
+        return InputError(self._file, *self._next.position, cause)
+
+    def _names(self) -> list[Token]:
+        names = [self._expect("name", "a name")]
+        while self._accept(","):
+            names.append(self._expect("name", "a name"))
+        return names
+
+    def _data(self) -> Statement:
+        statement = Statement(self._file, self._pending.pop())
+        statement.names.append(self._expect("name", "a name"))
+        self._expect("{")
+        while self._next.kind in ("int", "name"):
+            written = [self._pending.pop()]
+            while self._accept("<"):
+                written.append(self._accept("int") or self._expect("name", "a type"))
+            for _ in written[1:]:
+                self._expect(">")
+            statement.types.append(written)
+            statement.names.append(self._expect("name", "a name"))
+            self._expect(";")
+        self._expect("}", "a field or '}'")
+        self._accept(";")
+        return statement
+
+    def _predicate(self) -> Statement:
+        statement = Statement(self._file, self._pending.pop())
+        statement.names.append(self._expect("name", "a name"))
+        self._expect("(")
+        if self._next.kind == "name":
+            statement.names += self._names()
+        self._expect(")", "a parameter or ')'")
+        self._expect(":=")
+        statement.formulas.append(self._formula())
+        self._expect(";", "an operator or ';'")
+        return statement
+
+    def _question(self, keyword: Token) -> Statement:
+        statement = Statement(self._file, keyword.as_kind(keyword.text))
+        statement.formulas.append(self._formula())
+        if keyword.text != "checksat":
+            self._expect("|-", "an operator or '|-'")
+            statement.formulas.append(self._formula())
+        return statement
+
+    def _last_question(self) -> Statement:
+        if self._next.text in QUESTIONS:
+            keyword = self._pending.pop()
+        else:
+            keyword = Token("checkentail", "checkentail", self._next.position)
+        statement = self._question(keyword)
+        self._accept(";")
+        self._expect(END, "an operator or the end")
+        return statement
+
+    def _formula(self) -> list[Token]:
+        run: list[Token] = []
+        pending = self._pending
+        while True:
+            while not self._operand(run):
+                pass
+            while pending[-1].kind in _CLOSERS:
+                run.append(pending.pop())
+            if pending[-1].kind in _OPERATORS:
+                run.append(pending.pop())
+            elif pending[-1].text in _OPERATOR_WORDS:
+                run.append(pending[-1].as_kind(pending.pop().text))
+            else:
+                return run
+
+    def _operand(self, run: list[Token]) -> bool:
+        """Read an atom, and say so, or else one prefix or opening bracket."""
+        kind = self._pending[-1].kind
+        if kind == "name":
+            return self._named(self._pending.pop(), run)
+        if kind in ("exists", "forall"):
+            run.append(self._pending.pop())
+            run[-1].names = self._names()
+            self._expect(".")
+            return False
+        if kind not in ("number", "!", "-", *CONSTANTS, *_OPENERS):
+            raise self._unexpected("a term or a formula")
+        token = self._pending.pop()
+        run.append(token.as_kind("negate") if kind == "-" else token)
+        if kind in ("{", "[") and self._accept(_OPENERS[kind]):
+            token.kind = "set" if kind == "{" else "sequence"
+            return True
+        return kind == "number" or kind in CONSTANTS
+
+    def _named(self, name: Token, run: list[Token]) -> bool:
+        run.append(name)
+        following = self._pending[-1].kind
+        if name.text == "if" and self._has_then and following not in _NOT_AFTER_IF:
+            name.kind = "if"
+        elif following == ":":
+            self._pending.pop()
+            name.kind = "label"
+        elif following in ("(", "{"):
+            self._pending.pop()
+            if self._accept(_OPENERS[following]):
+                name.kind = "call" if following == "(" else "record"
+                return True
+            name.kind += following
+        return name.kind == "name"

@@ -2,71 +2,156 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import INT, Sort, Var
-from slsolver.logic.terms import Position, Term
+from slsolver.logic.symbols import (
+    BAG,
+    BOOLEAN,
+    COLLECTIONS,
+    DECLARED,
+    INT,
+    INTEGER,
+    SEQUENCE,
+    SET,
+    Sort,
+    Var,
+    applied,
+)
+from slsolver.logic.terms import Term
+from slsolver.syntax.limits import MAX_SORT_SIZE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from slsolver.logic.terms import Position
+
+# In the order of preference, for a sort that is left open.
+_WORDS = {
+    DECLARED: "pointer",
+    INTEGER: "int",
+    SET: "set",
+    BAG: "bag",
+    SEQUENCE: "sequence",
+    BOOLEAN: "bool",
+}
+
+
+class _Unknown(Sort):
+    """A sort of one of some `kinds`, or the same as its `link`. A collection has an `element`."""
+
+    __slots__ = ("element", "kinds", "link")
+
+    def __init__(self, kinds: tuple[str, ...], element: Sort | None) -> None:
+        self.kinds = kinds
+        self.element = element
+        self.link: Sort | None = None
+
+
+def unknown(*kinds: str, element: Sort | None = None) -> Sort:
+    return _Unknown(kinds or tuple(_WORDS), element)
+
+
+def find(sort: Sort) -> Sort:
+    root = sort
+    while isinstance(root, _Unknown) and root.link:
+        root = root.link
+    while isinstance(sort, _Unknown) and sort.link:
+        sort.link, sort = root, sort.link
+    return root
+
+
+def unify(one: Sort, other: Sort) -> bool:
+    one, other = find(one), find(other)
+    if one is other:
+        return True
+    if not isinstance(one, _Unknown):
+        one, other = other, one
+    if not isinstance(one, _Unknown):
+        return False
+    if isinstance(other, _Unknown):
+        kinds = tuple([kind for kind in one.kinds if kind in other.kinds])
+        if not kinds or _nests(one, other) or _nests(other, one):
+            return False
+        if one.element and other.element and not unify(one.element, other.element):
+            return False
+        other.kinds, other.element = kinds, other.element or one.element
+    elif other.kind not in one.kinds:
+        return False
+    one.link = other
+    return True
+
+
+def _nests(outer: Sort, inner: Sort) -> bool:
+    """Whether `outer` holds `inner` at some depth, or is too deep to tell."""
+    for _ in range(MAX_SORT_SIZE):
+        if not isinstance(outer, _Unknown) or outer.element is None:
+            return False
+        outer = find(outer.element)
+        if outer is inner:
+            break
+    return True
+
+
+def describe(sort: Sort) -> str:
+    words = _name(sort, "", MAX_SORT_SIZE // 50)
+    return f"{'an' if words.startswith('int') else 'a'} {words}"
+
+
+def _name(sort: Sort, plural: str, depth: int) -> str:
+    sort = find(sort)
+    if not isinstance(sort, _Unknown):
+        return _WORDS[sort.kind] + plural + ("" if sort.is_data else f" to {sort.name}")
+    if len(sort.kinds) == len(_WORDS):
+        return "value" + plural
+    kinds = " or ".join([_WORDS[kind] + plural for kind in sort.kinds])
+    return f"{kinds} of {_name(sort.element, 's', depth - 1)}" if sort.element and depth else kinds
 
 
 class Inference:
     def __init__(self) -> None:
-        self._links: dict[Sort, Sort | None] = {}  # the unknowns, and what each is known to equal
-        self._pointers: set[Sort] = set()  # unknowns that cannot be Int
         self._variables: list[Var] = []
         self._terms: list[Term] = []
-
-    def unknown(self) -> Sort:
-        sort = Sort("?")
-        self._links[sort] = None
-        return sort
+        self._overloaded: list[tuple[Term, Callable[[], Term]]] = []
 
     def variable(self, name: str) -> Var:
-        self._variables.append(Var(name, self.unknown()))
+        self._variables.append(Var(name, unknown()))
         return self._variables[-1]
 
+    def sorted_later(self, term: Term) -> Term:
+        self._terms.append(term)
+        return term
+
     def use(self, variable: Var, position: Position) -> Term:
-        self._terms.append(Term("var", (), variable.sort, variable, position))
-        return self._terms[-1]
+        return self.sorted_later(Term("var", (), variable.sort, variable, position))
 
     def nil(self, position: Position) -> Term:
-        sort = self.unknown()
-        self._pointers.add(sort)
-        return self.use(sort.nil, position)
+        return self.sorted_later(Term("nil", (), unknown(DECLARED), None, position))
 
-    def find(self, sort: Sort) -> Sort:
-        path = []
-        while link := self._links.get(sort):
-            path.append(sort)
-            sort = link
-        self._links.update(dict.fromkeys(path, sort))
-        return sort
-
-    def unify(self, one: Sort, other: Sort) -> bool:
-        one, other = self.find(one), self.find(other)
-        if one not in self._links:
-            one, other = other, one
-        if one is other:
-            return True
-        if one not in self._links or (one in self._pointers and other is INT):
-            return False
-        if one in self._pointers:
-            self._pointers.add(other)
-        self._links[one] = other
-        return True
-
-    def describe(self, sort: Sort) -> str:
-        sort = self.find(sort)
-        if sort is INT:
-            return "an int"
-        return "a pointer" if sort in self._links else f"a pointer to {sort.name}"
-
-    def settled(self, sort: Sort, default: Sort) -> Sort:
-        """What nothing constrains is only ever compared, so any infinite sort will do for it."""
-        sort = self.find(sort)
-        return default if sort in self._links else sort
+    def built_later(self, sort: Sort, position: Position, build: Callable[[], Term]) -> Term:
+        """For an operator that depends on the sorts. `build` is called once all are known."""
+        term = self.sorted_later(Term("", (), sort, None, position))
+        self._overloaded.append((term, build))
+        return term
 
     def settle(self, default: Sort) -> None:
         for variable in self._variables:
-            variable.sort = self.settled(variable.sort, default)
+            variable.sort = settled(variable.sort, default)
         for term in self._terms:
-            term.sort = self.settled(term.sort, default)
-            if term.value.is_nil:
-                term.value = term.sort.nil
+            term.sort = settled(term.sort, default)
+            if term.op == "nil":
+                term.op, term.value = "var", term.sort.nil
+        for term, build in self._overloaded:
+            built = build()
+            term.op, term.args, term.value = built.op, built.args, built.value
+
+
+def settled(sort: Sort, default: Sort) -> Sort:
+    """What nothing constrains is only ever compared, so any infinite sort will do for it."""
+    sort = find(sort)
+    if not isinstance(sort, _Unknown):
+        return sort
+    kind = next(kind for kind in _WORDS if kind in sort.kinds)
+    if kind in COLLECTIONS:
+        sort.link = applied(kind, settled(sort.element, default) if sort.element else default)
+    else:
+        sort.link = INT if kind == INTEGER else default
+    return sort.link

@@ -2,111 +2,165 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.infix_grammar import Token
+from slsolver.syntax.infix_tokens import Token
 from slsolver.syntax.limits import MAX_DEPTH
 
-COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
-ARITHMETIC = ("+", "-", "times", "%", "negate")
-TERMS = ("name", "number", "nil", "null", "_", *ARITHMETIC)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Container
 
-_PREFIXES = ("exists", "forall", "label", "!", "negate")
+COMPARISONS = ("=", "!=", "<", "<=", ">", ">=", "in", "notin", "subset")
+_ARITHMETIC = ("+", "++", "-", "times", "/", "%", "negate")
+_TERMS = frozenset(["name", "number", "nil", "null", "_", "set", "sequence", *_ARITHMETIC])
+
 _LEVELS = (
     ("label",),
-    ("exists", "forall"),
+    ("exists", "forall", "if"),
+    ("<=>",),
+    ("=>", "-*"),
     ("\\/", "|"),
     ("&",),
     ("*",),
     ("!",),
     (*COMPARISONS, "->"),
-    ("+", "-"),
-    ("times", "%"),
+    ("if term",),
+    ("+", "++", "-"),
+    ("times", "/", "%"),
     ("negate",),
 )
-_PRECEDENCE = {kind: level for level, kinds in enumerate(_LEVELS) for kind in kinds}
-_BRACKETS = {"(": (")", ""), "name(": (")", "call"), "name{": ("}", "record")}
+PRECEDENCE = {kind: level for level, kinds in enumerate(_LEVELS) for kind in kinds}
+_PREFIXES = ("exists", "forall", "label", "!", "negate", "if", "if term")
+_FLAT = ("\\/", "|", "&", "*", "+")
+# What closes each bracket, and the kind of its tree. Those that have no kind hold one item.
+_BRACKETS = {
+    "(": (")", ""),
+    "name(": (")", "call"),
+    "name{": ("}", "record"),
+    "{": ("}", "set"),
+    "[": ("]", "sequence"),
+    "if": ("then", ""),
+    "then": ("else", ""),
+}
+_CLOSERS = {closer for closer, _ in _BRACKETS.values()}
 
 
-class Tree(NamedTuple):
-    token: Token
-    children: list[Tree]
+class Tree:
+    """A chain of comparisons has the token of its first, and all of them as `links`."""
+
+    __slots__ = ("children", "is_bracketed", "kind", "links", "token")
+
+    def __init__(self, token: Token, children: list[Tree]) -> None:
+        self.token = token
+        self.kind = token.kind
+        self.children = children
+        self.links = [token] if token.kind in COMPARISONS else None
+        self.is_bracketed = False
 
 
-def nest(tokens: list[Token], file: str) -> Tree:
+class _Operator(Tree):
+    """One that still lacks operands."""
+
+    __slots__ = ()
+
+
+def nest(tokens: list[Token], file: str, functions: Container[str]) -> Tree:
+    """`functions` are the names whose calls are terms, which decides what a `*` beside one is."""
+
     def error(token: Token, cause: str) -> InputError:
         return InputError(file, *token.position, cause)
 
-    enclosing: list[tuple[Token, list[Tree], list[Token | Tree]]] = []
+    enclosing: list[tuple[Token, list[Tree], list[Tree]]] = []
     arguments: list[Tree] = []
-    items: list[Token | Tree] = []
+    items: list[Tree] = []
     for token in tokens:
-        if token.kind in _BRACKETS:
+        kind = token.kind
+        if kind in _CLOSERS:
+            if not enclosing:
+                raise error(token, f"this '{kind}' closes nothing")
+            children = [*arguments, _by_precedence(items, functions)]
+            opener, arguments, items = enclosing.pop()
+            closer, whole = _BRACKETS[opener.kind]
+            if kind != closer:
+                raise error(token, f"expected '{closer}', found '{kind}'")
+            if kind == "then":
+                items.append(_Operator(opener, children))
+            elif kind == "else":
+                items[-1].children += children
+            else:
+                items.append(Tree(opener.as_kind(whole), children) if whole else children[0])
+                items[-1].is_bracketed = True
+        elif kind == ",":
+            if not enclosing or not _BRACKETS[enclosing[-1][0].kind][1]:
+                raise error(token, "a comma belongs between arguments, fields or elements")
+            arguments.append(_by_precedence(items, functions))
+            items = []
+        elif kind not in _BRACKETS:
+            items.append(_Operator(token, []) if kind in PRECEDENCE else Tree(token, []))
+        if kind in _BRACKETS:
             if len(enclosing) >= MAX_DEPTH:
                 raise error(token, f"brackets are nested deeper than the limit of {MAX_DEPTH:,}")
             enclosing.append((token, arguments, items))
             arguments, items = [], []
-        elif token.kind == ",":
-            if not enclosing or enclosing[-1][0].kind == "(":
-                raise error(token, "a comma belongs between arguments or fields")
-            arguments.append(_by_precedence(items))
-            items = []
-        elif token.kind in (")", "}"):
-            if not enclosing:
-                raise error(token, f"this '{token.kind}' closes nothing")
-            children = [*arguments, _by_precedence(items)]
-            opener, arguments, items = enclosing.pop()
-            closer, kind = _BRACKETS[opener.kind]
-            if token.kind != closer:
-                raise error(token, f"expected '{closer}', found '{token.kind}'")
-            items.append(Tree(opener._replace(kind=kind), children) if kind else children[0])
-        else:
-            items.append(token if token.kind in _PRECEDENCE else Tree(token, []))
     if enclosing:
         opener = enclosing[-1][0]
+        if opener.kind in ("if", "then"):
+            raise error(opener, f"this '{opener.kind}' has no '{_BRACKETS[opener.kind][0]}'")
         raise error(opener, f"this '{opener.kind[-1]}' is never closed")
-    return _by_precedence(items)
+    return _by_precedence(items, functions)
 
 
-def _by_precedence(items: list[Token | Tree]) -> Tree:
+def _by_precedence(items: list[Tree], functions: Container[str]) -> Tree:
+    if len(items) == 1:
+        return items[0]
     operands: list[Tree] = []
-    operators: list[Token] = []
-
-    def reduce() -> None:
-        operator, last = operators.pop(), operands.pop()
-        if operator.kind in _PREFIXES:
-            operands.append(Tree(operator, [last]))
-        elif (
-            operator.kind in ("\\/", "|", "&", "*", "+")
-            and operands[-1].token.kind == operator.kind
-        ):
-            operands[-1].children.append(last)
-        else:
-            operands.append(Tree(operator, [operands.pop(), last]))
-
+    operators: list[Tree] = []
     for index, item in enumerate(items):
-        if isinstance(item, Tree):
+        if not isinstance(item, _Operator):
             operands.append(item)
             continue
-        if item.kind == "*" and _is_product(items, index):
-            item = item._replace(kind="times")
+        if item.kind == "*" and _is_product(items, index, functions):
+            item.kind = item.token.kind = "times"
+        elif item.kind == "if" and operators and PRECEDENCE[operators[-1].kind] > PRECEDENCE["!"]:
+            item.kind = "if term"  # in `a = if p then b else c & q`, it ends before the `&`
         if item.kind not in _PREFIXES:
-            while operators and _PRECEDENCE[operators[-1].kind] >= _PRECEDENCE[item.kind]:
-                reduce()
+            level = PRECEDENCE[item.kind] + (item.kind in ("=>", "-*"))  # these nest to the right
+            while operators and PRECEDENCE[operators[-1].kind] >= level:
+                _reduce(operators.pop(), operands)
         operators.append(item)
     while operators:
-        reduce()
+        _reduce(operators.pop(), operands)
     return operands[0]
 
 
-def _is_product(items: list[Token | Tree], star: int) -> bool:
+def _reduce(operator: Tree, operands: list[Tree]) -> None:
+    last = operands.pop()
+    if operator.kind in _PREFIXES:
+        operands.append(Tree(operator.token, [*operator.children, last]))
+        return
+    first = operands[-1]
+    if operator.links and first.links and not first.is_bracketed:
+        first.links.append(operator.token)
+        first.children.append(last)
+    elif operator.kind in _FLAT and first.kind == operator.kind:
+        first.children.append(last)
+        first.is_bracketed = False
+    else:
+        operands[-1] = Tree(operator.token, [first, last])
+
+
+def _is_product(items: list[Tree], star: int, functions: Container[str]) -> bool:
     """`*` multiplies when it stands between two terms, and the second is no cell's address."""
     before, after = items[star - 1], items[star + 1]
-    if not isinstance(before, Tree) or before.token.kind not in TERMS:
+    if not is_term(before, functions):
         return False
-    if isinstance(after, Token):
+    if isinstance(after, _Operator):
         return after.kind == "negate"
-    following = items[star + 2] if star + 2 < len(items) else None
-    is_address = isinstance(following, Token) and following.kind == "->"
-    return after.token.kind in TERMS and not is_address
+    is_address = star + 2 < len(items) and items[star + 2].kind == "->"
+    return is_term(after, functions) and not is_address
+
+
+def is_term(tree: Tree, functions: Container[str]) -> bool:
+    while tree.kind == "if":
+        tree = tree.children[1]
+    return tree.kind in _TERMS or (tree.kind == "call" and tree.token.text in functions)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from _thread import allocate_lock
 
@@ -43,3 +44,17 @@ class _DeepRecursion:
 
 
 deep_recursion = _DeepRecursion()
+
+
+class Reading:
+    """Around the reading of a whole input."""
+
+    def __enter__(self) -> None:
+        self._was_collecting = gc.isenabled()
+        gc.disable()  # reading leaves next to no cycles, and looking for them doubles its time
+        deep_recursion.__enter__()
+
+    def __exit__(self, *_: object) -> None:
+        deep_recursion.__exit__()
+        if self._was_collecting:
+            gc.enable()

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import gc
 import os
 
 from slsolver.logic.terms import Problem
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.limits import deep_recursion
+from slsolver.syntax.limits import Reading
 from slsolver.syntax.script import Script, command_name
 from slsolver.syntax.sexpr import Rejected, read_commands
 from slsolver.syntax.source import decode_file, split_text
@@ -43,19 +42,9 @@ def parse_problem(text: str, name: str = "<text>", dialect: str | None = None) -
 
 
 def last_problem(pieces: Iterable[str], name: str, dialect: str | None = None) -> Problem:
-    was_collecting = gc.isenabled()
-    gc.disable()  # reading leaves next to no cycles, and looking for them doubles its time
-    try:
-        return _last_problem(pieces, name, dialect)
-    finally:
-        if was_collecting:
-            gc.enable()
-
-
-def _last_problem(pieces: Iterable[str], name: str, dialect: str | None) -> Problem:
     script, problem = Script(dialect), None
     end = (1, 1)
-    with deep_recursion:
+    with Reading():
         for command in read_commands(pieces, name):
             if isinstance(command, InputError):
                 raise command

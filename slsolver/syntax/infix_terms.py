@@ -1,0 +1,242 @@
+"""The terms and comparisons of the infix notation."""
+
+from __future__ import annotations
+
+from slsolver.logic.symbols import BAG, BOOL, INT, INTEGER, SEQUENCE, SET, Sort
+from slsolver.logic.terms import Term
+from slsolver.syntax.errors import InputError
+from slsolver.syntax.infix_sorts import Inference, describe, find, unify, unknown
+from slsolver.syntax.limits import MAX_DIGITS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.logic.symbols import Var
+    from slsolver.logic.terms import Function, Position
+    from slsolver.syntax.infix_tokens import Token
+    from slsolver.syntax.infix_tree import Tree
+
+_INTEGER_OPERATORS = {"times": "*", "/": "div", "%": "mod", "negate": "-"}
+# The sorts of the operands and of the result (C: a collection, E: its element, I: int, B: bool),
+# and the `op` for each kind of C.
+OPERATIONS: dict[str, tuple[str, str, dict[str, str]]] = {
+    "+": ("CC", "C", {INTEGER: "+", SET: "set.union", BAG: "bag.union_disjoint"}),
+    "-": ("CC", "C", {INTEGER: "-", SET: "set.minus", BAG: "bag.difference_subtract"}),
+    "++": ("CC", "C", {SEQUENCE: "seq.++"}),
+    "in": ("EC", "B", {SET: "set.member", BAG: "bag.member", SEQUENCE: "seq.contains"}),
+    "subset": ("CC", "B", {SET: "set.subset", BAG: "bag.subbag"}),
+    "union": ("CC", "C", {SET: "set.union", BAG: "bag.union_max"}),
+    "inter": ("CC", "C", {SET: "set.inter", BAG: "bag.inter_min"}),
+    "card": ("C", "I", {SET: "set.card", BAG: "bag.card"}),
+    "count": ("EC", "I", {BAG: "bag.count"}),
+    "copies": ("EI", "C", {BAG: "bag.make"}),
+    "len": ("C", "I", {SEQUENCE: "seq.len"}),
+    "nth": ("CI", "E", {SEQUENCE: "seq.nth"}),
+    "rev": ("C", "C", {SEQUENCE: "seq.rev"}),
+    "extract": ("CII", "C", {SEQUENCE: "seq.extract"}),
+    "update": ("CIC", "C", {SEQUENCE: "seq.update"}),
+    "contains": ("CC", "B", {SEQUENCE: "seq.contains"}),
+}
+FUNCTIONS = frozenset(["min", "max", "abs", "all", *OPERATIONS]) - {"in", "subset", "contains"}
+_LITERALS = {
+    "set": (SET, "set.empty", "set.singleton", "set.union"),
+    "record": (BAG, "bag.empty", "bag.make", "bag.union_disjoint"),
+    "sequence": (SEQUENCE, "seq.empty", "seq.unit", "seq.++"),
+}
+
+
+class Terms:
+    """A subclass reads the formulas that a term may hold."""
+
+    def __init__(self) -> None:
+        self.file = ""
+        self.sorts = Inference()
+        self.predicates: dict[str, Function] = {}
+        self.constants: dict[str, Var] = {}
+        self.scope: dict[str, list[Var]] = {}
+        self.defining: str | None = None
+
+    def condition(self, tree: Tree) -> Term:
+        raise NotImplementedError
+
+    def error(self, token: Token, cause: str) -> InputError:
+        return InputError(self.file, *token.position, cause)
+
+    def check_count(self, name: Token, expected: int, given: int, role: str) -> None:
+        if expected != given:
+            plural = "" if expected == 1 else "s"
+            raise self.error(name, f"{name.text} takes {expected} {role}{plural}, not {given}")
+
+    def term(self, tree: Tree, sort: Sort) -> Term:
+        token, kind = tree.token, tree.kind
+        if kind == "name":
+            term = self.sorts.use(self.lookup(token), token.position)
+        elif kind in ("nil", "null"):
+            term = self.sorts.nil(token.position)
+        elif kind == "number":
+            if len(token.text) > MAX_DIGITS:
+                raise self.error(token, f"a number has more than {MAX_DIGITS} digits")
+            term = Term("int", (), INT, int(token.text), token.position)
+        else:
+            term = self._compound(tree, sort)
+        self._expect(tree, term.sort, sort)
+        return term
+
+    def lookup(self, name: Token) -> Var:
+        if self.scope.get(name.text):
+            return self.scope[name.text][-1]
+        if self.defining is not None:
+            cause = f"{name.text} is neither a parameter of {self.defining} nor quantified"
+            raise self.error(name, cause)
+        if name.text not in self.constants:
+            self.constants[name.text] = self.sorts.variable(name.text)
+        return self.constants[name.text]
+
+    def _expect(self, tree: Tree, found: Sort, needed: Sort) -> None:
+        if not unify(found, needed):
+            is_word = tree.kind in ("name", "number", "nil", "null", "true", "false")
+            subject = tree.token.text if is_word else "this term"
+            cause = f"{subject} is {describe(found)}, but {describe(needed)} is needed here"
+            raise self.error(tree.token, cause)
+
+    def _compound(self, tree: Tree, sort: Sort) -> Term:
+        token, kind, at = tree.token, tree.kind, tree.token.position
+        if kind in _INTEGER_OPERATORS or (kind in ("+", "-") and find(sort) is INT):
+            args = tuple([self.term(child, INT) for child in tree.children])
+            return Term(_INTEGER_OPERATORS.get(kind, kind), args, INT, None, at)
+        if kind in ("+", "-", "++"):
+            return self.operation(tree, sort)
+        if kind in ("set", "sequence") or (kind == "record" and token.text == "bag"):
+            return self._literal(tree, sort)
+        if kind == "if":
+            condition = self.condition(tree.children[0])
+            branches = [self.term(child, sort) for child in tree.children[1:]]
+            return self.sorts.sorted_later(Term("ite", (condition, *branches), sort, None, at))
+        if kind == "call" and token.text not in self.predicates:
+            return self._function(tree, sort)
+        if kind == "_":
+            raise self.error(token, "'_' stands only for a whole argument or field")
+        if kind in ("record", "label", "call", "->", "emp", "junk", "*", "-*"):
+            raise self.error(token, f"expected a term, found '{token.text}'")
+        return self.condition(tree)
+
+    def _function(self, tree: Tree, sort: Sort) -> Term:
+        token, name, at = tree.token, tree.token.text, tree.token.position
+        if name in OPERATIONS and name not in ("in", "subset"):
+            self.check_count(token, len(OPERATIONS[name][0]), len(tree.children), "argument")
+            return self.operation(tree, sort)
+        if name == "all":
+            raise self.error(token, "all(...) stands only beside <, <=, > or >=")
+        if name not in FUNCTIONS:
+            raise self.error(token, f"there is no function {name}")
+        if name == "abs":
+            self.check_count(token, 1, len(tree.children), "argument")
+            return Term("abs", (self.term(tree.children[0], INT),), INT, None, at)
+        if len(tree.children) < 2:
+            raise self.error(token, f"{name} takes two or more ints; for a bound, write all(S) < k")
+        best, *others = [self.term(child, INT) for child in tree.children]
+        for other in others:
+            test = Term("<=", (best, other) if name == "min" else (other, best), BOOL, None, at)
+            best = Term("ite", (test, best, other), INT, None, at)
+        return best
+
+    def operation(self, tree: Tree, sort: Sort) -> Term:
+        name = tree.token.text
+        operands, result, _ = OPERATIONS[name]
+        sorts = _sorts_of(name)
+        self._expect(tree, sorts[result], sort)
+        letters = operands.ljust(len(tree.children), "C")  # a sum is flat
+        args = [self.term(child, sorts[c]) for child, c in zip(tree.children, letters, strict=True)]
+        return self._overloaded(name, args, sorts, tree.token.position)
+
+    def _overloaded(
+        self, name: str, args: list[Term], sorts: dict[str, Sort], at: Position
+    ) -> Term:
+        _, result, ops = OPERATIONS[name]
+
+        def build() -> Term:
+            collection = find(sorts["C"])
+            op = ops[collection.kind]
+            if name == "in" and collection.kind == SEQUENCE:
+                return Term(op, (args[1], Term("seq.unit", (args[0],), collection, None, at)), BOOL)
+            if name == "+" and collection is not INT:
+                return _joined(op, args, at)
+            return Term(op, tuple(args), find(sorts[result]))
+
+        return self.sorts.built_later(sorts[result], at, build)
+
+    def _literal(self, tree: Tree, sort: Sort) -> Term:
+        kind, empty, single, union = _LITERALS[tree.kind]
+        at, element = tree.token.position, unknown()
+        self._expect(tree, unknown(kind, element=element), sort)
+        elements = [self.term(child, element) for child in tree.children]
+        count = (Term("int", (), INT, 1, at),) if kind == BAG else ()
+
+        def build() -> Term:
+            parts = [Term(single, (each, *count), find(sort), None, at) for each in elements]
+            return _joined(union, parts, at) if parts else Term(empty, (), find(sort))
+
+        return self.sorts.built_later(sort, at, build)
+
+    def comparison(self, tree: Tree) -> Term:
+        assert tree.links
+        links = []
+        read: dict[Tree, Term] = {}  # so that a term between two signs is read once
+        for i, sign in enumerate(tree.links):
+            sides = tree.children[i : i + 2]
+            if sign.kind in ("=", "!="):
+                same = unknown()
+                args = [self._operand(side, same, read) for side in sides]
+                op = "=" if sign.kind == "=" else "distinct"
+                links.append(Term(op, tuple(args), BOOL, None, sign.position))
+            elif sign.kind[0] in "<>":
+                links.append(self._ordering(sign, sides, read))
+            else:
+                links.append(self._inclusion(sign, sides, read))
+        if len(links) == 1:
+            return links[0]
+        return Term("and", tuple(links), BOOL, None, tree.token.position)
+
+    def _operand(self, tree: Tree, sort: Sort, read: dict[Tree, Term]) -> Term:
+        if tree in read:
+            self._expect(tree, read[tree].sort, sort)
+        else:
+            read[tree] = self.term(tree, sort)
+        return read[tree]
+
+    def _ordering(self, sign: Token, sides: list[Tree], read: dict[Tree, Term]) -> Term:
+        args, is_bound = [], False
+        for side in sides:
+            if side.kind == "call" and side.token.text == "all":
+                self.check_count(side.token, 1, len(side.children), "argument")
+                args.append(self._operand(side.children[0], unknown(SET, BAG, element=INT), read))
+                is_bound = True
+            else:
+                args.append(self._operand(side, INT, read))
+        op, at = sign.kind.replace(">", "<"), sign.position
+        left, right = args if op == sign.kind else args[::-1]
+        if not is_bound:
+            return Term(op, (left, right), BOOL, None, at)
+        from slsolver.syntax.theories import all_pairs
+
+        return self.sorts.built_later(BOOL, at, lambda: all_pairs(op, left, right, at))
+
+    def _inclusion(self, sign: Token, sides: list[Tree], read: dict[Tree, Term]) -> Term:
+        name = sign.kind.removeprefix("not")
+        sorts = _sorts_of(name)
+        letters = OPERATIONS[name][0]
+        args = [self._operand(side, sorts[c], read) for side, c in zip(sides, letters, strict=True)]
+        term = self._overloaded(name, args, sorts, sign.position)
+        return term if name == sign.kind else Term("not", (term,), BOOL, None, sign.position)
+
+
+def _sorts_of(name: str) -> dict[str, Sort]:
+    operands, result, ops = OPERATIONS[name]
+    element = unknown() if "E" in operands + result else None
+    return {"C": unknown(*ops, element=element), "E": element or INT, "I": INT, "B": BOOL}
+
+
+def _joined(op: str, parts: list[Term], at: Position) -> Term:
+    result = parts[0]
+    for part in parts[1:]:
+        result = Term(op, (result, part), part.sort, None, at)
+    return result
