@@ -11,12 +11,11 @@ from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
 from slsolver.logic.symbols import BOOL
 from slsolver.runtime.options import Options
-from slsolver.runtime.outcome import Outcome
 from slsolver.syntax import infix
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.smtlib import last_problem
 from slsolver.syntax.source import decode_stream, split_text
-from tests.support.scripts import EXAMPLES, LISTS
+from tests.support.scripts import EXAMPLES, LISTS, IdleRunner
 
 RARE_FORMS = """(set-option :print-success true)(set-option :timeout 5)(get-option :backend)
 (declare-datatypes ((M 0)) (((none) (some (held Int)))))(declare-datatypes () ((T leaf (up (t T)))))
@@ -38,7 +37,7 @@ checkentail chain(a, b, 2) * b->cell{next: nil, key: 7} |- (exists n. chain(a, n
 def is_read(text):
     """Try each way in which a script is read. Anything but an input error escapes."""
     for run in (run_pipe, run_file):
-        session = Session(Options(), lambda _: Outcome("unknown", reason="not tried"))
+        session = Session(IdleRunner(Options()))
         try:
             run(session, split_text(text), "f", lambda _: None)
         except InputError as error:
