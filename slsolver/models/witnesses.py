@@ -121,13 +121,16 @@ class Witnesses(PairSearch):
         return predicate, shape
 
     def _profile(self, predicate: Predicate, shape: Shape) -> object:
-        """For each match of each pattern: which parameters it joins, and its arithmetic."""
+        """Which parameters each predicate joins, with what arithmetic; and which wholes match."""
         if (sample := self._sampler.full_sample(shape.as_heap())) is None:
             return None
-        matcher, found = Matcher(self._sampler, sample), set()
+        matcher, found = Matcher(self._sampler, sample), set[object]()
         for index, (pattern, data) in enumerate(self._patterns):
             try:
                 for match in islice(matcher.matches(pattern), MAX_MATCHES):
+                    if len(pattern.atoms) > 1:
+                        found.add(index)
+                        break
                     places = [match.bindings.get(variable) for variable in pattern.bound]
                     ends = [v if v and (v.is_nil or v in predicate.params) else 0 for v in places]
                     rows = conjuncts([*shape.rest, match.condition])
