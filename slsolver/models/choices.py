@@ -9,6 +9,7 @@ from slsolver.analysis.branches import Branch
 from slsolver.analysis.unfolding import Shape, Unfolder, Unfolding, integer_comparisons
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.symbols import Var
+from slsolver.models.placement import components
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from slsolver.pure.solver import PureSolver
 
 Choice = tuple[Shape, ...]  # one for each call
-State = tuple[Aliasing, "Context | None"]  # the context has the arithmetic, if there is any
+State = tuple[Aliasing, dict[int, "Context"]]  # a context for each independent part of the data
 
 
 class Chooser:
@@ -47,11 +48,18 @@ class Chooser:
         self._renamings = [dict(zip(p.params, args, strict=True)) for p, args in self.left.calls]
         self._numbers: dict[tuple[int, Shape], list[Formula]] = {}
         self.start: State | None = None
-        if aliasing := Aliasing().extended(self.left.aliases):
-            numbers = [*self.left.rest, *integer_comparisons(self.left.aliases)]
-            context = solver.context(numbers) if has_numbers or self.left.rest else None
-            if context is None or not context.conflict:
-                self.start = aliasing, context
+        numbers = [*self.left.rest, *integer_comparisons(self.left.aliases)]
+        groups = [[arg for arg in args if arg.sort.is_data] for _, args in self.left.calls]
+        self._parts = components([*groups, *[formula.variables for formula in numbers]])
+        contexts: dict[int, Context] = {}
+        if has_numbers or self.left.rest:
+            parts: dict[int, list[Formula]] = {part: [] for part in self._parts}
+            for part, formula in zip(self._parts[len(groups) :], numbers, strict=True):
+                parts[part].append(formula)
+            contexts = {part: solver.context(formulas) for part, formulas in parts.items()}
+        aliasing = Aliasing().extended(self.left.aliases)
+        if aliasing and not any(context.conflict for context in contexts.values()):
+            self.start = aliasing, contexts
 
     def _loops_of(self, predicate: Predicate) -> list[Branch]:
         if predicate not in self._loops:
@@ -61,17 +69,18 @@ class Chooser:
         return self._loops[predicate]
 
     def _extended(self, state: State, index: int, shape: Shape) -> State | None:
-        aliasing, context = state[0].extended(shape.summary, self._renamings[index]), state[1]
+        aliasing, contexts = state[0].extended(shape.summary, self._renamings[index]), state[1]
         if aliasing is None:
             return None
-        if context is not None and shape.numbers:
+        if contexts and shape.numbers:
             if (index, shape) not in self._numbers:
                 renaming = self._renamings[index]
                 self._numbers[index, shape] = [row.rename(renaming) for row in shape.numbers]
-            context = context.assume(self._numbers[index, shape])
+            context = contexts[self._parts[index]].assume(self._numbers[index, shape])
             if context.refuted():
                 return None
-        return aliasing, context
+            contexts = contexts | {self._parts[index]: context}
+        return aliasing, contexts
 
     def first(
         self,

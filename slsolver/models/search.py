@@ -14,7 +14,7 @@ from heapq import heappop, heappush
 from slsolver.analysis.branches import compared
 from slsolver.analysis.definitions import Definitions
 from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, conjunction
+from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Cell, Sequent, predicates_of
 from slsolver.logic.symbols import Var
 from slsolver.models.choices import Choice, Chooser
@@ -182,16 +182,12 @@ class _Search:
             if values is None or (size := unfolded.size(values)) > MAX_CELLS:
                 break
             self.strategies.left_is_satisfiable = True
-            loop_cells: list[BuiltCell] | None = []
+            loop_cells: list[BuiltCell] = []
             if unfolded.loops:
                 meter.spend(size // (4 if refuter else CELLS_PER_STEP))
                 yield None  # so that it is paid for before it is built
                 loop_cells = unfolded.loop_cells(values)
                 remaining += min(4 * size, 16 * allowance)
-            if loop_cells is None:
-                separation = conjunction(unfolded.separation())
-                demands.append(FALSE if separation in demands else separation)
-                continue
             clause = None
             if refuter is not None:
                 work = refuter.blocking_clause(unfolded, values, loop_cells)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, disjunction, equal, linear
+from slsolver.logic.formulas import UNALLOCATED, Formula, Owner
 from slsolver.logic.heaps import Cell
 from slsolver.logic.symbols import INT, Var
+from slsolver.models.placement import Extent, highest, placed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from slsolver.pure.solver import PureSolver
 
 BuiltCell = tuple[Cell, tuple[int, ...]]
-Sum = tuple[list[tuple[Var, int]], int]
 
 
 class Unfolded:
@@ -32,16 +32,34 @@ class Unfolded:
         self.variables = (
             {INT.nil: None} | dict.fromkeys(self.roots.values()) | unfolding.variables()
         )
+        self._blocks = [
+            Extent(atom.args[1 + loop.firsts.index(address)], atom.args[0], loop.strides[address])
+            for atom in self.loops
+            for loop in [_loop(atom)]
+            for address in loop.cycle.numeric_addresses
+        ]
 
     def values(self, demands: Sequence[Formula], solver: PureSolver) -> dict[Var, int] | None:
         """A value for each representative, if the solver finds some that also meet `demands`."""
         formulas = [*self.rest, *demands]
-        values: dict[Var, int] | None = {}
-        if formulas:
-            values = solver.context(formulas + self._aliasing(formulas)).model()
+        used = {variable: None for formula in formulas for variable in formula.variables}
+        aliases = self.state.restricted(used)
+        formulas += aliases.comparisons()
+        formulas += [Owner(v, UNALLOCATED) for v in used if v.is_nil and v.sort is not INT]
+        places = [address for address in aliases.allocated if address.sort is not INT]
+        formulas += [Owner(address, 2 << index) for index, address in enumerate(places)]
+        points = [c.args[0] for c in self.cells if c.args[0].sort is INT and c.args[0] in used]
+        extents = [*self._blocks, *map(Extent, points)]
+
+        def solve(formulas: list[Formula]) -> dict[Var, int] | None:
+            return solver.context(formulas).model() if formulas else {}
+
+        values = (
+            placed(formulas, [Extent(INT.nil), *extents], solve) if extents else solve(formulas)
+        )
         if values is None:
             return None
-        fresh = max(map(abs, values.values()), default=0)
+        fresh = self._largest(values)
         for variable in self.variables:
             if variable in values:
                 continue
@@ -51,13 +69,8 @@ class Unfolded:
                 values[variable] = fresh = fresh + 1
         return values
 
-    def _aliasing(self, formulas: list[Formula]) -> list[Formula]:
-        """What is known of the variables of these formulas. The others will be given new values."""
-        variables = {variable: None for formula in formulas for variable in formula.variables}
-        aliases = self.state.restricted(variables)
-        found = [equal(left, right, False) for left, right in aliases.apart]
-        found += [Owner(address, 2 << index) for index, address in enumerate(aliases.allocated)]
-        return found + [Owner(v, UNALLOCATED) for v in variables if v.is_nil]
+    def _largest(self, values: Mapping[Var, int]) -> int:
+        return max([highest(self._blocks, values), *map(abs, values.values())])
 
     def size(self, values: Mapping[Var, int]) -> int:
         """The number of cells, counting a round without any as one."""
@@ -71,39 +84,14 @@ class Unfolded:
             if isinstance(cell.symbol, Cell)
         ]
 
-    def loop_cells(self, values: Mapping[Var, int]) -> list[BuiltCell] | None:
-        """None if computed addresses collide, which the solver cannot see from a loop's ends."""
+    def loop_cells(self, values: Mapping[Var, int]) -> list[BuiltCell]:
         cells: list[BuiltCell] = []
-        fresh = 1 + max(map(abs, values.values()))
+        fresh = 1 + self._largest(values)
         for atom in self.loops:
             loop, args = _loop(atom), [values[arg] for arg in atom.args]
             cells += loop.build(args, values[INT.nil], fresh)
             fresh += args[0] * len(loop.cycle.pointers)
-        if any(_loop(atom).cycle.numeric_addresses for atom in self.loops):
-            everything = self.plain_cells(values) + cells
-            addresses = [args[0] for kind, args in everything if kind.sorts[0] is INT]
-            if len({values[INT.nil], *addresses}) <= len(addresses):
-                return None
         return cells
-
-    def separation(self) -> list[Formula]:
-        """That each loop's range of computed addresses avoids nil and all other cells."""
-        points = [INT.nil, *[cell.args[0] for cell in self.cells if cell.args[0].sort is INT]]
-        ranges: list[tuple[Sum, Sum]] = [(([(p, 1)], 0), ([(p, 1)], 0)) for p in points]
-        found = []
-        for atom in self.loops:
-            loop, earlier = _loop(atom), ranges.copy()
-            for address in loop.cycle.numeric_addresses:
-                first, stride = atom.args[1 + loop.firsts.index(address)], loop.strides[address]
-                start, end = ([(first, 1)], 0), ([(first, 1), (atom.args[0], stride)], -stride)
-                low, high = (start, end) if stride > 0 else (end, start)
-                found += [disjunction([_less(high, a), _less(b, low)]) for a, b in earlier]
-                ranges.append((low, high))
-        return found
-
-
-def _less(left: Sum, right: Sum) -> Formula:
-    return linear([*left[0], *[(v, -k) for v, k in right[0]]], left[1] - right[1] + 1, "<=")
 
 
 def _loop(atom: Atom) -> Loop:

@@ -1,0 +1,119 @@
+"""Values for integer addresses, such that no two cells or blocks overlap.
+
+Separating n addresses takes n² disjunctions, and most of them concern addresses that nothing else
+relates. So independent parts are solved one at a time, each above the one before, and within a part
+two ranges are separated only once they have collided.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import Formula, disjunction, linear
+from slsolver.logic.symbols import INT, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Mapping, Sequence
+    from typing import Any
+
+    Solve = Callable[[list[Formula]], dict[Var, Any] | None]
+
+Sum = tuple[list[tuple[Var, int]], int]
+
+
+class Extent:
+    """The address `first`, or `count` addresses from there on that are `stride` apart."""
+
+    __slots__ = ("count", "first", "high", "low", "stride", "variables")
+
+    def __init__(self, first: Var, count: Var | None = None, stride: int = 1) -> None:
+        self.first = first
+        self.count = count
+        self.stride = stride
+        self.variables = (first, count) if count else (first,)
+        start: Sum = ([(first, 1)], 0)
+        end: Sum = ([(first, 1), (count, stride)], -stride) if count else start
+        self.low, self.high = (start, end) if stride > 0 else (end, start)
+
+    def addresses(self, values: Mapping[Var, int]) -> range:
+        """In ascending order."""
+        first, count = values[self.first], values[self.count] if self.count else 1
+        found = range(first, first + count * self.stride, self.stride)
+        return found if self.stride > 0 else found[::-1]
+
+
+def placed(formulas: list[Formula], extents: list[Extent], solve: Solve) -> dict[Var, Any] | None:
+    """A solution in which the extents are disjoint, if `solve` finds one."""
+    groups = [formula.variables for formula in formulas]
+    groups += [extent.variables for extent in extents]
+    anchors = (INT.nil, *[v for group in groups for v in group if v.sort is not INT])
+    numbers = components([anchors, *groups])[1:]
+    parts: dict[int, tuple[list[Formula], list[Extent]]] = {n: ([], []) for n in (0, *numbers)}
+    for formula, number in zip(formulas, numbers, strict=False):
+        parts[number][0].append(formula)
+    for extent, number in zip(extents, numbers[len(formulas) :], strict=True):
+        parts[number][1].append(extent)
+    fixed, fixed_extents = parts.pop(0)
+    while (values := _disjoint(fixed, fixed_extents, solve)) is not None:
+        top = highest(fixed_extents, values)
+        for number, (own, own_extents) in parts.items():
+            above = [_less(([], top), extent.low) for extent in own_extents]
+            if (more := _disjoint(own + above, own_extents, solve)) is None:
+                fixed, fixed_extents = fixed + own, fixed_extents + own_extents
+                del parts[number]
+                break
+            values = more | values
+            top = max(top, highest(own_extents, values))
+        else:
+            return values
+    return None
+
+
+def highest(extents: Iterable[Extent], values: Mapping[Var, int]) -> int:
+    return max([0, *[extent.addresses(values)[-1] for extent in extents]])
+
+
+def components(groups: Sequence[Sequence[Var]]) -> list[int]:
+    """For each group, the index of the first one that shared variables connect it with."""
+    holders: dict[Var, list[int]] = {}
+    for index, group in enumerate(groups):
+        for variable in group:
+            holders.setdefault(variable, []).append(index)
+    first: dict[int, int] = {}
+    for start in range(len(groups)):
+        reached = [start]
+        for index in reached:
+            if index not in first:
+                first[index] = start
+                for variable in groups[index]:
+                    reached += holders.pop(variable, ())
+    return [first[index] for index in range(len(groups))]
+
+
+def _disjoint(
+    formulas: list[Formula], extents: list[Extent], solve: Solve
+) -> dict[Var, Any] | None:
+    while (values := solve(formulas)) is not None:
+        for extent in extents:
+            values.setdefault(extent.first, 0)
+        ranges = sorted([(e.addresses(values), e) for e in extents], key=lambda pair: pair[0][0])
+        apart = []
+        for index, (lower, one) in enumerate(ranges):
+            for upper, other in ranges[index + 1 :]:
+                if upper[0] > lower[-1]:
+                    break
+                if _overlap(lower, upper):
+                    sides = [_less(one.high, other.low), _less(other.high, one.low)]
+                    apart.append(disjunction(sides))
+        if not apart:
+            break
+        formulas = formulas + apart
+    return values
+
+
+def _overlap(lower: range, upper: range) -> bool:
+    """Strided ranges may interleave. Their residues repeat within one stride's length."""
+    return any(address in lower for address in upper[: lower.step])
+
+
+def _less(left: Sum, right: Sum) -> Formula:
+    return linear([*left[0], *[(v, -k) for v, k in right[0]]], left[1] - right[1] + 1, "<=")
