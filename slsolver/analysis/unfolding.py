@@ -90,6 +90,10 @@ class Shape:
         self.numbers = projected([*self.rest, *integer_comparisons(self.aliases)], params)
         self.key = (self.summary.key, frozenset(self.numbers))
 
+    @property
+    def has_loop(self) -> bool:
+        return not all(atom.is_cell for atom in self.cells)
+
     def as_heap(self) -> SymbolicHeap:
         return SymbolicHeap(self.cells, (*self.aliases.comparisons(), *self.rest), self.bound)
 

@@ -82,6 +82,15 @@ class Chooser:
             contexts = contexts | {self._parts[index]: context}
         return aliasing, contexts
 
+    def least_work(self, preferences: Sequence[Sequence[Shape]]) -> int:
+        """About the steps that `first` takes if it never backtracks."""
+        rows = dict.fromkeys(self._parts, 0)
+        total = len(preferences) * (1 + len(preferences) // 64)
+        for part, shapes in zip(self._parts, preferences, strict=False):
+            rows[part] += max([len(shape.numbers) for shape in shapes], default=0)
+            total += rows[part]
+        return total
+
     def first(
         self,
         preferences: Sequence[Sequence[Shape]],

@@ -14,8 +14,9 @@ from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch
 from slsolver.analysis.unfolding import Unfolder, Unfolding
 from slsolver.logic.formulas import Formula, Linear, conjuncts, disjunction, equal, linear
-from slsolver.logic.heaps import Atom, Cell, Predicate, Symbol
+from slsolver.logic.heaps import Atom, Cell, Predicate
 from slsolver.logic.symbols import INT, Var
+from slsolver.models.placement import Repetition
 from slsolver.pure.linear import project, sides
 
 TYPE_CHECKING = False
@@ -79,7 +80,7 @@ class Cycle:
         return all(state.add(self.aliases, renaming) for renaming in names[:-1])
 
 
-class Loop(Symbol):
+class Loop(Repetition):
     """Two rounds or more of a cycle, in which each integer moves by its stride.
 
     Its arguments are the number of rounds, the parameters and integers of the first round, and the
@@ -92,6 +93,7 @@ class Loop(Symbol):
         self.cycle = cycle
         self.strides = strides
         self.firsts = tuple(dict.fromkeys(cycle.params + cycle.numbers))
+        self.blocks = [(1 + self.firsts.index(a), strides[a]) for a in cycle.numeric_addresses]
         variables = self.firsts + 2 * cycle.pointers
         super().__init__("loop", (INT, *[variable.sort for variable in variables]))
 

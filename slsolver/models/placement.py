@@ -7,12 +7,13 @@ two ranges are separated only once they have collided.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, disjunction, linear
+from slsolver.logic.formulas import Formula, disjunction, holds, linear
+from slsolver.logic.heaps import Atom, Symbol
 from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Mapping, Sequence
+    from collections.abc import Callable, Container, Iterable, Mapping, Sequence
     from typing import Any
 
     Solve = Callable[[list[Formula]], dict[Var, Any] | None]
@@ -39,6 +40,16 @@ class Extent:
         first, count = values[self.first], values[self.count] if self.count else 1
         found = range(first, first + count * self.stride, self.stride)
         return found if self.stride > 0 else found[::-1]
+
+
+class Repetition(Symbol):
+    """Cells that repeat as often as the first argument says.
+
+    `blocks` pairs the position of each argument that is a first address with its stride.
+    """
+
+    __slots__ = ("blocks",)
+    blocks: list[tuple[int, int]]
 
 
 def placed(formulas: list[Formula], extents: list[Extent], solve: Solve) -> dict[Var, Any] | None:
@@ -89,25 +100,48 @@ def components(groups: Sequence[Sequence[Var]]) -> list[int]:
     return [first[index] for index in range(len(groups))]
 
 
+def extents_of(cells: Iterable[Atom], used: Container[Var]) -> list[Extent]:
+    """Those of cells and loops whose addresses are among the `used` integers."""
+    found = []
+    for cell in cells:
+        if isinstance(cell.symbol, Repetition):
+            found += [Extent(cell.args[i], cell.args[0], k) for i, k in cell.symbol.blocks]
+        elif cell.args[0].sort is INT and cell.args[0] in used:
+            found.append(Extent(cell.args[0]))
+    return found
+
+
 def _disjoint(
     formulas: list[Formula], extents: list[Extent], solve: Solve
 ) -> dict[Var, Any] | None:
-    while (values := solve(formulas)) is not None:
-        for extent in extents:
-            values.setdefault(extent.first, 0)
-        ranges = sorted([(e.addresses(values), e) for e in extents], key=lambda pair: pair[0][0])
-        apart = []
-        for index, (lower, one) in enumerate(ranges):
-            for upper, other in ranges[index + 1 :]:
-                if upper[0] > lower[-1]:
-                    break
-                if _overlap(lower, upper):
-                    sides = [_less(one.high, other.low), _less(other.high, one.low)]
-                    apart.append(disjunction(sides))
-        if not apart:
-            break
-        formulas = formulas + apart
+    """Each collision is settled greedily. Only if that fails are both orders kept open."""
+    greedy: list[Formula] = []
+    collisions: list[list[Formula]] = []
+    values = solve(formulas)
+    while values is not None and (orders := _collision(extents, values)):
+        collisions.append(orders)
+        for order in orders:
+            if (values := solve([*formulas, *greedy, order])) is not None:
+                greedy.append(order)
+                break
+        else:
+            if (values := solve([*formulas, *map(disjunction, collisions)])) is not None:
+                greedy = [o for orders in collisions for o in orders if holds(o, values)]
     return values
+
+
+def _collision(extents: list[Extent], values: dict[Var, Any]) -> list[Formula]:
+    """The ways to order the first two extents that overlap under these values, if any do."""
+    for extent in extents:
+        values.setdefault(extent.first, 0)
+    ranges = sorted([(e.addresses(values), e) for e in extents], key=lambda pair: pair[0][0])
+    for index, (lower, one) in enumerate(ranges):
+        for upper, other in ranges[index + 1 :]:
+            if upper[0] > lower[-1]:
+                break
+            if _overlap(lower, upper):
+                return [_less(one.high, other.low), _less(other.high, one.low)]
+    return []
 
 
 def _overlap(lower: range, upper: range) -> bool:

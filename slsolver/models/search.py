@@ -168,6 +168,7 @@ class _Search:
         meter.spend(1 + (len(choice) + len(unfolding.cells)) // 3 + len(unfolding.rest) // 2)
         unfolded = Unfolded(unfolding, self._named)
         remaining = allowance + 4 * (len(unfolding.cells) + len(unfolding.rest))
+        remaining += 4 * len(unfolding.rest) * unfolded.placed_count
         demands: list[Formula] = []
         while FALSE not in demands:
             before = meter.spent

@@ -54,6 +54,8 @@ class Strategies:
         while True:
             smallest = self._shapes(width)
             yield self._first(self._with_witnesses(smallest), self._calls)
+            if any(shape.has_loop for row in smallest for shape in row):  # these fit many sizes
+                yield self._first([sorted(row, key=_is_rigid) for row in smallest], self._calls)
             if self.left_is_satisfiable:
                 yield from self._variations(smallest)
             width *= 2
@@ -113,7 +115,7 @@ class Strategies:
         self, preferences: Preferences, order: Sequence[int], wanted: Aliases | None = None
     ) -> Choice | None:
         meter = self._chooser.solver.budget
-        meter.limit = meter.spent + self._allowance + len(order) * (1 + len(order) // 32)
+        meter.limit = meter.spent + self._allowance + 2 * self._chooser.least_work(preferences)
         try:
             return self._chooser.first(preferences, order, wanted)
         except OutOfSteps:
@@ -137,3 +139,7 @@ def _roomiest_first(shapes: list[Shape]) -> list[Shape]:
     """Room for aliasing takes two cells. More would only make the counter-model harder to read."""
     small = [s for s in shapes[:FIRST_WIDTH] if len(s.cells) < len(shapes[0].cells) + FIRST_WIDTH]
     return small[::-1] + [shape for shape in shapes if shape not in small]
+
+
+def _is_rigid(shape: Shape) -> bool:
+    return not shape.has_loop

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.formulas import UNALLOCATED, Formula, Owner
 from slsolver.logic.heaps import Cell
 from slsolver.logic.symbols import INT, Var
-from slsolver.models.placement import Extent, highest, placed
+from slsolver.models.placement import Extent, extents_of, highest, placed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,12 +32,8 @@ class Unfolded:
         self.variables = (
             {INT.nil: None} | dict.fromkeys(self.roots.values()) | unfolding.variables()
         )
-        self._blocks = [
-            Extent(atom.args[1 + loop.firsts.index(address)], atom.args[0], loop.strides[address])
-            for atom in self.loops
-            for loop in [_loop(atom)]
-            for address in loop.cycle.numeric_addresses
-        ]
+        self._blocks = extents_of(self.loops, ())
+        self.placed_count = len(extents_of(unfolding.cells, self.variables))
 
     def values(self, demands: Sequence[Formula], solver: PureSolver) -> dict[Var, int] | None:
         """A value for each representative, if the solver finds some that also meet `demands`."""
@@ -48,8 +44,7 @@ class Unfolded:
         formulas += [Owner(v, UNALLOCATED) for v in used if v.is_nil and v.sort is not INT]
         places = [address for address in aliases.allocated if address.sort is not INT]
         formulas += [Owner(address, 2 << index) for index, address in enumerate(places)]
-        points = [c.args[0] for c in self.cells if c.args[0].sort is INT and c.args[0] in used]
-        extents = [*self._blocks, *map(Extent, points)]
+        extents = extents_of([*self.loops, *self.cells], used)
 
         def solve(formulas: list[Formula]) -> dict[Var, int] | None:
             return solver.context(formulas).model() if formulas else {}
