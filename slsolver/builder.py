@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import TypeAlias
 
 from slsolver.logic.terms import Problem
@@ -14,6 +15,11 @@ from slsolver.syntax.source import split_text
 
 _NAME = "<builder>"
 _TOO_LARGE = 10**MAX_DIGITS
+_COLLECTIONS = {
+    "Set": ("set.empty", "set.singleton", "set.union"),
+    "Bag": ("bag.empty", "bag", "bag.union_disjoint"),
+    "Seq": ("seq.empty", "seq.unit", "seq.++"),
+}
 
 
 class Expression:
@@ -86,14 +92,20 @@ class Expression:
 Operand: TypeAlias = Expression | int | bool
 
 
-def apply(function: str, *operands: Operand) -> Expression:
-    """Any SMT-LIB operator or declared function, by name: `apply("wand", a, b)`."""
-    name = _symbol(function)
-    return Expression(_list(name, *map(_syntax, operands)) if operands else name)
+def apply(function: str, *operands: Operand, sort: str | None = None) -> Expression:
+    """Any SMT-LIB operator or declared function, by name: `apply("wand", a, b)`.
+
+    `sort` is that of the result, where nothing else gives it: `apply("set.empty", sort=...)`.
+    """
+    head = _symbol(function) if sort is None else _list("as", _symbol(function), _sort(sort))
+    return Expression(_list(head, *map(_syntax, operands)) if operands else head)
 
 
 class Builder:
-    """Declarations, and problems over them. Sorts go by name. Mistakes raise `InputError`."""
+    """Declarations, and problems over them. Mistakes raise `InputError`.
+
+    Sorts go by name, or as SMT-LIB writes them: `"Int"`, `"(Set Int)"`.
+    """
 
     emp = Expression("sep.emp")
     nil = Expression("sep.nil")
@@ -120,33 +132,71 @@ class Builder:
         """A datatype and its one constructor, both called `name`. Returns the constructor."""
         constructor = _list(_symbol(name), *_pairs(fields.items()))
         self._run(_list("declare-datatype", _symbol(name), _list(constructor)))
-        return lambda *values: apply(name, *values)
+        return partial(apply, name)
+
+    def datatype(
+        self, name: str, /, **constructors: Mapping[str, str]
+    ) -> tuple[Callable[..., Expression], ...]:
+        """A datatype, which may be recursive, from each constructor's fields. Returns those."""
+        body = [_list(_symbol(each), *_pairs(of.items())) for each, of in constructors.items()]
+        self._run(_list("declare-datatype", _symbol(name), _list(*body)))
+        return tuple([partial(apply, each) for each in constructors])
 
     def heap(self, cells: Mapping[str, str]) -> None:
         """The sort of the cells at each location sort."""
-        self._run(_list("declare-heap", *_pairs(cells.items())))
+        pairs = [_list(_sort(location), _sort(cell)) for location, cell in cells.items()]
+        self._run(_list("declare-heap", *pairs))
 
     def constant(self, name: str, sort: str) -> Expression:
-        self._run(_list("declare-const", _symbol(name), _symbol(sort)))
+        self._run(_list("declare-const", _symbol(name), _sort(sort)))
         return Expression(_symbol(name))
 
     def predicate(
         self, name: str, sorts: Iterable[str], body: Callable[..., Operand]
     ) -> Callable[..., Expression]:
         """An inductive predicate. `body` is given the predicate itself, then its parameters."""
+        return self.function(name, sorts, "Bool", body)
 
-        def call(*operands: Operand) -> Expression:
-            return apply(name, *operands)
-
+    def function(
+        self,
+        name: str,
+        sorts: Iterable[str],
+        result: str,
+        body: Callable[..., Operand] | None = None,
+    ) -> Callable[..., Expression]:
+        """A function that `body` defines as for `predicate`, or else an uninterpreted one."""
+        call = partial(apply, name)
         binder, variables = self._bind(sorts)
-        definition = _syntax(body(call, *variables))
-        self._run(_list("define-fun-rec", _symbol(name), binder, "Bool", definition))
+        if body is None:
+            params = _list(*[pair[1] for pair in binder])
+            self._run(_list("declare-fun", _symbol(name), params, _sort(result)))
+        else:
+            definition = _syntax(body(call, *variables))
+            self._run(_list("define-fun-rec", _symbol(name), binder, _sort(result), definition))
         return call
 
     def exists(self, sorts: Iterable[str], body: Callable[..., Operand]) -> Expression:
         """`body` is given one variable for each sort."""
         binder, variables = self._bind(sorts)
         return Expression(_list("exists", binder, _syntax(body(*variables))))
+
+    def forall(self, sorts: Iterable[str], body: Callable[..., Operand]) -> Expression:
+        """`body` is given one variable for each sort."""
+        binder, variables = self._bind(sorts)
+        return Expression(_list("forall", binder, _syntax(body(*variables))))
+
+    @staticmethod
+    def collection(sort: str, *elements: Operand) -> Expression:
+        """The set, bag or sequence of these elements: `collection("(Set Int)", 1, k)`."""
+        written = _sort(sort)
+        if isinstance(written, str) or written[0] not in ("Set", "Bag", "Seq"):
+            raise InputError(_NAME, 0, 0, f"expected (Set T), (Bag T) or (Seq T), found {sort!r}")
+        empty, single, union = _COLLECTIONS[str(written[0])]
+        if not elements:
+            return apply(empty, sort=sort)
+        count = [1] if single == "bag" else []
+        parts = [apply(single, element, *count, sort=sort) for element in elements]
+        return apply(union, *parts) if parts[1:] else parts[0]
 
     @staticmethod
     def pto(address: Operand, content: Operand) -> Expression:
@@ -194,7 +244,7 @@ def _list(*items: Expr | str) -> Expr:
 
 
 def _pairs(pairs: Iterable[tuple[str, str]]) -> list[Expr]:
-    return [_list(_symbol(name), _symbol(sort)) for name, sort in pairs]
+    return [_list(_symbol(name), _sort(sort)) for name, sort in pairs]
 
 
 def _symbol(name: str) -> str:
@@ -203,6 +253,15 @@ def _symbol(name: str) -> str:
     if "|" in name:
         raise InputError(_NAME, 0, 0, f"SMT-LIB cannot spell the name {name!r}, which has a '|'")
     return atom_of(name)
+
+
+def _sort(text: str) -> Expr | str:
+    if not isinstance(text, str) or not text.startswith("("):
+        return _symbol(text)
+    found = list(read_commands([text], _NAME))
+    if len(found) != 1 or not isinstance(found[0], Expr) or not found[0]:
+        raise InputError(_NAME, 0, 0, f"expected one sort, found {text!r}")
+    return found[0]
 
 
 def _syntax(operand: Operand) -> Expr | str:

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from textwrap import wrap
 
-from slsolver.explain.notation import Notation, Values, spelled
+from slsolver.explain.layout import wrapped
+from slsolver.explain.models import Values
+from slsolver.explain.notation import Notation, Vocabulary
 from slsolver.explain.outline import Link, Outline
+from slsolver.explain.steps import describe
 from slsolver.kernel.proof import Proof
-from slsolver.logic.model import Model, Value
+from slsolver.logic.model import Model, Sequence, Value
 from slsolver.logic.symbols import Sort
 from slsolver.logic.terms import Problem
 from slsolver.runtime.outcome import Outcome
+from slsolver.syntax.write_infix import spelled
+from slsolver.syntax.write_values import in_order
 
 MAX_CELLS = 500
 WIDTH = 70
@@ -23,7 +27,7 @@ def to_dot(problem: Problem, outcome: Outcome) -> str:
     if outcome.model is not None:
         name, statements = "heap", _heap(problem, outcome.model)
     elif outcome.proof is not None:
-        name, statements = "proof", _proof(outcome.proof)
+        name, statements = "proof", _proof(problem, outcome.proof)
     else:
         raise ValueError(f"this {outcome.verdict} has no proof or model")
     body = "".join(f"  {statement};\n" for statement in statements)
@@ -32,23 +36,25 @@ def to_dot(problem: Problem, outcome: Outcome) -> str:
 
 def _label(*paragraphs: str) -> str:
     """Graphviz reads backslashes, quotes and entities in a label, and limits a string's length."""
-    lines = [line for paragraph in paragraphs for line in wrap(paragraph, WIDTH)]
+    whole = [line for paragraph in paragraphs for line in wrapped(paragraph, WIDTH)]
+    lines = [line[at : at + WIDTH] for line in whole for at in range(0, len(line), WIDTH)]
     escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
     return "label=" + " + ".join([f'"{line.translate(escapes)}\\l"' for line in lines] or ['""'])
 
 
-def _proof(proof: Proof) -> Iterator[str]:
-    notation, outline = Notation(), Outline(proof)
+def _proof(problem: Problem, proof: Proof) -> Iterator[str]:
+    vocabulary, outline = Vocabulary(problem), Outline(proof)
     numbers = {node: number for number, node in enumerate(proof.nodes())}
     if not numbers:
         yield f"n0 [{_label('The assertions simplify to false.')}]"
     for tree in outline.trees:
-        notation.begin(tree.sequent.free_variables())
-        pending = [tree]
+        pending = [(tree, Notation(vocabulary))]
         while pending:
-            node = pending.pop()
+            node, notation = pending.pop()
             title = [f"{outline.labels[node]}:"] if node in outline.labels else []
-            label = _label(*title, notation.sequent(node.sequent), outline.reason(node, notation))
+            label = _label(
+                *title, notation.sequent(node.sequent), describe(node, outline, notation)
+            )
             yield f"n{numbers[node]} [{label}{', style=bold' if title else ''}]"
             cited = [outline.cited[node]] if node in outline.cited else []
             for child in (*cited, *outline.children[node]):
@@ -57,7 +63,8 @@ def _proof(proof: Proof) -> Iterator[str]:
                     yield f"n{numbers[node]} -> n{numbers[child.target]} [style=dashed, {style}]"
                 else:
                     yield f"n{numbers[node]} -> n{numbers[child]}"
-            pending += [c for c in reversed(outline.children[node]) if not isinstance(c, Link)]
+            below = [child for child in outline.children[node] if not isinstance(child, Link)]
+            pending += [(child, Notation(vocabulary, notation)) for child in reversed(below)]
 
 
 def _heap(problem: Problem, model: Model) -> Iterator[str]:
@@ -70,6 +77,9 @@ def _heap(problem: Problem, model: Model) -> Iterator[str]:
         if isinstance(value, tuple):
             for (field, inner), part in zip(value[0].fields, value[1], strict=True):
                 yield from arrows(source, spelled(field), inner, part)
+        elif isinstance(value, frozenset | Sequence):
+            for element in in_order(value) if isinstance(value, frozenset) else value.items:
+                yield from arrows(source, name, sort.params[0], element)
         elif sort in problem.heap:
             target = numbers.setdefault((sort, value), len(numbers))
             yield f"{source} -> n{target} [{_label(name)}]"
@@ -81,9 +91,11 @@ def _heap(problem: Problem, model: Model) -> Iterator[str]:
             text += f" = {values.value(constant.sort, value)}"
         yield f"v{index} [shape=plaintext, {_label(text)}]"
         yield from arrows(f"v{index}", "", constant.sort, value)
+    if meanings := list(values.functions()):
+        yield f"functions [shape=plaintext, {_label(*meanings)}]"
     for index, (sort, address) in enumerate(drawn):
         content, value = problem.heap[sort], model.heap[sort][address]
-        yield f"n{index} [{_label(values.value(sort, address), values.value(content, value))}]"
+        yield f"n{index} [{_label(values.value(sort, address), values.cell(content, value))}]"
         yield from arrows(f"n{index}", "", content, value)
     for (sort, target), index in islice(numbers.items(), len(drawn), None):
         text = "nil" if target == model.values[sort.nil] else values.value(sort, target)

@@ -1,81 +1,145 @@
-"""Sequents and values in the infix notation."""
+"""Sequents in the infix notation."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import count
 
-from slsolver.logic.formulas import UNALLOCATED, Equal, Formula, Junction, Linear, Owner, Quantified
-from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap
-from slsolver.logic.model import Model, Value
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.logic.formulas import (
+    UNALLOCATED,
+    Constraint,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Owner,
+    Quantified,
+)
+from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
+from slsolver.logic.symbols import BAG, BOOLEAN, DECLARED, INTEGER, SEQUENCE, SET, Var
 from slsolver.logic.terms import Problem
+from slsolver.syntax.infix_tree import PRECEDENCE
+from slsolver.syntax.walk import with_definitions
+from slsolver.syntax.write_infix import (
+    ATOMIC,
+    Phrase,
+    PureWriter,
+    joined,
+    quantified,
+    spelled,
+    within,
+)
 
-_WORD = re.compile(r"[^\W\d][\w']*")
-_TAKEN = ("nil", "null", "emp", "junk", "true", "false", "exists", "forall", "absent", "allocated")
+MAX_SUBTERMS = 500  # of one pure atom: sharing can make its text exponentially long
+_COMPARISON, _NEGATION = PRECEDENCE["="], PRECEDENCE["!"]
+_LETTERS = {DECLARED: "u", INTEGER: "n", BOOLEAN: "b", SET: "S", BAG: "B", SEQUENCE: "s"}
 
 
-def spelled(name: str) -> str:
-    """A name that is no plain word stands between bars, with control characters escaped."""
-    if _WORD.fullmatch(name) and name not in _TAKEN:
-        return name
-    return "|" + "".join([c if c.isprintable() else ascii(c)[1:-1] for c in name]) + "|"
+class Vocabulary:
+    """The names that the user has chosen, and a different name for each predicate."""
+
+    def __init__(self, problem: Problem | None = None) -> None:
+        terms = with_definitions(problem.assertions) if problem else []
+        self.constants = frozenset(problem.constants if problem else ())
+        self.variables = {term.value.name for term in terms if term.op == "var"} - {"any"}
+        self.variables.update([constant.name for constant in self.constants])
+        self.constant_names = {constant.name for constant in self.constants}
+        self.functions = {term.value.name for term in terms if term.op == "call"}
+        self._predicates: dict[Symbol, str] = {}
+
+    def predicate(self, symbol: Symbol) -> str:
+        if symbol not in self._predicates:
+            taken = set(self._predicates.values())
+            self._predicates[symbol] = next(n for n in _variants(symbol.name) if n not in taken)
+        return spelled(self._predicates[symbol])
 
 
-class _Names:
-    """Things that are called alike are told apart by a number."""
-
-    def __init__(self) -> None:
-        self._given: dict[Var | Symbol, str] = {}
-        self._taken: set[str] = set()
-        self._counts: dict[str, int] = {}
-
-    def __call__(self, thing: Var | Symbol) -> str:
-        if thing not in self._given:
-            name = thing.name
-            while name in self._taken:
-                count = self._counts[thing.name] = self._counts.get(thing.name, 0) + 1
-                name = f"{thing.name}{'_' * thing.name[-1:].isdigit()}{count}"
-            self._taken.add(name)
-            self._given[thing] = spelled(name)
-        return self._given[thing]
+def _variants(name: str) -> Iterator[str]:
+    yield from (name, name + "'", name + "''")
+    yield from (f"{name}{'_' * name[-1:].isdigit()}{number}" for number in count(3))
 
 
 class Notation:
-    def __init__(self) -> None:
-        self._predicates = _Names()
-        self._variables = _Names()
+    """Writes one sequent and its step, or one definition.
 
-    def begin(self, first: Iterable[Var]) -> None:
-        """Name variables anew. The oldest of `first` have the first claim to their own names."""
-        self._variables = _Names()
-        for variable in sorted(first, key=lambda variable: variable.rank):
-            self.variable(variable)
+    A variable keeps the name that it has in the sequent `above`. A name that has fallen out of use
+    is given again, so that names stay short however long the proof is.
+    """
+
+    def __init__(self, vocabulary: Vocabulary, above: Notation | None = None) -> None:
+        self.vocabulary = vocabulary
+        self._inherited: dict[Var, str] = above._names if above else {}
+        self._names: dict[Var, str] = {}
+        self._taken = set(self._inherited.values())
+        self._roles: dict[Var, str] = {}
+        self._candidates: dict[str, Iterator[str]] = {}
+        self._avoids_constants = True
 
     def variable(self, variable: Var) -> str:
-        return "nil" if variable.is_nil else self._variables(variable)
+        if variable.is_nil:
+            return "nil"
+        if variable not in self._names:
+            self._names[variable] = self._inherited.get(variable) or self._new_name(variable)
+            self._taken.add(self._names[variable])
+        return spelled(self._names[variable])
+
+    def _new_name(self, variable: Var) -> str:
+        vocabulary, name = self.vocabulary, variable.name
+        if variable in vocabulary.constants and name not in self._taken:
+            return name
+        if name not in vocabulary.variables:
+            name = self._roles.get(variable) or _LETTERS.get(variable.sort.kind, "v")
+        reserved = vocabulary.constant_names if self._avoids_constants else ()
+        candidates = self._candidates.setdefault(name, _variants(name))
+        return next(each for each in candidates if each not in self._taken and each not in reserved)
+
+    def _note_roles(self, heaps: Iterable[SymbolicHeap]) -> None:
+        """A variable of the solver's is called after the parameter or the field that it fills."""
+        for atom in [atom for heap in heaps for atom in heap.atoms]:
+            symbol, roles = atom.symbol, []
+            if isinstance(symbol, Predicate):
+                roles = [p.name * (p.name in self.vocabulary.variables) for p in symbol.params]
+            elif isinstance(symbol, Cell) and symbol.constructor:
+                roles = ["", *[name for name, _ in symbol.constructor.fields]]
+            if len(roles) == len(atom.args):
+                for variable, role in zip(atom.args, roles, strict=True):
+                    self._roles[variable] = self._roles.get(variable) or role
 
     def variables(self, variables: Iterable[Var]) -> str:
         return ", ".join(map(self.variable, variables))
 
     def sequent(self, sequent: Sequent) -> str:
+        self._note_roles([sequent.left, *sequent.right])
         left = self.heap(sequent.left)
         return f"{left} |- " + " \\/ ".join(self._disjuncts(sequent.right))
 
+    def head(self, predicate: Predicate) -> str:
+        self._avoids_constants = False
+        self._note_roles(predicate.cases)
+        self._roles[predicate.size] = "size"
+        return self.atom(Atom(predicate, predicate.params))
+
     def definition(self, predicate: Predicate) -> list[str]:
-        self.begin(predicate.params)
-        first, *others = self._disjuncts(predicate.cases)
-        head = self.atom(Atom(predicate, predicate.params))
+        head = self.head(predicate)
+        cases = []
+        for case in predicate.cases:
+            local = Notation(self.vocabulary, self)
+            local._avoids_constants, local._roles = False, self._roles
+            cases.append(local._disjunct(case, len(predicate.cases)))
+        first, *others = cases or ["false"]
         lines = [f"pred {head} := {first}", *[f"    \\/ {case}" for case in others]]
         return [*lines[:-1], lines[-1] + ";"]
 
     def _disjuncts(self, heaps: tuple[SymbolicHeap, ...]) -> list[str]:
-        written = [f"({self.heap(h)})" if h.bound and heaps[1:] else self.heap(h) for h in heaps]
-        return written or ["false"]
+        return [self._disjunct(heap, len(heaps)) for heap in heaps] or ["false"]
+
+    def _disjunct(self, heap: SymbolicHeap, among: int) -> str:
+        return f"({self.heap(heap)})" if heap.bound and among > 1 else self.heap(heap)
 
     def heap(self, heap: SymbolicHeap) -> str:
         binder = f"exists {self.variables(heap.bound)}. " if heap.bound else ""
-        return binder + " & ".join([self.atoms(heap.atoms), *map(self.formula, heap.pure)])
+        parts = [(self.atoms(heap.atoms), ATOMIC), *map(self.phrase, heap.pure)]
+        return binder + joined("&", parts)[0]
 
     def atoms(self, atoms: Iterable[Atom]) -> str:
         return " * ".join(map(self.atom, atoms)) or "emp"
@@ -84,28 +148,37 @@ class Notation:
         if atom.is_cell:
             address, fields = self.variable(atom.args[0]), self.variables(atom.args[1:])
             return f"{address}->{spelled(atom.symbol.name)}{{{fields}}}"
-        if isinstance(atom.symbol, Predicate):
-            return f"{self._predicates(atom.symbol)}({self.variables(atom.args)})"
-        return "junk"
+        if atom == ANY_HEAP:
+            return "junk"
+        return f"{self.vocabulary.predicate(atom.symbol)}({self.variables(atom.args)})"
 
     def formula(self, formula: Formula) -> str:
+        return self.phrase(formula)[0]
+
+    def conjunction(self, formulas: Iterable[Formula]) -> str:
+        return joined("&", list(map(self.phrase, formulas)))[0]
+
+    def phrase(self, formula: Formula) -> Phrase:
         if isinstance(formula, Equal):
             left, right = sorted(formula.variables, key=lambda variable: variable.is_nil)
             relation = "=" if formula.positive else "!="
-            return f"{self.variable(left)} {relation} {self.variable(right)}"
+            return f"{self.variable(left)} {relation} {self.variable(right)}", _COMPARISON
         if isinstance(formula, Linear):
-            return self._linear(formula)
+            return self._linear(formula), _COMPARISON
+        if isinstance(formula, Constraint):
+            writer = PureWriter(self.variable, room=MAX_SUBTERMS)
+            return (writer.phrase if formula.positive else writer.negation)(formula.expression)
         if isinstance(formula, Owner):
             state = "absent" if formula.mask == UNALLOCATED else "allocated"
-            return f"{state}({self.variable(formula.location)})"
+            return f"{state}({self.variable(formula.location)})", ATOMIC
         if isinstance(formula, Junction):
             if not formula.parts:
-                return "true" if formula.is_and else "false"
-            sign = " & " if formula.is_and else " | "
-            return f"({sign.join(map(self.formula, formula.parts))})"
+                return "true" if formula.is_and else "false", ATOMIC
+            parts = [(within(self.phrase(part), _NEGATION), ATOMIC) for part in formula.parts]
+            return joined("&" if formula.is_and else "|", parts)
         assert isinstance(formula, Quantified)
-        quantifier = "exists" if formula.is_exists else "forall"
-        return f"({quantifier} {self.variables(formula.bound)}. {self.formula(formula.body)})"
+        word, names = "exists" if formula.is_exists else "forall", self.variables(formula.bound)
+        return quantified(word, names, self.phrase(formula.body))
 
     def _linear(self, formula: Linear) -> str:
         relation, constant = formula.relation, formula.constant
@@ -117,6 +190,9 @@ class Notation:
             return f"{total} % {formula.modulus} {relation} {-constant % formula.modulus}"
         if not left:
             return f"{self._sum(right, 0)} {relation.replace('<', '>')} {constant}"
+        is_alone = [len(side) == 1 and side[0][1] == 1 for side in (left, right)]
+        if relation != "<=" and is_alone[1] and (not is_alone[0] or constant > 0):
+            left, right, constant = right, left, -constant
         if relation == "<=" and constant == 1:
             relation, constant = "<", 0
         return f"{self._sum(left, 0)} {relation} {self._sum(right, -constant)}"
@@ -126,25 +202,3 @@ class Notation:
         if not total or not constant:
             return total or str(constant)
         return f"{total} {'+' if constant > 0 else '-'} {abs(constant)}"
-
-
-class Values:
-    """An element of a declared sort is `nil`, `@1`, or `Loc@1` where there are several sorts."""
-
-    def __init__(self, problem: Problem, model: Model) -> None:
-        self._model = model
-        self._only = next(iter(problem.heap)) if len(problem.heap) == 1 else None
-
-    def value(self, sort: Sort, value: Value) -> str:
-        if isinstance(value, tuple):
-            constructor, parts = value
-            pairs = zip(constructor.fields, parts, strict=True)
-            fields = [f"{spelled(name)}: {self.value(s, part)}" for (name, s), part in pairs]
-            return f"{spelled(constructor.name)}{{{', '.join(fields)}}}"
-        if sort is BOOL:
-            return "true" if value else "false"
-        if sort is INT:
-            return str(value)
-        if value == self._model.values.get(sort.nil):
-            return "nil"
-        return f"{'' if sort is self._only else spelled(sort.name)}@{value}"

@@ -5,11 +5,8 @@ from __future__ import annotations
 from collections import deque
 from typing import NamedTuple
 
-from slsolver.explain.notation import Notation
 from slsolver.kernel import proof as steps
 from slsolver.kernel.proof import Node, Proof
-
-MAX_INDENT = 24  # a branch nested deeper is continued as a tree of its own
 
 
 class Link(NamedTuple):
@@ -23,7 +20,8 @@ class Link(NamedTuple):
 class Outline:
     """`labels` names each of the `trees`, and every other node that a link points to."""
 
-    def __init__(self, proof: Proof) -> None:
+    def __init__(self, proof: Proof, max_indent: float = float("inf")) -> None:
+        self._max_indent = max_indent  # a branch nested deeper is continued as a tree of its own
         self.trees: list[Node] = []
         self.labels: dict[Node, str] = {}
         self.children: dict[Node, list[Node | Link]] = {}
@@ -70,7 +68,7 @@ class Outline:
                 self.children[node].append(premise)
                 if premise not in self.children:
                     self._parents[premise] = node
-                    if indent > MAX_INDENT:
+                    if indent > self._max_indent:
                         self._plant(premise, "Branch")
                 if premise in self.children:
                     edges.append((node, index))
@@ -99,36 +97,8 @@ class Outline:
         kind = "mutual induction link" if link.mutual else "induction link"
         return self.labels[link.target] + f" [{kind}]" * link.inductive
 
-    def reason(self, node: Node, notation: Notation) -> str:
-        """The step that justifies the node."""
-        step, left, right = node.step, node.sequent.left.atoms, node.sequent.right
-        match step:
-            case steps.Axiom():
-                return "by pure reasoning" if right else "the left side is contradictory"
-            case steps.Case():
-                return f"by cases on {notation.formula(step.formula)}"
-            case steps.Choose():
-                return f"choose disjunct {step.disjunct + 1}"
-            case steps.Weaken() | steps.Witness():
-                pairs = [" := ".join(map(notation.variable, p)) for p in step.renaming.items()]
-                if isinstance(step, steps.Weaken):
-                    return f"substitute {', '.join(pairs)}" if pairs else "weaken the left side"
-                return f"take {', '.join(pairs)}" if pairs else "simplify the right side"
-            case steps.Induct():
-                return f"by induction on {notation.atom(left[step.atom])}"
-            case steps.Unfold():
-                return f"unfold {notation.atom(right[0].atoms[step.atom])} by case {step.case + 1}"
-            case steps.Frame():
-                return f"cancel {notation.atoms([left[index] for index in step.left])}"
-            case steps.Separate():
-                return "prove the parts separately"
-            case steps.Hypothesis():
-                atoms = notation.atoms([left[index] for index in step.atoms])
-                return f"apply {self.reference(self.cited[node])} to {atoms}"
-            case steps.Rewrite():
-                atom = notation.atom(right[0].atoms[step.atom])
-                return f"obtain {atom} from {self.reference(self.cited[node])}"
-        return f"by the rule {type(step).__name__}"
+    def is_on_cycle(self, node: Node) -> bool:
+        return any(self._cycles[premise] is self._cycles[node] for premise in node.premises)
 
 
 def _components(nodes: list[Node]) -> dict[Node, Node]:

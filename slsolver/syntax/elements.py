@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from slsolver.logic.model import Model, Sequence, Table
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BAG, INT
 from slsolver.logic.terms import Problem, Term
+from slsolver.syntax.sorts import table_sorts
 from slsolver.syntax.write_values import element_number
 
 TYPE_CHECKING = False
@@ -71,7 +71,7 @@ class _Renaming:
         if isinstance(item, Sequence):
             return Sequence(tuple([self.value(each, sort.params[0]) for each in item.items]))
         if isinstance(item, Table):
-            index, content = sort.params[0], INT if sort.kind == BAG else sort.params[1]
+            index, content = table_sorts(sort)
             entries = {self.value(i, index): self.value(item[i], content) for i in item.entries}
             return Table(entries, self.value(item.default, content))
         return self.element(item, sort)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import DATATYPE, DECLARED, Constructor, Sort, applied
+from slsolver.logic.symbols import BAG, DATATYPE, DECLARED, INT, Constructor, Sort, applied
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -116,3 +116,8 @@ def reachable(roots: list[Sort]) -> list[Sort]:
 
 def contained(sort: Sort) -> list[Sort]:
     return [*sort.params, *[field for each in sort.constructors for _, field in each.fields]]
+
+
+def table_sorts(sort: Sort) -> tuple[Sort, Sort]:
+    """Of an array's indices and elements, or of a bag's elements and counts."""
+    return sort.params[0], INT if sort.kind == BAG else sort.params[1]

@@ -20,6 +20,19 @@ def subterms(roots: Iterable[Term]) -> list[Term]:
     return terms
 
 
+def with_definitions(roots: Iterable[Term]) -> list[Term]:
+    """The subterms, and those of each function that is called, directly or not."""
+    seen = dict.fromkeys(roots)
+    terms = list(seen)
+    for term in terms:
+        body = [term.value.body] if term.op == "call" and term.value.body else []
+        for part in (*term.args, *body):
+            if part not in seen:
+                seen[part] = None
+                terms.append(part)
+    return terms
+
+
 def callees(function: Function) -> list[Function]:
     body = subterms([function.body] if function.body else [])
     return list(dict.fromkeys([term.value for term in body if term.op == "call"]))

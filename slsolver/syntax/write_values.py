@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.model import Sequence, Table
 from slsolver.logic.symbols import BAG, BOOL, INT
 from slsolver.syntax.sexpr import is_numeral, quote
-from slsolver.syntax.sorts import needs_ascription
+from slsolver.syntax.sorts import needs_ascription, table_sorts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def _constructor(constructor: Constructor) -> str:
 
 
 def _table(table: Table, sort: Sort) -> str:
-    index, content = sort.params[0], INT if sort.kind == BAG else sort.params[1]
+    index, content = table_sorts(sort)
     pairs = [f"{value(i, index)} {value(table[i], content)}" for i in in_order(table.entries)]
     if sort.kind == BAG:
         return _joined("bag.union_disjoint", [f"(bag {p})" for p in pairs], "bag.empty", sort)

@@ -4,9 +4,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from slsolver.explain import graph, outline, text
+from slsolver.explain import graph, models
 from slsolver.explain.graph import to_dot
-from slsolver.explain.notation import Notation
+from slsolver.explain.notation import Notation, Vocabulary
 from slsolver.explain.text import explain
 from slsolver.kernel import proof as steps
 from slsolver.kernel.proof import Node, Proof
@@ -22,8 +22,8 @@ PROBLEM = infix.parse_problem(TEXT)
 AWKWARD = '"]; a -> b; <i>&lt;\x1b\n'
 
 
-def sequent_of(entailment):
-    return Translator().translate(infix.parse_entailment(entailment)).sequents[0]
+def sequent_of(problem):
+    return Translator().translate(problem).sequents[0]
 
 
 def test_a_proof_is_a_tree_with_its_induction_link_marked():
@@ -34,13 +34,13 @@ def test_a_proof_is_a_tree_with_its_induction_link_marked():
 │    unfold list(x) by case 1
 │  emp & x = nil & size = 0 |- emp & x = nil
 │    by pure reasoning
-└─ x->node{u} * chain(u, k) & size = k + 1 |- list(x)
-     apply Goal 1 [induction link] to chain(u, k)
-   x->node{u} * list(u) & size = k + 1 |- list(x)
+└─ x->node{u} * chain(u, n) & size = n + 1 |- list(x)
+     apply Goal 1 [induction link] to chain(u, n)
+   x->node{u} * list(u) & size = n + 1 |- list(x)
      unfold list(x) by case 2
-   x->node{u} * list(u) & size = k + 1 |- exists u1. x->node{u1} * list(u1)
+   x->node{u} * list(u) & size = n + 1 |- exists u'. x->node{u'} * list(u')
      cancel x->node{u} * list(u)
-   emp |- exists u1. emp & u = u1
+   emp |- exists u'. emp & u = u'
      by pure reasoning""",
         "Invariants:\n  chain(a, n) implies n >= 0",
     ]
@@ -79,7 +79,7 @@ def test_a_deep_proof_is_continued_in_further_trees():
     rows = [row for k in range(depth) for row in [(SPLIT, 2 * k + 1, 2 * k + 2), (DONE,)]]
     shown = explain(PROBLEM, skeleton(*rows, (CITE, 0)))
     assert shown.count("by cases") == depth
-    assert max(map(len, shown.splitlines())) < 3 * outline.MAX_INDENT + 50
+    assert max(map(len, shown.splitlines())) <= 100
     assert shown.count("[") == shown.count("apply Goal 1 [induction link]") == 1
 
 
@@ -88,16 +88,23 @@ def test_a_deep_proof_is_continued_in_further_trees():
     [
         "x->box{y, i} * junk & x != y & i < j |- (exists u. u->box{nil, j}) \\/ emp & y = nil",
         "emp & 2*i + j <= k - 3 & (i >= 4 | j != -1) & (i + j) % 3 = 2 |- emp",
-        "emp |- emp & (forall i. (i <= j | k = 2*i + 1))",
+        "emp |- emp & (forall i. i <= j | k = 2*i + 1)",
     ],
 )
 def test_a_sequent_is_shown_as_it_would_be_written(entailment):
-    assert Notation().sequent(sequent_of(entailment)) == entailment
+    problem = infix.parse_entailment(entailment)
+    assert Notation(Vocabulary(problem)).sequent(sequent_of(problem)) == entailment
 
 
-def test_unknown_shows_the_reason_and_the_goal():
-    outcome = Outcome("unknown", reason="timeout", stuck=sequent_of("x->n{y} |- emp"))
-    assert explain(PROBLEM, outcome) == "Reason: timeout\nStuck at: x->n{y} |- emp"
+def test_unknown_shows_the_reason_the_goal_and_what_might_help():
+    problem = infix.parse_entailment("x->n{y} & i * j > 0 |- emp")
+    goal = Sequent(SymbolicHeap(()), ())
+    outcome = Outcome("unknown", reason="timeout", stuck=goal)
+    shown = explain(problem, outcome)
+    assert shown.startswith("Reason: timeout\nStuck at: emp |- false\nWhat might help:\n- ")
+    assert "--timeout" in shown
+    assert "The arithmetic on line 1 is not linear" in shown
+    assert "linear" not in explain(PROBLEM, outcome)
     with pytest.raises(ValueError, match="no proof or model"):
         to_dot(PROBLEM, outcome)
 
@@ -122,7 +129,7 @@ def test_a_model_is_its_variables_and_cells():
 
 def test_a_large_heap_is_cut_short_and_says_so():
     model = list_model(length=5_000)
-    assert f"and {5_000 - text.MAX_CELLS:,} more cells" in explain(*model)
+    assert f"and {5_000 - models.MAX_CELLS:,} more cells" in explain(*model)
     assert f"{5_000 - graph.MAX_CELLS:,} more cells" in to_dot(*model)
 
 

@@ -1,0 +1,79 @@
+"""What might help, after `unknown`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from slsolver.explain.notation import Vocabulary
+from slsolver.logic.heaps import Predicate, Sequent
+from slsolver.logic.symbols import BOOL
+from slsolver.logic.terms import Problem, Term
+from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TIMEOUT, Outcome
+from slsolver.syntax.walk import recursive_among, subterms, with_definitions
+from slsolver.syntax.write_infix import spelled
+
+
+def advice(problem: Problem, outcome: Outcome, vocabulary: Vocabulary) -> Iterator[str]:
+    if outcome.reason.startswith(INTERNAL_ERROR):
+        yield "The fault is the solver's, and not the problem's. Please report it, with the input."
+        return
+    if outcome.reason == TIMEOUT:
+        yield "The search was still going. Give it longer with --timeout."
+    elif outcome.reason == MEMOUT:
+        yield "Allow more with --memory."
+    elif "step" in outcome.reason:
+        yield "The search was still going. Allow more with --steps."
+    if outcome.stuck is not None:
+        yield from _about_goal(outcome.stuck, vocabulary)
+    yield from _about_terms(problem)
+
+
+def _about_goal(goal: Sequent, vocabulary: Vocabulary) -> Iterator[str]:
+    left = [atom.symbol for atom in goal.left.atoms]
+    right = [atom.symbol for heap in goal.right for atom in heap.atoms]
+    given, wanted = (
+        [vocabulary.predicate(s) for s in dict.fromkeys(side) if isinstance(s, Predicate)]
+        for side in (left, right)
+    )
+    yield "If that goal is invalid, the left side may lack a fact, such as that two ends differ."
+    if given and wanted:
+        yield (
+            f"If it is valid, it needs a lemma from {' and '.join(given)} to {' and '.join(wanted)}"
+            " that was not found. Ask for it in smaller steps, with an assertion between the two."
+        )
+    elif given:
+        yield (
+            f"If it is valid, it needs a fact about {' and '.join(given)} that was not inferred. "
+            "Stating that fact in each case of the definition makes it known."
+        )
+
+
+def _about_terms(problem: Problem) -> Iterator[str]:
+    terms = with_definitions(problem.assertions)
+    if product := next(filter(_is_nonlinear, terms), None):
+        yield f"The arithmetic{_place(product)} is not linear. A constant factor or divisor is."
+    called = list(dict.fromkeys([term.value for term in terms if term.op == "call"]))
+    if names := [spelled(each.name) for each in recursive_among(called) if each.sort is not BOOL]:
+        yield (
+            f"A counter-model needs {', '.join(names)} to terminate visibly: each recursive call "
+            "on a part of a datatype's value, or on an integer nearer to a bound."
+        )
+    for term in subterms(problem.assertions):
+        inside = subterms(term.args) if term.op == "forall" else []
+        if any(each.op == "call" and each.value.body is None for each in inside):
+            yield (
+                f"A counter-model must satisfy the axiom{_place(term)} for all values. "
+                "Asserting only the instances that matter is easier to decide."
+            )
+            return
+
+
+def _is_nonlinear(term: Term) -> bool:
+    if term.op not in ("*", "div", "mod"):
+        return False
+    variable = [any(each.op in ("var", "call") for each in subterms([arg])) for arg in term.args]
+    return sum(variable) > 1 if term.op == "*" else variable[1]
+
+
+def _place(term: Term) -> str:
+    return f" on line {term.position[0]}" if term.position and term.position[0] else ""
