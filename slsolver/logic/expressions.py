@@ -1,7 +1,8 @@
 """Pure terms of any theory, compared by structure: what a `Constraint` is made of.
 
-The operators are the pure ones of `terms.py`, and a variable stands for itself. One more, `opaque`,
-is a term that no theory knows: some function of its arguments, which its `value` tells from others.
+The operators are the pure ones of `terms.py`, and a variable stands for itself. A `call` is of a
+`Function` without a body or of a `Definition`. One more operator, `opaque`, is a term that no theory
+knows: some function of its arguments, which its `value` tells from others.
 """
 
 from __future__ import annotations
@@ -58,6 +59,21 @@ class Apply:
 Expression = Var | Apply
 
 
+class Definition:
+    """A recursive function. All that is known of it is that it equals its body, if it has one.
+
+    The body has no free variable but the parameters and nil.
+    """
+
+    __slots__ = ("body", "name", "params", "sort")
+
+    def __init__(self, name: str, params: tuple[Var, ...], sort: Sort) -> None:
+        self.name = name
+        self.params = params
+        self.sort = sort
+        self.body: Expression | None = None  # set once, after the functions it calls exist
+
+
 def variables_of(expression: Expression) -> tuple[Var, ...]:
     return (expression,) if isinstance(expression, Var) else expression.variables
 
@@ -71,15 +87,28 @@ def relation(op: str, *args: Expression) -> Apply:
     return Apply(op, args, BOOL)
 
 
-def subexpressions(roots: Iterable[Expression]) -> list[Expression]:
+def sum_of(terms: Iterable[tuple[Expression, int]], constant: int = 0) -> Expression:
+    """Each term times its factor, and then the constant."""
+    parts = [term if k == 1 else Apply("*", (numeral(k), term), INT) for term, k in terms]
+    if constant or not parts:
+        parts.append(numeral(constant))
+    return parts[0] if len(parts) == 1 else Apply("+", tuple(parts), INT)
+
+
+def subexpressions(roots: Iterable[Expression], into_definitions: bool = False) -> list[Expression]:
     """Each once, and parents first. Those under a binder may mention its variables."""
     found = list(dict.fromkeys(roots))
     seen = set(found)
     for expression in found:
-        for arg in expression.args if isinstance(expression, Apply) else ():
-            if arg not in seen:
-                seen.add(arg)
-                found.append(arg)
+        if isinstance(expression, Var):
+            continue
+        parts = expression.args
+        if into_definitions and expression.op == "call" and expression.value.body is not None:
+            parts += (expression.value.body,)
+        for part in parts:
+            if part not in seen:
+                seen.add(part)
+                found.append(part)
     return found
 
 

@@ -85,3 +85,25 @@ def applied(kind: str, *params: Sort) -> Sort:
     if (kind, params) not in youngest.instances:
         youngest.instances[kind, params] = Sort(kind, kind, params)
     return youngest.instances[kind, params]
+
+
+def sorts_in(sort: Sort) -> list[Sort]:
+    """The sort, and then those that its values are made of."""
+    found = {sort: None}
+    pending = [sort]
+    for each in pending:
+        for part in parts_of(each):
+            if part not in found:
+                found[part] = None
+                pending.append(part)
+    return pending
+
+
+def is_recursive(sort: Sort) -> bool:
+    return bool(sort.constructors) and any(sort in parts_of(inner) for inner in sorts_in(sort))
+
+
+def parts_of(sort: Sort) -> list[Sort]:
+    """The sorts of a datatype's fields, or else the sort's parameters."""
+    fields = [field for constructor in sort.constructors for _, field in constructor.fields]
+    return fields if sort.constructors else list(sort.params)

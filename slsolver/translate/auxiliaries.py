@@ -5,14 +5,14 @@ The definition of an auxiliary variable fixes its value whatever the values of t
 of a variable that it depends on, or else on the left of the sequent.
 
 The one exception is a selector that may be applied to the wrong constructor, whose value is
-*unspecified*. That is a free variable of the sequent, and is refused under a binder.
+*unspecified*. That is a free variable of the sequent, and gets an exact definition under a binder.
 """
 
 from __future__ import annotations
 
 from slsolver.logic.formulas import Formula, Junction, Quantified, Renaming
 from slsolver.logic.symbols import Sort, Var
-from slsolver.translate.errors import Allowance, OutsideFragment
+from slsolver.translate.errors import Allowance
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def size(formula: Formula, limit: int) -> int:
 class Auxiliaries:
     def __init__(self, allowance: Allowance) -> None:
         self.definitions: dict[Var, Formula] = {}
-        self.unspecified: dict[Var, tuple[Var, ...]] = {}  # with the variables of its argument
+        self.unspecified: dict[Var, Formula] = {}  # each with its exact definition
         self._allowance = allowance
         self._by_meaning: dict[Hashable, Var] = {}
 
@@ -52,7 +52,7 @@ class Auxiliaries:
         self.definitions[variable] = definition
 
     def _inputs(self, auxiliary: Var) -> tuple[Var, ...]:
-        return self.definitions[auxiliary].variables + self.unspecified.get(auxiliary, ())
+        return self.unspecified.get(auxiliary, self.definitions[auxiliary]).variables
 
     def reached(self, variables: Iterable[Var]) -> list[Var]:
         """The auxiliaries among these variables and in their definitions, oldest first."""
@@ -76,13 +76,9 @@ class Auxiliaries:
         copies = []
         for auxiliary in self.reached(variables):
             if every or not renaming.keys().isdisjoint(self._inputs(auxiliary)):
-                if auxiliary in self.unspecified:
-                    raise OutsideFragment(
-                        "a selector of a datatype with several constructors is applied to a "
-                        "bound variable or inside a definition"
-                    )
                 copy = renaming[auxiliary] = auxiliary.fresh()
-                self._record(copy, self.definitions[auxiliary].rename(renaming))
+                exact = self.unspecified.get(auxiliary, self.definitions[auxiliary])
+                self._record(copy, exact.rename(renaming))
                 copies.append(copy)
         return copies
 

@@ -1,47 +1,145 @@
 """Declared sorts that are not location sorts may be finite, but in a sequent they are infinite.
 
-A counter-model with a finite sort stays one when elements are added to the sort, unless some
-formula can tell that they are there. Existential formulas on the left stay true. On the right, a
-new element may be mapped to an old one, which keeps every atom and equality true but not a
-disequality. Pure quantifiers may be of either polarity, and are refused.
+So a counter-model must stay one when new elements are added to such a sort, each a copy of an old
+one that every uninterpreted function confuses with it. Only a variable that ranges over the new
+elements could tell:
+
+- A pure quantifier cannot, if its variable is only handed to uninterpreted functions, or is bounded
+  by membership in a collection. An assumption with any other quantifier is left out.
+- An existential on the right cannot, if cells and equations fix its value. Failing that, mapping
+  each copy to its original keeps every atom and equality true, though no other formula.
 """
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Equal, Formula, Junction, Quantified
-from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.logic.expressions import BINDERS, Apply, Expression, subexpressions, variables_of
+from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Quantified
+from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import DECLARED, INT, Sort, Var, sorts_in
 from slsolver.translate.errors import OutsideFragment
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container, Iterable
+    from collections.abc import Container, Iterable, Iterator
 
 
-def refuse_if_size_matters(sequents: list[Sequent], locations: Container[Sort]) -> None:
-    def check(formulas: Iterable[Formula], chosen: Container[Var]) -> None:
-        for formula in formulas:
-            suspects: Iterable[Var] = ()
-            if isinstance(formula, Junction):
-                check(formula.parts, chosen)
-            elif isinstance(formula, Quantified):
-                suspects = formula.bound
-                check([formula.body], chosen)
-            elif isinstance(formula, Equal) and not formula.positive:
-                suspects = [variable for variable in formula.variables if variable in chosen]
-            for variable in suspects:
-                if variable.sort is not INT and variable.sort not in locations:
-                    raise OutsideFragment(
-                        f"the answer may depend on how many elements {variable.sort.name} has: "
-                        "it is quantified over, and is not a location sort"
-                    )
+class SortSizes:
+    def __init__(self, locations: Container[Sort]) -> None:
+        self._locations = locations
+        self._may_grow = {INT: False}
 
-    lefts = [sequent.left for sequent in sequents]
-    rights: list[SymbolicHeap] = [heap for sequent in sequents for heap in sequent.right]
-    for heap in lefts + [case for predicate in predicates_of(lefts) for case in predicate.cases]:
-        check(heap.pure, ())
-    for heap in rights:
-        check(heap.pure, set(heap.bound))
-    for predicate in predicates_of(rights):
-        for case in predicate.cases:
-            check(case.pure, {*predicate.params, *case.bound})
+    def independent(self, sequent: Sequent) -> Sequent:
+        """The sequent, less the assumptions that could tell. Raises `OutsideFragment`."""
+        left, right = sequent.left, sequent.right
+        pure = tuple([formula for formula in left.pure if not any(self._telling(formula, ()))])
+        for predicate in predicates_of([left]):
+            self._refuse([(case, ()) for case in predicate.cases])
+        predicates = predicates_of(right)
+        heaps: list[tuple[SymbolicHeap, tuple[Var, ...]]] = [(heap, ()) for heap in right]
+        heaps += [(case, predicate.params) for predicate in predicates for case in predicate.cases]
+        chosen = [v for heap, _ in heaps for v in heap.bound if self.may_grow(v.sort)]
+        if chosen and not _are_fixed(chosen, [heap for heap, _ in heaps], predicates):
+            self._refuse([(heap, {*params, *heap.bound}) for heap, params in heaps])
+        self._refuse([(heap, ()) for heap, _ in heaps])
+        if len(pure) == len(left.pure):
+            return sequent
+        return Sequent(SymbolicHeap(left.atoms, pure), right)
+
+    def may_grow(self, sort: Sort) -> bool:
+        if sort not in self._may_grow:
+            declared = [part for part in sorts_in(sort) if part.kind == DECLARED]
+            self._may_grow[sort] = any(part not in self._locations for part in declared)
+        return self._may_grow[sort]
+
+    def _refuse(self, heaps: Iterable[tuple[SymbolicHeap, Container[Var]]]) -> None:
+        for heap, chosen in heaps:
+            for sort in [sort for formula in heap.pure for sort in self._telling(formula, chosen)]:
+                raise OutsideFragment(
+                    f"the answer may depend on how many elements {sort.name} has: "
+                    "it is quantified over, and is not a location sort"
+                )
+
+    def _telling(self, formula: Formula, chosen: Container[Var]) -> Iterator[Sort]:
+        """The sorts whose new elements may change the formula's truth, if `chosen` may be new."""
+        suspects: list[Sort] = []
+        if isinstance(formula, Junction):
+            for part in formula.parts:
+                yield from self._telling(part, chosen)
+        elif isinstance(formula, Quantified):
+            suspects += [variable.sort for variable in formula.bound]
+            yield from self._telling(formula.body, chosen)
+        elif isinstance(formula, Constraint) or (
+            isinstance(formula, Equal) and not formula.positive
+        ):
+            suspects += [variable.sort for variable in formula.variables if variable in chosen]
+        if isinstance(formula, Constraint):
+            for term in subexpressions([formula.expression], into_definitions=True):
+                if isinstance(term, Apply) and term.op == "array.const":
+                    suspects.append(term.sort.params[0])
+                elif isinstance(term, Apply) and term.op in BINDERS:
+                    bound = [v for v in term.value if self.may_grow(v.sort)]
+                    suspects += [v.sort for v in bound if not _is_blind(term, v)]
+        yield from filter(self.may_grow, suspects)
+
+
+def _is_blind(binder: Apply, variable: Var) -> bool:
+    """Whether the quantifier says the same of a sort with more elements."""
+    if _is_bounded(binder.args[0], binder.op == "exists", variable, set(binder.value)):
+        return True
+    uses = [t for t in subexpressions(binder.args) if isinstance(t, Apply) and variable in t.args]
+    return all(use.op == "call" and use.value.body is None for use in uses)
+
+
+def _is_bounded(body: Expression, truth: bool, variable: Var, bound: set[Var]) -> bool:
+    """Whether the body has this truth only where the variable is in a given collection."""
+    if isinstance(body, Var):
+        return False
+    if body.op == "not":
+        return _is_bounded(body.args[0], not truth, variable, bound)
+    if body.op == ("and" if truth else "or"):
+        return any(_is_bounded(part, truth, variable, bound) for part in body.args)
+    is_member = truth and body.op in ("set.member", "bag.member") and body.args[0] is variable
+    return is_member and bound.isdisjoint(variables_of(body.args[1]))
+
+
+def _are_fixed(chosen: list[Var], heaps: list[SymbolicHeap], predicates: list[Predicate]) -> bool:
+    """Whether these variables have old values in every unfolding whose cells do."""
+    outputs = {predicate: set(predicate.params) for predicate in predicates}
+    changed = True
+    while changed:  # a greatest fixed point, which holds by induction on the unfolding
+        changed = False
+        for predicate, params in outputs.items():
+            before = len(params)
+            for case in predicate.cases:
+                params &= _fixed(case, set(), outputs)
+            changed |= len(params) < before
+    fixed = [_fixed(heap, set(heap.free_variables()), outputs) for heap in heaps]
+    return all(
+        v in found
+        for heap, found in zip(heaps, fixed, strict=True)
+        for v in heap.bound
+        if v in chosen
+    )
+
+
+def _fixed(heap: SymbolicHeap, found: set[Var], outputs: dict[Predicate, set[Var]]) -> set[Var]:
+    """`found`, and the variables that have old values if those do."""
+    found |= {variable for variable in heap.variables() if variable.is_nil or variable.sort is INT}
+    for atom in heap.atoms:
+        if isinstance(atom.symbol, Predicate):
+            pairs = zip(atom.symbol.params, atom.args, strict=True)
+            found |= {arg for param, arg in pairs if param in outputs[atom.symbol]}
+        elif atom.is_cell:
+            found |= set(atom.args)
+    equations: list[tuple[Expression, ...]] = []
+    for formula in heap.pure:
+        if isinstance(formula, Equal) and formula.positive:
+            equations.append(formula.variables)
+        elif isinstance(formula, Constraint) and formula.positive and formula.expression.op == "=":
+            equations.append(formula.expression.args)
+    for _ in equations:
+        for sides in equations:
+            for one, other in (sides, sides[::-1]):
+                if isinstance(one, Var) and found.issuperset(variables_of(other)):
+                    found.add(one)
+    return found

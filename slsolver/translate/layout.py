@@ -1,17 +1,18 @@
-"""Values of every sort as rows of integers and locations.
+"""Values of every sort as rows of variables.
 
 A Bool is 0 or 1. A datatype's value is a tag (if it has several constructors) and then the fields
 of every constructor, those of the others being blank: 0 or nil. So each value has exactly one row,
-and values are equal when their rows are.
+and values are equal when their rows are. Any other value, that of a recursive datatype included,
+is a single column.
 """
 
 from __future__ import annotations
 
 from slsolver.logic.formulas import Coefficients, Formula, disjunction, equal, junction, linear
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var, is_recursive
 from slsolver.translate.errors import OutsideFragment
 
-Sum = tuple[Coefficients, int]  # an element of a declared sort is a sum of just one variable
+Sum = tuple[Coefficients, int]  # a value that is no integer is a sum of just one variable
 Row = tuple[Sum, ...]
 
 MAX_WIDTH = 10_000
@@ -52,13 +53,24 @@ class Layouts:
     def __init__(self) -> None:
         self._sorts: dict[Sort, tuple[Sort, ...]] = {}
         self._depths: dict[Sort, int] = {}
+        self._constructors: dict[Sort, tuple[Constructor, ...]] = {}
+
+    def constructors(self, sort: Sort) -> tuple[Constructor, ...]:
+        """Those of a datatype whose fields are laid out in a row. A recursive one has none."""
+        if sort.constructors and sort not in self._constructors:
+            self._constructors[sort] = () if is_recursive(sort) else sort.constructors
+        return self._constructors.get(sort, ())
+
+    def is_column(self, sort: Sort) -> bool:
+        """Whether a variable of the sort stands for itself."""
+        return sort is not BOOL and not (sort.constructors and self.constructors(sort))
 
     def sorts(self, sort: Sort, depth: int = 0) -> tuple[Sort, ...]:
         """The sorts of a row."""
-        if not sort.constructors:
+        if not self.constructors(sort):
             return (INT,) if sort is BOOL else (sort,)
         if depth + self._depths.get(sort, 0) > MAX_DEPTH:
-            raise OutsideFragment(f"the datatype {sort.name} is recursive or nested too deeply")
+            raise OutsideFragment(f"the datatype {sort.name} is nested too deeply")
         if sort not in self._sorts:
             fields = [field for c in sort.constructors for _, field in c.fields]
             row = [INT] if len(sort.constructors) > 1 else []
@@ -103,7 +115,7 @@ class Layouts:
             return junction(
                 True, [compare(number(0), "<=", row[0]), compare(row[0], "<=", number(1))]
             )
-        if not sort.constructors or not row:
+        if self.is_column(sort) or not row:
             return junction(True, ())
         choices = []
         for constructor in sort.constructors:

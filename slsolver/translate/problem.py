@@ -10,7 +10,8 @@ from slsolver.logic.formulas import Formula, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.translate.cases import Case, definitions_of_bound, tidy
-from slsolver.translate.finite import refuse_if_size_matters
+from slsolver.translate.errors import OutsideFragment
+from slsolver.translate.finite import SortSizes
 from slsolver.translate.spatial import SpatialEncoder, Vocabulary
 
 TYPE_CHECKING = False
@@ -26,9 +27,12 @@ MIN_CAPACITY = 512  # predicates kept between queries
 
 
 class Translation:
-    """There may be no sequent at all. If not `exact`, a spatial conjunct was left out of one."""
+    """There may be no sequent at all. If not `exact`, a spatial conjunct was left out of one.
 
-    __slots__ = ("_encoded", "_problem", "_vocabulary", "exact", "sequents")
+    `unspecified` says which selector each of some free variables stands for. A model needs that.
+    """
+
+    __slots__ = ("_encoded", "_problem", "_vocabulary", "exact", "sequents", "unspecified")
 
     def __init__(
         self,
@@ -40,6 +44,7 @@ class Translation:
     ) -> None:
         self.sequents = sequents
         self.exact = exact
+        self.unspecified: tuple[Formula, ...] = ()
         self._problem = problem
         self._encoded = encoded
         self._vocabulary = vocabulary
@@ -67,17 +72,30 @@ class Translator:
 
     def translate(self, problem: Problem) -> Translation:
         """Raises `OutsideFragment`."""
-        held = len(self._vocabulary.predicates)
+        held = len(self._vocabulary.predicates) + len(self._vocabulary.definitions)
         if self._vocabulary.heap != problem.heap or held > self._capacity:
             self._vocabulary, held = Vocabulary(problem.heap), 0
         encoder = SpatialEncoder(problem.assertions, self._vocabulary)
-        cases, auxiliaries = encoder.encode()
+        try:
+            translation = _translated(problem, encoder, self._vocabulary)
+        except OutsideFragment:
+            if not encoder.has_pure_predicates:
+                raise
+            vocabulary = Vocabulary(problem.heap, only_spatial_predicates=True)
+            return _translated(problem, SpatialEncoder(problem.assertions, vocabulary), vocabulary)
         self._capacity = max(self._capacity, 4 * (len(self._vocabulary.predicates) - held))
-        ranges = encoder.pure.ranges(problem.constants)
-        sequents = [_sequent(case, ranges, auxiliaries, self._vocabulary) for case in cases]
-        refuse_if_size_matters(sequents, problem.heap)
-        exact = all(case.exact for case in cases)
-        return Translation(problem, tuple(sequents), exact, encoder.pure.encoded, self._vocabulary)
+        return translation
+
+
+def _translated(problem: Problem, encoder: SpatialEncoder, vocabulary: Vocabulary) -> Translation:
+    cases, auxiliaries = encoder.encode()
+    ranges = encoder.pure.ranges(problem.constants)
+    sizes = SortSizes(problem.heap)
+    sequents = [sizes.independent(_sequent(c, ranges, auxiliaries, vocabulary)) for c in cases]
+    exact = all(case.exact for case in cases)
+    translation = Translation(problem, tuple(sequents), exact, encoder.pure.encoded, vocabulary)
+    translation.unspecified = tuple(auxiliaries.unspecified.values())
+    return translation
 
 
 def _sequent(

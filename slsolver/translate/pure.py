@@ -1,20 +1,24 @@
 """Pure terms to pure formulas and rows.
 
 A term has one translation wherever it occurs, so a shared term is translated once. A binder or a
-call then renames the variables that it binds.
+call then renames the variables that it binds. What equality and linear sums cannot say becomes a
+`Constraint`, or a variable that one defines.
 """
 
 from __future__ import annotations
 
+from slsolver.logic.expressions import Apply, Definition, Expression, relation, sum_of
 from slsolver.logic.formulas import (
     FALSE,
     TRUE,
+    Constraint,
     Formula,
     Junction,
     Quantified,
     Renaming,
     conjunction,
     disjunction,
+    equal,
     exists,
     junction,
     linear,
@@ -32,6 +36,7 @@ if TYPE_CHECKING:
 
     from slsolver.logic.recursion import Recursive
     from slsolver.logic.terms import Function, Term
+    from slsolver.translate.expressions import Expressions
 
 # A larger operand is replaced by a variable, so formulas stay shallow and sharing cannot blow up.
 MAX_OPERAND = 120
@@ -43,7 +48,14 @@ _COMPARISONS = ("=", "distinct", "<=", "<")
 
 
 class PureEncoder:
-    def __init__(self, survey: Survey, allowance: Allowance) -> None:
+    def __init__(
+        self,
+        survey: Survey,
+        allowance: Allowance,
+        definitions: dict[Function, tuple[Definition, tuple[Var, ...]]],
+    ) -> None:
+        self._definitions = definitions
+        self._converter: Expressions | None = None
         self.layouts = Layouts()
         self.auxiliaries = Auxiliaries(allowance)
         self.encoded: dict[Var, tuple[Var, ...]] = {}
@@ -71,7 +83,7 @@ class PureEncoder:
         """The core variables that hold these variables of the problem."""
         found: list[Var] = []
         for variable in variables:
-            if variable.sort is not BOOL and not variable.sort.constructors:
+            if self.layouts.is_column(variable.sort):
                 found.append(variable)
                 continue
             if variable not in self.encoded:
@@ -100,7 +112,9 @@ class PureEncoder:
             return self._formulas[term]
         op, args = term.op, term.args
         result: Formula
-        if op in _COMPARISONS:
+        if self._needs_theory(term):
+            result = _constraint(self._expressions.of(term))
+        elif op in _COMPARISONS:
             result = yield self._comparison(term)
         elif op in ("true", "false"):
             result = TRUE if op == "true" else FALSE
@@ -131,6 +145,42 @@ class PureEncoder:
         self._formulas[term] = result
         return result
 
+    @property
+    def _expressions(self) -> Expressions:
+        if self._converter is None:
+            from slsolver.translate.expressions import Expressions
+
+            self._converter = Expressions(
+                self._survey, self.layouts, self.columns, self._definitions
+            )
+        return self._converter
+
+    def _needs_theory(self, term: Term) -> bool:
+        """Whether the term's own operator is beyond rows and sums, whatever its factors are."""
+        op = term.op
+        if op == "call":
+            if term.value.body is None:
+                return True
+            return not self._survey.is_spatial(term) and self._survey.calls_itself(term.value)
+        if op in ("exists", "forall"):
+            return self._survey.is_beyond_linear(term)
+        if op in ("is", "select", "construct", "ite"):
+            return self._is_whole(term.args[0].sort if op in ("is", "select") else term.sort)
+        return "." in op
+
+    def _is_whole(self, sort: Sort) -> bool:
+        return sort.is_data and sort is not INT and self.layouts.is_column(sort)
+
+    def _named(self, term: Term) -> Row:
+        """Variables that constraints define."""
+        values = self._expressions.split(self._expressions.of(term))
+        return row_of(tuple([self._name(value) for value in values]))
+
+    def _name(self, value: Expression) -> Var:
+        if isinstance(value, Var):
+            return value
+        return self.auxiliaries.define(value, value.sort, lambda k: _equation(k, value))
+
     def _operand(self, term: Term, doubled: bool = False) -> Recursive[Formula]:
         formula: Formula = yield self._formula(term)
         limit = MAX_DOUBLED if doubled else MAX_OPERAND
@@ -146,10 +196,17 @@ class PureEncoder:
             left, right = (yield self._operand(args[0], True)), (yield self._operand(args[1], True))
             iff = _choice(left, right, right.negate())
             return iff if op == "=" else iff.negate()
+        if self._is_whole(args[0].sort):
+            values = [self._expressions.of(arg) for arg in args]
+            self._allowance.spend(len(values) ** 2)
+            pairs = [_equation(a, b) for i, b in enumerate(values) for a in values[:i]]
+            return pairs[0] if op == "=" else conjunction([pair.negate() for pair in pairs])
         if op == "=":
             for remainder, other in (args, args[::-1]):
                 if remainder.op == "mod" and other.op == "int":
                     dividend, divisor = yield self._division(remainder)
+                    if not divisor:
+                        break
                     if not 0 <= other.value < abs(divisor):
                         return FALSE
                     return linear(dividend[0], dividend[1] - other.value, "=", abs(divisor))
@@ -200,7 +257,9 @@ class PureEncoder:
         result: Row
         if op == "var":
             result = self.row(term)
-        elif op == "select":
+        elif term.sort is not BOOL and self._needs_theory(term):
+            result = self._named(term)
+        elif op == "select" and not self._needs_theory(term):
             result = self._select(term, (yield self._row(args[0])))
         elif term.sort is BOOL:
             result = (self._ite((yield self._formula(term)), number(1), number(0), INT),)
@@ -217,8 +276,12 @@ class PureEncoder:
             result = tuple([_rename(total, renaming) for total in body])
         elif op in ("div", "mod"):
             dividend, divisor = yield self._division(term)
-            quotient = self._quotient(dividend, divisor)
-            result = (quotient if op == "div" else combine([(1, dividend), (-divisor, quotient)]),)
+            if divisor:
+                quotient = self._quotient(dividend, divisor)
+                remainder = combine([(1, dividend), (-divisor, quotient)])
+                result = (quotient if op == "div" else remainder,)
+            else:
+                result = self._named(term)
         else:
             parts: list[Sum] = []
             for arg in args:
@@ -244,20 +307,17 @@ class PureEncoder:
         product = parts[0]
         for part in parts[1:]:
             if product[0] and part[0]:
-                raise OutsideFragment("a product of variables is not linear", term.position)
+                return self._named(term)[0]
             product = combine([(product[1], part) if part[0] else (part[1], product)])
             if max([k.bit_length() for k in (product[1], *dict(product[0]).values())]) > MAX_BITS:
-                raise OutsideFragment("a product is too large", term.position)
+                return self._named(term)[0]
         return product
 
     def _division(self, term: Term) -> Recursive[tuple[Sum, int]]:
+        """The dividend and the divisor, which is 0 also if it is no constant."""
         (dividend,) = yield self._row(term.args[0])
         ((variables, divisor),) = yield self._row(term.args[1])
-        if variables:
-            raise OutsideFragment("a division by a variable is not linear", term.position)
-        if not divisor:
-            raise OutsideFragment("a division by zero has no specified value", term.position)
-        return dividend, divisor
+        return dividend, 0 if variables else divisor
 
     def _quotient(self, dividend: Sum, divisor: int) -> Sum:
         """Euclid's: the remainder is never negative."""
@@ -295,9 +355,28 @@ class PureEncoder:
             return self.auxiliaries.define((term.value, position, row), sort, definition)
 
         columns = tuple([column(*each) for each in enumerate(self.layouts.sorts(term.sort))])
-        for value in columns:
-            self.auxiliaries.unspecified[value] = tuple([v for terms, _ in row for v, _ in terms])
+        whole = self._expressions.joined(constructor.sort, [_expression(total) for total in row])
+        left_open = self._expressions.split(Apply("select", (whole,), term.sort, term.value))
+        for value, total, other in zip(columns, field, left_open, strict=True):
+            fits = same(row_of((value,)), (total,))
+            self.auxiliaries.unspecified[value] = _choice(applies, fits, _equation(value, other))
         return row_of(columns)
+
+
+def _constraint(expression: Expression) -> Formula:
+    assert isinstance(expression, Apply)
+    return Constraint(expression, True)
+
+
+def _equation(left: Expression, right: Expression) -> Formula:
+    if isinstance(left, Var) and isinstance(right, Var):
+        return equal(left, right)
+    return _constraint(relation("=", *((right, left) if isinstance(right, Var) else (left, right))))
+
+
+def _expression(total: Sum) -> Expression:
+    terms, constant = total
+    return terms[0][0] if terms and terms[0][0].sort is not INT else sum_of(terms, constant)
 
 
 def _choice(test: Formula, then: Formula, otherwise: Formula) -> Formula:

@@ -7,7 +7,7 @@ from itertools import product
 from slsolver.logic.formulas import FALSE, TRUE, Formula, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, Constructor, Sort, Var
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
 from slsolver.logic.terms import Function, Term
 from slsolver.translate.auxiliaries import Auxiliaries
 from slsolver.translate.cases import Case, join, tidy
@@ -18,6 +18,7 @@ from slsolver.translate.survey import Survey, operands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from slsolver.logic.expressions import Definition
     from slsolver.logic.recursion import Recursive
 
 # Past these sizes a subformula becomes a predicate of its own instead of being copied.
@@ -31,8 +32,10 @@ class Vocabulary:
     A predicate's parameters are the function's, and then the `constants` that its body reaches.
     """
 
-    def __init__(self, heap: dict[Sort, Sort]) -> None:
+    def __init__(self, heap: dict[Sort, Sort], only_spatial_predicates: bool = False) -> None:
         self.heap = dict(heap)
+        self.only_spatial_predicates = only_spatial_predicates
+        self.definitions: dict[Function, tuple[Definition, tuple[Var, ...]]] = {}
         self.cells: dict[tuple[Sort, Constructor | None], Cell] = {}
         self.predicates: dict[Function, Predicate] = {}
         self.constants: dict[Function, tuple[Var, ...]] = {}
@@ -48,24 +51,30 @@ class Vocabulary:
         kinds, layouts = [], Layouts()
         for location, content in self.heap.items():
             try:
-                for constructor in content.constructors or (None,):
+                for constructor in layouts.constructors(content) or (None,):
                     kinds.append(self.cell(location, constructor, layouts))
             except OutsideFragment:
-                continue  # a recursive datatype has no row
+                continue  # too large for a row
         return tuple(kinds)
 
 
 class SpatialEncoder:
     def __init__(self, assertions: tuple[Term, ...], vocabulary: Vocabulary) -> None:
         self._allowance = Allowance()
-        self._survey = Survey(assertions, vocabulary.constants, self._allowance)
-        self.pure = PureEncoder(self._survey, self._allowance)
+        self._survey = Survey(
+            assertions, vocabulary.constants, self._allowance, vocabulary.only_spatial_predicates
+        )
+        self.pure = PureEncoder(self._survey, self._allowance, vocabulary.definitions)
         self._assertions = assertions
         self._vocabulary = vocabulary
         self._new: dict[Function, Predicate] = {}
         self._undefined: list[Function] = []
         self._done: dict[tuple[Term, bool], list[Case]] = {}
         self._used: set[tuple[Term, bool]] = set()
+
+    @property
+    def has_pure_predicates(self) -> bool:
+        return self._survey.has_pure_predicates or bool(self._vocabulary.predicates)
 
     def encode(self) -> tuple[list[Case], Auxiliaries]:
         """The cases of the assertions. The vocabulary gains predicates only if all goes well."""
@@ -188,14 +197,14 @@ class SpatialEncoder:
 
     def _points_to(self, term: Term) -> list[Case]:
         address, content = term.args
-        if address.sort is BOOL or address.sort.constructors:
+        if address.sort.is_data and address.sort is not INT:
             raise OutsideFragment(f"locations are of sort {address.sort.name}", term.position)
         if self._vocabulary.heap.get(address.sort) is not content.sort:
             raise OutsideFragment("a points-to does not fit the declared heap", term.position)
         source, row = self.pure.row(address), self.pure.row(content)
         layouts = self.pure.layouts
         cases = []
-        for constructor in content.sort.constructors or (None,):
+        for constructor in layouts.constructors(content.sort) or (None,):
             guard, fields = TRUE, row
             if constructor and len(content.sort.constructors) > 1:
                 guard = layouts.is_built_by(constructor, row)
