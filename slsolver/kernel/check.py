@@ -11,7 +11,17 @@ from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Goal, Rejected, premises_of, require
-from slsolver.logic.formulas import INSIDE, Equal, Formula, Junction, Linear, Owner, Quantified
+from slsolver.kernel.sorting import is_well_sorted
+from slsolver.logic.formulas import (
+    INSIDE,
+    Constraint,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Owner,
+    Quantified,
+)
 from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT
 
@@ -103,6 +113,8 @@ def _check_formula(formula: Formula, owners: bool) -> None:
         _check_linear(formula)
     elif isinstance(formula, Owner):
         require(owners and formula.mask in (INSIDE, ~INSIDE), "this is not pure", formula)
+    elif isinstance(formula, Constraint):
+        require(is_well_sorted(formula.expression), "ill sorted", formula)
     elif isinstance(formula, Junction):
         for operand in formula.parts:
             _check_formula(operand, owners)

@@ -1,8 +1,8 @@
 """Pure terms of any theory, compared by structure: what a `Constraint` is made of.
 
 The operators are the pure ones of `terms.py`, and a variable stands for itself. A `call` is of a
-`Function` without a body or of a `Definition`. One more operator, `opaque`, is a term that no theory
-knows: some function of its arguments, which its `value` tells from others.
+`Function` without a body or of a `Definition`. One more operator, `opaque`, is a term that no
+theory knows: some function of its arguments, which its `value` tells from others.
 """
 
 from __future__ import annotations

@@ -277,6 +277,17 @@ def exists(bound: Iterable[Var], body: Formula) -> Formula:
     return Quantified(True, used, body) if used else body
 
 
+def has_theory(formula: Formula) -> bool:
+    """Whether it needs more than equality on declared sorts and linear arithmetic."""
+    if isinstance(formula, Junction):
+        return any(map(has_theory, formula.parts))
+    if isinstance(formula, Quantified):
+        return has_theory(formula.body)
+    return isinstance(formula, Constraint) or (
+        isinstance(formula, Equal) and formula.left.sort.is_data
+    )
+
+
 def holds(formula: Formula, values: Mapping[Var, int]) -> bool:
     """The truth of a formula that has no quantifier and no `Owner`."""
     if isinstance(formula, Equal):

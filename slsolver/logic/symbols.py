@@ -103,6 +103,15 @@ def is_recursive(sort: Sort) -> bool:
     return bool(sort.constructors) and any(sort in parts_of(inner) for inner in sorts_in(sort))
 
 
+def is_infinite(sort: Sort) -> bool:
+    """True only if it has infinitely many values. In a sequent, a declared sort has."""
+    if sort.kind == ARRAY:
+        return is_infinite(sort.params[1])
+    if sort.kind in (SET, DATATYPE):
+        return is_recursive(sort) or any(map(is_infinite, parts_of(sort)))
+    return sort is not BOOL
+
+
 def parts_of(sort: Sort) -> list[Sort]:
     """The sorts of a datatype's fields, or else the sort's parameters."""
     fields = [field for constructor in sort.constructors for _, field in constructor.fields]

@@ -2,18 +2,21 @@
 
 Equalities live in a union-find whose classes carry owners and disequalities. Linear constraints
 are collected, with the bounds of each sum. Disjunctions wait until one alternative is left.
+The atoms of other theories are only collected.
 """
 
 from __future__ import annotations
 
 from slsolver.logic.formulas import (
     UNALLOCATED,
+    Constraint,
     Equal,
     Formula,
     Junction,
     Linear,
     Owner,
     Quantified,
+    has_theory,
 )
 from slsolver.logic.symbols import Var
 from slsolver.pure.quantifiers import eliminate
@@ -21,9 +24,20 @@ from slsolver.pure.quantifiers import eliminate
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+    from typing import Literal, Protocol
 
+    from slsolver.logic.budget import Budget
     from slsolver.logic.formulas import Coefficients
-    from slsolver.pure.solver import PureSolver
+
+    class Solver(Protocol):
+        """What a context needs of `PureSolver`."""
+
+        backend_queries: int
+        budget: Budget
+        is_builtin: bool
+
+        def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None: ...
+
 
 ANY_OWNER = -1
 UNBOUNDED = (float("-inf"), float("inf"))
@@ -36,6 +50,7 @@ class Context:
         "bounds",
         "choices",
         "conflict",
+        "constraints",
         "is_hard",
         "numbers",
         "owners",
@@ -44,7 +59,7 @@ class Context:
         "solver",
     )
 
-    def __init__(self, solver: PureSolver, base: Context | None = None) -> None:
+    def __init__(self, solver: Solver, base: Context | None = None) -> None:
         self.solver = solver
         self.conflict: bool = base.conflict if base else False
         self.is_hard: bool = base.is_hard if base else False  # it has a quantifier that stayed
@@ -54,6 +69,7 @@ class Context:
         self.apart: dict[Var, frozenset[Var]] = base.apart.copy() if base else {}
         self.numbers: list[Linear] = base.numbers[:] if base else []
         self.bounds: dict[Coefficients, tuple[float, float]] = base.bounds.copy() if base else {}
+        self.constraints: tuple[Formula, ...] = base.constraints if base else ()
         # Each open disjunction, with its alternatives that are still possible.
         self.choices: list[tuple[Formula, tuple[Formula, ...]]] = base.choices[:] if base else []
         # A hint: it solved `numbers` when there were perhaps fewer of them.
@@ -74,7 +90,7 @@ class Context:
 
     def implies(self, formula: Formula) -> bool:
         """Whether the formula is proved to follow."""
-        if self.conflict or self.known(formula):
+        if self.solver.is_builtin and (self.conflict or self.known(formula)):
             return True
         if isinstance(formula, Junction) and formula.is_and:
             return all(self.implies(part) for part in formula.parts)
@@ -82,10 +98,10 @@ class Context:
 
     def implies_by_cases(self, formula: Formula, depth: int = 3) -> bool:
         """`implies`, but quicker if each case of the assumptions implies one alternative."""
+        if not self.solver.is_builtin or not isinstance(formula, Junction):
+            return self.implies(formula)
         if self.conflict or self.known(formula):
             return True
-        if not isinstance(formula, Junction):
-            return self.implies(formula)
         if formula.is_and:
             return all(self.implies_by_cases(part, depth) for part in formula.parts)
         if self.choices and depth:
@@ -143,7 +159,9 @@ class Context:
             return result
         if isinstance(formula, Linear):
             return self._known_number(formula)
-        return None
+        if formula in self.constraints:
+            return True
+        return False if self.constraints and formula.negate() in self.constraints else None
 
     def _known_number(self, row: Linear) -> bool | None:
         if row.modulus:
@@ -168,6 +186,10 @@ class Context:
             self.conflict = not truth
         elif isinstance(formula, Equal):
             self._relate(formula.left, formula.right, formula.positive)
+            if formula.left.sort.is_data:
+                self.constraints += (formula,)
+        elif isinstance(formula, Constraint):
+            self.constraints += (formula,)
         elif isinstance(formula, Owner):
             self.owners[self.find(formula.location)] = self.owner(formula.location) & formula.mask
         elif isinstance(formula, Linear):
@@ -212,6 +234,8 @@ class Context:
             self._add(formula.body.rename({bound: bound.fresh() for bound in formula.bound}))
         elif (opposite := eliminate(formula.bound, formula.body.negate())) is not None:
             self._add(opposite.negate())
+        elif has_theory(formula):
+            self.constraints += (formula,)
         else:
             self.is_hard = True
 

@@ -13,7 +13,7 @@ from slsolver.logic.formulas import (
     conjuncts,
     disjunction,
 )
-from slsolver.logic.symbols import Var
+from slsolver.logic.symbols import Var, is_infinite
 from slsolver.pure.linear import NoSolution, project, sides
 
 MAX_SPLITS = 5  # nested case splits, each of which copies the formula
@@ -30,8 +30,7 @@ def eliminate(bound: tuple[Var, ...], body: Formula, splits: int = MAX_SPLITS) -
     choice = next((part for part in parts if isinstance(part, Junction) and not part.is_and), None)
     if choice is not None:
         result = _by_cases(bound, parts, choice, choice.parts, splits)
-    elif all(isinstance(part, Equal | Linear) for part in parts):
-        # Every `Equal` left is a disequality, and a new element of an infinite sort satisfies it.
+    elif all(isinstance(part, Linear) or _is_avoidable(part) for part in parts):
         result = _arithmetic(bound, [part for part in parts if isinstance(part, Linear)], splits)
     elif inner := [part for part in parts if isinstance(part, Quantified) and part.is_exists]:
         fresh = {variable: variable.fresh() for variable in inner[0].bound}
@@ -40,6 +39,11 @@ def eliminate(bound: tuple[Var, ...], body: Formula, splits: int = MAX_SPLITS) -
     else:
         return None
     return None if result is None else conjunction([*kept, result])
+
+
+def _is_avoidable(part: Formula) -> bool:
+    """An `Equal` that is left is a disequality, which a new value of an infinite sort satisfies."""
+    return isinstance(part, Equal) and is_infinite(part.left.sort)
 
 
 def _definition(parts: tuple[Formula, ...], bound: frozenset[Var]) -> dict[Var, Var] | None:

@@ -54,6 +54,9 @@ class Smt:
         self._symbols += 1
         return self.terms.Symbol(f"v{self._symbols}", kind)
 
+    def is_boolean(self, term: Node) -> bool:
+        return bool(self._environment.stc.get_type(term).is_bool_type())
+
     def add(self, formula: Node) -> None:
         # pySMT would check the sort in its global environment, which then keeps the term for ever.
         self._solver._assert_is_boolean = self._environment.stc.get_type
@@ -113,7 +116,7 @@ class Smt:
 class Z3(Smt):
     units_per_step = 200
 
-    def __init__(self, quantifiers: bool, functions: bool) -> None:
+    def __init__(self, quantifiers: bool, functions: bool, nonlinear: bool) -> None:
         import z3
         from pysmt.solvers.z3 import Z3Converter, Z3Solver
 
@@ -124,6 +127,7 @@ class Z3(Smt):
         self._solver.converter = Z3Converter(self._environment, context)
         if not quantifiers:
             self._solver.z3 = z3.SimpleSolver(context)
+            self._solver.z3.set("smt.mbqi", False)  # an axiom is only matched, so failure is quick
         else:
             steps = ("simplify", "qe-light", *(("qe", "smt") if functions else ("qsat",)))
             self._solver.z3 = z3.Then(*steps, ctx=context).solver()
@@ -157,11 +161,11 @@ class Z3(Smt):
 class Cvc5(Smt):
     units_per_step = 5
 
-    def __init__(self, quantifiers: bool, functions: bool) -> None:
+    def __init__(self, quantifiers: bool, functions: bool, nonlinear: bool) -> None:
         from pysmt.solvers.cvcfive import CVC5Solver
 
         super().__init__()
-        logic = "QF_UFLIA" if not quantifiers else "UFLIA" if functions else "LIA"
+        logic = ("UF" if functions else "") + ("NIA" if nonlinear else "LIA")
         # pySMT turns on a simplification of `ite` that is experimental in cvc5.
         options = {"ite-simp": "false", "simp-ite-compress": "false"}
         self._solver = CVC5Solver(self._environment, logic, solver_options=options)

@@ -17,6 +17,7 @@ from slsolver.logic.expressions import (
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
 from slsolver.translate.errors import OutsideFragment
+from slsolver.translate.survey import SPATIAL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -90,7 +91,7 @@ class Expressions:
             variable: Var = term.value
             return variable
         if term not in self._done:
-            if term.op in ("emp", "pto", "sep", "wand"):
+            if term.op in SPATIAL:
                 raise OutsideFragment("a spatial formula is used as a value", term.position)
             args = []
             for arg in term.args:

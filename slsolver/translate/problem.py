@@ -32,7 +32,7 @@ class Translation:
     `unspecified` says which selector each of some free variables stands for. A model needs that.
     """
 
-    __slots__ = ("_encoded", "_problem", "_vocabulary", "exact", "sequents", "unspecified")
+    __slots__ = ("_problem", "encoded", "exact", "sequents", "unspecified", "vocabulary")
 
     def __init__(
         self,
@@ -46,13 +46,13 @@ class Translation:
         self.exact = exact
         self.unspecified: tuple[Formula, ...] = ()
         self._problem = problem
-        self._encoded = encoded
-        self._vocabulary = vocabulary
+        self.encoded = encoded
+        self.vocabulary = vocabulary
 
     @property
     def kinds(self) -> tuple[Cell, ...]:
         """The kinds of cell that the heap may hold, also those that no sequent mentions."""
-        return self._vocabulary.kinds()
+        return self.vocabulary.kinds()
 
     def model(
         self, values: Mapping[Var, int], cells: Iterable[tuple[Cell, tuple[int, ...]]]
@@ -60,7 +60,7 @@ class Translation:
         """A candidate model of the problem, from a counter-model of one of the sequents."""
         from slsolver.translate.decode import decode
 
-        return decode(self._problem, self._encoded, values, cells)
+        return decode(self._problem, self.encoded, values, cells)
 
 
 class Translator:

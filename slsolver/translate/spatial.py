@@ -110,6 +110,8 @@ class SpatialEncoder:
     def _translate(self, term: Term, positive: bool) -> Recursive[list[Case]]:
         op, args = term.op, term.args
         cases: list[Case]
+        if op == "wand":
+            raise OutsideFragment("the magic wand is not part of symbolic heaps", term.position)
         if op == "not":
             cases = yield self._cases(args[0], not positive)
         elif op == ("and" if positive else "or"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, is_recursive
-from slsolver.translate.errors import Allowance, OutsideFragment
+from slsolver.translate.errors import Allowance
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from slsolver.logic.symbols import Var
     from slsolver.logic.terms import Function, Term
 
-SPATIAL = ("emp", "pto", "sep")
+SPATIAL = ("emp", "pto", "sep", "wand")
 
 
 class Survey:
@@ -103,8 +103,6 @@ class Survey:
         return True
 
     def _visit(self, term: Term) -> Recursive[bool]:
-        if term.op == "wand":
-            raise OutsideFragment("the magic wand is not part of symbolic heaps", term.position)
         spatial = term.op in SPATIAL
         for arg in term.args:
             if arg.op != "var":

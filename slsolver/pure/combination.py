@@ -1,0 +1,142 @@
+"""Queries over all theories: rewrite, instantiate, and decide what is left."""
+
+from __future__ import annotations
+
+from slsolver.logic.expressions import Apply, Expression, relation, subexpressions
+from slsolver.logic.formulas import Formula, Junction, Quantified, equal
+from slsolver.logic.symbols import INT, Var
+from slsolver.pure.context import Context
+from slsolver.pure.conversion import Abstraction, expression_of
+from slsolver.pure.instantiation import Instantiation, solved
+from slsolver.pure.lowering import Backend, axiom
+from slsolver.pure.rewriting import Rewriter
+from slsolver.pure.search import Search, TooHard, values_of
+from slsolver.pure.theories.theory import FALSE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+    from typing import Literal
+
+    from slsolver.pure.context import Solver
+
+QUICK_DECISIONS = 40  # past these, the back end is the faster way
+QUICK_TERMS = 120
+MAX_REMEMBERED = 200_000  # rewrites, so that a long session stays small
+
+
+class Combination:
+    def __init__(self, solver: Solver, backend: str) -> None:
+        self.solver = solver
+        self._backend = Backend(backend)
+        self._forget()
+
+    def _forget(self) -> None:
+        self.terms = Rewriter(lambda: self.solver.budget.spend())
+        self._expressions: dict[Formula, Expression] = {}
+        self._symbols: dict[Formula, list[object]] = {}
+        self._verdicts: dict[frozenset[Formula], bool] = {}
+
+    def expression(self, formula: Formula) -> Expression:
+        if formula not in self._expressions:
+            self._expressions[formula] = expression_of(formula)
+        return self._expressions[formula]
+
+    def decide_linear(self, formulas: Sequence[Formula]) -> dict[Var, int] | Literal[False] | None:
+        """The back end's answer, for formulas of equality and linear arithmetic as they are."""
+        self._stay_small()
+        written = [
+            axiom(self.expression(f)) if _quantifies(f) else self.expression(f) for f in formulas
+        ]
+        return self._ask(written, {v: None for formula in formulas for v in formula.variables})
+
+    def refutes(self, formulas: Sequence[Formula]) -> bool:
+        self._stay_small()
+        key = frozenset(formulas)
+        if key not in self._verdicts:
+            parts, _ = solved(map(self.expression, formulas), self.terms)
+            self._verdicts[key] = self.decide_ground(parts, ()) is False
+        return self._verdicts[key]
+
+    def refutes_case_by_case(self, context: Context, case: Context) -> bool:
+        """`refutes`, but quick where one case of the context's disjunctions is not refuted."""
+        if not any(self.refutes(group) for group in self._groups(case)):
+            return False
+        is_refuted = any(self.refutes(group) for group in self._groups(context))
+        return is_refuted or self.refutes(context.assumed)
+
+    def decide_ground(
+        self, parts: list[Expression], wanted: Iterable[Var]
+    ) -> dict[Var, int] | Literal[False] | None:
+        """For normal forms. The values are those of a model only if no instance was lacking."""
+        if FALSE in parts and self.solver.is_builtin:
+            return False
+        ground = Instantiation(parts, self.terms)
+        formulas = list(ground.formulas)
+        self.solver.budget.spend(len(formulas))
+        if self.solver.is_builtin and len(ground.terms) <= QUICK_TERMS:
+            abstraction = Abstraction()
+            linear = [*map(abstraction.formula, formulas), *abstraction.definitions]
+            try:
+                leaf = Search(QUICK_DECISIONS).satisfy(Context(self.solver).assume(linear))
+            except TooHard:
+                pass
+            else:
+                if leaf is None:
+                    return False
+                if abstraction.is_faithful():
+                    return values_of(leaf)
+        formulas += [relation("or", relation("not", q), axiom(q)) for q in ground.axioms]
+        return self._ask(formulas, wanted)
+
+    def _ask(
+        self, formulas: list[Expression], wanted: Iterable[Var]
+    ) -> dict[Var, int] | Literal[False] | None:
+        self.solver.backend_queries += 1
+        return self._backend.check(formulas, self.solver.budget, wanted)
+
+    def _groups(self, context: Context) -> list[list[Formula]]:
+        """The context's constraints, each group with the literals that share its symbols."""
+        groups: dict[object, tuple[list[Formula], list[object]]] = {}
+        for formula in (*context.constraints, *context.numbers):
+            merged: tuple[list[Formula], list[object]] = ([formula], [])
+            for symbol in self._symbols_of(formula):
+                key = context.find(symbol) if isinstance(symbol, Var) else symbol
+                other = groups.get(key) or ([], [key])
+                if other is not merged:
+                    merged, other = (
+                        (other, merged) if len(other[0]) > len(merged[0]) else (merged, other)
+                    )
+                    merged[0].extend(other[0])
+                    merged[1].extend(other[1])
+                    groups.update(dict.fromkeys(other[1], merged))
+        found = []
+        for formulas, _ in {id(group): group for group in groups.values()}.values():
+            if any(formula in context.constraints for formula in formulas):
+                found.append(formulas + _aliasing(formulas, context))
+        return sorted(found, key=len)
+
+    def _symbols_of(self, formula: Formula) -> list[object]:
+        if formula not in self._symbols:
+            terms = subexpressions([self.expression(formula)], into_definitions=True)
+            called = [t.value for t in terms if isinstance(t, Apply) and t.op == "call"]
+            self._symbols[formula] = [*formula.variables, *called] or [formula]
+        return self._symbols[formula]
+
+    def _stay_small(self) -> None:
+        if len(self.terms) + len(self._expressions) > MAX_REMEMBERED:
+            self._forget()
+
+
+def _aliasing(formulas: list[Formula], context: Context) -> list[Formula]:
+    """What the context knows of the locations and elements that these formulas mention."""
+    variables = list({v: None for f in formulas for v in f.variables if v.sort is not INT})
+    pairs = [(a, b) for i, a in enumerate(variables) for b in variables[:i] if a.sort is b.sort]
+    known = [(a, b, context.same(a, b)) for a, b in pairs if not a.sort.is_data]
+    return [equal(a, b, same) for a, b, same in known if same is not None]
+
+
+def _quantifies(formula: Formula) -> bool:
+    if isinstance(formula, Junction):
+        return any(map(_quantifies, formula.parts))
+    return isinstance(formula, Quantified)

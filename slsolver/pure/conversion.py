@@ -1,0 +1,119 @@
+"""Formulas as expressions, and ground expressions as formulas of equality and linear arithmetic."""
+
+from __future__ import annotations
+
+from slsolver.logic.expressions import Apply, Expression, numeral, relation, sum_of
+from slsolver.logic.formulas import (
+    Constraint,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Owner,
+    Quantified,
+    conjunction,
+    disjunction,
+    equal,
+    junction,
+    linear,
+)
+from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.pure.theories.theory import FALSE, TRUE, ZERO, op_of, summands
+
+_ABSTRACT = Sort("abstract")  # for the values of every theory, and for truth values
+
+
+def expression_of(formula: Formula) -> Expression:
+    """`Owner` becomes the operator `owner`, whose `value` is the mask."""
+    if isinstance(formula, Junction):
+        if not formula.parts:
+            return TRUE if formula.is_and else FALSE
+        return relation("and" if formula.is_and else "or", *map(expression_of, formula.parts))
+    if isinstance(formula, Quantified):
+        op, bound = "exists" if formula.is_exists else "forall", tuple(dict.fromkeys(formula.bound))
+        return Apply(op, (expression_of(formula.body),), BOOL, bound)
+    if isinstance(formula, Owner):
+        return Apply("owner", (formula.location,), BOOL, formula.mask)
+    if isinstance(formula, Linear):
+        total, target = sum_of(formula.terms, formula.constant), ZERO
+        if formula.modulus:
+            quotient = Apply("div", (total, numeral(formula.modulus)), INT)
+            target = Apply("*", (numeral(formula.modulus), quotient), INT)
+        atom = relation("<=" if formula.relation == "<=" else "=", total, target)
+        return relation("not", atom) if formula.relation == "!=" else atom
+    assert isinstance(formula, Equal | Constraint)
+    atom = relation("=", *formula.variables) if isinstance(formula, Equal) else formula.expression
+    return atom if formula.positive else relation("not", atom)
+
+
+class Abstraction:
+    """A new variable stands for each term of another theory, which can only add models."""
+
+    def __init__(self) -> None:
+        self.definitions: list[Formula] = []  # of the variables that stand for an `ite`
+        self.names: dict[Expression, Var] = {}
+        self._stood_for: list[Expression] = []
+        self._formulas: dict[Expression, Formula] = {}
+
+    def formula(self, term: Expression) -> Formula:
+        if term not in self._formulas:
+            self._formulas[term] = self._formula(term)
+        return self._formulas[term]
+
+    def is_faithful(self) -> bool:
+        """Whether the back end could know no more: neither congruence nor arithmetic applies."""
+        terms = [term for term in self._stood_for if isinstance(term, Apply) and term.args]
+        if any(term.op in ("forall", "*", "div", "ite", "=") for term in terms):
+            return False
+        return len({(term.op, term.value, term.sort) for term in terms}) == len(terms)
+
+    def _formula(self, term: Expression) -> Formula:
+        op, args = (term.op, term.args) if isinstance(term, Apply) else ("var", ())
+        if op in ("true", "false", "and", "or"):
+            return junction(op in ("true", "and"), map(self.formula, args))
+        if op == "not":
+            return self.formula(args[0]).negate()
+        if op in ("=", "<=") and args[0].sort is not BOOL:
+            return self._compared(args[0], op, args[1])
+        if isinstance(term, Apply) and op == "owner":
+            return Owner(self._name(args[0]), term.value)
+        if isinstance(term, Apply) and op == "forall" and _is_linear_in(args[0], set(term.value)):
+            return Quantified(False, term.value, self.formula(args[0]))
+        return equal(self._name(term), _ABSTRACT.nil)
+
+    def _compared(self, left: Expression, op: str, right: Expression) -> Formula:
+        if left.sort is not INT:
+            return equal(self._name(left), self._name(right))
+        (lefts, a), (rights, b) = summands(left), summands(right)
+        factors = [*lefts.items(), *[(term, -k) for term, k in rights.items()]]
+        return linear([(self._name(term), k) for term, k in factors], a - b, op)
+
+    def _name(self, term: Expression) -> Var:
+        is_core = term.sort is INT or not term.sort.is_data
+        if isinstance(term, Var) and is_core:
+            return term
+        if term not in self.names:
+            name = self.names[term] = Var("k", term.sort if is_core else _ABSTRACT)
+            if isinstance(term, Apply) and term.op == "ite" and is_core:
+                test = self.formula(term.args[0])
+                then, otherwise = [self._compared(name, "=", side) for side in term.args[1:]]
+                cases = conjunction([test, then]), conjunction([test.negate(), otherwise])
+                self.definitions.append(disjunction(cases))
+            elif isinstance(term, Apply) and summands(term) != ({term: 1}, 0):
+                self.definitions.append(self._compared(name, "=", term))
+            else:
+                self._stood_for.append(term)
+        return self.names[term]
+
+
+def _is_linear_in(term: Expression, bound: set[Var]) -> bool:
+    """Whether the variables stand only in sums and in equalities on declared sorts."""
+    if isinstance(term, Var):
+        return term not in bound or term.sort is INT or not term.sort.is_data
+    if bound.isdisjoint(term.variables):
+        return True
+    if term.op == "=" and term.args[0].sort is BOOL:
+        return False
+    is_multiple = term.op == "*" and op_of(term.args[0]) == "int"
+    is_linear = is_multiple or term.op in ("and", "or", "not", "=", "<=", "+")
+    return is_linear and all(_is_linear_in(arg, bound) for arg in term.args)

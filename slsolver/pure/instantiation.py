@@ -1,0 +1,201 @@
+"""From formulas of any theory to ground ones that are satisfiable if those are.
+
+Equations that define a variable are substituted away. Then each term in sight gets the lemmas of
+its theory, and each quantifier is an atom that implies its instances, or else has a witness.
+"""
+
+from __future__ import annotations
+
+from itertools import islice, product
+
+from slsolver.logic.expressions import Apply, Expression, relation, subexpressions, variables_of
+from slsolver.logic.symbols import BOOL, INT, Var, is_infinite
+from slsolver.pure.theories.quantifiers import forced
+from slsolver.pure.theories.table import of_term
+from slsolver.pure.theories.theory import TRUE, Terms, args_of, op_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Collection, Iterable, Iterator
+
+MAX_GENERATION = 2  # how far a term may be from the query and still give rise to new ones
+MAX_INSTANCES = 2000
+_READS = ("set.member", "bag.count", "seq.at", "seq.contains", "array.select")
+
+
+def solved(
+    formulas: Iterable[Expression], terms: Terms
+) -> tuple[list[Expression], list[tuple[Var, Expression]]]:
+    """The conjuncts that remain, and the definitions. Each may mention the later ones."""
+    whole = terms.holds("and", *[terms.instance(formula, {}) for formula in formulas])
+    definitions: list[tuple[Var, Expression]] = []
+    while True:
+        parts = [] if whole == TRUE else list(args_of(whole, "and") or (whole,))
+        values: dict[Var, Expression] = {}
+        used: set[Var] = set()
+        for part in parts:
+            for variable, value in _definitions(part, terms):
+                mentioned = variables_of(value)
+                if (
+                    variable not in used
+                    and variable not in values
+                    and values.keys().isdisjoint(mentioned)
+                ):
+                    values[variable] = value
+                    used.update(mentioned)
+                    break
+        if not values:
+            return parts, definitions
+        definitions += values.items()
+        whole = terms.instance(whole, values)
+
+
+def _definitions(formula: Expression, terms: Terms) -> Iterator[tuple[Var, Expression]]:
+    if not isinstance(formula, Apply):
+        return
+    if formula.op == "is" and isinstance(whole := formula.args[0], Var) and not whole.is_nil:
+        sorts = [field for _, field in formula.value.fields]
+        fields = [terms.variable((formula, index), sort) for index, sort in enumerate(sorts)]
+        yield whole, terms.make("construct", whole.sort, *fields, value=formula.value)
+    elif formula.op == "=":
+        for variable in sorted(formula.variables, key=lambda v: -v.rank):
+            is_plain = variable in formula.args or formula.args[0].sort is variable.sort is INT
+            if is_plain and not variable.is_nil and (value := forced(formula, variable, terms)):
+                yield variable, value
+
+
+class Instantiation:
+    """`formulas` are ground. `axioms` are the quantifiers among their atoms that the back end gets.
+
+    Those that read a collection are instantiated here, on the indices at which it is read.
+    """
+
+    def __init__(self, formulas: list[Expression], terms: Terms) -> None:
+        self.formulas = dict.fromkeys(formulas)
+        self.axioms: list[Apply] = []
+        self._terms = terms
+        self._operators = {op_of(term) for term in subexpressions(formulas, into_definitions=True)}
+        self._generations: dict[Expression, int] = {}
+        self._literals: set[tuple[Expression, bool]] = set()
+        self._indices: dict[object, dict[Expression, None]] = {}
+        self._universals: dict[Apply, dict[Var, list[Apply]]] = {}  # with each variable's triggers
+        self._instances: set[tuple[Apply, tuple[Expression, ...]]] = set()
+        self._pending = [(formula, True, 0) for formula in formulas]
+        while self._pending:
+            for formula, positive, generation in self._pending:
+                self._visit_formula(formula, positive, generation)
+            self._pending = []
+            for universal, triggers in self._universals.items():
+                self._instantiate(universal, triggers)
+
+    @property
+    def terms(self) -> Collection[Expression]:
+        return self._generations
+
+    def _add(self, formula: Expression, generation: int, *unless: Expression) -> None:
+        """Assert the formula or one of `unless`, whose atoms have been visited."""
+        if formula != TRUE:
+            self.formulas[relation("or", *unless, formula) if unless else formula] = None
+            self._pending.append((formula, True, generation))
+
+    def _visit_formula(self, formula: Expression, positive: bool, generation: int) -> None:
+        if isinstance(formula, Var) or (formula, positive) in self._literals:
+            return
+        self._literals.add((formula, positive))
+        terms, op = self._terms, formula.op
+        if op in ("and", "or", "not"):
+            for part in formula.args:
+                self._visit_formula(part, positive != (op == "not"), generation)
+        elif op == "forall" and positive:
+            self._register(formula)
+        elif op == "forall":
+            witnesses = {v: terms.variable((formula, v), v.sort) for v in formula.value}
+            self._generations.update(dict.fromkeys(witnesses.values(), generation))
+            self._add(
+                terms.negation(terms.instance(formula.args[0], witnesses)), generation, formula
+            )
+        else:
+            self._visit_term(formula, generation)
+            if (reading := of_term(formula).pointwise(formula, terms)) is None:
+                return
+            if positive:
+                self._add(reading, generation, relation("not", formula))
+            else:
+                self._add(terms.negation(reading), generation, formula)
+
+    def _visit_term(self, term: Expression, generation: int) -> None:
+        if term in self._generations:
+            return
+        self._generations[term] = generation
+        if isinstance(term, Var):
+            return
+        for position, arg in enumerate(term.args):
+            if arg.sort is BOOL:
+                self._visit_formula(arg, True, generation)
+                self._visit_formula(arg, False, generation)
+            else:
+                self._visit_term(arg, generation)
+            if term.op in _READS or term.op == "call":
+                self._indices.setdefault(_place(term, position), {})[arg] = None
+        if term.op != "call" or generation < MAX_GENERATION:
+            for lemma in of_term(term).lemmas(term, self._operators, self._terms):
+                self._add(lemma, generation + (term.op == "call"))
+
+    def _register(self, universal: Apply) -> None:
+        bound = set(universal.value)
+        inner = [term for term in subexpressions(universal.args) if isinstance(term, Apply)]
+        triggers = {
+            v: [t for t in inner if v in t.variables and t.op in (*_READS, "call", "=")]
+            for v in universal.value
+        }
+        reads = [
+            term for term in inner if term.op in _READS and not bound.isdisjoint(term.variables)
+        ]
+        if reads or not all(is_infinite(v.sort) for v in bound):
+            self._universals[universal] = triggers
+        else:
+            self.axioms.append(universal)
+            self._universals[universal] = {
+                v: [t for t in ts if t.op == "="] for v, ts in triggers.items()
+            }
+
+    def _instantiate(self, universal: Apply, triggers: dict[Var, list[Apply]]) -> None:
+        domains = [dict(self._candidates(v, universal, triggers[v])) for v in universal.value]
+        for values in islice(product(*domains), MAX_INSTANCES):
+            if (universal, values) not in self._instances and len(self._instances) < MAX_INSTANCES:
+                self._instances.add((universal, values))
+                generation = max([domain[v] for domain, v in zip(domains, values, strict=True)])
+                instance = dict(zip(universal.value, values, strict=True))
+                body = self._terms.instance(universal.args[0], instance)
+                self._add(body, generation + 1, relation("not", universal))
+
+    def _candidates(
+        self, variable: Var, universal: Apply, triggers: list[Apply]
+    ) -> Iterator[tuple[Expression, int]]:
+        """Ground values, each with its generation, that make a trigger a term in sight."""
+        terms, free = self._terms, set(universal.variables)
+        for trigger in triggers:
+            if not free.issuperset([v for v in trigger.variables if v is not variable]):
+                if trigger.op == "=":
+                    continue
+            elif trigger.op == "=":
+                if (value := forced(trigger, variable, terms)) and op_of(value) != "ite":
+                    yield value, self._generations.get(value, 0)
+                continue
+            for position, arg in enumerate(trigger.args):
+                if {*variables_of(arg)} - free == {variable}:
+                    for index in list(self._indices.get(_place(trigger, position), ())):
+                        if value := terms.solve(arg, index, variable):
+                            generation = self._generations.get(index, 0) + (value != index)
+                            generation = self._generations.get(value, generation)
+                            if generation <= MAX_GENERATION:
+                                yield value, generation
+
+
+def _place(term: Apply, position: int) -> object:
+    """Where an index stands: in which function, or in a read of which collection."""
+    if term.op == "call":
+        return term.value, position
+    other = term.args[1 - position]
+    head = other if isinstance(other, Var) else (other.op, other.sort, other.value)
+    return term.op, position, head

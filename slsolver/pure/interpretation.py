@@ -1,0 +1,293 @@
+"""Models for formulas of every theory, by bounded model finding. Not trusted: they are checked.
+
+Each free collection or datatype value becomes a template of bounded size over unknown integers and
+elements. Each function becomes a table over the arguments in sight, with a default elsewhere. What
+is left is arithmetic.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.expressions import BINDERS, Apply, Expression, subexpressions, variables_of
+from slsolver.logic.meaning import apply, samples
+from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.logic.terms import Term
+from slsolver.pure.instantiation import solved
+from slsolver.pure.theories.functions import inspected
+from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
+from slsolver.pure.theories.table import OF_KIND
+from slsolver.pure.theories.theory import ZERO, Terms, op_of, opaque
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+    from typing import Any, Literal
+
+    from slsolver.logic.model import Application, Value
+    from slsolver.logic.terms import Function
+    from slsolver.pure.combination import Combination
+    from slsolver.pure.context import Context
+
+    Symbol = tuple[str, Any, Sort]  # an operator, with its `value` and its sort
+    Entry = tuple[tuple[Expression, ...], Expression]
+
+SIZES = (0, 1, 2, 3, 5)
+MAX_DEPTH = 2  # of a template whose size is exponential in it, as that of a tree is
+DEFAULTS = ("constant", "first", "last")  # what a function that an axiom mentions is off its table
+ROUNDS = 4  # a function's value may let a recursive one unfold, which shows further calls
+
+
+class Interpretation:
+    """As the fields of a `Model`. A variable that `values` lacks may have any value."""
+
+    __slots__ = ("functions", "unspecified", "values")
+
+    def __init__(self, values: dict[Var, Value]) -> None:
+        self.values = values
+        self.functions: dict[Function, Term] = {}
+        self.unspecified: dict[Application, Value] = {}
+
+
+class _Stuck(Exception):
+    """The values found do not give a term one."""
+
+
+def interpret(context: Context, theories: Combination) -> Interpretation | Literal[False] | None:
+    answer = context.solver.decide(context)
+    if answer is not None:
+        return answer is not False and Interpretation(dict(answer))
+    parts, definitions = solved(map(theories.expression, context.assumed), theories.terms)
+    for size in SIZES:
+        for default in DEFAULTS:
+            instance = _Instance(parts, definitions, size, default, theories.terms)
+            found = instance.solve(theories)
+            if found is not None:
+                for variable in [v for formula in context.assumed for v in formula.variables]:
+                    found.values.setdefault(variable, samples(variable.sort, 1)[0])
+                return found
+            if not instance.uses_default:
+                break
+        if not instance.uses_size:
+            break
+    return None
+
+
+class _Instance:
+    """The formulas with templates of one size, and tables with one kind of default."""
+
+    def __init__(
+        self,
+        parts: list[Expression],
+        definitions: list[tuple[Var, Expression]],
+        size: int,
+        default: str,
+        terms: Terms,
+    ) -> None:
+        self.uses_size = self.uses_default = False
+        self._size, self._default, self._terms = size, default, terms
+        self._formula = terms.holds("and", *parts)
+        self._values: dict[Var, Expression] = {}
+        for variable, value in reversed(definitions):
+            self._values[variable] = terms.instance(value, self._values)
+        self._tables: dict[Symbol, list[Entry]] = {}
+        self._defaults: dict[Symbol, tuple[tuple[Var, ...], Expression]] = {}
+        self._numbers: dict[Var, int] = {}
+        self._bound_free_variables()
+        for _ in range(ROUNDS):
+            self._tabulate()
+
+    def solve(self, theories: Combination) -> Interpretation | None:
+        terms = self._terms
+        parts, definitions = solved([self._formula], terms)
+        roots = [*parts, *[value for _, value in definitions]]
+        wanted = {v: None for root in roots for v in variables_of(root)}
+        numbers = theories.decide_ground(parts, wanted)
+        if not isinstance(numbers, dict):
+            return None
+        self._numbers = dict(numbers)
+        try:
+            for variable, value in reversed(definitions):
+                self._numbers[variable] = self._value(value)
+            return self._interpretation()
+        except _Stuck:
+            return None
+
+    def _roots(self) -> list[Expression]:
+        return [self._formula, *self._values.values()]
+
+    def _unknown(self, sort: Sort, size: int) -> Expression:
+        if sort is INT or not sort.is_data:
+            return Var("k", sort)
+        self.uses_size |= sort is not BOOL
+        branches = any([f for _, f in c.fields].count(sort) > 1 for c in sort.constructors)
+        size = min(size, MAX_DEPTH) if branches else size
+
+        def inner(part: Sort) -> Expression:
+            return self._unknown(part, max(size - 1, 0))
+
+        return self._terms.instance(OF_KIND[sort.kind].template(sort, size, inner, self._terms), {})
+
+    def _bound_free_variables(self) -> None:
+        """Also an integer gets a template, if a recursive function counts on it."""
+        terms, roots = self._terms, self._roots()
+        free = {v: None for root in roots for v in variables_of(root)}
+        templates = {v: self._unknown(v.sort, self._size) for v in free if _is_compound(v.sort)}
+        for term in subexpressions(roots):
+            if isinstance(term, Apply) and term.op == "call" and term.value.body is not None:
+                for v in [v for i in inspected(term.value) for v in variables_of(term.args[i])]:
+                    if v in free and v not in templates and v.sort is INT and self._size:
+                        templates[v] = ZERO
+                        for number in range(1, 2 * self._size):
+                            value = terms.make("int", INT, value=number)
+                            templates[v] = terms.ite(self._unknown(BOOL, 0), value, templates[v])
+                    self.uses_size = True
+        self._formula = terms.instance(self._formula, templates)
+        self._values = {v: terms.instance(value, templates) for v, value in self._values.items()}
+        self._values.update(templates)
+
+    def _tabulate(self) -> None:
+        """Replace each application that the model may choose, the ground ones first."""
+        free = {v for root in self._roots() for v in variables_of(root)}
+        for only_ground in (True, False):
+            done: dict[Expression, Expression] = {}
+            self._formula = self._replaced(self._formula, free, only_ground, done)
+            self._values = {
+                v: self._replaced(t, free, only_ground, done) for v, t in self._values.items()
+            }
+            free = {v for root in self._roots() for v in variables_of(root)}
+
+    def _replaced(
+        self,
+        term: Expression,
+        free: set[Var],
+        only_ground: bool,
+        done: dict[Expression, Expression],
+    ) -> Expression:
+        if isinstance(term, Var):
+            return term
+        if term not in done:
+            terms, is_ground = self._terms, free.issuperset(term.variables)
+            args = tuple([self._replaced(arg, free, only_ground, done) for arg in term.args])
+            result = terms.make(term.op, term.sort, *args, value=term.value)
+            if _is_open(term) and op_of(result) == term.op and (is_ground or not only_ground):
+                entry = self._entry((term.op, term.value, term.sort), args, is_ground)
+                if term.op in ("div", "mod"):
+                    # The quotient by a divisor that cannot be zero is left as it is next round.
+                    is_zero = terms.holds("=", args[1], ZERO)
+                    safe = terms.ite(is_zero, terms.make("int", INT, value=1), args[1])
+                    entry = terms.ite(is_zero, entry, terms.make(term.op, INT, args[0], safe))
+                result = entry
+            done[term] = result
+        return done[term]
+
+    def _entry(self, symbol: Symbol, args: tuple[Expression, ...], is_ground: bool) -> Expression:
+        table = self._tables.setdefault(symbol, [])
+        if is_ground and symbol not in self._defaults:
+            if all(args != earlier for earlier, _ in table):
+                table.append((args, self._unknown(symbol[2], self._size)))
+            last = next(index for index, (earlier, _) in enumerate(table) if earlier == args)
+            return self._lookup(table[:last], args, table[last][1])
+        if symbol not in self._defaults:
+            self.uses_default = True
+            params = tuple([Var("x", arg.sort) for arg in args])
+            self._defaults[symbol] = params, self._elsewhere(params, symbol[2])
+        params, default = self._defaults[symbol]
+        return self._lookup(
+            table, args, self._terms.instance(default, dict(zip(params, args, strict=True)))
+        )
+
+    def _lookup(
+        self, table: list[Entry], args: Sequence[Expression], otherwise: Expression
+    ) -> Expression:
+        terms = self._terms
+        for points, result in reversed(table):
+            same = [terms.holds("=", *pair) for pair in zip(args, points, strict=True)]
+            otherwise = terms.ite(terms.holds("and", *same), result, otherwise)
+        return otherwise
+
+    def _elsewhere(self, params: tuple[Var, ...], sort: Sort) -> Expression:
+        """A constant; an argument, shifted on each side of zero; or an order on the arguments."""
+        terms = self._terms
+        fitting = [p for p in params if p.sort is (INT if sort is BOOL else sort)]
+        if self._default == "constant" or not fitting:
+            return self._unknown(sort, self._size)
+        fitting = fitting if self._default == "first" else fitting[::-1]
+        if sort is BOOL:
+            return terms.holds("<=", terms.minus(*fitting[:2]), Var("k", INT))
+        if sort is not INT:
+            return fitting[0]
+        shift = terms.ite(terms.holds("<=", ZERO, fitting[0]), Var("k", INT), Var("k", INT))
+        return terms.plus(fitting[0], shift)
+
+    def _interpretation(self) -> Interpretation:
+        found = Interpretation(
+            {**self._numbers, **{v: self._value(t) for v, t in self._values.items()}}
+        )
+        for symbol, table in self._tables.items():
+            op, value, sort = symbol
+            rows: dict[tuple[Value, ...], Value] = {}
+            for args, result in table:
+                rows.setdefault(tuple(map(self._value, args)), self._value(result))
+            if op == "call":
+                found.functions[value] = self._function(symbol, rows)
+            elif op != "opaque":
+                found.unspecified.update({(op, value, sort, args): v for args, v in rows.items()})
+            elif value == OUT_OF_BOUNDS:
+                found.unspecified.update({(value, None, sort, args): v for args, v in rows.items()})
+        return found
+
+    def _function(self, symbol: Symbol, rows: dict[tuple[Value, ...], Value]) -> Term:
+        _, function, sort = symbol
+        args = [Term("var", (), param.sort, param) for param in function.params]
+        if symbol in self._defaults:
+            params, default = self._defaults[symbol]
+            body = self._term(default, dict(zip(params, args, strict=True)))
+        else:
+            body = Term("value", (), sort, samples(sort, 1)[0])
+        for points, result in rows.items():
+            pairs = zip(args, points, strict=True)
+            same = [Term("=", (arg, Term("value", (), arg.sort, v)), BOOL) for arg, v in pairs]
+            test = Term("and", tuple(same), BOOL) if same else Term("true", (), BOOL)
+            body = Term("ite", (test, Term("value", (), sort, result), body), sort)
+        return body
+
+    def _term(self, expression: Expression, params: Mapping[Var, Term]) -> Term:
+        if params.keys().isdisjoint(variables_of(expression)):
+            return Term("value", (), expression.sort, self._value(expression))
+        if isinstance(expression, Var):
+            return params[expression]
+        args = tuple([self._term(arg, params) for arg in expression.args])
+        return Term(expression.op, args, expression.sort, expression.value)
+
+    def _value(self, term: Expression) -> Any:
+        if isinstance(term, Var):
+            return self._numbers.setdefault(term, 0)
+        if term.op == "ite":
+            return self._value(term.args[1 if self._value(term.args[0]) else 2])
+        if term.op in (*BINDERS, "call", "seq.at"):
+            terms = self._terms
+            values = {v: terms.make("value", v.sort, value=self._value(v)) for v in term.variables}
+            if (simpler := terms.instance(term, values)) != term:
+                return self._value(simpler)
+        if term == opaque(FILLER, term.sort):
+            return samples(term.sort, 1)[0]
+        if term.op in (*BINDERS, "call", "seq.at", "opaque", "owner"):
+            raise _Stuck
+        value = apply(term.op, term.value, term.sort, [self._value(arg) for arg in term.args])
+        if value is None:
+            raise _Stuck
+        return value
+
+
+def _is_compound(sort: Sort) -> bool:
+    return sort.is_data and sort is not INT
+
+
+def _is_open(term: Apply) -> bool:
+    """Whether the model, and no theory, gives this normal form its value."""
+    if term.op == "call":
+        return term.value.body is None
+    if term.op in ("div", "mod"):
+        return term.args[1] == ZERO or op_of(term.args[1]) not in ("int", "ite")
+    if term.op == "opaque":
+        return term.value in (OUT_OF_BOUNDS, FILLER)
+    return term.op == "select" and op_of(term.args[0]) == "construct"

@@ -1,0 +1,127 @@
+"""Satisfiability of equalities and linear sums, by backtracking over a context's disjunctions."""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import Equal, Formula, Junction, Linear, equal
+from slsolver.logic.symbols import INT, Var
+from slsolver.pure.context import Context
+from slsolver.pure.linear import NoSolution, sides, solve
+
+MAX_DECISIONS = 1500  # about what loading the back end costs
+
+
+class TooHard(Exception):
+    pass
+
+
+class Search:
+    """Only what the current numbers violate is split on, and first what has failed lately."""
+
+    def __init__(self, most_decisions: int = MAX_DECISIONS) -> None:
+        self.most_decisions = most_decisions
+        self.decisions = 0
+        self.failed_at: dict[int, int] = {}
+
+    def satisfy(self, context: Context) -> Context | None:
+        if context.conflict:
+            return None
+        rows = context.numbers + _distinct_addresses(context)
+        try:
+            is_solved = _solve_bounds(context, rows)
+        except NoSolution:
+            return None
+        values = context.solution
+        for row in rows if is_solved else ():
+            if not _is_met(row, values):
+                return self._split(context, row, sides(row))
+        unmet = [choice for choice in context.choices if not _is_met(choice[0], values)]
+        if unmet or (context.choices and not is_solved):
+            origin, alternatives = max(
+                reversed(unmet or context.choices), key=lambda c: self.failed_at.get(id(c[0]), 0)
+            )
+            others = Context(context.solver, context)
+            others.choices = [choice for choice in context.choices if choice[1] is not alternatives]
+            return self._split(others, origin, alternatives)
+        if context.is_hard or not is_solved:
+            raise TooHard
+        if not context.choices:
+            return context
+        met = [next(a for a in _alternatives(c[0]) if _is_met(a, values)) for c in context.choices]
+        settled = Context(context.solver, context)
+        settled.choices = []
+        if (leaf := self.satisfy(settled.assume(met))) is None:
+            raise TooHard  # equal addresses have clashed, and other alternatives might not
+        return leaf
+
+    def _split(
+        self, context: Context, origin: Formula, alternatives: tuple[Formula, ...]
+    ) -> Context | None:
+        refuted: list[Formula] = []
+        for alternative in alternatives:
+            self.decisions += 1
+            if self.decisions > self.most_decisions:
+                raise TooHard
+            if (leaf := self.satisfy(context.assume([*refuted, alternative]))) is not None:
+                return leaf
+            if isinstance(alternative, Linear | Equal):
+                refuted.append(alternative.negate())
+            self.failed_at.setdefault(id(origin), self.decisions)
+        self.failed_at[id(origin)] = self.decisions
+        return None
+
+
+def _solve_bounds(context: Context, rows: list[Linear]) -> bool:
+    """Make `context.solution` meet all rows but the disequalities, if elimination can."""
+    bounds = [row for row in rows if row.relation != "!=" or row.modulus]
+    if all(_is_met(row, context.solution) for row in bounds):
+        return True
+    context.solver.budget.spend(len(bounds))
+    solution = solve(bounds)
+    if solution is not None:
+        context.solution = solution
+    return solution is not None
+
+
+def _is_met(formula: Formula, values: dict[Var, int]) -> bool:
+    """Whether these numbers, with zero for any other, are enough to make the formula true."""
+    if isinstance(formula, Linear):
+        total = formula.constant
+        for variable, factor in formula.terms:
+            total += values.get(variable, 0) * factor
+        if formula.relation == "<=":
+            return total <= 0
+        return (total % formula.modulus == 0 if formula.modulus else total == 0) == (
+            formula.relation == "="
+        )
+    if isinstance(formula, Junction):
+        truths = (_is_met(part, values) for part in formula.parts)
+        return all(truths) if formula.is_and else any(truths)
+    return False
+
+
+def _alternatives(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, Junction) else (formula,)
+
+
+def _distinct_addresses(context: Context) -> list[Linear]:
+    """What the owners of integer locations mean to arithmetic."""
+    addresses = [location for location in context.owners if location.sort is INT]
+    if not addresses:
+        return []
+    addresses.append(INT.nil)
+    pairs = [(a, b) for i, a in enumerate(addresses) for b in addresses[:i]]
+    rows = [equal(a, b, False) for a, b in pairs if context.same(a, b) is False]
+    return [row for row in rows if isinstance(row, Linear)]
+
+
+def values_of(leaf: Context) -> dict[Var, int]:
+    values: dict[Var, int] = {}
+    classes: dict[Var, int] = {}
+    for formula in leaf.assumed:
+        for variable in formula.variables:
+            if variable.sort is INT:
+                values[variable] = leaf.solution.get(variable, 0)
+            elif variable not in values:
+                root = leaf.find(variable)
+                values[variable] = 0 if root.is_nil else classes.setdefault(root, len(classes) + 1)
+    return values

@@ -1,0 +1,54 @@
+"""SMT-LIB's arrays, by McCarthy's read-over-write and extensionality."""
+
+from __future__ import annotations
+
+from slsolver.logic.expressions import Apply, Expression
+from slsolver.logic.symbols import ARRAY, Sort
+from slsolver.pure.theories.theory import Terms, Theory, args_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from slsolver.pure.theories.theory import Unknown
+
+
+class Arrays(Theory):
+    kinds = (ARRAY,)
+    operators = observers = ("array.select",)
+
+    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+        array, index = term.args
+        if stored := args_of(array, "array.store"):
+            earlier = terms.make("array.select", term.sort, stored[0], index)
+            return terms.ite(terms.holds("=", index, stored[1]), stored[2], earlier)
+        return next(iter(args_of(array, "array.const")), term)
+
+    def pointwise(self, atom: Apply, terms: Terms) -> Expression | None:
+        if atom.op != "=":
+            return None
+        indices, elements = atom.args[0].sort.params
+
+        def agree(index: Expression) -> Expression:
+            return terms.holds(
+                "=", *[terms.make("array.select", elements, a, index) for a in atom.args]
+            )
+
+        return terms.every(indices, agree)
+
+    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+        indices, elements = sort.params
+        result = Apply("array.const", (terms.make("value", elements, value=value.default),), sort)
+        for index, element in value.entries.items():
+            entry = (
+                terms.make("value", indices, value=index),
+                terms.make("value", elements, value=element),
+            )
+            result = Apply("array.store", (result, *entry), sort)
+        return result
+
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+        result = Apply("array.const", (unknown(sort.params[1]),), sort)
+        for _ in range(size):
+            result = Apply("array.store", (result, *map(unknown, sort.params)), sort)
+        return result

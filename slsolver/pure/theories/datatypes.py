@@ -1,0 +1,105 @@
+"""Datatypes. A value that is tested or selected from is split into its constructors."""
+
+from __future__ import annotations
+
+from slsolver.logic.expressions import Apply, Expression, numeral, relation
+from slsolver.logic.meaning import samples
+from slsolver.logic.symbols import BOOL, DATATYPE, INT, Constructor, Sort, is_recursive
+from slsolver.pure.theories.theory import FALSE, TRUE, Terms, Theory, opaque
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Container, Iterable, Iterator
+    from typing import Any
+
+    from slsolver.pure.theories.theory import Unknown
+
+
+class Datatypes(Theory):
+    kinds = (DATATYPE,)
+    observers = ("select", "is")
+    operators = (*observers, "construct")
+
+    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+        if term.op == "construct":
+            return term
+        [whole] = term.args
+        built = _constructor(whole)
+        if term.op == "is":
+            if built is None and len(whole.sort.constructors) > 1:
+                return term
+            return TRUE if built in (None, term.value) else FALSE
+        return (
+            whole.args[term.value[1]]
+            if isinstance(whole, Apply) and built is term.value[0]
+            else term
+        )
+
+    def equate(self, left: Expression, right: Expression, terms: Terms) -> Expression | None:
+        first, second = _constructor(left), _constructor(right)
+        if first and second:
+            assert isinstance(left, Apply) and isinstance(right, Apply)
+            if first is not second:
+                return FALSE
+            fields = zip(left.args, right.args, strict=True)
+            return terms.holds("and", *[terms.holds("=", *pair) for pair in fields])
+        for built, other in ((first, right), (second, left)):
+            if built and not built.fields:
+                return terms.make("is", BOOL, other, value=built)
+        return None
+
+    def invert(
+        self, term: Apply, target: Expression, index: int, terms: Terms
+    ) -> Expression | None:
+        if term.op != "construct":
+            return None
+        return terms.make("select", term.args[index].sort, target, value=(term.value, index))
+
+    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+        """These are not rewritten, as congruence needs the very terms that rewriting removes."""
+        if term.op == "construct":
+            yield from _freeness(term)
+        elif term.op != "=" or not is_recursive(term.args[0].sort):
+            for whole in term.args:
+                if _constructor(whole) is None:
+                    cases = [_built_by(c, whole) for c in whole.sort.constructors]
+                    yield relation("or", *cases)
+
+    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+        constructor, fields = value
+        pairs = zip(constructor.fields, fields, strict=True)
+        args = [terms.make("value", field, value=item) for (_, field), item in pairs]
+        return Apply("construct", tuple(args), sort, constructor)
+
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+        result: Expression | None = None
+        for constructor in sort.constructors:
+            if size or not any(is_recursive(field) for _, field in constructor.fields):
+                fields = tuple([unknown(field) for _, field in constructor.fields])
+                built = Apply("construct", fields, sort, constructor)
+                result = built if result is None else terms.ite(unknown(BOOL), built, result)
+        return result or terms.make("value", sort, value=samples(sort, 1)[0])
+
+
+def _constructor(term: Expression) -> Constructor | None:
+    return term.value if isinstance(term, Apply) and term.op == "construct" else None
+
+
+def _built_by(constructor: Constructor, whole: Expression) -> Expression:
+    fields = [
+        Apply("select", (whole,), field, (constructor, index))
+        for index, (_, field) in enumerate(constructor.fields)
+    ]
+    return relation("=", whole, Apply("construct", tuple(fields), whole.sort, constructor))
+
+
+def _freeness(term: Apply) -> Iterator[Expression]:
+    """The value tells its constructor and its fields, and is higher than each of them."""
+    for other in term.sort.constructors:
+        test = Apply("is", (term,), BOOL, other)
+        yield test if other is term.value else relation("not", test)
+    for index, field in enumerate(term.args):
+        yield relation("=", Apply("select", (term,), field.sort, (term.value, index)), field)
+        if field.sort.kind == DATATYPE:
+            above = Apply("+", (opaque("height", INT, field), numeral(1)), INT)
+            yield relation("<=", above, opaque("height", INT, term))

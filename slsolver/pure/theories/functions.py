@@ -1,0 +1,74 @@
+"""Functions. An uninterpreted one needs only congruence. A recursive one equals its body.
+
+A call is rewritten to the body when the arguments that the body inspects are constructors or
+numerals. Any other call gets that equation as a lemma.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from slsolver.logic.expressions import Apply, Definition, Expression, subexpressions
+from slsolver.logic.symbols import INT
+from slsolver.pure.theories.theory import Terms, Theory, args_of, op_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Container, Iterable
+
+MAX_NESTING = 200  # of unfoldings, since a definition need not terminate
+_VALUES = ("construct", "int", "seq.empty", "seq.unit", "seq.++")
+
+
+class Functions(Theory):
+    operators = ("call",)
+
+    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+        if term.value.body is None or terms.unfoldings > MAX_NESTING:
+            return term
+        positions = inspected(term.value)
+        for index in positions:
+            if choice := args_of(term.args[index], "ite"):
+                before, after = term.args[:index], term.args[index + 1 :]
+                calls = [
+                    terms.make("call", term.sort, *before, branch, *after, value=term.value)
+                    for branch in choice[1:]
+                ]
+                return terms.ite(choice[0], *calls)
+        if not positions or not all(_is_explicit(term.args[index]) for index in positions):
+            return term
+        terms.unfoldings += 1
+        try:
+            return _body(term, terms)
+        finally:
+            terms.unfoldings -= 1
+
+    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+        if term.value.body is not None:
+            yield terms.holds("=", term, _body(term, terms))
+
+
+@lru_cache(maxsize=256)
+def inspected(function: Definition) -> list[int]:
+    """The positions of the parameters that the function recurses on, by the look of it."""
+    assert function.body is not None
+    parts = [part for part in subexpressions([function.body]) if isinstance(part, Apply)]
+    opened = {part.args[0] for part in parts if part.op in ("select", "seq.extract")}
+    if opened.isdisjoint(function.params):
+        calls = [part for part in parts if part.op == "call" and part.value.body is not None]
+        moved = {
+            v for call in calls for a in call.args if isinstance(a, Apply) for v in a.variables
+        }
+        compared = [part for part in parts if part.op in ("=", "<=", "<")]
+        opened = {v for part in compared for v in part.variables if v in moved and v.sort is INT}
+    return [index for index, param in enumerate(function.params) if param in opened]
+
+
+def _is_explicit(term: Expression) -> bool:
+    if parts := args_of(term, "seq.++"):
+        return all(map(_is_explicit, parts))
+    return op_of(term) in _VALUES
+
+
+def _body(call: Apply, terms: Terms) -> Expression:
+    return terms.instance(call.value.body, dict(zip(call.value.params, call.args, strict=True)))

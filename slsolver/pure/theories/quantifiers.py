@@ -1,0 +1,80 @@
+"""Quantifiers. Only `forall` remains, over as little as possible, and with standard variables.
+
+A variable that an equation determines is replaced by its value: the one-point rule.
+"""
+
+from __future__ import annotations
+
+from itertools import count
+
+from slsolver.logic.expressions import Apply, Expression, variables_of
+from slsolver.logic.symbols import BOOL, INT, Var
+from slsolver.pure.theories.theory import FALSE, TRUE, Terms, Theory, args_of
+
+MAX_SPLITS = 6  # conjunctions in one clause; each split copies the rest of it
+
+
+class Quantifiers(Theory):
+    operators = ("forall", "exists")
+
+    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+        def forall(body: Expression) -> Expression:
+            return terms.make("forall", BOOL, body, value=term.value)
+
+        [body] = term.args
+        if term.op == "exists":
+            return terms.negation(forall(terms.negation(body)))
+        bound = [variable for variable in variables_of(body) if variable in term.value]
+        if not bound:
+            return body
+        if parts := args_of(body, "and"):
+            return terms.holds("and", *map(forall, parts))
+        clause = args_of(body, "or") or (body,)
+        inside = [part for part in clause if any(v in bound for v in variables_of(part))]
+        if len(inside) < len(clause):
+            outside = [part for part in clause if part not in inside]
+            return terms.holds("or", *outside, forall(terms.holds("or", *inside)))
+        for flag in [variable for variable in bound if variable.sort is BOOL]:
+            cases = [forall(terms.instance(body, {flag: truth})) for truth in (TRUE, FALSE)]
+            return terms.holds("and", *cases)
+        if point := _one_point(body, bound, terms):
+            return forall(terms.instance(body, point))
+        splits = [p for p in clause if any(_one_point(q, bound, terms) for q in args_of(p, "and"))]
+        if 0 < len(splits) <= MAX_SPLITS:
+            rest = [part for part in clause if part is not splits[0]]
+            cases = [forall(terms.holds("or", case, *rest)) for case in args_of(splits[0], "and")]
+            return terms.holds("and", *cases)
+        return _standardised(bound, body, terms)
+
+
+def forced(equation: Expression, unknown: Var, terms: Terms) -> Expression | None:
+    """The only value of the variable with which the formula can hold, if it is an equation."""
+    sides = args_of(equation, "=")
+    for one, other in (sides, sides[::-1]) if sides else ():
+        if unknown in variables_of(one) and unknown not in variables_of(other):
+            return terms.solve(one, other, unknown)
+    return None
+
+
+def _one_point(clause: Expression, bound: list[Var], terms: Terms) -> dict[Var, Expression]:
+    """A variable, and the one value for which the clause may be false. Definitions come first."""
+    negated = [
+        inner for part in args_of(clause, "or") or (clause,) for inner in args_of(part, "not")
+    ]
+    pairs = [(atom, v) for atom in negated for v in variables_of(atom) if v in bound]
+    pairs.sort(key=lambda p: p[1] not in args_of(p[0], "=") and p[1].sort is not INT)
+    for atom, variable in pairs:
+        if (value := forced(atom, variable, terms)) is not None:
+            return {variable: value}
+    return {}
+
+
+def _standardised(bound: list[Var], body: Expression, terms: Terms) -> Expression:
+    """So that formulas which differ only in their bound variables are one."""
+    taken = {variable for variable in variables_of(body) if variable not in bound}
+    renaming: dict[Var, Expression] = {}
+    for variable in bound:
+        standard = (terms.variable(("bound", number), variable.sort) for number in count())
+        renaming[variable] = chosen = next(v for v in standard if v not in taken)
+        taken.add(chosen)
+    return Apply("forall", (terms.instance(body, renaming),), BOOL, tuple(renaming.values()))
