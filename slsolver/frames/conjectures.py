@@ -1,0 +1,109 @@
+"""Frames that need induction: generalised from samples, or guessed from what is connected."""
+
+from __future__ import annotations
+
+from slsolver.frames.contents import compositions
+from slsolver.frames.facts import facts_of
+from slsolver.frames.plans import Conjecture, Request
+from slsolver.frames.relations import aliases, equations, inequalities, is_about
+from slsolver.frames.samples import Observation, Survey, plain
+from slsolver.frames.shapes import describe, segment_of
+from slsolver.logic.formulas import Formula, conjuncts
+from slsolver.logic.heaps import Predicate, SymbolicHeap, predicates_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Hashable, Iterable, Iterator
+
+MAX_CASES = 6  # samples that differ in more ways have been generalised badly
+
+
+class Generalisation:
+    """A conjecture in a `bold` and a `cautious` form, which has only equations.
+
+    `assumed` is what its samples had in common, though the left side does not say so.
+    """
+
+    __slots__ = ("assumed", "bold", "cautious")
+
+    def __init__(self, bold: Conjecture, cautious: Conjecture, assumed: list[Formula]) -> None:
+        self.bold = bold
+        self.cautious = cautious
+        self.assumed = assumed
+
+
+def generalise(request: Request, left: SymbolicHeap, survey: Survey) -> list[Generalisation] | None:
+    """One for each group of observations that leave the same atoms alone."""
+    found = []
+    groups = _grouped(survey.observations, lambda seen: (seen.need, seen.kept))
+    for group in groups if len(groups) <= MAX_CASES else ():
+        if (whole := _generalise(request, left, survey, group)) is not None:
+            found.append(whole)
+            continue
+        parts = _grouped(group, lambda seen: seen.touched.intersection(survey.opened))
+        for part in parts if 1 < len(parts) <= MAX_CASES else [[]]:
+            if not part or (one := _generalise(request, left, survey, part)) is None:
+                return None
+            found.append(one)
+    return found or None
+
+
+def unconnected(request: Request, left: SymbolicHeap) -> Iterator[list[Conjecture]]:
+    """Guesses that the needed part is all but some atoms which share no location with it."""
+    wanted = [v for need in request.needs for v in need.heap.free_variables() if not v.is_nil]
+    links = [[v for v in atom.args if not v.is_nil] for atom in left.atoms]
+    groups = [*links, *[[v for v in formula.variables if not v.is_nil] for formula in left.pure]]
+    reached, count = set(wanted), -1
+    while count < len(reached):
+        count = len(reached)
+        reached.update(*[group for group in groups if not reached.isdisjoint(group)])
+    apart = tuple([index for index, link in enumerate(links) if reached.isdisjoint(link)])
+    alone = [
+        (index,)
+        for index, atom in enumerate(left.atoms)
+        for root in request.analysis.sampler.definitions.roots(atom)[:1]
+        if root not in wanted and sum([root in link for link in links]) == 1
+    ]
+    for kept in dict.fromkeys([apart, *alone[-MAX_CASES:]]):
+        yield [Conjecture(need, kept, SymbolicHeap(())) for need in request.needs]
+
+
+def _generalise(
+    request: Request, left: SymbolicHeap, survey: Survey, group: list[Observation]
+) -> Generalisation | None:
+    analysis, need, kept = request.analysis, group[0].need, group[0].kept
+    given = SymbolicHeap(tuple([a for index, a in enumerate(left.atoms) if index not in kept]))
+    near = [v for v in given.variables() | need.heap.free_variables() if not v.is_nil]
+    locations = [v for v in left.variables() if not v.sort.is_data and not v.is_nil]
+    known = list(dict.fromkeys([*near, *locations]))
+    opened = SymbolicHeap(tuple([left.atoms[index] for index in survey.opened]))
+    predicates = [*predicates_of([opened, need.heap]), *request.predicates()]
+    segments = [analysis.derived(segment_of, predicate) for predicate in predicates_of([opened])]
+    names = [*known, *need.heap.bound]
+    rest = describe(group, names, list(dict.fromkeys(predicates)), analysis)
+    if rest is None:
+        with_segments: list[Predicate] = [*dict.fromkeys(predicates), *filter(None, segments)]
+        if (rest := describe(group, names, with_segments, analysis)) is None:
+            return None
+    group = sorted(group, key=lambda seen: -len(seen.sample.heap.atoms))
+    new = [*need.heap.bound, *rest.bound]
+    fitted = [*aliases(group, need.heap.bound, known), *equations(group, new, known)]
+    related = [formula for formula in fitted if is_about(formula, new)]
+    pure = conjuncts([*related, *compositions(group, new, known)])
+    cautious = Conjecture(need, kept, SymbolicHeap(rest.atoms, pure, rest.bound))
+    implied = [*facts_of(cautious.whole(left), analysis), *left.pure, *analysis.bounds(left.atoms)]
+    bounds = inequalities(group, new, known, related, analysis.solver.context(plain(implied)))
+    bold = Conjecture(need, kept, SymbolicHeap(rest.atoms, (*pure, *bounds), rest.bound))
+    assumed = [formula for formula in fitted if formula not in related]
+    outside = [variable for variable in known if variable not in left.variables()]
+    assumed += compositions(group, outside, [v for v in (*known, *new) if v not in outside])
+    return Generalisation(bold if bounds else cautious, cautious, assumed)
+
+
+def _grouped(
+    observations: Iterable[Observation], key: Callable[[Observation], Hashable]
+) -> list[list[Observation]]:
+    groups: dict[Hashable, list[Observation]] = {}
+    for seen in observations:
+        groups.setdefault(key(seen), []).append(seen)
+    return list(groups.values())

@@ -1,0 +1,170 @@
+"""What a heap knows in pure terms, so that a frame can keep it when some atoms go."""
+
+from __future__ import annotations
+
+from slsolver.kernel.facts import facts
+from slsolver.logic.formulas import (
+    FALSE,
+    INSIDE,
+    TRUE,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Owner,
+    conjunction,
+    conjuncts,
+    disjunction,
+    equal,
+    junction,
+)
+from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
+from slsolver.pure.quantifiers import eliminate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Collection, Iterable, Iterator
+
+    from slsolver.prove.analysis import Analysis
+    from slsolver.pure.context import Context
+
+MAX_GIVEN_PAIRS = 8  # among more atoms than this, the disequalities would swamp the frame
+
+
+def facts_of(heap: SymbolicHeap, analysis: Analysis) -> list[Formula]:
+    analysis.learn(heap.atoms)
+    return facts(heap, analysis.invariants)
+
+
+def context_of(heap: SymbolicHeap, analysis: Analysis) -> Context:
+    return analysis.solver.context(facts_of(heap, analysis))
+
+
+def facts_of_given(
+    atoms: tuple[Atom, ...], given: Collection[int], context: Context, analysis: Analysis
+) -> list[Formula]:
+    """The invariants of the `given` atoms, and that their cells differ from the others.
+
+    `context` has the facts of all the atoms.
+    """
+    found = [fact for index in given for fact in _own_facts(atoms[index], context, analysis)]
+    owned = [
+        (index, location, guard)
+        for index, atom in enumerate(atoms)
+        for location, guard in allocations(atom, analysis)
+        if not context.known(guard)
+    ]
+    for index, location, guard in [entry for entry in owned if entry[0] in given]:
+        for other, theirs, their_guard in owned:
+            if theirs.sort is not location.sort:
+                continue
+            if other in given and (other <= index or len(given) > MAX_GIVEN_PAIRS):
+                continue
+            differ = equal(location, theirs, False)
+            guards = [g for g in (guard, their_guard) if context.known(g) is None]
+            if not guards or (len(guards) == 1 and context.implies(differ)):
+                found.append(differ)
+            elif len(guards) == 1 and other not in given:
+                found.append(disjunction([*guards, differ]))
+    return found
+
+
+def allocations(atom: Atom, analysis: Analysis) -> list[tuple[Var, Formula]]:
+    """Arguments that the atom allocates, each with the condition under which it may not."""
+    if not isinstance(predicate := atom.symbol, Predicate):
+        return [(atom.args[0], FALSE)] if atom.is_cell else []
+    renaming = dict(zip(predicate.params, atom.args, strict=True))
+    guards = analysis.derived(_guards, predicate)
+    return [(renaming[param], guard.rename(renaming)) for param, guard in guards]
+
+
+def without_redundancy(
+    heap: SymbolicHeap, doubted: Collection[Formula], analysis: Analysis
+) -> SymbolicHeap:
+    """Drop the formulas that plainly follow from the rest. Think harder about the `doubted`."""
+
+    def order(formula: Formula) -> tuple[bool, bool, int]:
+        is_doubted = formula in doubted
+        tightness = formula.constant if is_doubted and isinstance(formula, Linear) else 0
+        return isinstance(formula, Junction), is_doubted, -tightness
+
+    context = context_of(SymbolicHeap(heap.atoms), analysis)
+    kept: list[Formula] = []
+    for formula in sorted(heap.pure, key=order):
+        if isinstance(formula, Junction):
+            ways = [way for way in formula.parts if way.negate() not in heap.pure]
+            formula = disjunction([way for way in ways if context.known(way) is not False])
+        is_doubted = formula in doubted and not isinstance(formula, Equal)
+        if not context.known(formula) and not (is_doubted and context.implies(formula)):
+            kept.append(formula)
+            context = context.assume([formula])
+    return SymbolicHeap(heap.atoms, conjuncts(kept), heap.bound)
+
+
+def _own_facts(atom: Atom, context: Context, analysis: Analysis) -> Iterator[Formula]:
+    if not isinstance(predicate := atom.symbol, Predicate):
+        yield equal(atom.args[0], atom.args[0].sort.nil, False) if atom.is_cell else TRUE
+        return
+    renaming = dict(zip(predicate.params, atom.args, strict=True))
+    for formula in analysis.derived(_pure_invariant, predicate):
+        formula = formula.rename(renaming)
+        parts = formula.parts if isinstance(formula, Junction) and not formula.is_and else ()
+        possible = [part for part in parts if context.known(part) is not False]
+        if len(possible) <= 1:  # which of several alternatives holds would make a frame long
+            yield disjunction(possible) if parts else formula
+
+
+def _pure_invariant(predicate: Predicate, analysis: Analysis) -> tuple[Formula, ...]:
+    """The invariant without its owners and its size, less the conjuncts that are trivial."""
+
+    def plain(formula: Formula) -> Formula:
+        if isinstance(formula, Owner):
+            nil = formula.location.sort.nil
+            return equal(formula.location, nil, False) if formula.mask == INSIDE else TRUE
+        if not isinstance(formula, Junction):
+            return TRUE if predicate.size in formula.variables else formula
+        parts = [plain(part) for part in formula.parts]
+        if formula.is_and:
+            rows = conjunction([part for part in formula.parts if isinstance(part, Linear)])
+            parts.append(eliminate((predicate.size,), rows) or TRUE)
+        return junction(formula.is_and, parts)
+
+    analysis.learn([Atom(predicate, predicate.params)])
+    nothing = analysis.solver.context()
+    parts = conjuncts([plain(analysis.invariants[predicate])])
+    return tuple([part for part in parts if not nothing.implies(part)])
+
+
+def _guards(predicate: Predicate, analysis: Analysis) -> list[tuple[Var, Formula]]:
+    analysis.learn([Atom(predicate, predicate.params)])
+    invariant = analysis.invariants[predicate]
+    context = analysis.solver.context([invariant])
+    literals = list(dict.fromkeys(_literals([invariant])))
+    equations = [
+        literal
+        for literal in literals
+        if predicate.size not in literal.variables
+        if (isinstance(literal, Equal) and literal.positive and not literal.left.sort.is_data)
+        or (isinstance(literal, Linear) and literal.relation == "=")
+    ]
+    equations.sort(key=lambda equation: equation.variables[0].sort is INT)
+    found = []
+    for owner in literals:
+        if isinstance(owner, Owner) and owner.mask == INSIDE:
+            for guard in [
+                FALSE,
+                *sorted(equations, key=lambda e: owner.location not in e.variables),
+            ]:
+                if context.implies(disjunction([guard, owner])):
+                    found.append((owner.location, guard))
+                    break
+    return found
+
+
+def _literals(formulas: Iterable[Formula]) -> Iterator[Formula]:
+    for formula in formulas:
+        if isinstance(formula, Junction):
+            yield from _literals(formula.parts)
+        else:
+            yield formula

@@ -1,0 +1,216 @@
+"""A guess at a frame, with the outline of its proof: a tree of cases, and what each leaves over."""
+
+from __future__ import annotations
+
+from slsolver.frames.facts import allocations, context_of, facts_of_given, without_redundancy
+from slsolver.frames.projection import definitions, hide
+from slsolver.logic.formulas import Formula, conjuncts, equal
+from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, instantiate
+from slsolver.logic.symbols import Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+
+    from slsolver.frames.subtraction import Match
+    from slsolver.kernel.proof import Case, Induct, Node
+    from slsolver.prove.analysis import Analysis
+    from slsolver.pure.context import Context
+
+
+class Need:
+    """One case of what is to be taken. `arguments` are what it passes to the frame."""
+
+    __slots__ = ("arguments", "heap")
+
+    def __init__(self, heap: SymbolicHeap, arguments: tuple[Var, ...]) -> None:
+        self.heap = heap
+        self.arguments = arguments
+
+
+class Request:
+    """All of a query but its left side.
+
+    A frame may mention the `constants` and its own `parameters`, and use the `predicates`.
+    """
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        needs: Iterable[Need],
+        parameters: tuple[Var, ...],
+        constants: Container[Var],
+        predicates: Callable[[], Sequence[Predicate]],
+    ) -> None:
+        self.analysis = analysis
+        self.needs = [Need(self._flattened(need.heap), need.arguments) for need in needs]
+        self.parameters = parameters
+        self.predicates = predicates
+        self._constants = constants
+
+    def is_hidden(self, variable: Var) -> bool:
+        return not (variable in self._constants or variable.is_nil or variable in self.parameters)
+
+    def _flattened(self, heap: SymbolicHeap) -> SymbolicHeap:
+        """With the predicates that are only abbreviations written out."""
+        pending, atoms, pure, bound = list(heap.atoms), [], list(heap.pure), list(heap.bound)
+        for atom in pending:
+            symbol = atom.symbol
+            is_single = isinstance(symbol, Predicate) and len(symbol.cases) == 1
+            if (
+                is_single
+                and isinstance(symbol, Predicate)
+                and not self.analysis.sampler.definitions.is_recursive(symbol)
+            ):
+                body = instantiate(atom, symbol.cases[0])
+                pending += body.atoms
+                pure += body.pure
+                bound += body.bound
+            else:
+                atoms.append(atom)
+        return SymbolicHeap(tuple(atoms), conjuncts(pure), tuple(bound))
+
+
+class Plan:
+    """`left` is `split` into `branches`, or leaves one of `frames`, or else is contradictory.
+
+    If the frames are only conjectured, `left |- lemma` has to be proved first, which gives `proof`.
+    `facts` are what the frames keep of `left` beyond that.
+    """
+
+    __slots__ = ("branches", "facts", "frames", "left", "lemma", "proof", "split")
+
+    def __init__(self, left: SymbolicHeap, frames: Sequence[SymbolicHeap] = ()) -> None:
+        self.left = left
+        self.frames = frames
+        self.split: Case | Induct | None = None
+        self.branches: list[Plan] = []
+        self.lemma: tuple[SymbolicHeap, ...] = ()
+        self.facts: tuple[Formula, ...] = ()
+        self.proof: Node | None = None
+
+    def is_exact(self) -> bool:
+        return not any(leaf.lemma for leaf in self.leaves())
+
+    def leaves(self) -> Iterator[Plan]:
+        if self.split is None:
+            yield self
+        for branch in self.branches:
+            yield from branch.leaves()
+
+
+class Conjecture:
+    """That `need` and `rest` make up the left side, which keeps its atoms at the indices `kept`.
+
+    `rest` may mention the bound variables of the need.
+    """
+
+    __slots__ = ("kept", "need", "rest")
+
+    def __init__(self, need: Need, kept: tuple[int, ...], rest: SymbolicHeap) -> None:
+        self.need = need
+        self.kept = kept
+        self.rest = rest
+
+    def whole(self, left: SymbolicHeap) -> SymbolicHeap:
+        wanted, rest = self.need.heap, self.rest
+        atoms = (*wanted.atoms, *rest.atoms, *[left.atoms[index] for index in self.kept])
+        heap = SymbolicHeap(atoms, conjuncts(wanted.pure + rest.pure))
+        used = heap.variables()
+        bound = [variable for variable in wanted.bound + rest.bound if variable in used]
+        return SymbolicHeap(atoms, heap.pure, tuple(bound))
+
+
+def plan_of_match(
+    request: Request,
+    left: SymbolicHeap,
+    context: Context,
+    need: Need,
+    match: Match,
+    unknowns: set[Var],
+) -> Plan:
+    """The conditions of the match follow from `left`, whose facts are `context`."""
+    value = dict(zip(need.heap.bound, match.values, strict=True))
+    arguments = [value.get(argument, argument) for argument in need.arguments]
+    given = dict.fromkeys([index for index in range(len(left.atoms)) if index not in match.rest])
+    facts = facts_of_given(left.atoms, given, context, request.analysis)
+    kept = _without_empty([left.atoms[index] for index in match.rest], context, request.analysis)
+    pure = (*left.pure, *kept.pure, *_bearing_on(arguments, match.conditions, unknowns))
+    return Plan(left, [_frame(request, kept.atoms, pure, facts, arguments)])
+
+
+def plan_of_conjectures(
+    request: Request, left: SymbolicHeap, conjectures: Sequence[Conjecture]
+) -> Plan:
+    """One of the conjectures is to hold of each heap."""
+    analysis, context = request.analysis, context_of(left, request.analysis)
+    frames, lemma, remembered = [], [], []
+    for conjecture in conjectures:
+        whole, wanted = conjecture.whole(left), conjecture.need.heap
+        lemma.append(whole.rename({variable: variable.fresh() for variable in whole.bound}))
+        given = [index for index in range(len(left.atoms)) if index not in conjecture.kept]
+        before = facts_of_given(left.atoms, given, context, analysis)
+        remembered += before
+        known = context_of(SymbolicHeap(whole.atoms, (*left.pure, *before, *whole.pure)), analysis)
+        after = facts_of_given(whole.atoms, range(len(wanted.atoms)), known, analysis)
+        atoms, pure = whole.atoms[len(wanted.atoms) :], (*left.pure, *conjecture.rest.pure)
+        about_unknowns = [f for f in wanted.pure if any(v in wanted.bound for v in f.variables)]
+        facts = [*about_unknowns, *before, *after]
+        frames.append(_frame(request, atoms, pure, facts, conjecture.need.arguments))
+    plan = Plan(left, frames)
+    plan.lemma, plan.facts = tuple(lemma), conjuncts(remembered)
+    return plan
+
+
+def _frame(
+    request: Request,
+    atoms: tuple[Atom, ...],
+    pure: Iterable[Formula],
+    facts: list[Formula],
+    arguments: Sequence[Var],
+) -> SymbolicHeap:
+    """`facts` were not stated by the user, so they are kept only where they add something."""
+    passed = [equal(a, b) for a, b in zip(request.parameters, arguments, strict=True)]
+    heap = hide(SymbolicHeap(atoms, conjuncts([*passed, *pure, *facts])), request.is_hidden)
+    return without_redundancy(heap, set(heap.pure).difference(pure, passed), request.analysis)
+
+
+def _bearing_on(
+    arguments: Sequence[Var], conditions: Sequence[Formula], unknowns: set[Var]
+) -> list[Formula]:
+    """The conditions that say what the unknown arguments are. The others are already implied."""
+    defined, owed = definitions(conditions, unknowns)
+    found: dict[Formula, None] = {}
+    reached = [argument for argument in arguments if argument in unknowns]
+    for variable in reached:
+        about = [defined[variable]] if variable in defined else owed
+        for formula in about:
+            if variable in formula.variables and formula not in found:
+                found[formula] = None
+                reached += [v for v in formula.variables if v in unknowns and v not in reached]
+    return list(found)
+
+
+def _without_empty(atoms: list[Atom], context: Context, analysis: Analysis) -> SymbolicHeap:
+    """An atom that can only be empty is replaced by what it then says."""
+    kept: list[Atom] = []
+    pure: list[Formula] = []
+    for atom in atoms:
+        if isinstance(predicate := atom.symbol, Predicate) and any(
+            context.known(guard) for _, guard in allocations(atom, analysis)
+        ):
+            others = [other for other in atoms if other is not atom and other.is_cell]
+            bodies = [instantiate(atom, case) for case in predicate.cases]
+            known = [guard for _, guard in allocations(atom, analysis) if context.known(guard)]
+            possible = [
+                body
+                for body in bodies
+                if not context_of(
+                    SymbolicHeap((*body.atoms, *others), (*body.pure, *known)), analysis
+                ).conflict
+            ]
+            if len(possible) == 1 and not possible[0].atoms:
+                pure += possible[0].pure
+                continue
+        kept.append(atom)
+    return SymbolicHeap(tuple(kept), tuple(pure))
