@@ -122,11 +122,11 @@ class _Sides:
         self.translation = engine.translator.translate(
             entailment(problem, query, placeholder, missing)
         )
-        sequents, vocabulary = self.translation.sequents, self.translation._vocabulary
+        sequents, vocabulary = self.translation.sequents, self.translation.vocabulary
         self.lefts = [sequent.left for sequent in sequents]
         marker = vocabulary.predicates.get(placeholder)
         self.parameters = tuple([param.fresh() for param in marker.params]) if marker else ()
-        encoded = self.translation._encoded
+        encoded = self.translation.encoded
         constants = {*problem.constants, *[column for row in encoded.values() for column in row]}
 
         @cache
@@ -206,7 +206,7 @@ class _FrameSearch:
         question = entailment(self._problem, query, frame, self._missing)
         translation = engine.translator.translate(question)
         sequents = translation.sequents
-        is_forgotten = translation._vocabulary is not sides.translation._vocabulary
+        is_forgotten = translation.vocabulary is not sides.translation.vocabulary
         if is_forgotten and not all(plan.is_exact() for plan in plans):
             self._start()  # the lemmas are about predicates that the translator has dropped
             raise _Unfinished
@@ -339,7 +339,7 @@ def _predicates(engine: Engine, problem: Problem, function: Function) -> list[Pr
     call = Term("call", tuple([Term("var", (), v.sort, v) for v in params]), BOOL, function)
     try:
         question = asserting(problem, Term("exists", (call,), BOOL, params) if params else call)
-        vocabulary = engine.translator.translate(question)._vocabulary
+        vocabulary = engine.translator.translate(question).vocabulary
     except OutsideFragment:
         return []
     is_closed = function in vocabulary.predicates and not vocabulary.constants[function]

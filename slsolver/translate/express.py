@@ -25,8 +25,8 @@ class Expressing:
 
     def __init__(self, translation: Translation, taken: Container[str]) -> None:
         self.auxiliaries: list[Function] = []
-        self._vocabulary = vocabulary = translation._vocabulary
-        self._encoded = translation._encoded
+        self._vocabulary = vocabulary = translation.vocabulary
+        self._encoded = translation.encoded
         self._taken = taken
         self._layouts = Layouts()
         self._functions = {p: function for function, p in vocabulary.predicates.items()}
