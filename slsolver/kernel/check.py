@@ -22,7 +22,7 @@ from slsolver.logic.formulas import (
     Owner,
     Quantified,
 )
-from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.heaps import Cell, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT
 
 TYPE_CHECKING = False
@@ -38,6 +38,13 @@ def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -
     require(roots == list(sequents), "the proof is of another problem", roots)
     nodes = proof.nodes()
     heaps = [heap for node in nodes for heap in (node.sequent.left, *node.sequent.right)]
+    nested = {}
+    if any(_is_connective(atom.symbol) for heap in heaps for atom in heap.atoms):
+        from slsolver.kernel import check_assertions  # most proofs have none, and start-up counts
+
+        nested = check_assertions.assertions_of(nodes)
+        heaps.append(check_assertions.leaves_of(list(nested.values())))
+        _check_heap(heaps[-1], owners=False)
     invariants = {}
     for predicate in predicates_of(heaps):
         _check_definition(predicate)
@@ -55,20 +62,27 @@ def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -
             raise Rejected(f"step {number}", *error.args) from None
     for number, node in enumerate(nodes):
         try:
-            strict[node] = _check_step(node, Goal(node.sequent, invariants, solver))
+            require(node.step is not None, "nothing justifies this sequent", node.sequent)
+            if node in nested:
+                strict[node] = check_assertions.check_step(node, nested[node], solver)
+            else:
+                strict[node] = _check_step(node, Goal(node.sequent, invariants, solver))
         except Rejected as error:
             raise Rejected(f"step {number} ({type(node.step).__name__})", *error.args) from None
     check_cycles(strict)
 
 
 def _check_step(node: Node, goal: Goal) -> list[bool]:
-    if node.step is None:
-        raise Rejected("nothing justifies this sequent", node.sequent)
+    assert node.step is not None
     given = [premise.sequent for premise in node.premises]
     needed = premises_of(goal, node.step, given[0] if given else node.sequent)
     wanted = [sequent for sequent, _ in needed]
     require(given == wanted, "the premises should be", wanted)
     return [shrinks for _, shrinks in needed]
+
+
+def _is_connective(symbol: Symbol) -> bool:
+    return type(symbol) not in (Cell, Predicate, Symbol)
 
 
 def _check_definition(predicate: Predicate) -> None:

@@ -76,6 +76,7 @@ class Goal:
 
 def premises_of(goal: Goal, step: steps.Step, lemma: Sequent | None = None) -> Premises:
     """What remains to be proved. `lemma` is the first premise, for the rules that cite one."""
+    require(type(step) in RULES, "this rule is not for symbolic heaps", goal.sequent)
     return RULES[type(step)](goal, step, lemma)
 
 
@@ -107,12 +108,12 @@ def case(goal: Goal, step: steps.Case, _lemma: object) -> Premises:
 
 def choose(goal: Goal, step: steps.Choose, _lemma: object) -> Premises:
     """L |- R1 or ... or Rn  from  L |- Ri."""
-    return [(Sequent(goal.left, tuple(_pick(goal.sequent.right, [step.disjunct]))), False)]
+    return [(Sequent(goal.left, tuple(pick(goal.sequent.right, [step.disjunct]))), False)]
 
 
 def weaken(goal: Goal, step: steps.Weaken, _lemma: object) -> Premises:
     """S & p |- R  from  S[y/x] & q |- R[y/x],  if F => x = y and F => exists new variables. q."""
-    _require_sorted(step.renaming)
+    require_sorted(step.renaming)
     _require_implied(goal, [equal(old, new) for old, new in step.renaming.items()])
     left = SymbolicHeap(tuple([atom.rename(step.renaming) for atom in goal.left.atoms]), step.pure)
     old = goal.sequent.free_variables()
@@ -132,7 +133,7 @@ def witness(goal: Goal, step: steps.Witness, _lemma: object) -> Premises:
     bound = set(right.bound)
     require(bound.issuperset(step.renaming), "a witness replaces a free variable", step.renaming)
     require(bound.issuperset(step.bound), "a free variable becomes bound", step.bound)
-    _require_sorted(step.renaming)
+    require_sorted(step.renaming)
     renamed = right.rename(step.renaming)
     new = SymbolicHeap(renamed.atoms, step.pure, step.bound)
     kept = new.variables()
@@ -160,7 +161,7 @@ def unfold(goal: Goal, step: steps.Unfold, _lemma: object) -> Premises:
     """L |- R * P(x)  from  L |- R * C(x)  for one case C of P."""
     right = goal.right
     atom, cases = _definition(right, step.atom)
-    [body] = _pick(cases, [step.case])
+    [body] = pick(cases, [step.case])
     _require_fresh(goal, step.fresh, body.bound, right.bound)
     body = instantiate(atom, body, step.fresh)
     atoms = _without(right.atoms, [step.atom]) + body.atoms
@@ -173,7 +174,7 @@ def frame(goal: Goal, step: steps.Frame, _lemma: object) -> Premises:
     right = goal.right
     require(len(step.left) == len(step.right), "the atoms are not in pairs", step.left)
     pure = list(right.pure)
-    pairs = zip(_pick(goal.left.atoms, step.left), _pick(right.atoms, step.right), strict=True)
+    pairs = zip(pick(goal.left.atoms, step.left), pick(right.atoms, step.right), strict=True)
     for mine, theirs in pairs:
         pure += _equalities(mine, theirs)
     rest = _without(range(len(goal.left.atoms)), step.left)
@@ -193,7 +194,7 @@ def separate(goal: Goal, step: steps.Separate, _lemma: object) -> Premises:
     premises: Premises = []
     taken: set[Var] = set()
     for share in parts:
-        atoms, pure = _pick(right.atoms, share.right), _pick(right.pure, share.obligations)
+        atoms, pure = pick(right.atoms, share.right), pick(right.pure, share.obligations)
         used = SymbolicHeap(tuple(atoms), tuple(pure)).variables()
         bound = tuple([variable for variable in right.bound if variable in used])
         require(taken.isdisjoint(bound), "two parts share an existential", bound)
@@ -210,9 +211,9 @@ def hypothesis(goal: Goal, step: steps.Hypothesis, lemma: Sequent | None) -> Pre
     The prime is a substitution. The edge to the hypothesis is strict if L holds a cell.
     """
     assert lemma is not None
-    _require_sorted(step.renaming)
+    require_sorted(step.renaming)
     require(len(step.atoms) == len(lemma.left.atoms), "the hypothesis has other atoms", lemma)
-    for mine, theirs in zip(_pick(goal.left.atoms, step.atoms), lemma.left.atoms, strict=True):
+    for mine, theirs in zip(pick(goal.left.atoms, step.atoms), lemma.left.atoms, strict=True):
         _require_implied(goal, _equalities(mine, theirs.rename(step.renaming)))
     guard = tuple([formula.rename(step.renaming) for formula in lemma.left.pure])
     _sub_heap(goal, step.atoms, guard, step.shrinks)
@@ -230,10 +231,10 @@ def rewrite(goal: Goal, step: steps.Rewrite, lemma: Sequent | None) -> Premises:
     """L |- R * B'  from  A |- B  and  L |- R * A',  where the prime is a substitution."""
     assert lemma is not None
     right = goal.right
-    _require_sorted(step.renaming)
+    require_sorted(step.renaming)
     require(not lemma.left.pure, "the lemma has a guard", lemma)
     require(len(lemma.right) == 1 and not lemma.right[0].bound, "the lemma has choices", lemma)
-    target = tuple(_pick(right.atoms, [step.atom]))
+    target = tuple(pick(right.atoms, [step.atom]))
     require(lemma.right[0].rename(step.renaming).atoms == target, "the lemma does not fit", lemma)
     atoms = _without(right.atoms, [step.atom]) + lemma.left.rename(step.renaming).atoms
     new = SymbolicHeap(atoms, right.pure, right.bound)
@@ -265,7 +266,7 @@ def _require_implied(goal: Goal, claims: Iterable[Formula]) -> None:
         require(goal.context.implies(claim), "this does not follow from the left side", claim)
 
 
-def _require_sorted(renaming: Renaming) -> None:
+def require_sorted(renaming: Renaming) -> None:
     for old, new in renaming.items():
         require(not old.is_nil, "nil is replaced", new)
         require(old.sort is new.sort, "a variable is replaced by one of another sort", (old, new))
@@ -290,7 +291,7 @@ def _sub_heap(
     if shrinks and not any(atoms[index].is_cell for index in others):
         holders = [Owner(arg, 2 << index) for index in others for arg in atoms[index].args]
         require(goal.context.implies(disjunction(holders)), "the heap may not shrink", goal.left)
-    return SymbolicHeap(tuple(_pick(atoms, indices)), pure)
+    return SymbolicHeap(tuple(pick(atoms, indices)), pure)
 
 
 def _grown(goal: Goal, removed: Sequence[int], added: SymbolicHeap) -> Sequent:
@@ -306,7 +307,7 @@ def _hiding(hidden: Mapping[Var, None], formulas: list[Formula]) -> list[Formula
 
 
 def _definition(heap: SymbolicHeap, index: int) -> tuple[Atom, tuple[SymbolicHeap, ...]]:
-    [atom] = _pick(heap.atoms, [index])
+    [atom] = pick(heap.atoms, [index])
     if not isinstance(atom.symbol, Predicate):
         raise Rejected("only a predicate can be unfolded", atom)
     return atom, atom.symbol.cases
@@ -317,7 +318,7 @@ def _equalities(mine: Atom, theirs: Atom) -> list[Formula]:
     return [equal(a, b) for a, b in zip(mine.args, theirs.args, strict=True) if a is not b]
 
 
-def _pick(items: Sequence[Item], indices: Sequence[int]) -> list[Item]:
+def pick(items: Sequence[Item], indices: Sequence[int]) -> list[Item]:
     require(all(0 <= index < len(items) for index in indices), "no such position", indices)
     require(len(set(indices)) == len(indices), "a position is used twice", indices)
     return [items[index] for index in indices]

@@ -1,0 +1,82 @@
+"""From an assertion to a sequent of symbolic heaps, which has a counter-model if it has a model.
+
+What a symbolic heap cannot say is weakened to `true` on the left, and is left out on the right.
+"""
+
+from __future__ import annotations
+
+from itertools import islice, product
+
+from slsolver.logic import formulas
+from slsolver.logic.assertions import Assertion, as_formula, conjuncts, instance, negate
+from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.logic.symbols import Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+MAX_DISJUNCTS = 32  # of one `sep` on the right
+
+
+def flattened(assertion: Assertion, new_variable: Callable[[Var], Var]) -> Sequent:
+    facts, denied = [], []
+    for part in conjuncts(assertion):
+        if part.is_pure or "absent" in (part.op, negate(part).op):
+            facts.append(as_formula(part))
+        else:
+            denied += _heaps(negate(part), new_variable)
+    return Sequent(SymbolicHeap(_atoms(assertion), formulas.conjuncts(facts)), tuple(denied))
+
+
+def is_atom(assertion: Assertion) -> bool:
+    is_call = assertion.op == "call" and not assertion.parts
+    return assertion.op == "cell" or (is_call and isinstance(assertion.value.symbol, Predicate))
+
+
+def _atoms(assertion: Assertion) -> tuple[Atom, ...]:
+    """Atoms that hold where the assertion does. Of a conjunction, the first that says most."""
+    if is_atom(assertion):
+        return (assertion.value,)
+    if assertion.op in ("sep", "emp"):
+        return _separated(map(_atoms, assertion.parts))
+    options = map(_atoms, assertion.parts if assertion.op == "and" else ())
+    return min(options, key=lambda o: (ANY_HEAP in o, o == (ANY_HEAP,)), default=(ANY_HEAP,))
+
+
+def _heaps(assertion: Assertion, new_variable: Callable[[Var], Var]) -> list[SymbolicHeap]:
+    """Symbolic heaps, each of which implies the assertion."""
+    op, parts = assertion.op, assertion.parts
+    if assertion.is_pure:
+        return [SymbolicHeap((ANY_HEAP,), formulas.conjuncts([as_formula(assertion)]))]
+    if is_atom(assertion):
+        return [SymbolicHeap((assertion.value,))]
+    if op == "or":
+        return [heap for part in parts for heap in _heaps(part, new_variable)]
+    if op == "exists":
+        variable = new_variable(assertion.value)
+        heaps = _heaps(instance(assertion, variable), new_variable)
+        return [SymbolicHeap(heap.atoms, heap.pure, (variable, *heap.bound)) for heap in heaps]
+    if op == "and" and len(shapes := [part for part in parts if not part.is_pure]) == 1:
+        facts = [as_formula(part) for part in parts if part.is_pure]
+        return [
+            SymbolicHeap(heap.atoms, formulas.conjuncts([*facts, *heap.pure]), heap.bound)
+            for heap in _heaps(shapes[0], new_variable)
+        ]
+    if op in ("sep", "emp"):
+        choices = product(*[_heaps(part, new_variable) for part in parts])
+        return [
+            SymbolicHeap(
+                _separated([heap.atoms for heap in heaps]),
+                formulas.conjuncts([fact for heap in heaps for fact in heap.pure]),
+                tuple([variable for heap in heaps for variable in heap.bound]),
+            )
+            for heaps in islice(choices, MAX_DISJUNCTS)
+        ]
+    return []
+
+
+def _separated(lists: Iterable[tuple[Atom, ...]]) -> tuple[Atom, ...]:
+    atoms = [atom for each in lists for atom in each]
+    named = tuple([atom for atom in atoms if atom != ANY_HEAP])
+    return named if len(named) == len(atoms) else (*named, ANY_HEAP)
