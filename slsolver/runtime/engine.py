@@ -15,11 +15,14 @@ from slsolver.translate.problem import Translation, Translator
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from slsolver.kernel.proof import Proof
     from slsolver.logic.terms import Problem
     from slsolver.prove.search import Prover
     from slsolver.runtime.options import Options
 
 MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
+FIRST_STEPS = 20_000  # for the tableau before the encoding: a few times the cost of loading Z3
+NOTHING_FOUND = "found neither a proof nor a model"
 UNCERTIFIED = "only the Boolean encoding refutes the problem, and the kernel does not check that"
 
 
@@ -68,13 +71,58 @@ class Engine:
     def _decide(self, problem: Problem, budget: Budget) -> Outcome:
         if self._prover is not None:
             self._prover.stuck = None
-        if not is_boolean(problem):
-            return self._by_sequents(problem, budget, may_encode=True)
-        encoded = self._by_encoding(problem, budget)
+        try:
+            if is_boolean(problem):
+                return self._by_connectives(problem, budget, may_encode=True)
+            try:
+                translation = self.translator.translate(problem)
+            except OutsideFragment:
+                return self._by_connectives(problem, budget, may_encode=True)
+            if not translation.exact:
+                outcome = self._by_connectives(problem, budget, may_encode=False)
+                if outcome.verdict != "unknown" or outcome.reason.startswith(INTERNAL_ERROR):
+                    return outcome
+            return self._by_sequents(problem, translation, budget)
+        except Refuted as refuted:
+            self._statistics["engine"] = "model-search"
+            return Outcome("sat", model=refuted.model)
+
+    def _by_sequents(self, problem: Problem, translation: Translation, budget: Budget) -> Outcome:
+        schedule = Schedule(problem, translation, self.solver, budget)
+        schedule.start_refuting(is_prover_warm=self._prover is not None)
+        self.solver.budget = schedule.for_proving()
+        proof = self.prover.prove(translation.sequents, schedule.suspect)
+        if proof is not None:
+            return self._checked(proof, translation, schedule)
+        schedule.refute_to_the_end()
+        return self._unknown(NOTHING_FOUND)
+
+    def _by_connectives(self, problem: Problem, budget: Budget, may_encode: bool) -> Outcome:
+        """The tableau, but the encoding has a turn after the first few steps."""
+        from slsolver.prove.connectives.search import Tableau
+        from slsolver.translate.connectives import NoFixedPoint, translate
+
+        try:
+            translation = translate(problem)
+        except OutsideFragment as error:
+            may_encode &= not isinstance(error, NoFixedPoint)
+            encoded = self._by_encoding(problem, budget) if may_encode else None
+            return encoded or self._unknown(error.reason)
+        schedule = Schedule(problem, translation, self.solver, budget)
+        tableau = Tableau(
+            translation.sequents[0], self.solver, lambda: self.prover, schedule.suspect
+        )
+        self.solver.budget = schedule.for_proving()
+        proof = tableau.prove(FIRST_STEPS) if may_encode else None
+        encoded = self._by_encoding(problem, budget) if may_encode and proof is None else None
         if encoded is not None and encoded.verdict != "unknown":
             return encoded
-        outcome = self._by_sequents(problem, budget, may_encode=False)
-        return encoded if encoded is not None and outcome.verdict == "unknown" else outcome
+        proof = proof or tableau.prove(LAST_TURN if budget.is_endless else float("inf"))
+        if proof is not None:
+            return self._checked(proof, translation, schedule)
+        if encoded is None:
+            schedule.refute_to_the_end()
+        return encoded or self._unknown(NOTHING_FOUND)
 
     def _by_encoding(self, problem: Problem, budget: Budget) -> Outcome | None:
         from slsolver.boolean.decide import decide
@@ -89,36 +137,10 @@ class Engine:
             Outcome("unknown", reason=UNCERTIFIED) if self.options.certified else Outcome("unsat")
         )
 
-    def _by_sequents(self, problem: Problem, budget: Budget, may_encode: bool) -> Outcome:
-        try:
-            translation = self.translator.translate(problem)
-        except OutsideFragment as error:
-            if budget.is_endless:  # the encoding would try ever larger bounds for hours
-                budget.limit = budget.spent + LAST_TURN
-            encoded = self._by_encoding(problem, budget) if may_encode else None
-            return encoded or self._unknown(error.reason)
-        schedule = Schedule(problem, translation, self.solver, budget)
-        try:
-            schedule.start_refuting(is_prover_warm=self._prover is not None)
-            if (outcome := self._prove(translation, schedule)) is not None:
-                return outcome
-            is_approximate = may_encode and not translation.exact
-            if is_approximate and (outcome := self._by_encoding(problem, budget)) is not None:
-                return outcome
-            schedule.refute_to_the_end()
-        except Refuted as refuted:
-            self._statistics["engine"] = "model-search"
-            return Outcome("sat", model=refuted.model)
-        return self._unknown("found neither a proof nor a model")
-
-    def _prove(self, translation: Translation, schedule: Schedule) -> Outcome | None:
+    def _checked(self, proof: Proof, translation: Translation, schedule: Schedule) -> Outcome:
         from slsolver.kernel.check import check_proof
         from slsolver.kernel.rules import Rejected
 
-        self.solver.budget = schedule.for_proving()
-        proof = self.prover.prove(translation.sequents, schedule.suspect)
-        if proof is None:
-            return None
         self.solver.budget = schedule.for_checking()
         try:
             check_proof(proof, translation.sequents, self.solver)

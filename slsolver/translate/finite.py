@@ -38,7 +38,7 @@ class SortSizes:
         heaps: list[tuple[SymbolicHeap, tuple[Var, ...]]] = [(heap, ()) for heap in right]
         heaps += [(case, predicate.params) for predicate in predicates for case in predicate.cases]
         chosen = [v for heap, _ in heaps for v in heap.bound if self.may_grow(v.sort)]
-        if chosen and not _are_fixed(chosen, [heap for heap, _ in heaps], predicates):
+        if chosen and not are_fixed(chosen, [heap for heap, _ in heaps], predicates):
             self._refuse([(heap, {*params, *heap.bound}) for heap, params in heaps])
         self._refuse([(heap, ()) for heap, _ in heaps])
         if len(pure) == len(left.pure):
@@ -102,7 +102,7 @@ def _is_bounded(body: Expression, truth: bool, variable: Var, bound: set[Var]) -
     return is_member and bound.isdisjoint(variables_of(body.args[1]))
 
 
-def _are_fixed(chosen: list[Var], heaps: list[SymbolicHeap], predicates: list[Predicate]) -> bool:
+def are_fixed(chosen: list[Var], heaps: list[SymbolicHeap], predicates: list[Predicate]) -> bool:
     """Whether these variables have old values in every unfolding whose cells do."""
     outputs = {predicate: set(predicate.params) for predicate in predicates}
     changed = True

@@ -139,7 +139,7 @@ class PureEncoder:
             result = compare(number(1), "<=", (yield self._row(term))[0])
         elif op == "call":
             body = yield self._operand(self._body(term))
-            result = body.rename((yield self._call(term, body.variables)))
+            result = body.rename((yield self.call(term, body.variables)))
         else:
             raise OutsideFragment("a spatial formula is used as a value", term.position)
         self._formulas[term] = result
@@ -239,7 +239,7 @@ class PureEncoder:
             raise OutsideFragment(reason, call.position)
         return body
 
-    def _call(self, call: Term, variables: Iterable[Var]) -> Recursive[Renaming]:
+    def call(self, call: Term, variables: Iterable[Var]) -> Recursive[Renaming]:
         """What turns the translation of the body, which has `variables`, into that of the call."""
         args: tuple[Var, ...] = ()
         for arg in call.args:
@@ -272,7 +272,7 @@ class PureEncoder:
             result = tuple([self._ite(test, *column) for column in columns])
         elif op == "call":
             body = yield self._row(self._body(term))
-            renaming = yield self._call(term, [v for terms, _ in body for v, _ in terms])
+            renaming = yield self.call(term, [v for terms, _ in body for v, _ in terms])
             result = tuple([_rename(total, renaming) for total in body])
         elif op in ("div", "mod"):
             dividend, divisor = yield self._division(term)

@@ -132,7 +132,7 @@ class SpatialEncoder:
             parts = yield self._each(operands(term), positive)
             cases = [case for part in parts for case in part]
         elif op in ("ite", "=", "distinct") and args[-1].sort is BOOL:
-            cases = yield self._cases(_as_disjunction(term), positive)
+            cases = yield self._cases(as_disjunction(term), positive)
         elif op == "call" and not args and self._is_abbreviation(term.value):
             cases = yield self._cases(term.value.body, positive)
         elif op == "forall" or not positive:
@@ -271,7 +271,7 @@ def _plain(cases: list[Case], place: str, term: Term) -> list[SymbolicHeap]:
     return [case.heap for case in cases]
 
 
-def _as_disjunction(term: Term) -> Term:
+def as_disjunction(term: Term) -> Term:
     """An `ite`, `=` or `distinct` of formulas, in terms of `and`, `or` and `not`."""
 
     def build(op: str, *args: Term) -> Term:

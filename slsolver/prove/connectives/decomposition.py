@@ -1,0 +1,175 @@
+"""The steps that lose nothing: each premise's models are models of the goal, and cover them."""
+
+from __future__ import annotations
+
+from slsolver.kernel.connective_steps import Cut, Expand, Expose, Split
+from slsolver.kernel.rewriting import expanded
+from slsolver.logic.assertions import (
+    Assertion,
+    Bound,
+    Definition,
+    Path,
+    absent,
+    conjuncts,
+    descendants,
+    equal,
+    necessary,
+    negate,
+    of_atom,
+    signed,
+)
+from slsolver.logic.heaps import Atom, Cell, Predicate, Symbol
+from slsolver.logic.symbols import Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from slsolver.kernel.proof import Step
+    from slsolver.logic.budget import Budget
+
+
+class Decomposition:
+    """Each method proposes one step for a goal, or None."""
+
+    def __init__(self, kinds: tuple[Cell, ...], budget: Budget) -> None:
+        self._kinds = kinds
+        self._budget = budget
+        self._roots: dict[Symbol, list[int] | None] = {}
+
+    def opening(self, goal: Assertion) -> Step | None:
+        """Name a witness, or unfold a call whose first cell is known."""
+        for path, part in necessary(goal):
+            if part.op == "exists":
+                return Split(path, (Var("u", part.value.sort),))
+        outside = {part.value for part in conjuncts(goal) if part.op == "absent"}
+        for path, call, is_empty, in_wand in _calls(goal):
+            roots = self.roots(call)
+            known = {hole.value.args[0] for hole in call.parts} | (set() if in_wand else outside)
+            if roots is not None and (
+                all(root.is_nil or root in known for root in roots)
+                or (is_empty and not _undecided(goal, roots, call))
+            ):
+                return Expand(path)
+        return None
+
+    def finite(self, goal: Assertion) -> Step | None:
+        """A step of which there are only so many before the next unfolding."""
+        parts = list(necessary(goal))
+        for _, part in parts:
+            if part.op == "cell":
+                return self.exposing(part.value.args[0])
+        for path, part in _parts(goal, lambda part: not part.is_pure):
+            if part.op == "wand" and expanded(part, self._budget) is not part:
+                return Expand(path)
+        if goal.most == 0:
+            for _, call, _, _ in _calls(goal):
+                for equation in _undecided(goal, self.roots(call) or [], call):
+                    return Cut(equation)
+        for _, part in parts:
+            if part.op == "not" and part.parts[0].op == "absent":
+                return self.exposing(part.parts[0].value)
+        return choice(goal)
+
+    def unfoldings(self, goal: Assertion) -> Iterator[Step]:
+        """Steps that could go on for ever, best first."""
+        asserted = [(path, part) for path, part in necessary(goal) if part.op == "call"]
+        roots = [self.roots(part) for part, _ in signed(goal) if part.op == "call"]
+        # Two calls from one root unfold in step, and a hole is best reached from the outside.
+        asserted.sort(key=lambda call: (-roots.count(self.roots(call[1])), -len(call[1].parts)))
+        yield from [Expand(path) for path, _ in asserted]
+        if asserted:
+            return
+        if goal.most:
+            for part in descendants([goal]):
+                for address in self._addresses(part):
+                    if type(address) is not Bound and absent(address) not in conjuncts(goal):
+                        yield self.exposing(address)
+                        return
+        calls = sorted(_calls(goal), key=lambda call: len(call[0]))
+        unsure = [path for path, call, _, in_wand in calls if in_wand or self.roots(call) is None]
+        yield from map(Expand, unsure[:1])
+        if goal.most and not all(part.is_pure or part.op == "absent" for part in conjuncts(goal)):
+            yield Expose((), tuple([_fresh(kind, 0) for kind in self._kinds]))
+
+    def exposing(self, address: Var) -> Expose:
+        kinds = [kind for kind in self._kinds if kind.sorts[0] is address.sort]
+        return Expose((address,), tuple([_fresh(kind, 1) for kind in kinds]))
+
+    def roots(self, call: Assertion) -> list[Var] | None:
+        """The arguments where its cases have cells. None if it may recurse without taking one."""
+        symbol = call.value.symbol
+        if symbol not in self._roots:
+            self._roots[symbol] = self._root_positions(symbol)
+        positions = self._roots[symbol]
+        return None if positions is None else [call.value.args[index] for index in positions]
+
+    def _root_positions(self, symbol: Predicate | Definition) -> list[int] | None:
+        body = expanded(of_atom(Atom(symbol, symbol.params)), self._budget)
+        roots: list[Var] = []
+
+        def is_guarded(part: Assertion) -> bool:
+            cells = [cell.value.args[0] for _, cell in necessary(part) if cell.op == "cell"]
+            own = [address for address in cells if address in symbol.params]
+            roots.extend(own[:1])
+            return bool(own) or (
+                part.op != "call" and all(map(is_guarded, part.parts))
+            )
+
+        return sorted({symbol.params.index(root) for root in roots}) if is_guarded(body) else None
+
+    def _addresses(self, part: Assertion) -> list[Var]:
+        if part.op == "call":
+            return [root for root in self.roots(part) or () if not root.is_nil]
+        return [part.value.args[0]] if part.op == "cell" else []
+
+
+def choice(goal: Assertion) -> Step | None:
+    """Split the disjunction that says the most about the heap."""
+    choices = [(path, p) for path, p in necessary(goal) if p.op == "or" and not p.is_pure]
+    best = min(choices, key=lambda c: (c[1].most, len(c[1].parts)), default=None)
+    return Split(best[0], ()) if best else None
+
+
+def _undecided(goal: Assertion, roots: list[Var], call: Assertion) -> list[Assertion]:
+    """The equations between a root and a hole that may or may not hold."""
+    pairs = [(root, hole.value.args[0]) for root in roots for hole in call.parts]
+    free = [pair for pair in pairs if goal.variables.issuperset(pair)]
+    equations = [equal(a, b) for a, b in free if a.sort is b.sort and a is not b]
+    return [equation for equation in equations if negate(equation) not in conjuncts(goal)]
+
+
+def _parts(goal: Assertion, wanted: Callable[[Assertion], bool]) -> list[tuple[Path, Assertion]]:
+    """The wanted parts that lie in wanted parts only, each once and innermost first."""
+    found: list[tuple[Path, Assertion]] = [((), goal)]
+    seen = {goal}
+    for path, part in found:
+        for index, inner in enumerate(part.parts):
+            if inner not in seen and wanted(inner):
+                seen.add(inner)
+                found.append(((*path, index), inner))
+    return found[::-1]
+
+
+def _calls(goal: Assertion) -> Iterator[tuple[Path, Assertion, bool, bool]]:
+    """Each call, with whether its heap is known to be empty and whether it lies in a wand."""
+    pending: list[tuple[Path, Assertion, bool, bool]] = [((), goal, False, False)]
+    seen = set()
+    for entry in pending:
+        path, part, is_empty, in_wand = entry
+        if part.op == "call":
+            yield entry
+            continue
+        is_wand = part.op == "wand"
+        state = ((is_empty or part.most == 0) and not is_wand, in_wand or is_wand)
+        for index, inner in enumerate(part.parts):
+            if inner.has_calls and (inner, state) not in seen:
+                seen.add((inner, state))
+                pending.append(((*path, index), inner, *state))
+
+
+def _fresh(kind: Cell, first: int) -> tuple[Var, ...]:
+    """Variables for the arguments of a cell, named after its fields where it has any."""
+    names = [name for name, _ in kind.constructor.fields] if kind.constructor else []
+    names = ["a", *(names if len(names) == len(kind.sorts) - 1 else "u" * len(kind.sorts[1:]))]
+    return tuple(map(Var, names[first:], kind.sorts[first:]))

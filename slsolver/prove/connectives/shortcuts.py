@@ -1,0 +1,214 @@
+"""Steps that may lose the proof, and so are only tried: using wands, and matching two heaps."""
+
+from __future__ import annotations
+
+from itertools import combinations, islice
+
+from slsolver.kernel.connective_steps import Apply, Cut, Extend, Instantiate, Replace
+from slsolver.kernel.connectives import operands_of
+from slsolver.kernel.flattening import is_atom
+from slsolver.logic.assertions import (
+    EMP,
+    TRUE,
+    Assertion,
+    Path,
+    all_of,
+    conjuncts,
+    descendants,
+    divided,
+    equal,
+    exists,
+    instance,
+    necessary,
+    negate,
+    sep,
+)
+from slsolver.logic.symbols import Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from slsolver.kernel.proof import Indices, Step
+
+MAX_SUBSETS = 64  # of the operands of a `sep`, as candidates for one part of it
+
+
+def shortcuts(goal: Assertion) -> Iterator[Step]:
+    for index, part in enumerate(conjuncts(goal)):
+        if part.op == "not" and part.parts[0].op == "wand":
+            yield Extend(index)
+            return  # it loses nothing, so what follows is tried after it
+    claims = [negate(part) for part in conjuncts(goal) if is_denial(part)]
+    for path, operands in groups(goal):
+        yield from _frames(path, operands, claims)
+        yield from _wand_uses(path, operands, claims)
+        yield from _parts_of_claims(path, operands, claims)
+    yield from _instances(goal)
+
+
+def is_denial(conjunct: Assertion) -> bool:
+    """Whether it belongs on the right side of a sequent."""
+    if conjunct.op == "or" and not conjunct.is_pure:
+        return all(part.is_pure or is_denial(part) for part in conjunct.parts)
+    if conjunct.op == "and":
+        return all(part.is_pure or is_denial(part) for part in conjunct.parts)
+    return conjunct.op == "not" and not conjunct.is_pure and _universal_wand(conjunct) is None
+
+
+def is_plain(assertion: Assertion) -> bool:
+    """Whether it is a choice of symbolic heaps."""
+    if assertion.is_pure or is_atom(assertion):
+        return True
+    shapes = [part for part in assertion.parts if not part.is_pure]
+    if assertion.op == "and" and len(shapes) > 1:
+        return False
+    return assertion.op in ("and", "or", "sep", "emp", "exists") and all(map(is_plain, shapes))
+
+
+def groups(goal: Assertion) -> Iterator[tuple[Path, tuple[Assertion, ...]]]:
+    """The asserted separating conjunctions. A part that is in none counts as one of its own."""
+    inside: set[Path] = set()
+    for path, part in necessary(goal):
+        if part.op == "sep":
+            inside.add(path)
+        is_shape = not (part.is_pure or part.op in ("and", "absent") or is_denial(part))
+        if is_shape and not (path and path[:-1] in inside):
+            yield path, operands_of(part)
+
+
+def _frames(path: Path, operands: Sequence[Assertion], claims: list[Assertion]) -> Iterator[Step]:
+    """Set aside the operands with connectives that both sides have."""
+    for claim in claims:
+        wanted, rest = list(operands_of(divided(claim)[1])), []
+        for index, operand in enumerate(operands):
+            if operand in wanted and not is_plain(operand):
+                wanted.remove(operand)
+            else:
+                rest.append(index)
+        if len(rest) < len(operands) and sep([operands[i] for i in rest]) is not sep(wanted):
+            yield Replace(path, tuple(rest), all_of([*divided(claim)[0], sep(wanted)]))
+
+
+def _parts_of_claims(
+    path: Path, operands: Sequence[Assertion], claims: list[Assertion]
+) -> Iterator[Step]:
+    """Find the operands that make up one operand with connectives of the right side."""
+    for claim in claims:
+        shape = divided(claim)[1]
+        wanted = shape.parts if shape.op == "sep" else ()
+        free = [
+            i for i, operand in enumerate(operands) if is_plain(operand) or operand not in wanted
+        ]
+        for part in [p for p in wanted if not is_plain(p) and p not in operands][:1]:
+            likely = sorted(_subsets(free), key=lambda s: _mismatch(operands, s, wanted, part))
+            yield from [Replace(path, subset, part) for subset in likely]
+
+
+def _mismatch(
+    operands: Sequence[Assertion], chosen: Indices, wanted: Sequence[Assertion], part: Assertion
+) -> int:
+    """How many operands are on the wrong side, to judge by what else is wanted."""
+    return sum([(operand in wanted) == (i in chosen) for i, operand in enumerate(operands)])
+
+
+def _wand_uses(
+    path: Path, operands: Sequence[Assertion], claims: list[Assertion]
+) -> Iterator[Step]:
+    for index, operand in enumerate(operands):
+        others = tuple([other for other in range(len(operands)) if other != index])
+        if operand.op == "and":  # the wand may be among other facts about its heap
+            wands = [part for part in operand.parts if _universal_wand(part)]
+            yield from [Replace(path, (index,), wand) for wand in wands]
+        elif (opened := _universal_wand(operand)) is not None:
+            wand = opened[2]
+            given = [other for other in others if operands[other] in operands_of(wand.parts[0])]
+            if operand is wand and sep([operands[i] for i in given]) is not EMP:
+                yield Apply(path, index, tuple(given))
+            if operand is wand:
+                yield from [Apply(path, index, subset) for subset in _subsets(others)]
+            elif not any(_is_like(operands[other], wand.parts[0]) for other in others):
+                yield from [Replace(path, others, need) for need in _needs(opened, claims)]
+            else:
+                yield from [Replace(path, others, need) for need in _needs(opened, claims)][:1]
+
+
+def _needs(
+    opened: tuple[list[Var], list[Assertion], Assertion], claims: list[Assertion]
+) -> Iterator[Assertion]:
+    """What the rest of the heap must be for the wand's consequent to be an atom of a claim."""
+    variables, guards, wand = opened
+    given, then = wand.parts
+    for claim in claims:
+        witnesses, facts, shape = _opened(claim)
+        wanted = operands_of(shape)
+        for index, atom in enumerate(wanted):
+            if is_atom(atom) and is_atom(then) and atom.value.symbol is then.value.symbol:
+                same = map(equal, then.value.args, atom.value.args)
+                heap = sep([given, *wanted[:index], *wanted[index + 1 :]])
+                yield exists([*variables, *witnesses], all_of([*guards, *facts, *same, heap]))
+
+
+def _is_like(operand: Assertion, pattern: Assertion) -> bool:
+    atoms = is_atom(operand) and is_atom(pattern)
+    return atoms and operand.value.symbol is pattern.value.symbol
+
+
+def _instances(goal: Assertion) -> Iterator[Step]:
+    """Instantiate a universal that has connectives, where its atoms match or a formula defines."""
+    atoms = [part.value for part in descendants([goal]) if is_atom(part)]
+    for path, part in necessary(goal):
+        binder = negate(part)
+        if part.op != "not" or binder.op != "exists" or is_plain(binder):
+            continue
+        variable = binder.value
+        patterns = [inner.value for inner in descendants([binder]) if is_atom(inner)]
+        values: dict[Var, int] = {}
+        for pattern in [pattern for pattern in patterns if variable in pattern.args]:
+            for atom in atoms:
+                value = atom.args[pattern.args.index(variable)] if _fits(atom, pattern) else None
+                if value in goal.variables:
+                    agreed = sum([a is b for a, b in zip(atom.args, pattern.args, strict=False)])
+                    values[value] = max(agreed, values.get(value, 0))
+        facts = all_of(divided(binder.parts[0])[0])
+        if facts is not TRUE:
+            known = set(conjuncts(goal))
+            alike = sorted([v for v in goal.variables if v.sort is variable.sort], key=_age)
+            named = [v for v in alike if known.issuperset(divided(instance(binder, v))[0])]
+            values.update(dict.fromkeys(named, len(atoms)))
+            if not named and exists([variable], facts) is not TRUE:
+                yield Cut(exists([variable], facts))
+        yield from [Instantiate(path, v) for v in sorted(values, key=lambda v: -values[v])]
+
+
+def _fits(atom: object, pattern: object) -> bool:
+    return atom.symbol is pattern.symbol  # type: ignore[attr-defined]
+
+
+def _age(variable: Var) -> int:
+    return variable.rank
+
+
+def _opened(assertion: Assertion) -> tuple[list[Var], list[Assertion], Assertion]:
+    """New variables for the outer existentials, the pure conjuncts, and the rest."""
+    variables: list[Var] = []
+    facts, shape = divided(assertion)
+    while shape.op == "exists":
+        variables.append(shape.value.fresh())
+        more, shape = divided(instance(shape, variables[-1]))
+        facts += more
+    return variables, facts, shape
+
+
+def _universal_wand(assertion: Assertion) -> tuple[list[Var], list[Assertion], Assertion] | None:
+    """The variables, guards and wand of `forall variables. guards => wand`."""
+    if assertion.op not in ("wand", "not"):
+        return None
+    variables, guards, denied = _opened(negate(assertion))
+    return (variables, guards, negate(denied)) if negate(denied).op == "wand" else None
+
+
+def _subsets(indices: Sequence[int]) -> list[Indices]:
+    """The largest and the smallest first."""
+    sizes = sorted(range(len(indices) + 1), key=lambda n: min(2 * n + 1, 2 * (len(indices) - n)))
+    return list(islice((s for size in sizes for s in combinations(indices, size)), MAX_SUBSETS))

@@ -1,0 +1,165 @@
+"""A problem as one assertion, for the problems that are more than symbolic heaps.
+
+Pure terms, cells and the predicates that are choices of symbolic heaps are translated as always.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic import assertions
+from slsolver.logic.assertions import (
+    EMP,
+    Assertion,
+    Definition,
+    Nested,
+    all_of,
+    any_of,
+    negate,
+    of_atom,
+    of_heap,
+    pure,
+    rename,
+)
+from slsolver.logic.heaps import Atom
+from slsolver.logic.recursion import run
+from slsolver.logic.symbols import BOOL, Var
+from slsolver.logic.terms import Function, Problem, Term
+from slsolver.translate.domains import independent
+from slsolver.translate.errors import OutsideFragment
+from slsolver.translate.problem import Translation
+from slsolver.translate.spatial import SpatialEncoder, Vocabulary, as_disjunction
+from slsolver.translate.survey import operands
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from slsolver.logic.recursion import Recursive
+
+MAX_DEPTH = 2000  # of connectives, which the kernel's rules walk by plain recursion
+
+
+class NoFixedPoint(OutsideFragment):
+    """A definition has no meaning, so no engine may answer."""
+
+
+def translate(problem: Problem) -> Translation:
+    """It has one sequent, whose one atom is `Nested`. Raises `OutsideFragment`."""
+    vocabulary = Vocabulary(problem.heap, only_spatial_predicates=True)
+    encoder = _Encoder(problem, vocabulary)
+    kinds = tuple(
+        [
+            vocabulary.cell(location, constructor, encoder.pure.layouts)
+            for location, content in problem.heap.items()
+            for constructor in encoder.pure.layouts.constructors(content) or (None,)
+        ]
+    )
+    whole = independent(encoder.assertion(), problem.heap, encoder.pure.layouts)
+    sequents = (Nested(whole, kinds).sequent(),)
+    translation = Translation(problem, sequents, True, encoder.pure.encoded, vocabulary)
+    translation.unspecified = tuple(encoder.pure.auxiliaries.unspecified.values())
+    return translation
+
+
+class _Encoder(SpatialEncoder):
+    def __init__(self, problem: Problem, vocabulary: Vocabulary) -> None:
+        super().__init__(problem.assertions, vocabulary)
+        self._problem = problem
+        self._nested: dict[Term, Assertion] = {}
+        self._definitions: dict[Function, Definition] = {}
+        self._unread: list[Function] = []
+        self._depth = 0
+
+    def assertion(self) -> Assertion:
+        whole = run(self._assertion(Term("and", self._assertions, BOOL)))
+        auxiliaries = self.pure.auxiliaries
+        facts = self.pure.ranges(self._problem.constants)
+        facts += [auxiliaries.definitions[k] for k in auxiliaries.reached(_by_age(whole))]
+        for function in self._unread:  # grows as definitions are read
+            self._read(function)
+        for definition in self._definitions.values():
+            if assertions.recurses_under_negation(definition):
+                raise NoFixedPoint(
+                    f"{definition.name} recurses under a negation, so it has no least fixed point"
+                )
+        return all_of([whole, *map(pure, facts)])
+
+    def _assertion(self, term: Term) -> Recursive[Assertion]:
+        if term not in self._nested:
+            self._depth += 1
+            if self._depth > MAX_DEPTH:
+                raise OutsideFragment("the connectives are nested too deeply", term.position)
+            self._nested[term] = yield self._connective(term)
+            self._depth -= 1
+        return self._nested[term]
+
+    def _connective(self, term: Term) -> Recursive[Assertion]:
+        op, args = term.op, term.args
+        if not self._survey.is_spatial(term):
+            return pure(self.pure.formula(term))
+        if op == "emp":
+            return EMP
+        if op == "pto":
+            return any_of([of_heap(case.heap) for case in self._points_to(term)])
+        if op == "call":
+            return (yield self._called(term))  # type: ignore[no-any-return]
+        if op in ("ite", "=", "distinct") and args[-1].sort is BOOL:
+            return (yield self._assertion(as_disjunction(term)))  # type: ignore[no-any-return]
+        parts: list[Assertion] = []
+        for arg in operands(term) if op in ("and", "or") else args:
+            parts.append((yield self._assertion(arg)))
+        self._allowance.spend(sum([1 + len(part.parts) for part in parts]))
+        if op in ("and", "or", "sep"):
+            return {"and": all_of, "or": any_of, "sep": assertions.sep}[op](parts)
+        if op in ("not", "wand"):
+            return negate(*parts) if op == "not" else assertions.wand(*parts)
+        if op == "exists":
+            return self._exists(term.value, parts[0])
+        if op == "forall":
+            return negate(self._exists(term.value, negate(parts[0])))
+        raise OutsideFragment("a spatial or recursive term is used as a value", term.position)
+
+    def _exists(self, variables: Sequence[Var], body: Assertion, every: bool = False) -> Assertion:
+        """It binds the auxiliaries that depend on the variables too, or `every` one."""
+        renaming = {column: column.fresh() for column in self.pure.columns(variables)}
+        ranges = [formula.rename(renaming) for formula in self.pure.ranges(variables)]
+        copies = self.pure.auxiliaries.extend(renaming, _by_age(body), every)
+        facts = map(pure, [*ranges, *self.pure.auxiliaries.bind(copies)])
+        return assertions.exists([*renaming.values()], all_of([*facts, rename(body, renaming)]))
+
+    def _called(self, call: Term) -> Recursive[Assertion]:
+        function = call.value
+        if not self._survey.calls_itself(function):
+            body = yield self._assertion(function.body)
+            self._allowance.spend(len(assertions.descendants([body])))
+            return rename(body, (yield self.pure.call(call, _by_age(body))))
+        if function not in self._definitions and self._is_plain(call):
+            return of_atom(self._call(call))
+        constants = self.pure.columns(self._survey.constants[function])
+        if function not in self._definitions:
+            params = (*self.pure.columns(function.params), *[c.fresh() for c in constants])
+            self._definitions[function] = Definition(function.name, params)
+            self._unread.append(function)
+        row = tuple([total for arg in call.args for total in self.pure.row(arg)])
+        return of_atom(Atom(self._definitions[function], self.pure.variables(row) + constants))
+
+    def _is_plain(self, call: Term) -> bool:
+        """Whether the function has a predicate, which is made now if it can be."""
+        if call.value not in self._vocabulary.predicates:
+            params = tuple([Term("var", (), param.sort, param) for param in call.value.params])
+            try:
+                SpatialEncoder((Term("call", params, BOOL, call.value),), self._vocabulary).encode()
+            except OutsideFragment:
+                return False
+        return call.value in self._vocabulary.predicates
+
+    def _read(self, function: Function) -> None:
+        assert function.body is not None
+        definition = self._definitions[function]
+        body = self._exists((), run(self._assertion(function.body)), every=True)
+        constants = self.pure.columns(self._survey.constants[function])
+        own = definition.params[len(definition.params) - len(constants) :]
+        definition.body = rename(body, dict(zip(constants, own, strict=True)))
+
+
+def _by_age(assertion: Assertion) -> list[Var]:
+    return sorted(assertion.variables, key=lambda variable: variable.rank)

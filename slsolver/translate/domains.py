@@ -1,0 +1,103 @@
+"""An assertion ranges over more values than its problem does, and must not be able to tell.
+
+Its declared sorts are infinite (see `finite.py`), and a Boolean field is any integer. So a model of
+the problem stays one of the assertion only if no universal claim reaches the further values: a
+`forall`, or a wand, which speaks of every heap that could be added.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.assertions import (
+    Assertion,
+    all_of,
+    as_formula,
+    calls_of,
+    conjuncts,
+    definitions_of,
+    descendants,
+    instance,
+    necessary,
+    signed,
+)
+from slsolver.logic.formulas import TRUE
+from slsolver.logic.heaps import ANY_HEAP, Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import Sort, Var
+from slsolver.translate.errors import OutsideFragment
+from slsolver.translate.finite import SortSizes, are_fixed
+from slsolver.translate.layout import row_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.translate.layout import Layouts
+
+
+def independent(assertion: Assertion, heap: dict[Sort, Sort], layouts: Layouts) -> Assertion:
+    """The assertion, less the pure conjuncts that could tell. Raises `OutsideFragment`."""
+    sizes = SortSizes(heap)
+
+    def is_blind(fact: Assertion) -> bool:
+        left = SymbolicHeap((), (as_formula(fact),))
+        return sizes.independent(Sequent(left, ())).left is left
+
+    assertion = all_of([p for p in conjuncts(assertion) if not p.is_pure or is_blind(p)])
+    calls = calls_of([assertion])
+    sizes.independent(Sequent(calls, (calls,)))
+    parts = signed(assertion)
+    bodies = descendants([definition.body for definition in definitions_of([assertion])])
+    parts += [(part, sign) for part in bodies for sign in (True, False)]
+    may_grow = any(sizes.may_grow(content) for content in heap.values())
+    has_ranges = any(_has_range(content, layouts) for content in heap.values())
+    for part, is_positive in parts:
+        if part.op == "pure":
+            is_safe = is_blind(part)
+        elif part.op == "exists":
+            is_safe = is_positive or not sizes.may_grow(part.value.sort) or _is_fixed(part)
+        elif part.op == "wand" and is_positive:
+            given = part.parts[0]
+            is_safe = not (may_grow or has_ranges) or _lists_its_cells(given)
+            is_safe &= not may_grow or not (given.has_calls or given.depth)
+        else:
+            continue
+        if not is_safe:
+            raise OutsideFragment(
+                "the answer may depend on how many values a sort has: "
+                "a quantifier or a wand ranges over it, and it is not a location sort"
+            )
+    return assertion
+
+
+def _has_range(content: Sort, layouts: Layouts) -> bool:
+    """Whether some cell of a kind stands for no value. Each constructor is a kind of its own."""
+    constructors = layouts.constructors(content)
+    for sort in [sort for c in constructors for _, sort in c.fields] if constructors else [content]:
+        row = row_of(tuple([Var("column", column) for column in layouts.sorts(sort)]))
+        if layouts.is_value(sort, row) != TRUE:
+            return True
+    return False
+
+
+def _is_fixed(binder: Assertion) -> bool:
+    """Whether cells and equations give the variable its value."""
+    variable = binder.value.fresh()
+    pending, chosen, atoms, facts = [instance(binder, variable)], [variable], [], []
+    for body in pending:
+        for _, part in necessary(body):
+            if part.op == "exists":
+                chosen.append(part.value.fresh())
+                pending.append(instance(part, chosen[-1]))
+            elif part.op == "pure":
+                facts.append(part.value)
+            elif part.op == "cell" or (part.op == "call" and type(part.value.symbol) is Predicate):
+                atoms.append(part.value)
+    heap = SymbolicHeap(tuple(atoms), tuple(facts), tuple(chosen))
+    return are_fixed([variable], [heap], predicates_of([heap]))
+
+
+def _lists_its_cells(assertion: Assertion) -> bool:
+    if assertion.op == "call":
+        predicates = predicates_of([SymbolicHeap((assertion.value,))])
+        cases = [case for predicate in predicates for case in predicate.cases]
+        return bool(predicates) and all(ANY_HEAP not in case.atoms for case in cases)
+    if assertion.op in ("and", "or", "sep", "exists"):
+        return (any if assertion.op == "and" else all)(map(_lists_its_cells, assertion.parts))
+    return assertion.op in ("cell", "emp")
