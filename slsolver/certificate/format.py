@@ -10,13 +10,20 @@ from slsolver.logic.symbols import Constructor, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
 
 FORMAT = "slsolver-certificate"
-VERSION = 1
+VERSIONS = (1, 2)
+FIRST_TABLES = {"constants", "nil", "cells"}  # those of version 1, for a model and for a proof
+FIRST_TABLES |= {"sorts", "variables", "formulas", "symbols", "heaps", "steps", "roots"}
 
 Json = Any
 
 
 class BadCertificate(Exception):
     """The certificate is damaged, is for another problem, or does not establish its verdict."""
+
+
+def version_of(tables: dict[str, list[Json]]) -> int:
+    """The oldest that can say it. Whatever is new has a table of its own, present only if used."""
+    return 1 if FIRST_TABLES.issuperset(tables) else 2
 
 
 @cache

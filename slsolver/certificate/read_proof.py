@@ -9,13 +9,16 @@ from typing import Any, get_args, get_origin
 
 from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
 from slsolver.certificate.format import BadCertificate, Json, fields_of
+from slsolver.certificate.read_assertion import read_assertion
+from slsolver.kernel import connectives
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import RULES
+from slsolver.logic.assertions import Assertion, Definition, Nested, bound
 from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, Quantified, equal, junction, linear
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
 from slsolver.logic.symbols import INT, Sort, Var
 
-_STEPS = {kind.__name__: kind for kind in RULES}
+_STEPS = {kind.__name__: kind for kind in (*RULES, *connectives.RULES)}
 
 
 def read_proof(document: Json) -> Proof:
@@ -27,14 +30,19 @@ class _ProofReader:
         self._tables: dict[type, list[Any]] = {}
         self._invariants: dict[Predicate, Formula] = {}
         self._sorts_with_nil: set[Sort] = set()
+        self._kinds: tuple[Cell, ...] = ()
 
     def read(self, document: Json) -> Proof:
         tables = self._tables
         tables[Sort] = [INT, *each(document, "sorts", lambda name: Sort(typed(name, str)))[1:]]
         tables[Var] = each(document, "variables", self._variable)
         tables[Formula] = each(document, "formulas", self._formula)
-        tables[Symbol] = tables[Predicate] = each(document, "symbols", self._symbol)
+        tables[Symbol] = tables[Cell] = each(document, "symbols", self._symbol)
         tables[SymbolicHeap] = each(document, "heaps", self._heap)
+        tables[Assertion] = []
+        if "assertions" in document:
+            self._kinds = tuple(each(document, "kinds", lambda index: self._read(Cell, index)))
+            each(document, "assertions", self._add_assertion)
         symbols = iter(tables[Symbol])
         each(document, "symbols", lambda row: self._define(next(symbols), row))
         tables[Node] = each(document, "steps", self._node)
@@ -71,6 +79,8 @@ class _ProofReader:
             raise BadCertificate(f"{key}: {error}") from None
 
     def _variable(self, row: Json) -> Var:
+        if len(items(row)) == 3:
+            return bound(*self._read(tuple[Sort, int], row[1:]))
         name, index = items(row, 2)
         sort: Sort = self._read(Sort, index)
         if name is not None:
@@ -100,8 +110,8 @@ class _ProofReader:
         if kind in ("and", "or"):
             return junction(kind == "and", [self._formula(part) for part in rest])
         if kind in ("exists", "forall"):
-            bound, body = items(rest, 2)
-            variables = self._read(tuple[Var, ...], bound)
+            binders, body = items(rest, 2)
+            variables = self._read(tuple[Var, ...], binders)
             return Quantified(kind == "exists", variables, self._formula(body))
         raise Damaged("a kind of formula", kind)
 
@@ -109,28 +119,35 @@ class _ProofReader:
         kind = member(row, "kind")
         if kind == "junk":
             return ANY_HEAP.symbol
-        if kind not in ("cell", "predicate"):
-            raise Damaged("cell, predicate or junk", kind)
+        if kind not in ("cell", "predicate", "definition"):
+            raise Damaged("cell, predicate, definition or junk", kind)
         name = typed(member(row, "name"), str)
-        if kind == "predicate":
-            return Predicate(name, self._member(tuple[Var, ...], row, "params"))
+        if kind != "cell":
+            params = self._member(tuple[Var, ...], row, "params")
+            return Predicate(name, params) if kind == "predicate" else Definition(name, params)
         sorts = self._member(tuple[Sort, ...], row, "sorts")
         if not sorts:
             raise BadCertificate("a cell has no address")
         return Cell(name, sorts, None)
 
+    def _atom(self, row: Json) -> Atom:
+        head, rest = tagged(row)
+        atom = Atom(self._read(Symbol, head), self._read(tuple[Var, ...], rest))
+        if len(atom.args) != len(atom.symbol.sorts):
+            raise Damaged(f"a symbol and {len(atom.symbol.sorts)} variables", row)
+        return ANY_HEAP if atom == ANY_HEAP else atom
+
+    def _add_assertion(self, row: Json) -> None:
+        self._tables[Assertion].append(read_assertion(row, self._read, self._atom))
+
     def _heap(self, row: Json) -> SymbolicHeap:
-        atoms = []
-        for atom in items(member(row, "atoms")):
-            head, rest = tagged(atom)
-            built = Atom(self._read(Symbol, head), self._read(tuple[Var, ...], rest))
-            if len(built.args) != len(built.symbol.sorts):
-                raise Damaged(f"a symbol and {len(built.symbol.sorts)} variables", atom)
-            atoms.append(ANY_HEAP if built == ANY_HEAP else built)
+        atoms = [self._atom(atom) for atom in items(member(row, "atoms"))]
         pure = self._member(tuple[Formula, ...], row, "pure")
         return SymbolicHeap(tuple(atoms), pure, self._member(tuple[Var, ...], row, "bound"))
 
     def _define(self, symbol: Symbol, row: Json) -> None:
+        if isinstance(symbol, Definition):
+            symbol.body = self._member(Assertion, row, "body")
         if not isinstance(symbol, Predicate):
             return
         symbol.cases = self._member(tuple[SymbolicHeap, ...], row, "cases")
@@ -139,6 +156,8 @@ class _ProofReader:
             self._invariants[symbol] = self._member(Formula, row, "invariant")
 
     def _node(self, row: Json) -> Node:
+        if "refutes" in typed(row, dict):
+            return Node(Nested(self._member(Assertion, row, "refutes"), self._kinds).sequent())
         sides = self._member(tuple[SymbolicHeap, tuple[SymbolicHeap, ...]], row, "sequent")
         return Node(Sequent(*sides))
 

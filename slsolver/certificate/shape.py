@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from slsolver.logic import assertions
+from slsolver.logic.assertions import Assertion, Bound, nested_in
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, Quantified
-from slsolver.logic.heaps import Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
+from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Sort, Var
 
 
@@ -23,6 +25,8 @@ def shape(sequents: Sequence[Sequent]) -> object:
         return sorts.setdefault(thing, len(sorts))
 
     def variable(thing: Var) -> object:
+        if isinstance(thing, Bound):
+            return "bound", thing.depth, sort(thing.sort)
         return variables.setdefault(thing, len(variables)), sort(thing.sort), thing.is_nil
 
     def symbol(thing: Symbol) -> object:
@@ -40,14 +44,35 @@ def shape(sequents: Sequence[Sequent]) -> object:
             return "quantified", thing.is_exists, [*map(variable, thing.bound)], formula(thing.body)
         return "no problem has this"
 
+    def atom(thing: Atom) -> object:
+        return symbol(thing.symbol), [*map(variable, thing.args)]
+
     def heap(thing: SymbolicHeap) -> object:
-        atoms = [(symbol(atom.symbol), [*map(variable, atom.args)]) for atom in thing.atoms]
+        atoms = [*map(atom, thing.atoms)]
         return [*map(variable, thing.bound)], atoms, [*map(formula, thing.pure)]
+
+    def graph(params: Sequence[Var], root: Assertion) -> object:
+        variables.clear()
+        rows: list[object] = [*map(variable, params)]
+        parts = {part: number for number, part in enumerate(assertions.descendants([root]))}
+        for part in parts:
+            describe = {"pure": formula, "cell": atom, "call": atom}.get(part.op, variable)
+            value = None if part.value is None else describe(part.value)  # type: ignore[operator]
+            rows.append((part.op, value, [parts[inner] for inner in part.parts]))
+        return rows
 
     def scope(params: Sequence[Var], heaps: Sequence[SymbolicHeap]) -> object:
         variables.clear()
         return [*map(variable, params)], [*map(heap, heaps)]
 
+    if len(sequents) == 1 and (nested := nested_in(sequents[0])):
+        roots = [nested.assertion]
+        return (
+            [*map(symbol, nested.kinds)],
+            graph((), nested.assertion),
+            [graph(d.params, d.body) for d in assertions.definitions_of(roots)],
+            [scope(p.params, p.cases) for p in predicates_of([assertions.calls_of(roots)])],
+        )
     sides = [(sequent.left, *sequent.right) for sequent in sequents]
     reached: list[Predicate] = predicates_of([side for heaps in sides for side in heaps])
     return [scope((), heaps) for heaps in sides], [scope(p.params, p.cases) for p in reached]

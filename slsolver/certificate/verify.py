@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 
 from slsolver.certificate.fields import Damaged, member
-from slsolver.certificate.format import FORMAT, VERSION, BadCertificate, Json, fingerprint
+from slsolver.certificate.format import FORMAT, VERSIONS, BadCertificate, Json, fingerprint
 from slsolver.certificate.read_model import read_model
 from slsolver.certificate.read_proof import read_proof
 from slsolver.certificate.shape import shape
@@ -13,9 +13,11 @@ from slsolver.kernel.check import check_proof
 from slsolver.kernel.evaluate import satisfies
 from slsolver.kernel.proof import Proof
 from slsolver.kernel.rules import Rejected
+from slsolver.logic.assertions import nested_in
 from slsolver.logic.model import Model
 from slsolver.logic.terms import Problem
 from slsolver.pure.solver import PureSolver
+from slsolver.translate import connectives
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translator
 
@@ -45,8 +47,8 @@ def _open(text: str) -> Json:
         raise BadCertificate(f"this is not JSON: {error}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise BadCertificate(f'this is not a certificate: its "format" is not "{FORMAT}"')
-    if member(document, "version") != VERSION:
-        raise Damaged(f"version {VERSION} of the format", document["version"])
+    if member(document, "version") not in VERSIONS:
+        raise Damaged("version 1 or 2 of the format", document["version"])
     return document
 
 
@@ -65,11 +67,12 @@ def _verify_model(problem: Problem, model: Model, solver: PureSolver) -> None:
 
 
 def _verify_proof(problem: Problem, proof: Proof, solver: PureSolver) -> None:
+    roots = [root.sequent for root in proof.roots]
+    translate = connectives.translate if any(map(nested_in, roots)) else Translator().translate
     try:
-        sequents = Translator().translate(problem).sequents
+        sequents = translate(problem).sequents
     except OutsideFragment as error:
         raise BadCertificate(f"the problem has no sequents to prove: {error}") from None
-    roots = [root.sequent for root in proof.roots]
     if shape(roots) != shape(sequents):
         raise BadCertificate("the proof is of other sequents or definitions than the problem's")
     try:

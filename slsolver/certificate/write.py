@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 
-from slsolver.certificate.format import FORMAT, VERSION, Json, fields_of, fingerprint
+from slsolver.certificate.format import FORMAT, Json, fields_of, fingerprint, version_of
 from slsolver.certificate.write_model import model_tables
 from slsolver.kernel.proof import Proof
+from slsolver.logic.assertions import Assertion, Bound, Definition, nested_in
 from slsolver.logic.formulas import UNALLOCATED, Equal, Formula, Junction, Linear, Owner, Quantified
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Symbol, SymbolicHeap
+from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
 from slsolver.logic.symbols import INT, Sort, Var
 from slsolver.logic.terms import Problem
 from slsolver.runtime.outcome import Outcome
@@ -22,7 +23,7 @@ def dumps(problem: Problem, outcome: Outcome) -> str:
         verdict, tables = "unsat", _ProofWriter(outcome.proof).tables()
     else:
         raise ValueError(f"this {outcome.verdict} has no proof or model")
-    head = {"format": FORMAT, "version": VERSION, "problem": fingerprint(problem)}
+    head = {"format": FORMAT, "version": version_of(tables), "problem": fingerprint(problem)}
     lines = [f'"{key}": {json.dumps(value)}' for key, value in {**head, "verdict": verdict}.items()]
     encode = json.JSONEncoder(separators=(",", ":")).encode
     for key, rows in tables.items():
@@ -40,13 +41,15 @@ class _ProofWriter:
         self._formulas: dict[Formula, int] = {}
         self._symbols: dict[Symbol, int] = {}
         self._heaps: dict[SymbolicHeap, int] = {}
+        self._assertions: dict[Assertion, tuple[int, Json]] = {}  # each after its parts
 
     def tables(self) -> dict[str, list[Json]]:
         # Normal forms order variables by age, so the table must too: a first pass finds them all.
         self._rows()
         by_age = sorted(self._variables, key=lambda variable: variable.rank)
         self._variables = {variable: index for index, variable in enumerate(by_age)}
-        variables = [[None if v.is_nil else v.name, self._refer(v.sort)] for v in by_age]
+        self._assertions = {}
+        variables = [self._variable(variable) for variable in by_age]
         rows = self._rows()
         return {"sorts": [sort.name for sort in self._sorts], "variables": variables, **rows}
 
@@ -57,24 +60,47 @@ class _ProofWriter:
                 "rule": type(node.step).__name__,
                 **self._refer(node.step),
                 "premises": [numbers[premise] for premise in node.premises],
-                "sequent": [self._refer(node.sequent.left), self._refer(node.sequent.right)],
+                **self._sequent(node.sequent),
             }
             for node in numbers
         ]
         symbols: list[Json] = []
         heaps: list[Json] = []
-        while len(heaps) < len(self._heaps):  # heaps name predicates, whose cases are heaps
+        nested = next(filter(None, [nested_in(node.sequent) for node in numbers]), None)
+        kinds = self._refer(nested.kinds) if nested else []
+        # Heaps name predicates, whose cases are heaps.
+        while len(heaps) < len(self._heaps) or len(symbols) < len(self._symbols):
             heaps += [self._heap(heap) for heap in list(self._heaps)[len(heaps) :]]
             symbols += [self._symbol(symbol) for symbol in list(self._symbols)[len(symbols) :]]
+        connectives = {"kinds": kinds, "assertions": [row for _, row in self._assertions.values()]}
         return {
             "formulas": [self._formula(formula) for formula in self._formulas],
             "symbols": symbols,
             "heaps": heaps,
+            **(connectives if nested else {}),
             "steps": steps,
             "roots": [numbers[root] for root in self._proof.roots],
         }
 
+    def _variable(self, variable: Var) -> Json:
+        row = [None if variable.is_nil else variable.name, self._refer(variable.sort)]
+        return [*row, variable.depth] if isinstance(variable, Bound) else row
+
+    def _sequent(self, sequent: Sequent) -> dict[str, Json]:
+        if nested := nested_in(sequent):
+            return {"refutes": self._refer(nested.assertion)}
+        return {"sequent": [self._refer(sequent.left), self._refer(sequent.right)]}
+
+    def _assertion(self, assertion: Assertion) -> int:
+        if assertion not in self._assertions:
+            value = [] if assertion.value is None else [self._refer(assertion.value)]
+            row = [assertion.op, self._refer(assertion.parts), *value]
+            self._assertions[assertion] = len(self._assertions), row
+        return self._assertions[assertion][0]
+
     def _refer(self, thing: object) -> Json:
+        if isinstance(thing, Assertion):
+            return self._assertion(thing)
         if isinstance(thing, Var):
             return self._variables.setdefault(thing, len(self._variables))
         if isinstance(thing, Formula):
@@ -102,6 +128,9 @@ class _ProofWriter:
     def _symbol(self, symbol: Symbol) -> Json:
         if isinstance(symbol, Cell):
             return {"kind": "cell", "name": symbol.name, "sorts": self._refer(symbol.sorts)}
+        if isinstance(symbol, Definition):
+            row = {name: self._refer(getattr(symbol, name)) for name in ("params", "body")}
+            return {"kind": "definition", "name": symbol.name, **row}
         if not isinstance(symbol, Predicate):
             assert symbol is ANY_HEAP.symbol
             return {"kind": "junk"}

@@ -97,7 +97,7 @@ def test_a_proof_is_rejected_for_another_problem_even_with_its_fingerprint(old, 
     ("path", "value", "complaint"),
     [
         (["format"], "other", "not a certificate"),
-        (["version"], 2, "expected version 1 of the format, found 2"),
+        (["version"], 3, "expected version 1 or 2 of the format, found 3"),
         (["verdict"], "unknown", "expected the verdict sat or unsat"),
         (["verdict"], "sat", '"constants" is missing'),
         (["heaps"], 1, "heaps: expected a list"),
