@@ -225,11 +225,12 @@ class Bindings:
         unknowns = tuple([name for slot, name in names.items() if slot.origin is None])
         return (eliminate(unknowns, body) or exists(unknowns, body)) if unknowns else body
 
-    def reasons(self, only_direct: bool) -> tuple[Formula, ...]:
+    def reasons(self, only_direct: bool, is_exact: bool) -> tuple[Formula, ...]:
         """What the heap's variables do that makes the bindings work.
 
         Under any values that satisfy these formulas, the same steps succeed again, unless some were
-        left out: those that mention an unknown, if `only_direct` or if it cannot be eliminated.
+        left out: those that mention an unknown, if `only_direct`, or if it cannot be eliminated
+        and the result need not be exact.
         """
         direct, indirect = [], []
         for requirement in self.used:
@@ -243,6 +244,8 @@ class Bindings:
             unknowns = tuple([name for slot, name in names.items() if slot.origin is None])
             if (exact := eliminate(unknowns, conjunction(formulas))) is not None:
                 found.append(exact)
+            elif is_exact:
+                found.append(exists(unknowns, conjunction(formulas)))
             else:
                 keep = {name for slot, name in names.items() if slot.origin}
                 found += project([row for row in formulas if isinstance(row, Linear)], keep)[0]

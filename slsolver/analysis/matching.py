@@ -7,7 +7,7 @@ leads at worst to a candidate that the evaluator rejects, or to a goal that is d
 from __future__ import annotations
 
 from slsolver.analysis.bindings import DIFFERENT, Bindings, Mark, Slot, Stack, resolve
-from slsolver.logic.formulas import FALSE, Formula, disjunction, linear
+from slsolver.logic.formulas import FALSE, Formula, disjunction, has_theory, linear
 from slsolver.logic.heaps import Atom, Predicate, Symbol, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 
@@ -257,6 +257,10 @@ class Matcher:
                     conditions.append(match.condition)
         except GaveUp:
             return False
+        if self.context.constraints or any(map(has_theory, conditions)):
+            # A theory may fail to prove what is true, so only a model counts.
+            failure = [*self.context.assumed, disjunction(conditions).negate()]
+            return bool(self.sampler.solver.interpret(failure))
         return len(conditions) < 2 or not self.context.implies(disjunction(conditions))
 
     def value(self, variable: Var, bindings: dict[Var, Var]) -> Var:

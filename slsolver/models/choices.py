@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch
 from slsolver.analysis.unfolding import Shape, Unfolder, Unfolding, integer_comparisons
+from slsolver.logic.formulas import Formula, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.models.placement import components
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
     from slsolver.analysis.definitions import Definitions
-    from slsolver.logic.formulas import Formula
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
 
@@ -48,11 +48,12 @@ class Chooser:
         self._renamings = [dict(zip(p.params, args, strict=True)) for p, args in self.left.calls]
         self._numbers: dict[tuple[int, Shape], list[Formula]] = {}
         self.start: State | None = None
-        numbers = [*self.left.rest, *integer_comparisons(self.left.aliases)]
+        numbers = [formula for formula in self.left.rest if not has_theory(formula)]
+        numbers += integer_comparisons(self.left.aliases)
         groups = [[arg for arg in args if arg.sort.is_data] for _, args in self.left.calls]
         self._parts = components([*groups, *[formula.variables for formula in numbers]])
         contexts: dict[int, Context] = {}
-        if has_numbers or self.left.rest:
+        if has_numbers or numbers:
             parts: dict[int, list[Formula]] = {part: [] for part in self._parts}
             for part, formula in zip(self._parts[len(groups) :], numbers, strict=True):
                 parts[part].append(formula)

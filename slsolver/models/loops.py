@@ -17,6 +17,7 @@ from slsolver.logic.formulas import Formula, Linear, conjuncts, disjunction, equ
 from slsolver.logic.heaps import Atom, Cell, Predicate
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.placement import Repetition
+from slsolver.models.valuation import BuiltCell, is_compound
 from slsolver.pure.linear import project, sides
 
 TYPE_CHECKING = False
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.definitions import Definitions
     from slsolver.pure.solver import PureSolver
-
-BuiltCell = tuple[Cell, tuple[int, ...]]
 
 MAX_MOVES = 60  # in the search for a predicate's cycles
 MAX_SIDES = 2  # disequalities of a cycle, each of which doubles its loops
@@ -72,6 +71,8 @@ class Cycle:
         """Whether rounds can follow each other for ever, and two of them forget the start."""
         if self.aliases.equal or not all(isinstance(row, Linear) for row in self.rows):
             return False
+        if any(map(is_compound, self.params + self.locals)):
+            return False
         names = self.rounds(4)
         fixed = [p for p, arg in zip(self.params, self.exits, strict=True) if p is arg]
         if any(arg in self.params and arg not in fixed for arg in names[2].values()):
@@ -94,11 +95,13 @@ class Loop(Repetition):
         self.strides = strides
         self.firsts = tuple(dict.fromkeys(cycle.params + cycle.numbers))
         self.blocks = [(1 + self.firsts.index(a), strides[a]) for a in cycle.numeric_addresses]
+        self.width = max(1, len(cycle.cells))
         variables = self.firsts + 2 * cycle.pointers
         super().__init__("loop", (INT, *[variable.sort for variable in variables]))
 
-    def build(self, args: Sequence[int], integer_nil: int, fresh: int) -> list[BuiltCell]:
-        """The cells. New locations are taken from `fresh` on, `len(pointers)` of them a round."""
+    def build(
+        self, args: Sequence[int], integer_nil: int, fresh: int
+    ) -> tuple[list[BuiltCell], int]:
         cycle, count = self.cycle, args[0]
         first = dict(zip(self.firsts, args[1:], strict=False))
         last = args[1 + len(self.firsts) :]
@@ -124,7 +127,7 @@ class Loop(Repetition):
         for cell in cycle.cells:
             assert isinstance(cell.symbol, Cell)
             cells += zip(repeat(cell.symbol), zip(*map(column, cell.args), strict=True))
-        return cells
+        return cells, fresh + count * len(cycle.pointers)
 
 
 def loops_of(predicate: Predicate, definitions: Definitions, solver: PureSolver) -> list[Branch]:

@@ -7,8 +7,8 @@ two ranges are separated only once they have collided.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, disjunction, holds, linear
-from slsolver.logic.heaps import Atom, Symbol
+from slsolver.logic.formulas import Formula, disjunction, has_theory, holds, linear
+from slsolver.logic.heaps import Atom, Cell, Symbol
 from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
@@ -43,18 +43,25 @@ class Extent:
 
 
 class Repetition(Symbol):
-    """Cells that repeat as often as the first argument says.
+    """Rounds of `width` cells each, as many as the first argument says.
 
     `blocks` pairs the position of each argument that is a first address with its stride.
     """
 
-    __slots__ = ("blocks",)
+    __slots__ = ("blocks", "width")
     blocks: list[tuple[int, int]]
+    width: int
+
+    def build(
+        self, args: Sequence[int], integer_nil: int, fresh: int
+    ) -> tuple[list[tuple[Cell, tuple[int, ...]]], int]:
+        """The cells, with new locations from `fresh` on, and the next location that is new."""
+        raise NotImplementedError
 
 
 def placed(formulas: list[Formula], extents: list[Extent], solve: Solve) -> dict[Var, Any] | None:
     """A solution in which the extents are disjoint, if `solve` finds one."""
-    groups = [formula.variables for formula in formulas]
+    groups = [(INT.nil, *f.variables) if has_theory(f) else f.variables for f in formulas]
     groups += [extent.variables for extent in extents]
     anchors = (INT.nil, *[v for group in groups for v in group if v.sort is not INT])
     numbers = components([anchors, *groups])[1:]

@@ -3,6 +3,9 @@
 Start from values that coincide as little as they can. If the right side holds, its derivation
 relied on some facts about them: ask for values that break one of those facts, and try again. So
 aliasing is tried only where it matters (Navarro Pérez and Rybalchenko, APLAS 2013).
+
+A right side about contents is matched with the data left symbolic, since the value of a set does
+not tell how to split it. Then every match is blocked at once.
 """
 
 from __future__ import annotations
@@ -10,18 +13,17 @@ from __future__ import annotations
 from slsolver.analysis.bindings import Bindings, Slot, Stack
 from slsolver.analysis.branches import compared
 from slsolver.analysis.matching import Goal, Search
-from slsolver.logic.formulas import Formula, Linear, disjunction, linear
+from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
 from slsolver.logic.symbols import Var
 from slsolver.pure.linear import factor_of, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Mapping
+    from collections.abc import Generator, Sequence
 
     from slsolver.analysis.definitions import Definitions
-    from slsolver.logic.heaps import Sequent
-    from slsolver.logic.symbols import Sort
-    from slsolver.models.valuation import BuiltCell, Unfolded
+    from slsolver.logic.heaps import SymbolicHeap
+    from slsolver.models.valuation import BuiltCell, Unfolded, Values
     from slsolver.pure.solver import PureSolver
 
 STRETCH = 8  # a loop that the right side accepts is tried again this many times longer
@@ -31,33 +33,70 @@ class Refuter:
     """`wanted` collects the pairs of variables that an unfolding kept apart to its own cost."""
 
     def __init__(
-        self, sequent: Sequent, definitions: Definitions, largest_constant: int, solver: PureSolver
+        self,
+        right: Sequence[SymbolicHeap],
+        is_symbolic: bool,
+        largest_constant: int,
+        definitions: Definitions,
+        solver: PureSolver,
     ) -> None:
-        self._definitions = definitions
-        self._disjuncts = definitions.branches_of(sequent.right)
+        self.is_symbolic = is_symbolic
         self.wanted: list[tuple[Var, Var]] = []
+        self._definitions = definitions
+        self._disjuncts = definitions.branches_of(right)
         self._largest_constant = largest_constant
         self._solver = solver
 
+    def visible(self, unfolded: Unfolded, values: Values) -> dict[Var, int]:
+        """The values that matching looks at, up to a renaming of the locations."""
+        if not self.is_symbolic:
+            return values
+        seen = {extent.first: values[extent.first] for extent in unfolded.extents}
+        names: dict[object, int] = {}
+        for variable in unfolded.variables:
+            if not variable.sort.is_data:
+                value = values[variable]
+                seen[variable] = value if unfolded.loops else names.setdefault(value, len(names))
+        return seen
+
     def blocking_clause(
-        self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
+        self, unfolded: Unfolded, values: Values, loop_cells: list[BuiltCell]
     ) -> Generator[None, None, Formula | None]:
         """Returns None if the heap seems to refute the right side, or else what another must do."""
-        bindings = yield from self._match(unfolded, values, loop_cells)
-        if bindings is None:
-            return None
+        stack = Stack(unfolded.state.find, self.visible(unfolded, values).get)
+        heap: list[Goal] = [(c.symbol, [stack[arg] for arg in c.args]) for c in unfolded.cells]
+        if loop_cells:
+            # An integer that happens to equal a variable need not do so under other values.
+            slots = {
+                (v.sort, values[v]): stack[v] for v in unfolded.variables if not v.sort.is_data
+            }
+            for kind, args in loop_cells:
+                keys = zip(kind.sorts, args, strict=True)
+                heap.append((kind, [slots.get(k) or slots.setdefault(k, Slot(*k)) for k in keys]))
+        self._solver.budget.spend(1 + len(heap) // 8)
+        search = Search(self._definitions, heap, stack)
+        clauses = []
+        for state in search.run(self._disjuncts, self._solver.budget, all_ways=self.is_symbolic):
+            if state is None:
+                yield
+            elif self.is_symbolic or search.bindings.is_solvable(self._solver):
+                clauses.append(self._blocking(search.bindings, unfolded, values))
+                if not self.is_symbolic or clauses[-1] == FALSE:
+                    break
+        return conjunction(clauses) if clauses else None
+
+    def _blocking(self, bindings: Bindings, unfolded: Unfolded, values: Values) -> Formula:
         self._solver.budget.spend(1 + len(bindings.used) // (32 if unfolded.loops else 6))
         ways = []
-        for reason in bindings.reasons(only_direct=bool(unfolded.loops)):
+        for reason in bindings.reasons(bool(unfolded.loops), is_exact=self.is_symbolic):
             pair = compared(reason)
             if pair is not None and not pair[2] and unfolded.state.differ(pair[0], pair[1]):
                 self.wanted.append(pair[:2])
             else:
                 ways.append(reason.negate())
-        for loop in unfolded.loops:
-            rounds = loop.args[0]
+        for _, (rounds, *_) in unfolded.loops:
             if (longer := self._stretched(unfolded, rounds, values[rounds])) is not None:
-                ways.append(_at_least(rounds, longer))
+                ways.append(linear([(rounds, -1)], longer, "<="))
         return disjunction(ways)
 
     def _stretched(self, unfolded: Unfolded, rounds: Var, present: int) -> int | None:
@@ -72,32 +111,3 @@ class Refuter:
                 if is_upper and not bound.modulus:
                     wanted = min(wanted, -bound.constant // factor)
         return wanted if present < wanted else None
-
-    def _match(
-        self, unfolded: Unfolded, values: Mapping[Var, int], loop_cells: list[BuiltCell]
-    ) -> Generator[None, None, Bindings | None]:
-        slots = Stack(unfolded.state.find, values.get)
-        heap: list[Goal] = [(c.symbol, [slots[arg] for arg in c.args]) for c in unfolded.cells]
-        if loop_cells:
-            # An integer that happens to equal a variable need not do so under other values.
-            by_value: dict[tuple[Sort, int], Slot] = {
-                (root.sort, values[root]): slots[root]
-                for root in unfolded.variables
-                if not root.sort.is_data
-            }
-            for kind, args in loop_cells:
-                keys = zip(kind.sorts, args, strict=True)
-                row = [by_value.get(key) or by_value.setdefault(key, Slot(*key)) for key in keys]
-                heap.append((kind, row))
-        self._solver.budget.spend(1 + len(heap) // 8)
-        search = Search(self._definitions, heap, slots)
-        for state in search.run(self._disjuncts, self._solver.budget, all_ways=False):
-            if state is None:
-                yield
-            elif search.bindings.is_solvable(self._solver):
-                return search.bindings
-        return None
-
-
-def _at_least(variable: Var, bound: int) -> Formula:
-    return linear([(variable, -1)], bound, "<=")

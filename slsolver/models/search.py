@@ -14,19 +14,22 @@ from heapq import heappop, heappush
 from slsolver.analysis.branches import compared
 from slsolver.analysis.definitions import Definitions
 from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified
-from slsolver.logic.heaps import Cell, Sequent, predicates_of
-from slsolver.logic.symbols import Var
+from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, has_theory
+from slsolver.logic.heaps import Cell, Sequent, SymbolicHeap, predicates_of
 from slsolver.models.choices import Choice, Chooser
 from slsolver.models.strategies import Strategies
-from slsolver.models.valuation import BuiltCell, Unfolded
+from slsolver.models.valuation import BuiltCell, Unfolded, is_compound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterable, Iterator
+    from collections.abc import Generator, Iterable, Iterator, Sequence
+    from typing import TypeVar
 
     from slsolver.models.refute import Refuter
+    from slsolver.models.valuation import Values
     from slsolver.pure.solver import PureSolver
+
+    Result = TypeVar("Result")
 
 MAX_CELLS = 2_000_000  # about what two gigabytes hold, once the model is decoded and checked
 FIRST_ALLOWANCE = 400  # steps for one choice; one that needs more is taken up again later
@@ -40,11 +43,14 @@ UNLIMITED = float("inf")
 class Candidate:
     """A model of the left side. It `is_likely` if the right side was seen to fail on it."""
 
-    __slots__ = ("cells", "is_likely", "values")
+    __slots__ = ("cells", "interpretation", "is_likely", "values")
 
-    def __init__(self, values: dict[Var, int], cells: list[BuiltCell], is_likely: bool) -> None:
-        self.values = values
-        self.cells = cells
+    def __init__(
+        self, unfolded: Unfolded, values: Values, loop_cells: list[BuiltCell], is_likely: bool
+    ) -> None:
+        self.values = {variable: values[root] for variable, root in unfolded.roots.items()}
+        self.cells = unfolded.plain_cells(values) + loop_cells
+        self.interpretation = unfolded.interpretation
         self.is_likely = is_likely
 
 
@@ -120,7 +126,9 @@ class _Search:
             from slsolver.models import refute
 
             largest = max(constants, default=0)
-            self._refuter = refute.Refuter(sequent, definitions, largest, solver)
+            self._refuter = refute.Refuter(
+                sequent.right, _has_contents(sequent.right), largest, definitions, solver
+            )
             self._named.update({v: None for heap in heaps for v in heap.variables() if v.is_nil})
         symbols = [atom.symbol for heap in heaps for atom in heap.atoms]
         cells = dict.fromkeys([*[s for s in symbols if isinstance(s, Cell)], *kinds])
@@ -168,20 +176,21 @@ class _Search:
         meter.spend(1 + (len(choice) + len(unfolding.cells)) // 3 + len(unfolding.rest) // 2)
         unfolded = Unfolded(unfolding, self._named)
         remaining = allowance + 4 * (len(unfolding.cells) + len(unfolding.rest))
-        remaining += 4 * len(unfolding.rest) * unfolded.placed_count
+        remaining += 4 * len(unfolding.rest) * len(unfolded.extents)
         demands: list[Formula] = []
+        blocked: list[Values] = []  # under these every match is blocked, whatever the data are
+        is_likely = True
+        # When matching is not quick, the evaluator gets a try now and then.
+        is_due = self._delays & (self._delays + 1) == 0 or allowance == LONG_ALLOWANCE
         while FALSE not in demands:
-            before = meter.spent
-            meter.limit = before + remaining
-            try:
-                values = unfolded.values(demands, self._solver)
-            except OutOfSteps:
-                return False
-            finally:
-                meter.limit = UNLIMITED
-            remaining -= meter.spent - before
+            values: Values | None = None
+            if is_guess := bool(refuter and refuter.is_symbolic and not blocked):
+                values = unfolded.without_data()
+            if values is None:
+                is_guess, work = False, self._solve(unfolded, demands)
+                values, remaining = yield from _within(work, remaining, meter)
             if values is None or (size := unfolded.size(values)) > MAX_CELLS:
-                break
+                return is_likely and remaining >= 0
             self.strategies.left_is_satisfiable = True
             loop_cells: list[BuiltCell] = []
             if unfolded.loops:
@@ -189,28 +198,34 @@ class _Search:
                 yield None  # so that it is paid for before it is built
                 loop_cells = unfolded.loop_cells(values)
                 remaining += min(4 * size, 16 * allowance)
-            clause = None
-            if refuter is not None:
-                work = refuter.blocking_clause(unfolded, values, loop_cells)
-                clause, remaining = yield from _within(work, remaining, meter)
-            if clause is None:
-                # When the quick test is not quick, the evaluator gets a try now and then.
-                is_due = self._delays & (self._delays + 1) == 0
-                if remaining >= 0 or is_due or allowance == LONG_ALLOWANCE:
-                    stack = {variable: values[root] for variable, root in unfolded.roots.items()}
-                    cells = unfolded.plain_cells(values) + loop_cells
-                    yield Candidate(stack, cells, is_likely=remaining >= 0)
-                return remaining >= 0
-            assert refuter is not None
-            self.strategies.want_equal(refuter.wanted, unfolded.roots)
-            refuter.wanted.clear()
-            demands.append(clause)
-        return True
+            if refuter and (visible := refuter.visible(unfolded, values)) not in blocked:
+                blocked += [visible] if refuter.is_symbolic else []
+                matching = refuter.blocking_clause(unfolded, values, loop_cells)
+                clause, remaining = yield from _within(matching, remaining, meter)
+                self.strategies.want_equal(refuter.wanted, unfolded.roots)
+                refuter.wanted.clear()
+                if clause is not None:
+                    demands.append(clause)
+                    continue
+                if remaining < 0:
+                    if not is_due:
+                        return False
+                    is_likely, remaining = False, allowance
+            if not is_guess:
+                yield Candidate(unfolded, values, loop_cells, is_likely)
+                break
+        return is_likely
+
+    def _solve(
+        self, unfolded: Unfolded, demands: list[Formula]
+    ) -> Generator[None, None, Values | None]:
+        yield
+        return unfolded.values(demands, self._solver)
 
 
 def _within(
-    work: Generator[None, None, Formula | None], steps: int, meter: Budget
-) -> Generator[None, None, tuple[Formula | None, int]]:
+    work: Generator[None, None, Result | None], steps: int, meter: Budget
+) -> Generator[None, None, tuple[Result | None, int]]:
     """The result of `work` and the steps left over, or None and -1. Pauses are not counted."""
     while True:
         before = meter.spent
@@ -225,6 +240,12 @@ def _within(
             meter.limit = UNLIMITED
         steps -= meter.spent - before
         yield
+
+
+def _has_contents(heaps: Sequence[SymbolicHeap]) -> bool:
+    """Whether these, or their predicates, speak of more than locations and linear arithmetic."""
+    heaps = [*heaps, *[case for predicate in predicates_of(heaps) for case in predicate.cases]]
+    return any(any(map(has_theory, h.pure)) or any(map(is_compound, h.variables())) for h in heaps)
 
 
 def _constants(formula: Formula) -> list[int]:

@@ -1,96 +1,116 @@
-"""From a complete unfolding of a left side to numbers: as few values coincide as can be."""
+"""From a complete unfolding of a left side to values, of which as few coincide as can be."""
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import UNALLOCATED, Formula, Owner
+from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, has_theory
 from slsolver.logic.heaps import Cell
 from slsolver.logic.symbols import INT, Var
-from slsolver.models.placement import Extent, extents_of, highest, placed
+from slsolver.models.placement import Extent, Repetition, extents_of, highest, placed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping, Sequence
+    from collections.abc import Iterable, Sequence
+    from typing import Any
 
     from slsolver.analysis.unfolding import Unfolding
-    from slsolver.logic.heaps import Atom
-    from slsolver.models.loops import Loop
+    from slsolver.pure.interpretation import Interpretation
     from slsolver.pure.solver import PureSolver
 
-BuiltCell = tuple[Cell, tuple[int, ...]]
+    Values = dict[Var, Any]
+
+BuiltCell = tuple[Cell, tuple["Any", ...]]
 
 
 class Unfolded:
-    """A left side without calls. All its variables but those of `named` are representatives."""
+    """A left side without calls. All its variables but those of `named` are representatives.
+
+    `interpretation` is that of the functions, and goes with the latest `values`.
+    """
 
     def __init__(self, unfolding: Unfolding, named: Iterable[Var]) -> None:
         unfolding = unfolding.normalised()
         self.state = unfolding.state
         self.rest = unfolding.rest
         self.cells = [atom for atom in unfolding.cells if atom.is_cell]
-        self.loops = [atom for atom in unfolding.cells if not atom.is_cell]
+        self.loops = [
+            (a.symbol, a.args) for a in unfolding.cells if isinstance(a.symbol, Repetition)
+        ]
         self.roots = {variable: self.state.find(variable) for variable in named}
-        self.variables = (
-            {INT.nil: None} | dict.fromkeys(self.roots.values()) | unfolding.variables()
-        )
-        self._blocks = extents_of(self.loops, ())
-        self.placed_count = len(extents_of(unfolding.cells, self.variables))
+        self.variables = dict.fromkeys([INT.nil, *self.roots.values()]) | unfolding.variables()
+        self.extents = extents_of(unfolding.cells, self.variables)
+        self.interpretation: Interpretation | None = None
 
-    def values(self, demands: Sequence[Formula], solver: PureSolver) -> dict[Var, int] | None:
+    def values(self, demands: Sequence[Formula], solver: PureSolver) -> Values | None:
         """A value for each representative, if the solver finds some that also meet `demands`."""
         formulas = [*self.rest, *demands]
         used = {variable: None for formula in formulas for variable in formula.variables}
+        used.update({v.sort.nil: None for v in used if not v.sort.is_data})
+        used.update({v: None for v in self.state.apart if is_compound(v)})
         aliases = self.state.restricted(used)
         formulas += aliases.comparisons()
-        formulas += [Owner(v, UNALLOCATED) for v in used if v.is_nil and v.sort is not INT]
+        formulas += [Owner(v, UNALLOCATED) for v in used if v.is_nil and not v.sort.is_data]
         places = [address for address in aliases.allocated if address.sort is not INT]
         formulas += [Owner(address, 2 << index) for index, address in enumerate(places)]
-        extents = extents_of([*self.loops, *self.cells], used)
 
-        def solve(formulas: list[Formula]) -> dict[Var, int] | None:
-            return solver.context(formulas).model() if formulas else {}
+        def solve(formulas: list[Formula]) -> Values | None:
+            if not any(map(has_theory, formulas)):
+                return solver.context(formulas).model() if formulas else {}
+            if not (found := solver.interpret(formulas)):
+                return None
+            self.interpretation = found
+            return found.values
 
+        extents = [extent for extent in self.extents if extent.count or extent.first in used]
         values = (
             placed(formulas, [Extent(INT.nil), *extents], solve) if extents else solve(formulas)
         )
-        if values is None:
-            return None
+        return None if values is None else self._completed(values)
+
+    def without_data(self) -> Values | None:
+        """Values that are right only for the locations, if those do not depend on the data."""
+        return None if self.loops or self.extents else self._completed({})
+
+    def _completed(self, values: Values) -> Values:
+        """With a new value for each representative that has none."""
         fresh = self._largest(values)
         for variable in self.variables:
             if variable in values:
                 continue
-            if variable.is_nil and (not variable.sort.is_data or not formulas):
+            if is_compound(variable):
+                from slsolver.logic.meaning import samples
+
+                values[variable] = samples(variable.sort, 1)[0]
+            elif variable.is_nil and (not variable.sort.is_data or not values):
                 values[variable] = 0
             else:
                 values[variable] = fresh = fresh + 1
         return values
 
-    def _largest(self, values: Mapping[Var, int]) -> int:
-        return max([highest(self._blocks, values), *map(abs, values.values())])
+    def _largest(self, values: Values) -> int:
+        blocks = [extent for extent in self.extents if extent.count]
+        numbers = [abs(value) for value in values.values() if isinstance(value, int)]
+        return max([highest(blocks, values), *numbers])
 
-    def size(self, values: Mapping[Var, int]) -> int:
+    def size(self, values: Values) -> int:
         """The number of cells, counting a round without any as one."""
-        rounds = [values[a.args[0]] * max(1, len(_loop(a).cycle.cells)) for a in self.loops]
-        return len(self.cells) + sum(rounds)
+        return len(self.cells) + sum([values[args[0]] * loop.width for loop, args in self.loops])
 
-    def plain_cells(self, values: Mapping[Var, int]) -> list[BuiltCell]:
+    def plain_cells(self, values: Values) -> list[BuiltCell]:
         return [
             (cell.symbol, tuple([values[arg] for arg in cell.args]))
             for cell in self.cells
             if isinstance(cell.symbol, Cell)
         ]
 
-    def loop_cells(self, values: Mapping[Var, int]) -> list[BuiltCell]:
+    def loop_cells(self, values: Values) -> list[BuiltCell]:
         cells: list[BuiltCell] = []
         fresh = 1 + self._largest(values)
-        for atom in self.loops:
-            loop, args = _loop(atom), [values[arg] for arg in atom.args]
-            cells += loop.build(args, values[INT.nil], fresh)
-            fresh += args[0] * len(loop.cycle.pointers)
+        for loop, args in self.loops:
+            more, fresh = loop.build([values[arg] for arg in args], values[INT.nil], fresh)
+            cells += more
         return cells
 
 
-def _loop(atom: Atom) -> Loop:
-    from slsolver.models.loops import Loop
-
-    assert isinstance(atom.symbol, Loop)
-    return atom.symbol
+def is_compound(variable: Var) -> bool:
+    """Whether its value is a collection, an array or a datatype's, and so no number."""
+    return variable.sort.is_data and variable.sort is not INT

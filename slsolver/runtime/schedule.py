@@ -10,7 +10,7 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.heaps import Sequent, predicates_of
+from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
 from slsolver.models.search import ModelSearch
 
 TYPE_CHECKING = False
@@ -65,6 +65,9 @@ class Schedule:
 
     def suspect(self, sequent: Sequent, steps: int = TURN) -> None:
         """Start one more search, whose first turn is now."""
+        if unspecified := self._translation.unspecified:
+            left = SymbolicHeap(sequent.left.atoms, sequent.left.pure + unspecified)
+            sequent = Sequent(left, sequent.right)
         self._searches.append(ModelSearch(sequent, self._solver, self._translation.kinds))
         self._turn(self._searches[-1], steps)
 
@@ -98,6 +101,9 @@ class Schedule:
         try:
             while (candidate := search.next_candidate(turn)) is not None:
                 model = self._translation.model(candidate.values, candidate.cells)
+                if candidate.interpretation is not None:
+                    model.functions.update(candidate.interpretation.functions)
+                    model.unspecified.update(candidate.interpretation.unspecified)
                 self._positions += 1
                 if candidate.is_likely:
                     allowance = CHECK_STEPS + CHECK_STEPS_PER_CELL * len(candidate.cells)

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from slsolver.logic.model import Model, Value
-from slsolver.logic.symbols import BOOL, Constructor, Sort, Var
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
+from slsolver.logic.terms import Problem, Term
 from slsolver.translate.layout import Layouts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping, Sequence
+    from typing import Any
 
     from slsolver.logic.heaps import Cell
-    from slsolver.logic.terms import Problem
 
 
 def decode(
     problem: Problem,
     encoded: Mapping[Var, tuple[Var, ...]],
-    values: Mapping[Var, int],
-    cells: Iterable[tuple[Cell, tuple[int, ...]]],
+    values: Mapping[Var, Any],
+    cells: Iterable[tuple[Cell, tuple[Any, ...]]],
 ) -> Model:
     layouts = Layouts()
     heap: dict[Sort, dict[int, Value]] = {location: {} for location in problem.heap}
@@ -38,22 +39,27 @@ def decode(
         stack[location.nil] = values.get(location.nil, unallocated)
     for constant in problem.constants:
         if constant in encoded:
-            row = [values.get(column, 0) for column in encoded[constant]]
+            row = [
+                values[column] if column in values else _any(column.sort)
+                for column in encoded[constant]
+            ]
             stack[constant] = _value(layouts, constant.sort, row)
         else:
             stack[constant] = values[constant] if constant in values else _any(constant.sort)
-    return Model(stack, heap)
+    functions = {f: Term("value", (), f.sort, _any(f.sort)) for f in problem.functions}
+    return Model(stack, heap, functions)
 
 
-def _value(layouts: Layouts, sort: Sort, row: Sequence[int]) -> Value:
-    if not sort.constructors:
-        return row[0] >= 1 if sort is BOOL else row[0]
+def _value(layouts: Layouts, sort: Sort, row: Sequence[Any]) -> Value:
+    if not layouts.constructors(sort):
+        value: Value = row[0] >= 1 if sort is BOOL else row[0]
+        return value
     tag = row[0] % len(sort.constructors) if len(sort.constructors) > 1 else 0
     constructor = sort.constructors[tag]
     return constructor, _fields(layouts, constructor, row[layouts.span(constructor)])
 
 
-def _fields(layouts: Layouts, constructor: Constructor, row: Sequence[int]) -> tuple[Value, ...]:
+def _fields(layouts: Layouts, constructor: Constructor, row: Sequence[Any]) -> tuple[Value, ...]:
     fields, start = [], 0
     for _, sort in constructor.fields:
         end = start + len(layouts.sorts(sort))
@@ -63,17 +69,8 @@ def _fields(layouts: Layouts, constructor: Constructor, row: Sequence[int]) -> t
 
 
 def _any(sort: Sort) -> Value:
-    """Some value of the sort, which may be a recursive datatype."""
-    sorts = [sort]
-    for each in sorts:
-        fields = {field: None for c in each.constructors for _, field in c.fields}
-        sorts += [field for field in fields if field not in sorts]
-    found: dict[Sort, Value] = {s: False if s is BOOL else 0 for s in sorts if not s.constructors}
-    for _ in sorts:
-        for each in reversed(sorts):
-            for c in each.constructors:
-                if each not in found and all(field in found for _, field in c.fields):
-                    found[each] = (c, tuple([found[field] for _, field in c.fields]))
-        if sort in found:
-            break
-    return found[sort]
+    if sort is INT or not sort.is_data:
+        return 0
+    from slsolver.logic.meaning import samples
+
+    return samples(sort, 1)[0]
