@@ -16,7 +16,6 @@ from slsolver.syntax.sorts import (
     Family,
     Instance,
     Parameter,
-    contained,
     parameters_of,
     parts,
     reachable,
@@ -100,7 +99,7 @@ def _define(signature: Signature, group: dict[Sort, _Body]) -> None:
         if sort in empty:
             raise Rejected(f"the datatype {sort} has no finite value", body)
     for array in sorts:
-        if array.kind == ARRAY and array in reachable(contained(array)):
+        if array.kind == ARRAY and array in reachable(array.params):
             body = next(iter(group.values()))[0]
             raise Rejected(f"a datatype that recurs inside {array} is unsupported", body)
 

@@ -41,7 +41,8 @@ def is_name(word: str) -> bool:
 
 def scan(text: str, file: str) -> list[Token]:
     """The tokens, and then one of kind `END`."""
-    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removeprefix("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     tokens: list[Token] = []
     kinds = {sign: sign for sign in _SIGNS}
     end = (1, 1)

@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BAG, DATATYPE, DECLARED, INT, Constructor, Sort, applied
+from slsolver.logic.symbols import (
+    BAG,
+    DATATYPE,
+    DECLARED,
+    INT,
+    Constructor,
+    Sort,
+    applied,
+    sorts_in,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Mapping
+    from collections.abc import Iterable, Iterator, Mapping
 
 
 class Parameter(Sort):
@@ -102,20 +111,10 @@ def needs_ascription(constructor: Constructor) -> bool:
     return len({p for _, field in generic.fields for p in parameters_of(field)}) < len(sort.params)
 
 
-def reachable(roots: list[Sort]) -> list[Sort]:
-    """The sorts, and those of all that their values contain."""
-    seen = dict.fromkeys(roots)
-    sorts = list(seen)
-    for sort in sorts:
-        for inner in contained(sort):
-            if inner not in seen:
-                seen[inner] = None
-                sorts.append(inner)
-    return sorts
-
-
-def contained(sort: Sort) -> list[Sort]:
-    return [*sort.params, *[field for each in sort.constructors for _, field in each.fields]]
+def reachable(roots: Iterable[Sort]) -> list[Sort]:
+    """The sorts, and then those that their values are made of."""
+    found = dict.fromkeys(roots)
+    return list({**found, **{part: None for root in found for part in sorts_in(root)}})
 
 
 def table_sorts(sort: Sort) -> tuple[Sort, Sort]:
