@@ -10,13 +10,24 @@ from typing import Any, get_args, get_origin
 from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
 from slsolver.certificate.format import BadCertificate, Json, fields_of
 from slsolver.certificate.read_assertion import read_assertion
+from slsolver.certificate.read_theories import read_expressions, read_sorts
 from slsolver.kernel import connectives
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import RULES
 from slsolver.logic.assertions import Assertion, Definition, Nested, bound
-from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, Quantified, equal, junction, linear
+from slsolver.logic.expressions import Apply
+from slsolver.logic.formulas import (
+    UNALLOCATED,
+    Constraint,
+    Formula,
+    Owner,
+    Quantified,
+    equal,
+    junction,
+    linear,
+)
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.logic.symbols import Sort, Var
 
 _STEPS = {kind.__name__: kind for kind in (*RULES, *connectives.RULES)}
 
@@ -34,8 +45,9 @@ class _ProofReader:
 
     def read(self, document: Json) -> Proof:
         tables = self._tables
-        tables[Sort] = [INT, *each(document, "sorts", lambda name: Sort(typed(name, str)))[1:]]
+        tables[Sort] = read_sorts(document)
         tables[Var] = each(document, "variables", self._variable)
+        tables[Apply] = read_expressions(document, tables[Sort], tables[Var])
         tables[Formula] = each(document, "formulas", self._formula)
         tables[Symbol] = tables[Cell] = each(document, "symbols", self._symbol)
         tables[SymbolicHeap] = each(document, "heaps", self._heap)
@@ -85,7 +97,7 @@ class _ProofReader:
         sort: Sort = self._read(Sort, index)
         if name is not None:
             return Var(typed(name, str), sort)
-        if sort is not INT and sort not in self._sorts_with_nil:
+        if not sort.is_data and sort not in self._sorts_with_nil:
             self._sorts_with_nil.add(sort)
             sort.nil = Var("nil", sort, is_nil=True)  # so that it has its place in the order of age
         return sort.nil
@@ -104,6 +116,9 @@ class _ProofReader:
             if modulus < 0 or (modulus and kind == "<="):
                 raise Damaged("a positive modulus on = or !=, or else 0", row)
             return linear(terms, constant, kind, modulus)
+        if kind in ("holds", "fails"):
+            (expression,) = self._read(tuple[Apply], rest)
+            return Constraint(expression, kind == "holds")
         if kind in ("absent", "allocated"):
             (location,) = self._read(tuple[Var], rest)
             return Owner(location, UNALLOCATED if kind == "absent" else ~UNALLOCATED)

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 
 from slsolver.logic import assertions
 from slsolver.logic.assertions import Assertion, Bound, nested_in
-from slsolver.logic.formulas import Equal, Formula, Junction, Linear, Quantified
+from slsolver.logic.expressions import BINDERS, Apply, Definition, Expression
+from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.logic.terms import Function
 
 
 def shape(sequents: Sequence[Sequent]) -> object:
@@ -20,9 +22,38 @@ def shape(sequents: Sequence[Sequent]) -> object:
     sorts: dict[Sort, int] = {INT: 0}
     symbols: dict[Symbol, int] = {}
     variables: dict[Var, int] = {}
+    called: list[Function | Definition] = []
+    functions: dict[Function | Definition, int] = {}
+    expressions: dict[Apply, int] = {}
 
-    def sort(thing: Sort) -> int:
-        return sorts.setdefault(thing, len(sorts))
+    def sort(thing: Sort) -> object:
+        """All about it where it first occurs, and then just its number."""
+        if thing in sorts:
+            return sorts[thing]
+        sorts[thing] = len(sorts)
+        fields = [[sort(field) for _, field in made.fields] for made in thing.constructors]
+        return thing.kind, fields or [*map(sort, thing.params)]
+
+    def expression(thing: Expression) -> object:
+        if isinstance(thing, Var):
+            return variable(thing)
+        if thing in expressions:
+            return expressions[thing]
+        expressions[thing] = len(expressions)
+        op, value = thing.op, thing.value
+        if op in BINDERS:
+            value = [*map(variable, value)]
+        elif op == "call":
+            called.extend([] if value in functions else [value])
+            value = functions.setdefault(value, len(functions))
+        elif op in ("construct", "is", "select"):
+            made, *field = value if op == "select" else (value,)
+            value = made.sort.constructors.index(made), field
+        return op, sort(thing.sort), value, [*map(expression, thing.args)]
+
+    def function(thing: Function | Definition) -> object:
+        params = scope(thing.params, ())
+        return params, expression(thing.body) if isinstance(thing.body, Var | Apply) else None
 
     def variable(thing: Var) -> object:
         if isinstance(thing, Bound):
@@ -38,6 +69,8 @@ def shape(sequents: Sequence[Sequent]) -> object:
         if isinstance(thing, Linear):
             terms = [(variable(v), factor) for v, factor in thing.terms]
             return thing.relation, terms, thing.constant, thing.modulus
+        if isinstance(thing, Constraint):
+            return "constraint", thing.positive, expression(thing.expression)
         if isinstance(thing, Junction):
             return "junction", thing.is_and, [*map(formula, thing.parts)]
         if isinstance(thing, Quantified):
@@ -53,6 +86,7 @@ def shape(sequents: Sequence[Sequent]) -> object:
 
     def graph(params: Sequence[Var], root: Assertion) -> object:
         variables.clear()
+        expressions.clear()
         rows: list[object] = [*map(variable, params)]
         parts = {part: number for number, part in enumerate(assertions.descendants([root]))}
         for part in parts:
@@ -63,6 +97,7 @@ def shape(sequents: Sequence[Sequent]) -> object:
 
     def scope(params: Sequence[Var], heaps: Sequence[SymbolicHeap]) -> object:
         variables.clear()
+        expressions.clear()
         return [*map(variable, params)], [*map(heap, heaps)]
 
     if len(sequents) == 1 and (nested := nested_in(sequents[0])):
@@ -72,7 +107,9 @@ def shape(sequents: Sequence[Sequent]) -> object:
             graph((), nested.assertion),
             [graph(d.params, d.body) for d in assertions.definitions_of(roots)],
             [scope(p.params, p.cases) for p in predicates_of([assertions.calls_of(roots)])],
+            [function(each) for each in called],
         )
     sides = [(sequent.left, *sequent.right) for sequent in sequents]
     reached: list[Predicate] = predicates_of([side for heaps in sides for side in heaps])
-    return [scope((), heaps) for heaps in sides], [scope(p.params, p.cases) for p in reached]
+    scopes = [scope((), heaps) for heaps in sides] + [scope(p.params, p.cases) for p in reached]
+    return scopes, [function(each) for each in called]  # which grows as bodies are read

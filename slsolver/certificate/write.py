@@ -6,11 +6,21 @@ import json
 
 from slsolver.certificate.format import FORMAT, Json, fields_of, fingerprint, version_of
 from slsolver.certificate.write_model import model_tables
+from slsolver.certificate.write_theories import TheoryTables
 from slsolver.kernel.proof import Proof
 from slsolver.logic.assertions import Assertion, Bound, Definition, nested_in
-from slsolver.logic.formulas import UNALLOCATED, Equal, Formula, Junction, Linear, Owner, Quantified
+from slsolver.logic.formulas import (
+    UNALLOCATED,
+    Constraint,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    Owner,
+    Quantified,
+)
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.logic.symbols import Sort, Var
 from slsolver.logic.terms import Problem
 from slsolver.runtime.outcome import Outcome
 
@@ -36,7 +46,7 @@ class _ProofWriter:
 
     def __init__(self, proof: Proof) -> None:
         self._proof = proof
-        self._sorts: dict[Sort, int] = {INT: 0}
+        self._theories = TheoryTables(self._refer)
         self._variables: dict[Var, int] = {}
         self._formulas: dict[Formula, int] = {}
         self._symbols: dict[Symbol, int] = {}
@@ -51,7 +61,7 @@ class _ProofWriter:
         self._assertions = {}
         variables = [self._variable(variable) for variable in by_age]
         rows = self._rows()
-        return {"sorts": [sort.name for sort in self._sorts], "variables": variables, **rows}
+        return {"sorts": self._theories.sort_rows(), "variables": variables, **rows}
 
     def _rows(self) -> dict[str, list[Json]]:
         numbers = {node: index for index, node in enumerate(self._proof.nodes())}
@@ -73,8 +83,10 @@ class _ProofWriter:
             heaps += [self._heap(heap) for heap in list(self._heaps)[len(heaps) :]]
             symbols += [self._symbol(symbol) for symbol in list(self._symbols)[len(symbols) :]]
         connectives = {"kinds": kinds, "assertions": [row for _, row in self._assertions.values()]}
+        formulas = [self._formula(formula) for formula in self._formulas]
         return {
-            "formulas": [self._formula(formula) for formula in self._formulas],
+            **self._theories.tables(),
+            "formulas": formulas,
             "symbols": symbols,
             "heaps": heaps,
             **(connectives if nested else {}),
@@ -110,7 +122,7 @@ class _ProofWriter:
         if isinstance(thing, Symbol):
             return self._symbols.setdefault(thing, len(self._symbols))
         if isinstance(thing, Sort):
-            return self._sorts.setdefault(thing, len(self._sorts))
+            return self._theories.sort(thing)
         if isinstance(thing, Atom):
             return self._refer((thing.symbol, *thing.args))
         if isinstance(thing, tuple | list):
@@ -144,6 +156,11 @@ class _ProofWriter:
             return ["equal" if formula.positive else "distinct", *self._refer(formula.variables)]
         if isinstance(formula, Linear):
             return [formula.relation, self._refer(formula.terms), formula.constant, formula.modulus]
+        if isinstance(formula, Constraint):
+            return [
+                "holds" if formula.positive else "fails",
+                self._theories.expression(formula.expression),
+            ]
         if isinstance(formula, Owner):
             kind = {UNALLOCATED: "absent", ~UNALLOCATED: "allocated"}[formula.mask]
             return [kind, self._refer(formula.location)]

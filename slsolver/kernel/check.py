@@ -21,14 +21,16 @@ from slsolver.logic.formulas import (
     Linear,
     Owner,
     Quantified,
+    definitions_in,
 )
 from slsolver.logic.heaps import Cell, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable, Sequence
 
+    from slsolver.logic.expressions import Definition
     from slsolver.pure.solver import PureSolver
 
 
@@ -38,6 +40,7 @@ def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -
     require(roots == list(sequents), "the proof is of another problem", roots)
     nodes = proof.nodes()
     heaps = [heap for node in nodes for heap in (node.sequent.left, *node.sequent.right)]
+    given = [heap for root in roots for heap in (root.left, *root.right)]
     nested = {}
     if any(_is_connective(atom.symbol) for heap in heaps for atom in heap.atoms):
         from slsolver.kernel import check_assertions  # most proofs have none, and start-up counts
@@ -45,12 +48,15 @@ def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -
         nested = check_assertions.assertions_of(nodes)
         heaps.append(check_assertions.leaves_of(list(nested.values())))
         _check_heap(heaps[-1], owners=False)
+        given.append(check_assertions.leaves_of([nested[r] for r in proof.roots if r in nested]))
     invariants = {}
     for predicate in predicates_of(heaps):
         _check_definition(predicate)
         if predicate in proof.invariants:
             invariants[predicate] = proof.invariants[predicate]
             _check_formula(invariants[predicate], owners=True)
+    invented = _definitions(heaps, invariants.values()) - _definitions(given, ())
+    require(not invented, "a recursive function is not the problem's", [f.name for f in invented])
     for predicate, invariant in invariants.items():
         holds = preserved(predicate, invariant, invariants, solver)
         require(holds, f"the invariant of {predicate} is not preserved", invariant)
@@ -83,6 +89,12 @@ def _check_step(node: Node, goal: Goal) -> list[bool]:
 
 def _is_connective(symbol: Symbol) -> bool:
     return type(symbol) not in (Cell, Predicate, Symbol)
+
+
+def _definitions(heaps: list[SymbolicHeap], others: Iterable[Formula]) -> set[Definition]:
+    """The recursive functions that are reached. One that a proof made up might be contradictory."""
+    cases = [case for predicate in predicates_of(heaps) for case in predicate.cases]
+    return definitions_in({*others, *[formula for heap in heaps + cases for formula in heap.pure]})
 
 
 def _check_definition(predicate: Predicate) -> None:

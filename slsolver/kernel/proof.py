@@ -130,6 +130,16 @@ class Rewrite(Step):
         self.atom = atom
 
 
+class ValueInduction(Step):
+    """`law` is a `forall`, proved by induction on its variable at this position."""
+
+    __slots__ = ("law", "variable")
+
+    def __init__(self, law: Formula, variable: int) -> None:
+        self.law = law
+        self.variable = variable
+
+
 class Node:
     """`step` is None while the node is unproved. `premises` may point anywhere in the graph."""
 

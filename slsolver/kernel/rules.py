@@ -11,7 +11,10 @@ from __future__ import annotations
 
 from slsolver.kernel import proof as steps
 from slsolver.kernel.facts import facts, never_allocates, part, placed
+from slsolver.kernel.sorting import is_well_sorted
+from slsolver.kernel.value_induction import induction_cases
 from slsolver.logic.formulas import (
+    Constraint,
     Formula,
     Owner,
     Renaming,
@@ -22,7 +25,7 @@ from slsolver.logic.formulas import (
     exists,
 )
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
-from slsolver.logic.symbols import Var
+from slsolver.logic.symbols import DATATYPE, INTEGER, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -241,6 +244,19 @@ def rewrite(goal: Goal, step: steps.Rewrite, lemma: Sequent | None) -> Premises:
     return [(lemma, False), (Sequent(goal.left, (new,)), False)]
 
 
+def value_induction(goal: Goal, step: steps.ValueInduction, _lemma: object) -> Premises:
+    """L |- R  from  L & forall x, y. p |- R,  if F => each case of an induction on x."""
+    law = step.law
+    if not isinstance(law, Constraint) or not law.positive or law.expression.op != "forall":
+        raise Rejected("the law is not universal", law)
+    require(is_well_sorted(law.expression), "ill sorted", law)
+    [variable] = pick(law.expression.value, [step.variable])
+    require(variable.sort.kind in (INTEGER, DATATYPE), "there is no induction on", variable)
+    for hypotheses, claim in induction_cases(law.expression, variable):
+        require(goal.context.assume(hypotheses).implies(claim), "this case fails", claim)
+    return [(_grown(goal, (), SymbolicHeap((), (law,))), False)]
+
+
 RULES: dict[type[steps.Step], Callable[[Goal, Any, Sequent | None], Premises]] = {
     steps.Axiom: axiom,
     steps.Case: case,
@@ -253,6 +269,7 @@ RULES: dict[type[steps.Step], Callable[[Goal, Any, Sequent | None], Premises]] =
     steps.Separate: separate,
     steps.Hypothesis: hypothesis,
     steps.Rewrite: rewrite,
+    steps.ValueInduction: value_induction,
 }
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from math import gcd
 
-from slsolver.logic.expressions import Apply, substitute
+from slsolver.logic.expressions import Apply, Definition, subexpressions, substitute
 from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
@@ -286,6 +286,23 @@ def has_theory(formula: Formula) -> bool:
     return isinstance(formula, Constraint) or (
         isinstance(formula, Equal) and formula.left.sort.is_data
     )
+
+
+def terms_in(formulas: Iterable[Formula]) -> list[Apply]:
+    """The applications in their constraints, and in the bodies of the functions that those call."""
+    pending, roots = list(formulas), []
+    for formula in pending:
+        if isinstance(formula, Junction):
+            pending += formula.parts
+        elif isinstance(formula, Quantified):
+            pending.append(formula.body)
+        elif isinstance(formula, Constraint):
+            roots.append(formula.expression)
+    return [t for t in subexpressions(roots, into_definitions=True) if isinstance(t, Apply)]
+
+
+def definitions_in(formulas: Iterable[Formula]) -> set[Definition]:
+    return {t.value for t in terms_in(formulas) if t.op == "call" and t.value.body is not None}
 
 
 def holds(formula: Formula, values: Mapping[Var, int]) -> bool:

@@ -8,7 +8,7 @@ from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Context
 from slsolver.pure.conversion import Abstraction, expression_of
 from slsolver.pure.instantiation import Instantiation, solved
-from slsolver.pure.lowering import Backend, axiom
+from slsolver.pure.lowering import STEPS_PER_INCOMPLETE_QUERY, Backend, axiom
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.search import Search, TooHard, values_of
 from slsolver.pure.theories.theory import FALSE
@@ -35,7 +35,7 @@ class Combination:
         self.terms = Rewriter(lambda: self.solver.budget.spend())
         self._expressions: dict[Formula, Expression] = {}
         self._symbols: dict[Formula, list[object]] = {}
-        self._verdicts: dict[frozenset[Formula], bool] = {}
+        self._verdicts: dict[object, bool] = {}
 
     def expression(self, formula: Formula) -> Expression:
         if formula not in self._expressions:
@@ -52,7 +52,7 @@ class Combination:
 
     def refutes(self, formulas: Sequence[Formula]) -> bool:
         self._stay_small()
-        key = frozenset(formulas)
+        key = frozenset(formulas), self.solver.query_steps >= STEPS_PER_INCOMPLETE_QUERY
         if key not in self._verdicts:
             parts, _ = solved(map(self.expression, formulas), self.terms)
             self._verdicts[key] = self.decide_ground(parts, ()) is False
@@ -93,7 +93,7 @@ class Combination:
         self, formulas: list[Expression], wanted: Iterable[Var]
     ) -> dict[Var, int] | Literal[False] | None:
         self.solver.backend_queries += 1
-        return self._backend.check(formulas, self.solver.budget, wanted)
+        return self._backend.check(formulas, wanted, self.solver.budget, self.solver.query_steps)
 
     def _groups(self, context: Context) -> list[list[Formula]]:
         """The context's constraints, each group with the literals that share its symbols."""

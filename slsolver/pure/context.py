@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         backend_queries: int
         budget: Budget
         is_builtin: bool
+        query_steps: float
 
         def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None: ...
 

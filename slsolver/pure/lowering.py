@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from slsolver.logic.budget import Budget
     from slsolver.pure.smt import Node, Smt
 
-STEPS_PER_QUERY = 100_000  # a quantified query can run for ever, whatever the budget allows
 STEPS_PER_INCOMPLETE_QUERY = 2_000  # with axioms or products, where most failures take all of them
 QUERIES_PER_SOLVER = 2_000  # pySMT never frees a term, so its environment is dropped now and then
 _CORE = {*Equality.operators, *Arithmetic.operators, *BINDERS}
@@ -36,7 +35,7 @@ class Backend:
         self._features: dict[Expression, set[str]] = {}
 
     def check(
-        self, formulas: Collection[Expression], budget: Budget, wanted: Iterable[Var] = ()
+        self, formulas: Collection[Expression], wanted: Iterable[Var], budget: Budget, steps: float
     ) -> dict[Var, int] | Literal[False] | None:
         """Values of `wanted` in a model, False if there is none, or None for unknown.
 
@@ -54,7 +53,7 @@ class Backend:
                 smt.terms.And([*[writer.write(formula) for formula in formulas], *writer.axioms])
             )
             verdict = smt.solve(
-                budget, STEPS_PER_INCOMPLETE_QUERY if is_incomplete else STEPS_PER_QUERY
+                budget, min(steps, STEPS_PER_INCOMPLETE_QUERY) if is_incomplete else steps
             )
             if not verdict:
                 return None if verdict is None else False

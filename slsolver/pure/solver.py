@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from slsolver.pure.combination import Combination
     from slsolver.pure.interpretation import Interpretation
 
+STEPS_PER_QUERY = 100_000  # a quantified query can run for ever, whatever the budget allows
+
 
 class PureSolver:
     """With `pure="backend"`, no answer rests on our own decision procedures."""
@@ -23,6 +25,7 @@ class PureSolver:
     def __init__(self, backend: str = "z3", pure: str = "builtin") -> None:
         self.is_builtin = pure == "builtin"
         self.budget = Budget()
+        self.query_steps: float = STEPS_PER_QUERY
         self.backend_queries = 0
         self._backend_name = backend
         self._combination: Combination | None = None

@@ -6,7 +6,6 @@ from contextlib import suppress
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import (
     Linear,
     Owner,
@@ -19,7 +18,6 @@ from slsolver.logic.formulas import (
     linear,
 )
 from slsolver.logic.symbols import INT, Sort, Var
-from slsolver.pure.backend import Backend
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
 from slsolver.pure.solver import PureSolver
@@ -28,7 +26,7 @@ EXAMPLES = settings(max_examples=int(os.environ.get("PURE_EXAMPLES", "80")))
 LOC = Sort("Loc")
 LOCATIONS = [Var(name, LOC) for name in "xyzw"]
 INTEGERS = [Var(name, INT) for name in "ijk"]
-JUDGE = Backend("z3")
+JUDGE = PureSolver("z3", "backend")
 
 locations = st.sampled_from([*LOCATIONS, LOC.nil])
 integers = st.sampled_from(INTEGERS)
@@ -61,7 +59,7 @@ ground = combined(equalities | owners | numbers)
 
 def judged(formulas):
     """Whether they are satisfiable, or None."""
-    answer = JUDGE.check(formulas, Budget())
+    answer = JUDGE.decide(JUDGE.context(formulas))
     return None if answer is None else answer is not False
 
 

@@ -199,7 +199,7 @@ class Oracle:
 def core_values(translation, model):
     values = {}
     for variable, value in model.values.items():
-        values.update(zip(translation._encoded.get(variable, [variable]), row(value), strict=False))
+        values.update(zip(translation.encoded.get(variable, [variable]), row(value), strict=False))
     return values
 
 

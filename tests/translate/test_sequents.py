@@ -90,27 +90,19 @@ def test_constants_of_a_definition_and_of_its_callees_become_parameters():
 @pytest.mark.parametrize(
     ("commands", "reason"),
     [
-        ("(assert (= (* n n) 2))", r"not linear \(line 8\)"),
-        ("(assert (= (div 4 n) 2))", "not linear"),
-        ("(assert (= (mod n 0) 2))", "by zero"),
-        ("(declare-fun f (L) L) (assert (= (f x) x))", "f is an uninterpreted"),
         ("(assert (wand emp emp))", "magic wand"),
         ("(assert (sep (not emp) (not emp)))", "negated inside sep"),
-        ("(define-fun-rec p ((a L)) Bool (not (p a))) (assert (p x))", "definition of p negates"),
-        ("(define-fun-rec p () Bool (= p false)) (assert p)", "definition of p negates"),
-        ("(define-fun-rec f ((i Int)) Int (f i)) (assert (= (f n) 0))", "used as a value"),
         ("(assert (pto x (ite emp x y)))", "used as a value"),
         ("(assert (forall ((u L)) (ls u u)))", "negates a spatial"),
         ("(assert (not (sep emp (and (ls x y) (pto x y)))))", "conjoins two spatial"),
         ("(define-fun p ((a L)) Bool (and emp (ls a a))) (assert (p x))", "conjoins two spatial"),
-        ("(assert (= l end))", "List is recursive"),
-        ("(assert (not (exists ((q Option)) (pto x (it q)))))", "selector"),
-        ("(define-fun p ((a L)) Bool (pto a (it o))) (assert (p x))", "selector"),
-        ("(assert (forall ((t S)) (= t s)))", "how many elements S"),
+        ("(define-fun-rec p ((a L)) Bool (and emp (not (p a)))) (assert (p x))", "p negates"),
+        ("(assert (not (and emp (forall ((t S)) (= t s)))))", "how many elements S"),
         ("(assert (not (exists ((t S)) (and emp (distinct t s)))))", "how many elements S"),
         ("(assert (not (exists ((t S)) (and emp (= n (ite (= t s) 0 1))))))", "elements S"),
         (
-            "(declare-datatype Box ((box (inside S)))) (assert (forall ((q Box)) (= q (box s))))",
+            "(declare-datatype Box ((box (inside S))))"
+            "(assert (not (and emp (forall ((q Box)) (= q (box s))))))",
             "how many elements S",
         ),
         (
@@ -149,6 +141,7 @@ def test_kinds_of_cell_include_those_that_no_sequent_mentions():
     assert [(kind.name, len(kind.sorts)) for kind in translation.kinds] == [
         ("none", 1),
         ("some", 2),
+        ("List", 2),
         ("Bool", 2),
     ]
     assert translation.kinds[0] is translation.sequents[0].left.atoms[0].symbol
@@ -173,7 +166,7 @@ def test_predicates_and_cells_last_from_query_to_query():
 
 
 def test_a_refused_query_leaves_no_predicate_half_defined():
-    problem = read("(define-fun-rec p ((a L)) Bool (not (p a))) (assert (p x))")
+    problem = read("(define-fun-rec p ((a L)) Bool (and emp (not (p a)))) (assert (p x))")
     translator = Translator()
     for _ in range(2):
         with pytest.raises(OutsideFragment):
