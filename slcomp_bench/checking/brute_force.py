@@ -7,7 +7,9 @@ two do not err together. What it finds is certain; finding nothing proves nothin
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count, islice
 from math import inf
+from random import Random
 
 from slcomp_bench.checking.constraints import (
     Constraint,
@@ -16,17 +18,21 @@ from slcomp_bench.checking.constraints import (
     Store,
     Term,
     Unknown,
-    Value,
     near_bounds,
     resolve,
     unknowns_of,
 )
 from slcomp_bench.checking.entailment import Case, Entailment, Predicate
+from slcomp_bench.checking.functions import some_meaning
+from slcomp_bench.checking.terms import Meaning, Value, describe
+from slcomp_bench.smtlib.sexpr import parse_term
 
 _MORE_CELLS = 5  # than the smallest heap of the left side
 _IDLE_UNFOLDINGS = 6  # in a row, with no cell
 _SMALL_NUMBERS = (0, 1, -1, 2)
 _MOST_NUMBERS = 10
+_SAMPLED_CELLS = 4  # more than the smallest heap, where values are drawn at random
+_SAMPLES, _STEPS_FOR_SAMPLES = 2, 60  # of one unfolding, before the next has its turn
 
 Cell = tuple[str, tuple[Term, ...]]  # a constructor; the address and the fields
 Heap = dict[Term, Cell]
@@ -41,16 +47,11 @@ class Structure:
     heap: Heap
 
     def __str__(self) -> str:
-        def name(value: Term) -> str:
-            if not isinstance(value, tuple):
-                return str(value)
-            return f"{value[1]}{value[0]}" if value[0] else "nil"
-
         cells = [
-            f"{name(at)} -> {kind}({', '.join(map(name, it))})"
+            f"{describe(at)} -> {kind}({', '.join(map(describe, it))})"
             for kind, (at, *it) in self.heap.values()
         ]
-        return "; ".join([*(f"{it} = {name(value)}" for it, value in self.stack.items()), *cells])
+        return "; ".join([*(f"{name} = {describe(it)}" for name, it in self.stack.items()), *cells])
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,10 @@ class Search:
 
 def search(entailment: Entailment, steps: int) -> Search:
     """A step takes a few microseconds."""
-    store = Store(steps)
-    tried = 0
+    store = Store(steps, Meaning(entailment.signature))
+    models, tried = _Models(entailment, store), 0
     try:
-        for model in _Models(entailment, store).small_ones():
+        for model in models.random_ones() if entailment.has_facts else models.small_ones():
             tried += 1
             if _Evaluation(entailment, store).of(entailment.right, model) is False:
                 return Search(model, tried)
@@ -73,9 +74,11 @@ def search(entailment: Entailment, steps: int) -> Search:
     return Search(None, tried)
 
 
-def is_counter_model(entailment: Entailment, model: Structure, steps: int) -> bool | None:
-    """None if it could not tell."""
-    store = Store(steps)
+def is_counter_model(
+    entailment: Entailment, model: Structure, steps: int, meaning: Meaning | None = None
+) -> bool | None:
+    """None if it could not tell. `meaning` has the model's functions."""
+    store = Store(steps, meaning or Meaning(entailment.signature))
     try:
         left = _Evaluation(entailment, store).of(entailment.left, model)
         right = _Evaluation(entailment, store).of(entailment.right, model)
@@ -96,6 +99,13 @@ def _atoms(
         for name, args in case.calls
     ]
     return cells, calls
+
+
+def _defined(constraint: Constraint) -> list[Term]:
+    """The variable that an equation will give a value, once the rest of it has one."""
+    relation, fact, terms = constraint
+    sides = [side for side, _ in fact.sides] if relation == "fact" else []
+    return [terms[side] for side in sides if isinstance(side, str) and side in terms][:1]
 
 
 class _Models:
@@ -125,6 +135,27 @@ class _Models:
                     terms += [unknown for it in pending for unknown in unknowns_of(it)]
                     for _ in self.store.assign(terms, pending, self.numbers, slack):
                         yield self.structure(cells)
+
+    def random_ones(self) -> Iterator[Structure]:
+        """With contents there are too many values to go through. Each round has other functions."""
+        left, store = self.entailment.left, self.store
+        if left.least == inf:
+            return
+        goal = (left, tuple(self.constants.values()), 0)
+        for seed in count():
+            store.random = Random(seed)
+            store.interpret(some_meaning(self.entailment.signature, store.random))
+            store.spend(1)
+            for size in range(int(left.least), int(left.least) + seed % _SAMPLED_CELLS + 1):
+                for cells, pending in self.unfoldings([goal], [], [], size):
+                    terms = [*(it for _, args in cells for it in args), *self.constants.values()]
+                    terms += [unknown for it in pending for unknown in unknowns_of(it)]
+                    defined = [it for constraint in pending for it in _defined(constraint)]
+                    terms.sort(key=lambda term: resolve(term) in defined)
+                    mark, store.reserve = len(store.trail), store.steps - _STEPS_FOR_SAMPLES
+                    for _ in islice(store.assign(terms, pending, self.numbers, inf), _SAMPLES):
+                        yield self.structure(cells)
+                    store.undo(mark)
 
     def structure(self, cells: Sequence[Cell]) -> Structure:
         values = {name: resolve(term) for name, term in self.constants.items()}
@@ -183,10 +214,10 @@ class _Evaluation:
 
     def of(self, formula: Predicate, model: Structure) -> bool | None:
         args = tuple(model.stack[name] for name in self.entailment.constants)
-        mark = len(self.store.trail)
+        mark, doubts = len(self.store.trail), self.store.doubts
         holds = self.covers([(formula, args, 0)], model.heap, [], False, ())
         self.store.undo(mark)
-        return holds or (None if self.in_doubt else False)
+        return holds or (None if self.in_doubt or self.store.doubts > doubts else False)
 
     def covers(
         self,
@@ -244,6 +275,10 @@ class _Evaluation:
 
     def solvable(self, pending: list[Constraint]) -> bool:
         """A location that is still unknown can be a new one, so only the integers matter."""
+        if facts := [constraint for constraint in pending if constraint[0] == "fact"]:
+            return self.guess(
+                unknowns_of(min(facts, key=lambda it: len(unknowns_of(it))))[-1], pending
+            )
         sums = [constraint for constraint in pending if constraint[0] != "differ"]
         if not sums:
             return True
@@ -258,5 +293,17 @@ class _Evaluation:
                 if left is not None and self.solvable(left):
                     return True
                 self.in_doubt |= is_tied  # a value that is not tried might suit the others
+            self.store.undo(mark)
+        return False
+
+    def guess(self, unknown: Unknown, pending: list[Constraint]) -> bool:
+        """No equation gives it a value, and only a few are tried."""
+        self.in_doubt = True
+        mark = len(self.store.trail)
+        for value in self.store.meaning.small_values(parse_term(unknown.sort)):
+            self.store.unify(unknown, value)
+            left = self.store.propagate(pending)
+            if left is not None and self.solvable(left):
+                return True
             self.store.undo(mark)
         return False

@@ -1,12 +1,16 @@
 """Unknowns that are bound and unbound by backtracking, and the pure constraints on them."""
 
 from collections.abc import Iterator, Sequence
+from random import Random
 from typing import Any
 
-from slcomp_bench.checking.entailment import INT, Case, Variable
+from slcomp_bench.checking.entailment import INT, Case, Fact, Variable
+from slcomp_bench.checking.terms import Meaning, Undefined, Value
+from slcomp_bench.smtlib.sexpr import Expr, atoms, head, parse_term
+
+_COINCIDENCE = 0.3  # how often a location that is chosen at random need not be a new one
 
 Location = tuple[int, str]  # a number and a sort; the number 0 is nil
-Value = int | Location
 
 
 class Unknown:
@@ -17,8 +21,9 @@ class Unknown:
         self.value: Term | None = None
 
 
-Term = Value | Unknown
-# ("differ", location, location), or (relation to zero, [(integer, coefficient)], constant)
+Term = Value  # or an Unknown
+# ("differ", location, location), ("fact", Fact, {name: term}), or
+# (relation to zero, [(integer, coefficient)], constant)
 Constraint = tuple[str, Any, Any]
 
 
@@ -42,7 +47,10 @@ def resolve(term: Term) -> Term:
 
 def unknowns_of(constraint: Constraint) -> list[Unknown]:
     relation, first, second = constraint
-    terms = (first, second) if relation == "differ" else [term for term, _ in first]
+    if relation == "fact":
+        terms = list(second.values())
+    else:
+        terms = [first, second] if relation == "differ" else [term for term, _ in first]
     return [term for term in terms if type(term) is Unknown]
 
 
@@ -50,16 +58,24 @@ def near_bounds(unknown: Unknown, constraints: Sequence[Constraint]) -> list[int
     """If any integer meets the constraints on this unknown alone, one of these does."""
     values = []
     for relation, terms, constant in constraints:
-        if relation != "differ" and len(terms) == 1 and terms[0][0] is unknown:
+        if relation not in ("differ", "fact") and len(terms) == 1 and terms[0][0] is unknown:
             root = -constant // terms[0][1]
             values += [root, root + 1, root - 1]
     return values or [0]
 
 
 class Store:
-    def __init__(self, steps: float) -> None:
+    def __init__(self, steps: float, meaning: Meaning) -> None:
         self.steps = steps
         self.trail: list[Unknown] = []
+        self.doubts = 0  # facts that were taken to be false for want of a value
+        self.random: Random | None = None  # if set, values are tried in random order
+        self.reserve = 0.0  # steps that `assign` leaves unspent
+        self.interpret(meaning)
+
+    def interpret(self, meaning: Meaning) -> None:
+        self.meaning = meaning
+        self._axioms: dict[Fact, bool] = {}
 
     def spend(self, steps: int) -> None:
         self.steps -= steps
@@ -92,6 +108,8 @@ class Store:
                 return None
         for relation, (terms, constant) in case.sums:
             pending.append((relation, [(frame[variable], k) for variable, k in terms], constant))
+        for fact in case.facts:
+            pending.append(("fact", fact, {name: frame[it] for name, it in fact.scope.items()}))
         return self.propagate(pending)
 
     def propagate(self, pending: list[Constraint]) -> list[Constraint] | None:
@@ -106,11 +124,51 @@ class Store:
                         return None
                     if type(first) is Unknown or type(second) is Unknown:
                         left.append((relation, first, second))
+                elif relation == "fact":
+                    if not self._try_fact(first, second, left):
+                        return None
                 elif not self._reduce(relation, first, second, left):
                     return None
             if len(self.trail) == mark:
                 return left
             pending = left
+
+    def _try_fact(self, fact: Fact, terms: dict[str, Term], left: list[Constraint]) -> bool:
+        """Evaluate it, or solve an equation for one side, or leave it for later."""
+        stack = {name: resolve(term) for name, term in terms.items()}
+        unknown = {name for name, term in stack.items() if type(term) is Unknown}
+        known = {name: term for name, term in stack.items() if name not in unknown}
+        try:
+            if not stack:
+                if fact not in self._axioms:
+                    self._axioms[fact] = self.meaning.value(fact.term, {})
+                return self._axioms[fact]
+            if not unknown:
+                self.spend(1)
+                return bool(self.meaning.value(fact.term, stack))
+            for (pattern, _), (other, names) in zip(fact.sides, fact.sides[::-1], strict=True):
+                if names.isdisjoint(unknown) and self._is_pattern(pattern, unknown):
+                    return self._match(pattern, self.meaning.value(other, known), stack, known)
+        except Undefined:
+            self.doubts += 1
+            return False
+        left.append(("fact", fact, stack))
+        return True
+
+    def _is_pattern(self, term: Expr, unknown: set[str]) -> bool:
+        if head(term) in self.meaning.signature.constructors:
+            return all(self._is_pattern(part, unknown) for part in term[1:])
+        return isinstance(term, str) or unknown.isdisjoint(atoms(term))
+
+    def _match(
+        self, pattern: Expr, value: Value, stack: dict[str, Term], known: dict[str, Value]
+    ) -> bool:
+        if head(pattern) in self.meaning.signature.constructors:
+            fields = zip(pattern[1:], value[1:], strict=False)
+            return pattern[0] == value[0] and all(self._match(*it, stack, known) for it in fields)
+        if isinstance(pattern, str) and pattern in stack:
+            return self.unify(stack[pattern], value)
+        return bool(self.meaning.value(pattern, known) == value)
 
     def _reduce(
         self, relation: str, terms: list[tuple[Term, int]], constant: int, left: list[Constraint]
@@ -154,20 +212,26 @@ class Store:
         else:
             yield None
             return
+        new = None
         options: list[Value]
         if unknown.sort == INT:
             options = [*dict.fromkeys([*near_bounds(unknown, pending), *numbers])]
-        else:
+        elif unknown.sort in self.meaning.signature.heap:
             same_sort = [location for location in used if location[1] == unknown.sort]
-            options = [(len(same_sort) + 1, unknown.sort), (0, unknown.sort), *same_sort]
+            new = (len(same_sort) + 1, unknown.sort)
+            options = [new, (0, unknown.sort), *same_sort]
+        else:
+            options = self.meaning.small_values(parse_term(unknown.sort))
+        if self.random and (new is None or self.random.random() < _COINCIDENCE):
+            self.random.shuffle(options)
         mark, cost = len(self.trail), 0
-        for position, option in enumerate(options):
+        for option in options:
             self.unify(unknown, option)
             left = self.propagate(pending)
             if left is not None:
-                new = (option,) if position == 0 and isinstance(option, tuple) else ()
-                yield from self.assign(rest, left, numbers, slack - cost, used + new)
+                now_used = (*used, option) if option is new else used
+                yield from self.assign(rest, left, numbers, slack - cost, now_used)
                 cost = 1
             self.undo(mark)
-            if cost > slack:
+            if cost > slack or self.steps < self.reserve:
                 break

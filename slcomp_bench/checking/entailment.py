@@ -7,17 +7,27 @@ from math import inf
 
 from slcomp_bench.errors import Unsupported
 from slcomp_bench.smtlib.dialects import to_2018
-from slcomp_bench.smtlib.sexpr import Expr, Script, head, parts, show
+from slcomp_bench.smtlib.sexpr import Expr, Script, atoms, head, parts, show
 from slcomp_bench.smtlib.signature import signature_of
 
 INT = "Int"
 _MOST_CASES = 2000
+_ARGUMENT = "(argument)"  # which no symbol can be called
 _ORDERS = {"<=": (1, 0), "<": (1, 1), ">=": (-1, 0), ">": (-1, 1)}  # a sign and a gap
 
 Variable = tuple[int, str]  # a number and a sort; the number 0 is nil
 Atom = tuple[str, tuple[Variable, ...]]  # a predicate, or a constructor with the address first
 Sum = tuple[tuple[tuple[Variable, int], ...], int]  # coefficients and a constant
 Scope = dict[str, Variable]
+
+
+@dataclass(frozen=True, eq=False)
+class Fact:
+    """A pure formula beyond aliasing and linear sums. It is evaluated once it has no unknown."""
+
+    term: Expr
+    scope: Scope  # the names that it mentions
+    sides: tuple[tuple[Expr, frozenset[str]], ...]  # of an equation, each with its names
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Case:
     calls: tuple[Atom, ...] = ()
     aliases: tuple[tuple[bool, Variable, Variable], ...] = ()  # equal, or not
     sums: tuple[tuple[str, Sum], ...] = ()  # =, != or <= zero
+    facts: tuple[Fact, ...] = ()
     loose: bool = False
 
     @property
@@ -36,7 +47,8 @@ class Case:
 
     def plus(self, other: "Case", loose: bool) -> "Case":
         spatial = self.cells + other.cells, self.calls + other.calls
-        return Case(*spatial, self.aliases + other.aliases, self.sums + other.sums, loose)
+        pure = self.aliases + other.aliases, self.sums + other.sums, self.facts + other.facts
+        return Case(*spatial, *pure, loose)
 
 
 _TRUE = Case(loose=True)
@@ -53,19 +65,20 @@ class Entailment:
     """Both sides take the constants as parameters. With no right side, it asks for a model."""
 
     def __init__(self, script: Script) -> None:
-        self._signature = signature = signature_of(to_2018(script))
+        self.signature = signature = signature_of(to_2018(script))
         self._numbers = count(1)
         self._mentioned: Scope = {}
+        self.has_facts = False
         self.cell_sorts: dict[str, tuple[str, ...]] = {}  # of the address and the fields
         for location, content in signature.heap.items():
             if location not in signature.sorts:
                 raise Unsupported(f"locations of sort {location}")
             records = {
-                name: tuple(sort for _, sort in it.fields)
+                name: tuple(show(sort) for _, sort in it.fields)
                 for name, it in signature.constructors.items()
                 if it.sort == content
             }
-            for name, sorts in (records or {location: (content,)}).items():
+            for name, sorts in (records or {location: (show(content),)}).items():
                 if name in self.cell_sorts:
                     raise Unsupported("two sorts of location with one sort of cell")
                 self.cell_sorts[name] = (location, *sorts)
@@ -93,8 +106,7 @@ class Entailment:
 
     def _is_simple(self, formula: Expr) -> bool:
         """Neither spatial nor quantified, so that it can be negated."""
-        others = ("pto", "sep", "emp", "exists", *self._signature.definitions)
-        return not any(part in others for _, part in parts(formula))
+        return "exists" not in atoms(formula) and not self.signature.is_spatial(formula)
 
     def _measure(self) -> None:
         changed = True
@@ -109,13 +121,13 @@ class Entailment:
         return len(case.cells) + sum([self.predicates[name].least for name, _ in case.calls])
 
     def _new(self, sort: Expr) -> Variable:
-        if sort != INT and sort not in self._signature.heap:
-            raise Unsupported(f"values of sort {show(sort)}")
-        return next(self._numbers), sort
+        if sort in self.signature.sorts and sort not in self.signature.heap:
+            raise Unsupported(f"values of sort {sort}, which may be finite")
+        return next(self._numbers), show(sort)
 
     def _define(self, name: str) -> None:
         if name not in self.predicates:
-            definition = self._signature.definitions[name]
+            definition = self.signature.definitions[name]
             scope = {param: self._new(sort) for param, sort in definition.params}
             predicate = self.predicates[name] = Predicate(tuple(scope.values()))
             predicate.cases = self._cases(definition.body, scope, closed=True)
@@ -124,9 +136,10 @@ class Entailment:
         """`closed` inside a definition, which is not to mention a constant."""
         if closed:
             bound = {pair[0] for _, it in parts(formula) if head(it) == "exists" for pair in it[1]}
-            hidden = self._signature.constants.keys() - scope.keys() - bound
+            hidden = self.signature.constants.keys() - scope.keys() - bound
             if any(isinstance(part, str) and part in hidden for _, part in parts(formula)):
                 raise Unsupported("a definition that mentions a constant")
+        definitions = self.signature.definitions
         match formula:
             case ["_" | "as", "emp", *_] | "emp":
                 return [Case()]
@@ -136,17 +149,33 @@ class Entailment:
                 return [case for it in operands for case in self._cases(it, scope)]
             case ["exists", pairs, body]:
                 return self._cases(body, scope | {name: self._new(sort) for name, sort in pairs})
+            case ["ite", condition, then, otherwise]:
+                branches = ["and", condition, then], ["and", ["not", condition], otherwise]
+                return self._cases(["or", *branches], scope)
+            case ["match", subject, cases] if self.signature.is_spatial(formula):
+                return self._cases(["or", *(self._matched(subject, *it) for it in cases)], scope)
             case ["pto", address, [str(name), *fields]] if name in self.cell_sorts:
-                args, sums = self._arguments([address, *fields], scope)
-                return [Case(cells=((name, args),), sums=sums)]
-            case ["pto", address, content]:
-                args, sums = self._arguments([address, content], scope)
-                return [Case(cells=((args[0][1], args),), sums=sums)]
-            case [str(name), *terms] if name in self._signature.definitions:
+                args, pure = self._arguments([address, *fields], self.cell_sorts[name], scope)
+                return [Case(cells=((name, args),)).plus(pure, False)]
+            case ["pto", address, content] if at := self._variable(address, scope):
+                if at[1] not in self.cell_sorts:
+                    raise Unsupported("a record that is not written out")
+                args, pure = self._arguments([address, content], self.cell_sorts[at[1]], scope)
+                return [Case(cells=((at[1], args),)).plus(pure, False)]
+            case [str(name), *terms] if name in definitions and self.signature.is_spatial(name):
                 self._define(name)
-                args, sums = self._arguments(terms, scope)
-                return [Case(calls=((name, args),), sums=sums)]
+                sorts = [show(sort) for _, sort in definitions[name].params]
+                args, pure = self._arguments(terms, sorts, scope)
+                return [Case(calls=((name, args),)).plus(pure, False)]
         return self._pure(formula, scope, True)
+
+    def _matched(self, subject: Expr, pattern: Expr, body: Expr) -> Expr:
+        name, *variables = [pattern] if isinstance(pattern, str) else pattern
+        constructor = self.signature.constructors.get(name)
+        if not constructor or constructor.parameters or atoms(subject).keys() & variables:
+            raise Unsupported(f"the pattern {show(pattern)}")
+        pairs = [[it, sort] for it, (_, sort) in zip(variables, constructor.fields, strict=True)]
+        return ["exists", pairs, ["and", ["=", subject, pattern], body]]
 
     def _pure(self, formula: Expr, scope: Scope, positive: bool) -> list[Case]:
         def joined(is_and: bool, operands: Iterable[list[Case]]) -> list[Case]:
@@ -170,13 +199,28 @@ class Entailment:
                 return joined(
                     True, [[self._compare(relation, *it, scope, positive)] for it in pairs]
                 )
-        raise Unsupported(f"the formula {show(formula)[:60]}")
+        return [self._fact(formula if positive else ["not", formula], scope)]
+
+    def _fact(self, formula: Expr, scope: Scope) -> Case:
+        if self.signature.is_spatial(formula):
+            raise Unsupported(f"the formula {show(formula)[:60]}")
+        self.has_facts = True
+        variables = {name: self._variable(name, scope) for name in atoms(formula)}
+        names = {name: variable for name, variable in variables.items() if variable}
+        operands = formula[1:] if head(formula) == "=" else []
+        sides = tuple((side, frozenset(atoms(side).keys() & names)) for side in operands)
+        return Case(facts=(Fact(formula, names, sides),), loose=True)
 
     def _compare(self, relation: str, one: Expr, other: Expr, scope: Scope, positive: bool) -> Case:
         equal = (relation == "=") == positive
         first, second = self._variable(one, scope), self._variable(other, scope)
-        if first and second and first[1] != INT:
+        if first and second and first[1] in self.signature.heap:
             return Case(aliases=((equal, first, second),), loose=True)
+        if not self._is_linear(["-", one, other], scope):
+            if relation not in _ORDERS:
+                relation, positive = "=", equal
+            formula = [relation, one, other]
+            return self._fact(formula if positive else ["not", formula], scope)
         if relation not in _ORDERS:
             difference = self._sum(["-", one, other], scope)
             return Case(sums=(("=" if equal else "!=", difference),), loose=True)
@@ -192,25 +236,31 @@ class Entailment:
                 return 0, sort
             case str() if term in scope:
                 return scope[term]
-            case str() if term in self._signature.constants:
+            case str() if term in self.signature.constants:
                 if term not in self._mentioned:
-                    self._mentioned[term] = self._new(self._signature.constants[term])
+                    self._mentioned[term] = self._new(self.signature.constants[term])
                 return self._mentioned[term]
         return None
 
     def _arguments(
-        self, terms: list[Expr], scope: Scope
-    ) -> tuple[tuple[Variable, ...], tuple[tuple[str, Sum], ...]]:
+        self, terms: list[Expr], sorts: Iterable[str], scope: Scope
+    ) -> tuple[tuple[Variable, ...], Case]:
         """A variable for each term, and the equations of those that had to be made up."""
-        args, sums = [], []
-        for term in terms:
+        args, equations = [], Case()
+        for term, sort in zip(terms, sorts, strict=True):
             variable = self._variable(term, scope)
             if variable is None:
-                variable = self._new(INT)
-                coefficients, constant = self._sum(term, scope)
-                sums.append(("=", (((variable, -1), *coefficients), constant)))
+                variable = self._new(sort)
+                equation = self._compare("=", _ARGUMENT, term, scope | {_ARGUMENT: variable}, True)
+                equations = equations.plus(equation, False)
             args.append(variable)
-        return tuple(args), tuple(sums)
+        return tuple(args), equations
+
+    def _is_linear(self, term: Expr, scope: Scope) -> bool:
+        try:
+            return all(it is None or it[1] == INT for it, _ in self._summands(term, scope, 1))
+        except Unsupported:
+            return False
 
     def _sum(self, term: Expr, scope: Scope, factor: int = 1) -> Sum:
         summands = list(self._summands(term, scope, factor))

@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterator
 from slcomp_bench.checking.slips import slips
 from slcomp_bench.smtlib.sexpr import Script, head, parts, replace
 
+_NAMING = ("declare-const", "declare-fun", "define-fun", "define-fun-rec")
+_CONNECTIVES = ("and", "or", "sep", "wand", "=>", "xor")
+
 
 def shrink(script: Script, fails: Callable[[Script], bool]) -> Script:
     while smaller := next(filter(fails, _smaller(script)), None):
@@ -23,7 +26,7 @@ def _smaller(script: Script) -> Iterator[Script]:
         match command:
             case ["assert", _]:
                 yield others
-            case ["declare-const", name, _] if is_unused(name, others):
+            case [keyword, name, *_] if keyword in _NAMING and is_unused(name, others):
                 yield others
             case ["define-funs-rec" as keyword, headers, bodies]:
                 for k, (name, *_) in enumerate(headers):
@@ -34,6 +37,8 @@ def _smaller(script: Script) -> Iterator[Script]:
         if head(slip.old) in ("and", "sep", "or"):
             yield from (replace(script, slip.place, fewer) for fewer in slip.choices)
     for place, part in parts(script):
+        if head(part) in _CONNECTIVES:
+            yield from (replace(script, place, operand) for operand in part[1:])
         if head(part) == "exists":
             used = [pair for pair in part[1] if not is_unused(pair[0], part[2])]
             if len(used) < len(part[1]):

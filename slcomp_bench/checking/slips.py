@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from slcomp_bench.smtlib import sexpr
-from slcomp_bench.smtlib.sexpr import Expr, Place, Script, joined, show
+from slcomp_bench.smtlib.sexpr import Expr, Place, Script, atoms, joined, show
 from slcomp_bench.smtlib.signature import Signature, signature_of
 
 KINDS = ("another variable", "numeral off by one", "dropped conjunct", "changed case")
@@ -21,19 +21,22 @@ class Slip:
 
 
 def slips(script: Script) -> list[Slip]:
-    """For a script of the 2018 dialect. Only the definitions that it uses are changed."""
+    """For a script of the 2018 dialect. Only the predicates that it uses are changed.
+
+    A function is left alone, since one that ceased to terminate would have no meaning.
+    """
     signature = signature_of(script)
     formulas = list(signature.assertions.values())
-    mentioned = _atoms(formulas)
+    mentioned = atoms(formulas)
     constants = {name: sort for name, sort in signature.constants.items() if name in mentioned}
     found = [
         slip
         for place, formula in signature.assertions.items()
         for slip in _slips(formula, place, constants, signature)
     ]
-    unused = dict(signature.definitions)
+    unused = {name: it for name, it in signature.definitions.items() if signature.is_spatial(name)}
     for formula in formulas:
-        for name in _atoms(formula):
+        for name in atoms(formula):
             if definition := unused.pop(name, None):
                 formulas.append(definition.body)
                 inside = _slips(
@@ -55,28 +58,26 @@ def slipped(script: Script, random: Random) -> tuple[Script, str, str] | None:
     return sexpr.replace(script, slip.place, new), kind, f"{show(slip.old)} became {show(new)}"
 
 
-def _atoms(expr: Expr) -> dict[str, None]:
-    return {part: None for _, part in sexpr.parts(expr) if isinstance(part, str)}
-
-
-def _slips(term: Expr, place: Place, scope: dict[str, str], signature: Signature) -> Iterator[Slip]:
-    def others(sort: str) -> Iterator[Slip]:
+def _slips(
+    term: Expr, place: Place, scope: dict[str, Expr], signature: Signature
+) -> Iterator[Slip]:
+    def others(sort: Expr) -> Iterator[Slip]:
         choices: list[Expr] = [name for name in scope if scope[name] == sort]
-        choices += [["as", "nil", sort]] if sort in signature.heap else []
+        choices += [["as", "nil", sort]] if show(sort) in signature.heap else []
         if choices := [choice for choice in choices if choice != term]:
             yield Slip(VARIABLE, place, term, choices)
 
     match term:
         case str() if term in scope:
             yield from others(scope[term])
-        case ["as", "nil", sort]:
+        case ["as", "nil", sort] if show(sort) in signature.heap:
             yield from others(sort)
         case str() if term.isdecimal():
             below = str(int(term) - 1) if int(term) else ["-", "1"]
             yield Slip(NUMERAL, place, term, [str(int(term) + 1), below])
         case ["exists" | "forall", pairs, body]:
             yield from _slips(body, (*place, 2), scope | dict(pairs), signature)
-        case ["_" | "as" | "let", *_]:
+        case ["_" | "as" | "let" | "match", *_]:
             pass
         case [operator, *operands]:
             if operator in ("and", "sep", "or") and len(operands) > 1:

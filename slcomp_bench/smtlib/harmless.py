@@ -8,7 +8,7 @@ from itertools import combinations, count
 from random import Random
 
 from slcomp_bench.smtlib.scramble import scramble
-from slcomp_bench.smtlib.sexpr import Expr, Script, head, joined, parts, replace
+from slcomp_bench.smtlib.sexpr import Expr, Script, atoms, head, joined, parts, replace, substituted
 from slcomp_bench.smtlib.signature import Signature, signature_of
 
 UNUSED_DEFINITIONS = 50
@@ -17,7 +17,7 @@ UNUSED_DEFINITIONS = 50
 def possible_facts(script: Script, random: Random) -> list[Expr]:
     """Facts about the constants, in random order, for the caller to find one that is implied."""
     signature = signature_of(script)
-    mentioned = {it for _, it in parts([*signature.assertions.values()]) if isinstance(it, str)}
+    mentioned = atoms([*signature.assertions.values()])
     constants = [(name, sort) for name, sort in signature.constants.items() if name in mentioned]
     constants = random.sample(constants, min(len(constants), 12))
     facts: list[Expr] = []
@@ -88,7 +88,7 @@ def unused_definitions(script: Script, answer: str, random: Random) -> Script | 
         renaming = {name: next(names) for name in signature.definitions}
         for name, it in signature.definitions.items():
             headers.append([renaming[name], it.params, it.sort])
-            bodies.append(_renamed(it.body, renaming))
+            bodies.append(substituted(it.body, renaming))
     added = [["define-funs-rec", headers, bodies]] if headers else []
     for _ in range(UNUSED_DEFINITIONS - len(headers)):
         added.append(_chain(signature, names, random))
@@ -128,14 +128,8 @@ def _predicates_called(signature: Signature) -> list[str]:
 
 
 def _new_names(script: Script, stem: str) -> Iterator[str]:
-    taken = {part for _, part in parts(script) if isinstance(part, str)}
+    taken = atoms(script)
     return (name for number in count() if (name := f"{stem}{number}") not in taken)
-
-
-def _renamed(expr: Expr, renaming: dict[str, str]) -> Expr:
-    if isinstance(expr, str):
-        return renaming.get(expr, expr)
-    return [_renamed(part, renaming) for part in expr]
 
 
 def _before_assertions(script: Script, commands: Script) -> Script:

@@ -7,7 +7,7 @@ from itertools import groupby
 from random import Random
 from string import ascii_lowercase
 
-from slcomp_bench.smtlib.sexpr import Expr, Script, head
+from slcomp_bench.smtlib.sexpr import Expr, Script, head, substituted
 from slcomp_bench.smtlib.signature import signature_of
 
 _COMMUTATIVE = {"and", "or", "xor", "sep", "ssep", "sref", "=", "distinct", "+", "*"}
@@ -98,9 +98,7 @@ class _Scrambler:
         return command if head(command) in _LEFT_ALONE else self.rename(command)
 
     def rename(self, expr: Expr) -> Expr:
-        if isinstance(expr, str):
-            return self.globals.get(expr, expr)
-        return [self.rename(part) for part in expr]
+        return substituted(expr, self.globals)
 
     def case(self, pattern: Expr, body: Expr, scope: Scope) -> Expr:
         names = [pattern] if isinstance(pattern, str) else pattern[1:]

@@ -1,7 +1,7 @@
 """S-expressions: an atom is a string and anything else is a list."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from slcomp_bench.errors import BenchError
@@ -74,6 +74,22 @@ def replace(expr: Expr, place: Place, new: Expr) -> Expr:
         return new
     index = place[0]
     return [*expr[:index], replace(expr[index], place[1:], new), *expr[index + 1 :]]
+
+
+def substituted(expr: Expr, values: Mapping[str, Expr]) -> Expr:
+    """A copy with these atoms replaced, wherever they stand."""
+    if isinstance(expr, str):
+        return values.get(expr, expr)
+    return [substituted(part, values) for part in expr]
+
+
+def atoms(expr: Expr) -> dict[str, None]:
+    """In the order of their first occurrence."""
+    return {part: None for _, part in parts(expr) if isinstance(part, str)}
+
+
+def parse_term(text: str) -> Expr:
+    return parse(f"({text})")[0][0]
 
 
 def joined(operator: str, operands: list[Expr]) -> Expr:

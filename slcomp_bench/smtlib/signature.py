@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from slcomp_bench.smtlib.sexpr import Expr, Place, Script, parts
+from slcomp_bench.smtlib.sexpr import Expr, Place, Script, atoms
 
 _SPATIAL = ("pto", "sep", "wand", "emp", "sep.emp")
 
@@ -19,6 +19,7 @@ class Definition:
 class Constructor:
     sort: str
     fields: list[Expr]  # pairs of a selector and a sort
+    parameters: list[str]  # of the sort
 
 
 @dataclass
@@ -41,7 +42,7 @@ class Signature:
         """Whether it speaks of the heap, itself or through a definition."""
         pending, seen = [formula], set[str]()
         for term in pending:
-            names = {part for _, part in parts(term) if isinstance(part, str)} - seen
+            names = atoms(term).keys() - seen
             if not names.isdisjoint(_SPATIAL):
                 return True
             seen |= names
@@ -53,10 +54,11 @@ def signature_of(script: Script) -> Signature:
     found = Signature()
 
     def datatype(sort: str, constructors: list[Expr]) -> None:
+        parameters = []
         if constructors[:1] == ["par"]:
-            constructors = constructors[2]
+            _, parameters, constructors = constructors
         for name, *fields in ([it] if isinstance(it, str) else it for it in constructors):
-            found.constructors[name] = Constructor(sort, fields)
+            found.constructors[name] = Constructor(sort, fields, parameters)
 
     for index, command in enumerate(script):
         match command:

@@ -56,7 +56,7 @@ def test_a_structure_must_satisfy_the_left_side_and_not_the_right(lists):
         assert is_counter_model(entailment, structure, 100) is verdict
 
 
-@pytest.mark.parametrize("left", ["(wand emp emp)", "(and (ls a b) (ls b a))", "(= i (* i j))"])
+@pytest.mark.parametrize("left", ["(wand emp emp)", "(and (ls a b) (ls b a))"])
 def test_what_it_does_not_understand_is_refused(lists, left):
     with pytest.raises(Unsupported):
         Entailment(parse(lists(left, "emp")))

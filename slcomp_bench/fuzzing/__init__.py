@@ -1,0 +1,1 @@
+"""Generated problems, solved on a pipe and checked by brute force."""
