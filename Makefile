@@ -68,8 +68,8 @@ batch: compiled | $(SUITE)
 mutants: compiled | $(SUITE)
 	$(BENCH) mutate --suite "$(SUITE)" --jobs $(JOBS) --keep results $(ARGS)
 
-fuzz: $(VENV)/.installed-dev
-	$(BIN)/python scripts/fuzz.py --count $(COUNT) --jobs $(JOBS) $(ARGS)
+fuzz: $(VENV)/.installed-dev compiled
+	$(SCRIPT)fuzz --count $(COUNT) --jobs $(JOBS) $(ARGS)
 
 starexec: $(VENV)/.installed
 	$(BIN)/python scripts/starexec.py dist/slsolver-starexec.tar.gz

@@ -17,8 +17,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from py_compile import PycInvalidationMode
 
-_PACKAGES = ("slsolver", "pysmt", "z3", "pyparsing")
-_LICENSED = ("pysmt", "z3-solver", "pyparsing")
+_PACKAGES = ("slsolver", "pysmt", "z3")
+_LICENSED = ("pysmt", "z3-solver")
 _UNUSED = shutil.ignore_patterns(
     *("__pycache__", "site-packages", "test", "config-*", "include", "ensurepip", "idlelib"),
     *("lib2to3", "pydoc_data", "tkinter", "turtledemo", "sitecustomize.py"),

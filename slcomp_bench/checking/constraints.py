@@ -229,7 +229,7 @@ class Store:
             self.unify(unknown, option)
             left = self.propagate(pending)
             if left is not None:
-                now_used = (*used, option) if option is new else used
+                now_used = (*used, new) if new and option is new else used
                 yield from self.assign(rest, left, numbers, slack - cost, now_used)
                 cost = 1
             self.undo(mark)

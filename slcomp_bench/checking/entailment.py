@@ -46,9 +46,14 @@ class Case:
         return self.loose and not self.cells and not self.calls
 
     def plus(self, other: "Case", loose: bool) -> "Case":
-        spatial = self.cells + other.cells, self.calls + other.calls
-        pure = self.aliases + other.aliases, self.sums + other.sums, self.facts + other.facts
-        return Case(*spatial, *pure, loose)
+        return Case(
+            self.cells + other.cells,
+            self.calls + other.calls,
+            self.aliases + other.aliases,
+            self.sums + other.sums,
+            self.facts + other.facts,
+            loose,
+        )
 
 
 _TRUE = Case(loose=True)

@@ -101,7 +101,7 @@ class Formula:
 
     def _most_values(self, meaning: Meaning, integers: list[int]) -> set[Value]:
         for count in range(_SEARCHED_ADDRESSES, 0, -1):
-            values = {(n + 1, sort) for n in range(count) for sort in self.signature.sorts}
+            values: set[Value] = set(product(range(1, count + 1), self.signature.sorts))
             values |= {*meaning.nil.values(), *integers[: count if self._has_int_heap() else 2]}
             if _size(self._contents(values, meaning)) <= _SEARCHED_HEAPS:
                 break
@@ -165,7 +165,7 @@ class Formula:
                 return any(map(self._is_only_cells, operands))
             case ["pto", *_]:
                 return self._is_ground(formula)
-        return formula == "false" or formula[:2] == ["_", "emp"]
+        return head(formula) == "_" or show(formula) == "false"
 
 
 def _size(contents: dict[Value, list[Value]]) -> int:

@@ -88,7 +88,8 @@ def read_model(script: Script, printed: Script) -> Model:
     signature = signature_of(script)
     meaning = Meaning(signature)
     definitions = [it for it in printed[0] if head(it) == "define-fun"] if printed else []
-    heap, *nils = next((it[1:] for it in printed if head(it) == "heap"), ["sep.emp"])
+    heaps = [it for it in printed if head(it) == "heap"]
+    heap, nils = (heaps[0][1], heaps[0][2:]) if heaps else ("sep.emp", [])
     numbers = {nil[1]: 0 for _, _, nil in nils if head(nil) == "as"}
     for _, part in parts(printed):
         if head(part) == "as" and part[1].strip("|").startswith("@"):

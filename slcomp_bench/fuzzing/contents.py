@@ -65,9 +65,12 @@ class _Generator:
     def fill(self, template: str, depth: int = 0, **given: Expr) -> Expr:
         term = parse_term(template)
         makers = dict.fromkeys("ABC", self.contents) | dict.fromkeys("IJK", self.integer)
-        makers |= dict.fromkeys("XY", lambda _: self.random.choice([*_LOCATIONS[:3], _NIL]))
+        makers |= dict.fromkeys("XY", self.location)
         made = {it: makers[it](depth) for it in atoms(term) if it in makers and it not in given}
         return substituted(term, made | given)
+
+    def location(self, depth: int) -> Expr:
+        return self.random.choice([*_LOCATIONS[:3], _NIL])
 
     def contents(self, depth: int) -> Expr:
         theory = self.theory

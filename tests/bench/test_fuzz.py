@@ -1,50 +1,87 @@
-"""A quick `make fuzz`."""
+"""A quick `make fuzz`, and the fuzzer's own checks against solvers that lie."""
 
 from random import Random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-import slsolver
 from scripts import fuzz
-from slcomp_bench.checking.generate import generate
+from slcomp_bench.fuzzing.client import Failure, Reply
+from slcomp_bench.fuzzing.verdicts import FAMILIES, judge
 from slcomp_bench.smtlib.sexpr import parse
 
-STEPS = 1000
+
+def options(*flags):
+    return fuzz.parser().parse_args(["--timeout", "120", *map(str, flags)])
 
 
-def test_generated_problems_are_answered_as_brute_force_allows():
-    verdicts = []
-
-    @settings(max_examples=200)
-    @given(st.randoms(use_true_random=True).map(generate))
-    def check(script):
-        verdicts.append(fuzz.judge(script, STEPS)[0])
-
-    check()
-    assert min(verdicts.count("sat"), verdicts.count("unsat")) > 30
-
-
-def test_some_problems_reach_both_back_ends():
-    tally, failures = fuzz.run_batch(range(0, 400, 10), STEPS)
-    assert tally["on both back ends"] > 0
+@pytest.mark.parametrize("family", ["symbolic-heaps"])
+def test_generated_problems_are_answered_as_brute_force_allows(family):
+    tally, failures = fuzz.run_batch(options("--thorough", 15), (family, range(30)))
     assert not failures
+    assert min(tally["sat"], tally["unsat"], tally["on both back ends"]) >= 2
+
+
+@pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
+def test_brute_force_refutes_a_solver_that_always_says_unsat(family):
+    scripts = [family.generate(Random(seed)) for seed in range(12)]
+    refuted = [bool(family.brute_force(script).find_model()) for script in scripts]
+    assert 2 <= sum(refuted) < len(scripts)
+    with pytest.raises(Failure, match="wrong unsat"):
+        judge(family, scripts[refuted.index(True)], [Reply("unsat")])
+
+
+@pytest.mark.parametrize("family", ["symbolic-heaps", "connectives"])
+@pytest.mark.parametrize(
+    ("b", "cells", "is_model"),
+    [
+        (1, "(pto (as @L_1 L) (node (as @L_1 L)))", True),
+        (2, "(pto (as @L_1 L) (node (as @L_2 L)))", False),
+        (1, "sep.emp", False),
+        (
+            1,
+            "(sep (pto (as @L_1 L) (node (as @L_1 L))) (pto (as @L_1 L) (node (as @L_1 L))))",
+            False,
+        ),
+    ],
+)
+def test_a_printed_model_is_evaluated(family, b, cells, is_model):
+    script = parse(
+        """(declare-sort L 0) (declare-datatype N ((node (next L)))) (declare-heap (L N))
+        (declare-const a L) (declare-const b L)
+        (assert (pto a (node b))) (assert (not (and (distinct a b) (pto a (node b)))))"""
+    )
+    model = parse(
+        f"""((define-fun a () L (as @L_1 L)) (define-fun b () L (as @L_{b} L)))
+        (heap {cells} (= (as sep.nil L) (as @L_7 L)))"""
+    )
+    if is_model:
+        assert judge(FAMILIES[family], script, [Reply("sat", model)]) == ["sat"]
+    else:
+        with pytest.raises(Failure, match="wrong sat"):
+            judge(FAMILIES[family], script, [Reply("sat", model)])
+
+
+def test_back_ends_must_agree():
+    family = FAMILIES["sets"]
+    with pytest.raises(Failure, match="disagree"):
+        judge(family, family.generate(Random(0)), [Reply("sat"), Reply("unsat")])
 
 
 @pytest.mark.parametrize(
-    ("asked", "answered", "kind"),
-    [("(ls a b)", "(back a b)", "wrong unsat"), ("(back a b)", "emp", "wrong sat")],
+    ("reaction", "kind"),
+    [
+        ("echo 'slsolver: internal error: rejected' >&2; echo unknown", "internal error: rejected"),
+        ("exit 1", "the process ended"),
+    ],
 )
-def test_the_answer_to_another_problem_is_caught(monkeypatch, lists, asked, answered, kind):
-    other = slsolver.Solver().check(slsolver.parse(lists("(pto a (node b))", answered)))
-    monkeypatch.setattr(fuzz, "solve", lambda *_: other)
-    assert fuzz.failure_of(parse(lists("(pto a (node b))", asked)), STEPS, 1).kind == kind
-
-
-def test_a_crash_is_shrunk_and_saved(monkeypatch, tmp_path):
-    monkeypatch.setattr(slsolver.Solver, "check", lambda *_: 1 / 0)
-    _, [(seed, kind)] = fuzz.run_batch(range(1), STEPS)
-    saved = fuzz.save_shrunk(seed, kind, STEPS, tmp_path).read_text()
-    assert "ZeroDivisionError" in saved
-    assert len(parse(saved)) < len(generate(Random(seed)))
+def test_a_fault_of_the_solver_is_shrunk_and_saved(tmp_path, reaction, kind):
+    solver = tmp_path / "solver.sh"
+    solver.write_text(
+        f"""while read -r line; do case $line in
+        *check-sat*) {reaction} ;; *echo*) echo '"end of reply"' ;; esac; done"""
+    )
+    chosen = options("--solver", f"sh {solver}", "--keep", tmp_path)
+    assert fuzz.run_batch(chosen, ("sorts", range(1, 2)))[1] == {("sorts", kind): [1]}
+    saved = fuzz.save_shrunk(chosen, "sorts", kind, 1).read_text()
+    assert kind in saved
+    assert "assert" not in saved

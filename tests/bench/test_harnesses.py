@@ -84,7 +84,7 @@ def test_the_archive_solves_the_example(archive):
 
 def test_the_archive_loads_nothing_from_outside(archive):
     code = (
-        "import sys, pyparsing, pysmt.shortcuts as smt, slsolver.runtime.engine\n"
+        "import sys, pysmt.shortcuts as smt, slsolver.runtime.engine\n"
         "assert smt.is_sat(smt.TRUE(), solver_name='z3')\n"
         "print(open('/proc/self/maps').read(), *sys.path, sep='\\n ')"
     )
