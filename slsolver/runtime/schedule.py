@@ -21,10 +21,9 @@ if TYPE_CHECKING:
     from slsolver.translate.problem import Translation
 
 FIRST_TURN = 100  # steps; most models take a few dozen
-WARM_TURN = 25  # for the smallest heaps only
+WARM_TURN = 10  # for the smallest heap only
 TURN = 1000  # of the prover
-SHARE = 4  # the prover's steps for each one of the model search
-HEAD_START = 30_000  # steps, within which most proofs are found; from then on the shares are equal
+EQUAL_SHARES = 40_000  # steps, within which most proofs are found; the share grows until then
 COUNTER_STEPS = 60_000
 CHECK_STEPS = 100_000  # for a likely model
 CHECK_STEPS_PER_CELL = 100
@@ -74,8 +73,7 @@ class Schedule:
     def refute(self, steps: int) -> None:
         """Give the search that has waited longest a turn."""
         others = self.total.spent - self._retried
-        share = max(others // SHARE, others - HEAD_START)
-        if self._postponed and self._retried + self._postponed[0][2] <= share:
+        if self._postponed and self._retried + self._postponed[0][2] <= _share(others, others):
             self._retry()
         if self._searches:
             self._searches.append(self._searches.pop(0))
@@ -155,6 +153,11 @@ class Schedule:
         return [] if reduced is None else [reduced]
 
 
+def _share(steps: int, spent: int) -> int:
+    """The steps that are lent for these, once so many have been spent in all."""
+    return steps * min(spent, EQUAL_SHARES) // EQUAL_SHARES
+
+
 class _Lending(Budget):
     __slots__ = ("_schedule",)
 
@@ -166,4 +169,4 @@ class _Lending(Budget):
         self._schedule.total.spend(steps)
         before, self.spent = self.spent, self.spent + steps
         if before // TURN != self.spent // TURN:
-            self._schedule.refute(TURN if self.spent > HEAD_START else TURN // SHARE)
+            self._schedule.refute(_share(TURN, self.spent))
