@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+from slsolver.explain.assertions import sequent_text
 from slsolver.explain.layout import wrapped
 from slsolver.explain.models import Values
 from slsolver.explain.notation import Notation, Vocabulary
@@ -53,7 +54,7 @@ def _proof(problem: Problem, proof: Proof) -> Iterator[str]:
             node, notation = pending.pop()
             title = [f"{outline.labels[node]}:"] if node in outline.labels else []
             label = _label(
-                *title, notation.sequent(node.sequent), describe(node, outline, notation)
+                *title, sequent_text(node.sequent, notation), describe(node, outline, notation)
             )
             yield f"n{numbers[node]} [{label}{', style=bold' if title else ''}]"
             cited = [outline.cited[node]] if node in outline.cited else []

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import count
 
+from slsolver.logic.assertions import Definition
 from slsolver.logic.formulas import (
     UNALLOCATED,
     Constraint,
@@ -93,11 +94,11 @@ class Notation:
         candidates = self._candidates.setdefault(name, _variants(name))
         return next(each for each in candidates if each not in self._taken and each not in reserved)
 
-    def _note_roles(self, heaps: Iterable[SymbolicHeap]) -> None:
+    def note_roles(self, heaps: Iterable[SymbolicHeap]) -> None:
         """A variable of the solver's is called after the parameter or the field that it fills."""
         for atom in [atom for heap in heaps for atom in heap.atoms]:
             symbol, roles = atom.symbol, []
-            if isinstance(symbol, Predicate):
+            if isinstance(symbol, Predicate | Definition):
                 roles = [p.name * (p.name in self.vocabulary.variables) for p in symbol.params]
             elif isinstance(symbol, Cell) and symbol.constructor:
                 roles = ["", *[name for name, _ in symbol.constructor.fields]]
@@ -109,14 +110,15 @@ class Notation:
         return ", ".join(map(self.variable, variables))
 
     def sequent(self, sequent: Sequent) -> str:
-        self._note_roles([sequent.left, *sequent.right])
+        self.note_roles([sequent.left, *sequent.right])
         left = self.heap(sequent.left)
         return f"{left} |- " + " \\/ ".join(self._disjuncts(sequent.right))
 
-    def head(self, predicate: Predicate) -> str:
+    def head(self, predicate: Predicate | Definition) -> str:
         self._avoids_constants = False
-        self._note_roles(predicate.cases)
-        self._roles[predicate.size] = "size"
+        if isinstance(predicate, Predicate):
+            self.note_roles(predicate.cases)
+            self._roles[predicate.size] = "size"
         return self.atom(Atom(predicate, predicate.params))
 
     def definition(self, predicate: Predicate) -> list[str]:

@@ -7,19 +7,22 @@ from shutil import get_terminal_size
 from textwrap import wrap
 
 from slsolver.explain.advice import advice
+from slsolver.explain.assertions import assertion_text, sequent_text
 from slsolver.explain.layout import wrapped
 from slsolver.explain.models import model_lines
 from slsolver.explain.notation import Notation, Vocabulary
 from slsolver.explain.outline import Link, Outline
-from slsolver.explain.steps import describe
+from slsolver.explain.steps import describe, only_simplifies
 from slsolver.kernel.proof import Node, Proof
+from slsolver.logic.assertions import Assertion, Definition, descendants, nested_in
 from slsolver.logic.formulas import TRUE, Junction
-from slsolver.logic.heaps import Predicate, predicates_of
+from slsolver.logic.heaps import Predicate, Sequent, Symbol
 from slsolver.logic.terms import Problem
 from slsolver.runtime.outcome import Outcome
 
 WIDTH, MIN_WIDTH = 100, 40  # where there is no terminal, and at the least
 _STEP = 3  # columns for each level of a tree
+_Predicate = Predicate | Definition
 
 
 def explain(problem: Problem, outcome: Outcome, width: int | None = None) -> str:
@@ -47,9 +50,8 @@ def _neither(problem: Problem, outcome: Outcome, width: int) -> Iterator[str]:
     yield from wrapped(f"Reason: {outcome.reason or 'none was recorded'}", width)
     vocabulary = Vocabulary(problem)
     if (goal := outcome.stuck) is not None:
-        yield from wrapped(f"Stuck at: {Notation(vocabulary).sequent(goal)}", width)
-        used = predicates_of([goal.left, *goal.right])
-        own = [each for each in used if each.name not in vocabulary.functions]
+        yield from wrapped(f"Stuck at: {sequent_text(goal, Notation(vocabulary))}", width)
+        own = [each for each in _predicates([goal]) if each.name not in vocabulary.functions]
         yield from _fitted(_definitions(own, [], vocabulary), width)
     if hints := list(advice(problem, outcome, vocabulary)):
         yield "What might help:"
@@ -62,7 +64,8 @@ def _proof(proof: Proof, vocabulary: Vocabulary, width: int) -> Iterator[str]:
         yield "The assertions simplify to false."
         return
     outline = Outline(proof, width // 3 // _STEP)
-    stated, predicates = _predicates(proof.roots), _predicates(proof.nodes())
+    stated = _predicates([root.sequent for root in proof.roots])
+    predicates = _predicates([node.sequent for node in proof.nodes()])
     users = [each for each in stated if each.name in vocabulary.functions]
     yield from _fitted(_definitions(predicates, users, vocabulary), width)
     for number, tree in enumerate(outline.trees):
@@ -72,26 +75,48 @@ def _proof(proof: Proof, vocabulary: Vocabulary, width: int) -> Iterator[str]:
     yield from _fitted(_invariants(proof, predicates, vocabulary), width)
 
 
-def _predicates(nodes: Iterable[Node]) -> list[Predicate]:
-    return predicates_of([heap for n in nodes for heap in (n.sequent.left, *n.sequent.right)])
+def _predicates(sequents: list[Sequent]) -> list[_Predicate]:
+    """Those that are called, directly or not."""
+    heaps = [heap for sequent in sequents for heap in (sequent.left, *sequent.right)]
+    symbols = [atom.symbol for heap in heaps for atom in heap.atoms]
+    symbols += _called([nested.assertion for nested in map(nested_in, sequents) if nested])
+    found: dict[_Predicate, None] = {}
+    for symbol in symbols:  # grows
+        if isinstance(symbol, Predicate) and symbol not in found:
+            found[symbol] = None
+            symbols += [atom.symbol for case in symbol.cases for atom in case.atoms]
+        elif isinstance(symbol, Definition) and symbol not in found:
+            found[symbol] = None
+            symbols += _called([symbol.body])
+    return list(found)
+
+
+def _called(assertions: list[Assertion]) -> list[Symbol]:
+    return [part.value.symbol for part in descendants(assertions) if part.op == "call"]
 
 
 def _definitions(
-    predicates: list[Predicate], users: list[Predicate], vocabulary: Vocabulary
+    predicates: list[_Predicate], users: list[_Predicate], vocabulary: Vocabulary
 ) -> Iterator[str]:
     for predicate in users:  # so that theirs are the plain names
         vocabulary.predicate(predicate)
-    for predicate in users:
-        yield from Notation(vocabulary).definition(predicate)
     theirs = set(users)
-    if invented := [each for each in predicates if each not in theirs]:
-        yield "// Invented by the solver:"
-    for predicate in invented:
-        yield from Notation(vocabulary).definition(predicate)
+    invented = [each for each in predicates if each not in theirs]
+    for number, predicate in enumerate([*users, *invented]):
+        if number == len(users):
+            yield "// Invented by the solver:"
+        notation = Notation(vocabulary)
+        if isinstance(predicate, Predicate):
+            yield from notation.definition(predicate)
+        else:
+            yield f"pred {notation.head(predicate)} := {assertion_text(predicate.body, notation)};"
 
 
-def _invariants(proof: Proof, predicates: list[Predicate], vocabulary: Vocabulary) -> Iterator[str]:
-    known = [each for each in predicates if proof.invariants.get(each, TRUE) != TRUE]
+def _invariants(
+    proof: Proof, predicates: list[_Predicate], vocabulary: Vocabulary
+) -> Iterator[str]:
+    symbolic = [each for each in predicates if isinstance(each, Predicate)]
+    known = [each for each in symbolic if proof.invariants.get(each, TRUE) != TRUE]
     if known:
         yield from ("", "Invariants:")
     for predicate in known:
@@ -111,14 +136,14 @@ def _tree(tree: Node, outline: Outline, vocabulary: Vocabulary, width: int) -> I
         node, above, opening, indent = pending.pop()
         notation, room = Notation(vocabulary, above), width - len(indent)
         if isinstance(node, Link):
-            sequent, step = notation.sequent(node.target.sequent), f"see {outline.reference(node)}"
+            sequent = sequent_text(node.target.sequent, notation)
+            step = f"see {outline.reference(node)}"
             children = []
         else:
             label = f"{outline.labels[node]}: " if node in outline.labels else ""
-            sequent, step = (
-                label + notation.sequent(node.sequent),
-                describe(node, outline, notation),
-            )
+            node = _first_change(node, outline)
+            sequent = label + sequent_text(node.sequent, notation)
+            step = describe(node, outline, notation)
             children = outline.children[node]
         first, *rest = [*wrapped(sequent, room), *wrapped(f"  {step}", room)]
         yield from (opening + first, *[indent + line for line in rest])
@@ -127,3 +152,13 @@ def _tree(tree: Node, outline: Outline, vocabulary: Vocabulary, width: int) -> I
         elif children:
             pending.append((children[-1], notation, indent + "└─ ", indent + "   "))
             pending += [(c, notation, indent + "├─ ", indent + "│  ") for c in children[-2::-1]]
+
+
+def _first_change(node: Node, outline: Outline) -> Node:
+    """Past a simplification that finds nothing to simplify."""
+    child = outline.children[node][0] if only_simplifies(node) and node.premises else None
+    if isinstance(child, Node) and child not in outline.labels:
+        before, after = nested_in(node.sequent), nested_in(child.sequent)
+        if before and after and before.assertion is after.assertion:
+            return child
+    return node

@@ -45,7 +45,8 @@ _SPATIAL = ("pto", "emp", "sep", "wand")
 
 def spelled(name: str) -> str:
     """A name that is no plain word stands between bars, with control characters escaped."""
-    if is_name(name) or name in ("data", "pred", "int"):
+    word = name.lstrip("?$").replace("@", "_", 1).replace("!", "_", 1)  # as tools generate them
+    if (is_name(word) and name[0] not in "@!") or name in ("data", "pred", "int"):
         return name
     return "|" + "".join([c if c.isprintable() else ascii(c)[1:-1] for c in name]) + "|"
 
