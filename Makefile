@@ -9,25 +9,36 @@ JOBS ?= 1
 COUNT ?= 100000
 PEERS ?= --peers
 
-# The budget under which .ci/solved.txt was recorded. After changing it, run `make baseline`.
+# The budget under which the baselines in .ci/ were recorded. After changing it, run `make baseline`.
 STEPS = 100000
 
 BIN = $(VENV)/bin
 BENCH = $(BIN)/slcomp-bench
-CORPUS = $(BENCH) run --suite "$(SUITE)" --solver "slsolver --steps $(STEPS)" --timeout 60 --jobs $(JOBS)
-COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --published
 SCRIPT = $(BIN)/python -m scripts.
-SOLVED = "$(SUITE)"/*/bench examples/structures $(wildcard $(PROBLEMS)/data $(PROBLEMS)/unproved)
 INSTALL = $(BIN)/python -m pip install --quiet --editable
 
-.PHONY: demo test lint corpus baseline bench compare mutants fuzz starexec compiled clean
-.PHONY: harmless ablations growth revision batch
+# The competitions' problems and our own; and the sets that may lie beside them.
+EXAMPLES = $(sort $(shell find examples -type d -name '*valid'))
+STANDARD = "$(SUITE)"/*/bench $(EXAMPLES) \
+    $(wildcard $(SUITE)/songbird $(PROBLEMS)/data $(PROBLEMS)/unproved)
+EVERYTHING = $(STANDARD) $(wildcard $(SUITE)/peers)
+BOOLEAN = "$(SUITE)"/*/bench/qf_bsl*_sat $(wildcard $(SUITE)/peers/astral-lists)
+
+CERTIFICATES = build/certificates
+CORPUS = $(BENCH) run $(EVERYTHING) --solver "slsolver --steps $(STEPS)" --timeout 60 --jobs $(JOBS)
+SCRAMBLED = $(BENCH) run $(BOOLEAN) --solver "slsolver --certified --steps $(STEPS)" \
+    --scramble 1 --timeout 60 --jobs $(JOBS)
+COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --published
+
+.PHONY: demo test lint verify trusted starexec compiled clean
+.PHONY: corpus certificates scrambled baseline frames mutants fuzz mutate-kernel
+.PHONY: bench compare compare-spen harmless ablations growth revision batch
 
 demo: $(VENV)/.installed
 	$(BIN)/slsolver --explain examples/tmp_entails_ls.smt2
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q $(if $(filter-out 1,$(JOBS)),-n $(JOBS)) $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check
@@ -35,11 +46,45 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/python scripts/check_imports.py
 
+verify: compiled
+	$(BIN)/python examples/verifier/verify.py --jobs $(JOBS) examples/verifier/programs
+	$(BIN)/python examples/verifier/verify.py --jobs $(JOBS) --buggy examples/verifier/twins
+
+trusted: $(VENV)/.installed
+	$(SCRIPT)count_trusted $(ARGS)
+
+starexec: $(VENV)/.installed
+	$(BIN)/python scripts/starexec.py dist/slsolver-starexec.tar.gz
+
+# Right answers
+
 corpus: compiled | $(SUITE)
-	$(CORPUS) --baseline .ci/solved.txt
+	rm -rf $(CERTIFICATES)
+	$(CORPUS) --baseline .ci/solved.txt --certificates $(CERTIFICATES)
+
+certificates: corpus
+	$(SCRIPT)check_certificates $(CERTIFICATES) --jobs $(JOBS)
+
+scrambled: compiled | $(SUITE)
+	$(SCRAMBLED) --baseline .ci/scrambled.txt
 
 baseline: compiled | $(SUITE)
 	$(CORPUS) --write-baseline .ci/solved.txt
+	$(SCRAMBLED) --write-baseline .ci/scrambled.txt
+
+frames: compiled
+	$(SCRIPT)grade_frames "$(PROBLEMS)/frames" --steps $(STEPS) --timeout 60 $(ARGS)
+
+mutants: compiled | $(SUITE)
+	$(BENCH) mutate --suite "$(SUITE)" --jobs $(JOBS) --keep results $(ARGS)
+
+fuzz: $(VENV)/.installed-dev compiled
+	$(SCRIPT)fuzz --count $(COUNT) --jobs $(JOBS) $(ARGS)
+
+mutate-kernel: $(VENV)/.installed-dev
+	$(SCRIPT)mutate_kernel --jobs $(JOBS) $(ARGS)
+
+# Speed and robustness
 
 bench: compiled | $(SUITE)
 	$(BENCH) speed --suite "$(SUITE)" --timeout $(TIMEOUT) --jobs $(JOBS) $(ARGS) $(PEERS)
@@ -50,11 +95,16 @@ compare: compiled | $(SUITE)
 	$(BENCH) report $(COMPARED) --output results/compare.html
 	$(BENCH) compare $(COMPARED)
 
+compare-spen: compiled | $(SUITE)
+	$(BENCH) run --suite "$(SUITE)" --division spen --timeout $(TIMEOUT) --jobs $(JOBS) \
+	    --results results/spen.jsonl --solver "slsolver --certified" --solver spen $(ARGS)
+	$(BENCH) compare results/spen.jsonl
+
 harmless: compiled | $(SUITE)
-	$(SCRIPT)bench_harmless $(SOLVED) --jobs $(JOBS) $(ARGS)
+	$(SCRIPT)bench_harmless $(STANDARD) --jobs $(JOBS) $(ARGS)
 
 ablations: compiled | $(SUITE)
-	$(SCRIPT)bench_ablations $(SOLVED) --jobs $(JOBS) $(ARGS)
+	$(SCRIPT)bench_ablations $(STANDARD) --jobs $(JOBS) $(ARGS)
 
 growth: compiled
 	$(SCRIPT)bench_growth "$(PROBLEMS)/large.py" $(ARGS)
@@ -65,14 +115,7 @@ revision: compiled | $(SUITE)
 batch: compiled | $(SUITE)
 	$(SCRIPT)bench_batch --suite "$(SUITE)" --jobs $(JOBS) $(ARGS)
 
-mutants: compiled | $(SUITE)
-	$(BENCH) mutate --suite "$(SUITE)" --jobs $(JOBS) --keep results $(ARGS)
-
-fuzz: $(VENV)/.installed-dev compiled
-	$(SCRIPT)fuzz --count $(COUNT) --jobs $(JOBS) $(ARGS)
-
-starexec: $(VENV)/.installed
-	$(BIN)/python scripts/starexec.py dist/slsolver-starexec.tar.gz
+# Setting up
 
 # Or each of thousands of processes would compile the solver again under PYTHONDONTWRITEBYTECODE.
 compiled: $(VENV)/.installed

@@ -1,150 +1,202 @@
-"""Break each check of the proof kernel in turn, on a copy, and see that a test fails.
+"""Break each check of kernel/ and pure/ in turn, and see that a test fails.
 
-    python scripts/mutate_kernel.py [--list]
+    python -m scripts.mutate_kernel [FILE ...] [--list] [--jobs N]
 
-Exits 1 if a mutant survives.
+The tests run once, to learn which of them reach each line. A mutant is then put into a forked copy
+of that process, and meets those tests, quickest first. No file is changed. Exits 1 if a mutant
+survives that surviving_mutants.txt does not explain, or if that file explains one that does not.
 """
 
-import argparse
-import ast
-import shutil
-import subprocess
+import gc
+import multiprocessing
+import os
+import resource
+import signal
 import sys
-import tempfile
+import time
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from types import FunctionType
+
+import coverage
+import hypothesis
+import pytest
+from _pytest.runner import runtestprotocol
+from tqdm import tqdm
+
+from scripts.mutations import Mutant, live_functions, mutants
 
 ROOT = Path(__file__).resolve().parent.parent
-MODULES = ("rules.py", "check.py", "facts.py")
-TABLES = ("test_rules.py", "test_invariants.py", "test_proofs.py")
-TESTS_FAILED = 1  # pytest's other failures mean that the tests did not run
-TIMED_OUT = -1
-SECONDS_PER_RUN = 120
+EXPLANATIONS = Path(__file__).with_name("surviving_mutants.txt")
+FOLDERS = ("slsolver/kernel", "slsolver/pure")
+TESTS = ("tests/kernel", "tests/pure", "tests/evaluator", "tests/certificate")
+SLOWDOWN = 3  # a test that takes this many times as long, and a second more, is taken to hang
+MEMORY = 4 << 30
+PYTEST_FLAGS = ("-qq", "--capture=no", "--assert=plain", "--tb=no", "-p", "no:cacheprovider")
 
-# Conditions that only save work. The kernel accepts nothing false without them.
-SHORTCUTS = (
-    "formula not in step.pure",
-    "not any((atoms[index].is_cell for index in others))",
-    "not hidden.keys().isdisjoint(formula.variables)",
-    "a is not b",
-    "isinstance(predicate, Predicate)",
-    "Owner(param, ~INSIDE) in outside",
-)
+_items: list[pytest.Item] = []  # for forked processes to inherit
 
 
 @dataclass(frozen=True)
-class Mutant:
-    module: str
-    line: int
-    change: str
-    source: str
+class Reach:
+    seconds: list[float]  # of each test
+    tests: dict[tuple[str, int], set[int]]  # by file and line
+
+    def tests_of(self, mutant: Mutant) -> list[int]:
+        lines = range(mutant.node.lineno, (mutant.node.end_lineno or 0) + 1)
+        found: set[int] = set()
+        for line in [*lines, mutant.statement.lineno]:
+            found = found or self.tests.get((str(mutant.file), line), set())
+        return sorted(found, key=self.seconds.__getitem__)
 
 
-def breakages(tree: ast.AST) -> Iterator[tuple[ast.expr | ast.stmt, str]]:
-    """Each piece of a check, with the text that switches it off."""
-    for node in ast.walk(tree):
-        yield from _weakenings(node)
-        match node:
-            case ast.Expr(ast.Call(ast.Name(name))) if name.startswith(
-                ("require", "_require", "_check", "_sub_heap")
-            ):
-                yield node, "pass"
-            case ast.If(test, body) if _refuses(body[-1]):
-                yield test, "False"
-            case ast.BoolOp(ast.And(), operands):
-                yield from ((operand, "True") for operand in operands)
-            case ast.comprehension(ifs=filters):
-                yield from ((condition, "True") for condition in filters)
-            case ast.Tuple([_, ast.Constant(False) as strict]):
-                yield strict, "True"
+def passes(item: pytest.Item, following: pytest.Item | None) -> bool:
+    return not any(report.failed for report in runtestprotocol(item, False, following))
 
 
-def _weakenings(node: ast.AST) -> Iterator[tuple[ast.expr | ast.stmt, str]]:
-    """Ways to leave a check in place and have it ask less."""
-    match node:
-        case ast.Compare(left, [first, second], [middle, right]):
-            for half in (
-                ast.Compare(left, [first], [middle]),
-                ast.Compare(middle, [second], [right]),
-            ):
-                yield node, ast.unparse(half)
-        case ast.Set(members) | ast.For(iter=ast.Tuple(members)) if len(members) > 1:
-            yield from ((member, "*()") for member in members)
-        case ast.Call(ast.Name("_require_fresh"), [_, _, _, taken]):
-            yield taken, "()"
-        case ast.Call(ast.Name("_sub_heap"), [_, _, pure, shrinks]):
-            yield from ((pure, "()"), (shrinks, "False"))
-        case ast.Tuple([_, ast.Attribute(attr="shrinks") as strict]):
-            yield strict, "True"
-        case ast.keyword("owners", ast.Constant(False) as allowed):
-            yield allowed, "True"
-        case ast.BoolOp(ast.Or()):
-            yield node, "True"
-        case ast.Call(ast.Name("all"), [operand]):
-            yield node, f"any({ast.unparse(operand)})"
+def measure_reach(files: list[Path]) -> Reach:
+    recorder = coverage.Coverage(data_file=None, include=list(map(str, files)), config_file=False)
+    seconds, failing = [], set()
+    recorder.start()
+    for index, item in enumerate(_items):
+        recorder.switch_context(str(index))
+        start = time.process_time()
+        if not passes(item, next(iter(_items[index + 1 :]), None)):
+            print(f"left out, since it fails with nothing broken: {item.nodeid}", flush=True)
+            failing.add(index)
+        seconds.append(time.process_time() - start)
+    recorder.stop()
+    tests = {
+        (str(file), line): set(map(int, filter(None, contexts))) - failing
+        for file in files
+        for line, contexts in recorder.get_data().contexts_by_lineno(str(file)).items()
+    }
+    return Reach(seconds, tests)
 
 
-def _refuses(statement: ast.stmt) -> bool:
-    match statement:
-        case ast.Raise() | ast.Return(ast.Constant(False)):
+def run_broken(
+    mutant: Mutant, functions: list[FunctionType], tests: list[int], reach: Reach
+) -> None:
+    """In a forked process, which exits with 0 only if every test passes."""
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
+    mutant.install(functions)
+    for index, following in zip(tests, [*(_items[it] for it in tests[1:]), None], strict=False):
+        signal.setitimer(signal.ITIMER_PROF, 1 + SLOWDOWN * reach.seconds[index])
+        if not passes(_items[index], following):
+            os._exit(1)
+    os._exit(0)
+
+
+class Campaign:
+    """A pytest plugin that takes over once the tests are collected."""
+
+    def __init__(self, candidates: list[Mutant], options: Namespace) -> None:
+        self.candidates = candidates
+        self.options = options
+        self.survivors: list[Mutant] | None = None
+
+    def pytest_collection(self) -> None:
+        unshrunk = [hypothesis.Phase.explicit, hypothesis.Phase.generate]
+        hypothesis.settings.register_profile("mutants", hypothesis.settings(), phases=unshrunk)
+        hypothesis.settings.load_profile("mutants")
+
+    def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        if session.testsfailed:
             return True
-    return False
+        _items[:] = session.items
+        files = sorted({mutant.file for mutant in self.candidates})
+        for file in files:
+            import_module(".".join(file.relative_to(ROOT).with_suffix("").parts))
+        with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+            reach = pool.submit(measure_reach, files).result()
+        self.survivors = list(self.try_all(files, reach))
+        return True
+
+    def try_all(self, files: list[Path], reach: Reach) -> Iterator[Mutant]:
+        functions = {file: live_functions(file) for file in files}
+        running: dict[int, Mutant] = {}
+
+        def wait_for(most: int) -> Iterator[Mutant]:
+            while len(running) > most:
+                pid, status = os.wait()
+                if (mutant := running.pop(pid, None)) and status == 0:
+                    tqdm.write(f"survives, line {mutant.node.lineno}: {name_of(mutant)}")
+                    sys.stdout.flush()
+                    yield mutant
+
+        gc.freeze()  # or each child's first collection would copy every page
+        for mutant in tqdm(self.candidates, unit="mutant", disable=None, leave=False):
+            yield from wait_for(self.options.jobs - 1)
+            tests = self.affordable(reach.tests_of(mutant), reach)
+            if pid := os.fork():
+                running[pid] = mutant
+                continue
+            try:
+                run_broken(mutant, functions[mutant.file], tests, reach)
+            finally:
+                os._exit(1)
+        yield from wait_for(0)
+
+    def affordable(self, tests: list[int], reach: Reach) -> list[int]:
+        spent, chosen = 0.0, []
+        for index in tests:
+            if spent < self.options.seconds:
+                chosen.append(index)
+                spent += reach.seconds[index]
+        return chosen
 
 
-def mutants(module: str) -> Iterator[Mutant]:
-    source = (ROOT / "slsolver" / "kernel" / module).read_bytes()  # ast counts columns in bytes
-    lines = source.splitlines(keepends=True)
-    for node, text in sorted(breakages(ast.parse(source)), key=lambda pair: pair[0].lineno):
-        if ast.unparse(node) in SHORTCUTS:
-            continue
-        assert node.end_lineno is not None and node.end_col_offset is not None
-        start = sum(map(len, lines[: node.lineno - 1])) + node.col_offset
-        end = sum(map(len, lines[: node.end_lineno - 1])) + node.end_col_offset
-        mutated = source[:start].decode() + text + source[end:].decode()
-        yield Mutant(module, node.lineno, f"{ast.unparse(node)}  ->  {text}", mutated)
+def name_of(mutant: Mutant) -> str:
+    return f"{mutant.file.relative_to(ROOT / 'slsolver')}: {mutant.change}"
 
 
-def run_tests(copy: Path) -> int:
-    tables = [f"tests/kernel/{name}" for name in TABLES]
-    plugins = ["-p", "no:cacheprovider", "-p", "no:hypothesispytest", "--noconftest"]
-    command = [sys.executable, "-B", "-m", "pytest", "-qx", "--assert=plain", *plugins, *tables]
-    try:
-        done = subprocess.run(command, cwd=copy, capture_output=True, timeout=SECONDS_PER_RUN)
-    except subprocess.TimeoutExpired:
-        return TIMED_OUT
-    return done.returncode
-
-
-def survivors(candidates: list[Mutant], copy: Path) -> Iterator[Mutant]:
-    for folder in ("slsolver", "tests"):
-        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "pyproject.toml", copy)
-    if run_tests(copy):
-        sys.exit("the tests of the kernel fail before anything is broken")
-    for mutant in candidates:
-        path = copy / "slsolver" / "kernel" / mutant.module
-        original = path.read_bytes()
-        path.write_text(mutant.source, encoding="utf-8")
-        if run_tests(copy) != TESTS_FAILED:
-            yield mutant
-        path.write_bytes(original)
+def explained() -> set[str]:
+    """Each paragraph is a reason, in lines that start with #, and then its mutants."""
+    names = set()
+    for paragraph in EXPLANATIONS.read_text(encoding="utf-8").strip().split("\n\n"):
+        lines = paragraph.splitlines()
+        if not lines[0].startswith("# "):
+            sys.exit(f"{EXPLANATIONS}: no reason is given for {lines[0]}")
+        names |= {line for line in lines if not line.startswith("#")}
+    return names
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description="Break each check of the proof kernel in turn.")
-    parser.add_argument("--list", action="store_true", help="show the mutants and run nothing")
-    listing = parser.parse_args().list
-    candidates = [mutant for module in MODULES for mutant in mutants(module)]
-    shown = 0
-    with tempfile.TemporaryDirectory() as copy:
-        for mutant in candidates if listing else survivors(candidates, Path(copy)):
-            print(f"{mutant.module}:{mutant.line}: {mutant.change}", flush=True)
-            shown += 1
-    if listing:
+    parser = ArgumentParser(description=(__doc__ or "").partition("\n")[0])
+    add = parser.add_argument
+    add("paths", nargs="*", type=Path, help="files or folders; by default kernel/ and pure/")
+    add("--tests", nargs="+", default=[str(ROOT / it) for it in TESTS], metavar="PATH")
+    add("--seconds", type=float, default=float("inf"), help="of tests, at most, for each mutant")
+    add("--list", action="store_true", help="show the mutants and run nothing")
+    add("--jobs", type=int, default=1)
+    options = parser.parse_args()
+    paths = [path.resolve() for path in options.paths] or [ROOT / it for it in FOLDERS]
+    files = [it for it in sorted(ROOT.glob("slsolver/**/*.py")) if {it, *it.parents} & {*paths}]
+    candidates = [mutant for file in files for mutant in mutants(file)]
+    for mutant in candidates:  # or one that does not compile would count as caught
+        compile(mutant.source(), mutant.file, "exec")
+    if not candidates or options.jobs < 1:
+        parser.error("name files of slsolver/ that hold a check, and at least one job")
+    if options.list:
+        print(*map(name_of, candidates), sep="\n")
         return 0
-    print(f"{len(candidates) - shown} of {len(candidates)} mutants made a test fail")
-    return 1 if shown else 0
+    campaign = Campaign(candidates, options)
+    pytest.main([*PYTEST_FLAGS, *options.tests], [campaign])
+    if campaign.survivors is None:
+        return 2
+    survivors = set(map(name_of, campaign.survivors))
+    mutated = {str(file.relative_to(ROOT / "slsolver")) for file in files}
+    listed = {name for name in explained() if not options.paths or name.split(":")[0] in mutated}
+    for name in sorted(survivors ^ listed):
+        print("not explained:" if name in survivors else "explained, but no survivor:", name)
+    killed = len(candidates) - len(campaign.survivors)
+    print(f"{killed:,} of {len(candidates):,} mutants made a test fail")
+    return 1 if survivors ^ listed else 0
 
 
 if __name__ == "__main__":

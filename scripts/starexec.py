@@ -2,6 +2,7 @@
 
 The archive holds the Python that runs this script, the solver's dependencies, and every shared
 library that they load, the C library and its loader included. It needs only a kernel and /bin/sh.
+It is written only if, unpacked elsewhere, it solves two problems.
 """
 
 import compileall
@@ -12,6 +13,7 @@ import sys
 import sysconfig
 import tarfile
 import tempfile
+from functools import partial
 from importlib.metadata import files
 from importlib.util import find_spec
 from pathlib import Path
@@ -25,17 +27,27 @@ _UNUSED = shutil.ignore_patterns(
     *("_tkinter*", "_sqlite3*", "_curses*", "_dbm*", "_gdbm*", "_test*", "readline*", "nis.*"),
 )
 _DESCRIPTION = "slsolver: an SMT-LIB solver for separation logic, with every answer checked\n"
+_TRIALS = {
+    "a problem with a model": (
+        "sat",
+        "(declare-sort L 0) (declare-heap (L L)) (declare-const x L) (assert (pto x x))",
+    ),
+    "a problem that needs Z3": (
+        "unsat",
+        '(set-option :pure "backend") (declare-const n Int) (assert (< 0 (* 2 n) 2))',
+    ),
+}
 
 
 def lay_out(root: Path) -> None:
     library = root / "lib" / "python{}.{}".format(*sys.version_info)
-    packages = library / "site-packages"
     shutil.copytree(sysconfig.get_path("stdlib"), library, ignore=_UNUSED)
     for name in _PACKAGES:
         spec = find_spec(name)
         if spec is None or spec.origin is None:
             sys.exit(f"{name} is not installed")
-        shutil.copytree(Path(spec.origin).parent, packages / name, ignore=_UNUSED)
+        # Not in site-packages, which Debian's Python does not search.
+        shutil.copytree(Path(spec.origin).parent, library / name, ignore=_UNUSED)
     for name in _LICENSED:
         notices = root / "licenses" / name
         notices.mkdir(parents=True)
@@ -64,16 +76,38 @@ def copy_shared_libraries(binaries: list[Path], folder: Path) -> None:
     shutil.copy(loader[1], folder / "ld.so")
 
 
+def try_out(root: Path, scratch: Path) -> None:
+    """The launcher hides every fault behind `unknown`, so a failure is run again without it."""
+    problem = scratch / "trial.smt2"
+    run = partial(
+        subprocess.run, env={}, cwd=scratch, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    for title, (expected, text) in _TRIALS.items():
+        problem.write_text(f"{text} (check-sat)", encoding="utf-8")
+        answer = run([root / "bin" / "starexec_run_default", problem]).stdout.decode().strip()
+        if answer != expected:
+            loader = [root / "lib" / "ld.so", "--library-path", root / "lib"]
+            solver = [root / "bin" / "python", "-I", "-m", "slsolver", "--explain", problem]
+            cause = run([*loader, *solver]).stdout.decode(errors="replace").strip()
+            sys.exit(f"the archive answers {answer}, not {expected}, to {title}:\n{cause}")
+
+
 def main() -> None:
     if len(sys.argv) != 2 or sys.platform != "linux":
         sys.exit(__doc__)
     archive = Path(sys.argv[1])
     archive.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        lay_out(Path(scratch))
-        with tarfile.open(archive, "w:gz", compresslevel=3) as packed:
-            for entry in sorted(Path(scratch).iterdir()):
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        lay_out(scratch / "built")
+        with tarfile.open(scratch / "archive", "w:gz", compresslevel=3) as packed:
+            for entry in sorted((scratch / "built").iterdir()):
                 packed.add(entry, entry.name)
+        shutil.rmtree(scratch / "built")
+        (scratch / "unpacked").mkdir()
+        subprocess.run(["tar", "-xf", "archive", "-C", "unpacked"], cwd=scratch, check=True)
+        try_out(scratch / "unpacked", scratch)
+        shutil.move(scratch / "archive", archive)
     print(f"{archive}: {archive.stat().st_size / 2**20:.0f} MB")
 
 

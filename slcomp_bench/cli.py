@@ -94,6 +94,7 @@ def _parser() -> ArgumentParser:
     _add_measuring(run := command(commands.run))
     add = run.add_argument
     add("--results", type=Path, metavar="FILE", help="append to this file, and resume from it")
+    add("--certificates", type=Path, metavar="FOLDER", help="keep each with its problem here")
     add("--list", action="store_true", help="name every unsolved problem")
     add("--baseline", type=Path, metavar="FILE", help="fail if a problem named here is unsolved")
     add("--write-baseline", type=Path, metavar="FILE", help="record the solved problems here")

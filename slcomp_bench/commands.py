@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from slcomp_bench import baseline
@@ -35,6 +36,10 @@ def run(options: Namespace) -> int:
         raise BenchError("a baseline is the record of one solver")
     recorded = baseline.read_baseline(options.baseline) if options.baseline else set()
     jobs = plan(solvers, _problems(options), options.timeout, options.scramble)
+    if options.certificates:
+        if options.scheduler or len(solvers) > 1 or not isinstance(solvers[0], Slsolver):
+            raise BenchError("--certificates needs slsolver alone, on this machine")
+        jobs = [replace(job, certificates=options.certificates) for job in jobs]
     file = ResultsFile(options.results) if options.results else None
     results = run_campaign(jobs, _executor(options), file)
     print(markdown([by_division(local_series(results, (), options.corrected))]))

@@ -25,6 +25,7 @@ class Job:
     problem: Problem
     timeout: float
     seed: int | None
+    certificates: Path | None = None  # where slsolver's certificate is kept, beside the problem
 
     @cached_property
     def digest(self) -> str:
@@ -49,12 +50,21 @@ class Job:
                 file = solver.prepare(problem, folder)
             except Unsupported as error:
                 return result("rejected", 0.0, 0.0, detail=str(error)[:_DETAIL_KEPT])
+            if self.certificates:
+                solver = solver.with_flags("--certificate", self._certificate(self.certificates))
             command = solver.command(file, self.timeout)
             run = process.run(command, folder, self.timeout + solver.grace)
         late = run.timed_out or run.wall > self.timeout
         status, detail = ("timeout", "") if late else solver.interpret(run)
         usage = round(run.wall, 4), round(run.cpu, 4), round(run.memory, 1)
         return result(status, *usage, detail=detail[:_DETAIL_KEPT])
+
+    def _certificate(self, folder: Path) -> str:
+        """The subfolder says how the problem is to be read."""
+        problem = self.problem.save(folder.absolute() / (self.problem.dialect or "standard"))
+        certificate = problem.with_name(f"{problem.name}.json")
+        certificate.unlink(missing_ok=True)
+        return str(certificate)
 
 
 @cache

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from scripts.starexec import try_out
 from slcomp_bench.running.solvers import locate
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -66,6 +67,22 @@ def test_the_launcher_prints_one_word(hollow_archive, body, output):
 def test_the_launcher_passes_the_limits_on(hollow_archive, tmp_path, limits, flags):
     launch(hollow_archive(f'echo "$*" > "{tmp_path}/called"'), "p.smt2", **limits)
     assert (tmp_path / "called").read_text().endswith(f"-m slsolver {flags}p.smt2\n")
+
+
+@pytest.mark.parametrize(
+    ("body", "complaint"),
+    [
+        ("echo 'No module named slsolver' >&2", "unknown, not sat, .*\nNo module named slsolver"),
+        (
+            'for last; do :; done; read -r text <"$last"\n'
+            "case $text in *pto*) echo sat ;; *) echo 'no libz3' >&2 ;; esac",
+            "needs Z3:\nno libz3",
+        ),
+    ],
+)
+def test_the_build_fails_with_the_cause(hollow_archive, tmp_path, body, complaint):
+    with pytest.raises(SystemExit, match=complaint):
+        try_out(hollow_archive(body), tmp_path)
 
 
 @pytest.fixture(scope="module")
