@@ -7,6 +7,8 @@ import gc
 import os
 import sys
 
+from slsolver.commands import loader
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import NoReturn
@@ -18,6 +20,7 @@ def main() -> NoReturn:
     _signal.signal(_signal.SIGINT, _signal.SIG_DFL)  # quiet and at once, even inside a back end
     gc.set_threshold(_YOUNG_OBJECTS)
     gc.freeze()
+    loader.install()
     sys.set_int_max_str_digits(0)  # a model's numbers can be longer than any numeral of the input
     try:
         status = _run()
