@@ -7,22 +7,24 @@ __version__ = "0.1.0"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.api import Result, Solver, parse, parse_entailment, read
+    from slsolver.api import Inference, Result, Solver, parse, parse_entailment, read
     from slsolver.builder import Builder, Expression, apply
     from slsolver.logic.terms import Problem
     from slsolver.syntax.errors import InputError
-    from slsolver.values import Element, Model, Record
+    from slsolver.values import Element, Model, Record, Table
 
 __all__ = [
     "Builder",
     "Element",
     "Expression",
+    "Inference",
     "InputError",
     "Model",
     "Problem",
     "Record",
     "Result",
     "Solver",
+    "Table",
     "apply",
     "parse",
     "parse_entailment",

@@ -7,6 +7,8 @@ from functools import cached_property
 from threading import Lock
 from typing import TYPE_CHECKING, Literal, Self, TypeAlias, cast
 
+from slsolver.commands.answer import Answer
+from slsolver.commands.frames import definition_texts, split_entailment
 from slsolver.logic.terms import Problem
 from slsolver.pure.backend import require
 from slsolver.runtime.guard import run_deep
@@ -19,19 +21,21 @@ from slsolver.values import Model, public_model
 
 if TYPE_CHECKING:
     from slsolver.kernel.proof import Proof
+    from slsolver.logic.queries import FrameQuery
+    from slsolver.runtime.reply import Reply
 
 Verdict: TypeAlias = Literal["sat", "unsat", "unknown"]
 
 
-def read(path: str | os.PathLike[str]) -> Problem:
+def read(path: str | os.PathLike[str], dialect: str | None = None) -> Problem:
     """The problem in an SMT-LIB or `.sb` file. Raises `InputError`."""
-    return load(path)
+    return load(path, dialect)
 
 
-def parse(text: str) -> Problem:
+def parse(text: str, dialect: str | None = None) -> Problem:
     """What the last `(check-sat)` of an SMT-LIB script asks. Raises `InputError`."""
     _require_text(text)
-    return parse_problem(text)
+    return parse_problem(text, dialect=dialect)
 
 
 def parse_entailment(entailment: str, definitions: str = "") -> Problem:
@@ -48,49 +52,81 @@ def _require_text(*texts: object) -> None:
             raise TypeError(f"expected a str, not a {type(text).__name__}; read() takes a path")
 
 
-class Result:
-    """The answer to one problem. `reason` says why it is unknown."""
+def _require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        given = type(problem).__name__
+        raise TypeError(f"expected a Problem from read, parse or a Builder, not a {given}")
 
-    def __init__(self, problem: Problem, outcome: Outcome) -> None:
-        self._problem = problem
-        self._outcome = outcome
-        self.verdict = cast("Verdict", outcome.verdict)
-        self.reason: str = outcome.reason
-        self.certified: bool = outcome.certified
-        self.proof: Proof | None = outcome.proof
-        self.statistics: dict[str, int | float | str] = outcome.statistics
+
+class _Evidence:
+    """What every answer has. `reason` says why there is none."""
+
+    def __init__(self, answer: Answer) -> None:
+        self._answer = answer
+        self.reason: str = answer.result.reason
+        self.certified: bool = answer.is_certified
+        self.statistics: dict[str, int | float | str] = answer.result.statistics
 
     @cached_property
     def model(self) -> Model | None:
-        found = self._outcome.model
-        return None if found is None else run_deep(lambda: public_model(self._problem, found))
+        found = self._answer.model()
+        return None if found is None else run_deep(lambda: public_model(*found))
 
     def explain(self) -> str:
         """The proof, the model, or where the search stuck, for a person."""
-        from slsolver.explain.text import explain
-
-        return run_deep(lambda: explain(self._problem, self._outcome))
+        return run_deep(self._answer.explanation)
 
     def certificate(self) -> str:
         """The proof or model as JSON for `slsolver-check`. Raises `ValueError` if there is none."""
-        from slsolver.certificate.write import dumps
-
         self._require_evidence()
-        return run_deep(lambda: dumps(self._problem, self._outcome))
+        return run_deep(self._answer.certificate)
 
     def dot(self) -> str:
         """The proof or heap as a Graphviz picture. Raises `ValueError` if there is none."""
-        from slsolver.explain.graph import to_dot
-
         self._require_evidence()
-        return run_deep(lambda: to_dot(self._problem, self._outcome))
+        return run_deep(self._answer.picture)
 
     def _require_evidence(self) -> None:
         if not self.certified:
-            raise ValueError(f"this {self.verdict} has no proof or model")
+            raise ValueError(f"this {self._answer.result.verdict} has no proof or model")
 
     def __repr__(self) -> str:
-        return f"<Result {self.verdict}{': ' + self.reason if self.reason else ''}>"
+        words = ": ".join(filter(None, [self._answer.result.verdict, self.reason]))
+        return f"<{type(self).__name__} {words}>"
+
+
+class Result(_Evidence):
+    """The answer to one problem."""
+
+    def __init__(self, problem: Problem, outcome: Outcome) -> None:
+        super().__init__(Answer(problem, outcome))
+        self.verdict = cast("Verdict", outcome.verdict)
+        self.proof: Proof | None = outcome.proof
+
+
+class Inference(_Evidence):
+    """The answer to a request for a frame.
+
+    `smtlib` and `infix` are the definitions that were found, or else empty. `model` shows why there
+    is no frame, or that the missing part can be added.
+    """
+
+    def __init__(self, problem: Problem, query: FrameQuery, reply: Reply) -> None:
+        super().__init__(Answer(problem, reply, query=query))
+        self.verdict = cast('Literal["found", "infeasible", "fail"]', reply.verdict)
+        self._reply = reply
+
+    @cached_property
+    def smtlib(self) -> str:
+        return run_deep(
+            lambda: "\n".join(definition_texts(self._answer.problem, self._reply, False))
+        )
+
+    @cached_property
+    def infix(self) -> str:
+        return run_deep(
+            lambda: "\n".join(definition_texts(self._answer.problem, self._reply, True))
+        )
 
 
 class Solver:
@@ -127,11 +163,23 @@ class Solver:
         self._busy = Lock()
 
     def check(self, problem: Problem) -> Result:
-        if not isinstance(problem, Problem):
-            given = type(problem).__name__
-            raise TypeError(f"expected a Problem from read, parse or a Builder, not a {given}")
+        _require_problem(problem)
         with self._busy:
             return Result(problem, self._runner.check(problem))
+
+    def frame(self, entailment: Problem) -> Inference:
+        """For `A |- exists v. B`, a predicate such that `A |- exists v. B * frame(v)`."""
+        return self._infer(entailment, abduces=False)
+
+    def biabduct(self, entailment: Problem) -> Inference:
+        """For `A |- exists v. B`, predicates such that `A * missing |- exists v. B * frame(v)`."""
+        return self._infer(entailment, abduces=True)
+
+    def _infer(self, entailment: Problem, abduces: bool) -> Inference:
+        _require_problem(entailment)
+        problem, query = split_entailment(entailment, abduces)
+        with self._busy:
+            return Inference(problem, query, self._runner.infer(problem, query))
 
     def close(self) -> None:
         """Free what the solver keeps between problems. It can still be used."""

@@ -19,6 +19,7 @@ from slsolver.runtime.guard import run_deep
 from slsolver.runtime.options import BACKENDS, PURE_MODES
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.files import load
+from slsolver.syntax.script import DIALECTS
 from slsolver.syntax.source import read_text
 
 
@@ -32,6 +33,7 @@ def _parser() -> argparse.ArgumentParser:
     add("file", nargs="?", metavar="FILE", help="the problem, in SMT-LIB or as a .sb file")
     add("certificate", metavar="OUT", help="its certificate")
     add("-e", "--entailment", metavar="TEXT", help="the problem, as it was given to slsolver -e")
+    add("--dialect", choices=DIALECTS, help="as it was given to slsolver")
     add("--backend", choices=BACKENDS, default="z3", help="the solver behind pySMT")
     add(
         "--pure",
@@ -43,9 +45,9 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _problem(file: str | None, entailment: str | None) -> Problem:
+def _problem(file: str | None, entailment: str | None, dialect: str | None) -> Problem:
     if entailment is None:
-        return load(file or "")
+        return load(file or "", dialect)
     from slsolver.syntax.infix import parse_entailment
 
     return parse_entailment(entailment, "" if file is None else read_text(file), file or "")
@@ -56,7 +58,7 @@ def check(arguments: argparse.Namespace) -> str:
     solver = PureSolver(arguments.backend, arguments.pure)
     if arguments.timeout is not None:
         solver.budget = Budget(deadline=monotonic() + arguments.timeout)
-    problem = _problem(arguments.file, arguments.entailment)
+    problem = _problem(arguments.file, arguments.entailment, arguments.dialect)
     return verify(problem, read_text(arguments.certificate), solver)
 
 

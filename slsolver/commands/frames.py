@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from slsolver.logic.queries import FrameQuery, asserting
 from slsolver.logic.symbols import BOOL
-from slsolver.logic.terms import Function, Term
+from slsolver.logic.terms import Term
+from slsolver.syntax.walk import with_definitions
 from slsolver.syntax.write_terms import write_definitions
 
 TYPE_CHECKING = False
@@ -31,7 +32,8 @@ def split_entailment(entailment: Problem, abduces: bool) -> tuple[Problem, Frame
     while needed.op == "exists":
         variables += needed.value
         needed = needed.args[0]
-    called = _functions_in(entailment)
+    terms = with_definitions(entailment.assertions)
+    called = {term.value: None for term in terms if term.op == "call"}
     taken = {symbol.name for symbol in (*entailment.constants, *entailment.functions, *called)}
     taken |= {variable.name for variable in variables}
     frame, missing = _unused("frame", taken), _unused("missing", taken) if abduces else None
@@ -46,19 +48,16 @@ def _unused(name: str, taken: set[str]) -> str:
     return name
 
 
-def _functions_in(problem: Problem) -> list[Function]:
-    terms = list(problem.assertions)
-    seen = set(terms)
-    for term in terms:
-        body = [term.value.body] if term.op == "call" and term.value.body else []
-        for part in (*term.args, *body):
-            if part not in seen:
-                seen.add(part)
-                terms.append(part)
-    return list({term.value: None for term in terms if term.op == "call"})
+def definition_texts(problem: Problem, reply: Reply, infix: bool) -> list[str]:
+    if infix:
+        from slsolver.syntax.write_infix import definitions
+
+        return definitions(reply.definitions)
+    return write_definitions(problem, reply.definitions)
 
 
-def reply_text(problem: Problem, query: FrameQuery, reply: Reply, infix: bool = False) -> str:
+def reply_text(problem: Problem, reply: Reply, infix: bool = False) -> str:
     if reply.verdict != "found":
         return reply.verdict
-    return f"({' '.join(write_definitions(problem, reply.definitions))})"
+    texts = definition_texts(problem, reply, infix)
+    return "\n".join(texts) if infix else f"({' '.join(texts)})"

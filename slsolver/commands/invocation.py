@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from slsolver.commands.arguments import Arguments
+    from slsolver.logic.queries import FrameQuery
     from slsolver.logic.terms import Problem
 
 STDIN = "<stdin>"
@@ -100,43 +101,42 @@ class Invocation:
             infix = opening.lstrip().startswith(_INFIX_OPENINGS)
             if not infix and "|-" in opening and not opening.lstrip().startswith(("(", ";")):
                 entailment = "".join(pieces)
-        if entailment is not None:
-            from slsolver.syntax.infix import parse_entailment
+        if entailment is not None or infix:
+            from slsolver.syntax.infix import parse_question
 
-            if self._file is None:
-                self._answer(parse_entailment(entailment, name="<entailment>"), infix=True)
-            else:
-                self._answer(parse_entailment(entailment, "".join(pieces), name), infix=True)
-        elif infix:
-            from slsolver.syntax.infix import parse_problem
-
-            self._answer(parse_problem("".join(pieces), name), infix=True)
+            text = "" if entailment is not None and self._file is None else "".join(pieces)
+            self._answer(*parse_question(text, name, entailment), infix=True)
         elif arguments.convert or arguments.frame or arguments.biabduct:
-            self._answer(last_problem(pieces, name, arguments.dialect), infix=False)
+            self._answer(last_problem(pieces, name, arguments.dialect), None, infix=False)
         elif is_stream:
             return 0 if run_pipe(session, pieces, name, self._say) else 1
         else:
             run_file(session, pieces, name, self._say, arguments.answer_all)
         return 0
 
-    def _answer(self, problem: Problem, infix: bool) -> None:
+    def _answer(self, problem: Problem, query: FrameQuery | None, infix: bool) -> None:
         """The one question of an input that is no dialogue."""
         arguments = self._arguments
-        if arguments.convert:
-            from slsolver.syntax.write_smtlib import write_problem
-
-            self._watch.begin(WRITING)
-            self._say(write_problem(problem))
-        elif arguments.frame or arguments.biabduct:
-            from slsolver.commands.frames import reply_text, split_entailment
+        if query is None and (arguments.frame or arguments.biabduct):
+            from slsolver.commands.frames import split_entailment
 
             try:
                 problem, query = split_entailment(problem, arguments.biabduct)
             except ValueError as mistake:
                 raise InputError(self._name, 0, 0, str(mistake)) from None
+        if arguments.convert:
+            from slsolver.syntax.write_smtlib import write_problem
+
+            if query is not None:
+                raise InputError(self._name, 0, 0, "--convert takes no request for a frame")
+            self._watch.begin(WRITING)
+            self._say(write_problem(problem))
+        elif query is not None:
+            from slsolver.commands.frames import reply_text
+
             reply = self._runner.infer(problem, query)
             self._session.unreported = Answer(problem, reply, query=query)
-            self._say(reply_text(problem, query, reply, infix))
+            self._say(reply_text(problem, reply, infix))
         else:
             answer = self._session.unreported = Answer(problem, self._runner.check(problem))
             self._say(answer.result.verdict)

@@ -86,7 +86,7 @@ class Session:
         self._record(
             Answer(problem, reply, command, set(self.script.signature.elements.values()), query)
         )
-        return reply_text(problem, query, reply)
+        return reply_text(problem, reply)
 
     def _change_stack(self, command: Expr) -> None:
         self.script.run(command)

@@ -22,7 +22,7 @@ _POLL_MILLISECONDS = 10
 _HEADER = 8
 
 
-class Died(RuntimeError):
+class Died(ChildProcessError):
     def __init__(self) -> None:
         super().__init__("the solving process has died")
 

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     Task = Callable[..., Any]  # a method of `Engines`
 
 GRACE = 0.3  # seconds past the timeout, in which the engines can stop and keep their lemmas
+_OF_NO_ROOM = (ImportError, OSError, SystemError)  # a child that has died is an OSError too
 _MOST_SYMBOLS = 100_000  # a child keeps all that it is sent, so a fresh one takes over after these
 
 
@@ -132,9 +133,8 @@ def is_out_of_memory(error: BaseException) -> bool:
         return True
     if not isinstance(error, Exception) or address_space_limit() is None:
         return False
-    return isinstance(error, ImportError | OSError | SystemError) or any(
-        kind.__name__ in ("Died", "Z3Exception") for kind in type(error).__mro__
-    )
+    library = type(error).__module__.partition(".")[0]
+    return isinstance(error, _OF_NO_ROOM) or library in ("pysmt", "z3")
 
 
 class Engines:

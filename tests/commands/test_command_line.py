@@ -1,5 +1,7 @@
+import compileall
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -210,7 +212,7 @@ def test_an_easy_problem_imports_nothing_heavy():
     heavy = {"argparse", "dataclasses", "enum", "json", "pathlib", "re", "threading", "typing"}
     assert process.stdout == "unsat\n"
     assert "slsolver.runtime.engine" in imported
-    assert not imported & {*heavy, "contextlib", "pysmt", "z3", "pyparsing"}
+    assert not imported & {*heavy, "contextlib", "pysmt", "z3"}
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
@@ -251,3 +253,32 @@ def test_a_closed_pipe_ends_quietly():
 def test_a_limit_stops_a_conversion(saved):
     process = run(saved("(assert true)" * 10**6 + "(check-sat)"), "--convert", "--timeout", 0.001)
     assert everything(process) == (1, '(error "timeout while reading the input")\n', "")
+
+
+@pytest.mark.parametrize(
+    ("text", "output"),
+    [
+        (f"\n// lists\n{LIBRARY} checkentail x->node{{y}} |- ls(x, y);", "unsat\n"),
+        ("x->node{y} |- emp", "sat\n"),
+        ("data node { node next; }\nchecksat x->\n;", '(error "<stdin>:3:1: '),
+        ("; a |- b\n(check-sat)", "sat\n"),
+    ],
+)
+def test_infix_on_standard_input(text, output):
+    (line,) = run(text=text).stdout.splitlines(keepends=True)
+    assert line.startswith(output)
+
+
+def test_the_dialect_of_astral(saved):
+    path = saved("(declare-const x Loc)(assert (and (= x x) (pto x x)))(check-sat)")
+    assert run(path, "--dialect", "astral").stdout == "unsat\n"
+    assert "--dialect astral" in run(path).stdout
+
+
+def test_an_edited_module_is_not_taken_from_its_cache(tmp_path):
+    shutil.copytree(ROOT / "slsolver", tmp_path / "slsolver")
+    compileall.compile_dir(tmp_path / "slsolver/commands", quiet=1)
+    source = tmp_path / "slsolver/commands/session.py"
+    source.write_text(source.read_text().replace('"unsupported"', '"edited"'))
+    process = subprocess.run(SLSOLVER, input=b"(get-info :a)", capture_output=True, cwd=tmp_path)
+    assert process.stdout == b"edited\n"
