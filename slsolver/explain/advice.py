@@ -29,21 +29,19 @@ def advice(problem: Problem, outcome: Outcome, vocabulary: Vocabulary) -> Iterat
 
 
 def _about_goal(goal: Sequent, vocabulary: Vocabulary) -> Iterator[str]:
-    left = [atom.symbol for atom in goal.left.atoms]
-    right = [atom.symbol for heap in goal.right for atom in heap.atoms]
-    given, wanted = (
-        [vocabulary.predicate(s) for s in dict.fromkeys(side) if isinstance(s, Predicate)]
-        for side in (left, right)
-    )
+    symbols = [atom.symbol for heap in (goal.left, *goal.right) for atom in heap.atoms]
+    names = [vocabulary.predicate(s) for s in dict.fromkeys(symbols) if isinstance(s, Predicate)]
     yield "If that goal is invalid, the left side may lack a fact, such as that two ends differ."
-    if given and wanted:
+    if not any(isinstance(atom.symbol, Predicate) for atom in goal.left.atoms):
+        return
+    if any(isinstance(atom.symbol, Predicate) for heap in goal.right for atom in heap.atoms):
         yield (
-            f"If it is valid, it needs a lemma from {' and '.join(given)} to {' and '.join(wanted)}"
-            " that was not found. Ask for it in smaller steps, with an assertion between the two."
+            f"If it is valid, it needs a lemma about {', '.join(names)} that was not found. "
+            "Try two entailments, with an intermediate assertion between the sides."
         )
-    elif given:
+    else:
         yield (
-            f"If it is valid, it needs a fact about {' and '.join(given)} that was not inferred. "
+            f"If it is valid, it needs a fact about {', '.join(names)} that was not inferred. "
             "Stating that fact in each case of the definition makes it known."
         )
 
@@ -55,8 +53,8 @@ def _about_terms(problem: Problem) -> Iterator[str]:
     called = list(dict.fromkeys([term.value for term in terms if term.op == "call"]))
     if names := [spelled(each.name) for each in recursive_among(called) if each.sort is not BOOL]:
         yield (
-            f"A counter-model needs {', '.join(names)} to terminate visibly: each recursive call "
-            "on a part of a datatype's value, or on an integer nearer to a bound."
+            f"A counter-model is accepted only if {', '.join(names)} can be seen to terminate: by "
+            "recursion on a part of a datatype's value, or on an integer that nears a bound."
         )
     for term in subterms(problem.assertions):
         inside = subterms(term.args) if term.op == "forall" else []

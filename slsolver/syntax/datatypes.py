@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import ARRAY, DATATYPE, Constructor, Sort
+from slsolver.logic.symbols import ARRAY, DATATYPE, Constructor, Sort, parts_of
 from slsolver.syntax.sexpr import Expr, Rejected, atom_of
 from slsolver.syntax.signature import (
     Signature,
@@ -93,7 +93,7 @@ def _define(signature: Signature, group: dict[Sort, _Body]) -> None:
     for sort in group:
         if isinstance(sort, Instance):
             sort.family.close()
-    sorts = reachable(list(group))
+    sorts = _new_sorts(list(group))
     empty = _without_values(sorts)
     for sort, (body, _, _) in group.items():
         if sort in empty:
@@ -102,6 +102,17 @@ def _define(signature: Signature, group: dict[Sort, _Body]) -> None:
         if array.kind == ARRAY and array in reachable(array.params):
             body = next(iter(group.values()))[0]
             raise Rejected(f"a datatype that recurs inside {array} is unsupported", body)
+
+
+def _new_sorts(group: list[Sort]) -> list[Sort]:
+    """The datatypes, and the instances that were made for them. Older sorts have been checked."""
+    sorts, seen = list(group), set(group)
+    for sort in sorts:
+        for part in parts_of(sort):
+            if part not in seen and part.nil.rank > group[0].nil.rank:
+                seen.add(part)
+                sorts.append(part)
+    return sorts
 
 
 def _without_values(sorts: list[Sort]) -> set[Sort]:

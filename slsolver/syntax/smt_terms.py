@@ -10,7 +10,6 @@ from slsolver.syntax.operators import MANY, OPERATORS, arity_fault
 from slsolver.syntax.sexpr import DIGITS, Expr, Rejected, atom_of, excerpt, is_numeral, unquote
 from slsolver.syntax.signature import Field, Footprint, Signature, expect_length, list_at, symbol_at
 from slsolver.syntax.sorts import Instance
-from slsolver.syntax.write_values import element_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -289,6 +288,8 @@ class TermReader:
 
     def _element(self, name: str, sort: Sort, expr: Expr) -> Term:
         """A value of a declared sort, as a model prints it."""
+        from slsolver.syntax.write_values import element_number
+
         signature, number = self.signature, element_number(name, sort)
         if self.is_about_model and number is not None:
             return Term("value", (), sort, number, expr.position())
