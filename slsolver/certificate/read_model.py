@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from slsolver.certificate.fields import Damaged, each, entry, items, tagged, typed
 from slsolver.certificate.format import BadCertificate, Json
-from slsolver.logic.model import Model, Value
-from slsolver.logic.symbols import BOOL, Sort, Var
-from slsolver.logic.terms import Problem
+from slsolver.kernel.evaluator.definitions import reachable
+from slsolver.logic.meaning import array
+from slsolver.logic.model import Model, Sequence, Table, Value
+from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Var
+from slsolver.logic.terms import Function, Problem, Term
 
 
 def read_model(document: Json, problem: Problem) -> Model:
@@ -36,18 +38,81 @@ def read_model(document: Json, problem: Problem) -> Model:
             raise BadCertificate("nil is allocated")
         model.heap[location][address] = _value(content, value)
 
+    def read_function(row: Json) -> None:
+        index, nodes = items(row, 2)
+        function = entry(problem.functions, index)
+        model.functions[function] = _body(function, nodes)
+
+    def read_unspecified(row: Json) -> None:
+        index, args, value = items(row, 3)
+        (op, symbol, sort), sorts = entry(operators, index)
+        values = tuple(map(_value, sorts, items(args, len(sorts))))
+        model.unspecified[op, symbol, sort, values] = _value(sort, value)
+
     read_values("constants", [(constant.name, constant) for constant in problem.constants])
     read_values("nil", [(location.name, location.nil) for location in problem.heap])
     each(document, "cells", read_cell)
+    if "functions" in document:
+        operators = list(partial_operators(problem).items())
+        each(document, "functions", read_function)
+        each(document, "unspecified", read_unspecified)
     return model
 
 
+def partial_operators(problem: Problem) -> dict[tuple[str, object, Sort], list[Sort]]:
+    """Those whose values a model may have to choose, with the sorts of their arguments."""
+
+    def parts(term: Term) -> tuple[Term, ...]:
+        return (*term.args, term.value.body) if term.op == "call" and term.value.body else term.args
+
+    found: dict[tuple[str, object, Sort], list[Sort]] = {
+        (op, None, INT): [INT, INT] for op in ("div", "mod")
+    }
+    for term in reachable(problem.assertions, parts):
+        if term.op in ("select", "seq.nth"):
+            found[term.op, term.value, term.sort] = [arg.sort for arg in term.args]
+    return found
+
+
+def body_sorts(function: Function) -> list[Sort]:
+    return list(dict.fromkeys([BOOL, INT, function.sort, *[p.sort for p in function.params]]))
+
+
+def _body(function: Function, rows: Json) -> Term:
+    """The evaluator checks that it is well sorted."""
+    terms: list[Term] = []
+    for row in items(rows):
+        op, rest = tagged(row)
+        position, operands = tagged(rest)
+        sort = entry(body_sorts(function), position)
+        if typed(op, str) == "var":
+            terms.append(Term(op, (), sort, entry(function.params, *items(operands, 1))))
+        elif op == "value":
+            terms.append(Term(op, (), sort, _value(sort, *items(operands, 1))))
+        else:
+            terms.append(Term(op, tuple([entry(terms, index) for index in operands]), sort))
+    if not terms:
+        raise Damaged("the terms of a body", rows)
+    return terms[-1]
+
+
 def _value(sort: Sort, value: Json) -> Value:
+    if sort.kind in (SET, SEQUENCE):
+        elements = tuple([_value(sort.params[0], item) for item in items(value)])
+        return frozenset(elements) if sort.kind == SET else Sequence(elements)
+    if sort.kind in (BAG, ARRAY):
+        index, image = (*sort.params, INT)[:2]
+        default, rows = tagged(value) if sort.kind == ARRAY else (0, items(value))
+        pairs = [items(row, 2) for row in rows]
+        entries = {_value(index, key): _value(image, item) for key, item in pairs}
+        return (
+            array(entries, _value(image, default), sort) if sort.kind == ARRAY else Table(entries)
+        )
     if not sort.constructors:
         return typed(value, bool) if sort is BOOL else typed(value, int)
     name, parts = tagged(value)
     for constructor in sort.constructors:
         if name == constructor.name and len(parts) == len(constructor.fields):
-            pairs = zip(constructor.fields, parts, strict=True)
-            return constructor, tuple([_value(field, part) for (_, field), part in pairs])
+            fields = zip(constructor.fields, parts, strict=True)
+            return constructor, tuple([_value(field, part) for (_, field), part in fields])
     raise Damaged(f"a value of {sort.name}", value)

@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 from slsolver.certificate.format import Json
-from slsolver.logic.model import Model, Value
-from slsolver.logic.symbols import BOOL, Sort
-from slsolver.logic.terms import Problem
+from slsolver.certificate.read_model import body_sorts, partial_operators
+from slsolver.logic.model import Model
+from slsolver.logic.recursion import run
+from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, INT, SEQUENCE, SET, Sort, sorts_in
+from slsolver.logic.terms import Function, Problem, Term
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from slsolver.logic.recursion import Recursive
 
 
 def model_tables(problem: Problem, model: Model) -> dict[str, list[Json]]:
-    return {
+    tables: dict[str, list[Json]] = {
         "constants": [[c.name, _value(c.sort, model.values[c])] for c in problem.constants],
         "nil": [[sort.name, model.values[sort.nil]] for sort in problem.heap],
         "cells": [
@@ -18,11 +26,55 @@ def model_tables(problem: Problem, model: Model) -> dict[str, list[Json]]:
             for address, value in model.heap.get(location, {}).items()
         ],
     }
+    functions = [
+        [index, _body(function, model.functions[function])]
+        for index, function in enumerate(problem.functions)
+        if function in model.functions
+    ]
+    unspecified = [
+        [index, list(map(_value, sorts, args)), _value(operator[2], value)]
+        for index, (operator, sorts) in enumerate(partial_operators(problem).items())
+        for (*applied, args), value in model.unspecified.items()
+        if tuple(applied) == operator
+    ]
+    used = [constant.sort for constant in problem.constants] + list(problem.heap.values())
+    kinds = {each.kind for sort in set(used) for each in sorts_in(sort)}
+    if functions or unspecified or kinds & {SET, BAG, SEQUENCE, ARRAY}:
+        tables.update(functions=functions, unspecified=unspecified)
+    return tables
 
 
-def _value(sort: Sort, value: Value) -> Json:
-    if not isinstance(value, tuple):
-        assert isinstance(value, int)
-        return bool(value) if sort is BOOL else int(value)
-    pairs = zip(value[0].fields, value[1], strict=True)
-    return [value[0].name, *[_value(field, part) for (_, field), part in pairs]]
+def _body(function: Function, body: Term) -> list[Json]:
+    sorts, positions, rows = body_sorts(function), {}, []
+
+    def write(term: Term) -> Recursive[int]:
+        if term not in positions:
+            op, operands = term.op, []
+            for arg in term.args:
+                operands.append((yield write(arg)))
+            if op == "var":
+                operands = [function.params.index(term.value)]
+            elif op in ("int", "value"):
+                op, operands = "value", [_value(term.sort, term.value)]
+            positions[term] = len(rows)
+            rows.append([op, sorts.index(term.sort), *operands])
+        return positions[term]
+
+    run(write(body))
+    return rows
+
+
+def _value(sort: Sort, value: Any) -> Json:
+    if sort.kind == DATATYPE:
+        pairs = zip(value[0].fields, value[1], strict=True)
+        return [value[0].name, *[_value(field, part) for (_, field), part in pairs]]
+    if sort.kind == SEQUENCE:
+        return [_value(sort.params[0], item) for item in value.items]
+    if sort.kind == SET:
+        return sorted([_value(sort.params[0], item) for item in value], key=repr)
+    if sort.kind in (BAG, ARRAY):
+        index, image = (*sort.params, INT)[:2]
+        rows = [[_value(index, key), _value(image, item)] for key, item in value.entries.items()]
+        rows.sort(key=repr)
+        return rows if sort.kind == BAG else [_value(image, value.default), *rows]
+    return bool(value) if sort is BOOL else int(value)

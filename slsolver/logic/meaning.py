@@ -10,7 +10,7 @@ from itertools import combinations, islice, product
 from math import prod
 
 from slsolver.logic.model import Sequence, Table, Value
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, SEQUENCE, SET, Sort
+from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, SEQUENCE, SET, Sort, sorts_in
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -114,18 +114,9 @@ INDEXED_OPERATORS: dict[str, Callable[..., Value | None]] = {
 }
 
 
-def component_sorts(sort: Sort) -> list[Sort]:
-    """The sort, and those of the values that its values hold, at any depth."""
-    sorts = [sort]
-    for each in sorts:
-        fields = [field for constructor in each.constructors for _, field in constructor.fields]
-        sorts += {s: None for s in (fields if each.constructors else each.params) if s not in sorts}
-    return sorts
-
-
 def samples(sort: Sort, wanted: int) -> list[Value]:
     """`wanted` distinct values of the sort, small ones first, or all of them if it has fewer."""
-    found: dict[Sort, list[Value]] = {each: [] for each in reversed(component_sorts(sort))}
+    found: dict[Sort, list[Value]] = {each: [] for each in reversed(sorts_in(sort))}
     is_growing = True
     while is_growing:
         is_growing = False

@@ -6,7 +6,6 @@ few values gives arguments at once, and the rest of the left side is then search
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.heap_free import is_counter
 from slsolver.logic.formulas import Formula, conjuncts, equal, linear
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Sort, Var
@@ -26,7 +25,7 @@ def without_counters(sequent: Sequent, budget: Budget) -> Sequent | None:
     """
     left = sequent.left
     symbols = {atom.symbol: None for atom in left.atoms}
-    counters = [s for s in symbols if isinstance(s, Predicate) and is_counter(s, _cases)]
+    counters = [s for s in symbols if isinstance(s, Predicate) and _is_counter(s)]
     if not counters:
         return None
     goal = _goal(left, [atom for atom in left.atoms if atom.symbol in counters])
@@ -40,8 +39,12 @@ def without_counters(sequent: Sequent, budget: Budget) -> Sequent | None:
     return Sequent(heap, sequent.right)
 
 
-def _cases(predicate: Predicate) -> tuple[SymbolicHeap, ...]:
-    return predicate.cases
+def _is_counter(predicate: Predicate) -> bool:
+    reached = predicates_of(predicate.cases)
+    atoms = [atom for p in [predicate, *reached] for case in p.cases for atom in case.atoms]
+    if not all(isinstance(atom.symbol, Predicate) for atom in atoms):
+        return False
+    return any(callee in predicates_of(callee.cases) for callee in reached)
 
 
 def _goal(left: SymbolicHeap, atoms: list[Atom]) -> Predicate:
@@ -59,11 +62,11 @@ def _goal(left: SymbolicHeap, atoms: list[Atom]) -> Predicate:
 
 def _solve(goal: Predicate, nils: dict[Var, int], budget: Budget) -> list[int] | None:
     from slsolver.kernel.evaluator.bdd import TooLarge
-    from slsolver.kernel.evaluator.relations import Relations
+    from slsolver.models.relations import example
 
     try:
         for size in DOMAIN_SIZES:
-            if (values := Relations(_cases, nils, range(size), budget).example(goal)) is not None:
+            if (values := example(goal, nils, size, budget)) is not None:
                 return values
     except TooLarge:
         pass

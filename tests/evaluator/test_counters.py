@@ -6,12 +6,15 @@ from random import Random
 import pytest
 
 from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams
-from slsolver.kernel.evaluator.relations import Relations
+from slsolver.kernel.evaluator.counters import Relations
+from slsolver.kernel.evaluator.decide import Evaluator
 from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import equal, holds
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.logic.model import Model
 from slsolver.logic.symbols import Sort, Var
 from slsolver.models.counters import without_counters
+from slsolver.models.relations import as_clauses
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.infix import parse_entailment
 from slsolver.translate.problem import Translator
@@ -135,9 +138,10 @@ def test_the_symbolic_fixed_point_is_the_listed_one(domain):
     sort = Sort("L")
     for seed in range(60):
         predicates = random_predicates(Random(seed), sort)
-        relations = Relations(lambda p: p.cases, {sort.nil: 0}, domain, Budget())
+        program = Evaluator({}, Model({}, {}), PureSolver(), Budget()).program
+        relations, twins = Relations(program, {sort: domain}), as_clauses(predicates, {sort.nil: 0})
         tuples = product(predicates, domain, domain)
-        found = {(p, *args) for p, *args in tuples if relations.contains(p, args)}
+        found = {(p, *args) for p, *args in tuples if relations.contains(twins[p], args)}
         assert found == listed_fixed_point(predicates, sort, domain)
 
 

@@ -2,8 +2,6 @@
 
 import pytest
 
-from slsolver.kernel.evaluator import judge, search
-from slsolver.kernel.evaluator.order import Order
 from slsolver.syntax.infix import parse_entailment
 from tests.support.heaps import evaluate, model_of
 
@@ -91,29 +89,3 @@ def test_a_list_cut_into_too_many_pieces():
     formula = f"(exists {', '.join(joints)}. {chain})"
     assert holds(pieces, formula, cells, 100, x=1, y=41) is True
     assert holds(pieces, formula, cells, 100, x=1, y=42) is False
-
-
-@pytest.mark.parametrize("banned", [1, 2])
-def test_states_differ_by_what_a_check_that_was_put_off_will_see(banned, monkeypatch):
-    monkeypatch.setattr(search, "plain_batches", lambda cells: 0)
-    definitions = r"""
-        pred avoids(u, b) := u != b;
-        pred picks(u, a) := a->node{a} & u = 1 \/ a->node{a} & u = 2;
-        pred rest(a) := a->node{a} \/ a->node{nil};
-        pred whole(a, c, b) := (exists u. avoids(u, b) * picks(u, a) * rest(c));
-    """
-    monkeypatch.setattr(Order, "of", lambda self, rule, case, given: [*case.pure, *case.atoms])
-    assert holds(definitions, "whole(a, c, b)", {1: (1,), 2: (2,)}, 0, a=1, c=2, b=banned) is True
-
-
-@pytest.mark.parametrize("weight", [3, 4, 5, 6])
-def test_states_differ_by_the_open_integers_of_a_table(weight, monkeypatch):
-    monkeypatch.setattr(search, "plain_batches", lambda cells: 0)
-    monkeypatch.setattr(judge, "ATTEMPTS", (("symbolic", 10_000),))
-    definitions = r"""
-        pred rest(a) := a->node{a} \/ a->node{nil};
-        pred loops(a, c, n) := a->node{a} * rest(c) & n = 5 \/ a->node{a} * rest(c) & n = 6
-            \/ (exists m. loops(a, c, m) & n = m - 2 & m > 4);
-    """
-    cells = {1: (1,), 2: (2,)}
-    assert holds(definitions, "loops(a, c, n)", cells, 500, a=1, c=2, n=weight) is True

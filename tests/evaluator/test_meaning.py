@@ -93,7 +93,7 @@ def verdict(formula, cells):
         ("(wand (not empty) (sep (not empty) (not empty)))", {1: 2}, True),
         ("(wand true (not (sep (not empty) (not empty) (not empty))))", {}, False),
         ("(wand (not (sep (pto x y) true)) (not (wand (pto x y) false)))", {}, False),
-        ("(wand (seg y z) false)", {}, None),
+        ("(wand (seg y z) false)", {}, False),
         ("(climbs 0)", {}, False),
         ("(halves x z 2)", CHAIN, True),
         ("(halves x z 3)", CHAIN, False),

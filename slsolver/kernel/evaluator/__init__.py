@@ -1,1 +1,1 @@
-"""The parts of the evaluator. Its interface is `slsolver.kernel.evaluate`."""
+"""The trusted parts of the evaluator. `semantics` defines satisfaction, and the rest decide it."""

@@ -80,16 +80,6 @@ class Diagrams:
 
         return visit(diagram)
 
-    def example(self, diagram: int) -> set[int]:
-        """The levels whose bits are set in one solution of a diagram that has one."""
-        levels = set()
-        while diagram > ALWAYS:
-            level, low, high = self.nodes[diagram]
-            if low == NEVER:
-                levels.add(level)
-            diagram = low or high
-        return levels
-
     def _split(self, f: int, level: int) -> tuple[int, int]:
         top, low, high = self.nodes[f]
         return (low, high) if top == level else (f, f)

@@ -1,123 +1,318 @@
-"""Every way in which a rule can take the cells of a heap, depth first and without recursion.
+"""Every derivation of a predicate from the cells of a heap, depth first and without recursion.
 
-This is Prolog's strategy, with each cell used at most once. A case runs as a chain of `steps` on a
-frame, which holds its variables. What cannot be decided yet is put off, for `leftovers` to finish.
-A frame is never changed once the search may return to it, so only unknowns and cells need undoing.
+This is Prolog's strategy, with each cell used at most once. A goal that cannot be decided when it
+is met is deferred, and becomes a condition of the derivation. A frame is never changed once the
+search may return to it, so only unknowns, cells and deferred goals have to be taken back.
 """
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.rules import Rule
-from slsolver.kernel.evaluator.steps import DONE, Step, Unknown, call, fields_of
-from slsolver.kernel.evaluator.verdicts import Condition, any_of
-from slsolver.logic.formulas import TRUE
-from slsolver.logic.heaps import Cell
-from slsolver.logic.symbols import Sort, Var
+from itertools import combinations
+
+from slsolver.kernel.evaluator.clauses import ALSO, ANY_HEAP, PART, PURE, Goal, Predicate
+from slsolver.kernel.evaluator.constraints import Constraints
+from slsolver.kernel.evaluator.definitions import literal
+from slsolver.kernel.evaluator.plans import ASSUME, END, Planner, Step
+from slsolver.kernel.evaluator.semantics import RESIDUAL, Unknown, bind, resolve
+from slsolver.logic.expressions import Apply, relation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterable, Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluator.judge import Heap, Judge
-    from slsolver.kernel.evaluator.steps import Frame
-    from slsolver.kernel.evaluator.table import Table
+    from slsolver.kernel.evaluator.plans import Entry, Frame, Plan
+    from slsolver.kernel.evaluator.semantics import Heap
     from slsolver.kernel.evaluator.visited import Visited
 
-    Chain = tuple[Any, ...] | None  # a linked list: an entry's items, then the rest
+    Cells = Sequence[tuple[Any, int]]
+    # A goal and its arguments. An ALSO has the cells and the deferred goals of its clause.
+    Deferred = tuple[Goal, list[Any], Cells, range]
 
 BATCH = 64  # steps between two looks at the budget
-MAX_VISITED_CELLS = 10_000
 
 
-def plain_batches(cells: int) -> int | None:
-    """After how many batches the states are remembered, if ever."""
-    return 16 + cells if cells <= MAX_VISITED_CELLS else None
+def arguments(predicate: Predicate, pattern: Sequence[Any]) -> tuple[list[Any], int]:
+    """The pattern with an unknown for each None, and a bit for each of those."""
+    pairs = zip(predicate.params, pattern, strict=True)
+    args = [Unknown(param.sort) if value is None else value for param, value in pairs]
+    return args, sum([1 << index for index, value in enumerate(pattern) if value is None])
 
 
-class Search:
-    """A call that loops without taking a cell is cut after `patience` turns, or left to `table`."""
+class Search(Constraints):
+    """It stops when the budget has spent `limit`, and cuts a branch on which a predicate recurses
+    more than `patience` times without taking a cell. Either way it is no longer `is_complete`.
+    """
 
-    def __init__(self, judge: Judge, heap: Heap, patience: int, table: Table | None) -> None:
-        self.judge = judge
+    takes_all = True  # whether a derivation must use the whole heap
+    patience = 0
+    visited: Visited | None = None
+    limit = float("inf")
+    shortcut: Callable[[Predicate, Frame], bool] | None = None  # True: it holds of the empty heap
+
+    def __init__(self, planner: Planner, heap: Heap) -> None:
+        super().__init__(planner.program.semantics)
+        self.planner = planner
         self.heap = heap
-        self.patience = patience
-        self.table = table
+        self.is_complete = True
         self.was_cut = False
-        self.open: dict[Any, Unknown] = {}
-        self.frame: Frame = []
         self.free = dict(heap)
-        self.taken: list[tuple[Sort, int]] = []
-        self.bound: list[Unknown] = []
-        self.checks: Chain = None  # put off: (formula or opaque symbol, values, its cells or None)
-        self.parts: Chain = None  # put off, and will share the free cells: (symbol, values)
-        self.choices: list[tuple[Step, Frame, int, int, Chain, Chain]] = []
-        self.visited: Visited | None = None
-        self._indexes: dict[tuple[Cell, int], dict[Any, list[int]]] = {}
+        self.is_free: Callable[[tuple[Any, int]], bool] = self.free.__contains__
+        self.taken: list[tuple[Any, int]] = []
+        self.deferred: list[Deferred] = []
+        self.frame: Frame = []
+        self._choices: list[tuple[Step | None, Frame, int, int, int]] = []
+        self._indexes: dict[tuple[Any, int], dict[Any, list[int]]] = {}
 
-    def run(self, rule: Rule, args: tuple[Any, ...]) -> Condition:
-        """When the rule holds of exactly the heap: TRUE or FALSE, unless some argument is a Var."""
-        self.open = {arg: Unknown() for arg in args if isinstance(arg, Var)}
-        found = any_of(self._outcomes(rule, [self.open.get(arg, arg) for arg in args]))
-        return any_of([found, None]) if self.was_cut else found
-
-    def _outcomes(self, rule: Rule, args: Frame) -> Iterator[Condition]:
-        self.frame = [*args, (None, None, -1, None, ())]
-        step: Step | None = call(self.judge, rule, tuple(range(len(args))), DONE)
-        batches = 0
-        while True:
-            self.judge.budget.spend(3)
-            if batches == plain_batches(len(self.heap)):
-                from slsolver.kernel.evaluator.visited import Visited
-
-                self.visited = Visited(self)
-            batches += 1
+    def derivations(self, plans: list[Plan], args: list[Any]) -> Iterator[tuple[list[Any], Cells]]:
+        """Each derivation's conditions and unused cells, with the unknowns as it binds them."""
+        rules = (self._pure, self.cell, self._call, self.defer, self._also)
+        rules += (self._linear, self._assume, self._return)  # type: ignore[assignment]
+        budget = self.semantics.budget
+        self._offer(None, [])
+        done = Step(END.goal, (), None, len(args))
+        step = self._enter(plans, args, (done, [*args, object()], 0, 0, ()))
+        while budget.spent <= self.limit:
+            budget.spend(2)
             for _ in range(BATCH):
-                if step is DONE:
+                if step is done:
                     yield from self._finish()
                     step = None
-                if step is None:
-                    if not self.choices:
-                        return
-                    step = self._backtrack()
-                step = step.run(self, self.frame)
+                if step is None and (step := self._backtrack()) is None:
+                    return
+                step = rules[step.kind](step, self.frame)
+        self.is_complete = False
 
-    def offer(self, step: Step, frame: Frame) -> None:
-        """Leave an alternative to come back to."""
-        self.choices.append(
-            (step, frame, len(self.taken), len(self.bound), self.checks, self.parts)
-        )
+    def _offer(self, step: Step | None, frame: Frame) -> None:
+        self._choices.append((step, frame, len(self.taken), len(self.bound), len(self.deferred)))
 
-    def _backtrack(self) -> Step:
-        step, self.frame, taken, bound, self.checks, self.parts = self.choices.pop()
-        while len(self.bound) > bound:
-            self.bound.pop().value = None
+    def _backtrack(self) -> Step | None:
+        step, self.frame, taken, bound, deferred = self._choices.pop()
+        if len(self.bound) > bound:
+            self.unbind(bound)
+        del self.deferred[deferred:]
+        if self.visited:
+            del self.visited.masks[taken + 1 :]
         while len(self.taken) > taken:
             key = self.taken.pop()
             self.free[key] = self.heap[key]
-        if self.visited:
-            del self.visited.masks[taken + 1 :]
         return step
 
-    def _finish(self) -> Iterator[Condition]:
-        if not (self.free or self.parts or self.checks or self.open):
-            yield TRUE
-        elif self.parts or not self.free:
-            from slsolver.kernel.evaluator.leftovers import Leftovers
+    def _enter(self, plans: list[Plan], args: Frame, entry: Entry) -> Step | None:
+        step = None
+        for first, rest, index, sort, value in plans:
+            if index is None or (
+                self.is_free((sort, args[index])) if sort else args[index] == value
+            ):
+                if step is not None:
+                    self._offer(step, self.frame)
+                step = first
+                frame = self.frame = args + rest
+                frame[-1] = entry
+        return step
 
-            yield Leftovers(self).condition()
+    def read(self, step: Step, frame: Frame) -> list[Any]:
+        for slot, variable in zip(step.slots, step.goal.args, strict=True):
+            if frame[slot] is None:
+                frame[slot] = Unknown(variable.sort)
+        return [resolve(frame[slot]) for slot in step.slots]
 
-    def addresses(self, kind: Cell, fields: list[Any]) -> list[int]:
-        """A list that has every cell of this kind with these fields."""
-        known = [(i, value) for i, value in enumerate(fields) if type(value) is not Unknown]
-        lists = [self._index(kind, i).get(value, []) for i, value in known or [(-1, None)]]
-        return min(lists, key=len)
+    def _unify(self, held: Any, value: Any, step: Step, index: int) -> bool:
+        """Make what an argument holds equal to a value, or to an unknown of its sort."""
+        if type(held := resolve(held)) is Unknown:
+            if held is not value:
+                self.bind(held, value)
+        elif isinstance(held, Apply):
+            fact = relation("=", held, literal(value, step.goal.args[index].sort))
+            self.deferred.append((Goal(PURE, fact, ()), [], (), range(0)))
+        else:
+            return bool(held == value)
+        return True
 
-    def _index(self, kind: Cell, field: int) -> dict[Any, list[int]]:
+    # Each rule returns the step to run next, or None on failure.
+
+    def _pure(self, step: Step, frame: Frame) -> Step | None:
+        truth = self.semantics.value(step.subject, bind(step.goal.args, self.read(step, frame)), {})
+        if not isinstance(truth, RESIDUAL):
+            return step.next if truth else None
+        if (facts := self.simplified([truth])) is None:
+            return None
+        self.deferred += [(Goal(PURE, fact, ()), [], (), range(0)) for fact in facts]
+        return step.next
+
+    def _linear(self, step: Step, frame: Frame) -> Step | None:
+        """The same, faster: an equation gives the value of its one unknown."""
+        terms, total, comparison = step.cache
+        open_slot = open_factor = 0
+        for slot, factor in terms:
+            value = frame[slot]
+            while type(value) is Unknown:
+                value = value.value
+            if value is not None:
+                total += factor * value
+            elif comparison == "=" and not open_factor:
+                open_slot, open_factor = slot, factor
+            else:
+                return self._pure(step, frame)
+        if not open_factor:
+            is_true = total <= 0 if comparison == "<=" else (total == 0) == (comparison == "=")
+            return step.next if is_true else None
+        if total % open_factor:
+            return None
+        if frame[open_slot] is None:
+            frame[open_slot] = -total // open_factor
+        else:
+            self.bind(resolve(frame[open_slot]), -total // open_factor)
+        return step.next
+
+    def cell(self, step: Step, frame: Frame) -> Step | None:
+        (sort, constructor), slots = step.subject, step.slots
+        address = frame[slots[0]]
+        if type(address) is not int and type(address := self.read(step, frame)[0]) is not int:
+            return self._each_address(step, frame)
+        key = (sort, address)
+        content: Any = self.free.pop(key, None)
+        if content is None:
+            return None
+        self.taken.append(key)
+        if constructor and content[0] is not constructor:
+            return None
+        for index, value in enumerate(content[1] if constructor else (content,), 1):
+            if (held := frame[slots[index]]) is None:
+                frame[slots[index]] = value
+            elif held != value and not self._unify(held, value, step, index):
+                return None
+        return step.next
+
+    def _each_address(self, step: Step, frame: Frame) -> Step | None:
+        """Try each free cell that has the most telling of the known fields."""
+        fields = enumerate(self.read(step, frame)[1:])
+        known = [(index, value) for index, value in fields if not isinstance(value, RESIDUAL)]
+        lists = [self._index(step.subject, i).get(value, []) for i, value in known or [(-1, None)]]
+        addresses = min(lists, key=len)
+        self.semantics.budget.spend(len(addresses) // 32)
+        for address in reversed(addresses):
+            if (step.subject[0], address) in self.free:
+                self._offer(Step(Goal(ASSUME, address, ()), step.slots, step, step.arity), frame)
+        return None
+
+    def _index(self, kind: tuple[Any, Any], field: int) -> dict[Any, list[int]]:
         if (kind, field) not in self._indexes:
-            self.judge.budget.spend(len(self.heap) // 64)
+            self.semantics.budget.spend(len(self.heap) // 64)
             index = self._indexes[kind, field] = {}
+            content: Any
             for (sort, address), content in self.heap.items():
-                if sort is kind.sorts[0] and (fields := fields_of(kind, content)) is not None:
+                if sort is kind[0] and (not kind[1] or content[0] is kind[1]):
+                    fields = content[1] if kind[1] else (content,)
                     index.setdefault(fields[field] if field >= 0 else None, []).append(address)
         return self._indexes[kind, field]
+
+    def _assume(self, step: Step, frame: Frame) -> Step | None:
+        assert step.next is not None
+        self._unify(frame[step.slots[0]], step.subject, step.next, 0)
+        self.frame = frame.copy()
+        self.frame[step.slots[0]] = step.subject
+        return step.next
+
+    def _call(self, step: Step, frame: Frame) -> Step | None:
+        predicate, args, unknown = step.subject, [], 0
+        for slot in step.slots:
+            if type(value := frame[slot]) is not int:
+                if value is None:
+                    value = frame[slot] = Unknown(predicate.params[len(args)].sort)
+                if isinstance(value := resolve(value), RESIDUAL):
+                    unknown |= 1 << len(args)
+            args.append(value)
+        if predicate.may_count and not unknown and self.shortcut and self.shortcut(predicate, args):
+            return step.next
+        after, caller, taken, _, idle = frame[-1]
+        if taken != len(self.taken):
+            taken, idle = len(self.taken), ()
+        if predicate.is_recursive:
+            if idle.count(predicate) > self.patience:
+                return self.cut(step, frame)
+            idle += (predicate,)
+        if step.next is not END:
+            after, caller = step.next, frame
+        entry = (after, caller, taken, len(self.deferred), idle)
+        if (
+            self.visited
+            and not self.deferred
+            and self.visited.repeats(step, args, entry, self.taken)
+        ):
+            return None
+        return self._enter(self.plans(step, args, unknown), args, entry)
+
+    def plans(self, step: Step, args: Frame, unknown: int) -> list[Plan]:
+        if (plans := step.cache.get(unknown)) is None:
+            plans = step.cache[unknown] = self.planner.plans(step.subject, unknown)
+        return plans  # type: ignore[no-any-return]
+
+    def cut(self, step: Step, frame: Frame) -> Step | None:
+        self.is_complete, self.was_cut = False, True
+        return None
+
+    def _return(self, step: Step, frame: Frame) -> Step | None:
+        after, caller, _, _, _ = frame[-1]
+        self.frame = caller.copy() if len(self._choices) > 1 else caller
+        return after  # type: ignore[no-any-return]
+
+    def defer(self, step: Step, frame: Frame) -> Step | None:
+        self.deferred.append((step.goal, self.read(step, frame), (), range(0)))
+        return step.next
+
+    def _also(self, step: Step, frame: Frame) -> Step | None:
+        _, _, taken, start, _ = frame[-1]
+        args, cells = self.read(step, frame), self.taken[taken:]
+        if any(goal.kind == PART for goal, *_ in self.deferred[start:]):
+            self.deferred.append((step.goal, args, cells, range(start, len(self.deferred))))
+        elif isinstance(truth := self.truth(step.goal, args, cells), RESIDUAL):
+            self.deferred.append((Goal(PURE, truth, ()), [], (), range(0)))
+        elif not truth:
+            return None
+        return step.next
+
+    def truth(self, goal: Goal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
+        """The value of a PART or an ALSO on these cells."""
+        heap = {key: self.heap[key] for key in cells}
+        self.semantics.budget.spend(len(heap) // 64)
+        values = [self.semantics.value(a, {}, {}) if isinstance(a, RESIDUAL) else a for a in args]
+        return self.semantics.value(goal.subject, bind(goal.args, values), heap)
+
+    def _finish(self) -> Iterator[tuple[list[Any], Cells]]:
+        """Share out the free cells among the parts, in every way."""
+        spans = [span for goal, _, _, span in self.deferred if goal.kind == ALSO]
+        parts: dict[object, int] = {}  # one of any heap does for all that the same ALSOs see
+        for index, (goal, *_) in enumerate(self.deferred):
+            if goal.kind == PART:
+                is_any = goal.subject is ANY_HEAP
+                parts[tuple([index in span for span in spans]) if is_any else index] = index
+        if self.free and self.takes_all and not parts:
+            return
+        facts = self.simplified([goal.subject for goal, *_ in self.deferred if goal.kind == PURE])
+        if facts is not None:
+            order = sorted(parts.values(), key=lambda i: self.deferred[i][0].subject is ANY_HEAP)
+            yield from self._share(order, list(self.free), {}, facts)
+
+    def _share(
+        self, parts: list[int], free: Cells, shares: dict[int, Cells], facts: list[Any]
+    ) -> Iterator[tuple[list[Any], Cells]]:
+        if not parts:
+            for goal, args, cells, span in self.deferred:
+                if goal.kind == ALSO and False not in facts:
+                    shared = [key for index in shares if index in span for key in shares[index]]
+                    facts = [*facts, self.truth(goal, args, [*cells, *shared])]
+            yield facts, free
+            return
+        goal, args, _, _ = self.deferred[parts[0]]
+        for size in [len(free)] if self.takes_all and len(parts) == 1 else range(len(free) + 1):
+            for share in combinations(free, size):
+                if self.semantics.budget.spent > self.limit:
+                    self.is_complete = False
+                    return
+                if truth := self.truth(goal, args, share):
+                    chosen = set(share)
+                    rest = [key for key in free if key not in chosen]
+                    yield from self._share(
+                        parts[1:], rest, shares | {parts[0]: share}, [*facts, truth]
+                    )

@@ -1,75 +1,125 @@
-"""Kleene's iteration for calls that loop without taking a cell, on just the calls that come up.
+"""Kleene's iteration on just the calls that come up, for where depth first would loop or repeat.
 
-A question is a rule, its arguments and a part of the heap. The answer starts false and only grows.
-In a symbolic table the integer arguments are left open, and the answer is a condition on them.
+A question is a predicate and the arguments that are known. An answer is the cells that it takes,
+with a condition on the other arguments. A call reads the answers so far in place of the clauses,
+and a question is asked again whenever one that it read has gained an answer.
 """
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.operators import substitute
-from slsolver.kernel.evaluator.search import Search
-from slsolver.kernel.evaluator.verdicts import Condition, Verdict, any_of
-from slsolver.logic.formulas import FALSE, TRUE, Formula, Junction, conjunction, disjunction
-from slsolver.logic.symbols import INT, Sort
+from heapq import heappop, heappush
+from itertools import filterfalse
+
+from slsolver.kernel.evaluator.clauses import CELL, PURE, Clause, Goal, Predicate
+from slsolver.kernel.evaluator.definitions import literal, operands
+from slsolver.kernel.evaluator.plans import Planner, Step, plan
+from slsolver.kernel.evaluator.search import Search, arguments
+from slsolver.kernel.evaluator.semantics import RESIDUAL, junction, negate
+from slsolver.kernel.evaluator.visited import Visited
+from slsolver.logic.expressions import Apply, variables_of
+from slsolver.logic.symbols import BOOL, INT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
-    from slsolver.kernel.evaluator.judge import Heap, Judge
-    from slsolver.kernel.evaluator.rules import Rule
-
-    # An argument that is left open is the rule's own parameter.
-    Question = tuple[Rule, tuple[Any, ...], frozenset[tuple[Sort, int]]]
-
-MAX_ALTERNATIVES = 6  # a condition that keeps growing is given up
+    from slsolver.kernel.evaluator.plans import Frame, Plan
+    from slsolver.kernel.evaluator.search import Cells
+    from slsolver.kernel.evaluator.semantics import Heap
 
 
-class Table:
-    def __init__(self, judge: Judge, heap: Heap, is_symbolic: bool) -> None:
-        self.judge = judge
-        self.heap = heap
-        self.is_symbolic = is_symbolic
-        self._answers: dict[Question, Condition] = {}
-        self._readers: dict[Question, dict[Question, None]] = {}
-        self._stale: dict[Question, None] = {}
+class Question:
+    """None stands for an argument that is left open."""
 
-    def solve(self, rule: Rule, args: tuple[Any, ...]) -> Verdict:
-        goal = self._current = (rule, args, frozenset(self.heap))
-        self._answers[goal], self._stale[goal] = FALSE, None
-        while self._stale and self._answers[goal] != TRUE:
-            question = self._current = next(iter(self._stale))
-            del self._stale[question]
-            if (before := self._answers[question]) != TRUE:
-                heap = {key: cell for key, cell in self.heap.items() if key in question[2]}
-                found = Search(self.judge, heap, 0, self).run(question[0], question[1])
-                if (after := self._grown(before, found)) != before:
-                    self._answers[question] = after
-                    self._stale.update(self._readers.get(question, {}))
-        return self.judge.possible(self._answers[goal])
-
-    def leaves_open(self, sort: Sort) -> bool:
-        return self.is_symbolic and sort is INT
-
-    def so_far(self, rule: Rule, args: tuple[Any, ...], heap: Heap) -> Condition:
-        """What is known of a call. An argument that is left open may be a variable."""
-        pairs = list(zip(rule.params, args, strict=True))
-        pattern = tuple([param if self.leaves_open(param.sort) else arg for param, arg in pairs])
-        question = (rule, pattern, frozenset(heap))
-        if question not in self._answers:
-            self._answers[question], self._stale[question] = FALSE, None
-        self._readers.setdefault(question, {})[self._current] = None
-        answer = self._answers[question]
-        return answer and substitute(answer, dict(pairs))
-
-    def _grown(self, answer: Condition, found: Condition) -> Condition:
-        if answer is None or found is None:
-            return any_of([answer, found])
-        for part in _alternatives(found):
-            if self.judge.possible(conjunction([part, answer.negate()])) is not False:
-                answer = disjunction([answer, part])
-        return answer if len(_alternatives(answer)) <= MAX_ALTERNATIVES else None
+    def __init__(self, predicate: Predicate, args: tuple[Any, ...], age: int) -> None:
+        self.predicate = predicate
+        self.args = args
+        self.turn = (0, -age)  # the least often asked goes first, and of those the youngest
+        self.is_due = False
+        self.answers: dict[Cells, dict[Any, None]] = {}
+        self.plans: list[Plan] = []
+        self.readers: dict[Question, None] = {}
 
 
-def _alternatives(formula: Formula) -> tuple[Formula, ...]:
-    return formula.parts if isinstance(formula, Junction) and not formula.is_and else (formula,)
+class Table(Search):
+    """If it `opens_integers`, calls that differ only in integers are one question."""
+
+    def __init__(self, planner: Planner, heap: Heap, opens_integers: bool) -> None:
+        super().__init__(planner, heap)
+        self.opens_integers = opens_integers
+        self._questions: dict[tuple[Predicate, tuple[Any, ...]], Question] = {}
+        self._due: list[tuple[tuple[int, int], Question]] = []
+        self.visited: Visited = Visited(heap)
+
+    def conditions(self, predicate: Predicate, pattern: tuple[Any, ...]) -> Iterator[Any]:
+        root = self._question(predicate, pattern)
+        while self._due and self.is_complete:
+            question = self._current = heappop(self._due)[1]
+            question.is_due, question.turn = False, (question.turn[0] + 1, question.turn[1])
+            self.takes_all = question is root
+            for cells, condition in list(self._ask(question)):
+                if self._record(question, cells, condition) and question is root:
+                    yield condition
+
+    def _question(self, predicate: Predicate, args: tuple[Any, ...]) -> Question:
+        if (predicate, args) not in self._questions:
+            self._questions[predicate, args] = Question(predicate, args, len(self._questions))
+            self._schedule(self._questions[predicate, args])
+        return self._questions[predicate, args]
+
+    def _schedule(self, question: Question) -> None:
+        if not question.is_due:
+            question.is_due = True
+            heappush(self._due, (question.turn, question))
+
+    def _ask(self, question: Question) -> Iterator[tuple[Cells, Any]]:
+        predicate, params = question.predicate, question.predicate.params
+        args, unknown = arguments(predicate, question.args)
+        for facts, unused in self.derivations(self.planner.plans(predicate, unknown), args):
+            self.semantics.budget.spend(1 + len(self.heap) // 64)
+            cells = tuple(filterfalse(set(unused).__contains__, self.heap))
+            yield cells, self.condition(params, args, facts)
+
+    def _record(self, question: Question, cells: Cells, condition: Any) -> bool:
+        """Keep the answer, unless those that it already has imply it."""
+        earlier, params = question.answers.setdefault(cells, {}), question.predicate.params
+        if condition in earlier:
+            return False
+        gain = junction("and", [condition, negate(junction("or", earlier))])
+        if isinstance(gain, RESIDUAL) and earlier:
+            gain = self.semantics.value(Apply("exists", (gain,), BOOL, params), {}, {})
+        if not gain:
+            return False
+        earlier[condition] = None
+        facts = operands("and", literal(condition, BOOL))
+        goals = [Goal(CELL, cells, ()), *[Goal(PURE, fact, variables_of(fact)) for fact in facts]]
+        question.plans.append(plan(params, goals, Clause(goals, {})))
+        for reader in question.readers:
+            self._schedule(reader)
+        return True
+
+    def plans(self, step: Step, args: Frame, unknown: int) -> list[Plan]:
+        predicate = step.subject
+        if not predicate.is_recursive:
+            return super().plans(step, args, unknown)
+        pattern = [
+            None if isinstance(arg, RESIDUAL) or (self.opens_integers and p.sort is INT) else arg
+            for p, arg in zip(predicate.params, args, strict=True)
+        ]
+        question = self._question(predicate, tuple(pattern))
+        question.readers[self._current] = None
+        self.semantics.budget.spend(len(question.plans) // 16)
+        return question.plans
+
+    def cell(self, step: Step, frame: Frame) -> Step | None:
+        """An answer's cells are taken all at once."""
+        if step.slots:
+            return super().cell(step, frame)
+        self.semantics.budget.spend(len(step.subject) // 64)
+        if not all(map(self.is_free, step.subject)):
+            return None
+        self.taken += step.subject
+        for key in step.subject:
+            del self.free[key]
+        return step.next

@@ -1,151 +1,223 @@
-"""`A -* B` holds if B is true of the heap together with each extension that A is true of.
+"""`A -* B` fails if B is false of the heap together with some extension that A is true of.
 
-An antecedent that spells out its cells has few models, and they are tried. Otherwise there is the
-small-model argument: a formula with no quantifier and no recursion sees only the cells that it
-names, and counts the others up to its size.
+Unfolding A gives its models, as cells and as instances of predicates that were left folded. A model
+of cells alone is tried. One with instances cannot refute the wand if B can be derived from it.
+
+If that settles nothing, there is the small-model argument: a formula with no quantifier and no
+recursion sees only the cells that it names, and counts the others up to its size.
 """
 
 from __future__ import annotations
 
 from itertools import count, islice, product
 
-from slsolver.kernel.evaluator.operators import stored
-from slsolver.kernel.evaluator.samples import samples
-from slsolver.kernel.evaluator.scope import Scope
-from slsolver.kernel.evaluator.survey import operands
-from slsolver.kernel.evaluator.verdicts import Verdict, negate, some
-from slsolver.logic.symbols import Sort
-from slsolver.logic.terms import Term
+from slsolver.kernel.evaluator.clauses import ALSO, ANY_HEAP, CALL, CELL, PURE, Clause, Goal
+from slsolver.kernel.evaluator.constraints import Verdict, some
+from slsolver.kernel.evaluator.definitions import literal
+from slsolver.kernel.evaluator.plans import Planner, Step, plan
+from slsolver.kernel.evaluator.search import Search
+from slsolver.kernel.evaluator.semantics import (
+    RESIDUAL,
+    Semantics,
+    Suspension,
+    are_values,
+    bind,
+    junction,
+    negate,
+)
+from slsolver.logic.expressions import Apply, Expression
+from slsolver.logic.meaning import samples
+from slsolver.logic.symbols import BOOL, INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluator.judge import Heap
+    from slsolver.kernel.evaluator.plans import Frame, Plan
+    from slsolver.kernel.evaluator.semantics import Heap, Stack
 
-    Address = tuple[Sort, int]
-
-
-def wand(scope: Scope, term: Term) -> Verdict:
-    return negate(some(_refutations(scope, term)))
-
-
-def _refutations(scope: Scope, term: Term) -> Iterator[Verdict]:
-    judge, (antecedent, consequent) = scope.judge, term.args
-    models, is_exhaustive = _models(scope, antecedent), True
-    if models is None:
-        visible = _Visible(scope, term)
-        is_exhaustive = visible.is_everything
-    for extension in visible.extensions() if models is None else models:
-        judge.budget.spend(1 + len(scope.heap) // 64)
-        if all(_is_vacant(scope, address) for address in extension):
-            applies = Scope(judge, scope.stack, extension).truth(antecedent)
-            if applies is not False:
-                fails = negate(Scope(judge, scope.stack, scope.heap | extension).truth(consequent))
-                yield fails and applies
-    yield False if is_exhaustive else None
+MAX_UNFOLDINGS = 5  # of a predicate within itself, in the antecedent
+MAX_STEPS = 20_000  # for all the unfoldings of an antecedent that recurses
+UNDECIDED = Apply("opaque", (), BOOL, Suspension({}, lambda _: UNDECIDED))
 
 
-def _is_vacant(scope: Scope, address: Address) -> bool:
-    sort, location = address
-    return address not in scope.heap and location != scope.judge.constants[sort.nil]
+class Wand:
+    def __init__(self, planner: Planner, term: Apply, stack: Stack, heap: Heap) -> None:
+        self.planner = planner
+        self.semantics = planner.program.semantics
+        self.antecedent, self.consequent = term.args
+        self.stack = stack
+        self.heap = heap
+
+    def fails(self) -> Verdict:
+        limit = self.semantics.budget.spent + MAX_STEPS
+        for unfoldings in range(MAX_UNFOLDINGS + 1):
+            models = _Models(self)
+            models.patience = unfoldings - 1
+            if unfoldings:
+                models.limit = limit
+            verdict = some(map(models.refutes, _derivations(models, self.antecedent, self.stack)))
+            if verdict or (verdict is False and models.is_complete):
+                return verdict
+            if not (models.has_instances and models.is_complete):
+                break
+        names = _Names(self)
+        found = some(_verdict(self.fails_on(extension)) for extension in names.extensions())
+        return found or (found if names.is_everything else None)
+
+    def is_vacant(self, key: tuple[Any, int]) -> bool:
+        return key not in self.heap and key[1] != self.semantics.model.values[key[0].nil]
+
+    def fails_on(self, extension: Heap) -> Any:
+        self.semantics.budget.spend(1 + len(self.heap) // 64)
+        applies = self.semantics.value(self.antecedent, self.stack, extension)
+        follows = applies and self.semantics.value(
+            self.consequent, self.stack, self.heap | extension
+        )
+        return junction("and", [applies, negate(follows)])
 
 
-def _arguments(scope: Scope, term: Term) -> list[Any] | None:
-    """Their values, if these are the same on every heap."""
-    if any(map(scope.judge.survey.is_spatial, term.args)):
-        return None
-    values = [stored(scope.value(arg)) for arg in term.args]
-    return None if None in values else values
+def _verdict(truth: Any) -> Verdict:
+    return None if isinstance(truth, RESIDUAL) else bool(truth)
 
 
-def _unfold(scope: Scope, term: Term) -> Scope | None:
-    """The scope of the body of a call that is not recursive."""
-    survey, function = scope.judge.survey, term.value
-    args = _arguments(scope, term)
-    if args is None or not survey.has_meaning(function) or survey.is_recursive(function):
-        return None
-    return Scope(scope.judge, dict(zip(function.params, args, strict=True)), {})
+def _derivations(search: Search, term: Expression, stack: Stack) -> Iterator[list[Any]]:
+    predicate = search.planner.program.of_terms(term)
+    args = [stack[param] for param in predicate.params]
+    return (facts for facts, _ in search.derivations(search.planner.plans(predicate, 0), args))
 
 
-def _models(scope: Scope, term: Term) -> list[Heap] | None:
-    """A list that has every heap that the term holds on, if there is an obvious one."""
-    scope.judge.budget.spend()
-    if not scope.judge.survey.is_spatial(term):
-        return [] if scope.truth(term) is False else None
-    if term.op == "emp":
-        return [{}]
-    if term.op == "pto":
-        args = _arguments(scope, term)
-        return None if args is None else [{(term.args[0].sort, args[0]): args[1]}]
-    if term.op == "call":
-        inner = _unfold(scope, term)
-        return None if inner is None else _models(inner, term.value.body)
-    if term.op not in ("and", "or", "sep"):
-        return None
-    parts = term.args if term.op == "sep" else operands(term.op, term)
-    lists = [models for part in parts if (models := _models(scope, part)) is not None]
-    if term.op == "and":
-        return min(lists, key=len, default=None)
-    if len(lists) < len(parts):
-        return None
-    if term.op == "or":
-        return [heap for models in lists for heap in models]
-    heaps: list[Heap] = [{}]
-    for models in lists:
-        scope.judge.budget.spend(len(heaps) * len(models) // 16)
-        heaps = [a | b for a in heaps for b in models if a.keys().isdisjoint(b)]
-    return heaps
+class _Models(Search):
+    """Derivations of the antecedent that defer their cells, and between them cover its models."""
+
+    def __init__(self, wand: Wand) -> None:
+        super().__init__(wand.planner, {})
+        self.wand = wand
+        self.has_instances = False
+        self.is_free = wand.is_vacant
+
+    def cell(self, step: Step, frame: Frame) -> Step | None:
+        address = self.read(step, frame)[0]
+        is_taken = are_values([address]) and not self.is_free((step.subject[0], address))
+        return None if is_taken else self.defer(step, frame)
+
+    def cut(self, step: Step, frame: Frame) -> Step | None:
+        self.has_instances = True
+        return self.defer(step, frame)
+
+    def truth(self, goal: Goal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
+        return True  # its cells are not known, and to leave it out only covers more
+
+    def refutes(self, facts: list[Any]) -> Verdict:
+        parts = [
+            (goal, args) for goal, args, _, _ in self.deferred if goal.kind not in (PURE, ALSO)
+        ]
+        parts.append((Goal(PURE, None, tuple(self.wand.stack)), list(self.wand.stack.values())))
+        terms = [literal(a, v.sort) for g, args in parts for v, a in zip(g.args, args, strict=True)]
+        goals = [goal for goal, _ in parts[:-1]]
+        waiting = Suspension(self.wand.heap, lambda values: self._refutes(goals, iter(values)))
+        return self.satisfiable([*facts, Apply("opaque", tuple(terms), BOOL, waiting)])
+
+    def _refutes(self, goals: list[Goal], values: Iterator[Any]) -> Any:
+        wand = self.wand
+        cells: Heap = {}
+        instances: Heap = {}  # as cells, whose sort is a predicate, or None for an unknown part
+        for goal in goals:
+            args = tuple(islice(values, len(goal.args)))
+            if goal.kind == CELL:
+                (sort, constructor), address = goal.subject, args[0]
+                if (sort, address) in cells or not wand.is_vacant((sort, address)):
+                    return False
+                cells[sort, address] = (constructor, args[1:]) if constructor else args[1]
+            else:
+                predicate = goal.subject if goal.kind == CALL else None
+                instances[predicate, len(instances)] = (predicate, args)  # type: ignore[assignment]
+        if instances and _Folding(wand.planner, wand.heap | cells | instances).derives(
+            wand.consequent, wand.stack
+        ):
+            return False
+        return wand.fails_on(cells) or (UNDECIDED if instances else False)
 
 
-class _Visible:
+class _Folding(Search):
+    """A search on a heap with instances, each of which a call of its predicate may take."""
+
+    def derives(self, term: Expression, stack: Stack) -> bool:
+        self.limit = self.semantics.budget.spent + MAX_STEPS
+        return bool(some(map(self.satisfiable, _derivations(self, term, stack))))
+
+    def plans(self, step: Step, args: Frame, unknown: int) -> list[Plan]:
+        predicate = step.subject
+        take = [Goal(CELL, (predicate, predicate), (Var("instance", INT), *predicate.params))]
+        taking = [plan(predicate.params, take, Clause(take, {}))] if predicate.is_recursive else []
+        return super().plans(step, args, unknown) + taking
+
+    def truth(self, goal: Goal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
+        heap = {key: self.heap[key] for key in cells}
+        if goal.subject is ANY_HEAP or all(sort in self.semantics.layout for sort, _ in heap):
+            return goal.subject is ANY_HEAP or super().truth(goal, args, heap)
+        is_known = goal.kind == ALSO and are_values(args)
+        return is_known and _Folding(self.planner, heap).derives(
+            goal.subject, bind(goal.args, args)
+        )
+
+
+class _Names:
     """The cells that a wand names, and how many other cells it can count."""
 
-    def __init__(self, scope: Scope, term: Term) -> None:
-        self.scope = scope
-        self.named: dict[Address, dict[Any, None]] = {}
+    def __init__(self, wand: Wand) -> None:
+        self.wand = wand
+        self.semantics: Semantics = wand.semantics
+        self.named: dict[tuple[Any, int], dict[Any, None]] = {}
         self.is_everything = True
-        self._sizes: dict[tuple[Scope, Term], int] = {}
-        self.size = max([self._size(scope, arg) for arg in term.args])
+        self._sizes: dict[tuple[Expression, tuple[Any, ...]], int] = {}
+        self.size = max([self._size(t, wand.stack) for t in (wand.antecedent, wand.consequent)])
 
-    def _size(self, scope: Scope, term: Term) -> int:
-        if (scope, term) not in self._sizes:
-            scope.judge.budget.spend()
-            is_spatial = scope.judge.survey.is_spatial(term)
-            self._sizes[scope, term] = self._measure(scope, term) if is_spatial else 0
-        return self._sizes[scope, term]
+    def _size(self, term: Expression, stack: Stack) -> int:
+        if isinstance(term, Var) or not self.semantics.definitions.is_spatial(term):
+            return 0
+        if (key := (term, tuple([stack[v] for v in term.variables]))) not in self._sizes:
+            self.semantics.budget.spend()
+            self._sizes[key] = self._measure(term, stack)
+        return self._sizes[key]
 
-    def _measure(self, scope: Scope, term: Term) -> int:
-        if term.op == "emp":
-            return 1
-        if term.op == "pto" and (args := _arguments(scope, term)) is not None:
-            self.named.setdefault((term.args[0].sort, args[0]), {})[args[1]] = None
-            return 1
-        if term.op == "call" and (inner := _unfold(scope, term)) is not None:
-            return self._size(inner, term.value.body)
-        if term.op in ("pto", "call", "exists", "forall"):
-            self.is_everything = False
-            return 1
-        sizes = [self._size(scope, arg) for arg in term.args]
-        return sum(sizes) if term.op == "sep" else sizes[1] if term.op == "wand" else max(sizes)
+    def _measure(self, term: Apply, stack: Stack) -> int:
+        definitions = self.semantics.definitions
+        if term.op not in ("pto", "call", "exists", "forall"):
+            sizes = [self._size(arg, stack) for arg in term.args] or [1]
+            return sum(sizes) if term.op == "sep" else sizes[1] if term.op == "wand" else max(sizes)
+        if (args := self._arguments(term, stack)) is not None:
+            if term.op == "pto":
+                self.named.setdefault((term.args[0].sort, args[0]), {})[args[1]] = None
+                return 1
+            if not definitions.component(term.value) and (body := definitions.body(term.value)):
+                return self._size(body, bind(term.value.params, args))
+        self.is_everything = False
+        return 1
+
+    def _arguments(self, term: Apply, stack: Stack) -> Sequence[Any] | None:
+        """Their values, if these are the same on every heap."""
+        if term.op not in ("pto", "call") or any(
+            map(self.semantics.definitions.is_spatial, term.args)
+        ):
+            return None
+        values = [self.semantics.value(arg, stack, {}) for arg in term.args]
+        return values if are_values(values) else None
 
     def extensions(self) -> Iterator[Heap]:
-        scope, layout = self.scope, self.scope.judge.layout
+        layout, is_vacant = self.semantics.layout, self.wand.is_vacant
         options: list[list[Heap]] = []
-        for address, contents in self.named.items():
-            if _is_vacant(scope, address):
-                tried = samples(layout[address[0]], len(contents) + 1)
+        for key, contents in self.named.items():
+            if is_vacant(key):
+                tried = samples(layout[key[0]], len(contents) + 1)
                 other = [content for content in tried if content not in contents][:1]
-                options.append([{}, *[{address: content} for content in [*contents, *other]]])
+                options.append([{}, *[{key: content} for content in [*contents, *other]]])
         unnamed: Heap = {}
         for sort, content in islice(layout.items(), 1):  # nobody can see of which sort they are
-            addresses = ((sort, location) for location in count())
-            vacant = (a for a in addresses if a not in self.named and _is_vacant(scope, a))
+            keys = ((sort, address) for address in count())
+            vacant = (key for key in keys if key not in self.named and is_vacant(key))
             unnamed = dict.fromkeys(islice(vacant, self.size), samples(content, 1)[0])
         for size in range(len(unnamed) + 1):
             for cells in product(*options):
-                extension = dict(islice(unnamed.items(), size))
-                for cell in cells:
-                    extension.update(cell)
-                yield extension
+                yield dict([*islice(unnamed.items(), size), *[i for c in cells for i in c.items()]])

@@ -1,0 +1,257 @@
+"""Whether some values of the unknowns make a list of pure facts true.
+
+A True comes from evaluating the facts on values, whoever suggested them. A False comes from cases
+that cover every value, each of which is false or is refuted by the pure solver.
+"""
+
+from __future__ import annotations
+
+from itertools import count
+
+from slsolver.kernel.evaluator.definitions import literal, negation, operands
+from slsolver.kernel.evaluator.linear import row_of, weakened
+from slsolver.kernel.evaluator.semantics import (
+    RESIDUAL,
+    Semantics,
+    Unknown,
+    equal,
+    junction,
+    negate,
+    unquote,
+)
+from slsolver.kernel.evaluator.values import are_well_sorted, columns, columns_of_model
+from slsolver.kernel.hints import guesses
+from slsolver.logic.expressions import (
+    Apply,
+    Expression,
+    relation,
+    subexpressions,
+    substitute,
+    variables_of,
+)
+from slsolver.logic.formulas import TRUE, Constraint, Formula
+from slsolver.logic.meaning import samples
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any, Literal
+
+    from slsolver.logic.model import Value
+
+Verdict = bool | None  # None is "could not tell"
+
+MAX_FINITE = 16  # a sort with no more values than this is enumerated
+MAX_GUESSES = 12  # how often one question may try values with no promise of an end
+
+
+def some(verdicts: Iterable[Verdict]) -> Verdict:
+    result: Verdict = False
+    for verdict in verdicts:
+        if verdict:
+            return True
+        result = None if verdict is None else result
+    return result
+
+
+class Constraints:
+    """`bound` lists the unknowns that have values, so that a search can take them back."""
+
+    def __init__(self, semantics: Semantics) -> None:
+        self.semantics = semantics
+        self.bound: list[Unknown] = []
+        self._guesses_left = 0
+
+    def bind(self, unknown: Unknown, value: Any) -> None:
+        unknown.value = value
+        self.bound.append(unknown)
+
+    def unbind(self, kept: int) -> None:
+        while len(self.bound) > kept:
+            self.bound.pop().value = None
+
+    def simplified(self, facts: list[Any]) -> list[Expression] | None:
+        """What is left of the facts once the unknowns that they force are bound. None for false."""
+        is_changed = True
+        while is_changed:
+            pending, facts, is_changed = facts[::-1], [], False  # chains run in both directions
+            for fact in pending:
+                truth = self.semantics.value(fact, {}, {}) if isinstance(fact, RESIDUAL) else fact
+                if not isinstance(truth, RESIDUAL):
+                    if not truth:
+                        return None
+                    continue
+                parts = operands("and", truth)
+                if any(map(self._narrow, parts)):  # only one, as the others are then out of date
+                    is_changed = True
+                    pending += parts if len(parts) > 1 else ()
+                    facts += parts if len(parts) == 1 else ()
+                else:
+                    facts += parts
+        return facts
+
+    def _narrow(self, fact: Expression) -> bool:
+        """Bind one unknown to the only thing that it can be, if the fact is to be true."""
+        is_positive = not (isinstance(fact, Apply) and fact.op == "not")
+        atom = fact if is_positive else negation(fact)
+        if isinstance(atom, Var):
+            return self._assign(atom, is_positive)
+        if atom.op == "is" and isinstance(subject := atom.args[0], Unknown):
+            allowed = [c for c in subject.sort.constructors if (c is atom.value) == is_positive]
+            return len(allowed) == 1 and self._assign(subject, _pattern(allowed[0]))
+        if atom.op != "=" or not is_positive:
+            return False
+        for side, other in (atom.args, atom.args[::-1]):
+            # Arithmetic is not substituted, since a long chain of it would take quadratic time.
+            is_simple = isinstance(other, Var) or (side.sort.is_data and side.sort is not INT)
+            if isinstance(side, Unknown) and is_simple and side not in variables_of(other):
+                return self._assign(side, unquote(other))
+        if (row := row_of(atom)) and len(row[0]) == 1:
+            [(unknown, factor)] = row[0].items()
+            return self._assign(unknown, -row[1] // factor)
+        return False
+
+    def _assign(self, unknown: Var, value: Any) -> bool:
+        assert isinstance(unknown, Unknown)
+        self.bind(unknown, value)
+        return True
+
+    def condition(self, params: Iterable[Var], args: Iterable[Any], facts: list[Any]) -> Any:
+        """What the facts say of the parameters whose arguments are unknowns, as a residual."""
+        kept, names = len(self.bound), {}
+        parts = self.simplified(facts)
+        for param, arg in zip(params, args, strict=True):
+            if parts is not None and type(arg) is Unknown:
+                value = self.semantics.value(arg, {}, {})
+                if type(value) is Unknown and value not in names:
+                    names[value] = param
+                else:
+                    parts.append(relation("=", param, literal(value, param.sort)))
+        self.unbind(kept)
+        if parts is None:
+            return False
+        free = {v: None for part in parts for v in variables_of(part) if type(v) is Unknown}
+        local = {unknown: unknown.fresh() for unknown in free if unknown not in names}
+        inner = [part for part in parts if not local.keys().isdisjoint(variables_of(part))]
+        outer = [part for part in parts if local.keys().isdisjoint(variables_of(part))]
+        if local:
+            body = substitute(relation("and", *inner), local)
+            outer.append(Apply("exists", (body,), BOOL, tuple(local.values())))
+        return self.semantics.value(substitute(relation("and", *outer), names), {}, {})
+
+    def satisfiable(self, facts: list[Any]) -> Verdict:
+        self._guesses_left = MAX_GUESSES
+        return self._satisfiable(facts)
+
+    def _satisfiable(self, facts: list[Any]) -> Verdict:
+        kept = len(self.bound)
+        try:
+            if not (left := self.simplified(facts)):
+                return left is not None
+            is_open = [fact for fact in left if variables_of(fact)]
+            verdict = self._by_cases(is_open) if is_open else True
+            return None if verdict and len(is_open) < len(left) else verdict
+        finally:
+            self.unbind(kept)
+
+    def _by_cases(self, facts: list[Expression]) -> Verdict:
+        unknowns = list({unknown: None for fact in facts for unknown in variables_of(fact)})
+        solution: dict[Var, Any] = {}
+        for is_linear in (True, False):  # the other theories cost far more
+            if (found := self._solve(facts, is_linear)) is False:
+                return False
+            solution.update(found or {})
+            if self._is_solution(facts, unknowns, guesses.completed(solution, unknowns)):
+                return True
+            if is_linear and (cases := self._exhaustive_cases(facts, unknowns)) is not None:
+                return some(self._satisfiable([*facts, case]) for case in cases)
+        if not self._guesses_left:
+            return None
+        self._guesses_left -= 1
+        unknown, values = guesses.values_to_try(facts, solution, lambda s: self._in_sight(facts, s))
+        if not values or not are_well_sorted([(unknown.sort, values)]):
+            return None
+        cases = [equal(unknown, value, unknown.sort) for value in values]
+        cases.append(negate(junction("or", cases)))
+        return some(self._satisfiable([*facts, case]) for case in cases)
+
+    def _is_solution(self, facts: list[Any], unknowns: list[Var], values: list[Any]) -> bool:
+        stack = dict(zip(unknowns, values, strict=True))
+        return are_well_sorted([(u.sort, [value]) for u, value in stack.items()]) and all(
+            self.semantics.value(fact, stack, {}) == True  # noqa: E712
+            for fact in facts
+        )
+
+    def _exhaustive_cases(self, facts: list[Expression], unknowns: list[Var]) -> list[Any] | None:
+        """Finitely many facts, of which one must hold. A disjunction gives way to its own."""
+        choices = {fact: parts for fact in facts if len(parts := operands("or", fact)) > 1}
+        if choices:
+            shortest = min(choices, key=lambda fact: len(choices[fact]))
+            facts.remove(shortest)
+            return choices[shortest]
+        for unknown in guesses.most_telling_first(facts, unknowns):
+            sort = unknown.sort
+            if not sort.is_data:
+                # No formula tells apart two elements that occur nowhere: one stands for them all.
+                values = self._in_sight(facts, sort)
+                values.append(next(new for new in count() if new not in values))
+            elif sort.constructors and guesses.is_inspected(unknown, facts):
+                values = [_pattern(constructor) for constructor in sort.constructors]
+            elif sort is INT and (interval := guesses.interval(unknown, facts)):
+                low, high = literal(interval[0], INT), literal(interval[1], INT)
+                outside = relation("or", relation("<", unknown, low), relation("<", high, unknown))
+                if self._solve([*facts, outside], True) is not False:
+                    continue
+                values = list(range(interval[0], interval[1] + 1))
+            elif len(values := samples(sort, MAX_FINITE + 1)) > MAX_FINITE:
+                continue
+            return [equal(unknown, value, sort) for value in values]
+        return None
+
+    def _in_sight(self, facts: list[Expression], sort: Sort) -> list[Any]:
+        """Every value of the sort on which the truth of the facts can depend."""
+        roots = columns_of_model(self.semantics.model)
+        for term in subexpressions(facts):
+            if isinstance(term, Apply) and term.op == "opaque":
+                for (location, address), content in term.value.heap.items():
+                    roots += [(location, [address]), (self.semantics.layout[location], [content])]
+            elif not isinstance(value := unquote(term), RESIDUAL):
+                roots.append((term.sort, [value]))
+        self.semantics.budget.spend(len(roots) // 16)
+        return list({v: None for each, values in columns(roots) if each is sort for v in values})
+
+    def _solve(
+        self, facts: list[Expression], is_linear: bool
+    ) -> dict[Var, Value] | Literal[False] | None:
+        """False only if the facts have no solution. Anything else is a suggestion."""
+        others: list[Formula] = []
+
+        def other(atom: Apply) -> Formula:
+            ops = {term.op for term in subexpressions([atom]) if isinstance(term, Apply)}
+            if is_linear or not ops.isdisjoint(("call", "opaque")):
+                return TRUE
+            is_negated = atom.op == "not" and isinstance(atom.args[0], Apply)
+            others.append(Constraint(atom.args[0] if is_negated else atom, not is_negated))  # type: ignore[arg-type]
+            return others[-1]
+
+        names: dict[Var, Var] = {}
+        formulas = [weakened(fact, names, other) for fact in facts]
+        if all(formula == TRUE for formula in formulas) or not (is_linear or others):
+            return None
+        solver = self.semantics.solver
+        self.semantics.budget.spend(len(facts))
+        found: Any = (
+            solver.decide(solver.context(formulas)) if is_linear else solver.interpret(formulas)
+        )
+        if found is None or found is False:
+            return found  # type: ignore[no-any-return]
+        values = found if is_linear else found.values
+        return values | {v: values[name] for v, name in names.items() if name in values}
+
+
+def _pattern(constructor: Constructor) -> Any:
+    fields = tuple([Unknown(sort) for _, sort in constructor.fields])
+    return (
+        Apply("construct", fields, constructor.sort, constructor) if fields else (constructor, ())
+    )

@@ -1,0 +1,175 @@
+"""Which search decides a formula that ranges over values, splits, extensions or derivations."""
+
+from __future__ import annotations
+
+from itertools import count
+
+from slsolver.kernel.evaluator.clauses import CALL, PURE, Goal, Predicate, Program
+from slsolver.kernel.evaluator.definitions import calls_in, literal, reachable
+from slsolver.kernel.evaluator.plans import Planner
+from slsolver.kernel.evaluator.search import Search, arguments
+from slsolver.kernel.evaluator.semantics import (
+    RESIDUAL,
+    Semantics,
+    Suspension,
+    are_values,
+    bind,
+    junction,
+)
+from slsolver.logic.expressions import Apply
+from slsolver.logic.symbols import BOOL, Sort
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator, Sequence
+    from typing import Any
+
+    from slsolver.kernel.evaluator.counters import Counters
+    from slsolver.kernel.evaluator.semantics import Heap
+    from slsolver.logic.budget import Budget
+    from slsolver.logic.model import Model
+    from slsolver.logic.terms import Function, Term
+    from slsolver.pure.solver import PureSolver
+
+MAX_NESTING = 40  # searches within searches, each some twenty frames of Python's stack
+FIRST_STEPS = 200  # for depth first, before a table has a turn; each cell adds STEPS_PER_CELL
+STEPS_PER_CELL = 2
+MAX_VISITED_CELLS = 10_000  # on a larger heap, the states are too large to remember
+GROWTH = 4  # of the turns, from one round to the next
+LOOPING_ROUNDS = 3  # a predicate that loops may never be decided, so it gets only so many
+
+
+class Evaluator(Semantics):
+    def __init__(self, layout: dict[Sort, Sort], model: Model, solver: PureSolver, budget: Budget):
+        super().__init__(layout, model, solver, budget)
+        self.program = Program(self)
+        self.planner = Planner(self.program)
+        self._descents: dict[Function, list[int] | None] = {}
+        self._answers: dict[tuple[object, ...], list[tuple[Heap, Any]]] = {}
+        self._nesting = 0
+        self._counters: Counters | None = None
+
+    def is_consistent(self, terms: Iterable[Term], functions: Iterable[Function]) -> bool:
+        """Whether these definitions, and those that the terms use, are sure to have a solution.
+
+        Predicates that use one another positively have a least one. Others must terminate.
+        """
+        definitions = self.definitions
+        return all(
+            is_positive or callee not in definitions.component(f) or self.descent(f) is not None
+            for f in definitions.reached([*calls_in(terms), *functions])
+            for callee, is_positive in definitions.calls(f).items()
+        )
+
+    def descent(self, function: Function) -> list[int] | None:
+        if not (component := self.definitions.component(function)):
+            return []
+        if function not in self._descents:
+            from slsolver.kernel.evaluator.termination import Termination
+
+            found = Termination(self, component).descents()
+            self._descents.update(found or dict.fromkeys(component))
+        return self._descents[function]
+
+    def holds(self, term: Apply, args: Sequence[Any], heap: Heap) -> Any:
+        """A search leaves open the arguments that are not values, and gives a condition on them."""
+        pattern = tuple([None if isinstance(arg, RESIDUAL) else arg for arg in args])
+        answers = self._answers.setdefault((term, pattern, hash(frozenset(heap))), [])
+        answer = next((answer for known, answer in answers if known == heap), None)
+        if answer is None:
+            pairs = list(zip(term.variables, pattern, strict=True))
+            terms = [v if value is None else literal(value, v.sort) for v, value in pairs]
+            waiting = Suspension(heap, lambda values: self.holds(term, values, heap))
+            answer = undecided = Apply("opaque", tuple(terms), BOOL, waiting)
+            if self._nesting < MAX_NESTING:
+                answers.append((heap, undecided))  # the answer, if the search comes back here
+                self._nesting += 1
+                answer = junction("or", self._conditions(term, pattern, heap, undecided))
+                self._nesting -= 1
+                answers[answers.index((heap, undecided))] = (heap, answer)
+        return (
+            answer
+            if are_values(args)
+            else self.value(literal(answer, BOOL), bind(term.variables, args), {})
+        )
+
+    def _conditions(
+        self, term: Apply, pattern: tuple[Any, ...], heap: Heap, undecided: Apply
+    ) -> Iterator[Any]:
+        """The formula holds exactly if one of these does."""
+        is_pure = not self.definitions.is_spatial(term)
+        if None in pattern and (is_pure or term.op == "wand"):
+            yield undecided
+        elif term.op == "wand":
+            from slsolver.kernel.evaluator.wand import Wand
+
+            fails = Wand(self.planner, term, bind(term.variables, pattern), heap).fails()
+            yield undecided if fails is None else not fails
+        else:
+            predicate = self.program.of_terms(term, is_pure=is_pure)
+            for search, conditions in self._attempts(predicate, pattern, {} if is_pure else heap):
+                found = junction("or", (undecided if c is None else c for c in conditions))
+                if search.is_complete or found is True:
+                    yield found
+                    return
+            yield undecided
+
+    def _attempts(
+        self, predicate: Predicate, pattern: tuple[Any, ...], heap: Heap
+    ) -> Iterator[tuple[Search, Iterator[Any]]]:
+        """Searches of growing reach. Any that is complete gives the whole answer."""
+        steps = FIRST_STEPS + STEPS_PER_CELL * len(heap)
+        for turn in count():
+            search = Search(self.planner, heap)
+            search.patience, search.limit = GROWTH**turn - 1, self.budget.spent + steps
+            search.shortcut = self._counts
+            if turn and len(heap) <= MAX_VISITED_CELLS:
+                from slsolver.kernel.evaluator.visited import Visited
+
+                search.visited = Visited(heap)
+            yield search, self._depth_first(search, predicate, pattern)
+            steps *= GROWTH
+            if not (search.was_cut or (turn and self._recurses(predicate))):
+                continue
+            if search.was_cut and turn >= LOOPING_ROUNDS:
+                return
+            from slsolver.kernel.evaluator.table import Table
+
+            for opens_integers in (False, True):
+                table = Table(self.planner, heap, opens_integers)
+                table.limit, table.shortcut = self.budget.spent + steps, self._counts
+                yield table, table.conditions(predicate, pattern)
+
+    def _depth_first(
+        self, search: Search, predicate: Predicate, pattern: tuple[Any, ...]
+    ) -> Iterator[Any]:
+        args, unknown = arguments(predicate, pattern)
+        if not unknown and not search.heap and self._counts(predicate, args):
+            yield True
+        for facts, _ in search.derivations(self.planner.plans(predicate, unknown), args):
+            yield (
+                search.condition(predicate.params, args, facts)
+                if unknown
+                else search.satisfiable(facts)
+            )
+
+    def _reached(self, predicate: Predicate) -> Iterator[Goal]:
+        def goals(caller: Predicate) -> list[Goal]:
+            return [goal for clause in self.program.clauses(caller) for goal in clause.goals]
+
+        return reachable(goals(predicate), lambda g: goals(g.subject) if g.kind == CALL else ())
+
+    def _recurses(self, predicate: Predicate) -> bool:
+        return any(g.kind == CALL and g.subject.is_recursive for g in self._reached(predicate))
+
+    def _counts(self, predicate: Predicate, args: list[Any]) -> bool:
+        """True only if it is a counter, which recurses and never allocates, and it holds."""
+        if predicate.may_count:
+            is_heap_free = all(goal.kind in (PURE, CALL) for goal in self._reached(predicate))
+            predicate.may_count = is_heap_free and self._recurses(predicate)
+        if not predicate.may_count:
+            return False
+        from slsolver.kernel.evaluator.counters import Counters
+
+        self._counters = self._counters or Counters(self.program)
+        return self._counters.derives(predicate, args)

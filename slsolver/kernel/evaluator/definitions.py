@@ -1,0 +1,158 @@
+"""The problem's terms and definitions as expressions, and what their shape shows."""
+
+from __future__ import annotations
+
+from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral
+from slsolver.logic.recursion import run
+from slsolver.logic.symbols import BOOL, INT, Sort, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator
+    from typing import TypeVar
+
+    from slsolver.logic.model import Model, Value
+    from slsolver.logic.recursion import Recursive
+    from slsolver.logic.terms import Function, Term
+
+    Node = TypeVar("Node")
+
+SPATIAL = ("emp", "pto", "sep", "wand")
+# How an operator passes on the polarity of a term: 1 is positive, -1 negative, 0 both.
+POLARITIES = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
+MONOTONE = ("and", "or", "sep", *BINDERS)
+
+
+def literal(value: Value | Expression, sort: Sort) -> Expression:
+    if isinstance(value, Var | Apply):
+        return value
+    if sort is BOOL:
+        return Apply("true" if value else "false", (), BOOL)
+    return numeral(value) if sort is INT else Apply("value", (), sort, value)  # type: ignore[arg-type]
+
+
+def negation(term: Expression) -> Expression:
+    is_negation = isinstance(term, Apply) and term.op == "not"
+    return term.args[0] if is_negation else Apply("not", (term,), BOOL)  # type: ignore[union-attr]
+
+
+def operands(op: str, term: Expression) -> list[Expression]:
+    """The distinct operands of a nest of `and`, or of `or`, with negation pushed into it."""
+    found, seen, pending = [], set(), [term]
+    while pending:
+        if (part := pending.pop()) in seen:
+            continue
+        seen.add(part)
+        if isinstance(part, Apply) and part.op == "not" and isinstance(part.args[0], Apply):
+            inner = part.args[0]
+            if dual := {"and": "or", "or": "and", "forall": "exists"}.get(inner.op):
+                part = Apply(dual, tuple(map(negation, inner.args)), BOOL, inner.value)
+            elif inner.op == "not":
+                pending += inner.args
+                continue
+        if isinstance(part, Apply) and part.op == op:
+            pending += reversed(part.args)
+        else:
+            found.append(part)
+    return found
+
+
+class Definitions:
+    """The model's constants become literals, and its functions become definitions."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._expressions: dict[Term, Expression] = {}
+        self._shared: dict[Apply, Apply] = {}
+        self._calls: dict[Function, dict[Function, bool]] = {}
+        self._components: dict[Function, frozenset[Function]] = {}
+        self._spatial: dict[Expression | Function, bool] = {}
+
+    def expression(self, term: Term) -> Expression:
+        return self._expressions.get(term) or run(self._expression(term))
+
+    def _expression(self, term: Term) -> Recursive[Expression]:
+        if term.op == "var":
+            return literal(self.model.values.get(term.value, term.value), term.sort)
+        args = []
+        for arg in term.args:
+            args.append(self._expressions.get(arg) or (yield self._expression(arg)))
+        built = Apply(term.op, tuple(args), term.sort, term.value)
+        shared = self._expressions[term] = self._shared.setdefault(built, built)
+        return shared
+
+    def body(self, function: Function) -> Expression | None:
+        """None if the model does not say what the function, or a constant in it, is."""
+        term = function.body or self.model.functions.get(function)
+        body = term and self.expression(term)
+        free = body.variables if isinstance(body, Apply) else [body]
+        return body if all(variable in function.params for variable in free) else None
+
+    def calls(self, function: Function) -> dict[Function, bool]:
+        """Those that its body calls, each with whether it is a predicate used positively."""
+        if function not in self._calls:
+            self._calls[function] = calls_in([function.body] if function.body else [])
+        return self._calls[function]
+
+    def reached(self, functions: Iterable[Function]) -> Iterator[Function]:
+        return reachable(functions, self.calls)
+
+    def component(self, function: Function) -> frozenset[Function]:
+        """The functions that are mutually recursive with it. Empty if it is not recursive."""
+        if function not in self._components:
+            callers: dict[Function, list[Function]] = {function: []}
+            for caller in self.reached([function]):
+                for callee in self.calls(caller):
+                    callers.setdefault(callee, []).append(caller)
+            members = frozenset(reachable(callers[function], callers.__getitem__))
+            self._components.update(dict.fromkeys([function, *members], members))
+        return self._components[function]
+
+    def is_spatial(self, term: Expression) -> bool:
+        """Whether its value may depend on the heap."""
+        known = self._spatial.get(term)
+        return run(self._is_spatial(term)) if known is None else known
+
+    def _is_spatial(self, term: Expression) -> Recursive[bool]:
+        if isinstance(term, Var):
+            return False
+        if term not in self._spatial:
+            found = term.op in SPATIAL or (term.op == "call" and self.reads_heap(term.value))
+            for arg in term.args:
+                found = found or (yield self._is_spatial(arg))
+            self._spatial[term] = found
+        return self._spatial[term]
+
+    def reads_heap(self, function: Function) -> bool:
+        if function not in self._spatial:
+            bodies = (each.body for each in self.reached([function]) if each.body)
+            terms = (term for body in bodies for term in reachable([body], lambda t: t.args))
+            self._spatial[function] = any(term.op in SPATIAL for term in terms)
+        return self._spatial[function]
+
+
+def calls_in(terms: Iterable[Term]) -> dict[Function, bool]:
+    def below(occurrence: tuple[Term, int]) -> list[tuple[Term, int]]:
+        term, polarity = occurrence
+        signs = POLARITIES.get(term.op) or [term.op in MONOTONE] * len(term.args)
+        return [(arg, polarity * sign) for arg, sign in zip(term.args, signs, strict=True)]
+
+    calls: dict[Function, bool] = {}
+    for term, polarity in reachable([(term, 1) for term in terms], below):
+        if term.op == "call":
+            calls[term.value] = calls.get(term.value, True) and polarity == 1 and term.sort is BOOL
+    return calls
+
+
+def reachable(
+    roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]
+) -> Iterator[Node]:
+    """The roots and all that follows from them, once each and breadth first."""
+    found = list(dict.fromkeys(roots))
+    seen = set(found)
+    for node in found:
+        yield node
+        for successor in successors(node):
+            if successor not in seen:
+                seen.add(successor)
+                found.append(successor)

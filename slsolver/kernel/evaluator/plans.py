@@ -1,0 +1,89 @@
+"""Clauses as chains of steps, which keep their variables in the slots of a frame."""
+
+from __future__ import annotations
+
+from slsolver.kernel.evaluator.clauses import ALSO, CELL, PURE, Clause, Goal, Predicate, Program
+from slsolver.kernel.evaluator.linear import row_of
+from slsolver.kernel.hints.order import Order
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from slsolver.logic.symbols import Var
+
+    # A value, an Unknown or None (not yet set) for each variable, and last the clause's Entry.
+    Frame = list[Any]
+    # The step and the frame to return to, how many cells were taken and goals deferred, and the
+    # recursive predicates that were entered since the last cell.
+    Entry = tuple["Step", Frame, int, int, tuple[Predicate, ...]]
+    # The first step, the frame after the parameters, and one thing that the clause needs of an
+    # argument, if any: to be a free cell of this sort, or else to have this value.
+    Plan = tuple["Step", Frame, int | None, Any, int]
+
+# The kinds of step that are not kinds of goal.
+LINEAR = 5  # a pure goal that is one linear constraint
+ASSUME = 6  # the first argument is the subject
+RETURN = 7
+
+
+class Step:
+    """`cache` has a linear goal's row, or a call's plans for each set of unknown arguments.
+
+    The first `arity` slots of its frame are the parameters.
+    """
+
+    __slots__ = ("arity", "cache", "goal", "kind", "next", "slots", "subject")
+
+    def __init__(self, goal: Goal, slots: tuple[int, ...], next: Step | None, arity: int) -> None:
+        self.kind = goal.kind
+        self.arity = arity
+        self.goal = goal
+        self.subject = goal.subject
+        self.slots = slots
+        self.next = next
+        self.cache: Any = {}
+
+
+END = Step(Goal(RETURN, None, ()), (), None, 0)
+
+
+class Planner:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._order = Order(program)
+        self._plans: dict[tuple[Predicate, int], list[Plan]] = {}
+
+    def plans(self, predicate: Predicate, unknown: int) -> list[Plan]:
+        """One a clause, and the first to try last. `unknown` has a bit for each such argument."""
+        if (predicate, unknown) not in self._plans:
+            clauses = sorted(self.program.clauses(predicate), key=self._order.lateness)[::-1]
+            self._plans[predicate, unknown] = [
+                plan(predicate.params, self.ordered(predicate, clause, unknown), clause, unknown)
+                for clause in clauses
+            ]
+        return self._plans[predicate, unknown]
+
+    def ordered(self, predicate: Predicate, clause: Clause, unknown: int) -> list[Goal]:
+        """The hint is only a key to sort by, so it cannot drop a goal."""
+        given = [param for index, param in enumerate(predicate.params) if not unknown >> index & 1]
+        ranks = self._order.ranks(predicate, clause, given)
+        return sorted(clause.goals, key=lambda goal: (goal.kind == ALSO, ranks[goal]))
+
+
+def plan(params: tuple[Var, ...], goals: list[Goal], clause: Clause, unknown: int = -1) -> Plan:
+    slots = {param: slot for slot, param in enumerate(params)}
+    step = END
+    need: tuple[int | None, Any, int] = (None, None, 0)
+    for goal in reversed(goals):
+        used = tuple([slots.setdefault(variable, len(slots)) for variable in goal.args])
+        step = Step(goal, used, step, len(params))
+        is_given = used and used[0] < len(params) and not unknown >> used[0] & 1
+        if goal.kind == CELL and is_given:
+            need = (used[0], goal.subject[0], 0)
+        if goal.kind == PURE and (row := row_of(goal.subject)):
+            step.kind = LINEAR
+            step.cache = ([(slots[v], factor) for v, factor in row[0].items()], *row[1:])
+            if is_given and row[2] == "=" and row[0].keys() == {goal.args[0]}:
+                need = (used[0], None, -row[1] // row[0][goal.args[0]])
+    return step, [*map(clause.constants.get, slots), None][len(params) :], *need

@@ -1,0 +1,111 @@
+"""What a value holds, and whether a model is made of values of the right sorts."""
+
+from __future__ import annotations
+
+from slsolver.kernel.evaluator.definitions import reachable
+from slsolver.logic.meaning import array
+from slsolver.logic.model import Sequence, Table
+from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, INT, SEQUENCE, SET, Sort, applied
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+    from typing import Any
+
+    from slsolver.logic.model import Model
+    from slsolver.logic.terms import Function, Problem, Term
+
+    Column = tuple[Sort, list[Any]]  # values of one sort: a large heap is fast a column at a time
+
+TYPES = {DATATYPE: tuple, SET: frozenset, BAG: Table, ARRAY: Table, SEQUENCE: Sequence}
+# What a model's function may use: each operator's sort, and its arguments' with None for any one.
+SIGNATURES: dict[str, tuple[Sort, Sort | None]] = {
+    **dict.fromkeys(("true", "false", "not", "and", "or"), (BOOL, BOOL)),
+    **dict.fromkeys(("+", "-", "*", "div", "mod", "abs"), (INT, INT)),
+    **dict.fromkeys(("<=", "<"), (BOOL, INT)),
+    **dict.fromkeys(("=", "distinct"), (BOOL, None)),
+}
+ARITIES = {"true": 0, "false": 0, "not": 1, "abs": 1, "div": 2, "mod": 2, "<=": 2, "<": 2, "=": 2}
+
+
+def columns(roots: Iterable[Column]) -> Iterator[Column]:
+    """The values, and then what they hold, at any depth."""
+    found = list(roots)
+    for sort, values in found:
+        yield sort, values
+        for constructor in sort.constructors:
+            rows = [fields for built, fields in values if built is constructor]
+            for index, (_, field) in enumerate(constructor.fields if rows else ()):
+                found.append((field, [row[index] for row in rows]))
+        if sort.kind in (SET, SEQUENCE):
+            items = [value if sort.kind == SET else value.items for value in values]
+            found.append((sort.params[0], [item for each in items for item in each]))
+        elif sort.kind in (BAG, ARRAY):
+            found.append((sort.params[0], [key for table in values for key in table.entries]))
+            images = [item for table in values for item in (table.default, *table.entries.values())]
+            found.append((INT if sort.kind == BAG else sort.params[1], images))
+
+
+def columns_of_model(model: Model) -> list[Column]:
+    """All its values but the heap's."""
+    found = [(variable.sort, [value]) for variable, value in model.values.items()]
+    for term in reachable(model.functions.values(), lambda term: term.args):
+        found += [(term.sort, [term.value])] if term.op in ("value", "int") else []
+    for (op, symbol, sort, args), value in model.unspecified.items():
+        sorts = [INT, INT] if op in ("div", "mod") else [_operand_sort(op, symbol, sort), INT]
+        found += [(sort, [value]), *[(s, [arg]) for s, arg in zip(sorts, args, strict=False)]]
+    return found
+
+
+def _operand_sort(op: str, symbol: Any, sort: Sort) -> Sort:
+    return symbol[0].sort if op == "select" else applied(SEQUENCE, sort)
+
+
+def are_well_sorted(roots: Iterable[Column]) -> bool:
+    return all(_fit(sort, values) for sort, values in columns(roots))
+
+
+def _fit(sort: Sort, values: list[Any]) -> bool:
+    """Whether each is of the sort, if what it holds is."""
+    if not set(map(type, values)) <= {TYPES.get(sort.kind, int), *[bool] * (sort is BOOL)}:
+        return False
+    if sort.kind == DATATYPE:
+        shapes = {(constructor, len(constructor.fields)) for constructor in sort.constructors}
+        return {(built, len(fields)) for built, fields in values} <= shapes
+    if sort.kind == BAG:
+        counts = [count for bag in values for count in bag.entries.values()]
+        return all(bag.default == 0 for bag in values) and all(count > 0 for count in counts)
+    if sort.kind == ARRAY:
+        return all(table == array(table.entries, table.default, sort) for table in values)
+    return sort is not BOOL or set(values) <= {False, True}
+
+
+def is_well_formed(problem: Problem, model: Model) -> bool:
+    needed = [*problem.constants, *[sort.nil for sort in problem.heap]]
+    if not all(variable in model.values for variable in needed):
+        return False
+    found = columns_of_model(model)
+    for sort, cells in model.heap.items():
+        if cells and (sort not in problem.heap or model.values[sort.nil] in cells):
+            return False
+        found += [(sort, list(cells)), (problem.heap[sort], list(cells.values()))] if cells else []
+    return are_well_sorted(found) and all(map(_is_body, model.functions, model.functions.values()))
+
+
+def _is_body(function: Function, body: Term) -> bool:
+    for term in reachable([body], lambda term: term.args):
+        sorts = [arg.sort for arg in term.args]
+        if term.op in SIGNATURES:
+            sort, operand = SIGNATURES[term.op]
+            arity = ARITIES.get(term.op, max(len(sorts), 1))
+            fits = term.sort is sort and sorts == ([operand] if operand else sorts[:1]) * arity
+            fits = fits and len(sorts) == arity
+        elif term.op == "var":
+            fits = term.value in function.params and term.value.sort is term.sort
+        elif term.op == "ite":
+            fits = sorts == [BOOL, term.sort, term.sort]
+        else:
+            fits = not sorts and (term.op == "value" or (term.op == "int" and term.sort is INT))
+        if not fits:
+            return False
+    return body.sort is function.sort

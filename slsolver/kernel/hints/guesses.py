@@ -1,0 +1,81 @@
+"""Which unknown to split on, and which values to try for it."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from slsolver.kernel.evaluator.linear import row_of
+from slsolver.kernel.evaluator.semantics import unquote
+from slsolver.logic.expressions import Apply, Expression, subexpressions, variables_of
+from slsolver.logic.formulas import Linear, linear
+from slsolver.logic.meaning import samples
+from slsolver.logic.symbols import INT, Sort, Var, is_recursive
+from slsolver.pure.linear import NoSolution, project
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+MAX_INTERVAL = 2_000  # integers, if they are to be tried one by one
+SAMPLES = 8  # values to try, beyond those in sight
+FRESH = 1 << 40  # from here on, no model has used a location
+
+
+def completed(solution: dict[Var, Any], unknowns: list[Var]) -> list[Any]:
+    """Locations that nothing constrains are best all new."""
+    defaults = [
+        samples(u.sort, i % 3 + 1)[-1] if u.sort.is_data else FRESH + i
+        for i, u in enumerate(unknowns)
+    ]
+    return [solution.get(unknown, value) for unknown, value in zip(unknowns, defaults, strict=True)]
+
+
+def most_telling_first(facts: list[Expression], unknowns: list[Var]) -> list[Var]:
+    """First those of the facts that the linear solver cannot see, and of the smallest such."""
+    hard = sorted([variables_of(fact) for fact in facts if row_of(fact) is None], key=len)
+    return list(dict.fromkeys([*[unknown for each in hard for unknown in each], *unknowns]))
+
+
+def is_inspected(unknown: Var, facts: list[Expression]) -> bool:
+    """Whether splitting a datatype's unknown by constructor makes progress."""
+    if not is_recursive(unknown.sort):
+        return True
+    terms = [term for term in subexpressions(facts) if isinstance(term, Apply)]
+    tests = [term for term in terms if term.op in ("is", "select", "=") and unknown in term.args]
+    return any(t.op != "=" or any(map(_is_constant_constructor, t.args)) for t in tests)
+
+
+def _is_constant_constructor(term: Expression) -> bool:
+    return isinstance(value := unquote(term), tuple) and not value[1]
+
+
+def interval(unknown: Var, facts: list[Expression]) -> tuple[int, int] | None:
+    """The least and the greatest value that the linear facts seem to allow, if they are close."""
+    rows = [linear(row[0].items(), *row[1:]) for fact in facts if (row := row_of(fact))]
+    lows, highs = [], []
+    with suppress(NoSolution):
+        bounds = [row for row in rows if isinstance(row, Linear) and row.relation != "!="]
+        for row in project(bounds, {unknown})[0]:
+            if not row.modulus and row.relation != "!=":
+                [(_, factor)] = row.terms
+                highs += [-row.constant // factor] if factor > 0 or row.relation == "=" else []
+                lows += [-row.constant // factor] if factor < 0 or row.relation == "=" else []
+    is_close = lows and highs and min(highs) - max(lows) < MAX_INTERVAL
+    return (max(lows), min(highs)) if is_close else None
+
+
+def values_to_try(
+    facts: list[Expression], solution: dict[Var, Any], in_sight: Callable[[Sort], list[Any]]
+) -> tuple[Var, list[Any]]:
+    unknown = most_telling_first(facts, [v for fact in facts for v in variables_of(fact)])[0]
+    values = [solution[unknown]] if unknown in solution else []
+    values += in_sight(unknown.sort) + samples(unknown.sort, SAMPLES)
+    values += [-1] if unknown.sort is INT else []
+    denied = [fact.args[0] for fact in facts if isinstance(fact, Apply) and fact.op == "not"]
+    tried = [
+        unquote(a.args[1])
+        for a in denied
+        if isinstance(a, Apply) and a.op == "=" and a.args[0] is unknown
+    ]
+    return unknown, [value for value in dict.fromkeys(values) if value not in tried]

@@ -1,0 +1,84 @@
+"""A tuple of a counter, read from the decision diagrams in which the evaluator solves it."""
+
+from __future__ import annotations
+
+from slsolver.kernel.evaluator import clauses
+from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER
+from slsolver.kernel.evaluator.counters import CALLER, Relations
+from slsolver.kernel.evaluator.decide import Evaluator
+from slsolver.kernel.evaluator.definitions import literal, negation
+from slsolver.logic.expressions import Apply, Expression, numeral, relation, variables_of
+from slsolver.logic.formulas import Equal, Formula, Junction, Linear
+from slsolver.logic.heaps import Predicate, predicates_of
+from slsolver.logic.meaning import samples
+from slsolver.logic.model import Model
+from slsolver.logic.symbols import INT, Var
+from slsolver.pure.solver import PureSolver
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.logic.budget import Budget
+
+
+def example(
+    counter: Predicate, nils: dict[Var, int], size: int, budget: Budget
+) -> list[int] | None:
+    """Arguments of which it holds, when each sort has `size` values. May raise `TooLarge`."""
+    predicates = [counter, *predicates_of(counter.cases)]
+    variables = [v for p in predicates for case in p.cases for v in (*p.params, *case.variables())]
+    domains = {sort: samples(sort, size) for sort in {variable.sort for variable in variables}}
+    program = Evaluator({}, Model({}, {}), PureSolver(), budget).program
+    relations, goal = Relations(program, domains), as_clauses(predicates, nils)[counter]
+    group, set_levels = relations.group(goal), set()
+    if (diagram := group.found[goal]) == NEVER:
+        return None
+    while diagram != ALWAYS:
+        level, if_clear, if_set = relations.bdd.nodes[diagram]
+        if if_clear == NEVER:
+            set_levels.add(level)
+        diagram = if_set if if_clear == NEVER else if_clear
+    values = []
+    for param in goal.params:
+        bits = enumerate(sorted(group.levels([param], CALLER)))
+        values.append(
+            relations.decode(param.sort, sum([1 << i for i, n in bits if n in set_levels]))
+        )
+    return values if all(isinstance(value, int) for value in values) else None  # type: ignore[return-value]
+
+
+def as_clauses(
+    predicates: list[Predicate], nils: dict[Var, int]
+) -> dict[object, clauses.Predicate]:
+    twins: dict[object, clauses.Predicate] = {
+        predicate: clauses.Predicate(predicate.params, [], is_pure=True) for predicate in predicates
+    }
+    for predicate in dict.fromkeys(predicates):
+        for case in predicate.cases:
+            facts = [_expression(formula, nils) for formula in case.pure]
+            goals = [clauses.Goal(clauses.PURE, fact, variables_of(fact)) for fact in facts]
+            goals += [clauses.Goal(clauses.CALL, twins[a.symbol], a.args) for a in case.atoms]
+            twins[predicate].clauses.append(clauses.Clause(goals, dict(nils)))
+        twins[predicate].terms = [relation("false")]  # its meaning, if it has no case
+    return twins
+
+
+def _expression(formula: Formula, nils: dict[Var, int]) -> Expression:
+    """An expression that implies the formula."""
+
+    def term(variable: Var) -> Expression:
+        return literal(nils.get(variable, variable), variable.sort)
+
+    if isinstance(formula, Junction):
+        parts = [_expression(part, nils) for part in formula.parts]
+        return relation("and" if formula.is_and else "or", *parts)
+    if isinstance(formula, Equal):
+        atom = relation("=", term(formula.left), term(formula.right))
+        return atom if formula.positive else negation(atom)
+    if not isinstance(formula, Linear):
+        return relation("false")
+    products = [Apply("*", (numeral(factor), term(v)), INT) for v, factor in formula.terms]
+    total = Apply("+", (numeral(formula.constant), *products), INT)
+    if formula.modulus:
+        total = Apply("mod", (total, numeral(formula.modulus)), INT)
+    atom = relation("<=" if formula.relation == "<=" else "=", total, numeral(0))
+    return negation(atom) if formula.relation == "!=" else atom
