@@ -10,6 +10,7 @@ from slsolver.frames.samples import Observation, Survey, plain
 from slsolver.frames.shapes import describe, segment_of
 from slsolver.logic.formulas import Formula, conjuncts
 from slsolver.logic.heaps import Predicate, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import INT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -85,7 +86,12 @@ def _generalise(
         with_segments: list[Predicate] = [*dict.fromkeys(predicates), *filter(None, segments)]
         if (rest := describe(group, names, with_segments, analysis)) is None:
             return None
-    group = sorted(group, key=lambda seen: -len(seen.sample.heap.atoms))
+    # An empty block of integer addresses may lie anywhere, so it says nothing of where it starts.
+    addresses = [
+        r for a in rest.atoms for r in analysis.sampler.definitions.roots(a) if r.sort is INT
+    ]
+    placed = [seen for seen in group if seen.unknowns.isdisjoint(map(seen.values.get, addresses))]
+    group = sorted(placed or group, key=lambda seen: -len(seen.sample.heap.atoms))
     new = [*need.heap.bound, *rest.bound]
     fitted = [*aliases(group, need.heap.bound, known), *equations(group, new, known)]
     related = [formula for formula in fitted if is_about(formula, new)]

@@ -243,7 +243,7 @@ class _Guesses:
             try:
                 if not isinstance(entry, Plan):
                     self.pending[place : place + 1] = rounds.run(
-                        partial(entry, self._request, self._left)
+                        partial(entry, self._request, self._left), GROWTH * rounds.steps
                     )
                 elif rounds.run(partial(prove_lemmas, rounds.engine.prover, entry)):
                     self._chosen = entry
