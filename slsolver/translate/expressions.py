@@ -108,6 +108,9 @@ class Expressions:
             body = yield self._convert(function.body)
             return substitute(body, dict(zip(function.params, args, strict=True)))
         if function not in self._definitions:
+            if function.sort is BOOL and self._survey.recurses_under_negation(function):
+                reason = f"the definition of {function.name} negates a call of itself"
+                raise OutsideFragment(reason, function.body.position)
             constants = self._survey.constants_of(function)
             params = (*function.params, *[constant.fresh() for constant in constants])
             definition = Definition(function.name, params, function.sort)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from slsolver.logic.terms import Function, Term
 
 SPATIAL = ("emp", "pto", "sep", "wand")
+_MONOTONE = ("and", "or", "exists", "forall")
 
 
 class Survey:
@@ -64,6 +65,25 @@ class Survey:
                 t.op == "call" and t.value is function for t in terms
             )
         return self._calls_itself[function]
+
+    def recurses_under_negation(self, function: Function) -> bool:
+        """Whether it may deny a call of itself, other than on a field of a datatype's value."""
+        pending: list[tuple[Term | None, bool]] = [(function.body, False)]
+        seen = set(pending)
+        for term, is_negative in pending:
+            if term is None:
+                continue
+            if term.op == "call" and term.value is function:
+                if is_negative and not any(arg.op == "select" for arg in term.args):
+                    return True
+                continue
+            first = 1 if term.op == "ite" else 0 if term.op in _MONOTONE else len(term.args)
+            parts = [(arg, is_negative or i < first) for i, arg in enumerate(term.args)]
+            if term.op == "call":
+                parts.append((term.value.body, is_negative))
+            pending += [part for part in parts if part not in seen]
+            seen.update(parts)
+        return False
 
     def constants_of(self, function: Function) -> tuple[Var, ...]:
         return self._known[function] if function in self._known else self.constants[function]

@@ -112,9 +112,7 @@ class Decomposition:
             cells = [cell.value.args[0] for _, cell in necessary(part) if cell.op == "cell"]
             own = [address for address in cells if address in symbol.params]
             roots.extend(own[:1])
-            return bool(own) or (
-                part.op != "call" and all(map(is_guarded, part.parts))
-            )
+            return bool(own) or (part.op != "call" and all(map(is_guarded, part.parts)))
 
         return sorted({symbol.params.index(root) for root in roots}) if is_guarded(body) else None
 

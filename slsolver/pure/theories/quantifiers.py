@@ -11,6 +11,10 @@ from slsolver.logic.expressions import Apply, Expression, variables_of
 from slsolver.logic.symbols import BOOL, INT, Var
 from slsolver.pure.theories.theory import FALSE, TRUE, Terms, Theory, args_of
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
 MAX_SPLITS = 6  # conjunctions in one clause; each split copies the rest of it
 
 
@@ -39,6 +43,8 @@ class Quantifiers(Theory):
             return terms.holds("and", *cases)
         if point := _one_point(body, bound, terms):
             return forall(terms.instance(body, point))
+        for test in [part for part in clause if _is_tester_of(part, bound)]:
+            return terms.holds("and", *_by_constructor(term, variables_of(test)[0], terms))
         splits = [p for p in clause if any(_one_point(q, bound, terms) for q in args_of(p, "and"))]
         if 0 < len(splits) <= MAX_SPLITS:
             rest = [part for part in clause if part is not splits[0]]
@@ -67,6 +73,19 @@ def _one_point(clause: Expression, bound: list[Var], terms: Terms) -> dict[Var, 
         if (value := forced(atom, variable, terms)) is not None:
             return {variable: value}
     return {}
+
+
+def _is_tester_of(literal: Expression, bound: list[Var]) -> bool:
+    [atom] = args_of(literal, "not") or (literal,)
+    return any(whole in bound for whole in args_of(atom, "is"))
+
+
+def _by_constructor(universal: Apply, variable: Var, terms: Terms) -> Iterator[Expression]:
+    for constructor in variable.sort.constructors:
+        fields = tuple([Var(name, sort) for name, sort in constructor.fields])
+        built = terms.make("construct", variable.sort, *fields, value=constructor)
+        body = terms.instance(universal.args[0], {variable: built})
+        yield terms.make("forall", BOOL, body, value=(*universal.value, *fields))
 
 
 def _standardised(bound: list[Var], body: Expression, terms: Terms) -> Expression:
