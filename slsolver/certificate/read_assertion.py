@@ -39,6 +39,8 @@ def read_assertion(
             return assertions.of_atom(read_atom(*value), holes)
         case "exists", (body,):
             variable = read(Var, *value)
-            if variable is assertions.bound(variable.sort, body.depth):
+            depths = [v.depth for v in body.variables if isinstance(v, assertions.Bound)]
+            is_named_well = variable is assertions.bound(variable.sort, body.depth)
+            if is_named_well and all(depth >= body.depth for depth in depths):
                 return assertions.exists([variable], body)
     raise Damaged("an assertion", row)

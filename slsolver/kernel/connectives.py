@@ -58,6 +58,8 @@ class Goal:
 def premises_of(goal: Goal, step: Step, first: Sequent) -> list[Premise]:
     """Assertions are simplified, and false ones left out. `first` is the proof's first premise."""
     require(type(step) in RULES, "this rule is for symbolic heaps", goal.assertion)
+    if isinstance(step, steps.Clash | steps.Cut | steps.Replace):
+        _require_unbound(list(step.assertion.variables))
     needed = [
         (simplified(premise, goal.budget)[0] if isinstance(premise, Assertion) else premise, strict)
         for premise, strict in RULES[type(step)](goal, step, first)

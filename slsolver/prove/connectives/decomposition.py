@@ -5,6 +5,7 @@ from __future__ import annotations
 from slsolver.kernel.connective_steps import Cut, Expand, Expose, Split
 from slsolver.kernel.rewriting import expanded
 from slsolver.logic.assertions import (
+    TRUE,
     Assertion,
     Bound,
     Definition,
@@ -60,7 +61,7 @@ class Decomposition:
             if part.op == "cell":
                 return self.exposing(part.value.args[0])
         for path, part in _parts(goal, lambda part: not part.is_pure):
-            if part.op == "wand" and expanded(part, self._budget) is not part:
+            if part.op == "wand" and _is_spelled_out(part.parts[0]):
                 return Expand(path)
         if goal.most == 0:
             for _, call, _, _ in _calls(goal):
@@ -127,6 +128,12 @@ def choice(goal: Assertion) -> Step | None:
     choices = [(path, p) for path, p in necessary(goal) if p.op == "or" and not p.is_pure]
     best = min(choices, key=lambda c: (c[1].most, len(c[1].parts)), default=None)
     return Split(best[0], ()) if best else None
+
+
+def _is_spelled_out(antecedent: Assertion) -> bool:
+    """Whether a fact, a cell or a choice can be taken out of it."""
+    parts = [part for _, part in necessary(antecedent) if part is not TRUE]
+    return any(part.is_pure or part.op in ("cell", "or", "exists") for part in parts)
 
 
 def _undecided(goal: Assertion, roots: list[Var], call: Assertion) -> list[Assertion]:
