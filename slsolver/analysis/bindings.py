@@ -199,29 +199,30 @@ class Bindings:
         if all(formula is DIFFERENT for formula, _ in waiting):
             return True
         names: dict[Slot, Var] = {}
-        formulas = _formulas(waiting, names)
+        formulas = _formulas(waiting, names) + _numbers(names)
         locations: list[tuple[Var, int]] = []
         for slot, name in names.items():
-            if slot.value is not None and slot.sort is INT:
-                formulas.append(linear([(name, 1)], -slot.value, "="))
-            elif slot.value is not None:
+            if slot.value is not None and slot.sort is not INT:
                 others = [(other, value) for other, value in locations if other.sort is slot.sort]
                 formulas += [equal(name, other, value == slot.value) for other, value in others]
                 locations.append((name, slot.value))
         return solver.context(formulas).model() is not None
 
     def condition(self, budget: Budget) -> Formula:
-        """What the bindings ask of the symbolic variables, if the others keep their values."""
-        open_ones = []
-        for requirement in self.used:
-            slots = list(map(resolve, requirement[1]))
-            if any(slot.sort.is_data for slot in slots) or (
-                requirement[0] is not DIFFERENT and self._truth(requirement, []) is None
-            ):
-                open_ones.append(requirement)
-        names: dict[Slot, Var] = {}
-        body = conjunction(_formulas(open_ones, names))
-        budget.spend(len(open_ones))
+        """What the bindings ask of the symbolic variables, if the others keep their values.
+
+        Each value that was worked out follows from the requirements, and stands for those it met.
+        """
+        waiting = [
+            (formula, slots)
+            for formula, slots in self._delayed
+            if (formula is not DIFFERENT or slots[0].sort.is_data)
+            and self._truth((formula, slots), []) is None
+        ]
+        names = {slot: slot.origin for slot, _ in self._trail if slot.origin}
+        parts = _formulas(waiting, names) + _numbers(names)
+        budget.spend(len(parts))
+        body = conjunction(parts)
         unknowns = tuple([name for slot, name in names.items() if slot.origin is None])
         return (eliminate(unknowns, body) or exists(unknowns, body)) if unknowns else body
 
@@ -265,6 +266,12 @@ def _formulas(requirements: Iterable[Requirement], names: dict[Slot, Var]) -> li
         else:
             found.append(formula.rename(dict(zip(formula.variables, variables, strict=True))))
     return found
+
+
+def _numbers(names: dict[Slot, Var]) -> list[Formula]:
+    """That each integer which has a value has it."""
+    known = [(name, slot.value) for slot, name in names.items() if slot.sort is INT]
+    return [linear([(name, 1)], -value, "=") for name, value in known if value is not None]
 
 
 def _evaluated(formula: Formula, values: dict[Var, Any]) -> bool | None:

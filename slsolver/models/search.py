@@ -36,6 +36,7 @@ FIRST_ALLOWANCE = 400  # steps for one choice; one that needs more is taken up a
 GROWTH = 4  # of the allowance
 LONG_ALLOWANCE = GROWTH**2 * FIRST_ALLOWANCE
 HEAD_START = 100  # steps in which only the likely choices are tried
+WITNESS_SHARES = 3  # of the steps, as it alone does not repeat itself on ever larger heaps
 CELLS_PER_STEP = 32  # in building a loop
 UNLIMITED = float("inf")
 
@@ -95,9 +96,10 @@ def _candidates(
         return
     meter, strategies = solver.budget, search.strategies
     every = search.examine_each(search.chooser.every())
-    spent = {search.examine_each(strategies.likely()): 0, every: HEAD_START}
+    spent = {search.examine_each(strategies.likely()): 0.0, every: HEAD_START}
     spent[search.examine_each(strategies.shuffled())] = HEAD_START
-    spent[search.examine_each(strategies.witnessed())] = 3 * HEAD_START
+    witnessed = search.examine_each(strategies.witnessed())
+    spent[witnessed] = 3 * HEAD_START
     retries = search.retry()
     spent[retries] = HEAD_START
     while every in spent or search.is_busy or search.postponed:
@@ -106,7 +108,7 @@ def _candidates(
             task = min(ready, key=spent.__getitem__)
         before = meter.spent
         candidate = next(task, False)
-        spent[task] += 1 + meter.spent - before
+        spent[task] += (1 + meter.spent - before) / (WITNESS_SHARES if task is witnessed else 1)
         if candidate is False:
             del spent[task]
         yield candidate if isinstance(candidate, Candidate) else None

@@ -72,7 +72,11 @@ class Strategies:
                 self._witnesses.setdefault(predicate, []).append(shape)
                 for index, (callee, _) in enumerate(self._chooser.left.calls):
                     if callee is predicate:
-                        yield self._around(index, shape, self._with_witnesses(self._shapes(1)))
+                        rows = self._with_witnesses(self._shapes(1))
+                        yield (choice := self._around(index, shape, rows))
+                        if choice and len(rows) > 1:  # a bound on a total fails at the extremes
+                            largest = [sorted(row, key=lambda s: -len(s.cells)) for row in rows]
+                            yield self._around(index, shape, largest)
 
     def _with_witnesses(self, preferences: Preferences) -> Preferences:
         calls = self._chooser.left.calls

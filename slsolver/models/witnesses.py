@@ -17,7 +17,7 @@ from slsolver.analysis.base_pairs import BasePair, Choice, PairSearch
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.analysis.samples import Sampler
 from slsolver.analysis.unfolding import Shape, Unfolding, integer_comparisons, projected
-from slsolver.logic.formulas import conjuncts
+from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.pure.linear import NoSolution
 
@@ -127,7 +127,7 @@ class Witnesses(PairSearch):
         matcher, found = Matcher(self._sampler, sample), set[object]()
         for index, (pattern, data) in enumerate(self._patterns):
             try:
-                for match in islice(matcher.matches(pattern), MAX_MATCHES):
+                for match in islice(matcher.matches(self._rooted(pattern, shape)), MAX_MATCHES):
                     if len(pattern.atoms) > 1:
                         found.add(index)
                         break
@@ -140,6 +140,14 @@ class Witnesses(PairSearch):
             except (GaveUp, NoSolution):
                 pass
         return frozenset(found)
+
+    def _rooted(self, pattern: SymbolicHeap, shape: Shape) -> SymbolicHeap:
+        """A single atom is tried only at the shape's root, if both have just one."""
+        roots = self._sampler.definitions.roots(pattern.atoms[0])
+        starts = shape.summary.allocated
+        if len(pattern.atoms) == len(roots) == len(starts) == 1 and roots[0].sort is starts[0].sort:
+            return SymbolicHeap(pattern.atoms, (equal(roots[0], starts[0]),), pattern.bound)
+        return pattern
 
 
 def _size(derivation: _Derivation) -> int:
