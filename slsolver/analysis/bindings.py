@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from slsolver.logic.formulas import (
+    Constraint,
     Equal,
     Formula,
     Junction,
@@ -230,14 +231,14 @@ class Bindings:
         """What the heap's variables do that makes the bindings work.
 
         Under any values that satisfy these formulas, the same steps succeed again, unless some were
-        left out: those that mention an unknown, if `only_direct`, or if it cannot be eliminated
-        and the result need not be exact.
+        left out. Those that mention an unknown are, with `only_direct`, unless they are of another
+        theory; and so are those that resist elimination, unless the result `is_exact`.
         """
         direct, indirect = [], []
         for requirement in self.used:
             if all(resolve(slot).origin for slot in requirement[1]):
                 direct.append(requirement)
-            elif not only_direct:
+            elif not only_direct or isinstance(requirement[0], Constraint):
                 indirect.append(requirement)
         names: dict[Slot, Var] = {}
         found = _formulas(direct, names)

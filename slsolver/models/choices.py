@@ -10,7 +10,7 @@ from slsolver.analysis.unfolding import Shape, Unfolder, Unfolding, integer_comp
 from slsolver.logic.formulas import Formula, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.symbols import Var
-from slsolver.models.placement import components
+from slsolver.models.placement import independent
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,12 +51,9 @@ class Chooser:
         numbers = [formula for formula in self.left.rest if not has_theory(formula)]
         numbers += integer_comparisons(self.left.aliases)
         groups = [[arg for arg in args if arg.sort.is_data] for _, args in self.left.calls]
-        self._parts = components([*groups, *[formula.variables for formula in numbers]])
+        self._parts, parts = independent(numbers, groups)
         contexts: dict[int, Context] = {}
         if has_numbers or numbers:
-            parts: dict[int, list[Formula]] = {part: [] for part in self._parts}
-            for part, formula in zip(self._parts[len(groups) :], numbers, strict=True):
-                parts[part].append(formula)
             contexts = {part: solver.context(formulas) for part, formulas in parts.items()}
         aliasing = Aliasing().extended(self.left.aliases)
         if aliasing and not any(context.conflict for context in contexts.values()):

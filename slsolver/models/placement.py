@@ -7,7 +7,7 @@ two ranges are separated only once they have collided.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, disjunction, has_theory, holds, linear
+from slsolver.logic.formulas import Formula, Linear, disjunction, has_theory, holds, linear
 from slsolver.logic.heaps import Atom, Cell, Symbol
 from slsolver.logic.symbols import INT, Var
 
@@ -61,14 +61,10 @@ class Repetition(Symbol):
 
 def placed(formulas: list[Formula], extents: list[Extent], solve: Solve) -> dict[Var, Any] | None:
     """A solution in which the extents are disjoint, if `solve` finds one."""
-    groups = [(INT.nil, *f.variables) if has_theory(f) else f.variables for f in formulas]
-    groups += [extent.variables for extent in extents]
-    anchors = (INT.nil, *[v for group in groups for v in group if v.sort is not INT])
-    numbers = components([anchors, *groups])[1:]
-    parts: dict[int, tuple[list[Formula], list[Extent]]] = {n: ([], []) for n in (0, *numbers)}
-    for formula, number in zip(formulas, numbers, strict=False):
-        parts[number][0].append(formula)
-    for extent, number in zip(extents, numbers[len(formulas) :], strict=True):
+    anchors = [v for f in formulas for v in f.variables if v.sort is not INT or has_theory(f)]
+    numbers, split = independent(formulas, [(INT.nil, *anchors), *[e.variables for e in extents]])
+    parts = {number: (own, list[Extent]()) for number, own in split.items()}
+    for extent, number in zip(extents, numbers[1:], strict=True):
         parts[number][1].append(extent)
     fixed, fixed_extents = parts.pop(0)
     while (values := _disjoint(fixed, fixed_extents, solve)) is not None:
@@ -90,21 +86,42 @@ def highest(extents: Iterable[Extent], values: Mapping[Var, int]) -> int:
     return max([0, *[extent.addresses(values)[-1] for extent in extents]])
 
 
-def components(groups: Sequence[Sequence[Var]]) -> list[int]:
-    """For each group, the index of the first one that shared variables connect it with."""
+def independent(
+    formulas: Sequence[Formula], groups: Sequence[Sequence[Var]]
+) -> tuple[list[int], dict[int, list[Formula]]]:
+    """The part that each group of variables belongs to, and the formulas of each part.
+
+    Parts share only constants, whose equations each of them gets. The first group is in part 0.
+    """
+    constants = {f.variables[0]: f for f in formulas if _is_constant(f)}
+    everything = [*groups, *[formula.variables for formula in formulas]]
     holders: dict[Var, list[int]] = {}
-    for index, group in enumerate(groups):
+    for index, group in enumerate(everything):
         for variable in group:
-            holders.setdefault(variable, []).append(index)
-    first: dict[int, int] = {}
-    for start in range(len(groups)):
+            if variable not in constants:
+                holders.setdefault(variable, []).append(index)
+    numbers = {
+        i: 0 for i, f in enumerate(formulas, len(groups)) if constants.keys() >= {*f.variables}
+    }
+    for start in range(len(everything)):
         reached = [start]
         for index in reached:
-            if index not in first:
-                first[index] = start
-                for variable in groups[index]:
+            if index not in numbers:
+                numbers[index] = start
+                for variable in everything[index]:
                     reached += holders.pop(variable, ())
-    return [first[index] for index in range(len(groups))]
+    parts: dict[int, dict[Formula, None]] = {}
+    for index, group in enumerate(everything):
+        part = parts.setdefault(numbers[index], {})
+        part.update({constants[variable]: None for variable in group if variable in constants})
+        if index >= len(groups):
+            part[formulas[index - len(groups)]] = None
+    return [numbers[i] for i in range(len(groups))], {n: list(part) for n, part in parts.items()}
+
+
+def _is_constant(formula: Formula) -> bool:
+    is_equation = isinstance(formula, Linear) and formula.relation == "=" and not formula.modulus
+    return is_equation and len(formula.variables) == 1
 
 
 def extents_of(cells: Iterable[Atom], used: Container[Var]) -> list[Extent]:

@@ -36,6 +36,14 @@ pred digits(a, n, s) := a = nil & n = 0 & s = 0
     \/ (exists c, v. a->item{c, v} * digits(c, n - 1, s - v) & 0 <= v & v <= 9);
 pred rising(a, n, lo, hi) := a = nil & n = 0 & lo <= hi
     \/ (exists c, v. a->item{c, v} * rising(c, n - 1, v + 1, hi) & lo <= v);
+pred low(a, h) := a = nil & h >= 0
+    \/ (exists l, r. a->fork{l, r} * low(l, h - 1) * low(r, h - 1) & h > 0);
+pred word(a, b, w) := a = b & w = []
+    \/ (exists c, v, u. a->item{c, v} * word(c, b, u) & w = [v] ++ u);
+pred keys(a, s) := a = nil & s = {} \/ (exists c, v, t. a->item{c, v} * keys(c, t) & s = t + {v});
+pred stock(a, s) := a = nil & s = bag{}
+    \/ (exists c, v, t. a->item{c, v} * stock(c, t) & s = t + bag{v});
+pred owns(a, b, s) := a = b & s = {} \/ (exists c, t. a->link{c} * owns(c, b, t) & s = t + {a});
 """
 
 
@@ -48,6 +56,8 @@ class Search:
 
     def judge(self, candidate):
         model = self.translation.model(candidate.values, candidate.cells)
+        if candidate.interpretation:
+            model.functions.update(candidate.interpretation.functions)
         return satisfies(self.problem, model, self.solver, Budget())
 
     def first(self, steps):
@@ -109,6 +119,49 @@ def test_a_counter_model_is_found(query, steps):
     search_for(query).first(steps)
 
 
+@pytest.mark.parametrize(
+    ("query", "cells"),
+    [
+        ("low(x, 4) |- (exists n. bush(x, n) & n != 14)", 14),
+        ("low(x, 3) * low(y, 3) |- (exists n, m. bush(x, n) * bush(y, m) & n + m < 14)", 14),
+        ("bush(x, n) & n < 8 |- low(x, 6)", 7),
+    ],
+)
+def test_a_rare_counter_model_is_found_among_many_trees(query, cells):
+    search = search_for(query)
+    budget = Budget(25_000)
+    while not (candidate := search.search.next_candidate(budget)).is_likely:
+        pass
+    assert search.judge(candidate) is True
+    assert len(candidate.cells) == cells
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "x->item{y, v} * keys(y, s) |- keys(x, s)",  # a lost element
+        "x->item{y, v} * keys(y, s) |- (exists t. keys(x, t) & card(t) > card(s))",  # a duplicate
+        "word(x, y, u) * word(y, nil, w) |- word(x, nil, w ++ u)",  # a wrong order
+        "stock(x, s) & all(s) <= k |- stock(x, s) & all(s) < k",  # a bound off by one
+        "owns(x, y, s) |- owns(x, y, s) & y notin s",  # a lasso
+        "keys(x, s) * keys(y, t) & s != t |- keys(x, t) * keys(y, s)",
+        "run(x, y, 400) & k in s |- run(x, y, 399)",  # contents beside a loop
+        "run(x, y, 400) * keys(z, s) |- run(x, y, 400) * keys(z, {})",
+    ],
+)
+def test_a_counter_model_with_contents_is_found(query):
+    search_for(query).first(10_000)
+
+
+def test_an_axiom_holds_of_the_whole_function():
+    problem = smtlib.parse_problem("""
+        (declare-sort Loc 0) (declare-heap (Loc Int)) (declare-fun f (Int) Int)
+        (declare-const x Loc) (declare-const a Int)
+        (assert (forall ((k Int)) (> (f k) k))) (assert (pto x (f a)))
+        (assert (not (pto x (+ a 1)))) (check-sat)""")
+    Search(problem).first(2000)
+
+
 def chain(count, predicate="seg"):
     return " * ".join(f"{predicate}(x{i}, x{i + 1})" for i in range(count))
 
@@ -137,6 +190,7 @@ def test_an_ambiguous_right_side_does_not_take_exponential_time():
         "run(x, y, n) |- back(x, y, n)",
         "rising(x, n, 0, 9) |- (exists s. digits(x, n, s))",
         "x->link{y} * path(y, z) * junk |- (exists u. x->link{u} * junk)",
+        "word(x, y, u) * word(y, nil, w) |- word(x, nil, u ++ w)",
     ],
 )
 def test_a_valid_entailment_gets_no_candidate_and_no_back_end(query):
@@ -195,6 +249,16 @@ INTEGER_HEAP = """
 )
 def test_integer_addresses(assertions):
     Search(smtlib.parse_problem(f"{INTEGER_HEAP} {assertions} (check-sat)")).first(5000)
+
+
+def test_many_blocks_are_placed_without_the_back_end():
+    starts = [f"a{i}" for i in range(80)]
+    declarations = "".join(f"(declare-const {start} Int)" for start in starts)
+    blocks = " ".join(f"(zeros {start} {2 + i % 3})" for i, start in enumerate(starts))
+    script = f"{INTEGER_HEAP} {declarations} (assert (and (< a7 a3) (sep {blocks}))) (check-sat)"
+    search = Search(smtlib.parse_problem(script))
+    assert len(search.first(20_000).cells) == 239
+    assert search.solver.backend_queries == 0
 
 
 @pytest.mark.parametrize("seed", range(4))
