@@ -1,8 +1,8 @@
 """The proof checker: `check_proof` returns only if every sequent given is valid.
 
 Suppose that a root had a counter-model. Each step hands it on to a premise, on a heap that is no
-larger, and an axiom has none, so it travels for ever. Every cycle has a strict edge, so its heap
-shrinks for ever, and heaps are finite.
+larger, and an axiom has none, so it travels for ever. By `cycles.py`, either its heap or the
+derivation of one of its atoms then shrinks for ever, and both are finite.
 """
 
 from __future__ import annotations

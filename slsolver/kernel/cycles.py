@@ -1,26 +1,104 @@
-"""The cycle condition, which makes a proof graph an argument by induction."""
+"""The cycle condition, which makes a proof graph an argument by induction.
+
+A counter-model travels from a conclusion to a premise. It has two measures: the size of its heap,
+and the height of the derivation by which each left atom holds. No path may go on for ever unless
+the heap shrinks infinitely often, or some atom that can be traced along it is unfolded infinitely
+often. That is size-change termination (Lee, Jones and Ben-Amram, POPL 2001), or the global trace
+condition of cyclic proofs (Brotherston, TABLEAUX 2005).
+"""
 
 from __future__ import annotations
 
+from slsolver.kernel import proof as steps
 from slsolver.kernel.proof import Node
 from slsolver.kernel.rules import require
+
+# For left atoms at the end of a path: the atom at its start that each is, or was unfolded from,
+# and whether it was unfolded.
+Traces = frozenset[tuple[int, int, bool]]
+
+SAME_ATOMS = (steps.Case, steps.Choose, steps.Weaken, steps.Witness, steps.Unfold)
 
 
 def check_cycles(strict: dict[Node, list[bool]]) -> None:
     """`strict` says of each premise of each node whether its heap is smaller."""
+    node = unfounded(strict)
+    stuck = [number for number, each in enumerate(strict) if each is node]
+    require(node is None, "nothing need shrink on a cycle through the step", stuck)
+
+
+def unfounded(strict: dict[Node, list[bool]]) -> Node | None:
+    """A node on a cycle along which neither measure has to decrease, if there is one."""
+    level = _on_or_after_cycles(strict)
     edges = {
-        node: [premise for premise, shrinks in zip(node.premises, row, strict=True) if not shrinks]
+        node: [(premise, _traces(node, place)) for place, premise in premises]
+        for node, premises in level.items()
+    }
+    position = {node: number for number, node in enumerate(edges)}
+    # Every cycle has an edge that does not lead to a later node.
+    heads = {p: None for node in edges for p, _ in edges[node] if position[p] <= position[node]}
+    for head in heads:
+        paths = list(edges[head])
+        seen = set(paths)
+        for node, traces in paths:
+            is_repeatable = node is head and _then(traces, traces) == traces
+            if is_repeatable and not any(new == old and less for new, old, less in traces):
+                return head
+            for premise, further in edges[node]:
+                if (path := (premise, _then(traces, further))) not in seen:
+                    seen.add(path)
+                    paths.append(path)
+    return None
+
+
+def _on_or_after_cycles(strict: dict[Node, list[bool]]) -> dict[Node, list[tuple[int, Node]]]:
+    """The edges that need not shrink the heap, less the nodes that no cycle of them leads to."""
+    edges = {
+        node: [(place, node.premises[place]) for place, shrinks in enumerate(row) if not shrinks]
         for node, row in strict.items()
     }
     incoming = dict.fromkeys(edges, 0)
     for targets in edges.values():
-        for target in targets:
+        for _, target in targets:
             incoming[target] += 1
     free = [node for node, count in incoming.items() if not count]
     for node in free:
-        for target in edges[node]:
+        for _, target in edges.pop(node):
             incoming[target] -= 1
             if not incoming[target]:
                 free.append(target)
-    stuck = [number for number, count in enumerate(incoming.values()) if count]
-    require(not stuck, "the heap need not shrink on a cycle among the steps", stuck)
+    return edges
+
+
+def _traces(node: Node, place: int) -> Traces:
+    """Along the edge to one premise. A step that is not named here keeps no trace."""
+    step = node.step
+    if type(step) in SAME_ATOMS or (type(step) is steps.Rewrite and place):
+        return _kept(_others(node, ()))
+    if type(step) is steps.Frame:
+        return _kept(_others(node, step.left))
+    if type(step) is steps.Separate:
+        return _kept(step.parts[place].left)
+    if type(step) is steps.Hypothesis:
+        return _kept(_others(node, step.atoms) if place else step.atoms)
+    if type(step) is steps.Induct:
+        others = _others(node, (step.atom,))
+        added = range(len(others), len(node.premises[place].sequent.left.atoms))
+        return _kept(others) | {(new, step.atom, True) for new in added}
+    return frozenset()
+
+
+def _others(node: Node, removed: steps.Indices) -> steps.Indices:
+    return tuple([index for index in range(len(node.sequent.left.atoms)) if index not in removed])
+
+
+def _kept(atoms: steps.Indices) -> Traces:
+    """The premise's left side starts with these atoms of the conclusion."""
+    return frozenset([(new, old, False) for new, old in enumerate(atoms)])
+
+
+def _then(first: Traces, second: Traces) -> Traces:
+    sources = {new: (old, less) for new, old, less in first}
+    return frozenset(
+        [(new, sources[at][0], less or sources[at][1]) for new, at, less in second if at in sources]
+    )

@@ -9,17 +9,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
 
-    from slsolver.prove.analysis import Analysis
+    from slsolver.analysis.definitions import Definitions
 
 
 class Alignment:
     """`paired` has the left calls at whose root a right atom starts, `demanded` if it is a cell."""
 
-    __slots__ = ("analysis", "demanded", "left_roots", "paired", "right_roots", "sequent")
+    __slots__ = ("definitions", "demanded", "left_roots", "paired", "right_roots", "sequent")
 
-    def __init__(self, sequent: Sequent, analysis: Analysis) -> None:
+    def __init__(self, sequent: Sequent, definitions: Definitions) -> None:
         self.sequent = sequent
-        self.analysis = analysis
+        self.definitions = definitions
         left, right = sequent.left.atoms, [atom for heap in sequent.right for atom in heap.atoms]
         self.left_roots = self._by_root(left)
         self.right_roots = self._by_root(right)
@@ -27,12 +27,13 @@ class Alignment:
         self.demanded = self._starting_in({atom.args[0] for atom in right if atom.is_cell})
 
     def meets(self, atom: Atom, locations: Container[Var]) -> bool:
-        return any(root in locations for root in self.analysis.roots(atom))
+        return any(root in locations for root in self.definitions.roots(atom))
 
     def induction_order(self) -> list[int]:
         """The left calls: those paired, those that a cell points to, those that end alike, all."""
-        left, targets = self.sequent.left, self.analysis.targets
+        left, targets = self.sequent.left, self.definitions.targets
         fields = {field for atom in left.atoms if atom.is_cell for field in atom.args[1:]}
+        fields = fields if self.sequent.right else set()
         ends = {end for heap in self.sequent.right for atom in heap.atoms for end in targets(atom)}
         everyone = [index for index, _ in calls(left)]
         alike = [index for index in everyone if ends.intersection(targets(left.atoms[index]))]
@@ -40,12 +41,12 @@ class Alignment:
 
     def induction_atom(self) -> int | None:
         """The left atom that a proof by induction is likely to start with."""
-        recursive = {i for i, p in calls(self.sequent.left) if self.analysis.is_recursive(p)}
+        recursive = {i for i, p in calls(self.sequent.left) if self.definitions.is_recursive(p)}
         candidates = recursive.difference(self.demanded)
         return next((index for index in self.induction_order() if index in candidates), None)
 
     def _by_root(self, atoms: Iterable[Atom]) -> dict[Var, Atom]:
-        return {root: atom for atom in atoms for root in self.analysis.roots(atom)}
+        return {root: atom for atom in atoms for root in self.definitions.roots(atom)}
 
     def _starting_in(self, locations: Container[Var]) -> list[int]:
         left = self.sequent.left

@@ -1,19 +1,17 @@
-"""What the search reads off the definitions, once for each predicate."""
+"""What the search knows of each predicate: its invariant, and what is derived from it."""
 
 from __future__ import annotations
 
 from slsolver.analysis.samples import Sampler
+from slsolver.kernel.facts import preserved
 from slsolver.logic.formulas import (
-    Equal,
     Formula,
-    Junction,
     Linear,
-    Quantified,
     conjunction,
     conjuncts,
     linear,
 )
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.invariants.infer import DEFAULT_WIDTH, Invariants
 from slsolver.pure.linear import NoSolution, project
@@ -23,33 +21,34 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Container, Iterable, Sequence
     from typing import Any, TypeVar
 
+    from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
 
     Result = TypeVar("Result")
 
-WIDENING = 8
+WIDENING = 8  # how many times more base pairs an invariant gets when it is widened
+MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
 
 
 class Analysis:
     def __init__(self, solver: PureSolver) -> None:
         self.solver = solver
         self.sampler = Sampler(solver)
+        self.definitions = self.sampler.definitions
         self.invariants: dict[Predicate, Formula] = {}
         self.origins: dict[Predicate, Predicate] = {}  # of those that the search has derived
+        self.images: dict[Predicate, Atom] = {}  # an atom that a derived predicate implies
         self._inference = Invariants(solver)
         self._width = DEFAULT_WIDTH
-        self._callees: dict[Predicate, list[Predicate]] = {}
         self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}
-        self._guarded: dict[Predicate, bool] = {}
-        self._derived: dict[tuple[object, Predicate], Any] = {}
+        self._levels: dict[Predicate, list[Formula]] = {}
+        self._derived: dict[object, Any] = {}
 
-    def derived(
-        self, derive: Callable[[Predicate, Analysis], Result], predicate: Predicate
-    ) -> Result:
-        """`derive(predicate, self)`, worked out once."""
-        if (derive, predicate) not in self._derived:
-            self._derived[derive, predicate] = derive(predicate, self)
-        result: Result = self._derived[derive, predicate]
+    def derived(self, derive: Callable[..., Result], *arguments: object) -> Result:
+        """`derive(self, *arguments)`, worked out once."""
+        if (derive, arguments) not in self._derived:
+            self._derived[derive, arguments] = derive(self, *arguments)
+        result: Result = self._derived[derive, arguments]
         return result
 
     def learn(self, atoms: Iterable[Atom]) -> None:
@@ -64,7 +63,9 @@ class Analysis:
         for predicate, formula in invariants.items():
             if INT in predicate.sorts:
                 bounds = self._hull(predicate, with_size=False)
-                self.invariants[predicate] = conjunction([*bounds, formula])
+                self.invariants[predicate] = conjunction(
+                    [*bounds, formula, *self._levels.get(predicate, ())]
+                )
 
     def widen(self, heap: SymbolicHeap) -> bool:
         """Spend more on those of the heap's invariants that were cut short, if there are any."""
@@ -75,45 +76,39 @@ class Analysis:
         self._adopt(self._inference.of(predicates, self.solver.budget, self._width))
         return True
 
-    def callees(self, predicate: Predicate) -> list[Predicate]:
-        if predicate not in self._callees:
-            self._callees[predicate] = predicates_of(predicate.cases)
-        return self._callees[predicate]
+    def bound_levels(self, atom: Atom, context: Context) -> None:
+        """Strengthen the atom's invariant at each level up to one that the context names.
 
-    def is_recursive(self, predicate: Predicate) -> bool:
-        return predicate in self.callees(predicate)
+        The atom may leave out its last arguments.
+        """
+        predicate = atom.symbol
+        if not isinstance(predicate, Predicate) or predicate.sorts.count(INT) < 2:
+            return
+        from slsolver.prove.invariants.levels import interval
 
-    def recurs(self, predicate: Predicate, case: SymbolicHeap) -> bool:
-        """Whether this case leads back to its predicate."""
-        return any(
-            isinstance(atom.symbol, Predicate) and predicate in self.callees(atom.symbol)
-            for atom in case.atoms
-        )
+        hull = self._hull(predicate, with_size=False)
+        moving = self.definitions.moving(Atom(predicate, predicate.params))
+        for param, arg in zip(predicate.params, atom.args, strict=False):
+            if param.sort is not INT or param not in moving:
+                continue
+            try:
+                first, ends = interval(hull, param)[0], interval(context.numbers, arg)
+            except NoSolution:
+                return
+            last = max([end for end in ends if end - first <= MAX_LEVELS], default=first)
+            if first < last:
+                levels = range(int(first), int(last) + 1)
+                self.derived(Analysis._add_levels, predicate, param, levels, last < ends[1])
 
-    def roots(self, atom: Atom) -> list[Var]:
-        """The arguments at which the atom has a cell, or gets one by being unfolded."""
-        if isinstance(atom.symbol, Predicate):
-            return [atom.args[index] for index in self.sampler.roots(atom.symbol)]
-        return list(atom.args[:1])
+    def _add_levels(self, predicate: Predicate, counter: Var, levels: range, goes_on: bool) -> None:
+        from slsolver.prove.invariants.levels import by_level
 
-    def targets(self, atom: Atom) -> list[Var]:
-        """For a predicate without a root, the locations that the cell of an unfolding points to."""
-        if not isinstance(predicate := atom.symbol, Predicate) or self.roots(atom):
-            return []
-        stored = {v for case in predicate.cases for a in case.atoms if a.is_cell for v in a.args}
-        pairs = zip(atom.args, predicate.params, strict=True)
-        return [arg for arg, param in pairs if param in stored and not arg.sort.is_data]
-
-    def moving(self, atom: Atom) -> list[Var]:
-        """The arguments that change from one recursive call to the next."""
-        if not isinstance(predicate := atom.symbol, Predicate):
-            return []
-        again = [a for case in predicate.cases for a in case.atoms if a.symbol is predicate]
-        return [
-            arg
-            for place, (arg, param) in enumerate(zip(atom.args, predicate.params, strict=True))
-            if not again or any(call.args[place] is not param for call in again)
-        ]
+        exact, above = by_level(predicate, counter, levels, self.bounds, self.solver.budget)
+        for more in [exact, *[[guess] for guess in above if goes_on]]:
+            stronger = conjunction([self.invariants[predicate], *more])
+            if preserved(predicate, stronger, self.invariants, self.solver):
+                self.invariants[predicate] = stronger
+                self._levels.setdefault(predicate, []).extend(more)
 
     def is_measure(self, predicate: Predicate) -> bool:
         """Whether its integers seem to measure a whole structure: all that one location reaches."""
@@ -129,20 +124,6 @@ class Analysis:
             ) & set(numbers):
                 return False
         return True
-
-    def is_guarded(self, sequent: Sequent) -> bool:
-        """Whether the right side may ask for locations to differ."""
-        for heap in sequent.right:
-            if _asks_to_differ(heap):
-                return True
-            for atom in heap.atoms:
-                if isinstance(predicate := atom.symbol, Predicate):
-                    if predicate not in self._guarded:
-                        cases = [c for p in (predicate, *self.callees(predicate)) for c in p.cases]
-                        self._guarded[predicate] = any(map(_asks_to_differ, cases))
-                    if self._guarded[predicate]:
-                        return True
-        return False
 
     def bounds(self, atoms: Iterable[Atom]) -> list[Formula]:
         """Linear constraints that these atoms put on their arguments."""
@@ -212,19 +193,3 @@ def halves(row: Linear) -> list[Formula]:
         return [row]
     flipped = [(variable, -factor) for variable, factor in row.terms]
     return [linear(row.terms, row.constant, "<="), linear(flipped, -row.constant, "<=")]
-
-
-def _asks_to_differ(heap: SymbolicHeap) -> bool:
-    addresses = [atom.args[0] for atom in heap.atoms if atom.is_cell]
-
-    def asks(formula: Formula) -> bool:
-        if isinstance(formula, Equal):
-            is_given = all(v.is_nil or v in addresses for v in formula.variables)
-            return not formula.positive and not is_given
-        if isinstance(formula, Linear):
-            return formula.relation == "!=" and not formula.modulus
-        if isinstance(formula, Junction):
-            return any(map(asks, formula.parts))
-        return isinstance(formula, Quantified)
-
-    return any(map(asks, heap.pure))

@@ -20,6 +20,7 @@ from slsolver.logic.formulas import (
 from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.goals import Goal
+from slsolver.prove.pairing import pairings
 from slsolver.pure.linear import NoSolution, project
 from slsolver.pure.quantifiers import eliminate
 
@@ -41,6 +42,23 @@ def frame(goal: Goal, pairs: Pairs) -> Goal:
             if a is not b:
                 live[a] = live[b] = None
     return goal.then(Frame(mine, theirs, remembered(goal, rest, live), has_cell(goal, mine)))
+
+
+def close_as_identity(goal: Goal) -> bool:
+    """Finish the goal if its right atoms are its left ones."""
+    if len(goal.sequent.right) != 1:
+        return False
+    right, atoms = goal.right, goal.left.atoms
+    wanted = [index for index, atom in enumerate(right.atoms) if atom is not ANY_HEAP]
+    if len(wanted) > len(atoms) or len(right.atoms) == len(wanted) < len(atoms):
+        return False
+    patterns = [right.atoms[index] for index in wanted]
+    found = pairings(
+        patterns, atoms, set(right.bound).__contains__, {}, goal.analysis.solver.budget
+    )
+    return any(
+        close_by_framing(goal, list(zip(chosen, wanted, strict=True))) for _, chosen in found
+    )
 
 
 def close_by_framing(goal: Goal, pairs: Pairs) -> bool:
@@ -82,7 +100,7 @@ def remembered(goal: Goal, kept: Sequence[int], wanted: Iterable[Var]) -> tuple[
     for formula in goal.left.pure:
         if isinstance(formula, Equal | Owner) or _is_convex(formula):
             continue
-        if not _mentions_heap(formula):
+        if not mentions_heap(formula):
             found.append(formula)
             live.update(dict.fromkeys(formula.variables))
         elif _all_live(formula, live) and context.implies(placed(formula, {}, mask)):
@@ -108,7 +126,7 @@ def _separation(goal: Goal, gone: list[Atom], mask: int, live: dict[Var, None]) 
     earlier = [p.location for p in goal.left.pure if isinstance(p, Owner) and p.mask > 0]
     outside = {location: None for location in earlier if location in live}
     found: list[Formula] = []
-    is_guarded = goal.analysis.is_guarded(goal.sequent)
+    is_guarded = goal.definitions.asks_to_differ(goal.sequent.right)
     taken = []
     candidates = {
         arg: None
@@ -116,7 +134,7 @@ def _separation(goal: Goal, gone: list[Atom], mask: int, live: dict[Var, None]) 
         for arg in (atom.args[:1] if atom.is_cell else atom.args)
         if arg in live and not arg.is_nil and arg not in outside
     }
-    roots = {root: atom for atom in gone for root in goal.analysis.roots(atom)}
+    roots = {root: atom for atom in gone for root in goal.definitions.roots(atom)}
     addresses = {root.sort for root in roots}
     for location in candidates:
         owner = context.owner(location)
@@ -172,7 +190,7 @@ def _all_live(formula: Formula, live: dict[Var, None]) -> bool:
     return all(variable in live or variable.is_nil for variable in formula.variables)
 
 
-def _mentions_heap(formula: Formula) -> bool:
+def mentions_heap(formula: Formula) -> bool:
     if isinstance(formula, Junction):
-        return any(map(_mentions_heap, formula.parts))
+        return any(map(mentions_heap, formula.parts))
     return isinstance(formula, Owner)

@@ -13,8 +13,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from slsolver.analysis.definitions import Definitions
     from slsolver.logic.formulas import Formula, Renaming
     from slsolver.prove.analysis import Analysis
+
+    Justification = tuple[Step | None, tuple[Node, ...], list[bool]]
 
 
 class _Credulous(Context):
@@ -30,19 +33,35 @@ class _Credulous(Context):
 
 
 class Goal(Node):
-    """`shrunk` counts the strict edges on the way here from the root.
+    """`shrunk` counts the strict edges on the way here from the root, `unfolded` the inductions.
 
     `companions` has the unfinished ancestors that the goal's proof cites, each with the least
     number of strict edges on the way to it.
     """
 
-    __slots__ = ("_alignment", "_context", "analysis", "companions", "is_open", "is_tidy", "shrunk")
+    __slots__ = (
+        "_alignment",
+        "_context",
+        "analysis",
+        "companions",
+        "is_open",
+        "is_plausible",
+        "is_tidy",
+        "shrunk",
+        "strict",
+        "unfolded",
+    )
 
-    def __init__(self, sequent: Sequent, analysis: Analysis, shrunk: int = 0) -> None:
+    def __init__(
+        self, sequent: Sequent, analysis: Analysis, shrunk: int = 0, unfolded: int = 0
+    ) -> None:
         super().__init__(sequent)
         self.analysis = analysis
         self.shrunk = shrunk
+        self.unfolded = unfolded
+        self.strict: list[bool] = []  # for each premise
         self.is_open = True
+        self.is_plausible = False  # it is valid if a goal that passed the samples is
         self.is_tidy = False  # the left side has been simplified
         self.companions: dict[Goal, int] = {}
         self._context: Context | None = None
@@ -58,6 +77,10 @@ class Goal(Node):
         return only
 
     @property
+    def definitions(self) -> Definitions:
+        return self.analysis.definitions
+
+    @property
     def context(self) -> Context:
         if self._context is None:
             self.analysis.learn(self.left.atoms)
@@ -67,8 +90,16 @@ class Goal(Node):
     @property
     def alignment(self) -> Alignment:
         if self._alignment is None:
-            self._alignment = Alignment(self.sequent, self.analysis)
+            self._alignment = Alignment(self.sequent, self.definitions)
         return self._alignment
+
+    @property
+    def justification(self) -> Justification:
+        return self.step, self.premises, self.strict
+
+    @justification.setter
+    def justification(self, earlier: Justification) -> None:
+        self.step, self.premises, self.strict = earlier
 
     def apply(self, step: Step, lemma: Goal | None = None) -> list[Goal]:
         """Justify the goal by this step, in place of any other. Returns the new premises."""
@@ -77,12 +108,13 @@ class Goal(Node):
         conclusion = rules.Goal(self.sequent, {}, analysis.solver, _Credulous(analysis.solver))
         needed = rules.premises_of(conclusion, step, lemma.sequent if lemma else None)
         premises = []
+        unfolded = self.unfolded + isinstance(step, Induct)
         for sequent, is_strict in needed[1:] if lemma else needed:
-            premise = Goal(sequent, analysis, self.shrunk + is_strict)
+            premise = Goal(sequent, analysis, self.shrunk + is_strict, unfolded)
             if sequent.left is self.left:
                 premise._context, premise.is_tidy = self._context, self.is_tidy
             premises.append(premise)
-        self.step = step
+        self.step, self.strict = step, [is_strict for _, is_strict in needed]
         self.premises = (lemma, *premises) if lemma else tuple(premises)
         return premises
 
@@ -91,7 +123,7 @@ class Goal(Node):
         return premise
 
     def close(self) -> None:
-        self.step, self.premises = Axiom(), ()
+        self.step, self.premises, self.strict = Axiom(), (), []
 
     def induct(self, index: int) -> list[Goal]:
         cases = cases_of(self.left, index)

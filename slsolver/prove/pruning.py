@@ -8,10 +8,12 @@ from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.analysis.samples import Sample, Sampler
+    from slsolver.analysis.samples import Sampler
 
-EXTRA_CELLS = 3
-SAMPLES = 10
+EXTRA_CELLS = 3  # beyond the fewest; most invalid goals fail on a heap as small as that
+SAMPLES = 10  # for each goal
+TEST_STEPS = 300  # with more, the right side is ambiguous, and larger samples cost far more
+STEPS_PER_ATOM = 50
 
 
 def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, by_shape: bool) -> bool:
@@ -20,18 +22,29 @@ def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, by_shape: bool) 
     limit = SAMPLES if sum([not atom.is_cell for atom in left.atoms]) <= SAMPLES else 1
     limit, cells = limit * (1 + effort), EXTRA_CELLS + effort
     is_tested = False
+    budget = sampler.solver.budget
+    end = budget.spent + (TEST_STEPS + STEPS_PER_ATOM * len(left.atoms)) * (1 + effort)
     for sample in sampler.samples(left, cells, limit):
         if Matcher(sampler, sample).refutes(sequent.right):
             return True
+        if budget.spent > end:
+            return False
         is_tested = True
     if is_tested or not by_shape or len(sequent.right) != 1:
         return False
-    right = _any_numbers(sequent.right[0])
+    right = any_data(sequent.right[0])
     extra = cells + max(0, sampler.least_size(right.atoms) - sampler.least_size(left.atoms))
     samples = sampler.samples(without_arithmetic(left), extra, limit)
     full = [sample for sample in samples if len(set(sample.origins)) == len(left.atoms)]
+    sizes = sorted({len(sample.cells) for sample in full})
+    if (
+        len(sizes) > EXTRA_CELLS
+    ):  # the smallest heap matches by accident, and stands for no large one
+        full = [sample for sample in full if len(sample.cells) > sizes[0]]
     is_large = any(len(sample.cells) > sampler.least_size(right.atoms) for sample in full)
-    return is_large and not any(_may_match(sampler, sample, right) for sample in reversed(full))
+    return is_large and not any(
+        may_match(Matcher(sampler, sample), right) for sample in reversed(full)
+    )
 
 
 def without_arithmetic(heap: SymbolicHeap) -> SymbolicHeap:
@@ -39,7 +52,7 @@ def without_arithmetic(heap: SymbolicHeap) -> SymbolicHeap:
     return SymbolicHeap(heap.atoms, pure, heap.bound)
 
 
-def _any_numbers(heap: SymbolicHeap) -> SymbolicHeap:
+def any_data(heap: SymbolicHeap) -> SymbolicHeap:
     atoms = [
         Atom(atom.symbol, tuple([v.fresh() if v.sort.is_data else v for v in atom.args]))
         if atom.args
@@ -50,8 +63,8 @@ def _any_numbers(heap: SymbolicHeap) -> SymbolicHeap:
     return SymbolicHeap(tuple(atoms), (), (*heap.bound, *numbers))
 
 
-def _may_match(sampler: Sampler, sample: Sample, right: SymbolicHeap) -> bool:
+def may_match(matcher: Matcher, right: SymbolicHeap) -> bool:
     try:
-        return any(True for _ in Matcher(sampler, sample).matches(right))
+        return any(True for _ in matcher.matches(right))
     except GaveUp:
         return True

@@ -124,11 +124,13 @@ def _unfolded_left(goal: Goal) -> Goal | None:
         possible = possible_cases(goal, goal.left.atoms[index], 2 << index)
         if is_tangled and len(possible) > 1:
             owners = [
-                Owner(root, 2 << index) for root in goal.analysis.roots(goal.left.atoms[index])
+                Owner(root, 2 << index) for root in goal.definitions.roots(goal.left.atoms[index])
             ]
             if owners and context.implies(conjunction([owner.negate() for owner in owners])):
                 possible = [case for case in possible if not predicate.cases[case].atoms]
-        if len(possible) == 1 and not goal.analysis.recurs(predicate, predicate.cases[possible[0]]):
+        if len(possible) == 1 and not goal.definitions.recurs(
+            predicate, predicate.cases[possible[0]]
+        ):
             premises = goal.induct(index)
             others = [premise for case, premise in enumerate(premises) if case != possible[0]]
             if all(premise.context.refuted() for premise in others):
@@ -140,7 +142,7 @@ def _unfolded_left(goal: Goal) -> Goal | None:
 
 def _inlined_right(goal: Goal) -> Goal | None:
     for index, predicate in calls(goal.right):
-        if len(predicate.cases) == 1 and not goal.analysis.is_recursive(predicate):
+        if len(predicate.cases) == 1 and not goal.definitions.is_recursive(predicate):
             return goal.unfold(index, 0)
     return None
 
@@ -162,7 +164,7 @@ def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:
         if any(variable in bound for variable in formula.variables):
             owed.append(formula)
         elif not goal.context.implies(formula):
-            if trusts_invariants or isinstance(formula, Equal):
+            if trusts_invariants or not any(v.sort.is_data for v in goal.left.variables()):
                 raise DeadEnd(formula)
             owed.append(formula)
     if renaming or len(bound) < len(right.bound) or tuple(owed) != right.pure:

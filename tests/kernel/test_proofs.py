@@ -75,9 +75,8 @@ def test_induction_is_accepted():
     assert root.premises[1].premises[0] is root
 
 
-def test_the_same_cycle_needs_its_strict_edge():
-    with pytest.raises(Rejected, match="cycle"):
-        check(widening(shrinks=False))
+def test_without_its_strict_edge_the_same_cycle_is_an_induction_on_the_derivation():
+    check(widening(shrinks=False))
 
 
 def test_a_goal_is_not_its_own_hypothesis():
@@ -92,7 +91,7 @@ def test_unfolding_alone_is_no_progress():
     _, base = prove(root, steps.Induct(0, ((), ())))
     root.premises = (root, base)
     prove(base, cite("", [], False, disjuncts=0), cites=base)
-    with pytest.raises(Rejected, match=r"cycle among the steps: \[0, 1\]"):
+    with pytest.raises(Rejected, match="cycle"):
         check(root)
 
 

@@ -23,18 +23,18 @@ if TYPE_CHECKING:
     from slsolver.logic.budget import Budget
 
 GENEROUS_JOINS = 3  # these may take inequalities from the new side
-GUIDED_JOINS = 6  # these may still fall back on signs and on the guards of the definition
 
 
 class _Region:
     """The points of a lattice that meet some inequalities and disequalities."""
 
-    __slots__ = ("bounds", "equations", "forms", "joins", "lattice")
+    __slots__ = ("bounds", "equations", "forms", "joins", "lattice", "thresholds")
 
     def __init__(self, lattice: Lattice, bounds: list[Linear], joins: int = 0) -> None:
         self.lattice = lattice
         self.bounds = bounds
         self.joins = joins
+        self.thresholds: list[Linear] = []  # simple bounds that hold, though others imply them
         self.equations: list[Linear] = []  # those of the lattice, once `tidied`
         self.forms = {row: self._form(row) for row in bounds if row.relation == "<="}
 
@@ -136,16 +136,18 @@ def _widened(
     """A region that holds `old` and what the premises allow: `old` itself if that is enough."""
     keep = [predicate.size, *[param for param in predicate.params if param.sort is INT]]
     budget.spend(2 + len(premises))
-    lattice = lattice_of(premises, keep)
     try:
         rows, _ = project(premises, keep)
         project(rows, ())  # what is kept may contradict itself too
     except NoSolution:
         return old
-    if lattice is None:
+    if (lattice := lattice_of([*premises, *rows], keep)) is None:  # bounds may meet in an equation
         return old
     added = _Region(lattice, [row for row in rows if row.relation != "="])
     if old is None:
+        first = _halves(row for row in rows if len(row.terms) == 1) + added.bounds
+        guesses = dict.fromkeys([*_thresholds(keep, branches), *first])
+        added.thresholds = [row for row in guesses if added.implies(row, budget)]
         return added.tidied(budget)
     broken = [row for row in old.equations if not lattice.satisfies(row)]
     kept = [row for row in old.bounds if added.implies(row, budget)]
@@ -158,13 +160,14 @@ def _widened(
         incoming = _halves(row for row in rows if not _is_among(row, joined)) + added.bounds
         sizes = old.lattice.constant(predicate.size), lattice.constant(predicate.size)
         candidates += incoming + _slopes(old.bounds + halves, incoming, predicate.size, *sizes)
-    if old.joins < GUIDED_JOINS:
-        candidates += _thresholds(keep, branches)
+    candidates += old.thresholds
     budget.spend(4 + len(candidates) // 2)
     for row in dict.fromkeys(candidates):
         if row not in kept and old.implies(row, budget) and added.implies(row, budget):
             kept.append(row)
-    return _Region(joined, kept, old.joins + 1).tidied(budget)
+    region = _Region(joined, kept, old.joins + 1)
+    region.thresholds = [row for row in old.thresholds if row in kept]
+    return region.tidied(budget)
 
 
 def _is_among(row: Linear, lattice: Lattice) -> bool:

@@ -24,9 +24,21 @@ class Conjecture:
     | definitions    | Of new variables that the instance mentions                         |
     | proof          | If the source has one. Otherwise the search looks for it            |
     | is_equivalence | The converse holds too, so that using the lemma loses nothing       |
+    | is_general     | It is fit for induction as it stands, and is not generalised again  |
+    | is_guess       | It, and what is left after it, are tested on samples first          |
     """
 
-    __slots__ = ("definitions", "is_equivalence", "left", "proof", "renaming", "right", "sequent")
+    __slots__ = (
+        "definitions",
+        "is_equivalence",
+        "is_general",
+        "is_guess",
+        "left",
+        "proof",
+        "renaming",
+        "right",
+        "sequent",
+    )
 
     def __init__(
         self,
@@ -37,6 +49,8 @@ class Conjecture:
         definitions: Sequence[Formula] = (),
         proof: Goal | None = None,
         is_equivalence: bool = False,
+        is_general: bool = True,
+        is_guess: bool = False,
     ) -> None:
         self.sequent = sequent
         self.left = left
@@ -45,3 +59,5 @@ class Conjecture:
         self.definitions = definitions
         self.proof = proof
         self.is_equivalence = is_equivalence
+        self.is_general = is_general
+        self.is_guess = is_guess

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, Linear
+from slsolver.logic.formulas import Formula, Linear, Renaming, conjuncts
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT
 from slsolver.prove.analysis import projected
@@ -18,7 +18,7 @@ def necessary_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
     """Without what the likeliest induction would not preserve."""
     if (index := goal.alignment.induction_atom()) is None:
         return
-    if _is_too_specific(goal, index):
+    if is_too_specific(goal, index):
         yield from map(Conjecture, _with_new_relations(goal, index, effort))
     elif (loose := _without_accidents(goal, index)) != goal.sequent:
         yield Conjecture(loose)
@@ -27,23 +27,36 @@ def necessary_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
 def further_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
     """For a goal that looked inductive, and was not."""
     index = goal.alignment.induction_atom()
-    if index is not None and not _is_too_specific(goal, index):
-        yield from map(Conjecture, _with_new_relations(goal, index, effort))
+    if index is not None and not is_too_specific(goal, index):
+        yield from map(Conjecture, _with_new_relations(goal, index, effort, strengthens=True))
 
 
-def _with_new_relations(goal: Goal, index: int, effort: int) -> Iterator[Sequent]:
+def _with_new_relations(
+    goal: Goal, index: int, effort: int, strengthens: bool = False
+) -> Iterator[Sequent]:
     if _has_arithmetic(goal):
         from slsolver.prove.lemmas.relations import RelationSynthesis
 
         for sequent in dict.fromkeys([_without_accidents(goal, index), goal.sequent]):
             lemma = None
-            for lemma in RelationSynthesis(sequent, goal.analysis, effort).lemmas():
+            synthesis = RelationSynthesis(sequent, goal.analysis, effort)
+            for lemma in synthesis.lemmas():
+                if strengthens and (more := _new_promises(goal, lemma, synthesis.origin)):
+                    right = SymbolicHeap(goal.right.atoms, goal.right.pure + more, goal.right.bound)
+                    yield Sequent(sequent.left, (right,))
                 yield lemma
             if lemma is not None:
                 return
 
 
-def _is_too_specific(goal: Goal, index: int) -> bool:
+def _new_promises(goal: Goal, lemma: Sequent, origin: Renaming) -> tuple[Formula, ...]:
+    """What the lemma says of the goal's existentials, and the goal does not."""
+    stated = goal.context.assume([*goal.right.pure, *goal.analysis.bounds(goal.right.atoms)])
+    promises = conjuncts([formula.rename(origin) for formula in lemma.right[0].pure])
+    return tuple([formula for formula in promises if not stated.implies(formula)])
+
+
+def is_too_specific(goal: Goal, index: int) -> bool:
     """Whether the goal ties an integer that unfolding changes to a constant."""
     if not _has_arithmetic(goal):
         return False
@@ -52,7 +65,7 @@ def _is_too_specific(goal: Goal, index: int) -> bool:
     stated = [p for p in (*goal.left.pure, *goal.right.pure) if isinstance(p, Linear)]
     rows = projected(stated, {arg for other in atoms for arg in other.args})
     calls = [other for other in (atom, *goal.right.atoms) if not other.is_cell]
-    moving = {arg for call in calls for arg in analysis.moving(call)}
+    moving = {arg for call in calls for arg in analysis.definitions.moving(call)}
     given = analysis.solver.context(analysis.bounds(atoms))
     for row in rows:
         count = len(moving.intersection(row.variables))
@@ -65,8 +78,8 @@ def _is_too_specific(goal: Goal, index: int) -> bool:
 
 def _without_accidents(goal: Goal, index: int) -> Sequent:
     """Drop what the goal knows of locations, unless the right side may ask and it will last."""
-    is_guarded = goal.analysis.is_guarded(goal.sequent)
-    moving = goal.analysis.roots(goal.left.atoms[index])
+    is_guarded = goal.definitions.asks_to_differ(goal.sequent.right)
+    moving = goal.definitions.roots(goal.left.atoms[index])
 
     def stays(formula: Formula) -> bool:
         if all(variable.sort.is_data for variable in formula.variables):
@@ -81,6 +94,6 @@ def _has_arithmetic(goal: Goal) -> bool:
     if len(goal.sequent.right) != 1:
         return False
     atoms = (*goal.left.atoms, *goal.right.atoms)
-    roots = [root for atom in atoms for root in goal.analysis.roots(atom)]
+    roots = [root for atom in atoms for root in goal.definitions.roots(atom)]
     numbers = [arg for atom in atoms if not atom.is_cell for arg in atom.args if arg.sort is INT]
     return bool(numbers) and not any(root.sort is INT for root in roots)

@@ -41,12 +41,14 @@ def second_half(goal: Goal, _effort: int) -> Iterator[Conjecture]:
     known = SymbolicHeap(atoms, conjuncts([*goal.left.pure, *definitions]))
     named = Goal(Sequent(known, goal.sequent.right), goal.analysis) if definitions else goal
     left = SymbolicHeap(tuple([atoms[i] for i in suffix]), remembered(named, suffix, cut.args))
-    yield Conjecture(Sequent(left, (SymbolicHeap((cut,)),)), suffix, definitions=definitions)
+    yield Conjecture(
+        Sequent(left, (SymbolicHeap((cut,)),)), suffix, definitions=definitions, is_general=False
+    )
 
 
 def _chain(goal: Goal, whole: Atom) -> list[int]:
     """The positions of left atoms, each of which starts at an argument of the one before."""
-    atoms, roots = goal.left.atoms, goal.analysis.roots
+    atoms, roots = goal.left.atoms, goal.definitions.roots
     starting = {root: index for index, atom in enumerate(atoms) for root in roots(atom)}
     chain: dict[int, None] = {}
     leads = roots(whole)
@@ -60,7 +62,7 @@ def _cut(goal: Goal, whole: Atom, first: Atom, suffix: list[Atom]) -> tuple[Atom
     """What the suffix should entail, and the equations that define its new integers."""
     predicate = whole.symbol
     assert isinstance(predicate, Predicate)
-    moving = goal.analysis.moving(Atom(predicate, predicate.params))
+    moving = goal.definitions.moving(Atom(predicate, predicate.params))
     triples = zip(predicate.params, first.args, whole.args, strict=True)
     args = [near if param in moving else far for param, near, far in triples]
     definitions: list[Formula] = []

@@ -14,7 +14,7 @@ and their like.
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Choose, Induct
+from slsolver.kernel.proof import Induct
 from slsolver.logic.formulas import Renaming, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.symbols import Var
@@ -57,7 +57,7 @@ def _reversals(goal: Goal, is_aligning: bool) -> Iterator[Conjecture]:
             atom = heap.atoms[index]
             gained = [root for root in reversal.roots(atom) if root not in own]
             met = [opposite[root] for root in gained if root in opposite]
-            has_root = bool(analysis.roots(atom))
+            has_root = bool(analysis.definitions.roots(atom))
             if gained and is_aligning == (bool(met) or not has_root):
                 at_cell = any(other.is_cell for other in met)
                 rank = (reversal.direction, not at_cell, alignment.meets(atom, opposite), has_root)
@@ -72,13 +72,15 @@ def _reversals(goal: Goal, is_aligning: bool) -> Iterator[Conjecture]:
         yield Conjecture(lemma.sequent, left, right, renaming, proof=lemma, is_equivalence=True)
 
 
-def _reversal_of(predicate: Predicate, analysis: Analysis) -> Reversal | None:
+def _reversal_of(analysis: Analysis, predicate: Predicate) -> Reversal | None:
     if analysis.origins.get(predicate) in analysis.origins:
         return None  # a third reversal would only repeat the first
-    steps = [case for case in predicate.cases if analysis.recurs(predicate, case)]
+    steps = [case for case in predicate.cases if analysis.definitions.recurs(predicate, case)]
     for step in steps:
-        returning = [a for a in step.atoms if analysis.recurs(predicate, SymbolicHeap((a,)))]
-        if [a.symbol for a in returning] != [predicate] or not any(a.is_cell for a in step.atoms):
+        returning = [
+            a for a in step.atoms if analysis.definitions.recurs(predicate, SymbolicHeap((a,)))
+        ]
+        if [a.symbol for a in returning] != [predicate] or len(step.atoms) == 1:
             return None
     is_exact = not any(ANY_HEAP in case.atoms for case in predicate.cases)
     return Reversal(predicate, analysis) if steps and is_exact else None
@@ -88,7 +90,9 @@ class Reversal:
     def __init__(self, predicate: Predicate, analysis: Analysis) -> None:
         self.predicate, self.analysis = predicate, analysis
         numbered = list(enumerate(predicate.cases))
-        self.steps = [number for number, case in numbered if analysis.recurs(predicate, case)]
+        self.steps = [
+            number for number, case in numbered if analysis.definitions.recurs(predicate, case)
+        ]
         self.bases = [number for number, _ in numbered if number not in self.steps]
         params = predicate.params
         recursions = [self._split(predicate.cases[number])[1] for number in self.steps]
@@ -110,12 +114,12 @@ class Reversal:
     def direction(self) -> float:
         """The field that unfolding `Reversed` follows. Reversals that agree on it line atoms up."""
         step = self.path.cases[1]
-        onward = self.analysis.roots(step.atoms[-1])
+        onward = self.analysis.definitions.roots(step.atoms[-1])
         fields = [i for a in step.atoms if a.is_cell for i, v in enumerate(a.args) if v in onward]
         return min(fields, default=float("inf"))
 
     def roots(self, atom: Atom) -> list[Var]:
-        return self.analysis.roots(Atom(self.reversed, atom.args))
+        return self.analysis.definitions.roots(Atom(self.reversed, atom.args))
 
     def to_reversed(self) -> Goal:
         self._to_reversed = self._to_reversed or self._prove_to_reversed()
@@ -193,14 +197,14 @@ class Reversal:
         for number in self.steps:
             goal = premises[number]
             count = len(goal.left.atoms) - 1
-            [goal] = _cite(goal, lemma, [goal.left.atoms.index(self._split(goal.left)[1])], True)
+            [goal] = _cite(goal, lemma, [goal.left.atoms.index(self._split(goal.left)[1])])
             prefix, names = self._prove_prefix(number)
             known = dict(
                 zip(names, (*lemma.left.atoms[0].args, *lemma.step.fresh[number]), strict=True)
             )
             for way, case in enumerate(goal.induct(count)):
                 chosen = [*range(count), len(case.left.atoms) - 1]
-                _close(_cite(case, prefix, chosen, False, known)[0].unfold(0, way))
+                _close(_cite(case, prefix, chosen, known)[0].unfold(0, way))
         return lemma
 
     def _prove_prefix(self, number: int) -> tuple[Goal, tuple[Var, ...]]:
@@ -213,41 +217,39 @@ class Reversal:
         empty, *longer = lemma.induct(count)
         _close(_unfold_last(empty.unfold(0, 1 + self.steps.index(number)), 0))
         for way, goal in enumerate(longer, 1):
-            [goal] = _cite(goal, lemma, [*range(count), len(goal.left.atoms) - 1], True)
+            [goal] = _cite(goal, lemma, [*range(count), len(goal.left.atoms) - 1])
             _close(goal.unfold(0, way))
         return lemma, (*start, *left.bound)
 
     def _prove_from_reversed(self) -> Goal:
         lemma = self._conversion(self.reversed, self.predicate)
-        first_step = self._prove_first_step()
-        for number, case in zip(self.bases, lemma.induct(0), strict=True):
-            case.is_open = False
-            count = len(case.left.atoms) - 1
-            empty, *longer = _cite(case, first_step, [count], False)
-            _close(empty.unfold(0, number))
-            for step, goal in zip(self.steps, longer, strict=True):
-                [goal] = _cite(goal, case, [*range(count), len(goal.left.atoms) - 1], True)
-                _close(goal.unfold(0, step))
+        append = self._prove_append()
+        for number, goal in zip(self.bases, lemma.induct(0), strict=True):
+            end = goal.left.atoms[-1].args[len(self.needed) :]
+            folded = self._fold(goal, number, self._at(lemma.left.atoms[0].args, end), 0)
+            _close(_cite(folded, append, [1, 0])[0])
         return lemma
 
-    def _prove_first_step(self) -> Goal:
-        """Path(a, b) |- a = b or step(a, c) * Path(c, b)"""
+    def _prove_append(self) -> Goal:
+        """P(b) * Path(a, b) |- P(a), by induction on the derivation of the path."""
         start = _fresh(self.predicate.params)
         end = _fresh(self._moved(start))
-        lemma = self._lemma(
-            SymbolicHeap((self._path_atom(start, end),)),
-            SymbolicHeap((), conjuncts(map(equal, self._moved(start), end))),
-            *[self._first_step(number, start, end) for number in self.steps],
-        )
-        empty, *longer = lemma.induct(0)
-        empty.close()
-        for way, goal in enumerate(longer, 1):
-            count = len(goal.left.atoms) - 1
-            only, *others = _cite(goal, lemma, [count], True)
-            _close(_unfold_last(only.then(Choose(way)), 0))
-            for first, other in enumerate(others, 1):
-                _close(_unfold_last(other.then(Choose(first)), way), count)
+        left = (Atom(self.predicate, self._at(start, end)), self._path_atom(start, end))
+        lemma = self._lemma(SymbolicHeap(left), SymbolicHeap((Atom(self.predicate, start),)))
+        empty, *longer = lemma.induct(1)
+        _close(empty)
+        for number, goal in zip(self.steps, longer, strict=True):
+            before = goal.left.atoms[-1].args[len(self.needed) :]
+            folded = self._fold(goal, number, self._at(start, before), 1)
+            _close(_cite(folded, lemma, [1, 0])[0])
         return lemma
+
+    def _fold(self, goal: Goal, number: int, args: tuple[Var, ...], first: int) -> Goal:
+        """Make `P(args)` of all left atoms but the last, which are one of its cases."""
+        left = SymbolicHeap(goal.left.atoms[:-1], goal.left.pure)
+        lemma = self._lemma(left, SymbolicHeap((Atom(self.predicate, args),)))
+        _close(lemma.unfold(0, number), first)
+        return goal.cite(lemma, range(len(left.atoms)), {})[0]
 
 
 def _fresh(variables: Iterable[Var]) -> tuple[Var, ...]:
@@ -258,14 +260,13 @@ def _unfold_last(goal: Goal, case: int) -> Goal:
     return goal.unfold(len(goal.right.atoms) - 1, case)
 
 
-def _cite(
-    goal: Goal, lemma: Goal, chosen: list[int], shrinks: bool, known: Renaming | None = None
-) -> list[Goal]:
+def _cite(goal: Goal, lemma: Goal, chosen: list[int], known: Renaming | None = None) -> list[Goal]:
     renaming = dict(known or {})
     for pattern, index in zip(lemma.left.atoms, chosen, strict=True):
         for mine, theirs in zip(pattern.args, goal.left.atoms[index].args, strict=True):
             if not mine.is_nil:
                 renaming.setdefault(mine, theirs)
+    shrinks = any(atom.is_cell for i, atom in enumerate(goal.left.atoms) if i not in chosen)
     return goal.cite(lemma, chosen, renaming, shrinks)
 
 

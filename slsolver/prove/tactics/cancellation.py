@@ -7,9 +7,11 @@ S * A(x) |- R * A(y)
 
 from __future__ import annotations
 
+from slsolver.logic.formulas import equal
 from slsolver.logic.heaps import ANY_HEAP, Atom
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls, skeleton
+from slsolver.prove.analysis import undetermined
 from slsolver.prove.framing import frame
 from slsolver.prove.tactics.moves import Attempt, Move
 
@@ -29,7 +31,7 @@ def cancel_equal_atoms(attempt: Attempt) -> Iterator[Move]:
     ]
     if pairs and (
         len(pairs) < 3
-        or not goal.analysis.is_guarded(goal.sequent)
+        or not goal.definitions.asks_to_differ(goal.sequent.right)
         or not attempt.round.finds_lemmas
     ):
         yield Move([frame(goal, pairs)], key=("frame", *pairs))
@@ -46,6 +48,29 @@ def cancel_measured_atoms(attempt: Attempt) -> Iterator[Move]:
         key = ("frame", (i, j))
         if i is not None and key not in attempt.tried and goal.analysis.is_measure(predicate):
             yield Move([frame(goal, [(i, j)])], key=key, is_safe=True)
+
+
+def copy_data(attempt: Attempt) -> Iterator[Move]:
+    """Where two atoms differ in given data, the rest of their data are likely the same."""
+    goal = attempt.goal
+    chosen = undetermined(goal.right.bound, goal.right.pure)
+    left = {}
+    is_framing = True  # whether framing the atoms off would do as well
+    for index, predicate in calls(goal.left) if chosen else ():
+        atom = goal.left.atoms[index]
+        if predicate in goal.analysis.images:
+            renaming = dict(zip(predicate.params, atom.args, strict=True))
+            atom, is_framing = goal.analysis.images[predicate].rename(renaming), False
+        left[skeleton(atom)] = atom
+    witnesses: dict[Var, Var] = {}
+    for atom in goal.right.atoms:
+        for mine, theirs in zip(left.get(skeleton(atom), atom).args, atom.args, strict=True):
+            if theirs in chosen and mine is not theirs:
+                witnesses.setdefault(theirs, mine)
+            elif theirs not in goal.right.bound:
+                is_framing = is_framing and goal.context.implies(equal(mine, theirs))
+    if witnesses and not is_framing:
+        yield Move([goal.with_witnesses(witnesses)], is_guess=True)
 
 
 def unify_at_roots(attempt: Attempt) -> Iterator[Move]:

@@ -6,8 +6,8 @@ from slsolver.kernel.proof import Rewrite, Weaken
 from slsolver.logic.formulas import conjuncts
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import remembered
-from slsolver.prove.goals import Goal
-from slsolver.prove.hypotheses import link
+from slsolver.prove.goals import Goal, cases_of
+from slsolver.prove.instances import link
 from slsolver.prove.lemmas import generalisation
 from slsolver.prove.tactics.moves import Attempt, Move
 
@@ -38,6 +38,68 @@ def halve_chain(attempt: Attempt) -> Iterator[Move]:
         yield from _using(attempt, second_half)
 
 
+def summarise_part(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    if (
+        attempt.has_fuel
+        and len(goal.right.atoms) > 1
+        and any(v.sort.is_data for v in goal.right.bound)
+    ):
+        from slsolver.prove.lemmas.summaries import summaries
+
+        yield from _using(attempt, summaries, cost=1)
+
+
+def project_roots(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    if attempt.has_fuel and len(goal.alignment.left_roots) > len(goal.left.atoms):
+        from slsolver.prove.lemmas.decomposition import projections
+
+        yield from _using(attempt, projections, cost=1)
+
+
+def convert_one_atom(attempt: Attempt) -> Iterator[Move]:
+    if attempt.has_fuel and len(calls(attempt.goal.left)) > 1:
+        from slsolver.prove.lemmas.decomposition import conversions
+
+        yield from _using(attempt, conversions, cost=1)
+
+
+def cut_off_cell(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    is_loose = any(atom.is_cell and atom.args[0] in goal.right.bound for atom in goal.right.atoms)
+    if attempt.has_fuel and is_loose and len(calls(goal.left)) > 1:
+        from slsolver.prove.lemmas.decomposition import end_cells
+
+        yield from _using(attempt, end_cells, cost=1)
+
+
+def cut_off_piece(attempt: Attempt) -> Iterator[Move]:
+    right = attempt.goal.right
+    if attempt.has_fuel and not attempt.is_lemma and len(right.atoms) > 1 and right.bound:
+        from slsolver.prove.lemmas.decomposition import end_pieces
+
+        yield from _using(attempt, end_pieces, cost=1)
+
+
+def avoid_unrolling(attempt: Attempt) -> Iterator[Move]:
+    """Induction on an atom with a constant counter only unrolls it, so lemmas go first."""
+    goal = attempt.goal
+    if len(goal.left.atoms) != 1 or not goal.right.bound or not calls(goal.left):
+        return
+    if generalisation.is_too_specific(goal, 0):
+        if any(len(calls(case)) > 1 for case in cases_of(goal.left, 0)):
+            yield from carry_data(attempt)  # bounds on what a tree computes are seldom linear
+        yield from cut_off_piece(attempt)
+
+
+def carry_data(attempt: Attempt) -> Iterator[Move]:
+    if attempt.has_fuel and not attempt.is_lemma and attempt.goal.right.bound:
+        from slsolver.prove.lemmas.product import products
+
+        yield from _using(attempt, products, cost=1)
+
+
 def reverse_to_meet(attempt: Attempt) -> Iterator[Move]:
     if attempt.has_fuel:
         from slsolver.prove.lemmas.reversal import aligning_reversals
@@ -54,14 +116,24 @@ def reverse_anything(attempt: Attempt) -> Iterator[Move]:
 
 def _using(attempt: Attempt, source: Source, cost: int = 0) -> Iterator[Move]:
     goal = attempt.goal
-    for conjecture in source(goal, attempt.round.effort) if attempt.round.finds_lemmas else ():
-        lemma = conjecture.proof or Goal(conjecture.sequent, goal.analysis, goal.shrunk)
+    if not attempt.round.finds_lemmas or source in attempt.tried:
+        return
+    for conjecture in source(goal, attempt.round.effort):
+        lemma = conjecture.proof or Goal(
+            conjecture.sequent, goal.analysis, goal.shrunk, goal.unfolded
+        )
         if (premises := _applied(goal, conjecture, lemma)) is None:
             continue
         if conjecture.proof is not None:
-            yield Move(premises, cost, is_safe=conjecture.is_equivalence)
+            yield Move(premises, cost, source, is_safe=conjecture.is_equivalence)
         else:
-            yield Move([lemma, *premises], cost, lemma=None if premises else lemma)
+            yield Move(
+                [lemma, *premises],
+                cost,
+                source,
+                is_guess=conjecture.is_guess,
+                lemma=lemma if conjecture.is_general else None,
+            )
 
 
 def _applied(goal: Goal, conjecture: Conjecture, lemma: Goal) -> list[Goal] | None:

@@ -1,8 +1,8 @@
-"""Unfolding a left predicate, which makes the goal a hypothesis, and citing such hypotheses.
+"""Unfolding a left predicate, which makes the goal a hypothesis for its descendants.
 
-L * C(x) |- R   for each case C of P          S |- H      L * H |- R
-------------------------------------          ----------------------
-           L * P(x) |- R                            L * S |- R
+L * C(x) |- R   for each case C of P
+------------------------------------
+           L * P(x) |- R
 """
 
 from __future__ import annotations
@@ -14,15 +14,6 @@ from slsolver.prove.tactics.moves import Attempt, Move
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-
-
-def cite_promising(attempt: Attempt) -> Iterator[Move]:
-    """The ancestors that give what the goal asks for."""
-    return _citations(attempt, promising=True)
-
-
-def cite_others(attempt: Attempt) -> Iterator[Move]:
-    return _citations(attempt, promising=False)
 
 
 def expose_demanded_cells(attempt: Attempt) -> Iterator[Move]:
@@ -51,13 +42,7 @@ def induct_anywhere(attempt: Attempt) -> Iterator[Move]:
 
 def _wrappers(attempt: Attempt) -> list[int]:
     goal = attempt.goal
-    return [i for i, predicate in calls(goal.left) if not goal.analysis.is_recursive(predicate)]
-
-
-def _citations(attempt: Attempt, promising: bool) -> Iterator[Move]:
-    if attempt.has_fuel:
-        for entry, shrinks, premises in attempt.vault.rewritings(attempt.goal, promising):
-            yield Move(premises, 1, cited=(entry, shrinks))
+    return [i for i, predicate in calls(goal.left) if not goal.definitions.is_recursive(predicate)]
 
 
 def _inductions(attempt: Attempt, indices: list[int]) -> Iterator[Move]:

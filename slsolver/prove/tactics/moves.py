@@ -47,18 +47,31 @@ class Attempt:
 class Move:
     """Premises to prove, and how the search should treat them.
 
-    | Field      | Meaning                                                               |
-    |------------|-----------------------------------------------------------------------|
-    | cost       | In fuel                                                               |
-    | key        | Names the move, so that no later tactic need repeat it                |
-    | is_safe    | It is invertible: if a premise is invalid, so is the goal             |
-    | is_guess   | Its premises are tested on samples before they are tried              |
-    | is_telling | The facts that its premises lack are worth a case split               |
-    | lemma      | The premise that is a conjecture                                      |
-    | cited      | A hypothesis of the vault, and whether the edge to it is strict       |
+    | Field       | Meaning                                                              |
+    |-------------|----------------------------------------------------------------------|
+    | cost        | In fuel                                                              |
+    | key         | Names the move, so that no later tactic need repeat it               |
+    | is_safe     | It is invertible: if a premise is invalid, so is the goal            |
+    | is_guess    | Its premises are tested on samples before they are tried             |
+    | is_choice   | It is tried even if it must fail, for what tells it from its rivals  |
+    | is_telling  | The facts that its premises lack are worth a case split              |
+    | is_decisive | If even its premises seem invalid, an earlier step was the mistake   |
+    | lemma       | The premise that is a conjecture                                     |
+    | cited       | A hypothesis of the vault, and whether the edge to it is strict      |
     """
 
-    __slots__ = ("cited", "cost", "is_guess", "is_safe", "is_telling", "key", "lemma", "premises")
+    __slots__ = (
+        "cited",
+        "cost",
+        "is_choice",
+        "is_decisive",
+        "is_guess",
+        "is_safe",
+        "is_telling",
+        "key",
+        "lemma",
+        "premises",
+    )
 
     def __init__(
         self,
@@ -67,7 +80,9 @@ class Move:
         key: object = None,
         is_safe: bool = False,
         is_guess: bool = False,
+        is_choice: bool = False,
         is_telling: bool = True,
+        is_decisive: bool = False,
         lemma: Goal | None = None,
         cited: tuple[Goal, bool] | None = None,
     ) -> None:
@@ -77,5 +92,7 @@ class Move:
         self.is_safe = is_safe
         self.is_guess = is_guess
         self.is_telling = is_telling
+        self.is_choice = is_choice
+        self.is_decisive = is_decisive
         self.lemma = lemma
         self.cited = cited

@@ -9,22 +9,20 @@ from __future__ import annotations
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.proof import Part, Separate, Weaken, Witness
 from slsolver.logic.formulas import Formula, Linear, Renaming, conjunction, conjuncts, equal, exists
-from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
+from slsolver.logic.heaps import Atom, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.analysis import undetermined
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
-from slsolver.prove.pruning import without_arithmetic
+from slsolver.prove.grouping import MAX_MATCHES, groups_of, guide, with_values
 from slsolver.prove.tactics.moves import Attempt, Move
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from slsolver.analysis.samples import Sample
 
-MAX_MATCHES = 24  # of one right atom, among which the smallest is chosen
 MAX_ROOT_GUESSES = 3  # each starts a search of its own
 
 
@@ -43,13 +41,8 @@ def guess_roots(attempt: Attempt) -> Iterator[Move]:
 
 def _parts(goal: Goal) -> list[Goal] | None:
     goal = _with_numbers_named(goal)
-    if (sample := _guide(goal)) is None:
-        return None
-    groups, witnesses = _groups(goal, Matcher(goal.analysis.sampler, sample), sample.origins)
-    right = goal.right.rename(witnesses)
-    right = SymbolicHeap(
-        right.atoms, right.pure, tuple([v for v in goal.right.bound if v not in witnesses])
-    )
+    groups, witnesses = groups_of(goal)
+    right = with_values(goal.right, witnesses)
     shares = _shares(right, groups, len(goal.left.atoms))
     if len([share for share in shares if share[1]]) < 2:
         return None
@@ -62,9 +55,9 @@ def _likely_roots(goal: Goal) -> list[Renaming]:
     """Likely starts for the right predicates that nothing leads to: a loose end, or a variable."""
     right = goal.right
     args = [arg for atom in right.atoms for arg in atom.args]
-    roots = [r for atom in right.atoms if not atom.is_cell for r in goal.analysis.roots(atom)]
+    roots = [r for atom in right.atoms if not atom.is_cell for r in goal.definitions.roots(atom)]
     loose = [root for root in roots if root in right.bound and args.count(root) == 1]
-    if not loose or (sample := _guide(goal)) is None:
+    if not loose or (sample := guide(goal)) is None:
         return []
     matcher, named = Matcher(goal.analysis.sampler, sample), goal.sequent.free_variables()
     found: list[Renaming] = []
@@ -114,82 +107,6 @@ def _with_numbers_named(goal: Goal) -> Goal:
     return named.then(Witness(names, owed, tuple([v for v in right.bound if v in chosen])))
 
 
-def _guide(goal: Goal) -> Sample | None:
-    """A full sample. If the arithmetic allows no small one, its shape alone must do."""
-    sampler, left = goal.analysis.sampler, goal.left
-    shape = without_arithmetic(left)
-    return sampler.full_sample(left) or (sampler.full_sample(shape) if shape != left else None)
-
-
-def _groups(
-    goal: Goal, matcher: Matcher, origins: list[int]
-) -> tuple[dict[int, list[int]], Renaming]:
-    """The left atoms of each right atom that is made of whole ones, and the witnesses found."""
-    right, roots = goal.right, goal.analysis.roots
-    cells_of: dict[int, int] = {}
-    for place, origin in enumerate(origins):
-        cells_of[origin] = cells_of.get(origin, 0) | 1 << place
-    free = (1 << len(origins)) - 1
-    groups: dict[int, list[int]] = {}
-    witnesses: Renaming = {}
-    unknown = set(right.bound)
-    pending = [index for index, atom in enumerate(right.atoms) if atom is not ANY_HEAP]
-    while pending:
-        index = min(pending, key=lambda i: _freedom(right.atoms[i], roots(right.atoms[i]), unknown))
-        pending.remove(index)
-        atom = right.atoms[index].rename(witnesses)
-        own = tuple({arg: None for arg in atom.args if arg in unknown})
-        areas = [free]
-        if unknown.issuperset(roots(atom)):  # it could start anywhere, so try its neighbours first
-            given = {arg for arg in atom.args if not arg.sort.is_data and not arg.is_nil}
-            near = [i for i in cells_of if not given.isdisjoint(goal.left.atoms[i].args)]
-            areas[:0] = [cells_of[i] for i in near if cells_of[i] & free]
-        for area in areas:
-            if best := _smallest(goal, matcher, SymbolicHeap((atom,), (), own), area, cells_of):
-                free &= ~best[0]
-                groups[index] = [origin for origin, cells in cells_of.items() if cells & best[0]]
-                witnesses.update(best[1])
-                unknown.difference_update(best[1])
-                break
-    return groups, witnesses
-
-
-def _smallest(
-    goal: Goal, matcher: Matcher, heap: SymbolicHeap, area: int, cells_of: dict[int, int]
-) -> tuple[int, Renaming] | None:
-    """The fewest cells of whole left atoms that the heap describes, and the witnesses for that."""
-    places = [variable for variable in heap.bound if not variable.sort.is_data]
-    named = goal.sequent.free_variables() if places else {}
-    best: tuple[int, Renaming] | None = None
-    fewest = float("inf")
-    try:
-        for _, match in zip(range(MAX_MATCHES), matcher.matches(heap, area), strict=False):
-            used = area & ~match.left_over
-            size = used.bit_count() or len(matcher.cells)
-            values = {variable: matcher.value(variable, match.bindings) for variable in places}
-            if (
-                size < fewest
-                and all(cells & used in (0, cells) for cells in cells_of.values())
-                and all(value in named or value.is_nil for value in values.values())
-                and (not places or (used and _is_certain(goal, matcher, match.condition)))
-            ):
-                best, fewest = (used, values), size
-                if used in cells_of.values():
-                    break
-    except GaveUp:
-        pass
-    return best
-
-
-def _freedom(atom: Atom, roots: list[Var], unknown: set[Var]) -> tuple[bool, int]:
-    return unknown.issuperset(roots), len(unknown.intersection(atom.args))
-
-
-def _is_certain(goal: Goal, matcher: Matcher, condition: Formula) -> bool:
-    """Whether a match holds whatever the integers are, so that its witnesses are no accident."""
-    return matcher.context.assume(goal.left.pure).implies(condition)
-
-
 Share = tuple[list[int], list[int], list[int]]  # left atoms, right atoms, obligations
 
 
@@ -227,7 +144,7 @@ def _part(goal: Goal, left: list[int], right: list[int], obligations: list[int])
     )
     wanted = heap.free_variables()
     pure = remembered(goal, left, wanted)
-    if goal.analysis.is_guarded(goal.sequent):
+    if goal.definitions.asks_to_differ(goal.sequent.right):
         pure = conjuncts([*pure, *_apart(goal, [goal.left.atoms[i] for i in left], wanted, pure)])
     others = [index for index in range(len(goal.left.atoms)) if index not in left]
     return Part(tuple(left), tuple(right), tuple(obligations), pure, has_cell(goal, others))

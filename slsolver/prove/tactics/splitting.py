@@ -7,11 +7,15 @@ L & p |- R      L & not p |- R
 
 from __future__ import annotations
 
+from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.proof import Case
-from slsolver.logic.formulas import Equal, Formula, Linear, linear
+from slsolver.logic.formulas import Equal, Formula, Linear, conjuncts, linear
+from slsolver.logic.heaps import SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove.alignment import skeleton
+from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.analysis import halves
+from slsolver.prove.framing import mentions_heap
+from slsolver.prove.grouping import MAX_MATCHES, guide
 from slsolver.prove.tactics.moves import Attempt, Move
 
 TYPE_CHECKING = False
@@ -21,17 +25,17 @@ if TYPE_CHECKING:
 
 def split_on_bounds(attempt: Attempt) -> Iterator[Move]:
     bounds = [p for p in attempt.missing if isinstance(p, Linear) and p.relation == "<="]
-    return _splits(attempt, bounds)
+    return splits(attempt, bounds)
 
 
 def split_on_guards(attempt: Attempt) -> Iterator[Move]:
     """What the last tactic lacked. That two locations are not equal mostly means a wrong case."""
     guards = [p for p in attempt.just_missed if not (isinstance(p, Equal) and p.positive)]
-    return _splits(attempt, guards)
+    return splits(attempt, guards)
 
 
 def split_on_anything(attempt: Attempt) -> Iterator[Move]:
-    return _splits(attempt, attempt.missing)
+    return splits(attempt, attempt.missing)
 
 
 def split_on_maximum(attempt: Attempt) -> Iterator[Move]:
@@ -45,14 +49,59 @@ def split_on_maximum(attempt: Attempt) -> Iterator[Move]:
             if mine is not theirs and theirs in goal.right.bound and mine.sort is INT:
                 first = answered.setdefault(theirs, mine)
                 if first is not mine:
-                    yield from _splits(attempt, [linear([(first, 1), (mine, -1)], 0, "<=")])
+                    yield from splits(attempt, [linear([(first, 1), (mine, -1)], 0, "<=")])
                     return
 
 
-def _splits(attempt: Attempt, facts: Sequence[Formula]) -> Iterator[Move]:
+def split_disjunction(attempt: Attempt) -> Iterator[Move]:
+    """One of the left side that says where a right atom starts."""
+    goal = attempt.goal
+    for origin, alternatives in goal.context.choices if goal.left.pure else ():
+        if origin in goal.left.pure and not mentions_heap(origin):
+            roots = goal.alignment.right_roots
+            equations = [p for p in conjuncts(alternatives) if isinstance(p, Equal) and p.positive]
+            if equations := [p for p in equations if p.left in roots or p.right in roots]:
+                yield from splits(attempt, equations[:1], cost=0)
+                return
+
+
+def split_between_matches(attempt: Attempt) -> Iterator[Move]:
+    """If the right side describes a sample in several ways, split on what the first one needs."""
+    goal = attempt.goal
+    if not any(v.sort.is_data for heap in goal.sequent.right for v in _variables(heap)):
+        return
+    if len(goal.left.atoms) == len(calls(goal.left)) == 1 or (sample := guide(goal)) is None:
+        return
+    matcher = Matcher(goal.analysis.sampler, sample)
+    conditions: dict[Formula, None] = {}
+    try:
+        for heap in goal.sequent.right:
+            for _, match in zip(range(MAX_MATCHES), matcher.matches(heap), strict=False):
+                if matcher.context.implies(match.condition):
+                    return
+                if not matcher.context.implies(match.condition.negate()):
+                    conditions[match.condition] = None
+    except GaveUp:
+        pass
+    known = goal.sequent.free_variables()
+    facts = [p for p in conjuncts(conditions) if all(v in known for v in p.variables)]
+    if len(conditions) > 1:
+        facts = [fact for fact in facts if not matcher.context.implies(fact)]
+        for move in splits(attempt, facts, cost=0):
+            yield move
+            return
+
+
+def _variables(heap: SymbolicHeap) -> list[Var]:
+    """Those of the heap, and of the definitions that it calls."""
+    cases = [case for predicate in predicates_of([heap]) for case in predicate.cases]
+    return [variable for each in (heap, *cases) for variable in each.variables()]
+
+
+def splits(attempt: Attempt, facts: Sequence[Formula], cost: int = 1) -> Iterator[Move]:
     """An equation is split as two bounds: they leave the arithmetic convex, so it is remembered."""
     goal = attempt.goal
-    if not attempt.has_fuel or not facts:
+    if (cost and not attempt.has_fuel) or not facts:
         return
     known = goal.sequent.free_variables()
     for fact in [half for p in facts for half in (halves(p) if isinstance(p, Linear) else [p])]:
@@ -63,4 +112,4 @@ def _splits(attempt: Attempt, facts: Sequence[Formula]) -> Iterator[Move]:
             and not goal.context.implies(fact.negate())
             and not goal.context.implies(fact)
         ):
-            yield Move(goal.apply(Case(fact))[::-1], 1, key, is_safe=True)
+            yield Move(goal.apply(Case(fact))[::-1], cost, key, is_safe=True)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 def choose_disjunct(attempt: Attempt) -> Iterator[Move]:
     for disjunct in range(len(attempt.goal.sequent.right)):
-        yield Move(attempt.goal.apply(Choose(disjunct)))
+        yield Move(attempt.goal.apply(Choose(disjunct)), is_choice=True)
 
 
 def unfold_at_cell(attempt: Attempt) -> Iterator[Move]:
@@ -39,7 +39,9 @@ def unfold_at_cell(attempt: Attempt) -> Iterator[Move]:
         if (
             is_forced
             or goal.alignment.meets(atom, cells)
-            or (is_concrete and any(r not in goal.right.bound for r in goal.analysis.roots(atom)))
+            or (
+                is_concrete and any(r not in goal.right.bound for r in goal.definitions.roots(atom))
+            )
         ):
             for case in sorted(cases, key=lambda c: not predicate.cases[c].atoms):
                 is_telling = is_forced or bool(predicate.cases[case].atoms)
@@ -47,9 +49,20 @@ def unfold_at_cell(attempt: Attempt) -> Iterator[Move]:
             return
 
 
+def unfold_towards_cell(attempt: Attempt) -> Iterator[Move]:
+    """The right predicates without a root whose first cell points where a left cell does."""
+    goal = attempt.goal
+    fields = {field for atom in goal.left.atoms if atom.is_cell for field in atom.args[1:]}
+    ends = {
+        index: goal.definitions.targets(goal.right.atoms[index]) for index, _ in calls(goal.right)
+    }
+    chosen = [call for call in calls(goal.right) if not fields.isdisjoint(ends[call[0]])]
+    return _all_cases(attempt, chosen)
+
+
 def unfold_wrappers(attempt: Attempt) -> Iterator[Move]:
     """The right predicates that are not recursive."""
-    is_recursive = attempt.goal.analysis.is_recursive
+    is_recursive = attempt.goal.definitions.is_recursive
     return _all_cases(attempt, [c for c in calls(attempt.goal.right) if not is_recursive(c[1])])
 
 
@@ -72,7 +85,7 @@ def _unfoldings(
     goal, key = attempt.goal, ("unfold", index, case)
     body = cases_of(goal.right, index)[case]
     if not any(atom.is_cell for atom in body.atoms):
-        cost = int(goal.analysis.recurs(predicate, body))
+        cost = int(goal.definitions.recurs(predicate, body))
         if attempt.has_fuel or not cost:
             yield Move([goal.unfold(index, case)], cost, key, is_telling=is_telling)
         return
@@ -81,12 +94,13 @@ def _unfoldings(
     cells = [atom for atom in right.atoms[len(goal.right.atoms) - 1 :] if atom.is_cell]
     own = [atom for atom in goal.left.atoms if atom.is_cell]
     if any(cell.args[0] is atom.args[0] for cell in cells for atom in own):
-        yield Move([premise], key=key)
+        is_choice = sum([bool(calls(each)) for each in predicate.cases]) > 1
+        yield Move([premise], key=key, is_choice=is_choice)
         return
     for cell in cells:
         for atom in own if cell.args[0] in right.bound else ():
             if unifies(atom, cell, right.bound):
                 placed = premise.with_witnesses({cell.args[0]: atom.args[0]})
                 yield Move([placed], key=key, is_guess=True)
-    if not goal.analysis.is_recursive(predicate):
+    if not goal.definitions.is_recursive(predicate):
         yield Move([premise], key=key)

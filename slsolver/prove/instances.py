@@ -1,0 +1,207 @@
+"""Citing a lemma: whether a goal, or a part of its left side, is an instance of it."""
+
+from __future__ import annotations
+
+from slsolver.kernel.facts import part, placed
+from slsolver.kernel.proof import Weaken
+from slsolver.logic.formulas import TRUE, Formula, Renaming, conjunction, conjuncts, equal, exists
+from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
+from slsolver.logic.symbols import Var
+from slsolver.prove.analysis import undetermined
+from slsolver.prove.framing import close_by_framing
+from slsolver.prove.goals import Goal
+from slsolver.prove.pairing import pairings
+from slsolver.pure.quantifiers import eliminate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from slsolver.logic.budget import Budget
+
+MAX_ORDERINGS = 6  # of the right side's atoms, tried for one hypothesis
+
+
+def occurrences(goal: Goal, lemma: Sequent) -> Iterator[tuple[Renaming, list[int]]]:
+    """Where the lemma's left atoms are among the goal's, with values for its other arguments."""
+    atoms, budget = goal.left.atoms, goal.analysis.solver.budget
+    for renaming, chosen in pairings(lemma.left.atoms, atoms, _is_variable, {}, budget):
+        if _complete(goal, lemma, renaming):
+            yield renaming, chosen
+
+
+def unmet_guards(
+    goal: Goal, lemma: Sequent, renaming: Renaming, chosen: Sequence[int]
+) -> list[Formula]:
+    """The lemma's assumptions that the goal does not imply, or none if it contradicts one."""
+    settled = [p for p in lemma.left.pure if all(v in renaming or v.is_nil for v in p.variables)]
+    guards = conjuncts([formula.rename(renaming) for formula in settled])
+    claims = [placed(formula, {}, part(chosen)) for formula in guards]
+    if any(goal.context.known(claim) is False for claim in claims):
+        return []
+    return [claim for claim in claims if not goal.context.implies(claim)]
+
+
+def _complete(goal: Goal, lemma: Sequent, renaming: Renaming) -> bool:
+    """Give values to the right side's arguments that the left side does not determine.
+
+    Each gets what the goal's right side has in its place, or else stays as it is.
+    """
+    loose = [v for v in lemma.free_variables() if v not in renaming and not v.is_nil]
+    unset = undetermined(loose, lemma.left.pure)
+    if not unset:
+        return True
+    known, roots = goal.sequent.free_variables(), goal.definitions.roots
+    asked = {(a.symbol, *roots(a)): a for heap in goal.sequent.right for a in heap.atoms}
+    for atom in [atom for heap in lemma.right for atom in heap.atoms]:
+        twin = asked.get((atom.symbol, *roots(atom.rename(renaming))), atom)
+        for mine, theirs in zip(atom.args, twin.args, strict=True):
+            if mine in unset:
+                if theirs not in known and mine not in known:
+                    return False
+                renaming[mine] = theirs if theirs in known else mine
+                unset = undetermined(unset - {mine}, lemma.left.pure)
+    return True
+
+
+def link(goal: Goal, lemma: Goal) -> bool:
+    """Justify the goal as an instance of the lemma, if it is one."""
+    atoms, budget = goal.left.atoms, goal.analysis.solver.budget
+    for start, hints, order in _right_pairings(lemma.right, goal.right, budget):
+        for renaming, chosen in pairings(lemma.left.atoms, atoms, _is_variable, start, budget):
+            if not _agree(lemma.right, goal.right, order, renaming):
+                continue
+            premises = apply_lemma(goal, lemma, renaming, chosen, False, hints, order)
+            pairs = [(i, j) for i, j in enumerate(order) if goal.right.atoms[j] is not ANY_HEAP]
+            if premises is not None and close_by_framing(premises[0], pairs):
+                return True
+    return False
+
+
+def _right_pairings(
+    mine: SymbolicHeap, theirs: SymbolicHeap, budget: Budget
+) -> Iterator[tuple[Renaming, Renaming, list[int]]]:
+    """Ways to pair the right sides: what must be substituted, what may be, and the positions."""
+    bound, their_bound = set(mine.bound), set(theirs.bound)
+    found = 0
+    is_symmetric = len(mine.atoms) > len({atom.symbol for atom in mine.atoms})
+    candidates = (
+        (order for _, order in pairings(mine.atoms, theirs.atoms, _is_variable, {}, budget))
+        if is_symmetric
+        else [[[a.symbol for a in theirs.atoms].index(atom.symbol) for atom in mine.atoms]]
+    )
+    for order in candidates:
+        start: Renaming = {}
+        hints: Renaming = {}
+        for a, b in _arguments(mine, theirs, order):
+            if a in bound or a.is_nil:
+                if not a.sort.is_data and b not in their_bound and a is not b:
+                    break
+            elif a.sort.is_data or b in their_bound:
+                hints.setdefault(a, b)
+            elif start.setdefault(a, b) is not b:
+                break
+        else:
+            yield start, hints, order
+            if (found := found + 1) == MAX_ORDERINGS:
+                return
+
+
+def _agree(mine: SymbolicHeap, theirs: SymbolicHeap, order: list[int], renaming: Renaming) -> bool:
+    """Whether each existential location of the goal gets one witness."""
+    witnesses: Renaming = {}
+    for a, b in _arguments(mine, theirs, order):
+        if not a.sort.is_data and b in theirs.bound and (a in renaming or a in mine.bound):
+            value = renaming.get(a, a)
+            if witnesses.setdefault(b, value) is not value:
+                return False
+    return True
+
+
+def _arguments(
+    mine: SymbolicHeap, theirs: SymbolicHeap, order: list[int]
+) -> Iterator[tuple[Var, Var]]:
+    for atom, index in zip(mine.atoms, order, strict=True):
+        yield from zip(atom.args, theirs.atoms[index].args, strict=True)
+
+
+def apply_lemma(
+    goal: Goal,
+    lemma: Goal,
+    renaming: Renaming,
+    chosen: Sequence[int],
+    shrinks: bool,
+    hints: Renaming,
+    order: list[int] | None,
+) -> list[Goal] | None:
+    """Cite the lemma if its guard holds, choosing values for what its left atoms leave open."""
+    context, mask = goal.context, part(chosen)
+    new: Renaming = {}  # the goal's existentials, or the lemma's variables, to new variables
+    for variable in lemma.sequent.free_variables():
+        if variable not in renaming and not variable.is_nil:
+            hint = hints.get(variable)
+            if hint is not None and hint not in goal.right.bound:
+                renaming[variable] = hint
+            elif hint is None and not variable.sort.is_data:
+                renaming[variable] = _bystander(goal, variable, renaming)
+            else:
+                renaming[variable] = new.setdefault(hint or variable, variable.fresh())
+    fresh = set(new.values())
+    guard = lemma.left.rename(renaming)
+    claims = [placed(p, {}, mask) for p in guard.pure if fresh.isdisjoint(p.variables)]
+    for atom, index in zip(guard.atoms, chosen, strict=True):
+        claims += map(equal, atom.args, goal.left.atoms[index].args)
+    if any(context.known(claim) is False for claim in claims):
+        return None
+    if not all(map(context.implies, claims)):
+        return None
+    kept = goal.analysis.bounds([goal.left.atoms[index] for index in chosen])
+    if shrinks and not any(atom.is_cell for atom in goal.left.atoms):
+        kept += _nonempty(goal, chosen)
+    if new:
+        wanted = [p for p in guard.pure if not fresh.isdisjoint(p.variables)]
+        if order is not None:
+            wanted.append(_sufficient(lemma.right.rename(renaming), goal.right, order))
+        choice = placed(conjunction(wanted), {}, mask)
+        if choice != conjunction(wanted) or not context.implies(exists(new.values(), choice)):
+            return None
+        kept += wanted
+    if kept:
+        goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *kept])))
+    return goal.cite(lemma, chosen, renaming, shrinks)
+
+
+def _bystander(goal: Goal, location: Var, renaming: Renaming) -> Var:
+    """A value for a location that only the lemma's pure parts mention: itself, or one like it."""
+    known = goal.sequent.free_variables()
+    if location in known:
+        return location
+    heaps = (goal.left, *goal.sequent.right)
+    taken = {*renaming.values(), *[arg for h in heaps for atom in h.atoms for arg in atom.args]}
+    return next((v for v in known if v.sort is location.sort and v not in taken), location)
+
+
+def _nonempty(goal: Goal, chosen: Sequence[int]) -> list[Formula]:
+    """That these atoms' ends differ. With no cell in sight, the next citation will need it."""
+    atoms = [goal.left.atoms[index] for index in chosen]
+    pairs = [(r, arg) for atom in atoms for r in goal.definitions.roots(atom) for arg in atom.args]
+    return [equal(*pair, False) for pair in pairs if goal.context.same(*pair) is False]
+
+
+def _sufficient(given: SymbolicHeap, asked: SymbolicHeap, order: list[int]) -> Formula:
+    """When the lemma's arithmetic implies the goal's, as far as that is easy to say."""
+    given = given.rename({variable: variable.fresh() for variable in given.bound})
+    same = [equal(a, b) for a, b in _arguments(given, asked, order)]
+    claim = eliminate(asked.bound, conjunction([*same, *asked.pure]))
+    if claim is None:
+        return TRUE
+    failures = [
+        eliminate(given.bound, conjunction([*given.pure, formula.negate()]))
+        for formula in conjuncts([claim])
+        if all(variable.sort.is_data for variable in formula.variables)
+    ]
+    return conjunction([failure.negate() for failure in failures if failure is not None])
+
+
+def _is_variable(variable: Var) -> bool:
+    return not variable.is_nil

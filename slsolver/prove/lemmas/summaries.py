@@ -1,0 +1,55 @@
+"""What some left atoms say of the data of the right atom that they make up.
+
+Right atoms that share existential data cannot be separated. But each can have a lemma of its own,
+with the strongest relation that the samples show, and then only a pure question is left.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import equal
+from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.prove.framing import remembered
+from slsolver.prove.goals import Goal
+from slsolver.prove.grouping import groups_of
+from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.prove.lemmas.relations import RelationSynthesis
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+def summaries(goal: Goal, effort: int) -> Iterator[Conjecture]:
+    """For the first right atom with existential data that is not on the left already."""
+    groups, witnesses = groups_of(goal)
+    for index, group in groups.items():
+        atom = goal.right.atoms[index].rename(witnesses)
+        atoms = tuple([goal.left.atoms[i] for i in group])
+        bound = tuple([variable for variable in goal.right.bound if variable in atom.args])
+        if not bound or all(a.is_cell for a in atoms) or _is_given(goal, atoms, atom):
+            continue
+        left = SymbolicHeap(atoms, remembered(goal, group, set(atom.args).difference(bound)))
+        yield from summary(goal, Sequent(left, (SymbolicHeap((atom,), (), bound),)), group, effort)
+        return
+
+
+def summary(goal: Goal, part: Sequent, chosen: list[int], effort: int) -> Iterator[Conjecture]:
+    """The part, with what the samples say of its existential data, for the chosen left atoms."""
+    atoms = (*part.left.atoms, *part.right[0].atoms)
+    if not any(arg.sort.is_data for atom in atoms for arg in atom.args):
+        yield Conjecture(part, chosen, is_guess=True)
+        return
+    synthesis = RelationSynthesis(part, goal.analysis, effort)
+    for lemma in synthesis.lemmas():
+        free = lemma.free_variables()
+        renaming = {new: old for new, old in synthesis.origin.items() if new in free}
+        if set(part.right[0].bound).isdisjoint(renaming.values()):
+            yield Conjecture(lemma, chosen, renaming=renaming, is_guess=True)
+            return
+
+
+def _is_given(goal: Goal, atoms: tuple[Atom, ...], wanted: Atom) -> bool:
+    return [atom.symbol for atom in atoms] == [wanted.symbol] and all(
+        theirs in goal.right.bound or goal.context.implies(equal(mine, theirs))
+        for mine, theirs in zip(atoms[0].args, wanted.args, strict=True)
+    )

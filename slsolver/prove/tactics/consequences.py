@@ -1,0 +1,65 @@
+"""Proving by induction a pure fact that the invariants do not give.
+
+S & not p |- false      L * S & p |- R
+--------------------------------------
+              L * S |- R
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.proof import Case
+from slsolver.logic.formulas import Formula, conjuncts
+from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.prove.alignment import calls
+from slsolver.prove.framing import remembered
+from slsolver.prove.goals import Goal
+from slsolver.prove.pruning import is_refuted
+from slsolver.prove.tactics.moves import Attempt, Move
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+def prove_missing_fact(attempt: Attempt) -> Iterator[Move]:
+    """One that the right side states or an earlier move lacked, if every sample has it."""
+    goal = attempt.goal
+    stated = goal.right.pure if len(goal.sequent.right) == 1 else ()
+    if not attempt.has_fuel or not attempt.round.finds_lemmas:
+        return
+    for fact in dict.fromkeys([*stated, *attempt.missing]):
+        key = ("consequence", fact)
+        if key in attempt.tried or not (chosen := _concerned(goal, fact)):
+            continue
+        atoms = tuple([goal.left.atoms[index] for index in chosen])
+        known = remembered(goal, chosen, fact.variables)
+        lemma = Sequent(SymbolicHeap(atoms, conjuncts([*known, fact.negate()])), ())
+        if _has_sample(attempt, lemma.left) or not _has_sample(attempt, SymbolicHeap(atoms, known)):
+            continue
+        if not goal.context.implies(fact):
+            given, denied = goal.apply(Case(fact))
+            absurdity = Goal(lemma, goal.analysis, goal.shrunk, goal.unfolded)
+            absurdity.is_plausible = True
+            denied.cite(absurdity, chosen, {})
+            yield Move([absurdity, given], 1, key)
+
+
+def _concerned(goal: Goal, fact: Formula) -> list[int]:
+    """The left calls whose data the pure part ties to the fact."""
+    reached, known = {v for v in fact.variables if not v.is_nil}, goal.left.variables()
+    if not reached <= known.keys():
+        return []
+    ties = [formula.variables for formula in goal.left.pure]
+    ties += [goal.left.atoms[index].args for index, _ in calls(goal.left)]
+    while touched := [tie for tie in ties if not reached.isdisjoint(tie)]:
+        ties = [tie for tie in ties if tie not in touched]
+        reached.update([variable for tie in touched for variable in tie if variable.sort.is_data])
+    data = {variable for variable in reached if variable.sort.is_data}
+    return [
+        index for index, _ in calls(goal.left) if data.intersection(goal.left.atoms[index].args)
+    ]
+
+
+def _has_sample(attempt: Attempt, left: SymbolicHeap) -> bool:
+    sampler = attempt.goal.analysis.sampler
+    return is_refuted(Sequent(left, ()), sampler, attempt.round.effort, by_shape=False)
