@@ -40,6 +40,8 @@ def is_allowed(importer: tuple[str, ...], imported: list[str]) -> bool:
         return False  # the harness knows the solver only as a process
     if importer[0] != "slsolver" or importer[1] not in MAY_IMPORT:
         return True
+    if imported[1:3] == ["runtime", "parameters"]:  # a table that imports nothing
+        return importer[1] not in ("logic", "kernel")
     return len(imported) > 1 and imported[1] in (importer[1], *MAY_IMPORT[importer[1]])
 
 

@@ -13,8 +13,9 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove.invariants.infer import DEFAULT_WIDTH, Invariants
+from slsolver.prove.invariants.infer import Invariants
 from slsolver.pure.linear import NoSolution, project
+from slsolver.runtime.parameters import INVARIANT_WIDTH, MAX_LEVELS, WIDENING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,9 +27,6 @@ if TYPE_CHECKING:
 
     Result = TypeVar("Result")
 
-WIDENING = 8  # how many times more base pairs an invariant gets when it is widened
-MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
-
 
 class Analysis:
     def __init__(self, solver: PureSolver) -> None:
@@ -39,7 +37,7 @@ class Analysis:
         self.origins: dict[Predicate, Predicate] = {}  # of those that the search has derived
         self.images: dict[Predicate, Atom] = {}  # an atom that a derived predicate implies
         self._inference = Invariants(solver)
-        self._width = DEFAULT_WIDTH
+        self._width = INVARIANT_WIDTH
         self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}
         self._levels: dict[Predicate, list[Formula]] = {}
         self._derived: dict[object, Any] = {}
@@ -72,7 +70,7 @@ class Analysis:
         predicates = predicates_of([heap])
         if not self._inference.are_cut_short(predicates):
             return False
-        self._width = min(self._width * WIDENING, DEFAULT_WIDTH * WIDENING**2)
+        self._width = min(self._width * WIDENING, INVARIANT_WIDTH * WIDENING**2)
         self._adopt(self._inference.of(predicates, self.solver.budget, self._width))
         return True
 

@@ -23,6 +23,12 @@ from slsolver.prove.rounds import Round
 from slsolver.prove.simplify import DeadEnd, simplify
 from slsolver.prove.tactics.moves import Attempt, Move
 from slsolver.prove.tactics.order import tactics_for
+from slsolver.runtime.parameters import (
+    EXTRA_BREADTH,
+    MAX_MISSING,
+    PROOF_QUERY_STEPS,
+    ROUND_STEPS_PER_ATOM,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,11 +39,6 @@ if TYPE_CHECKING:
     from slsolver.prove.goals import Justification
 
     Result = bool | DeadEnd  # proved, out of fuel or discrepancies, or seemingly invalid
-
-EXTRA_BREADTH = 2  # further moves that may fail after an induction has, for lemmas to get a turn
-QUERY_STEPS = 1000  # for the back end in the first round, so that no query takes all the time
-MAX_MISSING = 2  # facts that a failed goal hands up
-STEPS_PER_ATOM = 3000  # for the first round; each later one gets twice as many
 
 
 class Allowance:
@@ -68,7 +69,7 @@ class Search:
     def start_round(self) -> None:
         earlier, sequent = self.round, self.root.sequent
         self.round = Round(earlier.number + 1, earlier.finds_lemmas)
-        steps = STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
+        steps = ROUND_STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
         self._round_ends = self.spent + (steps << self.round.number)
         self._failed, self._path = {}, {}
         is_kept = earlier.trusts_invariants == self.round.trusts_invariants
@@ -81,7 +82,7 @@ class Search:
         """The round's result, or None if it goes on. One that drags on is cut short."""
         budget, stack = self.analysis.solver.budget, self._stack
         start = budget.spent
-        self.analysis.solver.query_steps = QUERY_STEPS << self.round.number
+        self.analysis.solver.query_steps = PROOF_QUERY_STEPS << self.round.number
         pause = start + min(steps, self._round_ends - self.spent)
         result = None
         while stack and (result is not None or budget.spent <= pause):

@@ -8,12 +8,11 @@ from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import any_data, may_match, without_arithmetic
+from slsolver.runtime.parameters import GUIDE_MATCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.analysis.samples import Sample
-
-MAX_MATCHES = 24  # of one right atom, among which the smallest is chosen
 
 
 def guide(goal: Goal) -> Sample | None:
@@ -75,7 +74,7 @@ def _smallest(
     best: tuple[int, Renaming] | None = None
     fewest = float("inf")
     try:
-        for _, match in zip(range(MAX_MATCHES), matcher.matches(heap, area), strict=False):
+        for _, match in zip(range(GUIDE_MATCHES), matcher.matches(heap, area), strict=False):
             used = area & ~match.left_over
             size = used.bit_count() or len(matcher.cells)
             values = {variable: matcher.value(variable, match.bindings) for variable in places}

@@ -12,14 +12,13 @@ from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.prove.pairing import pairings
 from slsolver.pure.quantifiers import eliminate
+from slsolver.runtime.parameters import MAX_ORDERINGS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from slsolver.logic.budget import Budget
-
-MAX_ORDERINGS = 6  # of the right side's atoms, tried for one hypothesis
 
 
 def occurrences(goal: Goal, lemma: Sequent) -> Iterator[tuple[Renaming, list[int]]]:

@@ -5,14 +5,13 @@ from __future__ import annotations
 from slsolver.logic.formulas import Renaming
 from slsolver.logic.heaps import Atom, Symbol
 from slsolver.logic.symbols import Var
+from slsolver.runtime.parameters import PAIRINGS_PER_ATOM
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
 
     from slsolver.logic.budget import Budget
-
-TRIES_PER_ATOM = 12  # symmetric heaps have exponentially many pairings
 
 
 def pairings(
@@ -35,7 +34,7 @@ def pairings(
     chosen = [-1] * len(patterns)
     used: set[int] = set()
     renaming = dict(start)
-    tries = TRIES_PER_ATOM * (len(atoms) + 1)
+    tries = PAIRINGS_PER_ATOM * (len(atoms) + 1)
     budget.spend(1 + len(atoms) // 4)
 
     def extend(depth: int) -> Iterator[tuple[Renaming, list[int]]]:

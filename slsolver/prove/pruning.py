@@ -5,25 +5,28 @@ from __future__ import annotations
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.logic.formulas import Linear
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.runtime.parameters import (
+    PRUNING_CELLS,
+    PRUNING_SAMPLES,
+    PRUNING_STEPS,
+    PRUNING_STEPS_PER_ATOM,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.analysis.samples import Sampler
 
-EXTRA_CELLS = 3  # beyond the fewest; most invalid goals fail on a heap as small as that
-SAMPLES = 10  # for each goal
-TEST_STEPS = 300  # with more, the right side is ambiguous, and larger samples cost far more
-STEPS_PER_ATOM = 50
-
 
 def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, by_shape: bool) -> bool:
     """If its arithmetic allows no small heap, `by_shape` judges the goal without it."""
     left = sequent.left
-    limit = SAMPLES if sum([not atom.is_cell for atom in left.atoms]) <= SAMPLES else 1
-    limit, cells = limit * (1 + effort), EXTRA_CELLS + effort
+    limit = (
+        PRUNING_SAMPLES if sum([not atom.is_cell for atom in left.atoms]) <= PRUNING_SAMPLES else 1
+    )
+    limit, cells = limit * (1 + effort), PRUNING_CELLS + effort
     is_tested = False
     budget = sampler.solver.budget
-    end = budget.spent + (TEST_STEPS + STEPS_PER_ATOM * len(left.atoms)) * (1 + effort)
+    end = budget.spent + (PRUNING_STEPS + PRUNING_STEPS_PER_ATOM * len(left.atoms)) * (1 + effort)
     for sample in sampler.samples(left, cells, limit):
         if Matcher(sampler, sample).refutes(sequent.right):
             return True
@@ -38,7 +41,7 @@ def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, by_shape: bool) 
     full = [sample for sample in samples if len(set(sample.origins)) == len(left.atoms)]
     sizes = sorted({len(sample.cells) for sample in full})
     if (
-        len(sizes) > EXTRA_CELLS
+        len(sizes) > PRUNING_CELLS
     ):  # the smallest heap matches by accident, and stands for no large one
         full = [sample for sample in full if len(sample.cells) > sizes[0]]
     is_large = any(len(sample.cells) > sampler.least_size(right.atoms) for sample in full)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-FIRST_FUEL = 4  # a lemma, an induction, a citation and a case split
-PRUNING_ROUNDS = 3  # after these, arithmetic beyond the invariants is left to induction
-MAX_EFFORT = 3  # larger samples cost more than they rule out
+from slsolver.runtime.parameters import FIRST_FUEL, MAX_EFFORT, PRUNING_ROUNDS
 
 
 class Round:

@@ -14,18 +14,19 @@ from slsolver.prove.goals import Goal
 from slsolver.prove.hypotheses import Vault, open_companions
 from slsolver.prove.pruning import is_refuted
 from slsolver.prove.simplify import DeadEnd, where_it_must_fail
+from slsolver.runtime.parameters import (
+    MAX_LEMMAS,
+    PROOF_ROUNDS,
+    STRATEGY_LEAD,
+    STRATEGY_TURN,
+    WIDER_ROUNDS,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from slsolver.pure.solver import PureSolver
-
-ROUNDS = 12  # the last has 2,048 times the steps of the first
-WIDER_ROUNDS = (1, 3)  # in which invariants that were cut short get more base pairs
-MAX_LEMMAS = 200  # kept between queries
-TURN = 400  # steps; most proofs are found in the first turn
-LEAD = 3  # the steps of the first strategy for each one of another
 
 
 class Prover:
@@ -80,8 +81,13 @@ class Prover:
         for search in searches:
             search.start_round()
         while searches:
-            search = min(searches, key=lambda s: s.spent if s is first else LEAD * s.spent + TURN)
-            result = search.resume(TURN if search is first else TURN // LEAD)
+            search = min(
+                searches,
+                key=lambda s: s.spent if s is first else STRATEGY_LEAD * s.spent + STRATEGY_TURN,
+            )
+            result = search.resume(
+                STRATEGY_TURN if search is first else STRATEGY_TURN // STRATEGY_LEAD
+            )
             self.stuck = first.stuck
             if result is True:
                 return search.root
@@ -98,7 +104,7 @@ class Prover:
             if not number and search is first:
                 for atom in sequent.left.atoms:
                     self.analysis.bound_levels(atom, search.root.context)
-            if number + 1 < ROUNDS:
+            if number + 1 < PROOF_ROUNDS:
                 search.start_round()
             else:
                 searches.remove(search)

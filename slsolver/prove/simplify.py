@@ -22,8 +22,7 @@ from slsolver.prove.alignment import calls
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal
 from slsolver.pure.quantifiers import eliminate
-
-FEW_CHOICES = 6  # with more open disjunctions, a full satisfiability test at each step is too dear
+from slsolver.runtime.parameters import FEW_CHOICES
 
 
 class DeadEnd(Exception):

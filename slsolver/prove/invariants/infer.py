@@ -12,6 +12,7 @@ from slsolver.kernel.facts import preserved
 from slsolver.logic.formulas import INSIDE, TRUE, Formula, Linear, Owner, conjunction, disjunction
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import Var
+from slsolver.runtime.parameters import INVARIANT_WIDTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from slsolver.logic.budget import Budget
     from slsolver.pure.solver import PureSolver
 
-DEFAULT_WIDTH = 32
 
 Group = dict[Predicate, list[Branch]]  # mutually recursive predicates
 Outside = dict[Predicate, list[Var]]  # the parameters that a predicate never allocates
@@ -37,7 +37,7 @@ class Invariants:
         self._exceeded: dict[Predicate, int] = {}  # the width that was too small for a predicate
 
     def of(
-        self, predicates: Iterable[Predicate], budget: Budget, width: int = DEFAULT_WIDTH
+        self, predicates: Iterable[Predicate], budget: Budget, width: int = INVARIANT_WIDTH
     ) -> dict[Predicate, Formula]:
         """Invariants of these predicates and of all that they call.
 

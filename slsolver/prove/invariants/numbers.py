@@ -13,6 +13,7 @@ from slsolver.logic.heaps import Predicate
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.lattice import Lattice, lattice_of
 from slsolver.pure.linear import NoSolution, project, sides
+from slsolver.runtime.parameters import GENEROUS_JOINS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
     from slsolver.analysis.base_pairs import BasePair, Choice, PairSearch
     from slsolver.analysis.branches import Branch
     from slsolver.logic.budget import Budget
-
-GENEROUS_JOINS = 3  # these may take inequalities from the new side
 
 
 class _Region:

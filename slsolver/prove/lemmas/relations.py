@@ -27,6 +27,7 @@ from slsolver.prove.analysis import Analysis, halves, projected, undetermined
 from slsolver.prove.lemmas.affine import common_equations
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
+from slsolver.runtime.parameters import FITTING_CELLS, FITTING_MATCHES, FITTING_SAMPLES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,10 +37,6 @@ if TYPE_CHECKING:
     from slsolver.pure.context import Context
 
     Test = tuple[Context, Formula]  # a sample, and when the right side describes it
-
-EXTRA_CELLS = 3  # three sizes show a linear law, and the fourth tests it
-MAX_SAMPLES = 36
-MAX_MATCHES = 8  # a sample with more is fitted to, but not tested on
 
 
 class _Region:
@@ -69,8 +66,8 @@ class RelationSynthesis:
         self.regions: list[_Region] = []
         self.tests: list[tuple[Context, list[Formula]]] = []
         least = analysis.sampler.least_size
-        extra = EXTRA_CELLS + effort + max(0, least(right.atoms) - least(self.left.atoms))
-        for sample in analysis.sampler.samples(self.left, extra, MAX_SAMPLES * (1 + effort)):
+        extra = FITTING_CELLS + effort + max(0, least(right.atoms) - least(self.left.atoms))
+        for sample in analysis.sampler.samples(self.left, extra, FITTING_SAMPLES * (1 + effort)):
             self._observe(sample)
 
     def lemmas(self) -> Iterator[Sequent]:
@@ -100,12 +97,12 @@ class RelationSynthesis:
         try:
             for match in Matcher(self.analysis.sampler, sample).matches(self.right):
                 conditions.append(match.condition)
-                if len(conditions) > 2 * MAX_MATCHES:
+                if len(conditions) > 2 * FITTING_MATCHES:
                     raise GaveUp
         except GaveUp:
             is_complete = False
         conditions = list(dict.fromkeys(conditions))
-        if is_complete and len(conditions) <= MAX_MATCHES:
+        if is_complete and len(conditions) <= FITTING_MATCHES:
             self.tests.append((context, conditions))
         is_full = len(set(sample.origins)) == len(self.left.atoms)
         for condition in conditions:
@@ -234,7 +231,7 @@ def _halved(rows: Iterable[Formula]) -> list[Formula]:
 
 
 def _residues(variables: list[Var]) -> list[Formula]:
-    moduli = range(2, EXTRA_CELLS + 1)
+    moduli = range(2, FITTING_CELLS + 1)
     return [linear([(v, 1)], r, "=", m) for v in variables for m in moduli for r in range(m)]
 
 
@@ -264,6 +261,6 @@ def _ways(condition: Formula) -> list[list[Linear]]:
         return [way for part in condition.parts for way in _ways(part)]
     ways: list[list[Linear]] = [[]]
     for part in condition.parts:
-        if len(ways) < MAX_MATCHES or isinstance(part, Linear):
+        if len(ways) < FITTING_MATCHES or isinstance(part, Linear):
             ways = [way + more for way in ways for more in _ways(part)]
     return ways

@@ -10,14 +10,13 @@ from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.instances import link
 from slsolver.prove.lemmas import generalisation
 from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.runtime.parameters import SHORT_CHAIN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.prove.lemmas.conjecture import Conjecture, Source
-
-SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
 
 
 def generalise_before_induction(attempt: Attempt) -> Iterator[Move]:

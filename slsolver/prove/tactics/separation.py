@@ -15,15 +15,13 @@ from slsolver.prove.alignment import calls
 from slsolver.prove.analysis import undetermined
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
-from slsolver.prove.grouping import MAX_MATCHES, groups_of, guide, with_values
+from slsolver.prove.grouping import groups_of, guide, with_values
 from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.runtime.parameters import GUIDE_MATCHES, MAX_ROOT_GUESSES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-
-
-MAX_ROOT_GUESSES = 3  # each starts a search of its own
 
 
 def separate(attempt: Attempt) -> Iterator[Move]:
@@ -62,7 +60,7 @@ def _likely_roots(goal: Goal) -> list[Renaming]:
     matcher, named = Matcher(goal.analysis.sampler, sample), goal.sequent.free_variables()
     found: list[Renaming] = []
     try:
-        for _, match in zip(range(MAX_MATCHES), matcher.matches(right), strict=False):
+        for _, match in zip(range(GUIDE_MATCHES), matcher.matches(right), strict=False):
             values = {root: matcher.value(root, match.bindings) for root in loose}
             values = {root: value for root, value in values.items() if value in named}
             if values and values not in found:

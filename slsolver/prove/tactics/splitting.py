@@ -15,8 +15,9 @@ from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.analysis import halves
 from slsolver.prove.framing import mentions_heap
-from slsolver.prove.grouping import MAX_MATCHES, guide
+from slsolver.prove.grouping import guide
 from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.runtime.parameters import GUIDE_MATCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -76,7 +77,7 @@ def split_between_matches(attempt: Attempt) -> Iterator[Move]:
     conditions: dict[Formula, None] = {}
     try:
         for heap in goal.sequent.right:
-            for _, match in zip(range(MAX_MATCHES), matcher.matches(heap), strict=False):
+            for _, match in zip(range(GUIDE_MATCHES), matcher.matches(heap), strict=False):
                 if matcher.context.implies(match.condition):
                     return
                 if not matcher.context.implies(match.condition.negate()):
