@@ -1,15 +1,23 @@
 """Holds each part of the project to what it may import, lazily or for types as well.
 
 The rule that matters most: the kernel, which checks every answer, imports nothing from the search.
+No modules may import one another in a circle, either.
 """
 
 import ast
 import sys
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
+from itertools import pairwise
 from pathlib import Path
 
-# The parts that are not listed are the top level, which may import all.
+_KERNEL = ("logic", "pure", "kernel")
+_PROVER = (*_KERNEL, "analysis", "models", "prove")
+_RUNTIME = (*_PROVER, "syntax", "translate", "boolean", "frames", "runtime")
+_OUTPUT = (*_RUNTIME, "commands", "certificate", "explain")
+
+# The packages of slsolver. The modules beside them may import all.
 MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "logic": (),
     "syntax": ("logic",),
@@ -17,40 +25,85 @@ MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "pure": ("logic",),
     "kernel": ("logic", "pure"),
     "analysis": ("logic", "pure"),
-    "models": ("logic", "pure", "kernel", "analysis"),
-    "prove": ("logic", "pure", "kernel", "analysis", "models"),
-    "frames": ("logic", "pure", "kernel", "analysis", "models", "prove"),
-    "boolean": ("logic", "pure", "kernel"),
+    "models": (*_KERNEL, "analysis"),
+    "prove": _PROVER,
+    "boolean": _KERNEL,
+    "frames": _PROVER,
+    "runtime": _RUNTIME,
+    "commands": _OUTPUT,
+    "certificate": _OUTPUT,
+    "explain": _OUTPUT,
 }
+# Any part may import these, because they import nothing of ours.
+LEAVES = ("slsolver.runtime.parameters",)
+_PROJECTS = ("slsolver", "slcomp_bench", "scripts")
+
+Imports = dict[str, int]  # the line, by the module imported
 
 
-def imports(file: Path, package: str) -> Iterator[tuple[int, str]]:
+def module_of(path: Path) -> str:
+    return ".".join(path.with_suffix("").parts).removesuffix(".__init__")
+
+
+def imports(file: Path, package: str, modules: Container[str]) -> Imports:
+    """The project's own modules that the file imports, wherever in it."""
+    found = Imports()
     for node in ast.walk(ast.parse(file.read_bytes(), file)):
         if isinstance(node, ast.Import):
-            yield from ((node.lineno, alias.name) for alias in node.names)
+            names = [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from ((node.lineno, f"{module}.{alias.name}") for alias in node.names)
+            source = resolve_name("." * node.level + (node.module or ""), package)
+            # The version is a constant of a module that loads nothing else.
+            inner = [f"{source}.{it.name}" for it in node.names if it.name != "__version__"]
+            names = [name if name in modules else source for name in inner]
+        else:
+            continue
+        for name in names:
+            if name.partition(".")[0] in _PROJECTS:
+                found.setdefault(name, node.lineno)
+    return found
 
 
-def is_allowed(importer: tuple[str, ...], imported: list[str]) -> bool:
-    if imported[0] not in ("slsolver", "slcomp_bench"):
+def is_allowed(importer: Path, imported: str) -> bool:
+    project, part, *within = importer.parts
+    their_project, their_part, *_ = [*imported.split("."), ""]
+    if project == "scripts":
         return True
-    if imported[0] != importer[0]:
+    if their_project != project or module_of(importer) in LEAVES:
         return False  # the harness knows the solver only as a process
-    if importer[0] != "slsolver" or importer[1] not in MAY_IMPORT:
+    if project != "slsolver" or not within or imported in LEAVES:
         return True
-    if imported[1:3] == ["runtime", "parameters"]:  # a table that imports nothing
-        return importer[1] not in ("logic", "kernel")
-    return len(imported) > 1 and imported[1] in (importer[1], *MAY_IMPORT[importer[1]])
+    return their_part in (part, *MAY_IMPORT.get(part, ()))
+
+
+def circles(graph: dict[str, Imports]) -> Iterator[list[str]]:
+    """Modules that each import the next, and end where they began."""
+    edges = {module: set(imported) for module, imported in graph.items()}
+    while True:
+        try:
+            TopologicalSorter({module: sorted(it) for module, it in edges.items()}).prepare()
+            return
+        except CycleError as error:
+            circle = error.args[1][::-1]
+        yield circle
+        for importer, imported in pairwise(circle):
+            edges[importer].remove(imported)
 
 
 def violations(root: Path) -> Iterator[str]:
-    for file in sorted([*root.glob("slsolver/**/*.py"), *root.glob("slcomp_bench/**/*.py")]):
-        path = file.relative_to(root)
-        for line, name in imports(file, ".".join(path.parent.parts)):
-            if not is_allowed(path.parts, name.split(".")):
-                yield f"{path}:{line}: may not import {name}"
+    files = sorted(file for project in _PROJECTS for file in root.glob(f"{project}/**/*.py"))
+    paths = {module_of(file.relative_to(root)): file.relative_to(root) for file in files}
+    graph = {
+        module: imports(root / path, ".".join(path.parent.parts), paths)
+        for module, path in paths.items()
+    }
+    for module, path in paths.items():
+        for imported, line in graph[module].items():
+            if not is_allowed(path, imported):
+                yield f"{path}:{line}: may not import {imported}"
+    for circle in circles(graph):
+        first, second, *_ = circle
+        yield f"{paths[first]}:{graph[first][second]}: a circle: {' -> '.join(circle)}"
 
 
 if __name__ == "__main__":
