@@ -14,10 +14,10 @@ from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
-from slsolver.prove.grouping import MAX_MATCHES
 from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.lemmas.summaries import summary
-from slsolver.prove.pruning import EXTRA_CELLS, is_refuted
+from slsolver.prove.pruning import is_refuted
+from slsolver.runtime.parameters import GUIDE_MATCHES, PRUNING_CELLS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -142,9 +142,9 @@ def _filled(
     A cut is of use only if the definitions leave no choice about it.
     """
     sampler, named = goal.analysis.sampler, left.variables() | goal.right.free_variables()
-    samples = list(sampler.samples(left, EXTRA_CELLS, EXTRA_CELLS + 1))
+    samples = list(sampler.samples(left, PRUNING_CELLS, PRUNING_CELLS + 1))
     if not samples:
-        samples = list(sampler.samples(SymbolicHeap(left.atoms), EXTRA_CELLS, EXTRA_CELLS + 1))
+        samples = list(sampler.samples(SymbolicHeap(left.atoms), PRUNING_CELLS, PRUNING_CELLS + 1))
     if not samples:
         return []
     matcher = Matcher(sampler, max(samples, key=lambda sample: len(sample.cells)))
@@ -153,7 +153,7 @@ def _filled(
     places = [arg for arg in template[0].args if not arg.sort.is_data]
     cuts = set()
     try:
-        for _, match in zip(range(MAX_MATCHES), matcher.matches(heap), strict=False):
+        for _, match in zip(range(GUIDE_MATCHES), matcher.matches(heap), strict=False):
             names = {matcher.context.find(variable): variable for variable in reversed(named)}
             cuts.add(tuple([matcher.value(place, match.bindings) for place in places]))
             values: Renaming = {}
