@@ -27,8 +27,7 @@ def ask(script: Script, options: Namespace) -> Script:
     limits += ["--steps", str(options.steps)] if options.steps else []
     command = [sys.executable, "-m", "slsolver", "--certified", *limits]
     done = subprocess.run(command, input=write(script), capture_output=True, text=True, check=False)
-    [replies] = parse(f"({done.stdout})")
-    return replies
+    return list(parse(f"({done.stdout})")[0])
 
 
 def grade(path: Path, options: Namespace) -> tuple[str, str]:
@@ -38,10 +37,10 @@ def grade(path: Path, options: Namespace) -> tuple[str, str]:
     hidden = [defined[name] for name in ("reference", "missing") if name in defined]
     variables = defined["requires"][2]
 
-    def call(name: str):
+    def call(name: str) -> object:
         return [name, *[variable for variable, _ in variables]] if variables else name
 
-    def framed(name: str):
+    def framed(name: str) -> object:
         body = ["sep", call(name), call("F")]
         return ["exists", variables, body] if variables else body
 

@@ -34,11 +34,12 @@ def split_entailment(entailment: Problem, abduces: bool) -> tuple[Problem, Frame
         needed = needed.args[0]
     terms = with_definitions(entailment.assertions)
     called = {term.value: None for term in terms if term.op == "call"}
-    taken = {symbol.name for symbol in (*entailment.constants, *entailment.functions, *called)}
-    taken |= {variable.name for variable in variables}
+    taken = {function.name for function in (*entailment.functions, *called)}
+    taken |= {variable.name for variable in (*entailment.constants, *variables)}
     frame, missing = _unused("frame", taken), _unused("missing", taken) if abduces else None
     defined = tuple([function for function in called if function.body])
-    query = FrameQuery(frame, tuple(variables), needed, missing, frozenset(taken), defined)
+    names = frozenset([*taken, frame, missing or frame])
+    query = FrameQuery(frame, tuple(variables), needed, missing, names, defined)
     return asserting(entailment, *left), query
 
 

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from itertools import islice, permutations
 
-from slsolver.frames.cases import MAX_MATCHES, branches, most_splits, splits_for
+from slsolver.frames.cases import branches, most_splits, splits_for
 from slsolver.frames.conjectures import generalise
 from slsolver.frames.facts import allocations, context_of, facts_of_given
 from slsolver.frames.plans import Request
 from slsolver.frames.projection import consequences, definitions, follows, hide
-from slsolver.frames.samples import EXTRA_CELLS, Survey, observe, plain, samples_of, unfoldable
+from slsolver.frames.samples import Survey, observe, plain, samples_of, unfoldable
 from slsolver.frames.subtraction import Match, Subtraction
 from slsolver.logic.formulas import (
     Formula,
@@ -26,6 +26,7 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import Atom, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
+from slsolver.runtime.parameters import NEED_MATCHES, SURVEY_CELLS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -80,14 +81,14 @@ class _Gaps:
             return
         subtraction = Subtraction(analysis, case, context, may_miss=True)
         for need in self._request.needs:
-            for match in islice(subtraction.matches(need.heap), MAX_MATCHES):
+            for match in islice(subtraction.matches(need.heap), NEED_MATCHES):
                 is_possible = not match.context.assume(match.conditions).refuted()
                 if is_possible and self._add(case, context, match, subtraction.unknowns):
                     break
 
     def _of(self, subtraction: Subtraction) -> Iterator[Match]:
         for need in self._request.needs:
-            yield from islice(subtraction.matches(need.heap), MAX_MATCHES)
+            yield from islice(subtraction.matches(need.heap), NEED_MATCHES)
 
     def _condition(self, case: SymbolicHeap, context: Context) -> tuple[Formula, ...]:
         """What tells the case from the others, in terms of the constants."""
@@ -130,15 +131,15 @@ class _Gaps:
             arg
             for atom in atoms
             for arg in atom.args
-            if arg not in analysis.sampler.definitions.roots(atom)
+            if arg not in analysis.definitions.roots(atom)
         }
         roots = [
             root
             for atom in atoms
-            for root in analysis.sampler.definitions.roots(atom)
+            for root in analysis.definitions.roots(atom)
             if root not in linked
         ]
-        is_placed = all(analysis.sampler.definitions.roots(atom) for atom in atoms)
+        is_placed = all(analysis.definitions.roots(atom) for atom in atoms)
         is_computed = any(root in unknowns or root.sort is INT for root in roots)
         return bool(calls) and (is_computed or not is_placed or not inside.isdisjoint(roots))
 
@@ -146,7 +147,7 @@ class _Gaps:
 def _missing_in_sample(request: Request, left: SymbolicHeap) -> tuple[Atom, ...] | None:
     """The atoms that one sample lacks, with new variables for their data."""
     opened = unfoldable(left)
-    sample = next(samples_of(left, opened, EXTRA_CELLS[0], request.analysis), None)
+    sample = next(samples_of(left, opened, SURVEY_CELLS[0], request.analysis), None)
     observations = observe(request, sample, opened, may_miss=True) if sample else []
     seen = next((each for each in observations if each.missing), None)
     if seen is None:

@@ -11,6 +11,7 @@ from slsolver.frames.subtraction import Match, Subtraction
 from slsolver.kernel.proof import Case, Induct
 from slsolver.kernel.rules import Goal, premises_of
 from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.runtime.parameters import NEED_MATCHES, SPARE_SPLITS, SPLIT_TRIES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,10 +19,6 @@ if TYPE_CHECKING:
 
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.context import Context
-
-MAX_MATCHES = 8  # of one need in one case; later ones seldom hold if these do not
-MAX_TRIES = 2  # ways to split one case
-SPARE_SPLITS = 6  # on a path, beyond one for each atom of either side
 
 
 def by_matching(
@@ -38,7 +35,7 @@ def by_matching(
         subtraction = Subtraction(request.analysis, case, context)
         failed = []
         for need in request.needs:
-            for match in islice(subtraction.matches(need.heap), MAX_MATCHES):
+            for match in islice(subtraction.matches(need.heap), NEED_MATCHES):
                 if follows(context, match.conditions, subtraction.unknowns):
                     return plan_of_match(request, case, context, need, match, subtraction.unknowns)
                 failed.append(match)
@@ -47,7 +44,7 @@ def by_matching(
         if conjecture and case is not left and (conjectured := conjecture(case)):
             return conjectured
         for step in islice(
-            splits_for(case, context, subtraction, failed), MAX_TRIES * bool(splits)
+            splits_for(case, context, subtraction, failed), SPLIT_TRIES * bool(splits)
         ):
             plan = Plan(case)
             plan.split = step

@@ -11,12 +11,11 @@ from slsolver.frames.shapes import describe, segment_of
 from slsolver.logic.formulas import Formula, conjuncts
 from slsolver.logic.heaps import Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT
+from slsolver.runtime.parameters import FRAME_CASES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Hashable, Iterable, Iterator
-
-MAX_CASES = 6  # samples that differ in more ways have been generalised badly
 
 
 class Generalisation:
@@ -37,12 +36,12 @@ def generalise(request: Request, left: SymbolicHeap, survey: Survey) -> list[Gen
     """One for each group of observations that leave the same atoms alone."""
     found = []
     groups = _grouped(survey.observations, lambda seen: (seen.need, seen.kept))
-    for group in groups if len(groups) <= MAX_CASES else ():
+    for group in groups if len(groups) <= FRAME_CASES else ():
         if (whole := _generalise(request, left, survey, group)) is not None:
             found.append(whole)
             continue
         parts = _grouped(group, lambda seen: seen.touched.intersection(survey.opened))
-        for part in parts if 1 < len(parts) <= MAX_CASES else [[]]:
+        for part in parts if 1 < len(parts) <= FRAME_CASES else [[]]:
             if not part or (one := _generalise(request, left, survey, part)) is None:
                 return None
             found.append(one)
@@ -62,10 +61,10 @@ def unconnected(request: Request, left: SymbolicHeap) -> Iterator[list[Conjectur
     alone = [
         (index,)
         for index, atom in enumerate(left.atoms)
-        for root in request.analysis.sampler.definitions.roots(atom)[:1]
+        for root in request.analysis.definitions.roots(atom)[:1]
         if root not in wanted and sum([root in link for link in links]) == 1
     ]
-    for kept in dict.fromkeys([apart, *alone[-MAX_CASES:]]):
+    for kept in dict.fromkeys([apart, *alone[-FRAME_CASES:]]):
         yield [Conjecture(need, kept, SymbolicHeap(())) for need in request.needs]
 
 
@@ -87,9 +86,7 @@ def _generalise(
         if (rest := describe(group, names, with_segments, analysis)) is None:
             return None
     # An empty block of integer addresses may lie anywhere, so it says nothing of where it starts.
-    addresses = [
-        r for a in rest.atoms for r in analysis.sampler.definitions.roots(a) if r.sort is INT
-    ]
+    addresses = [r for a in rest.atoms for r in analysis.definitions.roots(a) if r.sort is INT]
     placed = [seen for seen in group if seen.unknowns.isdisjoint(map(seen.values.get, addresses))]
     group = sorted(placed or group, key=lambda seen: -len(seen.sample.heap.atoms))
     new = [*need.heap.bound, *rest.bound]

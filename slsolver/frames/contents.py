@@ -12,6 +12,7 @@ from slsolver.frames.projection import defined_by, equated
 from slsolver.logic.expressions import Apply, Expression, numeral, relation, variables_of
 from slsolver.logic.formulas import Constraint, Formula, equal
 from slsolver.logic.symbols import BAG, COLLECTIONS, INT, SEQUENCE, SET, Sort, Var
+from slsolver.runtime.parameters import WORD_DEPTH, WORD_SPLITS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,8 +24,6 @@ Word = tuple[object, ...]
 UNION = {SET: "set.union", BAG: "bag.union_disjoint", SEQUENCE: "seq.++"}
 UNIT = {SET: "set.singleton", BAG: "bag.make", SEQUENCE: "seq.unit"}
 EMPTY = {SET: "set.empty", BAG: "bag.empty", SEQUENCE: "seq.empty"}
-MAX_CANDIDATES = 20  # for one collection; they differ only where words coincide
-MAX_DEPTH = 200  # of definitions, which may be circular
 
 
 def compositions(
@@ -64,7 +63,7 @@ def _composition(
         ]
     seed = max(spellers, key=lambda s: (sum([bool(s.word(p)) for p in pieces]), len(s.word(whole))))
     menu = [(piece, word) for piece in pieces if (word := seed.word(piece))]
-    for parts in islice(_splits(seed.word(whole), menu, sort.kind == SEQUENCE), MAX_CANDIDATES):
+    for parts in islice(_splits(seed.word(whole), menu, sort.kind == SEQUENCE), WORD_SPLITS):
         if all(speller.agrees(whole, parts) for speller in spellers):
             return parts
     return None
@@ -131,7 +130,7 @@ class _Speller:
     def _spell(self, expression: Expression, depth: int) -> Word:
         if isinstance(expression, Var):
             name = self._find(expression)
-            if name in self._definitions and depth < MAX_DEPTH:
+            if name in self._definitions and depth < WORD_DEPTH:
                 return self._spell(self._definitions[name], depth + 1)
             return (self._seen.context.find(name),)
         op, kind = expression.op, expression.sort.kind

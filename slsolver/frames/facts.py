@@ -21,6 +21,7 @@ from slsolver.logic.formulas import (
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.quantifiers import eliminate
+from slsolver.runtime.parameters import MAX_GIVEN_PAIRS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,8 +29,6 @@ if TYPE_CHECKING:
 
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.context import Context
-
-MAX_GIVEN_PAIRS = 8  # among more atoms than this, the disequalities would swamp the frame
 
 
 def facts_of(heap: SymbolicHeap, analysis: Analysis) -> list[Formula]:
@@ -115,7 +114,7 @@ def _own_facts(atom: Atom, context: Context, analysis: Analysis) -> Iterator[For
             yield disjunction(possible) if parts else formula
 
 
-def _pure_invariant(predicate: Predicate, analysis: Analysis) -> tuple[Formula, ...]:
+def _pure_invariant(analysis: Analysis, predicate: Predicate) -> tuple[Formula, ...]:
     """The invariant without its owners and its size, less the conjuncts that are trivial."""
 
     def plain(formula: Formula) -> Formula:
@@ -136,7 +135,7 @@ def _pure_invariant(predicate: Predicate, analysis: Analysis) -> tuple[Formula, 
     return tuple([part for part in parts if not nothing.implies(part)])
 
 
-def _guards(predicate: Predicate, analysis: Analysis) -> list[tuple[Var, Formula]]:
+def _guards(analysis: Analysis, predicate: Predicate) -> list[tuple[Var, Formula]]:
     analysis.learn([Atom(predicate, predicate.params)])
     invariant = analysis.invariants[predicate]
     context = analysis.solver.context([invariant])

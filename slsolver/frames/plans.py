@@ -60,7 +60,7 @@ class Request:
             if (
                 is_single
                 and isinstance(symbol, Predicate)
-                and not self.analysis.sampler.definitions.is_recursive(symbol)
+                and not self.analysis.definitions.is_recursive(symbol)
             ):
                 body = instantiate(atom, symbol.cases[0])
                 pending += body.atoms

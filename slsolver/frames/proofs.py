@@ -41,9 +41,8 @@ def prove_frame(prover: Prover, sequents: Sequence[Sequent], plans: Sequence[Pla
     def apply(node: Node, step: Step, lemma: Node | None = None) -> list[Node]:
         analysis.learn(node.sequent.left.atoms)
         goal = Goal(node.sequent, analysis.invariants, analysis.solver)
-        premises = [
-            Node(sequent) for sequent, _ in premises_of(goal, step, lemma and lemma.sequent)
-        ]
+        cited = lemma.sequent if lemma else None
+        premises = [Node(sequent) for sequent, _ in premises_of(goal, step, cited)]
         node.step, node.premises = step, tuple([lemma, *premises[1:]] if lemma else premises)
         return premises[bool(lemma) :]
 

@@ -14,6 +14,7 @@ from slsolver.frames.subtraction import Match, Subtraction
 from slsolver.logic.formulas import Formula, Renaming, conjunction, conjuncts
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, instantiate
 from slsolver.logic.symbols import Var
+from slsolver.runtime.parameters import FEWEST_SAMPLES, SURVEY_CELLS, SURVEY_MATCHES, SURVEY_SAMPLES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,11 +23,6 @@ if TYPE_CHECKING:
     from slsolver.frames.plans import Need, Request
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.context import Context
-
-EXTRA_CELLS = (4, 8, 16)  # of one predicate; more only if the arithmetic rules out small heaps
-FEWEST_SAMPLES = 3  # two points cannot tell an equation from a coincidence
-MAX_SAMPLES = 26  # all pairs of five shapes, and the first sample
-MAX_MATCHES = 12  # of one sample, each under conditions of its own
 
 
 class Sample:
@@ -89,9 +85,9 @@ class Survey:
         self.opened = opened
         self.observations: list[Observation] = []
         self.failures: list[Sample] = []
-        for extra in EXTRA_CELLS:
+        for extra in SURVEY_CELLS:
             self.observations, self.failures = [], []
-            for sample in islice(samples_of(left, opened, extra, request.analysis), MAX_SAMPLES):
+            for sample in islice(samples_of(left, opened, extra, request.analysis), SURVEY_SAMPLES):
                 found = observe(request, sample, opened)
                 self.observations += found
                 self.failures += [] if found else [sample]
@@ -106,7 +102,7 @@ def survey_of(request: Request, left: SymbolicHeap) -> Survey:
     unknowns = {variable for need in request.needs for variable in need.heap.bound}
     folded = [i for i in calls if any(_are_twins(left.atoms[i], a, unknowns) for a in wanted)]
     opened = [index for index in calls if index not in folded]
-    first = next(samples_of(left, opened, EXTRA_CELLS[0], request.analysis), None)
+    first = next(samples_of(left, opened, SURVEY_CELLS[0], request.analysis), None)
     if first is not None and (seen := observe(request, first, opened)):
         untouched = set(first.origins).difference(*[observation.touched for observation in seen])
         opened = [index for index in opened if index not in untouched]
@@ -129,7 +125,7 @@ def observe(
             request.analysis, sample.heap, sample.context, is_sample=True, may_miss=may_miss
         )
         unknowns = subtraction.unknowns
-        for match in islice(subtraction.matches(need.heap), MAX_MATCHES):
+        for match in islice(subtraction.matches(need.heap), SURVEY_MATCHES):
             conditions = plain(match.conditions)
             if follows(sample.context, conditions, unknowns):
                 return [*found, Observation(sample, need, match, unknowns, [], opened)]
@@ -173,13 +169,13 @@ def _picks(sizes: list[int]) -> Iterator[tuple[int, ...]]:
     count = 1
     for size in sizes:
         count *= size
-    if count < MAX_SAMPLES:
+    if count < SURVEY_SAMPLES:
         yield from product(*map(range, sizes))
         return
     for pick in range(max(sizes)) if len(sizes) == 1 else (0, 1):
         yield tuple([min(pick, size - 1) for size in sizes])
     state = 1
-    for _ in range(2 * MAX_SAMPLES):
+    for _ in range(2 * SURVEY_SAMPLES):
         picks = []
         for size in sizes:
             state = state * 48271 % 2147483647  # the same numbers on every run

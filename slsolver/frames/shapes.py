@@ -14,6 +14,13 @@ from slsolver.frames.subtraction import Match, Subtraction
 from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.logic.symbols import Var
+from slsolver.runtime.parameters import (
+    FOLD_COVERS,
+    FOLD_NAMINGS,
+    FOLD_SEEDS,
+    FRAME_ATOMS,
+    MAX_FOLDS,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,11 +28,6 @@ if TYPE_CHECKING:
 
     from slsolver.prove.analysis import Analysis
 
-MAX_ATOMS = 3  # a longer description is better split into cases
-MAX_SEEDS = 6  # samples to take candidates from; an atom may be empty in any one
-MAX_FOLDS = 12  # of one predicate in one seed
-MAX_NAMINGS = 4  # of one fold, where locations coincide
-MAX_CANDIDATES = 12  # of one length from one seed
 
 Piece = tuple[Atom, frozenset[int]]  # an atom, and the cells that it describes
 
@@ -42,12 +44,12 @@ def describe(
         return SymbolicHeap(())
     menus = [
         (len(seed.cells), _pieces(seed, names, predicates, analysis))
-        for seed in seeds[:MAX_SEEDS]
+        for seed in seeds[:FOLD_SEEDS]
         if seed.cells
     ]
-    for length in range(1, MAX_ATOMS + 1):
+    for length in range(1, FRAME_ATOMS + 1):
         for count, pieces in menus:
-            for atoms in islice(_covers(frozenset(range(count)), pieces, length), MAX_CANDIDATES):
+            for atoms in islice(_covers(frozenset(range(count)), pieces, length), FOLD_COVERS):
                 heap = SymbolicHeap(atoms)
                 new = tuple([v for v in heap.variables() if v not in names and not v.is_nil])
                 if _adopt(heap := SymbolicHeap(atoms, (), new), seeds, analysis):
@@ -55,7 +57,7 @@ def describe(
     return None
 
 
-def segment_of(predicate: Predicate, _analysis: Analysis) -> Predicate | None:
+def segment_of(_analysis: Analysis, predicate: Predicate) -> Predicate | None:
     """The predicate with one recursive call left out, whose arguments are further parameters."""
     calls = [a for case in predicate.cases for a in case.atoms if a.symbol is predicate]
     own = predicate.params
@@ -99,7 +101,7 @@ def _pieces(
         params = tuple([param.fresh() for param in predicate.params])
         roots = [
             root
-            for root in analysis.sampler.definitions.roots(Atom(predicate, params))
+            for root in analysis.definitions.roots(Atom(predicate, params))
             if not root.sort.is_data
         ]
         starts = [[equal(r, value)] for r in roots[:1] for value in named if value.sort is r.sort]
@@ -115,7 +117,7 @@ def _pieces(
     pieces = [
         (Atom(atom.symbol, args), frozenset(used))
         for atom, used, unknowns in folds
-        for args in islice(product(*[choices(arg, unknowns) for arg in atom.args]), MAX_NAMINGS)
+        for args in islice(product(*[choices(arg, unknowns) for arg in atom.args]), FOLD_NAMINGS)
     ]
     strangers = set(nameless.values())
     return sorted(pieces, key=lambda piece: len(strangers.intersection(piece[0].args)))
@@ -138,7 +140,7 @@ def _adopt(heap: SymbolicHeap, observations: list[Observation], analysis: Analys
     found = []
     for seen in observations:
         subtraction = _subtraction(seen, analysis)
-        matches = islice(subtraction.matches(heap.rename(seen.values)), MAX_FOLDS * MAX_ATOMS)
+        matches = islice(subtraction.matches(heap.rename(seen.values)), MAX_FOLDS * FRAME_ATOMS)
         match = next((m for m in matches if not m.rest and _holds(seen, m, subtraction)), None)
         if match is None:
             return False

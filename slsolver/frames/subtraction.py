@@ -11,6 +11,7 @@ from slsolver.frames.projection import equated, without_contents
 from slsolver.logic.formulas import FALSE, Equal, Formula, Junction, absent, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
 from slsolver.logic.symbols import INT, Var
+from slsolver.runtime.parameters import SUBTRACTION_STEPS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from slsolver.pure.context import Context
 
 Lineage = tuple[Predicate, ...]  # the recursive predicates that an atom was unfolded from
-STEPS_PER_ATOM = 60  # ambiguous predicates match in exponentially many ways
 
 
 class Match:
@@ -68,13 +68,13 @@ class Subtraction:
         self._context = context
         self._is_sample = is_sample
         self._may_miss = may_miss
-        self._roots = [analysis.sampler.definitions.roots(atom) for atom in left.atoms]
+        self._roots = [analysis.definitions.roots(atom) for atom in left.atoms]
         self._patience = 0
 
     def matches(self, wanted: SymbolicHeap) -> Iterator[Match]:
         """Those that take most come first. There may be others that it does not find."""
         self.unknowns.update(wanted.bound)
-        self._patience = STEPS_PER_ATOM * (len(self._left.atoms) + len(wanted.atoms) + 1)
+        self._patience = SUBTRACTION_STEPS * (len(self._left.atoms) + len(wanted.atoms) + 1)
         start = Match(self._context, wanted.bound, tuple(range(len(self._left.atoms))))
         return self._continue(start, (), wanted.pure, wanted.atoms)
 
@@ -142,9 +142,7 @@ class Subtraction:
             near = self._starting_at(match, roots)
         else:
             is_beyond = any(
-                v in a.args
-                for v in self._analysis.sampler.definitions.roots(atom)
-                for a in match.missing
+                v in a.args for v in self._analysis.definitions.roots(atom) for a in match.missing
             )
             near = [] if is_beyond else list(match.rest)
         alike = [index for index in near if self._left.atoms[index].symbol is atom.symbol]
@@ -155,7 +153,7 @@ class Subtraction:
         if roots and not self._is_sample:
             self._propose_splits(match, atom, near, lineage)
         if isinstance(predicate := atom.symbol, Predicate):
-            is_recursive = self._analysis.sampler.definitions.is_recursive(predicate)
+            is_recursive = self._analysis.definitions.is_recursive(predicate)
             if self._may_miss and is_recursive and not near and not self._is_empty(atom):
                 yield from self._miss(match, others, atom, [])
             elif len(lineage) <= len(self._left.atoms) + 1:
@@ -169,17 +167,15 @@ class Subtraction:
 
     def _rank(self, atom: Atom) -> int:
         """The atom with the fewest ways to match goes first."""
-        if isinstance(
-            atom.symbol, Predicate
-        ) and not self._analysis.sampler.definitions.is_recursive(atom.symbol):
+        if isinstance(atom.symbol, Predicate) and not self._analysis.definitions.is_recursive(
+            atom.symbol
+        ):
             return 1 if self._known_roots(atom) else 3
         return (0 if self._known_roots(atom) else 4) + (0 if atom.is_cell else 2)
 
     def _known_roots(self, atom: Atom) -> list[Var]:
         return [
-            root
-            for root in self._analysis.sampler.definitions.roots(atom)
-            if root not in self.unknowns
+            root for root in self._analysis.definitions.roots(atom) if root not in self.unknowns
         ]
 
     def _starting_at(self, match: Match, roots: list[Var]) -> list[int]:
@@ -259,7 +255,7 @@ class Subtraction:
             atom = self._left.atoms[index]
             if not isinstance(predicate := atom.symbol, Predicate):
                 continue
-            if not self._analysis.sampler.definitions.is_recursive(predicate):
+            if not self._analysis.definitions.is_recursive(predicate):
                 if index in near or (not near and mentions(atom.args)):
                     self.unfoldings[index] = None
             elif index in near and wanted.is_cell:

@@ -22,6 +22,12 @@ from slsolver.logic.queries import FrameQuery, asserting, completed, entailment
 from slsolver.logic.symbols import BOOL, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
+from slsolver.runtime.parameters import (
+    FIRST_REFUTATION,
+    FRAME_FIRST_ROUND,
+    FRAME_GROWTH,
+    FRAME_LAST_ROUND,
+)
 from slsolver.runtime.reply import Reply
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.express import Expressing
@@ -35,11 +41,7 @@ if TYPE_CHECKING:
 
     Result = TypeVar("Result")
 
-FIRST_ROUND = 10_000  # steps for each guess, within which most lemmas are proved
-GROWTH = 4  # from one round to the next
-LAST_ROUND = 3_000_000  # when nothing else limits the run
 MAX_PLACEHOLDERS = 64  # kept, one for each list of sorts, so that few are translated
-FIRST_REFUTATION = 300  # steps before any guess that needs induction; most models take a few dozen
 
 
 def infer(engine: Engine, problem: Problem, query: FrameQuery) -> Reply:
@@ -53,8 +55,8 @@ def infer(engine: Engine, problem: Problem, query: FrameQuery) -> Reply:
             rounds, problem, query
         )
         while (reply := search.advance()) is None:
-            rounds.steps *= GROWTH
-            if total.is_endless and rounds.steps > LAST_ROUND:
+            rounds.steps *= FRAME_GROWTH
+            if total.is_endless and rounds.steps > FRAME_LAST_ROUND:
                 raise OutOfSteps
     except OutsideFragment as error:
         reply = _refuted(engine, problem, query, total) or Reply("fail", reason=error.reason)
@@ -86,7 +88,7 @@ class _Rounds:
 
     def __init__(self, engine: Engine, total: Budget) -> None:
         self.engine = engine
-        self.steps = FIRST_ROUND
+        self.steps = FRAME_FIRST_ROUND
         self.total = total
 
     def run(self, task: Callable[[], Result], steps: int | None = None) -> Result:
@@ -168,7 +170,7 @@ class _FrameSearch:
         rounds = self._rounds
         plans = [guesses.advance(rounds, only_matching=True) for guesses in self._guesses]
         if None in plans:
-            if rounds.steps == FIRST_ROUND and (reply := self._refute(FIRST_REFUTATION)):
+            if rounds.steps == FRAME_FIRST_ROUND and (reply := self._refute(FIRST_REFUTATION)):
                 return reply
             plans = [guesses.advance(rounds) for guesses in self._guesses]
         if None not in plans:
@@ -198,7 +200,7 @@ class _FrameSearch:
 
     def _certify(self, plans: list[Plan]) -> Reply | None:
         query, sides, engine = self._query, self._sides, self._rounds.engine
-        expressing = Expressing(sides.translation, query.taken | {query.frame, query.missing})
+        expressing = Expressing(sides.translation, query.taken)
         cases = [frame for plan in plans for leaf in plan.leaves() for frame in leaf.frames]
         frame = expressing.function(
             query.frame, query.variables, sides.parameters, dict.fromkeys(cases)
@@ -243,7 +245,7 @@ class _Guesses:
             try:
                 if not isinstance(entry, Plan):
                     self.pending[place : place + 1] = rounds.run(
-                        partial(entry, self._request, self._left), GROWTH * rounds.steps
+                        partial(entry, self._request, self._left), FRAME_GROWTH * rounds.steps
                     )
                 elif rounds.run(partial(prove_lemmas, rounds.engine.prover, entry)):
                     self._chosen = entry
@@ -298,8 +300,8 @@ class _AbductionSearch:
         if self._is_exhausted or not sides.requests:
             self._is_exhausted = True
             return
-        guesses = chain([(SymbolicHeap(()),)], missing_parts(sides.requests[0], sides.lefts))
-        guesses = islice(guesses, self._guessed, None)  # a round that ran out has ended the last
+        parts = chain([(SymbolicHeap(()),)], missing_parts(sides.requests[0], sides.lefts))
+        guesses = islice(parts, self._guessed, None)  # a round that ran out has ended the last
         try:
             while (cases := self._rounds.run(lambda: next(guesses, None))) is not None:
                 self._guessed += 1

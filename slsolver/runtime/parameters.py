@@ -53,3 +53,25 @@ MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
 # --- Negation and the wand (boolean/, prove/connectives/) ---
 
 # --- Frames (frames/) ---
+
+NEED_MATCHES = 8  # of one need in one case; later ones seldom hold if these do not
+SPLIT_TRIES = 2  # ways to split one case
+SPARE_SPLITS = 6  # on a path, beyond one for each atom of either side
+SUBTRACTION_STEPS = 60  # ambiguous predicates match in exponentially many ways
+MAX_GIVEN_PAIRS = 8  # among more atoms than this, the disequalities would swamp the frame
+SURVEY_CELLS = (4, 8, 16)  # of one predicate; more only if the arithmetic rules out small heaps
+FEWEST_SAMPLES = 3  # two points cannot tell an equation from a coincidence
+SURVEY_SAMPLES = 26  # all pairs of five shapes, and the first sample
+SURVEY_MATCHES = 12  # of one sample, each under conditions of its own
+FRAME_CASES = 6  # samples that differ in more ways have been generalised badly
+FRAME_ATOMS = 3  # a longer description is better split into cases
+FOLD_SEEDS = 6  # samples to take candidates from; an atom may be empty in any one
+MAX_FOLDS = 12  # of one predicate in one seed
+FOLD_NAMINGS = 4  # of one fold, where locations coincide
+FOLD_COVERS = 12  # of one length from one seed
+WORD_SPLITS = 20  # for one collection; they differ only where words coincide
+WORD_DEPTH = 200  # of definitions, which may be circular
+FRAME_FIRST_ROUND = 10_000  # steps for each guess, within which most lemmas are proved
+FRAME_GROWTH = 4  # from one round to the next
+FRAME_LAST_ROUND = 3_000_000  # when nothing else limits the run
+FIRST_REFUTATION = 300  # steps before any guess that needs induction; most models take a few dozen
