@@ -32,7 +32,7 @@ def shape(sequents: Sequence[Sequent]) -> object:
             return sorts[thing]
         sorts[thing] = len(sorts)
         fields = [[sort(field) for _, field in made.fields] for made in thing.constructors]
-        return thing.kind, fields or [*map(sort, thing.params)]
+        return thing.kind, fields if thing.constructors else [sort(param) for param in thing.params]
 
     def expression(thing: Expression) -> object:
         if isinstance(thing, Var):

@@ -45,7 +45,9 @@ def model_tables(problem: Problem, model: Model) -> dict[str, list[Json]]:
 
 
 def _body(function: Function, body: Term) -> list[Json]:
-    sorts, positions, rows = body_sorts(function), {}, []
+    sorts = body_sorts(function)
+    positions: dict[Term, int] = {}
+    rows: list[Json] = []
 
     def write(term: Term) -> Recursive[int]:
         if term not in positions:

@@ -46,7 +46,7 @@ def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -
         from slsolver.kernel import check_assertions  # most proofs have none, and start-up counts
 
         nested = check_assertions.assertions_of(nodes)
-        heaps.append(check_assertions.leaves_of(list(nested.values())))
+        heaps.append(check_assertions.leaves_of(list(nested.values()), nested))
         _check_heap(heaps[-1], owners=False)
         given.append(check_assertions.leaves_of([nested[r] for r in proof.roots if r in nested]))
     invariants = {}

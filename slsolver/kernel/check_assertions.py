@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.connective_steps import Extend
+from slsolver.kernel.connective_steps import Clash, Cut, Extend, Replace
 from slsolver.kernel.connectives import Goal, premises_of
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import require
@@ -15,11 +15,13 @@ from slsolver.logic.assertions import (
     nested_in,
     recurses_under_negation,
 )
-from slsolver.logic.heaps import Predicate, SymbolicHeap
+from slsolver.logic.heaps import ANY_HEAP, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from slsolver.pure.solver import PureSolver
 
 
@@ -32,9 +34,13 @@ def assertions_of(nodes: list[Node]) -> dict[Node, Nested]:
     return found
 
 
-def leaves_of(symbols: list[Nested]) -> SymbolicHeap:
-    """Check the definitions. Returns all atoms and formulas, to be checked like any others."""
+def leaves_of(symbols: list[Nested], nodes: Iterable[Node] = ()) -> SymbolicHeap:
+    """Check the definitions. Returns all atoms and formulas, to be checked like any others.
+
+    Those that the steps of `nodes` bring in count too, since they need not reach any premise.
+    """
     roots = [nested.assertion for nested in symbols]
+    roots += [node.step.assertion for node in nodes if isinstance(node.step, Clash | Cut | Replace)]
     for definition in definitions_of(roots):
         params, body = definition.params, definition.body
         proper = len({p for p in params if not p.is_nil}) == len(params) and _are_free(params)
@@ -46,14 +52,17 @@ def leaves_of(symbols: list[Nested]) -> SymbolicHeap:
     parts = descendants(roots)
     for kinds in {nested.kinds for nested in symbols}:
         require(kinds == symbols[0].kinds, "the kinds of cell differ between steps", kinds)
-    for part in parts:
-        if part.op == "cell":
-            require(part.value.symbol in symbols[0].kinds, "there is no such cell", part)
-        elif part.op == "call":
-            is_defined = isinstance(part.value.symbol, Predicate | Definition)
-            require(is_defined and all(p.op == "cell" for p in part.parts), "no such call", part)
+    for call in [part for part in parts if part.op == "call"]:
+        require(all(hole.op == "cell" for hole in call.parts), "a hole is not a cell", call)
     atoms = tuple([part.value for part in parts if part.op in ("cell", "call")])
-    return SymbolicHeap(atoms, tuple([part.value for part in parts if part.op == "pure"]))
+    leaves = SymbolicHeap(atoms, tuple([part.value for part in parts if part.op == "pure"]))
+    # A predicate that called a `Definition` could hide a recursion under a negation.
+    plain = [atom for atom in atoms if not isinstance(atom.symbol, Definition)]
+    plain += [atom for p in predicates_of([leaves]) for case in p.cases for atom in case.atoms]
+    for atom in plain:
+        is_known = atom == ANY_HEAP or atom.symbol in symbols[0].kinds
+        require(is_known or isinstance(atom.symbol, Predicate), "no such cell or predicate", atom)
+    return leaves
 
 
 def check_step(node: Node, nested: Nested, solver: PureSolver) -> list[bool]:

@@ -30,6 +30,7 @@ from slsolver.logic.assertions import (
     sep,
     wand,
 )
+from slsolver.logic.formulas import Linear, holds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -83,12 +84,15 @@ def _assuming(literals: set[Assertion], budget: Budget) -> Change:
     """What is absent from a heap is absent from its parts, but a wand may add it."""
     done = dict.fromkeys(literals, TRUE) | {negate(literal): FALSE for literal in literals}
     outside = {literal.value for literal in literals if literal.op == "absent"}
+    values = dict(filter(None, map(_number_of, literals)))
     in_wands = _assuming({p for p in literals if p.is_pure}, budget) if outside else None
 
     def visit(part: Assertion) -> Assertion:
         if part.op == "cell":
             return FALSE if part.value.args[0] in outside else part
         if part not in done:
+            if values and type(part.value) is Linear and part.variables <= values.keys():
+                return TRUE if holds(part.value, values) else FALSE
             if part.op == "call" or not part.parts:
                 return part
             budget.spend()
@@ -96,6 +100,15 @@ def _assuming(literals: set[Assertion], budget: Budget) -> Change:
         return done[part]
 
     return visit
+
+
+def _number_of(literal: Assertion) -> tuple[Var, int] | None:
+    """The variable and the number, if it says just that they are equal."""
+    row = literal.value
+    if isinstance(row, Linear) and (row.relation, row.modulus, len(row.terms)) == ("=", 0, 1):
+        [(variable, factor)] = row.terms
+        return (variable, -row.constant) if factor == 1 else None
+    return None
 
 
 def without(assertion: Assertion, cell: Atom, budget: Budget) -> Assertion:

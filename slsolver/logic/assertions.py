@@ -256,7 +256,7 @@ def divided(assertion: Assertion) -> tuple[list[Assertion], Assertion]:
 
 
 def sep(parts: Iterable[Assertion]) -> Assertion:
-    """Pure conjuncts of the parts move outside."""
+    """Pure conjuncts of the parts move outside, and `true` absorbs a part that may be empty."""
     outside: list[Assertion] = []
     operands: list[Assertion] = []
     for part in parts:
@@ -267,6 +267,8 @@ def sep(parts: Iterable[Assertion]) -> Assertion:
         for operand in shape.parts if shape.op == "sep" else (shape,):
             if operand is not EMP and not (operand is TRUE and TRUE in operands):
                 operands.append(operand)
+    if TRUE in operands:
+        operands = [part for part in operands if part is TRUE or on_empty(part) is not TRUE]
     whole = _node("sep", tuple(operands)) if operands[1:] else operands[0] if operands else EMP
     return all_of([*outside, whole]) if outside else whole
 

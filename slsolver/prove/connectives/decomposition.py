@@ -57,9 +57,11 @@ class Decomposition:
     def finite(self, goal: Assertion) -> Step | None:
         """A step of which there are only so many before the next unfolding."""
         parts = list(necessary(goal))
-        for _, part in parts:
-            if part.op == "cell":
-                return self.exposing(part.value.args[0])
+        if addresses := _allocated(goal):
+            # Where a claim has the cell too, taking it off leaves no choice of who held it.
+            claims = [negate(part) for part in conjuncts(goal) if part.op == "not"]
+            shared = {address for claim in claims for address in _allocated(claim)}
+            return self.exposing(next((a for a in addresses if a in shared), addresses[0]))
         for path, part in _parts(goal, lambda part: not part.is_pure):
             if part.op == "wand" and _is_spelled_out(part.parts[0]):
                 return Expand(path)
@@ -128,6 +130,10 @@ def choice(goal: Assertion) -> Step | None:
     choices = [(path, p) for path, p in necessary(goal) if p.op == "or" and not p.is_pure]
     best = min(choices, key=lambda c: (c[1].most, len(c[1].parts)), default=None)
     return Split(best[0], ()) if best else None
+
+
+def _allocated(assertion: Assertion) -> list[Var]:
+    return [part.value.args[0] for _, part in necessary(assertion) if part.op == "cell"]
 
 
 def _is_spelled_out(antecedent: Assertion) -> bool:
