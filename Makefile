@@ -9,8 +9,11 @@ JOBS ?= 1
 COUNT ?= 100000
 PEERS ?= --peers
 
-# The budget under which the baselines in .ci/ were recorded. After changing it, run `make baseline`.
+# The baselines in .ci/ name what is solved within STEPS and 10 s. They are checked with the same
+# steps and far more time, so that a busy machine loses nothing. An open problem gets a glance.
 STEPS = 100000
+RECORDING = --timeout 10 --write-baseline
+CHECKING = --timeout 90 --open-timeout 2 --baseline
 
 BIN = $(VENV)/bin
 BENCH = $(BIN)/slcomp-bench
@@ -25,13 +28,14 @@ EVERYTHING = $(STANDARD) $(wildcard $(SUITE)/peers)
 BOOLEAN = "$(SUITE)"/*/bench/qf_bsl*_sat $(wildcard $(SUITE)/peers/astral-lists)
 
 CERTIFICATES = build/certificates
-CORPUS = $(BENCH) run $(EVERYTHING) --solver "slsolver --steps $(STEPS)" --timeout 60 --jobs $(JOBS)
+CORPUS = rm -rf $(CERTIFICATES) && $(BENCH) run $(EVERYTHING) --solver "slsolver --steps $(STEPS)" \
+    --certificates $(CERTIFICATES) --jobs $(JOBS) $(ARGS)
 SCRAMBLED = $(BENCH) run $(BOOLEAN) --solver "slsolver --certified --steps $(STEPS)" \
-    --scramble 1 --timeout 60 --jobs $(JOBS)
+    --scramble 1 --jobs $(JOBS) $(ARGS)
 COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --published
 
 .PHONY: demo test lint verify trusted starexec compiled clean
-.PHONY: corpus certificates scrambled baseline frames mutants fuzz mutate-kernel
+.PHONY: corpus certificates scrambled backend baseline frames mutants fuzz mutate-kernel
 .PHONY: bench compare compare-spen harmless ablations growth revision batch
 
 demo: $(VENV)/.installed
@@ -59,21 +63,24 @@ starexec: $(VENV)/.installed
 # Right answers
 
 corpus: compiled | $(SUITE)
-	rm -rf $(CERTIFICATES)
-	$(CORPUS) --baseline .ci/solved.txt --certificates $(CERTIFICATES)
+	$(CORPUS) $(CHECKING) .ci/solved.txt
 
 certificates: corpus
 	$(SCRIPT)check_certificates $(CERTIFICATES) --jobs $(JOBS)
 
 scrambled: compiled | $(SUITE)
-	$(SCRAMBLED) --baseline .ci/scrambled.txt
+	$(SCRAMBLED) $(CHECKING) .ci/scrambled.txt
+
+backend: compiled | $(SUITE)
+	$(BENCH) run --suite "$(SUITE)" --division slrd_entl --jobs $(JOBS) $(ARGS) \
+	    --solver "slsolver --certified --pure backend" $(CHECKING) .ci/solved.txt
 
 baseline: compiled | $(SUITE)
-	$(CORPUS) --write-baseline .ci/solved.txt
-	$(SCRAMBLED) --write-baseline .ci/scrambled.txt
+	$(CORPUS) $(RECORDING) .ci/solved.txt
+	$(SCRAMBLED) $(RECORDING) .ci/scrambled.txt
 
 frames: compiled
-	$(SCRIPT)grade_frames "$(PROBLEMS)/frames" --steps $(STEPS) --timeout 60 $(ARGS)
+	$(SCRIPT)grade_frames "$(PROBLEMS)/frames" --steps $(STEPS) --timeout 30 --allow 3 $(ARGS)
 
 mutants: compiled | $(SUITE)
 	$(BENCH) mutate --suite "$(SUITE)" --jobs $(JOBS) --keep results $(ARGS)

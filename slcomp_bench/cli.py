@@ -97,6 +97,8 @@ def _parser() -> ArgumentParser:
     add("--certificates", type=Path, metavar="FOLDER", help="keep each with its problem here")
     add("--list", action="store_true", help="name every unsolved problem")
     add("--baseline", type=Path, metavar="FILE", help="fail if a problem named here is unsolved")
+    explanation = "a shorter limit for the problems that the baseline does not name"
+    add("--open-timeout", type=_positive(float), metavar="SECONDS", help=explanation)
     add("--write-baseline", type=Path, metavar="FILE", help="record the solved problems here")
 
     _add_measuring(command(commands.speed))

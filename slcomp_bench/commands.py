@@ -34,8 +34,12 @@ def run(options: Namespace) -> int:
     solvers = _solvers(options, options.peers)
     if (options.baseline or options.write_baseline) and len(solvers) > 1:
         raise BenchError("a baseline is the record of one solver")
+    if options.open_timeout and not options.baseline:
+        raise BenchError("--open-timeout needs --baseline")
     recorded = baseline.read_baseline(options.baseline) if options.baseline else set()
     jobs = plan(solvers, _problems(options), options.timeout, options.scramble)
+    if options.open_timeout:
+        jobs = baseline.hurrying_open_problems(recorded, jobs, options.open_timeout)
     if options.certificates:
         if options.scheduler or len(solvers) > 1 or not isinstance(solvers[0], Slsolver):
             raise BenchError("--certificates needs slsolver alone, on this machine")
@@ -50,6 +54,8 @@ def run(options: Namespace) -> int:
     lost = baseline.lost(recorded, results)
     for result in lost:
         _mention("lost", result)
+    if options.baseline:
+        print(baseline.summary(recorded, results))
     if options.write_baseline:
         baseline.write_baseline(options.write_baseline, results)
     return 1 if lost or _erred(solvers[0], results, options.corrected) else 0

@@ -135,6 +135,22 @@ def test_losing_a_problem_of_the_baseline_fails(bench, problems, parrot, tmp_pat
     assert "lost: parrot on toys/a.smt2" in output
 
 
+def test_only_problems_outside_the_baseline_get_the_shorter_limit(
+    bench, problems, parrot, tmp_path
+):
+    folder = problems(a=("sat", "echo sat"), gone=("sat", "echo sat"))
+    record, results = tmp_path / "solved.txt", tmp_path / "results.jsonl"
+    bench("run", folder, "--solver", parrot, "--write-baseline", record)
+    (folder / "gone.smt2").unlink()
+    problems(b=("sat", "echo sat"), c=("sat", "echo unsat"))
+    flags = ["--baseline", record, "--timeout", 90, "--open-timeout", 60, "--results", results]
+    code, output = bench("run", folder, "--solver", parrot, *flags)
+    assert [it.timeout for it in read_results(results)] == [90, 60, 60]
+    assert "2 problems, 1 are solved and 1 were not run; 1 others are solved" in output
+    assert code == 1
+    assert "wrong: parrot on toys/c.smt2" in output
+
+
 def test_speed_is_given_in_bare_starts(bench, problems, parrot):
     code, output = bench("speed", problems("shid_entl", a=("sat", "echo sat")), "--solver", parrot)
     assert code == 0
@@ -149,6 +165,7 @@ def test_speed_is_given_in_bare_starts(bench, problems, parrot):
         (["--solver", "x=no-such-program {file}"], "no-such-program is not installed"),
         (["--solver", "x=echo sat"], "must be a program and then {file}"),
         (["--solver", "x=echo '{file}"], "No closing quotation"),
+        (["--open-timeout", "1"], "--open-timeout needs --baseline"),
         (["--division", "missing"], "no problem of the division missing"),
         (["no-such-folder"], "no-such-folder: no such file or folder"),
     ],
