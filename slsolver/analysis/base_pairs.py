@@ -9,6 +9,7 @@ from __future__ import annotations
 from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.logic.formulas import INSIDE, Formula, Linear, Owner, equal
 from slsolver.logic.heaps import Predicate
+from slsolver.runtime.parameters import COMBINATIONS_PER_PAIR
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +18,6 @@ if TYPE_CHECKING:
     from slsolver.analysis.branches import Branch
     from slsolver.logic.budget import Budget
     from slsolver.logic.symbols import Var
-
-COMBINATIONS_PER_PAIR = 16
 
 
 class BasePair:

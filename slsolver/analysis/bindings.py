@@ -18,6 +18,7 @@ from slsolver.logic.formulas import (
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.linear import project
 from slsolver.pure.quantifiers import eliminate
+from slsolver.runtime.parameters import MAX_DELAYED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,7 +63,6 @@ class Stack(dict[Var, Slot]):
 
 Requirement = tuple[Formula, list[Slot]]  # a slot for each entry of the formula's `variables`
 Mark = tuple[int, int, int]
-MAX_DELAYED = 64  # more waiting formulas cost more to remember than to try again
 
 _FIRST, _SECOND = Var("first", INT), Var("second", INT)
 SAME, DIFFERENT = Equal(_FIRST, _SECOND, True), Equal(_FIRST, _SECOND, False)  # on any sort

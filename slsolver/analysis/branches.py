@@ -6,12 +6,12 @@ from slsolver.analysis.aliasing import Aliases
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.logic.symbols import Var
+from slsolver.runtime.parameters import MAX_BRANCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-MAX_BRANCHES = 16  # for one heap; further disjunctions are left to the pure solver
 
 Call = tuple[Predicate, tuple[Var, ...]]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from slsolver.analysis.branches import Branch, branches_of
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.runtime.parameters import CELL_COST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
     from slsolver.logic.symbols import Var
 
 NO_HEAP = 10**9  # the least size, and the least cost, of a predicate that has no model
-CELL_COST = 2  # and 1 for each unfolding, so that only finitely many shapes share a cost
 
 
 class Definitions:

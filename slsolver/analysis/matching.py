@@ -10,6 +10,13 @@ from slsolver.analysis.bindings import DIFFERENT, Bindings, Mark, Slot, Stack, r
 from slsolver.logic.formulas import FALSE, Formula, disjunction, has_theory, linear
 from slsolver.logic.heaps import Atom, Predicate, Symbol, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
+from slsolver.runtime.parameters import (
+    MAX_REMEMBERED_GOALS,
+    MOVES_PER_CELL,
+    MOVES_PER_PAUSE,
+    PAUSES_PER_CELL,
+    SPARE_UNFOLDINGS,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,11 +27,6 @@ if TYPE_CHECKING:
     from slsolver.analysis.samples import Sample, Sampler
     from slsolver.logic.budget import Budget
 
-SPARE_UNFOLDINGS = 8  # in a row that take no cell, beyond two for each predicate and spare cell
-MOVES_PER_PAUSE = 16  # a pause costs about as much as a move
-MAX_REMEMBERED_GOALS = 64  # a longer list of goals costs more to remember than to try again
-MOVES_PER_CELL = 6  # more than these are a sign of backtracking, which is then worth remembering
-PAUSES_PER_CELL = 8  # on a sample: ambiguous predicates match in exponentially many ways
 
 Goal = tuple[Symbol, list[Slot]]  # an atom to be matched, and also a cell of the heap
 

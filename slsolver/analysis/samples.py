@@ -12,6 +12,7 @@ from slsolver.analysis.definitions import Definitions
 from slsolver.analysis.unfolding import Unfolder
 from slsolver.logic.formulas import Equal, Formula, Owner
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
+from slsolver.runtime.parameters import MOVES_PER_SHAPE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
 
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
-
-MOVES_PER_SHAPE = 8  # beyond this the predicate recurses without allocating
 
 
 class Sample:

@@ -9,12 +9,11 @@ from __future__ import annotations
 from slsolver.logic.formulas import Formula, conjuncts, equal, linear
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.runtime.parameters import COUNTER_DOMAIN_SIZES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.logic.budget import Budget
-
-DOMAIN_SIZES = (2, 4)
 
 
 def without_counters(sequent: Sequent, budget: Budget) -> Sequent | None:
@@ -65,7 +64,7 @@ def _solve(goal: Predicate, nils: dict[Var, int], budget: Budget) -> list[int] |
     from slsolver.models.relations import example
 
     try:
-        for size in DOMAIN_SIZES:
+        for size in COUNTER_DOMAIN_SIZES:
             if (values := example(goal, nils, size, budget)) is not None:
                 return values
     except TooLarge:

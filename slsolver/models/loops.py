@@ -19,6 +19,7 @@ from slsolver.logic.symbols import INT, Var
 from slsolver.models.placement import Repetition
 from slsolver.models.valuation import BuiltCell, is_compound
 from slsolver.pure.linear import project, sides
+from slsolver.runtime.parameters import LOOP_DISEQUALITIES, LOOP_MOVES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,9 +27,6 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.definitions import Definitions
     from slsolver.pure.solver import PureSolver
-
-MAX_MOVES = 60  # in the search for a predicate's cycles
-MAX_SIDES = 2  # disequalities of a cycle, each of which doubles its loops
 
 
 class Cycle:
@@ -136,7 +134,7 @@ def loops_of(predicate: Predicate, definitions: Definitions, solver: PureSolver)
     unfolder = Unfolder(predicate, definitions)
     unfolder.advance(solver.budget)
     found: list[Branch] = []
-    for _ in range(MAX_MOVES):
+    for _ in range(LOOP_MOVES):
         if not unfolder or not wanted:
             break
         unfolding = unfolder.advance(solver.budget)
@@ -159,7 +157,9 @@ def _convex(formulas: list[Formula]) -> list[list[Linear]]:
         if row.relation != "!=" or row.modulus:
             choices = [[*rows, row] for rows in choices]
         else:
-            choices = [[*rows, side] for rows in choices for side in sides(row)][: 2**MAX_SIDES]
+            choices = [[*rows, side] for rows in choices for side in sides(row)][
+                : 2**LOOP_DISEQUALITIES
+            ]
     return choices
 
 

@@ -16,6 +16,7 @@ from slsolver.analysis.matching import Goal, Search
 from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
 from slsolver.logic.symbols import Var
 from slsolver.pure.linear import factor_of, project
+from slsolver.runtime.parameters import LOOP_STRETCH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
     from slsolver.logic.heaps import SymbolicHeap
     from slsolver.models.valuation import BuiltCell, Unfolded, Values
     from slsolver.pure.solver import PureSolver
-
-STRETCH = 8  # a loop that the right side accepts is tried again this many times longer
 
 
 class Refuter:
@@ -101,7 +100,7 @@ class Refuter:
 
     def _stretched(self, unfolded: Unfolded, rounds: Var, present: int) -> int | None:
         """More rounds to try: at most what the left side allows, as faults gather at the limit."""
-        wanted = min(STRETCH * present, self._largest_constant + 1)
+        wanted = min(LOOP_STRETCH * present, self._largest_constant + 1)
         if present < wanted:
             rows = [row for row in unfolded.rest if isinstance(row, Linear)]
             self._solver.budget.spend(len(rows))

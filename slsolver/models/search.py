@@ -19,6 +19,15 @@ from slsolver.logic.heaps import Cell, Sequent, SymbolicHeap, predicates_of
 from slsolver.models.choices import Choice, Chooser
 from slsolver.models.strategies import Strategies
 from slsolver.models.valuation import BuiltCell, Unfolded, is_compound
+from slsolver.runtime.parameters import (
+    ALLOWANCE_GROWTH,
+    CELLS_PER_STEP,
+    CHOICE_STEPS,
+    LIKELY_HEAD_START,
+    LONG_CHOICE_STEPS,
+    MAX_MODEL_CELLS,
+    WITNESS_SHARES,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,13 +40,6 @@ if TYPE_CHECKING:
 
     Result = TypeVar("Result")
 
-MAX_CELLS = 2_000_000  # about what two gigabytes hold, once the model is decoded and checked
-FIRST_ALLOWANCE = 400  # steps for one choice; one that needs more is taken up again later
-GROWTH = 4  # of the allowance
-LONG_ALLOWANCE = GROWTH**2 * FIRST_ALLOWANCE
-HEAD_START = 100  # steps in which only the likely choices are tried
-WITNESS_SHARES = 3  # of the steps, as it alone does not repeat itself on ever larger heaps
-CELLS_PER_STEP = 32  # in building a loop
 UNLIMITED = float("inf")
 
 
@@ -96,12 +98,12 @@ def _candidates(
         return
     meter, strategies = solver.budget, search.strategies
     every = search.examine_each(search.chooser.every())
-    spent = {search.examine_each(strategies.likely()): 0.0, every: HEAD_START}
-    spent[search.examine_each(strategies.shuffled())] = HEAD_START
+    spent = {search.examine_each(strategies.likely()): 0.0, every: LIKELY_HEAD_START}
+    spent[search.examine_each(strategies.shuffled())] = LIKELY_HEAD_START
     witnessed = search.examine_each(strategies.witnessed())
-    spent[witnessed] = 3 * HEAD_START
+    spent[witnessed] = 3 * LIKELY_HEAD_START
     retries = search.retry()
-    spent[retries] = HEAD_START
+    spent[retries] = LIKELY_HEAD_START
     while every in spent or search.is_busy or search.postponed:
         if not search.is_busy:
             ready = [task for task in spent if task is not retries or search.postponed]
@@ -140,7 +142,7 @@ class _Search:
         self.postponed: list[tuple[int, int, int, Choice]] = []
         self._seen: set[Choice] = set()
         self._delays = 0
-        self._allowance = FIRST_ALLOWANCE  # for a new choice
+        self._allowance = CHOICE_STEPS  # for a new choice
 
     def examine_each(self, choices: Iterator[Choice | None]) -> Iterator[Candidate | None]:
         for choice in choices:
@@ -163,10 +165,10 @@ class _Search:
         self.is_busy = False
         if is_finished:
             if position:  # the next choices are likely to need as much
-                self._allowance = max(self._allowance, min(allowance, LONG_ALLOWANCE))
+                self._allowance = max(self._allowance, min(allowance, LONG_CHOICE_STEPS))
             return
         self._delays += 1
-        position, allowance = position or self._delays, GROWTH * allowance
+        position, allowance = position or self._delays, ALLOWANCE_GROWTH * allowance
         heappush(self.postponed, (position * allowance, position, allowance, choice))
 
     def _examine(self, choice: Choice, allowance: int) -> Generator[Candidate | None, None, bool]:
@@ -183,7 +185,7 @@ class _Search:
         blocked: list[Values] = []  # under these every match is blocked, whatever the data are
         is_likely = True
         # When matching is not quick, the evaluator gets a try now and then.
-        is_due = self._delays & (self._delays + 1) == 0 or allowance == LONG_ALLOWANCE
+        is_due = self._delays & (self._delays + 1) == 0 or allowance == LONG_CHOICE_STEPS
         while FALSE not in demands:
             values: Values | None = None
             if is_guess := bool(refuter and refuter.is_symbolic and not blocked):
@@ -191,7 +193,7 @@ class _Search:
             if values is None:
                 is_guess, work = False, self._solve(unfolded, demands)
                 values, remaining = yield from _within(work, remaining, meter)
-            if values is None or (size := unfolded.size(values)) > MAX_CELLS:
+            if values is None or (size := unfolded.size(values)) > MAX_MODEL_CELLS:
                 return is_likely and remaining >= 0
             self.strategies.left_is_satisfiable = True
             loop_cells: list[BuiltCell] = []

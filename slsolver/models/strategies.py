@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases
 from slsolver.logic.budget import OutOfSteps
+from slsolver.runtime.parameters import FIRST_WIDTH, FITTING_STEPS, MOVES_PER_SHAPE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,10 +16,6 @@ if TYPE_CHECKING:
     from slsolver.logic.symbols import Var
     from slsolver.models.choices import Choice, Chooser
 
-# A list segment needs lengths 0, 1 and 2 to show all it can do, and most predicates are like it.
-FIRST_WIDTH = 3
-MOVES_PER_SHAPE = 8
-FIRST_ALLOWANCE = 200  # steps to spend on fitting shapes together
 
 Preferences = list[list["Shape"]]  # for each call, the shapes to try in order
 
@@ -32,7 +29,7 @@ class Strategies:
         self._calls = range(len(chooser.left.calls))
         self._witnesses: dict[Predicate, list[Shape]] = {}
         self._wanted: dict[object, Aliases] = {}
-        self._allowance = FIRST_ALLOWANCE
+        self._allowance = FITTING_STEPS
         self._seed = 1
 
     def want_equal(self, pairs: Iterable[tuple[Var, Var]], roots: Mapping[Var, Var]) -> None:

@@ -20,6 +20,7 @@ from slsolver.analysis.unfolding import Shape, Unfolding, integer_comparisons, p
 from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.pure.linear import NoSolution
+from slsolver.runtime.parameters import MAX_PROFILED_CELLS, MAX_WITNESS_STEPS, PROFILE_MATCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,10 +31,6 @@ if TYPE_CHECKING:
     from slsolver.logic.heaps import Sequent
     from slsolver.logic.symbols import Var
     from slsolver.pure.solver import PureSolver
-
-MAX_SIZE = 50_000  # of one witness, in steps: it is built without a pause
-MAX_PROFILED = 32  # cells; matching larger witnesses would slow the way to deep ones
-MAX_MATCHES = 4  # of one predicate in a profile: an ambiguous one has exponentially many
 
 
 class _Derivation:
@@ -97,9 +94,9 @@ class Witnesses(PairSearch):
         self.budget.spend(1 + len(formulas))
         aliases = derivation.state.restricted(predicate.params)
         key: object = (predicate, aliases.key, frozenset(projected(formulas, predicate.params)))
-        is_profiled = self._patterns and _size(derivation) <= MAX_PROFILED
+        is_profiled = self._patterns and _size(derivation) <= MAX_PROFILED_CELLS
         work = sum([len(part.cells) // 2 + 2 * len(part.rest) for part in parts])
-        if work > MAX_SIZE or (key in self._keys and not is_profiled):
+        if work > MAX_WITNESS_STEPS or (key in self._keys and not is_profiled):
             return None
         self.budget.spend(work)
         self._keys.add(key)
@@ -127,7 +124,7 @@ class Witnesses(PairSearch):
         matcher, found = Matcher(self._sampler, sample), set[object]()
         for index, (pattern, data) in enumerate(self._patterns):
             try:
-                for match in islice(matcher.matches(self._rooted(pattern, shape)), MAX_MATCHES):
+                for match in islice(matcher.matches(self._rooted(pattern, shape)), PROFILE_MATCHES):
                     if len(pattern.atoms) > 1:
                         found.add(index)
                         break

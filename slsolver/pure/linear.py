@@ -9,12 +9,11 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear
 from slsolver.logic.symbols import INT, Var
+from slsolver.runtime.parameters import MAX_ROWS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
-
-MAX_ROWS = 200  # elimination can square the number of constraints
 
 
 class NoSolution(Exception):

@@ -6,8 +6,7 @@ from slsolver.logic.formulas import Equal, Formula, Junction, Linear, equal
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Context
 from slsolver.pure.linear import NoSolution, sides, solve
-
-MAX_DECISIONS = 1500  # about what loading the back end costs
+from slsolver.runtime.parameters import MAX_DECISIONS
 
 
 class TooHard(Exception):

@@ -9,7 +9,8 @@ from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.model import Model
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
-from slsolver.runtime.schedule import LAST_TURN, Refuted, Schedule
+from slsolver.runtime.parameters import LAST_TURN, MAX_PREDICATES, TABLEAU_HEAD_START
+from slsolver.runtime.schedule import Refuted, Schedule
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation, Translator
 
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
     from slsolver.prove.search import Prover
     from slsolver.runtime.options import Options
 
-MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
-FIRST_STEPS = 20_000  # for the tableau before the encoding: a few times the cost of loading Z3
 NOTHING_FOUND = "found neither a proof nor a model"
 UNCERTIFIED = "only the Boolean encoding refutes the problem, and the kernel does not check that"
 
@@ -113,7 +112,7 @@ class Engine:
             translation.sequents[0], self.solver, lambda: self.prover, schedule.suspect
         )
         self.solver.budget = schedule.for_proving()
-        proof = tableau.prove(FIRST_STEPS) if may_encode else None
+        proof = tableau.prove(TABLEAU_HEAD_START) if may_encode else None
         encoded = self._by_encoding(problem, budget) if may_encode and proof is None else None
         if encoded is not None and encoded.verdict != "unknown":
             return encoded

@@ -7,11 +7,55 @@ output stand beside their code, and the kernel keeps its own. This module import
 
 # --- The schedule (runtime/) ---
 
+FIRST_MODEL_TURN = 100  # steps; most models take a few dozen
+WARM_MODEL_TURN = 10  # for the smallest heap only
+PROOF_TURN = 1000  # steps of the prover; a change of turns costs about one
+EQUAL_SHARES = 40_000  # steps, within which most proofs are found; the share grows until then
+COUNTER_STEPS = 60_000  # for the fixed point of predicates that count without allocating
+CHECK_STEPS = 100_000  # to check a likely model
+CHECK_STEPS_PER_CELL = 100  # beyond those, so that a large model is checked in one try
+FIRST_CHECK_RETRY = 2000  # steps to check a doubtful model
+ALLOWANCE_GROWTH = 4  # of an allowance from one try to the next, so that failed tries cost a third
+LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits the run
+MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
+# For the tableau before the encoding: a few times the cost of loading Z3.
+TABLEAU_HEAD_START = 20_000
+
 # --- Pure queries (pure/) ---
+
+MAX_DECISIONS = 1500  # about what loading the back end costs
+MAX_ROWS = 200  # elimination can square the number of constraints
 
 # --- Definitions, samples and matching (analysis/) ---
 
+COMBINATIONS_PER_PAIR = 16  # of the callees' base pairs: there are exponentially many
+MAX_DELAYED = 64  # more waiting formulas cost more to remember than to try again
+MAX_BRANCHES = 16  # for one heap; further disjunctions are left to the pure solver
+CELL_COST = 2  # and 1 for each unfolding, so that only finitely many shapes share a cost
+SPARE_UNFOLDINGS = 8  # in a row that take no cell, beyond two for each predicate and spare cell
+MOVES_PER_PAUSE = 16  # a pause costs about as much as a move
+MAX_REMEMBERED_GOALS = 64  # a longer list of goals costs more to remember than to try again
+MOVES_PER_CELL = 6  # more than these are a sign of backtracking, which is then worth remembering
+PAUSES_PER_CELL = 8  # on a sample: ambiguous predicates match in exponentially many ways
+MOVES_PER_SHAPE = 8  # beyond this the predicate recurses without allocating
+
 # --- Models (models/) ---
+
+MAX_MODEL_CELLS = 2_000_000  # about what two gigabytes hold, once the model is decoded and checked
+CHOICE_STEPS = 400  # steps for one choice; one that needs more is taken up again later
+LONG_CHOICE_STEPS = 6400  # the most that a new choice inherits from one that needed it
+LIKELY_HEAD_START = 100  # steps in which only the likely choices are tried
+WITNESS_SHARES = 3  # of the steps, as it alone does not repeat itself on ever larger heaps
+CELLS_PER_STEP = 32  # in building a loop
+FIRST_WIDTH = 3  # shapes of a call: a list segment needs lengths 0, 1 and 2 to show all it can do
+FITTING_STEPS = 200  # steps to spend on fitting shapes together
+COUNTER_DOMAIN_SIZES = (2, 4)  # values of each sort: bits come first, as most counters are binary
+LOOP_MOVES = 60  # in the search for a predicate's cycles
+LOOP_DISEQUALITIES = 2  # disequalities of a cycle, each of which doubles its loops
+LOOP_STRETCH = 8  # a loop that the right side accepts is tried again this many times longer
+MAX_WITNESS_STEPS = 50_000  # of one witness, in steps: it is built without a pause
+MAX_PROFILED_CELLS = 32  # cells; matching larger witnesses would slow the way to deep ones
+PROFILE_MATCHES = 4  # of one predicate in a profile: an ambiguous one has exponentially many
 
 # --- Proof search (prove/) ---
 

@@ -12,6 +12,18 @@ from heapq import heappop, heappush
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
 from slsolver.models.search import ModelSearch
+from slsolver.runtime.parameters import (
+    ALLOWANCE_GROWTH,
+    CHECK_STEPS,
+    CHECK_STEPS_PER_CELL,
+    COUNTER_STEPS,
+    EQUAL_SHARES,
+    FIRST_CHECK_RETRY,
+    FIRST_MODEL_TURN,
+    LAST_TURN,
+    PROOF_TURN,
+    WARM_MODEL_TURN,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,17 +31,6 @@ if TYPE_CHECKING:
     from slsolver.logic.terms import Problem
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
-
-FIRST_TURN = 100  # steps; most models take a few dozen
-WARM_TURN = 10  # for the smallest heap only
-TURN = 1000  # of the prover
-EQUAL_SHARES = 40_000  # steps, within which most proofs are found; the share grows until then
-COUNTER_STEPS = 60_000
-CHECK_STEPS = 100_000  # for a likely model
-CHECK_STEPS_PER_CELL = 100
-FIRST_RETRY = 2000  # steps for a doubtful one
-GROWTH = 4  # from one try to the next
-LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits the run
 
 
 class Refuted(Exception):
@@ -60,9 +61,9 @@ class Schedule:
         for sequent in self._translation.sequents:
             for variant in self._without_counters(sequent):
                 self.suspect(variant)
-            self.suspect(sequent, WARM_TURN if is_prover_warm else FIRST_TURN)
+            self.suspect(sequent, WARM_MODEL_TURN if is_prover_warm else FIRST_MODEL_TURN)
 
-    def suspect(self, sequent: Sequent, steps: int = TURN) -> None:
+    def suspect(self, sequent: Sequent, steps: int = PROOF_TURN) -> None:
         """Start one more search, whose first turn is now."""
         if unspecified := self._translation.unspecified:
             left = SymbolicHeap(sequent.left.atoms, sequent.left.pure + unspecified)
@@ -83,7 +84,7 @@ class Schedule:
         total = self.total
         end = total.spent + LAST_TURN if total.is_endless else float("inf")
         while self._searches and total.spent < end:
-            self.refute(TURN)
+            self.refute(PROOF_TURN)
         end += LAST_TURN
         while self._postponed and total.spent < end:
             self._retry()
@@ -107,7 +108,7 @@ class Schedule:
                     allowance = CHECK_STEPS + CHECK_STEPS_PER_CELL * len(candidate.cells)
                     turn.spend(1 + self._check(model, self._positions, allowance))
                 else:
-                    self._postpone(model, self._positions, FIRST_RETRY)
+                    self._postpone(model, self._positions, FIRST_CHECK_RETRY)
             self._searches.remove(search)
         except OutOfSteps:
             pass
@@ -134,7 +135,7 @@ class Schedule:
             if satisfies(self._problem, model, self._solver, checking):
                 raise Refuted(model)
         except OutOfSteps:
-            self._postpone(model, position, GROWTH * allowance)
+            self._postpone(model, position, ALLOWANCE_GROWTH * allowance)
         return checking.spent
 
     def _without_counters(self, sequent: Sequent) -> list[Sequent]:
@@ -168,5 +169,5 @@ class _Lending(Budget):
     def spend(self, steps: int = 1) -> None:
         self._schedule.total.spend(steps)
         before, self.spent = self.spent, self.spent + steps
-        if before // TURN != self.spent // TURN:
-            self._schedule.refute(_share(TURN, self.spent))
+        if before // PROOF_TURN != self.spent // PROOF_TURN:
+            self._schedule.refute(_share(PROOF_TURN, self.spent))
