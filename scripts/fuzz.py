@@ -85,7 +85,8 @@ def parser() -> ArgumentParser:
     add("--solver", default="slsolver", help="the program, perhaps with flags")
     add("--steps", type=int, default=1000, help="the solver's budget for each")
     add("--timeout", type=float, default=20, help="seconds; far more than the steps should take")
-    add("--thorough", type=int, default=10, metavar="N", help="solve every N-th on each back end")
+    explanation = "solve every N-th on each back end too, explain it and verify its certificate"
+    add("--thorough", type=int, default=10, metavar="N", help=explanation)
     add("--shrink", type=int, default=3, metavar="N", help="how many failures of a kind to save")
     add("--jobs", type=int, default=1)
     add("--keep", type=Path, default=Path("results/fuzz"), help="the folder for the failures")

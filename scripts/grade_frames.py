@@ -14,6 +14,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from slcomp_bench.smtlib.sexpr import Script, parse, show, write
 
@@ -27,7 +28,7 @@ def ask(script: Script, options: Namespace) -> Script:
     limits += ["--steps", str(options.steps)] if options.steps else []
     command = [sys.executable, "-m", "slsolver", "--certified", *limits]
     done = subprocess.run(command, input=write(script), capture_output=True, text=True, check=False)
-    return list(parse(f"({done.stdout})")[0])
+    return list(parse(f"(replies {done.stdout})")[0][1:])
 
 
 def grade(path: Path, options: Namespace) -> tuple[str, str]:
@@ -54,6 +55,7 @@ def grade(path: Path, options: Namespace) -> tuple[str, str]:
         return UNSOUND if reply == "infeasible" else WEAK, text
 
     state = ["sep", "state", "M"] if kind == "biabduct" else "state"
+    checks: list[tuple[str, str, str, list[Any]]]
     checks = [("it does not follow", UNSOUND, "unsat", [state, ["not", framed("requires")]])]
     if kind == "biabduct":
         enough = ["sep", "state", "missing"]

@@ -13,7 +13,6 @@ import sys
 import sysconfig
 import tarfile
 import tempfile
-from functools import partial
 from importlib.metadata import files
 from importlib.util import find_spec
 from pathlib import Path
@@ -79,16 +78,24 @@ def copy_shared_libraries(binaries: list[Path], folder: Path) -> None:
 def try_out(root: Path, scratch: Path) -> None:
     """The launcher hides every fault behind `unknown`, so a failure is run again without it."""
     problem = scratch / "trial.smt2"
-    run = partial(
-        subprocess.run, env={}, cwd=scratch, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    )
+
+    def output(*command: object) -> str:
+        done = subprocess.run(
+            list(map(str, command)),
+            env={},
+            cwd=scratch,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        return done.stdout.decode(errors="replace").strip()
+
     for title, (expected, text) in _TRIALS.items():
         problem.write_text(f"{text} (check-sat)", encoding="utf-8")
-        answer = run([root / "bin" / "starexec_run_default", problem]).stdout.decode().strip()
+        answer = output(root / "bin" / "starexec_run_default", problem)
         if answer != expected:
             loader = [root / "lib" / "ld.so", "--library-path", root / "lib"]
             solver = [root / "bin" / "python", "-I", "-m", "slsolver", "--explain", problem]
-            cause = run([*loader, *solver]).stdout.decode(errors="replace").strip()
+            cause = output(*loader, *solver)
             sys.exit(f"the archive answers {answer}, not {expected}, to {title}:\n{cause}")
 
 

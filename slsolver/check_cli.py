@@ -10,7 +10,7 @@ from time import monotonic
 
 from slsolver.certificate.format import BadCertificate
 from slsolver.certificate.verify import verify
-from slsolver.commands.arguments import positive_number
+from slsolver.commands.flags import positive_number
 from slsolver.logic.budget import Budget, OutOfTime
 from slsolver.logic.terms import Problem
 from slsolver.pure.backend import BackendMissing, require

@@ -31,7 +31,7 @@ def main() -> NoReturn:
 
 
 def _run() -> int:
-    from slsolver.commands.arguments import parse_arguments
+    from slsolver.commands.flags import parse_arguments
     from slsolver.runtime.guard import address_space_limit, spare_address_space
 
     arguments = parse_arguments(sys.argv[1:])

@@ -100,10 +100,15 @@ class Heaps:
         query = ("get-biabduct", "missing", "frame", tuple(variables.items()), needed)
         definitions = self._ask(node, state, complaint, query)
         [missing] = [body for _, name, _, _, body in definitions if name == "missing"]
-        return [
+        states = [
             replace(_joined(state, part), required=_joined(state.required, part))
             for part in self.assume(State({}), missing)
         ]
+        # A cell that has been freed is missing too, but no caller can give it twice.
+        possible = [each for each in states if self.is_possible(each.required)]
+        if not possible and self.is_possible(state.required):
+            raise Fault(node, complaint)
+        return possible
 
     def _ask(self, node, state, complaint, *commands):
         """The reply to the last command, given the state. A bad one is a fault."""

@@ -29,6 +29,7 @@ from slcomp_bench.smtlib.signature import signature_of
 
 _SEARCHED_HEAPS, _MOST_HEAPS = 10_000, 5_000_000  # in a universe: for the search, and for a check
 _SEARCHED_ADDRESSES = 4  # of a sort
+_SEARCHED_INTEGERS = 6  # where they are the only addresses
 _STACKS = 60
 _CANDIDATES = 4
 _SPARE_ADDRESSES = 2
@@ -84,7 +85,7 @@ class Formula:
 
     def _candidates(self, steps: int) -> Iterator[Model]:
         random, evaluations = Random(0), []
-        integers = list(dict.fromkeys([*self.numerals, 0, 1, 2, 3]))
+        integers = list(dict.fromkeys([*self.numerals, *range(_SEARCHED_INTEGERS)]))
         # Where addresses are integers, nil is any one of them.
         for nil in [new_scalar("Int", integers), *integers[:2]][: 3 if self._has_int_heap() else 1]:
             meaning = Meaning(self.signature)
@@ -100,7 +101,8 @@ class Formula:
         return "Int" in self.signature.heap
 
     def _most_values(self, meaning: Meaning, integers: list[int]) -> set[Value]:
-        for count in range(_SEARCHED_ADDRESSES, 0, -1):
+        most = _SEARCHED_ADDRESSES if self.signature.sorts else _SEARCHED_INTEGERS
+        for count in range(most, 0, -1):
             values: set[Value] = set(product(range(1, count + 1), self.signature.sorts))
             values |= {*meaning.nil.values(), *integers[: count if self._has_int_heap() else 2]}
             if _size(self._contents(values, meaning)) <= _SEARCHED_HEAPS:

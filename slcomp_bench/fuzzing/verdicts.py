@@ -11,8 +11,10 @@ from slcomp_bench.checking.formulas import Formula, Model
 from slcomp_bench.checking.generate import generate
 from slcomp_bench.errors import BenchError
 from slcomp_bench.fuzzing import connectives
+from slcomp_bench.fuzzing.blocks import with_blocks
 from slcomp_bench.fuzzing.client import Client, Failure, Reply, read_model
 from slcomp_bench.fuzzing.contents import with_contents
+from slcomp_bench.fuzzing.outputs import check_outputs
 from slcomp_bench.fuzzing.theories import THEORIES
 from slcomp_bench.running.job import Job
 from slcomp_bench.running.solvers import solver_from
@@ -66,14 +68,16 @@ FAMILIES = {
     "symbolic-heaps": Family(generate, ByUnfolding),
     "connectives": Family(connectives.with_predicates, ByEveryHeap),
     "sorts": Family(connectives.with_several_sorts, ByEveryHeap),
+    "blocks": Family(with_blocks, ByEveryHeap),
     **{it: Family(partial(with_contents, THEORIES[it]), ByUnfolding, True) for it in THEORIES},
 }
 
 
 class Referee:
-    """Solves a problem, perhaps again with each back end, and checks every answer."""
+    """Solves a problem, perhaps again with each back end and a certificate. Checks each answer."""
 
     def __init__(self, command: Sequence[str], timeout: float) -> None:
+        self._check_outputs = partial(check_outputs, command, timeout=timeout)
         self._default = Client(command, timeout)
         self._on_cvc5 = Client([*command, "--backend", "cvc5"], timeout)
         self._all_on = [
@@ -91,7 +95,10 @@ class Referee:
         if is_thorough:
             others = [self._on_cvc5] * replies[0].used_back_end + self._all_on
             replies += [client.solve(script) for client in others]
-        return judge(family, script, replies) + ["on both back ends"] * is_thorough
+        notes = judge(family, script, replies)
+        if is_thorough:
+            notes += ["on both back ends"] + ["certificates verified"] * self._check_outputs(script)
+        return notes
 
 
 def judge(family: Family, script: Script, replies: Sequence[Reply]) -> list[str]:

@@ -114,7 +114,8 @@ class Answer:
 
     def labels(self, script: Script, runner: Runner) -> str:
         """Z3's: each `:lblpos` that is true and `:lblneg` that is false, as far as is known."""
-        model, names = self.model(), {}
+        model = self.model()
+        names: dict[str, None] = {}
         for name, is_positive, term in script.signature.labels:
             truth = runner.evaluate(term, *model) if term and model else None
             if self.result.verdict != "unsat" and truth in (None, is_positive):

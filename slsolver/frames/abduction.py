@@ -194,7 +194,9 @@ def _sampled(request: Request, left: SymbolicHeap, atoms: tuple[Atom, ...]) -> S
     named = [v for v in variables if not request.is_hidden(v) or v in own]
     terms, _ = definitions(left.pure, set(filter(request.is_hidden, variables)))
     pure += _excluding_failures(request, left, survey, pure)
-    pure += _sufficient_bounds(survey, pure, [v for v in (*named, *terms) if v.sort is INT])
+    numbers = [variable for variable in (*named, *terms) if variable.sort is INT]
+    known = analysis.solver.context(plain([*left.pure, *pure]))
+    pure += _sufficient_bounds(survey, pure, numbers, known)
     return SymbolicHeap(atoms, conjuncts([*pure, *terms.values()]))
 
 
@@ -216,20 +218,22 @@ def _excluding_failures(
     return found
 
 
-def _sufficient_bounds(survey: Survey, assumed: list[Formula], numbers: list[Var]) -> list[Formula]:
+def _sufficient_bounds(
+    survey: Survey, assumed: list[Formula], numbers: list[Var], known: Context
+) -> list[Formula]:
     """The weakest comparisons of two integers under which each sample meets its guard."""
     found: list[Formula] = []
     samples = [seen.sample for seen in survey.observations]
+    bounds = [
+        linear([(lower, 1), (upper, -1)], gap, "<=")
+        for gap in (-1, 0, 1)
+        for lower, upper in permutations(numbers, 2)
+    ]
     for seen in reversed(survey.observations):
         for guard in seen.guard if samples.count(seen.sample) == 1 else ():
             context = seen.sample.context.assume(plain([*assumed, *found]))
             if not context.implies(guard):
-                bounds = (
-                    linear([(lower, 1), (upper, -1)], gap, "<=")
-                    for gap in (-1, 0, 1)
-                    for lower, upper in permutations(numbers, 2)
-                )
-                found += islice(_enough_for(guard, bounds, context), 1)
+                found += _weakest(_enough_for(guard, bounds, context), known)
     return found
 
 
@@ -238,6 +242,15 @@ def _enough_for(goal: Formula, bounds: Iterable[Formula], context: Context) -> I
         stronger = context.assume([bound])
         if stronger.implies(goal) and not stronger.refuted():
             yield bound
+
+
+def _weakest(formulas: Iterable[Formula], context: Context) -> list[Formula]:
+    """One of the formulas, if there are any, that no later one is weaker than."""
+    best: list[Formula] = []
+    for formula in formulas:
+        if not best or context.assume(best).implies(formula):
+            best = best if best and context.assume([formula]).implies(best[0]) else [formula]
+    return best
 
 
 def _simplest(request: Request, left: SymbolicHeap, cases: list[SymbolicHeap]) -> Missing:

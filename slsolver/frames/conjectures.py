@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.frames.contents import compositions
-from slsolver.frames.facts import facts_of
+from slsolver.frames.facts import context_of, facts_of
 from slsolver.frames.plans import Conjecture, Request
 from slsolver.frames.relations import aliases, equations, inequalities, is_about
 from slsolver.frames.samples import Observation, Survey, plain
@@ -24,12 +24,28 @@ class Generalisation:
     `assumed` is what its samples had in common, though the left side does not say so.
     """
 
-    __slots__ = ("assumed", "bold", "cautious")
-
-    def __init__(self, bold: Conjecture, cautious: Conjecture, assumed: list[Formula]) -> None:
+    def __init__(
+        self,
+        bold: Conjecture,
+        cautious: Conjecture,
+        assumed: list[Formula],
+        group: list[Observation],
+    ) -> None:
         self.bold = bold
         self.cautious = cautious
         self.assumed = assumed
+        self._group = group
+
+    def add_condition(self, request: Request, left: SymbolicHeap) -> None:
+        """Where it is one of several cases, the bold form also says when it applies."""
+        bold, analysis = self.bold, request.analysis
+        known = [variable for variable in left.variables() if not variable.is_nil]
+        whole = bold.whole(left)
+        implied = context_of(SymbolicHeap(whole.atoms, left.pure + whole.pure), analysis)
+        common = [*aliases(self._group, known, ()), *self.assumed]
+        if condition := [formula for formula in common if not implied.implies(formula)]:
+            rest = SymbolicHeap(bold.rest.atoms, (*bold.rest.pure, *condition), bold.rest.bound)
+            self.bold = Conjecture(bold.need, bold.kept, rest)
 
 
 def generalise(request: Request, left: SymbolicHeap, survey: Survey) -> list[Generalisation] | None:
@@ -45,6 +61,9 @@ def generalise(request: Request, left: SymbolicHeap, survey: Survey) -> list[Gen
             if not part or (one := _generalise(request, left, survey, part)) is None:
                 return None
             found.append(one)
+    if len(found) > 1:
+        for each in found:
+            each.add_condition(request, left)
     return found or None
 
 
@@ -100,7 +119,7 @@ def _generalise(
     assumed = [formula for formula in fitted if formula not in related]
     outside = [variable for variable in known if variable not in left.variables()]
     assumed += compositions(group, outside, [v for v in (*known, *new) if v not in outside])
-    return Generalisation(bold if bounds else cautious, cautious, assumed)
+    return Generalisation(bold if bounds else cautious, cautious, assumed, group)
 
 
 def _grouped(

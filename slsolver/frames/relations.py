@@ -25,7 +25,7 @@ def aliases(
     for place, variable in enumerate(new):
         for other in () if variable.sort.is_data else (variable.sort.nil, *known, *new[:place]):
             if other.sort is variable.sort and all(
-                seen.context.same(seen.values[variable], seen.values.get(other, other))
+                seen.context.same(*[seen.values.get(v, v) for v in (variable, other)])
                 for seen in observations
             ):
                 found.append(equal(variable, other))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from itertools import islice, product
 
-from slsolver.frames.facts import facts_of
+from slsolver.frames.facts import context_of, facts_of
 from slsolver.frames.projection import consequences, follows, without_contents
 from slsolver.frames.subtraction import Match, Subtraction
 from slsolver.logic.formulas import Formula, Renaming, conjunction, conjuncts
@@ -79,6 +79,7 @@ class Survey:
     """The `observations` on samples that unfold the `opened` atoms, and the `failures`.
 
     These are the samples in which the needed part is not found, whatever the integers are.
+    Only for them is it asked whether their contents are possible.
     """
 
     def __init__(self, request: Request, left: SymbolicHeap, opened: Collection[int]) -> None:
@@ -90,7 +91,8 @@ class Survey:
             for sample in islice(samples_of(left, opened, extra, request.analysis), SURVEY_SAMPLES):
                 found = observe(request, sample, opened)
                 self.observations += found
-                self.failures += [] if found else [sample]
+                if not found and not context_of(sample.heap, request.analysis).refuted():
+                    self.failures.append(sample)
             if not opened or len({seen.sample for seen in self.observations}) >= FEWEST_SAMPLES:
                 break
 

@@ -84,10 +84,11 @@ class Function:
 class Problem:
     """One satisfiability question. `heap` maps each location sort to the sort of its cells.
 
-    `functions` are the uninterpreted ones that were declared, whether or not they are used.
+    `functions` are the uninterpreted ones that were declared, and `recursive` those that were
+    defined by recursion. Each of the latter is an axiom, whether or not it is used.
     """
 
-    __slots__ = ("assertions", "constants", "functions", "heap")
+    __slots__ = ("assertions", "constants", "functions", "heap", "recursive")
 
     def __init__(
         self,
@@ -95,7 +96,9 @@ class Problem:
         constants: tuple[Var, ...],
         assertions: tuple[Term, ...],
         functions: tuple[Function, ...] = (),
+        recursive: tuple[Function, ...] = (),
     ) -> None:
+        self.recursive = recursive
         self.functions = functions
         self.heap = heap
         self.constants = constants

@@ -1,8 +1,8 @@
 """A set of pure assumptions, closed under cheap reasoning.
 
 Equalities live in a union-find whose classes carry owners and disequalities. Linear constraints
-are collected, with the bounds of each sum. Disjunctions wait until one alternative is left.
-The atoms of other theories are only collected.
+are collected, with the bounds of each sum and the values that equations give. Disjunctions wait
+until one alternative is left. The atoms of other theories are only collected.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from slsolver.logic.formulas import (
     Owner,
     Quantified,
     has_theory,
+    holds,
 )
 from slsolver.logic.symbols import Var
 from slsolver.pure.quantifiers import eliminate
@@ -51,6 +52,7 @@ class Context:
         "bounds",
         "choices",
         "conflict",
+        "constants",
         "constraints",
         "is_hard",
         "numbers",
@@ -70,6 +72,7 @@ class Context:
         self.apart: dict[Var, frozenset[Var]] = base.apart.copy() if base else {}
         self.numbers: list[Linear] = base.numbers[:] if base else []
         self.bounds: dict[Coefficients, tuple[float, float]] = base.bounds.copy() if base else {}
+        self.constants: dict[Var, int] = base.constants.copy() if base else {}
         self.constraints: tuple[Formula, ...] = base.constraints if base else ()
         # Each open disjunction, with its alternatives that are still possible.
         self.choices: list[tuple[Formula, tuple[Formula, ...]]] = base.choices[:] if base else []
@@ -165,6 +168,8 @@ class Context:
         return False if self.constraints and formula.negate() in self.constraints else None
 
     def _known_number(self, row: Linear) -> bool | None:
+        if row.variables[0] in self.constants and all(v in self.constants for v in row.variables):
+            return holds(row, self.constants)
         if row.modulus:
             if row in self.numbers:
                 return True
@@ -229,6 +234,18 @@ class Context:
             terms, least, most = _interval(row)
             low, high = self.bounds.get(terms, UNBOUNDED)
             self.bounds[terms] = (max(low, least), min(high, most))
+            if row.relation == "=":
+                self._solve_for_last(row)
+
+    def _solve_for_last(self, equation: Linear) -> None:
+        """If all of its variables but one have a value, so has that one."""
+        constants = self.constants
+        unknowns = [term for term in equation.terms if term[0] not in constants]
+        if len(unknowns) == 1:
+            total = equation.constant + sum([k * constants.get(v, 0) for v, k in equation.terms])
+            variable, factor = unknowns[0]
+            constants[variable], remainder = divmod(-total, factor)
+            self.conflict |= remainder != 0
 
     def _add_quantified(self, formula: Quantified) -> None:
         if formula.is_exists:
@@ -255,11 +272,12 @@ class Context:
                 self._add(part)
 
     def _propagate(self) -> None:
-        changed = True
+        """Sweeps go back and forth, so a chain of consequences takes two, whichever way it runs."""
+        changed, direction = True, 1
         while changed and not self.conflict:
             changed = False
             pending, self.choices = self.choices, []
-            for choice in pending:
+            for choice in pending[::direction]:
                 possible = []
                 for alternative in choice[1]:
                     truth = self.known(alternative)
@@ -273,6 +291,7 @@ class Context:
                     else:
                         changed = True
                         self._add_choice(choice[0], tuple(possible))
+            self.choices, direction = self.choices[::direction], -direction
 
 
 def _parts(formula: Formula) -> tuple[Formula, ...]:

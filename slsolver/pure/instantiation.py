@@ -198,4 +198,4 @@ def _place(term: Apply, position: int) -> object:
         return term.value, position
     other = term.args[1 - position]
     head = other if isinstance(other, Var) else (other.op, other.sort, other.value)
-    return term.op, position, head
+    return term.op, position, term.args[position].sort, head

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear
 from slsolver.logic.symbols import INT, Var
-from slsolver.runtime.parameters import MAX_ROWS
+from slsolver.runtime.parameters import INDEXED_ROWS, MAX_ROWS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[L
 
     Raises NoSolution if it meets a contradiction.
     """
-    rows, exact = _tidy(constraints), True
+    rows, exact = _substituted(constraints, keep, []), True
     while (variable := _cheapest(rows, keep)) is not None:
         rows, _, lossless = _eliminate(_with_quotient(rows, variable), variable)
         exact = exact and lossless
@@ -100,8 +100,8 @@ def _with_quotient(rows: list[Linear], variable: Var) -> list[Linear]:
 
 
 def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] | None:
-    rows = _tidy(parts)
     trail: list[tuple[Var, list[Linear]]] = []
+    rows = _substituted(parts, (), trail)
     while rows:
         rows = _with_unit_equation(rows)
         variable = _cheapest(rows, ())
@@ -118,6 +118,36 @@ def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] 
             if variable not in values:
                 values[variable] = 1 + max(map(abs, values.values()), default=0)
     return values
+
+
+def _substituted(
+    formulas: Iterable[Formula], keep: Container[Var], trail: list[tuple[Var, list[Linear]]]
+) -> list[Linear]:
+    """The rows without the variables that equations define, which go on the trail with those.
+
+    A substitution visits only the rows that have its variable, so a long chain takes linear time.
+    """
+    tidy = _tidy(formulas)
+    if len(tidy) < INDEXED_ROWS:
+        return tidy
+    rows: list[Formula] = [*tidy]
+    places: dict[Var, set[int]] = {}
+    for index, each in enumerate(tidy):
+        for variable in each.variables:
+            places.setdefault(variable, set()).add(index)
+    for equation in rows:
+        if not isinstance(equation, Linear) or equation.relation != "=" or equation.modulus:
+            continue
+        if units := [(v, k) for v, k in equation.terms if k in (1, -1) and v not in keep]:
+            variable, sign = min(units, key=lambda term: len(places[term[0]]))
+            trail.append((variable, [equation]))
+            changed = places[variable].copy()
+            for index in changed:
+                if isinstance(row := rows[index], Linear):
+                    rows[index] = _add(row, 1, equation, -sign * factor_of(row, variable))
+            for other in equation.variables:
+                places[other] |= changed
+    return _tidy(rows)
 
 
 def _with_unit_equation(rows: list[Linear]) -> list[Linear]:

@@ -92,9 +92,7 @@ def _serve(answer: Callable[[bytes], bytes], requests: int, replies: int) -> NoR
     try:
         gc.freeze()  # the parent's garbage is the parent's to finalise
         _signal.signal(_signal.SIGINT, _signal.SIG_IGN)
-        low, high = sorted((requests, replies))
-        for start, stop in ((0, low), (low + 1, high), (high + 1, os.sysconf("SC_OPEN_MAX"))):
-            os.closerange(start, stop)  # whoever waits for the parent's files must not wait for us
+        _keep_only(requests, replies)
         with deep_recursion:
             start_deep(work)
             hang_up = select.poll()  # so that the child ends with its parent, even during a query
@@ -102,6 +100,18 @@ def _serve(answer: Callable[[bytes], bytes], requests: int, replies: int) -> NoR
             hang_up.poll()
     finally:
         os._exit(0)
+
+
+def _keep_only(*pipes: int) -> None:
+    """Whoever waits for the parent's files must not wait for us."""
+    ends = [-1, *sorted(pipes), os.sysconf("SC_OPEN_MAX")]
+    for before, after in zip(ends, ends[1:], strict=False):  # noqa: RUF007
+        if before + 1 < after:  # on some systems the empty range at 0 closes everything
+            os.closerange(before + 1, after)
+    # Or a pipe of ours would take the place of standard output, where a back end may print.
+    while (null := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(null)
 
 
 def _send(pipe: int, data: bytes) -> None:

@@ -8,6 +8,7 @@ output stand beside their code, and the kernel keeps its own. This module import
 # --- The schedule (runtime/) ---
 
 FIRST_MODEL_TURN = 100  # steps; most models take a few dozen
+MODEL_STEPS_PER_PART = 2  # in the first turn, for each atom and fact: enough to read them once
 WARM_MODEL_TURN = 10  # for the smallest heap only
 PROOF_TURN = 1000  # steps of the prover; a change of turns costs about one
 EQUAL_SHARES = 40_000  # steps, within which most proofs are found; the share grows until then
@@ -24,6 +25,7 @@ TABLEAU_HEAD_START = 20_000
 # --- Pure queries (pure/) ---
 
 MAX_DECISIONS = 1500  # about what loading the back end costs
+INDEXED_ROWS = 24  # with fewer constraints, an index of their variables costs more than it saves
 MAX_ROWS = 200  # elimination can square the number of constraints
 
 # --- Definitions, samples and matching (analysis/) ---

@@ -21,6 +21,7 @@ from slsolver.runtime.parameters import (
     FIRST_CHECK_RETRY,
     FIRST_MODEL_TURN,
     LAST_TURN,
+    MODEL_STEPS_PER_PART,
     PROOF_TURN,
     WARM_MODEL_TURN,
 )
@@ -61,7 +62,8 @@ class Schedule:
         for sequent in self._translation.sequents:
             for variant in self._without_counters(sequent):
                 self.suspect(variant)
-            self.suspect(sequent, WARM_MODEL_TURN if is_prover_warm else FIRST_MODEL_TURN)
+            reading = MODEL_STEPS_PER_PART * (len(sequent.left.atoms) + len(sequent.left.pure))
+            self.suspect(sequent, WARM_MODEL_TURN if is_prover_warm else FIRST_MODEL_TURN + reading)
 
     def suspect(self, sequent: Sequent, steps: int = PROOF_TURN) -> None:
         """Start one more search, whose first turn is now."""

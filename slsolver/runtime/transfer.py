@@ -93,7 +93,7 @@ class Transfer:
                     values.append(item)
                 elif kind not in _LEAVES and id(item) not in seen and id(item) not in self._numbers:
                     seen.add(id(item))
-                    if kind.__hash__ is object.__hash__ and not _is_applied(item):
+                    if not _is_compared_by_value(kind) and not _is_applied(item):
                         states.append((item, _attributes(item)))
                         roots += states[-1][1].values()
                     else:
@@ -118,3 +118,7 @@ def _attributes(item: object) -> dict[str, Any]:
     if isinstance(item, Var | Sort):  # each process has its own of these
         del attributes["rank" if isinstance(item, Var) else "instances"]
     return attributes
+
+
+def _is_compared_by_value(kind: type) -> bool:
+    return any("__hash__" in vars(base) for base in kind.__mro__[:-1])

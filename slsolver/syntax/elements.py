@@ -43,7 +43,8 @@ def as_named(problem: Problem, model: Model, elements: Collection[Var]) -> tuple
             args = (Sequence(tuple([value(each, sort) for each in args[0].items])), *args[1:])
         renamed.unspecified[op, symbol, sort, args] = value(item, sort)
     constants = tuple([each for each in problem.constants if each not in elements])
-    return Problem(problem.heap, constants, problem.assertions, problem.functions), renamed
+    declared = problem.functions, problem.recursive
+    return Problem(problem.heap, constants, problem.assertions, *declared), renamed
 
 
 class _Renaming:

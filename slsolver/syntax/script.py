@@ -111,7 +111,8 @@ class Script:
         signature.undo(mark)  # a sort that no term has used can still take fields
         constants = (*signature.constants, *signature.elements.values())
         assertions = (*self.assertions, *assumptions, *_all_different(signature.elements.values()))
-        problem = Problem(heap, constants, assertions, tuple(signature.functions))
+        functions, recursive = tuple(signature.functions), tuple(signature.recursive)
+        problem = Problem(heap, constants, assertions, functions, recursive)
         if len(set(signature.indexed.values())) < len(signature.indexed):
             from slsolver.syntax.spen import with_footprints
 
@@ -261,6 +262,7 @@ class Script:
         function, scope = self._header(command, 1, signature.sort_at(command, 3))
         if command[0] == "define-fun-rec":
             signature.declare(command, 1, function)
+            signature.record(signature.recursive, function)
         function.body = self.reader.body(scope, command, 4, function.sort)
         if command[0] == "define-fun":
             signature.declare(command, 1, function)
@@ -277,6 +279,7 @@ class Script:
             head = list_at(heads, i, shape, 3)
             group.append(self._header(head, 0, self.signature.sort_at(head, 2)))
             self.signature.declare(head, 0, group[i][0])
+            self.signature.record(self.signature.recursive, group[i][0])
         for i, (function, scope) in enumerate(group):
             function.body = self.reader.body(scope, bodies, i, function.sort)
 

@@ -98,6 +98,7 @@ class Signature:
         self.families: dict[str, Family] = {}
         self.symbols: dict[str, Meaning] = {}
         self.functions: dict[Function, None] = {}  # the uninterpreted ones
+        self.recursive: dict[Function, None] = {}
         self.constants: dict[Var, None] = {}
         self.heap: dict[Sort, Sort] = {}
         self.fields: dict[Field, None] = {}

@@ -42,7 +42,7 @@ def with_footprints(problem: Problem, indexed: Mapping[Term, Footprint]) -> Prob
     rewriter = _Footprints(problem.heap, shared)
     assertions = tuple([run(rewriter.rewrite(term)) for term in problem.assertions])
     constants = (*problem.constants, *rewriter.constants)
-    return Problem(problem.heap, constants, assertions, problem.functions)
+    return Problem(problem.heap, constants, assertions, problem.functions, problem.recursive)
 
 
 class _Footprints:

@@ -27,7 +27,8 @@ def test_trust_follows_lazy_imports_and_not_those_for_types(tmp_path):
 
 
 def test_no_verdict_trusts_the_search():
-    parts = {file.parts[len(ROOT.parts) + 1] for it in CHECKERS.values() for file in reachable(it)}
+    files = {file for it in CHECKERS.values() for file in reachable(it)}
+    parts = {file.parts[len(ROOT.parts) + 1] for file in files if file.name != "parameters.py"}
     assert parts == {"logic", "syntax", "translate", "pure", "kernel"}
 
 

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from slsolver.commands.arguments import parse_arguments
 from slsolver.commands.batch import Batch
+from slsolver.commands.flags import parse_arguments
 from slsolver.commands.invocation import Invocation
 from tests.support.scripts import EXAMPLES, JOIN, LISTS, ROOT, SLSOLVER, pigeonhole, run
 

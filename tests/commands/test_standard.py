@@ -2,7 +2,7 @@
 
 import pytest
 
-from slsolver.commands.arguments import parse_arguments
+from slsolver.commands.flags import parse_arguments
 from slsolver.syntax.sexpr import read_commands, text_of
 from tests.support.scripts import JOIN, LISTS, Pipe, pigeonhole, run
 

@@ -307,4 +307,4 @@ def test_rejected(name):
 
 def test_every_rule_has_an_accepted_step():
     shown = {type(row[1][0] if isinstance(row[1], tuple) else row[1]) for row in ACCEPTED}
-    assert shown == set(RULES)
+    assert shown == set(RULES) - {steps.ValueInduction}  # which has a file of its own

@@ -119,8 +119,8 @@ class Constraints:
 
     def condition(self, params: Iterable[Var], args: Iterable[Any], facts: list[Any]) -> Any:
         """What the facts say of the parameters whose arguments are unknowns, as a residual."""
-        kept, names = len(self.bound), {}
-        parts = self.simplified(facts)
+        names: dict[Var, Var] = {}
+        kept, parts = len(self.bound), self.simplified(facts)
         for param, arg in zip(params, args, strict=True):
             if parts is not None and type(arg) is Unknown:
                 value = self.semantics.value(arg, {}, {})
@@ -132,7 +132,7 @@ class Constraints:
         if parts is None:
             return False
         free = {v: None for part in parts for v in variables_of(part) if type(v) is Unknown}
-        local = {unknown: unknown.fresh() for unknown in free if unknown not in names}
+        local: dict[Var, Var] = {v: v.fresh() for v in free if v not in names}
         inner = [part for part in parts if not local.keys().isdisjoint(variables_of(part))]
         outer = [part for part in parts if local.keys().isdisjoint(variables_of(part))]
         if local:
@@ -241,12 +241,9 @@ class Constraints:
             return None
         solver = self.semantics.solver
         self.semantics.budget.spend(len(facts))
-        found: Any = (
-            solver.decide(solver.context(formulas)) if is_linear else solver.interpret(formulas)
-        )
-        if found is None or found is False:
-            return found  # type: ignore[no-any-return]
-        values = found if is_linear else found.values
+        if (found := solver.decide(solver.context(formulas))) is False:
+            return False
+        values = {**(found or {})} if is_linear else guesses.interpreted(formulas, solver)
         return values | {v: values[name] for v, name in names.items() if name in values}
 
 

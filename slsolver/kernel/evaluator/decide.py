@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import count
 
 from slsolver.kernel.evaluator.clauses import CALL, PURE, Goal, Predicate, Program
-from slsolver.kernel.evaluator.definitions import calls_in, literal, reachable
+from slsolver.kernel.evaluator.definitions import literal, reachable
 from slsolver.kernel.evaluator.plans import Planner
 from slsolver.kernel.evaluator.search import Search, arguments
 from slsolver.kernel.evaluator.semantics import (
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.evaluator.semantics import Heap
     from slsolver.logic.budget import Budget
     from slsolver.logic.model import Model
-    from slsolver.logic.terms import Function, Term
+    from slsolver.logic.terms import Function
     from slsolver.pure.solver import PureSolver
 
 MAX_NESTING = 40  # searches within searches, each some twenty frames of Python's stack
@@ -49,15 +49,15 @@ class Evaluator(Semantics):
         self._nesting = 0
         self._counters: Counters | None = None
 
-    def is_consistent(self, terms: Iterable[Term], functions: Iterable[Function]) -> bool:
-        """Whether these definitions, and those that the terms use, are sure to have a solution.
+    def is_consistent(self, functions: Iterable[Function]) -> bool:
+        """Whether these definitions, and those that they use, are sure to have a solution.
 
         Predicates that use one another positively have a least one. Others must terminate.
         """
         definitions = self.definitions
         return all(
             is_positive or callee not in definitions.component(f) or self.descent(f) is not None
-            for f in definitions.reached([*calls_in(terms), *functions])
+            for f in definitions.reached(functions)
             for callee, is_positive in definitions.calls(f).items()
         )
 

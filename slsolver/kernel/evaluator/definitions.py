@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral
+from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral, variables_of
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
 
@@ -84,9 +84,10 @@ class Definitions:
     def body(self, function: Function) -> Expression | None:
         """None if the model does not say what the function, or a constant in it, is."""
         term = function.body or self.model.functions.get(function)
-        body = term and self.expression(term)
-        free = body.variables if isinstance(body, Apply) else [body]
-        return body if all(variable in function.params for variable in free) else None
+        if term is None:
+            return None
+        body = self.expression(term)
+        return body if set(variables_of(body)) <= set(function.params) else None
 
     def calls(self, function: Function) -> dict[Function, bool]:
         """Those that its body calls, each with whether it is a predicate used positively."""

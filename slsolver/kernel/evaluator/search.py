@@ -215,7 +215,8 @@ class Search(Constraints):
         return step.next
 
     def _call(self, step: Step, frame: Frame) -> Step | None:
-        predicate, args, unknown = step.subject, [], 0
+        predicate, unknown = step.subject, 0
+        args: Frame = []
         for slot in step.slots:
             if type(value := frame[slot]) is not int:
                 if value is None:

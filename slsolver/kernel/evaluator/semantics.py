@@ -69,7 +69,8 @@ def are_values(items: Iterable[Any]) -> bool:
 
 def junction(op: str, parts: Iterable[Any]) -> Any:
     """`and` or `or`. It reads no further than the first part that settles it."""
-    decisive, residuals = op == "or", {}
+    decisive = op == "or"
+    residuals: dict[Expression, None] = {}
     for part in parts:
         if isinstance(part, RESIDUAL):
             residuals[part] = None

@@ -37,13 +37,13 @@ class Termination:
     def __init__(self, semantics: Semantics, component: frozenset[Function]) -> None:
         self.semantics = semantics
         self.component = component
-        self.bodies = {function: semantics.definitions.body(function) for function in component}
+        self.bodies = {f: body for f in component if (body := semantics.definitions.body(f))}
 
     def descents(self) -> dict[Function, list[int]] | None:
         """For each function, the arguments that bound its recursion. None if that is not shown."""
-        if None in self.bodies.values():
+        if len(self.bodies) < len(self.component):
             return None
-        calls = [(f, *call) for f, body in self.bodies.items() for call in self._calls(body, ())]  # type: ignore[arg-type]
+        calls = [(f, *call) for f, body in self.bodies.items() for call in self._calls(body, ())]
         measures: dict[Function, list[Expression]] = {
             f: [param for param in f.params if param.sort.constructors] for f in self.component
         }

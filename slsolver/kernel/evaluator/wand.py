@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 MAX_UNFOLDINGS = 5  # of a predicate within itself, in the antecedent
 MAX_STEPS = 20_000  # for all the unfoldings of an antecedent that recurses
-UNDECIDED = Apply("opaque", (), BOOL, Suspension({}, lambda _: UNDECIDED))
+UNDECIDED: Apply = Apply("opaque", (), BOOL, Suspension({}, lambda _: UNDECIDED))
 
 
 class Wand:

@@ -21,4 +21,5 @@ def is_precise(term: Expression, definitions: Definitions) -> bool:
             return [definitions.body(part.value)] if part.op == "call" else []
         return list(part.args[part.op == "ite" :])
 
-    return all(isinstance(p, Apply) and p.op in NAMES_CELLS for p in reachable([term], parts))
+    roots: list[Expression | None] = [term]
+    return all(isinstance(p, Apply) and p.op in NAMES_CELLS for p in reachable(roots, parts))

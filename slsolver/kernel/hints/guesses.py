@@ -1,4 +1,4 @@
-"""Which unknown to split on, and which values to try for it."""
+"""Which values to try for the unknowns, and which unknown to split on."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from contextlib import suppress
 from slsolver.kernel.evaluator.linear import row_of
 from slsolver.kernel.evaluator.semantics import unquote
 from slsolver.logic.expressions import Apply, Expression, subexpressions, variables_of
-from slsolver.logic.formulas import Linear, linear
+from slsolver.logic.formulas import Formula, Linear, linear
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import INT, Sort, Var, is_recursive
 from slsolver.pure.linear import NoSolution, project
@@ -17,9 +17,17 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from slsolver.pure.solver import PureSolver
+
 MAX_INTERVAL = 2_000  # integers, if they are to be tried one by one
 SAMPLES = 8  # values to try, beyond those in sight
 FRESH = 1 << 40  # from here on, no model has used a location
+
+
+def interpreted(formulas: list[Formula], solver: PureSolver) -> dict[Var, Any]:
+    """Values that may satisfy formulas of any theory."""
+    found = solver.interpret(formulas)
+    return found.values if found else {}
 
 
 def completed(solution: dict[Var, Any], unknowns: list[Var]) -> list[Any]:
@@ -52,7 +60,7 @@ def _is_constant_constructor(term: Expression) -> bool:
 
 def interval(unknown: Var, facts: list[Expression]) -> tuple[int, int] | None:
     """The least and the greatest value that the linear facts seem to allow, if they are close."""
-    rows = [linear(row[0].items(), *row[1:]) for fact in facts if (row := row_of(fact))]
+    rows = [linear(row[0].items(), *row[1:]) for row in map(row_of, facts) if row]
     lows, highs = [], []
     with suppress(NoSolution):
         bounds = [row for row in rows if isinstance(row, Linear) and row.relation != "!="]

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from itertools import count
 
-from slsolver.logic.expressions import Apply, Expression, variables_of
-from slsolver.logic.symbols import BOOL, INT, Var
+from slsolver.logic.expressions import Apply, Expression, subexpressions, variables_of
+from slsolver.logic.symbols import BOOL, INT, Var, is_recursive
 from slsolver.pure.theories.theory import FALSE, TRUE, Terms, Theory, args_of
 
 TYPE_CHECKING = False
@@ -44,7 +44,8 @@ class Quantifiers(Theory):
         if point := _one_point(body, bound, terms):
             return forall(terms.instance(body, point))
         for test in [part for part in clause if _is_tester_of(part, bound)]:
-            return terms.holds("and", *_by_constructor(term, variables_of(test)[0], terms))
+            if not _may_unfold(body, variable := variables_of(test)[0]):
+                return terms.holds("and", *_by_constructor(term, variable, terms))
         splits = [p for p in clause if any(_one_point(q, bound, terms) for q in args_of(p, "and"))]
         if 0 < len(splits) <= MAX_SPLITS:
             rest = [part for part in clause if part is not splits[0]]
@@ -78,6 +79,14 @@ def _one_point(clause: Expression, bound: list[Var], terms: Terms) -> dict[Var, 
 def _is_tester_of(literal: Expression, bound: list[Var]) -> bool:
     [atom] = args_of(literal, "not") or (literal,)
     return any(whole in bound for whole in args_of(atom, "is"))
+
+
+def _may_unfold(body: Expression, variable: Var) -> bool:
+    """Whether a recursive function could bring a new tester after each split, without end."""
+    calls = [t for t in subexpressions([body]) if isinstance(t, Apply) and t.op == "call"]
+    return is_recursive(variable.sort) and any(
+        call.value.body is not None and variable in call.variables for call in calls
+    )
 
 
 def _by_constructor(universal: Apply, variable: Var, terms: Terms) -> Iterator[Expression]:
