@@ -147,7 +147,7 @@ def _check_formula(formula: Formula, owners: bool) -> None:
     else:
         assert isinstance(formula, Quantified)
         require(not any(v.is_nil for v in formula.bound), "nil is bound", formula)
-        _check_formula(formula.body, owners=False)
+        _check_formula(formula.body, owners)
 
 
 def _check_linear(row: Linear) -> None:

@@ -9,9 +9,12 @@ from __future__ import annotations
 from slsolver.logic.formulas import (
     FALSE,
     INSIDE,
+    TRUE,
     Formula,
     Junction,
     Owner,
+    Quantified,
+    conjunction,
     conjuncts,
     disjunction,
     equal,
@@ -69,17 +72,19 @@ def preserved(
     candidate: Formula,
     invariants: Mapping[Predicate, Formula],
     solver: PureSolver,
+    given: Formula = TRUE,
 ) -> bool:
     """Whether each case implies `candidate`, given it for its own calls and else `invariants`.
 
     If this holds of every entry of `invariants`, all of them are true, by induction on derivations.
+    The search may add an invariant that is `given`, and the kernel does not.
     """
     allowed = {*predicate.params, predicate.size}
     if any(variable not in allowed and not variable.is_nil for variable in candidate.variables):
         return False
     outside = conjuncts([candidate])
     watched = [param for param in predicate.params if Owner(param, ~INSIDE) in outside]
-    assumed = {**invariants, predicate: candidate}
+    assumed = {**invariants, predicate: conjunction([given, candidate])}
     for case in predicate.cases:
         sizes: list[Var] = []
         known = facts(case, assumed, sizes=sizes)
@@ -103,6 +108,10 @@ def placed(formula: Formula, renaming: dict[Var, Var], mask: int) -> Formula:
     """What a formula says of a heap, said of other variables and of the part `mask` of a heap."""
     if isinstance(formula, Junction):
         return junction(formula.is_and, [placed(p, renaming, mask) for p in formula.parts])
+    if isinstance(formula, Quantified):
+        renamed = formula.rename(renaming)
+        assert isinstance(renamed, Quantified)
+        return Quantified(renamed.is_exists, renamed.bound, placed(renamed.body, {}, mask))
     if isinstance(formula, Owner):
         location = renaming.get(formula.location, formula.location)
         return Owner(location, mask if formula.mask == INSIDE else ~mask)

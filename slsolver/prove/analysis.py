@@ -5,14 +5,18 @@ from __future__ import annotations
 from slsolver.analysis.samples import Sampler
 from slsolver.kernel.facts import preserved
 from slsolver.logic.formulas import (
+    Constraint,
     Formula,
     Linear,
     conjunction,
     conjuncts,
+    definitions_in,
+    has_theory,
     linear,
 )
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import INT, Var
+from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import COLLECTIONS, INT, Var
+from slsolver.prove.equations import undetermined
 from slsolver.prove.invariants.infer import Invariants
 from slsolver.pure.linear import NoSolution, project
 from slsolver.runtime.parameters import INVARIANT_WIDTH, MAX_LEVELS, WIDENING
@@ -22,6 +26,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Container, Iterable, Sequence
     from typing import Any, TypeVar
 
+    from slsolver.logic.expressions import Definition
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
 
@@ -40,6 +45,7 @@ class Analysis:
         self._width = INVARIANT_WIDTH
         self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}
         self._levels: dict[Predicate, list[Formula]] = {}
+        self._contents: dict[Predicate, list[Formula]] = {}
         self._derived: dict[object, Any] = {}
 
     def derived(self, derive: Callable[..., Result], *arguments: object) -> Result:
@@ -64,6 +70,22 @@ class Analysis:
                 self.invariants[predicate] = conjunction(
                     [*bounds, formula, *self._levels.get(predicate, ())]
                 )
+        for predicate in sorted(invariants, key=self._depth):
+            if any(sort.kind in COLLECTIONS for sort in predicate.sorts):
+                self._add_contents(predicate)
+
+    def _depth(self, predicate: Predicate) -> int:
+        """Less for a predicate with collections than for those that call it."""
+        has_collection = any(sort.kind in COLLECTIONS for sort in predicate.sorts)
+        return len(self.definitions.callees(predicate)) if has_collection else 0
+
+    def _add_contents(self, predicate: Predicate) -> None:
+        from slsolver.prove.invariants.contents import content_invariants
+
+        if predicate not in self._contents:
+            self._contents[predicate] = content_invariants(predicate, self.invariants, self.solver)
+        stronger = [self.invariants[predicate], *self._contents[predicate]]
+        self.invariants[predicate] = conjunction(stronger)
 
     def widen(self, heap: SymbolicHeap) -> bool:
         """Spend more on those of the heap's invariants that were cut short, if there are any."""
@@ -132,6 +154,34 @@ class Analysis:
             for row in self._hull(predicate, with_size=False)
         ]
 
+    def contents(self, atoms: Iterable[Atom]) -> list[Formula]:
+        """What these atoms say of their collections, apart from what they allocate."""
+        return [
+            fact.rename(dict(zip(predicate.params, atom.args, strict=True)))
+            for atom in (atoms if self._contents else ())
+            if isinstance(predicate := atom.symbol, Predicate)
+            for fact in self._contents.get(predicate, ())
+            if isinstance(fact, Constraint)
+        ]
+
+    def uses_theories(self, sequent: Sequent) -> bool:
+        """Whether its predicates need more than locations and linear arithmetic."""
+        atoms = [atom for heap in (sequent.left, *sequent.right) for atom in heap.atoms]
+        return any(self.derived(Analysis._has_theory, a.symbol) for a in atoms if not a.is_cell)
+
+    def _has_theory(self, symbol: Symbol) -> bool:
+        if not isinstance(symbol, Predicate):
+            return False
+        cases = [case for p in (symbol, *self.definitions.callees(symbol)) for case in p.cases]
+        return any(has_theory(formula) for case in cases for formula in case.pure)
+
+    def functions(self, sequent: Sequent) -> list[Definition]:
+        """The recursive functions that it reaches, in the order of their definitions."""
+        heaps = [sequent.left, *sequent.right]
+        heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]
+        found = definitions_in([formula for heap in heaps for formula in heap.pure])
+        return sorted([each for each in found if each.params], key=lambda f: f.params[0].rank)
+
     def same_size(
         self, mine: Sequence[Atom], theirs: Sequence[Atom]
     ) -> tuple[list[Formula], list[Var]]:
@@ -172,17 +222,6 @@ def projected(rows: Iterable[Linear], keep: Container[Var]) -> list[Linear]:
         return project(rows, keep)[0]
     except NoSolution:
         return []
-
-
-def undetermined(variables: Iterable[Var], formulas: Iterable[Formula]) -> set[Var]:
-    """Those of the variables that no equation defines by others."""
-    left = set(variables)
-    equations = [p for p in formulas if isinstance(p, Linear) and p.relation == "="]
-    for _ in equations:
-        for equation in equations:
-            if not equation.modulus and len(left.intersection(equation.variables)) == 1:
-                left.difference_update(equation.variables)
-    return left
 
 
 def halves(row: Linear) -> list[Formula]:

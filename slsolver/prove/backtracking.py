@@ -68,7 +68,8 @@ class Search:
 
     def start_round(self) -> None:
         earlier, sequent = self.round, self.root.sequent
-        self.round = Round(earlier.number + 1, earlier.finds_lemmas)
+        has_contents = self.analysis.uses_theories(sequent)
+        self.round = Round(earlier.number + 1, earlier.finds_lemmas, has_contents)
         steps = ROUND_STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
         self._round_ends = self.spent + (steps << self.round.number)
         self._failed, self._path = {}, {}

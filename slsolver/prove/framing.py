@@ -10,6 +10,7 @@ from slsolver.logic.formulas import (
     Junction,
     Linear,
     Owner,
+    Quantified,
     absent,
     conjunction,
     conjuncts,
@@ -106,6 +107,7 @@ def remembered(goal: Goal, kept: Sequence[int], wanted: Iterable[Var]) -> tuple[
         elif _all_live(formula, live) and context.implies(placed(formula, {}, mask)):
             found.append(formula)
     found += [p for p in goal.left.pure if isinstance(p, Equal) and _all_live(p, live)]
+    found += [p for p in goal.analysis.contents(gone) if any(v in live for v in p.variables)]
     found += _arithmetic(goal, gone, live)
     return conjuncts(found + _separation(goal, gone, mask, live))
 
@@ -193,4 +195,6 @@ def _all_live(formula: Formula, live: dict[Var, None]) -> bool:
 def mentions_heap(formula: Formula) -> bool:
     if isinstance(formula, Junction):
         return any(map(mentions_heap, formula.parts))
+    if isinstance(formula, Quantified):
+        return mentions_heap(formula.body)
     return isinstance(formula, Owner)

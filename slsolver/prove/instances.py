@@ -4,10 +4,19 @@ from __future__ import annotations
 
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.proof import Weaken
-from slsolver.logic.formulas import TRUE, Formula, Renaming, conjunction, conjuncts, equal, exists
+from slsolver.logic.formulas import (
+    TRUE,
+    Formula,
+    Renaming,
+    conjunction,
+    conjuncts,
+    equal,
+    exists,
+    has_theory,
+)
 from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
-from slsolver.logic.symbols import Var
-from slsolver.prove.analysis import undetermined
+from slsolver.logic.symbols import INT, Var
+from slsolver.prove.equations import oriented, undetermined
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.prove.pairing import pairings
@@ -47,6 +56,8 @@ def _complete(goal: Goal, lemma: Sequent, renaming: Renaming) -> bool:
     Each gets what the goal's right side has in its place, or else stays as it is.
     """
     loose = [v for v in lemma.free_variables() if v not in renaming and not v.is_nil]
+    if any(map(has_theory, lemma.left.pure)):
+        loose = [v for v in loose if any(v in atom.args for h in lemma.right for atom in h.atoms)]
     unset = undetermined(loose, lemma.left.pure)
     if not unset:
         return True
@@ -136,12 +147,13 @@ def apply_lemma(
     """Cite the lemma if its guard holds, choosing values for what its left atoms leave open."""
     context, mask = goal.context, part(chosen)
     new: Renaming = {}  # the goal's existentials, or the lemma's variables, to new variables
+    bystanders = _given_data(lemma.sequent, {**hints, **renaming})
     for variable in lemma.sequent.free_variables():
         if variable not in renaming and not variable.is_nil:
             hint = hints.get(variable)
             if hint is not None and hint not in goal.right.bound:
                 renaming[variable] = hint
-            elif hint is None and not variable.sort.is_data:
+            elif hint is None and (not variable.sort.is_data or variable in bystanders):
                 renaming[variable] = _bystander(goal, variable, renaming)
             else:
                 renaming[variable] = new.setdefault(hint or variable, variable.fresh())
@@ -155,6 +167,7 @@ def apply_lemma(
     if not all(map(context.implies, claims)):
         return None
     kept = goal.analysis.bounds([goal.left.atoms[index] for index in chosen])
+    kept += goal.analysis.contents([goal.left.atoms[index] for index in chosen])
     if shrinks and not any(atom.is_cell for atom in goal.left.atoms):
         kept += _nonempty(goal, chosen)
     if new:
@@ -170,8 +183,19 @@ def apply_lemma(
     return goal.cite(lemma, chosen, renaming, shrinks)
 
 
+def _given_data(lemma: Sequent, settled: Renaming) -> set[Var]:
+    """The data that only its assumptions mention, if no linear reasoning could choose them."""
+    opaque = {v for p in lemma.left.pure if has_theory(p) for v in p.variables}
+    if not opaque:
+        return opaque
+    loose = [v for v in lemma.free_variables() if v not in settled and not v.is_nil]
+    asked = {variable for heap in lemma.right for variable in heap.free_variables()}
+    chosen = {variable for variable in asked if variable.sort is INT}
+    return opaque.intersection(loose).difference(oriented(loose, list(lemma.left.pure)), chosen)
+
+
 def _bystander(goal: Goal, location: Var, renaming: Renaming) -> Var:
-    """A value for a location that only the lemma's pure parts mention: itself, or one like it."""
+    """A value for a variable that only the lemma's pure parts mention: itself, or one like it."""
     known = goal.sequent.free_variables()
     if location in known:
         return location

@@ -17,6 +17,7 @@ from slsolver.prove.simplify import DeadEnd, where_it_must_fail
 from slsolver.runtime.parameters import (
     MAX_LEMMAS,
     PROOF_ROUNDS,
+    STEPS_WITHOUT_LAWS,
     STRATEGY_LEAD,
     STRATEGY_TURN,
     WIDER_ROUNDS,
@@ -59,11 +60,27 @@ class Prover:
         if root.context.refuted():
             root.close()
             return root
+        functions = self.analysis.functions(sequent) if self.finds_lemmas else []
+        if not functions:
+            return self._search(sequent, suspect)
+        if (found := self._search(sequent, suspect, STEPS_WITHOUT_LAWS)) is not None:
+            return found
+        from slsolver.prove.laws import with_laws
+
+        last = with_laws(root, functions)
+        if (found := self._search(last.sequent, suspect)) is None:
+            return None
+        last.justification = found.justification
+        return root
+
+    def _search(
+        self, sequent: Sequent, suspect: Callable[[Sequent], None], steps: float = float("inf")
+    ) -> Goal | None:
         strategies = dict.fromkeys([self.finds_lemmas, False])
         searches = [Search(sequent, self.analysis, self._vault(), each) for each in strategies]
         query_steps = self.solver.query_steps
         try:
-            return self._by_turns(searches[:], suspect)
+            return self._by_turns(searches[:], suspect, steps)
         finally:
             self.solver.query_steps = query_steps
             proved = [goal for search in searches for goal in search.vault.inductive]
@@ -76,11 +93,13 @@ class Prover:
             vault.add(lemma)
         return vault
 
-    def _by_turns(self, searches: list[Search], suspect: Callable[[Sequent], None]) -> Goal | None:
+    def _by_turns(
+        self, searches: list[Search], suspect: Callable[[Sequent], None], steps: float
+    ) -> Goal | None:
         first, sequent = searches[0], searches[0].root.sequent
         for search in searches:
             search.start_round()
-        while searches:
+        while searches and first.spent < steps:
             search = min(
                 searches,
                 key=lambda s: s.spent if s is first else STRATEGY_LEAD * s.spent + STRATEGY_TURN,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.logic.expressions import Apply, Expression, relation, subexpressions
-from slsolver.logic.formulas import Formula, Junction, Quantified, equal
+from slsolver.logic.formulas import Formula, Junction, Owner, Quantified, equal
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Context
 from slsolver.pure.conversion import Abstraction, expression_of
@@ -120,6 +120,7 @@ class Combination:
         if formula not in self._symbols:
             terms = subexpressions([self.expression(formula)], into_definitions=True)
             called = [t.value for t in terms if isinstance(t, Apply) and t.op == "call"]
+            called += ["owner" for t in terms if isinstance(t, Apply) and t.op == "owner"]
             self._symbols[formula] = [*formula.variables, *called] or [formula]
         return self._symbols[formula]
 
@@ -133,7 +134,12 @@ def _aliasing(formulas: list[Formula], context: Context) -> list[Formula]:
     variables = list({v: None for f in formulas for v in f.variables if v.sort is not INT})
     pairs = [(a, b) for i, a in enumerate(variables) for b in variables[:i] if a.sort is b.sort]
     known = [(a, b, context.same(a, b)) for a, b in pairs if not a.sort.is_data]
-    return [equal(a, b, same) for a, b, same in known if same is not None]
+    found = [equal(a, b, same) for a, b, same in known if same is not None]
+    if any(isinstance(formula, Quantified) for formula in formulas):  # it may speak of owners
+        found += [
+            Owner(v, context.owner(v)) for v in variables if context.find(v) in context.owners
+        ]
+    return found
 
 
 def _quantifies(formula: Formula) -> bool:

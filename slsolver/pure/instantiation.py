@@ -79,6 +79,7 @@ class Instantiation:
         self._literals: set[tuple[Expression, bool]] = set()
         self._indices: dict[object, dict[Expression, None]] = {}
         self._universals: dict[Apply, dict[Var, list[Apply]]] = {}  # with each variable's triggers
+        self._laws: dict[Apply, list[Apply]] = {}  # about recursive functions, with patterns
         self._instances: set[tuple[Apply, tuple[Expression, ...]]] = set()
         self._pending = [(formula, True, 0) for formula in formulas]
         while self._pending:
@@ -87,6 +88,8 @@ class Instantiation:
             self._pending = []
             for universal, triggers in self._universals.items():
                 self._instantiate(universal, triggers)
+            for law, patterns in self._laws.items():
+                self._match(law, patterns)
 
     @property
     def terms(self) -> Collection[Expression]:
@@ -151,7 +154,10 @@ class Instantiation:
         reads = [
             term for term in inner if term.op in _READS and not bound.isdisjoint(term.variables)
         ]
-        if reads or not all(is_infinite(v.sort) for v in bound):
+        calls = [t for t in inner if t.op == "call" and t.value.body is not None]
+        if patterns := [call for call in calls if bound.issubset(call.variables)]:
+            self._laws[universal] = [p for p in patterns if not any(p in q.args for q in patterns)]
+        elif reads or not all(is_infinite(v.sort) for v in bound):
             self._universals[universal] = triggers
         else:
             self.axioms.append(universal)
@@ -162,12 +168,24 @@ class Instantiation:
     def _instantiate(self, universal: Apply, triggers: dict[Var, list[Apply]]) -> None:
         domains = [dict(self._candidates(v, universal, triggers[v])) for v in universal.value]
         for values in islice(product(*domains), MAX_INSTANCES):
-            if (universal, values) not in self._instances and len(self._instances) < MAX_INSTANCES:
-                self._instances.add((universal, values))
-                generation = max([domain[v] for domain, v in zip(domains, values, strict=True)])
-                instance = dict(zip(universal.value, values, strict=True))
-                body = self._terms.instance(universal.args[0], instance)
-                self._add(body, generation + 1, relation("not", universal))
+            generation = max([domain[v] for domain, v in zip(domains, values, strict=True)])
+            self._add_instance(universal, values, generation)
+
+    def _match(self, law: Apply, patterns: list[Apply]) -> None:
+        for term, generation in self._generations.items():
+            for pattern in patterns if generation <= MAX_GENERATION else ():
+                values: dict[Var, Expression] = {}
+                if _matches(pattern, term, law.value, values):
+                    self._add_instance(law, tuple([values[v] for v in law.value]), generation)
+
+    def _add_instance(
+        self, universal: Apply, values: tuple[Expression, ...], generation: int
+    ) -> None:
+        if (universal, values) not in self._instances and len(self._instances) < MAX_INSTANCES:
+            self._instances.add((universal, values))
+            instance = dict(zip(universal.value, values, strict=True))
+            body = self._terms.instance(universal.args[0], instance)
+            self._add(body, generation + 1, relation("not", universal))
 
     def _candidates(
         self, variable: Var, universal: Apply, triggers: list[Apply]
@@ -190,6 +208,19 @@ class Instantiation:
                             generation = self._generations.get(value, generation)
                             if generation <= MAX_GENERATION:
                                 yield value, generation
+
+
+def _matches(
+    pattern: Expression, term: Expression, bound: Collection[Var], values: dict[Var, Expression]
+) -> bool:
+    if isinstance(pattern, Var):
+        return (values.setdefault(pattern, term) if pattern in bound else pattern) == term
+    return (
+        isinstance(term, Apply)
+        and (term.op, term.value, term.sort) == (pattern.op, pattern.value, pattern.sort)
+        and [arg.sort for arg in term.args] == [arg.sort for arg in pattern.args]
+        and all(_matches(p, t, bound, values) for p, t in zip(pattern.args, term.args, strict=True))
+    )
 
 
 def _place(term: Apply, position: int) -> object:

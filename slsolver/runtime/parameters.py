@@ -94,7 +94,17 @@ INVARIANT_WIDTH = 32
 WIDENING = 8  # how many times more base pairs an invariant gets when it is widened
 MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
 
-# --- Contents of data ---
+# --- Contents of data (prove/) ---
+
+MAX_OPENINGS = 10  # ways to replace one or two of a right side's nils; each is tested on samples
+CONTENT_SAMPLES = 8  # enough for each atom to be empty in one and not in another
+MAX_PIECES = 8  # of a union or a sum, all of whose subsets are tried
+SYNTHESIS_SIZE = 7  # symbols, as in `member(e, x) or member(e, y)`
+SYNTHESIS_TERMS = 400  # tried for one target
+FIRST_LAW_TESTS = 4  # for the enumeration, which gets more only when its term fails one
+LAW_TESTS = 30  # a false law that passes costs only a failed induction
+MAX_LAWS = 40  # left sides; their number is quadratic in the functions
+STEPS_WITHOUT_LAWS = 1200  # about what finding the laws costs
 
 # --- Negation and the wand (boolean/, prove/connectives/) ---
 

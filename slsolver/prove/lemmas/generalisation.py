@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, Linear, Renaming, conjuncts
+from slsolver.logic.formulas import Formula, Linear, Renaming, conjuncts, has_theory
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT
 from slsolver.prove.analysis import projected
@@ -18,7 +18,14 @@ def necessary_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
     """Without what the likeliest induction would not preserve."""
     if (index := goal.alignment.induction_atom()) is None:
         return
-    if is_too_specific(goal, index):
+    if goal.analysis.uses_theories(goal.sequent):
+        from slsolver.prove.lemmas.guards import inductive_form
+
+        loose = _without_accidents(goal, index)
+        form = inductive_form(loose, index, goal.analysis, effort) or loose
+        if form != goal.sequent:
+            yield Conjecture(form)
+    elif is_too_specific(goal, index):
         yield from map(Conjecture, _with_new_relations(goal, index, effort))
     elif (loose := _without_accidents(goal, index)) != goal.sequent:
         yield Conjecture(loose)
@@ -82,7 +89,7 @@ def _without_accidents(goal: Goal, index: int) -> Sequent:
     moving = goal.definitions.roots(goal.left.atoms[index])
 
     def stays(formula: Formula) -> bool:
-        if all(variable.sort.is_data for variable in formula.variables):
+        if has_theory(formula) or all(variable.sort.is_data for variable in formula.variables):
             return True
         return is_guarded and not any(variable in moving for variable in formula.variables)
 
@@ -91,7 +98,7 @@ def _without_accidents(goal: Goal, index: int) -> Sequent:
 
 
 def _has_arithmetic(goal: Goal) -> bool:
-    if len(goal.sequent.right) != 1:
+    if len(goal.sequent.right) != 1 or goal.analysis.uses_theories(goal.sequent):
         return False
     atoms = (*goal.left.atoms, *goal.right.atoms)
     roots = [root for atom in atoms for root in goal.definitions.roots(atom)]

@@ -23,7 +23,8 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove.analysis import Analysis, halves, projected, undetermined
+from slsolver.prove.analysis import Analysis, halves, projected
+from slsolver.prove.equations import undetermined
 from slsolver.prove.lemmas.affine import common_equations
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate

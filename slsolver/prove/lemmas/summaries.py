@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import equal
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.prove.equations import undetermined
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.grouping import groups_of
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
 
 def summaries(goal: Goal, effort: int) -> Iterator[Conjecture]:
     """For the first right atom with existential data that is not on the left already."""
+    unknown = undetermined(goal.right.bound, goal.right.pure)
+    if len(goal.right.atoms) == 1 and not any(variable.sort.is_data for variable in unknown):
+        return
     groups, witnesses = groups_of(goal)
     for index, group in groups.items():
         atom = goal.right.atoms[index].rename(witnesses)
@@ -38,6 +42,12 @@ def summary(goal: Goal, part: Sequent, chosen: list[int], effort: int) -> Iterat
     atoms = (*part.left.atoms, *part.right[0].atoms)
     if not any(arg.sort.is_data for atom in atoms for arg in atom.args):
         yield Conjecture(part, chosen, is_guess=True)
+        return
+    if goal.analysis.uses_theories(part):
+        from slsolver.prove.lemmas.contents import with_contents
+
+        if (whole := with_contents(part, goal.analysis)) is not None:
+            yield Conjecture(whole, chosen, is_general=False, is_guess=True)
         return
     synthesis = RelationSynthesis(part, goal.analysis, effort)
     for lemma in synthesis.lemmas():

@@ -11,7 +11,7 @@ from slsolver.logic.formulas import equal
 from slsolver.logic.heaps import ANY_HEAP, Atom
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls, skeleton
-from slsolver.prove.analysis import undetermined
+from slsolver.prove.equations import undetermined
 from slsolver.prove.framing import frame
 from slsolver.prove.tactics.moves import Attempt, Move
 

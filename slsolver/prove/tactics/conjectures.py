@@ -41,12 +41,21 @@ def summarise_part(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
     if (
         attempt.has_fuel
-        and len(goal.right.atoms) > 1
         and any(v.sort.is_data for v in goal.right.bound)
+        and (len(goal.right.atoms) > 1 or goal.analysis.uses_theories(goal.sequent))
     ):
         from slsolver.prove.lemmas.summaries import summaries
 
         yield from _using(attempt, summaries, cost=1)
+
+
+def fold_for_hypothesis(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    is_wanted = any(entry.is_open for entry in attempt.vault.inductive)
+    if attempt.has_fuel and is_wanted and goal.analysis.uses_theories(goal.sequent):
+        from slsolver.prove.lemmas.folding import folds
+
+        yield from _using(attempt, folds, cost=1)
 
 
 def project_roots(attempt: Attempt) -> Iterator[Move]:

@@ -41,6 +41,7 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, unfolding.unfold_wrappers),
     (ONE, separation.guess_roots),
     (ANY, citation.cite_promising),
+    (ONE, conjectures.fold_for_hypothesis),
     (ANY, citation.split_off_base_case),
     (OTHER, citation.split_on_hypothesis),
     (ANY, splitting.split_between_matches),

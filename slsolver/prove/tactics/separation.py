@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.proof import Part, Separate, Weaken, Witness
-from slsolver.logic.formulas import Formula, Linear, Renaming, conjunction, conjuncts, equal, exists
+from slsolver.logic.formulas import Formula, Renaming, conjunction, conjuncts, equal, exists
 from slsolver.logic.heaps import Atom, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
-from slsolver.prove.analysis import undetermined
+from slsolver.prove.equations import subjects, undetermined
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.grouping import groups_of, guide, with_values
@@ -94,9 +94,7 @@ def _with_numbers_named(goal: Goal) -> Goal:
     if not any(args.count(variable) > 1 for variable in names):
         return goal
     definitions = [
-        p.rename(names)
-        for p in right.pure
-        if isinstance(p, Linear) and p.relation == "=" and chosen.isdisjoint(p.variables)
+        p.rename(names) for p in right.pure if subjects(p) and chosen.isdisjoint(p.variables)
     ]
     if not goal.context.implies(exists(names.values(), conjunction(definitions))):
         return goal

@@ -1,0 +1,108 @@
+"""What a predicate says of its collections: the guesses that every case preserves together.
+
+That is Houdini (Flanagan and Leino, FME 2001), with the kernel's own test.
+"""
+
+from __future__ import annotations
+
+from itertools import permutations
+
+from slsolver.kernel.facts import preserved
+from slsolver.kernel.sorting import is_well_sorted
+from slsolver.logic.expressions import Apply, Expression, numeral, relation, substitute
+from slsolver.logic.formulas import (
+    INSIDE,
+    Constraint,
+    Formula,
+    Owner,
+    Quantified,
+    conjunction,
+    disjunction,
+)
+from slsolver.logic.heaps import Predicate
+from slsolver.logic.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
+from slsolver.prove.equations import subjects
+from slsolver.pure.conversion import expression_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Mapping
+
+    from slsolver.pure.solver import PureSolver
+
+_SIZE = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
+_INCLUSION = {SET: "set.subset", BAG: "bag.subbag"}
+
+
+def content_invariants(
+    predicate: Predicate, invariants: Mapping[Predicate, Formula], solver: PureSolver
+) -> list[Formula]:
+    """Facts to add to its invariant. Each family of guesses is strongest first, and gives one."""
+    found: list[Formula] = []
+    for family in _guesses(predicate):
+        for guess in family:
+            assumed = conjunction([invariants[predicate], *found])
+            if preserved(predicate, guess, invariants, solver, given=assumed):
+                found.append(guess)
+                break
+    return found
+
+
+def _guesses(predicate: Predicate) -> Iterator[list[Formula]]:
+    collections = [param for param in predicate.params if param.sort.kind in COLLECTIONS]
+    numbers = [param for param in predicate.params if param.sort is INT]
+    cells = [atom for case in predicate.cases for atom in case.atoms if atom.is_cell]
+    for part, whole in permutations(collections, 2):
+        if part.sort is whole.sort and whole.sort.kind in _INCLUSION:
+            yield [Constraint(relation(_INCLUSION[whole.sort.kind], part, whole), True)]
+    for whole in collections:
+        element = Var("e", whole.sort.params[0])
+        size = Apply(_SIZE[whole.sort.kind], (whole,), INT)
+        for number in numbers:
+            yield [Constraint(relation(op, size, number), True) for op in ("=", "<=")]
+        for number in numbers if element.sort is INT else ():
+            for pair in ((number, element), (element, number)):
+                yield [_all(whole, element, relation(op, *pair)) for op in ("<", "<=")]
+        for condition in _conditions(predicate, element):
+            yield [_all(whole, element, condition)]
+        if any(cell.args[0].sort is element.sort is not INT for cell in cells):
+            outside = Constraint(_member(element, whole), False)
+            yield [Quantified(False, (element,), disjunction([outside, Owner(element, INSIDE)]))]
+
+
+def _conditions(predicate: Predicate, element: Var) -> list[Expression]:
+    """What a case says of a field, in terms of the parameters, said of the element."""
+    found: dict[Expression, None] = {}
+    for case in predicate.cases:
+        fields = {arg for atom in case.atoms if atom.is_cell for arg in atom.args[1:]}
+        for formula in case.pure:
+            local = {v for v in formula.variables if v not in predicate.params and not v.is_nil}
+            if len(local) == 1 and local <= fields and not _is_about_collections(formula):
+                [field] = local
+                condition = substitute(expression_of(formula), {field: element})
+                if field.sort is element.sort and isinstance(condition, Apply):
+                    found.update({condition: None} if is_well_sorted(condition) else {})
+    return list(found)
+
+
+def _is_about_collections(formula: Formula) -> bool:
+    return any(variable.sort.kind in COLLECTIONS for variable in subjects(formula))
+
+
+def _member(element: Var, whole: Var) -> Apply:
+    if whole.sort.kind == SEQUENCE:
+        return relation("seq.contains", whole, Apply("seq.unit", (element,), whole.sort))
+    return relation(f"{whole.sort.kind.lower()}.member", element, whole)
+
+
+def _all(whole: Var, element: Var, condition: Expression) -> Formula:
+    """That each element of the collection meets the condition."""
+    if whole.sort.kind != SEQUENCE:
+        body = relation("or", relation("not", _member(element, whole)), condition)
+        return Constraint(Apply("forall", (body,), BOOL, (element,)), True)
+    index = Var("i", INT)
+    item = Apply("seq.nth", (whole, index), element.sort)
+    before = relation("<", index, numeral(0))
+    after = relation("<=", Apply("seq.len", (whole,), INT), index)
+    body = relation("or", before, after, substitute(condition, {element: item}))
+    return Constraint(Apply("forall", (body,), BOOL, (index,)), True)

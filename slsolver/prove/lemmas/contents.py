@@ -1,0 +1,74 @@
+"""The contents of a right atom, as terms over those of the left atoms that make it up."""
+
+from __future__ import annotations
+
+from slsolver.analysis.matching import GaveUp, Matcher
+from slsolver.kernel.sorting import is_well_sorted
+from slsolver.logic.expressions import Expression, relation
+from slsolver.logic.formulas import (
+    Constraint,
+    Formula,
+    Quantified,
+    conjuncts,
+    equal,
+)
+from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.logic.symbols import Var
+from slsolver.prove.analysis import Analysis
+from slsolver.prove.equations import subjects
+from slsolver.prove.synthesis import synthesise
+from slsolver.pure.instantiation import solved
+from slsolver.runtime.parameters import CONTENT_SAMPLES, FITTING_CELLS
+
+
+def with_contents(part: Sequent, analysis: Analysis) -> Sequent | None:
+    """The part, with an equation for each existential that the samples determine."""
+    [right] = part.right
+    unknown = [variable for variable in right.bound if variable.sort.is_data]
+    given = list({arg: None for atom in part.left.atoms for arg in atom.args if not arg.is_nil})
+    tests = _observed(part, unknown, analysis)
+    if not tests:
+        return None
+    terms, functions = analysis.solver.theories.terms, analysis.functions(part)
+    equations: list[Formula] = []
+    for variable in unknown:
+        targets = [terms.instance(variable, test) for test in tests]
+        term = synthesise(targets, given, tests, functions, terms)
+        if isinstance(term, Var):
+            equations.append(equal(variable, term))
+        elif term is not None and is_well_sorted(claim := relation("=", variable, term)):
+            equations.append(Constraint(claim, True))
+    heap = SymbolicHeap(right.atoms, conjuncts([*right.pure, *equations]), right.bound)
+    return Sequent(part.left, (heap,)) if equations else None
+
+
+def _observed(part: Sequent, unknown: list[Var], analysis: Analysis) -> list[dict[Var, Expression]]:
+    """For each sample that matches, the value of each variable that its equations define."""
+    sampler, theories, [right] = analysis.sampler, analysis.solver.theories, part.right
+    places = tuple([variable for variable in right.bound if variable not in unknown])
+    shape = SymbolicHeap(part.left.atoms)
+    full = sampler.full_sample(shape)
+    tests = []
+    for sample in [*[full] * bool(full), *sampler.samples(shape, FITTING_CELLS, CONTENT_SAMPLES)]:
+        assert sample is not None
+        try:
+            match = next(
+                Matcher(sampler, sample).matches(SymbolicHeap(right.atoms, (), places)), None
+            )
+        except GaveUp:
+            continue
+        if match is not None:
+            known = conjuncts([*sample.context.assumed, *_opened(match.condition)])
+            equations = [theories.expression(formula) for formula in known if subjects(formula)]
+            values: dict[Var, Expression] = {}
+            for variable, value in reversed(solved(equations, theories.terms)[1]):
+                values[variable] = theories.terms.instance(value, values)
+            tests.append(values)
+    return tests
+
+
+def _opened(formula: Formula) -> list[Formula]:
+    if isinstance(formula, Quantified) and formula.is_exists:
+        return _opened(formula.body)
+    parts = conjuncts([formula])
+    return [formula] if parts == (formula,) else [inner for p in parts for inner in _opened(p)]

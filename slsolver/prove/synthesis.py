@@ -1,0 +1,178 @@
+"""Finding a small term that takes given values, by enumeration.
+
+Terms are built bottom-up, and of those that agree on every test only the first is kept (Udupa et
+al., PLDI 2013). A value is a normal form of the rewriter, so it may have variables.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations, product
+
+from slsolver.logic.expressions import Apply, Definition, Expression, numeral, subexpressions
+from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, sorts_in
+from slsolver.pure.theories.theory import links
+from slsolver.runtime.parameters import MAX_PIECES, SYNTHESIS_SIZE, SYNTHESIS_TERMS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+    from typing import Any
+
+    from slsolver.pure.theories.theory import Terms
+
+    Test = Mapping[Var, Expression]
+    Operator = tuple[str, Any, tuple[Sort, ...], Sort]  # with its `value`, and its sorts
+
+# How each sort of collection joins two, makes one of an element, and is empty.
+MONOIDS = {
+    SET: ("set.union", "set.singleton", "set.empty"),
+    BAG: ("bag.union_disjoint", "bag.make", "bag.empty"),
+    SEQUENCE: ("seq.++", "seq.unit", "seq.empty"),
+}
+
+
+def unit(sort: Sort, element: Expression) -> Apply:
+    args = (element, numeral(1)) if sort.kind == BAG else (element,)
+    return Apply(MONOIDS[sort.kind][1], args, sort)
+
+
+def joined(sort: Sort, parts: Sequence[Expression]) -> Expression:
+    join, _, empty = MONOIDS[sort.kind]
+    total = parts[-1] if parts else Apply(empty, (), sort)
+    for part in reversed(parts[:-1]):
+        total = Apply(join, (part, total), sort)
+    return total
+
+
+def synthesise(
+    targets: Sequence[Expression],
+    variables: Sequence[Var],
+    tests: Sequence[Test],
+    functions: Iterable[Definition],
+    terms: Terms,
+) -> Expression | None:
+    """A term over the variables whose value in each test is that test's target."""
+    sort = targets[0].sort
+    candidates: Iterable[Expression] = ()
+    if sort.kind in MONOIDS:
+        candidates = _unions(targets, variables, tests, terms)
+    elif sort is INT:
+        candidates = _sums(targets[0], variables, tests[0], terms)
+    for term in candidates:
+        if all(terms.instance(term, t) == goal for t, goal in zip(tests, targets, strict=True)):
+            return term
+    return Enumeration(variables, tests, functions, terms).find(targets)
+
+
+def _unions(
+    targets: Sequence[Expression], variables: Sequence[Var], tests: Sequence[Test], terms: Terms
+) -> Iterator[Expression]:
+    """Of the pieces that lie within the largest target, in the order in which they do."""
+    sort = targets[0].sort
+    join, _, empty = MONOIDS[sort.kind]
+    words = [links(target, join, empty) for target in targets]
+    word, test = max(zip(words, tests, strict=True), key=lambda pair: len(pair[0]))
+    pieces: list[Expression] = [variable for variable in variables if variable.sort is sort]
+    pieces += [Apply("seq.rev", (piece,), sort) for piece in pieces if sort.kind == SEQUENCE]
+    pieces += [unit(sort, variable) for variable in variables if variable.sort is sort.params[0]]
+    starts = {}
+    for piece in pieces:
+        letters = links(terms.instance(piece, test), join, empty)
+        if all(letter in word for letter in letters):
+            starts[piece] = min(map(word.index, letters), default=len(word))
+    inside = sorted(list(starts)[:MAX_PIECES], key=starts.__getitem__)
+    for size in range(len(inside) + 1):
+        for parts in combinations(inside, size):
+            yield joined(sort, parts)
+
+
+def _sums(
+    target: Expression, variables: Sequence[Var], test: Test, terms: Terms
+) -> Iterator[Expression]:
+    numbers = [variable for variable in variables if variable.sort is INT][:MAX_PIECES]
+    for size in range(len(numbers) + 1):
+        for parts in combinations(numbers, size):
+            total = Apply("+", (*parts, numeral(0), numeral(0)), INT)
+            rest = terms.minus(target, terms.instance(total, test))
+            if isinstance(rest, Apply) and rest.op == "int":
+                yield Apply("+", (*parts, rest), INT) if parts else rest
+
+
+class Enumeration:
+    """The terms over some variables, the functions, and the operators that those use."""
+
+    def __init__(
+        self,
+        variables: Sequence[Var],
+        tests: Sequence[Test],
+        functions: Iterable[Definition],
+        terms: Terms,
+        is_excluded: Callable[[Apply], bool] = lambda _: False,
+    ) -> None:
+        self._tests, self._terms, self._is_excluded = tests, terms, is_excluded
+        self._operators = _operators(variables, list(functions))
+        self._known: dict[tuple[Expression, ...], Expression] = {}
+        self._by_size: dict[tuple[int, Sort], list[tuple[Expression, tuple[Expression, ...]]]] = {}
+        for variable in variables:
+            self._keep(variable, tuple([terms.instance(variable, test) for test in tests]), 1)
+        self._pending = self._grow()
+
+    def find(self, targets: Sequence[Expression], size: int = SYNTHESIS_SIZE) -> Expression | None:
+        """The first term with these values, going no further than terms of this size."""
+        wanted = tuple(targets)
+        while wanted not in self._known and next(self._pending, size + 1) <= size:
+            pass
+        return self._known.get(wanted)
+
+    def _grow(self) -> Iterator[int]:
+        """Yields the size of each term that it tries."""
+        tried = 0
+        for size in range(1, SYNTHESIS_SIZE + 1):
+            for op, value, sorts, sort in self._operators:
+                for sizes in _compositions(size - 1, len(sorts)):
+                    pools = [self._by_size.get(key, ()) for key in zip(sizes, sorts, strict=True)]
+                    for args in product(*pools):
+                        if (tried := tried + 1) > SYNTHESIS_TERMS:
+                            return
+                        term = Apply(op, tuple([arg[0] for arg in args]), sort, value)
+                        if not self._is_excluded(term):
+                            self._keep(term, self._values(term, [arg[1] for arg in args]), size)
+                        yield size
+
+    def _values(self, term: Apply, args: list[tuple[Expression, ...]]) -> tuple[Expression, ...]:
+        rows = [[arg[test] for arg in args] for test in range(len(self._tests))]
+        return tuple([self._terms.make(term.op, term.sort, *row, value=term.value) for row in rows])
+
+    def _keep(self, term: Expression, values: tuple[Expression, ...], size: int) -> None:
+        if values not in self._known:
+            self._known[values] = term
+            self._by_size.setdefault((size, term.sort), []).append((term, values))
+
+
+def _operators(variables: Sequence[Var], functions: list[Definition]) -> list[Operator]:
+    bodies = [function.body for function in functions if function.body is not None]
+    found: dict[Operator, None] = {}
+    for function in functions:
+        found["call", function, tuple([p.sort for p in function.params]), function.sort] = None
+    for sort in [sort for variable in variables for sort in sorts_in(variable.sort)]:
+        for each in sort.constructors:
+            found["construct", each, tuple([field for _, field in each.fields]), sort] = None
+    for function in functions:
+        sort = function.sort
+        joins = ["+"] * (sort is INT) + ["and", "or"] * (sort is BOOL)
+        joins += MONOIDS.get(sort.kind, ())[:1]
+        found.update({(op, None, (sort, sort), sort): None for op in joins})
+    for term in subexpressions(bodies):
+        if isinstance(term, Apply) and term.op in ("int", "true", "false"):
+            found[term.op, term.value, (), term.sort] = None
+    return list(found)
+
+
+def _compositions(total: int, count: int) -> Iterator[tuple[int, ...]]:
+    """The ways to write the total as a sum of so many positive numbers."""
+    if count == 0:
+        yield from [()] * (total == 0)
+        return
+    for first in range(1, total - count + 2):
+        for rest in _compositions(total - first, count - 1):
+            yield (first, *rest)
