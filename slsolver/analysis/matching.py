@@ -260,9 +260,11 @@ class Matcher:
         except GaveUp:
             return False
         if self.context.constraints or any(map(has_theory, conditions)):
-            # A theory may fail to prove what is true, so only a model counts.
-            failure = [*self.context.assumed, disjunction(conditions).negate()]
-            return bool(self.sampler.solver.interpret(failure))
+            failure = self.context.assume([disjunction(conditions).negate()])
+            if not conditions or self.sampler.solver.theories.decides(failure.assumed):
+                return not failure.refuted()
+            # Other theories may fail to prove what is true, so only a model counts.
+            return bool(self.sampler.solver.interpret(failure.assumed))
         return len(conditions) < 2 or not self.context.implies(disjunction(conditions))
 
     def value(self, variable: Var, bindings: dict[Var, Var]) -> Var:

@@ -119,6 +119,7 @@ def _unfolded_left(goal: Goal) -> Goal | None:
     """Unfold an atom of which only a base case is possible."""
     context = goal.context
     is_tangled = bool(context.numbers) and 2 < len(context.choices) <= 2 * FEW_CHOICES
+    is_tangled = is_tangled and not context.constraints  # or each test would go to the back end
     for index, predicate in calls(goal.left):
         possible = possible_cases(goal, goal.left.atoms[index], 2 << index)
         if is_tangled and len(possible) > 1:

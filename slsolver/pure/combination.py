@@ -12,15 +12,17 @@ from slsolver.pure.lowering import STEPS_PER_INCOMPLETE_QUERY, Backend, axiom
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.search import Search, TooHard, values_of
 from slsolver.pure.theories.theory import FALSE
+from slsolver.runtime.parameters import QUICK_DECISIONS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
-    from typing import Literal
+    from typing import Literal, TypeVar
 
     from slsolver.pure.context import Solver
 
-QUICK_DECISIONS = 40  # past these, the back end is the faster way
+    Key = TypeVar("Key", bound=Expression)
+
 QUICK_TERMS = 120
 MAX_REMEMBERED = 200_000  # rewrites, so that a long session stays small
 
@@ -58,6 +60,17 @@ class Combination:
             self._verdicts[key] = self.decide_ground(parts, ()) is False
         return self._verdicts[key]
 
+    def is_among(self, formula: Formula, formulas: Iterable[Formula]) -> bool:
+        """Whether it has the normal form of one of them, as after renaming bound variables."""
+        normal = self.terms.instance(self.expression(formula), {})
+        alike = [other for other in formulas if type(other) is type(formula)]
+        return any(self.terms.instance(self.expression(other), {}) == normal for other in alike)
+
+    def decides(self, formulas: Sequence[Formula]) -> bool:
+        """Whether `refutes` is complete for them: they speak only of the elements of sets and bags."""
+        parts, _ = solved(map(self.expression, formulas), self.terms)
+        return all(isinstance(t, Var) or _is_pointwise(t) for t in subexpressions(parts))
+
     def refutes_case_by_case(self, context: Context, case: Context) -> bool:
         """`refutes`, but quick where one case of the context's disjunctions is not refuted."""
         if not any(self.refutes(group) for group in self._groups(case)):
@@ -86,12 +99,17 @@ class Combination:
                     return False
                 if abstraction.is_faithful():
                     return values_of(leaf)
-        formulas += [relation("or", relation("not", q), axiom(q)) for q in ground.axioms]
-        return self._ask(formulas, wanted)
+        return self.ask(ground, wanted)
+
+    def ask(
+        self, ground: Instantiation, wanted: Iterable[Key]
+    ) -> dict[Key, int] | Literal[False] | None:
+        axioms = [relation("or", relation("not", q), axiom(q)) for q in ground.axioms]
+        return self._ask([*ground.formulas, *axioms], wanted)
 
     def _ask(
-        self, formulas: list[Expression], wanted: Iterable[Var]
-    ) -> dict[Var, int] | Literal[False] | None:
+        self, formulas: list[Expression], wanted: Iterable[Key]
+    ) -> dict[Key, int] | Literal[False] | None:
         self.solver.backend_queries += 1
         return self._backend.check(formulas, wanted, self.solver.budget, self.solver.query_steps)
 
@@ -146,3 +164,10 @@ def _quantifies(formula: Formula) -> bool:
     if isinstance(formula, Junction):
         return any(map(_quantifies, formula.parts))
     return isinstance(formula, Quantified)
+
+
+def _is_pointwise(term: Apply) -> bool:
+    if term.op == "forall":
+        return all(variable.sort is INT or not variable.sort.is_data for variable in term.value)
+    theory, _, name = term.op.rpartition(".")
+    return theory in ("set", "bag", "") and name not in ("card", "call", "opaque", "select", "is")

@@ -38,6 +38,8 @@ if TYPE_CHECKING:
         is_builtin: bool
         query_steps: float
 
+        def is_assumed(self, formula: Formula, context: Context) -> bool: ...
+
         def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None: ...
 
 
@@ -98,6 +100,8 @@ class Context:
             return True
         if isinstance(formula, Junction) and formula.is_and:
             return all(self.implies(part) for part in formula.parts)
+        if self.constraints and self.solver.is_builtin and self.solver.is_assumed(formula, self):
+            return True
         return self.assume([formula.negate()]).refuted()
 
     def implies_by_cases(self, formula: Formula, depth: int = 3) -> bool:

@@ -2,16 +2,18 @@
 
 Each free collection or datatype value becomes a template of bounded size over unknown integers and
 elements. Each function becomes a table over the arguments in sight, with a default elsewhere. What
-is left is arithmetic.
+is left is arithmetic. Sets and bags are first read off a model of the query's instances.
 """
 
 from __future__ import annotations
 
 from slsolver.logic.expressions import BINDERS, Apply, Expression, subexpressions, variables_of
+from slsolver.logic.formulas import has_theory
 from slsolver.logic.meaning import apply, samples
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.logic.model import Table
+from slsolver.logic.symbols import BAG, BOOL, INT, SET, Sort, Var
 from slsolver.logic.terms import Term
-from slsolver.pure.instantiation import solved
+from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
 from slsolver.pure.theories.table import OF_KIND
@@ -52,23 +54,66 @@ class _Stuck(Exception):
 
 
 def interpret(context: Context, theories: Combination) -> Interpretation | Literal[False] | None:
+    terms = theories.terms
+    if any(map(has_theory, context.assumed)) and theories.decides(context.assumed):
+        parts, definitions = solved(map(theories.expression, context.assumed), terms)
+        if (given := _read_off(parts, theories)) is False:
+            return False
+        if given is not None:
+            parts = [terms.instance(part, given) for part in parts]
+            definitions += given.items()
+            if found := _Instance(parts, definitions, 0, DEFAULTS[0], terms).solve(theories):
+                return _completed(found, context)
     answer = context.solver.decide(context)
     if answer is not None:
         return answer is not False and Interpretation(dict(answer))
-    parts, definitions = solved(map(theories.expression, context.assumed), theories.terms)
+    parts, definitions = solved(map(theories.expression, context.assumed), terms)
     for size in SIZES:
         for default in DEFAULTS:
-            instance = _Instance(parts, definitions, size, default, theories.terms)
+            instance = _Instance(parts, definitions, size, default, terms)
             found = instance.solve(theories)
             if found is not None:
-                for variable in [v for formula in context.assumed for v in formula.variables]:
-                    found.values.setdefault(variable, samples(variable.sort, 1)[0])
-                return found
+                return _completed(found, context)
             if not instance.uses_default:
                 break
         if not instance.uses_size:
             break
     return None
+
+
+def _completed(found: Interpretation, context: Context) -> Interpretation:
+    for variable in [v for formula in context.assumed for v in formula.variables]:
+        found.values.setdefault(variable, samples(variable.sort, 1)[0])
+    return found
+
+
+def _read_off(
+    parts: list[Expression], theories: Combination
+) -> dict[Var, Expression] | Literal[False] | None:
+    """Sets and bags with just the elements at which a model of the instances reads them."""
+    terms = theories.terms
+    ground = Instantiation(parts, terms)
+    reads = [
+        term
+        for term in ground.terms
+        if isinstance(term, Apply)
+        and term.op in ("set.member", "bag.count")
+        and isinstance(term.args[1], Var)
+        and not _is_compound(term.args[0].sort)
+    ]
+    values = theories.ask(ground, [*reads, *[read.args[0] for read in reads]])
+    if not isinstance(values, dict):
+        return values
+    entries: dict[Expression, dict[Value, Value]] = {}
+    for read in reads:
+        entries.setdefault(read.args[1], {})[values[read.args[0]]] = values[read]
+    found = {}
+    for variable in {v: None for part in parts for v in variables_of(part)}:
+        if variable.sort.kind in (SET, BAG):
+            counts = Table(entries.get(variable, {}))
+            value = counts if variable.sort.kind == BAG else frozenset(counts.entries)
+            found[variable] = terms.make("value", variable.sort, value=value)
+    return found
 
 
 class _Instance:

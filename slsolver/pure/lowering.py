@@ -17,10 +17,12 @@ from slsolver.pure.theories.table import of_operator
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection, Iterable
-    from typing import Literal
+    from typing import Literal, TypeVar
 
     from slsolver.logic.budget import Budget
     from slsolver.pure.smt import Node, Smt
+
+    Key = TypeVar("Key", bound=Expression)
 
 STEPS_PER_INCOMPLETE_QUERY = 2_000  # with axioms or products, where most failures take all of them
 QUERIES_PER_SOLVER = 2_000  # pySMT never frees a term, so its environment is dropped now and then
@@ -35,8 +37,8 @@ class Backend:
         self._features: dict[Expression, set[str]] = {}
 
     def check(
-        self, formulas: Collection[Expression], wanted: Iterable[Var], budget: Budget, steps: float
-    ) -> dict[Var, int] | Literal[False] | None:
+        self, formulas: Collection[Expression], wanted: Iterable[Key], budget: Budget, steps: float
+    ) -> dict[Key, int] | Literal[False] | None:
         """Values of `wanted` in a model, False if there is none, or None for unknown.
 
         A quantifier is a mere atom, except under `axiom`. The nil of a declared sort is 0.

@@ -6,7 +6,7 @@ from slsolver.logic.formulas import Equal, Formula, Junction, Linear, equal
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Context
 from slsolver.pure.linear import NoSolution, sides, solve
-from slsolver.runtime.parameters import MAX_DECISIONS
+from slsolver.runtime.parameters import MAX_DECISIONS, ROWS_PER_DECISION
 
 
 class TooHard(Exception):
@@ -25,10 +25,13 @@ class Search:
         if context.conflict:
             return None
         rows = context.numbers + _distinct_addresses(context)
+        before = context.solver.budget.spent
         try:
             is_solved = _solve_bounds(context, rows)
         except NoSolution:
             return None
+        finally:
+            self.decisions += (context.solver.budget.spent - before) // ROWS_PER_DECISION
         values = context.solution
         for row in rows if is_solved else ():
             if not _is_met(row, values):

@@ -6,6 +6,7 @@ from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import Formula, has_theory
 from slsolver.pure.context import Context
 from slsolver.pure.search import Search, TooHard, values_of
+from slsolver.runtime.parameters import MAX_DECISIONS, QUICK_DECISIONS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,6 +42,9 @@ class PureSolver:
     def context(self, formulas: Iterable[Formula] = ()) -> Context:
         return Context(self).assume(formulas)
 
+    def is_assumed(self, formula: Formula, context: Context) -> bool:
+        return self.theories.is_among(formula, context.assumed)
+
     def settle(self, context: Context) -> Context | None:
         """An extension with no open disjunction, satisfiable but for its constraints, if easy."""
         try:
@@ -52,7 +56,9 @@ class PureSolver:
         """A model, False if there is none, or None. Only `interpret` gives theories a model."""
         if self.is_builtin:
             try:
-                leaf = Search().satisfy(context)
+                leaf = Search(QUICK_DECISIONS if context.constraints else MAX_DECISIONS).satisfy(
+                    context
+                )
             except TooHard:
                 pass
             else:

@@ -25,6 +25,8 @@ TABLEAU_HEAD_START = 20_000
 # --- Pure queries (pure/) ---
 
 MAX_DECISIONS = 1500  # about what loading the back end costs
+ROWS_PER_DECISION = 8  # solving so many constraints again costs as much as a decision
+QUICK_DECISIONS = 40  # where a theory needs the back end anyway
 INDEXED_ROWS = 24  # with fewer constraints, an index of their variables costs more than it saves
 MAX_ROWS = 200  # elimination can square the number of constraints
 

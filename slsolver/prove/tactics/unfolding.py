@@ -7,10 +7,14 @@ L |- R * P(x)
 
 from __future__ import annotations
 
+from slsolver.analysis.matching import Matcher
 from slsolver.kernel.proof import Choose
 from slsolver.logic.formulas import INSIDE
+from slsolver.logic.heaps import SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls
-from slsolver.prove.goals import cases_of
+from slsolver.prove.goals import Goal, cases_of
+from slsolver.prove.grouping import guide
+from slsolver.prove.pruning import any_data, may_match
 from slsolver.prove.simplify import possible_cases
 from slsolver.prove.tactics.cancellation import unifies
 from slsolver.prove.tactics.moves import Attempt, Move
@@ -43,10 +47,25 @@ def unfold_at_cell(attempt: Attempt) -> Iterator[Move]:
                 is_concrete and any(r not in goal.right.bound for r in goal.definitions.roots(atom))
             )
         ):
-            for case in sorted(cases, key=lambda c: not predicate.cases[c].atoms):
+            for case in _likeliest_first(goal, index, cases):
                 is_telling = is_forced or bool(predicate.cases[case].atoms)
                 yield from _unfoldings(attempt, index, predicate, case, is_telling)
             return
+
+
+def _likeliest_first(goal: Goal, index: int, cases: list[int]) -> list[int]:
+    """Those with atoms. A wrong one is dear to refute where there are contents, so shape decides."""
+    right, bodies = goal.right, cases_of(goal.right, index)
+    rivals = [case for case in cases if calls(bodies[case])]
+    misfits = []
+    if len(rivals) > 1 and goal.analysis.uses_theories(goal.sequent) and (sample := guide(goal)):
+        matcher = Matcher(goal.analysis.sampler, sample)
+        for case in rivals:
+            body = instantiate(right.atoms[index], bodies[case])
+            atoms = (*right.atoms[:index], *right.atoms[index + 1 :], *body.atoms)
+            if not may_match(matcher, any_data(SymbolicHeap(atoms, (), right.bound + body.bound))):
+                misfits.append(case)
+    return sorted(cases, key=lambda case: (not bodies[case].atoms, case in misfits))
 
 
 def unfold_towards_cell(attempt: Attempt) -> Iterator[Move]:

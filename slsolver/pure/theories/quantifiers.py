@@ -9,7 +9,7 @@ from itertools import count
 
 from slsolver.logic.expressions import Apply, Expression, subexpressions, variables_of
 from slsolver.logic.symbols import BOOL, INT, Var, is_recursive
-from slsolver.pure.theories.theory import FALSE, TRUE, Terms, Theory, args_of
+from slsolver.pure.theories.theory import FALSE, TRUE, Terms, Theory, args_of, op_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,6 +51,10 @@ class Quantifiers(Theory):
             rest = [part for part in clause if part is not splits[0]]
             cases = [forall(terms.holds("or", case, *rest)) for case in args_of(splits[0], "and")]
             return terms.holds("and", *cases)
+        for variable in bound:
+            if points := _only_exceptions(body, variable, terms):
+                cases = [forall(terms.instance(body, {variable: point})) for point in points]
+                return terms.holds("and", *cases)
         return _standardised(bound, body, terms)
 
 
@@ -74,6 +78,24 @@ def _one_point(clause: Expression, bound: list[Var], terms: Terms) -> dict[Var, 
         if (value := forced(atom, variable, terms)) is not None:
             return {variable: value}
     return {}
+
+
+def _only_exceptions(body: Expression, variable: Var, terms: Terms) -> list[Expression]:
+    """The values that its equations give the variable, if the body is true of every other."""
+    parts = [part for part in subexpressions([body]) if variable in variables_of(part)]
+    if any(op_of(part) == "forall" for part in parts):
+        return []
+    points = {p: value for p in parts if (value := forced(p, variable, terms)) is not None}
+    done: dict[Expression, Expression] = dict.fromkeys(points, FALSE)
+
+    def elsewhere(part: Expression) -> Expression:
+        if part not in done and isinstance(part, Apply) and variable in part.variables:
+            done[part] = terms.make(
+                part.op, part.sort, *map(elsewhere, part.args), value=part.value
+            )
+        return done.get(part, part)
+
+    return list(dict.fromkeys(points.values())) if points and elsewhere(body) == TRUE else []
 
 
 def _is_tester_of(literal: Expression, bound: list[Var]) -> bool:
