@@ -47,6 +47,8 @@ class Chooser:
         }
         self._renamings = [dict(zip(p.params, args, strict=True)) for p, args in self.left.calls]
         self._numbers: dict[tuple[int, Shape], list[Formula]] = {}
+        self._has_contents = any(map(has_theory, self.left.rest))
+        self._suited: dict[tuple[int, Shape], bool] = {}
         self.start: State | None = None
         numbers = [formula for formula in self.left.rest if not has_theory(formula)]
         numbers += integer_comparisons(self.left.aliases)
@@ -68,7 +70,7 @@ class Chooser:
 
     def _extended(self, state: State, index: int, shape: Shape) -> State | None:
         aliasing, contexts = state[0].extended(shape.summary, self._renamings[index]), state[1]
-        if aliasing is None:
+        if aliasing is None or not self._suits_contents(index, shape):
             return None
         if contexts and shape.numbers:
             if (index, shape) not in self._numbers:
@@ -79,6 +81,16 @@ class Chooser:
                 return None
             contexts = contexts | {self._parts[index]: context}
         return aliasing, contexts
+
+    def _suits_contents(self, index: int, shape: Shape) -> bool:
+        """Only an empty shape is tested: that is where contents most often rule one out."""
+        if not self._has_contents or shape.cells or shape.bound:
+            return True
+        if (index, shape) not in self._suited:
+            own = [*shape.rest, *shape.aliases.comparisons()]
+            facts = [*self.left.rest, *[fact.rename(self._renamings[index]) for fact in own]]
+            self._suited[index, shape] = not self.solver.context(facts).refuted()
+        return self._suited[index, shape]
 
     def least_work(self, preferences: Sequence[Sequence[Shape]]) -> int:
         """About the steps that `first` takes if it never backtracks."""

@@ -120,6 +120,7 @@ class Strategies:
         try:
             return self._chooser.first(preferences, order, wanted)
         except OutOfSteps:
+            self._allowance += self._allowance // 2
             return None
         finally:
             meter.limit = float("inf")

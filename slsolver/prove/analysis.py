@@ -44,7 +44,7 @@ class Analysis:
         self._inference = Invariants(solver)
         self._width = INVARIANT_WIDTH
         self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}
-        self._levels: dict[Predicate, list[Formula]] = {}
+        self._additions: dict[Predicate, list[Formula]] = {}  # to the inferred invariants
         self._contents: dict[Predicate, list[Formula]] = {}
         self._derived: dict[object, Any] = {}
 
@@ -65,11 +65,9 @@ class Analysis:
         """State their bounds outright, or adding up n lengths would take 2^n cases."""
         self.invariants.update(invariants)
         for predicate, formula in invariants.items():
-            if INT in predicate.sorts:
-                bounds = self._hull(predicate, with_size=False)
-                self.invariants[predicate] = conjunction(
-                    [*bounds, formula, *self._levels.get(predicate, ())]
-                )
+            bounds = self._hull(predicate, with_size=False) if INT in predicate.sorts else []
+            additions = self._additions.get(predicate, ())
+            self.invariants[predicate] = conjunction([*bounds, formula, *additions])
         for predicate in sorted(invariants, key=self._depth):
             if any(sort.kind in COLLECTIONS for sort in predicate.sorts):
                 self._add_contents(predicate)
@@ -80,12 +78,33 @@ class Analysis:
         return len(self.definitions.callees(predicate)) if has_collection else 0
 
     def _add_contents(self, predicate: Predicate) -> None:
-        from slsolver.prove.invariants.contents import content_invariants
+        from slsolver.prove.invariants.contents import content_invariants, element_guesses
 
         if predicate not in self._contents:
-            self._contents[predicate] = content_invariants(predicate, self.invariants, self.solver)
-        stronger = [self.invariants[predicate], *self._contents[predicate]]
-        self.invariants[predicate] = conjunction(stronger)
+            guesses = element_guesses(predicate)
+            self._contents[predicate] = content_invariants(
+                predicate, guesses, self.invariants, self.solver
+            )
+            self._strengthen(predicate, self._contents[predicate])
+
+    def tell_emptiness(self, heap: SymbolicHeap) -> None:
+        """Add to the invariants when their contents are empty. It slows every query, so it waits."""
+        for predicate in predicates_of([heap]):
+            if self.derived(Analysis._has_theory, predicate) and predicate in self.invariants:
+                self.derived(Analysis._add_emptiness, predicate)
+
+    def _add_emptiness(self, predicate: Predicate) -> None:
+        from slsolver.prove.invariants.contents import content_invariants, emptiness_guesses
+
+        roots = self.definitions.roots(Atom(predicate, predicate.params))
+        guesses = emptiness_guesses(predicate, roots)
+        self._strengthen(
+            predicate, content_invariants(predicate, guesses, self.invariants, self.solver)
+        )
+
+    def _strengthen(self, predicate: Predicate, facts: list[Formula]) -> None:
+        self.invariants[predicate] = conjunction([self.invariants[predicate], *facts])
+        self._additions.setdefault(predicate, []).extend(facts)
 
     def widen(self, heap: SymbolicHeap) -> bool:
         """Spend more on those of the heap's invariants that were cut short, if there are any."""
@@ -127,8 +146,7 @@ class Analysis:
         for more in [exact, *[[guess] for guess in above if goes_on]]:
             stronger = conjunction([self.invariants[predicate], *more])
             if preserved(predicate, stronger, self.invariants, self.solver):
-                self.invariants[predicate] = stronger
-                self._levels.setdefault(predicate, []).extend(more)
+                self._strengthen(predicate, more)
 
     def is_measure(self, predicate: Predicate) -> bool:
         """Whether its integers seem to measure a whole structure: all that one location reaches."""

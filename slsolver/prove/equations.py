@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import variables_of
-from slsolver.logic.formulas import Constraint, Equal, Formula, Linear
+from slsolver.logic.expressions import Expression, variables_of
+from slsolver.logic.formulas import Constraint, Equal, Formula, Linear, conjuncts
 from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+
+    from slsolver.pure.combination import Combination
 
 
 def subjects(formula: Formula) -> list[Var]:
@@ -56,3 +58,20 @@ def oriented(variables: Iterable[Var], formulas: list[Formula]) -> dict[Var, For
         found.update(defined(left, unused))
         left = [variable for variable in left if variable not in found][1:]
     return found
+
+
+def values_of(formulas: list[Formula], theories: Combination) -> dict[Var, Expression]:
+    """What their equations say of each variable that they define, in normal form."""
+    from slsolver.pure.instantiation import solved
+
+    equations = [theories.expression(p) for p in conjuncts(formulas) if _is_equation(p)]
+    values: dict[Var, Expression] = {}
+    for variable, value in reversed(solved(equations, theories.terms)[1]):
+        values[variable] = theories.terms.instance(value, values)
+    return values
+
+
+def _is_equation(formula: Formula) -> bool:
+    if isinstance(formula, Constraint):
+        return formula.positive and formula.expression.op == "="
+    return bool(subjects(formula))

@@ -16,7 +16,7 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove.equations import oriented, undetermined
+from slsolver.prove.equations import defined, oriented, undetermined
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.prove.pairing import pairings
@@ -147,7 +147,7 @@ def apply_lemma(
     """Cite the lemma if its guard holds, choosing values for what its left atoms leave open."""
     context, mask = goal.context, part(chosen)
     new: Renaming = {}  # the goal's existentials, or the lemma's variables, to new variables
-    bystanders = _given_data(lemma.sequent, {**hints, **renaming})
+    bystanders = _given_data(lemma.sequent, renaming, hints, goal.left.pure)
     for variable in lemma.sequent.free_variables():
         if variable not in renaming and not variable.is_nil:
             hint = hints.get(variable)
@@ -172,7 +172,13 @@ def apply_lemma(
         kept += _nonempty(goal, chosen)
     if new:
         wanted = [p for p in guard.pure if not fresh.isdisjoint(p.variables)]
-        if order is not None:
+        equations = [*defined(fresh, wanted).values()] if any(map(has_theory, wanted)) else []
+        if len(equations) == len(fresh):  # no choice is left, so each guard is a query of its own
+            named = context.assume(equations)
+            if not all(named.implies(placed(formula, {}, mask)) for formula in wanted):
+                return None
+            wanted = equations
+        elif order is not None:
             wanted.append(_sufficient(lemma.right.rename(renaming), goal.right, order))
         choice = placed(conjunction(wanted), {}, mask)
         if choice != conjunction(wanted) or not context.implies(exists(new.values(), choice)):
@@ -183,15 +189,25 @@ def apply_lemma(
     return goal.cite(lemma, chosen, renaming, shrinks)
 
 
-def _given_data(lemma: Sequent, settled: Renaming) -> set[Var]:
-    """The data that only its assumptions mention, if no linear reasoning could choose them."""
+def _given_data(
+    lemma: Sequent, renaming: Renaming, hints: Renaming, known: tuple[Formula, ...]
+) -> set[Var]:
+    """The lemma's data that stand for themselves, since linear reasoning could not choose them.
+
+    One that an equation defines does so only if the goal has that very equation.
+    """
     opaque = {v for p in lemma.left.pure if has_theory(p) for v in p.variables}
     if not opaque:
         return opaque
-    loose = [v for v in lemma.free_variables() if v not in settled and not v.is_nil]
-    asked = {variable for heap in lemma.right for variable in heap.free_variables()}
-    chosen = {variable for variable in asked if variable.sort is INT}
-    return opaque.intersection(loose).difference(oriented(loose, list(lemma.left.pure)), chosen)
+    loose = [v for v in lemma.free_variables() if v not in {**hints, **renaming} and not v.is_nil]
+    asked = {v for heap in lemma.right for v in heap.free_variables() if v.sort is INT}
+    equations = oriented(loose, list(lemma.left.pure))
+    found = set(loose).difference(equations, asked)
+    for variable, equation in equations.items():
+        others = [v for v in equation.variables if v is not variable]
+        if equation in known and all(v in found or renaming.get(v) is v for v in others):
+            found.add(variable)
+    return found
 
 
 def _bystander(goal: Goal, location: Var, renaming: Renaming) -> Var:

@@ -121,6 +121,7 @@ class Prover:
             if number + 1 in WIDER_ROUNDS and search is first:
                 self.analysis.widen(sequent.left)
             if not number and search is first:
+                self.analysis.tell_emptiness(sequent.left)
                 for atom in sequent.left.atoms:
                     self.analysis.bound_levels(atom, search.root.context)
             if number + 1 < PROOF_ROUNDS:

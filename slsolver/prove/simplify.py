@@ -15,10 +15,12 @@ from slsolver.logic.formulas import (
     conjunction,
     conjuncts,
     exists,
+    has_theory,
 )
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls
+from slsolver.prove.equations import defined
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal
 from slsolver.pure.quantifiers import eliminate
@@ -55,7 +57,10 @@ def simplify(goal: Goal, trusts_invariants: bool) -> Goal | None:
             return None
         try:
             simpler = (
-                _inlined_right(goal) or _witnessed(goal, trusts_invariants) or _without_cells(goal)
+                _inlined_right(goal)
+                or _with_idle_named(goal)
+                or _witnessed(goal, trusts_invariants)
+                or _without_cells(goal)
             )
             if simpler is None and trusts_invariants:
                 _check_numbers(goal)
@@ -145,6 +150,27 @@ def _inlined_right(goal: Goal) -> Goal | None:
         if len(predicate.cases) == 1 and not goal.definitions.is_recursive(predicate):
             return goal.unfold(index, 0)
     return None
+
+
+def _with_idle_named(goal: Goal) -> Goal | None:
+    """Once no atom has an existential, those that contents define are named on the left."""
+    right = goal.right
+    if not right.bound or any(v in atom.args for atom in right.atoms for v in right.bound):
+        return None
+    return with_named(goal) if any(map(has_theory, right.pure)) else None
+
+
+def with_named(goal: Goal) -> Goal | None:
+    """Move to the left side the equations that define existentials by given variables."""
+    right = goal.right
+    equations = defined(right.bound, right.pure)
+    names = {variable: variable.fresh() for variable in equations}
+    definitions = [equation.rename(names) for equation in equations.values()]
+    if not names or not goal.context.implies(exists(names.values(), conjunction(definitions))):
+        return None
+    named = goal.then(Weaken({}, conjuncts([*goal.left.pure, *definitions])))
+    owed = tuple([p for p in right.rename(names).pure if p not in definitions])
+    return named.then(Witness(names, owed, tuple([v for v in right.bound if v not in names])))
 
 
 def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:

@@ -48,7 +48,7 @@ class PureSolver:
     def settle(self, context: Context) -> Context | None:
         """An extension with no open disjunction, satisfiable but for its constraints, if easy."""
         try:
-            return Search().satisfy(context)
+            return _search_for(context).satisfy(context)
         except TooHard:
             return None
 
@@ -56,9 +56,7 @@ class PureSolver:
         """A model, False if there is none, or None. Only `interpret` gives theories a model."""
         if self.is_builtin:
             try:
-                leaf = Search(QUICK_DECISIONS if context.constraints else MAX_DECISIONS).satisfy(
-                    context
-                )
+                leaf = _search_for(context).satisfy(context)
             except TooHard:
                 pass
             else:
@@ -76,3 +74,7 @@ class PureSolver:
         from slsolver.pure.interpretation import interpret
 
         return interpret(self.context(formulas), self.theories)
+
+
+def _search_for(context: Context) -> Search:
+    return Search(QUICK_DECISIONS if context.constraints else MAX_DECISIONS)

@@ -16,8 +16,11 @@ from slsolver.logic.formulas import (
     Formula,
     Owner,
     Quantified,
+    absent,
     conjunction,
     disjunction,
+    has_theory,
+    terms_in,
 )
 from slsolver.logic.heaps import Predicate
 from slsolver.logic.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
@@ -26,20 +29,24 @@ from slsolver.pure.conversion import expression_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Mapping
+    from collections.abc import Iterable, Iterator, Mapping
 
     from slsolver.pure.solver import PureSolver
 
 _SIZE = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
+_UNITS = ("set.singleton", "bag.make", "seq.unit")
 _INCLUSION = {SET: "set.subset", BAG: "bag.subbag"}
 
 
 def content_invariants(
-    predicate: Predicate, invariants: Mapping[Predicate, Formula], solver: PureSolver
+    predicate: Predicate,
+    families: Iterable[list[Formula]],
+    invariants: Mapping[Predicate, Formula],
+    solver: PureSolver,
 ) -> list[Formula]:
-    """Facts to add to its invariant. Each family of guesses is strongest first, and gives one."""
+    """Facts to add to its invariant: of each family of guesses, the first that is preserved."""
     found: list[Formula] = []
-    for family in _guesses(predicate):
+    for family in families:
         for guess in family:
             assumed = conjunction([invariants[predicate], *found])
             if preserved(predicate, guess, invariants, solver, given=assumed):
@@ -48,7 +55,17 @@ def content_invariants(
     return found
 
 
-def _guesses(predicate: Predicate) -> Iterator[list[Formula]]:
+def emptiness_guesses(predicate: Predicate, roots: list[Var]) -> Iterator[list[Formula]]:
+    """That what a base case says of the contents holds exactly if a root is not allocated."""
+    for case in [case for case in predicate.cases if not case.atoms]:
+        for fact in filter(has_theory, case.pure):
+            for root in roots[:1] if set(case.bound).isdisjoint(fact.variables) else ():
+                yield [disjunction([Owner(root, INSIDE), fact])]
+                yield [disjunction([absent(root), fact.negate()])]
+
+
+def element_guesses(predicate: Predicate) -> Iterator[list[Formula]]:
+    """Inclusions, sizes, bounds, conditions on each element, and that each is allocated."""
     collections = [param for param in predicate.params if param.sort.kind in COLLECTIONS]
     numbers = [param for param in predicate.params if param.sort is INT]
     cells = [atom for case in predicate.cases for atom in case.atoms if atom.is_cell]
@@ -60,7 +77,7 @@ def _guesses(predicate: Predicate) -> Iterator[list[Formula]]:
         size = Apply(_SIZE[whole.sort.kind], (whole,), INT)
         for number in numbers:
             yield [Constraint(relation(op, size, number), True) for op in ("=", "<=")]
-        for number in numbers if element.sort is INT else ():
+        for number in _compared_with_elements(predicate) if element.sort is INT else ():
             for pair in ((number, element), (element, number)):
                 yield [_all(whole, element, relation(op, *pair)) for op in ("<", "<=")]
         for condition in _conditions(predicate, element):
@@ -68,6 +85,20 @@ def _guesses(predicate: Predicate) -> Iterator[list[Formula]]:
         if any(cell.args[0].sort is element.sort is not INT for cell in cells):
             outside = Constraint(_member(element, whole), False)
             yield [Quantified(False, (element,), disjunction([outside, Owner(element, INSIDE)]))]
+
+
+def _compared_with_elements(predicate: Predicate) -> list[Var]:
+    """The integer parameters that a case relates to an element, or hands to another predicate."""
+    related: set[Var] = set()
+    for case in predicate.cases:
+        units = [term for term in terms_in(case.pure) if term.op in _UNITS]
+        elements = {variable for term in units for variable in term.variables}
+        for formula in case.pure:
+            related.update(() if elements.isdisjoint(formula.variables) else formula.variables)
+        related.update(
+            [v for atom in case.atoms if atom.symbol is not predicate for v in atom.args]
+        )
+    return [param for param in predicate.params if param.sort is INT and param in related]
 
 
 def _conditions(predicate: Predicate, element: Var) -> list[Expression]:

@@ -15,9 +15,8 @@ from slsolver.logic.formulas import (
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.prove.analysis import Analysis
-from slsolver.prove.equations import subjects
+from slsolver.prove.equations import subjects, values_of
 from slsolver.prove.synthesis import synthesise
-from slsolver.pure.instantiation import solved
 from slsolver.runtime.parameters import CONTENT_SAMPLES, FITTING_CELLS
 
 
@@ -46,7 +45,7 @@ def _observed(part: Sequent, unknown: list[Var], analysis: Analysis) -> list[dic
     """For each sample that matches, the value of each variable that its equations define."""
     sampler, theories, [right] = analysis.sampler, analysis.solver.theories, part.right
     places = tuple([variable for variable in right.bound if variable not in unknown])
-    shape = SymbolicHeap(part.left.atoms)
+    shape = SymbolicHeap(part.left.atoms, tuple(filter(subjects, part.left.pure)))
     full = sampler.full_sample(shape)
     tests = []
     for sample in [*[full] * bool(full), *sampler.samples(shape, FITTING_CELLS, CONTENT_SAMPLES)]:
@@ -58,12 +57,8 @@ def _observed(part: Sequent, unknown: list[Var], analysis: Analysis) -> list[dic
         except GaveUp:
             continue
         if match is not None:
-            known = conjuncts([*sample.context.assumed, *_opened(match.condition)])
-            equations = [theories.expression(formula) for formula in known if subjects(formula)]
-            values: dict[Var, Expression] = {}
-            for variable, value in reversed(solved(equations, theories.terms)[1]):
-                values[variable] = theories.terms.instance(value, values)
-            tests.append(values)
+            known = [*sample.context.assumed, *_opened(match.condition)]
+            tests.append(values_of(known, theories))
     return tests
 
 

@@ -23,8 +23,10 @@ def necessary_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
 
         loose = _without_accidents(goal, index)
         form = inductive_form(loose, index, goal.analysis, effort) or loose
-        if form != goal.sequent:
-            yield Conjecture(form)
+        pairs = zip(form.left.atoms[index].args, goal.left.atoms[index].args, strict=True)
+        renaming = {new: old for new, old in pairs if new is not old}
+        if form != goal.sequent and all(map(goal.context.implies, form.left.pure)):
+            yield Conjecture(form, range(len(form.left.atoms)), renaming=renaming)
     elif is_too_specific(goal, index):
         yield from map(Conjecture, _with_new_relations(goal, index, effort))
     elif (loose := _without_accidents(goal, index)) != goal.sequent:

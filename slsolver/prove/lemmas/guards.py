@@ -34,16 +34,16 @@ def inductive_form(sequent: Sequent, index: int, analysis: Analysis, effort: int
     definitions = oriented(loose, list(left.pure))
     others = [formula for formula in left.pure if formula not in definitions.values()]
     definitions = _over_arguments(definitions, others, stored, analysis)
-    inherited = _inherited(sequent, index, definitions, others, analysis)
-    for kept in dict.fromkeys([inherited, tuple(others)]):
+    tried = set()
+    for kept in _fact_sets(sequent, index, definitions, others, analysis):
         pure = conjuncts([*kept, *_needed(definitions, kept, sequent.right)])
-        for form in _without_nil(
-            Sequent(SymbolicHeap(left.atoms, pure), sequent.right), index, analysis
-        ):
-            if form.left.atoms == left.atoms and set(pure) == set(left.pure):
+        weaker = Sequent(SymbolicHeap(left.atoms, pure), sequent.right)
+        for form in _without_nil(weaker, index, analysis) if pure not in tried else ():
+            if form is weaker and set(pure) == set(left.pure):
                 return None
             if not is_refuted(form, analysis.sampler, effort, by_shape=False):
                 return form
+        tried.add(pure)
     return None
 
 
@@ -79,20 +79,21 @@ def _replaced(term: Expression, names: Mapping[Expression, Var]) -> Expression:
     return Apply(term.op, tuple([_replaced(a, names) for a in term.args]), term.sort, term.value)
 
 
-def _inherited(
+def _fact_sets(
     sequent: Sequent,
     index: int,
     definitions: dict[Var, Formula],
     others: list[Formula],
     analysis: Analysis,
-) -> tuple[Formula, ...]:
-    """The facts that the induction leaves alone, and the guards that every recursive call meets."""
+) -> Iterator[tuple[Formula, ...]]:
+    """The facts that the induction leaves alone; with the guards that it preserves; and all."""
     atoms, atom = sequent.left.atoms, sequent.left.atoms[index]
     changing = {arg: None for arg in analysis.definitions.moving(atom) if not arg.is_nil}
     for variable, equation in definitions.items():
         if not changing.keys().isdisjoint(equation.variables):
             changing[variable] = None
     fixed = [formula for formula in others if changing.keys().isdisjoint(formula.variables)]
+    yield tuple(fixed)
     guards = [
         half
         for formula in others
@@ -115,7 +116,8 @@ def _inherited(
         if len(kept) == len(guards):
             break
         guards = kept
-    return (*fixed, *guards)
+    yield (*fixed, *guards)
+    yield tuple(others)
 
 
 def _needed(

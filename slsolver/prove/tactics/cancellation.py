@@ -7,12 +7,13 @@ S * A(x) |- R * A(y)
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import equal
+from slsolver.logic.formulas import equal, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom
-from slsolver.logic.symbols import Var
+from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls, skeleton
-from slsolver.prove.equations import undetermined
+from slsolver.prove.equations import undetermined, values_of
 from slsolver.prove.framing import frame
+from slsolver.prove.goals import Goal
 from slsolver.prove.tactics.moves import Attempt, Move
 
 TYPE_CHECKING = False
@@ -71,6 +72,30 @@ def copy_data(attempt: Attempt) -> Iterator[Move]:
                 is_framing = is_framing and goal.context.implies(equal(mine, theirs))
     if witnesses and not is_framing:
         yield Move([goal.with_witnesses(witnesses)], is_guess=True)
+
+
+def solve_for_data(attempt: Attempt) -> Iterator[Move]:
+    """Existentials that the right side's equations force to be given data, as by cancellation."""
+    goal = attempt.goal
+    args = [arg for atom in goal.right.atoms for arg in atom.args if arg.sort.is_data]
+    unknown = [variable for variable in goal.right.bound if variable in args]
+    if unknown and goal.right.pure and goal.analysis.uses_theories(goal.sequent):
+        values = values_of([*goal.left.pure, *goal.right.pure], goal.analysis.solver.theories)
+        names = {values.get(v, v): v for atom in goal.left.atoms for v in atom.args}
+        witnesses = {v: names[values.get(v, v)] for v in unknown if values.get(v, v) in names}
+        if witnesses := witnesses or _forced_numbers(goal, unknown):
+            yield Move([goal.with_witnesses(witnesses)], is_safe=True)
+
+
+def _forced_numbers(goal: Goal, unknown: list[Var]) -> dict[Var, Var]:
+    """For a single right atom, which would otherwise take its arithmetic into an induction."""
+    if len(goal.right.atoms) > 1 or len(goal.left.atoms) < 2:
+        return {}
+    stated = [formula for formula in (*goal.left.pure, *goal.right.pure) if not has_theory(formula)]
+    context = goal.analysis.solver.context(stated)
+    given = [v for index, _ in calls(goal.left) for v in goal.left.atoms[index].args]
+    pairs = [(v, w) for v in unknown for w in reversed(given) if v.sort is w.sort is INT]
+    return {v: w for v, w in pairs if context.implies(equal(v, w))}
 
 
 def unify_at_roots(attempt: Attempt) -> Iterator[Move]:

@@ -22,6 +22,7 @@ ONE, OTHER, ANY = (True,), (False,), (True, False)  # whether the right side has
 
 ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, consequences.prove_missing_fact),
+    (ONE, cancellation.solve_for_data),
     (ONE, cancellation.cancel_equal_atoms),
     (ANY, splitting.split_disjunction),
     (ONE, cancellation.cancel_measured_atoms),

@@ -7,15 +7,16 @@ side's existential locations lie. The parts are then small, and mostly alike.
 from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
-from slsolver.kernel.proof import Part, Separate, Weaken, Witness
-from slsolver.logic.formulas import Formula, Renaming, conjunction, conjuncts, equal, exists
+from slsolver.kernel.proof import Part, Separate, Witness
+from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.logic.heaps import Atom, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
-from slsolver.prove.equations import subjects, undetermined
+from slsolver.prove.equations import defined
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.grouping import groups_of, guide, with_values
+from slsolver.prove.simplify import with_named
 from slsolver.prove.tactics.moves import Attempt, Move
 from slsolver.runtime.parameters import GUIDE_MATCHES, MAX_ROOT_GUESSES
 
@@ -88,19 +89,9 @@ def _first_join(right: SymbolicHeap, roots: list[Var], ends: list[Var]) -> list[
 def _with_numbers_named(goal: Goal) -> Goal:
     """An existential that an equation defines need not tie together the atoms that share it."""
     right = goal.right
-    chosen = undetermined(right.bound, right.pure)
     args = [arg for atom in right.atoms for arg in dict.fromkeys(atom.args)]
-    names = {v: v.fresh() for v in right.bound if v not in chosen}
-    if not any(args.count(variable) > 1 for variable in names):
-        return goal
-    definitions = [
-        p.rename(names) for p in right.pure if subjects(p) and chosen.isdisjoint(p.variables)
-    ]
-    if not goal.context.implies(exists(names.values(), conjunction(definitions))):
-        return goal
-    named = goal.then(Weaken({}, conjuncts([*goal.left.pure, *definitions])))
-    owed = tuple([p for p in right.rename(names).pure if p not in definitions])
-    return named.then(Witness(names, owed, tuple([v for v in right.bound if v in chosen])))
+    is_shared = any(args.count(variable) > 1 for variable in defined(right.bound, right.pure))
+    return (is_shared and with_named(goal)) or goal
 
 
 Share = tuple[list[int], list[int], list[int]]  # left atoms, right atoms, obligations
