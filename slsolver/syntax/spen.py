@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, SET, Sort, Var, applied
 from slsolver.logic.terms import Function, Problem, Term
-from slsolver.syntax.walk import subterms
+from slsolver.syntax.walk import subterms, with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def with_footprints(problem: Problem, indexed: Mapping[Term, Footprint]) -> Prob
     for term, name in indexed.items():
         uses.setdefault(name, []).append(term)
     shared = {name: terms for name, terms in uses.items() if len(terms) > 1}
-    if not shared:
+    if not shared or not problem.heap:
         return problem
     rewriter = _Footprints(problem.heap, shared)
     assertions = tuple([run(rewriter.rewrite(term)) for term in problem.assertions])
@@ -46,39 +46,88 @@ def with_footprints(problem: Problem, indexed: Mapping[Term, Footprint]) -> Prob
 
 
 class _Footprints:
+    """A footprint is a set of addresses for each sort, and a predicate gains parameters for it."""
+
     def __init__(self, heap: dict[Sort, Sort], shared: dict[Footprint, list[Term]]) -> None:
-        self.constants: list[Var] = []
-        self._predicates = [_cells_at(location, cell) for location, cell in heap.items()]
+        self._heap = heap
         self._uses = shared
         self._names = {term: name for name, terms in shared.items() for term in terms}
-        self._shapes: dict[Footprint, Term] = {}
+        self._sets = {name: self._new_sets(name.name) for name in shared}
+        self._empty: set[Footprint] = set()
+        self._variants: dict[Function, Function] = {}
         self._done: dict[Term, Term] = {}
+
+    @property
+    def constants(self) -> list[Var]:
+        return [v for name, sets in self._sets.items() if name not in self._empty for v in sets]
 
     def rewrite(self, term: Term) -> Recursive[Term]:
         if term not in self._done:
             if term.op == "sep":
                 for name in {self._names[arg] for arg in term.args if arg in self._names}:
                     if all(use in term.args for use in self._uses[name]):  # equal, and disjoint
-                        self._shapes[name] = Term("emp", (), BOOL)
+                        self._empty.add(name)
             args = []
             for arg in term.args:
                 args.append((yield self.rewrite(arg)))
             new = Term(term.op, tuple(args), term.sort, term.value, term.position)
-            if term in self._names:
-                new = Term("and", (new, self._shape(self._names[term])), BOOL, None, term.position)
+            if (own := self._names.get(term)) in self._empty:
+                new = _all(new, Term("emp", (), BOOL))
+            elif own is not None:
+                new = self._at(new, self._sets[own])
             self._done[term] = new
         return self._done[term]
 
-    def _shape(self, name: Footprint) -> Term:
-        """The heap's addresses are the elements of some constants: a set for each sort."""
-        if name not in self._shapes:
-            calls = []
-            for predicate in self._predicates:
-                sort = predicate.params[0].sort
-                self.constants.append(Var(f"{name.name}.{sort.params[0].name}", sort))
-                calls.append(Term("call", (_var(self.constants[-1]),), BOOL, predicate))
-            self._shapes[name] = Term("sep" if calls else "emp", tuple(calls), BOOL)
-        return self._shapes[name]
+    def _new_sets(self, name: str) -> tuple[Var, ...]:
+        return tuple([Var(f"{name}.{sort.name}", applied(SET, sort)) for sort in self._heap])
+
+    def _at(self, term: Term, sets: tuple[Var, ...]) -> Term:
+        """The term, on a heap with exactly these addresses."""
+        op, args = term.op, term.args
+        if op in ("or", "exists"):
+            return Term(op, tuple([self._at(arg, sets) for arg in args]), BOOL, term.value)
+        if op == "and" and (spatial := next(filter(_is_spatial, args), None)):
+            return _all(*[self._at(arg, sets) if arg is spatial else arg for arg in args])
+        if op == "call" and _is_spatial(term):
+            return Term(op, (*args, *map(_var, sets)), BOOL, self._variant(term.value))
+        if op in ("pto", "emp"):
+            units = [Term("set.singleton", (a,), applied(SET, a.sort)) for a in args[:1]]
+            return _all(term, *[_is_union(whole, units) for whole in sets])
+        if op == "sep":
+            shares = [self._new_sets("part") for _ in args]
+            parts = tuple([variable for share in shares for variable in share])
+            unions = [_is_union(whole, list(map(_var, parts))) for whole in sets]
+            body = _all(Term(op, tuple(map(self._at, args, shares)), BOOL), *unions)
+            return Term("exists", (body,), BOOL, parts)
+        cells = map(_cells_at, self._heap, self._heap.values())
+        calls = [Term("call", (_var(v),), BOOL, each) for v, each in zip(sets, cells, strict=True)]
+        return _all(term, Term("sep", tuple(calls), BOOL))
+
+    def _variant(self, predicate: Function) -> Function:
+        if predicate not in self._variants:
+            assert predicate.body is not None
+            sets = self._new_sets("addresses")
+            variant = Function(f"{predicate.name}.indexed", (*predicate.params, *sets), BOOL)
+            self._variants[predicate] = variant
+            variant.body = self._at(predicate.body, sets)
+        return self._variants[predicate]
+
+
+def _is_spatial(term: Term) -> bool:
+    return any(part.op in ("pto", "emp") for part in with_definitions([term]))
+
+
+def _is_union(whole: Var, candidates: list[Term]) -> Term:
+    """That it is the union of those of its sort."""
+    parts = [part for part in candidates if part.sort is whole.sort]
+    total = parts.pop() if parts else Term("set.empty", (), whole.sort)
+    for part in parts:
+        total = Term("set.union", (part, total), whole.sort)
+    return Term("=", (_var(whole), total), BOOL)
+
+
+def _all(*parts: Term) -> Term:
+    return Term("and", parts, BOOL)
 
 
 def _cells_at(location: Sort, cell: Sort) -> Function:

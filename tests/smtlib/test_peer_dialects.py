@@ -60,9 +60,11 @@ def test_an_index_that_is_used_twice_is_one_footprint():
     assert (
         show(read(SPEN, apart).assertions[0]) == "(sep (and (seg x y) emp) (and (seg y nil:T) emp))"
     )
-    left, right = read(SPEN, "(index p (seg x y))", "(not (index p (seg y x)))").assertions
-    assert show(left) == "(and (seg x y) (sep (cells.T p.T)))"
-    assert left.args[1] is right.args[0].args[1]
+    left = "(ssep (index p (seg x y)) (index q (seg y x)))"
+    assert verdict(read(SPEN, left, "(not (ssep (index p (seg x y)) (seg y x)))")) == "unsat"
+    cycle = "(ssep (index p (pto x (ref f y))) (index q (pto y (ref f x))))"
+    assert verdict(read(SPEN, cycle, "(not (ssep (index p (seg x y)) (seg y x)))")) == "unsat"
+    assert verdict(read(SPEN, cycle, "(not (ssep (index q (seg x y)) (seg y x)))")) == "sat"
 
 
 @pytest.mark.parametrize(
