@@ -11,14 +11,12 @@ The recursion is written with generators, `result = yield f(x)`, so the search c
 from __future__ import annotations
 
 from slsolver.kernel.proof import Induct
-from slsolver.logic.formulas import Equal, Formula, Linear, Owner
 from slsolver.logic.heaps import Sequent
-from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import close_as_identity
 from slsolver.prove.goals import Goal
 from slsolver.prove.hypotheses import Vault, merge_companions, open_companions
-from slsolver.prove.pruning import is_refuted
+from slsolver.prove.pruning import is_refuted, shape_of
 from slsolver.prove.rounds import Round
 from slsolver.prove.simplify import DeadEnd, simplify
 from slsolver.prove.tactics.moves import Attempt, Move
@@ -111,7 +109,7 @@ class Search:
             return True
         if (weight := _weight(goal.sequent)) < allowance.record:
             allowance = Allowance(self.round.fuel, self.round.number, weight)
-        shape = _shape(goal.sequent)
+        shape = shape_of(goal.sequent)
         if start.is_plausible:
             self._refuted.setdefault(shape, False)
         if (is_doubted or shape in self._refuted) and self._is_refuted(goal, shape):
@@ -203,7 +201,7 @@ class Search:
         is_tested = move.is_guess or (is_doubted and is_risky)
         if move.is_guess and len(move.premises) > 1:
             last = move.premises[-1]
-            if self._is_refuted(last, _shape(last.sequent)):
+            if self._is_refuted(last, shape_of(last.sequent)):
                 return DeadEnd()  # so the lemma before it is not worth proving
         is_plausible = move.is_safe and self._refuted.get(shape) is False
         for premise in move.premises:
@@ -234,26 +232,3 @@ def _moves(attempt: Attempt) -> Iterator[Move]:
 
 def _weight(sequent: Sequent) -> int:
     return len(calls(sequent.left)) + sum([len(heap.atoms) for heap in sequent.right])
-
-
-def _shape(sequent: Sequent) -> object:
-    """A key that sequents share only if they differ in the names of their variables."""
-    numbers: dict[Var, int] = {}
-
-    def number(variable: Var) -> object:
-        return variable if variable.is_nil else numbers.setdefault(variable, len(numbers))
-
-    def outline(formula: Formula) -> object:
-        if isinstance(formula, Equal):
-            return frozenset(map(number, formula.variables)), formula.positive
-        if isinstance(formula, Linear):
-            terms = frozenset([(number(variable), factor) for variable, factor in formula.terms])
-            return terms, formula.constant, formula.relation, formula.modulus
-        if isinstance(formula, Owner):
-            return number(formula.location), formula.mask
-        return formula, tuple(map(number, formula.variables))
-
-    heaps = (sequent.left, *sequent.right)
-    atoms = tuple([tuple([(a.symbol, *map(number, a.args)) for a in h.atoms]) for h in heaps])
-    pure = tuple([frozenset(map(outline, heap.pure)) for heap in heaps])
-    return atoms, pure, tuple([frozenset(map(number, heap.bound)) for heap in heaps])

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
-from slsolver.logic.formulas import Linear
+from slsolver.logic.formulas import Equal, Formula, Linear, Owner
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.logic.symbols import Var
 from slsolver.runtime.parameters import (
     PRUNING_CELLS,
     PRUNING_SAMPLES,
@@ -71,3 +72,26 @@ def may_match(matcher: Matcher, right: SymbolicHeap) -> bool:
         return any(True for _ in matcher.matches(right))
     except GaveUp:
         return True
+
+
+def shape_of(sequent: Sequent) -> object:
+    """A key that sequents share only if they differ in the names of their variables."""
+    numbers: dict[Var, int] = {}
+
+    def number(variable: Var) -> object:
+        return variable if variable.is_nil else numbers.setdefault(variable, len(numbers))
+
+    def outline(formula: Formula) -> object:
+        if isinstance(formula, Equal):
+            return frozenset(map(number, formula.variables)), formula.positive
+        if isinstance(formula, Linear):
+            terms = frozenset([(number(variable), factor) for variable, factor in formula.terms])
+            return terms, formula.constant, formula.relation, formula.modulus
+        if isinstance(formula, Owner):
+            return number(formula.location), formula.mask
+        return formula, tuple(map(number, formula.variables))
+
+    heaps = (sequent.left, *sequent.right)
+    atoms = tuple([tuple([(a.symbol, *map(number, a.args)) for a in h.atoms]) for h in heaps])
+    pure = tuple([frozenset(map(outline, heap.pure)) for heap in heaps])
+    return atoms, pure, tuple([frozenset(map(number, heap.bound)) for heap in heaps])

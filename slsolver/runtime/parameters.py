@@ -87,6 +87,7 @@ PRUNING_STEPS_PER_ATOM = 50
 
 # --- Lemmas and invariants (prove/lemmas/, prove/invariants/) ---
 
+INTERVAL_CELLS = 6  # beyond the fewest: a predicate of chunks needs two of them to show its end
 SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
 FITTING_CELLS = 3  # three sizes show a linear law, and the fourth tests it
 FITTING_SAMPLES = 36

@@ -127,21 +127,19 @@ def _using(attempt: Attempt, source: Source, cost: int = 0) -> Iterator[Move]:
     if not attempt.round.finds_lemmas or source in attempt.tried:
         return
     for conjecture in source(goal, attempt.round.effort):
-        lemma = conjecture.proof or Goal(
-            conjecture.sequent, goal.analysis, goal.shrunk, goal.unfolded
-        )
-        if (premises := _applied(goal, conjecture, lemma)) is None:
-            continue
-        if conjecture.proof is not None:
-            yield Move(premises, cost, source, is_safe=conjecture.is_equivalence)
-        else:
-            yield Move(
-                [lemma, *premises],
-                cost,
-                source,
-                is_guess=conjecture.is_guess,
-                lemma=lemma if conjecture.is_general else None,
-            )
+        yield from with_lemma(attempt, conjecture, source, cost)
+
+
+def with_lemma(attempt: Attempt, conjecture: Conjecture, key: object, cost: int) -> Iterator[Move]:
+    goal = attempt.goal
+    lemma = conjecture.proof or Goal(conjecture.sequent, goal.analysis, goal.shrunk, goal.unfolded)
+    if (premises := _applied(goal, conjecture, lemma)) is None:
+        return
+    if conjecture.proof is not None:
+        yield Move(premises, cost, key, is_safe=conjecture.is_equivalence)
+    else:
+        general = lemma if conjecture.is_general else None
+        yield Move([lemma, *premises], cost, key, is_guess=conjecture.is_guess, lemma=general)
 
 
 def _applied(goal: Goal, conjecture: Conjecture, lemma: Goal) -> list[Goal] | None:

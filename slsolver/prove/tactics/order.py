@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.logic.symbols import INT
 from slsolver.prove.tactics import (
     cancellation,
     citation,
@@ -15,15 +16,28 @@ from slsolver.prove.tactics import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from slsolver.logic.heaps import Sequent
-    from slsolver.prove.tactics.moves import Tactic
+    from slsolver.prove.tactics.moves import Attempt, Move, Tactic
 
 ONE, OTHER, ANY = (True,), (False,), (True, False)  # whether the right side has one disjunct
+
+
+def _by_addresses(attempt: Attempt) -> Iterator[Move]:
+    """Loaded only where addresses are integers."""
+    goal = attempt.goal
+    if any(root.sort is INT for root in goal.alignment.right_roots):
+        from slsolver.prove.tactics.addresses import align_intervals
+
+        yield from align_intervals(attempt)
+
 
 ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, consequences.prove_missing_fact),
     (ONE, cancellation.solve_for_data),
     (ONE, cancellation.cancel_equal_atoms),
+    (ONE, _by_addresses),
     (ANY, splitting.split_disjunction),
     (ONE, cancellation.cancel_measured_atoms),
     (ONE, induction.expose_demanded_cells),

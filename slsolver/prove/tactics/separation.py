@@ -40,8 +40,14 @@ def guess_roots(attempt: Attempt) -> Iterator[Move]:
 
 def _parts(goal: Goal) -> list[Goal] | None:
     goal = _with_numbers_named(goal)
-    groups, witnesses = groups_of(goal)
-    right = with_values(goal.right, witnesses)
+    return separated(goal, *groups_of(goal))
+
+
+def separated(
+    goal: Goal, groups: dict[int, list[int]], witnesses: Renaming | None = None
+) -> list[Goal] | None:
+    """The parts, given the left atoms of some right ones. None if there is only one."""
+    right = with_values(goal.right, witnesses or {})
     shares = _shares(right, groups, len(goal.left.atoms))
     if len([share for share in shares if share[1]]) < 2:
         return None

@@ -1,0 +1,138 @@
+"""Address arithmetic: cut both sides at the same points, and then join what lies between.
+
+After Kimura and Tatsuta, *Decision Procedure for Entailment of Symbolic Heaps with Arrays*. Here
+each cut and each join is a lemma, which is proved by induction like any other.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.proof import Weaken
+from slsolver.logic.formulas import Formula, Linear, equal, holds
+from slsolver.logic.symbols import INT, Var
+from slsolver.prove.intervals import Address, Interval, compare, interval_of
+from slsolver.prove.lemmas.blocks import cutting, joining
+from slsolver.prove.simplify import with_named
+from slsolver.prove.tactics.conjectures import with_lemma
+from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.prove.tactics.separation import separated
+from slsolver.prove.tactics.splitting import splits
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.prove.goals import Goal
+    from slsolver.prove.lemmas.conjecture import Conjecture
+
+
+def align_intervals(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    wanted = {
+        index: found
+        for index, atom in enumerate(goal.right.atoms)
+        if not atom.is_cell and (found := interval_of(atom, 1, goal.analysis))
+    }
+    if not wanted:
+        return
+    if (named := with_named(goal)) is not None:
+        yield Move([named], is_safe=True)
+        return
+    layout = _Layout(goal, next(iter(wanted.values())).stride)
+    if renaming := layout.same_roots():
+        step = Weaken(renaming, goal.left.rename(renaming).pure)
+        yield Move(goal.apply(step), is_safe=True)
+    elif not attempt.is_lemma and attempt.round.finds_lemmas:
+        for index, interval in wanted.items():
+            if set(interval.params).isdisjoint(goal.right.bound):
+                for move in _carve(attempt, layout, index, interval):
+                    yield move
+                    return
+
+
+class _Layout:
+    """Where the left atoms lie, by linear arithmetic alone."""
+
+    def __init__(self, goal: Goal, stride: int) -> None:
+        self._goal = goal
+        rows = [formula for formula in goal.left.pure if isinstance(formula, Linear)]
+        self._context = goal.analysis.solver.context(
+            [*rows, *goal.analysis.bounds(goal.left.atoms)]
+        )
+        self.intervals = {
+            index: found
+            for index, atom in enumerate(goal.left.atoms)
+            if (found := interval_of(atom, stride, goal.analysis))
+        }
+        self._values = self._context.model() or {}
+
+    def holds(self, fact: Formula) -> bool:
+        values = dict.fromkeys(fact.variables, 0) | self._values
+        return holds(fact, values) and self._context.implies(fact)
+
+    def same_roots(self) -> dict[Var, Var]:
+        """The right side's roots that are equal to one of the left, under another name."""
+        alignment, bound = self._goal.alignment, self._goal.right.bound
+        mine = [root for root in alignment.left_roots if root.sort is INT]
+        theirs = [r for r in alignment.right_roots if r.sort is INT and r not in (*mine, *bound)]
+        pairs = [(old, new) for old in theirs for new in mine if not old.is_nil]
+        return {old: new for old, new in pairs if self.holds(equal(old, new))}
+
+    def chain(self, start: Address, end: Address) -> tuple[list[int], Address, int | None]:
+        """Atoms in a row that do not pass `end`, where they stop, and the one that may pass it."""
+        chain: list[int] = []
+        while True:
+            here = [
+                index
+                for index, interval in self.intervals.items()
+                if index not in chain and self.holds(compare(interval.start, "=", start))
+            ]
+            within = [i for i in here if self.holds(compare(self.intervals[i].end, "<=", end))]
+            if not within:
+                return chain, start, here[0] if here else None
+            chain.append(min(within, key=self.is_occupied))  # of two that start here, one is empty
+            start = self.intervals[chain[-1]].end
+
+    def is_occupied(self, index: int) -> bool:
+        return self.holds(compare(self.intervals[index].start, "<", self.intervals[index].end))
+
+
+def _carve(attempt: Attempt, layout: _Layout, index: int, wanted: Interval) -> Iterator[Move]:
+    """The next step towards making this right atom out of left ones."""
+    goal = attempt.goal
+    chain, reached, beyond = layout.chain(wanted.start, wanted.end)
+    if layout.holds(compare(reached, "=", wanted.end)):
+        if len(goal.right.atoms) == 1 and len(chain) == len(goal.left.atoms):
+            yield from _join(attempt, layout, chain)
+        elif len(goal.right.atoms) > 1 and (parts := separated(goal, {index: chain})):
+            yield Move(parts)
+    elif beyond is not None:
+        end = layout.intervals[beyond].end
+        within = [compare(reached, "<", wanted.end), compare(wanted.end, "<", end)]
+        if unsure := [fact for fact in within if not layout.holds(fact)]:
+            yield from splits(attempt, unsure, cost=0)
+        if not goal.left.atoms[beyond].is_cell:
+            like = goal.right.atoms[index]
+            lemma = cutting(goal, beyond, wanted.end)
+            if lemma is None and like.symbol is not goal.left.atoms[beyond].symbol:
+                lemma = joining(goal, [beyond], like)
+            yield from _using(attempt, lemma)
+
+
+def _join(attempt: Attempt, layout: _Layout, chain: list[int]) -> Iterator[Move]:
+    """Grow an atom that is like the right one, from the far end if it can be."""
+    goal = attempt.goal
+    [like] = goal.right.atoms
+    alike = [index for index in chain if goal.left.atoms[index].symbol is like.symbol]
+    for pair in reversed([chain[i : i + 2] for i in range(len(chain) - 1)]):
+        if not set(pair).isdisjoint(alike):
+            yield from _using(attempt, joining(goal, pair, like))
+    others = [index for index in reversed(chain) if index not in alike]
+    for index in filter(layout.is_occupied, others):
+        yield from _using(attempt, joining(goal, [index], like))
+    if len(chain) > 1 and not any(map(layout.is_occupied, chain)):
+        first = layout.intervals[chain[0]]
+        yield from splits(attempt, [compare(first.start, "<", first.end)], cost=0)
+
+
+def _using(attempt: Attempt, conjecture: Conjecture | None) -> Iterator[Move]:
+    return with_lemma(attempt, conjecture, align_intervals, 0) if conjecture else iter(())
