@@ -38,7 +38,8 @@ class Value(NamedTuple):
 
 def new_name(name):
     """No name in a program has a dot, and no two of these are alike."""
-    return f"{re.split(r'[.[]', name)[0]}.{next(_numbers)}"
+    stem = re.match(r"\|?(\w*)", name)[1]
+    return f"{stem or 'v'}.{next(_numbers)}"
 
 
 def annotations(statements, name):

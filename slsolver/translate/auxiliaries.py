@@ -43,7 +43,7 @@ class Auxiliaries:
         """The variable for `meaning`, which is any value that identifies the term."""
         variable = self._by_meaning.get(meaning)
         if variable is None:
-            variable = self._by_meaning[meaning] = Var("_", sort)
+            variable = self._by_meaning[meaning] = Var("t", sort)
             self._record(variable, definition(variable))
         return variable
 
