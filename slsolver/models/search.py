@@ -46,15 +46,21 @@ UNLIMITED = float("inf")
 class Candidate:
     """A model of the left side. It `is_likely` if the right side was seen to fail on it."""
 
-    __slots__ = ("cells", "interpretation", "is_likely", "values")
+    __slots__ = ("cells", "interpretation", "is_likely", "last_cells", "values")
 
     def __init__(
-        self, unfolded: Unfolded, values: Values, loop_cells: list[BuiltCell], is_likely: bool
+        self,
+        unfolded: Unfolded,
+        values: Values,
+        loop_cells: list[BuiltCell],
+        is_likely: bool,
+        last_cells: int,
     ) -> None:
         self.values = {variable: values[root] for variable, root in unfolded.roots.items()}
         self.cells = unfolded.plain_cells(values) + loop_cells
         self.interpretation = unfolded.interpretation
         self.is_likely = is_likely
+        self.last_cells = last_cells  # how many, at the end, belong to the last call
 
 
 class ModelSearch:
@@ -216,7 +222,8 @@ class _Search:
                         return False
                     is_likely, remaining = False, allowance
             if not is_guess:
-                yield Candidate(unfolded, values, loop_cells, is_likely)
+                last_cells = len(choice[-1].cells) if choice else 0
+                yield Candidate(unfolded, values, loop_cells, is_likely, last_cells)
                 break
         return is_likely
 

@@ -3,7 +3,7 @@
 *Fuel* limits the unfoldings, citations and case splits on a path. *Discrepancies* limit how often
 the path departs from the first move that samples do not refute (Harvey and Ginsberg, IJCAI 1995).
 Both are refilled whenever the goal becomes smaller than it has been, so a long chain of easy steps
-needs no more of them than one step.
+needs no more of them than one step. So is the fuel at each new predicate of a mutual recursion.
 
 The recursion is written with generators, `result = yield f(x)`, so the search can pause anywhere.
 """
@@ -11,7 +11,7 @@ The recursion is written with generators, `result = yield f(x)`, so the search c
 from __future__ import annotations
 
 from slsolver.kernel.proof import Induct
-from slsolver.logic.heaps import Sequent
+from slsolver.logic.heaps import Sequent, Symbol, predicates_of
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import close_as_identity
 from slsolver.prove.goals import Goal
@@ -26,6 +26,7 @@ from slsolver.runtime.parameters import (
     MAX_MISSING,
     PROOF_QUERY_STEPS,
     ROUND_STEPS_PER_ATOM,
+    ROUND_STEPS_PER_PREDICATE,
 )
 
 TYPE_CHECKING = False
@@ -40,12 +41,19 @@ if TYPE_CHECKING:
 
 
 class Allowance:
-    __slots__ = ("discrepancies", "fuel", "record")
+    __slots__ = ("discrepancies", "fuel", "met", "record")
 
-    def __init__(self, fuel: int, discrepancies: int, record: float) -> None:
+    def __init__(
+        self, fuel: int, discrepancies: int, record: float, met: frozenset[Symbol]
+    ) -> None:
         self.fuel = fuel
         self.discrepancies = discrepancies
         self.record = record  # the least weight of a goal on the path
+        self.met = met  # the left predicates of the goals that had it
+
+    def less(self, fuel: int, discrepancies: int) -> Allowance:
+        """With this much fuel spent, and so many discrepancies left."""
+        return Allowance(self.fuel - fuel, discrepancies, self.record, self.met)
 
 
 class Search:
@@ -69,13 +77,16 @@ class Search:
         has_contents = self.analysis.uses_theories(sequent)
         self.round = Round(earlier.number + 1, earlier.finds_lemmas, has_contents)
         steps = ROUND_STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
+        steps += ROUND_STEPS_PER_PREDICATE * len(predicates_of([sequent.left]))
         self._round_ends = self.spent + (steps << self.round.number)
         self._failed, self._path = {}, {}
         is_kept = earlier.trusts_invariants == self.round.trusts_invariants
         self._refuted = {shape: True for shape, found in self._refuted.items() if found and is_kept}
         self.vault.forget(0, None)
         self.root = Goal(sequent, self.analysis)
-        self._stack = [self._prove(self.root, Allowance(0, 0, float("inf")), False, False)]
+        self._stack = [
+            self._prove(self.root, Allowance(0, 0, float("inf"), frozenset()), False, False)
+        ]
 
     def resume(self, steps: int) -> Result | None:
         """The round's result, or None if it goes on. One that drags on is cut short."""
@@ -107,8 +118,7 @@ class Search:
         if (entry := self.vault.link(goal)) is not None:
             merge_companions(start.companions, open_companions(entry), goal.shrunk - start.shrunk)
             return True
-        if (weight := _weight(goal.sequent)) < allowance.record:
-            allowance = Allowance(self.round.fuel, self.round.number, weight)
+        allowance = self._refilled(allowance, goal)
         shape = shape_of(goal.sequent)
         if start.is_plausible:
             self._refuted.setdefault(shape, False)
@@ -138,6 +148,16 @@ class Search:
             merge_companions(start.companions, goal.companions, goal.shrunk - start.shrunk)
         return True
 
+    def _refilled(self, allowance: Allowance, goal: Goal) -> Allowance:
+        if (weight := _weight(goal.sequent)) > allowance.record:
+            return allowance
+        own = frozenset([p for _, p in calls(goal.left) if p not in self.analysis.origins])
+        if weight < allowance.record:
+            return Allowance(self.round.fuel, self.round.number, weight, own)
+        if own <= allowance.met:
+            return allowance
+        return Allowance(self.round.fuel, allowance.discrepancies, weight, allowance.met | own)
+
     def _try_moves(
         self, goal: Goal, allowance: Allowance, is_lemma: bool, shape: object
     ) -> Recursive[Result]:
@@ -152,7 +172,7 @@ class Search:
                 self.vault.inductive[goal] = None
             discrepancies = 0 if is_hasty else max(0, allowance.discrepancies - failures)
             since = len(self.vault.entries)
-            left = Allowance(allowance.fuel - move.cost, discrepancies, allowance.record)
+            left = allowance.less(move.cost, discrepancies)
             result: Result = yield self._follow(goal, move, left, is_doubted, shape)
             if result is True:
                 return True
@@ -180,7 +200,7 @@ class Search:
                 break
         if postponed is not None:
             move, goal.justification = postponed
-            left = Allowance(allowance.fuel - move.cost, allowance.discrepancies, allowance.record)
+            left = allowance.less(move.cost, allowance.discrepancies)
             if (yield self._follow(goal, move, left, True, shape)) is True:
                 return True
         if not is_doubted and self._is_refuted(goal, shape):

@@ -6,7 +6,7 @@ from slsolver.logic.formulas import Equal, Formula, Junction, Linear, equal
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Context
 from slsolver.pure.linear import NoSolution, sides, solve
-from slsolver.runtime.parameters import MAX_DECISIONS, ROWS_PER_DECISION
+from slsolver.runtime.parameters import MANY_CHOICES, MAX_DECISIONS, ROWS_PER_DECISION
 
 
 class TooHard(Exception):
@@ -37,6 +37,8 @@ class Search:
             if not _is_met(row, values):
                 return self._split(context, row, sides(row))
         unmet = [choice for choice in context.choices if not _is_met(choice[0], values)]
+        if len(unmet) > MANY_CHOICES and not self.decisions and (leaf := self._dive(context)):
+            return leaf
         if unmet or (context.choices and not is_solved):
             origin, alternatives = max(
                 reversed(unmet or context.choices), key=lambda c: self.failed_at.get(id(c[0]), 0)
@@ -54,6 +56,16 @@ class Search:
         if (leaf := self.satisfy(settled.assume(met))) is None:
             raise TooHard  # equal addresses have clashed, and other alternatives might not
         return leaf
+
+    def _dive(self, context: Context) -> Context | None:
+        """Take the last alternative of every disjunction at once, or else the first."""
+        self.decisions += 1
+        for end in (-1, 0):
+            settled = Context(context.solver, context)
+            settled.choices = []
+            if leaf := self.satisfy(settled.assume([ways[end] for _, ways in context.choices])):
+                return leaf
+        return None
 
     def _split(
         self, context: Context, origin: Formula, alternatives: tuple[Formula, ...]

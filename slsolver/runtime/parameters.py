@@ -26,6 +26,7 @@ TABLEAU_HEAD_START = 20_000
 
 MAX_DECISIONS = 1500  # about what loading the back end costs
 ROWS_PER_DECISION = 8  # solving so many constraints again costs as much as a decision
+MANY_CHOICES = 32  # disjunctions, for which one guess at all of them is worth a try
 QUICK_DECISIONS = 40  # where a theory needs the back end anyway
 INDEXED_ROWS = 24  # with fewer constraints, an index of their variables costs more than it saves
 MAX_ROWS = 200  # elimination can square the number of constraints
@@ -75,6 +76,7 @@ EXTRA_BREADTH = 2  # further moves that may fail after an induction has, for lem
 PROOF_QUERY_STEPS = 1000  # for the back end in the first round, so that no query takes all the time
 MAX_MISSING = 2  # facts that a failed goal hands up
 ROUND_STEPS_PER_ATOM = 3000  # for the first round; each later one gets twice as many
+ROUND_STEPS_PER_PREDICATE = 100  # enough to unfold each of a mutual recursion once
 FEW_CHOICES = 6  # with more open disjunctions, a full satisfiability test at each step is too dear
 PAIRINGS_PER_ATOM = 12  # symmetric heaps have exponentially many pairings
 MAX_ORDERINGS = 6  # of the right side's atoms, tried for one hypothesis
@@ -88,6 +90,7 @@ PRUNING_STEPS_PER_ATOM = 50
 # --- Lemmas and invariants (prove/lemmas/, prove/invariants/) ---
 
 INTERVAL_CELLS = 6  # beyond the fewest: a predicate of chunks needs two of them to show its end
+LONG_CHAIN = 32  # cells, beyond which copying the rest at each step costs more than halving
 SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
 FITTING_CELLS = 3  # three sizes show a linear law, and the fourth tests it
 FITTING_SAMPLES = 36

@@ -50,6 +50,8 @@ class Schedule:
         self._translation = translation
         self._solver = solver
         self._searches: list[ModelSearch] = []
+        self._doubtful: set[ModelSearch] = set()
+        self._extended: set[ModelSearch] = set()
         self._postponed: list[tuple[int, int, int, Model]] = []  # priority, position, allowance
         self._positions = 0
         self._retried = 0  # the steps spent on postponed models
@@ -65,12 +67,26 @@ class Schedule:
             reading = MODEL_STEPS_PER_PART * (len(sequent.left.atoms) + len(sequent.left.pure))
             self.suspect(sequent, WARM_MODEL_TURN if is_prover_warm else FIRST_MODEL_TURN + reading)
 
-    def suspect(self, sequent: Sequent, steps: int = PROOF_TURN) -> None:
-        """Start one more search, whose first turn is now."""
+    def suspect(
+        self,
+        sequent: Sequent,
+        steps: int = PROOF_TURN,
+        is_doubtful: bool = False,
+        is_extended: bool = False,
+    ) -> None:
+        """Start one more search, whose first turn is now.
+
+        Its models get only short checks if it `is_doubtful`, and lack the last atom's cells if it
+        `is_extended`.
+        """
         if unspecified := self._translation.unspecified:
             left = SymbolicHeap(sequent.left.atoms, sequent.left.pure + unspecified)
             sequent = Sequent(left, sequent.right)
         self._searches.append(ModelSearch(sequent, self._solver, self._translation.kinds))
+        if is_extended:
+            self._extended.add(self._searches[-1])
+        if is_doubtful:
+            self._doubtful.add(self._searches[-1])
         self._turn(self._searches[-1], steps)
 
     def refute(self, steps: int) -> None:
@@ -101,13 +117,15 @@ class Schedule:
         turn = Budget(steps, self.total.deadline)
         try:
             while (candidate := search.next_candidate(turn)) is not None:
-                model = self._translation.model(candidate.values, candidate.cells)
+                kept = len(candidate.cells) - candidate.last_cells * (search in self._extended)
+                model = self._translation.model(candidate.values, candidate.cells[:kept])
                 if candidate.interpretation is not None:
                     model.functions.update(candidate.interpretation.functions)
                     model.unspecified.update(candidate.interpretation.unspecified)
                 self._positions += 1
                 if candidate.is_likely:
                     allowance = CHECK_STEPS + CHECK_STEPS_PER_CELL * len(candidate.cells)
+                    allowance = FIRST_CHECK_RETRY if search in self._doubtful else allowance
                     turn.spend(1 + self._check(model, self._positions, allowance))
                 else:
                     self._postpone(model, self._positions, FIRST_CHECK_RETRY)

@@ -13,6 +13,7 @@ from slsolver.kernel.connective_steps import (
     Extend,
     Flatten,
     Instance,
+    Instantiate,
     Replace,
 )
 from slsolver.kernel.connectives import RULES, Goal, facts_of, is_instance, plainly_implies
@@ -36,12 +37,18 @@ from slsolver.logic.assertions import (
     sep,
 )
 from slsolver.logic.budget import Budget
-from slsolver.logic.formulas import Equal, Formula, Owner
-from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.formulas import Equal, Formula
+from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, predicates_of
 from slsolver.logic.symbols import Var
 from slsolver.prove.connectives.decomposition import Decomposition, choice
 from slsolver.prove.connectives.hypotheses import matches, positions
-from slsolver.prove.connectives.shortcuts import groups, is_denial, is_plain, shortcuts
+from slsolver.prove.connectives.shortcuts import (
+    groups,
+    is_denial,
+    is_plain,
+    shortcuts,
+)
+from slsolver.prove.connectives.suspects import suspects
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -110,7 +117,7 @@ class Tableau:
         sequent: Sequent,
         solver: PureSolver,
         prover: Callable[[], Prover],
-        suspect: Callable[[Sequent, int], None],
+        suspect: Callable[[Sequent, int, bool, bool], None],
     ) -> None:
         root = nested_in(sequent)
         assert root is not None
@@ -329,7 +336,9 @@ class Tableau:
 
         sequent = flattened(goal, new_variable)
         self._look_for_model(goal, branch)
-        if goal not in self._failed:
+        closed = [heap for heap in sequent.right if ANY_HEAP not in heap.atoms]
+        is_hopeless = ANY_HEAP in sequent.left.atoms and 0 < len(closed) == len(sequent.right)
+        if goal not in self._failed and (is_exact or not is_hopeless):
             self._failed[goal] = 0
             self._used_prover = True
             self._attempt(prove, PROVER_STEPS * (5 if is_exact else 1) * 3**self._round)
@@ -341,7 +350,8 @@ class Tableau:
                 return None
             if isinstance(step, Extend):
                 self._look_for_model(goal, branch)
-            inner = branch.but(history=None, is_tentative=True, guesses=branch.guesses - 1)
+            guesses = branch.guesses - (not isinstance(step, Instantiate))  # it uses up a binder
+            inner = branch.but(history=None, is_tentative=True, guesses=guesses)
             if isinstance(step, Assertion):
                 work = lambda: self._weakened(node, step, inner)  # noqa: B023, E731
             else:
@@ -352,8 +362,10 @@ class Tableau:
 
     def _guesses(self, goal: Assertion, branch: _Branch) -> Iterator[Step | Assertion]:
         """Steps that may lose the proof, and weaker goals."""
-        yield from shortcuts(goal)
-        if self._steps.finite(goal) is not None:
+        is_finite = self._steps.finite(goal) is not None
+        if not is_finite or any(part.op == "wand" for part in descendants([goal])):
+            yield from shortcuts(goal)
+        if is_finite:
             return
         for place, renaming in self._citable(goal, branch):
             yield from self._uses_of(rename(branch.ancestors[place][1].assertion, renaming), goal)
@@ -398,13 +410,9 @@ class Tableau:
         if branch.history is None or goal in self._suspected:
             return
         self._suspected.add(goal)
-        cells = tuple([item for item in branch.history if isinstance(item, Atom)])
-        solved = [item for item in branch.history if isinstance(item, Formula)]
-        sequent = flattened(goal, lambda binder: binder.fresh())
-        facts = [fact for fact in sequent.left.pure if not isinstance(fact, Owner)]
-        left = SymbolicHeap(cells + sequent.left.atoms, formulas.conjuncts([*solved, *facts]))
-        right = [SymbolicHeap(cells + heap.atoms, heap.pure, heap.bound) for heap in sequent.right]
-        self._suspect(Sequent(left, tuple(right)), MODEL_STEPS + 10 * len(cells))
+        is_doubtful = any(part.op == "wand" and part.has_calls for part in descendants([goal]))
+        for sequent, is_extended in suspects(goal, branch.history):
+            self._suspect(sequent, MODEL_STEPS + 10 * len(branch.history), is_doubtful, is_extended)
 
 
 def _cells_of(step: Step, root: Nested) -> list[tuple[Atom, ...]]:

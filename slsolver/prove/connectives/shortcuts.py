@@ -9,6 +9,7 @@ from slsolver.kernel.connectives import operands_of
 from slsolver.kernel.flattening import is_atom
 from slsolver.logic.assertions import (
     EMP,
+    MANY,
     TRUE,
     Assertion,
     Path,
@@ -53,7 +54,7 @@ def is_denial(conjunct: Assertion) -> bool:
         return all(part.is_pure or is_denial(part) for part in conjunct.parts)
     if conjunct.op == "and":
         return all(part.is_pure or is_denial(part) for part in conjunct.parts)
-    return conjunct.op == "not" and not conjunct.is_pure and _universal_wand(conjunct) is None
+    return conjunct.op == "not" and not conjunct.is_pure and universal_wand(conjunct) is None
 
 
 def is_plain(assertion: Assertion) -> bool:
@@ -100,7 +101,8 @@ def _parts_of_claims(
         free = [
             i for i, operand in enumerate(operands) if is_plain(operand) or operand not in wanted
         ]
-        for part in [p for p in wanted if not is_plain(p) and p not in operands][:1]:
+        unbounded = [part for part in wanted if part.most == MANY]  # others go a cell at a time
+        for part in [p for p in unbounded if not is_plain(p) and p not in operands][:1]:
             likely = sorted(_subsets(free), key=lambda s: _mismatch(operands, s, wanted, part))
             yield from [Replace(path, subset, part) for subset in likely]
 
@@ -118,19 +120,17 @@ def _wand_uses(
     for index, operand in enumerate(operands):
         others = tuple([other for other in range(len(operands)) if other != index])
         if operand.op == "and":  # the wand may be among other facts about its heap
-            wands = [part for part in operand.parts if _universal_wand(part)]
+            wands = [part for part in operand.parts if universal_wand(part)]
             yield from [Replace(path, (index,), wand) for wand in wands]
-        elif (opened := _universal_wand(operand)) is not None:
+        elif (opened := universal_wand(operand)) is not None:
             wand = opened[2]
             given = [other for other in others if operands[other] in operands_of(wand.parts[0])]
             if operand is wand and sep([operands[i] for i in given]) is not EMP:
                 yield Apply(path, index, tuple(given))
             if operand is wand:
                 yield from [Apply(path, index, subset) for subset in _subsets(others)]
-            elif not any(_is_like(operands[other], wand.parts[0]) for other in others):
+            elif not any(_is_like(operands[other], wand.parts[0], opened[0]) for other in others):
                 yield from [Replace(path, others, need) for need in _needs(opened, claims)]
-            else:
-                yield from [Replace(path, others, need) for need in _needs(opened, claims)][:1]
 
 
 def _needs(
@@ -140,7 +140,7 @@ def _needs(
     variables, guards, wand = opened
     given, then = wand.parts
     for claim in claims:
-        witnesses, facts, shape = _opened(claim)
+        witnesses, facts, shape = opened_up(claim)
         wanted = operands_of(shape)
         for index, atom in enumerate(wanted):
             if is_atom(atom) and is_atom(then) and atom.value.symbol is then.value.symbol:
@@ -149,9 +149,12 @@ def _needs(
                 yield exists([*variables, *witnesses], all_of([*guards, *facts, *same, heap]))
 
 
-def _is_like(operand: Assertion, pattern: Assertion) -> bool:
-    atoms = is_atom(operand) and is_atom(pattern)
-    return atoms and operand.value.symbol is pattern.value.symbol
+def _is_like(operand: Assertion, pattern: Assertion, variables: list[Var]) -> bool:
+    """Whether it is the pattern, for some values of these variables."""
+    if not (is_atom(operand) and is_atom(pattern)) or not _fits(operand.value, pattern.value):
+        return False
+    pairs = zip(operand.value.args, pattern.value.args, strict=True)
+    return all(mine is theirs or theirs in variables for mine, theirs in pairs)
 
 
 def _instances(goal: Assertion) -> Iterator[Step]:
@@ -189,7 +192,7 @@ def _age(variable: Var) -> int:
     return variable.rank
 
 
-def _opened(assertion: Assertion) -> tuple[list[Var], list[Assertion], Assertion]:
+def opened_up(assertion: Assertion) -> tuple[list[Var], list[Assertion], Assertion]:
     """New variables for the outer existentials, the pure conjuncts, and the rest."""
     variables: list[Var] = []
     facts, shape = divided(assertion)
@@ -200,11 +203,11 @@ def _opened(assertion: Assertion) -> tuple[list[Var], list[Assertion], Assertion
     return variables, facts, shape
 
 
-def _universal_wand(assertion: Assertion) -> tuple[list[Var], list[Assertion], Assertion] | None:
+def universal_wand(assertion: Assertion) -> tuple[list[Var], list[Assertion], Assertion] | None:
     """The variables, guards and wand of `forall variables. guards => wand`."""
     if assertion.op not in ("wand", "not"):
         return None
-    variables, guards, denied = _opened(negate(assertion))
+    variables, guards, denied = opened_up(negate(assertion))
     return (variables, guards, negate(denied)) if negate(denied).op == "wand" else None
 
 

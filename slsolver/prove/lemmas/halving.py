@@ -17,6 +17,7 @@ from slsolver.prove.analysis import projected
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.runtime.parameters import SHORT_CHAIN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,10 +28,14 @@ def second_half(goal: Goal, _effort: int) -> Iterator[Conjecture]:
     """The first premise, if the left atoms are one chain from the root of the only right atom."""
     atoms, [whole] = goal.left.atoms, goal.right.atoms
     kinds = {predicate for _, predicate in calls(goal.left)}
-    if len(kinds) != 1 or kinds.pop().sorts != whole.symbol.sorts:
+    if len(kinds) > 1 or any(kind.sorts != whole.symbol.sorts for kind in kinds):
         return  # among segments of several kinds, the middle is often no place to start
     chain = _chain(goal, whole)
     starts = [place for place, index in enumerate(chain) if not atoms[index].is_cell]
+    if len(starts) <= SHORT_CHAIN:
+        if not _moves_only_its_root(goal, whole):
+            return
+        starts = list(range(len(chain)))
     middle = min(starts, key=lambda place: abs(2 * place - len(chain)), default=0)
     if len(chain) < len(atoms) or not 1 < middle < len(chain) - 1:
         return
@@ -44,6 +49,17 @@ def second_half(goal: Goal, _effort: int) -> Iterator[Conjecture]:
     yield Conjecture(
         Sequent(left, (SymbolicHeap((cut,)),)), suffix, definitions=definitions, is_general=False
     )
+
+
+def _moves_only_its_root(goal: Goal, whole: Atom) -> bool:
+    """Then, if it takes a cell a step, it can start at any cell."""
+    predicate = whole.symbol
+    assert isinstance(predicate, Predicate)
+    general = Atom(predicate, predicate.params)
+    roots = goal.definitions.roots(general)
+    is_plain = all(len(case.atoms) - len(calls(case)) <= 1 for case in predicate.cases)
+    is_plain = is_plain and goal.definitions.callees(predicate) == [predicate]
+    return is_plain and len(roots) == 1 and goal.definitions.moving(general) == roots
 
 
 def _chain(goal: Goal, whole: Atom) -> list[int]:
@@ -63,7 +79,8 @@ def _cut(goal: Goal, whole: Atom, first: Atom, suffix: list[Atom]) -> tuple[Atom
     predicate = whole.symbol
     assert isinstance(predicate, Predicate)
     moving = goal.definitions.moving(Atom(predicate, predicate.params))
-    triples = zip(predicate.params, first.args, whole.args, strict=True)
+    own = first.args[:1] * len(whole.args) if first.is_cell else first.args
+    triples = zip(predicate.params, own, whole.args, strict=True)
     args = [near if param in moving else far for param, near, far in triples]
     definitions: list[Formula] = []
     for place, param in enumerate(predicate.params):

@@ -94,10 +94,12 @@ def _candidates(
 ) -> Iterator[tuple[Goal, Renaming, list[int], bool]]:
     """Each hypothesis whose atoms fit, where they do, and whether the edge to it is strict."""
     goal, atoms = attempt.goal, attempt.goal.left.atoms
+    symbols = {atom.symbol for atom in atoms}
     for entry in reversed(list(attempt.vault.inductive)):
         if (
             entry is goal
             or len(entry.left.atoms) > len(atoms)
+            or any(atom.symbol not in symbols for atom in entry.left.atoms)
             or (entry.sequent.right and not goal.sequent.right)
             or (is_guarded and not entry.left.pure)
             or _is_promising(entry, goal) != promising

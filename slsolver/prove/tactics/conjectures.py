@@ -10,7 +10,7 @@ from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.instances import link
 from slsolver.prove.lemmas import generalisation
 from slsolver.prove.tactics.moves import Attempt, Move
-from slsolver.runtime.parameters import SHORT_CHAIN
+from slsolver.runtime.parameters import LONG_CHAIN, SHORT_CHAIN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +31,8 @@ def generalise_after_induction(attempt: Attempt) -> Iterator[Move]:
 
 def halve_chain(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
-    if len(goal.right.atoms) == len(calls(goal.right)) == 1 and len(calls(goal.left)) > SHORT_CHAIN:
+    is_long = len(calls(goal.left)) > SHORT_CHAIN or len(goal.left.atoms) > LONG_CHAIN
+    if is_long and len(goal.right.atoms) == len(calls(goal.right)) == 1:
         from slsolver.prove.lemmas.halving import second_half
 
         yield from _using(attempt, second_half)
