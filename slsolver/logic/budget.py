@@ -33,3 +33,31 @@ class Budget:
             raise OutOfSteps
         if self.deadline is not None and monotonic() > self.deadline:
             raise OutOfTime
+
+    def owe(self, steps: int) -> None:
+        """For work whose result is in hand. The next `spend` raises if it was too much."""
+        self.spent += steps
+
+
+class ShareSpent(Exception):
+    """Its argument is the share."""
+
+
+class Share(Budget):
+    """A limit on one attempt, whose steps count towards the whole as well."""
+
+    __slots__ = ("_whole",)
+
+    def __init__(self, whole: Budget, limit: float) -> None:
+        super().__init__(limit, whole.deadline)
+        self._whole = whole
+
+    def spend(self, steps: int = 1) -> None:
+        self._whole.spend(steps)
+        self.spent += steps
+        if self.spent > self.limit:
+            raise ShareSpent(self)
+
+    def owe(self, steps: int) -> None:
+        self._whole.owe(steps)
+        self.spent += steps

@@ -83,7 +83,7 @@ class Smt:
             verdict = None
         used = (self._units_used() - before) % (LARGEST_LIMIT + 1) // self.units_per_step
         if verdict is not None:
-            budget.spent += used  # an answer in hand is kept; the next step pays for it
+            budget.owe(used)
         elif budget.deadline is not None and monotonic() > budget.deadline:
             raise OutOfTime
         else:

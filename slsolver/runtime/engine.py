@@ -9,7 +9,12 @@ from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.model import Model
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
-from slsolver.runtime.parameters import LAST_TURN, MAX_PREDICATES, TABLEAU_HEAD_START
+from slsolver.runtime.parameters import (
+    LAST_TURN,
+    MAX_PREDICATES,
+    RECURSIVE_HEAD_START,
+    TABLEAU_HEAD_START,
+)
 from slsolver.runtime.schedule import Refuted, Schedule
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation, Translator
@@ -90,7 +95,9 @@ class Engine:
         schedule = Schedule(problem, translation, self.solver, budget)
         schedule.start_refuting(is_prover_warm=self._prover is not None)
         self.solver.budget = schedule.for_proving()
-        proof = self.prover.prove(translation.sequents, schedule.suspect)
+        proof = self.prover.prove(
+            translation.sequents, lambda s: schedule.suspect(s, is_doubtful=True)
+        )
         if proof is not None:
             return self._checked(proof, translation, schedule)
         schedule.refute_to_the_end()
@@ -112,7 +119,8 @@ class Engine:
             translation.sequents[0], self.solver, lambda: self.prover, schedule.suspect
         )
         self.solver.budget = schedule.for_proving()
-        proof = tableau.prove(TABLEAU_HEAD_START) if may_encode else None
+        lead = RECURSIVE_HEAD_START if tableau.has_calls else TABLEAU_HEAD_START
+        proof = tableau.prove(lead) if may_encode else None
         encoded = self._by_encoding(problem, budget) if may_encode and proof is None else None
         if encoded is not None and encoded.verdict != "unknown":
             return encoded

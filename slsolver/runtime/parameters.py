@@ -21,6 +21,7 @@ LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits
 MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
 # For the tableau before the encoding: a few times the cost of loading Z3.
 TABLEAU_HEAD_START = 20_000
+RECURSIVE_HEAD_START = 100_000  # with predicates, of which the encoding can only find models
 
 # --- Pure queries (pure/) ---
 

@@ -52,6 +52,7 @@ class Schedule:
         self._searches: list[ModelSearch] = []
         self._doubtful: set[ModelSearch] = set()
         self._extended: set[ModelSearch] = set()
+        self._debts: dict[ModelSearch, int] = {}  # what a long check took beyond the turn
         self._postponed: list[tuple[int, int, int, Model]] = []  # priority, position, allowance
         self._positions = 0
         self._retried = 0  # the steps spent on postponed models
@@ -96,7 +97,11 @@ class Schedule:
             self._retry()
         if self._searches:
             self._searches.append(self._searches.pop(0))
-            self._turn(self._searches[-1], steps)
+            search = self._searches[-1]
+            paid = min(steps, self._debts.get(search, 0)) if len(self._searches) > 1 else 0
+            self._debts[search] = self._debts.get(search, 0) - paid
+            if paid < steps:
+                self._turn(search, steps)
 
     def refute_to_the_end(self) -> None:
         total = self.total
@@ -124,8 +129,8 @@ class Schedule:
                     model.unspecified.update(candidate.interpretation.unspecified)
                 self._positions += 1
                 if candidate.is_likely:
-                    allowance = CHECK_STEPS + CHECK_STEPS_PER_CELL * len(candidate.cells)
-                    allowance = FIRST_CHECK_RETRY if search in self._doubtful else allowance
+                    allowance = FIRST_CHECK_RETRY if search in self._doubtful else CHECK_STEPS
+                    allowance += CHECK_STEPS_PER_CELL * len(candidate.cells)
                     turn.spend(1 + self._check(model, self._positions, allowance))
                 else:
                     self._postpone(model, self._positions, FIRST_CHECK_RETRY)
@@ -134,6 +139,7 @@ class Schedule:
             pass
         finally:
             self.total.spent += turn.spent
+            self._debts[search] = max(0, turn.spent - steps)
         self.total.spend(0)
 
     def _postpone(self, model: Model, position: int, allowance: int) -> None:
@@ -180,13 +186,18 @@ def _share(steps: int, spent: int) -> int:
 
 
 class _Lending(Budget):
-    __slots__ = ("_schedule",)
+    __slots__ = ("_owed", "_schedule")
 
     def __init__(self, schedule: Schedule) -> None:
         super().__init__(deadline=schedule.total.deadline)
         self._schedule = schedule
+        self._owed = 0
+
+    def owe(self, steps: int) -> None:
+        self._owed += steps
 
     def spend(self, steps: int = 1) -> None:
+        steps, self._owed = steps + self._owed, 0
         self._schedule.total.spend(steps)
         before, self.spent = self.spent, self.spent + steps
         if before // PROOF_TURN != self.spent // PROOF_TURN:

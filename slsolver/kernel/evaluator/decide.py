@@ -139,6 +139,8 @@ class Evaluator(Semantics):
                 table = Table(self.planner, heap, opens_integers)
                 table.limit, table.shortcut = self.budget.spent + steps, self._counts
                 yield table, table.conditions(predicate, pattern)
+                if not table.has_integers():
+                    break
 
     def _depth_first(
         self, search: Search, predicate: Predicate, pattern: tuple[Any, ...]

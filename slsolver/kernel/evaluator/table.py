@@ -62,6 +62,16 @@ class Table(Search):
                 if self._record(question, cells, condition) and question is root:
                     yield condition
 
+    def has_integers(self) -> bool:
+        """Whether opening them would have made a difference."""
+        return any(
+            param.sort is INT and arg is not None
+            for predicate, args in self._questions
+            for param, arg in zip(
+                predicate.params, args if predicate.is_recursive else (), strict=False
+            )
+        )
+
     def _question(self, predicate: Predicate, args: tuple[Any, ...]) -> Question:
         if (predicate, args) not in self._questions:
             self._questions[predicate, args] = Question(predicate, args, len(self._questions))

@@ -36,7 +36,7 @@ from slsolver.logic.assertions import (
     rename,
     sep,
 )
-from slsolver.logic.budget import Budget
+from slsolver.logic.budget import Budget, Share, ShareSpent
 from slsolver.logic.formulas import Equal, Formula
 from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, predicates_of
 from slsolver.logic.symbols import Var
@@ -64,26 +64,6 @@ MODEL_STEPS = 100  # for the first turn of the model search on an open branch
 CLOSED = 1 << 30  # as the place of the oldest ancestor that a proof cites, if it cites none
 
 Result = tuple[Node, int] | None  # a proof, and the place of the oldest ancestor that it cites
-
-
-class _Exhausted(Exception):
-    pass
-
-
-class _Share(Budget):
-    """A limit on one attempt, whose steps count towards the whole as well."""
-
-    __slots__ = ("_whole",)
-
-    def __init__(self, whole: Budget, limit: float) -> None:
-        super().__init__(limit, whole.deadline)
-        self._whole = whole
-
-    def spend(self, steps: int = 1) -> None:
-        self._whole.spend(steps)
-        self.spent += steps
-        if self.spent > self.limit:
-            raise _Exhausted(self)
 
 
 class _Branch:
@@ -121,6 +101,7 @@ class Tableau:
     ) -> None:
         root = nested_in(sequent)
         assert root is not None
+        self.has_calls = root.assertion.has_calls
         self._root = root
         self._solver = solver
         self._prover = prover
@@ -196,7 +177,11 @@ class Tableau:
         inner = branch.but(ancestors=(*branch.ancestors, (node, nested)))
         if is_recursive or any(part.op == "wand" for part in descendants([goal])):
             has_claims = any(part.has_calls and is_denial(part) for part in conjuncts(goal))
-            if has_claims and (step := choice(goal)) is not None:
+            is_tangled = not all(
+                is_denial(p) or is_plain(p) or p.op == "absent" for p in conjuncts(goal)
+            )
+            waits = is_tangled and self._goes_by_cells(goal)
+            if has_claims and not waits and (step := choice(goal)) is not None:
                 return self._follow(node, goal, step, branch)
             if is_recursive and self._by_prover(node, goal, branch):
                 return CLOSED
@@ -235,10 +220,10 @@ class Tableau:
 
     def _attempt(self, work: Callable[[], int | None], steps: float) -> int | None:
         whole = self._solver.budget
-        share = self._solver.budget = _Share(whole, steps)
+        share = self._solver.budget = Share(whole, steps)
         try:
             return work()
-        except _Exhausted as exhausted:
+        except ShareSpent as exhausted:
             if exhausted.args[0] is not share:
                 raise
             self._is_cut_short = True
@@ -299,6 +284,8 @@ class Tableau:
         shapes = [p for p in conjuncts(goal) if p not in denials and p not in facts_of(goal)]
         is_exact = len(shapes) <= 1 and all(map(is_plain, [*shapes, *map(negate, denials)]))
         if not is_exact and not any(is_plain(negate(part)) for part in denials):
+            return False
+        if not is_exact and self._goes_by_cells(goal):
             return False
         if is_exact and choice(goal) and not denials:
             return False
@@ -362,10 +349,9 @@ class Tableau:
 
     def _guesses(self, goal: Assertion, branch: _Branch) -> Iterator[Step | Assertion]:
         """Steps that may lose the proof, and weaker goals."""
-        is_finite = self._steps.finite(goal) is not None
-        if not is_finite or any(part.op == "wand" for part in descendants([goal])):
+        if not self._goes_by_cells(goal):
             yield from shortcuts(goal)
-        if is_finite:
+        if self._steps.finite(goal) is not None:
             return
         for place, renaming in self._citable(goal, branch):
             yield from self._uses_of(rename(branch.ancestors[place][1].assertion, renaming), goal)
@@ -377,6 +363,11 @@ class Tableau:
             framed = all_of([*facts_of(goal), *[sep([shape, TRUE]) for shape in shapes]])
             if not plainly_implies(self._goal(framed), goal):
                 yield framed
+
+    def _goes_by_cells(self, goal: Assertion) -> bool:
+        """Whether guessing can wait: a step that loses nothing is at hand, and there is no wand."""
+        has_wand = any(part.op == "wand" for part in descendants([goal]))
+        return not has_wand and self._steps.finite(goal) is not None
 
     def _uses_of(self, hypothesis: Assertion, goal: Assertion) -> Iterator[Step]:
         """The hypothesis has no model. If the goal has part of it, then the rest is false."""
