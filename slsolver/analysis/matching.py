@@ -6,8 +6,10 @@ leads at worst to a candidate that the evaluator rejects, or to a goal that is d
 
 from __future__ import annotations
 
+from itertools import combinations
+
 from slsolver.analysis.bindings import DIFFERENT, Bindings, Mark, Slot, Stack, resolve
-from slsolver.logic.formulas import FALSE, Formula, disjunction, has_theory, linear
+from slsolver.logic.formulas import FALSE, Formula, disjunction, equal, has_theory, linear
 from slsolver.logic.heaps import Atom, Predicate, Symbol, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.runtime.parameters import (
@@ -260,12 +262,21 @@ class Matcher:
         except GaveUp:
             return False
         if self.context.constraints or any(map(has_theory, conditions)):
-            failure = self.context.assume([disjunction(conditions).negate()])
-            if not conditions or self.sampler.solver.theories.decides(failure.assumed):
-                return not failure.refuted()
-            # Other theories may fail to prove what is true, so only a model counts.
-            return bool(self.sampler.solver.interpret(failure.assumed))
+            return self._has_values_without(disjunction(conditions))
         return len(conditions) < 2 or not self.context.implies(disjunction(conditions))
+
+    def _has_values_without(self, condition: Formula) -> bool:
+        """Matching took different elements to differ, so these values must keep them apart."""
+        context, solver = self.context, self.sampler.solver
+        variables = [v for formula in (*context.constraints, condition) for v in formula.variables]
+        elements = dict.fromkeys([context.find(v) for v in variables if not v.sort.is_data])
+        apart = [equal(a, b, False) for a, b in combinations(elements, 2) if a.sort is b.sort]
+        failure = context.assume([*apart, condition.negate()])
+        if condition == FALSE or solver.theories.decides(failure.assumed):
+            return not failure.refuted()
+        # Other theories may fail to prove what is true, so only a model counts.
+        is_plain = not solver.theories.chooses_contents(condition)
+        return is_plain and bool(solver.interpret(failure.assumed))
 
     def value(self, variable: Var, bindings: dict[Var, Var]) -> Var:
         return bindings.get(variable) or self.context.find(variable)

@@ -8,9 +8,16 @@ from __future__ import annotations
 
 from itertools import combinations, product
 
-from slsolver.logic.expressions import Apply, Definition, Expression, numeral, subexpressions
+from slsolver.logic.expressions import (
+    Apply,
+    Definition,
+    Expression,
+    numeral,
+    subexpressions,
+    variables_of,
+)
 from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, sorts_in
-from slsolver.pure.theories.theory import links
+from slsolver.pure.theories.theory import links, op_of
 from slsolver.runtime.parameters import MAX_PIECES, SYNTHESIS_SIZE, SYNTHESIS_TERMS
 
 TYPE_CHECKING = False
@@ -29,6 +36,7 @@ MONOIDS = {
     BAG: ("bag.union_disjoint", "bag.make", "bag.empty"),
     SEQUENCE: ("seq.++", "seq.unit", "seq.empty"),
 }
+SIZES = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
 
 
 def unit(sort: Sort, element: Expression) -> Apply:
@@ -59,9 +67,22 @@ def synthesise(
     elif sort is INT:
         candidates = _sums(targets[0], variables, tests[0], terms)
     for term in candidates:
-        if all(terms.instance(term, t) == goal for t, goal in zip(tests, targets, strict=True)):
+        if all(
+            _agree(terms.instance(term, t), v, terms) for t, v in zip(tests, targets, strict=True)
+        ):
             return term
     return Enumeration(variables, tests, functions, terms).find(targets)
+
+
+def _agree(value: Expression, target: Expression, terms: Terms) -> bool:
+    return value == target or _if_all_differ(value, terms) == target
+
+
+def _if_all_differ(term: Expression, terms: Terms) -> Expression:
+    """The size of a set of variables depends on which are equal. In a sample, none are."""
+    free = [v for v in variables_of(term) if v.sort is INT or not v.sort.is_data]
+    values = {v: terms.make("value", v.sort, value=number) for number, v in enumerate(free, 1)}
+    return terms.instance(term, values) if term.sort is INT and op_of(term) != "var" else term
 
 
 def _unions(
@@ -89,11 +110,13 @@ def _unions(
 def _sums(
     target: Expression, variables: Sequence[Var], test: Test, terms: Terms
 ) -> Iterator[Expression]:
-    numbers = [variable for variable in variables if variable.sort is INT][:MAX_PIECES]
+    sizes = [Apply(SIZES[v.sort.kind], (v,), INT) for v in variables if v.sort.kind in SIZES]
+    numbers: list[Expression] = [variable for variable in variables if variable.sort is INT]
+    numbers = [*numbers, *sizes][:MAX_PIECES]
     for size in range(len(numbers) + 1):
         for parts in combinations(numbers, size):
             total = Apply("+", (*parts, numeral(0), numeral(0)), INT)
-            rest = terms.minus(target, terms.instance(total, test))
+            rest = _if_all_differ(terms.minus(target, terms.instance(total, test)), terms)
             if isinstance(rest, Apply) and rest.op == "int":
                 yield Apply("+", (*parts, rest), INT) if parts else rest
 

@@ -71,6 +71,13 @@ class Combination:
         parts, _ = solved(map(self.expression, formulas), self.terms)
         return all(isinstance(t, Var) or _is_pointwise(t) for t in subexpressions(parts))
 
+    def chooses_contents(self, formula: Formula) -> bool:
+        """Whether it quantifies over collections or datatypes, and no rewrite removes that."""
+        parts = subexpressions([self.terms.instance(self.expression(formula), {})])
+        return any(
+            isinstance(t, Apply) and t.op == "forall" and not _is_pointwise(t) for t in parts
+        )
+
     def refutes_case_by_case(self, context: Context, case: Context) -> bool:
         """`refutes`, but quick where one case of the context's disjunctions is not refuted."""
         if not any(self.refutes(group) for group in self._groups(case)):

@@ -25,6 +25,7 @@ from slsolver.logic.formulas import (
 from slsolver.logic.heaps import Predicate
 from slsolver.logic.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
 from slsolver.prove.equations import subjects
+from slsolver.prove.synthesis import SIZES
 from slsolver.pure.conversion import expression_of
 
 TYPE_CHECKING = False
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
 
     from slsolver.pure.solver import PureSolver
 
-_SIZE = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
 _UNITS = ("set.singleton", "bag.make", "seq.unit")
 _INCLUSION = {SET: "set.subset", BAG: "bag.subbag"}
 
@@ -74,7 +74,7 @@ def element_guesses(predicate: Predicate) -> Iterator[list[Formula]]:
             yield [Constraint(relation(_INCLUSION[whole.sort.kind], part, whole), True)]
     for whole in collections:
         element = Var("e", whole.sort.params[0])
-        size = Apply(_SIZE[whole.sort.kind], (whole,), INT)
+        size = Apply(SIZES[whole.sort.kind], (whole,), INT)
         for number in numbers:
             yield [Constraint(relation(op, size, number), True) for op in ("=", "<=")]
         for number in _compared_with_elements(predicate) if element.sort is INT else ():

@@ -25,9 +25,21 @@ def with_contents(part: Sequent, analysis: Analysis) -> Sequent | None:
     [right] = part.right
     unknown = [variable for variable in right.bound if variable.sort.is_data]
     given = list({arg: None for atom in part.left.atoms for arg in atom.args if not arg.is_nil})
-    tests = _observed(part, unknown, analysis)
-    if not tests:
-        return None
+    for known in dict.fromkeys([(), tuple(filter(subjects, part.left.pure))]):
+        tests = _observed(SymbolicHeap(part.left.atoms, known), right, unknown, analysis)
+        if equations := _fitted(unknown, given, tests, part, analysis) if tests else []:
+            heap = SymbolicHeap(right.atoms, conjuncts([*right.pure, *equations]), right.bound)
+            return Sequent(part.left, (heap,))
+    return None
+
+
+def _fitted(
+    unknown: list[Var],
+    given: list[Var],
+    tests: list[dict[Var, Expression]],
+    part: Sequent,
+    analysis: Analysis,
+) -> list[Formula]:
     terms, functions = analysis.solver.theories.terms, analysis.functions(part)
     equations: list[Formula] = []
     for variable in unknown:
@@ -37,15 +49,15 @@ def with_contents(part: Sequent, analysis: Analysis) -> Sequent | None:
             equations.append(equal(variable, term))
         elif term is not None and is_well_sorted(claim := relation("=", variable, term)):
             equations.append(Constraint(claim, True))
-    heap = SymbolicHeap(right.atoms, conjuncts([*right.pure, *equations]), right.bound)
-    return Sequent(part.left, (heap,)) if equations else None
+    return equations
 
 
-def _observed(part: Sequent, unknown: list[Var], analysis: Analysis) -> list[dict[Var, Expression]]:
+def _observed(
+    shape: SymbolicHeap, right: SymbolicHeap, unknown: list[Var], analysis: Analysis
+) -> list[dict[Var, Expression]]:
     """For each sample that matches, the value of each variable that its equations define."""
-    sampler, theories, [right] = analysis.sampler, analysis.solver.theories, part.right
+    sampler, theories = analysis.sampler, analysis.solver.theories
     places = tuple([variable for variable in right.bound if variable not in unknown])
-    shape = SymbolicHeap(part.left.atoms, tuple(filter(subjects, part.left.pure)))
     full = sampler.full_sample(shape)
     tests = []
     for sample in [*[full] * bool(full), *sampler.samples(shape, FITTING_CELLS, CONTENT_SAMPLES)]:

@@ -19,14 +19,7 @@ def necessary_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
     if (index := goal.alignment.induction_atom()) is None:
         return
     if goal.analysis.uses_theories(goal.sequent):
-        from slsolver.prove.lemmas.guards import inductive_form
-
-        loose = _without_accidents(goal, index)
-        form = inductive_form(loose, index, goal.analysis, effort) or loose
-        pairs = zip(form.left.atoms[index].args, goal.left.atoms[index].args, strict=True)
-        renaming = {new: old for new, old in pairs if new is not old}
-        if form != goal.sequent and all(map(goal.context.implies, form.left.pure)):
-            yield Conjecture(form, range(len(form.left.atoms)), renaming=renaming)
+        yield from _about_contents(goal, index, effort)
     elif is_too_specific(goal, index):
         yield from map(Conjecture, _with_new_relations(goal, index, effort))
     elif (loose := _without_accidents(goal, index)) != goal.sequent:
@@ -38,6 +31,21 @@ def further_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
     index = goal.alignment.induction_atom()
     if index is not None and not is_too_specific(goal, index):
         yield from map(Conjecture, _with_new_relations(goal, index, effort, strengthens=True))
+
+
+def _about_contents(goal: Goal, index: int, effort: int) -> Iterator[Conjecture]:
+    from slsolver.prove.lemmas.guards import inductive_form
+    from slsolver.prove.lemmas.summaries import own_data
+
+    loose = _without_accidents(goal, index)
+    form, is_inductive = inductive_form(loose, index, goal.analysis, effort)
+    if not is_inductive:
+        yield from own_data(goal, effort)
+    pairs = zip(form.left.atoms[index].args, goal.left.atoms[index].args, strict=True)
+    renaming = {new: old for new, old in pairs if new is not old}
+    is_new = renaming or set(form.left.pure) != set(goal.left.pure)
+    if is_new and all(map(goal.context.implies, form.left.pure)):
+        yield Conjecture(form, range(len(form.left.atoms)), renaming=renaming)
 
 
 def _with_new_relations(

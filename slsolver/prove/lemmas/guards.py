@@ -26,8 +26,10 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
 
-def inductive_form(sequent: Sequent, index: int, analysis: Analysis, effort: int) -> Sequent | None:
-    """The most general form, for an induction on this left atom, that no sample refutes."""
+def inductive_form(
+    sequent: Sequent, index: int, analysis: Analysis, effort: int
+) -> tuple[Sequent, bool]:
+    """The most general form that no sample refutes, and whether it suits this atom's induction."""
     left = sequent.left
     stored = {arg for atom in left.atoms for arg in atom.args}
     loose = [v for v in sequent.free_variables() if v not in stored and not v.is_nil]
@@ -35,16 +37,15 @@ def inductive_form(sequent: Sequent, index: int, analysis: Analysis, effort: int
     others = [formula for formula in left.pure if formula not in definitions.values()]
     definitions = _over_arguments(definitions, others, stored, analysis)
     tried = set()
-    for kept in _fact_sets(sequent, index, definitions, others, analysis):
+    for number, kept in enumerate(_fact_sets(sequent, index, definitions, others, analysis)):
         pure = conjuncts([*kept, *_needed(definitions, kept, sequent.right)])
         weaker = Sequent(SymbolicHeap(left.atoms, pure), sequent.right)
         for form in _without_nil(weaker, index, analysis) if pure not in tried else ():
-            if form is weaker and set(pure) == set(left.pure):
-                return None
-            if not is_refuted(form, analysis.sampler, effort, by_shape=False):
-                return form
+            is_whole = form is weaker and set(pure) == set(left.pure)
+            if is_whole or not is_refuted(form, analysis.sampler, effort, by_shape=False):
+                return form, number < 2
         tried.add(pure)
-    return None
+    return sequent, False
 
 
 def _over_arguments(

@@ -37,6 +37,19 @@ def summaries(goal: Goal, effort: int) -> Iterator[Conjecture]:
         return
 
 
+def own_data(goal: Goal, effort: int) -> Iterator[Conjecture]:
+    """For a single right atom, whatever data the goal asks of it. That leaves a pure question."""
+    if len(goal.right.atoms) != 1 or goal.right.bound:
+        return
+    [atom], everything = goal.right.atoms, list(range(len(goal.left.atoms)))
+    stored = {arg for each in goal.left.atoms for arg in each.args}
+    names = {v: v.fresh() for v in atom.args if v.sort.is_data and v not in stored}
+    if names:
+        left = SymbolicHeap(goal.left.atoms, remembered(goal, everything, ()))
+        right = SymbolicHeap((atom.rename(names),), (), tuple(names.values()))
+        yield from summary(goal, Sequent(left, (right,)), everything, effort)
+
+
 def summary(goal: Goal, part: Sequent, chosen: list[int], effort: int) -> Iterator[Conjecture]:
     """The part, with what the samples say of its existential data, for the chosen left atoms."""
     atoms = (*part.left.atoms, *part.right[0].atoms)

@@ -7,6 +7,9 @@ S * A(x) |- R * A(y)
 
 from __future__ import annotations
 
+from itertools import product
+
+from slsolver.kernel.proof import Weaken
 from slsolver.logic.formulas import equal, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom
 from slsolver.logic.symbols import INT, Var
@@ -72,6 +75,18 @@ def copy_data(attempt: Attempt) -> Iterator[Move]:
                 is_framing = is_framing and goal.context.implies(equal(mine, theirs))
     if witnesses and not is_framing:
         yield Move([goal.with_witnesses(witnesses)], is_guess=True)
+
+
+def merge_roots(attempt: Attempt) -> Iterator[Move]:
+    """A right root that contents show to be a left one, as the only element of a footprint."""
+    goal, alignment = attempt.goal, attempt.goal.alignment
+    named = {variable for fact in goal.context.constraints for variable in fact.variables}
+    theirs = [r for r in alignment.right_roots if r in named and r not in alignment.left_roots]
+    for old, new in product(theirs, filter(named.__contains__, alignment.left_roots)):
+        if old.sort is new.sort and not old.is_nil and goal.context.implies(equal(old, new)):
+            step = Weaken({old: new}, goal.left.rename({old: new}).pure)
+            yield Move(goal.apply(step), is_safe=True)
+            return
 
 
 def solve_for_data(attempt: Attempt) -> Iterator[Move]:

@@ -7,7 +7,7 @@ S |- H      L * H |- R
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import INSIDE, Formula, Linear, Renaming
+from slsolver.logic.formulas import INSIDE, Formula, Linear, Renaming, has_theory
 from slsolver.logic.heaps import Sequent
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import has_cell, mentions_heap
@@ -58,6 +58,13 @@ def split_off_base_case(attempt: Attempt) -> Iterator[Move]:
         if any(not without.owner(root) & 2 << index for root in roots for index in chosen[:1]):
             yield from splits(attempt, [guard], cost=0)
             return
+
+
+def split_on_contents(attempt: Attempt) -> Iterator[Move]:
+    """On an ancestor's assumption about contents, such as that the rest still has some element."""
+    if attempt.goal.context.constraints:
+        guards = [guard for guard, _ in _unmet(attempt) if has_theory(guard)]
+        yield from splits(attempt, guards[:1])
 
 
 def split_on_hypothesis(attempt: Attempt) -> Iterator[Move]:

@@ -35,6 +35,7 @@ def _by_addresses(attempt: Attempt) -> Iterator[Move]:
 
 ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, consequences.prove_missing_fact),
+    (ONE, cancellation.merge_roots),
     (ONE, cancellation.solve_for_data),
     (ONE, cancellation.cancel_equal_atoms),
     (ONE, _by_addresses),
@@ -48,6 +49,7 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, cancellation.copy_data),
     (ONE, consequences.prove_missing_fact),
     (ONE, cancellation.unify_at_roots),
+    (ONE, citation.split_on_contents),
     (ONE, citation.cite_before_choosing),
     (ONE, unfolding.unfold_at_cell),
     (OTHER, unfolding.choose_disjunct),

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 MAX_SPLITS = 6  # conjunctions in one clause; each split copies the rest of it
+MAX_NESTED_SPLITS = 6  # by constructor, where that might go on for ever
 
 
 class Quantifiers(Theory):
@@ -44,8 +45,13 @@ class Quantifiers(Theory):
         if point := _one_point(body, bound, terms):
             return forall(terms.instance(body, point))
         for test in [part for part in clause if _is_tester_of(part, bound)]:
-            if not _may_unfold(body, variable := variables_of(test)[0]):
-                return terms.holds("and", *_by_constructor(term, variable, terms))
+            variable = variables_of(test)[0]
+            if terms.splits < MAX_NESTED_SPLITS or not _may_unfold(body, variable):
+                terms.splits += 1
+                try:
+                    return terms.holds("and", *_by_constructor(term, variable, terms))
+                finally:
+                    terms.splits -= 1
         splits = [p for p in clause if any(_one_point(q, bound, terms) for q in args_of(p, "and"))]
         if 0 < len(splits) <= MAX_SPLITS:
             rest = [part for part in clause if part is not splits[0]]

@@ -26,6 +26,7 @@ class Terms:
     """Builds normal forms from normal forms. `rewriting.py` supplies the methods left open."""
 
     unfoldings = 0  # of recursive functions, nested in the rewrite under way
+    splits = 0  # of a bound variable by its constructors, likewise
 
     def make(self, op: str, sort: Sort, *args: Expression, value: Any = None) -> Expression:
         raise NotImplementedError
