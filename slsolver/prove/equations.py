@@ -73,5 +73,5 @@ def values_of(formulas: list[Formula], theories: Combination) -> dict[Var, Expre
 
 def _is_equation(formula: Formula) -> bool:
     if isinstance(formula, Constraint):
-        return formula.positive and formula.expression.op == "="
+        return formula.expression.op == "is" or (formula.positive and formula.expression.op == "=")
     return bool(subjects(formula))

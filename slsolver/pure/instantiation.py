@@ -33,7 +33,7 @@ def solved(
         parts = [] if whole == TRUE else list(args_of(whole, "and") or (whole,))
         values: dict[Var, Expression] = {}
         used: set[Var] = set()
-        for part in parts:
+        for part in (*parts, *_remaining_constructors(parts)):
             for variable, value in _definitions(part, terms):
                 mentioned = variables_of(value)
                 if (
@@ -48,6 +48,17 @@ def solved(
             return parts, definitions
         definitions += values.items()
         whole = terms.instance(whole, values)
+
+
+def _remaining_constructors(parts: list[Expression]) -> Iterator[Expression]:
+    """The tester that must hold, where those of all other constructors are denied."""
+    denied: dict[Expression, set[object]] = {}
+    for atom in [atom for part in parts for atom in args_of(part, "not")]:
+        if isinstance(atom, Apply) and atom.op == "is":
+            denied.setdefault(atom.args[0], set()).add(atom.value)
+    for whole, others in denied.items():
+        if len(left := [each for each in whole.sort.constructors if each not in others]) == 1:
+            yield Apply("is", (whole,), BOOL, left[0])
 
 
 def _definitions(formula: Expression, terms: Terms) -> Iterator[tuple[Var, Expression]]:

@@ -148,5 +148,6 @@ def _is_idle(lemma: Sequent, renaming: Renaming) -> bool:
     taken, given = lemma.left.atoms[0].rename(renaming), lemma.right[0].atoms[0]
     pairs = zip(taken.args, given.args, strict=False)
     return skeleton(taken) == skeleton(given.rename(renaming)) and all(
-        renaming.get(theirs, mine) is mine for mine, theirs in pairs
+        theirs in lemma.right[0].bound or renaming.get(theirs, theirs) is mine
+        for mine, theirs in pairs
     )

@@ -7,10 +7,13 @@ S & not p |- false      L * S & p |- R
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Case
-from slsolver.logic.formulas import Formula, conjuncts
+from slsolver.kernel.proof import Case, Weaken
+from slsolver.logic.formulas import Formula, Linear, conjuncts, has_theory, linear
 from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls
+from slsolver.prove.analysis import projected
+from slsolver.prove.equations import values_of
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import is_refuted
@@ -42,6 +45,37 @@ def prove_missing_fact(attempt: Attempt) -> Iterator[Move]:
             absurdity.is_plausible = True
             denied.cite(absurdity, chosen, {})
             yield Move([absurdity, given], 1, key)
+
+
+def drop_contents(attempt: Attempt) -> Iterator[Move]:
+    """If only the left side's facts speak of contents, keep just their linear consequences."""
+    goal = attempt.goal
+    if not goal.context.constraints or goal.analysis.uses_theories(goal.sequent):
+        return
+    if not any(has_theory(formula) for heap in goal.sequent.right for formula in heap.pure):
+        plain = [formula for formula in goal.left.pure if not has_theory(formula)]
+        step = Weaken({}, conjuncts([*plain, *_linear_consequences(goal, plain)]))
+        yield Move(goal.apply(step), is_guess=True, is_telling=False)
+
+
+def _linear_consequences(goal: Goal, plain: list[Formula]) -> list[Formula]:
+    """Equations among the goal's integers, with each term of a theory taken for a variable."""
+    mentioned = Sequent(SymbolicHeap(goal.left.atoms, tuple(plain)), goal.sequent.right)
+    numbers = [variable for variable in mentioned.free_variables() if variable.sort is INT]
+    if not numbers:
+        return []
+    from slsolver.pure.theories.theory import summands
+
+    values = values_of(list(goal.left.pure), goal.analysis.solver.theories)
+    names: dict[object, Var] = {number: number for number in numbers}
+    rows = []
+    for number in filter(values.__contains__, numbers):
+        factors, constant = summands(values[number])
+        terms = [(names.setdefault(term, number.fresh()), k) for term, k in factors.items()]
+        rows.append(linear([(number, -1), *terms], constant, "="))
+    known = goal.analysis.solver.context(plain)
+    implied = projected([row for row in rows if isinstance(row, Linear)], numbers)
+    return [row for row in implied if not known.implies(row) and goal.context.implies(row)]
 
 
 def _concerned(goal: Goal, fact: Formula) -> list[int]:

@@ -34,6 +34,7 @@ def _by_addresses(attempt: Attempt) -> Iterator[Move]:
 
 
 ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
+    (ANY, consequences.drop_contents),
     (ONE, consequences.prove_missing_fact),
     (ONE, cancellation.merge_roots),
     (ONE, cancellation.solve_for_data),

@@ -1,0 +1,17 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (result Int) (left Loc) (right Loc))))
+(declare-heap (Loc Cell))
+(declare-fun f (Int) Int)
+(declare-fun g (Int) Int)
+(define-fun-rec memo ((x Loc) (S (Set Int))) Bool (or (and (= x (as nil Loc)) (= S (as set.empty
+  (Set Int))) sep.emp) (exists ((k Int) (a Loc) (b Loc) (L (Set Int)) (R (Set Int))) (and (= S
+  (set.insert k (set.union L R))) (sep (pto x (node k (f k) a b)) (memo a L) (memo b R))))))
+(declare-const x Loc)
+(declare-const a Loc)
+(declare-const k Int)
+(declare-const j Int)
+(declare-const L (Set Int))
+(assert (and (= (f k) (f j)) (sep (pto x (node k (f j) a (as nil Loc))) (memo a L))))
+(assert (not (memo x (set.insert k L))))
+(check-sat)
