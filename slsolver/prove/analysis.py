@@ -88,7 +88,7 @@ class Analysis:
             self._strengthen(predicate, self._contents[predicate])
 
     def tell_emptiness(self, heap: SymbolicHeap) -> None:
-        """Add to the invariants when their contents are empty. It slows every query, so it waits."""
+        """Add to the invariants when their contents are empty. That slows queries, so it waits."""
         for predicate in predicates_of([heap]):
             if self.derived(Analysis._has_theory, predicate) and predicate in self.invariants:
                 self.derived(Analysis._add_emptiness, predicate)

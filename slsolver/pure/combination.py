@@ -67,7 +67,7 @@ class Combination:
         return any(self.terms.instance(self.expression(other), {}) == normal for other in alike)
 
     def decides(self, formulas: Sequence[Formula]) -> bool:
-        """Whether `refutes` is complete for them: they speak only of the elements of sets and bags."""
+        """Whether `refutes` is complete for them: they are about the elements of sets and bags."""
         parts, _ = solved(map(self.expression, formulas), self.terms)
         return all(isinstance(t, Var) or _is_pointwise(t) for t in subexpressions(parts))
 

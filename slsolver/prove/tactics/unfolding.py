@@ -54,7 +54,7 @@ def unfold_at_cell(attempt: Attempt) -> Iterator[Move]:
 
 
 def _likeliest_first(goal: Goal, index: int, cases: list[int]) -> list[int]:
-    """Those with atoms. A wrong one is dear to refute where there are contents, so shape decides."""
+    """Those with atoms. With contents a wrong one is dear to refute, so the shape decides."""
     right, bodies = goal.right, cases_of(goal.right, index)
     rivals = [case for case in cases if calls(bodies[case])]
     misfits = []
