@@ -1,8 +1,19 @@
 import pytest
 
-from slsolver.kernel.facts import preserved
-from slsolver.logic.formulas import FALSE, linear
+import slsolver
+from slsolver.kernel.facts import placed, preserved
+from slsolver.logic.expressions import relation
+from slsolver.logic.formulas import (
+    FALSE,
+    INSIDE,
+    Constraint,
+    Owner,
+    Quantified,
+    disjunction,
+    linear,
+)
 from slsolver.pure.solver import PureSolver
+from slsolver.translate.problem import Translator
 from tests.support.notation import FULL, LEN, LOOP, LS, PAIR, define, formula, names
 
 NEVER = define("never", "a", "E b. a->b * never(b)")
@@ -59,3 +70,18 @@ def test_a_callee_lends_its_invariant():
     rooted = formula("held(a)")
     assert preserved(CALLER, rooted, {FULL: rooted}, PureSolver())
     assert not preserved(CALLER, rooted, {}, PureSolver())
+
+
+@pytest.mark.parametrize(("member", "is_true"), [("x", True), ("u", False)])
+def test_a_footprint_is_allocated(member, is_true):
+    problem = slsolver.parse_entailment(
+        "p(x, F) |- emp",
+        "data c { c next; } pred p(x, F) := x = nil & F = {}"
+        f" \\/ (exists u, G. x->c{{u}} * p(u, G) & F = {{{member}}} + G);",
+    )
+    predicate = Translator().translate(problem).sequents[0].left.atoms[0].symbol
+    element, whole = predicate.params[0].fresh(), predicate.params[1]
+    outside = Constraint(relation("set.member", element, whole), False)
+    claim = Quantified(False, (element,), disjunction([outside, Owner(element, INSIDE)]))
+    assert preserved(predicate, claim, {}, PureSolver()) == is_true
+    assert placed(claim, {}, 4).body.parts[1] == Owner(element, 4)
