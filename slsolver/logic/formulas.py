@@ -73,14 +73,17 @@ class Linear(Formula):
         self.constant = constant
         self.relation = relation
         self.modulus = modulus
-        self.variables = tuple([variable for variable, _ in terms])
+        self.variables = (*dict(terms),)
         self.key = (relation, terms, constant, modulus)
 
     def rename(self, renaming: Renaming) -> Formula:
         if renaming.keys().isdisjoint(self.variables):
             return self
-        terms = [(renaming.get(variable, variable), factor) for variable, factor in self.terms]
-        return linear(terms, self.constant, self.relation, self.modulus)
+        merged: dict[Var, int] = {}
+        for variable, factor in self.terms:
+            new = renaming.get(variable, variable)
+            merged[new] = merged[new] + factor if new in merged else factor
+        return of_factors(merged, self.constant, self.relation, self.modulus)
 
     def negate(self) -> Formula:
         if self.relation == "<=":
@@ -222,15 +225,24 @@ def linear(
     """`sum + constant R 0`, with like terms merged and common factors divided out."""
     merged: dict[Var, int] = {}
     for variable, factor in terms:
-        merged[variable] = merged.get(variable, 0) + factor
+        merged[variable] = merged[variable] + factor if variable in merged else factor
+    return of_factors(merged, constant, relation, modulus)
+
+
+def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: int) -> Formula:
+    """`linear`, once like terms are merged."""
     if modulus:
-        merged = {variable: factor % modulus for variable, factor in merged.items()}
+        factors = {variable: factor % modulus for variable, factor in factors.items()}
         constant %= modulus
-    ordered = sorted([term for term in merged.items() if term[1]], key=lambda term: term[0].rank)
+    divisor = gcd(modulus, *factors.values())
+    ordered = [term for term in factors.items() if term[1]]
     if not ordered:
         holds = constant <= 0 if relation == "<=" else (constant == 0) == (relation == "=")
         return TRUE if holds else FALSE
-    divisor = gcd(modulus, *[factor for _, factor in ordered])
+    if len(ordered) > 2:
+        ordered.sort(key=lambda term: term[0].rank)
+    elif ordered[0][0].rank > ordered[-1][0].rank:
+        ordered.reverse()
     if relation != "<=":
         if constant % divisor:
             return FALSE if relation == "=" else TRUE

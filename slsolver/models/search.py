@@ -205,7 +205,8 @@ class _Search:
             loop_cells: list[BuiltCell] = []
             if unfolded.loops:
                 meter.spend(size // (4 if refuter else CELLS_PER_STEP))
-                yield None  # so that it is paid for before it is built
+                if refuter:  # without one, it is the answer
+                    yield None  # so that it is paid for before it is built
                 loop_cells = unfolded.loop_cells(values)
                 remaining += min(4 * size, 16 * allowance)
             if refuter and (visible := refuter.visible(unfolded, values)) not in blocked:

@@ -7,7 +7,7 @@ something it says so, and the caller asks the back end.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear
+from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear, of_factors
 from slsolver.logic.symbols import INT, Var
 from slsolver.runtime.parameters import INDEXED_ROWS, MAX_ROWS
 
@@ -153,7 +153,11 @@ def _substituted(
 def _with_unit_equation(rows: list[Linear]) -> list[Linear]:
     """If no equation has a factor of one, add one that takes a step of Euclid's algorithm."""
     equations = [row for row in rows if row.relation == "="]
-    if not equations or any(abs(factor) == 1 for row in equations for _, factor in row.terms):
+    for row in equations:
+        for _, factor in row.terms:
+            if factor in (1, -1):
+                return rows
+    if not equations:
         return rows
     smallest = min((abs(factor), i) for i, row in enumerate(equations) for _, factor in row.terms)
     equation = equations[smallest[1]]
@@ -167,9 +171,12 @@ def _with_unit_equation(rows: list[Linear]) -> list[Linear]:
 def _assign(variable: Var, rows: list[Linear], values: dict[Var, int]) -> bool:
     lows, highs = [], []
     for row in rows:
-        factor = factor_of(row, variable)
-        others = [values.setdefault(v, 0) * k for v, k in row.terms if v is not variable]
-        rest = row.constant + sum(others)
+        factor, rest = 0, row.constant
+        for other, k in row.terms:
+            if other is variable:
+                factor = k
+            else:
+                rest += values.setdefault(other, 0) * k
         if factor > 0 or row.relation == "=":
             highs.append(-rest // factor)
         if factor < 0 or row.relation == "=":
@@ -209,30 +216,42 @@ def _with_equations(rows: list[Linear]) -> list[Linear]:
 
 def _cheapest(rows: list[Linear], keep: Container[Var]) -> Var | None:
     """The variable to eliminate next: one that an equation defines, or one with few bounds."""
-    signs: dict[Var, list[int]] = {}
     equated = None
     for row in rows:
-        is_equation = row.relation == "=" and not row.modulus
+        if row.relation == "=" and not row.modulus:
+            for variable, factor in row.terms:
+                if variable not in keep:
+                    if factor in (1, -1):
+                        return variable
+                    equated = variable
+    if equated is not None:
+        return equated
+    signs: dict[Var, list[int]] = {}
+    for row in rows:
         for variable, factor in row.terms:
-            if variable in keep:
-                continue
-            if is_equation:
-                if factor in (1, -1):
-                    return variable
-                equated = variable
-            signs.setdefault(variable, [0, 0])[factor > 0] += factor * factor
-    return equated or min(signs, key=lambda v: signs[v][0] * signs[v][1], default=None)
+            if variable in signs:
+                signs[variable][factor > 0] += factor * factor
+            elif variable not in keep:
+                signs[variable] = [0, factor * factor] if factor > 0 else [factor * factor, 0]
+    return min(signs, key=lambda v: signs[v][0] * signs[v][1], default=None)
 
 
 def _eliminate(rows: list[Linear], variable: Var) -> tuple[list[Linear], list[Linear], bool]:
     """The rows without `variable`, those that determine it, and whether nothing was lost."""
-    result: list[Formula] = [row for row in rows if variable not in row.variables]
-    own = [(factor_of(row, variable), row) for row in rows if variable in row.variables]
+    result: list[Formula] = []
+    own = []
+    for row in rows:
+        if variable in row.variables:
+            own.append((row.terms[row.variables.index(variable)][1], row))
+        else:
+            result.append(row)
     equations = [(k, row) for k, row in own if row.relation == "=" and not row.modulus]
     if equations:
-        pivot, equation = min(equations, key=lambda pair: abs(pair[0]))
+        pivot, equation = equations[0]
+        if abs(pivot) > 1:
+            pivot, equation = min(equations, key=lambda pair: abs(pair[0]))
         sign = 1 if pivot > 0 else -1
-        result += [_add(row, abs(pivot), equation, -sign * k) for k, row in own]
+        result += [_add(r, abs(pivot), equation, -sign * k) for k, r in own if r is not equation]
         if abs(pivot) > 1:
             result.append(linear(equation.terms, equation.constant, "=", abs(pivot)))
         return _tidy(result), [equation], True
@@ -250,6 +269,8 @@ def _eliminate(rows: list[Linear], variable: Var) -> tuple[list[Linear], list[Li
 
 def _add(row: Linear, times: int, other: Linear, other_times: int) -> Formula:
     """`times * row + other_times * other`, in the relation of `row`. `times` is positive."""
-    terms = [(v, k * times) for v, k in row.terms] + [(v, k * other_times) for v, k in other.terms]
+    factors = dict(row.terms) if times == 1 else {v: k * times for v, k in row.terms}
+    for variable, factor in other.terms:
+        factors[variable] = factors.get(variable, 0) + factor * other_times
     constant = row.constant * times + other.constant * other_times
-    return linear(terms, constant, row.relation, row.modulus * times)
+    return of_factors(factors, constant, row.relation, row.modulus * times)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 from slsolver.kernel.evaluator.linear import row_of
 from slsolver.kernel.evaluator.semantics import unquote
 from slsolver.logic.expressions import Apply, Expression, subexpressions, variables_of
@@ -62,13 +60,16 @@ def interval(unknown: Var, facts: list[Expression]) -> tuple[int, int] | None:
     """The least and the greatest value that the linear facts seem to allow, if they are close."""
     rows = [linear(row[0].items(), *row[1:]) for row in map(row_of, facts) if row]
     lows, highs = [], []
-    with suppress(NoSolution):
-        bounds = [row for row in rows if isinstance(row, Linear) and row.relation != "!="]
-        for row in project(bounds, {unknown})[0]:
-            if not row.modulus and row.relation != "!=":
-                [(_, factor)] = row.terms
-                highs += [-row.constant // factor] if factor > 0 or row.relation == "=" else []
-                lows += [-row.constant // factor] if factor < 0 or row.relation == "=" else []
+    bounds = [row for row in rows if isinstance(row, Linear) and row.relation != "!="]
+    try:
+        own = project(bounds, {unknown})[0]
+    except NoSolution:
+        return None
+    for row in own:
+        if not row.modulus and row.relation != "!=":
+            [(_, factor)] = row.terms
+            highs += [-row.constant // factor] if factor > 0 or row.relation == "=" else []
+            lows += [-row.constant // factor] if factor < 0 or row.relation == "=" else []
     is_close = lows and highs and min(highs) - max(lows) < MAX_INTERVAL
     return (max(lows), min(highs)) if is_close else None
 
