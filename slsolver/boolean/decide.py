@@ -13,6 +13,7 @@ from slsolver.boolean.values import Values, concrete
 from slsolver.boolean.weakening import denies_a_weakening
 from slsolver.logic.model import Model, Value
 from slsolver.logic.symbols import INT, Sort
+from slsolver.runtime.parameters import ENCODING_BOUNDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from slsolver.logic.terms import Problem
 
 # How deep recursion is unfolded, and how many cells quantified addresses may reach.
-BOUNDS = (1, 2, 3, 4, 6, 8, 12)
 
 
 def decide(problem: Problem, backend: str, budget: Budget) -> Model | Literal["unsat"] | None:
@@ -37,7 +37,7 @@ def decide(problem: Problem, backend: str, budget: Budget) -> Model | Literal["u
 def answers(problem: Problem, backend: str, budget: Budget) -> Iterator[Model | Literal["unsat"]]:
     """Candidate models, from ever more exact encodings. Nothing follows unsat."""
     with suppress(Unsupported, RecursionError):
-        for bound in BOUNDS:
+        for bound in ENCODING_BOUNDS:
             lowering = _lower(problem, budget, bound, finite=False)
             circuit = lowering.values.circuit
             if not lowering.cut and denies_a_weakening(lowering.formula, circuit):

@@ -11,14 +11,13 @@ from itertools import combinations
 from slsolver.boolean.circuit import Node, descendants
 from slsolver.boolean.values import Symbolic
 from slsolver.logic.symbols import BOOL, Sort
+from slsolver.runtime.parameters import PAIRWISE_CELLS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from slsolver.boolean.lowering import Lowering
-
-PAIRWISE_CELLS = 40  # beyond this, n formulas on an unknown function beat n² disequalities
 
 
 class Heap:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, relation, subexpressions
+from slsolver.logic.expressions import Apply, Expression, numeral, relation, subexpressions
 from slsolver.logic.formulas import Formula, Junction, Owner, Quantified, equal
-from slsolver.logic.symbols import INT, Var
+from slsolver.logic.symbols import BOOL, INT, Var
 from slsolver.pure.context import Context
 from slsolver.pure.conversion import Abstraction, expression_of
 from slsolver.pure.instantiation import Instantiation, solved
@@ -12,7 +12,7 @@ from slsolver.pure.lowering import STEPS_PER_INCOMPLETE_QUERY, Backend, axiom
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.search import Search, TooHard, values_of
 from slsolver.pure.theories.theory import FALSE
-from slsolver.runtime.parameters import QUICK_DECISIONS
+from slsolver.runtime.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
     Key = TypeVar("Key", bound=Expression)
 
-QUICK_TERMS = 120
 MAX_REMEMBERED = 200_000  # rewrites, so that a long session stays small
 
 
@@ -112,7 +111,15 @@ class Combination:
         self, ground: Instantiation, wanted: Iterable[Key]
     ) -> dict[Key, int] | Literal[False] | None:
         axioms = [relation("or", relation("not", q), axiom(q)) for q in ground.axioms]
-        return self._ask([*ground.formulas, *axioms], wanted)
+        formulas = [*ground.formulas, *axioms]
+        values = self._ask(formulas, wanted)
+        if not values or max(map(abs, values.values())) <= (limit := SMALL_VALUES + len(values)):
+            return values
+        # A back end picks numbers in the thousands, which make a model hard to read.
+        numbers = [term for term in values if term.sort is not BOOL]
+        formulas += [relation("<=", numeral(-limit), term) for term in numbers]
+        formulas += [relation("<=", term, numeral(limit)) for term in numbers]
+        return self._ask(formulas, list(values)) or values
 
     def _ask(
         self, formulas: list[Expression], wanted: Iterable[Key]

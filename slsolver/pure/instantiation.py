@@ -13,13 +13,12 @@ from slsolver.logic.symbols import BOOL, INT, Var, is_infinite
 from slsolver.pure.theories.quantifiers import forced
 from slsolver.pure.theories.table import of_term
 from slsolver.pure.theories.theory import TRUE, Terms, args_of, op_of
+from slsolver.runtime.parameters import MAX_GENERATION, MAX_INSTANCES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection, Iterable, Iterator
 
-MAX_GENERATION = 2  # how far a term may be from the query and still give rise to new ones
-MAX_INSTANCES = 2000
 _READS = ("set.member", "bag.count", "seq.at", "seq.contains", "array.select")
 
 

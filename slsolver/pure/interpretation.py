@@ -18,6 +18,7 @@ from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
 from slsolver.pure.theories.table import OF_KIND
 from slsolver.pure.theories.theory import ZERO, Terms, op_of, opaque
+from slsolver.runtime.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,10 +33,7 @@ if TYPE_CHECKING:
     Symbol = tuple[str, Any, Sort]  # an operator, with its `value` and its sort
     Entry = tuple[tuple[Expression, ...], Expression]
 
-SIZES = (0, 1, 2, 3, 5)
-MAX_DEPTH = 2  # of a template whose size is exponential in it, as that of a tree is
 DEFAULTS = ("constant", "first", "last")  # what a function that an axiom mentions is off its table
-ROUNDS = 4  # a function's value may let a recursive one unfold, which shows further calls
 
 
 class Interpretation:
@@ -68,7 +66,7 @@ def interpret(context: Context, theories: Combination) -> Interpretation | Liter
     if answer is not None:
         return answer is not False and Interpretation(dict(answer))
     parts, definitions = solved(map(theories.expression, context.assumed), terms)
-    for size in SIZES:
+    for size in TEMPLATE_SIZES:
         for default in DEFAULTS:
             instance = _Instance(parts, definitions, size, default, terms)
             found = instance.solve(theories)
@@ -137,7 +135,7 @@ class _Instance:
         self._defaults: dict[Symbol, tuple[tuple[Var, ...], Expression]] = {}
         self._numbers: dict[Var, int] = {}
         self._bound_free_variables()
-        for _ in range(ROUNDS):
+        for _ in range(TABLE_ROUNDS):
             self._tabulate()
 
     def solve(self, theories: Combination) -> Interpretation | None:
@@ -164,7 +162,7 @@ class _Instance:
             return Var("k", sort)
         self.uses_size |= sort is not BOOL
         branches = any([f for _, f in c.fields].count(sort) > 1 for c in sort.constructors)
-        size = min(size, MAX_DEPTH) if branches else size
+        size = min(size, TEMPLATE_DEPTH) if branches else size
 
         def inner(part: Sort) -> Expression:
             return self._unknown(part, max(size - 1, 0))

@@ -6,7 +6,7 @@ from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import Formula, has_theory
 from slsolver.pure.context import Context
 from slsolver.pure.search import Search, TooHard, values_of
-from slsolver.runtime.parameters import MAX_DECISIONS, QUICK_DECISIONS
+from slsolver.runtime.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from slsolver.logic.symbols import Var
     from slsolver.pure.combination import Combination
     from slsolver.pure.interpretation import Interpretation
-
-STEPS_PER_QUERY = 100_000  # a quantified query can run for ever, whatever the budget allows
 
 
 class PureSolver:

@@ -28,9 +28,17 @@ RECURSIVE_HEAD_START = 100_000  # with predicates, of which the encoding can onl
 MAX_DECISIONS = 1500  # about what loading the back end costs
 ROWS_PER_DECISION = 8  # solving so many constraints again costs as much as a decision
 MANY_CHOICES = 32  # disjunctions, for which one guess at all of them is worth a try
+SMALL_VALUES = 10  # beyond one for each unknown; a model within these is easy to read
 QUICK_DECISIONS = 40  # where a theory needs the back end anyway
 INDEXED_ROWS = 24  # with fewer constraints, an index of their variables costs more than it saves
 MAX_ROWS = 200  # elimination can square the number of constraints
+QUICK_TERMS = 120  # a ground query with more goes straight to the back end
+TEMPLATE_SIZES = (0, 1, 2, 3, 5)  # of the collections and datatype values in a model
+TEMPLATE_DEPTH = 2  # of a template whose size is exponential in it, as that of a tree is
+TABLE_ROUNDS = 4  # a function's value may let a recursive one unfold, and show further calls
+MAX_GENERATION = 2  # how far a term may be from the query and still give rise to new ones
+MAX_INSTANCES = 2000  # of quantifiers in one query, since instances can breed for ever
+STEPS_PER_QUERY = 100_000  # a quantified query can run for ever, whatever the budget allows
 
 # --- Definitions, samples and matching (analysis/) ---
 
@@ -114,6 +122,15 @@ MAX_LAWS = 40  # left sides; their number is quadratic in the functions
 STEPS_WITHOUT_LAWS = 1200  # about what finding the laws costs
 
 # --- Negation and the wand (boolean/, prove/connectives/) ---
+
+TABLEAU_ROUNDS = 12  # each allows more unfoldings, and the branches multiply with them
+LEAF_STEPS = 2000  # for the prover on one symbolic heap; each later round triples it
+SHORTCUT_STEPS = 6000  # for an attempt that may fail; likewise
+OPEN_BRANCH_STEPS = 100  # for the first turn of the model search on an open branch
+ANCESTOR_MATCHES = 6  # of one ancestor with one goal
+MAX_SUBSETS = 64  # of the operands of a `sep`, as candidates for one part of it
+ENCODING_BOUNDS = (1, 2, 3, 4, 6, 8, 12)  # cells or nested calls, where no bound is exact
+PAIRWISE_CELLS = 40  # beyond this, n formulas on an unknown function beat n² disequalities
 
 # --- Frames (frames/) ---
 

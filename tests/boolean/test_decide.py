@@ -176,7 +176,7 @@ RECURSIVE = {
 
 @pytest.mark.parametrize("name", RECURSIVE)
 def test_recursive_predicates(name, monkeypatch):
-    monkeypatch.setattr("slsolver.boolean.decide.BOUNDS", (1, 2, 3, 4))
+    monkeypatch.setattr("slsolver.boolean.decide.ENCODING_BOUNDS", (1, 2, 3, 4))
     expected, *assertions = RECURSIVE[name]
     problem = problem_of("loc", *assertions, definitions=LIST)
     answer = decide(problem, "z3", Budget())

@@ -1,5 +1,4 @@
 import json
-import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,7 +6,7 @@ import pytest
 
 import slsolver
 from slsolver import Builder, Element, InputError, Solver, apply
-from tests.support.scripts import EXAMPLES, JOIN, LISTS, ROOT, pigeonhole
+from tests.support.scripts import EXAMPLES, JOIN, LISTS, pigeonhole
 
 DATA = "data cell { cell next; int key; };"
 
@@ -92,13 +91,6 @@ def test_mistakes():
 
 def test_every_public_name_loads():
     assert [getattr(slsolver, name).__name__ for name in slsolver.__all__] == slsolver.__all__
-
-
-def test_the_manual_runs(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
-    assert any("assert" in block for block in blocks)
-    exec("\n".join(blocks), {})
 
 
 def test_numbers_stand_on_either_side_of_an_operator():

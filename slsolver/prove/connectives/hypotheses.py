@@ -6,6 +6,7 @@ from itertools import islice
 
 from slsolver.kernel.connectives import operands_of
 from slsolver.logic.assertions import Assertion, necessary, signed
+from slsolver.runtime.parameters import ANCESTOR_MATCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,8 +16,6 @@ if TYPE_CHECKING:
     from slsolver.logic.formulas import Renaming
     from slsolver.logic.symbols import Var
 
-MAX_MATCHES = 6  # of one ancestor with one goal
-
 
 def matches(ancestor: Assertion, goal: Assertion, budget: Budget) -> list[Renaming]:
     """Renamings under which the ancestor's asserted calls are the goal's, and others may be."""
@@ -24,7 +23,7 @@ def matches(ancestor: Assertion, goal: Assertion, budget: Budget) -> list[Renami
     targets = [part for _, part in necessary(goal) if part.op == "call"]
     mine, theirs = _signed_calls(ancestor), _signed_calls(goal)
     found = []
-    for renaming in islice(_pairings(patterns, targets, {}, budget), MAX_MATCHES):
+    for renaming in islice(_pairings(patterns, targets, {}, budget), ANCESTOR_MATCHES):
         for pattern, sign in mine:
             if any(v in ancestor.variables and v not in renaming for v in _args(pattern)):
                 alike = [part for part, other in theirs if other == sign]

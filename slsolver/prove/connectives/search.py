@@ -49,6 +49,12 @@ from slsolver.prove.connectives.shortcuts import (
     shortcuts,
 )
 from slsolver.prove.connectives.suspects import suspects
+from slsolver.runtime.parameters import (
+    LEAF_STEPS,
+    OPEN_BRANCH_STEPS,
+    SHORTCUT_STEPS,
+    TABLEAU_ROUNDS,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,10 +63,6 @@ if TYPE_CHECKING:
     from slsolver.prove.search import Prover
     from slsolver.pure.solver import PureSolver
 
-ROUNDS = 12
-PROVER_STEPS = 2000  # for one symbolic heap in the first round; each later round triples it
-SHORTCUT_STEPS = 6000  # for an attempt that may fail; likewise
-MODEL_STEPS = 100  # for the first turn of the model search on an open branch
 CLOSED = 1 << 30  # as the place of the oldest ancestor that a proof cites, if it cites none
 
 Result = tuple[Node, int] | None  # a proof, and the place of the oldest ancestor that it cites
@@ -124,12 +126,12 @@ class Tableau:
         return self._with_invariants(Proof((root,), {}))
 
     def _in_rounds(self, root: Node) -> int | None:
-        while self._round < ROUNDS:
+        while self._round < TABLEAU_ROUNDS:
             self._failed, self._is_cut_short = {}, False
             branch = _Branch(1 + self._round, 4 + self._round)
             if (cited := self._follow(root, self._root.assertion, Cut(TRUE), branch)) is not None:
                 return cited
-            self._round = self._round + 1 if self._is_cut_short else ROUNDS
+            self._round = self._round + 1 if self._is_cut_short else TABLEAU_ROUNDS
         return None
 
     def _with_invariants(self, proof: Proof) -> Proof:
@@ -328,7 +330,7 @@ class Tableau:
         if goal not in self._failed and (is_exact or not is_hopeless):
             self._failed[goal] = 0
             self._used_prover = True
-            self._attempt(prove, PROVER_STEPS * (5 if is_exact else 1) * 3**self._round)
+            self._attempt(prove, LEAF_STEPS * (5 if is_exact else 1) * 3**self._round)
 
     def _by_shortcut(self, node: Node, goal: Assertion, branch: _Branch) -> int | None:
         for step in self._guesses(goal, branch):
@@ -403,7 +405,9 @@ class Tableau:
         self._suspected.add(goal)
         is_doubtful = any(part.op == "wand" and part.has_calls for part in descendants([goal]))
         for sequent, is_extended in suspects(goal, branch.history):
-            self._suspect(sequent, MODEL_STEPS + 10 * len(branch.history), is_doubtful, is_extended)
+            self._suspect(
+                sequent, OPEN_BRANCH_STEPS + 10 * len(branch.history), is_doubtful, is_extended
+            )
 
 
 def _cells_of(step: Step, root: Nested) -> list[tuple[Atom, ...]]:

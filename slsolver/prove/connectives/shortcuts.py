@@ -25,14 +25,13 @@ from slsolver.logic.assertions import (
     sep,
 )
 from slsolver.logic.symbols import Var
+from slsolver.runtime.parameters import MAX_SUBSETS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from slsolver.kernel.proof import Indices, Step
-
-MAX_SUBSETS = 64  # of the operands of a `sep`, as candidates for one part of it
 
 
 def shortcuts(goal: Assertion) -> Iterator[Step]:
