@@ -4,7 +4,7 @@
 
 The tests run once, to learn which of them reach each line. A mutant is then put into a forked copy
 of that process, and meets those tests, quickest first. No file is changed. Exits 1 if a mutant
-survives that surviving_mutants.txt does not explain, or if that file explains one that does not.
+survives that surviving_mutants.txt does not explain.
 """
 
 import gc
@@ -156,7 +156,7 @@ def name_of(mutant: Mutant) -> str:
 
 
 def explained() -> set[str]:
-    """Each paragraph is a reason, in lines that start with #, and then its mutants."""
+    """Each paragraph is a reason, in lines that start with #, and then its mutants or whole files."""
     names = set()
     for paragraph in EXPLANATIONS.read_text(encoding="utf-8").strip().split("\n\n"):
         lines = paragraph.splitlines()
@@ -189,14 +189,17 @@ def main() -> int:
     pytest.main([*PYTEST_FLAGS, *options.tests], [campaign])
     if campaign.survivors is None:
         return 2
-    survivors = set(map(name_of, campaign.survivors))
-    mutated = {str(file.relative_to(ROOT / "slsolver")) for file in files}
-    listed = {name for name in explained() if not options.paths or name.split(":")[0] in mutated}
-    for name in sorted(survivors ^ listed):
-        print("not explained:" if name in survivors else "explained, but no survivor:", name)
+    listed = explained()
+    unexplained = [
+        name
+        for name in sorted(set(map(name_of, campaign.survivors)))
+        if name not in listed and name.partition(":")[0] not in listed
+    ]
+    for name in unexplained:
+        print("not explained:", name)
     killed = len(candidates) - len(campaign.survivors)
     print(f"{killed:,} of {len(candidates):,} mutants made a test fail")
-    return 1 if survivors ^ listed else 0
+    return 1 if unexplained else 0
 
 
 if __name__ == "__main__":

@@ -27,7 +27,8 @@ class Mutant:
         assert node.end_lineno is not None
         text = self.text + "\n" * (node.end_lineno - node.lineno)
         if isinstance(node, ast.expr) and not text.startswith("*"):
-            text = f"({text})"
+            # The original stays as dead code, so that the function keeps its closure.
+            text = f"({text} if True else ({ast.unparse(node)}))"
         before = [*lines[: node.lineno - 1], lines[node.lineno - 1][: node.col_offset]]
         after = [lines[node.end_lineno - 1][node.end_col_offset :], *lines[node.end_lineno :]]
         return b"".join([*before, text.encode(), *after])

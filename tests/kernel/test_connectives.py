@@ -8,45 +8,20 @@ from random import Random
 import pytest
 
 from slsolver.kernel import connective_steps as steps
-from slsolver.kernel.check import check_proof
 from slsolver.kernel.connectives import RULES, Goal, premises_of
-from slsolver.kernel.proof import Axiom, Node, Proof
+from slsolver.kernel.proof import Axiom, Node
 from slsolver.kernel.rules import Rejected
 from slsolver.logic import assertions as a
-from slsolver.logic.assertions import EMP, TRUE, Definition, Nested, absent, negate, wand
+from slsolver.logic.assertions import EMP, TRUE, Definition, absent, negate, wand
 from slsolver.logic.formulas import holds
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.pure.solver import PureSolver
-from tests.support.notation import CELLS, LOC, LS, names, sequent
+from tests.support.assertions import CELL, about, both, cell, check, either, justified, ls, sep
+from tests.support.notation import LOC, names, sequent
 
-CELL = CELLS["->"]
 x, y, z, u, v, nil, n = names("x y z u v nil n")
 ACCEPTED_STEPS = int(os.environ.get("KERNEL_STEPS", "25"))
-
-
-def cell(at, to):
-    return a.of_atom(Atom(CELL, (at, to)))
-
-
-def ls(start, end):
-    return a.of_atom(Atom(LS, (start, end)))
-
-
-def both(*parts):
-    return a.all_of(parts)
-
-
-def either(*parts):
-    return a.any_of(parts)
-
-
-def sep(*parts):
-    return a.sep(parts)
-
-
-def about(assertion, kinds=(CELL,)):
-    return Nested(assertion, kinds).sequent()
 
 
 def apply(goal, step, first=TRUE):
@@ -153,6 +128,7 @@ def test_an_instance_may_rename_and_weaken():
         ({u: y, v: x}, ls(u, v), "no instance"),
         ({u: x, v: y}, both(ls(u, v), negate(EMP)), "no instance"),
         ({u: x, v: y}, both(ls(u, v), negate(a.equal(u, v))), "no instance"),
+        ({u: x, v: y}, both(ls(u, v), negate(a.equal(u, nil))), "no instance"),
         ({u: x, nil: y}, ls(u, nil), "nil is replaced"),
         ({u: x, v: BOUND}, ls(u, v), "bound variable"),
         ({}, sequent("ls(x,y) |- false"), "not an assertion"),
@@ -161,16 +137,6 @@ def test_an_instance_may_rename_and_weaken():
 def test_no_instance(renaming, lemma, complaint):
     with pytest.raises(Rejected, match=complaint):
         apply(ls(x, y), steps.Instance(renaming), lemma)
-
-
-def check(root):
-    check_proof(Proof((root,), {}), [root.sequent], PureSolver())
-
-
-def justified(assertion, step, *premises, kinds=(CELL,)):
-    node = Node(about(assertion, kinds))
-    node.step, node.premises = step, premises
-    return node
 
 
 def test_a_cycle_on_which_nothing_shrinks():

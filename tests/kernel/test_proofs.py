@@ -8,7 +8,17 @@ from slsolver.kernel import proof as steps
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.proof import Axiom, Node, Proof
 from slsolver.kernel.rules import Goal, Rejected, premises_of
-from slsolver.logic.formulas import Equal, Junction, Linear, Owner, Quantified, absent, linear
+from slsolver.logic.expressions import Apply, Definition, relation
+from slsolver.logic.formulas import (
+    Constraint,
+    Equal,
+    Junction,
+    Linear,
+    Owner,
+    Quantified,
+    absent,
+    linear,
+)
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.solver import PureSolver
@@ -240,7 +250,10 @@ MALFORMED = {
     "absence on the right": (on_the_right(absent(x)), "not pure"),
     "absence in a disjunction on the right": (on_the_right(formula("x=y | held(x)")), "not pure"),
     "the owner of one atom": (on_the_left(Owner(x, 2)), "not pure"),
-    "absence under a binder": (on_the_left(Quantified(True, (u,), absent(u))), "not pure"),
+    "absence under a binder on the right": (
+        on_the_right(Quantified(True, (u,), absent(u))), "not pure",
+    ),
+    "an ill-sorted constraint": (on_the_left(Constraint(relation("not", n), True)), "ill sorted"),
     "nil quantified": (on_the_left(Quantified(True, (LOC.nil,), formula("x=nil"))), "nil is bound"),
     "a repeated parameter": (calling((a, a)), "parameters are not distinct"),
     "nil as a parameter": (calling((LOC.nil,)), "parameters are not distinct"),
@@ -298,3 +311,17 @@ def test_the_invariant_of_a_callee_is_checked_too():
 def test_an_invariant_is_well_formed():
     with pytest.raises(Rejected, match="not pure"):
         check(axiom("full(x,y) |- true"), {FULL: Owner(a, ~4)})
+
+
+def test_a_proof_may_not_bring_in_a_recursive_function():
+    """One with no solution would prove anything."""
+    function = Definition("f", (n,), INT)
+    function.body = Apply("call", (n,), INT, function)
+    mention = Constraint(relation("<=", Apply("call", (INT.nil,), INT, function), INT.nil), True)
+    with pytest.raises(Rejected, match="not the problem's"):
+        check(axiom("full(x,y) |- true"), {FULL: mention})
+    root = Node(on_the_left())
+    for premise in prove(root, steps.Case(mention)):
+        premise.step = Axiom()
+    with pytest.raises(Rejected, match="not the problem's"):
+        check(root)
