@@ -156,7 +156,7 @@ def name_of(mutant: Mutant) -> str:
 
 
 def explained() -> set[str]:
-    """Each paragraph is a reason, in lines that start with #, and then its mutants or whole files."""
+    """Each paragraph is a reason, in lines that start with #, and then mutants or files."""
     names = set()
     for paragraph in EXPLANATIONS.read_text(encoding="utf-8").strip().split("\n\n"):
         lines = paragraph.splitlines()
