@@ -35,7 +35,7 @@ SCRAMBLED = $(BENCH) run $(BOOLEAN) --solver "slsolver --certified --steps $(STE
 COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --published
 
 .PHONY: demo test lint verify trusted starexec compiled clean
-.PHONY: corpus certificates scrambled backend baseline frames mutants fuzz mutate-kernel
+.PHONY: corpus certificates scrambled backend baseline frames keep-frames mutants fuzz mutate-kernel
 .PHONY: bench compare compare-spen harmless ablations growth revision batch
 
 demo: $(VENV)/.installed
@@ -78,6 +78,9 @@ backend: compiled | $(SUITE)
 baseline: compiled | $(SUITE)
 	$(CORPUS) $(RECORDING) .ci/solved.txt
 	$(SCRAMBLED) $(RECORDING) .ci/scrambled.txt
+
+keep-frames: compiled | $(SUITE)
+	$(SCRIPT)keep_frames "$(SUITE)"/*/bench --jobs $(JOBS) $(ARGS)
 
 frames: compiled
 	$(SCRIPT)grade_frames "$(PROBLEMS)/frames" --steps $(STEPS) --timeout 30 --allow 3 $(ARGS)

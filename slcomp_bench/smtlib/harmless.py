@@ -107,6 +107,8 @@ def wrapper_predicate(script: Script, answer: str, random: Random) -> Script | N
         for inside, part in parts(formula)
         if head(part) == name
     ]
+    if not calls:  # it has no parameter
+        return None
     for place in random.sample(calls, random.randint(1, len(calls))):
         script = replace(script, place, wrapper)
     params = signature.definitions[name].params

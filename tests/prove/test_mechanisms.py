@@ -108,3 +108,13 @@ def test_ten_times_the_size_takes_at_most_twenty_times_the_steps(family, size):
 def test_wands_with_data(name):
     expected = "unsat" if name.startswith("valid") else "sat"
     assert check(slsolver.read(EXAMPLES / "connectives" / f"{name}.sb")).verdict == expected
+
+
+def test_a_cell_beside_a_wand_on_both_sides():
+    text = (EXAMPLES / "connectives/valid/shelves_into_shelf.sb").read_text("utf-8")
+    problem = slsolver.parse_entailment(
+        "s->sh{u, b} * shelves(u) * (shelves(s) -* shelves(t)) * e->sh{f, g}"
+        " |- (books(b) -* shelves(t)) * e->sh{f, g}",
+        text.partition("checkentail")[0],
+    )
+    assert check(problem).verdict == "unsat"

@@ -352,6 +352,9 @@ class Tableau:
     def _guesses(self, goal: Assertion, branch: _Branch) -> Iterator[Step | Assertion]:
         """Steps that may lose the proof, and weaker goals."""
         if not self._goes_by_cells(goal):
+            present = [part for part in conjuncts(goal) if part.op != "absent"]
+            if len(present) < len(conjuncts(goal)) and any(negate(p).op == "wand" for p in present):
+                yield all_of(present)  # an absence would tangle the heap that is extended
             yield from shortcuts(goal)
         if self._steps.finite(goal) is not None:
             return
