@@ -118,3 +118,20 @@ def test_a_cell_beside_a_wand_on_both_sides():
         text.partition("checkentail")[0],
     )
     assert check(problem).verdict == "unsat"
+
+
+@pytest.mark.parametrize("children", ["bush(l, i) * bush(r, j)", "bush(r, j) * bush(l, i)"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_hypothesis_is_cited_on_one_child_only(children, order):
+    steps = [
+        "(exists l, r, i, j. x->fork{l, r} * bush(l, i) * way(r, y, j) & n = i + j)",
+        "(exists l, r, i, j. x->fork{l, r} * way(l, y, i) * bush(r, j) & n = i + j + 1)",
+    ][::order]
+    definitions = rf"""data fork {{ fork left; fork right; }}
+      pred bush(x, n) := x = nil & n = 0
+          \/ (exists l, r, i, j. x->fork{{l, r}} * {children} & n = i + j + 1);
+      pred way(x, y, n) := x = y & n = 0 \/ {steps[0]} \/ {steps[1]};"""
+    problem = slsolver.parse_entailment(
+        "bush(x, n) |- exists m. way(x, nil, m) & m <= n", definitions
+    )
+    assert slsolver.Solver(steps=20_000).check(problem).verdict == "unsat"

@@ -8,7 +8,7 @@ S |- H      L * H |- R
 from __future__ import annotations
 
 from slsolver.logic.formulas import INSIDE, Formula, Linear, Renaming, has_theory
-from slsolver.logic.heaps import Sequent
+from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import has_cell, mentions_heap
 from slsolver.prove.goals import Goal
@@ -36,7 +36,7 @@ def cite_before_choosing(attempt: Attempt) -> Iterator[Move]:
         atom = goal.right.atoms[index]
         if len(predicate.cases) > 2 and goal.alignment.meets(atom, cells):
             cases = [predicate.cases[case] for case in possible_cases(goal, atom, INSIDE)]
-            if sum([bool(calls(case)) for case in cases]) > 1:
+            if sum([bool(calls(case)) for case in cases]) > 1 and not _has_calls_of(goal, cases):
                 yield from cite_promising(attempt)
                 return
 
@@ -71,6 +71,12 @@ def split_on_hypothesis(attempt: Attempt) -> Iterator[Move]:
     """On the one assumption of an ancestor that may not hold."""
     cost = int(bool(attempt.goal.sequent.right))  # a hypothesis with no right side ends its case
     return splits(attempt, [guard for guard, _ in _unmet(attempt)], cost)
+
+
+def _has_calls_of(goal: Goal, cases: list[SymbolicHeap]) -> bool:
+    """Whether the left side has just the predicates of a case, so a citation would spoil it."""
+    mine, *theirs = [sorted([id(p) for _, p in calls(heap)]) for heap in (goal.left, *cases)]
+    return mine in theirs
 
 
 def _citations(attempt: Attempt, promising: bool) -> Iterator[Move]:
