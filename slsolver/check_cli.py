@@ -8,19 +8,23 @@ import signal
 import sys
 from time import monotonic
 
-from slsolver.certificate.format import BadCertificate
-from slsolver.certificate.verify import verify
+from slsolver.certificate import replies
+from slsolver.certificate.format import BadCertificate, Json
+from slsolver.certificate.verify import opened, verify_document
 from slsolver.commands.flags import positive_number
+from slsolver.commands.frames import reply_text, split_entailment
 from slsolver.logic.budget import Budget, OutOfTime
+from slsolver.logic.queries import FrameQuery
 from slsolver.logic.terms import Problem
 from slsolver.pure.backend import BackendMissing, require
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.guard import run_deep
 from slsolver.runtime.options import BACKENDS, PURE_MODES
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.files import load
+from slsolver.syntax.files import is_infix, load
 from slsolver.syntax.script import DIALECTS
-from slsolver.syntax.source import read_text
+from slsolver.syntax.smtlib import last_question
+from slsolver.syntax.source import decode_file, read_text
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -58,8 +62,42 @@ def check(arguments: argparse.Namespace) -> str:
     solver = PureSolver(arguments.backend, arguments.pure)
     if arguments.timeout is not None:
         solver.budget = Budget(deadline=monotonic() + arguments.timeout)
+    try:
+        document = opened(read_text(arguments.certificate))
+    except (BadCertificate, InputError):
+        _question(arguments)  # a fault in the problem comes first
+        raise
+    if document.get("verdict") in replies.VERDICTS:
+        return _check_reply(arguments, document, solver)
     problem = _problem(arguments.file, arguments.entailment, arguments.dialect)
-    return verify(problem, read_text(arguments.certificate), solver)
+    return verify_document(problem, document, solver)
+
+
+def _is_infix(arguments: argparse.Namespace) -> bool:
+    return arguments.entailment is not None or is_infix(arguments.file)
+
+
+def _question(arguments: argparse.Namespace) -> tuple[Problem, FrameQuery | None]:
+    file = arguments.file
+    if not _is_infix(arguments):
+        return last_question(decode_file(file), file, arguments.dialect)
+    from slsolver.syntax.infix import parse_question
+
+    return parse_question("" if file is None else read_text(file), file or "", arguments.entailment)
+
+
+def _check_reply(arguments: argparse.Namespace, document: Json, solver: PureSolver) -> str:
+    """With the definitions that were verified, since the problem does not have them."""
+    problem, query = _question(arguments)
+    if query is None:
+        try:
+            problem, query = split_entailment(problem, document.get("missing") is not None)
+        except ValueError:
+            raise BadCertificate("the certificate is for another problem") from None
+    reply = replies.verify_reply(problem, query, document, solver)
+    if reply.verdict != "found":
+        return reply.verdict
+    return f"found\n{reply_text(problem, reply, _is_infix(arguments))}"
 
 
 def _announce(verdict: str) -> None:

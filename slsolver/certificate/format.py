@@ -51,11 +51,11 @@ def fingerprint(problem: Problem) -> str:
     roots = (tuple(problem.heap.items()), problem.constants, problem.assertions)
     digest = sha256(ascii(refer(roots)).encode())
     for thing in things:  # grows as references are met
-        digest.update(ascii(refer(_parts(thing))).encode())
+        digest.update(ascii(refer(parts_of(thing))).encode())
     return f"sha256:{digest.hexdigest()}"
 
 
-def _parts(thing: object) -> tuple[object, ...]:
+def parts_of(thing: object) -> tuple[object, ...]:
     if isinstance(thing, Term):
         return "term", thing.op, thing.args, thing.value
     if isinstance(thing, Var):

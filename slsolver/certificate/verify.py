@@ -21,11 +21,16 @@ from slsolver.translate import connectives
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translator
 
+_TOO_DEEP = "the certificate is nested too deeply"
+
 
 def verify(problem: Problem, text: str, solver: PureSolver) -> str:
     """The verdict that the certificate establishes. Raises `BadCertificate`."""
+    return verify_document(problem, opened(text), solver)
+
+
+def verify_document(problem: Problem, document: Json, solver: PureSolver) -> str:
     try:
-        document = _open(text)
         if member(document, "problem") != fingerprint(problem):
             raise BadCertificate("the certificate is for another problem")
         verdict = member(document, "verdict")
@@ -36,15 +41,17 @@ def verify(problem: Problem, text: str, solver: PureSolver) -> str:
         else:
             raise Damaged("the verdict sat or unsat", verdict)
     except RecursionError:
-        raise BadCertificate("the certificate is nested too deeply") from None
+        raise BadCertificate(_TOO_DEEP) from None
     return str(verdict)
 
 
-def _open(text: str) -> Json:
+def opened(text: str) -> Json:
     try:
         document = json.loads(text)
     except ValueError as error:
         raise BadCertificate(f"this is not JSON: {error}") from None
+    except RecursionError:
+        raise BadCertificate(_TOO_DEEP) from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise BadCertificate(f'this is not a certificate: its "format" is not "{FORMAT}"')
     if member(document, "version") not in VERSIONS:

@@ -70,7 +70,12 @@ class Answer:
     def certificate(self) -> str:
         from slsolver.certificate.write import dumps
 
-        return dumps(*self.checks[0])
+        if isinstance(self.result, Outcome) or self.query is None:
+            return dumps(*self.checks[0])
+        from slsolver.certificate import replies as frames
+
+        checks = [dumps(*check) for check in self.checks]
+        return frames.dumps(self.problem, self.query, self.result, checks)
 
     def picture(self) -> str:
         from slsolver.explain.graph import to_dot

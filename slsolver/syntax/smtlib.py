@@ -15,6 +15,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    from slsolver.logic.queries import FrameQuery
+
 
 __all__ = [
     "CHECKS",
@@ -23,6 +25,7 @@ __all__ = [
     "Script",
     "command_name",
     "last_problem",
+    "last_question",
     "parse_problem",
     "read_problem",
 ]
@@ -42,7 +45,13 @@ def parse_problem(text: str, name: str = "<text>", dialect: str | None = None) -
 
 
 def last_problem(pieces: Iterable[str], name: str, dialect: str | None = None) -> Problem:
-    script, problem = Script(dialect), None
+    return last_question(pieces, name, dialect, reads_frames=False)[0]
+
+
+def last_question(
+    pieces: Iterable[str], name: str, dialect: str | None, reads_frames: bool = True
+) -> tuple[Problem, FrameQuery | None]:
+    script, problem, query = Script(dialect), None, None
     end = (1, 1)
     with Reading():
         for command in read_commands(pieces, name):
@@ -54,7 +63,9 @@ def last_problem(pieces: Iterable[str], name: str, dialect: str | None = None) -
                 if head == "exit":
                     break
                 if head in CHECKS:
-                    problem = script.problem(command)
+                    problem, query = script.problem(command), None
+                elif reads_frames and head in ("get-frame", "get-biabduct"):
+                    problem, query = script.frame_query(command)
                 elif command[:2] == ["set-option", ":global-declarations"]:
                     script.global_declarations = command[2:] == ["true"]
                 elif not head.startswith(INERT):
@@ -63,4 +74,4 @@ def last_problem(pieces: Iterable[str], name: str, dialect: str | None = None) -
                 raise fault.in_file(name) from None
     if problem is None:
         raise InputError(name, *end, NO_CHECK)
-    return problem
+    return problem, query

@@ -1,0 +1,205 @@
+"""The certificate of a reply to a frame query: its definitions, and a certificate for each check.
+
+Definitions are rows of terms. A row refers to an earlier one, or to a part of the question, by its
+position in one list that starts with those parts.
+"""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
+from slsolver.certificate.format import FORMAT, BadCertificate, Json, fingerprint, parts_of
+from slsolver.certificate.verify import verify_document
+from slsolver.kernel.evaluator.definitions import calls_in
+from slsolver.kernel.sorting import is_well_sorted
+from slsolver.logic.expressions import Apply, relation
+from slsolver.logic.queries import FrameQuery, completed, entailment
+from slsolver.logic.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    INT,
+    SEQUENCE,
+    SET,
+    Constructor,
+    Sort,
+    Var,
+    applied,
+)
+from slsolver.logic.terms import Function, Problem, Term
+from slsolver.pure.solver import PureSolver
+from slsolver.runtime.reply import Reply
+
+VERDICTS = ("found", "infeasible")
+_THINGS = (Term, Var, Sort, Constructor, Function)
+_ARITIES = {SET: 1, BAG: 1, SEQUENCE: 1, ARRAY: 2}
+
+
+def _parts_of_question(problem: Problem, query: FrameQuery) -> list[Any]:
+    found: dict[object, None] = {}
+    pending: list[object] = [
+        INT,
+        BOOL,
+        *problem.heap.items(),
+        problem.constants,
+        problem.assertions,
+    ]
+    pending += [problem.functions, query.variables, query.needed, query.defined]
+    for thing in pending:
+        if isinstance(thing, tuple):
+            pending += thing
+        elif isinstance(thing, _THINGS) and thing not in found:
+            found[thing] = None
+            pending += parts_of(thing)
+            pending += (thing.nil, *thing.params) if isinstance(thing, Sort) else ()
+    return list(found)
+
+
+def dumps(problem: Problem, query: FrameQuery, reply: Reply, checks: list[str]) -> str:
+    """`checks` are the certificates of `reply.checks`."""
+    positions = {thing: at for at, thing in enumerate(_parts_of_question(problem, query))}
+    rows: list[Json] = []
+    functions: list[Function] = []
+
+    def refer(thing: Any) -> Json:
+        if isinstance(thing, tuple):
+            return list(map(refer, thing))
+        if not isinstance(thing, _THINGS):
+            return thing
+        if thing not in positions:
+            rows.append(refer(_row(thing)))
+            positions[thing] = len(positions)
+            functions.extend([thing] if isinstance(thing, Function) else [])
+        return {"at": positions[thing]}
+
+    document = {
+        "format": FORMAT,
+        "version": 2,
+        "problem": fingerprint(entailment(problem, query, None)),
+        "verdict": reply.verdict,
+        "frame": refer(reply.frame),
+        "missing": refer(reply.missing),
+        "bodies": [refer(function.body) for function in functions],  # grows as they are met
+        "parts": rows,
+    }
+    lines = [f'"{key}": {json.dumps(value)}' for key, value in document.items()]
+    return "{\n" + ",\n".join([*lines, f'"checks": [{",".join(checks)}]']) + "\n}\n"
+
+
+def _row(thing: Any) -> tuple[object, ...]:
+    if isinstance(thing, Term):
+        return "term", thing.op, thing.args, thing.sort, thing.value
+    if isinstance(thing, Var):
+        return ("nil", thing.sort) if thing.is_nil else ("variable", thing.name, thing.sort)
+    if isinstance(thing, Function):
+        return "predicate", thing.name, thing.params
+    return thing.kind, *thing.params
+
+
+def verify_reply(problem: Problem, query: FrameQuery, document: Json, solver: PureSolver) -> Reply:
+    """The reply that the certificate establishes. Raises `BadCertificate`."""
+    question = entailment(problem, query, None)
+    if member(document, "problem") != fingerprint(question):
+        raise BadCertificate("the certificate is for another problem")
+    if member(document, "verdict") == "infeasible":
+        if query.missing is not None:
+            raise BadCertificate("a model does not show that no missing part exists")
+        reply, claims = Reply("infeasible"), [(question, "sat")]
+    else:
+        reply = _Reader(problem, query).reply(document)
+        claims = [(entailment(problem, query, reply.frame, reply.missing), "unsat")]
+        claims += [(completed(problem, reply.missing), "sat")] if reply.missing else []
+    checks = items(member(document, "checks"), len(claims))
+    for (claim, verdict), check in zip(claims, checks, strict=True):
+        if member(check, "verdict") != verdict:
+            raise Damaged(f"the verdict {verdict}", check["verdict"])
+        verify_document(claim, check, solver)
+    return reply
+
+
+class _Reader:
+    def __init__(self, problem: Problem, query: FrameQuery) -> None:
+        self._heap, self._query = problem.heap, query
+        self._things = _parts_of_question(problem, query)
+        self._predicates: list[Function] = []
+
+    def reply(self, document: Json) -> Reply:
+        each(document, "parts", lambda row: self._things.append(self._part(row)))
+        bodies = items(member(document, "bodies"), len(self._predicates))
+        terms = [self._thing(body, Term) for body in bodies]
+        if any(term.sort is not BOOL for term in terms):
+            raise BadCertificate("a predicate's body is not a formula")
+        for predicate, term in zip(self._predicates, terms, strict=True):
+            predicate.body = term
+        calls = calls_in(terms)
+        if not all(calls.get(predicate, True) for predicate in self._predicates):
+            raise BadCertificate("a predicate of the reply is negated, so it may have no meaning")
+        frame = self._own(member(document, "frame"), self._query.variables)
+        missing = self._own(member(document, "missing"), ()) if self._query.missing else None
+        others = tuple([p for p in self._predicates if p not in (frame, missing)])
+        return Reply("found", frame=frame, missing=missing, auxiliaries=others)
+
+    def _own(self, reference: Json, arguments: tuple[Var, ...]) -> Function:
+        predicate: Function = self._thing(reference, Function)
+        fits = [v.sort for v in predicate.params] == [v.sort for v in arguments]
+        if not fits or predicate not in self._predicates:
+            raise Damaged("a new predicate over the query's variables", reference)
+        return predicate
+
+    def _thing(self, reference: Json, kind: type) -> Any:
+        thing = entry(self._things, member(reference, "at"))
+        if not isinstance(thing, kind):
+            raise Damaged(f"the position of a {kind.__name__.lower()}", reference)
+        return thing
+
+    def _all(self, references: Json, kind: type) -> tuple[Any, ...]:
+        return tuple([self._thing(reference, kind) for reference in items(references)])
+
+    def _part(self, row: Json) -> object:
+        kind, fields = tagged(row)
+        if kind == "term":
+            op, args, sort, value = items(fields, 4)
+            parts = self._all(args, Term), self._thing(sort, Sort), self._value(op, value)
+            if not self._is_well_sorted(term := Term(typed(op, str), *parts)):
+                raise Damaged("a well-sorted term", row)
+            return term
+        if kind == "nil":
+            return self._thing(items(fields, 1)[0], Sort).nil
+        if kind == "variable":
+            name, sort = items(fields, 2)
+            return Var(typed(name, str), self._thing(sort, Sort))
+        if kind == "predicate":
+            name, params = items(fields, 2)
+            variables = self._all(params, Var)
+            if len({v for v in variables if not v.is_nil}) < len(variables):
+                raise Damaged("distinct parameters", params)
+            self._predicates.append(Function(typed(name, str), variables, BOOL))
+            return self._predicates[-1]
+        if typed(kind, str) not in _ARITIES:
+            raise Damaged("a term, a variable, a predicate or a sort", row)
+        return applied(kind, *self._all(items(fields, _ARITIES[kind]), Sort))
+
+    def _value(self, op: Json, value: Json) -> object:
+        if op in ("exists", "forall"):
+            return self._all(value, Var)
+        if op == "select":
+            constructor, index = items(value, 2)
+            return self._thing(constructor, Constructor), typed(index, int)
+        if op in ("var", "call", "construct", "is"):
+            return self._thing(value, {"var": Var, "call": Function}.get(op, Constructor))
+        return None if value is None else typed(value, int)
+
+    def _is_well_sorted(self, term: Term) -> bool:
+        op, sorts = term.op, [arg.sort for arg in term.args]
+        if op == "var":
+            return not sorts and term.sort is term.value.sort
+        if op == "call":
+            return term.sort is term.value.sort and sorts == [p.sort for p in term.value.params]
+        if op == "pto":
+            return term.sort is BOOL and sorts in [list(pair) for pair in self._heap.items()]
+        if op in ("emp", "sep"):
+            return {term.sort, *sorts} == {BOOL} and bool(sorts) == (op == "sep")
+        alone = Apply(op, tuple([Var("operand", sort) for sort in sorts]), term.sort, term.value)
+        return is_well_sorted(relation("=", alone, alone))
