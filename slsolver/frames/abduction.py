@@ -181,7 +181,7 @@ def _sampled(request: Request, left: SymbolicHeap, atoms: tuple[Atom, ...]) -> S
     own = {arg for atom in atoms for arg in atom.args}
     ways = []
     for each in found:  # what the conjecture implies is necessary, if the conjecture is right
-        whole = each.cautious.whole(extended)
+        whole = each.weak.whole(extended)
         context = context_of(whole, analysis)
         facts = facts_of_given(whole.atoms, range(len(whole.atoms)), context, analysis)
         certain = [fact for fact in facts if not isinstance(fact, Junction)]

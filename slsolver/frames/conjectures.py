@@ -19,33 +19,35 @@ if TYPE_CHECKING:
 
 
 class Generalisation:
-    """A conjecture in a `bold` and a `cautious` form, which has only equations.
+    """A conjecture in a `strong` and a `weak` form, which has only equations.
 
     `assumed` is what its samples had in common, though the left side does not say so.
     """
 
     def __init__(
         self,
-        bold: Conjecture,
-        cautious: Conjecture,
+        strong: Conjecture,
+        weak: Conjecture,
         assumed: list[Formula],
         group: list[Observation],
     ) -> None:
-        self.bold = bold
-        self.cautious = cautious
+        self.strong = strong
+        self.weak = weak
         self.assumed = assumed
         self._group = group
 
     def add_condition(self, request: Request, left: SymbolicHeap) -> None:
-        """Where it is one of several cases, the bold form also says when it applies."""
-        bold, analysis = self.bold, request.analysis
+        """Where it is one of several cases, the strong form also says when it applies."""
+        strong, analysis = self.strong, request.analysis
         known = [variable for variable in left.variables() if not variable.is_nil]
-        whole = bold.whole(left)
+        whole = strong.whole(left)
         implied = context_of(SymbolicHeap(whole.atoms, left.pure + whole.pure), analysis)
         common = [*aliases(self._group, known, ()), *self.assumed]
         if condition := [formula for formula in common if not implied.implies(formula)]:
-            rest = SymbolicHeap(bold.rest.atoms, (*bold.rest.pure, *condition), bold.rest.bound)
-            self.bold = Conjecture(bold.need, bold.kept, rest)
+            rest = SymbolicHeap(
+                strong.rest.atoms, (*strong.rest.pure, *condition), strong.rest.bound
+            )
+            self.strong = Conjecture(strong.need, strong.kept, rest)
 
 
 def generalise(request: Request, left: SymbolicHeap, survey: Survey) -> list[Generalisation] | None:
@@ -112,14 +114,14 @@ def _generalise(
     fitted = [*aliases(group, need.heap.bound, known), *equations(group, new, known)]
     related = [formula for formula in fitted if is_about(formula, new)]
     pure = conjuncts([*related, *compositions(group, new, known)])
-    cautious = Conjecture(need, kept, SymbolicHeap(rest.atoms, pure, rest.bound))
-    implied = [*facts_of(cautious.whole(left), analysis), *left.pure, *analysis.bounds(left.atoms)]
+    weak = Conjecture(need, kept, SymbolicHeap(rest.atoms, pure, rest.bound))
+    implied = [*facts_of(weak.whole(left), analysis), *left.pure, *analysis.bounds(left.atoms)]
     bounds = inequalities(group, new, known, related, analysis.solver.context(plain(implied)))
-    bold = Conjecture(need, kept, SymbolicHeap(rest.atoms, (*pure, *bounds), rest.bound))
+    strong = Conjecture(need, kept, SymbolicHeap(rest.atoms, (*pure, *bounds), rest.bound))
     assumed = [formula for formula in fitted if formula not in related]
     outside = [variable for variable in known if variable not in left.variables()]
     assumed += compositions(group, outside, [v for v in (*known, *new) if v not in outside])
-    return Generalisation(bold if bounds else cautious, cautious, assumed, group)
+    return Generalisation(strong if bounds else weak, weak, assumed, group)
 
 
 def _grouped(

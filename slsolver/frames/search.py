@@ -25,8 +25,8 @@ def sampled(request: Request, left: SymbolicHeap) -> list[Plan]:
     survey = survey_of(request, left)
     if survey.failures or (found := generalise(request, left, survey)) is None:
         return []
-    bold, cautious = [each.bold for each in found], [each.cautious for each in found]
-    forms = [bold] if bold == cautious else [bold, cautious]
+    strong, weak = [each.strong for each in found], [each.weak for each in found]
+    forms = [strong] if strong == weak else [strong, weak]
     return [plan_of_conjectures(request, left, form) for form in forms]
 
 

@@ -8,11 +8,18 @@ from __future__ import annotations
 
 from itertools import islice, product
 
-from slsolver.logic.expressions import Apply, Expression, relation, subexpressions, variables_of
+from slsolver.logic.expressions import (
+    Apply,
+    Expression,
+    numeral,
+    relation,
+    subexpressions,
+    variables_of,
+)
 from slsolver.logic.symbols import BOOL, INT, Var, is_infinite
 from slsolver.pure.theories.quantifiers import forced
 from slsolver.pure.theories.table import of_term
-from slsolver.pure.theories.theory import TRUE, Terms, args_of, op_of
+from slsolver.pure.theories.theory import TRUE, Terms, args_of, op_of, summands, total
 from slsolver.runtime.parameters import MAX_GENERATION, MAX_INSTANCES
 
 TYPE_CHECKING = False
@@ -207,7 +214,8 @@ class Instantiation:
                 if trigger.op == "=":
                     continue
             elif trigger.op == "=":
-                if (value := forced(trigger, variable, terms)) and op_of(value) != "ite":
+                value = forced(trigger, variable, terms) or _quotient(trigger, variable, terms)
+                if value and op_of(value) != "ite":
                     yield value, self._generations.get(value, 0)
                 continue
             for position, arg in enumerate(trigger.args):
@@ -218,6 +226,17 @@ class Instantiation:
                             generation = self._generations.get(value, generation)
                             if generation <= MAX_GENERATION:
                                 yield value, generation
+
+
+def _quotient(equation: Apply, variable: Var, terms: Terms) -> Expression | None:
+    """The only integer that can solve an equation in which the variable has a factor."""
+    if equation.args[0].sort is not INT:
+        return None
+    difference = terms.minus(*equation.args)
+    if not (factor := summands(difference)[0].get(variable)):
+        return None
+    rest = total([(difference, -1), (variable, factor)], terms)
+    return None if variable in variables_of(rest) else terms.make("div", INT, rest, numeral(factor))
 
 
 def _matches(

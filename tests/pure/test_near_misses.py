@@ -214,6 +214,7 @@ QUERIES = {
     "(forall ((v Int)) (= (lit v) (ite (< v 0) red green))) (= (lit i) amber)": False,
     "(forall ((t Row)) (<= 0 (size t))) (< (size r) 0)": False,
     "(forall ((t Row)) (<= (size (more t)) (+ 1 (size t)))) (< (size r) (size s))": True,
+    "(forall ((v Int)) (distinct (f i) (+ j (* 2 v)))) (= j (mod (f k) 2)) (= i k)": False,
     "(forall ((v Int) (w Int)) (p v w)) (not (p 1 2))": False,
     "(or (and (< (f i) (f j)) (= i j)) (< (f i) 0))": True,
     "(or (< (f i) 0) (and (< (f i) (f j)) (= i j)))": True,

@@ -1,4 +1,4 @@
-; The middle one of three segments.
+; The end of a list is missing, and another list is beside it.
 (declare-sort Ref 0)
 (declare-datatype Link ((link (to Ref))))
 (declare-heap (Ref Link))
@@ -12,4 +12,4 @@
 
 (define-fun state () Bool (sep (path x y) (path z (as nil Ref))))
 (define-fun requires () Bool (path x (as nil Ref)))
-(define-fun missing () Bool (path y z))
+(define-fun missing () Bool (path y (as nil Ref)))
