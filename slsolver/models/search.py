@@ -71,7 +71,18 @@ class ModelSearch:
         # The work is counted here and paid for in pauses, as an exception would end a generator.
         self._meter = Budget()
         self._paid = 0
-        self._candidates = _candidates(sequent, solver, kinds)
+        self._search: _Search | None = None
+        self._candidates = self._started(sequent, kinds)
+
+    def _started(self, sequent: Sequent, kinds: Iterable[Cell]) -> Iterator[Candidate | None]:
+        self._search = _Search(sequent, self._solver, kinds)
+        yield from _candidates(self._search, self._meter)
+
+    @property
+    def price(self) -> int:
+        """The steps still to pay for a model that is found and not yet built, or else 0."""
+        is_found = self._search is not None and self._search.is_building
+        return self._meter.spent - self._paid if is_found else 0
 
     def next_candidate(self, budget: Budget) -> Candidate | None:
         """None if there is no other to try.
@@ -96,13 +107,10 @@ class ModelSearch:
             self._solver.budget = outer_budget
 
 
-def _candidates(
-    sequent: Sequent, solver: PureSolver, kinds: Iterable[Cell]
-) -> Iterator[Candidate | None]:
-    search = _Search(sequent, solver, kinds)
+def _candidates(search: _Search, meter: Budget) -> Iterator[Candidate | None]:
     if search.chooser.start is None:
         return
-    meter, strategies = solver.budget, search.strategies
+    strategies = search.strategies
     every = search.examine_each(search.chooser.every())
     spent = {search.examine_each(strategies.likely()): 0.0, every: LIKELY_HEAD_START}
     spent[search.examine_each(strategies.shuffled())] = LIKELY_HEAD_START
@@ -145,6 +153,7 @@ class _Search:
         self.chooser = Chooser(sequent.left, cells, definitions, bool(constants), solver)
         self.strategies = Strategies(self.chooser, sequent, definitions)
         self.is_busy = False  # in the middle of a choice
+        self.is_building = False  # a heap that no right side can spoil
         self.postponed: list[tuple[int, int, int, Choice]] = []
         self._seen: set[Choice] = set()
         self._delays = 0
@@ -205,8 +214,9 @@ class _Search:
             loop_cells: list[BuiltCell] = []
             if unfolded.loops:
                 meter.spend(size // (4 if refuter else CELLS_PER_STEP))
-                if refuter:  # without one, it is the answer
-                    yield None  # so that it is paid for before it is built
+                self.is_building = refuter is None
+                yield None  # so that it is paid for before it is built
+                self.is_building = False
                 loop_cells = unfolded.loop_cells(values)
                 remaining += min(4 * size, 16 * allowance)
             if refuter and (visible := refuter.visible(unfolded, values)) not in blocked:

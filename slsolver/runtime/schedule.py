@@ -141,6 +141,8 @@ class Schedule:
             self.total.spent += turn.spent
             self._debts[search] = max(0, turn.spent - steps)
         self.total.spend(0)
+        if 0 < search.price < self.total.limit - self.total.spent:  # so the prover need not go on
+            self._turn(search, search.price + 1)
 
     def _postpone(self, model: Model, position: int, allowance: int) -> None:
         """Later models are often like the first, so that one gets its long tries soonest."""

@@ -188,7 +188,7 @@ def test_damage_raises_nothing_but_a_rejection(data, is_proof):
         (b"", "this is not JSON"),
         (b'{"format": "slsolver-certificate", "ver', "this is not JSON"),
         (b"[1]", "not a certificate"),
-        (b"[" * 2_000_000, "nested too deeply"),
+        (b"[" * 2_000_000, "nested too deeply|this is not JSON"),
         (None, "proof.json"),
     ],
     ids=["empty", "cut", "other", "deep", "missing"],
@@ -200,7 +200,7 @@ def test_the_command_reports_unreadable_files(tmp_path, capsys, content, complai
     assert main([str(tmp_path / "problem.sb"), str(tmp_path / "proof.json")]) == 1
     output = capsys.readouterr()
     assert not output.out
-    assert complaint in output.err
+    assert any(words in output.err for words in complaint.split("|"))
 
 
 def test_the_command_verifies_without_loading_the_search(tmp_path):

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from slsolver.commands import arguments
+from slsolver.commands import flags
 from slsolver.runtime.options import Options
 from tests.support.scripts import EXAMPLES, JOIN, LISTS, ROOT, SLSOLVER, Pipe, pigeonhole, run
 
@@ -182,23 +182,23 @@ def test_no_certificate_without_an_answer(saved, tmp_path):
 )
 def test_bad_arguments(words, capsys):
     with pytest.raises(SystemExit, match="2"):
-        arguments.parse_arguments(words)
+        flags.parse_arguments(words)
     assert "slsolver: error:" in capsys.readouterr().err
 
 
 def test_both_readers_of_arguments_agree():
-    for flag, (shape, read, _) in arguments._FLAGS.items():
+    for flag, (shape, read, _) in flags._FLAGS.items():
         value = shape.split("|")[-1] if shape.islower() else "7"
         words = ["f", flag, *([] if read is None else [value])]
-        quick = vars(arguments._parse_plain(words, arguments.Arguments()))
-        full = arguments._parser().parse_args(words, arguments.Arguments())
+        quick = vars(flags._parse_plain(words, flags.Arguments()))
+        full = flags._parser().parse_args(words, flags.Arguments())
         assert len(quick) == 3
         assert quick == vars(full)
 
 
 def test_every_option_has_a_flag():
     for name in Options.__slots__:
-        assert f"--{name}" in arguments._FLAGS or f"--no-{name}" in arguments._FLAGS
+        assert f"--{name}" in flags._FLAGS or f"--no-{name}" in flags._FLAGS
 
 
 def test_an_easy_problem_imports_nothing_heavy():

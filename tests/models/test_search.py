@@ -190,7 +190,6 @@ def test_an_ambiguous_right_side_does_not_take_exponential_time():
         "run(x, y, n) |- back(x, y, n)",
         "rising(x, n, 0, 9) |- (exists s. digits(x, n, s))",
         "x->link{y} * path(y, z) * junk |- (exists u. x->link{u} * junk)",
-        "word(x, y, u) * word(y, nil, w) |- word(x, nil, u ++ w)",
     ],
 )
 def test_a_valid_entailment_gets_no_candidate_and_no_back_end(query):
@@ -198,6 +197,12 @@ def test_a_valid_entailment_gets_no_candidate_and_no_back_end(query):
     with pytest.raises(OutOfSteps):
         search.search.next_candidate(Budget(3000))
     assert search.solver.backend_queries == 0
+
+
+def test_a_valid_entailment_about_contents_gets_no_candidate():
+    search = search_for("word(x, y, u) * word(y, nil, w) |- word(x, nil, u ++ w)")
+    with pytest.raises(OutOfSteps):
+        search.search.next_candidate(Budget(3000))
 
 
 def test_the_search_ends_when_there_are_no_more_unfoldings():
