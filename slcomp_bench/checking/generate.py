@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import count, pairwise
 from random import Random
 
-from slcomp_bench.checking.slips import slipped
+from slcomp_bench.checking.slips import perhaps_slipped
 from slcomp_bench.smtlib.sexpr import Expr, Script, joined
 
 _NIL = ["as", "nil", "Loc"]
@@ -31,9 +31,7 @@ class _Heap:
 
 
 def generate(random: Random) -> Script:
-    script = _Generator(random).script()
-    change = slipped(script, random) if random.random() < 0.35 else None
-    return change[0] if change else script
+    return perhaps_slipped(_Generator(random).script(), random)
 
 
 class _Generator:

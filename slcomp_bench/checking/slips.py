@@ -85,3 +85,8 @@ def _slips(
                 yield Slip(CONJUNCT, place, term, [joined(operator, rest) for rest in fewer])
             for index, operand in enumerate(operands, 1):
                 yield from _slips(operand, (*place, index), scope, signature)
+
+
+def perhaps_slipped(script: Script, random: Random) -> Script:
+    change = slipped(script, random) if random.random() < 0.35 else None
+    return change[0] if change else script

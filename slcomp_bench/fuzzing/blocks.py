@@ -3,7 +3,7 @@
 from itertools import pairwise
 from random import Random
 
-from slcomp_bench.checking.slips import slipped
+from slcomp_bench.checking.slips import perhaps_slipped
 from slcomp_bench.smtlib.sexpr import Expr, Script, joined, parse_term, substituted
 
 # A block from x up to y, or of y cells. STEP is the distance between its cells.
@@ -20,9 +20,7 @@ Point = tuple[str, int]  # a constant, and how many cells further
 
 
 def with_blocks(random: Random) -> Script:
-    script = _Generator(random).script()
-    change = slipped(script, random) if random.random() < 0.35 else None
-    return change[0] if change else script
+    return perhaps_slipped(_Generator(random).script(), random)
 
 
 class _Generator:
