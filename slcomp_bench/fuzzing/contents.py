@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import count, pairwise
 from random import Random
 
-from slcomp_bench.checking.slips import slipped
+from slcomp_bench.checking.slips import perhaps_slipped
 from slcomp_bench.fuzzing.theories import Theory
 from slcomp_bench.smtlib.sexpr import Expr, Script, atoms, joined, parse, parse_term, substituted
 
@@ -15,8 +15,7 @@ _COMPARISONS = ("(= I J)", "(<= I J)", "(< I J)", "(= A B)")
 
 def with_contents(theories: Sequence[Theory], random: Random) -> Script:
     script = _Generator(random.choice(theories), random).script()
-    change = slipped(script, random) if random.random() < 0.35 else None
-    return change[0] if change else script
+    return perhaps_slipped(script, random)
 
 
 class _Generator:
