@@ -34,7 +34,9 @@ def install() -> None:
         builtins.__import__ = _import
         if hasattr(os, "register_at_fork"):
             release = _lock.release
-            os.register_at_fork(before=_lock.acquire, after_in_parent=release, after_in_child=release)
+            os.register_at_fork(
+                before=_lock.acquire, after_in_parent=release, after_in_child=release
+            )
 
 
 def _import(

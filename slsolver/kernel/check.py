@@ -34,11 +34,35 @@ if TYPE_CHECKING:
     from slsolver.pure.solver import PureSolver
 
 
-def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -> None:
+MAX_THEOREMS = 2000  # then all are forgotten, so that a long session stays small
+
+
+class Theorems:
+    """What accepted proofs have established, which a later proof may cite without a second check.
+
+    Nothing is kept of a proof with recursive functions, as it holds only while they are assumed.
+    """
+
+    def __init__(self) -> None:
+        self.sequents: dict[Node, Sequent] = {}
+        self.invariants: dict[Predicate, Formula] = {}
+
+    def prepare_for(self, proof: Proof) -> None:
+        """Under other invariants a theorem is as true, but its steps may no longer show it."""
+        differs = any(self.invariants.get(p, f) is not f for p, f in proof.invariants.items())
+        if differs or len(self.sequents) > MAX_THEOREMS:
+            self.sequents, self.invariants = {}, {}
+
+
+def check_proof(
+    proof: Proof, sequents: Sequence[Sequent], solver: PureSolver, known: Theorems | None = None
+) -> None:
     """Raises Rejected, naming the failed step by its place in `proof.nodes()`."""
     roots = [root.sequent for root in proof.roots]
     require(roots == list(sequents), "the proof is of another problem", roots)
-    nodes = proof.nodes()
+    known = known or Theorems()
+    known.prepare_for(proof)
+    nodes = proof.nodes(known.sequents)
     heaps = [heap for node in nodes for heap in (node.sequent.left, *node.sequent.right)]
     given = [heap for root in roots for heap in (root.left, *root.right)]
     nested = {}
@@ -49,33 +73,44 @@ def check_proof(proof: Proof, sequents: Sequence[Sequent], solver: PureSolver) -
         heaps.append(check_assertions.leaves_of(list(nested.values()), nested))
         _check_heap(heaps[-1], owners=False)
         given.append(check_assertions.leaves_of([nested[r] for r in proof.roots if r in nested]))
-    invariants = {}
-    for predicate in predicates_of(heaps):
-        _check_definition(predicate)
-        if predicate in proof.invariants:
-            invariants[predicate] = proof.invariants[predicate]
-            _check_formula(invariants[predicate], owners=True)
-    invented = _definitions(heaps, invariants.values()) - _definitions(given, ())
+    predicates = predicates_of(heaps)
+    invariants = {p: proof.invariants[p] for p in predicates if p in proof.invariants}
+    for predicate in predicates:
+        if predicate not in known.invariants:
+            _check_definition(predicate)
+    claimed = {p: invariant for p, invariant in invariants.items() if p not in known.invariants}
+    for invariant in claimed.values():
+        _check_formula(invariant, owners=True)
+    functions = _definitions(heaps, claimed.values())
+    invented = functions and functions - _definitions(given, ())
     require(not invented, "a recursive function is not the problem's", [f.name for f in invented])
-    for predicate, invariant in invariants.items():
+    for predicate, invariant in claimed.items():
         holds = preserved(predicate, invariant, invariants, solver)
         require(holds, f"the invariant of {predicate} is not preserved", invariant)
     strict: dict[Node, list[bool]] = {}
     for number, node in enumerate(nodes):
         try:
-            _check_sequent(node.sequent)
+            if node in known.sequents:
+                require(known.sequents[node] is node.sequent, "a theorem is changed", node.sequent)
+            else:
+                _check_sequent(node.sequent)
         except Rejected as error:
             raise Rejected(f"step {number}", *error.args) from None
     for number, node in enumerate(nodes):
         try:
             require(node.step is not None, "nothing justifies this sequent", node.sequent)
-            if node in nested:
+            if node in known.sequents:
+                strict[node] = []
+            elif node in nested:
                 strict[node] = check_assertions.check_step(node, nested[node], solver)
             else:
                 strict[node] = _check_step(node, Goal(node.sequent, invariants, solver))
         except Rejected as error:
             raise Rejected(f"step {number} ({type(node.step).__name__})", *error.args) from None
     check_cycles(strict)
+    if not functions and not nested:
+        known.sequents.update({node: node.sequent for node in nodes})
+        known.invariants.update(claimed)
 
 
 def _check_step(node: Node, goal: Goal) -> list[bool]:

@@ -22,45 +22,64 @@ if TYPE_CHECKING:
     from slsolver.pure.solver import PureSolver
 
 
+class ModelChecker:
+    """Compiling the definitions is most of the work on a small heap, so it keeps what it can."""
+
+    def __init__(self, solver: PureSolver) -> None:
+        self._solver = solver
+        self._idle: Evaluator | None = None  # one that has finished, and was not interrupted
+
+    def satisfies(self, problem: Problem, model: Model, budget: Budget) -> bool | None:
+        """False also if `model` is no model at all: say it allocates nil, or lacks a constant."""
+        if not is_well_formed(problem, model):
+            return False
+        whole = Term("and", problem.assertions, BOOL)
+        truth = self.value(whole, problem, model, budget, problem.recursive)
+        return None if truth is None else bool(truth)
+
+    def value(
+        self,
+        term: Term,
+        problem: Problem,
+        model: Model,
+        budget: Budget,
+        axioms: tuple[Function, ...],
+    ) -> Value | None:
+        """A term is true only if the definitions of `axioms` have a solution, used or not."""
+        solver, evaluator, self._idle = self._solver, self._idle, None
+        if evaluator is None or not evaluator.adopt(problem.heap, model, budget):
+            evaluator = Evaluator(dict(problem.heap), model, solver, budget)
+        callers_budget, solver.budget, was_collecting = solver.budget, budget, gc.isenabled()
+        gc.disable()  # a large search makes no cycles, and collecting takes a third of its time
+        try:
+            value = _value(evaluator, term, axioms)
+        except RecursionError:
+            return None
+        finally:
+            solver.budget = callers_budget
+            if was_collecting:
+                gc.enable()
+        self._idle = evaluator
+        return value
+
+
 def satisfies(problem: Problem, model: Model, solver: PureSolver, budget: Budget) -> bool | None:
-    """False also if `model` is no model at all: say it allocates nil, or lacks a constant."""
-    if not is_well_formed(problem, model):
-        return False
-    whole = Term("and", problem.assertions, BOOL)
-    truth = _value(whole, problem, model, solver, budget, problem.recursive)
-    return None if truth is None else bool(truth)
+    return ModelChecker(solver).satisfies(problem, model, budget)
 
 
 def value_of(
     term: Term, problem: Problem, model: Model, solver: PureSolver, budget: Budget
 ) -> Value | None:
     """The term's value in a well-formed model, or None if that is open, like `x div 0`."""
-    return _value(term, problem, model, solver, budget, ())
+    return ModelChecker(solver).value(term, problem, model, budget, ())
 
 
-def _value(
-    term: Term,
-    problem: Problem,
-    model: Model,
-    solver: PureSolver,
-    budget: Budget,
-    axioms: tuple[Function, ...],
-) -> Value | None:
-    """A term is true only if the definitions of `axioms` have a solution, used or not."""
-    heap = {(sort, at): cell for sort, cells in model.heap.items() for at, cell in cells.items()}
-    evaluator = Evaluator(problem.heap, model, solver, budget)
-    callers_budget, solver.budget, was_collecting = solver.budget, budget, gc.isenabled()
-    gc.disable()  # a large search makes no cycles, and the collector would take a third of its time
-    try:
-        if not evaluator.is_consistent(calls_in([term])):
-            return None
-        value: Value = evaluator.value(evaluator.definitions.expression(term), {}, heap)
-        if isinstance(value, RESIDUAL) or (value and not evaluator.is_consistent(axioms)):
-            return None
-        return value
-    except RecursionError:
+def _value(evaluator: Evaluator, term: Term, axioms: tuple[Function, ...]) -> Value | None:
+    if not evaluator.is_consistent(calls_in([term])):
         return None
-    finally:
-        solver.budget = callers_budget
-        if was_collecting:
-            gc.enable()
+    heaps = evaluator.model.heap
+    heap = {(sort, at): cell for sort, cells in heaps.items() for at, cell in cells.items()}
+    value: Value = evaluator.value(evaluator.definitions.expression(term), {}, heap)
+    if isinstance(value, RESIDUAL) or (value and not evaluator.is_consistent(axioms)):
+        return None
+    return value

@@ -9,6 +9,10 @@ from slsolver.logic.formulas import Formula, Renaming
 from slsolver.logic.heaps import Predicate, Sequent
 from slsolver.logic.symbols import Var
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Container
+
 Indices = tuple[int, ...]
 Variables = tuple[Var, ...]
 Formulas = tuple[Formula, ...]
@@ -160,12 +164,12 @@ class Proof:
         self.roots = roots
         self.invariants = invariants
 
-    def nodes(self) -> list[Node]:
-        """Every node, once, breadth first from the roots."""
+    def nodes(self, leaves: Container[Node] = ()) -> list[Node]:
+        """Every node, once, breadth first from the roots, and no further than `leaves`."""
         found = list(dict.fromkeys(self.roots))
         seen = set(found)
         for node in found:
-            for premise in node.premises:
+            for premise in () if node in leaves else node.premises:
                 if premise not in seen:
                     seen.add(premise)
                     found.append(premise)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from slsolver.analysis.definitions import Definitions
     from slsolver.logic.formulas import Formula, Renaming
     from slsolver.prove.analysis import Analysis
+    from slsolver.pure.solver import PureSolver
 
     Justification = tuple[Step | None, tuple[Node, ...], list[bool]]
 
@@ -25,11 +26,22 @@ class _Credulous(Context):
 
     __slots__ = ()
 
+    def __init__(self) -> None:
+        pass
+
     def assume(self, formulas: object) -> Context:
         return self
 
     def implies(self, formula: Formula) -> bool:
         return True
+
+
+_CREDULOUS = _Credulous()
+
+
+def unchecked(sequent: Sequent, solver: PureSolver) -> rules.Goal:
+    """A conclusion from which a rule gives its premises without asking the pure solver."""
+    return rules.Goal(sequent, {}, solver, _CREDULOUS)
 
 
 class Goal(Node):
@@ -47,6 +59,7 @@ class Goal(Node):
         "is_open",
         "is_plausible",
         "is_tidy",
+        "plain",
         "shrunk",
         "strict",
         "unfolded",
@@ -64,6 +77,7 @@ class Goal(Node):
         self.is_plausible = False  # it is valid if a goal that passed the samples is
         self.is_tidy = False  # the left side has been simplified
         self.companions: dict[Goal, int] = {}
+        self.plain: Node | None = None  # its copy in a finished proof
         self._context: Context | None = None
         self._alignment: Alignment | None = None
 
@@ -105,7 +119,7 @@ class Goal(Node):
         """Justify the goal by this step, in place of any other. Returns the new premises."""
         analysis = self.analysis
         analysis.solver.budget.spend(2 + len(self.left.atoms) // 4)
-        conclusion = rules.Goal(self.sequent, {}, analysis.solver, _Credulous(analysis.solver))
+        conclusion = unchecked(self.sequent, analysis.solver)
         needed = rules.premises_of(conclusion, step, lemma.sequent if lemma else None)
         premises = []
         unfolded = self.unfolded + isinstance(step, Induct)

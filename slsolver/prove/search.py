@@ -131,13 +131,20 @@ class Prover:
         return None
 
     def _as_proof(self, roots: Sequence[Goal]) -> Proof:
-        """The finished goals as plain nodes."""
-        plain = {goal: Node(goal.sequent) for goal in Proof(tuple(roots), {}).nodes()}
-        for goal, node in plain.items():
-            node.step, node.premises = goal.step, tuple([plain[p] for p in goal.premises])
-        on_left = predicates_of([node.sequent.left for node in plain])
-        invariants = self.analysis.invariants
-        return Proof(
-            tuple([plain[root] for root in roots]),
-            {predicate: invariants[predicate] for predicate in on_left if predicate in invariants},
-        )
+        """The finished goals as plain nodes. A lemma keeps its node, so the kernel knows it."""
+        copies: list[tuple[Goal, Node]] = []
+
+        def plain(goal: Node) -> Node:
+            assert isinstance(goal, Goal)
+            if goal.plain is None:
+                goal.plain = Node(goal.sequent)
+                copies.append((goal, goal.plain))
+            return goal.plain
+
+        proof = Proof(tuple(map(plain, roots)), {})
+        for goal, node in copies:
+            node.step, node.premises = goal.step, tuple(map(plain, goal.premises))
+        for predicate in predicates_of([node.sequent.left for node in proof.nodes()]):
+            if predicate in self.analysis.invariants:
+                proof.invariants[predicate] = self.analysis.invariants[predicate]
+        return proof

@@ -21,23 +21,30 @@ from slsolver.translate.problem import Translation, Translator
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from slsolver.kernel.check import Theorems
+    from slsolver.kernel.evaluate import ModelChecker
     from slsolver.kernel.proof import Proof
     from slsolver.logic.terms import Problem
     from slsolver.prove.search import Prover
     from slsolver.runtime.options import Options
+    from slsolver.runtime.precedents import Precedents
 
 NOTHING_FOUND = "found neither a proof nor a model"
 UNCERTIFIED = "only the Boolean encoding refutes the problem, and the kernel does not check that"
 
 
 class Engine:
-    """Keeps lemmas and invariants from one query to the next."""
+    """Keeps lemmas, invariants and answers from one query to the next."""
 
     def __init__(self, options: Options) -> None:
         self.options = options
         self.solver = PureSolver(options.backend, options.pure)
         self.translator = Translator()
         self._prover: Prover | None = None
+        self._theorems: Theorems | None = None
+        self._models: ModelChecker | None = None
+        self._precedents: Precedents | None = None
+        self._has_answered = False
         self._statistics: dict[str, int | float | str] = {}
 
     @property
@@ -86,13 +93,48 @@ class Engine:
                 outcome = self._by_connectives(problem, budget, may_encode=False)
                 if outcome.verdict != "unknown" or outcome.reason.startswith(INTERNAL_ERROR):
                     return outcome
-            return self._by_sequents(problem, translation, budget)
+            if self._has_answered:  # a single query need not load the precedents
+                return self._by_precedent(problem, translation, budget)
+            self._has_answered = True
+            return self._by_sequents(translation, self._schedule(problem, translation, budget))
         except Refuted as refuted:
             self._statistics["engine"] = "model-search"
             return Outcome("sat", model=refuted.model)
 
-    def _by_sequents(self, problem: Problem, translation: Translation, budget: Budget) -> Outcome:
-        schedule = Schedule(problem, translation, self.solver, budget)
+    def _schedule(self, problem: Problem, translation: Translation, budget: Budget) -> Schedule:
+        def satisfies(model: Model, allowance: Budget) -> bool | None:
+            if self._models is None:
+                from slsolver.kernel.evaluate import ModelChecker
+
+                self._models = ModelChecker(self.solver)
+            return self._models.satisfies(problem, model, allowance)
+
+        return Schedule(satisfies, translation, self.solver, budget)
+
+    def _by_precedent(self, problem: Problem, translation: Translation, budget: Budget) -> Outcome:
+        """An earlier answer, if the kernel accepts it here too, and else a search."""
+        if self._precedents is None:
+            from slsolver.runtime.precedents import Precedents
+
+            self._precedents = Precedents(self.solver)
+        schedule = self._schedule(problem, translation, budget)
+        if (pattern := self._precedents.pattern(translation)) is None:
+            return self._by_sequents(translation, schedule)
+        guess = self._precedents.guess(pattern, translation)
+        if isinstance(guess, Model):
+            schedule.offer(guess)
+        elif guess is not None and self._rejection(guess, translation, budget) is None:
+            return self._proved(guess)
+        try:
+            outcome = self._by_sequents(translation, schedule)
+        except Refuted as refuted:
+            self._precedents.add(pattern, refuted.model)
+            raise
+        if outcome.proof is not None:
+            self._precedents.add(pattern, outcome.proof)
+        return outcome
+
+    def _by_sequents(self, translation: Translation, schedule: Schedule) -> Outcome:
         schedule.start_refuting(is_prover_warm=self._prover is not None)
         self.solver.budget = schedule.for_proving()
         proof = self.prover.prove(
@@ -114,7 +156,7 @@ class Engine:
             may_encode &= not isinstance(error, NoFixedPoint)
             encoded = self._by_encoding(problem, budget) if may_encode else None
             return encoded or self._unknown(error.reason)
-        schedule = Schedule(problem, translation, self.solver, budget)
+        schedule = self._schedule(problem, translation, budget)
         tableau = Tableau(
             translation.sequents[0], self.solver, lambda: self.prover, schedule.suspect
         )
@@ -145,18 +187,26 @@ class Engine:
         )
 
     def _checked(self, proof: Proof, translation: Translation, schedule: Schedule) -> Outcome:
-        from slsolver.kernel.check import check_proof
+        if (error := self._rejection(proof, translation, schedule.for_checking())) is None:
+            return self._proved(proof)
+        self._statistics["rejected"] = str(error.args[0])
+        self._prover = None
+        return Outcome("unknown", reason=f"{INTERNAL_ERROR}: the kernel rejected a proof: {error}")
+
+    def _rejection(
+        self, proof: Proof, translation: Translation, budget: Budget
+    ) -> Exception | None:
+        from slsolver.kernel.check import Theorems, check_proof
         from slsolver.kernel.rules import Rejected
 
-        self.solver.budget = schedule.for_checking()
+        self.solver.budget, self._theorems = budget, self._theorems or Theorems()
         try:
-            check_proof(proof, translation.sequents, self.solver)
+            check_proof(proof, translation.sequents, self.solver, self._theorems)
         except Rejected as error:
-            self._statistics["rejected"] = str(error.args[0])
-            self._prover = None
-            return Outcome(
-                "unknown", reason=f"{INTERNAL_ERROR}: the kernel rejected a proof: {error}"
-            )
+            return error
+        return None
+
+    def _proved(self, proof: Proof) -> Outcome:
         self._statistics.update({"engine": "proof-search", "proof-steps": len(proof.nodes())})
         return Outcome("unsat", proof=proof)
 

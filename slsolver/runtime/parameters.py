@@ -19,6 +19,8 @@ FIRST_CHECK_RETRY = 2000  # steps to check a doubtful model
 ALLOWANCE_GROWTH = 4  # of an allowance from one try to the next, so that failed tries cost a third
 LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits the run
 MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
+MAX_PRECEDENTS = 200  # answers kept between queries
+MAX_PRECEDENT_SIZE = 1000  # cells of a kept model, and variables of all kept queries
 # For the tableau before the encoding: a few times the cost of loading Z3.
 TABLEAU_HEAD_START = 20_000
 RECURSIVE_HEAD_START = 100_000  # with predicates, of which the encoding can only find models

@@ -28,8 +28,9 @@ from slsolver.runtime.parameters import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from slsolver.logic.model import Model
-    from slsolver.logic.terms import Problem
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
 
@@ -43,10 +44,14 @@ class Refuted(Exception):
 
 class Schedule:
     def __init__(
-        self, problem: Problem, translation: Translation, solver: PureSolver, total: Budget
+        self,
+        satisfies: Callable[[Model, Budget], bool | None],
+        translation: Translation,
+        solver: PureSolver,
+        total: Budget,
     ) -> None:
         self.total = total
-        self._problem = problem
+        self._satisfies = satisfies
         self._translation = translation
         self._solver = solver
         self._searches: list[ModelSearch] = []
@@ -67,6 +72,11 @@ class Schedule:
                 self.suspect(variant)
             reading = MODEL_STEPS_PER_PART * (len(sequent.left.atoms) + len(sequent.left.pure))
             self.suspect(sequent, WARM_MODEL_TURN if is_prover_warm else FIRST_MODEL_TURN + reading)
+
+    def offer(self, model: Model) -> None:
+        """Check a model that comes from elsewhere."""
+        self._positions += 1
+        self.total.spend(self._check(model, self._positions, CHECK_STEPS))
 
     def suspect(
         self,
@@ -156,11 +166,9 @@ class Schedule:
 
     def _check(self, model: Model, position: int, allowance: int) -> int:
         """Returns the steps spent. A model that takes too many is tried again later."""
-        from slsolver.kernel.evaluate import satisfies
-
         checking = Budget(allowance, self.total.deadline)
         try:
-            if satisfies(self._problem, model, self._solver, checking):
+            if self._satisfies(model, checking):
                 raise Refuted(model)
         except OutOfSteps:
             self._postpone(model, position, ALLOWANCE_GROWTH * allowance)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
 
     from slsolver.logic.heaps import Cell
-    from slsolver.logic.model import Model
+    from slsolver.logic.model import Model, Value
     from slsolver.logic.terms import Problem
     from slsolver.translate.auxiliaries import Auxiliaries
 
@@ -55,7 +55,7 @@ class Translation:
         return self.vocabulary.kinds()
 
     def model(
-        self, values: Mapping[Var, int], cells: Iterable[tuple[Cell, tuple[int, ...]]]
+        self, values: Mapping[Var, Value], cells: Iterable[tuple[Cell, tuple[int, ...]]]
     ) -> Model:
         """A candidate model of the problem, from a counter-model of one of the sequents."""
         from slsolver.translate.decode import decode

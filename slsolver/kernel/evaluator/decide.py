@@ -49,6 +49,14 @@ class Evaluator(Semantics):
         self._nesting = 0
         self._counters: Counters | None = None
 
+    def adopt(self, layout: dict[Sort, Sort], model: Model, budget: Budget) -> bool:
+        """Go on with another model, if the clauses and plans made so far are right for it too."""
+        if layout != self.layout or not self.definitions.adopt(model):
+            return False
+        self.model, self.budget = model, budget
+        self._answers, self._applications, self._counters = {}, {}, None
+        return True
+
     def is_consistent(self, functions: Iterable[Function]) -> bool:
         """Whether these definitions, and those that they use, are sure to have a solution.
 

@@ -21,6 +21,7 @@ SPATIAL = ("emp", "pto", "sep", "wand")
 # How an operator passes on the polarity of a term: 1 is positive, -1 negative, 0 both.
 POLARITIES = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
 MONOTONE = ("and", "or", "sep", *BINDERS)
+MAX_SHARED = 1000  # expressions that are kept from one model to the next
 
 
 def literal(value: Value | Expression, sort: Sort) -> Expression:
@@ -63,10 +64,23 @@ class Definitions:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._expressions: dict[Term, Expression] = {}
+        self._bodies: dict[Function, Expression | None] = {}
+        self._read: dict[Var, Value | None] = {}  # what the bodies took from the model
         self._shared: dict[Apply, Apply] = {}
         self._calls: dict[Function, dict[Function, bool]] = {}
         self._components: dict[Function, frozenset[Function]] = {}
         self._spatial: dict[Expression | Function, bool] = {}
+
+    def adopt(self, model: Model) -> bool:
+        """Go on with another model, if it gives the functions met so far the same meaning."""
+        if any(each.functions or each.unspecified for each in (self.model, model)):
+            return False
+        if len(self._shared) > MAX_SHARED or any(
+            model.values.get(variable) != value for variable, value in self._read.items()
+        ):
+            return False
+        self.model, self._expressions = model, {}
+        return True
 
     def expression(self, term: Term) -> Expression:
         return self._expressions.get(term) or run(self._expression(term))
@@ -83,11 +97,15 @@ class Definitions:
 
     def body(self, function: Function) -> Expression | None:
         """None if the model does not say what the function, or a constant in it, is."""
-        term = function.body or self.model.functions.get(function)
-        if term is None:
-            return None
-        body = self.expression(term)
-        return body if set(variables_of(body)) <= set(function.params) else None
+        if function not in self._bodies:
+            term, body = function.body or self.model.functions.get(function), None
+            if term is not None:
+                used = [t.value for t in reachable([term], lambda t: t.args) if t.op == "var"]
+                self._read.update({variable: self.model.values.get(variable) for variable in used})
+                body = self.expression(term)
+            is_closed = body is not None and set(variables_of(body)) <= set(function.params)
+            self._bodies[function] = body if is_closed else None
+        return self._bodies[function]
 
     def calls(self, function: Function) -> dict[Function, bool]:
         """Those that its body calls, each with whether it is a predicate used positively."""
