@@ -73,21 +73,27 @@ class Linear(Formula):
         self.constant = constant
         self.relation = relation
         self.modulus = modulus
-        self.variables = (*dict(terms),)
+        self.variables = (terms[0][0],) if len(terms) == 1 else (*dict(terms),)
         self.key = (relation, terms, constant, modulus)
 
     def rename(self, renaming: Renaming) -> Formula:
-        if renaming.keys().isdisjoint(self.variables):
-            return self
-        merged: dict[Var, int] = {}
+        terms, is_same, is_in_order, rank = [], True, True, -1
         for variable, factor in self.terms:
-            new = renaming.get(variable, variable)
-            merged[new] = merged[new] + factor if new in merged else factor
-        return of_factors(merged, self.constant, self.relation, self.modulus)
+            if variable in renaming:
+                variable, is_same = renaming[variable], False
+            if variable.rank <= rank:
+                is_in_order = False
+            rank = variable.rank
+            terms.append((variable, factor))
+        if is_same:
+            return self
+        if is_in_order:
+            return Linear(tuple(terms), self.constant, self.relation, self.modulus)
+        return linear(terms, self.constant, self.relation, self.modulus)
 
     def negate(self) -> Formula:
         if self.relation == "<=":
-            return Linear(tuple([(v, -k) for v, k in self.terms]), 1 - self.constant, "<=", 0)
+            return Linear(opposite(self.terms), 1 - self.constant, "<=", 0)
         return Linear(
             self.terms, self.constant, "!=" if self.relation == "=" else "=", self.modulus
         )
@@ -159,7 +165,11 @@ class Junction(Formula):
     def __init__(self, is_and: bool, parts: tuple[Formula, ...]) -> None:
         self.is_and = is_and
         self.parts = parts
-        self.variables = tuple({v: None for part in parts for v in part.variables})
+        variables: dict[Var, None] = {}
+        for part in parts:
+            for variable in part.variables:
+                variables[variable] = None
+        self.variables = tuple(variables)
         self.key = (is_and, parts)
 
     def rename(self, renaming: Renaming) -> Formula:
@@ -235,7 +245,9 @@ def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: i
         factors = {variable: factor % modulus for variable, factor in factors.items()}
         constant %= modulus
     divisor = gcd(modulus, *factors.values())
-    ordered = [term for term in factors.items() if term[1]]
+    ordered = list(factors.items())
+    if 0 in factors.values():
+        ordered = [term for term in ordered if term[1]]
     if not ordered:
         holds = constant <= 0 if relation == "<=" else (constant == 0) == (relation == "=")
         return TRUE if holds else FALSE
@@ -248,6 +260,8 @@ def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: i
             return FALSE if relation == "=" else TRUE
         if ordered[0][1] < 0:
             divisor = -divisor
+    if divisor == -1 and not modulus:
+        return Linear(opposite(ordered), -constant, relation, 0)
     if divisor != 1:
         ordered = [(variable, factor // divisor) for variable, factor in ordered]
         constant = -(-constant // divisor)  # rounding up keeps the same integer solutions
@@ -255,19 +269,35 @@ def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: i
     return Linear(tuple(ordered), constant, relation, modulus)
 
 
+def opposite(terms: Iterable[tuple[Var, int]]) -> Coefficients:
+    negated = []
+    for variable, factor in terms:
+        negated.append((variable, -factor))
+    return tuple(negated)
+
+
 def junction(is_and: bool, parts: Iterable[Formula]) -> Formula:
-    flat: dict[Formula, None] = {}
-    for part in parts:
-        if isinstance(part, Junction):
-            if part.is_and == is_and:
-                flat.update(dict.fromkeys(part.parts))
-                continue
-            if not part.parts:
-                return FALSE if is_and else TRUE
-        flat[part] = None
+    flat = _flattened(is_and, parts)
+    if len(flat) == 1:
+        return flat[0]
     if not flat:
         return TRUE if is_and else FALSE
-    return next(iter(flat)) if len(flat) == 1 else Junction(is_and, tuple(flat))
+    return Junction(is_and, flat)
+
+
+def _flattened(is_and: bool, parts: Iterable[Formula]) -> tuple[Formula, ...]:
+    flat: dict[object, Formula] = {}
+    for part in parts:
+        if not isinstance(part, Junction):
+            flat[part.key] = part
+        elif part.is_and == is_and:
+            for inner in part.parts:
+                flat[inner.key] = inner
+        elif part.parts:
+            flat[part.key] = part
+        else:
+            return (FALSE if is_and else TRUE,)
+    return tuple(flat.values())
 
 
 def conjunction(parts: Iterable[Formula]) -> Formula:
@@ -280,8 +310,7 @@ def disjunction(parts: Iterable[Formula]) -> Formula:
 
 def conjuncts(parts: Iterable[Formula]) -> tuple[Formula, ...]:
     """The same conjunction as a flat tuple, without `true` and without repeats."""
-    whole = junction(True, parts)
-    return whole.parts if isinstance(whole, Junction) and whole.is_and else (whole,)
+    return _flattened(True, parts)
 
 
 def exists(bound: Iterable[Var], body: Formula) -> Formula:
@@ -322,7 +351,9 @@ def holds(formula: Formula, values: Mapping[Var, int]) -> bool:
     if isinstance(formula, Equal):
         return (values[formula.left] == values[formula.right]) == formula.positive
     if isinstance(formula, Linear):
-        total = formula.constant + sum([values[v] * k for v, k in formula.terms])
+        total = formula.constant
+        for variable, factor in formula.terms:
+            total += values[variable] * factor
         if formula.relation == "<=":
             return total <= 0
         remainder = total % formula.modulus if formula.modulus else total

@@ -65,9 +65,12 @@ class Atom:
         self.is_cell = type(symbol) is Cell
 
     def rename(self, renaming: Renaming) -> Atom:
-        if renaming.keys().isdisjoint(self.args):
-            return self
-        return Atom(self.symbol, tuple([renaming.get(arg, arg) for arg in self.args]))
+        args, is_same = [], True
+        for arg in self.args:
+            if arg in renaming:
+                arg, is_same = renaming[arg], False
+            args.append(arg)
+        return self if is_same else Atom(self.symbol, tuple(args))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Atom) and self.symbol is other.symbol and self.args == other.args
@@ -87,7 +90,7 @@ ANY_HEAP = Atom(Symbol("true", ()), ())
 class SymbolicHeap:
     """`exists bound. atoms & pure`: the atoms are separated and the formulas conjoined."""
 
-    __slots__ = ("atoms", "bound", "pure")
+    __slots__ = ("_variables", "atoms", "bound", "pure")
 
     def __init__(
         self, atoms: tuple[Atom, ...], pure: tuple[Formula, ...] = (), bound: tuple[Var, ...] = ()
@@ -95,22 +98,29 @@ class SymbolicHeap:
         self.atoms = atoms
         self.pure = pure
         self.bound = bound
+        self._variables: dict[Var, None] | None = None
 
     def rename(self, renaming: Renaming) -> SymbolicHeap:
         """Rename bound and free variables alike. The caller sees to it that none is captured."""
+        pure, bound = self.pure, self.bound
         return SymbolicHeap(
             tuple([atom.rename(renaming) for atom in self.atoms]),
-            conjuncts([formula.rename(renaming) for formula in self.pure]),
-            tuple([renaming.get(variable, variable) for variable in self.bound]),
+            pure and conjuncts([formula.rename(renaming) for formula in pure]),
+            bound and tuple(map(renaming.get, bound, bound)),
         )
 
     def variables(self) -> dict[Var, None]:
         """Those that occur, bound or free, nil included, in order of first occurrence."""
-        found = {arg: None for atom in self.atoms for arg in atom.args}
-        for formula in self.pure:
-            for variable in formula.variables:
-                found[variable] = None
-        return found
+        if self._variables is None:
+            found: dict[Var, None] = {}
+            for atom in self.atoms:
+                for variable in atom.args:
+                    found[variable] = None
+            for formula in self.pure:
+                for variable in formula.variables:
+                    found[variable] = None
+            self._variables = found
+        return self._variables.copy()
 
     def free_variables(self) -> dict[Var, None]:
         found = self.variables()
@@ -119,7 +129,7 @@ class SymbolicHeap:
         return found
 
     def __eq__(self, other: object) -> bool:
-        return (
+        return self is other or (
             isinstance(other, SymbolicHeap)
             and self.atoms == other.atoms
             and self.pure == other.pure
