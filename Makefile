@@ -38,10 +38,10 @@ COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --publi
 .PHONY: corpus certificates scrambled backend baseline frames keep-frames mutants fuzz mutate-kernel
 .PHONY: bench compare compare-spen harmless ablations growth revision batch
 
-demo: $(VENV)/.installed
+demo: compiled
 	$(BIN)/slsolver --explain examples/tmp_entails_ls.smt2
 
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-dev compiled
 	$(BIN)/python -m pytest -q $(if $(filter-out 1,$(JOBS)),-n $(JOBS)) $(ARGS)
 
 lint: $(VENV)/.installed-dev
@@ -49,6 +49,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python scripts/check_imports.py
+	$(SCRIPT)check_native
 
 verify: compiled
 	$(BIN)/python examples/verifier/verify.py --jobs $(JOBS) examples/verifier/programs
@@ -57,7 +58,7 @@ verify: compiled
 trusted: $(VENV)/.installed
 	$(SCRIPT)count_trusted $(ARGS)
 
-starexec: $(VENV)/.installed
+starexec: compiled
 	$(BIN)/python scripts/starexec.py dist/slsolver-starexec.tar.gz
 
 # Right answers
@@ -128,11 +129,16 @@ batch: compiled | $(SUITE)
 # Setting up
 
 # Or each of thousands of processes would compile the solver again under PYTHONDONTWRITEBYTECODE.
-compiled: $(VENV)/.installed
+compiled: $(VENV)/.installed $(if $(filter 0,$(SLSOLVER_NATIVE)),,$(VENV)/.native)
 	$(BIN)/python -m compileall -q slsolver
 
+$(VENV)/.native: $(shell $(PYTHON) scripts/native_modules.py) $(wildcard scripts/*native*) | $(VENV)/.installed
+	@echo "Compiling the hot modules takes a minute or two. SLSOLVER_NATIVE=0 skips it."
+	$(INSTALL) . --no-deps
+	touch $@
+
 clean:
-	rm -rf build dist
+	rm -rf build dist slsolver/native__mypyc.* $(VENV)/.native
 
 benchmarks: | $(VENV)/.installed
 	$(BENCH) fetch --suite $@
@@ -143,9 +149,9 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --upgrade pip
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(INSTALL) .
+	SLSOLVER_NATIVE=0 $(INSTALL) .
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed
-	$(INSTALL) ".[dev]"
+	SLSOLVER_NATIVE=0 $(INSTALL) ".[dev]"
 	touch $@

@@ -31,9 +31,12 @@ def main() -> NoReturn:
 
 
 def _run() -> int:
+    from slsolver.commands import native
     from slsolver.commands.flags import parse_arguments
-    from slsolver.runtime.guard import address_space_limit, spare_address_space
+    from slsolver.runtime.guard import address_space_limit, has_full_stack, spare_address_space
 
+    if has_full_stack():  # compiled code recurses on it, where Python would use the heap
+        native.install()
     arguments = parse_arguments(sys.argv[1:])
     if address_space_limit() is not None:
         spare_address_space()

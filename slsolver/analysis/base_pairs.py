@@ -7,6 +7,7 @@ and calls are ignored, which can only make it weaker.
 from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
+from slsolver.logic.budget import Limit
 from slsolver.logic.formulas import INSIDE, Formula, Linear, Owner, equal
 from slsolver.logic.heaps import Predicate
 from slsolver.runtime.parameters import COMBINATIONS_PER_PAIR
@@ -57,7 +58,7 @@ class PairSearch:
         self,
         branches: Mapping[Predicate, list[Branch]],
         pairs: dict[Predicate, list[BasePair]],
-        width: float,
+        width: Limit,
         for_numbers: bool,
         budget: Budget,
     ) -> None:

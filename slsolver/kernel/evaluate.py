@@ -79,7 +79,8 @@ def _value(evaluator: Evaluator, term: Term, axioms: tuple[Function, ...]) -> Va
         return None
     heaps = evaluator.model.heap
     heap = {(sort, at): cell for sort, cells in heaps.items() for at, cell in cells.items()}
-    value: Value = evaluator.value(evaluator.definitions.expression(term), {}, heap)
-    if isinstance(value, RESIDUAL) or (value and not evaluator.is_consistent(axioms)):
+    found = evaluator.value(evaluator.definitions.expression(term), {}, heap)
+    if isinstance(found, RESIDUAL) or (found and not evaluator.is_consistent(axioms)):
         return None
+    value: Value = found
     return value

@@ -1,8 +1,14 @@
-"""Limits on work. Steps decide what is tried, so runs repeat exactly; the clock only stops them."""
+"""Limits on work. Steps decide what is tried, so runs repeat exactly; the clock only stops them.
+
+This module is never compiled: running Python here is what lets the thread that watches have a turn.
+"""
 
 from __future__ import annotations
 
 from time import monotonic
+
+Limit = int | float  # a count, or UNLIMITED; compiled, a plain `float` could not hold an int
+UNLIMITED: Limit = float("inf")
 
 
 class OutOfSteps(Exception):
@@ -18,14 +24,14 @@ class Budget:
 
     __slots__ = ("deadline", "limit", "spent")
 
-    def __init__(self, limit: float = float("inf"), deadline: float | None = None) -> None:
+    def __init__(self, limit: Limit = UNLIMITED, deadline: float | None = None) -> None:
         self.limit = limit
         self.deadline = deadline
         self.spent = 0
 
     @property
     def is_endless(self) -> bool:
-        return self.deadline is None and self.limit == float("inf")
+        return self.deadline is None and self.limit == UNLIMITED
 
     def spend(self, steps: int = 1) -> None:
         self.spent += steps
@@ -48,7 +54,7 @@ class Share(Budget):
 
     __slots__ = ("_whole",)
 
-    def __init__(self, whole: Budget, limit: float) -> None:
+    def __init__(self, whole: Budget, limit: Limit) -> None:
         super().__init__(limit, whole.deadline)
         self._whole = whole
 

@@ -359,6 +359,7 @@ def holds(formula: Formula, values: Mapping[Var, int]) -> bool:
         remainder = total % formula.modulus if formula.modulus else total
         return (remainder == 0) == (formula.relation == "=")
     if isinstance(formula, Junction):
-        truths = (holds(part, values) for part in formula.parts)
-        return all(truths) if formula.is_and else any(truths)
+        if formula.is_and:
+            return all(holds(part, values) for part in formula.parts)
+        return any(holds(part, values) for part in formula.parts)
     raise ValueError(f"values alone do not decide {formula}")

@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 
 from slsolver.analysis.branches import compared
 from slsolver.analysis.definitions import Definitions
-from slsolver.logic.budget import Budget, OutOfSteps
+from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps
 from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, has_theory
 from slsolver.logic.heaps import Cell, Sequent, SymbolicHeap, predicates_of
 from slsolver.models.choices import Choice, Chooser
@@ -39,8 +39,6 @@ if TYPE_CHECKING:
     from slsolver.pure.solver import PureSolver
 
     Result = TypeVar("Result")
-
-UNLIMITED = float("inf")
 
 
 class Candidate:

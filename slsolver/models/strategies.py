@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases
-from slsolver.logic.budget import OutOfSteps
+from slsolver.logic.budget import UNLIMITED, OutOfSteps
 from slsolver.runtime.parameters import FIRST_WIDTH, FITTING_STEPS, MOVES_PER_SHAPE
 
 TYPE_CHECKING = False
@@ -123,7 +123,7 @@ class Strategies:
             self._allowance += self._allowance // 2
             return None
         finally:
-            meter.limit = float("inf")
+            meter.limit = UNLIMITED
 
     def _below(self, bound: int) -> int:
         """A linear congruential generator: the same sequence on every run."""

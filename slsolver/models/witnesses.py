@@ -17,6 +17,7 @@ from slsolver.analysis.base_pairs import BasePair, Choice, PairSearch
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.analysis.samples import Sampler
 from slsolver.analysis.unfolding import Shape, Unfolding, integer_comparisons, projected
+from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.pure.linear import NoSolution
@@ -49,7 +50,7 @@ class Witnesses(PairSearch):
 
     def __init__(self, sequent: Sequent, definitions: Definitions, solver: PureSolver) -> None:
         branches = {p: definitions.branches(p) for p in predicates_of([sequent.left])}
-        super().__init__(branches, {}, float("inf"), False, solver.budget)
+        super().__init__(branches, {}, UNLIMITED, False, solver.budget)
         self._shapes: dict[BasePair | None, Shape] = {}
         self._keys: set[object] = set()
         self._oldest: deque[_Derivation] = deque()

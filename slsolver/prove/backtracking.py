@@ -11,6 +11,7 @@ The recursion is written with generators, `result = yield f(x)`, so the search c
 from __future__ import annotations
 
 from slsolver.kernel.proof import Induct
+from slsolver.logic.budget import UNLIMITED, Limit
 from slsolver.logic.heaps import Sequent, Symbol, predicates_of
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import close_as_identity
@@ -44,7 +45,7 @@ class Allowance:
     __slots__ = ("discrepancies", "fuel", "met", "record")
 
     def __init__(
-        self, fuel: int, discrepancies: int, record: float, met: frozenset[Symbol]
+        self, fuel: int, discrepancies: int, record: Limit, met: frozenset[Symbol]
     ) -> None:
         self.fuel = fuel
         self.discrepancies = discrepancies
@@ -85,7 +86,7 @@ class Search:
         self.vault.forget(0, None)
         self.root = Goal(sequent, self.analysis)
         self._stack = [
-            self._prove(self.root, Allowance(0, 0, float("inf"), frozenset()), False, False)
+            self._prove(self.root, Allowance(0, 0, UNLIMITED, frozenset()), False, False)
         ]
 
     def resume(self, steps: int) -> Result | None:

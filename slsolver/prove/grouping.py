@@ -72,7 +72,7 @@ def _smallest(
     places = [variable for variable in heap.bound if not variable.sort.is_data]
     named = goal.sequent.free_variables() if places else {}
     best: tuple[int, Renaming] | None = None
-    fewest = float("inf")
+    fewest = len(matcher.cells) + 1
     try:
         for _, match in zip(range(GUIDE_MATCHES), matcher.matches(heap, area), strict=False):
             used = area & ~match.left_over

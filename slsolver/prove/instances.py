@@ -94,13 +94,7 @@ def _right_pairings(
     """Ways to pair the right sides: what must be substituted, what may be, and the positions."""
     bound, their_bound = set(mine.bound), set(theirs.bound)
     found = 0
-    is_symmetric = len(mine.atoms) > len({atom.symbol for atom in mine.atoms})
-    candidates = (
-        (order for _, order in pairings(mine.atoms, theirs.atoms, _is_variable, {}, budget))
-        if is_symmetric
-        else [[[a.symbol for a in theirs.atoms].index(atom.symbol) for atom in mine.atoms]]
-    )
-    for order in candidates:
+    for order in _orders(mine, theirs, budget):
         start: Renaming = {}
         hints: Renaming = {}
         for a, b in _arguments(mine, theirs, order):
@@ -115,6 +109,14 @@ def _right_pairings(
             yield start, hints, order
             if (found := found + 1) == MAX_ORDERINGS:
                 return
+
+
+def _orders(mine: SymbolicHeap, theirs: SymbolicHeap, budget: Budget) -> Iterator[list[int]]:
+    if len(mine.atoms) > len({atom.symbol for atom in mine.atoms}):
+        for _, order in pairings(mine.atoms, theirs.atoms, _is_variable, {}, budget):
+            yield order
+    else:
+        yield [[atom.symbol for atom in theirs.atoms].index(atom.symbol) for atom in mine.atoms]
 
 
 def _agree(mine: SymbolicHeap, theirs: SymbolicHeap, order: list[int], renaming: Renaming) -> bool:

@@ -7,6 +7,7 @@ makes none runs beside the one that does, and finds whatever it would find alone
 from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
+from slsolver.logic.budget import UNLIMITED, Limit
 from slsolver.logic.heaps import Sequent, predicates_of
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.backtracking import Search
@@ -74,7 +75,7 @@ class Prover:
         return root
 
     def _search(
-        self, sequent: Sequent, suspect: Callable[[Sequent], None], steps: float = float("inf")
+        self, sequent: Sequent, suspect: Callable[[Sequent], None], steps: Limit = UNLIMITED
     ) -> Goal | None:
         strategies = dict.fromkeys([self.finds_lemmas, False])
         searches = [Search(sequent, self.analysis, self._vault(), each) for each in strategies]
@@ -94,7 +95,7 @@ class Prover:
         return vault
 
     def _by_turns(
-        self, searches: list[Search], suspect: Callable[[Sequent], None], steps: float
+        self, searches: list[Search], suspect: Callable[[Sequent], None], steps: Limit
     ) -> Goal | None:
         first, sequent = searches[0], searches[0].root.sequent
         for search in searches:

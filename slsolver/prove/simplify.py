@@ -215,7 +215,7 @@ def solved(right: SymbolicHeap) -> tuple[SymbolicHeap, Renaming]:
     renaming: Renaming = {}
     for formula in right.pure:
         if (pair := _equated(formula)) is not None:
-            older, newer = (renaming.get(variable, variable) for variable in pair)
+            older, newer = [renaming.get(variable, variable) for variable in pair]
             if newer not in right.bound:
                 older, newer = newer, older
             if newer in right.bound and newer is not older:

@@ -25,26 +25,29 @@ from slsolver.pure.quantifiers import eliminate
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
-    from typing import Literal, Protocol
+    from typing import Literal
 
-    from slsolver.logic.budget import Budget
+    from slsolver.logic.budget import Budget, Limit
     from slsolver.logic.formulas import Coefficients
 
-    class Solver(Protocol):
-        """What a context needs of `PureSolver`."""
-
-        backend_queries: int
-        budget: Budget
-        is_builtin: bool
-        query_steps: float
-
-        def is_assumed(self, formula: Formula, context: Context) -> bool: ...
-
-        def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None: ...
-
-
 ANY_OWNER = -1
-UNBOUNDED = (float("-inf"), float("inf"))
+Bound = int | float  # infinite or exact; compiled, a plain `float` would round
+UNBOUNDED: tuple[Bound, Bound] = (float("-inf"), float("inf"))
+
+
+class Solver:
+    """What a context needs of `PureSolver`."""
+
+    backend_queries: int
+    budget: Budget
+    is_builtin: bool
+    query_steps: Limit
+
+    def is_assumed(self, formula: Formula, context: Context) -> bool:
+        raise NotImplementedError
+
+    def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None:
+        raise NotImplementedError
 
 
 class Context:
@@ -73,7 +76,7 @@ class Context:
         self.owners: dict[Var, int] = base.owners.copy() if base else {}
         self.apart: dict[Var, frozenset[Var]] = base.apart.copy() if base else {}
         self.numbers: list[Linear] = base.numbers[:] if base else []
-        self.bounds: dict[Coefficients, tuple[float, float]] = base.bounds.copy() if base else {}
+        self.bounds: dict[Coefficients, tuple[Bound, Bound]] = base.bounds.copy() if base else {}
         self.constants: dict[Var, int] = base.constants.copy() if base else {}
         self.constraints: tuple[Formula, ...] = base.constraints if base else ()
         # Each open disjunction, with its alternatives that are still possible.
@@ -113,8 +116,8 @@ class Context:
         if formula.is_and:
             return all(self.implies_by_cases(part, depth) for part in formula.parts)
         if self.choices and depth:
-            cases = (self.assume([alternative]) for alternative in self.choices[-1][1])
-            return all(case.implies_by_cases(formula, depth - 1) for case in cases)
+            cases = self.choices[-1][1]
+            return all(self.assume([case]).implies_by_cases(formula, depth - 1) for case in cases)
         likely = [part for part in formula.parts if self.known(part) is not False]
         return any(self.implies(part) for part in likely) or self.implies(formula)
 
@@ -310,7 +313,7 @@ def _compared(row: Linear) -> tuple[Var, Var] | None:
     return (left, right) if a == -b else None
 
 
-def _interval(row: Linear) -> tuple[Coefficients, float, float]:
+def _interval(row: Linear) -> tuple[Coefficients, Bound, Bound]:
     """A sum with a positive first factor, and the range that the row allows it (or `!=` bans)."""
     if row.relation != "<=":
         return row.terms, -row.constant, -row.constant

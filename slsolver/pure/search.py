@@ -108,8 +108,9 @@ def _is_met(formula: Formula, values: dict[Var, int]) -> bool:
             formula.relation == "="
         )
     if isinstance(formula, Junction):
-        truths = (_is_met(part, values) for part in formula.parts)
-        return all(truths) if formula.is_and else any(truths)
+        if formula.is_and:
+            return all(_is_met(part, values) for part in formula.parts)
+        return any(_is_met(part, values) for part in formula.parts)
     return False
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import Formula, has_theory
-from slsolver.pure.context import Context
+from slsolver.pure.context import Context, Solver
 from slsolver.pure.search import Search, TooHard, values_of
 from slsolver.runtime.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
 
@@ -18,13 +18,13 @@ if TYPE_CHECKING:
     from slsolver.pure.interpretation import Interpretation
 
 
-class PureSolver:
+class PureSolver(Solver):
     """With `pure="backend"`, no answer rests on our own decision procedures."""
 
     def __init__(self, backend: str = "z3", pure: str = "builtin") -> None:
         self.is_builtin = pure == "builtin"
         self.budget = Budget()
-        self.query_steps: float = STEPS_PER_QUERY
+        self.query_steps = STEPS_PER_QUERY
         self.backend_queries = 0
         self._backend_name = backend
         self._combination: Combination | None = None

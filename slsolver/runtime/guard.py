@@ -141,6 +141,12 @@ def start_deep(work: Callable[[], object]) -> int:
             _thread.stack_size(usual)
 
 
+def has_full_stack() -> bool:
+    """Whether no limit on the address space makes the deep stacks smaller."""
+    limit = address_space_limit()
+    return limit is None or limit // _STACKS_IN_A_LIMIT >= _STACK
+
+
 def address_space_limit() -> int | None:
     """The bytes that `ulimit -v` or `ulimit -d` allows, if either is set."""
     try:

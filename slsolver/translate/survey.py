@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from slsolver.logic.terms import Function, Term
 
 SPATIAL = ("emp", "pto", "sep", "wand")
+_CONTAINERS = (*COLLECTIONS, ARRAY)
 _MONOTONE = ("and", "or", "exists", "forall")
 
 
@@ -187,7 +188,7 @@ def is_theory_operator(term: Term) -> bool:
         return sum([not _is_numeral(arg) for arg in term.args]) > 1
     if term.op in ("div", "mod"):
         return not _is_numeral(term.args[1])
-    return "." in term.op or term.sort.kind in (*COLLECTIONS, ARRAY) or is_recursive(term.sort)
+    return "." in term.op or term.sort.kind in _CONTAINERS or is_recursive(term.sort)
 
 
 def _is_numeral(term: Term) -> bool:

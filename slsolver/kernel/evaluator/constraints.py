@@ -165,7 +165,7 @@ class Constraints:
             if self._is_solution(facts, unknowns, guesses.completed(solution, unknowns)):
                 return True
             if is_linear and (cases := self._exhaustive_cases(facts, unknowns)) is not None:
-                return some(self._satisfiable([*facts, case]) for case in cases)
+                return self._in_some_case(facts, cases)
         if not self._guesses_left:
             return None
         self._guesses_left -= 1
@@ -174,7 +174,13 @@ class Constraints:
             return None
         cases = [equal(unknown, value, unknown.sort) for value in values]
         cases.append(negate(junction("or", cases)))
-        return some(self._satisfiable([*facts, case]) for case in cases)
+        return self._in_some_case(facts, cases)
+
+    def _in_some_case(self, facts: list[Any], cases: Iterable[Any]) -> Verdict:
+        def within(case: Any) -> Verdict:
+            return self._satisfiable([*facts, case])
+
+        return some(map(within, cases))
 
     def _is_solution(self, facts: list[Any], unknowns: list[Var], values: list[Any]) -> bool:
         stack = dict(zip(unknowns, values, strict=True))

@@ -66,7 +66,8 @@ class Relations:
         """The solved group of predicates that are mutually recursive with this one."""
         if predicate not in self._groups:
             others = [p for p in reachable([predicate], self._callees) if p not in self._groups]
-            group = Group(self, [p for p in others if predicate in reachable([p], self._callees)])
+            members = [p for p in others if predicate in set(reachable([p], self._callees))]
+            group = Group(self, members)
             group.solve()
             self._groups.update(dict.fromkeys(group.found, group))
         return self._groups[predicate]

@@ -116,7 +116,7 @@ class Evaluator(Semantics):
         else:
             predicate = self.program.of_terms(term, is_pure=is_pure)
             for search, conditions in self._attempts(predicate, pattern, {} if is_pure else heap):
-                found = junction("or", (undecided if c is None else c for c in conditions))
+                found = junction("or", _in_place_of_none(undecided, conditions))
                 if search.is_complete or found is True:
                     yield found
                     return
@@ -183,3 +183,8 @@ class Evaluator(Semantics):
 
         self._counters = self._counters or Counters(self.program)
         return self._counters.derives(predicate, args)
+
+
+def _in_place_of_none(undecided: Apply, conditions: Iterator[Any]) -> Iterator[Any]:
+    for condition in conditions:
+        yield undecided if condition is None else condition

@@ -144,8 +144,8 @@ class Definitions:
 
     def reads_heap(self, function: Function) -> bool:
         if function not in self._spatial:
-            bodies = (each.body for each in self.reached([function]) if each.body)
-            terms = (term for body in bodies for term in reachable([body], lambda t: t.args))
+            bodies = [each.body for each in self.reached([function]) if each.body]
+            terms = reachable(bodies, lambda term: term.args)
             self._spatial[function] = any(term.op in SPATIAL for term in terms)
         return self._spatial[function]
 

@@ -9,11 +9,21 @@ from __future__ import annotations
 
 from itertools import combinations
 
-from slsolver.kernel.evaluator.clauses import ALSO, ANY_HEAP, PART, PURE, Goal, Predicate
+from slsolver.kernel.evaluator.clauses import (
+    ALSO,
+    ANY_HEAP,
+    CALL,
+    CELL,
+    PART,
+    PURE,
+    Goal,
+    Predicate,
+)
 from slsolver.kernel.evaluator.constraints import Constraints
 from slsolver.kernel.evaluator.definitions import literal
-from slsolver.kernel.evaluator.plans import ASSUME, END, Planner, Step
+from slsolver.kernel.evaluator.plans import ASSUME, END, LINEAR, RETURN, Planner, Step
 from slsolver.kernel.evaluator.semantics import RESIDUAL, Unknown, bind, resolve
+from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.expressions import Apply, relation
 
 TYPE_CHECKING = False
@@ -44,16 +54,15 @@ class Search(Constraints):
     more than `patience` times without taking a cell. Either way it is no longer `is_complete`.
     """
 
-    takes_all = True  # whether a derivation must use the whole heap
-    patience = 0
-    visited: Visited | None = None
-    limit = float("inf")
-    shortcut: Callable[[Predicate, Frame], bool] | None = None  # True: it holds of the empty heap
-
     def __init__(self, planner: Planner, heap: Heap) -> None:
         super().__init__(planner.program.semantics)
         self.planner = planner
         self.heap = heap
+        self.takes_all = True  # whether a derivation must use the whole heap
+        self.patience = 0
+        self.visited: Visited | None = None
+        self.limit = UNLIMITED
+        self.shortcut: Callable[[Predicate, Frame], bool] | None = None  # holds of the empty heap
         self.is_complete = True
         self.was_cut = False
         self.free = dict(heap)
@@ -66,8 +75,6 @@ class Search(Constraints):
 
     def derivations(self, plans: list[Plan], args: list[Any]) -> Iterator[tuple[list[Any], Cells]]:
         """Each derivation's conditions and unused cells, with the unknowns as it binds them."""
-        rules = (self._pure, self.cell, self._call, self.defer, self._also)
-        rules += (self._linear, self._assume, self._return)  # type: ignore[assignment]
         budget = self.semantics.budget
         self._offer(None, [])
         done = Step(END.goal, (), None, len(args))
@@ -80,8 +87,24 @@ class Search(Constraints):
                     step = None
                 if step is None and (step := self._backtrack()) is None:
                     return
-                step = rules[step.kind](step, self.frame)
+                step = self._run(step, self.frame)
         self.is_complete = False
+
+    def _run(self, step: Step, frame: Frame) -> Step | None:
+        kind = step.kind
+        if kind == LINEAR:
+            return self._linear(step, frame)
+        if kind == CALL:
+            return self._call(step, frame)
+        if kind == CELL:
+            return self.cell(step, frame)
+        if kind == RETURN:
+            return self._return(frame)
+        if kind == PURE:
+            return self._pure(step, frame)
+        if kind == PART:
+            return self.defer(step, frame)
+        return self._also(step, frame) if kind == ALSO else self._assume(step, frame)
 
     def _offer(self, step: Step | None, frame: Frame) -> None:
         self._choices.append((step, frame, len(self.taken), len(self.bound), len(self.deferred)))
@@ -200,7 +223,6 @@ class Search(Constraints):
         if (kind, field) not in self._indexes:
             self.semantics.budget.spend(len(self.heap) // 64)
             index = self._indexes[kind, field] = {}
-            content: Any
             for (sort, address), content in self.heap.items():
                 if sort is kind[0] and (not kind[1] or content[0] is kind[1]):
                     fields = content[1] if kind[1] else (content,)
@@ -253,7 +275,7 @@ class Search(Constraints):
         self.is_complete, self.was_cut = False, True
         return None
 
-    def _return(self, step: Step, frame: Frame) -> Step | None:
+    def _return(self, frame: Frame) -> Step | None:
         after, caller, _, _, _ = frame[-1]
         self.frame = caller.copy() if len(self._choices) > 1 else caller
         return after  # type: ignore[no-any-return]

@@ -31,10 +31,11 @@ if TYPE_CHECKING:
     from slsolver.logic.recursion import Recursive
     from slsolver.pure.solver import PureSolver
 
-    Heap = dict[tuple[Any, int], Value]  # from a sort and an address
+    Heap = dict[tuple[Any, int], Any]  # from a sort and an address; a wand adds folded calls
     Stack = dict[Var, Any]  # to values and residuals
 
 RESIDUAL = (Var, Apply)
+RANGING = ("sep", "wand", *BINDERS)
 
 
 class Unknown(Var):
@@ -145,7 +146,7 @@ class Semantics:
         if not len(known) % 12:
             self.budget.spend()
         op, args = term.op, []
-        if op in ("sep", "wand", *BINDERS):
+        if op in RANGING:
             for variable in term.variables:
                 args.append((yield self._value(variable, stack, heap, known)))
             value = yield self._ranging(term, args, heap)

@@ -132,7 +132,7 @@ class _Models(Search):
                 cells[sort, address] = (constructor, args[1:]) if constructor else args[1]
             else:
                 predicate = goal.subject if goal.kind == CALL else None
-                instances[predicate, len(instances)] = (predicate, args)  # type: ignore[assignment]
+                instances[predicate, len(instances)] = (predicate, args)
         if instances and _Folding(wand.planner, wand.heap | cells | instances).derives(
             wand.consequent, wand.stack
         ):

@@ -85,7 +85,8 @@ class Invariants:
                 search.run()
             else:
                 pairs.update({predicate: [BasePair(Aliases(), None)] for predicate in group})
-        is_exact = search.is_exact and not self.are_cut_short(c for c in callees if c not in group)
+        outer = [callee for callee in callees if callee not in group]
+        is_exact = search.is_exact and not self.are_cut_short(outer)
         self._formulas.update(formulas)
         self._outside.update(outside)
         for predicate in group:

@@ -10,6 +10,7 @@ from slsolver.analysis.branches import branches_of
 from slsolver.logic.formulas import Formula, Linear, conjunction, disjunction, equal, linear
 from slsolver.logic.heaps import Atom, Predicate
 from slsolver.logic.symbols import INT, Var
+from slsolver.pure.context import Bound
 from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 INFINITY = float("inf")
 
-Box = dict[Var, tuple[float, float]]  # the least and greatest value of each integer
+Box = dict[Var, tuple[Bound, Bound]]  # the least and greatest value of each integer
 
 
 def by_level(
@@ -52,7 +53,7 @@ def by_level(
     return exact, [disjunction([below, row]) for row in _rows(boxes[levels[-1]] or {})]
 
 
-def interval(rows: list[Linear], variable: Var) -> tuple[float, float]:
+def interval(rows: list[Linear], variable: Var) -> tuple[Bound, Bound]:
     """Raises NoSolution."""
     low, high = -INFINITY, INFINITY
     for row in project(rows, [variable])[0]:

@@ -144,7 +144,7 @@ def _widened(
         return old
     added = _Region(lattice, [row for row in rows if row.relation != "="])
     if old is None:
-        first = _halves(row for row in rows if len(row.terms) == 1) + added.bounds
+        first = _halves([row for row in rows if len(row.terms) == 1]) + added.bounds
         guesses = dict.fromkeys([*_thresholds(keep, branches), *first])
         added.thresholds = [row for row in guesses if added.implies(row, budget)]
         return added.tidied(budget)
@@ -156,7 +156,7 @@ def _widened(
     halves = _halves(broken)
     candidates = halves.copy()
     if old.joins < GENEROUS_JOINS:
-        incoming = _halves(row for row in rows if not _is_among(row, joined)) + added.bounds
+        incoming = _halves([row for row in rows if not _is_among(row, joined)]) + added.bounds
         sizes = old.lattice.constant(predicate.size), lattice.constant(predicate.size)
         candidates += incoming + _slopes(old.bounds + halves, incoming, predicate.size, *sizes)
     candidates += old.thresholds

@@ -179,7 +179,7 @@ class RelationSynthesis:
             while (failure := _failure(test, [*chosen])) is not None:
                 spare = self._spare_laws(given) if spare is None else spare
                 values = dict.fromkeys(given, 0) | failure
-                broken = (law for law in spare if law not in chosen and not holds(law, values))
+                broken = [law for law in spare if law not in chosen and not holds(law, values)]
                 if (law := next(filter(self.known.implies, broken), None)) is None:
                     return None
                 chosen[law] = test

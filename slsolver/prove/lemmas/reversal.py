@@ -15,6 +15,7 @@ and their like.
 from __future__ import annotations
 
 from slsolver.kernel.proof import Induct
+from slsolver.logic.budget import UNLIMITED, Limit
 from slsolver.logic.formulas import Renaming, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.symbols import Var
@@ -111,12 +112,12 @@ class Reversal:
         self._from_reversed: Goal | None = None
 
     @property
-    def direction(self) -> float:
+    def direction(self) -> Limit:
         """The field that unfolding `Reversed` follows. Reversals that agree on it line atoms up."""
         step = self.path.cases[1]
         onward = self.analysis.definitions.roots(step.atoms[-1])
         fields = [i for a in step.atoms if a.is_cell for i, v in enumerate(a.args) if v in onward]
-        return min(fields, default=float("inf"))
+        return min(fields, default=UNLIMITED)
 
     def roots(self, atom: Atom) -> list[Var]:
         return self.analysis.definitions.roots(Atom(self.reversed, atom.args))

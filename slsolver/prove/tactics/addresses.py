@@ -73,7 +73,8 @@ class _Layout:
         """The right side's roots that are equal to one of the left, under another name."""
         alignment, bound = self._goal.alignment, self._goal.right.bound
         mine = [root for root in alignment.left_roots if root.sort is INT]
-        theirs = [r for r in alignment.right_roots if r.sort is INT and r not in (*mine, *bound)]
+        taken = {*mine, *bound}
+        theirs = [r for r in alignment.right_roots if r.sort is INT and r not in taken]
         pairs = [(old, new) for old in theirs for new in mine if not old.is_nil]
         return {old: new for old, new in pairs if self.holds(equal(old, new))}
 

@@ -107,25 +107,25 @@ def _shares(right: SymbolicHeap, groups: dict[int, list[int]], left_count: int) 
     """Merge the groups that share an existential. Whatever has no group makes one more."""
     grouped = {index for group in groups.values() for index in group}
     rest: Share = ([index for index in range(left_count) if index not in grouped], [], [])
-    shares: list[tuple[set[Var], Share]] = [(set(), rest)]
+    shares: dict[int, tuple[set[Var], Share]] = {0: (set(), rest)}
 
     def add(variables: tuple[Var, ...], new: Share, is_rest: bool) -> None:
         shared = {variable for variable in variables if variable in right.bound}
-        joined = [entry for entry in shares if entry[0] & shared or (is_rest and entry[1] is rest)]
+        joined = [key for key in shares if shares[key][0] & shared or (is_rest and not key)]
         if not joined:
-            shares.append((shared, new))
+            shares[next(reversed(shares)) + 1] = shared, new
             return
-        for entry in (*joined[1:], (shared, new)):
-            joined[0][0].update(entry[0])
-            for mine, theirs in zip(joined[0][1], entry[1], strict=True):
+        existentials, share = shares[joined[0]]
+        for more, other in (*map(shares.pop, joined[1:]), (shared, new)):
+            existentials.update(more)
+            for mine, theirs in zip(share, other, strict=True):
                 mine += theirs
-        shares[:] = [entry for entry in shares if all(entry is not e for e in joined[1:])]
 
     for index, atom in enumerate(right.atoms):
         add(atom.args, (groups.get(index, []), [index], []), index not in groups)
     for index, formula in enumerate(right.pure):
         add(formula.variables, ([], [], [index]), False)
-    return [share for _, share in shares if any(share)]
+    return [share for _, share in shares.values() if any(share)]
 
 
 def _part(goal: Goal, left: list[int], right: list[int], obligations: list[int]) -> Part:

@@ -1,0 +1,44 @@
+"""Which of the solver's modules are compiled: those that most symbolic-heap problems run."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+COMPILED = {
+    "analysis": "*",
+    "boolean": "fragment",
+    "kernel": "check cycles evaluate facts proof rules sorting value_induction",
+    "kernel/evaluator": "bdd clauses constraints counters decide definitions linear plans search "
+    "semantics values",
+    "kernel/hints": "arrangement footprints guesses order",
+    "logic": "expressions formulas heaps model recursion symbols terms",
+    "models": "choices counters loops placement refute relations search strategies valuation",
+    "prove": "alignment analysis backtracking equations framing goals grouping hypotheses "
+    "instances pairing pruning rounds search simplify",
+    "prove/invariants": "infer numbers",
+    "prove/lemmas": "affine conjecture generalisation relations reversal",
+    "prove/tactics": "*",
+    "pure": "context lattice linear quantifiers search solver",
+    "runtime": "precedents",
+    "syntax": "datatypes inference operators script signature smt_terms sorts",
+    "translate": "auxiliaries cases decode finite layout problem pure spatial survey",
+}
+PICKLED = ("slsolver/logic/", "slsolver/kernel/proof")  # by `runtime/transfer.py`
+
+
+def compiled_files() -> list[str]:
+    found = [
+        path
+        for folder, names in COMPILED.items()
+        for name in names.split()
+        for path in (ROOT / "slsolver" / folder).glob(f"{name}.py")
+    ]
+    return sorted(path.relative_to(ROOT).as_posix() for path in found if path.stem != "__init__")
+
+
+def other_files() -> list[str]:
+    every = {path.relative_to(ROOT).as_posix() for path in (ROOT / "slsolver").rglob("*.py")}
+    return sorted(every.difference(compiled_files()))
+
+
+if __name__ == "__main__":
+    print(*compiled_files())

@@ -1,0 +1,68 @@
+"""Takes the hot modules from the library that mypyc has compiled, if it is of this very source."""
+
+from __future__ import annotations
+
+import os
+import sys
+from _frozen_importlib import ModuleSpec
+from _frozen_importlib_external import EXTENSION_SUFFIXES, MAGIC_NUMBER
+from _imp import create_dynamic, source_hash
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import ModuleType
+    from typing import Any
+
+_ROOT = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
+_NAME = "slsolver.native__mypyc"
+_LIBRARY = os.path.join(_ROOT, *_NAME.split(".")) + EXTENSION_SUFFIXES[0]
+_READ = os.O_RDONLY | getattr(os, "O_BINARY", 0)
+_LONGEST = 2**16  # bytes: more than any module has
+
+
+def install() -> bool:
+    """Whether it has. That must be before any of those modules is imported."""
+    if os.environ.get("SLSOLVER_NATIVE") == "0":
+        return False
+    try:
+        entry = create_dynamic(ModuleSpec("slsolver.native", None, origin=_LIBRARY))
+        sources = dict(map(str.split, entry.sources.splitlines()))
+        if any(_hash_of(file) != expected for file, expected in sources.items()):
+            return False
+    except (ImportError, OSError):
+        return False
+    names = {file.removesuffix(".py").replace("/", ".") for file in sources}
+    if not names.isdisjoint(sys.modules):
+        return False
+    sys.meta_path.insert(0, _Library(entry, names))
+    return True
+
+
+def _hash_of(file: str) -> str:
+    descriptor = os.open(f"{_ROOT}/{file}", _READ)
+    try:
+        source = os.read(descriptor, _LONGEST)
+    finally:
+        os.close(descriptor)
+    return source_hash(int.from_bytes(MAGIC_NUMBER, "little"), source).hex()
+
+
+class _Library:
+    """Both the finder and the loader of the compiled modules."""
+
+    def __init__(self, entry: Any, names: set[str]) -> None:
+        self._entry = entry
+        self._names = names
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        loader: Any = self
+        return ModuleSpec(name, loader, origin=_LIBRARY) if name in self._names else None
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        __import__(_NAME)
+        capsule = getattr(sys.modules[_NAME], "init_" + spec.name.replace(".", "___"))
+        module: ModuleType = self._entry.initialise(capsule)
+        return module
+
+    def exec_module(self, module: ModuleType) -> None:
+        """Creating it has run it."""
