@@ -72,7 +72,7 @@ def _translated() -> Any:
     bases = {base for name in MODULES["other_files"]() for base in _bases(_classes(name))}
     bases |= _bases([each for found in classes.values() for each in found if each.name in bases])
     for name, found in classes.items():
-        _mark_classes(Path(name), found, bases, name.startswith(MODULES["PICKLED"]))
+        _mark_classes(Path(name), found, bases)
     arguments = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent", *classes]
     try:
         return mypycify(
@@ -91,11 +91,13 @@ def _bases(classes: list[ast.ClassDef]) -> set[str]:
     return {ast.unparse(base) for each in classes for base in each.bases}
 
 
-def _mark_classes(path: Path, classes: list[ast.ClassDef], bases: set[str], pickled: bool) -> None:
+def _mark_classes(path: Path, classes: list[ast.ClassDef], bases: set[str]) -> None:
     """On blank lines, so that the others keep their numbers. The import is slow, and never runs."""
     lines = path.read_text(encoding="utf-8").split("\n")
     for each in classes:
-        flags = f"allow_interpreted_subclasses={each.name in bases}, serializable={pickled}"
+        flags = (
+            f"allow_interpreted_subclasses={each.name in bases}, serializable=True"  # for a fork
+        )
         lines[each.lineno - 2] = f"@mypyc_attr({flags})"
     start = lines.index("from __future__ import annotations")
     lines[start + 1] = "if False: from mypy_extensions import mypyc_attr"

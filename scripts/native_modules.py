@@ -22,7 +22,6 @@ COMPILED = {
     "syntax": "datatypes inference operators script signature smt_terms sorts",
     "translate": "auxiliaries cases decode finite layout problem pure spatial survey",
 }
-PICKLED = ("slsolver/logic/", "slsolver/kernel/proof")  # by `runtime/transfer.py`
 
 
 def compiled_files() -> list[str]:

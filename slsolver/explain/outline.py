@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from typing import NamedTuple
 
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.proof import Node, Proof
 
 

@@ -6,7 +6,7 @@ from slsolver.explain.assertions import assertion_text
 from slsolver.explain.notation import Notation
 from slsolver.explain.outline import Link, Outline
 from slsolver.kernel import connective_steps as connectives
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.connectives import operands_of
 from slsolver.kernel.proof import Node
 from slsolver.logic.assertions import TRUE, Assertion, negate, nested_in, sep

@@ -8,8 +8,8 @@ from slsolver.frames.facts import context_of
 from slsolver.frames.plans import Plan, Request, plan_of_match
 from slsolver.frames.projection import consequences, follows
 from slsolver.frames.subtraction import Match, Subtraction
-from slsolver.kernel.proof import Case, Induct
 from slsolver.kernel.rules import Goal, premises_of
+from slsolver.kernel.steps import Case, Induct
 from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.runtime.parameters import NEED_MATCHES, SPARE_SPLITS, SPLIT_TRIES
 

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
     from slsolver.frames.subtraction import Match
-    from slsolver.kernel.proof import Case, Induct, Node
+    from slsolver.kernel.proof import Node
+    from slsolver.kernel.steps import Case, Induct
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.context import Context
 

@@ -6,8 +6,9 @@ burden the induction, so they are added around it by a cut.
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Axiom, Case, Hypothesis, Node, Proof, Step, Weaken
+from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Goal, premises_of
+from slsolver.kernel.steps import Axiom, Case, Hypothesis, Step, Weaken
 from slsolver.logic.formulas import Renaming, conjuncts
 from slsolver.logic.heaps import Sequent, predicates_of
 

@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Indices, Step, Variables
+from slsolver.kernel.steps import Indices, Step, Variables
 from slsolver.logic.assertions import Assertion
 from slsolver.logic.formulas import Renaming
 from slsolver.logic.symbols import Var

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
-    from slsolver.kernel.proof import Indices, Step
+    from slsolver.kernel.steps import Indices, Step
     from slsolver.pure.solver import PureSolver
 
 Premise = tuple[Assertion | Sequent, bool]  # with whether it is strict

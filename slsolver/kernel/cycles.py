@@ -9,7 +9,7 @@ condition of cyclic proofs (Brotherston, TABLEAUX 2005).
 
 from __future__ import annotations
 
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.proof import Node
 from slsolver.kernel.rules import require
 

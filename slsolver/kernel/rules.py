@@ -9,7 +9,7 @@ The rules rely on every sequent being well formed, which `check.py` sees to.
 
 from __future__ import annotations
 
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.facts import facts, never_allocates, part, placed
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.value_induction import induction_cases

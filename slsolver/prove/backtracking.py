@@ -10,7 +10,7 @@ The recursion is written with generators, `result = yield f(x)`, so the search c
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Induct
+from slsolver.kernel.steps import Induct
 from slsolver.logic.budget import UNLIMITED, Limit
 from slsolver.logic.heaps import Sequent, Symbol, predicates_of
 from slsolver.prove.alignment import calls

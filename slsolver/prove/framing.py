@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.kernel.facts import part, placed
-from slsolver.kernel.proof import Frame
+from slsolver.kernel.steps import Frame
 from slsolver.logic.formulas import (
     Equal,
     Formula,

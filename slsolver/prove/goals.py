@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from slsolver.kernel import rules
 from slsolver.kernel.facts import facts
-from slsolver.kernel.proof import Axiom, Hypothesis, Induct, Node, Step, Unfold, Witness
+from slsolver.kernel.proof import Node
+from slsolver.kernel.steps import Axiom, Hypothesis, Induct, Step, Unfold, Witness
 from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.prove.alignment import Alignment
 from slsolver.pure.context import Context

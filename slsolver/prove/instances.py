@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.kernel.facts import part, placed
-from slsolver.kernel.proof import Weaken
+from slsolver.kernel.steps import Weaken
 from slsolver.logic.formulas import (
     TRUE,
     Formula,

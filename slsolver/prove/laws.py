@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from random import Random
 
-from slsolver.kernel.proof import ValueInduction
 from slsolver.kernel.sorting import is_well_sorted
+from slsolver.kernel.steps import ValueInduction
 from slsolver.kernel.value_induction import induction_cases
 from slsolver.logic.expressions import (
     Apply,

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slsolver.kernel.facts import never_allocates
-from slsolver.kernel.proof import Weaken, Witness
 from slsolver.kernel.rules import pure_ways
+from slsolver.kernel.steps import Weaken, Witness
 from slsolver.logic.formulas import (
     FALSE,
     Equal,

@@ -6,8 +6,9 @@ proof is cited as a lemma and an old model is renamed, and the kernel checks bot
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Axiom, Choose, Frame, Hypothesis, Node, Proof, Step, Witness
+from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import premises_of
+from slsolver.kernel.steps import Axiom, Choose, Frame, Hypothesis, Step, Witness
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.prove.goals import unchecked

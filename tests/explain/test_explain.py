@@ -8,7 +8,7 @@ from slsolver.explain import graph, models
 from slsolver.explain.graph import to_dot
 from slsolver.explain.notation import Notation, Vocabulary
 from slsolver.explain.text import explain
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.proof import Node, Proof
 from slsolver.logic.formulas import TRUE
 from slsolver.logic.heaps import Sequent, SymbolicHeap

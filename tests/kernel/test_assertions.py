@@ -6,9 +6,10 @@ from slsolver.kernel import connective_steps as steps
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.connectives import Goal, premises_of
 from slsolver.kernel.flattening import flattened
-from slsolver.kernel.proof import Axiom, Node, Proof
+from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified, without
 from slsolver.kernel.rules import Rejected
+from slsolver.kernel.steps import Axiom
 from slsolver.logic import assertions as a
 from slsolver.logic.assertions import EMP, FALSE, TRUE, Definition, absent, negate, wand
 from slsolver.logic.budget import Budget

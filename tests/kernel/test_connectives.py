@@ -9,8 +9,9 @@ import pytest
 
 from slsolver.kernel import connective_steps as steps
 from slsolver.kernel.connectives import RULES, Goal, premises_of
-from slsolver.kernel.proof import Axiom, Node
+from slsolver.kernel.proof import Node
 from slsolver.kernel.rules import Rejected
+from slsolver.kernel.steps import Axiom
 from slsolver.logic import assertions as a
 from slsolver.logic.assertions import EMP, TRUE, Definition, absent, negate, wand
 from slsolver.logic.formulas import holds

@@ -2,7 +2,7 @@
 
 import pytest
 
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.proof import Node
 from slsolver.kernel.rules import Rejected

@@ -4,10 +4,11 @@ from fractions import Fraction
 
 import pytest
 
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.check import check_proof
-from slsolver.kernel.proof import Axiom, Node, Proof
+from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Goal, Rejected, premises_of
+from slsolver.kernel.steps import Axiom
 from slsolver.logic.expressions import Apply, Definition, relation
 from slsolver.logic.formulas import (
     Constraint,

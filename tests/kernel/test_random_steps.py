@@ -11,7 +11,7 @@ from random import Random
 
 import pytest
 
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.check import _check_sequent
 from slsolver.kernel.rules import Goal, Rejected, premises_of
 from slsolver.logic.formulas import UNALLOCATED, Junction, Owner, holds

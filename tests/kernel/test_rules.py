@@ -5,9 +5,9 @@ A premise that starts with `<` is strict. The first premise of a citing rule is 
 
 import pytest
 
-from slsolver.kernel import proof as steps
-from slsolver.kernel.proof import Axiom, Choose
+from slsolver.kernel import steps
 from slsolver.kernel.rules import RULES, Goal, Rejected, premises_of
+from slsolver.kernel.steps import Axiom, Choose
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import INVARIANTS, formula, names, pure, renaming, sequent
 

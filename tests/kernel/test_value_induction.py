@@ -3,8 +3,8 @@
 import pytest
 
 import slsolver
-from slsolver.kernel.proof import ValueInduction
 from slsolver.kernel.rules import Goal, Rejected, premises_of
+from slsolver.kernel.steps import ValueInduction
 from slsolver.logic.expressions import Apply, relation
 from slsolver.logic.formulas import Constraint, linear
 from slsolver.logic.heaps import Sequent, SymbolicHeap

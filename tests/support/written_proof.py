@@ -1,6 +1,6 @@
 """A small cyclic proof written out step by step, for tests that must not depend on the search."""
 
-from slsolver.kernel import proof as steps
+from slsolver.kernel import steps
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Goal, premises_of
 from slsolver.logic.formulas import linear

@@ -26,7 +26,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from slsolver.kernel.proof import Step
+    from slsolver.kernel.steps import Step
     from slsolver.logic.budget import Budget
 
 

@@ -18,8 +18,9 @@ from slsolver.kernel.connective_steps import (
 )
 from slsolver.kernel.connectives import RULES, Goal, facts_of, is_instance, plainly_implies
 from slsolver.kernel.flattening import flattened
-from slsolver.kernel.proof import Node, Proof, Step
+from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified
+from slsolver.kernel.steps import Step
 from slsolver.logic import formulas
 from slsolver.logic.assertions import (
     FALSE,

@@ -31,7 +31,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from slsolver.kernel.proof import Indices, Step
+    from slsolver.kernel.steps import Indices, Step
 
 
 def shortcuts(goal: Assertion) -> Iterator[Step]:

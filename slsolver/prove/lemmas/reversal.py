@@ -14,7 +14,7 @@ and their like.
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Induct
+from slsolver.kernel.steps import Induct
 from slsolver.logic.budget import UNLIMITED, Limit
 from slsolver.logic.formulas import Renaming, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate

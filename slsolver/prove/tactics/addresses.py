@@ -6,7 +6,7 @@ each cut and each join is a lemma, which is proved by induction like any other.
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Weaken
+from slsolver.kernel.steps import Weaken
 from slsolver.logic.formulas import Formula, Linear, equal, holds
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.intervals import Address, Interval, compare, interval_of

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from itertools import product
 
-from slsolver.kernel.proof import Weaken
+from slsolver.kernel.steps import Weaken
 from slsolver.logic.formulas import equal, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom
 from slsolver.logic.symbols import INT, Var

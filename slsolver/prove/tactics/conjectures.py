@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Rewrite, Weaken
+from slsolver.kernel.steps import Rewrite, Weaken
 from slsolver.logic.formulas import conjuncts
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import remembered

@@ -7,7 +7,7 @@ S & not p |- false      L * S & p |- R
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Case, Weaken
+from slsolver.kernel.steps import Case, Weaken
 from slsolver.logic.formulas import Formula, Linear, conjuncts, has_theory, linear
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var

@@ -7,7 +7,7 @@ side's existential locations lie. The parts are then small, and mostly alike.
 from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
-from slsolver.kernel.proof import Part, Separate, Witness
+from slsolver.kernel.steps import Part, Separate, Witness
 from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.logic.heaps import Atom, SymbolicHeap
 from slsolver.logic.symbols import Var

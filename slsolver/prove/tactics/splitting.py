@@ -8,7 +8,7 @@ L & p |- R      L & not p |- R
 from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
-from slsolver.kernel.proof import Case
+from slsolver.kernel.steps import Case
 from slsolver.logic.formulas import Equal, Formula, Linear, conjuncts, linear
 from slsolver.logic.heaps import SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Var

@@ -8,7 +8,7 @@ L |- R * P(x)
 from __future__ import annotations
 
 from slsolver.analysis.matching import Matcher
-from slsolver.kernel.proof import Choose
+from slsolver.kernel.steps import Choose
 from slsolver.logic.formulas import INSIDE
 from slsolver.logic.heaps import SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls
