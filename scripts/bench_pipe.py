@@ -34,8 +34,11 @@ DEFINITIONS = """
 """
 
 
-def query(number: int, generator: random.Random) -> tuple[str, str]:
-    """Whether a chain of cells and segments is one list, over fresh constants; and the answer."""
+def query(number: int, generator: random.Random, is_new: bool) -> tuple[str, str]:
+    """Whether a chain of cells and segments is one list, over fresh constants; and the answer.
+
+    Up to names and order there are 56 of these, unless a fact of its own makes each `is_new`.
+    """
     names = [f"q{number}_{i}" for i in range(generator.randint(2, 4))]
     is_valid = generator.random() < 0.5
     ends = [*names[1:], "nil" if is_valid else names[0]]
@@ -44,12 +47,14 @@ def query(number: int, generator: random.Random) -> tuple[str, str]:
     generator.shuffle(atoms)
     declarations = "".join(f"(declare-const {name} Loc)" for name in names)
     assertions = f"(assert (sep {' '.join(atoms)}))(assert (not (ls {names[0]} nil)))"
+    if is_new:
+        assertions += f"(declare-const k Int)(assert (= k {number}))"
     return f"(push 1){declarations}{assertions}(check-sat)(pop 1)\n", "unsat" if is_valid else "sat"
 
 
-def queries(count: int) -> Iterator[tuple[str, str]]:
+def queries(count: int, are_new: bool = False) -> Iterator[tuple[str, str]]:
     generator = random.Random(0)
-    return (query(number, generator) for number in range(count))
+    return (query(number, generator, are_new) for number in range(count))
 
 
 class Pipe(subprocess.Popen[bytes]):

@@ -2,8 +2,8 @@
 
     python -m scripts.bench_revision REVISION --suite SUITE
 
-The two take turns, on the same Python and libraries. Exits 1 if the working tree loses a problem,
-or is the slower in total or on the pipe.
+The two take turns, on the same Python and libraries. The revision runs from its source, and the
+working tree as it is built. Exits 1 if that loses a problem, or is slower in total or on the pipe.
 """
 
 import compileall
@@ -47,9 +47,10 @@ def command_for(tree: Path, launcher: Path) -> list[str]:
     return [sys.executable, str(launcher)]
 
 
-def pipe_medians(commands: list[list[str]]) -> list[float]:
+def pipe_medians(commands: list[list[str]], are_new: bool) -> list[float]:
     with Pipe(commands[0]) as old, Pipe(commands[1]) as new:
-        times = [(old.milliseconds(*query), new.milliseconds(*query)) for query in queries(QUERIES)]
+        asked = queries(QUERIES, are_new)
+        times = [(old.milliseconds(*query), new.milliseconds(*query)) for query in asked]
     return [median(column) for column in zip(*times, strict=True)]
 
 
@@ -96,12 +97,14 @@ def main() -> int:
         jobs = plan(solvers, problems[:: options.every], options.timeout)
         results = run_campaign(jobs, lambda pending: run_locally(pending, options.jobs), None)
         pairs = list(zip(results[::2], results[1::2], strict=True))
-        figures = totals(pairs) | {"a query on a pipe, median (ms)": pipe_medians(commands)}
+        figures = totals(pairs) | {
+            "a query on a pipe, median (ms)": pipe_medians(commands, are_new=False),
+            "the same, when none repeats (ms)": pipe_medians(commands, are_new=True),
+        }
     rows: list[list[Cell]] = [[title, old, new, new / old] for title, (old, new) in figures.items()]
     header = ["Measure", options.revision, "Working tree", "Ratio"]
     print(markdown([Table("Side by side", header, rows, "CPU time; wall time on the pipe.")]))
-    *_, total, pipe = figures.items()
-    misses = [f"slower: {title}" for title, (old, new) in (total, pipe) if new > old]
+    misses = [f"slower: {title}" for title, (old, new) in list(figures.items())[-3:] if new > old]
     misses += [
         f"lost: {new.problem}: {new.grade()}"
         for old, new in pairs

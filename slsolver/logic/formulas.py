@@ -99,7 +99,8 @@ class Linear(Formula):
         )
 
     def __repr__(self) -> str:
-        total = "".join(f"{k:+}*{v}" for v, k in self.terms).replace("+1*", "+").replace("-1*", "-")
+        total = "".join([f"{k:+}*{v}" for v, k in self.terms])
+        total = total.replace("+1*", "+").replace("-1*", "-")
         modulus = f" mod {self.modulus}" if self.modulus else ""
         return f"{total}{self.relation}{-self.constant}{modulus}"
 

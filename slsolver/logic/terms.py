@@ -47,7 +47,9 @@ Position = tuple[int, int]  # line and column, both from 1
 
 
 class Term:
-    __slots__ = ("args", "op", "position", "sort", "value")
+    """`depth` counts the bodies that its calls had when it was made."""
+
+    __slots__ = ("args", "depth", "op", "position", "sort", "value")
 
     def __init__(
         self,
@@ -62,6 +64,11 @@ class Term:
         self.sort = sort
         self.value = value
         self.position = position
+        depth = value.body.depth if op == "call" and value.body is not None else 0
+        for arg in args:
+            if arg.depth > depth:
+                depth = arg.depth
+        self.depth: int = depth + 1
 
 
 class Function:

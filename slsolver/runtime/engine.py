@@ -16,6 +16,7 @@ from slsolver.runtime.parameters import (
     TABLEAU_HEAD_START,
 )
 from slsolver.runtime.schedule import Refuted, Schedule
+from slsolver.syntax.limits import MAX_TERM_DEPTH
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation, Translator
 
@@ -80,6 +81,8 @@ class Engine:
         return outcome
 
     def _decide(self, problem: Problem, budget: Budget) -> Outcome:
+        if any(assertion.depth > MAX_TERM_DEPTH for assertion in problem.assertions):
+            raise RecursionError  # compiled code would not, and would overrun the stack
         if self._prover is not None:
             self._prover.stuck = None
         try:

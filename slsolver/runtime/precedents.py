@@ -7,7 +7,7 @@ proof is cited as a lemma and an old model is renamed, and the kernel checks bot
 from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import premises_of
+from slsolver.kernel.rules import Rejected, premises_of
 from slsolver.kernel.steps import Axiom, Choose, Frame, Hypothesis, Step, Witness
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import Var
@@ -73,7 +73,10 @@ class Precedents:
             return None
         earlier, answer = self._answers[pattern.key] = found  # so the least used go first
         if isinstance(answer, Proof):
-            root = _citation(pattern, earlier, answer.roots[0], self._solver)
+            try:
+                root = _citation(pattern, earlier, answer.roots[0], self._solver)
+            except Rejected:
+                return None
             return Proof((root,), answer.invariants)
         names = earlier.renaming_to(pattern)
         values = {new: answer.values[old] for old, new in names.items() if old in answer.values}
@@ -107,7 +110,7 @@ def _citation(pattern: Pattern, earlier: Pattern, lemma: Node, solver: PureSolve
     right, names = pattern.sequent.right, earlier.renaming_to(pattern)
     for heap in earlier.sequent.right:
         for variable in heap.bound:
-            del names[variable]
+            names.pop(variable, None)
     chosen = [index for _, index in sorted(zip(earlier.order, pattern.order, strict=True))]
     fresh = tuple([tuple([variable.fresh() for variable in heap.bound]) for heap in right])
     root = Node(pattern.sequent)

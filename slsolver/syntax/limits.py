@@ -8,6 +8,7 @@ from _thread import allocate_lock
 
 MAX_SIZE = 256 * 2**20  # bytes of a file; characters of one command on a pipe
 MAX_DEPTH = 50_000  # open parentheses
+MAX_TERM_DEPTH = 10 * MAX_DEPTH  # through `let` and definitions; the stack holds twice as many
 MAX_DIGITS = 4_000  # of a numeral: Python refuses to convert much longer ones
 MAX_SORT_SIZE = 200  # names in one sort, once its abbreviations are written out
 

@@ -261,3 +261,13 @@ def test_a_rejected_proof_is_an_internal_error(trap, tmp_path):
     lines = []
     Invocation(Arguments(), str(tmp_path / "f"), lambda *line: lines.append(line)).run()
     assert lines == [(1, "unknown"), (2, "slsolver: internal error: the kernel rejected a proof")]
+
+
+@pytest.mark.parametrize(("definitions", "verdict"), [(3, "sat"), (4, "unknown")])
+def test_depth_counts_through_definitions(definitions, verdict, monkeypatch):
+    monkeypatch.setattr("slsolver.runtime.engine.MAX_TERM_DEPTH", 9)
+    text = "(declare-const p0 Bool)"
+    text += "".join(f"(define-fun p{i + 1} () Bool (not p{i}))" for i in range(definitions))
+    replies = Pipe()(f"{text}(assert (not p{definitions}))(check-sat)(get-info :reason-unknown)")
+    assert replies[0] == verdict
+    assert ("nests too deeply" in replies[1]) == (verdict == "unknown")
