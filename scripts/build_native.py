@@ -7,6 +7,7 @@ without it. docs/architecture.md says how the library is used.
 import ast
 import contextlib
 import os
+import re
 import runpy
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -20,6 +21,7 @@ from setuptools.errors import CompileError
 
 SCRIPTS = Path(__file__).resolve().parent
 MODULES = runpy.run_path(str(SCRIPTS / "native_modules.py"))  # a build cannot import `scripts`
+CONSTANT = re.compile(r"^(?!TYPE_CHECKING)([A-Z_]+)(?:: (.+?))? = ", re.MULTILINE)
 GROUP = "slsolver.native"  # mypyc adds `__mypyc` to name the library
 
 
@@ -56,9 +58,11 @@ class BuildNative(build_ext):
 
 
 def _entry_source() -> str:
-    """With the hash of each source, by which the solver knows a library that is out of date."""
-    files = MODULES["compiled_files"]()
-    lines = [f'"{name} {source_hash(Path(name).read_bytes()).hex()}\\n"' for name in files]
+    """With a line about each source, by which the solver knows a library that is out of date."""
+    lines = []
+    for name in MODULES["compiled_files"]():
+        digest = source_hash(Path(name).read_bytes()).hex()
+        lines.append(f'"{name} {Path(name).stat().st_mtime_ns} {digest}\\n"')
     entry = (SCRIPTS / "native_entry.c").read_text(encoding="utf-8")
     Path("entry.c").write_text(f"#define SOURCES {' '.join(lines)}\n{entry}", encoding="utf-8")
     return "entry.c"
@@ -71,8 +75,8 @@ def _translated() -> Any:
     classes = {name: _classes(name) for name in MODULES["compiled_files"]()}
     bases = {base for name in MODULES["other_files"]() for base in _bases(_classes(name))}
     bases |= _bases([each for found in classes.values() for each in found if each.name in bases])
-    for name, found in classes.items():
-        _mark_classes(Path(name), found, bases)
+    for name in classes:
+        _annotate(Path(name), bases)
     arguments = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent", *classes]
     try:
         return mypycify(
@@ -91,14 +95,17 @@ def _bases(classes: list[ast.ClassDef]) -> set[str]:
     return {ast.unparse(base) for each in classes for base in each.bases}
 
 
-def _mark_classes(path: Path, classes: list[ast.ClassDef], bases: set[str]) -> None:
-    """On blank lines, so that the others keep their numbers. The import is slow, and never runs."""
+def _annotate(path: Path, bases: set[str]) -> None:
+    """Every line keeps its number. The imports are slow, and never run."""
     lines = path.read_text(encoding="utf-8").split("\n")
-    for each in classes:
-        flags = (
-            f"allow_interpreted_subclasses={each.name in bases}, serializable=True"  # for a fork
-        )
+    for each in _classes(str(path)):
+        flags = f"allow_interpreted_subclasses={each.name in bases}, serializable=True"
         lines[each.lineno - 2] = f"@mypyc_attr({flags})"
     start = lines.index("from __future__ import annotations")
-    lines[start + 1] = "if False: from mypy_extensions import mypyc_attr"
-    path.write_text("\n".join(lines), encoding="utf-8")
+    lines[start + 1] = "if False: from mypy_extensions import mypyc_attr; from typing import Final"
+    path.write_text(CONSTANT.sub(_as_final, "\n".join(lines)), encoding="utf-8")
+
+
+def _as_final(constant: re.Match[str]) -> str:
+    name, kind = constant.groups()
+    return f"{name}: Final[{kind}] = " if kind else f"{name}: Final = "

@@ -26,25 +26,28 @@ def install() -> bool:
         return False
     try:
         entry = create_dynamic(ModuleSpec("slsolver.native", None, origin=_LIBRARY))
-        sources = dict(map(str.split, entry.sources.splitlines()))
-        if any(_hash_of(file) != expected for file, expected in sources.items()):
+        sources = [line.split() for line in entry.sources.splitlines()]
+        if not all(_is_unchanged(*source) for source in sources):
             return False
     except (ImportError, OSError):
         return False
-    names = {file.removesuffix(".py").replace("/", ".") for file in sources}
+    names = {file.removesuffix(".py").replace("/", ".") for file, _, _ in sources}
     if not names.isdisjoint(sys.modules):
         return False
     sys.meta_path.insert(0, _Library(entry, names))
     return True
 
 
-def _hash_of(file: str) -> str:
-    descriptor = os.open(f"{_ROOT}/{file}", _READ)
+def _is_unchanged(file: str, modified: str, digest: str) -> bool:
+    """Installing from a wheel changes the dates, and then the contents tell."""
+    if os.stat(path := f"{_ROOT}/{file}").st_mtime_ns == int(modified):
+        return True
+    descriptor = os.open(path, _READ)
     try:
         source = os.read(descriptor, _LONGEST)
     finally:
         os.close(descriptor)
-    return source_hash(int.from_bytes(MAGIC_NUMBER, "little"), source).hex()
+    return source_hash(int.from_bytes(MAGIC_NUMBER, "little"), source).hex() == digest
 
 
 class _Library:

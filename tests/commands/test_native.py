@@ -48,7 +48,7 @@ def test_it_is_used_unless_it_is_switched_off_or_too_late():
 
 @pytest.mark.parametrize("damage", ["source", "library", "no library"])
 def test_the_source_runs_where_the_library_does_not_fit(tmp_path, damage):
-    package = shutil.copytree(ROOT / "slsolver", tmp_path / "slsolver")
+    package = shutil.copytree(ROOT / "slsolver", tmp_path / "slsolver", copy_function=shutil.copy)
     assert is_used(tmp_path)
     for library in package.glob("native__mypyc.*"):
         if damage == "library":
