@@ -80,7 +80,7 @@ def _translated() -> Any:
     arguments = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent", *classes]
     try:
         return mypycify(
-            arguments, opt_level="1", debug_level="0", multi_file=True, group_name=GROUP
+            arguments, opt_level="2", debug_level="0", multi_file=True, group_name=GROUP
         )[0]
     except SystemExit:  # mypyc has said why
         raise CompileError("mypyc cannot translate the solver") from None

@@ -14,12 +14,6 @@ if TYPE_CHECKING:
 
     # A value, an Unknown or None (not yet set) for each variable, and last the clause's Entry.
     Frame = list[Any]
-    # The step and the frame to return to, how many cells were taken and goals deferred, and the
-    # recursive predicates that were entered since the last cell.
-    Entry = tuple["Step", Frame, int, int, tuple[Predicate, ...]]
-    # The first step, the frame after the parameters, and one thing that the clause needs of an
-    # argument, if any: to be a free cell of this sort, or else to have this value.
-    Plan = tuple["Step", Frame, int | None, Any, int]
 
 # The kinds of step that are not kinds of goal.
 LINEAR = 5  # a pure goal that is one linear constraint
@@ -27,13 +21,25 @@ ASSUME = 6  # the first argument is the subject
 RETURN = 7
 
 
-class Step:
-    """`cache` has a linear goal's row, or a call's plans for each set of unknown arguments.
+class SlotRow:
+    """`sum + constant R 0`, where each term is a slot and its factor."""
 
-    The first `arity` slots of its frame are the parameters.
+    __slots__ = ("constant", "is_equation", "is_inequality", "terms")
+
+    def __init__(self, terms: list[tuple[int, int]], constant: int, relation: str) -> None:
+        self.terms = terms
+        self.constant = constant
+        self.is_equation = relation == "="
+        self.is_inequality = relation == "<="
+
+
+class Step:
+    """The first `arity` slots of its frame are the parameters.
+
+    A call keeps its `plans` for each set of unknown arguments, and a linear goal has a `row`.
     """
 
-    __slots__ = ("arity", "cache", "goal", "kind", "next", "slots", "subject")
+    __slots__ = ("arity", "goal", "kind", "next", "plans", "row", "slots", "subject")
 
     def __init__(self, goal: Goal, slots: tuple[int, ...], next: Step | None, arity: int) -> None:
         self.kind = goal.kind
@@ -42,10 +48,45 @@ class Step:
         self.subject = goal.subject
         self.slots = slots
         self.next = next
-        self.cache: Any = {}
+        self.plans: dict[int, list[Plan]] = {}
+        self.row: SlotRow | None = None
 
 
 END = Step(Goal(RETURN, None, ()), (), None, 0)
+
+
+class Entry:
+    """The step and the frame to return to, and how many cells were taken and goals deferred.
+
+    `idle` has the recursive predicates that were entered since the last cell.
+    """
+
+    __slots__ = ("after", "caller", "deferred", "idle", "taken")
+
+    def __init__(
+        self, after: Step, caller: Frame, taken: int, deferred: int, idle: tuple[Predicate, ...]
+    ) -> None:
+        self.after = after
+        self.caller = caller
+        self.taken = taken
+        self.deferred = deferred
+        self.idle = idle
+
+
+class Plan:
+    """A clause's first step, and its frame after the parameters.
+
+    The argument at `index`, if any, must be a free cell of the `sort`, or else have the `value`.
+    """
+
+    __slots__ = ("first", "index", "rest", "sort", "value")
+
+    def __init__(self, first: Step, rest: Frame, index: int | None, sort: Any, value: int) -> None:
+        self.first = first
+        self.rest = rest
+        self.index = index
+        self.sort = sort
+        self.value = value
 
 
 class Planner:
@@ -83,7 +124,7 @@ def plan(params: tuple[Var, ...], goals: list[Goal], clause: Clause, unknown: in
             need = (used[0], goal.subject[0], 0)
         if goal.kind == PURE and (row := row_of(goal.subject)):
             step.kind = LINEAR
-            step.cache = ([(slots[v], factor) for v, factor in row[0].items()], *row[1:])
+            step.row = SlotRow([(slots[v], factor) for v, factor in row[0].items()], row[1], row[2])
             if is_given and row[2] == "=" and row[0].keys() == {goal.args[0]}:
                 need = (used[0], None, -row[1] // row[0][goal.args[0]])
-    return step, [*map(clause.constants.get, slots), None][len(params) :], *need
+    return Plan(step, [*map(clause.constants.get, slots), None][len(params) :], *need)

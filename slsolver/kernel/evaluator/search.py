@@ -21,17 +21,18 @@ from slsolver.kernel.evaluator.clauses import (
 )
 from slsolver.kernel.evaluator.constraints import Constraints
 from slsolver.kernel.evaluator.definitions import literal
-from slsolver.kernel.evaluator.plans import ASSUME, END, LINEAR, RETURN, Planner, Step
+from slsolver.kernel.evaluator.plans import ASSUME, END, LINEAR, RETURN, Entry, Planner, Step
 from slsolver.kernel.evaluator.semantics import RESIDUAL, Unknown, bind, resolve
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.expressions import Apply, relation
+from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluator.plans import Entry, Frame, Plan
+    from slsolver.kernel.evaluator.plans import Frame, Plan
     from slsolver.kernel.evaluator.semantics import Heap
     from slsolver.kernel.evaluator.visited import Visited
 
@@ -78,7 +79,7 @@ class Search(Constraints):
         budget = self.semantics.budget
         self._offer(None, [])
         done = Step(END.goal, (), None, len(args))
-        step = self._enter(plans, args, (done, [*args, object()], 0, 0, ()))
+        step = self._enter(plans, args, Entry(done, [*args, object()], 0, 0, ()))
         while budget.spent <= self.limit:
             budget.spend(2)
             for _ in range(BATCH):
@@ -123,14 +124,15 @@ class Search(Constraints):
 
     def _enter(self, plans: list[Plan], args: Frame, entry: Entry) -> Step | None:
         step = None
-        for first, rest, index, sort, value in plans:
+        for plan in plans:
+            index, sort = plan.index, plan.sort
             if index is None or (
-                self.is_free((sort, args[index])) if sort else args[index] == value
+                self.is_free((sort, args[index])) if sort else args[index] == plan.value
             ):
                 if step is not None:
                     self._offer(step, self.frame)
-                step = first
-                frame = self.frame = args + rest
+                step = plan.first
+                frame = self.frame = args + plan.rest
                 frame[-1] = entry
         return step
 
@@ -165,20 +167,19 @@ class Search(Constraints):
 
     def _linear(self, step: Step, frame: Frame) -> Step | None:
         """The same, faster: an equation gives the value of its one unknown."""
-        terms, total, comparison = step.cache
-        open_slot = open_factor = 0
-        for slot, factor in terms:
-            value = frame[slot]
-            while type(value) is Unknown:
-                value = value.value
-            if value is not None:
+        row = step.row
+        assert row is not None
+        total, open_slot, open_factor = row.constant, 0, 0
+        for slot, factor in row.terms:
+            value = resolve(frame[slot])
+            if isinstance(value, int):
                 total += factor * value
-            elif comparison == "=" and not open_factor:
+            elif row.is_equation and not open_factor and (value is None or type(value) is Unknown):
                 open_slot, open_factor = slot, factor
             else:
                 return self._pure(step, frame)
         if not open_factor:
-            is_true = total <= 0 if comparison == "<=" else (total == 0) == (comparison == "=")
+            is_true = total <= 0 if row.is_inequality else (total == 0) == row.is_equation
             return step.next if is_true else None
         if total % open_factor:
             return None
@@ -237,27 +238,29 @@ class Search(Constraints):
         return step.next
 
     def _call(self, step: Step, frame: Frame) -> Step | None:
-        predicate, unknown = step.subject, 0
+        predicate: Predicate = step.subject
         args: Frame = []
+        unknown = 0
         for slot in step.slots:
-            if type(value := frame[slot]) is not int:
+            if not isinstance(value := frame[slot], int):
                 if value is None:
                     value = frame[slot] = Unknown(predicate.params[len(args)].sort)
-                if isinstance(value := resolve(value), RESIDUAL):
+                if isinstance(value := resolve(value), (Var, Apply)):
                     unknown |= 1 << len(args)
             args.append(value)
         if predicate.may_count and not unknown and self.shortcut and self.shortcut(predicate, args):
             return step.next
-        after, caller, taken, _, idle = frame[-1]
-        if taken != len(self.taken):
-            taken, idle = len(self.taken), ()
+        outer: Entry = frame[-1]
+        idle = outer.idle if outer.taken == len(self.taken) else ()
         if predicate.is_recursive:
-            if idle.count(predicate) > self.patience:
+            if (idle.count(predicate) if idle else 0) > self.patience:
                 return self.cut(step, frame)
             idle += (predicate,)
+        after, caller = outer.after, outer.caller
         if step.next is not END:
+            assert step.next is not None
             after, caller = step.next, frame
-        entry = (after, caller, taken, len(self.deferred), idle)
+        entry = Entry(after, caller, len(self.taken), len(self.deferred), idle)
         if (
             self.visited
             and not self.deferred
@@ -267,25 +270,25 @@ class Search(Constraints):
         return self._enter(self.plans(step, args, unknown), args, entry)
 
     def plans(self, step: Step, args: Frame, unknown: int) -> list[Plan]:
-        if (plans := step.cache.get(unknown)) is None:
-            plans = step.cache[unknown] = self.planner.plans(step.subject, unknown)
-        return plans  # type: ignore[no-any-return]
+        if (plans := step.plans.get(unknown)) is None:
+            plans = step.plans[unknown] = self.planner.plans(step.subject, unknown)
+        return plans
 
     def cut(self, step: Step, frame: Frame) -> Step | None:
         self.is_complete, self.was_cut = False, True
         return None
 
     def _return(self, frame: Frame) -> Step | None:
-        after, caller, _, _, _ = frame[-1]
-        self.frame = caller.copy() if len(self._choices) > 1 else caller
-        return after  # type: ignore[no-any-return]
+        entry: Entry = frame[-1]
+        self.frame = entry.caller.copy() if len(self._choices) > 1 else entry.caller
+        return entry.after
 
     def defer(self, step: Step, frame: Frame) -> Step | None:
         self.deferred.append((step.goal, self.read(step, frame), (), range(0)))
         return step.next
 
     def _also(self, step: Step, frame: Frame) -> Step | None:
-        _, _, taken, start, _ = frame[-1]
+        taken, start = frame[-1].taken, frame[-1].deferred
         args, cells = self.read(step, frame), self.taken[taken:]
         if any(goal.kind == PART for goal, *_ in self.deferred[start:]):
             self.deferred.append((step.goal, args, cells, range(start, len(self.deferred))))

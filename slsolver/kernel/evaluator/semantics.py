@@ -49,7 +49,7 @@ class Unknown(Var):
 
 
 def resolve(value: Any) -> Any:
-    while type(value) is Unknown and value.value is not None:
+    while isinstance(value, Unknown) and value.value is not None:
         value = value.value
     return value
 

@@ -32,7 +32,7 @@ class Visited:
         for key in taken[len(self.masks) - 1 :]:
             self.masks.append(self.masks[-1] | 1 << self._positions[key])
         # What is left is the rest of the caller, and its entry, which sees only its parameters.
-        after, caller = entry[:2]
+        after, caller = entry.after, entry.caller
         if after not in self._live:
             steps = reachable([after], lambda step: [step.next] if step.next else [])
             self._live[after] = sorted({slot for step in steps for slot in step.slots})
