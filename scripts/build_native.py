@@ -10,6 +10,7 @@ import os
 import re
 import runpy
 import shutil
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import source_hash
 from pathlib import Path
@@ -22,6 +23,7 @@ from setuptools.errors import CompileError
 SCRIPTS = Path(__file__).resolve().parent
 MODULES = runpy.run_path(str(SCRIPTS / "native_modules.py"))  # a build cannot import `scripts`
 CONSTANT = re.compile(r"^(?!TYPE_CHECKING)([A-Z_]+)(?:: (.+?))? = ", re.MULTILINE)
+DIRECT_CALLS = ["-fvisibility=hidden", "-fno-plt"] if sys.platform == "linux" else []
 GROUP = "slsolver.native"  # mypyc adds `__mypyc` to name the library
 
 
@@ -47,12 +49,11 @@ class BuildNative(build_ext):
             )
 
     def _compile(self, source: str, settings: Extension) -> str:
-        hidden = ["-fvisibility=hidden"] if self.compiler.compiler_type == "unix" else []
         [compiled] = self.compiler.compile(
             [source],
             output_dir="objects",
             include_dirs=[*settings.include_dirs, os.path.join("build", "slsolver")],
-            extra_postargs=[*settings.extra_compile_args, *hidden],
+            extra_postargs=[*settings.extra_compile_args, *DIRECT_CALLS],
         )
         return str(compiled)
 

@@ -19,7 +19,7 @@ COMPILED = {
     "prove/tactics": "*",
     "pure": "context lattice linear quantifiers search solver",
     "runtime": "precedents",
-    "syntax": "datatypes inference operators script signature smt_terms sorts",
+    "syntax": "datatypes inference operators scanner script signature smt_terms sorts",
     "translate": "auxiliaries cases decode finite layout problem pure spatial survey",
 }
 

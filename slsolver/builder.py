@@ -9,7 +9,8 @@ from typing import TypeAlias
 from slsolver.logic.terms import Problem
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_DIGITS, deep_recursion
-from slsolver.syntax.sexpr import Expr, Rejected, atom_of, read_commands, text_of
+from slsolver.syntax.scanner import read_commands
+from slsolver.syntax.sexpr import Expr, Rejected, atom_of, text_of
 from slsolver.syntax.smtlib import CHECKS, INERT, Script, command_name
 from slsolver.syntax.source import split_text
 

@@ -7,8 +7,9 @@ from slsolver.commands.answer import Unavailable
 from slsolver.commands.session import UNSUPPORTED, Session
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import deep_recursion
+from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import command_name
-from slsolver.syntax.sexpr import Expr, Rejected, read_commands
+from slsolver.syntax.sexpr import Expr, Rejected
 from slsolver.syntax.smtlib import CHECKS, NO_CHECK
 
 TYPE_CHECKING = False

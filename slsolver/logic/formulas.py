@@ -5,8 +5,6 @@ Build them with the functions at the end of the file, which normalise.
 
 from __future__ import annotations
 
-from math import gcd
-
 from slsolver.logic.expressions import Apply, Definition, subexpressions, substitute
 from slsolver.logic.symbols import INT, Var
 
@@ -245,7 +243,7 @@ def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: i
     if modulus:
         factors = {variable: factor % modulus for variable, factor in factors.items()}
         constant %= modulus
-    divisor = gcd(modulus, *factors.values())
+    divisor = _common_divisor(modulus, factors.values())
     ordered = list(factors.items())
     if 0 in factors.values():
         ordered = [term for term in ordered if term[1]]
@@ -268,6 +266,16 @@ def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: i
         constant = -(-constant // divisor)  # rounding up keeps the same integer solutions
         modulus //= divisor
     return Linear(tuple(ordered), constant, relation, modulus)
+
+
+def _common_divisor(divisor: int, numbers: Iterable[int]) -> int:
+    """Most rows end it at their first factor, and loading `math` would cost a small proof."""
+    for number in numbers:
+        if number == 1 or number == -1:
+            return 1
+        while number:
+            divisor, number = number, divisor % number
+    return abs(divisor)
 
 
 def opposite(terms: Iterable[tuple[Var, int]]) -> Coefficients:

@@ -7,7 +7,6 @@ arrays among them.
 from __future__ import annotations
 
 from itertools import combinations, islice, product
-from math import prod
 
 from slsolver.logic.model import Sequence, Table, Value
 from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, SEQUENCE, SET, Sort, sorts_in
@@ -36,6 +35,12 @@ def array(entries: Mapping[Value, Value], default: Value, sort: Sort) -> Table:
         elements = list(entries.values())
         default = max(elements, key=elements.count)
     return Table(entries, default)
+
+
+def _times(result: int, *factors: int) -> int:
+    for factor in factors:
+        result *= factor
+    return result
 
 
 def _pointwise(combine: Callable[[Any, Any], int]) -> Callable[[Table, Table], Table]:
@@ -68,7 +73,7 @@ OPERATORS: dict[str, Callable[..., Value | None]] = {
     "<": lambda m, n: m < n,
     "+": lambda *parts: sum(parts),
     "-": lambda m, *rest: m - sum(rest) if rest else -m,
-    "*": lambda *parts: prod(parts),
+    "*": _times,
     "div": lambda m, n: (m - m % abs(n)) // n if n else None,
     "mod": lambda m, n: m % abs(n) if n else None,
     "abs": abs,

@@ -33,10 +33,9 @@ def example(
     if (diagram := group.found[goal]) == NEVER:
         return None
     while diagram != ALWAYS:
-        level, if_clear, if_set = relations.bdd.nodes[diagram]
-        if if_clear == NEVER:
-            set_levels.add(level)
-        diagram = if_set if if_clear == NEVER else if_clear
+        if (if_clear := relations.bdd.if_clear[diagram]) == NEVER:
+            set_levels.add(relations.bdd.levels[diagram])
+        diagram = relations.bdd.if_set[diagram] if if_clear == NEVER else if_clear
     values = []
     for param in goal.params:
         bits = enumerate(sorted(group.levels([param], CALLER)))

@@ -18,6 +18,7 @@ from slsolver.logic.formulas import (
     Quantified,
     has_theory,
     holds,
+    opposite,
 )
 from slsolver.logic.symbols import Var
 from slsolver.pure.quantifiers import eliminate
@@ -319,4 +320,4 @@ def _interval(row: Linear) -> tuple[Coefficients, Bound, Bound]:
         return row.terms, -row.constant, -row.constant
     if row.terms[0][1] > 0:
         return row.terms, UNBOUNDED[0], -row.constant
-    return tuple([(v, -k) for v, k in row.terms]), row.constant, UNBOUNDED[1]
+    return opposite(row.terms), row.constant, UNBOUNDED[1]

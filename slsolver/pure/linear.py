@@ -7,7 +7,7 @@ something it says so, and the caller asks the back end.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear, of_factors
+from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear, of_factors, opposite
 from slsolver.logic.symbols import INT, Var
 from slsolver.runtime.parameters import INDEXED_ROWS, MAX_ROWS
 
@@ -62,7 +62,7 @@ def solve(constraints: Iterable[Linear], splits: int = 6) -> dict[Var, int] | No
 
 def sides(row: Linear) -> tuple[Linear, Linear]:
     """The two ways for a sum to differ from zero."""
-    flipped = tuple([(variable, -factor) for variable, factor in row.terms])
+    flipped = opposite(row.terms)
     return Linear(flipped, 1 - row.constant, "<=", 0), Linear(row.terms, row.constant + 1, "<=", 0)
 
 
@@ -204,7 +204,7 @@ def _with_equations(rows: list[Linear]) -> list[Linear]:
     bounds = {row.terms: row.constant for row in rows if row.relation == "<="}
 
     def is_tight(row: Linear) -> bool:
-        return bounds.get(tuple([(v, -k) for v, k in row.terms])) == -row.constant
+        return bounds.get(opposite(row.terms)) == -row.constant
 
     return _tidy(
         [

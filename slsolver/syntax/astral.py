@@ -10,7 +10,8 @@ from slsolver.logic.symbols import BOOL, Constructor, Sort
 from slsolver.logic.terms import Function, Term
 from slsolver.syntax.inference import coerce
 from slsolver.syntax.operators import arity_fault
-from slsolver.syntax.sexpr import Expr, Rejected, excerpt, read_commands
+from slsolver.syntax.scanner import read_commands
+from slsolver.syntax.sexpr import Expr, Rejected, excerpt
 from slsolver.syntax.signature import Signature, expect_length, list_at, name_at
 from slsolver.syntax.smt_terms import TermReader
 

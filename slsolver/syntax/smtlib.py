@@ -7,8 +7,9 @@ import os
 from slsolver.logic.terms import Problem
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import Reading
+from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import Script, command_name
-from slsolver.syntax.sexpr import Rejected, read_commands
+from slsolver.syntax.sexpr import Rejected
 from slsolver.syntax.source import decode_file, split_text
 
 TYPE_CHECKING = False

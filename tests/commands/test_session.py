@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from slsolver.syntax.sexpr import read_commands, text_of
+from slsolver.syntax.scanner import read_commands
+from slsolver.syntax.sexpr import text_of
 from tests.support.scripts import JOIN, LISTS, Pipe, pigeonhole
 
 

@@ -3,7 +3,8 @@
 import pytest
 
 from slsolver.commands.flags import parse_arguments
-from slsolver.syntax.sexpr import read_commands, text_of
+from slsolver.syntax.scanner import read_commands
+from slsolver.syntax.sexpr import text_of
 from tests.support.scripts import JOIN, LISTS, Pipe, pigeonhole, run
 
 STANDARD = "(set-option :standard-replies true)"

@@ -5,6 +5,7 @@ from random import Random
 
 import pytest
 
+from slsolver.kernel.evaluator import bdd
 from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams
 from slsolver.kernel.evaluator.counters import Relations
 from slsolver.kernel.evaluator.decide import Evaluator
@@ -151,3 +152,13 @@ def test_equal_functions_are_one_diagram():
     assert bdd.both(a, bdd.either(b, c)) == bdd.either(bdd.both(c, a), bdd.both(a, b))
     assert bdd.join(bdd.either(a, b), bdd.choose(b, NEVER, c), {1}) == bdd.both(a, c)
     assert bdd.substitute(bdd.choose(a, b, c), {0: c, 2: a, 1: ALWAYS}) == bdd.either(a, c)
+
+
+def test_no_node_is_numbered_beyond_what_a_key_holds(monkeypatch):
+    assert bdd.MAX_OPERATIONS + 2 <= 1 << bdd.NODE_BITS
+    monkeypatch.setattr(bdd, "MAX_OPERATIONS", 5)
+    diagrams = bdd.Diagrams(Budget())
+    assert [diagrams.bit(level) for level in range(5)] == [2, 3, 4, 5, 6]
+    for level in (5, 6):
+        with pytest.raises(bdd.TooLarge):
+            diagrams.bit(level)

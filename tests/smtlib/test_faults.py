@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from slsolver.syntax import sexpr, source
+from slsolver.syntax import scanner, source
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_DEPTH, MAX_DIGITS
 from slsolver.syntax.smtlib import parse_problem, read_problem
@@ -111,7 +111,7 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
 
 
 def test_a_pipe_limits_each_command_and_not_their_sum(monkeypatch):
-    monkeypatch.setattr(sexpr, "MAX_SIZE", 100)
-    assert len(list(sexpr.read_commands(["(push", " 1)"] * 100, "pipe"))) == 100
+    monkeypatch.setattr(scanner, "MAX_SIZE", 100)
+    assert len(list(scanner.read_commands(["(push", " 1)"] * 100, "pipe"))) == 100
     with pytest.raises(InputError, match="a command is larger"):
-        list(sexpr.read_commands(["(assert (and"] + [" true"] * 100, "pipe"))
+        list(scanner.read_commands(["(assert (and"] + [" true"] * 100, "pipe"))

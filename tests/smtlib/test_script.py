@@ -5,8 +5,9 @@ import pytest
 from slsolver.logic.model import Model, Sequence
 from slsolver.syntax.elements import as_named
 from slsolver.syntax.errors import InputError
+from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import Script
-from slsolver.syntax.sexpr import Rejected, quote, read_commands, text_of
+from slsolver.syntax.sexpr import Rejected, quote, text_of
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.syntax.write_terms import write_definitions
 from tests.support.scripts import LISTS, show

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.sexpr import read_commands, text_of
+from slsolver.syntax.scanner import read_commands
+from slsolver.syntax.sexpr import text_of
 from slsolver.syntax.source import decode_stream
 
 TEXT = '; café €5 (\n(set-info :source |Pérez ; "\n)|)\n(echo "a ""b"" | ;")\n  (assert |x|)\n'

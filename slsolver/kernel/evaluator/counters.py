@@ -149,7 +149,7 @@ class Group:
             else:
                 group = self if callee in self.found else self.relations.group(callee)
                 parts.append((group.applied(callee, args), goal.args))
-        parts.sort(key=lambda part: -self.bdd.nodes[part[0]][0])  # from the bottom up
+        parts.sort(key=lambda part: -self.bdd.levels[part[0]])  # from the bottom up
         last_use = {v: index for index, (_, used) in enumerate(parts) for v in used}
         result = ALWAYS
         for index, (diagram, used) in enumerate(parts):
