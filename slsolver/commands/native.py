@@ -34,6 +34,7 @@ def install() -> bool:
     names = {file.removesuffix(".py").replace("/", ".") for file, _, _ in sources}
     if not names.isdisjoint(sys.modules):
         return False
+    entry.use_huge_pages()
     sys.meta_path.insert(0, _Library(entry, names))
     return True
 

@@ -7,7 +7,7 @@ output stand beside their code, and the kernel keeps its own. This module import
 
 # --- The schedule (runtime/) ---
 
-FIRST_MODEL_TURN = 100  # steps; most models take a few dozen
+FIRST_MODEL_TURN = 50  # steps; most models take a few dozen
 MODEL_STEPS_PER_PART = 2  # in the first turn, for each atom and fact: enough to read them once
 WARM_MODEL_TURN = 10  # for the smallest heap only
 PROOF_TURN = 1000  # steps of the prover; a change of turns costs about one
