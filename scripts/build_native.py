@@ -1,7 +1,7 @@
 """The step of `pip install` that compiles the hot modules with mypyc, into one optional library.
 
 If that fails, say for want of a C compiler, or if SLSOLVER_NATIVE is 0, the solver is installed
-without it. docs/architecture.md says how the library is used.
+without it. docs/compiling.md says how the library is used.
 """
 
 import ast

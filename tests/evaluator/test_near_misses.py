@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 
 from slsolver.kernel.evaluator import counters, decide, termination, wand
-from slsolver.kernel.evaluator.plans import END
+from slsolver.kernel.evaluator.plans import END, Entry
 from slsolver.kernel.evaluator.visited import Visited
 from slsolver.kernel.hints import guesses
 from slsolver.logic.expressions import Apply
@@ -152,7 +152,7 @@ def test_a_counter_ranges_over_values_of_its_sorts(monkeypatch):
 
 def test_a_state_with_a_residual_is_never_taken_for_another():
     visited, frame = Visited({}), [object()]
-    state = (END, [Apply("not", (Var("p", BOOL),), BOOL)], (END, frame, 0, 0, ()), [])
+    state = (END, [Apply("not", (Var("p", BOOL),), BOOL)], Entry(END, frame, 0, 0, ()), [])
     assert [visited.repeats(*state), visited.repeats(*state)] == [False, False]
     state = (END, [1], *state[2:])
     assert [visited.repeats(*state), visited.repeats(*state)] == [False, True]
