@@ -24,6 +24,7 @@ SCRIPTS = Path(__file__).resolve().parent
 MODULES = runpy.run_path(str(SCRIPTS / "native_modules.py"))  # a build cannot import `scripts`
 CONSTANT = re.compile(r"^(?!TYPE_CHECKING)([A-Z_]+)(?:: (.+?))? = ", re.MULTILINE)
 DIRECT_CALLS = ["-fvisibility=hidden", "-fno-plt"] if sys.platform == "linux" else []
+IMPORTLIB = re.compile(r'(?<=PyImport_ImportModule\()"importlib\.(_bootstrap|machinery)"')
 GROUP = "slsolver.native"  # mypyc adds `__mypyc` to name the library
 
 
@@ -39,6 +40,7 @@ class BuildNative(build_ext):
         with contextlib.chdir(folder), ThreadPoolExecutor(os.cpu_count()) as pool:
             entry = self._compile(_entry_source(), ext)  # first, as it shows if there is a compiler
             library = _translated()
+            _without_importlib(library.sources)
             sources = sorted(library.sources, key=os.path.getsize, reverse=True)
             objects = pool.map(lambda source: self._compile(source, library), sources)
             self.compiler.link_shared_object(
@@ -85,6 +87,13 @@ def _translated() -> Any:
         )[0]
     except SystemExit:  # mypyc has said why
         raise CompileError("mypyc cannot translate the solver") from None
+
+
+def _without_importlib(sources: list[str]) -> None:
+    """mypyc's runtime wants four names of `importlib`, which is slow to load. Ours has them too."""
+    for path in map(Path, sources):
+        if IMPORTLIB.search(text := path.read_text(encoding="utf-8")):
+            path.write_text(IMPORTLIB.sub('"slsolver.commands.native"', text), encoding="utf-8")
 
 
 def _classes(file: str) -> list[ast.ClassDef]:

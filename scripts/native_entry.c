@@ -12,6 +12,7 @@ static PyObject *initialise(PyObject *self, PyObject *capsule)
 }
 
 #ifdef __linux__
+#include <malloc.h>
 #include <sys/mman.h>
 
 /* Python takes its memory in arenas of half a huge page. One fault then does for 512. */
@@ -47,6 +48,9 @@ static PyObject *use_huge_pages(PyObject *self, PyObject *nothing)
         PyObject_GetArenaAllocator(&usual);
         PyObject_SetArenaAllocator(&(PyObjectArenaAllocator){usual.ctx, allocate_arena, usual.free});
     }
+#ifdef M_TOP_PAD
+    mallopt(M_TOP_PAD, HUGE_PAGE); /* or a thread's heap grows by a system call for each page */
+#endif
 #endif
     Py_RETURN_NONE;
 }

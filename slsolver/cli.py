@@ -14,11 +14,12 @@ if TYPE_CHECKING:
     from typing import NoReturn
 
 _YOUNG_OBJECTS = 50_000  # between collections: an easy problem ends before the first
+_YOUNG_COLLECTIONS = 40  # between older ones, which would walk a large model again and again
 
 
 def main() -> NoReturn:
     _signal.signal(_signal.SIGINT, _signal.SIG_DFL)  # quiet and at once, even inside a back end
-    gc.set_threshold(_YOUNG_OBJECTS)
+    gc.set_threshold(_YOUNG_OBJECTS, _YOUNG_COLLECTIONS)
     gc.freeze()
     loader.install()
     sys.set_int_max_str_digits(0)  # a model's numbers can be longer than any numeral of the input

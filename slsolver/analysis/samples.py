@@ -6,7 +6,7 @@ stay symbolic, so one sample stands for many concrete heaps.
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
+from _heapq import heappop, heappush
 
 from slsolver.analysis.definitions import Definitions
 from slsolver.analysis.unfolding import Unfolder

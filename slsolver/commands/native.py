@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import os
 import sys
-from _frozen_importlib import ModuleSpec
-from _frozen_importlib_external import EXTENSION_SUFFIXES, MAGIC_NUMBER
+from _frozen_importlib import ModuleSpec, _DeadlockError, _get_module_lock  # type: ignore[attr-defined]
+from _frozen_importlib_external import EXTENSION_SUFFIXES, MAGIC_NUMBER, ExtensionFileLoader
 from _imp import create_dynamic, source_hash
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import ModuleType
     from typing import Any
+
+# The library takes the first four from here: see `scripts/build_native.py`.
+__all__ = ["ExtensionFileLoader", "ModuleSpec", "_DeadlockError", "_get_module_lock", "install"]
 
 _ROOT = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
 _NAME = "slsolver.native__mypyc"

@@ -9,7 +9,7 @@ All of it runs in generators, which yield None where they can pause.
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
+from _heapq import heappop, heappush
 
 from slsolver.analysis.branches import compared
 from slsolver.analysis.definitions import Definitions

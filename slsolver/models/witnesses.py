@@ -9,7 +9,7 @@ heaps that behave alike only one is kept, and a rare one is soon reached.
 from __future__ import annotations
 
 from _collections import deque  # type: ignore[import-not-found]  # `collections` is slow to load
-from heapq import heappop, heappush
+from _heapq import heappop, heappush
 from itertools import islice
 
 from slsolver.analysis.aliasing import Aliasing

@@ -233,38 +233,51 @@ def _cheapest(rows: list[Linear], keep: Container[Var]) -> Var | None:
                 signs[variable][factor > 0] += factor * factor
             elif variable not in keep:
                 signs[variable] = [0, factor * factor] if factor > 0 else [factor * factor, 0]
-    return min(signs, key=lambda v: signs[v][0] * signs[v][1], default=None)
+    cheapest, least = None, 0
+    for variable, (lows, highs) in signs.items():
+        if cheapest is None or lows * highs < least:
+            cheapest, least = variable, lows * highs
+    return cheapest
 
 
 def _eliminate(rows: list[Linear], variable: Var) -> tuple[list[Linear], list[Linear], bool]:
     """The rows without `variable`, those that determine it, and whether nothing was lost."""
     result: list[Formula] = []
     own = []
+    pivot, equation = 0, None
     for row in rows:
         if variable in row.variables:
-            own.append((row.terms[row.variables.index(variable)][1], row))
+            own.append((factor := row.terms[row.variables.index(variable)][1], row))
+            if row.relation == "=" and not row.modulus and (not pivot or abs(factor) < abs(pivot)):
+                pivot, equation = factor, row
         else:
             result.append(row)
-    equations = [(k, row) for k, row in own if row.relation == "=" and not row.modulus]
-    if equations:
-        pivot, equation = equations[0]
-        if abs(pivot) > 1:
-            pivot, equation = min(equations, key=lambda pair: abs(pair[0]))
+    if equation is not None:
         sign = 1 if pivot > 0 else -1
-        result += [_add(r, abs(pivot), equation, -sign * k) for k, r in own if r is not equation]
-        if abs(pivot) > 1:
-            result.append(linear(equation.terms, equation.constant, "=", abs(pivot)))
+        for factor, row in own:
+            if row is not equation:
+                result.append(_add(row, sign * pivot, equation, -sign * factor))
+        if sign * pivot > 1:
+            result.append(linear(equation.terms, equation.constant, "=", sign * pivot))
         return _tidy(result), [equation], True
-    lows = [(-k, row) for k, row in own if row.relation == "<=" and k < 0]
-    highs = [(k, row) for k, row in own if row.relation == "<=" and k > 0]
-    exact = not any(row.modulus for _, row in own)
+    lows: list[tuple[int, Linear]] = []
+    highs: list[tuple[int, Linear]] = []
+    bounds, exact = [], True
+    for factor, row in own:
+        if row.relation == "<=":
+            (lows if factor < 0 else highs).append((abs(factor), row))
+            bounds.append(row)
+        elif row.modulus:
+            exact = False
     if len(lows) * len(highs) > MAX_ROWS:
         exact = False
     elif lows and highs:
-        result += [_add(low, b, high, a) for a, low in lows for b, high in highs]
-        exact = len(lows) + len(highs) == len(own)
-        exact = exact and all(1 in (a, b) for a, _ in lows for b, _ in highs)
-    return _tidy(result), [row for _, row in lows + highs], exact
+        exact = len(bounds) == len(own)
+        for a, low in lows:
+            for b, high in highs:
+                result.append(_add(low, b, high, a))
+                exact = exact and (a == 1 or b == 1)
+    return _tidy(result), bounds, exact
 
 
 def _add(row: Linear, times: int, other: Linear, other_times: int) -> Formula:

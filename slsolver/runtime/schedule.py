@@ -7,7 +7,7 @@ that it finds hard waits for a longer try. Nothing depends on the clock.
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
+from _heapq import heappop, heappush
 
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
@@ -209,6 +209,6 @@ class _Lending(Budget):
     def spend(self, steps: int = 1) -> None:
         steps, self._owed = steps + self._owed, 0
         self._schedule.total.spend(steps)
-        before, self.spent = self.spent, self.spent + steps
-        if before // PROOF_TURN != self.spent // PROOF_TURN:
+        self.spent += steps
+        if self.spent % PROOF_TURN < steps:
             self._schedule.refute(_share(PROOF_TURN, self.spent))

@@ -82,7 +82,7 @@ class Evaluator(Semantics):
     def holds(self, term: Apply, args: Sequence[Any], heap: Heap) -> Any:
         """A search leaves open the arguments that are not values, and gives a condition on them."""
         pattern = tuple([None if isinstance(arg, RESIDUAL) else arg for arg in args])
-        answers = self._answers.setdefault((term, pattern, hash(frozenset(heap))), [])
+        answers = self._answers.setdefault((term, pattern, sum(map(hash, heap))), [])
         answer = next((answer for known, answer in answers if known == heap), None)
         if answer is None:
             pairs = list(zip(term.variables, pattern, strict=True))
