@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.kernel.evaluate import ModelChecker, satisfies
+from slsolver.kernel.evaluate import ModelChecker, satisfies, value_of
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.model import Model
 from slsolver.logic.symbols import INT
@@ -40,6 +40,15 @@ def test_a_constant_in_an_assertion():
 def test_a_constant_in_a_definition():
     check = Case("(define-fun above ((k Int)) Bool (< k n))(assert (above 0))")
     assert [check(check.model(n=n)) for n in (1, 0, 1)] == [True, False, True]
+
+
+def test_a_definition_whose_constant_has_no_value():
+    check = Case(LIST.replace("(= a (as nil L))", "(= n 5)") + "(assert (list x))")
+    model = check.model(heap={1: 0})
+    arguments = (check.problem.assertions[0], check.problem, model, PureSolver())
+    assert value_of(*arguments, Budget()) is False
+    del model.values[check.problem.constants[1]]
+    assert value_of(*arguments, Budget()) is None
 
 
 def test_nil_in_a_definition():

@@ -4,14 +4,17 @@ import pytest
 
 from slsolver.kernel import check, steps
 from slsolver.kernel.check import Theorems, check_proof
+from slsolver.kernel.connective_steps import Clash
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Rejected
+from slsolver.logic.assertions import EMP, negate
 from slsolver.logic.expressions import Apply, Definition, relation
 from slsolver.logic.formulas import Constraint
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.solver import PureSolver
-from tests.support.notation import FULL, LS, formula, renaming, sequent
+from tests.support.assertions import both, cell, either, justified
+from tests.support.notation import FULL, LS, formula, names, renaming, sequent
 from tests.support.written_proof import apply
 
 HELD = {FULL: formula("held(a)")}
@@ -105,3 +108,9 @@ def test_nothing_is_kept_that_may_rest_on_a_recursive_function(known):
     root.step = steps.Axiom()
     accept(root, known)
     assert (known.sequents, known.invariants) == ({}, {})
+
+
+def test_nothing_is_kept_of_a_proof_with_connectives(known):
+    held = cell(*names("x y"))
+    accept(justified(both(held, negate(either(held, EMP))), Clash(held)), known, {})
+    assert not known.sequents
