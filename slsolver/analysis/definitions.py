@@ -87,6 +87,14 @@ class Definitions:
             for atom in case.atoms
         )
 
+    def joins(self, predicate: Predicate) -> list[SymbolicHeap]:
+        """The cases that are nothing but several calls of the predicate itself."""
+        return [
+            case
+            for case in predicate.cases
+            if len(case.atoms) > 1 and all(atom.symbol is predicate for atom in case.atoms)
+        ]
+
     def roots(self, atom: Atom) -> list[Var]:
         """The arguments at which the atom has a cell, or gets one by being unfolded."""
         if isinstance(atom.symbol, Predicate):

@@ -37,7 +37,12 @@ class Alignment:
         ends = {end for heap in self.sequent.right for atom in heap.atoms for end in targets(atom)}
         everyone = [index for index, _ in calls(left)]
         alike = [index for index in everyone if ends.intersection(targets(left.atoms[index]))]
-        return list(dict.fromkeys([*self.paired, *self._starting_in(fields), *alike, *everyone]))
+        asked = {arg for heap in self.sequent.right for atom in heap.atoms for arg in atom.args}
+        places = {arg for arg in asked if not arg.sort.is_data and not arg.is_nil}
+        pointed = sorted(
+            self._starting_in(fields), key=lambda i: places.isdisjoint(left.atoms[i].args)
+        )
+        return list(dict.fromkeys([*self.paired, *pointed, *alike, *everyone]))
 
     def induction_atom(self) -> int | None:
         """The left atom that a proof by induction is likely to start with."""

@@ -19,7 +19,12 @@ from slsolver.logic.symbols import COLLECTIONS, INT, Var
 from slsolver.prove.equations import undetermined
 from slsolver.prove.invariants.infer import Invariants
 from slsolver.pure.linear import NoSolution, project
-from slsolver.runtime.parameters import INVARIANT_WIDTH, MAX_LEVELS, WIDENING
+from slsolver.runtime.parameters import (
+    FITTING_STEPS_PER_STAGE,
+    INVARIANT_WIDTH,
+    MAX_LEVELS,
+    WIDENING,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,6 +46,7 @@ class Analysis:
         self.invariants: dict[Predicate, Formula] = {}
         self.origins: dict[Predicate, Predicate] = {}  # of those that the search has derived
         self.images: dict[Predicate, Atom] = {}  # an atom that a derived predicate implies
+        self.fitting_steps = FITTING_STEPS_PER_STAGE  # the search raises it with each round
         self._inference = Invariants(solver)
         self._width = INVARIANT_WIDTH
         self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}
@@ -116,10 +122,7 @@ class Analysis:
         return True
 
     def bound_levels(self, atom: Atom, context: Context) -> None:
-        """Strengthen the atom's invariant at each level up to one that the context names.
-
-        The atom may leave out its last arguments.
-        """
+        """Strengthen the atom's invariant at each level up to one that the context names."""
         predicate = atom.symbol
         if not isinstance(predicate, Predicate) or predicate.sorts.count(INT) < 2:
             return
@@ -127,7 +130,8 @@ class Analysis:
 
         hull = self._hull(predicate, with_size=False)
         moving = self.definitions.moving(Atom(predicate, predicate.params))
-        for param, arg in zip(predicate.params, atom.args, strict=False):
+        counters: dict[Var, range] = {}
+        for param, arg in zip(predicate.params, atom.args, strict=True):
             if param.sort is not INT or param not in moving:
                 continue
             try:
@@ -136,17 +140,17 @@ class Analysis:
                 return
             last = max([end for end in ends if end - first <= MAX_LEVELS], default=first)
             if first < last:
-                levels = range(int(first), int(last) + 1)
-                self.derived(Analysis._add_levels, predicate, param, levels, last < ends[1])
+                counters[param] = range(int(first), int(last) + 1)
+        if counters:  # the one with the fewest levels is the height, and the others grow with it
+            counter = min(counters, key=lambda param: len(counters[param]))
+            self.derived(Analysis._add_levels, predicate, counter, counters[counter])
 
-    def _add_levels(self, predicate: Predicate, counter: Var, levels: range, goes_on: bool) -> None:
-        from slsolver.prove.invariants.levels import by_level
+    def _add_levels(self, predicate: Predicate, counter: Var, levels: range) -> None:
+        from slsolver.prove.invariants.levels import Levels
 
-        exact, above = by_level(predicate, counter, levels, self.bounds, self.solver.budget)
-        for more in [exact, *[[guess] for guess in above if goes_on]]:
-            stronger = conjunction([self.invariants[predicate], *more])
-            if preserved(predicate, stronger, self.invariants, self.solver):
-                self._strengthen(predicate, more)
+        found = Levels(predicate, counter, levels, self.bounds, self.solver.budget).invariant()
+        if preserved(predicate, found, self.invariants, self.solver, self.invariants[predicate]):
+            self._strengthen(predicate, [found])
 
     def is_measure(self, predicate: Predicate) -> bool:
         """Whether its integers seem to measure a whole structure: all that one location reaches."""

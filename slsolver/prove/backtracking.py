@@ -10,7 +10,7 @@ The recursion is written with generators, `result = yield f(x)`, so the search c
 
 from __future__ import annotations
 
-from slsolver.kernel.steps import Induct
+from slsolver.kernel.steps import Hypothesis, Induct, Rewrite
 from slsolver.logic.budget import UNLIMITED, Limit
 from slsolver.logic.heaps import Sequent, Symbol, predicates_of
 from slsolver.prove.alignment import calls
@@ -24,6 +24,7 @@ from slsolver.prove.tactics.moves import Attempt, Move
 from slsolver.prove.tactics.order import tactics_for
 from slsolver.runtime.parameters import (
     EXTRA_BREADTH,
+    FITTING_STEPS_PER_STAGE,
     MAX_MISSING,
     PROOF_QUERY_STEPS,
     ROUND_STEPS_PER_ATOM,
@@ -68,6 +69,8 @@ class Search:
         self.spent = 0
         self.stuck = sequent  # until a smaller goal fails
         self._round_ends = 0
+        self._guess_ends = 0  # the same, for the conjecture that is being tried
+        self._others = 0  # what the budget has spent on other searches
         self._stack: list[Recursive[Result]] = []
         self._refuted: dict[object, bool] = {}
         self._path: dict[object, int | None] = {}  # how far each ancestor's heap had shrunk
@@ -79,7 +82,7 @@ class Search:
         self.round = Round(earlier.number + 1, earlier.finds_lemmas, has_contents)
         steps = ROUND_STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
         steps += ROUND_STEPS_PER_PREDICATE * len(predicates_of([sequent.left]))
-        self._round_ends = self.spent + (steps << self.round.number)
+        self._round_ends = self._guess_ends = self.spent + (steps << self.round.number)
         self._failed, self._path = {}, {}
         is_kept = earlier.trusts_invariants == self.round.trusts_invariants
         self._refuted = {shape: True for shape, found in self._refuted.items() if found and is_kept}
@@ -93,7 +96,9 @@ class Search:
         """The round's result, or None if it goes on. One that drags on is cut short."""
         budget, stack = self.analysis.solver.budget, self._stack
         start = budget.spent
+        self._others = start - self.spent
         self.analysis.solver.query_steps = PROOF_QUERY_STEPS << self.round.number
+        self.analysis.fitting_steps = FITTING_STEPS_PER_STAGE << self.round.number
         pause = start + min(steps, self._round_ends - self.spent)
         result = None
         while stack and (result is not None or budget.spent <= pause):
@@ -138,7 +143,7 @@ class Search:
         self._path[shape] = outer
         if result is not True:
             self.vault.forget(since, goal)
-            if result is False:
+            if result is False and not self._is_late():
                 self._failed[shape, is_lemma] = (allowance.fuel, allowance.discrepancies)
             return result
         goal.companions.pop(goal, None)
@@ -177,8 +182,11 @@ class Search:
             result: Result = yield self._follow(goal, move, left, is_doubted, shape)
             if result is True:
                 return True
-            # After an induction, the hypothesis may be too weak and the goal still valid.
-            is_trusted = self.round.trusts_invariants and not is_induction
+            if self._is_late():
+                return False
+            # A hypothesis, or a lemma's invariants, may be too weak and the goal still valid.
+            is_weaker = is_induction or isinstance(goal.step, Hypothesis | Rewrite)
+            is_trusted = self.round.trusts_invariants and not is_weaker
             if result is False:
                 failures += 1
                 if is_hasty:
@@ -227,12 +235,22 @@ class Search:
         is_plausible = move.is_safe and self._refuted.get(shape) is False
         for premise in move.premises:
             premise.is_plausible |= is_plausible
+            ends, now = self._guess_ends, self._now()
+            if premise is move.lemma:  # it may be false, so the moves after it keep half the steps
+                self._guess_ends = now + (ends - now) // 2
             result: Result = yield self._prove(premise, allowance, premise is move.lemma, is_tested)
+            self._guess_ends = ends
             if result is not True:
                 return result
             merge_companions(companions, premise.companions, premise.shrunk - goal.shrunk)
         goal.companions = companions
         return True
+
+    def _now(self) -> int:
+        return self.analysis.solver.budget.spent - self._others
+
+    def _is_late(self) -> bool:
+        return self._now() > self._guess_ends
 
     def _is_refuted(self, goal: Goal, shape: object) -> bool:
         if shape not in self._refuted:

@@ -116,6 +116,8 @@ class Context:
             return True
         if formula.is_and:
             return all(self.implies_by_cases(part, depth) for part in formula.parts)
+        if all(variable.sort.is_data for variable in formula.variables):
+            return self.implies(formula)  # arithmetic splits only what its solution violates
         if self.choices and depth:
             cases = self.choices[-1][1]
             return all(self.assume([case]).implies_by_cases(formula, depth - 1) for case in cases)

@@ -105,6 +105,7 @@ LONG_CHAIN = 32  # cells, beyond which copying the rest at each step costs more 
 SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
 FITTING_CELLS = 3  # three sizes show a linear law, and the fourth tests it
 FITTING_SAMPLES = 36
+FITTING_STEPS_PER_STAGE = 3000  # in the first round, so that the tactics after it get their turn
 FITTING_MATCHES = 8  # a sample with more is fitted to, but not tested on
 GENEROUS_JOINS = 3  # these may take inequalities from the new side
 INVARIANT_WIDTH = 32

@@ -1,17 +1,18 @@
 """Bounds at each small value of a counter, such as on the size of a tree of each height.
 
-They grow too fast for a linear invariant. But if every recursive call has a smaller counter, the
-bounds at one level follow from those below it.
+They grow too fast for a linear invariant. So each level gets intervals of its own, as a least fixed
+point with widening. All that lies above the levels is one more.
 """
 
 from __future__ import annotations
 
 from slsolver.analysis.branches import branches_of
-from slsolver.logic.formulas import Formula, Linear, conjunction, disjunction, equal, linear
+from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, equal, linear
 from slsolver.logic.heaps import Atom, Predicate
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Bound
 from slsolver.pure.linear import NoSolution, project
+from slsolver.runtime.parameters import GENEROUS_JOINS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,33 +25,73 @@ INFINITY = float("inf")
 Box = dict[Var, tuple[Bound, Bound]]  # the least and greatest value of each integer
 
 
-def by_level(
-    predicate: Predicate,
-    counter: Var,
-    levels: range,
-    known: Callable[[Iterable[Atom]], list[Formula]],
-    budget: Budget,
-) -> tuple[list[Formula], list[Formula]]:
-    """Invariants for these levels, and the guesses that the last one's bounds hold above it."""
-    others = [param for param in predicate.params if param.sort is INT and param is not counter]
-    boxes: dict[int, Box | None] = {}
-    for level in levels:
-        found = []
+class Levels:
+    def __init__(
+        self,
+        predicate: Predicate,
+        counter: Var,
+        levels: range,
+        known: Callable[[Iterable[Atom]], list[Formula]],
+        budget: Budget,
+    ) -> None:
+        self._predicate, self._counter, self._budget = predicate, counter, budget
+        self._top = levels.stop
+        self._others = [p for p in predicate.params if p.sort is INT and p is not counter]
+        self._boxes: dict[int, Box | None] = dict.fromkeys([*levels, self._top])
+        self._readers: dict[int, set[int]] = {level: set() for level in self._boxes}
+        self._rules: list[tuple[list[Linear], list[Atom]]] = []
         for branch in branches_of(predicate.cases):
             calls = [Atom(callee, args) for callee, args in branch.calls]
             stated = [*branch.rest, *[equal(*pair) for pair in branch.aliases.equal], *known(calls)]
-            rows = _linear([*stated, _at(counter, level)])
-            own = [call for call in calls if call.symbol is predicate]
-            found += [_box(way, others, budget) for way in _ways(rows, own, counter, boxes, budget)]
-        boxes[level] = _hull([box for box in found if box is not None])
-    exact = [
-        disjunction(
-            [_at(counter, level).negate(), *([] if box is None else [conjunction(_rows(box))])]
+            self._rules.append((_linear(stated), [c for c in calls if c.symbol is predicate]))
+
+    def invariant(self) -> Formula:
+        stale, changes = set(self._boxes), dict.fromkeys(self._boxes, 0)
+        while stale:
+            stale.remove(level := min(stale))
+            old = self._boxes[level]
+            if (new := _hull([old, *self._derived(level)])) != old:
+                changes[level] += 1
+                is_late = changes[level] > GENEROUS_JOINS
+                self._boxes[level] = _widened(old, new) if old and new and is_late else new
+                stale |= self._readers[level]
+        return conjunction(
+            [
+                disjunction(
+                    [self._at(level).negate(), FALSE if box is None else conjunction(_rows(box))]
+                )
+                for level, box in self._boxes.items()
+            ]
         )
-        for level, box in boxes.items()
-    ]
-    below = linear([(counter, 1)], 1 - levels[-1], "<=")
-    return exact, [disjunction([below, row]) for row in _rows(boxes[levels[-1]] or {})]
+
+    def _derived(self, level: int) -> list[Box | None]:
+        return [
+            _box(way, self._others, self._budget)
+            for rows, calls in self._rules
+            for way in self._ways(rows + _linear([self._at(level)]), calls, level)
+        ]
+
+    def _ways(self, rows: list[Linear], calls: list[Atom], reader: int) -> Iterator[list[Linear]]:
+        """The rows with the bounds of each call, for each choice of the calls' levels."""
+        if not calls:
+            yield rows
+            return
+        renaming = dict(zip(self._predicate.params, calls[0].args, strict=True))
+        if (own := _box(rows, [renaming[self._counter]], self._budget)) is None:
+            return
+        [(low, high)] = own.values()
+        for level, box in self._boxes.items():
+            if min(low, self._top) <= level <= high:
+                self._readers[level].add(reader)
+                if box is not None:
+                    more = _linear([row.rename(renaming) for row in self._described(level)])
+                    yield from self._ways(rows + more, calls[1:], reader)
+
+    def _described(self, level: int) -> list[Formula]:
+        return [self._at(level), *_rows(self._boxes[level] or {})]
+
+    def _at(self, level: int) -> Formula:
+        return linear([(self._counter, -1)], level, "<=" if level == self._top else "=")
 
 
 def interval(rows: list[Linear], variable: Var) -> tuple[Bound, Bound]:
@@ -66,32 +107,6 @@ def interval(rows: list[Linear], variable: Var) -> tuple[Bound, Bound]:
     return low, high
 
 
-def _ways(
-    rows: list[Linear],
-    calls: list[Atom],
-    counter: Var,
-    boxes: dict[int, Box | None],
-    budget: Budget,
-) -> Iterator[list[Linear]]:
-    """The rows with the bounds of each call, for each choice of the calls' levels."""
-    if not calls:
-        yield rows
-        return
-    predicate = calls[0].symbol
-    assert isinstance(predicate, Predicate)
-    renaming = dict(zip(predicate.params, calls[0].args, strict=True))
-    if (own := _box(rows, [renaming[counter]], budget)) is None:
-        return
-    [(low, high)] = own.values()
-    if low not in boxes or high not in boxes:
-        yield from _ways(rows, calls[1:], counter, boxes, budget)
-        return
-    for level in range(int(low), int(high) + 1):
-        if (box := boxes[level]) is not None:
-            more = [row.rename(renaming) for row in (_at(counter, level), *_rows(box))]
-            yield from _ways(rows + _linear(more), calls[1:], counter, boxes, budget)
-
-
 def _box(rows: list[Linear], variables: list[Var], budget: Budget) -> Box | None:
     budget.spend(len(rows) * len(variables))
     try:
@@ -101,10 +116,17 @@ def _box(rows: list[Linear], variables: list[Var], budget: Budget) -> Box | None
         return None
 
 
-def _hull(boxes: list[Box]) -> Box | None:
-    if not boxes:
+def _hull(found: list[Box | None]) -> Box | None:
+    if not (boxes := [box for box in found if box is not None]):
         return None
     return {v: (min(b[v][0] for b in boxes), max(b[v][1] for b in boxes)) for v in boxes[0]}
+
+
+def _widened(old: Box, new: Box) -> Box:
+    return {
+        v: (low if low == old[v][0] else -INFINITY, high if high == old[v][1] else INFINITY)
+        for v, (low, high) in new.items()
+    }
 
 
 def _rows(box: Box) -> list[Formula]:
@@ -114,10 +136,6 @@ def _rows(box: Box) -> list[Formula]:
         for sign, limit in zip((-1, 1), limits, strict=True)
         if abs(limit) != INFINITY
     ]
-
-
-def _at(counter: Var, level: int) -> Formula:
-    return linear([(counter, 1)], -level, "=")
 
 
 def _linear(formulas: Iterable[Formula]) -> list[Linear]:

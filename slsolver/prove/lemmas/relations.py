@@ -26,6 +26,7 @@ from slsolver.logic.symbols import INT, Var
 from slsolver.prove.analysis import Analysis, halves, projected
 from slsolver.prove.equations import undetermined
 from slsolver.prove.lemmas.affine import common_equations
+from slsolver.prove.lemmas.tags import tags_in
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
 from slsolver.runtime.parameters import FITTING_CELLS, FITTING_MATCHES, FITTING_SAMPLES
@@ -33,10 +34,12 @@ from slsolver.runtime.parameters import FITTING_CELLS, FITTING_MATCHES, FITTING_
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
+    from typing import TypeVar
 
     from slsolver.analysis.samples import Sample
     from slsolver.pure.context import Context
 
+    Item = TypeVar("Item")
     Test = tuple[Context, Formula]  # a sample, and when the right side describes it
 
 
@@ -56,10 +59,12 @@ class RelationSynthesis:
         self.analysis = analysis
         [right] = sequent.right
         self.origin: Renaming = {}  # from each of the lemma's integers to the goal's
-        self.left = SymbolicHeap(self._opened(sequent.left.atoms), _of_locations(sequent.left))
+        self.tags = tags_in(sequent, analysis)
+        self.tagged: Renaming = {}  # the same for the tags
+        opened = self._opened(sequent.left)
+        self.left = SymbolicHeap(opened.atoms, opened.pure)
         self.inputs = list(self.origin)
-        places = tuple([variable for variable in right.bound if not variable.sort.is_data])
-        self.right = SymbolicHeap(self._opened(right.atoms), _of_locations(right), places)
+        self.right = self._opened(right)
         self.goal = sequent
         self.known = self._known()
         own = projected(self.known.numbers, self.origin)
@@ -68,7 +73,8 @@ class RelationSynthesis:
         self.tests: list[tuple[Context, list[Formula]]] = []
         least = analysis.sampler.least_size
         extra = FITTING_CELLS + effort + max(0, least(right.atoms) - least(self.left.atoms))
-        for sample in analysis.sampler.samples(self.left, extra, FITTING_SAMPLES * (1 + effort)):
+        samples = analysis.sampler.samples(self.left, extra, FITTING_SAMPLES * (1 + effort))
+        for sample in self._rationed(samples):
             self._observe(sample)
 
     def lemmas(self) -> Iterator[Sequent]:
@@ -82,14 +88,32 @@ class RelationSynthesis:
             yield from self._guarded(laws, outputs)
         yield from self._guarded(laws, ())
 
-    def _opened(self, atoms: tuple[Atom, ...]) -> tuple[Atom, ...]:
-        def own(variable: Var) -> Var:
-            if not variable.sort.is_data:
-                return variable
-            self.origin[new := variable.fresh()] = variable
-            return new
+    def _opened(self, heap: SymbolicHeap) -> SymbolicHeap:
+        """With a new variable for each argument of data. Tags keep their values."""
+        pure = [p for p in heap.pure if all(not v.sort.is_data for v in p.variables)]
+        bound = [variable for variable in heap.bound if not variable.sort.is_data]
+        atoms = []
+        for atom in heap.atoms:
+            args = []
+            for place, old in enumerate(atom.args):
+                args.append(new := old.fresh() if old.sort.is_data else old)
+                if (tag := self.tags.get((atom, place))) is not None:
+                    pure.append(linear([(new, 1)], -tag, "="))
+                    bound.append(new)
+                    self.tagged[new] = old
+                elif new is not old:
+                    self.origin[new] = old
+            atoms.append(Atom(atom.symbol, tuple(args)) if args else atom)
+        return SymbolicHeap(tuple(atoms), conjuncts(pure), tuple(bound))
 
-        return tuple([Atom(a.symbol, tuple(map(own, a.args))) if a.args else a for a in atoms])
+    def _rationed(self, items: Iterable[Item]) -> Iterator[Item]:
+        """As many as the round can afford. A guess from fewer samples is still a guess."""
+        budget = self.analysis.solver.budget
+        end = budget.spent + self.analysis.fitting_steps
+        for item in items:
+            yield item
+            if budget.spent > end:
+                return
 
     def _observe(self, sample: Sample) -> None:
         context = sample.context
@@ -175,7 +199,9 @@ class RelationSynthesis:
         """A few facts of the goal under which every test passes, and not for want of a heap."""
         chosen: dict[Formula, Test] = {}  # each with the test that asked for it
         spare: list[Formula] | None = None
-        for test in tests:
+        passed: list[Test] = []
+        for test in self._rationed(tests):
+            passed.append(test)
             while (failure := _failure(test, [*chosen])) is not None:
                 spare = self._spare_laws(given) if spare is None else spare
                 values = dict.fromkeys(given, 0) | failure
@@ -183,11 +209,11 @@ class RelationSynthesis:
                 if (law := next(filter(self.known.implies, broken), None)) is None:
                     return None
                 chosen[law] = test
-        for law in list(chosen)[:-1]:
+        for law in self._rationed(list(chosen)[:-1]):
             others = [other for other in chosen if other is not law]
-            if all(_failure(test, others) is None for test in (chosen[law], *tests)):
+            if all(_failure(test, others) is None for test in (chosen[law], *passed)):
                 del chosen[law]
-        if chosen and all(context.assume(chosen).refuted() for context, _ in tests):
+        if chosen and all(context.assume(chosen).refuted() for context, _ in passed):
             return None
         return [*chosen]
 
@@ -246,10 +272,6 @@ def _size(law: Formula) -> int:
 
 def _is_numeric(formula: Formula) -> bool:
     return all(variable.sort is INT for variable in formula.variables)
-
-
-def _of_locations(heap: SymbolicHeap) -> tuple[Formula, ...]:
-    return tuple([p for p in heap.pure if all(not v.sort.is_data for v in p.variables)])
 
 
 def _ways(condition: Formula) -> list[list[Linear]]:

@@ -16,13 +16,13 @@ from __future__ import annotations
 
 from slsolver.kernel.steps import Induct
 from slsolver.logic.budget import UNLIMITED, Limit
-from slsolver.logic.formulas import Renaming, conjuncts, equal
+from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
-from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.prove.lemmas.construction import Unprovable, cite, close, conversion, fresh, stated
 from slsolver.prove.simplify import solved
 
 TYPE_CHECKING = False
@@ -30,10 +30,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from slsolver.prove.analysis import Analysis
-
-
-class Unprovable(Exception):
-    """The pure solver could not confirm a step of the proof."""
 
 
 def aligning_reversals(goal: Goal, _effort: int) -> Iterator[Conjecture]:
@@ -103,10 +99,10 @@ class Reversal:
         used = {v for number in self.steps for v in self._step_variables(predicate.cases[number])}
         self.needed = [i for i, param in enumerate(params) if i in self.moving or param in used]
         start = [params[index] for index in self.needed]
-        self.path = Predicate(f"{predicate.name}_path", _fresh((*start, *self._moved(params))))
+        self.path = Predicate(f"{predicate.name}_path", fresh((*start, *self._moved(params))))
         analysis.origins[self.path] = predicate
         self.path.cases = self._path_cases()
-        self.reversed = Predicate(f"{predicate.name}_reversed", _fresh(params))
+        self.reversed = Predicate(f"{predicate.name}_reversed", fresh(params))
         self.reversed.cases = tuple(map(self._reversed_case, self.bases))
         self._to_reversed: Goal | None = None
         self._from_reversed: Goal | None = None
@@ -157,7 +153,7 @@ class Reversal:
         end = self.path.params[len(own) :]
         cases = [SymbolicHeap((), conjuncts(map(equal, self._moved(start), end)))]
         for number in self.steps:
-            before = _fresh(end)
+            before = fresh(end)
             body = self._body(number, self._at(start, before))
             atoms, call = self._split(body)
             pure = (*map(equal, self._moved(call.args), end), *body.pure)
@@ -167,19 +163,13 @@ class Reversal:
 
     def _reversed_case(self, number: int) -> SymbolicHeap:
         start = self.reversed.params
-        end = _fresh(self._moved(start))
+        end = fresh(self._moved(start))
         body = self._body(number, self._at(start, end))
         atoms = (*body.atoms, self._path_atom(start, end))
         return solved(SymbolicHeap(atoms, body.pure, (*end, *body.bound)))[0]
 
-    def _lemma(self, left: SymbolicHeap, *right: SymbolicHeap) -> Goal:
-        lemma = Goal(Sequent(SymbolicHeap(left.atoms, left.pure), right), self.analysis)
-        lemma.is_open = False
-        return lemma
-
-    def _conversion(self, source: Predicate, target: Predicate) -> Goal:
-        args = _fresh(self.predicate.params)
-        return self._lemma(SymbolicHeap((Atom(source, args),)), SymbolicHeap((Atom(target, args),)))
+    def _lemma(self, left: SymbolicHeap, right: SymbolicHeap) -> Goal:
+        return stated(Sequent(SymbolicHeap(left.atoms, left.pure), (right,)), self.analysis)
 
     def _first_step(
         self, number: int, start: tuple[Var, ...], end: tuple[Var, ...]
@@ -190,95 +180,68 @@ class Reversal:
         return SymbolicHeap((*atoms, self._path_atom(call.args, end)), body.pure, body.bound)
 
     def _prove_to_reversed(self) -> Goal:
-        lemma = self._conversion(self.predicate, self.reversed)
+        lemma = stated(conversion(self.predicate, self.reversed), self.analysis)
         premises = lemma.induct(0)
         assert isinstance(lemma.step, Induct)
         for way, number in enumerate(self.bases):
-            _close(_unfold_last(premises[number].unfold(0, way), 0))
+            close(_unfold_last(premises[number].unfold(0, way), 0))
         for number in self.steps:
             goal = premises[number]
             count = len(goal.left.atoms) - 1
-            [goal] = _cite(goal, lemma, [goal.left.atoms.index(self._split(goal.left)[1])])
+            [goal] = cite(goal, lemma, [goal.left.atoms.index(self._split(goal.left)[1])])
             prefix, names = self._prove_prefix(number)
             known = dict(
                 zip(names, (*lemma.left.atoms[0].args, *lemma.step.fresh[number]), strict=True)
             )
             for way, case in enumerate(goal.induct(count)):
                 chosen = [*range(count), len(case.left.atoms) - 1]
-                _close(_cite(case, prefix, chosen, known)[0].unfold(0, way))
+                close(cite(case, prefix, chosen, known)[0].unfold(0, way))
         return lemma
 
     def _prove_prefix(self, number: int) -> tuple[Goal, tuple[Var, ...]]:
         """step(a, c) * Path(c, b) |- Path(a, b), and the variables of the step."""
-        start = _fresh(self.predicate.params)
-        end = _fresh(self._moved(start))
+        start = fresh(self.predicate.params)
+        end = fresh(self._moved(start))
         left = self._first_step(number, start, end)
         lemma = self._lemma(left, SymbolicHeap((self._path_atom(start, end),)))
         count = len(left.atoms) - 1
         empty, *longer = lemma.induct(count)
-        _close(_unfold_last(empty.unfold(0, 1 + self.steps.index(number)), 0))
+        close(_unfold_last(empty.unfold(0, 1 + self.steps.index(number)), 0))
         for way, goal in enumerate(longer, 1):
-            [goal] = _cite(goal, lemma, [*range(count), len(goal.left.atoms) - 1])
-            _close(goal.unfold(0, way))
+            [goal] = cite(goal, lemma, [*range(count), len(goal.left.atoms) - 1])
+            close(goal.unfold(0, way))
         return lemma, (*start, *left.bound)
 
     def _prove_from_reversed(self) -> Goal:
-        lemma = self._conversion(self.reversed, self.predicate)
+        lemma = stated(conversion(self.reversed, self.predicate), self.analysis)
         append = self._prove_append()
         for number, goal in zip(self.bases, lemma.induct(0), strict=True):
             end = goal.left.atoms[-1].args[len(self.needed) :]
             folded = self._fold(goal, number, self._at(lemma.left.atoms[0].args, end), 0)
-            _close(_cite(folded, append, [1, 0])[0])
+            close(cite(folded, append, [1, 0])[0])
         return lemma
 
     def _prove_append(self) -> Goal:
         """P(b) * Path(a, b) |- P(a), by induction on the derivation of the path."""
-        start = _fresh(self.predicate.params)
-        end = _fresh(self._moved(start))
+        start = fresh(self.predicate.params)
+        end = fresh(self._moved(start))
         left = (Atom(self.predicate, self._at(start, end)), self._path_atom(start, end))
         lemma = self._lemma(SymbolicHeap(left), SymbolicHeap((Atom(self.predicate, start),)))
         empty, *longer = lemma.induct(1)
-        _close(empty)
+        close(empty)
         for number, goal in zip(self.steps, longer, strict=True):
             before = goal.left.atoms[-1].args[len(self.needed) :]
             folded = self._fold(goal, number, self._at(start, before), 1)
-            _close(_cite(folded, lemma, [1, 0])[0])
+            close(cite(folded, lemma, [1, 0])[0])
         return lemma
 
     def _fold(self, goal: Goal, number: int, args: tuple[Var, ...], first: int) -> Goal:
         """Make `P(args)` of all left atoms but the last, which are one of its cases."""
         left = SymbolicHeap(goal.left.atoms[:-1], goal.left.pure)
         lemma = self._lemma(left, SymbolicHeap((Atom(self.predicate, args),)))
-        _close(lemma.unfold(0, number), first)
+        close(lemma.unfold(0, number), first)
         return goal.cite(lemma, range(len(left.atoms)), {})[0]
-
-
-def _fresh(variables: Iterable[Var]) -> tuple[Var, ...]:
-    return tuple([variable.fresh() for variable in variables])
 
 
 def _unfold_last(goal: Goal, case: int) -> Goal:
     return goal.unfold(len(goal.right.atoms) - 1, case)
-
-
-def _cite(goal: Goal, lemma: Goal, chosen: list[int], known: Renaming | None = None) -> list[Goal]:
-    renaming = dict(known or {})
-    for pattern, index in zip(lemma.left.atoms, chosen, strict=True):
-        for mine, theirs in zip(pattern.args, goal.left.atoms[index].args, strict=True):
-            if not mine.is_nil:
-                renaming.setdefault(mine, theirs)
-    shrinks = any(atom.is_cell for i, atom in enumerate(goal.left.atoms) if i not in chosen)
-    return goal.cite(lemma, chosen, renaming, shrinks)
-
-
-def _close(goal: Goal, first: int = 0) -> None:
-    """Pair atoms of a kind in order, starting on the left at position `first`."""
-    left = goal.left.atoms
-    unpaired = [*range(first, len(left)), *range(first)]
-    pairs = []
-    for position, atom in enumerate(goal.right.atoms):
-        index = next(index for index in unpaired if left[index].symbol is atom.symbol)
-        unpaired.remove(index)
-        pairs.append((index, position))
-    if not close_by_framing(goal, pairs):
-        raise Unprovable

@@ -66,6 +66,7 @@ def summary(goal: Goal, part: Sequent, chosen: list[int], effort: int) -> Iterat
     for lemma in synthesis.lemmas():
         free = lemma.free_variables()
         renaming = {new: old for new, old in synthesis.origin.items() if new in free}
+        renaming.update({new: old for new, old in synthesis.tagged.items() if new in free})
         if set(part.right[0].bound).isdisjoint(renaming.values()):
             yield Conjecture(lemma, chosen, renaming=renaming, is_guess=True)
             return

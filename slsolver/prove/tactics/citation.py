@@ -8,7 +8,7 @@ S |- H      L * H |- R
 from __future__ import annotations
 
 from slsolver.logic.formulas import INSIDE, Formula, Linear, Renaming, has_theory
-from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import has_cell, mentions_heap
 from slsolver.prove.goals import Goal
@@ -75,8 +75,17 @@ def split_on_hypothesis(attempt: Attempt) -> Iterator[Move]:
 
 def _has_calls_of(goal: Goal, cases: list[SymbolicHeap]) -> bool:
     """Whether the left side has just the predicates of a case, so a citation would spoil it."""
-    mine, *theirs = [sorted([id(p) for _, p in calls(heap)]) for heap in (goal.left, *cases)]
+    mine, *theirs = [sorted(map(id, _unwrapped(goal, heap))) for heap in (goal.left, *cases)]
     return mine in theirs
+
+
+def _unwrapped(goal: Goal, heap: SymbolicHeap) -> list[Predicate]:
+    """Its calls, once those that only name one heap are replaced by that."""
+    found = []
+    for _, predicate in calls(heap):
+        is_name = len(predicate.cases) == 1 and not goal.definitions.is_recursive(predicate)
+        found += _unwrapped(goal, predicate.cases[0]) if is_name else [predicate]
+    return found
 
 
 def _citations(attempt: Attempt, promising: bool) -> Iterator[Move]:

@@ -38,6 +38,35 @@ def halve_chain(attempt: Attempt) -> Iterator[Move]:
         yield from _using(attempt, second_half)
 
 
+def linearise(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    heaps = (goal.left, *goal.sequent.right)
+    if any(goal.definitions.joins(predicate) for heap in heaps for _, predicate in calls(heap)):
+        from slsolver.prove.lemmas.linearisation import is_linearisation, linear_forms
+
+        ancestors = [entry for entry in attempt.vault.entries if entry.is_open]
+        if not any(is_linearisation(entry.sequent, goal.analysis) for entry in ancestors):
+            yield from _using(attempt, linear_forms)
+
+
+def fertilise(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    if not attempt.has_fuel or attempt.is_lemma or not attempt.round.finds_lemmas:
+        return
+    if len(goal.left.atoms) != 1 or len(goal.right.atoms) < 2 or not goal.right.bound:
+        return
+    for entry in reversed(list(attempt.vault.inductive)):
+        heaps = (entry.left, *entry.sequent.right)
+        if entry.is_open and [len(heap.atoms) for heap in heaps] == [1, 1]:
+            taken, given = [heap.atoms[0].symbol for heap in heaps]
+            if taken is goal.left.atoms[0].symbol and taken is not given:
+                from slsolver.prove.lemmas.fertilisation import fertilised
+
+                for conjecture in fertilised(goal, entry.sequent, attempt.round.effort):
+                    yield from with_lemma(attempt, conjecture, fertilised, cost=1)
+                return
+
+
 def summarise_part(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
     if (
@@ -51,9 +80,7 @@ def summarise_part(attempt: Attempt) -> Iterator[Move]:
 
 
 def fold_for_hypothesis(attempt: Attempt) -> Iterator[Move]:
-    goal = attempt.goal
-    is_wanted = any(entry.is_open for entry in attempt.vault.inductive)
-    if attempt.has_fuel and is_wanted and goal.analysis.uses_theories(goal.sequent):
+    if attempt.has_fuel and any(entry.is_open for entry in attempt.vault.inductive):
         from slsolver.prove.lemmas.folding import folds
 
         yield from _using(attempt, folds, cost=1)
@@ -94,7 +121,7 @@ def cut_off_piece(attempt: Attempt) -> Iterator[Move]:
 def avoid_unrolling(attempt: Attempt) -> Iterator[Move]:
     """Induction on an atom with a constant counter only unrolls it, so lemmas go first."""
     goal = attempt.goal
-    if len(goal.left.atoms) != 1 or not goal.right.bound or not calls(goal.left):
+    if len(goal.left.atoms) != 1 or not calls(goal.left):
         return
     if generalisation.is_too_specific(goal, 0):
         if any(len(calls(case)) > 1 for case in cases_of(goal.left, 0)):
@@ -103,7 +130,9 @@ def avoid_unrolling(attempt: Attempt) -> Iterator[Move]:
 
 
 def carry_data(attempt: Attempt) -> Iterator[Move]:
-    if attempt.has_fuel and not attempt.is_lemma and attempt.goal.right.bound:
+    right = attempt.goal.right
+    has_data = any(sort.is_data for _, predicate in calls(right) for sort in predicate.sorts)
+    if attempt.has_fuel and not attempt.is_lemma and has_data:
         from slsolver.prove.lemmas.product import products
 
         yield from _using(attempt, products, cost=1)

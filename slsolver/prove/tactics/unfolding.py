@@ -65,7 +65,8 @@ def _likeliest_first(goal: Goal, index: int, cases: list[int]) -> list[int]:
             atoms = (*right.atoms[:index], *right.atoms[index + 1 :], *body.atoms)
             if not may_match(matcher, any_data(SymbolicHeap(atoms, (), right.bound + body.bound))):
                 misfits.append(case)
-    return sorted(cases, key=lambda case: (not bodies[case].atoms, case in misfits))
+    is_empty = not goal.left.atoms
+    return sorted(cases, key=lambda case: (bool(bodies[case].atoms) == is_empty, case in misfits))
 
 
 def unfold_towards_cell(attempt: Attempt) -> Iterator[Move]:

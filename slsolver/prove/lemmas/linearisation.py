@@ -1,0 +1,96 @@
+"""Taking the left recursion out of a predicate that joins smaller instances of itself.
+
+    P := empty | piece | P * P          Linear := empty | piece * Linear
+
+If the join is associative, the two are equivalent. Then each unfolding gives the first
+cell. This is Greibach's normal form of a grammar, as a conjecture.
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.formulas import conjuncts
+from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
+from slsolver.prove.alignment import calls
+from slsolver.prove.goals import Goal, cases_of
+from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.prove.lemmas.construction import Unprovable, cite, close, conversion, stated
+from slsolver.prove.pruning import is_refuted
+from slsolver.prove.simplify import solved
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.prove.analysis import Analysis
+
+    Way = tuple[SymbolicHeap, SymbolicHeap | None]  # a case, and the piece that leads it, if a join
+
+
+def linear_forms(goal: Goal, _effort: int) -> Iterator[Conjecture]:
+    """P |- Linear for the first such left atom, or else Linear |- P for a right one."""
+    right = goal.right if len(goal.sequent.right) == 1 else SymbolicHeap(())
+    for heap in (goal.left, right):
+        for index, predicate in calls(heap):
+            if (back := goal.analysis.derived(_from_linear, predicate)) is None:
+                continue
+            [(_, form)] = calls(back.left)
+            lemma = conversion(predicate, form) if heap is goal.left else back.sequent
+            renaming = dict(zip(lemma.left.atoms[0].args, heap.atoms[index].args, strict=True))
+            if heap is goal.left:
+                yield Conjecture(lemma, left=[index], renaming=renaming)
+            else:
+                yield Conjecture(lemma, right=index, renaming=renaming, proof=back)
+            return
+
+
+def is_linearisation(sequent: Sequent, analysis: Analysis) -> bool:
+    """Whether it is `P |- Linear`, which cannot help to prove itself."""
+    given = [predicate for heap in sequent.right for _, predicate in calls(heap)]
+    return any([analysis.origins.get(p) for p in given] == [p] for _, p in calls(sequent.left))
+
+
+def _from_linear(analysis: Analysis, predicate: Predicate) -> Goal | None:
+    """The proof of `Linear |- P`, if the converse holds of the samples too."""
+    cases, joins = predicate.cases, analysis.definitions.joins(predicate)
+    empty = [case for case in cases if not case.atoms]
+    pieces = [case for case in cases if case.atoms and case not in joins]
+    if not joins or not pieces:
+        return None
+    ways: list[Way] = [(case, None) for case in empty or pieces]
+    ways += [(join, piece) for join in joins for piece in pieces]
+    form = Predicate(f"{predicate.name}_linear", predicate.params)
+    for case, piece in ways:
+        body = case if piece is None else _led_by(piece, case, _first_call(case, analysis))
+        atoms = [Atom(form, a.args) if a.symbol is predicate else a for a in body.atoms]
+        form.cases += (SymbolicHeap(tuple(atoms), body.pure, body.bound),)
+    if is_refuted(conversion(predicate, form), analysis.sampler, effort=1, by_shape=False):
+        return None
+    analysis.origins[form] = predicate
+    try:
+        return _proved(stated(conversion(form, predicate), analysis), ways)
+    except Unprovable:
+        return None
+
+
+def _first_call(join: SymbolicHeap, analysis: Analysis) -> int:
+    """The one whose root is a parameter."""
+    is_later = [any(r in join.bound for r in analysis.definitions.roots(a)) for a in join.atoms]
+    return is_later.index(min(is_later))
+
+
+def _led_by(piece: SymbolicHeap, join: SymbolicHeap, first: int) -> SymbolicHeap:
+    body = instantiate(join.atoms[first], piece)
+    atoms = (*join.atoms[:first], *join.atoms[first + 1 :], *body.atoms)
+    return solved(SymbolicHeap(atoms, conjuncts(join.pure + body.pure), join.bound + body.bound))[0]
+
+
+def _proved(lemma: Goal, ways: list[Way]) -> Goal:
+    form, cases = lemma.left.atoms[0].symbol, cases_of(lemma.right, 0)
+    for goal, (case, piece) in zip(lemma.induct(0), ways, strict=True):
+        while inner := [index for index, each in calls(goal.left) if each is form]:
+            [goal] = cite(goal, lemma, inner[:1])
+        goal = goal.unfold(0, cases.index(case))
+        if piece is not None:
+            goal = goal.unfold(_first_call(case, lemma.analysis), cases.index(piece))
+        close(goal)
+    return lemma
