@@ -282,4 +282,6 @@ class Matcher:
         return bindings.get(variable) or self.context.find(variable)
 
     def _value(self, root: Var) -> int | None:
-        return self._addresses.get(root) if root.sort.is_data else root.rank
+        if not root.sort.is_data:
+            return root.rank
+        return self._addresses.get(root, self.context.constants.get(root))

@@ -20,6 +20,8 @@ from slsolver.analysis.unfolding import Shape, Unfolding, integer_comparisons, p
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import INT
+from slsolver.models.demand import demands
 from slsolver.pure.linear import NoSolution
 from slsolver.runtime.parameters import MAX_PROFILED_CELLS, MAX_WITNESS_STEPS, PROFILE_MATCHES
 
@@ -59,6 +61,8 @@ class Witnesses(PairSearch):
         self._sampler = Sampler(solver)
         atoms = [SymbolicHeap((Atom(p, p.params),)) for p in predicates_of(sequent.right)]
         wholes = [heap for heap in sequent.right if len(heap.atoms) > 1]
+        has_numbers = any(INT in predicate.sorts for predicate in branches)
+        self._demands = demands(sequent.left, definitions, solver.budget) if has_numbers else {}
         self._patterns = [_anywhere(heap) for heap in (*atoms, *wholes)]
 
     def found(self) -> Iterator[tuple[Predicate, Shape] | None]:
@@ -86,7 +90,7 @@ class Witnesses(PairSearch):
         heappush(self._smallest, (_size(derivation), self._count, derivation))
 
     def _admitted(self, derivation: _Derivation) -> tuple[Predicate, Shape] | None:
-        """The derivation's shape, if it is of a new kind. Raises NoSolution."""
+        """The derivation's shape, if it is of a new kind. Raises NoSolution if it is of no use."""
         predicate, branch, parts = derivation.predicate, derivation.branch, derivation.parts
         renamings = [dict(zip(callee.params, args, strict=True)) for callee, args in branch.calls]
         formulas = [*branch.rest, *integer_comparisons(branch.aliases)]
@@ -94,7 +98,9 @@ class Witnesses(PairSearch):
             formulas += [row.rename(renaming) for row in part.numbers]
         self.budget.spend(1 + len(formulas))
         aliases = derivation.state.restricted(predicate.params)
-        key: object = (predicate, aliases.key, frozenset(projected(formulas, predicate.params)))
+        numbers = projected(formulas, predicate.params)
+        projected([*numbers, *self._demands.get(predicate, ())], ())
+        key: object = (predicate, aliases.key, frozenset(numbers))
         is_profiled = self._patterns and _size(derivation) <= MAX_PROFILED_CELLS
         work = sum([len(part.cells) // 2 + 2 * len(part.rest) for part in parts])
         if work > MAX_WITNESS_STEPS or (key in self._keys and not is_profiled):

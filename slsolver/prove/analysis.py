@@ -126,7 +126,7 @@ class Analysis:
         predicate = atom.symbol
         if not isinstance(predicate, Predicate) or predicate.sorts.count(INT) < 2:
             return
-        from slsolver.prove.invariants.levels import interval
+        from slsolver.analysis.boxes import interval
 
         hull = self._hull(predicate, with_size=False)
         moving = self.definitions.moving(Atom(predicate, predicate.params))
@@ -148,9 +148,15 @@ class Analysis:
     def _add_levels(self, predicate: Predicate, counter: Var, levels: range) -> None:
         from slsolver.prove.invariants.levels import Levels
 
-        found = Levels(predicate, counter, levels, self.bounds, self.solver.budget).invariant()
-        if preserved(predicate, found, self.invariants, self.solver, self.invariants[predicate]):
-            self._strengthen(predicate, [found])
+        place, sorts = predicate.params.index(counter), predicate.sorts
+        alike = [p for p in (predicate, *self.definitions.callees(predicate)) if p.sorts == sorts]
+        counters = {each: each.params[place] for each in alike}
+        found = Levels(counters, levels, self.bounds, self.solver.budget).invariants()
+        known = self.invariants
+        assumed = known | {each: conjunction([known[each], found[each]]) for each in found}
+        if all(preserved(each, found[each], assumed, self.solver, known[each]) for each in found):
+            for each, formula in found.items():
+                self._strengthen(each, [formula])
 
     def is_measure(self, predicate: Predicate) -> bool:
         """Whether its integers seem to measure a whole structure: all that one location reaches."""

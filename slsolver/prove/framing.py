@@ -67,13 +67,7 @@ def close_by_framing(goal: Goal, pairs: Pairs) -> bool:
     left, right = goal.left.atoms, goal.right
     if len(pairs) < len(left) and ANY_HEAP not in right.atoms:
         return False
-    owed = [
-        equal(a, b)
-        for i, j in pairs
-        for a, b in zip(left[i].args, right.atoms[j].args, strict=True)
-    ]
-    body = conjunction([*owed, *right.pure])
-    claim = eliminate(right.bound, body) or exists(right.bound, body)
+    claim = framing_claim(left, right, pairs)
     if not goal.context.implies(claim):
         return False
     if pairs:
@@ -81,6 +75,17 @@ def close_by_framing(goal: Goal, pairs: Pairs) -> bool:
         goal = goal.then(Frame(mine, theirs, conjuncts([claim]), False))
     goal.close()
     return True
+
+
+def framing_claim(left: Sequence[Atom], right: SymbolicHeap, pairs: Pairs) -> Formula:
+    """What is left to show once these atoms are framed off."""
+    owed = [
+        equal(a, b)
+        for i, j in pairs
+        for a, b in zip(left[i].args, right.atoms[j].args, strict=True)
+    ]
+    body = conjunction([*owed, *right.pure])
+    return eliminate(right.bound, body) or exists(right.bound, body)
 
 
 def has_cell(goal: Goal, indices: Sequence[int]) -> bool:

@@ -27,8 +27,9 @@ def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, by_shape: bool) 
     limit, cells = limit * (1 + effort), PRUNING_CELLS + effort
     is_tested = False
     budget = sampler.solver.budget
-    end = budget.spent + (PRUNING_STEPS + PRUNING_STEPS_PER_ATOM * len(left.atoms)) * (1 + effort)
+    end = (PRUNING_STEPS + PRUNING_STEPS_PER_ATOM * len(left.atoms)) * (1 + effort)
     for sample in sampler.samples(left, cells, limit):
+        end += 0 if is_tested else budget.spent  # the shapes are worked out once, for all goals
         if Matcher(sampler, sample).refutes(sequent.right):
             return True
         if budget.spent > end:

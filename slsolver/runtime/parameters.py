@@ -93,6 +93,8 @@ PAIRINGS_PER_ATOM = 12  # symmetric heaps have exponentially many pairings
 MAX_ORDERINGS = 6  # of the right side's atoms, tried for one hypothesis
 GUIDE_MATCHES = 24  # of one right atom, among which the smallest is chosen
 MAX_ROOT_GUESSES = 3  # each starts a search of its own
+MAX_UNROLLED_COUNTER = 40  # each step of a heap's proof copies the heap
+UNROLLING_STEPS = 600  # doubled in each round, of which it is a small part
 PRUNING_CELLS = 3  # beyond the fewest; most invalid goals fail on a heap as small as that
 PRUNING_SAMPLES = 10  # for each goal
 PRUNING_STEPS = 300  # with more, the right side is ambiguous, and larger samples cost far more
@@ -110,6 +112,7 @@ FITTING_MATCHES = 8  # a sample with more is fitted to, but not tested on
 GENEROUS_JOINS = 3  # these may take inequalities from the new side
 INVARIANT_WIDTH = 32
 WIDENING = 8  # how many times more base pairs an invariant gets when it is widened
+PRODUCT_DEPTH = 6  # unfoldings that take no cell in one case, since left recursion never ends
 MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
 
 # --- Contents of data (prove/) ---

@@ -6,13 +6,12 @@ point with widening. All that lies above the levels is one more.
 
 from __future__ import annotations
 
-from slsolver.analysis.branches import branches_of
-from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, equal, linear
+from slsolver.analysis.boxes import Box, box_of, hull, rows_of, widened
+from slsolver.analysis.branches import Call, branches_of
+from slsolver.analysis.unfolding import integer_comparisons
+from slsolver.logic.formulas import FALSE, Formula, conjunction, disjunction, linear
 from slsolver.logic.heaps import Atom, Predicate
 from slsolver.logic.symbols import INT, Var
-from slsolver.pure.context import Bound
-from slsolver.pure.linear import NoSolution, project
-from slsolver.runtime.parameters import GENEROUS_JOINS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,123 +19,82 @@ if TYPE_CHECKING:
 
     from slsolver.logic.budget import Budget
 
-INFINITY = float("inf")
 
-Box = dict[Var, tuple[Bound, Bound]]  # the least and greatest value of each integer
+Level = tuple[Predicate, int]
 
 
 class Levels:
+    """`counters` has the counter of each predicate of a recursion."""
+
     def __init__(
         self,
-        predicate: Predicate,
-        counter: Var,
+        counters: dict[Predicate, Var],
         levels: range,
         known: Callable[[Iterable[Atom]], list[Formula]],
         budget: Budget,
     ) -> None:
-        self._predicate, self._counter, self._budget = predicate, counter, budget
-        self._top = levels.stop
-        self._others = [p for p in predicate.params if p.sort is INT and p is not counter]
-        self._boxes: dict[int, Box | None] = dict.fromkeys([*levels, self._top])
-        self._readers: dict[int, set[int]] = {level: set() for level in self._boxes}
-        self._rules: list[tuple[list[Linear], list[Atom]]] = []
-        for branch in branches_of(predicate.cases):
-            calls = [Atom(callee, args) for callee, args in branch.calls]
-            stated = [*branch.rest, *[equal(*pair) for pair in branch.aliases.equal], *known(calls)]
-            self._rules.append((_linear(stated), [c for c in calls if c.symbol is predicate]))
+        self._counters, self._budget, self._top = counters, budget, levels.stop
+        self._boxes: dict[Level, Box | None] = {
+            (predicate, number): None for number in (*levels, self._top) for predicate in counters
+        }
+        self._readers: dict[Level, set[Level]] = {level: set() for level in self._boxes}
+        self._rules: dict[Predicate, list[tuple[list[Formula], list[Call]]]] = {}
+        for predicate in counters:
+            self._rules[predicate] = []
+            for branch in branches_of(predicate.cases):
+                facts = [*branch.rest, *integer_comparisons(branch.aliases)]
+                facts += known([Atom(callee, args) for callee, args in branch.calls])
+                self._rules[predicate].append(
+                    (facts, [c for c in branch.calls if c[0] in counters])
+                )
 
-    def invariant(self) -> Formula:
+    def invariants(self) -> dict[Predicate, Formula]:
         stale, changes = set(self._boxes), dict.fromkeys(self._boxes, 0)
         while stale:
-            stale.remove(level := min(stale))
+            stale.remove(level := next(filter(stale.__contains__, self._boxes)))
             old = self._boxes[level]
-            if (new := _hull([old, *self._derived(level)])) != old:
+            if (new := hull([old, *self._derived(level)])) != old:
                 changes[level] += 1
-                is_late = changes[level] > GENEROUS_JOINS
-                self._boxes[level] = _widened(old, new) if old and new and is_late else new
+                self._boxes[level] = widened(old, new, changes[level])
                 stale |= self._readers[level]
-        return conjunction(
-            [
-                disjunction(
-                    [self._at(level).negate(), FALSE if box is None else conjunction(_rows(box))]
-                )
-                for level, box in self._boxes.items()
-            ]
-        )
+        found: dict[Predicate, list[Formula]] = {predicate: [] for predicate in self._counters}
+        for level, box in self._boxes.items():
+            bounds = FALSE if box is None else conjunction(rows_of(box))
+            found[level[0]].append(disjunction([self._at(level).negate(), bounds]))
+        return {predicate: conjunction(parts) for predicate, parts in found.items()}
 
-    def _derived(self, level: int) -> list[Box | None]:
+    def _derived(self, level: Level) -> list[Box | None]:
+        predicate = level[0]
+        others = [
+            p for p in predicate.params if p.sort is INT and p is not self._counters[predicate]
+        ]
         return [
-            _box(way, self._others, self._budget)
-            for rows, calls in self._rules
-            for way in self._ways(rows + _linear([self._at(level)]), calls, level)
+            box_of(way, others, self._budget)
+            for facts, calls in self._rules[predicate]
+            for way in self._ways([*facts, self._at(level)], calls, level)
         ]
 
-    def _ways(self, rows: list[Linear], calls: list[Atom], reader: int) -> Iterator[list[Linear]]:
-        """The rows with the bounds of each call, for each choice of the calls' levels."""
+    def _ways(
+        self, facts: list[Formula], calls: list[Call], reader: Level
+    ) -> Iterator[list[Formula]]:
+        """The facts with the bounds of each call, for each choice of the calls' levels."""
         if not calls:
-            yield rows
+            yield facts
             return
-        renaming = dict(zip(self._predicate.params, calls[0].args, strict=True))
-        if (own := _box(rows, [renaming[self._counter]], self._budget)) is None:
+        callee, args = calls[0]
+        renaming = dict(zip(callee.params, args, strict=True))
+        if (own := box_of(facts, [renaming[self._counters[callee]]], self._budget)) is None:
             return
         [(low, high)] = own.values()
         for level, box in self._boxes.items():
-            if min(low, self._top) <= level <= high:
+            if level[0] is callee and min(low, self._top) <= level[1] <= high:
                 self._readers[level].add(reader)
                 if box is not None:
-                    more = _linear([row.rename(renaming) for row in self._described(level)])
-                    yield from self._ways(rows + more, calls[1:], reader)
+                    more = [row.rename(renaming) for row in (self._at(level), *rows_of(box))]
+                    yield from self._ways(facts + more, calls[1:], reader)
 
-    def _described(self, level: int) -> list[Formula]:
-        return [self._at(level), *_rows(self._boxes[level] or {})]
-
-    def _at(self, level: int) -> Formula:
-        return linear([(self._counter, -1)], level, "<=" if level == self._top else "=")
-
-
-def interval(rows: list[Linear], variable: Var) -> tuple[Bound, Bound]:
-    """Raises NoSolution."""
-    low, high = -INFINITY, INFINITY
-    for row in project(rows, [variable])[0]:
-        factor = row.terms[0][1]
-        if row.relation != "!=" and not row.modulus:
-            if factor > 0:
-                high = min(high, -row.constant)
-            if factor < 0 or row.relation == "=":
-                low = max(low, -row.constant * factor)
-    return low, high
-
-
-def _box(rows: list[Linear], variables: list[Var], budget: Budget) -> Box | None:
-    budget.spend(len(rows) * len(variables))
-    try:
-        project(rows, ())
-        return {variable: interval(rows, variable) for variable in variables}
-    except NoSolution:
-        return None
-
-
-def _hull(found: list[Box | None]) -> Box | None:
-    if not (boxes := [box for box in found if box is not None]):
-        return None
-    return {v: (min(b[v][0] for b in boxes), max(b[v][1] for b in boxes)) for v in boxes[0]}
-
-
-def _widened(old: Box, new: Box) -> Box:
-    return {
-        v: (low if low == old[v][0] else -INFINITY, high if high == old[v][1] else INFINITY)
-        for v, (low, high) in new.items()
-    }
-
-
-def _rows(box: Box) -> list[Formula]:
-    return [
-        linear([(variable, sign)], -sign * int(limit), "<=")
-        for variable, limits in box.items()
-        for sign, limit in zip((-1, 1), limits, strict=True)
-        if abs(limit) != INFINITY
-    ]
-
-
-def _linear(formulas: Iterable[Formula]) -> list[Linear]:
-    return [formula for formula in formulas if isinstance(formula, Linear)]
+    def _at(self, level: Level) -> Formula:
+        predicate, number = level
+        return linear(
+            [(self._counters[predicate], -1)], number, "<=" if number == self._top else "="
+        )

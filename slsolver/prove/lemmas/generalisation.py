@@ -74,7 +74,7 @@ def _new_promises(goal: Goal, lemma: Sequent, origin: Renaming) -> tuple[Formula
 
 
 def is_too_specific(goal: Goal, index: int) -> bool:
-    """Whether the goal ties an integer that unfolding changes to a constant."""
+    """Whether the goal ties an integer that unfolding changes to a constant, or to its twin."""
     if not _has_arithmetic(goal):
         return False
     analysis, atom = goal.analysis, goal.left.atoms[index]
@@ -83,6 +83,9 @@ def is_too_specific(goal: Goal, index: int) -> bool:
     rows = projected(stated, {arg for other in atoms for arg in other.args})
     calls = [other for other in (atom, *goal.right.atoms) if not other.is_cell]
     moving = {arg for call in calls for arg in analysis.definitions.moving(call)}
+    own = [arg for arg in analysis.definitions.moving(atom) if arg.sort is INT]
+    if len(set(own)) < len(own):
+        return True
     given = analysis.solver.context(analysis.bounds(atoms))
     for row in rows:
         count = len(moving.intersection(row.variables))

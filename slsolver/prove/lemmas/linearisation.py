@@ -50,7 +50,7 @@ def is_linearisation(sequent: Sequent, analysis: Analysis) -> bool:
 
 
 def _from_linear(analysis: Analysis, predicate: Predicate) -> Goal | None:
-    """The proof of `Linear |- P`, if the converse holds of the samples too."""
+    """The proof of `Linear |- P`, if the samples of `Linear` are closed under the joins."""
     cases, joins = predicate.cases, analysis.definitions.joins(predicate)
     empty = [case for case in cases if not case.atoms]
     pieces = [case for case in cases if case.atoms and case not in joins]
@@ -61,15 +61,22 @@ def _from_linear(analysis: Analysis, predicate: Predicate) -> Goal | None:
     form = Predicate(f"{predicate.name}_linear", predicate.params)
     for case, piece in ways:
         body = case if piece is None else _led_by(piece, case, _first_call(case, analysis))
-        atoms = [Atom(form, a.args) if a.symbol is predicate else a for a in body.atoms]
-        form.cases += (SymbolicHeap(tuple(atoms), body.pure, body.bound),)
-    if is_refuted(conversion(predicate, form), analysis.sampler, effort=1, by_shape=False):
-        return None
+        form.cases += (_replaced(body, predicate, form),)
+    whole = SymbolicHeap((Atom(form, form.params),))
+    for join in joins:
+        parts = SymbolicHeap(_replaced(join, predicate, form).atoms, join.pure)
+        if is_refuted(Sequent(parts, (whole,)), analysis.sampler, effort=1, by_shape=False):
+            return None
     analysis.origins[form] = predicate
     try:
         return _proved(stated(conversion(form, predicate), analysis), ways)
     except Unprovable:
         return None
+
+
+def _replaced(heap: SymbolicHeap, old: Predicate, new: Predicate) -> SymbolicHeap:
+    atoms = [Atom(new, atom.args) if atom.symbol is old else atom for atom in heap.atoms]
+    return SymbolicHeap(tuple(atoms), heap.pure, heap.bound)
 
 
 def _first_call(join: SymbolicHeap, analysis: Analysis) -> int:

@@ -7,17 +7,24 @@ and what else `Q` asks for becomes a question about `PQ` alone.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, Linear, Renaming, conjuncts, equal
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
+from slsolver.kernel.facts import facts
+from slsolver.logic.formulas import Formula, Linear, conjuncts, equal
+from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, instantiate
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.prove.simplify import solved
 from slsolver.prove.tactics.cancellation import unifies
+from slsolver.runtime.parameters import PRODUCT_DEPTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from slsolver.logic.symbols import Var
     from slsolver.prove.analysis import Analysis
+    from slsolver.pure.context import Context
+
+    Places = tuple[int | None, ...]  # the product's parameter for each of the second's, or nil
 
 
 def products(goal: Goal, _effort: int) -> Iterator[Conjecture]:
@@ -38,92 +45,135 @@ def products(goal: Goal, _effort: int) -> Iterator[Conjecture]:
 
 
 def _product(mine: Atom, theirs: Atom, right: SymbolicHeap, analysis: Analysis) -> Atom | None:
-    first, second = mine.symbol, theirs.symbol
+    first, second, outputs = mine.symbol, theirs.symbol, _outputs(mine, theirs)
     if not isinstance(first, Predicate) or not isinstance(second, Predicate) or first is second:
         return None
-    outputs = [
-        arg for arg in dict.fromkeys(theirs.args) if arg.sort.is_data and arg not in mine.args
-    ]
-    names = [*mine.args, *outputs]
-    if not outputs or first in analysis.origins:
+    if not outputs or first in analysis.origins or (places := _places(mine, theirs)) is None:
         return None
     if not set(outputs).issubset(right.bound) and not analysis.is_measure(second):
         return None
+    product = analysis.derived(_built, first, second, places)
+    return None if product is None else Atom(product, (*mine.args, *outputs))
+
+
+def _outputs(mine: Atom, theirs: Atom) -> list[Var]:
+    return [arg for arg in dict.fromkeys(theirs.args) if arg.sort.is_data and arg not in mine.args]
+
+
+def _places(mine: Atom, theirs: Atom) -> Places | None:
+    names = [*mine.args, *_outputs(mine, theirs)]
     if not all(arg in names or arg.is_nil for arg in theirs.args):
         return None
-    places = tuple([names.index(arg) if arg in names else None for arg in theirs.args])
-    product = analysis.derived(_built, first, second, places)
-    return None if product is None else Atom(product, tuple(names))
+    return tuple([names.index(arg) if arg in names else None for arg in theirs.args])
 
 
 def _built(
-    analysis: Analysis, first: Predicate, second: Predicate, places: tuple[int | None, ...]
+    analysis: Analysis, first: Predicate, second: Predicate, places: Places
 ) -> Predicate | None:
-    """`places` says which of the product's parameters each argument of `second` is, or nil."""
-    params = dict(enumerate(first.params))
-    for place, param in zip(places, second.params, strict=True):
-        if place is not None and place not in params:
-            params[place] = param.fresh()
-    product = Predicate(f"{first.name}_{second.name}", tuple(params.values()))
-    pairs = zip(places, second.sorts, strict=True)
-    image = Atom(second, tuple([sort.nil if at is None else params[at] for at, sort in pairs]))
-    for case in first.cases:
-        merged = [_merged(case, instantiate(image, c), first, product, image) for c in second.cases]
-        if not (fitting := [each for each in merged if each is not None]):
-            return None
-        for atoms, pure in fitting:
+    builder = _Builder(analysis)
+    whole = builder.product(first, second, places)
+    for product, origin in builder.pending:
+        for case in origin.cases:
+            if not (cases := builder.cases(product, origin, case)):
+                return None
+            product.cases += cases
+    analysis.origins.update(builder.pending)
+    analysis.images.update(builder.images)
+    return whole
+
+
+class _Builder:
+    """A product, and one for each pair of predicates that meet in its cases."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.pending: list[tuple[Predicate, Predicate]] = []  # each with its first factor
+        self.images: dict[Predicate, Atom] = {}  # what each says of its second
+        self._analysis = analysis
+        self._products: dict[tuple[Symbol, Symbol], Predicate] = {}
+
+    def product(self, first: Predicate, second: Predicate, places: Places) -> Predicate:
+        params = dict(enumerate(first.params))
+        for place, param in zip(places, second.params, strict=True):
+            if place is not None and place not in params:
+                params[place] = param.fresh()
+        product = Predicate(f"{first.name}_{second.name}", tuple(params.values()))
+        pairs = zip(places, second.sorts, strict=True)
+        args = [sort.nil if place is None else params[place] for place, sort in pairs]
+        self._products[first, second], self.images[product] = product, Atom(second, tuple(args))
+        self.pending.append((product, first))
+        return product
+
+    def cases(
+        self, product: Predicate, first: Predicate, case: SymbolicHeap
+    ) -> tuple[SymbolicHeap, ...]:
+        """One for each way in which the second predicate describes this case of the first."""
+        context = self._analysis.solver.context(facts(case, {}))
+        found = self._ways(
+            case.atoms, SymbolicHeap((self.images[product],)), context, PRODUCT_DEPTH
+        )
+        ways = [way for way in found if not context.assume(way.pure).refuted()]
+        cases = []
+        for way in ways:
             # What tells rival cases apart is a part of the computation, and no claim about it.
-            kept = pure if len(fitting) > 1 else _defining(pure, atoms, first)
-            heap = SymbolicHeap(atoms, conjuncts([*case.pure, *kept]))
+            kept = way.pure if len(ways) > 1 else _defining(way, first)
+            heap = SymbolicHeap(way.atoms, conjuncts([*case.pure, *kept]))
             bound = [v for v in heap.variables() if v not in product.params and not v.is_nil]
-            product.cases += (SymbolicHeap(heap.atoms, heap.pure, tuple(bound)),)
-    analysis.origins[product], analysis.images[product] = first, image
-    return product
+            cases.append(SymbolicHeap(heap.atoms, heap.pure, tuple(bound)))
+        return tuple(cases)
+
+    def _ways(
+        self, mine: tuple[Atom, ...], theirs: SymbolicHeap, context: Context, depth: int
+    ) -> Iterator[SymbolicHeap]:
+        """The product's atoms in place of mine, with what the second predicate says of them."""
+        self._analysis.solver.budget.spend()
+        if not theirs.atoms:
+            yield from () if mine else (theirs,)
+            return
+        roots = self._analysis.definitions.roots
+        atom = min(theirs.atoms, key=lambda each: set(roots(each)).issubset(theirs.bound))
+        others = _without(theirs.atoms, atom)
+        twin = next((each for each in mine if set(roots(each)) & set(roots(atom))), None)
+        if twin is not None and twin.is_cell == atom.is_cell:
+            extended, shown = self._extended(twin, atom)
+            if unifies(shown, atom, theirs.bound):
+                pure = (*theirs.pure, *map(equal, shown.args, atom.args))
+                rest = solved(SymbolicHeap(others, conjuncts(pure), theirs.bound))[0]
+                for way in self._ways(_without(mine, twin), rest, context, depth):
+                    yield SymbolicHeap((extended, *way.atoms), way.pure)
+        elif isinstance(atom.symbol, Predicate) and depth:
+            for case in atom.symbol.cases:
+                body = instantiate(atom, case)
+                if not context.assume(body.pure).conflict and bool(body.atoms) == bool(twin):
+                    rest = SymbolicHeap(
+                        others + body.atoms, theirs.pure + body.pure, theirs.bound + body.bound
+                    )
+                    is_idle = bool(body.atoms) and not any(each.is_cell for each in body.atoms)
+                    yield from self._ways(mine, solved(rest)[0], context, depth - is_idle)
+
+    def _extended(self, mine: Atom, theirs: Atom) -> tuple[Atom, Atom]:
+        """My atom as a product with theirs, if it takes one, and what that says in their terms."""
+        first, second = mine.symbol, theirs.symbol
+        if first is second or not isinstance(first, Predicate) or not isinstance(second, Predicate):
+            return mine, mine
+        if (product := self._products.get((first, second))) is None:
+            if (places := _places(mine, theirs)) is None:
+                return mine, mine
+            product = self.product(first, second, places)
+        args = (*mine.args, *[param.fresh() for param in product.params[len(mine.args) :]])
+        renaming = dict(zip(product.params, args, strict=True))
+        return Atom(product, args), self.images[product].rename(renaming)
 
 
-def _merged(
-    mine: SymbolicHeap, theirs: SymbolicHeap, first: Predicate, product: Predicate, image: Atom
-) -> tuple[tuple[Atom, ...], list[Formula]] | None:
-    """The product's atoms for the first case, and the second's facts of them, if the cases fit."""
-    renaming: Renaming = {}
-    pending, atoms, pure = list(theirs.atoms), [], list(theirs.pure)
-    for atom in sorted(mine.atoms, key=lambda atom: not atom.is_cell):
-        extended = shown = atom
-        if atom.symbol is first:
-            outputs = [param.fresh() for param in product.params[len(atom.args) :]]
-            extended = Atom(product, (*atom.args, *outputs))
-            shown = image.rename(dict(zip(product.params, extended.args, strict=True)))
-        twins = [other for other in pending if unifies(shown, other.rename(renaming), theirs.bound)]
-        if not twins:
-            return None
-        pending.remove(twins[0])
-        for old, new in zip(twins[0].args, shown.args, strict=True):
-            if old in theirs.bound:
-                renaming.setdefault(old, new)
-            pure.append(equal(old, new))
-        atoms.append(extended)
-    for atom in pending:
-        if (empty := _as_empty(atom.rename(renaming))) is None:
-            return None
-        pure += empty
-    return tuple(atoms), [*conjuncts([formula.rename(renaming) for formula in pure])]
+def _without(atoms: tuple[Atom, ...], atom: Atom) -> tuple[Atom, ...]:
+    return tuple([each for each in atoms if each is not atom])
 
 
-def _as_empty(atom: Atom) -> tuple[Formula, ...] | None:
-    """What a call says of its data if its locations make it empty, as a missing child does."""
-    for case in atom.symbol.cases if isinstance(atom.symbol, Predicate) else ():
-        pure = instantiate(atom, case).pure
-        if not case.atoms and all(v.sort.is_data for formula in pure for v in formula.variables):
-            return pure
-    return None
-
-
-def _defining(pure: list[Formula], atoms: tuple[Atom, ...], first: Predicate) -> list[Formula]:
+def _defining(way: SymbolicHeap, first: Predicate) -> list[Formula]:
     """The equations, and what is said of the outputs or of variables that no atom has."""
-    given = {*first.params, *[arg for atom in atoms for arg in atom.args]}
+    given = {*first.params, *[arg for atom in way.atoms for arg in atom.args]}
     return [
         formula
-        for formula in pure
+        for formula in way.pure
         if (isinstance(formula, Linear) and formula.relation == "=" and not formula.modulus)
         or any(v not in given and not v.is_nil for v in formula.variables)
     ]

@@ -151,7 +151,8 @@ class RelationSynthesis:
         own = self.analysis.bounds((*self.left.atoms, *self.right.atoms))
         harvest += self.relations
         sized, _ = self.analysis.same_size(self.left.atoms, self.right.atoms)
-        harvest += projected(self.analysis.solver.context(sized).numbers, self.origin)
+        implied = projected(self.analysis.solver.context(sized).numbers, self.origin)
+        harvest += [row for row in implied if not _is_tangent(row)]
         candidates = conjuncts([*own, *_halved(harvest)])
         laws = [law for law in equations if law != conjunction([])]
         context = self.analysis.solver.context(laws)
@@ -251,6 +252,12 @@ def _failure(test: Test, guard: list[Formula]) -> dict[Var, int] | None:
     """Integers for which the sample meets the guard and the right side fails."""
     context, claim = test
     return None if context.known(claim) else context.assume([*guard, claim.negate()]).model()
+
+
+def _is_tangent(row: Linear) -> bool:
+    """A steep line under a curve, such as 2^n. It is true, but the induction does not keep it."""
+    is_steep = any(abs(factor) > 1 for _, factor in row.terms)
+    return row.relation == "<=" and is_steep and abs(row.constant) > 1
 
 
 def _halved(rows: Iterable[Formula]) -> list[Formula]:

@@ -33,6 +33,14 @@ def _by_addresses(attempt: Attempt) -> Iterator[Move]:
         yield from align_intervals(attempt)
 
 
+def _by_unrolling(attempt: Attempt) -> Iterator[Move]:
+    """Only before any induction, and once a round has failed to find a shorter proof."""
+    if attempt.round.number and attempt.round.finds_lemmas and not attempt.goal.unfolded:
+        from slsolver.prove.tactics.unrolling import unroll
+
+        yield from unroll(attempt)
+
+
 ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ANY, consequences.drop_contents),
     (ONE, consequences.prove_missing_fact),
@@ -42,6 +50,7 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, _by_addresses),
     (ANY, splitting.split_disjunction),
     (ONE, cancellation.cancel_measured_atoms),
+    (ANY, _by_unrolling),
     (ANY, conjectures.linearise),
     (ONE, induction.expose_demanded_cells),
     (ONE, separation.separate),
@@ -51,6 +60,7 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, cancellation.copy_data),
     (ONE, consequences.prove_missing_fact),
     (ONE, cancellation.unify_at_roots),
+    (ONE, unfolding.cover_by_cases),
     (ONE, citation.split_on_contents),
     (ONE, citation.cite_before_choosing),
     (ONE, unfolding.unfold_at_cell),

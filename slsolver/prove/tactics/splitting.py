@@ -86,18 +86,15 @@ def split_between_matches(attempt: Attempt) -> Iterator[Move]:
         pass
     known = goal.sequent.free_variables()
     facts = [p for p in conjuncts(conditions) if all(v in known for v in p.variables)]
-    stored = {arg for atom in goal.left.atoms if atom.is_cell for arg in atom.args}
-    facts = [p for p in facts if not _is_value(p) or p.variables[0] in stored]
+    if len(goal.sequent.right) == 1 and all(v.sort.is_data for v in goal.right.bound):
+        # There is no cut to choose, and a bound on a sum is an accident of the sample's size.
+        stored = {arg for atom in goal.left.atoms if atom.is_cell for arg in atom.args}
+        facts = [fact for fact in facts if not stored.isdisjoint(fact.variables)]
     if len(conditions) > 1:
         facts = [fact for fact in facts if not matcher.context.implies(fact)]
         for move in splits(attempt, facts, cost=0):
             yield move
             return
-
-
-def _is_value(fact: Formula) -> bool:
-    """The value of a predicate's argument, such as a sum, is an accident of the sample's size."""
-    return isinstance(fact, Linear) and fact.relation == "=" and len(fact.terms) == 1
 
 
 def _variables(heap: SymbolicHeap) -> list[Var]:

@@ -1,0 +1,57 @@
+"""Unfolding the left side to the end, where a small counter leaves it only a few heaps.
+
+That needs no lemma, so it serves where none is linear: a Fibonacci list of order six, say.
+"""
+
+from __future__ import annotations
+
+from slsolver.analysis.boxes import interval
+from slsolver.logic.symbols import INT
+from slsolver.prove.alignment import calls
+from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.pure.linear import NoSolution
+from slsolver.runtime.parameters import MAX_UNROLLED_COUNTER, UNROLLING_STEPS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.prove.goals import Goal
+
+
+def unroll(attempt: Attempt) -> Iterator[Move]:
+    goal, steps = attempt.goal, UNROLLING_STEPS << attempt.round.number
+    if calls(goal.left) and _is_bounded(goal) and (leaves := _leaves(goal, steps)) is not None:
+        yield Move(leaves, is_safe=True)
+
+
+def _is_bounded(goal: Goal) -> bool:
+    """Whether each left call has a counter with a small upper bound."""
+    rows, moving = goal.context.numbers, goal.definitions.moving
+    try:
+        return all(
+            any(
+                v.sort is INT and interval(rows, v)[1] <= MAX_UNROLLED_COUNTER for v in moving(atom)
+            )
+            for atom in goal.left.atoms
+            if not atom.is_cell
+        )
+    except NoSolution:
+        return False
+
+
+def _leaves(root: Goal, steps: int) -> list[Goal] | None:
+    """None if they are too many or too large."""
+    budget, leaves, pending = root.analysis.solver.budget, [], [root]
+    end = budget.spent + steps
+    while pending:
+        goal = pending.pop()
+        if budget.spent > end:
+            return None
+        if goal.context.refuted():
+            goal.close()
+        elif found := calls(goal.left):
+            pending += reversed(goal.induct(found[-1][0]))
+        else:
+            leaves.append(goal)
+    return leaves
