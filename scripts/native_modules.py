@@ -6,20 +6,23 @@ ROOT = Path(__file__).resolve().parent.parent
 COMPILED = {
     "analysis": "*",
     "boolean": "fragment",
+    "commands": "scripts session settings",
     "kernel": "check cycles evaluate facts proof rules sorting value_induction",
     "kernel/evaluator": "bdd clauses constraints counters decide definitions linear plans search "
     "semantics values",
     "kernel/hints": "arrangement footprints guesses order",
     "logic": "expressions formulas heaps model recursion symbols terms",
-    "models": "choices counters loops placement refute relations search strategies valuation",
+    "models": "choices counters demand loops placement refute relations search strategies valuation "
+    "witnesses",
     "prove": "alignment analysis backtracking equations framing goals grouping hypotheses "
     "instances pairing pruning rounds search simplify",
     "prove/invariants": "infer numbers",
-    "prove/lemmas": "affine conjecture generalisation relations reversal",
+    "prove/lemmas": "affine conjecture construction decomposition generalisation product "
+    "relations reversal summaries tags",
     "prove/tactics": "*",
     "pure": "context lattice linear quantifiers search solver",
-    "runtime": "precedents",
-    "syntax": "datatypes inference operators scanner script signature smt_terms sorts",
+    "runtime": "outcome parameters precedents schedule",
+    "syntax": "datatypes files inference operators scanner script signature smt_terms smtlib sorts",
     "translate": "auxiliaries cases decode finite layout problem pure spatial survey",
 }
 

@@ -159,15 +159,15 @@ class Definitions:
 
 def _has_disequality(heap: SymbolicHeap) -> bool:
     addresses = [atom.args[0] for atom in heap.atoms if atom.is_cell]
+    return any(_asks(formula, addresses) for formula in heap.pure)
 
-    def asks(formula: Formula) -> bool:
-        if isinstance(formula, Equal):
-            is_given = all(v.is_nil or v in addresses for v in formula.variables)
-            return not formula.positive and not is_given
-        if isinstance(formula, Linear):
-            return formula.relation == "!=" and not formula.modulus
-        if isinstance(formula, Junction):
-            return any(map(asks, formula.parts))
-        return isinstance(formula, Quantified)
 
-    return any(map(asks, heap.pure))
+def _asks(formula: Formula, addresses: list[Var]) -> bool:
+    if isinstance(formula, Equal):
+        is_given = all(v.is_nil or v in addresses for v in formula.variables)
+        return not formula.positive and not is_given
+    if isinstance(formula, Linear):
+        return formula.relation == "!=" and not formula.modulus
+    if isinstance(formula, Junction):
+        return any(_asks(part, addresses) for part in formula.parts)
+    return isinstance(formula, Quantified)

@@ -7,6 +7,10 @@ from __future__ import annotations
 
 from time import monotonic
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 Limit = int | float  # a count, or UNLIMITED; compiled, a plain `float` could not hold an int
 UNLIMITED: Limit = float("inf")
 
@@ -67,3 +71,26 @@ class Share(Budget):
     def owe(self, steps: int) -> None:
         self._whole.owe(steps)
         self.spent += steps
+
+
+class Lending(Budget):
+    """Spends the whole, and after each `period` tells `lend` how much: others then get a turn."""
+
+    __slots__ = ("_lend", "_owed", "_period", "_whole")
+
+    def __init__(self, whole: Budget, period: int, lend: Callable[[int], None]) -> None:
+        super().__init__(deadline=whole.deadline)
+        self._whole = whole
+        self._period = period
+        self._lend = lend
+        self._owed = 0
+
+    def owe(self, steps: int) -> None:
+        self._owed += steps
+
+    def spend(self, steps: int = 1) -> None:
+        steps, self._owed = steps + self._owed, 0
+        self._whole.spend(steps)
+        self.spent += steps
+        if self.spent % self._period < steps:
+            self._lend(self.spent)

@@ -24,6 +24,20 @@ Choice = tuple[Shape, ...]  # one for each call
 State = tuple[Aliasing, dict[int, "Context"]]  # a context for each independent part of the data
 
 
+class _Loops:
+    def __init__(self, definitions: Definitions, solver: PureSolver) -> None:
+        self._definitions = definitions
+        self._solver = solver
+        self._found: dict[Predicate, list[Branch]] = {}
+
+    def of(self, predicate: Predicate) -> list[Branch]:
+        if predicate not in self._found:
+            from slsolver.models.loops import loops_of
+
+            self._found[predicate] = loops_of(predicate, self._definitions, self._solver)
+        return self._found[predicate]
+
+
 class Chooser:
     """`ANY_HEAP` on the left stands for any number of cells of these `kinds`."""
 
@@ -39,10 +53,9 @@ class Chooser:
         atoms = tuple([Atom(junk, ()) if atom is ANY_HEAP else atom for atom in left.atoms])
         self.left = Branch(atoms, left.pure, ())
         self.solver = solver
-        self._definitions = definitions
-        self._loops: dict[Predicate, list[Branch]] = {}
+        loops = _Loops(definitions, solver).of if has_numbers else None
         self.unfolders = {
-            callee: Unfolder(callee, definitions, junk, self._loops_of if has_numbers else None)
+            callee: Unfolder(callee, definitions, junk, loops)
             for callee in dict.fromkeys([callee for callee, _ in self.left.calls])
         }
         self._renamings = [dict(zip(p.params, args, strict=True)) for p, args in self.left.calls]
@@ -60,13 +73,6 @@ class Chooser:
         aliasing = Aliasing().extended(self.left.aliases)
         if aliasing and not any(context.conflict for context in contexts.values()):
             self.start = aliasing, contexts
-
-    def _loops_of(self, predicate: Predicate) -> list[Branch]:
-        if predicate not in self._loops:
-            from slsolver.models.loops import loops_of
-
-            self._loops[predicate] = loops_of(predicate, self._definitions, self.solver)
-        return self._loops[predicate]
 
     def _extended(self, state: State, index: int, shape: Shape) -> State | None:
         aliasing, contexts = state[0].extended(shape.summary, self._renamings[index]), state[1]

@@ -62,19 +62,25 @@ class Candidate:
 
 
 class ModelSearch:
-    """`kinds` are further kinds of cell that `ANY_HEAP` on the left may stand for."""
+    """`kinds` are further kinds of cell that `ANY_HEAP` on the left may stand for.
 
-    def __init__(self, sequent: Sequent, solver: PureSolver, kinds: Iterable[Cell] = ()) -> None:
+    Searches may share their `definitions`.
+    """
+
+    def __init__(
+        self,
+        sequent: Sequent,
+        solver: PureSolver,
+        kinds: Iterable[Cell] = (),
+        definitions: Definitions | None = None,
+    ) -> None:
         self._solver = solver
+        self._problem = sequent, kinds, definitions or Definitions(splits=True)
         # The work is counted here and paid for in pauses, as an exception would end a generator.
         self._meter = Budget()
         self._paid = 0
         self._search: _Search | None = None
-        self._candidates = self._started(sequent, kinds)
-
-    def _started(self, sequent: Sequent, kinds: Iterable[Cell]) -> Iterator[Candidate | None]:
-        self._search = _Search(sequent, self._solver, kinds)
-        yield from _candidates(self._search, self._meter)
+        self._candidates: Iterator[Candidate | None] = iter(())
 
     @property
     def price(self) -> int:
@@ -96,6 +102,9 @@ class ModelSearch:
                 payment = int(max(0, min(owed, budget.limit - budget.spent + 1)))
                 self._paid += payment
                 budget.spend(payment)
+                if self._search is None:
+                    self._search = _Search(self._solver, *self._problem)
+                    self._candidates = _candidates(self._search, meter)
                 candidate = next(self._candidates, False)
                 if candidate is False:
                     return None
@@ -129,14 +138,15 @@ def _candidates(search: _Search, meter: Budget) -> Iterator[Candidate | None]:
 
 
 class _Search:
-    def __init__(self, sequent: Sequent, solver: PureSolver, kinds: Iterable[Cell]) -> None:
+    def __init__(
+        self, solver: PureSolver, sequent: Sequent, kinds: Iterable[Cell], definitions: Definitions
+    ) -> None:
         self._solver = solver
         self._named = sequent.free_variables()
         heaps = [sequent.left, *sequent.right]
         heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]
         solver.budget.spend(len(heaps) // 2 + len(sequent.left.atoms) // 8)
         constants = [c for heap in heaps for formula in heap.pure for c in _constants(formula)]
-        definitions = Definitions(splits=True)
         self._refuter: Refuter | None = None
         if sequent.right:
             from slsolver.models import refute

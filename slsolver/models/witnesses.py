@@ -100,7 +100,7 @@ class Witnesses(PairSearch):
         aliases = derivation.state.restricted(predicate.params)
         numbers = projected(formulas, predicate.params)
         projected([*numbers, *self._demands.get(predicate, ())], ())
-        key: object = (predicate, aliases.key, frozenset(numbers))
+        key = (predicate, aliases.key, frozenset(numbers))
         is_profiled = self._patterns and _size(derivation) <= MAX_PROFILED_CELLS
         work = sum([len(part.cells) // 2 + 2 * len(part.rest) for part in parts])
         if work > MAX_WITNESS_STEPS or (key in self._keys and not is_profiled):
@@ -116,9 +116,9 @@ class Witnesses(PairSearch):
             return None
         shape = Shape(predicate.params, Unfolding(whole.state, whole.cells, whole.rest))
         if is_profiled:
-            if (key := (key, self._profile(predicate, shape))) in self._keys:
+            if (profiled := (key, self._profile(predicate, shape))) in self._keys:
                 return None
-            self._keys.add(key)
+            self._keys.add(profiled)
         pair = BasePair(shape.summary, None)
         self._shapes[pair] = shape
         self._update(predicate, [*self.pairs[predicate], pair])

@@ -92,6 +92,10 @@ class Search:
             self._prove(self.root, Allowance(0, 0, UNLIMITED, frozenset()), False, False)
         ]
 
+    def stop(self) -> None:
+        """Its generators refer to it, so without this it would wait for the collector."""
+        self._stack = []
+
     def resume(self, steps: int) -> Result | None:
         """The round's result, or None if it goes on. One that drags on is cut short."""
         budget, stack = self.analysis.solver.budget, self._stack

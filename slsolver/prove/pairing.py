@@ -25,59 +25,73 @@ def pairings(
 
     Integers never stand in the way: whether they are equal is for the pure solver to say.
     """
-    holding: dict[tuple[Symbol, int, Var | None], list[int]] = {}
-    for index, atom in enumerate(atoms):
-        holding.setdefault((atom.symbol, -1, None), []).append(index)
-        for place, arg in enumerate(atom.args):
-            holding.setdefault((atom.symbol, place, arg), []).append(index)
-    order = _connected_order(patterns, lambda v: v in start or not is_variable(v))
-    chosen = [-1] * len(patterns)
-    used: set[int] = set()
-    renaming = dict(start)
-    tries = PAIRINGS_PER_ATOM * (len(atoms) + 1)
     budget.spend(1 + len(atoms) // 4)
+    return _Pairing(patterns, atoms, is_variable, start).extend(0)
 
-    def extend(depth: int) -> Iterator[tuple[Renaming, list[int]]]:
-        nonlocal tries
-        if depth == len(order):
-            yield dict(renaming), list(chosen)
+
+class _Pairing:
+    def __init__(
+        self,
+        patterns: Sequence[Atom],
+        atoms: Sequence[Atom],
+        is_variable: Callable[[Var], bool],
+        start: Renaming,
+    ) -> None:
+        self._patterns, self._atoms, self._is_variable = patterns, atoms, is_variable
+        self._holding: dict[tuple[Symbol, int, Var | None], list[int]] = {}
+        for index, atom in enumerate(atoms):
+            self._holding.setdefault((atom.symbol, -1, None), []).append(index)
+            for place, arg in enumerate(atom.args):
+                self._holding.setdefault((atom.symbol, place, arg), []).append(index)
+        self._order = _connected_order(patterns, is_variable, start)
+        self._chosen = [-1] * len(patterns)
+        self._used: set[int] = set()
+        self._renaming = dict(start)
+        self._tries = PAIRINGS_PER_ATOM * (len(atoms) + 1)
+
+    def extend(self, depth: int) -> Iterator[tuple[Renaming, list[int]]]:
+        renaming, is_variable = self._renaming, self._is_variable
+        if depth == len(self._order):
+            yield dict(renaming), list(self._chosen)
             return
-        pattern = patterns[order[depth]]
+        pattern = self._patterns[self._order[depth]]
         key: tuple[Symbol, int, Var | None] = (pattern.symbol, -1, None)
         for place, arg in enumerate(pattern.args):
             if not arg.sort.is_data and (arg in renaming or not is_variable(arg)):
                 key = (pattern.symbol, place, renaming.get(arg, arg))
                 if not arg.is_nil:
                     break
-        for index in holding.get(key, ()):
-            if index in used or (tries := tries - 1) < 0:
+        for index in self._holding.get(key, ()):
+            self._tries -= index not in self._used
+            if index in self._used or self._tries < 0:
                 continue
             added = []
-            for mine, theirs in zip(pattern.args, atoms[index].args, strict=True):
+            for mine, theirs in zip(pattern.args, self._atoms[index].args, strict=True):
                 if mine not in renaming and is_variable(mine):
                     renaming[mine] = theirs
                     added.append(mine)
                 elif renaming.get(mine, mine) is not theirs and not mine.sort.is_data:
                     break
             else:
-                chosen[order[depth]] = index
-                used.add(index)
-                yield from extend(depth + 1)
-                used.remove(index)
+                self._chosen[self._order[depth]] = index
+                self._used.add(index)
+                yield from self.extend(depth + 1)
+                self._used.remove(index)
             for variable in added:
                 del renaming[variable]
 
-    return extend(0)
 
-
-def _connected_order(patterns: Sequence[Atom], is_fixed: Callable[[Var], bool]) -> list[int]:
+def _connected_order(
+    patterns: Sequence[Atom], is_variable: Callable[[Var], bool], start: Renaming
+) -> list[int]:
     """An order in which each atom shares a location with an earlier one, where it can."""
     sharing: dict[Var, list[int]] = {}
     for index, pattern in enumerate(patterns):
         for arg in pattern.args:
             if not arg.sort.is_data:
                 sharing.setdefault(arg, []).append(index)
-    seeds = [index for arg in sharing if is_fixed(arg) and not arg.is_nil for index in sharing[arg]]
+    fixed = [arg for arg in sharing if (arg in start or not is_variable(arg)) and not arg.is_nil]
+    seeds = [index for arg in fixed for index in sharing[arg]]
     seeds += [index for arg in sharing if arg.is_nil for index in sharing[arg]]
     order: dict[int, None] = {}
     for seed in (*seeds, *range(len(patterns))):

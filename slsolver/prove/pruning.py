@@ -78,21 +78,21 @@ def may_match(matcher: Matcher, right: SymbolicHeap) -> bool:
 def shape_of(sequent: Sequent) -> object:
     """A key that sequents share only if they differ in the names of their variables."""
     numbers: dict[Var, int] = {}
-
-    def number(variable: Var) -> object:
-        return variable if variable.is_nil else numbers.setdefault(variable, len(numbers))
-
-    def outline(formula: Formula) -> object:
-        if isinstance(formula, Equal):
-            return frozenset(map(number, formula.variables)), formula.positive
-        if isinstance(formula, Linear):
-            terms = frozenset([(number(variable), factor) for variable, factor in formula.terms])
-            return terms, formula.constant, formula.relation, formula.modulus
-        if isinstance(formula, Owner):
-            return number(formula.location), formula.mask
-        return formula, tuple(map(number, formula.variables))
-
     heaps = (sequent.left, *sequent.right)
-    atoms = tuple([tuple([(a.symbol, *map(number, a.args)) for a in h.atoms]) for h in heaps])
-    pure = tuple([frozenset(map(outline, heap.pure)) for heap in heaps])
-    return atoms, pure, tuple([frozenset(map(number, heap.bound)) for heap in heaps])
+    atoms = [tuple([(a.symbol, _numbered(a.args, numbers)) for a in h.atoms]) for h in heaps]
+    pure = [frozenset([_outline(formula, numbers) for formula in heap.pure]) for heap in heaps]
+    return (*atoms, *pure, *[frozenset(_numbered(heap.bound, numbers)) for heap in heaps])
+
+
+def _numbered(variables: tuple[Var, ...], numbers: dict[Var, int]) -> tuple[object, ...]:
+    return tuple([v if v.is_nil else numbers.setdefault(v, len(numbers)) for v in variables])
+
+
+def _outline(formula: Formula, numbers: dict[Var, int]) -> object:
+    names = _numbered(formula.variables, numbers)
+    if isinstance(formula, Equal):
+        return frozenset(names), formula.positive
+    if isinstance(formula, Linear):
+        terms = frozenset([(names[place], term[1]) for place, term in enumerate(formula.terms)])
+        return terms, formula.constant, formula.relation, formula.modulus
+    return (formula.mask if isinstance(formula, Owner) else formula), names

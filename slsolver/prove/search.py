@@ -84,6 +84,8 @@ class Prover:
             return self._by_turns(searches[:], suspect, steps)
         finally:
             self.solver.query_steps = query_steps
+            for search in searches:
+                search.stop()
             proved = [goal for search in searches for goal in search.vault.inductive]
             kept = [goal for goal in proved if not goal.is_open and not open_companions(goal)]
             self._lemmas = (self._lemmas + kept)[-MAX_LEMMAS:] if self.is_mutual else []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from time import monotonic
 
+from slsolver.analysis.definitions import Definitions
 from slsolver.boolean.fragment import is_boolean
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.model import Model
@@ -41,6 +42,7 @@ class Engine:
         self.options = options
         self.solver = PureSolver(options.backend, options.pure)
         self.translator = Translator()
+        self._definitions = Definitions(splits=True)  # for the model searches
         self._prover: Prover | None = None
         self._theorems: Theorems | None = None
         self._models: ModelChecker | None = None
@@ -65,6 +67,8 @@ class Engine:
         self._statistics, self.solver.backend_queries = {}, 0
         if self._prover is not None and len(self._prover.analysis.invariants) > MAX_PREDICATES:
             self._prover = None
+        if len(self._definitions.sizes) > MAX_PREDICATES:
+            self._definitions = Definitions(splits=True)
         try:
             outcome = self._decide(problem, budget)
         except OutOfTime:
@@ -112,7 +116,7 @@ class Engine:
                 self._models = ModelChecker(self.solver)
             return self._models.satisfies(problem, model, allowance)
 
-        return Schedule(satisfies, translation, self.solver, budget)
+        return Schedule(satisfies, translation, self.solver, self._definitions, budget)
 
     def _by_precedent(self, problem: Problem, translation: Translation, budget: Budget) -> Outcome:
         """An earlier answer, if the kernel accepts it here too, and else a search."""

@@ -5,6 +5,8 @@ A value here can cost an answer or time, but never makes an answer wrong. Effort
 output stand beside their code, and the kernel keeps its own. This module imports nothing.
 """
 
+from __future__ import annotations
+
 # --- The schedule (runtime/) ---
 
 FIRST_MODEL_TURN = 50  # steps; most models take a few dozen

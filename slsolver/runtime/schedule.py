@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from _heapq import heappop, heappush
 
-from slsolver.logic.budget import Budget, OutOfSteps
+from slsolver.logic.budget import UNLIMITED, Budget, Lending, OutOfSteps
 from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
 from slsolver.models.search import ModelSearch
 from slsolver.runtime.parameters import (
@@ -30,6 +30,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from slsolver.analysis.definitions import Definitions
     from slsolver.logic.model import Model
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
@@ -48,12 +49,14 @@ class Schedule:
         satisfies: Callable[[Model, Budget], bool | None],
         translation: Translation,
         solver: PureSolver,
+        definitions: Definitions,
         total: Budget,
     ) -> None:
         self.total = total
         self._satisfies = satisfies
         self._translation = translation
         self._solver = solver
+        self._definitions = definitions
         self._searches: list[ModelSearch] = []
         self._doubtful: set[ModelSearch] = set()
         self._extended: set[ModelSearch] = set()
@@ -93,7 +96,9 @@ class Schedule:
         if unspecified := self._translation.unspecified:
             left = SymbolicHeap(sequent.left.atoms, sequent.left.pure + unspecified)
             sequent = Sequent(left, sequent.right)
-        self._searches.append(ModelSearch(sequent, self._solver, self._translation.kinds))
+        self._searches.append(
+            ModelSearch(sequent, self._solver, self._translation.kinds, self._definitions)
+        )
         if is_extended:
             self._extended.add(self._searches[-1])
         if is_doubtful:
@@ -115,7 +120,7 @@ class Schedule:
 
     def refute_to_the_end(self) -> None:
         total = self.total
-        end = total.spent + LAST_TURN if total.is_endless else float("inf")
+        end = total.spent + LAST_TURN if total.is_endless else UNLIMITED
         while self._searches and total.spent < end:
             self.refute(PROOF_TURN)
         end += LAST_TURN
@@ -123,7 +128,10 @@ class Schedule:
             self._retry()
 
     def for_proving(self) -> Budget:
-        return _Lending(self)
+        return Lending(self.total, PROOF_TURN, self._lend)
+
+    def _lend(self, spent: int) -> None:
+        self.refute(_share(PROOF_TURN, spent))
 
     def for_checking(self) -> Budget:
         return Budget(deadline=self.total.deadline)
@@ -193,22 +201,3 @@ class Schedule:
 def _share(steps: int, spent: int) -> int:
     """The steps that are lent for these, once so many have been spent in all."""
     return steps * min(spent, EQUAL_SHARES) // EQUAL_SHARES
-
-
-class _Lending(Budget):
-    __slots__ = ("_owed", "_schedule")
-
-    def __init__(self, schedule: Schedule) -> None:
-        super().__init__(deadline=schedule.total.deadline)
-        self._schedule = schedule
-        self._owed = 0
-
-    def owe(self, steps: int) -> None:
-        self._owed += steps
-
-    def spend(self, steps: int = 1) -> None:
-        steps, self._owed = steps + self._owed, 0
-        self._schedule.total.spend(steps)
-        self.spent += steps
-        if self.spent % PROOF_TURN < steps:
-            self._schedule.refute(_share(PROOF_TURN, self.spent))
