@@ -64,8 +64,8 @@ def _entry_source() -> str:
     """With a line about each source, by which the solver knows a library that is out of date."""
     lines = []
     for name in MODULES["compiled_files"]():
-        digest = source_hash(Path(name).read_bytes()).hex()
-        lines.append(f'"{name} {Path(name).stat().st_mtime_ns} {digest}\\n"')
+        status, digest = Path(name).stat(), source_hash(Path(name).read_bytes()).hex()
+        lines.append(f'"{name} {status.st_mtime_ns} {status.st_size} {digest}\\n"')
     entry = (SCRIPTS / "native_entry.c").read_text(encoding="utf-8")
     Path("entry.c").write_text(f"#define SOURCES {' '.join(lines)}\n{entry}", encoding="utf-8")
     return "entry.c"

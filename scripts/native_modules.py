@@ -12,8 +12,8 @@ COMPILED = {
     "semantics values",
     "kernel/hints": "arrangement footprints guesses order",
     "logic": "expressions formulas heaps model recursion symbols terms",
-    "models": "choices counters demand loops placement refute relations search strategies valuation "
-    "witnesses",
+    "models": "choices counters demand loops placement refute relations search strategies "
+    "valuation witnesses",
     "prove": "alignment analysis backtracking equations framing goals grouping hypotheses "
     "instances pairing pruning rounds search simplify",
     "prove/invariants": "infer numbers",

@@ -20,7 +20,7 @@ _ROOT = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
 _NAME = "slsolver.native__mypyc"
 _LIBRARY = os.path.join(_ROOT, *_NAME.split(".")) + EXTENSION_SUFFIXES[0]
 _READ = os.O_RDONLY | getattr(os, "O_BINARY", 0)
-_LONGEST = 2**16  # bytes: more than any module has
+_UNPACKING = 10**9  # nanoseconds; Python's own cache is no more exact
 
 
 def install() -> bool:
@@ -30,11 +30,12 @@ def install() -> bool:
     try:
         entry = create_dynamic(ModuleSpec("slsolver.native", None, origin=_LIBRARY))
         sources = [line.split() for line in entry.sources.splitlines()]
-        if not all(_is_unchanged(*source) for source in sources):
+        installed = os.stat(_LIBRARY).st_mtime_ns
+        if not all(_is_unchanged(installed, *source) for source in sources):
             return False
     except (ImportError, OSError):
         return False
-    names = {file.removesuffix(".py").replace("/", ".") for file, _, _ in sources}
+    names = {file.removesuffix(".py").replace("/", ".") for file, *_ in sources}
     if not names.isdisjoint(sys.modules):
         return False
     entry.use_huge_pages()
@@ -42,13 +43,16 @@ def install() -> bool:
     return True
 
 
-def _is_unchanged(file: str, modified: str, digest: str) -> bool:
-    """Installing from a wheel changes the dates, and then the contents tell."""
-    if os.stat(path := f"{_ROOT}/{file}").st_mtime_ns == int(modified):
+def _is_unchanged(installed: int, file: str, modified: str, size: str, digest: str) -> bool:
+    """A source has the date of the build, or from a wheel the library's. Else its contents tell."""
+    status = os.stat(path := f"{_ROOT}/{file}")
+    if status.st_size != int(size):
+        return False
+    if status.st_mtime_ns == int(modified) or abs(status.st_mtime_ns - installed) < _UNPACKING:
         return True
     descriptor = os.open(path, _READ)
     try:
-        source = os.read(descriptor, _LONGEST)
+        source = os.read(descriptor, status.st_size)
     finally:
         os.close(descriptor)
     return source_hash(int.from_bytes(MAGIC_NUMBER, "little"), source).hex() == digest

@@ -42,7 +42,10 @@ class Alignment:
         pointed = sorted(
             self._starting_in(fields), key=lambda i: places.isdisjoint(left.atoms[i].args)
         )
-        return list(dict.fromkeys([*self.paired, *pointed, *alike, *everyone]))
+        loose = {root for root in self.right_roots if not root.is_nil} - self.left_roots.keys()
+        holding = [index for index in everyone if not loose.isdisjoint(left.atoms[index].args)]
+        holding = [index for index in holding if not self.definitions.roots(left.atoms[index])]
+        return list(dict.fromkeys([*self.paired, *holding, *pointed, *alike, *everyone]))
 
     def induction_atom(self) -> int | None:
         """The left atom that a proof by induction is likely to start with."""

@@ -46,7 +46,7 @@ def test_it_is_used_unless_it_is_switched_off_or_too_late():
     assert not is_used(program=f"import slsolver.logic.heaps; {PROBE}")
 
 
-@pytest.mark.parametrize("damage", ["source", "library", "no library"])
+@pytest.mark.parametrize("damage", ["source", "source of the same size", "library", "no library"])
 def test_the_source_runs_where_the_library_does_not_fit(tmp_path, damage):
     package = shutil.copytree(ROOT / "slsolver", tmp_path / "slsolver", copy_function=shutil.copy)
     assert is_used(tmp_path)
@@ -58,6 +58,13 @@ def test_the_source_runs_where_the_library_does_not_fit(tmp_path, damage):
     if damage == "source":
         with open(package / "logic" / "heaps.py", "a") as source:
             source.write("# changed\n")
+    elif damage == "source of the same size":
+        source = package / "logic" / "heaps.py"
+        later = source.stat().st_mtime + 60
+        os.utime(source, (later, later))
+        assert is_used(tmp_path)
+        source.write_bytes(source.read_bytes().replace(b"The caller", b"The callee"))
+        os.utime(source, (later, later))
     assert not is_used(tmp_path)
     command = [*SLSOLVER, EXAMPLES / "tmp_entails_ls.smt2"]
     assert subprocess.check_output(command, cwd=tmp_path) == b"unsat\n"

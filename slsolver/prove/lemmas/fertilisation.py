@@ -17,8 +17,18 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 
-def fertilised(goal: Goal, hypothesis: Sequent, effort: int) -> Iterator[Conjecture]:
-    """The goal and the hypothesis have one left atom each, of the same predicate."""
+def fertilised(goal: Goal, ancestors: list[Sequent], effort: int) -> Iterator[Conjecture]:
+    """By the nearest ancestor that converts the predicate of the goal's one left atom."""
+    symbol = goal.left.atoms[0].symbol
+    for ancestor in reversed(ancestors):
+        sides = [[atom.symbol for atom in heap.atoms] for heap in (ancestor.left, *ancestor.right)]
+        if list(map(len, sides)) == [1, 1] and sides[0] == [symbol] != sides[1]:
+            yield from _by_hypothesis(goal, ancestor, effort)
+            return
+
+
+def _by_hypothesis(goal: Goal, hypothesis: Sequent, effort: int) -> Iterator[Conjecture]:
+    """The right atom to replace is the one that ends where the left one does."""
     right, [given] = goal.right, hypothesis.right[0].atoms
     for index, atom in enumerate(right.atoms):
         if atom.symbol is given.symbol and (taken := _premise(hypothesis, atom)) is not None:

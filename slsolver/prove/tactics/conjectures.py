@@ -51,20 +51,13 @@ def linearise(attempt: Attempt) -> Iterator[Move]:
 
 def fertilise(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
-    if not attempt.has_fuel or attempt.is_lemma or not attempt.round.finds_lemmas:
-        return
-    if len(goal.left.atoms) != 1 or len(goal.right.atoms) < 2 or not goal.right.bound:
-        return
-    for entry in reversed(list(attempt.vault.inductive)):
-        heaps = (entry.left, *entry.sequent.right)
-        if entry.is_open and [len(heap.atoms) for heap in heaps] == [1, 1]:
-            taken, given = [heap.atoms[0].symbol for heap in heaps]
-            if taken is goal.left.atoms[0].symbol and taken is not given:
-                from slsolver.prove.lemmas.fertilisation import fertilised
+    is_cut = len(goal.left.atoms) == 1 and len(goal.right.atoms) > 1 and goal.right.bound
+    if attempt.has_fuel and not attempt.is_lemma and attempt.round.finds_lemmas and is_cut:
+        from slsolver.prove.lemmas.fertilisation import fertilised
 
-                for conjecture in fertilised(goal, entry.sequent, attempt.round.effort):
-                    yield from with_lemma(attempt, conjecture, fertilised, cost=1)
-                return
+        ancestors = [entry.sequent for entry in attempt.vault.inductive if entry.is_open]
+        for conjecture in fertilised(goal, ancestors, attempt.round.effort):
+            yield from with_lemma(attempt, conjecture, fertilised, cost=1)
 
 
 def summarise_part(attempt: Attempt) -> Iterator[Move]:

@@ -32,7 +32,7 @@ def open_any_wrapper(attempt: Attempt) -> Iterator[Move]:
 
 def induct_where_sides_meet(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
-    unpaired = [index for index, _ in calls(goal.left)] if attempt.round.inducts_first else []
+    unpaired = goal.alignment.induction_order() if attempt.round.inducts_first else []
     return _inductions(attempt, (goal.alignment.paired or unpaired)[:1])
 
 
