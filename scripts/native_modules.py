@@ -17,7 +17,7 @@ COMPILED = {
     "prove": "alignment analysis backtracking equations framing goals grouping hypotheses "
     "instances pairing pruning rounds search simplify",
     "prove/invariants": "infer numbers",
-    "prove/lemmas": "affine conjecture construction decomposition generalisation product "
+    "prove/lemmas": "affine conjecture construction decomposition folding generalisation product "
     "relations reversal summaries tags",
     "prove/tactics": "*",
     "pure": "context lattice linear quantifiers search solver",

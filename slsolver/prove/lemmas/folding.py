@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import conjunction, exists
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
-from slsolver.prove.alignment import calls
+from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.equations import defined
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
@@ -19,8 +19,12 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 
-def folds(goal: Goal, effort: int) -> Iterator[Conjecture]:
-    """C(x) |- P(x), for a case C of a right predicate P whose root is where a left call ends."""
+def folds(goal: Goal, ancestors: list[SymbolicHeap]) -> Iterator[Conjecture]:
+    """C(x) |- P(x), for a case C of a right predicate P whose root is where a left call ends.
+
+    None undoes the unfolding of an atom that one of the ancestors had.
+    """
+    unfolded = {skeleton(atom) for left in ancestors for atom in left.atoms}
     ends = {
         arg
         for index, _ in calls(goal.left)
@@ -35,7 +39,8 @@ def folds(goal: Goal, effort: int) -> Iterator[Conjecture]:
                     others = [
                         a for i, a in enumerate(goal.left.atoms) if i not in (fold.left or ())
                     ]
-                    if goal.alignment.meets(whole, ends) and _hangs_from(goal, whole, others):
+                    is_new = skeleton(whole) not in unfolded and goal.alignment.meets(whole, ends)
+                    if is_new and _hangs_from(goal, whole, others):
                         yield fold
 
 

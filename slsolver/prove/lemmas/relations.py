@@ -149,6 +149,8 @@ class RelationSynthesis:
         small = sizes[: min(2, len(sizes) - 1)]
         harvest = [row for region in regions if region.size in small for row in region.rows]
         own = self.analysis.bounds((*self.left.atoms, *self.right.atoms))
+        points = [region.point for region in regions if region.size in small]
+        harvest += [_tightest(row, points) for row in self.relations if points and len(row.terms) > 1]
         harvest += self.relations
         sized, _ = self.analysis.same_size(self.left.atoms, self.right.atoms)
         implied = projected(self.analysis.solver.context(sized).numbers, self.origin)
@@ -252,6 +254,12 @@ def _failure(test: Test, guard: list[Formula]) -> dict[Var, int] | None:
     """Integers for which the sample meets the guard and the right side fails."""
     context, claim = test
     return None if context.known(claim) else context.assume([*guard, claim.negate()]).model()
+
+
+def _tightest(row: Linear, points: list[dict[Var, int]]) -> Linear:
+    """A bound may follow by induction only once its slack is gone."""
+    most = max([sum([k * point[v] for v, k in row.terms]) for point in points])
+    return Linear(row.terms, -most, "<=", 0) if row.relation == "<=" else row
 
 
 def _is_tangent(row: Linear) -> bool:

@@ -73,10 +73,12 @@ def summarise_part(attempt: Attempt) -> Iterator[Move]:
 
 
 def fold_for_hypothesis(attempt: Attempt) -> Iterator[Move]:
-    if attempt.has_fuel and any(entry.is_open for entry in attempt.vault.inductive):
+    ancestors = [entry.left for entry in attempt.vault.inductive if entry.is_open]
+    if attempt.has_fuel and attempt.round.finds_lemmas and ancestors:
         from slsolver.prove.lemmas.folding import folds
 
-        yield from _using(attempt, folds, cost=1)
+        for conjecture in folds(attempt.goal, ancestors):
+            yield from with_lemma(attempt, conjecture, folds, cost=1)
 
 
 def project_roots(attempt: Attempt) -> Iterator[Move]:

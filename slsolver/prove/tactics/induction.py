@@ -7,6 +7,7 @@ L * C(x) |- R   for each case C of P
 
 from __future__ import annotations
 
+from slsolver.logic.formulas import Equal
 from slsolver.prove.alignment import calls
 from slsolver.prove.tactics import conjectures
 from slsolver.prove.tactics.moves import Attempt, Move
@@ -19,6 +20,21 @@ if TYPE_CHECKING:
 def expose_demanded_cells(attempt: Attempt) -> Iterator[Move]:
     """Unfold the left predicates at whose root the right side has a cell."""
     return _inductions(attempt, attempt.goal.alignment.demanded)
+
+
+def open_nonempty(attempt: Attempt) -> Iterator[Move]:
+    """A step of a program reads the cell that it has found not to be nil, and goes on from it."""
+    goal = attempt.goal
+    if goal.unfolded or len(goal.left.atoms) < 2 or all(v.sort.is_data for v in goal.right.bound):
+        return
+    tests = [p.variables for p in goal.left.pure if isinstance(p, Equal) and not p.positive]
+    tested = {v for pair in tests if any(each.is_nil for each in pair) for v in pair if not v.is_nil}
+    for index, _ in calls(goal.left):
+        atom = goal.left.atoms[index]
+        is_asked = goal.alignment.meets(atom, goal.alignment.right_roots)
+        if attempt.has_fuel and goal.alignment.meets(atom, tested) and not is_asked:
+            yield Move(goal.induct(index), 1, ("induct", index), is_safe=True)
+            return
 
 
 def open_paired_wrappers(attempt: Attempt) -> Iterator[Move]:

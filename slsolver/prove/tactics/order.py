@@ -73,6 +73,7 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, conjectures.fold_for_hypothesis),
     (ANY, citation.split_off_base_case),
     (OTHER, citation.split_on_hypothesis),
+    (ONE, induction.open_nonempty),
     (ANY, splitting.split_between_matches),
     (ONE, unfolding.unfold_towards_cell),
     (ANY, induction.open_paired_wrappers),
