@@ -150,7 +150,9 @@ class RelationSynthesis:
         harvest = [row for region in regions if region.size in small for row in region.rows]
         own = self.analysis.bounds((*self.left.atoms, *self.right.atoms))
         points = [region.point for region in regions if region.size in small]
-        harvest += [_tightest(row, points) for row in self.relations if points and len(row.terms) > 1]
+        harvest += [
+            _tightest(row, points) for row in self.relations if points and len(row.terms) > 1
+        ]
         harvest += self.relations
         sized, _ = self.analysis.same_size(self.left.atoms, self.right.atoms)
         implied = projected(self.analysis.solver.context(sized).numbers, self.origin)

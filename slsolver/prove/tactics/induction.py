@@ -28,7 +28,9 @@ def open_nonempty(attempt: Attempt) -> Iterator[Move]:
     if goal.unfolded or len(goal.left.atoms) < 2 or all(v.sort.is_data for v in goal.right.bound):
         return
     tests = [p.variables for p in goal.left.pure if isinstance(p, Equal) and not p.positive]
-    tested = {v for pair in tests if any(each.is_nil for each in pair) for v in pair if not v.is_nil}
+    tested = {
+        v for pair in tests if any(each.is_nil for each in pair) for v in pair if not v.is_nil
+    }
     for index, _ in calls(goal.left):
         atom = goal.left.atoms[index]
         is_asked = goal.alignment.meets(atom, goal.alignment.right_roots)

@@ -1,0 +1,76 @@
+"""Sources of lemmas and the tactics beside them, each in fewer steps than a search without it."""
+
+import pytest
+
+import slsolver
+from slsolver.logic.heaps import predicates_of
+from slsolver.prove.analysis import Analysis
+from slsolver.prove.goals import Goal
+from slsolver.prove.lemmas.linearisation import linear_forms
+from slsolver.prove.lemmas.tags import tags_in
+from slsolver.pure.solver import PureSolver
+from slsolver.translate.problem import Translator
+from tests.support.scripts import EXAMPLES
+
+STEPS = 50_000
+MECHANISMS = {
+    "a tag keeps its value": "tuning/valid/grammar_dyck_counter",
+    "equal counters are set apart": "tuning/valid/markup_balanced",
+    "a false conjecture leaves time for the rest": "tuning/valid/heap_braun_depth",
+    "a bound is tightened": "unseen/valid/query_nodes",
+    "a context is closed by folding": "tuning/valid/ctx_plug",
+    "a hypothesis is used backwards": "tuning/valid/grammar_counter_dyck",
+    "joins are linearised on the left": "tuning/valid/join_pool",
+    "joins are linearised on the right": "tuning/valid/paren_ambiguous",
+    "a product with a missing child": "tuning/valid/height_two_three",
+    "a product with a maximum": "tuning/valid/height_deep",
+    "a product of a mutual recursion": "tuning/valid/redblack_three",
+    "levels whose calls may be higher": "tuning/valid/leftist_seven",
+    "the data choose among cases": "tuning/valid/rare_strahler",
+    "no split on a sample's sum": "tuning/valid/pixel_steps",
+    "a small counter is unrolled": "tuning/valid/stamps_hanoi_long",
+    "wrappers do not hide a case that fits": "tuning/valid/nest_both_ends",
+    "a tested atom is opened": "unseen/valid/kd_step",
+}
+DEFINITIONS = r"""
+data tok { tok next; int kind; };
+pred join(x, y, n) := x = y & n = 0 \/ x->tok{y, _} & n = 1
+    \/ (exists m, i. join(x, m, i) * join(m, y, n - i));
+pred halves(x, y, n) := x = y & n = 0 \/ x->tok{y, _} & n = 1
+    \/ (exists m, i, j. halves(x, m, i) * halves(m, y, j) & n = i + j & j <= i & i <= j + 1);
+pred power(x, y, n) := x->tok{y, _} & n = 0 \/ (exists m. power(x, m, n - 1) * power(m, y, n - 1));
+pred same(x, y, kind, n) := x = y & n = 0 \/ (exists z. x->tok{z, kind} * same(z, y, kind, n - 1));
+pred nest(x, y) := x = y \/ (exists a, b. x->tok{a, 1} * nest(a, b) * b->tok{y, 2});
+"""
+
+
+def sequent_of(entailment):
+    [sequent] = Translator().translate(slsolver.parse_entailment(entailment, DEFINITIONS)).sequents
+    return sequent
+
+
+@pytest.mark.parametrize("name", MECHANISMS)
+def test_mechanism(name):
+    problem = slsolver.read(EXAMPLES / f"{MECHANISMS[name]}.sb")
+    assert slsolver.Solver(steps=STEPS, certified=True).check(problem).verdict == "unsat"
+
+
+@pytest.mark.parametrize(("name", "count"), [("join", 1), ("halves", 0), ("power", 0)])
+def test_only_an_associative_join_has_a_linear_form(name, count):
+    sequent = sequent_of(f"{name}(x, y, n) |- same(x, y, 0, n)")
+    found = list(linear_forms(Goal(sequent, Analysis(PureSolver())), 0))
+    assert len(found) == count
+    for conjecture in found:
+        [form] = predicates_of(conjecture.sequent.right)
+        assert [[atom.is_cell for atom in case.atoms] for case in form.cases] == [[], [False, True]]
+
+
+@pytest.mark.parametrize(
+    ("entailment", "tags"),
+    [
+        ("same(x, m, 1, 7) * m->tok{y, 2} |- nest(x, y)", [1, 2]),
+        ("same(x, m, 1, 7) * m->tok{y, 1} |- same(x, y, 1, 8)", []),
+    ],
+)
+def test_a_constant_is_a_tag_only_in_a_field_that_a_definition_fixes(entailment, tags):
+    assert sorted(tags_in(sequent_of(entailment), Analysis(PureSolver())).values()) == tags
