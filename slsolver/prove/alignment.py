@@ -30,21 +30,22 @@ class Alignment:
         return any(root in locations for root in self.definitions.roots(atom))
 
     def induction_order(self) -> list[int]:
-        """The left calls: those paired, those that a cell points to, those that end alike, all."""
+        """The left calls: those where the right side starts, that a cell points to, that end alike.
+
+        Of those pointed to, one that has no location of the right side is mostly just carried.
+        """
         left, targets = self.sequent.left, self.definitions.targets
+        right = [atom for heap in self.sequent.right for atom in heap.atoms]
         fields = {field for atom in left.atoms if atom.is_cell for field in atom.args[1:]}
-        fields = fields if self.sequent.right else set()
-        ends = {end for heap in self.sequent.right for atom in heap.atoms for end in targets(atom)}
+        places = {v for atom in right for v in atom.args if not v.sort.is_data and not v.is_nil}
+        ends = {end for atom in right for end in targets(atom)}
+        starts = {root for root in self.right_roots if not root.is_nil} - self.left_roots.keys()
         everyone = [index for index, _ in calls(left)]
+        rootless = [index for index in everyone if not self.definitions.roots(left.atoms[index])]
+        holding = [index for index in rootless if not starts.isdisjoint(left.atoms[index].args)]
+        pointed = self._starting_in(fields if self.sequent.right else ())
+        pointed.sort(key=lambda index: places.isdisjoint(left.atoms[index].args))
         alike = [index for index in everyone if ends.intersection(targets(left.atoms[index]))]
-        asked = {arg for heap in self.sequent.right for atom in heap.atoms for arg in atom.args}
-        places = {arg for arg in asked if not arg.sort.is_data and not arg.is_nil}
-        pointed = sorted(
-            self._starting_in(fields), key=lambda i: places.isdisjoint(left.atoms[i].args)
-        )
-        loose = {root for root in self.right_roots if not root.is_nil} - self.left_roots.keys()
-        holding = [index for index in everyone if not loose.isdisjoint(left.atoms[index].args)]
-        holding = [index for index in holding if not self.definitions.roots(left.atoms[index])]
         return list(dict.fromkeys([*self.paired, *holding, *pointed, *alike, *everyone]))
 
     def induction_atom(self) -> int | None:

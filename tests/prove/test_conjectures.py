@@ -3,10 +3,12 @@
 import pytest
 
 import slsolver
+from slsolver.logic.budget import Budget
 from slsolver.logic.heaps import predicates_of
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.linearisation import linear_forms
+from slsolver.prove.lemmas.product import products
 from slsolver.prove.lemmas.tags import tags_in
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.problem import Translator
@@ -74,3 +76,15 @@ def test_only_an_associative_join_has_a_linear_form(name, count):
 )
 def test_a_constant_is_a_tag_only_in_a_field_that_a_definition_fixes(entailment, tags):
     assert sorted(tags_in(sequent_of(entailment), Analysis(PureSolver())).values()) == tags
+
+
+def test_a_product_ends_although_the_right_predicate_can_unfold_at_another_root():
+    definitions = r"""data tok { tok next; };
+    pred run(x, y) := x = y \/ (exists z. x->tok{z} * run(z, y));
+    pred two(x, y, n) := x = y & n = 0 \/ (exists u. y->tok{u} * two(x, u, n - 1))
+        \/ (exists u. x->tok{u} * two(u, y, n - 1));"""
+    problem = slsolver.parse_entailment("run(x, y) |- exists n. two(x, y, n)", definitions)
+    [sequent] = Translator().translate(problem).sequents
+    solver = PureSolver()
+    solver.budget = Budget(1000)
+    assert len(list(products(Goal(sequent, Analysis(solver)), 0))) == 1

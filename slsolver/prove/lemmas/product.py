@@ -129,6 +129,8 @@ class _Builder:
         if not theirs.atoms:
             yield from () if mine else (theirs,)
             return
+        if sum([atom.is_cell for atom in theirs.atoms]) > sum([atom.is_cell for atom in mine]):
+            return
         roots = self._analysis.definitions.roots
         atom = min(theirs.atoms, key=lambda each: set(roots(each)).issubset(theirs.bound))
         others = _without(theirs.atoms, atom)

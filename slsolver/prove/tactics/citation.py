@@ -84,6 +84,7 @@ def _unwrapped(goal: Goal, heap: SymbolicHeap) -> list[Predicate]:
     found = []
     for _, predicate in calls(heap):
         is_name = len(predicate.cases) == 1 and not goal.definitions.is_recursive(predicate)
+        goal.analysis.solver.budget.spend(is_name)  # names that double are exponential
         found += _unwrapped(goal, predicate.cases[0]) if is_name else [predicate]
     return found
 

@@ -7,7 +7,7 @@ L * C(x) |- R   for each case C of P
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Equal
+from slsolver.logic.formulas import equal
 from slsolver.prove.alignment import calls
 from slsolver.prove.tactics import conjectures
 from slsolver.prove.tactics.moves import Attempt, Move
@@ -27,14 +27,10 @@ def open_nonempty(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
     if goal.unfolded or len(goal.left.atoms) < 2 or all(v.sort.is_data for v in goal.right.bound):
         return
-    tests = [p.variables for p in goal.left.pure if isinstance(p, Equal) and not p.positive]
-    tested = {
-        v for pair in tests if any(each.is_nil for each in pair) for v in pair if not v.is_nil
-    }
     for index, _ in calls(goal.left):
-        atom = goal.left.atoms[index]
-        is_asked = goal.alignment.meets(atom, goal.alignment.right_roots)
-        if attempt.has_fuel and goal.alignment.meets(atom, tested) and not is_asked:
+        roots = goal.definitions.roots(goal.left.atoms[index])
+        is_tested = any(equal(root, root.sort.nil, False) in goal.left.pure for root in roots)
+        if attempt.has_fuel and is_tested and index not in goal.alignment.paired:
             yield Move(goal.induct(index), 1, ("induct", index), is_safe=True)
             return
 
