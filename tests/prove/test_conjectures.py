@@ -78,10 +78,10 @@ def test_a_constant_is_a_tag_only_in_a_field_that_a_definition_fixes(entailment,
     assert sorted(tags_in(sequent_of(entailment), Analysis(PureSolver())).values()) == tags
 
 
-def test_a_product_ends_although_the_right_predicate_can_unfold_at_another_root():
+def test_a_product_ends_although_the_right_predicate_is_left_recursive():
     definitions = r"""data tok { tok next; };
     pred run(x, y) := x = y \/ (exists z. x->tok{z} * run(z, y));
-    pred two(x, y, n) := x = y & n = 0 \/ (exists u. y->tok{u} * two(x, u, n - 1))
+    pred two(x, y, n) := x = y & n = 0 \/ (exists u. two(x, u, n - 1) * u->tok{y})
         \/ (exists u. x->tok{u} * two(u, y, n - 1));"""
     problem = slsolver.parse_entailment("run(x, y) |- exists n. two(x, y, n)", definitions)
     [sequent] = Translator().translate(problem).sequents
