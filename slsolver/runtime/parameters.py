@@ -81,7 +81,9 @@ PROOF_ROUNDS = 12  # the last has 2,048 times the steps of the first
 WIDER_ROUNDS = (1, 3)  # in which invariants that were cut short get more base pairs
 MAX_LEMMAS = 200  # kept between queries
 STRATEGY_TURN = 400  # steps; most proofs are found in the first turn
-STRATEGY_LEAD = 3  # the steps of the first strategy for each one of another
+# The steps of the first strategy for each one of another. With the model search's growing share, a
+# plain proof then costs at most about four times what it would alone.
+STRATEGY_LEAD = 2
 FIRST_FUEL = 4  # a lemma, an induction, a citation and a case split
 PRUNING_ROUNDS = 3  # after these, arithmetic beyond the invariants is left to induction
 MAX_EFFORT = 3  # larger samples cost more than they rule out

@@ -1,5 +1,7 @@
 """Sources of lemmas and the tactics beside them, each in fewer steps than a search without it."""
 
+from itertools import permutations
+
 import pytest
 
 import slsolver
@@ -88,3 +90,28 @@ def test_a_product_ends_although_the_right_predicate_is_left_recursive():
     solver = PureSolver()
     solver.budget = Budget(1000)
     assert len(list(products(Goal(sequent, Analysis(solver)), 0))) == 1
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "contents/valid/folder_move_in.smt2",
+        "unseen/valid/brick_grows.sb",
+        "unseen/valid/lift_visit.sb",
+    ],
+)
+def test_lemmas_cost_a_plain_proof_at_most_five_times_its_steps(name):
+    problem = slsolver.read(EXAMPLES / name)
+    plain = slsolver.Solver(steps=STEPS, lemmas=False).check(problem)
+    assert plain.verdict == "unsat"
+    assert slsolver.Solver(steps=5 * plain.statistics["steps"]).check(problem).verdict == "unsat"
+
+
+@pytest.mark.parametrize("order", permutations([1, 2, 3]))
+def test_a_sum_bounds_the_length_in_any_order_of_the_cases(order):
+    cases = [rf"\/ (exists z, d. x->tok{{z, d}} * sum(z, s - d) & d >= {least})" for least in order]
+    definitions = rf"""data tok {{ tok next; int kind; }};
+    pred sum(x, s) := x = nil & s = 0 {" ".join(cases)};
+    pred len(x, n) := x = nil & n = 0 \/ (exists z. x->tok{{z, _}} * len(z, n - 1));"""
+    problem = slsolver.parse_entailment("sum(x, 20) |- exists n. len(x, n) & n <= 20", definitions)
+    assert slsolver.Solver(steps=STEPS).check(problem).verdict == "unsat"

@@ -204,6 +204,7 @@ def _slopes(
 def _thresholds(keep: list[Var], branches: list[Branch]) -> list[Linear]:
     signs = [linear([(keep[0], -1)], 1, "<="), *[linear([(v, -1)], 0, "<=") for v in keep]]
     guards = [row for branch in branches for row in _linear(branch.rest) if row.relation == "<="]
+    signs += [linear([(keep[0], 1), (v, -1)], 0, "<=") for v in keep[1:]]  # each cell adds to it
     return _linear(signs) + [row for row in guards if all(v in keep for v in row.variables)]
 
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 from slsolver.logic.formulas import conjuncts
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls
+from slsolver.prove.equations import defined
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.lemmas.construction import Unprovable, cite, close, conversion, stated
@@ -54,7 +55,7 @@ def _from_linear(analysis: Analysis, predicate: Predicate) -> Goal | None:
     cases, joins = predicate.cases, analysis.definitions.joins(predicate)
     empty = [case for case in cases if not case.atoms]
     pieces = [case for case in cases if case.atoms and case not in joins]
-    if not joins or not pieces:
+    if not joins or not pieces or any(map(_counts_down, joins)):
         return None
     ways: list[Way] = [(case, None) for case in empty or pieces]
     ways += [(join, piece) for join in joins for piece in pieces]
@@ -72,6 +73,12 @@ def _from_linear(analysis: Analysis, predicate: Predicate) -> Goal | None:
         return _proved(stated(conversion(form, predicate), analysis), ways)
     except Unprovable:
         return None
+
+
+def _counts_down(join: SymbolicHeap) -> bool:
+    """Whether the whole dictates a part's data, as a height does. Such a join cannot regroup."""
+    dictated = defined(join.bound, join.pure)
+    return any(arg in dictated for atom in join.atoms for arg in atom.args)
 
 
 def _replaced(heap: SymbolicHeap, old: Predicate, new: Predicate) -> SymbolicHeap:
