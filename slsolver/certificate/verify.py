@@ -22,6 +22,7 @@ from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translator
 
 _TOO_DEEP = "the certificate is nested too deeply"
+_GAVE_UP = "; the back end gave up on a query, so try another --backend, or --pure builtin"
 
 
 def verify(problem: Problem, text: str, solver: PureSolver) -> str:
@@ -85,4 +86,4 @@ def _verify_proof(problem: Problem, proof: Proof, solver: PureSolver) -> None:
     try:
         check_proof(proof, roots, solver)
     except Rejected as error:
-        raise BadCertificate(str(error)) from None
+        raise BadCertificate(f"{error}{_GAVE_UP if solver.backend_gave_up else ''}") from None

@@ -125,7 +125,9 @@ class Combination:
         self, formulas: list[Expression], wanted: Iterable[Key]
     ) -> dict[Key, int] | Literal[False] | None:
         self.solver.backend_queries += 1
-        return self._backend.check(formulas, wanted, self.solver.budget, self.solver.query_steps)
+        answer = self._backend.check(formulas, wanted, self.solver.budget, self.solver.query_steps)
+        self.solver.backend_gave_up = answer is None
+        return answer
 
     def _groups(self, context: Context) -> list[list[Formula]]:
         """The context's constraints, each group with the literals that share its symbols."""

@@ -7,7 +7,7 @@ values of a model back.
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, relation, subexpressions
+from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral, relation, subexpressions
 from slsolver.logic.symbols import BOOL, INT, Sort, Var, is_infinite
 from slsolver.pure.backend import open_solver
 from slsolver.pure.theories.arithmetic import Arithmetic, is_nonlinear
@@ -97,6 +97,13 @@ def _is_uninterpreted(term: Apply) -> bool:
     return not (isinstance(divisor, Apply) and divisor.op == "int" and divisor.value)
 
 
+def _bound_by(binder: Apply) -> list[Var]:
+    """Those with a factor come last: in that order, Z3 gives up on far fewer queries."""
+    products = [t for t in subexpressions(binder.args) if isinstance(t, Apply) and t.op == "*"]
+    scaled = {t.args[1] for t in products if t.args[0] != numeral(-1)}
+    return sorted(binder.value, key=lambda variable: variable in scaled)
+
+
 class _Writer:
     """Expressions as the terms of one solver. `axioms` hold in every query."""
 
@@ -124,7 +131,7 @@ class _Writer:
             # The integers can stand for all the values of a sort only if it has as many.
             if quantifies and all(is_infinite(variable.sort) for variable in term.value):
                 bind = terms.Exists if term.op == "exists" else terms.ForAll
-                return bind(list(map(self.write, term.value)), self.write(term.args[0], True))
+                return bind(list(map(self.write, _bound_by(term))), self.write(term.args[0], True))
             return self._applied(
                 term, BOOL, list(map(self.write, term.variables if quantifies else ()))
             )

@@ -129,8 +129,9 @@ class Z3(Smt):
             self._solver.z3 = z3.SimpleSolver(context)
             self._solver.z3.set("smt.mbqi", False)  # an axiom is only matched, so failure is quick
         else:
-            steps = ("simplify", "qe-light", *(("qe", "smt") if functions else ("qsat",)))
-            self._solver.z3 = z3.Then(*steps, ctx=context).solver()
+            # qsat refuses a function of a bound variable. qe takes it, but chokes on large factors.
+            decide = z3.OrElse("qsat", z3.Then("qe", "smt", ctx=context), ctx=context)
+            self._solver.z3 = z3.Then("simplify", "qe-light", decide, ctx=context).solver()
         self._model: Any = None
 
     def solve(self, budget: Budget, most_steps: float = float("inf")) -> bool | None:

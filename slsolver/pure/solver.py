@@ -26,6 +26,7 @@ class PureSolver(Solver):
         self.budget = Budget()
         self.query_steps = STEPS_PER_QUERY
         self.backend_queries = 0
+        self.backend_gave_up = False
         self._backend_name = backend
         self._combination: Combination | None = None
 

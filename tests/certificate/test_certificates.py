@@ -213,3 +213,11 @@ def test_the_command_verifies_without_loading_the_search(tmp_path):
     assert "slsolver.kernel.check" in done.stderr
     for part in ("prove", "models", "boolean", "engine"):
         assert f"slsolver.{part}" not in done.stderr
+
+
+def test_a_back_end_that_gives_up_is_told_from_a_wrong_step(monkeypatch):
+    monkeypatch.setattr("slsolver.pure.lowering.Backend.check", lambda *_: None)
+    problem, text = infix.parse_problem(TEXT), json.dumps(proof_document())
+    with pytest.raises(BadCertificate, match="the back end gave up"):
+        verify(problem, text, PureSolver("z3", "backend"))
+    assert verify(problem, text, PureSolver()) == "unsat"

@@ -107,7 +107,7 @@ def test_lemmas_cost_a_plain_proof_at_most_five_times_its_steps(name):
     assert slsolver.Solver(steps=5 * plain.statistics["steps"]).check(problem).verdict == "unsat"
 
 
-@pytest.mark.parametrize("order", permutations([1, 2, 3]))
+@pytest.mark.parametrize("order", list(permutations([1, 2, 3])))
 def test_a_sum_bounds_the_length_in_any_order_of_the_cases(order):
     cases = [rf"\/ (exists z, d. x->tok{{z, d}} * sum(z, s - d) & d >= {least})" for least in order]
     definitions = rf"""data tok {{ tok next; int kind; }};

@@ -192,3 +192,28 @@ def test_nothing_is_imported_before_the_first_query():
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "slsolver.pure.backend" in loaded
     assert not {"pysmt", "z3", "cvc5"} & set(loaded)
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+def test_a_bound_variable_with_a_factor_may_stand_anywhere(order):
+    pages, a, b, c, d, e, f = (Var(name, INT) for name in "pabcdef")
+    body = conjunction(
+        linear(terms, constant, "<=")
+        for terms, constant in [
+            ([(k, -1)], 1),
+            ([(f, 1), (k, -40), (j, 1)], 40),
+            ([(e, 1), (f, -1), (j, -1), (i, 1)], 0),
+            ([(i, -1)], 0),
+            ([(j, -1)], 0),
+            ([(j, -1), (i, 1)], 0),
+            ([(pages, -40), (b, 1), (d, 1), (k, 40), (j, -1)], 0),
+            ([(a, 1), (b, -1), (c, 1), (d, -1), (j, 1), (i, -1)], 0),
+        ]
+    )
+    given = [linear([(v, -1)], 0, "<=") for v in (a, c, e, f)]
+    given += [linear([(low, 1), (high, -1)], 0, "<=") for low, high in [(a, b), (c, d)]]
+    given += [linear([(pages, -40), (b, 1), (d, 1), (f, 1)], 40, "<=")]
+    given += [linear([(a, 1), (b, -1), (c, 1), (d, -1), (e, 1), (f, -1)], 0, "<=")]
+    given += [Owner(x, UNALLOCATED)]  # a function, for the back end
+    claim = exists([(k, j, i)[at] for at in order], body)
+    assert Backend("z3").check([*given, claim.negate()], Budget(5_000)) is False
