@@ -55,9 +55,14 @@ class BuildNative(build_ext):
             [source],
             output_dir="objects",
             include_dirs=[*settings.include_dirs, os.path.join("build", "slsolver")],
-            extra_postargs=[*settings.extra_compile_args, *DIRECT_CALLS],
+            extra_postargs=[*settings.extra_compile_args, *DIRECT_CALLS, *_chosen_levels()],
         )
         return str(compiled)
+
+
+def _chosen_levels() -> list[str]:
+    """The last -O counts, and CFLAGS would come before mypyc's."""
+    return [flag for flag in os.environ.get("CFLAGS", "").split() if flag.startswith("-O")]
 
 
 def _entry_source() -> str:

@@ -1,6 +1,6 @@
 """Run slsolver-check, with its default back end, on what `slcomp-bench run --certificates` kept.
 
-Each check is a new process, forked from one that has loaded the checker and Z3, since loading them
+Each few checks get a new process, forked from one that has loaded the checker and Z3, since a start
 takes longer than most checks. Exits 1 if a certificate is not verified.
 """
 
@@ -18,6 +18,7 @@ from tqdm import tqdm
 from slsolver import check_cli
 
 PRELOADED = ("pysmt.shortcuts", "pysmt.solvers.z3", "slsolver.pure.smt")
+CHECKS_PER_PROCESS = 25
 
 
 def complaint(folder: Path, timeout: float, certificate: Path) -> str:
@@ -46,7 +47,8 @@ def main() -> int:
     for name in PRELOADED:
         import_module(name)
     with multiprocessing.get_context("fork").Pool(options.jobs, maxtasksperchild=1) as pool:
-        done = pool.imap(partial(complaint, options.folder, options.timeout), certificates)
+        check = partial(complaint, options.folder, options.timeout)
+        done = pool.imap(check, certificates, CHECKS_PER_PROCESS)
         complaints = [it for it in tqdm(done, None, len(certificates), False, disable=None) if it]
     for line in complaints:
         print(line)
