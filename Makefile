@@ -133,7 +133,7 @@ compiled: $(VENV)/.installed $(if $(filter 0,$(SLSOLVER_NATIVE)),,$(VENV)/.nativ
 	$(BIN)/python -m compileall -q slsolver
 
 $(VENV)/.native: $(shell $(PYTHON) scripts/native_modules.py) $(wildcard scripts/*native*) | $(VENV)/.installed
-	@echo "Compiling the hot modules takes a minute or two. SLSOLVER_NATIVE=0 skips it."
+	@echo "Compiling the hot modules takes a few minutes. SLSOLVER_NATIVE=0 skips it."
 	$(INSTALL) . --no-deps
 	touch $@
 
