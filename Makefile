@@ -8,6 +8,7 @@ TIMEOUT ?= 30
 JOBS ?= 1
 COUNT ?= 100000
 PEERS ?= --peers
+EVERY ?= 1
 
 # The baselines in .ci/ name what is solved within STEPS and 10 s. They are checked with the same
 # steps and far more time, so that a busy machine loses nothing. An open problem gets a glance.
@@ -67,7 +68,7 @@ corpus: compiled | $(SUITE)
 	$(CORPUS) $(CHECKING) .ci/solved.txt
 
 certificates: corpus
-	$(SCRIPT)check_certificates $(CERTIFICATES) --jobs $(JOBS)
+	$(SCRIPT)check_certificates $(CERTIFICATES) --every $(EVERY) --jobs $(JOBS)
 
 scrambled: compiled | $(SUITE)
 	$(SCRAMBLED) $(CHECKING) .ci/scrambled.txt

@@ -38,11 +38,12 @@ def main() -> int:
     parser = ArgumentParser(description=(__doc__ or "").partition("\n")[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--timeout", type=float, default=120, help="seconds for each")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="only every N-th")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
-    if min(options.timeout, options.jobs) <= 0:
-        parser.error("--timeout and --jobs must be positive")
-    if not (certificates := sorted(options.folder.glob("*/**/*.json"))):
+    if min(options.timeout, options.every, options.jobs) <= 0:
+        parser.error("--timeout, --every and --jobs must be positive")
+    if not (certificates := sorted(options.folder.glob("*/**/*.json"))[:: options.every]):
         sys.exit(f"{options.folder}: no certificate")
     for name in PRELOADED:
         import_module(name)

@@ -39,6 +39,7 @@ UNBOUNDED: tuple[Bound, Bound] = (float("-inf"), float("inf"))
 class Solver:
     """What a context needs of `PureSolver`."""
 
+    backend_gave_up: bool
     backend_queries: int
     budget: Budget
     is_builtin: bool
