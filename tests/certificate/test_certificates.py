@@ -216,8 +216,12 @@ def test_the_command_verifies_without_loading_the_search(tmp_path):
 
 
 def test_a_back_end_that_gives_up_is_told_from_a_wrong_step(monkeypatch):
-    monkeypatch.setattr("slsolver.pure.lowering.Backend.check", lambda *_: None)
     problem, text = infix.parse_problem(TEXT), json.dumps(proof_document())
+    wrong = json.dumps(changed(proof_document(), ["steps", 2, "rule"], "Axiom"))
+    with pytest.raises(BadCertificate, match="step 2") as rejection:
+        verify(problem, wrong, PureSolver("z3", "backend"))
+    assert "gave up" not in str(rejection.value)
+    monkeypatch.setattr("slsolver.pure.lowering.Backend.check", lambda *_: None)
     with pytest.raises(BadCertificate, match="the back end gave up"):
         verify(problem, text, PureSolver("z3", "backend"))
     assert verify(problem, text, PureSolver()) == "unsat"
