@@ -9,9 +9,9 @@ import pytest
 from slsolver.commands.batch import Batch
 from slsolver.commands.flags import parse_arguments
 from slsolver.commands.invocation import Invocation
-from tests.support.scripts import EXAMPLES, JOIN, LISTS, ROOT, SLSOLVER, pigeonhole, run
+from tests.support.scripts import EXAMPLES, JOIN, LISTS, PROBLEMS, ROOT, SLSOLVER, pigeonhole, run
 
-VALID, INVALID = EXAMPLES / "tmp_entails_ls.smt2", EXAMPLES / "structures/invalid/ring_mirrored.sb"
+VALID, INVALID = EXAMPLES / "tmp_entails_ls.smt2", PROBLEMS / "structures/invalid/ring_mirrored.sb"
 
 
 @pytest.fixture

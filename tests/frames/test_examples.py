@@ -5,11 +5,11 @@ from argparse import Namespace
 import pytest
 
 from scripts.grade_frames import GOOD, grade
-from tests.support.scripts import EXAMPLES
+from tests.support.scripts import PROBLEMS
 
 
 @pytest.mark.parametrize(
-    "path", sorted((EXAMPLES / "frames").rglob("*.smt2")), ids=lambda path: path.stem
+    "path", sorted((PROBLEMS / "frames").rglob("*.smt2")), ids=lambda path: path.stem
 )
 def test_the_reply_is_good(path):
     mark, reply = grade(path, Namespace(timeout=120, steps=300_000))

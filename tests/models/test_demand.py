@@ -8,7 +8,7 @@ from slsolver.analysis.definitions import Definitions
 from slsolver.logic.budget import Budget
 from slsolver.models.demand import demands
 from slsolver.translate.problem import Translator
-from tests.support.scripts import EXAMPLES
+from tests.support.scripts import PROBLEMS
 
 DEFINITIONS = r"""
 data fork { fork l; fork r; };
@@ -37,7 +37,7 @@ def test_the_greatest_value_of_any_call(left, greatest):
 @pytest.mark.parametrize("name", ["pages_tight", "markup_deep"])
 def test_a_rare_counter_model_of_twelve_cells(name):
     result = slsolver.Solver(steps=100_000).check(
-        slsolver.read(EXAMPLES / f"tuning/invalid/{name}.sb")
+        slsolver.read(PROBLEMS / f"tuning/invalid/{name}.sb")
     )
     assert result.verdict == "sat"
     assert len(result.model.heap) >= 12

@@ -14,14 +14,14 @@ from slsolver.prove.lemmas.product import products
 from slsolver.prove.lemmas.tags import tags_in
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.problem import Translator
-from tests.support.scripts import EXAMPLES
+from tests.support.scripts import PROBLEMS
 
 STEPS = 50_000
 MECHANISMS = {
     "a tag keeps its value": "tuning/valid/grammar_dyck_counter",
     "equal counters are set apart": "tuning/valid/markup_balanced",
     "a false conjecture leaves time for the rest": "tuning/valid/heap_braun_depth",
-    "a bound is tightened": "unseen/valid/query_nodes",
+    "a bound is tightened": "assorted/valid/query_nodes",
     "a context is closed by folding": "tuning/valid/ctx_plug",
     "a hypothesis is used backwards": "tuning/valid/grammar_counter_dyck",
     "joins are linearised on the left": "tuning/valid/join_pool",
@@ -34,7 +34,7 @@ MECHANISMS = {
     "no split on a sample's sum": "tuning/valid/pixel_steps",
     "a small counter is unrolled": "tuning/valid/stamps_hanoi_long",
     "wrappers do not hide a case that fits": "tuning/valid/nest_both_ends",
-    "a tested atom is opened": "unseen/valid/kd_step",
+    "a tested atom is opened": "assorted/valid/kd_step",
 }
 DEFINITIONS = r"""
 data tok { tok next; int kind; };
@@ -55,7 +55,7 @@ def sequent_of(entailment):
 
 @pytest.mark.parametrize("name", MECHANISMS)
 def test_mechanism(name):
-    problem = slsolver.read(EXAMPLES / f"{MECHANISMS[name]}.sb")
+    problem = slsolver.read(PROBLEMS / f"{MECHANISMS[name]}.sb")
     assert slsolver.Solver(steps=STEPS, certified=True).check(problem).verdict == "unsat"
 
 
@@ -96,12 +96,12 @@ def test_a_product_ends_although_the_right_predicate_is_left_recursive():
     "name",
     [
         "contents/valid/folder_move_in.smt2",
-        "unseen/valid/brick_grows.sb",
-        "unseen/valid/lift_visit.sb",
+        "assorted/valid/brick_grows.sb",
+        "assorted/valid/lift_visit.sb",
     ],
 )
 def test_lemmas_cost_a_plain_proof_at_most_five_times_its_steps(name):
-    problem = slsolver.read(EXAMPLES / name)
+    problem = slsolver.read(PROBLEMS / name)
     plain = slsolver.Solver(steps=STEPS, lemmas=False).check(problem)
     assert plain.verdict == "unsat"
     assert slsolver.Solver(steps=5 * plain.statistics["steps"]).check(problem).verdict == "unsat"

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 import slsolver
-from tests.support.scripts import EXAMPLES, run
+from tests.support.scripts import EXAMPLES, PROBLEMS, run
 
 STEPS = 200_000
 DEFINITIONS = r"""
@@ -119,7 +119,7 @@ def test_invalid(name):
 
 
 @pytest.mark.parametrize(
-    "path", sorted((EXAMPLES / "structures").glob("*/*.sb")), ids=lambda path: path.stem
+    "path", sorted((PROBLEMS / "structures").glob("*/*.sb")), ids=lambda path: path.stem
 )
 def test_structures_that_the_competition_lacks(path):
     result = slsolver.Solver(steps=STEPS, certified=True).check(slsolver.read(path))

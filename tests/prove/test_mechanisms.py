@@ -3,7 +3,7 @@
 import pytest
 
 import slsolver
-from tests.support.scripts import EXAMPLES, HEAP, LS
+from tests.support.scripts import HEAP, LS, PROBLEMS
 
 STEPS = 200_000
 CONTENTS = {
@@ -56,7 +56,7 @@ def entailment(definitions, left, right):
 @pytest.mark.parametrize("name", CONTENTS)
 def test_contents(name):
     expected = "unsat" if CONTENTS[name].startswith("valid") else "sat"
-    assert check(slsolver.read(EXAMPLES / "contents" / CONTENTS[name])).verdict == expected
+    assert check(slsolver.read(PROBLEMS / "contents" / CONTENTS[name])).verdict == expected
 
 
 def test_a_zipper_is_closed_from_the_inside():
@@ -107,11 +107,11 @@ def test_ten_times_the_size_takes_at_most_twenty_times_the_steps(family, size):
 )
 def test_wands_with_data(name):
     expected = "unsat" if name.startswith("valid") else "sat"
-    assert check(slsolver.read(EXAMPLES / "connectives" / f"{name}.sb")).verdict == expected
+    assert check(slsolver.read(PROBLEMS / "connectives" / f"{name}.sb")).verdict == expected
 
 
 def test_a_cell_beside_a_wand_on_both_sides():
-    text = (EXAMPLES / "connectives/valid/shelves_into_shelf.sb").read_text("utf-8")
+    text = (PROBLEMS / "connectives/valid/shelves_into_shelf.sb").read_text("utf-8")
     problem = slsolver.parse_entailment(
         "s->sh{u, b} * shelves(u) * (shelves(s) -* shelves(t)) * e->sh{f, g}"
         " |- (books(b) -* shelves(t)) * e->sh{f, g}",

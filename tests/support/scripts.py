@@ -12,6 +12,7 @@ from slsolver.syntax.source import split_text
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
+PROBLEMS = ROOT / "tests" / "problems"
 SLSOLVER = [sys.executable, "-m", "slsolver"]
 
 HEAP = "(declare-sort Loc 0)(declare-datatype Node ((node (next Loc))))(declare-heap (Loc Node))\n"
