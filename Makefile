@@ -22,7 +22,7 @@ SCRIPT = $(BIN)/python -m scripts.
 INSTALL = $(BIN)/python -m pip install --quiet --editable
 
 # The competitions' problems and our own; and the sets that may lie beside them.
-EXAMPLES = $(sort $(shell find examples -type d -name '*valid'))
+EXAMPLES = $(sort $(shell find tests/problems -type d -name '*valid'))
 STANDARD = "$(SUITE)"/*/bench $(EXAMPLES) \
     $(wildcard $(SUITE)/songbird $(PROBLEMS)/data $(PROBLEMS)/unproved)
 EVERYTHING = $(STANDARD) $(wildcard $(SUITE)/peers)
@@ -35,14 +35,14 @@ SCRAMBLED = $(BENCH) run $(BOOLEAN) --solver "slsolver --certified --steps $(STE
     --scramble 1 --jobs $(JOBS) $(ARGS)
 COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --published
 
-.PHONY: demo test lint verify trusted starexec compiled clean
+.PHONY: demo test lint verify trusted starexec bytecode clean
 .PHONY: corpus certificates scrambled backend baseline frames keep-frames mutants fuzz mutate-kernel
 .PHONY: bench compare compare-spen harmless ablations growth revision batch
 
-demo: compiled
+demo: bytecode
 	$(BIN)/slsolver --explain examples/tmp_entails_ls.smt2
 
-test: $(VENV)/.installed-dev compiled
+test: $(VENV)/.installed-dev bytecode
 	$(BIN)/python -m pytest -q $(if $(filter-out 1,$(JOBS)),-n $(JOBS)) $(ARGS)
 
 lint: $(VENV)/.installed-dev
@@ -50,47 +50,46 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python scripts/check_imports.py
-	$(SCRIPT)check_native
 
-verify: compiled
+verify: bytecode
 	$(BIN)/python examples/verifier/verify.py --jobs $(JOBS) examples/verifier/programs
 	$(BIN)/python examples/verifier/verify.py --jobs $(JOBS) --buggy examples/verifier/twins
 
 trusted: $(VENV)/.installed
 	$(SCRIPT)count_trusted $(ARGS)
 
-starexec: compiled
+starexec: bytecode
 	$(BIN)/python scripts/starexec.py dist/slsolver-starexec.tar.gz
 
 # Right answers
 
-corpus: compiled | $(SUITE)
+corpus: bytecode | $(SUITE)
 	$(CORPUS) $(CHECKING) .ci/solved.txt
 
 certificates: corpus
 	$(SCRIPT)check_certificates $(CERTIFICATES) --every $(EVERY) --jobs $(JOBS)
 
-scrambled: compiled | $(SUITE)
+scrambled: bytecode | $(SUITE)
 	$(SCRAMBLED) $(CHECKING) .ci/scrambled.txt
 
-backend: compiled | $(SUITE)
+backend: bytecode | $(SUITE)
 	$(BENCH) run --suite "$(SUITE)" --division slrd_entl --jobs $(JOBS) $(ARGS) \
 	    --solver "slsolver --certified --pure backend" $(CHECKING) .ci/solved.txt
 
-baseline: compiled | $(SUITE)
+baseline: bytecode | $(SUITE)
 	$(CORPUS) $(RECORDING) .ci/solved.txt
 	$(SCRAMBLED) $(RECORDING) .ci/scrambled.txt
 
-keep-frames: compiled | $(SUITE)
+keep-frames: bytecode | $(SUITE)
 	$(SCRIPT)keep_frames "$(SUITE)"/*/bench --jobs $(JOBS) $(ARGS)
 
-frames: compiled
+frames: bytecode
 	$(SCRIPT)grade_frames "$(PROBLEMS)/frames" --steps $(STEPS) --timeout 30 --allow 3 $(ARGS)
 
-mutants: compiled | $(SUITE)
+mutants: bytecode | $(SUITE)
 	$(BENCH) mutate --suite "$(SUITE)" --jobs $(JOBS) --keep results $(ARGS)
 
-fuzz: $(VENV)/.installed-dev compiled
+fuzz: $(VENV)/.installed-dev bytecode
 	$(SCRIPT)fuzz --count $(COUNT) --jobs $(JOBS) $(ARGS)
 
 mutate-kernel: $(VENV)/.installed-dev
@@ -98,48 +97,43 @@ mutate-kernel: $(VENV)/.installed-dev
 
 # Speed and robustness
 
-bench: compiled | $(SUITE)
+bench: bytecode | $(SUITE)
 	$(BENCH) speed --suite "$(SUITE)" --timeout $(TIMEOUT) --jobs $(JOBS) $(ARGS) $(PEERS)
 
-compare: compiled | $(SUITE)
+compare: bytecode | $(SUITE)
 	$(BENCH) run --suite "$(SUITE)" --division slrd_entl --timeout $(TIMEOUT) --jobs $(JOBS) \
 	    --results results/compare.jsonl $(ARGS) $(PEERS)
 	$(BENCH) report $(COMPARED) --output results/compare.html
 	$(BENCH) compare $(COMPARED)
 
-compare-spen: compiled | $(SUITE)
+compare-spen: bytecode | $(SUITE)
 	$(BENCH) run --suite "$(SUITE)" --division spen --timeout $(TIMEOUT) --jobs $(JOBS) \
 	    --results results/spen.jsonl --solver "slsolver --certified" --solver spen $(ARGS)
 	$(BENCH) compare results/spen.jsonl
 
-harmless: compiled | $(SUITE)
+harmless: bytecode | $(SUITE)
 	$(SCRIPT)bench_harmless $(STANDARD) --jobs $(JOBS) $(ARGS)
 
-ablations: compiled | $(SUITE)
+ablations: bytecode | $(SUITE)
 	$(SCRIPT)bench_ablations $(STANDARD) --jobs $(JOBS) $(ARGS)
 
-growth: compiled
+growth: bytecode
 	$(SCRIPT)bench_growth "$(PROBLEMS)/large.py" $(ARGS)
 
-revision: compiled | $(SUITE)
+revision: bytecode | $(SUITE)
 	$(SCRIPT)bench_revision "$(REVISION)" --suite "$(SUITE)" --jobs $(JOBS) $(ARGS)
 
-batch: compiled | $(SUITE)
+batch: bytecode | $(SUITE)
 	$(SCRIPT)bench_batch --suite "$(SUITE)" --jobs $(JOBS) $(ARGS)
 
 # Setting up
 
 # Or each of thousands of processes would compile the solver again under PYTHONDONTWRITEBYTECODE.
-compiled: $(VENV)/.installed $(if $(filter 0,$(SLSOLVER_NATIVE)),,$(VENV)/.native)
+bytecode: $(VENV)/.installed
 	$(BIN)/python -m compileall -q slsolver
 
-$(VENV)/.native: $(shell $(PYTHON) scripts/native_modules.py) $(wildcard scripts/*native*) | $(VENV)/.installed
-	@echo "Compiling the hot modules takes a few minutes. SLSOLVER_NATIVE=0 skips it."
-	$(INSTALL) . --no-deps
-	touch $@
-
 clean:
-	rm -rf build dist slsolver/native__mypyc.* $(VENV)/.native
+	rm -rf build dist
 
 benchmarks: | $(VENV)/.installed
 	$(BENCH) fetch --suite $@
@@ -150,9 +144,9 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --upgrade pip
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
-	SLSOLVER_NATIVE=0 $(INSTALL) .
+	$(INSTALL) .
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed
-	SLSOLVER_NATIVE=0 $(INSTALL) ".[dev]"
+	$(INSTALL) ".[dev]"
 	touch $@

@@ -34,8 +34,6 @@ MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "certificate": _OUTPUT,
     "explain": _OUTPUT,
 }
-# Any part may import these, because they import nothing of ours.
-LEAVES = ("slsolver.runtime.parameters",)
 _PROJECTS = ("slsolver", "slcomp_bench", "scripts")
 
 Imports = dict[str, int]  # the line, by the module imported
@@ -69,9 +67,9 @@ def is_allowed(importer: Path, imported: str) -> bool:
     their_project, their_part, *_ = [*imported.split("."), ""]
     if project == "scripts":
         return True
-    if their_project != project or module_of(importer) in LEAVES:
+    if their_project != project:
         return False  # the harness knows the solver only as a process
-    if project != "slsolver" or not within or imported in LEAVES:
+    if project != "slsolver" or not within:
         return True
     return their_part in (part, *MAY_IMPORT.get(part, ()))
 

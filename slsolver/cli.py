@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import _signal  # type: ignore[import-not-found]  # `signal` imports enum, which is slow
 import gc
 import os
+import signal
 import sys
-
-from slsolver.commands import loader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,10 +16,9 @@ _YOUNG_COLLECTIONS = 40  # between older ones, which would walk a large model ag
 
 
 def main() -> NoReturn:
-    _signal.signal(_signal.SIGINT, _signal.SIG_DFL)  # quiet and at once, even inside a back end
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # quiet and at once, even inside a back end
     gc.set_threshold(_YOUNG_OBJECTS, _YOUNG_COLLECTIONS)
     gc.freeze()
-    loader.install()
     sys.set_int_max_str_digits(0)  # a model's numbers can be longer than any numeral of the input
     try:
         status = _run()
@@ -32,12 +29,9 @@ def main() -> NoReturn:
 
 
 def _run() -> int:
-    from slsolver.commands import native
     from slsolver.commands.flags import parse_arguments
-    from slsolver.runtime.guard import address_space_limit, has_full_stack, spare_address_space
+    from slsolver.runtime.guard import address_space_limit, spare_address_space
 
-    if has_full_stack():  # compiled code recurses on it, where Python would use the heap
-        native.install()
     arguments = parse_arguments(sys.argv[1:])
     if address_space_limit() is not None:
         spare_address_space()

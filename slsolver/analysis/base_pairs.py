@@ -7,10 +7,9 @@ and calls are ignored, which can only make it weaker.
 from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
-from slsolver.logic.budget import Limit
 from slsolver.logic.formulas import INSIDE, Formula, Linear, Owner, equal
 from slsolver.logic.heaps import Predicate
-from slsolver.runtime.parameters import COMBINATIONS_PER_PAIR
+from slsolver.logic.parameters import COMBINATIONS_PER_PAIR
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,7 +57,7 @@ class PairSearch:
         self,
         branches: Mapping[Predicate, list[Branch]],
         pairs: dict[Predicate, list[BasePair]],
-        width: Limit,
+        width: float,
         for_numbers: bool,
         budget: Budget,
     ) -> None:

@@ -15,10 +15,10 @@ from slsolver.logic.formulas import (
     holds,
     linear,
 )
+from slsolver.logic.parameters import MAX_DELAYED
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.linear import project
 from slsolver.pure.quantifiers import eliminate
-from slsolver.runtime.parameters import MAX_DELAYED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from slsolver.logic.formulas import Formula, Linear, linear
+from slsolver.logic.parameters import GENEROUS_JOINS
 from slsolver.logic.symbols import Var
-from slsolver.pure.context import Bound
 from slsolver.pure.linear import NoSolution, project
-from slsolver.runtime.parameters import GENEROUS_JOINS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,12 +13,12 @@ if TYPE_CHECKING:
 
     from slsolver.logic.budget import Budget
 
-INFINITY: Bound = float("inf")
+INFINITY = float("inf")
 
-Box = dict[Var, tuple[Bound, Bound]]  # the least and greatest value of each
+Box = dict[Var, tuple[float, float]]  # the least and greatest value of each
 
 
-def interval(rows: list[Linear], variable: Var) -> tuple[Bound, Bound]:
+def interval(rows: list[Linear], variable: Var) -> tuple[float, float]:
     """Raises NoSolution."""
     low, high = -INFINITY, INFINITY
     for row in project(rows, [variable])[0]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from slsolver.analysis.aliasing import Aliases
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.logic.parameters import MAX_BRANCHES
 from slsolver.logic.symbols import Var
-from slsolver.runtime.parameters import MAX_BRANCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.analysis.branches import Branch, branches_of
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
-from slsolver.runtime.parameters import CELL_COST
+from slsolver.logic.parameters import CELL_COST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -11,14 +11,14 @@ from itertools import combinations
 from slsolver.analysis.bindings import DIFFERENT, Bindings, Mark, Slot, Stack, resolve
 from slsolver.logic.formulas import FALSE, Formula, disjunction, equal, has_theory, linear
 from slsolver.logic.heaps import Atom, Predicate, Symbol, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
-from slsolver.runtime.parameters import (
+from slsolver.logic.parameters import (
     MAX_REMEMBERED_GOALS,
     MOVES_PER_CELL,
     MOVES_PER_PAUSE,
     PAUSES_PER_CELL,
     SPARE_UNFOLDINGS,
 )
+from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

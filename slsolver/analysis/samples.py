@@ -6,13 +6,13 @@ stay symbolic, so one sample stands for many concrete heaps.
 
 from __future__ import annotations
 
-from _heapq import heappop, heappush
+from heapq import heappop, heappush
 
 from slsolver.analysis.definitions import Definitions
 from slsolver.analysis.unfolding import Unfolder
 from slsolver.logic.formulas import Equal, Formula, Owner
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
-from slsolver.runtime.parameters import MOVES_PER_SHAPE
+from slsolver.logic.parameters import MOVES_PER_SHAPE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from _heapq import heappop, heappush
+from heapq import heappop, heappush
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch, Call
 from slsolver.analysis.definitions import Definitions
 from slsolver.logic.formulas import FALSE, Formula, Linear, conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.logic.parameters import CELL_COST
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.linear import NoSolution, factor_of, project
-from slsolver.runtime.parameters import CELL_COST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

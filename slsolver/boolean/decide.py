@@ -12,8 +12,8 @@ from slsolver.boolean.query import solve
 from slsolver.boolean.values import Values, concrete
 from slsolver.boolean.weakening import denies_a_weakening
 from slsolver.logic.model import Model, Value
+from slsolver.logic.parameters import ENCODING_BOUNDS
 from slsolver.logic.symbols import INT, Sort
-from slsolver.runtime.parameters import ENCODING_BOUNDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from itertools import combinations
 
 from slsolver.boolean.circuit import Node, descendants
 from slsolver.boolean.values import Symbolic
+from slsolver.logic.parameters import PAIRWISE_CELLS
 from slsolver.logic.symbols import BOOL, Sort
-from slsolver.runtime.parameters import PAIRWISE_CELLS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

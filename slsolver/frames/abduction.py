@@ -25,8 +25,8 @@ from slsolver.logic.formulas import (
     linear,
 )
 from slsolver.logic.heaps import Atom, SymbolicHeap
+from slsolver.logic.parameters import NEED_MATCHES, SURVEY_CELLS
 from slsolver.logic.symbols import INT, Var
-from slsolver.runtime.parameters import NEED_MATCHES, SURVEY_CELLS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from slsolver.frames.subtraction import Match, Subtraction
 from slsolver.kernel.rules import Goal, premises_of
 from slsolver.kernel.steps import Case, Induct
 from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
-from slsolver.runtime.parameters import NEED_MATCHES, SPARE_SPLITS, SPLIT_TRIES
+from slsolver.logic.parameters import NEED_MATCHES, SPARE_SPLITS, SPLIT_TRIES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from slsolver.frames.samples import Observation, Survey, plain
 from slsolver.frames.shapes import describe, segment_of
 from slsolver.logic.formulas import Formula, conjuncts
 from slsolver.logic.heaps import Predicate, SymbolicHeap, predicates_of
+from slsolver.logic.parameters import FRAME_CASES
 from slsolver.logic.symbols import INT
-from slsolver.runtime.parameters import FRAME_CASES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

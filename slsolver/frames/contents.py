@@ -11,8 +11,8 @@ from itertools import islice
 from slsolver.frames.projection import defined_by, equated
 from slsolver.logic.expressions import Apply, Expression, numeral, relation, variables_of
 from slsolver.logic.formulas import Constraint, Formula, equal
+from slsolver.logic.parameters import WORD_DEPTH, WORD_SPLITS
 from slsolver.logic.symbols import BAG, COLLECTIONS, INT, SEQUENCE, SET, Sort, Var
-from slsolver.runtime.parameters import WORD_DEPTH, WORD_SPLITS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -19,9 +19,9 @@ from slsolver.logic.formulas import (
     junction,
 )
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.logic.parameters import MAX_GIVEN_PAIRS
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.quantifiers import eliminate
-from slsolver.runtime.parameters import MAX_GIVEN_PAIRS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from slsolver.frames.projection import consequences, follows, without_contents
 from slsolver.frames.subtraction import Match, Subtraction
 from slsolver.logic.formulas import Formula, Renaming, conjunction, conjuncts
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, instantiate
+from slsolver.logic.parameters import FEWEST_SAMPLES, SURVEY_CELLS, SURVEY_MATCHES, SURVEY_SAMPLES
 from slsolver.logic.symbols import Var
-from slsolver.runtime.parameters import FEWEST_SAMPLES, SURVEY_CELLS, SURVEY_MATCHES, SURVEY_SAMPLES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -13,14 +13,14 @@ from slsolver.frames.samples import Observation, plain
 from slsolver.frames.subtraction import Match, Subtraction
 from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
-from slsolver.logic.symbols import Var
-from slsolver.runtime.parameters import (
+from slsolver.logic.parameters import (
     FOLD_COVERS,
     FOLD_NAMINGS,
     FOLD_SEEDS,
     FRAME_ATOMS,
     MAX_FOLDS,
 )
+from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from __future__ import annotations
 from slsolver.frames.projection import equated, without_contents
 from slsolver.logic.formulas import FALSE, Equal, Formula, Junction, absent, conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
+from slsolver.logic.parameters import SUBTRACTION_STEPS
 from slsolver.logic.symbols import INT, Var
-from slsolver.runtime.parameters import SUBTRACTION_STEPS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """The steps of a proof. `rules.py` says what they mean.
 
 Atoms, formulas and cases are named by their position, from 0. Certificates take their layout from
-the constructors' annotations, so this module is never compiled.
+the constructors' annotations.
 """
 
 from __future__ import annotations

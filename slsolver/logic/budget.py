@@ -1,7 +1,4 @@
-"""Limits on work. Steps decide what is tried, so runs repeat exactly; the clock only stops them.
-
-This module is never compiled: running Python here is what lets the thread that watches have a turn.
-"""
+"""Limits on work. Steps decide what is tried, so runs repeat; the clock only stops them."""
 
 from __future__ import annotations
 
@@ -11,8 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-Limit = int | float  # a count, or UNLIMITED; compiled, a plain `float` could not hold an int
-UNLIMITED: Limit = float("inf")
+UNLIMITED = float("inf")
 
 
 class OutOfSteps(Exception):
@@ -28,7 +24,7 @@ class Budget:
 
     __slots__ = ("deadline", "limit", "spent")
 
-    def __init__(self, limit: Limit = UNLIMITED, deadline: float | None = None) -> None:
+    def __init__(self, limit: float = UNLIMITED, deadline: float | None = None) -> None:
         self.limit = limit
         self.deadline = deadline
         self.spent = 0
@@ -58,7 +54,7 @@ class Share(Budget):
 
     __slots__ = ("_whole",)
 
-    def __init__(self, whole: Budget, limit: Limit) -> None:
+    def __init__(self, whole: Budget, limit: float) -> None:
         super().__init__(limit, whole.deadline)
         self._whole = whole
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from _heapq import heappop, heappush
+from heapq import heappop, heappush
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch

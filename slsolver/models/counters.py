@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import Formula, conjuncts, equal, linear
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES
 from slsolver.logic.symbols import INT, Sort, Var
-from slsolver.runtime.parameters import COUNTER_DOMAIN_SIZES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

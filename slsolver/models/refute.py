@@ -14,9 +14,9 @@ from slsolver.analysis.bindings import Bindings, Slot, Stack
 from slsolver.analysis.branches import compared
 from slsolver.analysis.matching import Goal, Search
 from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
+from slsolver.logic.parameters import LOOP_STRETCH
 from slsolver.logic.symbols import Var
 from slsolver.pure.linear import factor_of, project
-from slsolver.runtime.parameters import LOOP_STRETCH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -9,17 +9,14 @@ All of it runs in generators, which yield None where they can pause.
 
 from __future__ import annotations
 
-from _heapq import heappop, heappush
+from heapq import heappop, heappush
 
 from slsolver.analysis.branches import compared
 from slsolver.analysis.definitions import Definitions
 from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps
 from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, has_theory
 from slsolver.logic.heaps import Cell, Sequent, SymbolicHeap, predicates_of
-from slsolver.models.choices import Choice, Chooser
-from slsolver.models.strategies import Strategies
-from slsolver.models.valuation import BuiltCell, Unfolded, is_compound
-from slsolver.runtime.parameters import (
+from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
     CELLS_PER_STEP,
     CHOICE_STEPS,
@@ -28,6 +25,9 @@ from slsolver.runtime.parameters import (
     MAX_MODEL_CELLS,
     WITNESS_SHARES,
 )
+from slsolver.models.choices import Choice, Chooser
+from slsolver.models.strategies import Strategies
+from slsolver.models.valuation import BuiltCell, Unfolded, is_compound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases
 from slsolver.logic.budget import UNLIMITED, OutOfSteps
-from slsolver.runtime.parameters import FIRST_WIDTH, FITTING_STEPS, MOVES_PER_SHAPE
+from slsolver.logic.parameters import FIRST_WIDTH, FITTING_STEPS, MOVES_PER_SHAPE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

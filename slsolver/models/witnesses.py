@@ -8,8 +8,8 @@ heaps that behave alike only one is kept, and a rare one is soon reached.
 
 from __future__ import annotations
 
-from _collections import deque  # type: ignore[import-not-found]  # `collections` is slow to load
-from _heapq import heappop, heappush
+from collections import deque
+from heapq import heappop, heappush
 from itertools import islice
 
 from slsolver.analysis.aliasing import Aliasing
@@ -20,10 +20,10 @@ from slsolver.analysis.unfolding import Shape, Unfolding, integer_comparisons, p
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.logic.parameters import MAX_PROFILED_CELLS, MAX_WITNESS_STEPS, PROFILE_MATCHES
 from slsolver.logic.symbols import INT
 from slsolver.models.demand import demands
 from slsolver.pure.linear import NoSolution
-from slsolver.runtime.parameters import MAX_PROFILED_CELLS, MAX_WITNESS_STEPS, PROFILE_MATCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -15,16 +15,16 @@ from slsolver.logic.formulas import (
     linear,
 )
 from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import COLLECTIONS, INT, Var
-from slsolver.prove.equations import undetermined
-from slsolver.prove.invariants.infer import Invariants
-from slsolver.pure.linear import NoSolution, project
-from slsolver.runtime.parameters import (
+from slsolver.logic.parameters import (
     FITTING_STEPS_PER_STAGE,
     INVARIANT_WIDTH,
     MAX_LEVELS,
     WIDENING,
 )
+from slsolver.logic.symbols import COLLECTIONS, INT, Var
+from slsolver.prove.equations import undetermined
+from slsolver.prove.invariants.infer import Invariants
+from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

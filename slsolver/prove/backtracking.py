@@ -11,8 +11,16 @@ The recursion is written with generators, `result = yield f(x)`, so the search c
 from __future__ import annotations
 
 from slsolver.kernel.steps import Hypothesis, Induct, Rewrite
-from slsolver.logic.budget import UNLIMITED, Limit
+from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.heaps import Sequent, Symbol, predicates_of
+from slsolver.logic.parameters import (
+    EXTRA_BREADTH,
+    FITTING_STEPS_PER_STAGE,
+    MAX_MISSING,
+    PROOF_QUERY_STEPS,
+    ROUND_STEPS_PER_ATOM,
+    ROUND_STEPS_PER_PREDICATE,
+)
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import close_as_identity
 from slsolver.prove.goals import Goal
@@ -22,14 +30,6 @@ from slsolver.prove.rounds import Round
 from slsolver.prove.simplify import DeadEnd, simplify
 from slsolver.prove.tactics.moves import Attempt, Move
 from slsolver.prove.tactics.order import tactics_for
-from slsolver.runtime.parameters import (
-    EXTRA_BREADTH,
-    FITTING_STEPS_PER_STAGE,
-    MAX_MISSING,
-    PROOF_QUERY_STEPS,
-    ROUND_STEPS_PER_ATOM,
-    ROUND_STEPS_PER_PREDICATE,
-)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Allowance:
     __slots__ = ("discrepancies", "fuel", "met", "record")
 
     def __init__(
-        self, fuel: int, discrepancies: int, record: Limit, met: frozenset[Symbol]
+        self, fuel: int, discrepancies: int, record: float, met: frozenset[Symbol]
     ) -> None:
         self.fuel = fuel
         self.discrepancies = discrepancies

@@ -15,13 +15,13 @@ from slsolver.logic.formulas import (
     has_theory,
 )
 from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
+from slsolver.logic.parameters import MAX_ORDERINGS
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.equations import defined, oriented, undetermined
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.prove.pairing import pairings
 from slsolver.pure.quantifiers import eliminate
-from slsolver.runtime.parameters import MAX_ORDERINGS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 from slsolver.logic.formulas import Formula, linear
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.logic.parameters import INTERVAL_CELLS
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.analysis import Analysis
-from slsolver.runtime.parameters import INTERVAL_CELLS
 
 Address = tuple[tuple[tuple[Var, int], ...], int]  # a sum, and a constant
 

@@ -21,12 +21,12 @@ from slsolver.logic.expressions import (
     variables_of,
 )
 from slsolver.logic.formulas import Constraint
+from slsolver.logic.parameters import FIRST_LAW_TESTS, LAW_TESTS, MAX_LAWS, PROOF_QUERY_STEPS
 from slsolver.logic.symbols import BOOL, INT, Sort, Var, is_recursive
 from slsolver.prove.goals import Goal
 from slsolver.prove.synthesis import Enumeration
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.theory import FALSE
-from slsolver.runtime.parameters import FIRST_LAW_TESTS, LAW_TESTS, MAX_LAWS, PROOF_QUERY_STEPS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import Renaming
 from slsolver.logic.heaps import Atom, Symbol
+from slsolver.logic.parameters import PAIRINGS_PER_ATOM
 from slsolver.logic.symbols import Var
-from slsolver.runtime.parameters import PAIRINGS_PER_ATOM
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

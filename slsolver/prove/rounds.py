@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.runtime.parameters import FIRST_FUEL, MAX_EFFORT, PRUNING_ROUNDS
+from slsolver.logic.parameters import FIRST_FUEL, MAX_EFFORT, PRUNING_ROUNDS
 
 
 class Round:

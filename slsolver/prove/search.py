@@ -7,15 +7,9 @@ makes none runs beside the one that does, and finds whatever it would find alone
 from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
-from slsolver.logic.budget import UNLIMITED, Limit
+from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.heaps import Sequent, predicates_of
-from slsolver.prove.analysis import Analysis
-from slsolver.prove.backtracking import Search
-from slsolver.prove.goals import Goal
-from slsolver.prove.hypotheses import Vault, open_companions
-from slsolver.prove.pruning import is_refuted
-from slsolver.prove.simplify import DeadEnd, where_it_must_fail
-from slsolver.runtime.parameters import (
+from slsolver.logic.parameters import (
     MAX_LEMMAS,
     PROOF_ROUNDS,
     STEPS_WITHOUT_LAWS,
@@ -23,6 +17,12 @@ from slsolver.runtime.parameters import (
     STRATEGY_TURN,
     WIDER_ROUNDS,
 )
+from slsolver.prove.analysis import Analysis
+from slsolver.prove.backtracking import Search
+from slsolver.prove.goals import Goal
+from slsolver.prove.hypotheses import Vault, open_companions
+from slsolver.prove.pruning import is_refuted
+from slsolver.prove.simplify import DeadEnd, where_it_must_fail
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ class Prover:
         return root
 
     def _search(
-        self, sequent: Sequent, suspect: Callable[[Sequent], None], steps: Limit = UNLIMITED
+        self, sequent: Sequent, suspect: Callable[[Sequent], None], steps: float = UNLIMITED
     ) -> Goal | None:
         strategies = dict.fromkeys([self.finds_lemmas, False])
         searches = [Search(sequent, self.analysis, self._vault(), each) for each in strategies]
@@ -97,7 +97,7 @@ class Prover:
         return vault
 
     def _by_turns(
-        self, searches: list[Search], suspect: Callable[[Sequent], None], steps: Limit
+        self, searches: list[Search], suspect: Callable[[Sequent], None], steps: float
     ) -> Goal | None:
         first, sequent = searches[0], searches[0].root.sequent
         for search in searches:

@@ -18,13 +18,13 @@ from slsolver.logic.formulas import (
     has_theory,
 )
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.logic.parameters import FEW_CHOICES
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.equations import defined
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal
 from slsolver.pure.quantifiers import eliminate
-from slsolver.runtime.parameters import FEW_CHOICES
 
 
 class DeadEnd(Exception):

@@ -16,9 +16,9 @@ from slsolver.logic.expressions import (
     subexpressions,
     variables_of,
 )
+from slsolver.logic.parameters import MAX_PIECES, SYNTHESIS_SIZE, SYNTHESIS_TERMS
 from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, sorts_in
 from slsolver.pure.theories.theory import links, op_of
-from slsolver.runtime.parameters import MAX_PIECES, SYNTHESIS_SIZE, SYNTHESIS_TERMS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from slsolver.logic.expressions import Apply, Expression, numeral, relation, subexpressions
 from slsolver.logic.formulas import Formula, Junction, Owner, Quantified, equal
+from slsolver.logic.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
 from slsolver.logic.symbols import BOOL, INT, Var
 from slsolver.pure.context import Context
 from slsolver.pure.conversion import Abstraction, expression_of
@@ -12,7 +13,6 @@ from slsolver.pure.lowering import STEPS_PER_INCOMPLETE_QUERY, Backend, axiom
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.search import Search, TooHard, values_of
 from slsolver.pure.theories.theory import FALSE
-from slsolver.runtime.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

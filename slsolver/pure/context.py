@@ -28,12 +28,11 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Literal
 
-    from slsolver.logic.budget import Budget, Limit
+    from slsolver.logic.budget import Budget
     from slsolver.logic.formulas import Coefficients
 
 ANY_OWNER = -1
-Bound = int | float  # infinite or exact; compiled, a plain `float` would round
-UNBOUNDED: tuple[Bound, Bound] = (float("-inf"), float("inf"))
+UNBOUNDED: tuple[float, float] = (float("-inf"), float("inf"))
 
 
 class Solver:
@@ -43,7 +42,7 @@ class Solver:
     backend_queries: int
     budget: Budget
     is_builtin: bool
-    query_steps: Limit
+    query_steps: float
 
     def is_assumed(self, formula: Formula, context: Context) -> bool:
         raise NotImplementedError
@@ -78,7 +77,7 @@ class Context:
         self.owners: dict[Var, int] = base.owners.copy() if base else {}
         self.apart: dict[Var, frozenset[Var]] = base.apart.copy() if base else {}
         self.numbers: list[Linear] = base.numbers[:] if base else []
-        self.bounds: dict[Coefficients, tuple[Bound, Bound]] = base.bounds.copy() if base else {}
+        self.bounds: dict[Coefficients, tuple[float, float]] = base.bounds.copy() if base else {}
         self.constants: dict[Var, int] = base.constants.copy() if base else {}
         self.constraints: tuple[Formula, ...] = base.constraints if base else ()
         # Each open disjunction, with its alternatives that are still possible.
@@ -317,7 +316,7 @@ def _compared(row: Linear) -> tuple[Var, Var] | None:
     return (left, right) if a == -b else None
 
 
-def _interval(row: Linear) -> tuple[Coefficients, Bound, Bound]:
+def _interval(row: Linear) -> tuple[Coefficients, float, float]:
     """A sum with a positive first factor, and the range that the row allows it (or `!=` bans)."""
     if row.relation != "<=":
         return row.terms, -row.constant, -row.constant

@@ -16,11 +16,11 @@ from slsolver.logic.expressions import (
     subexpressions,
     variables_of,
 )
+from slsolver.logic.parameters import MAX_GENERATION, MAX_INSTANCES
 from slsolver.logic.symbols import BOOL, INT, Var, is_infinite
 from slsolver.pure.theories.quantifiers import forced
 from slsolver.pure.theories.table import of_term
 from slsolver.pure.theories.theory import TRUE, Terms, args_of, op_of, summands, total
-from slsolver.runtime.parameters import MAX_GENERATION, MAX_INSTANCES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -11,6 +11,7 @@ from slsolver.logic.expressions import BINDERS, Apply, Expression, subexpression
 from slsolver.logic.formulas import has_theory
 from slsolver.logic.meaning import apply, samples
 from slsolver.logic.model import Table
+from slsolver.logic.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
 from slsolver.logic.symbols import BAG, BOOL, INT, SET, Sort, Var
 from slsolver.logic.terms import Term
 from slsolver.pure.instantiation import Instantiation, solved
@@ -18,7 +19,6 @@ from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
 from slsolver.pure.theories.table import OF_KIND
 from slsolver.pure.theories.theory import ZERO, Terms, op_of, opaque
-from slsolver.runtime.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

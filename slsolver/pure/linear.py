@@ -8,8 +8,8 @@ something it says so, and the caller asks the back end.
 from __future__ import annotations
 
 from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear, of_factors, opposite
+from slsolver.logic.parameters import INDEXED_ROWS, MAX_ROWS
 from slsolver.logic.symbols import INT, Var
-from slsolver.runtime.parameters import INDEXED_ROWS, MAX_ROWS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, equal
+from slsolver.logic.parameters import MANY_CHOICES, MAX_DECISIONS, ROWS_PER_DECISION
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Context
 from slsolver.pure.linear import NoSolution, sides, solve
-from slsolver.runtime.parameters import MANY_CHOICES, MAX_DECISIONS, ROWS_PER_DECISION
 
 
 class TooHard(Exception):

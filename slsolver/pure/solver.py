@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import Formula, has_theory
+from slsolver.logic.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
 from slsolver.pure.context import Context, Solver
 from slsolver.pure.search import Search, TooHard, values_of
-from slsolver.runtime.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

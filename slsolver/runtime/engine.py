@@ -8,16 +8,15 @@ from slsolver.analysis.definitions import Definitions
 from slsolver.boolean.fragment import is_boolean
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.model import Model
-from slsolver.pure.solver import PureSolver
-from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
-from slsolver.runtime.parameters import (
+from slsolver.logic.parameters import (
     LAST_TURN,
     MAX_PREDICATES,
     RECURSIVE_HEAD_START,
     TABLEAU_HEAD_START,
 )
+from slsolver.pure.solver import PureSolver
+from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
 from slsolver.runtime.schedule import Refuted, Schedule
-from slsolver.syntax.limits import MAX_TERM_DEPTH
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation, Translator
 
@@ -85,8 +84,6 @@ class Engine:
         return outcome
 
     def _decide(self, problem: Problem, budget: Budget) -> Outcome:
-        if any(assertion.depth > MAX_TERM_DEPTH for assertion in problem.assertions):
-            raise RecursionError  # compiled code would not, and would overrun the stack
         if self._prover is not None:
             self._prover.stuck = None
         try:

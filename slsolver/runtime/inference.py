@@ -18,16 +18,16 @@ from slsolver.kernel.check import check_proof
 from slsolver.kernel.rules import Rejected
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.heaps import Predicate, SymbolicHeap
-from slsolver.logic.queries import FrameQuery, asserting, completed, entailment
-from slsolver.logic.symbols import BOOL, Sort, Var
-from slsolver.logic.terms import Function, Problem, Term
-from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
-from slsolver.runtime.parameters import (
+from slsolver.logic.parameters import (
     FIRST_REFUTATION,
     FRAME_FIRST_ROUND,
     FRAME_GROWTH,
     FRAME_LAST_ROUND,
 )
+from slsolver.logic.queries import FrameQuery, asserting, completed, entailment
+from slsolver.logic.symbols import BOOL, Sort, Var
+from slsolver.logic.terms import Function, Problem, Term
+from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
 from slsolver.runtime.reply import Reply
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.express import Expressing

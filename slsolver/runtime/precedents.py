@@ -10,9 +10,9 @@ from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Rejected, premises_of
 from slsolver.kernel.steps import Axiom, Choose, Frame, Hypothesis, Step, Witness
 from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.logic.parameters import MAX_PRECEDENT_SIZE, MAX_PRECEDENTS
 from slsolver.logic.symbols import Var
 from slsolver.prove.goals import unchecked
-from slsolver.runtime.parameters import MAX_PRECEDENT_SIZE, MAX_PRECEDENTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

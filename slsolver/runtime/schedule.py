@@ -7,12 +7,11 @@ that it finds hard waits for a longer try. Nothing depends on the clock.
 
 from __future__ import annotations
 
-from _heapq import heappop, heappush
+from heapq import heappop, heappush
 
 from slsolver.logic.budget import UNLIMITED, Budget, Lending, OutOfSteps
 from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
-from slsolver.models.search import ModelSearch
-from slsolver.runtime.parameters import (
+from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
     CHECK_STEPS,
     CHECK_STEPS_PER_CELL,
@@ -25,6 +24,7 @@ from slsolver.runtime.parameters import (
     PROOF_TURN,
     WARM_MODEL_TURN,
 )
+from slsolver.models.search import ModelSearch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

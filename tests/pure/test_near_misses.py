@@ -20,6 +20,7 @@ from slsolver.logic.formulas import (
     holds,
     linear,
 )
+from slsolver.logic.parameters import INDEXED_ROWS, MANY_CHOICES
 from slsolver.logic.symbols import BOOL, INT, SEQUENCE, Var, applied
 from slsolver.pure.conversion import Abstraction
 from slsolver.pure.instantiation import Instantiation
@@ -29,7 +30,6 @@ from slsolver.pure.lowering import Backend, axiom
 from slsolver.pure.quantifiers import eliminate
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.solver import PureSolver
-from slsolver.runtime.parameters import INDEXED_ROWS, MANY_CHOICES
 from slsolver.translate.problem import Translator
 from tests.support.notation import formula, names, pure
 from tests.support.random_expressions import ELEMENT, SIGNAL

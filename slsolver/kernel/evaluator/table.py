@@ -7,7 +7,7 @@ and a question is asked again whenever one that it read has gained an answer.
 
 from __future__ import annotations
 
-from _heapq import heappop, heappush
+from heapq import heappop, heappush
 from itertools import filterfalse
 
 from slsolver.kernel.evaluator.clauses import CELL, PURE, Clause, Goal, Predicate

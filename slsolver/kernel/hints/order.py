@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from _heapq import heappop, heappush
+from heapq import heappop, heappush
 
 from slsolver.kernel.evaluator.clauses import CALL, CELL, PURE, Clause, Goal, Predicate, Program
 from slsolver.logic.expressions import Apply, variables_of

@@ -6,7 +6,7 @@ from itertools import islice
 
 from slsolver.kernel.connectives import operands_of
 from slsolver.logic.assertions import Assertion, necessary, signed
-from slsolver.runtime.parameters import ANCESTOR_MATCHES
+from slsolver.logic.parameters import ANCESTOR_MATCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -40,6 +40,12 @@ from slsolver.logic.assertions import (
 from slsolver.logic.budget import Budget, Share, ShareSpent
 from slsolver.logic.formulas import Equal, Formula
 from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, predicates_of
+from slsolver.logic.parameters import (
+    LEAF_STEPS,
+    OPEN_BRANCH_STEPS,
+    SHORTCUT_STEPS,
+    TABLEAU_ROUNDS,
+)
 from slsolver.logic.symbols import Var
 from slsolver.prove.connectives.decomposition import Decomposition, choice
 from slsolver.prove.connectives.hypotheses import matches, positions
@@ -50,12 +56,6 @@ from slsolver.prove.connectives.shortcuts import (
     shortcuts,
 )
 from slsolver.prove.connectives.suspects import suspects
-from slsolver.runtime.parameters import (
-    LEAF_STEPS,
-    OPEN_BRANCH_STEPS,
-    SHORTCUT_STEPS,
-    TABLEAU_ROUNDS,
-)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -24,8 +24,8 @@ from slsolver.logic.assertions import (
     negate,
     sep,
 )
+from slsolver.logic.parameters import MAX_SUBSETS
 from slsolver.logic.symbols import Var
-from slsolver.runtime.parameters import MAX_SUBSETS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

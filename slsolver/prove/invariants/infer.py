@@ -11,8 +11,8 @@ from slsolver.analysis.branches import Branch, branches_of
 from slsolver.kernel.facts import preserved
 from slsolver.logic.formulas import INSIDE, TRUE, Formula, Linear, Owner, conjunction, disjunction
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.logic.parameters import INVARIANT_WIDTH
 from slsolver.logic.symbols import Var
-from slsolver.runtime.parameters import INVARIANT_WIDTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

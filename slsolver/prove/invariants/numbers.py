@@ -10,10 +10,10 @@ from math import gcd
 
 from slsolver.logic.formulas import FALSE, Formula, Linear, equal, linear
 from slsolver.logic.heaps import Predicate
+from slsolver.logic.parameters import GENEROUS_JOINS
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.lattice import Lattice, lattice_of
 from slsolver.pure.linear import NoSolution, project, sides
-from slsolver.runtime.parameters import GENEROUS_JOINS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

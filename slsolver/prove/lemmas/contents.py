@@ -13,11 +13,11 @@ from slsolver.logic.formulas import (
     equal,
 )
 from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.logic.parameters import CONTENT_SAMPLES, FITTING_CELLS
 from slsolver.logic.symbols import Var
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.equations import subjects, values_of
 from slsolver.prove.synthesis import synthesise
-from slsolver.runtime.parameters import CONTENT_SAMPLES, FITTING_CELLS
 
 
 def with_contents(part: Sequent, analysis: Analysis) -> Sequent | None:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.logic.formulas import Renaming, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
+from slsolver.logic.parameters import GUIDE_MATCHES, PRUNING_CELLS
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import remembered
@@ -17,7 +18,6 @@ from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.lemmas.summaries import summary
 from slsolver.prove.pruning import is_refuted
-from slsolver.runtime.parameters import GUIDE_MATCHES, PRUNING_CELLS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -13,13 +13,13 @@ from slsolver.kernel.sorting import is_well_sorted
 from slsolver.logic.expressions import BINDERS, Apply, Expression, relation, variables_of
 from slsolver.logic.formulas import Constraint, Formula, Linear, conjuncts, equal
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap, instantiate
+from slsolver.logic.parameters import MAX_OPENINGS
 from slsolver.logic.symbols import Var
 from slsolver.prove.analysis import Analysis, halves
 from slsolver.prove.equations import oriented, subjects
 from slsolver.prove.goals import cases_of
 from slsolver.prove.pruning import is_refuted
 from slsolver.pure.theories.quantifiers import forced
-from slsolver.runtime.parameters import MAX_OPENINGS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -10,11 +10,11 @@ from __future__ import annotations
 from slsolver.kernel.facts import facts
 from slsolver.logic.formulas import Formula, Linear, conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, instantiate
+from slsolver.logic.parameters import PRODUCT_DEPTH
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.simplify import solved
 from slsolver.prove.tactics.cancellation import unifies
-from slsolver.runtime.parameters import PRODUCT_DEPTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -22,6 +22,7 @@ from slsolver.logic.formulas import (
     linear,
 )
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.logic.parameters import FITTING_CELLS, FITTING_MATCHES, FITTING_SAMPLES
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.analysis import Analysis, halves, projected
 from slsolver.prove.equations import undetermined
@@ -29,7 +30,6 @@ from slsolver.prove.lemmas.affine import common_equations
 from slsolver.prove.lemmas.tags import tags_in
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
-from slsolver.runtime.parameters import FITTING_CELLS, FITTING_MATCHES, FITTING_SAMPLES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ and their like.
 from __future__ import annotations
 
 from slsolver.kernel.steps import Induct
-from slsolver.logic.budget import UNLIMITED, Limit
+from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.symbols import Var
@@ -108,7 +108,7 @@ class Reversal:
         self._from_reversed: Goal | None = None
 
     @property
-    def direction(self) -> Limit:
+    def direction(self) -> float:
         """The field that unfolding `Reversed` follows. Reversals that agree on it line atoms up."""
         step = self.path.cases[1]
         onward = self.analysis.definitions.roots(step.atoms[-1])

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from slsolver.kernel.steps import Rewrite, Weaken
 from slsolver.logic.formulas import conjuncts
+from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.instances import link
 from slsolver.prove.lemmas import generalisation
 from slsolver.prove.tactics.moves import Attempt, Move
-from slsolver.runtime.parameters import LONG_CHAIN, SHORT_CHAIN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

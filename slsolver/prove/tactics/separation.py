@@ -10,6 +10,7 @@ from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.steps import Part, Separate, Witness
 from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.logic.heaps import Atom, SymbolicHeap
+from slsolver.logic.parameters import GUIDE_MATCHES, MAX_ROOT_GUESSES
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.equations import defined
@@ -18,7 +19,6 @@ from slsolver.prove.goals import Goal
 from slsolver.prove.grouping import groups_of, guide, with_values
 from slsolver.prove.simplify import with_named
 from slsolver.prove.tactics.moves import Attempt, Move
-from slsolver.runtime.parameters import GUIDE_MATCHES, MAX_ROOT_GUESSES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
