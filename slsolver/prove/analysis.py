@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import undetermined
 from slsolver.analysis.samples import Sampler
 from slsolver.kernel.facts import preserved
 from slsolver.logic.formulas import (
@@ -22,7 +23,6 @@ from slsolver.logic.parameters import (
     WIDENING,
 )
 from slsolver.logic.symbols import COLLECTIONS, INT, Var
-from slsolver.prove.equations import undetermined
 from slsolver.prove.invariants.infer import Invariants
 from slsolver.pure.linear import NoSolution, project
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.pairing import pairings
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.steps import Frame
 from slsolver.logic.formulas import (
@@ -21,7 +22,6 @@ from slsolver.logic.formulas import (
 from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.goals import Goal
-from slsolver.prove.pairing import pairings
 from slsolver.pure.linear import NoSolution, project
 from slsolver.pure.quantifiers import eliminate
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import defined, oriented, undetermined
+from slsolver.analysis.pairing import pairings
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.steps import Weaken
 from slsolver.logic.formulas import (
@@ -17,10 +19,8 @@ from slsolver.logic.formulas import (
 from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.logic.parameters import MAX_ORDERINGS
 from slsolver.logic.symbols import INT, Var
-from slsolver.prove.equations import defined, oriented, undetermined
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
-from slsolver.prove.pairing import pairings
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from random import Random
 
+from slsolver.analysis.fitting.synthesis import Enumeration
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.steps import ValueInduction
 from slsolver.kernel.value_induction import induction_cases
@@ -24,7 +25,6 @@ from slsolver.logic.formulas import Constraint
 from slsolver.logic.parameters import FIRST_LAW_TESTS, LAW_TESTS, MAX_LAWS, PROOF_QUERY_STEPS
 from slsolver.logic.symbols import BOOL, INT, Sort, Var, is_recursive
 from slsolver.prove.goals import Goal
-from slsolver.prove.synthesis import Enumeration
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.theory import FALSE
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import defined
 from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.rules import pure_ways
 from slsolver.kernel.steps import Weaken, Witness
@@ -21,7 +22,6 @@ from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.logic.parameters import FEW_CHOICES
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls
-from slsolver.prove.equations import defined
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal
 from slsolver.pure.quantifiers import eliminate

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import contextmanager
+
 from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import Formula, has_theory
 from slsolver.logic.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
@@ -10,7 +12,7 @@ from slsolver.pure.search import Search, TooHard, values_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Iterator
     from typing import Literal
 
     from slsolver.logic.symbols import Var
@@ -29,6 +31,16 @@ class PureSolver(Solver):
         self.backend_gave_up = False
         self._backend_name = backend
         self._combination: Combination | None = None
+
+    @contextmanager
+    def charging(self, budget: Budget, query_steps: float | None = None) -> Iterator[None]:
+        """Queries inside spend this budget, and each at most `query_steps` in the back end."""
+        before = self.budget, self.query_steps
+        self.budget, self.query_steps = budget, query_steps or self.query_steps
+        try:
+            yield
+        finally:
+            self.budget, self.query_steps = before
 
     @property
     def theories(self) -> Combination:

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from itertools import permutations
 
+from slsolver.analysis.equations import subjects
+from slsolver.analysis.fitting.synthesis import SIZES
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.logic.expressions import Apply, Expression, numeral, relation, substitute
@@ -24,8 +26,6 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.heaps import Predicate
 from slsolver.logic.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
-from slsolver.prove.equations import subjects
-from slsolver.prove.synthesis import SIZES
 from slsolver.pure.conversion import expression_of
 
 TYPE_CHECKING = False

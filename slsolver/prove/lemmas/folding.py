@@ -6,13 +6,13 @@ other atom only once the cell that was just unfolded has been folded into that.
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import defined
+from slsolver.analysis.pairing import pairings
 from slsolver.logic.formulas import conjunction, exists
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls, skeleton
-from slsolver.prove.equations import defined
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
-from slsolver.prove.pairing import pairings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from itertools import combinations
 
+from slsolver.analysis.equations import oriented, subjects
 from slsolver.kernel.facts import facts
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.logic.expressions import BINDERS, Apply, Expression, relation, variables_of
@@ -16,7 +17,6 @@ from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.parameters import MAX_OPENINGS
 from slsolver.logic.symbols import Var
 from slsolver.prove.analysis import Analysis, halves
-from slsolver.prove.equations import oriented, subjects
 from slsolver.prove.goals import cases_of
 from slsolver.prove.pruning import is_refuted
 from slsolver.pure.theories.quantifiers import forced

@@ -8,10 +8,10 @@ cell. This is Greibach's normal form of a grammar, as a conjecture.
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import defined
 from slsolver.logic.formulas import conjuncts
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls
-from slsolver.prove.equations import defined
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.lemmas.construction import Unprovable, cite, close, conversion, stated

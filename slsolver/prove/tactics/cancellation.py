@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from itertools import product
 
+from slsolver.analysis.equations import undetermined, values_of
 from slsolver.kernel.steps import Weaken
 from slsolver.logic.formulas import equal, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls, skeleton
-from slsolver.prove.equations import undetermined, values_of
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal
 from slsolver.prove.tactics.moves import Attempt, Move

@@ -6,6 +6,7 @@ side's existential locations lie. The parts are then small, and mostly alike.
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import defined
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.steps import Part, Separate, Witness
 from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
@@ -13,7 +14,6 @@ from slsolver.logic.heaps import Atom, SymbolicHeap
 from slsolver.logic.parameters import GUIDE_MATCHES, MAX_ROOT_GUESSES
 from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
-from slsolver.prove.equations import defined
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.grouping import groups_of, guide, with_values

@@ -8,6 +8,7 @@ L |- R * P(x)
 from __future__ import annotations
 
 from slsolver.analysis.matching import Matcher
+from slsolver.analysis.pairing import pairings
 from slsolver.kernel.steps import Case, Choose
 from slsolver.logic.formulas import INSIDE, Formula, Quantified, disjunction, has_theory
 from slsolver.logic.heaps import SymbolicHeap, instantiate
@@ -15,7 +16,6 @@ from slsolver.prove.alignment import calls
 from slsolver.prove.framing import Pairs, close_by_framing, framing_claim
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.grouping import guide
-from slsolver.prove.pairing import pairings
 from slsolver.prove.pruning import any_data, may_match
 from slsolver.prove.simplify import possible_cases
 from slsolver.prove.tactics.cancellation import unifies

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import subjects, values_of
+from slsolver.analysis.fitting.synthesis import synthesise
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.logic.expressions import Expression, relation
@@ -16,8 +18,6 @@ from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.parameters import CONTENT_SAMPLES, FITTING_CELLS
 from slsolver.logic.symbols import Var
 from slsolver.prove.analysis import Analysis
-from slsolver.prove.equations import subjects, values_of
-from slsolver.prove.synthesis import synthesise
 
 
 def with_contents(part: Sequent, analysis: Analysis) -> Sequent | None:

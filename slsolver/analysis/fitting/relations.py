@@ -7,6 +7,9 @@ linear relations that all matches share become the lemma's arithmetic.
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import undetermined
+from slsolver.analysis.fitting.affine import common_equations
+from slsolver.analysis.fitting.tags import tags_in
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.logic.formulas import (
     Formula,
@@ -25,9 +28,6 @@ from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.parameters import FITTING_CELLS, FITTING_MATCHES, FITTING_SAMPLES
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.analysis import Analysis, halves, projected
-from slsolver.prove.equations import undetermined
-from slsolver.prove.lemmas.affine import common_equations
-from slsolver.prove.lemmas.tags import tags_in
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
 

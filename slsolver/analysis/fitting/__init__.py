@@ -1,0 +1,1 @@
+"""Fitting: the relations and terms that a set of samples share."""
