@@ -1,0 +1,53 @@
+"""The union-find: things in classes, each class with one member that stands for it.
+
+After `merge(a, b)` and `merge(c, b)`, all three have the representative `c`.
+"""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    from slsolver.logic.symbols import Var
+
+    Member = TypeVar("Member")
+
+
+class Partition(dict["Member", "Member"]):
+    """Maps each member that is no representative to one that is nearer to its representative.
+
+    So `Partition(other)` is a copy, and a caller that has found two representatives can join their
+    classes with `partition[dropped] = kept`.
+    """
+
+    __slots__ = ()
+
+    def find(self, member: Member) -> Member:
+        """The representative of its class. What was never merged stands for itself."""
+        if member not in self:
+            return member
+        root = self[member]
+        if root in self:
+            while root in self:
+                root = self[root]
+            while member is not root:  # shorten the path for the next time
+                self[member], member = root, self[member]
+        return root
+
+    def merge(self, kept: Member, dropped: Member) -> None:
+        """Join their classes, under the representative of `kept`. Members compare by identity."""
+        kept, dropped = self.find(kept), self.find(dropped)
+        if kept is not dropped:
+            self[dropped] = kept
+
+    def renaming(self) -> dict[Member, Member]:
+        """From each member that is no representative to its representative."""
+        return {member: self.find(member) for member in self}
+
+
+def by_seniority(one: Var, other: Var) -> tuple[Var, Var]:
+    """The variable to keep, which is nil or else the older one, and the variable to drop."""
+    if other.is_nil or (other.rank < one.rank and not one.is_nil):
+        return other, one
+    return one, other
