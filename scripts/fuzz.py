@@ -16,10 +16,10 @@ from random import Random
 
 from tqdm import tqdm
 
-from slcomp_bench.checking.shrink import shrink
+from scripts.fuzzing.client import Client, Failure
+from scripts.fuzzing.shrink import shrink
+from scripts.fuzzing.verdicts import FAMILIES, Referee
 from slcomp_bench.errors import BenchError
-from slcomp_bench.fuzzing.client import Client, Failure
-from slcomp_bench.fuzzing.verdicts import FAMILIES, Referee
 from slcomp_bench.running.solvers import locate
 from slcomp_bench.smtlib.sexpr import Script, write
 

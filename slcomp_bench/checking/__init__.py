@@ -1,1 +1,1 @@
-"""Tests of a solver that need no label: mutants, generated problems and brute force."""
+"""A test of a solver that needs no label: mutants of valid entailments, and brute force."""

@@ -2,9 +2,9 @@ from random import Random
 
 import pytest
 
+from scripts.fuzzing.shrink import shrink
 from slcomp_bench.checking.brute_force import Structure, is_counter_model, search
 from slcomp_bench.checking.entailment import Entailment
-from slcomp_bench.checking.shrink import shrink
 from slcomp_bench.checking.slips import KINDS, slipped
 from slcomp_bench.errors import Unsupported
 from slcomp_bench.smtlib.sexpr import parse, write

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from slcomp_bench.checking.formulas import Formula
-from slcomp_bench.checking.heap_sets import Universe
+from scripts.fuzzing.formulas import Formula
+from scripts.fuzzing.heap_sets import Universe
 from slcomp_bench.checking.terms import Meaning, Undefined
 from slcomp_bench.smtlib.sexpr import parse, parse_term
 from slcomp_bench.smtlib.signature import signature_of

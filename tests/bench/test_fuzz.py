@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from scripts import fuzz
-from slcomp_bench.fuzzing.client import Failure, Reply
-from slcomp_bench.fuzzing.verdicts import FAMILIES, judge
+from scripts.fuzzing.client import Failure, Reply
+from scripts.fuzzing.verdicts import FAMILIES, judge
 from slcomp_bench.smtlib.sexpr import parse
 
 

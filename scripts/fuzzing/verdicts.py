@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from functools import partial
 from random import Random
 
+from scripts.fuzzing import connectives
+from scripts.fuzzing.blocks import with_blocks
+from scripts.fuzzing.client import Client, Failure, Reply, read_model
+from scripts.fuzzing.contents import with_contents
+from scripts.fuzzing.formulas import Formula, Model
+from scripts.fuzzing.generate import generate
+from scripts.fuzzing.outputs import check_outputs
+from scripts.fuzzing.theories import THEORIES
 from slcomp_bench.checking import brute_force
 from slcomp_bench.checking.entailment import Entailment
-from slcomp_bench.checking.formulas import Formula, Model
-from slcomp_bench.checking.generate import generate
 from slcomp_bench.errors import BenchError
-from slcomp_bench.fuzzing import connectives
-from slcomp_bench.fuzzing.blocks import with_blocks
-from slcomp_bench.fuzzing.client import Client, Failure, Reply, read_model
-from slcomp_bench.fuzzing.contents import with_contents
-from slcomp_bench.fuzzing.outputs import check_outputs
-from slcomp_bench.fuzzing.theories import THEORIES
 from slcomp_bench.running.job import Job
 from slcomp_bench.running.solvers import solver_from
 from slcomp_bench.smtlib.sexpr import Script, write

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from slcomp_bench.fuzzing.client import Client, Failure
+from scripts.fuzzing.client import Client, Failure
 from slcomp_bench.running import process
 from slcomp_bench.running.solvers import INPUT
 from slcomp_bench.smtlib.sexpr import Script, write

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from slcomp_bench.checking.formulas import Model
+from scripts.fuzzing.formulas import Model
 from slcomp_bench.checking.terms import Meaning, scalars
 from slcomp_bench.smtlib.sexpr import Expr, Script, atoms, head, parse, parts, show, write
 from slcomp_bench.smtlib.signature import signature_of

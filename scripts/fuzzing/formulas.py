@@ -10,8 +10,8 @@ from itertools import islice, product
 from math import prod
 from random import Random
 
+from scripts.fuzzing.heap_sets import EMPTY, Heap, Heaps, Universe
 from slcomp_bench.checking.constraints import OutOfSteps
-from slcomp_bench.checking.heap_sets import EMPTY, Heap, Heaps, Universe
 from slcomp_bench.checking.terms import (
     Meaning,
     Stack,

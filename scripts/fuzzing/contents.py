@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import count, pairwise
 from random import Random
 
+from scripts.fuzzing.theories import Theory
 from slcomp_bench.checking.slips import perhaps_slipped
-from slcomp_bench.fuzzing.theories import Theory
 from slcomp_bench.smtlib.sexpr import Expr, Script, atoms, joined, parse, parse_term, substituted
 
 _NIL, _EMP = ["as", "nil", "Loc"], ["_", "emp", "Loc", "Node"]
