@@ -1,18 +1,21 @@
-"""Limits on work. Steps decide what is tried, so runs repeat; the clock only stops them."""
+"""Limits on work. Steps decide what is tried, so runs repeat; the clock only stops them.
+
+A budget is passed to the work that spends it. An attempt that may fail gets a share:
+
+    with budget.share(1000) as share:
+        return search(share)
+    ...  # reached only if the search took more than 1000 steps
+"""
 
 from __future__ import annotations
 
 from time import monotonic
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
 UNLIMITED = float("inf")
 
 
 class OutOfSteps(Exception):
-    """An engine has used its share. It may be called again with a larger one."""
+    """Its argument is the budget that is spent."""
 
 
 class OutOfTime(Exception):
@@ -22,35 +25,53 @@ class OutOfTime(Exception):
 class Budget:
     """A step is some tens of microseconds of work. `deadline` is on the monotonic clock."""
 
-    __slots__ = ("deadline", "limit", "spent")
+    __slots__ = ("_deadline", "_limit", "spent")
 
     def __init__(self, limit: float = UNLIMITED, deadline: float | None = None) -> None:
-        self.limit = limit
-        self.deadline = deadline
+        self._limit = limit
+        self._deadline = deadline
         self.spent = 0
 
     @property
+    def limit(self) -> float:
+        return self._limit
+
+    @limit.setter  # TEMPORARY
+    def limit(self, limit: float) -> None:  # TEMPORARY
+        self._limit = limit  # TEMPORARY
+
+    @property
+    def deadline(self) -> float | None:
+        return self._deadline
+
+    @property
+    def remaining(self) -> float:
+        return self._limit - self.spent
+
+    @property
     def is_endless(self) -> bool:
-        return self.deadline is None and self.limit == UNLIMITED
+        return self._deadline is None and self._limit == UNLIMITED
 
     def spend(self, steps: int = 1) -> None:
         self.spent += steps
-        if self.spent > self.limit:
-            raise OutOfSteps
-        if self.deadline is not None and monotonic() > self.deadline:
+        if self.spent > self._limit:
+            raise OutOfSteps(self)
+        if self._deadline is not None and monotonic() > self._deadline:
             raise OutOfTime
 
     def owe(self, steps: int) -> None:
         """For work whose result is in hand. The next `spend` raises if it was too much."""
         self.spent += steps
 
-
-class ShareSpent(Exception):
-    """Its argument is the share."""
+    def share(self, steps: float) -> Share:
+        return Share(self, steps)
 
 
 class Share(Budget):
-    """A limit on one attempt, whose steps count towards the whole as well."""
+    """A part of a budget, whose steps count towards the whole as well.
+
+    A `with` block ends quietly when the share is spent, but not when the whole is.
+    """
 
     __slots__ = ("_whole",)
 
@@ -59,34 +80,17 @@ class Share(Budget):
         self._whole = whole
 
     def spend(self, steps: int = 1) -> None:
-        self._whole.spend(steps)
         self.spent += steps
-        if self.spent > self.limit:
-            raise ShareSpent(self)
+        self._whole.spend(steps)
+        if self.spent > self._limit:
+            raise OutOfSteps(self)
 
     def owe(self, steps: int) -> None:
+        self.spent += steps
         self._whole.owe(steps)
-        self.spent += steps
 
+    def __enter__(self) -> Share:
+        return self
 
-class Lending(Budget):
-    """Spends the whole, and after each `period` tells `lend` how much: others then get a turn."""
-
-    __slots__ = ("_lend", "_owed", "_period", "_whole")
-
-    def __init__(self, whole: Budget, period: int, lend: Callable[[int], None]) -> None:
-        super().__init__(deadline=whole.deadline)
-        self._whole = whole
-        self._period = period
-        self._lend = lend
-        self._owed = 0
-
-    def owe(self, steps: int) -> None:
-        self._owed += steps
-
-    def spend(self, steps: int = 1) -> None:
-        steps, self._owed = steps + self._owed, 0
-        self._whole.spend(steps)
-        self.spent += steps
-        if self.spent % self._period < steps:
-            self._lend(self.spent)
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
+        return isinstance(error, OutOfSteps) and self in error.args

@@ -93,10 +93,10 @@ class ModelSearch:
 
         After OutOfSteps, the next call goes on from where this one stopped.
         """
+        if self._search is None:
+            self._meter = Budget(deadline=budget.deadline)
         meter = self._meter
-        meter.deadline = budget.deadline
-        outer_budget, self._solver.budget = self._solver.budget, meter
-        try:
+        with self._solver.charging(meter):
             while True:
                 owed = meter.spent - self._paid
                 payment = int(max(0, min(owed, budget.limit - budget.spent + 1)))
@@ -110,8 +110,6 @@ class ModelSearch:
                     return None
                 if isinstance(candidate, Candidate):
                     return candidate
-        finally:
-            self._solver.budget = outer_budget
 
 
 def _candidates(search: _Search, meter: Budget) -> Iterator[Candidate | None]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
-from slsolver.logic.budget import UNLIMITED, Budget, Lending, OutOfSteps
+from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps, Share
 from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
@@ -41,6 +41,22 @@ class Refuted(Exception):
 
     def __init__(self, model: Model) -> None:
         self.model = model
+
+
+class Lending(Share):
+    """Spends the whole, and after each `period` tells `lend` how much: others then get a turn."""
+
+    def __init__(self, whole: Budget, period: int, lend: Callable[[int], None]) -> None:
+        super().__init__(whole, UNLIMITED)
+        self._period = period
+        self._lend = lend
+        self._periods = 0
+
+    def spend(self, steps: int = 1) -> None:
+        super().spend(steps)
+        if self.spent // self._period > self._periods:
+            self._periods = self.spent // self._period
+            self._lend(self.spent)
 
 
 class Schedule:

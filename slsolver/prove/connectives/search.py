@@ -37,7 +37,7 @@ from slsolver.logic.assertions import (
     rename,
     sep,
 )
-from slsolver.logic.budget import Budget, Share, ShareSpent
+from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import Equal, Formula
 from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, predicates_of
 from slsolver.logic.parameters import (
@@ -222,17 +222,10 @@ class Tableau:
         return min([cited for _, cited in proved], default=CLOSED)
 
     def _attempt(self, work: Callable[[], int | None], steps: float) -> int | None:
-        whole = self._solver.budget
-        share = self._solver.budget = Share(whole, steps)
-        try:
+        with self._solver.budget.share(steps) as share, self._solver.charging(share):
             return work()
-        except ShareSpent as exhausted:
-            if exhausted.args[0] is not share:
-                raise
-            self._is_cut_short = True
-            return None
-        finally:
-            self._solver.budget = whole
+        self._is_cut_short = True
+        return None
 
     def _clash(self, goal: Assertion) -> Clash | None:
         facts = all_of(divided(goal)[0])
