@@ -20,15 +20,17 @@ class Branch:
     """A symbolic heap with one alternative of each disjunction that was split.
 
     `aliases` has its cells' addresses and its comparisons of two variables, and `rest` the other
-    pure formulas. It `is_open` if it allows any further cells.
+    pure formulas. It `is_open` if it allows any further cells. `Definitions` fills in `growth`: how
+    many more cells it needs than the smallest branch of its predicate, or than none.
     """
 
-    __slots__ = ("aliases", "bound", "calls", "cells", "free", "is_open", "nils", "rest")
+    __slots__ = ("aliases", "bound", "calls", "cells", "free", "growth", "is_open", "nils", "rest")
 
     def __init__(
         self, atoms: tuple[Atom, ...], pure: tuple[Formula, ...], bound: tuple[Var, ...]
     ) -> None:
         self.bound = bound
+        self.growth = 0
         self.free = tuple(SymbolicHeap(atoms, pure, bound).free_variables())
         self.nils = tuple([variable for variable in self.free if variable.is_nil])
         self.cells = tuple([atom for atom in atoms if atom.is_cell])

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from slsolver.analysis.branches import Branch, branches_of
+from slsolver.logic.fixpoint import Fixpoint
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.parameters import CELL_COST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
 
     from slsolver.logic.symbols import Var
 
@@ -37,13 +38,16 @@ class Definitions:
     def branches_of(self, heaps: Iterable[SymbolicHeap]) -> list[Branch]:
         """Those that can be completed, in the order of the heaps."""
         found = branches_of(heaps, self._splits)
-        return [branch for branch in found if all(self.branches(p) for p, _ in branch.calls)]
+        found = [branch for branch in found if all(self.branches(p) for p, _ in branch.calls)]
+        for branch in found:
+            branch.growth = self.size(branch)
+        return found
 
     def size(self, branch: Branch) -> int:
-        return len(branch.cells) + sum([self.sizes[callee] for callee, _ in branch.calls])
+        return len(branch.cells) + sum(self.sizes[callee] for callee, _ in branch.calls)
 
     def cost(self, branch: Branch) -> int:
-        return 1 + CELL_COST * len(branch.cells) + sum([self.costs[p] for p, _ in branch.calls])
+        return _own_cost(branch) + sum(self.costs[callee] for callee, _ in branch.calls)
 
     def least_size(self, atoms: Iterable[Atom]) -> int:
         """A lower bound on the number of cells."""
@@ -59,15 +63,11 @@ class Definitions:
     def _measure(self, predicate: Predicate) -> None:
         reached = dict.fromkeys([predicate, *predicates_of(predicate.cases)])
         new = {p: branches_of(p.cases, self._splits) for p in reached if p not in self._branches}
-        for least, measure in ((self.sizes, self.size), (self.costs, self.cost)):
-            least.update(dict.fromkeys(new, NO_HEAP))
-            changed = True
-            while changed:
-                changed = False
-                for each, branches in reversed(new.items()):  # callees tend to come later
-                    if (value := min(map(measure, branches), default=NO_HEAP)) < least[each]:
-                        least[each], changed = value, True
+        self.sizes.update(_least_totals(new, self.sizes, lambda branch: len(branch.cells)))
+        self.costs.update(_least_totals(new, self.costs, _own_cost))
         for each, branches in new.items():
+            for branch in branches:
+                branch.growth = self.size(branch) - self.sizes[each]
             finite = [branch for branch in branches if self.size(branch) < NO_HEAP]
             self._branches[each] = sorted(finite, key=lambda b: (self.size(b), len(b.calls)))
 
@@ -155,6 +155,29 @@ class Definitions:
                     if self._asks_to_differ[predicate]:
                         return True
         return False
+
+
+def _own_cost(branch: Branch) -> int:
+    return 1 + CELL_COST * len(branch.cells)
+
+
+def _least_totals(
+    new: dict[Predicate, list[Branch]], known: dict[Predicate, int], weight: Callable[[Branch], int]
+) -> dict[Predicate, int]:
+    """For each new predicate, the least weight of all the branches in a complete unfolding."""
+    totals = Fixpoint(dict.fromkeys(new, NO_HEAP))
+
+    def total(branch: Branch) -> int:
+        result = weight(branch)
+        for callee, _ in branch.calls:
+            so_far = totals.read(callee)
+            result += known[callee] if so_far is None else so_far
+        return result
+
+    for predicate in totals.stale([*reversed(new)]):  # callees tend to come later
+        if (least := min(map(total, new[predicate]), default=NO_HEAP)) < totals[predicate]:
+            totals.write(predicate, least)
+    return totals
 
 
 def _has_disequality(heap: SymbolicHeap) -> bool:
