@@ -1,6 +1,6 @@
 """The families of generated problems, and the checks on an answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from random import Random
@@ -12,6 +12,8 @@ from scripts.fuzzing.contents import with_contents
 from scripts.fuzzing.formulas import Formula, Model
 from scripts.fuzzing.generate import generate
 from scripts.fuzzing.outputs import check_outputs
+from scripts.fuzzing.peers import Peers
+from scripts.fuzzing.plain import without_heap
 from scripts.fuzzing.theories import THEORIES
 from slcomp_bench.checking import brute_force
 from slcomp_bench.checking.entailment import Entailment
@@ -60,11 +62,12 @@ class ByEveryHeap:
 @dataclass(frozen=True)
 class Family:
     generate: Callable[[Random], Script]
-    brute_force: Callable[[Script], ByUnfolding | ByEveryHeap]
+    brute_force: Callable[[Script], ByUnfolding | ByEveryHeap] | None  # or Z3 and cvc5 judge
     asks_cvc5: bool = False  # its wand differs from ours, so only where there is none
 
 
 FAMILIES = {
+    "no-heap": Family(without_heap, None),
     "symbolic-heaps": Family(generate, ByUnfolding),
     "connectives": Family(connectives.with_predicates, ByEveryHeap),
     "sorts": Family(connectives.with_several_sorts, ByEveryHeap),
@@ -78,6 +81,7 @@ class Referee:
 
     def __init__(self, command: Sequence[str], timeout: float) -> None:
         self._check_outputs = partial(check_outputs, command, timeout=timeout)
+        self._peers = Peers()
         self._default = Client(command, timeout)
         self._on_cvc5 = Client([*command, "--backend", "cvc5"], timeout)
         self._all_on = [
@@ -86,29 +90,50 @@ class Referee:
         ]
 
     def close(self) -> None:
+        self._peers.close()
         for client in (self._default, self._on_cvc5, *self._all_on):
             client.close()
 
     def check(self, family: Family, script: Script, is_thorough: bool = False) -> list[str]:
         """The verdict, and what else is worth counting. Raises `Failure`."""
+        # The peers go first: they refuse a script that shrinking has left ill formed.
+        opinions = {} if family.brute_force else self._peers.verdicts(script)
         replies = [self._default.solve(script)]
         if is_thorough:
             others = [self._on_cvc5] * replies[0].used_back_end + self._all_on
             replies += [client.solve(script) for client in others]
-        notes = judge(family, script, replies)
+        notes = judge(family, script, replies) if family.brute_force else compare(opinions, replies)
         if is_thorough:
             notes += ["on both back ends"] + ["certificates verified"] * self._check_outputs(script)
         return notes
 
 
-def judge(family: Family, script: Script, replies: Sequence[Reply]) -> list[str]:
+def _common_verdict(replies: Sequence[Reply]) -> str:
     verdicts = {reply.verdict for reply in replies} - {"unknown"}
-    reference, notes = family.brute_force(script), [*verdicts] or ["unknown"]
     if len(verdicts) > 1:
         raise Failure("the back ends disagree", [reply.verdict for reply in replies])
-    if "unsat" in verdicts and (found := reference.find_model()):
+    return verdicts.pop() if verdicts else "unknown"
+
+
+def compare(opinions: Mapping[str, str], replies: Sequence[Reply]) -> list[str]:
+    """Where Z3 and cvc5 differ, one of them is at fault, and that is only counted."""
+    verdict = _common_verdict(replies)
+    if len(set(opinions.values())) > 1:
+        return [verdict, "on which Z3 and cvc5 differ"]
+    if verdict == "unknown":
+        return [verdict]
+    if opinions and verdict not in opinions.values():
+        raise Failure(f"wrong {verdict}", ", ".join(f"{it} says {opinions[it]}" for it in opinions))
+    return [verdict, *(f"confirmed by {peer}" for peer in opinions)]
+
+
+def judge(family: Family, script: Script, replies: Sequence[Reply]) -> list[str]:
+    assert family.brute_force
+    verdict = _common_verdict(replies)
+    reference, notes = family.brute_force(script), [verdict]
+    if verdict == "unsat" and (found := reference.find_model()):
         raise Failure("wrong unsat", found)
-    if "unsat" in verdicts and family.asks_cvc5:
+    if verdict == "unsat" and family.asks_cvc5:
         if (second := _ask_cvc5(script)) == "sat":
             raise Failure("unsat, but cvc5 says sat")
         notes += ["unsat for cvc5 too"] * (second == "unsat")

@@ -21,8 +21,9 @@ def test_generated_problems_are_answered_as_brute_force_allows(family):
     assert min(tally["sat"], tally["unsat"], tally["on both back ends"]) >= 2
 
 
-@pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
-def test_brute_force_refutes_a_solver_that_always_says_unsat(family):
+@pytest.mark.parametrize("name", [name for name in FAMILIES if FAMILIES[name].brute_force])
+def test_brute_force_refutes_a_solver_that_always_says_unsat(name):
+    family = FAMILIES[name]
     scripts = [family.generate(Random(seed)) for seed in range(12)]
     refuted = [bool(family.brute_force(script).find_model()) for script in scripts]
     assert 2 <= sum(refuted) < len(scripts)
