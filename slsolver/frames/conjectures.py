@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.frames.contents import compositions
+from slsolver.analysis.fitting import fit
+from slsolver.analysis.fitting.numbers import common_bounds, comparisons
 from slsolver.frames.facts import context_of, facts_of
 from slsolver.frames.plans import Conjecture, Request
-from slsolver.frames.relations import aliases, equations, inequalities, is_about
 from slsolver.frames.samples import Observation, Survey, plain
 from slsolver.frames.shapes import describe, segment_of
 from slsolver.logic.formulas import Formula, conjuncts
@@ -39,10 +39,10 @@ class Generalisation:
     def add_condition(self, request: Request, left: SymbolicHeap) -> None:
         """Where it is one of several cases, the strong form also says when it applies."""
         strong, analysis = self.strong, request.analysis
-        known = [variable for variable in left.variables() if not variable.is_nil]
+        locations = [v for v in left.variables() if not v.sort.is_data and not v.is_nil]
         whole = strong.whole(left)
         implied = context_of(SymbolicHeap(whole.atoms, left.pure + whole.pure), analysis)
-        common = [*aliases(self._group, known, ()), *self.assumed]
+        common = [*fit(self._group, locations, (), analysis.solver), *self.assumed]
         if condition := [formula for formula in common if not implied.implies(formula)]:
             rest = SymbolicHeap(
                 strong.rest.atoms, (*strong.rest.pure, *condition), strong.rest.bound
@@ -111,16 +111,19 @@ def _generalise(
     placed = [seen for seen in group if seen.unknowns.isdisjoint(map(seen.values.get, addresses))]
     group = sorted(placed or group, key=lambda seen: -len(seen.sample.heap.atoms))
     new = [*need.heap.bound, *rest.bound]
-    fitted = [*aliases(group, need.heap.bound, known), *equations(group, new, known)]
-    related = [formula for formula in fitted if is_about(formula, new)]
-    pure = conjuncts([*related, *compositions(group, new, known)])
+    fitted = fit(group, new, known, analysis.solver)
+    pure = conjuncts(formula for formula in fitted if not set(new).isdisjoint(formula.variables))
     weak = Conjecture(need, kept, SymbolicHeap(rest.atoms, pure, rest.bound))
     implied = [*facts_of(weak.whole(left), analysis), *left.pure, *analysis.bounds(left.atoms)]
-    bounds = inequalities(group, new, known, related, analysis.solver.context(plain(implied)))
+    context, candidates = analysis.solver.context(plain(implied)), comparisons(new, known)
+    bounds = common_bounds(group, [*known, *new], pure, candidates, context)
     strong = Conjecture(need, kept, SymbolicHeap(rest.atoms, (*pure, *bounds), rest.bound))
-    assumed = [formula for formula in fitted if formula not in related]
-    outside = [variable for variable in known if variable not in left.variables()]
-    assumed += compositions(group, outside, [v for v in (*known, *new) if v not in outside])
+    assumed = [formula for formula in fitted if formula not in pure]
+    contents = [v for v in known if v.sort.is_data and v.sort is not INT]
+    if outside := [variable for variable in contents if variable not in left.variables()]:
+        inside = [variable for variable in (*known, *new) if variable not in outside]
+        equations = fit(group, outside, inside, analysis.solver)
+        assumed += [each for each in equations if not set(outside).isdisjoint(each.variables)]
     return Generalisation(strong if bounds else weak, weak, assumed, group)
 
 

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from itertools import islice, product
 
+from slsolver.analysis.fitting.evidence import Evidence
 from slsolver.frames.facts import context_of, facts_of
 from slsolver.frames.projection import consequences, follows, without_contents
 from slsolver.frames.subtraction import Match, Subtraction
-from slsolver.logic.formulas import Formula, Renaming, conjunction, conjuncts
+from slsolver.logic.formulas import Formula, conjunction, conjuncts
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, instantiate
 from slsolver.logic.parameters import FEWEST_SAMPLES, SURVEY_CELLS, SURVEY_MATCHES, SURVEY_SAMPLES
 from slsolver.logic.symbols import Var
@@ -36,7 +37,7 @@ class Sample:
         self.context = context
 
 
-class Observation:
+class Observation(Evidence):
     """A match in a sample. `context` assumes its `guard`, and so implies its `conditions`.
 
     `kept` are the left atoms that are left over as they stand, and `cells` the other leftovers.
@@ -52,27 +53,17 @@ class Observation:
         guard: list[Formula],
         opened: Collection[int],
     ) -> None:
+        values = dict(zip(need.heap.bound, match.values, strict=True))
+        context = sample.context.assume(guard)
+        super().__init__(context, match.conditions, values, unknowns, sample.heap.pure)
         self.sample = sample
         self.need = need
-        self.unknowns = unknowns
         self.guard = guard
-        self.context = sample.context.assume(guard)
-        self.conditions = match.conditions
         self.missing = match.missing
-        self.values: Renaming = dict(zip(need.heap.bound, match.values, strict=True))
         origins, atoms = sample.origins, sample.heap.atoms
         self.kept = tuple(sorted([origins[i] for i in match.rest if origins[i] not in opened]))
         self.cells = tuple([atoms[index] for index in match.rest if origins[index] in opened])
         self.touched = frozenset([o for index, o in enumerate(origins) if index not in match.rest])
-
-    def allows(self, formulas: list[Formula]) -> bool:
-        """Whether the unknowns can be chosen so that the formulas hold as well."""
-        claims = [*self.conditions, *[formula.rename(self.values) for formula in formulas]]
-        return follows(self.context, plain(claims), self.unknowns)
-
-    def outcome(self) -> Context:
-        """All that is known once the unknowns have been chosen."""
-        return self.context.assume(plain(self.conditions))
 
 
 class Survey:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import undetermined
+from slsolver.analysis.equations import halves as halves  # TEMPORARY
+from slsolver.analysis.equations import projected as projected  # TEMPORARY
 from slsolver.analysis.samples import Sampler
 from slsolver.kernel.facts import preserved
+from slsolver.logic.equations import undetermined
 from slsolver.logic.formulas import (
     Constraint,
     Formula,
@@ -24,11 +26,11 @@ from slsolver.logic.parameters import (
 )
 from slsolver.logic.symbols import COLLECTIONS, INT, Var
 from slsolver.prove.invariants.infer import Invariants
-from slsolver.pure.linear import NoSolution, project
+from slsolver.pure.linear import NoSolution
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Container, Iterable, Sequence
+    from collections.abc import Callable, Iterable, Sequence
     from typing import Any, TypeVar
 
     from slsolver.logic.expressions import Definition
@@ -242,19 +244,3 @@ class Analysis:
             shared = [row for row in candidates if isinstance(row, Linear) and context.implies(row)]
             self._hulls[predicate, with_size] = projected(shared, keep)
         return self._hulls[predicate, with_size]
-
-
-def projected(rows: Iterable[Linear], keep: Container[Var]) -> list[Linear]:
-    """What the rows say of `keep`. Contradictory ones say nothing worth guessing from."""
-    try:
-        return project(rows, keep)[0]
-    except NoSolution:
-        return []
-
-
-def halves(row: Linear) -> list[Formula]:
-    """An equation as two inequalities; any other constraint as it is."""
-    if row.relation != "=" or row.modulus:
-        return [row]
-    flipped = [(variable, -factor) for variable, factor in row.terms]
-    return [linear(row.terms, row.constant, "<="), linear(flipped, -row.constant, "<=")]

@@ -1,1 +1,106 @@
-"""Fitting: the relations and terms that a set of samples share."""
+"""Fitting: the equations that give some unknowns their values in every sample.
+
+    samples   y = x, m = 0, n = 1, S = {a}      y = x, m = 2, n = 3, S = {a} + T
+    fit       y = x, n = m + 1, S = {a} + T     (T is empty in the first)
+
+A sample is symbolic, so one stands for many heaps. What is fitted is a guess, to be proved later.
+
+    evidence.py    what a sample says
+    numbers.py     linear equations and bounds
+    synthesis.py   terms of any theory
+    guards.py      what must be assumed, for a claim to hold in every sample
+"""
+
+from __future__ import annotations
+
+from slsolver.analysis.equations import values_of
+from slsolver.analysis.fitting.numbers import common_equations
+from slsolver.analysis.fitting.synthesis import synthesise
+from slsolver.logic.equations import undetermined
+from slsolver.logic.expressions import Expression, relation, variables_of
+from slsolver.logic.formulas import Constraint, Formula, equal
+from slsolver.logic.symbols import INT, Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from slsolver.analysis.fitting.evidence import Evidence
+    from slsolver.logic.expressions import Definition
+    from slsolver.pure.solver import PureSolver
+
+
+def fit(
+    samples: Sequence[Evidence],
+    unknowns: Sequence[Var],
+    known: Sequence[Var],
+    solver: PureSolver,
+    functions: Sequence[Definition] = (),
+) -> list[Formula]:
+    """Equations for the unknowns, by the known variables, earlier unknowns and the functions.
+
+    Linear equations among the known integers are there too. Samples that leave unknowns open should
+    come last: they only have to allow what the others have settled.
+    """
+    found = _same_locations(samples, unknowns, known)
+    found += common_equations(samples, unknowns, known)
+    variables = [*known, *unknowns]
+    if functions or any(v.sort.is_data and v.sort is not INT for v in variables):
+        still_open = undetermined(unknowns, found)
+        unsolved = [v for v in unknowns if v.sort.is_data and v in still_open]
+        given = [variable for variable in variables if variable not in unsolved]
+        found += _terms(samples, unsolved, given, solver, functions) if unsolved else ()
+    return found
+
+
+def _same_locations(
+    samples: Sequence[Evidence], unknowns: Sequence[Var], known: Sequence[Var]
+) -> list[Formula]:
+    found = []
+    for place, variable in enumerate(unknowns):
+        if not variable.sort.is_data:
+            for other in (variable.sort.nil, *known, *unknowns[:place]):
+                if other.sort is variable.sort and all(s.same(variable, other) for s in samples):
+                    found.append(equal(variable, other))
+                    break
+    return found
+
+
+def _terms(
+    samples: Sequence[Evidence],
+    unknowns: list[Var],
+    known: list[Var],
+    solver: PureSolver,
+    functions: Sequence[Definition],
+) -> list[Formula]:
+    """A term for each unknown. Those that have none may still be the parts of a known whole."""
+    terms = solver.theories.terms
+    tests = []
+    for sample in samples:
+        values = values_of(sample.facts(), solver.theories)
+        tests.append(values | {v: values.get(own, own) for v, own in sample.values.items()})
+
+    def term_for(variable: Var, others: list[Var]) -> Expression | None:
+        targets = [test.get(variable, variable) for test in tests]
+        return synthesise(targets, others, tests, functions, terms)
+
+    found, given, unsolved = [], known.copy(), []
+    for variable in sorted(unknowns, key=lambda v: v.sort is not INT):
+        if (term := term_for(variable, given)) is not None:
+            found.append(_equation(variable, term))
+        if term is not None or variable.sort is INT:  # any integer may be an element
+            given.append(variable)
+        else:
+            unsolved.append(variable)
+    for whole in given:
+        if parts := [variable for variable in unsolved if variable.sort is whole.sort]:
+            term = term_for(whole, [*parts, *(v for v in given if v is not whole)])
+            if term is not None and not set(parts).isdisjoint(variables_of(term)):
+                found.append(_equation(whole, term))
+    return found
+
+
+def _equation(variable: Var, term: Expression) -> Formula:
+    if isinstance(term, Var):
+        return equal(variable, term)
+    return Constraint(relation("=", variable, term), True)

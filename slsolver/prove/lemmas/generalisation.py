@@ -52,7 +52,7 @@ def _with_new_relations(
     goal: Goal, index: int, effort: int, strengthens: bool = False
 ) -> Iterator[Sequent]:
     if _has_arithmetic(goal):
-        from slsolver.analysis.fitting.relations import RelationSynthesis
+        from slsolver.prove.lemmas.fitted import RelationSynthesis
 
         for sequent in dict.fromkeys([_without_accidents(goal, index), goal.sequent]):
             lemma = None

@@ -7,13 +7,13 @@ with the strongest relation that the samples show, and then only a pure question
 from __future__ import annotations
 
 from slsolver.analysis.equations import undetermined
-from slsolver.analysis.fitting.relations import RelationSynthesis
 from slsolver.logic.formulas import equal
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.grouping import groups_of
 from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.prove.lemmas.fitted import RelationSynthesis
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def summary(goal: Goal, part: Sequent, chosen: list[int], effort: int) -> Iterat
         yield Conjecture(part, chosen, is_guess=True)
         return
     if goal.analysis.uses_theories(part):
-        from slsolver.analysis.fitting.contents import with_contents
+        from slsolver.prove.lemmas.fitted import with_contents
 
         if (whole := with_contents(part, goal.analysis)) is not None:
             yield Conjecture(whole, chosen, is_general=False, is_guess=True)

@@ -1,0 +1,116 @@
+"""What one sample says of the variables that are being fitted."""
+
+from __future__ import annotations
+
+from slsolver.analysis.equations import follows, plain
+from slsolver.logic.equations import subjects
+from slsolver.logic.formulas import Formula, Junction, Linear, Renaming, equal, holds
+from slsolver.logic.symbols import Var
+from slsolver.pure.context import Context, Solver
+from slsolver.pure.linear import NoSolution, project, solve
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+
+MAX_WAYS = 8  # to meet one sample's conditions; further disjunctions are ignored
+
+
+class Polyhedron:
+    """Some values of the fitted integers: those that meet the `rows`, such as `point`."""
+
+    def __init__(self, rows: list[Linear], point: dict[Var, int], solver: Solver) -> None:
+        self.rows = rows
+        self.point = point
+        self._solver = solver
+        self._constants = {row.variables[0] for row in rows if len(subjects(row)) == 1}
+        self._context: Context | None = None
+
+    def implies(self, law: Formula) -> bool:
+        if self._constants.issuperset(law.variables):
+            return holds(law, self.point)
+        self._context = self._context or Context(self._solver).assume(self.rows)
+        return self._context.implies(law)
+
+
+class Evidence:
+    """A sample is a `context`, with the `conditions` under which a pattern matches it.
+
+    `values` has the sample's name for each fitted variable that it does not call by its own. The
+    match may still choose the `unknowns`. Facts that the context lacks are `set_aside`.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        conditions: Iterable[Formula],
+        values: Renaming | None = None,
+        unknowns: Iterable[Var] = (),
+        set_aside: Iterable[Formula] = (),
+    ) -> None:
+        self.context = context
+        self.conditions = tuple(conditions)
+        self.values = values or {}
+        self.unknowns = set(unknowns)
+        self._set_aside = tuple(set_aside)
+        self._polyhedra: dict[object, list[Polyhedron]] = {}
+
+    def facts(self) -> list[Formula]:
+        """All that is known once the unknowns have been chosen."""
+        return [*self._set_aside, *self.context.assumed, *self.conditions]
+
+    def same(self, one: Var, other: Var) -> bool:
+        return bool(self.context.same(self.values.get(one, one), self.values.get(other, other)))
+
+    def allows(self, formulas: Iterable[Formula]) -> bool:
+        """Whether the unknowns can be chosen so that the formulas hold as well."""
+        claims = [*self.conditions, *(formula.rename(self.values) for formula in formulas)]
+        return follows(self.context, plain(claims), self.unknowns)
+
+    def determines(self, variable: Var) -> bool:
+        """Whether any two choices of the unknowns agree on the variable."""
+        value = self.values.get(variable, variable)
+        if value not in self.unknowns:
+            return True
+        conditions = plain(self.conditions)
+        mentioned = dict.fromkeys(v for formula in conditions for v in formula.variables)
+        twins = {v: v.fresh() for v in (*mentioned, value) if v in self.unknowns}
+        twice = self.context.assume([*conditions, *(c.rename(twins) for c in conditions)])
+        return twice.implies(equal(value, twins[value]))
+
+    def polyhedra(self, integers: Sequence[Var], chosen: Iterable[Formula]) -> list[Polyhedron]:
+        """They cover the values of the integers, where the unknowns are `chosen` as these say."""
+        formulas = (*self.conditions, *(chosen if self.unknowns else ()))
+        key = (tuple(integers), formulas)
+        if key not in self._polyhedra:
+            names = [equal(v, self.values[v]) for v in integers if v in self.values]
+            ways = _ways(Junction(True, (*names, *formulas)))
+            self._polyhedra[key] = [p for way in ways if (p := self._projected(way, integers))]
+        return self._polyhedra[key]
+
+    def _projected(self, way: list[Linear], integers: Sequence[Var]) -> Polyhedron | None:
+        rows = [*self.context.numbers, *way]
+        self.context.solver.budget.spend(len(rows))
+        try:
+            rows, _ = project(rows, set(integers))
+            point = solve(rows)
+        except NoSolution:
+            return None
+        if point is None:
+            return None
+        return Polyhedron(rows, dict.fromkeys(integers, 0) | point, self.context.solver)
+
+
+def _ways(condition: Formula) -> list[list[Linear]]:
+    """A few conjunctions that together cover the condition."""
+    if isinstance(condition, Linear):
+        return [[condition]]
+    if not isinstance(condition, Junction):
+        return [[]]
+    if not condition.is_and:
+        return [way for part in condition.parts for way in _ways(part)]
+    ways: list[list[Linear]] = [[]]
+    for part in condition.parts:
+        if len(ways) < MAX_WAYS or isinstance(part, Linear):
+            ways = [way + more for way in ways for more in _ways(part)]
+    return ways

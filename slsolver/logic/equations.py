@@ -1,0 +1,133 @@
+"""Solving equations: which variables they define, and what is left once those are replaced.
+
+With the unknowns `a`, `b` and `S`, and the formulas `a = n + 1`, `b = a`, `S = {b}` and `a < m`:
+
+    defined      a by the first formula, then b by the second, then S by the third
+    aliases      b becomes a
+    substituted  for a: `a = n + 1`, `b = n + 1`, `S = {b}` and `n + 1 < m`
+"""
+
+from __future__ import annotations
+
+from slsolver.logic.expressions import variables_of
+from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, junction, linear
+from slsolver.logic.partition import Partition
+from slsolver.logic.symbols import Var
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+    from slsolver.logic.formulas import Renaming
+
+    Subjects = Callable[[Formula], list[Var]]
+
+
+def subjects(formula: Formula) -> list[Var]:
+    """The variables, any one of which it determines by the others. None if it is no equation."""
+    if isinstance(formula, Linear):
+        return list(formula.variables) if formula.relation == "=" and not formula.modulus else []
+    if isinstance(formula, Equal):
+        return list(formula.variables) if formula.positive else []
+    if isinstance(formula, Constraint) and formula.positive and formula.expression.op == "=":
+        sides = formula.expression.args
+        pairs = zip(sides, reversed(sides), strict=True)
+        return [v for v, other in pairs if isinstance(v, Var) and v not in variables_of(other)]
+    return []
+
+
+def solvable_for(formula: Formula) -> list[Var]:
+    """The subjects that have a value whatever the others are: `n`, but not `k`, in `n = 2k`."""
+    if isinstance(formula, Linear) and subjects(formula):
+        return [variable for variable, factor in formula.terms if abs(factor) == 1]
+    return subjects(formula)
+
+
+def defined(
+    unknowns: Iterable[Var], formulas: Iterable[Formula], subjects_of: Subjects = subjects
+) -> dict[Var, Formula]:
+    """An equation for each unknown that has one. It mentions no unknown but earlier ones."""
+    unsolved, found = set(unknowns), {}
+    equations = [(formula, own) for formula in formulas if (own := subjects_of(formula))]
+    for _ in equations:
+        before = len(unsolved)
+        for equation, own in equations:
+            mentioned = unsolved.intersection(equation.variables)
+            if len(mentioned) == 1 and (variable := mentioned.pop()) in own:
+                unsolved.remove(variable)
+                found[variable] = equation
+        if len(unsolved) == before:
+            break
+    return found
+
+
+def undetermined(unknowns: Iterable[Var], formulas: Iterable[Formula]) -> set[Var]:
+    """Those that no equation defines by others."""
+    unknowns = set(unknowns)
+    return unknowns.difference(defined(unknowns, formulas))
+
+
+def oriented(
+    unknowns: Iterable[Var], formulas: list[Formula], subjects_of: Subjects = subjects
+) -> dict[Var, Formula]:
+    """As `defined`, but where that stops, the first unknown is taken as given and it goes on."""
+    found: dict[Var, Formula] = {}
+    definable = {variable for formula in formulas for variable in subjects_of(formula)}
+    unsolved = [variable for variable in unknowns if variable in definable]
+    while unsolved:
+        unused = [formula for formula in formulas if formula not in found.values()]
+        found.update(defined(unsolved, unused, subjects_of))
+        unsolved = [variable for variable in unsolved if variable not in found][1:]
+    return found
+
+
+def equated(formula: Formula) -> tuple[Var, Var] | None:
+    """The older and the newer variable, if the formula says just that they are equal."""
+    if isinstance(formula, Equal):
+        return (formula.left, formula.right) if formula.positive else None
+    if isinstance(formula, Linear) and len(formula.terms) == 2 and subjects(formula):
+        (older, first), (newer, second) = formula.terms
+        return (older, newer) if first == -second and not formula.constant else None
+    return None
+
+
+def aliases(formulas: Iterable[Formula], is_unknown: Callable[[Var], bool]) -> Renaming:
+    """From each unknown that the formulas equate with another variable, to that one."""
+    classes: Partition[Var] = Partition()
+    for pair in filter(None, map(equated, formulas)):
+        older, newer = map(classes.find, pair)
+        if is_unknown(newer):
+            classes.merge(older, newer)
+        elif is_unknown(older):
+            classes.merge(newer, older)
+    return classes.renaming()
+
+
+def substituted(
+    formulas: Iterable[Formula], unknowns: Iterable[Var], subjects_of: Subjects = subjects
+) -> list[Formula]:
+    """Gauss-Jordan elimination: in turn, each integer stays only in one equation that has it."""
+    rows = list(formulas)
+    unused = [index for index, row in enumerate(rows) if isinstance(row, Linear)]
+    for unknown in unknowns:
+        place = next((index for index in unused if unknown in subjects_of(rows[index])), None)
+        if place is not None and isinstance(equation := rows[place], Linear):
+            unused.remove(place)
+            rows = [_replaced(row, unknown, equation) for row in rows]
+            rows[place] = equation
+    return rows
+
+
+def _replaced(formula: Formula, variable: Var, equation: Linear) -> Formula:
+    """With the equation's value for the variable in its sums. Other atoms keep the variable."""
+    if variable not in formula.variables:
+        return formula
+    if isinstance(formula, Junction):
+        return junction(formula.is_and, [_replaced(p, variable, equation) for p in formula.parts])
+    if not isinstance(formula, Linear):
+        return formula
+    own, theirs = dict(formula.terms)[variable], dict(equation.terms)[variable]
+    scale, times = abs(theirs), -own if theirs > 0 else own
+    terms = [(v, scale * k) for v, k in formula.terms] + [(v, times * k) for v, k in equation.terms]
+    constant = scale * formula.constant + times * equation.constant
+    return linear(terms, constant, formula.relation, scale * formula.modulus)
