@@ -12,6 +12,7 @@ from slcomp_bench.suite import expected
 VERSION = 1
 ANSWERS = ("sat", "unsat")
 STATUSES = (*ANSWERS, "unknown", "timeout", "rejected", "crash")
+_MOST = 1e12  # seconds or MB: beyond any run, and safe to add up and to plot
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,16 @@ class Result:
     digest: str = ""  # of the problem
     machine: str = ""
 
+    def __post_init__(self) -> None:
+        if self.status not in STATUSES:
+            raise ValueError(f"unknown status {self.status!r}")
+        if self.official not in (None, *ANSWERS):
+            raise ValueError(f"unknown label {self.official!r}")
+        for name in ("wall", "cpu", "memory", "timeout"):
+            amount = getattr(self, name)
+            if amount is not None and not 0 <= amount < _MOST:  # NaN fails this too
+                raise ValueError(f"{name} cannot be {amount!r}")
+
     def grade(self, corrected: bool = True) -> str:
         """`solved` or `wrong` for an answer, else the status. With no label, no answer is wrong."""
         if self.status not in ANSWERS:
@@ -45,7 +56,7 @@ def read_results(path: Path) -> list[Result]:
             continue
         try:
             results.append(_decode(line))
-        except (ValueError, TypeError, KeyError) as error:
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
             raise BenchError(f"{path}:{number}: not a result of slcomp-bench ({error})") from error
     return results
 
@@ -56,7 +67,7 @@ def _whole(content: bytes) -> bytes:
     if b'{"version":'.startswith(rest[:11]):
         try:
             json.loads(rest)
-        except ValueError:
+        except (ValueError, RecursionError):
             return content.removesuffix(rest)
     return content
 
@@ -69,8 +80,6 @@ def _decode(line: bytes) -> Result:
         kind = Result.__annotations__[name]
         if not isinstance(float(value) if type(value) is int and name != "seed" else value, kind):
             raise ValueError(f"{name} cannot be {value!r}")
-    if fields["status"] not in STATUSES:
-        raise ValueError(f"unknown status {fields['status']!r}")
     return Result(**fields)
 
 

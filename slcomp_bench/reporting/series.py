@@ -43,7 +43,7 @@ def local_series(
     for result in kept:
         name = result.solver
         name += f", scrambled {result.seed}" if result.seed is not None else ""
-        name += f", {result.timeout:g} s" if several_limits else ""
+        name += f", {result.timeout:g} s" if several_limits and result.timeout else ""
         found.setdefault(name, Series(name, LOCAL, corrected)).results[result.problem] = result
     return sorted(found.values(), key=lambda it: (not it.solver.startswith("slsolver"), it.solver))
 

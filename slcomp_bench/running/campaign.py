@@ -1,7 +1,7 @@
 """Every solver on every problem, leaving out what a results file already holds."""
 
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from contextlib import closing
 
 from tqdm import tqdm
@@ -27,12 +27,18 @@ def plan(
 
 def run_locally(jobs: Sequence[Job], parallel: int) -> Generator[Result, None, None]:
     pool = ThreadPoolExecutor(parallel)
+    futures = []
     try:
-        for future in as_completed([pool.submit(job.run) for job in jobs]):
+        for job in jobs:
+            futures.append(pool.submit(job.run))
+        for future in as_completed(futures):
             yield future.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-        process.stop_all()
+        # A job that is still preparing its input starts its solver after the first sweep.
+        while unfinished := [future for future in futures if not future.done()]:
+            process.stop_all()
+            wait(unfinished, timeout=0.05)
 
 
 def run_campaign(jobs: Sequence[Job], execute: Executor, file: ResultsFile | None) -> list[Result]:

@@ -1,5 +1,6 @@
 """One measured run of a command."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -28,7 +29,7 @@ class Run:
 def run(command: Sequence[str], folder: Path, timeout: float) -> Run:
     """Run in `folder`. When it ends or is ended, so are its children."""
     with subprocess.Popen(
-        [sys.executable, "-I", "-S", str(_SUPERVISOR), str(timeout), *command],
+        [sys.executable, "-I", "-S", str(_SUPERVISOR), str(os.getpid()), str(timeout), *command],
         cwd=folder,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,

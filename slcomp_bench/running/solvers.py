@@ -7,7 +7,10 @@ import shlex
 import shutil
 import sys
 from collections.abc import Callable, Sequence
+from importlib.machinery import PathFinder
+from importlib.metadata import distributions
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 
 from slcomp_bench.errors import BenchError, Unsupported
@@ -36,6 +39,7 @@ class Solver:
 
     template: Sequence[str] = ()
     helpers: Sequence[str] = ()  # other programs that it needs
+    libraries: Sequence[str] = ()  # the Python distributions that it may load
     convert: Callable[[Script], Script] | None = None  # to the dialect that it reads
     rejection = re.compile(r"^\(error\b.*", re.MULTILINE)
     answer_codes: Sequence[int] = (0,)
@@ -64,11 +68,20 @@ class Solver:
         return [Path(word) for word in words if os.path.isabs(word) and os.path.isfile(word)]
 
     def build(self) -> str:
-        """Changes with the solver, so that old results are not taken for new ones."""
+        """Changes with the solver and its libraries, so that old results do not pass for new."""
         digest = hashlib.sha256(shlex.join(self.template).encode())
         for file in self.files():
             digest.update(file.read_bytes())
+        for name in self.libraries:
+            for library in islice(distributions(name=name, path=self.python_path()), 1):
+                digest.update(f"{name} {library.version} {library.read_text('RECORD')}".encode())
         return digest.hexdigest()[:12]
+
+    def python_path(self) -> list[str]:
+        """Where its modules are: in its own virtual environment, if that is not ours."""
+        environment = Path(self.command(INPUT, 1)[0]).parent.parent
+        own = [str(folder) for folder in environment.glob("lib/python*/site-packages")]
+        return [folder for folder in own if folder not in sys.path] + sys.path
 
     def prepare(self, problem: Problem, folder: Path) -> str:
         """Write its input in `folder`, and give the file's name."""
@@ -99,13 +112,14 @@ class Solver:
 
 class Slsolver(Solver):
     template = ("slsolver", "--timeout", "{timeout}", "{file}")
+    libraries = ("z3-solver", "cvc5", "pysmt", "pyparsing")
     grace = 2.0
 
     def adapted(self, problem: Problem) -> Solver:
         return self.with_flags("--dialect", problem.dialect) if problem.dialect else self
 
     def files(self) -> list[Path]:
-        package = find_spec("slsolver")
+        package = PathFinder.find_spec("slsolver", self.python_path())
         sources = Path(package.origin).parent.rglob("*.py") if package and package.origin else ()
         return [*super().files(), *sorted(sources)]
 
@@ -171,6 +185,7 @@ class Cvc5(Solver):
     """The program if there is one, and otherwise the Python package."""
 
     template = ("cvc5", "{file}")
+    libraries = ("cvc5",)
     convert = staticmethod(to_cvc5)
 
     def command(self, file: str, timeout: float) -> list[str]:

@@ -1,14 +1,18 @@
-"""Runs one command under a time limit and prints what it used: `supervisor.py SECONDS COMMAND...`.
+"""Runs one command under a time limit and prints what it used.
+
+    supervisor.py HARNESS-PID SECONDS COMMAND...
 
 It is a process of its own for two reasons. A child's peak memory starts at its parent's, and this
-parent is small. And the limit holds even if the harness is killed. The command's output goes to the
-files `stdout` and `stderr` of the current folder.
+parent is small. And it ends the command even if the harness is killed outright. The command's
+output goes to the files `stdout` and `stderr` of the current folder.
 """
 
 import os
 import signal
 import sys
 import time
+
+_TICK = 0.25  # seconds between looks at whether the harness is still there
 
 
 def descendants(pid: int) -> list[int]:
@@ -33,7 +37,7 @@ def end(leader: int) -> None:
 
 
 def main() -> None:
-    seconds, command = float(sys.argv[1]), sys.argv[2:]
+    harness, seconds, command = int(sys.argv[1]), float(sys.argv[2]), sys.argv[3:]
     stops = (signal.SIGALRM, signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     signal.pthread_sigmask(signal.SIG_BLOCK, stops)  # until there is a child to end
     writing = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
@@ -53,12 +57,16 @@ def main() -> None:
     received = []
 
     def stop(number: int, _: object) -> None:
-        received.append(number)
-        end(child)
+        left = start + seconds - time.monotonic()
+        if number == signal.SIGALRM and left > 0 and os.getppid() == harness:
+            signal.setitimer(signal.ITIMER_REAL, min(left, _TICK))
+        else:
+            received.append(number)
+            end(child)
 
     for number in stops:
         signal.signal(number, stop)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
+    signal.setitimer(signal.ITIMER_REAL, min(seconds, _TICK))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, stops)
     _, status, usage = os.wait4(child, 0)
     wall = time.monotonic() - start

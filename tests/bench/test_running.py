@@ -9,6 +9,7 @@ import pytest
 
 from slcomp_bench.results import read_results
 from slcomp_bench.running import process
+from slcomp_bench.running.solvers import solver_from
 from slcomp_bench.suite import find_problems
 
 
@@ -108,6 +109,75 @@ def test_an_interrupted_run_resumes(bench, problems, parrot, tmp_path):
     assert bench(*arguments)[0] == 0
     assert log.read_text() == "a\nb\n"
     assert [result.status for result in read_results(results)] == ["sat", "sat"]
+
+
+@pytest.mark.parametrize(("stop", "code"), [(signal.SIGTERM, 143), (signal.SIGKILL, -9)])
+def test_the_solvers_end_with_the_harness(problems, parrot, tmp_path, stop, code):
+    pids, scratch = tmp_path / "pids", tmp_path / "scratch"
+    scratch.mkdir()
+    slow = ("sat", f"sleep 600 & echo $! >> {pids}; wait")
+    arguments = ["run", problems(a=slow, b=slow, c=slow), "--solver", parrot, "--timeout", "600"]
+    command = [sys.executable, "-m", "slcomp_bench", *arguments, "--jobs", "2"]
+    with subprocess.Popen(command, env={**os.environ, "TMPDIR": str(scratch)}) as harness:
+        assert wait_until(lambda: pids.exists() and len(pids.read_text().split()) == 2)
+        harness.send_signal(stop)
+        assert harness.wait(60) == code
+    assert wait_until(lambda: all(map(is_gone, pids.read_text().split())))
+    assert len(pids.read_text().split()) == 2
+    assert stop == signal.SIGKILL or not any(scratch.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("solver", "library"),
+    [("slsolver", "z3_solver"), ("slsolver", "cvc5"), ("slsolver", "pysmt"), ("cvc5", "cvc5")],
+)
+def test_an_upgraded_library_makes_another_build(tmp_path, monkeypatch, solver, library):
+    before = solver_from(solver).build()
+    assert solver_from(solver).build() == before
+    upgraded = tmp_path / f"{library}-99.dist-info"
+    upgraded.mkdir()
+    (upgraded / "METADATA").write_text(f"Name: {library}\nVersion: 99\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert solver_from(solver).build() != before
+
+
+def test_the_build_of_a_solver_in_another_environment_is_taken_there(tmp_path):
+    source = tmp_path / "lib" / "python3.99" / "site-packages" / "slsolver" / "__init__.py"
+    program = tmp_path / "bin" / "slsolver"
+    for file in (source, program):
+        file.parent.mkdir(parents=True)
+        file.touch(0o755)
+    solver = solver_from(f"slsolver={program} {{file}}")
+    before = solver.build()
+    source.write_text("# changed")
+    assert solver.build() != before
+
+
+RESULT = '{"version": 1, "solver": "s", "problem": "d/p", "official": null, "status": "sat", '
+
+
+@pytest.mark.parametrize("field", ["wall", "cpu", "memory", "timeout"])
+@pytest.mark.parametrize(
+    "amount",
+    ["NaN", "Infinity", "-Infinity", "-1", "1e308", "1e999", "9" * 400, "[" * 99_000, "true"],
+    ids=lambda amount: amount[:9],
+)
+def test_an_impossible_amount_is_named_with_its_line(bench, tmp_path, field, amount):
+    path = tmp_path / "results.jsonl"
+    path.write_text(f'{RESULT}"wall": 1, "cpu": 1, "{field}": {amount}}}\n')
+    code, output = bench("report", path, "-o", tmp_path / "page.html")
+    assert code == 2
+    assert f"{path}:1: not a result" in output
+
+
+def test_every_possible_amount_can_be_reported(bench, tmp_path):
+    path = tmp_path / "results.jsonl"
+    amounts = ['"wall": 0, "cpu": 0', '"wall": 1e-300, "cpu": 9e11, "timeout": 0, "memory": 0']
+    amounts.append('"wall": 1, "cpu": 1, "timeout": 5, "seed": -1, "detail": "\\ud800"')
+    path.write_text("".join(f"{RESULT}{each}}}\n" for each in amounts))
+    outputs = [f"--output={tmp_path}/report.{it}" for it in ("html", "md", "csv", "svg")]
+    assert bench("report", path, *outputs) == (0, "")
+    assert bench("compare", path)[0] == 0
 
 
 def test_a_changed_solver_problem_or_limit_is_measured_again(bench, problems, parrot, tmp_path):
