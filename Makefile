@@ -59,7 +59,7 @@ trusted: $(VENV)/.installed
 	$(SCRIPT)count_trusted $(ARGS)
 
 starexec: bytecode
-	$(BIN)/python scripts/starexec.py dist/slsolver-starexec.tar.gz
+	$(SCRIPT)starexec.pack dist/slsolver-starexec.tar.gz
 
 # Right answers
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from scripts.starexec import try_out
+from scripts.starexec.pack import try_out
 from slcomp_bench.running.solvers import locate
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -25,6 +25,7 @@ def launch(root, problem, **limits):
         stderr=subprocess.STDOUT,
         text=True,
         check=True,
+        timeout=300,
     ).stdout
 
 
@@ -36,8 +37,10 @@ def hollow_archive(tmp_path):
         root = tmp_path / "un packed"
         (root / "bin").mkdir(parents=True)
         (root / "lib").mkdir()
-        shutil.copy(ROOT / "scripts" / "starexec_run_default", root / "bin")
-        (root / "lib" / "ld.so").write_text(f"#!/bin/sh\n{body}\n")
+        for name in ("starexec_run_default", "launch.py"):
+            shutil.copy(ROOT / "scripts" / "starexec" / name, root / "bin")
+        python = f'shift 3; case $2 in *launch.py) exec "{sys.executable}" "$@" ;; esac'
+        (root / "lib" / "ld.so").write_text(f"#!/bin/sh\n{python}\n{body}\n")
         (root / "lib" / "ld.so").chmod(0o755)
         return root
 
@@ -49,6 +52,8 @@ def hollow_archive(tmp_path):
     [
         ("echo sat; echo unsat; echo '(error get-model after unsat)'", "unsat\n"),
         ("echo '(error no check-sat)'; echo sat >&2; exit 1", "unknown\n"),
+        ("echo sat; echo '(error undeclared symbol)'; exit 1", "unknown\n"),
+        ("echo sat; kill -SEGV $$", "unknown\n"),
     ],
 )
 def test_the_launcher_prints_one_word(hollow_archive, body, output):
@@ -61,12 +66,23 @@ def test_the_launcher_prints_one_word(hollow_archive, body, output):
         ({}, ""),
         ({"STAREXEC_CPU_LIMIT": "2400", "STAREXEC_WALLCLOCK_LIMIT": "600"}, "--timeout 593 "),
         ({"STAREXEC_CPU_LIMIT": "1", "STAREXEC_WALLCLOCK_LIMIT": "600"}, "--timeout 0.5 "),
-        ({"STAREXEC_MAX_MEM": "10240.0"}, "--memory 9216 "),
+        ({"STAREXEC_CPU_LIMIT": "none", "STAREXEC_WALLCLOCK_LIMIT": "0"}, ""),
     ],
 )
 def test_the_launcher_passes_the_limits_on(hollow_archive, tmp_path, limits, flags):
     launch(hollow_archive(f'echo "$*" > "{tmp_path}/called"'), "p.smt2", **limits)
     assert (tmp_path / "called").read_text().endswith(f"-m slsolver {flags}p.smt2\n")
+
+
+def test_the_launcher_limits_virtual_size(hollow_archive, tmp_path):
+    launch(hollow_archive(f'ulimit -v > "{tmp_path}/kB"'), "p.smt2", STAREXEC_MAX_MEM="1000.0")
+    assert int((tmp_path / "kB").read_text()) == 450 * 1024
+
+
+def test_the_time_limit_is_for_the_whole_run(hollow_archive):
+    """An earlier query's verdict is no answer."""
+    root = hollow_archive(f"echo sat; {shutil.which('sleep')} 600; echo unsat")
+    assert launch(root, "p.smt2", STAREXEC_WALLCLOCK_LIMIT="1") == "unknown\n"
 
 
 @pytest.mark.parametrize(
@@ -99,9 +115,15 @@ def test_the_archive_solves_the_example(archive):
     assert launch(archive, ROOT / "examples" / "tmp_entails_ls.smt2", **limits) == "unsat\n"
 
 
+def test_the_archive_withholds_a_verdict_that_an_input_error_follows(archive, tmp_path):
+    problem = tmp_path / "p.smt2"
+    problem.write_text("(assert true) (check-sat) (assert undeclared) (check-sat)")
+    assert launch(archive, problem) == "unknown\n"
+
+
 def test_the_archive_loads_nothing_from_outside(archive):
     code = (
-        "import sys, pysmt.shortcuts as smt, slsolver.runtime.engine\n"
+        "import sys, pysmt.shortcuts as smt, slsolver.cli\n"
         "assert smt.is_sat(smt.TRUE(), solver_name='z3')\n"
         "print(open('/proc/self/maps').read(), *sys.path, sep='\\n ')"
     )

@@ -1,4 +1,4 @@
-"""Packs slsolver for StarExec: `python scripts/starexec.py ARCHIVE`, on Linux.
+"""Packs slsolver for StarExec: `python -m scripts.starexec.pack ARCHIVE`, on Linux.
 
 The archive holds the Python that runs this script, the solver's dependencies, and every shared
 library that they load, the C library and its loader included. It needs only a kernel and /bin/sh.
@@ -18,8 +18,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from py_compile import PycInvalidationMode
 
-_PACKAGES = ("slsolver", "pysmt", "z3")
-_LICENSED = ("pysmt", "z3-solver")
+_PACKAGES = ("slsolver", "pysmt", "z3", "pyparsing")
+_LICENSED = ("pysmt", "z3-solver", "pyparsing")
 _UNUSED = shutil.ignore_patterns(
     *("__pycache__", "site-packages", "test", "config-*", "include", "ensurepip", "idlelib"),
     *("lib2to3", "pydoc_data", "tkinter", "turtledemo", "sitecustomize.py"),
@@ -55,7 +55,8 @@ def lay_out(root: Path) -> None:
                 shutil.copy(str(file.locate()), notices)
     (root / "bin").mkdir()
     shutil.copy(sys.executable, root / "bin" / "python")
-    shutil.copy(Path(__file__).with_name("starexec_run_default"), root / "bin")
+    for name in ("starexec_run_default", "launch.py"):
+        shutil.copy(Path(__file__).with_name(name), root / "bin")
     (root / "bin" / "starexec_run_default").chmod(0o755)
     (root / "starexec_description.txt").write_text(_DESCRIPTION, encoding="utf-8")
     copy_shared_libraries([Path(sys.executable).resolve(), *library.rglob("*.so")], root / "lib")

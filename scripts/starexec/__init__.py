@@ -1,0 +1,1 @@
+"""The solver as an archive for StarExec, where the competition runs."""
