@@ -41,7 +41,7 @@ def fingerprint(problem: Problem) -> str:
     def refer(thing: object) -> object:
         if isinstance(thing, tuple):
             return [refer(part) for part in thing]
-        if isinstance(thing, Term | Var | Sort | Constructor | Function):
+        if isinstance(thing, Term | Sort | Constructor | Function):
             if thing not in numbers:
                 numbers[thing] = len(things)
                 things.append(thing)
@@ -56,10 +56,10 @@ def fingerprint(problem: Problem) -> str:
 
 
 def parts_of(thing: object) -> tuple[object, ...]:
-    if isinstance(thing, Term):
-        return "term", thing.op, thing.args, thing.value
     if isinstance(thing, Var):
         return "variable", thing.name, thing.sort, thing.is_nil
+    if isinstance(thing, Term):
+        return "term", thing.op, thing.args, thing.value
     if isinstance(thing, Sort):
         return "sort", thing.name, thing.constructors
     if isinstance(thing, Constructor):

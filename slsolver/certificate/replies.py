@@ -33,7 +33,7 @@ from slsolver.pure.solver import PureSolver
 from slsolver.runtime.reply import Reply
 
 VERDICTS = ("found", "infeasible")
-_THINGS = (Term, Var, Sort, Constructor, Function)
+_THINGS = (Term, Sort, Constructor, Function)
 _ARITIES = {SET: 1, BAG: 1, SEQUENCE: 1, ARRAY: 2}
 
 
@@ -89,10 +89,10 @@ def dumps(problem: Problem, query: FrameQuery, reply: Reply, checks: list[str]) 
 
 
 def _row(thing: Any) -> tuple[object, ...]:
-    if isinstance(thing, Term):
-        return "term", thing.op, thing.args, thing.sort, thing.value
     if isinstance(thing, Var):
         return ("nil", thing.sort) if thing.is_nil else ("variable", thing.name, thing.sort)
+    if isinstance(thing, Term):
+        return "term", thing.op, thing.args, thing.sort, thing.value
     if isinstance(thing, Function):
         return "predicate", thing.name, thing.params
     return thing.kind, *thing.params

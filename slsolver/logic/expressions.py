@@ -1,4 +1,4 @@
-"""Pure terms of any theory, compared by structure: what a `Constraint` is made of.
+"""Pure terms of any theory, each made once: what a `Constraint` is made of.
 
 The operators are the pure ones of `terms.py`, and a variable stands for itself. A `call` is of a
 `Function` without a body or of a `Definition`. One more operator, `opaque`, is a term that no
@@ -7,7 +7,12 @@ theory knows: some function of its arguments, which its `value` tells from other
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from threading import Lock
+from weakref import WeakValueDictionary
+
+from slsolver.logic.symbols import BOOL, INT, Sort, Term, Var
+from slsolver.logic.terms import Function
+from slsolver.logic.walks import subterms, with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,38 +21,42 @@ if TYPE_CHECKING:
 
 BINDERS = ("exists", "forall")
 
+_made: WeakValueDictionary[tuple[object, ...], Apply] = WeakValueDictionary()
+_making = Lock()
 
-class Apply:
-    """`variables` lists the free ones, once each."""
 
-    __slots__ = ("_hash", "args", "op", "sort", "value", "variables")
+class Apply(Term):
+    """A term that is made only once, so that equal ones are identical.
+
+    `variables` lists the free ones, once each.
+    """
+
+    __slots__ = ("__weakref__", "variables")
+    args: tuple[Expression, ...]
+    variables: tuple[Var, ...]
+
+    def __new__(cls, op: str, args: tuple[Expression, ...], sort: Sort, value: Any = None) -> Apply:
+        # A key that held the parts themselves would keep a recursive function alive for ever.
+        key = (op, sort, id(value) if op == "call" else value, type(value), *map(id, args))
+        term = _made.get(key)
+        if term is None:
+            term = object.__new__(cls)
+            Term.__init__(term, op, args, sort, value)
+            free = {variable: None for arg in args for variable in arg.variables}
+            for bound in value if op in BINDERS else ():
+                free.pop(bound, None)
+            term.variables = tuple(free)
+            with _making:
+                term = _made.setdefault(key, term)
+        return term
 
     def __init__(
         self, op: str, args: tuple[Expression, ...], sort: Sort, value: Any = None
     ) -> None:
-        self.op = op
-        self.args = args
-        self.sort = sort
-        self.value = value
-        free = {variable: None for arg in args for variable in variables_of(arg)}
-        for bound in value if op in BINDERS else ():
-            free.pop(bound, None)
-        self.variables: tuple[Var, ...] = tuple(free)
-        self._hash = hash((op, args, sort, value))
-
-    def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Apply)
-            and self._hash == other._hash
-            and (self.op, self.sort, self.value) == (other.op, other.sort, other.value)
-            and self.args == other.args
-        )
-
-    def __hash__(self) -> int:
-        return self._hash
+        """`__new__` has set the fields."""
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Apply, (self.op, self.args, self.sort, self.value)  # hashes differ between processes
+        return Apply, (self.op, self.args, self.sort, self.value)
 
     def __repr__(self) -> str:
         head = self.op if self.value is None else str(getattr(self.value, "name", self.value))
@@ -59,23 +68,18 @@ class Apply:
 Expression = Var | Apply
 
 
-class Definition:
+class Definition(Function):
     """A recursive function. All that is known of it is that it equals its body, if it has one.
 
     The body has no free variable but the parameters and nil.
     """
 
-    __slots__ = ("body", "name", "params", "sort")
-
-    def __init__(self, name: str, params: tuple[Var, ...], sort: Sort) -> None:
-        self.name = name
-        self.params = params
-        self.sort = sort
-        self.body: Expression | None = None  # set once, after the functions it calls exist
+    __slots__ = ()
+    body: Expression | None
 
 
-def variables_of(expression: Expression) -> tuple[Var, ...]:
-    return (expression,) if isinstance(expression, Var) else expression.variables
+def variables_of(expression: Expression) -> tuple[Var, ...]:  # TEMPORARY
+    return expression.variables
 
 
 def numeral(value: int) -> Apply:
@@ -95,21 +99,10 @@ def sum_of(terms: Iterable[tuple[Expression, int]], constant: int = 0) -> Expres
     return parts[0] if len(parts) == 1 else Apply("+", tuple(parts), INT)
 
 
-def subexpressions(roots: Iterable[Expression], into_definitions: bool = False) -> list[Expression]:
-    """Each once, and parents first. Those under a binder may mention its variables."""
-    found = list(dict.fromkeys(roots))
-    seen = set(found)
-    for expression in found:
-        if isinstance(expression, Var):
-            continue
-        parts = expression.args
-        if into_definitions and expression.op == "call" and expression.value.body is not None:
-            parts += (expression.value.body,)
-        for part in parts:
-            if part not in seen:
-                seen.add(part)
-                found.append(part)
-    return found
+def subexpressions(  # TEMPORARY
+    roots: Iterable[Expression], into_definitions: bool = False
+) -> list[Expression]:
+    return with_definitions(roots) if into_definitions else subterms(roots)
 
 
 def substitute(expression: Expression, values: Mapping[Var, Expression]) -> Expression:
@@ -133,7 +126,7 @@ def substitute(expression: Expression, values: Mapping[Var, Expression]) -> Expr
 
 def _substitute_under(binder: Apply, values: Mapping[Var, Expression]) -> Apply:
     inner = {variable: values[variable] for variable in binder.variables if variable in values}
-    incoming = {variable for value in inner.values() for variable in variables_of(value)}
+    incoming = {variable for value in inner.values() for variable in value.variables}
     bound = tuple(
         [variable.fresh() if variable in incoming else variable for variable in binder.value]
     )

@@ -8,6 +8,12 @@ from __future__ import annotations
 
 from itertools import count
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+Position = tuple[int, int]  # line and column, both from 1
+
 _ranks = count()
 
 # The kinds of sort. A declared one holds locations if the problem's heap is declared over it, and
@@ -17,10 +23,31 @@ SET, BAG, SEQUENCE, ARRAY = "Set", "Bag", "Seq", "Array"
 COLLECTIONS = (SET, BAG, SEQUENCE)
 
 
-class Var:
+class Term:
+    """An operator with its operands. `terms.py` lists the operators, and what `value` holds."""
+
+    __slots__ = ("args", "op", "position", "sort", "value")
+
+    def __init__(
+        self,
+        op: str,
+        args: tuple[Term, ...],
+        sort: Sort,
+        value: Any = None,
+        position: Position | None = None,
+    ) -> None:
+        self.op = op
+        self.args = args
+        self.sort = sort
+        self.value = value
+        self.position = position
+
+
+class Var(Term):
     """A constant, a bound variable, or the nil of a sort. `rank` orders variables by age."""
 
-    __slots__ = ("is_nil", "name", "rank", "sort")
+    __slots__ = ("is_nil", "name", "rank")
+    op, args, position = "var", (), None
 
     def __init__(self, name: str, sort: Sort, is_nil: bool = False) -> None:
         self.name = name
@@ -28,8 +55,20 @@ class Var:
         self.is_nil = is_nil
         self.rank = next(_ranks)
 
+    @property
+    def value(self) -> Var:
+        return self
+
+    @property
+    def variables(self) -> tuple[Var, ...]:
+        return (self,)
+
     def fresh(self) -> Var:
         return Var(self.name, self.sort)
+
+    def __getstate__(self) -> object:
+        """The other fields of a term are constants here."""
+        return None, {name: getattr(self, name) for name in ("sort", *Var.__slots__)}
 
     def __repr__(self) -> str:
         return "nil" if self.is_nil else f"{self.name}#{self.rank}"

@@ -37,38 +37,9 @@ whatever walks one must remember the nodes it has seen.
 
 from __future__ import annotations
 
+from slsolver.logic.symbols import Position as Position  # TEMPORARY
 from slsolver.logic.symbols import Sort, Var
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-Position = tuple[int, int]  # line and column, both from 1
-
-
-class Term:
-    """`depth` counts the bodies that its calls had when it was made."""
-
-    __slots__ = ("args", "depth", "op", "position", "sort", "value")
-
-    def __init__(
-        self,
-        op: str,
-        args: tuple[Term, ...],
-        sort: Sort,
-        value: Any = None,
-        position: Position | None = None,
-    ) -> None:
-        self.op = op
-        self.args = args
-        self.sort = sort
-        self.value = value
-        self.position = position
-        depth = value.body.depth if op == "call" and value.body is not None else 0
-        for arg in args:
-            if arg.depth > depth:
-                depth = arg.depth
-        self.depth: int = depth + 1
+from slsolver.logic.symbols import Term as Term  # TEMPORARY
 
 
 class Function:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Expression
+from slsolver.logic.expressions import Definition, Expression
 from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Atom, Cell, Predicate, SymbolicHeap, instantiate, predicates_of
 from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
@@ -198,7 +198,7 @@ class Expressing:
         arguments = expression.args
         if op in ("exists", "forall"):
             value = tuple(self._bind(value))
-        elif op == "call" and not isinstance(value, Function):
+        elif op == "call" and isinstance(value, Definition):
             sources = self._vocabulary.definitions.items()
             value = next(function for function, entry in sources if entry[0] is value)
             arguments = arguments[: len(value.params)]

@@ -34,7 +34,7 @@ def literal(value: Value | Expression, sort: Sort) -> Expression:
 
 def negation(term: Expression) -> Expression:
     is_negation = isinstance(term, Apply) and term.op == "not"
-    return term.args[0] if is_negation else Apply("not", (term,), BOOL)  # type: ignore[union-attr]
+    return term.args[0] if is_negation else Apply("not", (term,), BOOL)
 
 
 def operands(op: str, term: Expression) -> list[Expression]:
