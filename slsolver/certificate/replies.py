@@ -13,8 +13,7 @@ from slsolver.certificate.fields import Damaged, each, entry, items, member, tag
 from slsolver.certificate.format import FORMAT, BadCertificate, Json, fingerprint, parts_of
 from slsolver.certificate.verify import verify_document
 from slsolver.kernel.evaluator.definitions import calls_in
-from slsolver.kernel.sorting import is_well_sorted
-from slsolver.logic.expressions import Apply, relation
+from slsolver.kernel.sorting import fits_operands
 from slsolver.logic.queries import FrameQuery, completed, entailment
 from slsolver.logic.symbols import (
     ARRAY,
@@ -192,14 +191,6 @@ class _Reader:
         return None if value is None else typed(value, int)
 
     def _is_well_sorted(self, term: Term) -> bool:
-        op, sorts = term.op, [arg.sort for arg in term.args]
-        if op == "var":
-            return not sorts and term.sort is term.value.sort
-        if op == "call":
-            return term.sort is term.value.sort and sorts == [p.sort for p in term.value.params]
-        if op == "pto":
-            return term.sort is BOOL and sorts in [list(pair) for pair in self._heap.items()]
-        if op in ("emp", "sep"):
-            return {term.sort, *sorts} == {BOOL} and bool(sorts) == (op == "sep")
-        alone = Apply(op, tuple([Var("operand", sort) for sort in sorts]), term.sort, term.value)
-        return is_well_sorted(relation("=", alone, alone))
+        if not fits_operands(term):
+            return False
+        return term.op != "pto" or self._heap.get(term.args[0].sort) is term.args[1].sort

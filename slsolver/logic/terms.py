@@ -1,34 +1,17 @@
 """Sorted terms: what every dialect is read into, and what models are checked against.
 
-| `op`                              | `args`                | `value`                     |
-|-----------------------------------|-----------------------|-----------------------------|
-| var                               |                       | the Var (nil is `sort.nil`) |
-| int                               |                       | the int                     |
-| true, false, emp                  |                       |                             |
-| not, abs                          | one                   |                             |
-| and, or, sep, +, *                | one or more           |                             |
-| -                                 | one (negation) or more|                             |
-| distinct                          | two or more           |                             |
-| =, <=, <, div, mod, wand, pto     | two                   |                             |
-| ite                               | three                 |                             |
-| exists, forall                    | the body              | a tuple of Var              |
-| construct                         | the fields            | the Constructor             |
-| select                            | one                   | (Constructor, field index)  |
-| is                                | one                   | the Constructor             |
-| call                              | the arguments         | the Function                |
-| value                             |                       | any Value; only in a model  |
+A term's `op` is a row of `operators.py`, or one of these, which come from the script itself:
 
-Collections and arrays have cvc5's operators, with its order of arguments and its meaning:
-
-| Sort  | `op`, after the prefix                                                                 |
-|-------|----------------------------------------------------------------------------------------|
-| set.  | empty, singleton, union, inter, minus, member, subset, card                            |
-| bag.  | empty, make (an element and a count), union_disjoint, union_max, inter_min,            |
-|       | difference_subtract, member, subbag, count, card                                       |
-| seq.  | empty, unit, ++, len, nth, rev, extract, update, contains                              |
-| array.| select, store, const                                                                   |
-
-Each has its least number of arguments, so a union or `++` has two.
+| `op`           | `args`        | `value`                     |
+|----------------|---------------|-----------------------------|
+| var            |               | the Var (nil is `sort.nil`) |
+| int            |               | the int                     |
+| exists, forall | the body      | a tuple of Var              |
+| construct      | the fields    | the Constructor             |
+| select         | one           | (Constructor, field index)  |
+| is             | one           | the Constructor             |
+| call           | the arguments | the Function                |
+| value          |               | any Value; only in a model  |
 
 Readers reduce all else (`=>`, `xor`, `>`, chained comparisons, `let`) to these, with the meaning of
 the 2018 dialect: a pure formula holds on any heap. `let` becomes sharing, so a term is a graph, and

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from slsolver.logic.expressions import BINDERS, Apply, Expression, subexpressions, variables_of
 from slsolver.logic.formulas import has_theory
-from slsolver.logic.meaning import apply, samples
+from slsolver.logic.meaning import samples
 from slsolver.logic.model import Table
+from slsolver.logic.operators import apply
 from slsolver.logic.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
 from slsolver.logic.symbols import BAG, BOOL, INT, SET, Sort, Var
 from slsolver.logic.terms import Term

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.logic.patterns import Parameter
 from slsolver.logic.symbols import ARRAY, DATATYPE, Constructor, Sort, parts_of
 from slsolver.syntax.sexpr import Expr, Rejected, atom_of
 from slsolver.syntax.signature import (

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from slsolver.logic.patterns import match
 from slsolver.logic.symbols import Sort
 from slsolver.logic.terms import Term
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt
 from slsolver.syntax.signature import check_size
-from slsolver.syntax.sorts import match, parameters_of, substitute
+from slsolver.syntax.sorts import parameters_of, substitute
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,7 +1,9 @@
-"""The operators of the core and integer theories: their sorts, and their reduction to `Term`."""
+"""How the operators of the core and integer theories are read, and their abbreviations."""
 
 from __future__ import annotations
 
+from slsolver.logic.operators import CHAINABLE, LEFT_ASSOCIATIVE, Operator
+from slsolver.logic.operators import OPERATORS as _ROWS
 from slsolver.logic.symbols import BOOL, INT
 from slsolver.logic.terms import Term
 
@@ -18,7 +20,7 @@ MANY = 2**62
 
 
 def _plain(op: str, args: list[Term], at: Position | None) -> Term:
-    return Term(op, tuple(args), args[0].sort, None, at)
+    return Term(op, tuple(args), _ROWS[op].result, None, at)
 
 
 def _junction(op: str, args: list[Term], at: Position | None) -> Term:
@@ -55,26 +57,23 @@ def _chain(op: str, args: list[Term], at: Position | None) -> Term:
     return Term("and", tuple(links), BOOL, None, at)
 
 
+def _reading(row: Operator) -> tuple[int, int, Sort | None, Builder]:
+    fewest, sort = len(row.operands), row.operands[0]
+    builders = {LEFT_ASSOCIATIVE: _left_associative, CHAINABLE: _chain}
+    build = builders.get(row.repetition or "", _plain)
+    return fewest, MANY if row.repetition else fewest, sort if sort in (BOOL, INT) else None, build
+
+
 # The fewest and most operands, their sort (None: any, but all the same), and the builder.
 OPERATORS: dict[str, tuple[int, int, Sort | None, Builder]] = {
-    "not": (1, 1, BOOL, _plain),
-    "and": (0, MANY, BOOL, _junction),
+    op: _reading(row) for op, row in _ROWS.items() if "." not in op and len(set(row.operands)) == 1
+} | {
+    # Abbreviations, which no term keeps.
+    "and": (0, MANY, BOOL, _junction),  # also of no operand
     "or": (0, MANY, BOOL, _junction),
     "=>": (2, MANY, BOOL, _implication),
     "implies": (2, MANY, BOOL, _implication),
     "xor": (2, MANY, BOOL, _exclusive_or),
-    "sep": (1, MANY, BOOL, _plain),
-    "wand": (2, 2, BOOL, _plain),
-    "=": (2, MANY, None, _chain),
-    "distinct": (2, MANY, None, _junction),
-    "+": (1, MANY, INT, _plain),
-    "-": (1, MANY, INT, _plain),
-    "*": (1, MANY, INT, _plain),
-    "abs": (1, 1, INT, _plain),
-    "div": (2, MANY, INT, _left_associative),
-    "mod": (2, 2, INT, _plain),
-    "<": (2, MANY, INT, _chain),
-    "<=": (2, MANY, INT, _chain),
     ">": (2, MANY, INT, _chain),
     ">=": (2, MANY, INT, _chain),
 }

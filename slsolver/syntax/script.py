@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.logic.patterns import Parameter
 from slsolver.logic.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
 from slsolver.syntax.datatypes import declare_datatype, declare_datatypes
@@ -17,7 +18,7 @@ from slsolver.syntax.signature import (
     symbol_at,
 )
 from slsolver.syntax.smt_terms import TermReader
-from slsolver.syntax.sorts import Family, Parameter, reachable
+from slsolver.syntax.sorts import Family, reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

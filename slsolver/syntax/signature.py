@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.logic.patterns import Parameter
 from slsolver.logic.symbols import (
     ARRAY,
     BAG,
@@ -26,7 +27,7 @@ from slsolver.syntax.sexpr import (
     is_numeral,
     unquote,
 )
-from slsolver.syntax.sorts import Family, Parameter, parts
+from slsolver.syntax.sorts import Family, parts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

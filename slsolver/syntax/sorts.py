@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.logic.patterns import Parameter
 from slsolver.logic.symbols import (
     BAG,
     DATATYPE,
@@ -16,12 +17,6 @@ from slsolver.logic.symbols import (
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Mapping
-
-
-class Parameter(Sort):
-    """The `T` of `(par (T) ...)`."""
-
-    __slots__ = ()
 
 
 class Instance(Sort):
@@ -77,17 +72,6 @@ def substitute(sort: Sort, actual: Mapping[Sort, Sort]) -> Sort:
         return actual.get(sort, sort)
     params = tuple([substitute(param, actual) for param in sort.params])
     return sort.family.at(params) if isinstance(sort, Instance) else applied(sort.kind, *params)
-
-
-def match(pattern: Sort, sort: Sort, actual: dict[Sort, Sort]) -> bool:
-    """Whether `sort` is an instance of `pattern`. `actual` gains the parameters that this fixes."""
-    if isinstance(pattern, Parameter):
-        return actual.setdefault(pattern, sort) is sort
-    if not pattern.params or not sort.params:
-        return pattern is sort
-    if pattern.kind != sort.kind or pattern.name != sort.name:
-        return False
-    return all(match(p, s, actual) for p, s in zip(pattern.params, sort.params, strict=True))
 
 
 def parts(sort: Sort) -> Iterator[Sort]:

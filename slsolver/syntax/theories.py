@@ -1,10 +1,11 @@
-"""The operators of sets, bags, sequences and arrays: their sorts, and their reduction to `Term`."""
+"""How the operators of sets, bags, sequences and arrays are read, and their abbreviations."""
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, applied
+from slsolver.logic.operators import LEFT_ASSOCIATIVE, OPERATORS, Operator
+from slsolver.logic.patterns import Parameter
+from slsolver.logic.symbols import BOOL, INT, SEQUENCE, SET, Sort, Var, applied
 from slsolver.logic.terms import Term
-from slsolver.syntax.sorts import Parameter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,16 +15,10 @@ if TYPE_CHECKING:
 
     Build = Callable[[str, list[Term], Sort, Position | None], Term]
 
-_T, _I = Parameter("T"), Parameter("I")
-_SET, _BAG, _SEQ = applied(SET, _T), applied(BAG, _T), applied(SEQUENCE, _T)
-_ARRAY = applied(ARRAY, _I, _T)
-_RENAMED = {
-    "bag": "bag.make",
-    "select": "array.select",
-    "store": "array.store",
-    "const": "array.const",
-}
-SPELLINGS = {op: name for name, op in _RENAMED.items()}
+_T = Parameter("T")
+_SET, _SEQ = applied(SET, _T), applied(SEQUENCE, _T)
+SPELLINGS = {op: row.spelling for op, row in OPERATORS.items() if row.spelling != op}
+_RENAMED = {name: op for op, name in SPELLINGS.items()}
 
 
 def _plain(name: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
@@ -66,7 +61,7 @@ def _affix(name: str, args: list[Term], sort: Sort, at: Position | None) -> Term
     return Term("=", (part, there), sort, None, at)
 
 
-class Operator:
+class Reading:
     """If `repeats`, the first operand may be given any number of times, but at least once."""
 
     __slots__ = ("build", "operands", "repeats", "result")
@@ -80,43 +75,21 @@ class Operator:
         self.repeats = repeats
 
 
-THEORY_OPERATORS = {
-    "set.empty": Operator([], _SET),
-    "set.singleton": Operator([_T], _SET),
-    "set.insert": Operator([_T, _SET], _SET, _insert, repeats=True),
-    "set.union": Operator([_SET, _SET], _SET, _left_associative, repeats=True),
-    "set.inter": Operator([_SET, _SET], _SET, _left_associative, repeats=True),
-    "set.minus": Operator([_SET, _SET], _SET),
-    "set.member": Operator([_T, _SET], BOOL),
-    "set.subset": Operator([_SET, _SET], BOOL),
-    "set.card": Operator([_SET], INT),
-    "set.is_empty": Operator([_SET], BOOL, _is_empty),
-    "set.is_singleton": Operator([_SET], BOOL, _is_singleton),
-    "bag.empty": Operator([], _BAG),
-    "bag": Operator([_T, INT], _BAG),
-    "bag.union_disjoint": Operator([_BAG, _BAG], _BAG, _left_associative, repeats=True),
-    "bag.union_max": Operator([_BAG, _BAG], _BAG, _left_associative, repeats=True),
-    "bag.inter_min": Operator([_BAG, _BAG], _BAG, _left_associative, repeats=True),
-    "bag.difference_subtract": Operator([_BAG, _BAG], _BAG),
-    "bag.member": Operator([_T, _BAG], BOOL),
-    "bag.subbag": Operator([_BAG, _BAG], BOOL),
-    "bag.count": Operator([_T, _BAG], INT),
-    "bag.card": Operator([_BAG], INT),
-    "seq.empty": Operator([], _SEQ),
-    "seq.unit": Operator([_T], _SEQ),
-    "seq.++": Operator([_SEQ], _SEQ, _left_associative, repeats=True),
-    "seq.len": Operator([_SEQ], INT),
-    "seq.nth": Operator([_SEQ, INT], _T),
-    "seq.at": Operator([_SEQ, INT], _SEQ, _at),
-    "seq.rev": Operator([_SEQ], _SEQ),
-    "seq.extract": Operator([_SEQ, INT, INT], _SEQ),
-    "seq.update": Operator([_SEQ, INT, _SEQ], _SEQ),
-    "seq.contains": Operator([_SEQ, _SEQ], BOOL),
-    "seq.prefixof": Operator([_SEQ, _SEQ], BOOL, _affix),
-    "seq.suffixof": Operator([_SEQ, _SEQ], BOOL, _affix),
-    "select": Operator([_ARRAY, _I], _T),
-    "store": Operator([_ARRAY, _I, _T], _ARRAY),
-    "const": Operator([_T], _ARRAY),
+def _reading(row: Operator) -> Reading:
+    repeats = row.repetition is not None
+    build = _left_associative if row.repetition == LEFT_ASSOCIATIVE else _plain
+    return Reading(list(row.operands), row.result, build, repeats)
+
+
+THEORY_OPERATORS = {row.spelling: _reading(row) for op, row in OPERATORS.items() if "." in op} | {
+    # Abbreviations, which no term keeps.
+    "set.insert": Reading([_T, _SET], _SET, _insert, repeats=True),
+    "set.is_empty": Reading([_SET], BOOL, _is_empty),
+    "set.is_singleton": Reading([_SET], BOOL, _is_singleton),
+    "seq.++": Reading([_SEQ], _SEQ, _left_associative, repeats=True),  # also of one operand
+    "seq.at": Reading([_SEQ, INT], _SEQ, _at),
+    "seq.prefixof": Reading([_SEQ, _SEQ], BOOL, _affix),
+    "seq.suffixof": Reading([_SEQ, _SEQ], BOOL, _affix),
 }
 
 _OTHER_PREFIXES = ("set.", "bag.", "seq.", "rel.", "table.", "tuple.", "str.", "re.", "fp.")

@@ -2,8 +2,9 @@
 
 import pytest
 
-from slsolver.logic.meaning import apply, array, samples
+from slsolver.logic.meaning import array, samples
 from slsolver.logic.model import Sequence, Table
+from slsolver.logic.operators import apply
 from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, applied
 
 

@@ -9,8 +9,9 @@ from random import Random
 
 from slsolver.kernel.evaluator.values import columns
 from slsolver.logic.expressions import BINDERS, Apply, Definition, numeral, relation, subexpressions
-from slsolver.logic.meaning import apply, array, samples
+from slsolver.logic.meaning import array, samples
 from slsolver.logic.model import Sequence, Table
+from slsolver.logic.operators import apply
 from slsolver.logic.symbols import (
     ARRAY,
     BAG,

@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from slsolver.kernel.evaluator.definitions import Definitions, literal, negation
 from slsolver.logic.expressions import BINDERS, Apply, Expression
-from slsolver.logic.meaning import apply
+from slsolver.logic.operators import apply
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, Sort, Var
 from slsolver.logic.terms import Function

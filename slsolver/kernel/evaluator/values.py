@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.definitions import reachable
+from slsolver.kernel.sorting import fits_operands
 from slsolver.logic.meaning import array
 from slsolver.logic.model import Sequence, Table
+from slsolver.logic.operators import OPERATORS, SPATIAL
 from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, INT, SEQUENCE, SET, Sort, applied
+from slsolver.logic.walks import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,14 +20,8 @@ if TYPE_CHECKING:
     Column = tuple[Sort, list[Any]]  # values of one sort: a large heap is fast a column at a time
 
 TYPES = {DATATYPE: tuple, SET: frozenset, BAG: Table, ARRAY: Table, SEQUENCE: Sequence}
-# What a model's function may use: each operator's sort, and its arguments' with None for any one.
-SIGNATURES: dict[str, tuple[Sort, Sort | None]] = {
-    **dict.fromkeys(("true", "false", "not", "and", "or"), (BOOL, BOOL)),
-    **dict.fromkeys(("+", "-", "*", "div", "mod", "abs"), (INT, INT)),
-    **dict.fromkeys(("<=", "<"), (BOOL, INT)),
-    **dict.fromkeys(("=", "distinct"), (BOOL, None)),
-}
-ARITIES = {"true": 0, "false": 0, "not": 1, "abs": 1, "div": 2, "mod": 2, "<=": 2, "<": 2, "=": 2}
+# What a model's function may use, besides its parameters and values.
+BODY_OPERATORS = {op for op in OPERATORS if "." not in op} - SPATIAL | {"int"}
 
 
 def columns(roots: Iterable[Column]) -> Iterator[Column]:
@@ -49,7 +45,7 @@ def columns(roots: Iterable[Column]) -> Iterator[Column]:
 def columns_of_model(model: Model) -> list[Column]:
     """All its values but the heap's."""
     found = [(variable.sort, [value]) for variable, value in model.values.items()]
-    for term in reachable(model.functions.values(), lambda term: term.args):
+    for term in subterms(model.functions.values()):
         found += [(term.sort, [term.value])] if term.op in ("value", "int") else []
     for (op, symbol, sort, args), value in model.unspecified.items():
         sorts = [INT, INT] if op in ("div", "mod") else [_operand_sort(op, symbol, sort), INT]
@@ -93,19 +89,10 @@ def is_well_formed(problem: Problem, model: Model) -> bool:
 
 
 def _is_body(function: Function, body: Term) -> bool:
-    for term in reachable([body], lambda term: term.args):
-        sorts = [arg.sort for arg in term.args]
-        if term.op in SIGNATURES:
-            sort, operand = SIGNATURES[term.op]
-            arity = ARITIES.get(term.op, max(len(sorts), 1))
-            fits = term.sort is sort and sorts == ([operand] if operand else sorts[:1]) * arity
-            fits = fits and len(sorts) == arity
-        elif term.op == "var":
-            fits = term.value in function.params and term.value.sort is term.sort
-        elif term.op == "ite":
-            fits = sorts == [BOOL, term.sort, term.sort]
-        else:
-            fits = not sorts and (term.op == "value" or (term.op == "int" and term.sort is INT))
-        if not fits:
-            return False
-    return body.sort is function.sort
+    def is_allowed(term: Term) -> bool:
+        if term.op == "value":
+            return not term.args
+        is_parameter = term.op == "var" and term.value in function.params
+        return (is_parameter or term.op in BODY_OPERATORS) and fits_operands(term)
+
+    return body.sort is function.sort and all(map(is_allowed, subterms([body])))

@@ -6,7 +6,7 @@ Conjunctions of linear atoms are decided by `pure/linear.py`. The back end gets 
 from __future__ import annotations
 
 from slsolver.logic.expressions import Apply, Expression, numeral, relation
-from slsolver.logic.meaning import apply
+from slsolver.logic.operators import apply
 from slsolver.logic.symbols import INT, INTEGER, Sort
 from slsolver.pure.theories.theory import (
     FALSE,
