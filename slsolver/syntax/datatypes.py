@@ -16,7 +16,6 @@ from slsolver.syntax.signature import (
 from slsolver.syntax.sorts import (
     Family,
     Instance,
-    Parameter,
     parameters_of,
     parts,
     reachable,
