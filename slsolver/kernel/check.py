@@ -10,7 +10,7 @@ from __future__ import annotations
 from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import Goal, Rejected, premises_of, require
+from slsolver.kernel.rules import Conclusion, Rejected, premises_of, require
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.logic.formulas import (
     INSIDE,
@@ -104,7 +104,7 @@ def check_proof(
             elif node in nested:
                 strict[node] = check_assertions.check_step(node, nested[node], solver)
             else:
-                strict[node] = _check_step(node, Goal(node.sequent, invariants, solver))
+                strict[node] = _check_step(node, Conclusion(node.sequent, invariants, solver))
         except Rejected as error:
             raise Rejected(f"step {number} ({type(node.step).__name__})", *error.args) from None
     check_cycles(strict)
@@ -113,7 +113,7 @@ def check_proof(
         known.invariants.update(claimed)
 
 
-def _check_step(node: Node, goal: Goal) -> list[bool]:
+def _check_step(node: Node, goal: Conclusion) -> list[bool]:
     assert node.step is not None
     given = [premise.sequent for premise in node.premises]
     needed = premises_of(goal, node.step, given[0] if given else node.sequent)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.kernel.connective_steps import Clash, Cut, Extend, Replace
-from slsolver.kernel.connectives import Goal, premises_of
+from slsolver.kernel.connectives import Denial, premises_of
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import require
 from slsolver.logic.assertions import (
@@ -69,7 +69,7 @@ def check_step(node: Node, nested: Nested, solver: PureSolver) -> list[bool]:
     """Returns whether each premise is strict."""
     assert node.step is not None
     given = [premise.sequent for premise in node.premises]
-    goal = Goal(nested.assertion, nested.kinds, solver)
+    goal = Denial(nested.assertion, nested.kinds, solver)
     needed = premises_of(goal, node.step, given[0] if given else node.sequent)
     wanted = [premise for premise, _ in needed]
     found = [

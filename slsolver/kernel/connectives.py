@@ -45,7 +45,9 @@ if TYPE_CHECKING:
 Premise = tuple[Assertion | Sequent, bool]  # with whether it is strict
 
 
-class Goal:
+class Denial:
+    """A conclusion: that the assertion has no model on a heap with these kinds of cell."""
+
     __slots__ = ("assertion", "budget", "kinds", "solver")
 
     def __init__(self, assertion: Assertion, kinds: tuple[Cell, ...], solver: PureSolver) -> None:
@@ -55,7 +57,10 @@ class Goal:
         self.budget = solver.budget
 
 
-def premises_of(goal: Goal, step: Step, first: Sequent) -> list[Premise]:
+Goal = Denial  # TEMPORARY
+
+
+def premises_of(goal: Denial, step: Step, first: Sequent) -> list[Premise]:
     """Assertions are simplified, and false ones left out. `first` is the proof's first premise."""
     require(type(step) in RULES, "this rule is for symbolic heaps", goal.assertion)
     if isinstance(step, steps.Clash | steps.Cut | steps.Replace):
@@ -67,20 +72,20 @@ def premises_of(goal: Goal, step: Step, first: Sequent) -> list[Premise]:
     return [premise for premise in needed if premise[0] is not FALSE]
 
 
-def clash(goal: Goal, step: steps.Clash, _first: object) -> list[Premise]:
+def clash(goal: Denial, step: steps.Clash, _first: object) -> list[Premise]:
     """G has no model if it plainly implies both A and not A."""
     for claim in (step.assertion, negate(step.assertion)):
         require(plainly_implies(goal, claim), "this does not follow plainly", claim)
     return []
 
 
-def cut(goal: Goal, step: steps.Cut, _first: object) -> list[Premise]:
+def cut(goal: Denial, step: steps.Cut, _first: object) -> list[Premise]:
     """G  from  G & A  and  G & not A."""
     sides = (step.assertion, negate(step.assertion))
     return [(all_of([goal.assertion, side]), False) for side in sides]
 
 
-def split(goal: Goal, step: steps.Split, _first: object) -> list[Premise]:
+def split(goal: Denial, step: steps.Split, _first: object) -> list[Premise]:
     """G[A or B]  from  G[A]  and  G[B].      G[exists x. A]  from  G[A],  for a new x."""
     choice = _necessary_part(goal, step.path)
     require(choice.op in ("or", "exists"), "there is no choice here", choice)
@@ -89,7 +94,7 @@ def split(goal: Goal, step: steps.Split, _first: object) -> list[Premise]:
     return [(replaced(goal.assertion, step.path, case), False) for case in cases]
 
 
-def instantiate(goal: Goal, step: steps.Instantiate, _first: object) -> list[Premise]:
+def instantiate(goal: Denial, step: steps.Instantiate, _first: object) -> list[Premise]:
     """G[forall x. A]  from  G[A[y/x]]."""
     denied = negate(_necessary_part(goal, step.path))
     require(denied.op == "exists", "this is not universal", denied)
@@ -98,7 +103,7 @@ def instantiate(goal: Goal, step: steps.Instantiate, _first: object) -> list[Pre
     return [(replaced(goal.assertion, step.path, negate(instance(denied, step.variable))), False)]
 
 
-def expand(goal: Goal, step: steps.Expand, _first: object) -> list[Premise]:
+def expand(goal: Denial, step: steps.Expand, _first: object) -> list[Premise]:
     """G  from  G  with an equivalent in place of one call or wand, wherever that is."""
 
     def within(part: Assertion, path: Indices) -> Assertion:
@@ -116,7 +121,7 @@ def expand(goal: Goal, step: steps.Expand, _first: object) -> list[Premise]:
     return [(within(goal.assertion, step.path), False)]
 
 
-def expose(goal: Goal, step: steps.Expose, _first: object) -> list[Premise]:
+def expose(goal: Denial, step: steps.Expose, _first: object) -> list[Premise]:
     """G  from  G & absent(x)  and, for each kind of cell,  G without x->ys,  which is strict.
 
     With no address the first premise is  G & emp,  and x is new as well.
@@ -134,13 +139,13 @@ def expose(goal: Goal, step: steps.Expose, _first: object) -> list[Premise]:
     return premises
 
 
-def replace(goal: Goal, step: steps.Replace, _first: object) -> list[Premise]:
+def replace(goal: Denial, step: steps.Replace, _first: object) -> list[Premise]:
     """G[A * C]  from  A & not B  and  G[B * C]."""
     operands = operands_of(_necessary_part(goal, step.path))
     return _exchange(goal, step.path, operands, step.operands, (), step.assertion, step.assertion)
 
 
-def apply(goal: Goal, step: steps.Apply, _first: object) -> list[Premise]:
+def apply(goal: Denial, step: steps.Apply, _first: object) -> list[Premise]:
     """G[(A -* B) * S * C]  from  S & not A  and  G[B * C]."""
     operands = operands_of(_necessary_part(goal, step.path))
     wand = pick(operands, (step.wand, *step.operands))[0]
@@ -148,7 +153,7 @@ def apply(goal: Goal, step: steps.Apply, _first: object) -> list[Premise]:
     return _exchange(goal, step.path, operands, step.operands, (step.wand,), *wand.parts)
 
 
-def extend(goal: Goal, step: steps.Extend, _first: object) -> list[Premise]:
+def extend(goal: Denial, step: steps.Extend, _first: object) -> list[Premise]:
     """G & not (A -* B)  from  (G * A) & not B.  The heap grows, so this may lie on no cycle."""
     [denial] = pick(conjuncts(goal.assertion), [step.conjunct])
     wand = negate(denial)
@@ -157,7 +162,7 @@ def extend(goal: Goal, step: steps.Extend, _first: object) -> list[Premise]:
     return [(all_of([sep([others, wand.parts[0]]), negate(wand.parts[1])]), False)]
 
 
-def instance_of(goal: Goal, step: steps.Instance, first: Sequent) -> list[Premise]:
+def instance_of(goal: Denial, step: steps.Instance, first: Sequent) -> list[Premise]:
     """G  from  H,  if G plainly implies H[ys/xs].  That weakens, and closes a cycle."""
     lemma = nested_in(first)
     if lemma is None:
@@ -166,7 +171,7 @@ def instance_of(goal: Goal, step: steps.Instance, first: Sequent) -> list[Premis
     return [(first, False)]
 
 
-def is_instance(goal: Goal, lemma: Nested, renaming: dict[Var, Var]) -> bool:
+def is_instance(goal: Denial, lemma: Nested, renaming: dict[Var, Var]) -> bool:
     """A variable that only the lemma's pure conjuncts have may take any value."""
     require_sorted(renaming)
     _require_unbound([*renaming, *renaming.values()])
@@ -178,7 +183,7 @@ def is_instance(goal: Goal, lemma: Nested, renaming: dict[Var, Var]) -> bool:
     return any(plainly_implies(goal, rename(claim, renaming)) for claim in claims)
 
 
-def flatten(goal: Goal, step: steps.Flatten, _first: object) -> list[Premise]:
+def flatten(goal: Denial, step: steps.Flatten, _first: object) -> list[Premise]:
     """G  from  L |- R1 or ... or Rn,  where G implies L and denies each Ri: all symbolic heaps."""
     supply = list(reversed(step.fresh))
     sorts: list[Sort] = []
@@ -193,7 +198,7 @@ def flatten(goal: Goal, step: steps.Flatten, _first: object) -> list[Premise]:
     return [(sequent, False)]
 
 
-RULES: dict[type[Step], Callable[[Goal, Any, Sequent], list[Premise]]] = {
+RULES: dict[type[Step], Callable[[Denial, Any, Sequent], list[Premise]]] = {
     steps.Clash: clash,
     steps.Cut: cut,
     steps.Split: split,
@@ -208,7 +213,7 @@ RULES: dict[type[Step], Callable[[Goal, Any, Sequent], list[Premise]]] = {
 }
 
 
-def plainly_implies(goal: Goal, claim: Assertion) -> bool:
+def plainly_implies(goal: Denial, claim: Assertion) -> bool:
     """Each conjunct of the claim is a weakening of the goal, or a pure consequence of its facts."""
     weakening, given = Weakening(goal.budget), set(conjuncts(goal.assertion))
     owed = []
@@ -235,7 +240,7 @@ def _is_fact(assertion: Assertion) -> bool:
 
 
 def _exchange(
-    goal: Goal,
+    goal: Denial,
     path: Indices,
     operands: tuple[Assertion, ...],
     given: Indices,
@@ -252,7 +257,7 @@ def _exchange(
     return [(lemma, False), (replaced(goal.assertion, path, sep([gained, *kept])), False)]
 
 
-def _necessary_part(goal: Goal, path: Indices) -> Assertion:
+def _necessary_part(goal: Denial, path: Indices) -> Assertion:
     part = goal.assertion
     for index in path:
         require(part.op in ("and", "sep"), "the path leaves the conjunctions", part)
@@ -261,7 +266,7 @@ def _necessary_part(goal: Goal, path: Indices) -> Assertion:
 
 
 def _require_fresh(
-    goal: Goal, fresh: Sequence[Var], sorts: Sequence[Sort], taken: Sequence[Var] = ()
+    goal: Denial, fresh: Sequence[Var], sorts: Sequence[Sort], taken: Sequence[Var] = ()
 ) -> None:
     require([variable.sort for variable in fresh] == list(sorts), "wrong new variables", fresh)
     _require_unbound(fresh)

@@ -47,7 +47,7 @@ class Rejected(Exception):
         return ": ".join(map(str, self.args))
 
 
-class Goal:
+class Conclusion:
     """A conclusion, with its facts computed when first needed."""
 
     __slots__ = ("_context", "invariants", "left", "sequent", "solver")
@@ -77,13 +77,16 @@ class Goal:
         return self.sequent.right[0]
 
 
-def premises_of(goal: Goal, step: steps.Step, lemma: Sequent | None = None) -> Premises:
+Goal = Conclusion  # TEMPORARY
+
+
+def premises_of(goal: Conclusion, step: steps.Step, lemma: Sequent | None = None) -> Premises:
     """What remains to be proved. `lemma` is the first premise, for the rules that cite one."""
     require(type(step) in RULES, "this rule is not for symbolic heaps", goal.sequent)
     return RULES[type(step)](goal, step, lemma)
 
 
-def axiom(goal: Goal, _step: steps.Axiom, _lemma: object) -> Premises:
+def axiom(goal: Conclusion, _step: steps.Axiom, _lemma: object) -> Premises:
     """emp |- exists x. emp & p      S |- exists x. true & p      if F => exists x. p
 
     Calls that never allocate count as emp. With no such disjunct, F must be contradictory.
@@ -103,18 +106,18 @@ def pure_ways(sequent: Sequent) -> Formula:
     return disjunction(ways)
 
 
-def case(goal: Goal, step: steps.Case, _lemma: object) -> Premises:
+def case(goal: Conclusion, step: steps.Case, _lemma: object) -> Premises:
     """From  L & p |- R  and  L & not p |- R."""
     sides = (step.formula, step.formula.negate())
     return [(_grown(goal, (), SymbolicHeap((), (side,))), False) for side in sides]
 
 
-def choose(goal: Goal, step: steps.Choose, _lemma: object) -> Premises:
+def choose(goal: Conclusion, step: steps.Choose, _lemma: object) -> Premises:
     """L |- R1 or ... or Rn  from  L |- Ri."""
     return [(Sequent(goal.left, tuple(pick(goal.sequent.right, [step.disjunct]))), False)]
 
 
-def weaken(goal: Goal, step: steps.Weaken, _lemma: object) -> Premises:
+def weaken(goal: Conclusion, step: steps.Weaken, _lemma: object) -> Premises:
     """S & p |- R  from  S[y/x] & q |- R[y/x],  if F => x = y and F => exists new variables. q."""
     require_sorted(step.renaming)
     _require_implied(goal, [equal(old, new) for old, new in step.renaming.items()])
@@ -127,7 +130,7 @@ def weaken(goal: Goal, step: steps.Weaken, _lemma: object) -> Premises:
     return [(Sequent(left, tuple([r.rename(step.renaming) for r in goal.sequent.right])), False)]
 
 
-def witness(goal: Goal, step: steps.Witness, _lemma: object) -> Premises:
+def witness(goal: Conclusion, step: steps.Witness, _lemma: object) -> Premises:
     """L |- exists x, y, z. S & p  from  L |- exists y. S[t/x] & q,
 
     if F & q => exists z. p[t/x].
@@ -149,7 +152,7 @@ def witness(goal: Goal, step: steps.Witness, _lemma: object) -> Premises:
     return [(Sequent(goal.left, (new,)), False)]
 
 
-def induct(goal: Goal, step: steps.Induct, _lemma: object) -> Premises:
+def induct(goal: Conclusion, step: steps.Induct, _lemma: object) -> Premises:
     """L * P(x) |- R  from  L * C(x) |- R  for each case C of P."""
     atom, cases = _definition(goal.left, step.atom)
     require(len(step.fresh) == len(cases), "not every case is covered", atom)
@@ -160,7 +163,7 @@ def induct(goal: Goal, step: steps.Induct, _lemma: object) -> Premises:
     return premises
 
 
-def unfold(goal: Goal, step: steps.Unfold, _lemma: object) -> Premises:
+def unfold(goal: Conclusion, step: steps.Unfold, _lemma: object) -> Premises:
     """L |- R * P(x)  from  L |- R * C(x)  for one case C of P."""
     right = goal.right
     atom, cases = _definition(right, step.atom)
@@ -172,7 +175,7 @@ def unfold(goal: Goal, step: steps.Unfold, _lemma: object) -> Premises:
     return [(Sequent(goal.left, (new,)), False)]
 
 
-def frame(goal: Goal, step: steps.Frame, _lemma: object) -> Premises:
+def frame(goal: Conclusion, step: steps.Frame, _lemma: object) -> Premises:
     """S * A(x) & p |- R * A(y)  from  S & q |- R & x = y,  if F => q, said of S."""
     right = goal.right
     require(len(step.left) == len(step.right), "the atoms are not in pairs", step.left)
@@ -185,7 +188,7 @@ def frame(goal: Goal, step: steps.Frame, _lemma: object) -> Premises:
     return [(Sequent(_sub_heap(goal, rest, step.pure, step.shrinks), (new,)), step.shrinks)]
 
 
-def separate(goal: Goal, step: steps.Separate, _lemma: object) -> Premises:
+def separate(goal: Conclusion, step: steps.Separate, _lemma: object) -> Premises:
     """S1 * S2 & p |- R1 * R2  from  each Si & qi |- Ri,  if F => qi, said of Si."""
     right, parts = goal.right, step.parts
     for whole, shares in (
@@ -208,7 +211,7 @@ def separate(goal: Goal, step: steps.Separate, _lemma: object) -> Premises:
     return premises
 
 
-def hypothesis(goal: Goal, step: steps.Hypothesis, lemma: Sequent | None) -> Premises:
+def hypothesis(goal: Conclusion, step: steps.Hypothesis, lemma: Sequent | None) -> Premises:
     """L * S' |- R  from  S & p |- H1 or ... or Hn  and  each L * Hi' |- R,  if F => p', said of S'.
 
     The prime is a substitution. The edge to the hypothesis is strict if L holds a cell.
@@ -230,7 +233,7 @@ def hypothesis(goal: Goal, step: steps.Hypothesis, lemma: Sequent | None) -> Pre
     return premises
 
 
-def rewrite(goal: Goal, step: steps.Rewrite, lemma: Sequent | None) -> Premises:
+def rewrite(goal: Conclusion, step: steps.Rewrite, lemma: Sequent | None) -> Premises:
     """L |- R * B'  from  A |- B  and  L |- R * A',  where the prime is a substitution."""
     assert lemma is not None
     right = goal.right
@@ -244,7 +247,7 @@ def rewrite(goal: Goal, step: steps.Rewrite, lemma: Sequent | None) -> Premises:
     return [(lemma, False), (Sequent(goal.left, (new,)), False)]
 
 
-def value_induction(goal: Goal, step: steps.ValueInduction, _lemma: object) -> Premises:
+def value_induction(goal: Conclusion, step: steps.ValueInduction, _lemma: object) -> Premises:
     """L |- R  from  L & forall x, y. p |- R,  if F => each case of an induction on x."""
     law = step.law
     if not isinstance(law, Constraint) or not law.positive or law.expression.op != "forall":
@@ -257,7 +260,7 @@ def value_induction(goal: Goal, step: steps.ValueInduction, _lemma: object) -> P
     return [(_grown(goal, (), SymbolicHeap((), (law,))), False)]
 
 
-RULES: dict[type[steps.Step], Callable[[Goal, Any, Sequent | None], Premises]] = {
+RULES: dict[type[steps.Step], Callable[[Conclusion, Any, Sequent | None], Premises]] = {
     steps.Axiom: axiom,
     steps.Case: case,
     steps.Choose: choose,
@@ -278,7 +281,7 @@ def require(condition: bool, complaint: str, culprit: object) -> None:
         raise Rejected(complaint, culprit)
 
 
-def _require_implied(goal: Goal, claims: Iterable[Formula]) -> None:
+def _require_implied(goal: Conclusion, claims: Iterable[Formula]) -> None:
     for claim in conjuncts(claims):
         require(goal.context.implies(claim), "this does not follow from the left side", claim)
 
@@ -290,7 +293,7 @@ def require_sorted(renaming: Renaming) -> None:
 
 
 def _require_fresh(
-    goal: Goal, fresh: Sequence[Var], binders: Sequence[Var], taken: Iterable[Var] = ()
+    goal: Conclusion, fresh: Sequence[Var], binders: Sequence[Var], taken: Iterable[Var] = ()
 ) -> None:
     require([v.sort for v in fresh] == [v.sort for v in binders], "wrong new variables", fresh)
     if fresh:
@@ -299,7 +302,7 @@ def _require_fresh(
 
 
 def _sub_heap(
-    goal: Goal, indices: Sequence[int], pure: tuple[Formula, ...], shrinks: bool
+    goal: Conclusion, indices: Sequence[int], pure: tuple[Formula, ...], shrinks: bool
 ) -> SymbolicHeap:
     """Some of the left atoms, with `pure` true of them and, if `shrinks`, a cell left over."""
     atoms, mask = goal.left.atoms, part(indices)
@@ -311,7 +314,7 @@ def _sub_heap(
     return SymbolicHeap(tuple(pick(atoms, indices)), pure)
 
 
-def _grown(goal: Goal, removed: Sequence[int], added: SymbolicHeap) -> Sequent:
+def _grown(goal: Conclusion, removed: Sequence[int], added: SymbolicHeap) -> Sequent:
     atoms = _without(goal.left.atoms, removed) + added.atoms
     return Sequent(SymbolicHeap(atoms, conjuncts(goal.left.pure + added.pure)), goal.sequent.right)
 

@@ -11,7 +11,7 @@ from slsolver.pure.conversion import Abstraction, expression_of
 from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.lowering import STEPS_PER_INCOMPLETE_QUERY, Backend, axiom
 from slsolver.pure.rewriting import Rewriter
-from slsolver.pure.search import Search, TooHard, values_of
+from slsolver.pure.search import Backtracking, TooHard, values_of
 from slsolver.pure.theories.theory import FALSE
 
 TYPE_CHECKING = False
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Literal, TypeVar
 
-    from slsolver.pure.context import Solver
+    from slsolver.pure.context import Decider
 
     Key = TypeVar("Key", bound=Expression)
 
@@ -27,7 +27,7 @@ MAX_REMEMBERED = 200_000  # rewrites, so that a long session stays small
 
 
 class Combination:
-    def __init__(self, solver: Solver, backend: str) -> None:
+    def __init__(self, solver: Decider, backend: str) -> None:
         self.solver = solver
         self._backend = Backend(backend)
         self._forget()
@@ -97,7 +97,7 @@ class Combination:
             abstraction = Abstraction()
             linear = [*map(abstraction.formula, formulas), *abstraction.definitions]
             try:
-                leaf = Search(QUICK_DECISIONS).satisfy(Context(self.solver).assume(linear))
+                leaf = Backtracking(QUICK_DECISIONS).satisfy(Context(self.solver).assume(linear))
             except TooHard:
                 pass
             else:

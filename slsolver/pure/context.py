@@ -35,7 +35,7 @@ ANY_OWNER = -1
 UNBOUNDED: tuple[float, float] = (float("-inf"), float("inf"))
 
 
-class Solver:
+class Decider:
     """What a context needs of `PureSolver`."""
 
     backend_gave_up: bool
@@ -68,7 +68,7 @@ class Context:
         "solver",
     )
 
-    def __init__(self, solver: Solver, base: Context | None = None) -> None:
+    def __init__(self, solver: Decider, base: Context | None = None) -> None:
         self.solver = solver
         self.conflict: bool = base.conflict if base else False
         self.is_hard: bool = base.is_hard if base else False  # it has a quantifier that stayed

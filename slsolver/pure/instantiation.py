@@ -20,7 +20,7 @@ from slsolver.logic.parameters import MAX_GENERATION, MAX_INSTANCES
 from slsolver.logic.symbols import BOOL, INT, Var, is_infinite
 from slsolver.pure.theories.quantifiers import forced
 from slsolver.pure.theories.table import of_term
-from slsolver.pure.theories.theory import TRUE, Terms, args_of, op_of, summands, total
+from slsolver.pure.theories.theory import TRUE, NormalForms, args_of, op_of, summands, total
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _READS = ("set.member", "bag.count", "seq.at", "seq.contains", "array.select")
 
 
 def solved(
-    formulas: Iterable[Expression], terms: Terms
+    formulas: Iterable[Expression], terms: NormalForms
 ) -> tuple[list[Expression], list[tuple[Var, Expression]]]:
     """The conjuncts that remain, and the definitions. Each may mention the later ones."""
     whole = terms.holds("and", *[terms.instance(formula, {}) for formula in formulas])
@@ -67,7 +67,7 @@ def _remaining_constructors(parts: list[Expression]) -> Iterator[Expression]:
             yield Apply("is", (whole,), BOOL, left[0])
 
 
-def _definitions(formula: Expression, terms: Terms) -> Iterator[tuple[Var, Expression]]:
+def _definitions(formula: Expression, terms: NormalForms) -> Iterator[tuple[Var, Expression]]:
     if not isinstance(formula, Apply):
         return
     if formula.op == "is" and isinstance(whole := formula.args[0], Var) and not whole.is_nil:
@@ -87,7 +87,7 @@ class Instantiation:
     Those that read a collection are instantiated here, on the indices at which it is read.
     """
 
-    def __init__(self, formulas: list[Expression], terms: Terms) -> None:
+    def __init__(self, formulas: list[Expression], terms: NormalForms) -> None:
         self.formulas = dict.fromkeys(formulas)
         self.axioms: list[Apply] = []
         self._terms = terms
@@ -228,7 +228,7 @@ class Instantiation:
                                 yield value, generation
 
 
-def _quotient(equation: Apply, variable: Var, terms: Terms) -> Expression | None:
+def _quotient(equation: Apply, variable: Var, terms: NormalForms) -> Expression | None:
     """The only integer that can solve an equation in which the variable has a factor."""
     if equation.args[0].sort is not INT:
         return None

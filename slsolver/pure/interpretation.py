@@ -19,7 +19,7 @@ from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
 from slsolver.pure.theories.table import OF_KIND
-from slsolver.pure.theories.theory import ZERO, Terms, op_of, opaque
+from slsolver.pure.theories.theory import ZERO, NormalForms, op_of, opaque
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -124,7 +124,7 @@ class _Instance:
         definitions: list[tuple[Var, Expression]],
         size: int,
         default: str,
-        terms: Terms,
+        terms: NormalForms,
     ) -> None:
         self.uses_size = self.uses_default = False
         self._size, self._default, self._terms = size, default, terms

@@ -33,7 +33,7 @@ class Backend:
     def __init__(self, name: str = "z3") -> None:
         self.name = name
         self.queries = 0
-        self._shared: dict[bool, _Writer] = {}  # by whether it multiplies variables
+        self._shared: dict[bool, _Lowering] = {}  # by whether it multiplies variables
         self._features: dict[Expression, set[str]] = {}
 
     def check(
@@ -77,13 +77,13 @@ class Backend:
                     found.add("functions" if _is_uninterpreted(term) else "")
         return self._features[formula]
 
-    def _writer_for(self, features: set[str]) -> _Writer:
+    def _writer_for(self, features: set[str]) -> _Lowering:
         nonlinear = "nonlinear" in features
         if "elimination" in features:
             # Only a solver that is used once applies its complete procedure for quantifiers.
-            return _Writer(open_solver(self.name, True, "functions" in features, nonlinear))
+            return _Lowering(open_solver(self.name, True, "functions" in features, nonlinear))
         if nonlinear not in self._shared:
-            self._shared[nonlinear] = _Writer(open_solver(self.name, nonlinear=nonlinear))
+            self._shared[nonlinear] = _Lowering(open_solver(self.name, nonlinear=nonlinear))
         return self._shared[nonlinear]
 
 
@@ -104,7 +104,7 @@ def _bound_by(binder: Apply) -> list[Var]:
     return sorted(binder.value, key=lambda variable: variable in scaled)
 
 
-class _Writer:
+class _Lowering:
     """Expressions as the terms of one solver. `axioms` hold in every query."""
 
     def __init__(self, smt: Smt) -> None:

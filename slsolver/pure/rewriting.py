@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.expressions import BINDERS, Apply, Expression, variables_of
 from slsolver.logic.symbols import INT, Sort, Var
 from slsolver.pure.theories.table import OF_KIND, of_operator
-from slsolver.pure.theories.theory import FALSE, TRUE, Terms, args_of
+from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, args_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 REWRITES_PER_STEP = 4
 
 
-class Rewriter(Terms):
+class Rewriter(NormalForms):
     """Remembers all that it has rewritten, so that each normal form is one object."""
 
     def __init__(self, spend: Callable[[], None]) -> None:

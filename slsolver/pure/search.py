@@ -10,10 +10,10 @@ from slsolver.pure.linear import NoSolution, sides, solve
 
 
 class TooHard(Exception):
-    pass
+    """The search has made too many decisions, or has met what only the back end can decide."""
 
 
-class Search:
+class Backtracking:
     """Only what the current numbers violate is split on, and first what has failed lately."""
 
     def __init__(self, most_decisions: int = MAX_DECISIONS) -> None:

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import Formula, has_theory
 from slsolver.logic.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
-from slsolver.pure.context import Context, Solver
-from slsolver.pure.search import Search, TooHard, values_of
+from slsolver.pure.context import Context, Decider
+from slsolver.pure.search import Backtracking, TooHard, values_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from slsolver.pure.interpretation import Interpretation
 
 
-class PureSolver(Solver):
+class PureSolver(Decider):
     """With `pure="backend"`, no answer rests on our own decision procedures."""
 
     def __init__(self, backend: str = "z3", pure: str = "builtin") -> None:
@@ -87,5 +87,5 @@ class PureSolver(Solver):
         return interpret(self.context(formulas), self.theories)
 
 
-def _search_for(context: Context) -> Search:
-    return Search(QUICK_DECISIONS if context.constraints else MAX_DECISIONS)
+def _search_for(context: Context) -> Backtracking:
+    return Backtracking(QUICK_DECISIONS if context.constraints else MAX_DECISIONS)

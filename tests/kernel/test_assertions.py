@@ -4,7 +4,7 @@ import pytest
 
 from slsolver.kernel import connective_steps as steps
 from slsolver.kernel.check import check_proof
-from slsolver.kernel.connectives import Goal, premises_of
+from slsolver.kernel.connectives import Denial, premises_of
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified, without
@@ -95,12 +95,12 @@ def test_a_cell_says_nothing_of_another_sort():
 
 def test_exposing_covers_the_kinds_of_that_sort():
     kinds = (CELL, Cell("far", (OTHER, OTHER), None))
-    found = premises_of(Goal(TRUE, kinds, PureSolver()), steps.Expose((x,), ((u,),)), None)
+    found = premises_of(Denial(TRUE, kinds, PureSolver()), steps.Expose((x,), ((u,),)), None)
     assert len(found) == 2
 
 
 def test_the_part_that_is_replaced_keeps_its_cells():
-    goal = Goal(sep(cell(x, y), B), (CELL,), PureSolver())
+    goal = Denial(sep(cell(x, y), B), (CELL,), PureSolver())
     step = steps.Replace((), (goal.assertion.parts.index(cell(x, y)),), C)
     assert premises_of(goal, step, None)[0] == (both(cell(x, y), negate(C)), False)
 

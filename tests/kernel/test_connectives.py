@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from slsolver.kernel import connective_steps as steps
-from slsolver.kernel.connectives import RULES, Goal, premises_of
+from slsolver.kernel.connectives import RULES, Denial, premises_of
 from slsolver.kernel.proof import Node
 from slsolver.kernel.rules import Rejected
 from slsolver.kernel.steps import Axiom
@@ -27,7 +27,7 @@ ACCEPTED_STEPS = int(os.environ.get("KERNEL_STEPS", "25"))
 
 def apply(goal, step, first=TRUE):
     first = first if isinstance(first, Sequent) else about(first)
-    return premises_of(Goal(goal, (CELL,), PureSolver()), step, first)
+    return premises_of(Denial(goal, (CELL,), PureSolver()), step, first)
 
 
 SOME_CELL = a.exists([u], cell(x, u))

@@ -7,7 +7,7 @@ import pytest
 from slsolver.kernel import steps
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import Goal, Rejected, premises_of
+from slsolver.kernel.rules import Conclusion, Rejected, premises_of
 from slsolver.kernel.steps import Axiom
 from slsolver.logic.expressions import Apply, Definition, relation
 from slsolver.logic.formulas import (
@@ -44,7 +44,7 @@ def goal(text):
 
 def prove(node, step, cites=None, invariants=None):
     """Justify a node, and return the new nodes among its premises."""
-    conclusion = Goal(node.sequent, invariants or {}, PureSolver())
+    conclusion = Conclusion(node.sequent, invariants or {}, PureSolver())
     needed = premises_of(conclusion, step, cites and cites.sequent)
     new = [Node(premise) for premise, _ in needed[bool(cites) :]]
     node.step, node.premises = step, (cites, *new) if cites else tuple(new)

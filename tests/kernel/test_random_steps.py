@@ -13,7 +13,7 @@ import pytest
 
 from slsolver.kernel import steps
 from slsolver.kernel.check import _check_sequent
-from slsolver.kernel.rules import Goal, Rejected, premises_of
+from slsolver.kernel.rules import Conclusion, Rejected, premises_of
 from slsolver.logic.formulas import UNALLOCATED, Junction, Owner, holds
 from slsolver.logic.heaps import ANY_HEAP
 from slsolver.pure.solver import PureSolver
@@ -145,7 +145,7 @@ def test_a_counter_model_is_handed_on(rule):
         step = STEPS[rule](draw)
         try:
             _check_sequent(conclusion)
-            premises = premises_of(Goal(conclusion, INVARIANTS, PureSolver()), step, lemma)
+            premises = premises_of(Conclusion(conclusion, INVARIANTS, PureSolver()), step, lemma)
             for premise, _ in premises:
                 _check_sequent(premise)
         except Rejected:

@@ -6,7 +6,7 @@ A premise that starts with `<` is strict. The first premise of a citing rule is 
 import pytest
 
 from slsolver.kernel import steps
-from slsolver.kernel.rules import RULES, Goal, Rejected, premises_of
+from slsolver.kernel.rules import RULES, Conclusion, Rejected, premises_of
 from slsolver.kernel.steps import Axiom, Choose
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import INVARIANTS, formula, names, pure, renaming, sequent
@@ -55,7 +55,7 @@ def rewrite(lemma, replace, atom):
 
 def apply(conclusion, step):
     step, lemma = step if isinstance(step, tuple) else (step, None)
-    return premises_of(Goal(sequent(conclusion), INVARIANTS, PureSolver()), step, lemma)
+    return premises_of(Conclusion(sequent(conclusion), INVARIANTS, PureSolver()), step, lemma)
 
 
 JOIN = "ls(a,b) * ls(b,c) |- ls(a,c)"

@@ -3,7 +3,7 @@
 import pytest
 
 import slsolver
-from slsolver.kernel.rules import Goal, Rejected, premises_of
+from slsolver.kernel.rules import Conclusion, Rejected, premises_of
 from slsolver.kernel.steps import ValueInduction
 from slsolver.logic.expressions import Apply, relation
 from slsolver.logic.formulas import Constraint, linear
@@ -28,7 +28,7 @@ def law(text):
 
 
 def induct(formula, variable=0):
-    return premises_of(Goal(EMPTY, {}, PureSolver()), ValueInduction(formula, variable))
+    return premises_of(Conclusion(EMPTY, {}, PureSolver()), ValueInduction(formula, variable))
 
 
 @pytest.mark.parametrize(

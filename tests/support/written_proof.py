@@ -2,7 +2,7 @@
 
 from slsolver.kernel import steps
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import Goal, premises_of
+from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.logic.formulas import linear
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import Outcome
@@ -17,7 +17,7 @@ checkentail chain(x, size) |- list(x);
 
 
 def apply(node, step, lemma=None):
-    goal = Goal(node.sequent, {}, PureSolver())
+    goal = Conclusion(node.sequent, {}, PureSolver())
     sequents = [sequent for sequent, _ in premises_of(goal, step, lemma and lemma.sequent)]
     node.step = step
     node.premises = (lemma, *map(Node, sequents[1:])) if lemma else tuple(map(Node, sequents))

@@ -23,14 +23,14 @@ if TYPE_CHECKING:
 # The kinds of goal, with the subject and the arguments of each.
 PURE = 0  # a pure formula, which takes no cell; its free variables
 CELL = 1  # a cell's sort, and its constructor or None; the address, and the fields or the content
-CALL = 2  # a Predicate; its arguments
+CALL = 2  # a Procedure; its arguments
 PART = 3  # a formula that holds on some part of the heap; its free variables
 ALSO = 4  # a formula that holds on the cells that the rest of the clause takes; its free variables
 
 ANY_HEAP = Apply("true", (), BOOL)
 
 
-class Goal:
+class Subgoal:
     __slots__ = ("args", "kind", "subject")
 
     def __init__(self, kind: int, subject: Any, args: tuple[Var, ...]) -> None:
@@ -44,12 +44,12 @@ class Clause:
 
     __slots__ = ("constants", "goals")
 
-    def __init__(self, goals: list[Goal], constants: dict[Var, Value]) -> None:
+    def __init__(self, goals: list[Subgoal], constants: dict[Var, Value]) -> None:
         self.goals = goals
         self.constants = constants
 
 
-class Predicate:
+class Procedure:
     """The conjunction of `terms`. A pure one takes no cell, where a pure formula takes any."""
 
     __slots__ = ("clauses", "is_pure", "is_recursive", "may_count", "params", "terms")
@@ -63,32 +63,37 @@ class Predicate:
         self.clauses: list[Clause] = []
 
 
+Goal, Predicate = Subgoal, Procedure  # TEMPORARY
+
+
 class Program:
     def __init__(self, semantics: Semantics) -> None:
         self.semantics = semantics
         self.definitions = semantics.definitions
-        self._predicates: dict[object, Predicate] = {}
+        self._predicates: dict[object, Procedure] = {}
 
-    def of_function(self, function: Function) -> Predicate:
+    def of_function(self, function: Function) -> Procedure:
         if function not in self._predicates:
             body = self.definitions.body(function)
             assert body is not None
             is_pure = not self.definitions.reads_heap(function)
-            predicate = self._predicates[function] = Predicate(function.params, [body], is_pure)
+            predicate = self._predicates[function] = Procedure(function.params, [body], is_pure)
             predicate.is_recursive = bool(self.definitions.component(function))
         return self._predicates[function]
 
-    def of_terms(self, *terms: Expression, is_pure: bool = False) -> Predicate:
+    def of_terms(self, *terms: Expression, is_pure: bool = False) -> Procedure:
         if (terms, is_pure) not in self._predicates:
             params = tuple({v: None for term in terms for v in variables_of(term)})
-            self._predicates[terms, is_pure] = Predicate(params, list(terms), is_pure)
+            self._predicates[terms, is_pure] = Procedure(params, list(terms), is_pure)
         return self._predicates[terms, is_pure]
 
-    def clauses(self, predicate: Predicate) -> list[Clause]:
+    def clauses(self, predicate: Procedure) -> list[Clause]:
         if not predicate.clauses:
             first, *others = predicate.terms
             cases = [first] if others else self.alternatives(first)
-            predicate.clauses = [_Builder(self).build(c, others, predicate.is_pure) for c in cases]
+            predicate.clauses = [
+                _ClauseBuilder(self).build(c, others, predicate.is_pure) for c in cases
+            ]
         return predicate.clauses
 
     def alternatives(self, term: Expression) -> list[Expression]:
@@ -103,7 +108,7 @@ class Program:
         return any(map(self.semantics.is_inductive, self.definitions.reached(calls)))
 
 
-class _Builder:
+class _ClauseBuilder:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.is_spatial = program.definitions.is_spatial
@@ -152,7 +157,7 @@ class _Builder:
             if isinstance(content, Apply) and content.op == "construct":
                 constructor, fields = content.value, content.args
             args = tuple(map(self._variable, (address, *fields)))
-            self.clause.goals.append(Goal(CELL, (address.sort, constructor), args))
+            self.clause.goals.append(Subgoal(CELL, (address.sort, constructor), args))
         elif (parts := self._structured(term, is_pure=False)) is not None:
             return parts
         else:
@@ -190,7 +195,9 @@ class _Builder:
         return variable
 
     def _add(self, kind: int, term: Expression) -> None:
-        self.clause.goals.append(Goal(kind, term, variables_of(term)))
+        self.clause.goals.append(Subgoal(kind, term, variables_of(term)))
 
-    def _call(self, predicate: Predicate, args: tuple[Var, ...] | None = None) -> None:
-        self.clause.goals.append(Goal(CALL, predicate, predicate.params if args is None else args))
+    def _call(self, predicate: Procedure, args: tuple[Var, ...] | None = None) -> None:
+        self.clause.goals.append(
+            Subgoal(CALL, predicate, predicate.params if args is None else args)
+        )

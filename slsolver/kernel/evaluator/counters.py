@@ -8,7 +8,7 @@ between tuples. Each round of the fixed point squares the steps, so 2^n unfoldin
 from __future__ import annotations
 
 from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams, TooLarge
-from slsolver.kernel.evaluator.clauses import CALL, Clause, Predicate, Program
+from slsolver.kernel.evaluator.clauses import CALL, Clause, Procedure, Program
 from slsolver.kernel.evaluator.definitions import operands, reachable
 from slsolver.kernel.evaluator.values import are_well_sorted
 from slsolver.kernel.hints.arrangement import domains, positions
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from slsolver.logic.model import Value
 
-    Steps = dict[tuple[Predicate, Predicate], int]
+    Steps = dict[tuple[Procedure, Procedure], int]
     Bits = list[int] | None  # diagrams for the bits of a value's number; None if it has no number
 
 MAX_DOMAINS = 4  # more than this, and the predicate is doing arithmetic
@@ -35,7 +35,7 @@ class Counters:
         self.program = program
         self._relations: dict[object, Relations] = {}
 
-    def derives(self, predicate: Predicate, args: list[Any]) -> bool:
+    def derives(self, predicate: Procedure, args: list[Any]) -> bool:
         values = domains(self.program, predicate, args)
         key = frozenset([(sort, frozenset(each)) for sort, each in values.items()])
         if key not in self._relations:
@@ -56,13 +56,13 @@ class Relations:
         self.domains = domains
         self.width = (max(map(len, domains.values()), default=1) - 1).bit_length()
         self.bdd = Diagrams(program.semantics.budget)
-        self._groups: dict[Predicate, Group] = {}
+        self._groups: dict[Procedure, Group] = {}
 
-    def contains(self, predicate: Predicate, args: Sequence[Value]) -> bool:
+    def contains(self, predicate: Procedure, args: Sequence[Value]) -> bool:
         bits = [self.code(p.sort, arg) for p, arg in zip(predicate.params, args, strict=True)]
         return self.group(predicate).applied(predicate, bits) == ALWAYS
 
-    def group(self, predicate: Predicate) -> Group:
+    def group(self, predicate: Procedure) -> Group:
         """The solved group of predicates that are mutually recursive with this one."""
         if predicate not in self._groups:
             others = [p for p in reachable([predicate], self._callees) if p not in self._groups]
@@ -72,7 +72,7 @@ class Relations:
             self._groups.update(dict.fromkeys(group.found, group))
         return self._groups[predicate]
 
-    def _callees(self, predicate: Predicate) -> list[Predicate]:
+    def _callees(self, predicate: Procedure) -> list[Procedure]:
         clauses = self.program.clauses(predicate)
         return [goal.subject for clause in clauses for goal in clause.goals if goal.kind == CALL]
 
@@ -86,7 +86,7 @@ class Relations:
 
 
 class Group:
-    def __init__(self, relations: Relations, members: list[Predicate]) -> None:
+    def __init__(self, relations: Relations, members: list[Procedure]) -> None:
         self.relations = relations
         self.bdd = relations.bdd
         self.found = dict.fromkeys(members, NEVER)  # over the CALLER copies of the parameters
@@ -135,7 +135,7 @@ class Group:
                     squared[member, callee] = self.bdd.either(earlier, both)
         return squared
 
-    def _clause(self, member: Predicate, clause: Clause, as_step: bool) -> int:
+    def _clause(self, member: Procedure, clause: Clause, as_step: bool) -> int:
         """The tuples that a clause gives. As a step, it relates them to the recursive call's."""
         parts: list[tuple[int, Sequence[Var]]] = []
         for goal in clause.goals:
@@ -174,7 +174,7 @@ class Group:
             table = [bdd.choose(bit, table[i + 1], table[i]) for i in range(0, len(table), 2)]
         return table[0]
 
-    def applied(self, member: Predicate, args: Sequence[Bits]) -> int:
+    def applied(self, member: Procedure, args: Sequence[Bits]) -> int:
         """The member's relation on these arguments."""
         bits: dict[int, int] = {}
         for param, arg in zip(member.params, args, strict=True):
@@ -189,7 +189,7 @@ class Group:
             result = bdd.both(result, bdd.choose(a, b, bdd.choose(b, NEVER, ALWAYS)))
         return result
 
-    def _move(self, diagram: int, member: Predicate, source: int, target: int) -> int:
+    def _move(self, diagram: int, member: Procedure, source: int, target: int) -> int:
         levels = self.levels(member.params, source)
         return self.bdd.substitute(diagram, {n: self.bdd.bit(n - source + target) for n in levels})
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from itertools import count
 
-from slsolver.kernel.evaluator.clauses import CALL, PURE, Goal, Predicate, Program
+from slsolver.kernel.evaluator.clauses import CALL, PURE, Procedure, Program, Subgoal
 from slsolver.kernel.evaluator.definitions import literal, reachable
 from slsolver.kernel.evaluator.plans import Planner
-from slsolver.kernel.evaluator.search import Search, arguments
+from slsolver.kernel.evaluator.search import HeapSearch, arguments
 from slsolver.kernel.evaluator.semantics import (
     RESIDUAL,
     Semantics,
@@ -123,12 +123,12 @@ class Evaluator(Semantics):
             yield undecided
 
     def _attempts(
-        self, predicate: Predicate, pattern: tuple[Any, ...], heap: Heap
-    ) -> Iterator[tuple[Search, Iterator[Any]]]:
+        self, predicate: Procedure, pattern: tuple[Any, ...], heap: Heap
+    ) -> Iterator[tuple[HeapSearch, Iterator[Any]]]:
         """Searches of growing reach. Any that is complete gives the whole answer."""
         steps = FIRST_STEPS + STEPS_PER_CELL * len(heap)
         for turn in count():
-            search = Search(self.planner, heap)
+            search = HeapSearch(self.planner, heap)
             search.patience, search.limit = GROWTH**turn - 1, self.budget.spent + steps
             search.shortcut = self._counts
             if turn and len(heap) <= MAX_VISITED_CELLS:
@@ -141,17 +141,17 @@ class Evaluator(Semantics):
                 continue
             if search.was_cut and turn >= LOOPING_ROUNDS:
                 return
-            from slsolver.kernel.evaluator.table import Table
+            from slsolver.kernel.evaluator.table import TabledSearch
 
             for opens_integers in (False, True):
-                table = Table(self.planner, heap, opens_integers)
+                table = TabledSearch(self.planner, heap, opens_integers)
                 table.limit, table.shortcut = self.budget.spent + steps, self._counts
                 yield table, table.conditions(predicate, pattern)
                 if not table.has_integers():
                     break
 
     def _depth_first(
-        self, search: Search, predicate: Predicate, pattern: tuple[Any, ...]
+        self, search: HeapSearch, predicate: Procedure, pattern: tuple[Any, ...]
     ) -> Iterator[Any]:
         args, unknown = arguments(predicate, pattern)
         if not unknown and not search.heap and self._counts(predicate, args):
@@ -163,16 +163,16 @@ class Evaluator(Semantics):
                 else search.satisfiable(facts)
             )
 
-    def _reached(self, predicate: Predicate) -> Iterator[Goal]:
-        def goals(caller: Predicate) -> list[Goal]:
+    def _reached(self, predicate: Procedure) -> Iterator[Subgoal]:
+        def goals(caller: Procedure) -> list[Subgoal]:
             return [goal for clause in self.program.clauses(caller) for goal in clause.goals]
 
         return reachable(goals(predicate), lambda g: goals(g.subject) if g.kind == CALL else ())
 
-    def _recurses(self, predicate: Predicate) -> bool:
+    def _recurses(self, predicate: Procedure) -> bool:
         return any(g.kind == CALL and g.subject.is_recursive for g in self._reached(predicate))
 
-    def _counts(self, predicate: Predicate, args: list[Any]) -> bool:
+    def _counts(self, predicate: Procedure, args: list[Any]) -> bool:
         """True only if it is a counter, which recurses and never allocates, and it holds."""
         if predicate.may_count:
             is_heap_free = all(goal.kind in (PURE, CALL) for goal in self._reached(predicate))

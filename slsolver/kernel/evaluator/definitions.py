@@ -58,7 +58,7 @@ def operands(op: str, term: Expression) -> list[Expression]:
     return found
 
 
-class Definitions:
+class Bodies:
     """The model's constants become literals, and its functions become definitions."""
 
     def __init__(self, model: Model) -> None:

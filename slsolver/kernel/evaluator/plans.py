@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.clauses import ALSO, CELL, PURE, Clause, Goal, Predicate, Program
+from slsolver.kernel.evaluator.clauses import ALSO, CELL, PURE, Clause, Procedure, Program, Subgoal
 from slsolver.kernel.evaluator.linear import row_of
 from slsolver.kernel.hints.order import Order
 
@@ -33,7 +33,7 @@ class SlotRow:
         self.is_inequality = relation == "<="
 
 
-class Step:
+class Instruction:
     """The first `arity` slots of its frame are the parameters.
 
     A call keeps its `plans` for each set of unknown arguments, and a linear goal has a `row`.
@@ -41,18 +41,20 @@ class Step:
 
     __slots__ = ("arity", "goal", "kind", "next", "plans", "row", "slots", "subject")
 
-    def __init__(self, goal: Goal, slots: tuple[int, ...], next: Step | None, arity: int) -> None:
+    def __init__(
+        self, goal: Subgoal, slots: tuple[int, ...], next: Instruction | None, arity: int
+    ) -> None:
         self.kind = goal.kind
         self.arity = arity
         self.goal = goal
         self.subject = goal.subject
         self.slots = slots
         self.next = next
-        self.plans: dict[int, list[Plan]] = {}
+        self.plans: dict[int, list[ClausePlan]] = {}
         self.row: SlotRow | None = None
 
 
-END = Step(Goal(RETURN, None, ()), (), None, 0)
+END = Instruction(Subgoal(RETURN, None, ()), (), None, 0)
 
 
 class Entry:
@@ -64,7 +66,12 @@ class Entry:
     __slots__ = ("after", "caller", "deferred", "idle", "taken")
 
     def __init__(
-        self, after: Step, caller: Frame, taken: int, deferred: int, idle: tuple[Predicate, ...]
+        self,
+        after: Instruction,
+        caller: Frame,
+        taken: int,
+        deferred: int,
+        idle: tuple[Procedure, ...],
     ) -> None:
         self.after = after
         self.caller = caller
@@ -73,7 +80,7 @@ class Entry:
         self.idle = idle
 
 
-class Plan:
+class ClausePlan:
     """A clause's first step, and its frame after the parameters.
 
     The argument at `index`, if any, must be a free cell of the `sort`, or else have the `value`.
@@ -81,7 +88,9 @@ class Plan:
 
     __slots__ = ("first", "index", "rest", "sort", "value")
 
-    def __init__(self, first: Step, rest: Frame, index: int | None, sort: Any, value: int) -> None:
+    def __init__(
+        self, first: Instruction, rest: Frame, index: int | None, sort: Any, value: int
+    ) -> None:
         self.first = first
         self.rest = rest
         self.index = index
@@ -93,9 +102,9 @@ class Planner:
     def __init__(self, program: Program) -> None:
         self.program = program
         self._order = Order(program)
-        self._plans: dict[tuple[Predicate, int], list[Plan]] = {}
+        self._plans: dict[tuple[Procedure, int], list[ClausePlan]] = {}
 
-    def plans(self, predicate: Predicate, unknown: int) -> list[Plan]:
+    def plans(self, predicate: Procedure, unknown: int) -> list[ClausePlan]:
         """One a clause, and the first to try last. `unknown` has a bit for each such argument."""
         if (predicate, unknown) not in self._plans:
             clauses = sorted(self.program.clauses(predicate), key=self._order.lateness)[::-1]
@@ -105,20 +114,22 @@ class Planner:
             ]
         return self._plans[predicate, unknown]
 
-    def ordered(self, predicate: Predicate, clause: Clause, unknown: int) -> list[Goal]:
+    def ordered(self, predicate: Procedure, clause: Clause, unknown: int) -> list[Subgoal]:
         """The hint is only a key to sort by, so it cannot drop a goal."""
         given = [param for index, param in enumerate(predicate.params) if not unknown >> index & 1]
         ranks = self._order.ranks(predicate, clause, given)
         return sorted(clause.goals, key=lambda goal: (goal.kind == ALSO, ranks[goal]))
 
 
-def plan(params: tuple[Var, ...], goals: list[Goal], clause: Clause, unknown: int = -1) -> Plan:
+def plan(
+    params: tuple[Var, ...], goals: list[Subgoal], clause: Clause, unknown: int = -1
+) -> ClausePlan:
     slots = {param: slot for slot, param in enumerate(params)}
     step = END
     need: tuple[int | None, Any, int] = (None, None, 0)
     for goal in reversed(goals):
         used = tuple([slots.setdefault(variable, len(slots)) for variable in goal.args])
-        step = Step(goal, used, step, len(params))
+        step = Instruction(goal, used, step, len(params))
         is_given = used and used[0] < len(params) and not unknown >> used[0] & 1
         if goal.kind == CELL and is_given:
             need = (used[0], goal.subject[0], 0)
@@ -127,4 +138,4 @@ def plan(params: tuple[Var, ...], goals: list[Goal], clause: Clause, unknown: in
             step.row = SlotRow([(slots[v], factor) for v, factor in row[0].items()], row[1], row[2])
             if is_given and row[2] == "=" and row[0].keys() == {goal.args[0]}:
                 need = (used[0], None, -row[1] // row[0][goal.args[0]])
-    return Plan(step, [*map(clause.constants.get, slots), None][len(params) :], *need)
+    return ClausePlan(step, [*map(clause.constants.get, slots), None][len(params) :], *need)

@@ -16,12 +16,12 @@ from slsolver.kernel.evaluator.clauses import (
     CELL,
     PART,
     PURE,
-    Goal,
-    Predicate,
+    Procedure,
+    Subgoal,
 )
 from slsolver.kernel.evaluator.constraints import Constraints
 from slsolver.kernel.evaluator.definitions import literal
-from slsolver.kernel.evaluator.plans import ASSUME, END, LINEAR, RETURN, Entry, Planner, Step
+from slsolver.kernel.evaluator.plans import ASSUME, END, LINEAR, RETURN, Entry, Instruction, Planner
 from slsolver.kernel.evaluator.semantics import RESIDUAL, Unknown, bind, resolve
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.expressions import Apply, relation
@@ -32,25 +32,25 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluator.plans import Frame, Plan
+    from slsolver.kernel.evaluator.plans import ClausePlan, Frame
     from slsolver.kernel.evaluator.semantics import Heap
     from slsolver.kernel.evaluator.visited import Visited
 
     Cells = Sequence[tuple[Any, int]]
     # A goal and its arguments. An ALSO has the cells and the deferred goals of its clause.
-    Deferred = tuple[Goal, list[Any], Cells, range]
+    Deferred = tuple[Subgoal, list[Any], Cells, range]
 
 BATCH = 64  # steps between two looks at the budget
 
 
-def arguments(predicate: Predicate, pattern: Sequence[Any]) -> tuple[list[Any], int]:
+def arguments(predicate: Procedure, pattern: Sequence[Any]) -> tuple[list[Any], int]:
     """The pattern with an unknown for each None, and a bit for each of those."""
     pairs = zip(predicate.params, pattern, strict=True)
     args = [Unknown(param.sort) if value is None else value for param, value in pairs]
     return args, sum([1 << index for index, value in enumerate(pattern) if value is None])
 
 
-class Search(Constraints):
+class HeapSearch(Constraints):
     """It stops when the budget has spent `limit`, and cuts a branch on which a predicate recurses
     more than `patience` times without taking a cell. Either way it is no longer `is_complete`.
     """
@@ -63,7 +63,7 @@ class Search(Constraints):
         self.patience = 0
         self.visited: Visited | None = None
         self.limit = UNLIMITED
-        self.shortcut: Callable[[Predicate, Frame], bool] | None = None  # holds of the empty heap
+        self.shortcut: Callable[[Procedure, Frame], bool] | None = None  # holds of the empty heap
         self.is_complete = True
         self.was_cut = False
         self.free = dict(heap)
@@ -71,14 +71,16 @@ class Search(Constraints):
         self.taken: list[tuple[Any, int]] = []
         self.deferred: list[Deferred] = []
         self.frame: Frame = []
-        self._choices: list[tuple[Step | None, Frame, int, int, int]] = []
+        self._choices: list[tuple[Instruction | None, Frame, int, int, int]] = []
         self._indexes: dict[tuple[Any, int], dict[Any, list[int]]] = {}
 
-    def derivations(self, plans: list[Plan], args: list[Any]) -> Iterator[tuple[list[Any], Cells]]:
+    def derivations(
+        self, plans: list[ClausePlan], args: list[Any]
+    ) -> Iterator[tuple[list[Any], Cells]]:
         """Each derivation's conditions and unused cells, with the unknowns as it binds them."""
         budget = self.semantics.budget
         self._offer(None, [])
-        done = Step(END.goal, (), None, len(args))
+        done = Instruction(END.goal, (), None, len(args))
         step = self._enter(plans, args, Entry(done, [*args, object()], 0, 0, ()))
         while budget.spent <= self.limit:
             budget.spend(2)
@@ -91,7 +93,7 @@ class Search(Constraints):
                 step = self._run(step, self.frame)
         self.is_complete = False
 
-    def _run(self, step: Step, frame: Frame) -> Step | None:
+    def _run(self, step: Instruction, frame: Frame) -> Instruction | None:
         kind = step.kind
         if kind == LINEAR:
             return self._linear(step, frame)
@@ -107,10 +109,10 @@ class Search(Constraints):
             return self.defer(step, frame)
         return self._also(step, frame) if kind == ALSO else self._assume(step, frame)
 
-    def _offer(self, step: Step | None, frame: Frame) -> None:
+    def _offer(self, step: Instruction | None, frame: Frame) -> None:
         self._choices.append((step, frame, len(self.taken), len(self.bound), len(self.deferred)))
 
-    def _backtrack(self) -> Step | None:
+    def _backtrack(self) -> Instruction | None:
         step, self.frame, taken, bound, deferred = self._choices.pop()
         if len(self.bound) > bound:
             self.unbind(bound)
@@ -122,7 +124,7 @@ class Search(Constraints):
             self.free[key] = self.heap[key]
         return step
 
-    def _enter(self, plans: list[Plan], args: Frame, entry: Entry) -> Step | None:
+    def _enter(self, plans: list[ClausePlan], args: Frame, entry: Entry) -> Instruction | None:
         step = None
         for plan in plans:
             index, sort = plan.index, plan.sort
@@ -136,36 +138,36 @@ class Search(Constraints):
                 frame[-1] = entry
         return step
 
-    def read(self, step: Step, frame: Frame) -> list[Any]:
+    def read(self, step: Instruction, frame: Frame) -> list[Any]:
         for slot, variable in zip(step.slots, step.goal.args, strict=True):
             if frame[slot] is None:
                 frame[slot] = Unknown(variable.sort)
         return [resolve(frame[slot]) for slot in step.slots]
 
-    def _unify(self, held: Any, value: Any, step: Step, index: int) -> bool:
+    def _unify(self, held: Any, value: Any, step: Instruction, index: int) -> bool:
         """Make what an argument holds equal to a value, or to an unknown of its sort."""
         if type(held := resolve(held)) is Unknown:
             if held is not value:
                 self.bind(held, value)
         elif isinstance(held, Apply):
             fact = relation("=", held, literal(value, step.goal.args[index].sort))
-            self.deferred.append((Goal(PURE, fact, ()), [], (), range(0)))
+            self.deferred.append((Subgoal(PURE, fact, ()), [], (), range(0)))
         else:
             return bool(held == value)
         return True
 
     # Each rule returns the step to run next, or None on failure.
 
-    def _pure(self, step: Step, frame: Frame) -> Step | None:
+    def _pure(self, step: Instruction, frame: Frame) -> Instruction | None:
         truth = self.semantics.value(step.subject, bind(step.goal.args, self.read(step, frame)), {})
         if not isinstance(truth, RESIDUAL):
             return step.next if truth else None
         if (facts := self.simplified([truth])) is None:
             return None
-        self.deferred += [(Goal(PURE, fact, ()), [], (), range(0)) for fact in facts]
+        self.deferred += [(Subgoal(PURE, fact, ()), [], (), range(0)) for fact in facts]
         return step.next
 
-    def _linear(self, step: Step, frame: Frame) -> Step | None:
+    def _linear(self, step: Instruction, frame: Frame) -> Instruction | None:
         """The same, faster: an equation gives the value of its one unknown."""
         row = step.row
         assert row is not None
@@ -189,7 +191,7 @@ class Search(Constraints):
             self.bind(resolve(frame[open_slot]), -total // open_factor)
         return step.next
 
-    def cell(self, step: Step, frame: Frame) -> Step | None:
+    def cell(self, step: Instruction, frame: Frame) -> Instruction | None:
         (sort, constructor), slots = step.subject, step.slots
         address = frame[slots[0]]
         if type(address) is not int and type(address := self.read(step, frame)[0]) is not int:
@@ -208,7 +210,7 @@ class Search(Constraints):
                 return None
         return step.next
 
-    def _each_address(self, step: Step, frame: Frame) -> Step | None:
+    def _each_address(self, step: Instruction, frame: Frame) -> Instruction | None:
         """Try each free cell that has the most telling of the known fields."""
         fields = enumerate(self.read(step, frame)[1:])
         known = [(index, value) for index, value in fields if not isinstance(value, RESIDUAL)]
@@ -217,7 +219,9 @@ class Search(Constraints):
         self.semantics.budget.spend(len(addresses) // 32)
         for address in reversed(addresses):
             if (step.subject[0], address) in self.free:
-                self._offer(Step(Goal(ASSUME, address, ()), step.slots, step, step.arity), frame)
+                self._offer(
+                    Instruction(Subgoal(ASSUME, address, ()), step.slots, step, step.arity), frame
+                )
         return None
 
     def _index(self, kind: tuple[Any, Any], field: int) -> dict[Any, list[int]]:
@@ -230,15 +234,15 @@ class Search(Constraints):
                     index.setdefault(fields[field] if field >= 0 else None, []).append(address)
         return self._indexes[kind, field]
 
-    def _assume(self, step: Step, frame: Frame) -> Step | None:
+    def _assume(self, step: Instruction, frame: Frame) -> Instruction | None:
         assert step.next is not None
         self._unify(frame[step.slots[0]], step.subject, step.next, 0)
         self.frame = frame.copy()
         self.frame[step.slots[0]] = step.subject
         return step.next
 
-    def _call(self, step: Step, frame: Frame) -> Step | None:
-        predicate: Predicate = step.subject
+    def _call(self, step: Instruction, frame: Frame) -> Instruction | None:
+        predicate: Procedure = step.subject
         args: Frame = []
         unknown = 0
         for slot in step.slots:
@@ -269,36 +273,36 @@ class Search(Constraints):
             return None
         return self._enter(self.plans(step, args, unknown), args, entry)
 
-    def plans(self, step: Step, args: Frame, unknown: int) -> list[Plan]:
+    def plans(self, step: Instruction, args: Frame, unknown: int) -> list[ClausePlan]:
         if (plans := step.plans.get(unknown)) is None:
             plans = step.plans[unknown] = self.planner.plans(step.subject, unknown)
         return plans
 
-    def cut(self, step: Step, frame: Frame) -> Step | None:
+    def cut(self, step: Instruction, frame: Frame) -> Instruction | None:
         self.is_complete, self.was_cut = False, True
         return None
 
-    def _return(self, frame: Frame) -> Step | None:
+    def _return(self, frame: Frame) -> Instruction | None:
         entry: Entry = frame[-1]
         self.frame = entry.caller.copy() if len(self._choices) > 1 else entry.caller
         return entry.after
 
-    def defer(self, step: Step, frame: Frame) -> Step | None:
+    def defer(self, step: Instruction, frame: Frame) -> Instruction | None:
         self.deferred.append((step.goal, self.read(step, frame), (), range(0)))
         return step.next
 
-    def _also(self, step: Step, frame: Frame) -> Step | None:
+    def _also(self, step: Instruction, frame: Frame) -> Instruction | None:
         taken, start = frame[-1].taken, frame[-1].deferred
         args, cells = self.read(step, frame), self.taken[taken:]
         if any(goal.kind == PART for goal, *_ in self.deferred[start:]):
             self.deferred.append((step.goal, args, cells, range(start, len(self.deferred))))
         elif isinstance(truth := self.truth(step.goal, args, cells), RESIDUAL):
-            self.deferred.append((Goal(PURE, truth, ()), [], (), range(0)))
+            self.deferred.append((Subgoal(PURE, truth, ()), [], (), range(0)))
         elif not truth:
             return None
         return step.next
 
-    def truth(self, goal: Goal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
+    def truth(self, goal: Subgoal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
         """The value of a PART or an ALSO on these cells."""
         heap = {key: self.heap[key] for key in cells}
         self.semantics.budget.spend(len(heap) // 64)

@@ -14,7 +14,7 @@ a residual. So `and`, `or` and `not` are Kleene's.
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.definitions import Definitions, literal, negation
+from slsolver.kernel.evaluator.definitions import Bodies, literal, negation
 from slsolver.logic.expressions import BINDERS, Apply, Expression
 from slsolver.logic.operators import apply
 from slsolver.logic.recursion import run
@@ -115,7 +115,7 @@ class Semantics:
         self.model = model
         self.solver = solver
         self.budget = budget
-        self.definitions = Definitions(model)
+        self.definitions = Bodies(model)
         self._applications: dict[tuple[Function, tuple[Any, ...]], Any] = {}
 
     def holds(self, term: Apply, args: Sequence[Any], heap: Heap) -> Any:

@@ -10,10 +10,10 @@ from __future__ import annotations
 from heapq import heappop, heappush
 from itertools import filterfalse
 
-from slsolver.kernel.evaluator.clauses import CELL, PURE, Clause, Goal, Predicate
+from slsolver.kernel.evaluator.clauses import CELL, PURE, Clause, Procedure, Subgoal
 from slsolver.kernel.evaluator.definitions import literal, operands
-from slsolver.kernel.evaluator.plans import Planner, Step, plan
-from slsolver.kernel.evaluator.search import Search, arguments
+from slsolver.kernel.evaluator.plans import Instruction, Planner, plan
+from slsolver.kernel.evaluator.search import HeapSearch, arguments
 from slsolver.kernel.evaluator.semantics import RESIDUAL, junction, negate
 from slsolver.kernel.evaluator.visited import Visited
 from slsolver.logic.expressions import Apply, variables_of
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from slsolver.kernel.evaluator.plans import Frame, Plan
+    from slsolver.kernel.evaluator.plans import ClausePlan, Frame
     from slsolver.kernel.evaluator.search import Cells
     from slsolver.kernel.evaluator.semantics import Heap
 
@@ -32,27 +32,27 @@ if TYPE_CHECKING:
 class Question:
     """None stands for an argument that is left open."""
 
-    def __init__(self, predicate: Predicate, args: tuple[Any, ...], age: int) -> None:
+    def __init__(self, predicate: Procedure, args: tuple[Any, ...], age: int) -> None:
         self.predicate = predicate
         self.args = args
         self.turn = (0, -age)  # the least often asked goes first, and of those the youngest
         self.is_due = False
         self.answers: dict[Cells, dict[Any, None]] = {}
-        self.plans: list[Plan] = []
+        self.plans: list[ClausePlan] = []
         self.readers: dict[Question, None] = {}
 
 
-class Table(Search):
+class TabledSearch(HeapSearch):
     """If it `opens_integers`, calls that differ only in integers are one question."""
 
     def __init__(self, planner: Planner, heap: Heap, opens_integers: bool) -> None:
         super().__init__(planner, heap)
         self.opens_integers = opens_integers
-        self._questions: dict[tuple[Predicate, tuple[Any, ...]], Question] = {}
+        self._questions: dict[tuple[Procedure, tuple[Any, ...]], Question] = {}
         self._due: list[tuple[tuple[int, int], Question]] = []
         self.visited: Visited = Visited(heap)
 
-    def conditions(self, predicate: Predicate, pattern: tuple[Any, ...]) -> Iterator[Any]:
+    def conditions(self, predicate: Procedure, pattern: tuple[Any, ...]) -> Iterator[Any]:
         root = self._question(predicate, pattern)
         while self._due and self.is_complete:
             question = self._current = heappop(self._due)[1]
@@ -72,7 +72,7 @@ class Table(Search):
             )
         )
 
-    def _question(self, predicate: Predicate, args: tuple[Any, ...]) -> Question:
+    def _question(self, predicate: Procedure, args: tuple[Any, ...]) -> Question:
         if (predicate, args) not in self._questions:
             self._questions[predicate, args] = Question(predicate, args, len(self._questions))
             self._schedule(self._questions[predicate, args])
@@ -103,13 +103,16 @@ class Table(Search):
             return False
         earlier[condition] = None
         facts = operands("and", literal(condition, BOOL))
-        goals = [Goal(CELL, cells, ()), *[Goal(PURE, fact, variables_of(fact)) for fact in facts]]
+        goals = [
+            Subgoal(CELL, cells, ()),
+            *[Subgoal(PURE, fact, variables_of(fact)) for fact in facts],
+        ]
         question.plans.append(plan(params, goals, Clause(goals, {})))
         for reader in question.readers:
             self._schedule(reader)
         return True
 
-    def plans(self, step: Step, args: Frame, unknown: int) -> list[Plan]:
+    def plans(self, step: Instruction, args: Frame, unknown: int) -> list[ClausePlan]:
         predicate = step.subject
         if not predicate.is_recursive:
             return super().plans(step, args, unknown)
@@ -122,7 +125,7 @@ class Table(Search):
         self.semantics.budget.spend(len(question.plans) // 16)
         return question.plans
 
-    def cell(self, step: Step, frame: Frame) -> Step | None:
+    def cell(self, step: Instruction, frame: Frame) -> Instruction | None:
         """An answer's cells are taken all at once."""
         if step.slots:
             return super().cell(step, frame)

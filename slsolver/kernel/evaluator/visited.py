@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from slsolver.kernel.evaluator.plans import Entry, Frame, Step
+    from slsolver.kernel.evaluator.plans import Entry, Frame, Instruction
     from slsolver.kernel.evaluator.semantics import Heap
 
 MAX_BYTES = 50_000_000
@@ -24,10 +24,12 @@ class Visited:
         self.masks = [0]  # the set of the first i cells taken, as bits; the search truncates it
         self._positions = {key: position for position, key in enumerate(heap)}
         self._states: dict[tuple[object, ...], object] = {}
-        self._live: dict[Step, list[int]] = {}
+        self._live: dict[Instruction, list[int]] = {}
         self._capacity = MAX_BYTES // (600 + len(heap) // 7)
 
-    def repeats(self, call: Step, args: Frame, entry: Entry, taken: list[tuple[Any, int]]) -> bool:
+    def repeats(
+        self, call: Instruction, args: Frame, entry: Entry, taken: list[tuple[Any, int]]
+    ) -> bool:
         """Whether the call was made before, with the same cells taken and the same left to do."""
         for key in taken[len(self.masks) - 1 :]:
             self.masks.append(self.masks[-1] | 1 << self._positions[key])

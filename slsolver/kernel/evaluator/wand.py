@@ -11,11 +11,11 @@ from __future__ import annotations
 
 from itertools import count, islice, product
 
-from slsolver.kernel.evaluator.clauses import ALSO, ANY_HEAP, CALL, CELL, PURE, Clause, Goal
+from slsolver.kernel.evaluator.clauses import ALSO, ANY_HEAP, CALL, CELL, PURE, Clause, Subgoal
 from slsolver.kernel.evaluator.constraints import Verdict, some
 from slsolver.kernel.evaluator.definitions import literal
-from slsolver.kernel.evaluator.plans import Planner, Step, plan
-from slsolver.kernel.evaluator.search import Search
+from slsolver.kernel.evaluator.plans import Instruction, Planner, plan
+from slsolver.kernel.evaluator.search import HeapSearch
 from slsolver.kernel.evaluator.semantics import (
     RESIDUAL,
     Semantics,
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluator.plans import Frame, Plan
+    from slsolver.kernel.evaluator.plans import ClausePlan, Frame
     from slsolver.kernel.evaluator.semantics import Heap, Stack
 
 MAX_UNFOLDINGS = 5  # of a predicate within itself, in the antecedent
@@ -82,13 +82,13 @@ def _verdict(truth: Any) -> Verdict:
     return None if isinstance(truth, RESIDUAL) else bool(truth)
 
 
-def _derivations(search: Search, term: Expression, stack: Stack) -> Iterator[list[Any]]:
+def _derivations(search: HeapSearch, term: Expression, stack: Stack) -> Iterator[list[Any]]:
     predicate = search.planner.program.of_terms(term)
     args = [stack[param] for param in predicate.params]
     return (facts for facts, _ in search.derivations(search.planner.plans(predicate, 0), args))
 
 
-class _Models(Search):
+class _Models(HeapSearch):
     """Derivations of the antecedent that defer their cells, and between them cover its models."""
 
     def __init__(self, wand: Wand) -> None:
@@ -97,29 +97,29 @@ class _Models(Search):
         self.has_instances = False
         self.is_free = wand.is_vacant
 
-    def cell(self, step: Step, frame: Frame) -> Step | None:
+    def cell(self, step: Instruction, frame: Frame) -> Instruction | None:
         address = self.read(step, frame)[0]
         is_taken = are_values([address]) and not self.is_free((step.subject[0], address))
         return None if is_taken else self.defer(step, frame)
 
-    def cut(self, step: Step, frame: Frame) -> Step | None:
+    def cut(self, step: Instruction, frame: Frame) -> Instruction | None:
         self.has_instances = True
         return self.defer(step, frame)
 
-    def truth(self, goal: Goal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
+    def truth(self, goal: Subgoal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
         return True  # its cells are not known, and to leave it out only covers more
 
     def refutes(self, facts: list[Any]) -> Verdict:
         parts = [
             (goal, args) for goal, args, _, _ in self.deferred if goal.kind not in (PURE, ALSO)
         ]
-        parts.append((Goal(PURE, None, tuple(self.wand.stack)), list(self.wand.stack.values())))
+        parts.append((Subgoal(PURE, None, tuple(self.wand.stack)), list(self.wand.stack.values())))
         terms = [literal(a, v.sort) for g, args in parts for v, a in zip(g.args, args, strict=True)]
         goals = [goal for goal, _ in parts[:-1]]
         waiting = Suspension(self.wand.heap, lambda values: self._refutes(goals, iter(values)))
         return self.satisfiable([*facts, Apply("opaque", tuple(terms), BOOL, waiting)])
 
-    def _refutes(self, goals: list[Goal], values: Iterator[Any]) -> Any:
+    def _refutes(self, goals: list[Subgoal], values: Iterator[Any]) -> Any:
         wand = self.wand
         cells: Heap = {}
         instances: Heap = {}  # as cells, whose sort is a predicate, or None for an unknown part
@@ -140,20 +140,20 @@ class _Models(Search):
         return wand.fails_on(cells) or (UNDECIDED if instances else False)
 
 
-class _Folding(Search):
+class _Folding(HeapSearch):
     """A search on a heap with instances, each of which a call of its predicate may take."""
 
     def derives(self, term: Expression, stack: Stack) -> bool:
         self.limit = self.semantics.budget.spent + MAX_STEPS
         return bool(some(map(self.satisfiable, _derivations(self, term, stack))))
 
-    def plans(self, step: Step, args: Frame, unknown: int) -> list[Plan]:
+    def plans(self, step: Instruction, args: Frame, unknown: int) -> list[ClausePlan]:
         predicate = step.subject
-        take = [Goal(CELL, (predicate, predicate), (Var("instance", INT), *predicate.params))]
+        take = [Subgoal(CELL, (predicate, predicate), (Var("instance", INT), *predicate.params))]
         taking = [plan(predicate.params, take, Clause(take, {}))] if predicate.is_recursive else []
         return super().plans(step, args, unknown) + taking
 
-    def truth(self, goal: Goal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
+    def truth(self, goal: Subgoal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
         heap = {key: self.heap[key] for key in cells}
         if goal.subject is ANY_HEAP or all(sort in self.semantics.layout for sort, _ in heap):
             return goal.subject is ANY_HEAP or super().truth(goal, args, heap)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from slsolver.kernel.evaluator.clauses import CALL, Clause, Predicate, Program
+from slsolver.kernel.evaluator.clauses import CALL, Clause, Procedure, Program
 from slsolver.kernel.evaluator.definitions import reachable
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 Graph = dict[Var, list[Var]]
 
 
-def sorts_of(program: Program, predicate: Predicate) -> list[Sort]:
+def sorts_of(program: Program, predicate: Procedure) -> list[Sort]:
     """Of the variables of a counter, and of those that it calls."""
 
-    def callees(caller: Predicate) -> list[Predicate]:
+    def callees(caller: Procedure) -> list[Procedure]:
         return [g.subject for c in program.clauses(caller) for g in c.goals if g.kind == CALL]
 
     variables = list(predicate.params)
@@ -31,7 +31,7 @@ def sorts_of(program: Program, predicate: Predicate) -> list[Sort]:
 
 
 def domains(
-    program: Program, predicate: Predicate, args: Sequence[Value]
+    program: Program, predicate: Procedure, args: Sequence[Value]
 ) -> dict[Sort, list[Value]]:
     """The arguments, nil, and enough other values for a bit to be set or clear."""
     found, constants = {}, program.semantics.model.values
@@ -47,7 +47,7 @@ def domains(
 
 
 def positions(
-    clauses: list[tuple[Predicate, Clause]], of_callee: Callable[[Predicate], dict[Var, int]]
+    clauses: list[tuple[Procedure, Clause]], of_callee: Callable[[Procedure], dict[Var, int]]
 ) -> dict[Var, int]:
     """For mutually recursive predicates, from the structure alone: which variables share a goal."""
     members = {member for member, _ in clauses}

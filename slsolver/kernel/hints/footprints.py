@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.definitions import Definitions, reachable
+from slsolver.kernel.evaluator.definitions import Bodies, reachable
 from slsolver.logic.expressions import Apply, Expression
 
 NAMES_CELLS = ("emp", "pto", "false", "sep", "or", "exists", "ite", "and", "call")
 
 
-def is_precise(term: Expression, definitions: Definitions) -> bool:
+def is_precise(term: Expression, definitions: Bodies) -> bool:
     """Whether it seems to name every cell of the heaps that it holds on."""
 
     def parts(part: Expression | None) -> list[Expression | None]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from heapq import heappop, heappush
 
-from slsolver.kernel.evaluator.clauses import CALL, CELL, PURE, Clause, Goal, Predicate, Program
+from slsolver.kernel.evaluator.clauses import CALL, CELL, PURE, Clause, Procedure, Program, Subgoal
 from slsolver.logic.expressions import Apply, variables_of
 from slsolver.logic.symbols import INT, Var
 
@@ -17,12 +17,12 @@ LATE = 8
 class Order:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self._roots: dict[Predicate, set[int]] = {}
+        self._roots: dict[Procedure, set[int]] = {}
 
     def lateness(self, clause: Clause) -> int:
         return sum([goal.kind != PURE for goal in clause.goals])
 
-    def ranks(self, predicate: Predicate, clause: Clause, given: list[Var]) -> dict[Goal, int]:
+    def ranks(self, predicate: Procedure, clause: Clause, given: list[Var]) -> dict[Subgoal, int]:
         goals, known = clause.goals, {*given, *clause.constants}
         users: dict[Var, list[int]] = {}
         for index, goal in enumerate(goals):
@@ -30,7 +30,7 @@ class Order:
                 users.setdefault(variable, []).append(index)
         # A definition takes a cell before it recurses, so that the heap bounds the recursion.
         owes_cell = predicate.is_recursive and any(goal.kind == CELL for goal in goals)
-        ranks: dict[Goal, int] = {}
+        ranks: dict[Subgoal, int] = {}
         queue: list[tuple[int, int]] = []
         changed = list(range(len(goals)))
         while len(ranks) < len(goals):
@@ -47,7 +47,7 @@ class Order:
         self.program.semantics.budget.spend(1 + len(goals) // 4)
         return ranks
 
-    def _rank(self, goal: Goal, known: set[Var], owes_cell: bool) -> int:
+    def _rank(self, goal: Subgoal, known: set[Var], owes_cell: bool) -> int:
         args = goal.args
         if goal.kind == PURE:
             return TEST if _is_determined(goal, known) else LATE
@@ -65,7 +65,7 @@ class Order:
             return ROOTED_CALL
         return LED_CALL if any(v in known and not v.sort.is_data for v in args) else BLIND_CALL
 
-    def _root_positions(self, predicate: Predicate) -> set[int]:
+    def _root_positions(self, predicate: Procedure) -> set[int]:
         """The parameters at which the predicate starts to read the heap."""
         if predicate not in self._roots:
             self._roots[predicate] = set()
@@ -80,7 +80,7 @@ class Order:
         return self._roots[predicate]
 
 
-def _is_determined(goal: Goal, known: set[Var]) -> bool:
+def _is_determined(goal: Subgoal, known: set[Var]) -> bool:
     """Whether a pure goal is a test, or an equation that gives its unknowns."""
     term, unknown = goal.subject, [variable for variable in goal.args if variable not in known]
     if not unknown or not isinstance(term, Apply) or term.op != "=":

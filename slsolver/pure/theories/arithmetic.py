@@ -12,7 +12,7 @@ from slsolver.pure.theories.theory import (
     FALSE,
     TRUE,
     ZERO,
-    Terms,
+    NormalForms,
     Theory,
     op_of,
     summands,
@@ -32,7 +32,7 @@ class Arithmetic(Theory):
     kinds = (INTEGER,)
     operators = ("int", "+", "-", "*", "div", "mod", "abs", "<=", "<")
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         op, args = term.op, term.args
         if op == "+":
             return total([(arg, 1) for arg in args], terms)
@@ -54,7 +54,7 @@ class Arithmetic(Theory):
             return relation("<=", difference, ZERO) if factors else TRUE if constant <= 0 else FALSE
         return term
 
-    def equate(self, left: Expression, right: Expression, terms: Terms) -> Expression | None:
+    def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         difference = terms.minus(left, right)
         factors, constant = summands(difference)
         if not factors:
@@ -63,13 +63,15 @@ class Arithmetic(Theory):
         return relation("=", terms.minus(difference) if is_negative else difference, ZERO)
 
     def invert(
-        self, term: Apply, target: Expression, index: int, terms: Terms
+        self, term: Apply, target: Expression, index: int, terms: NormalForms
     ) -> Expression | None:
         if term.op == "+":
             return terms.minus(target, terms.minus(term, term.args[index]))
         return terms.minus(target) if term.op == "*" and term.args[0] == numeral(-1) else None
 
-    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+    def lemmas(
+        self, term: Apply, operators: Container[str], terms: NormalForms
+    ) -> Iterable[Expression]:
         if term.op in ("div", "mod") and op_of(term.args[1]) != "int":
             dividend, divisor = term.args
             remainder = Apply("mod", term.args, INT)
@@ -91,7 +93,7 @@ class Arithmetic(Theory):
         build = {"+": manager.Plus, "*": manager.Times, "<=": manager.LE}
         return build[term.op](*args) if term.op in build else None
 
-    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         return numeral(value)
 
 
@@ -99,7 +101,7 @@ def is_nonlinear(term: Expression) -> bool:
     return isinstance(term, Apply) and term.op == "*" and op_of(term.args[0]) != "int"
 
 
-def _product(left: Expression, right: Expression, terms: Terms) -> Expression:
+def _product(left: Expression, right: Expression, terms: NormalForms) -> Expression:
     (lefts, a), (rights, b) = summands(left), summands(right)
     bits = max([k.bit_length() for k in (a, b, *lefts.values(), *rights.values())])
     if len(lefts) * len(rights) > MAX_MONOMIALS or bits > MAX_BITS:
@@ -108,7 +110,7 @@ def _product(left: Expression, right: Expression, terms: Terms) -> Expression:
     return total([*parts, (left, b), (right, a)], terms, -a * b)
 
 
-def _monomial(left: Expression, right: Expression, terms: Terms) -> Expression:
+def _monomial(left: Expression, right: Expression, terms: NormalForms) -> Expression:
     factors: list[Expression] = []
     for side in (left, right):
         factors += side.args if isinstance(side, Apply) and side.op == "*" else (side,)
@@ -117,7 +119,7 @@ def _monomial(left: Expression, right: Expression, terms: Terms) -> Expression:
     return Apply("*", tuple(sorted(factors, key=terms.rank)), INT)
 
 
-def _division(term: Apply, terms: Terms) -> Expression:
+def _division(term: Apply, terms: NormalForms) -> Expression:
     (variables, dividend), (unknown, divisor) = map(summands, term.args)
     if unknown or not divisor:
         return term

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from slsolver.logic.expressions import Apply, Expression
 from slsolver.logic.symbols import ARRAY, Sort
-from slsolver.pure.theories.theory import Terms, Theory, args_of
+from slsolver.pure.theories.theory import NormalForms, Theory, args_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,14 +17,14 @@ class Arrays(Theory):
     kinds = (ARRAY,)
     operators = observers = ("array.select",)
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         array, index = term.args
         if stored := args_of(array, "array.store"):
             earlier = terms.make("array.select", term.sort, stored[0], index)
             return terms.ite(terms.holds("=", index, stored[1]), stored[2], earlier)
         return next(iter(args_of(array, "array.const")), term)
 
-    def pointwise(self, atom: Apply, terms: Terms) -> Expression | None:
+    def pointwise(self, atom: Apply, terms: NormalForms) -> Expression | None:
         if atom.op != "=":
             return None
         indices, elements = atom.args[0].sort.params
@@ -36,7 +36,7 @@ class Arrays(Theory):
 
         return terms.every(indices, agree)
 
-    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         indices, elements = sort.params
         result = Apply("array.const", (terms.make("value", elements, value=value.default),), sort)
         for index, element in value.entries.items():
@@ -47,7 +47,7 @@ class Arrays(Theory):
             result = Apply("array.store", (result, *entry), sort)
         return result
 
-    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         result = Apply("array.const", (unknown(sort.params[1]),), sort)
         for _ in range(size):
             result = Apply("array.store", (result, *map(unknown, sort.params)), sort)

@@ -12,7 +12,7 @@ from slsolver.pure.theories.theory import (
     ONE,
     TRUE,
     ZERO,
-    Terms,
+    NormalForms,
     Theory,
     args_of,
     links,
@@ -36,7 +36,7 @@ class Bags(Theory):
     observers = ("bag.member", "bag.count", "bag.card")
     operators = (*observers, SUM, MAX, MIN, DIFFERENCE, "bag.make", "bag.subbag")
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         op, args = term.op, term.args
         if op == "bag.member":
             return _member(args[0], args[1], terms)
@@ -58,7 +58,7 @@ class Bags(Theory):
             return terms.holds("<=", one[1], terms.make("bag.count", INT, one[0], right))
         return TRUE if op_of(left) == "bag.empty" else Apply(op, (left, right), BOOL)
 
-    def equate(self, left: Expression, right: Expression, terms: Terms) -> Expression | None:
+    def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         for one, other in ((left, right), (right, left)):
             if op_of(other) == "bag.empty" and (parts := args_of(one, SUM)):
                 return terms.holds("and", *[terms.holds("=", part, other) for part in parts])
@@ -71,13 +71,13 @@ class Bags(Theory):
         return None if rest == (left, right) else terms.holds("=", *rest)
 
     def invert(
-        self, term: Apply, target: Expression, index: int, terms: Terms
+        self, term: Apply, target: Expression, index: int, terms: NormalForms
     ) -> Expression | None:
         if term.op != SUM:
             return None
         return terms.make(DIFFERENCE, term.sort, target, term.args[1 - index])
 
-    def pointwise(self, atom: Apply, terms: Terms) -> Expression | None:
+    def pointwise(self, atom: Apply, terms: NormalForms) -> Expression | None:
         if atom.op not in ("=", "bag.subbag"):
             return None
 
@@ -87,7 +87,9 @@ class Bags(Theory):
 
         return terms.every(atom.args[0].sort.params[0], compared)
 
-    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+    def lemmas(
+        self, term: Apply, operators: Container[str], terms: NormalForms
+    ) -> Iterable[Expression]:
         def size(of: Expression) -> Expression:
             return terms.make("bag.card", INT, of)
 
@@ -111,14 +113,14 @@ class Bags(Theory):
             for side in args_of(whole, MIN):
                 yield terms.holds("bag.subbag", whole, side)
 
-    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         parts: list[Expression] = [
             Apply("bag.make", (terms.make("value", sort.params[0], value=v), numeral(n)), sort)
             for v, n in value.entries.items()
         ]
         return _sum(parts, sort, terms)
 
-    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         pairs = [(unknown(sort.params[0]), unknown(INT)) for _ in range(size)]
         return _sum([Apply("bag.make", pair, sort) for pair in pairs], sort, terms)
 
@@ -131,13 +133,15 @@ def _parts(term: Expression) -> list[Expression]:
     return links(term, SUM, "bag.empty")
 
 
-def _sum(parts: list[Expression], sort: Sort, terms: Terms) -> Expression:
+def _sum(parts: list[Expression], sort: Sort, terms: NormalForms) -> Expression:
     if len(parts) > MAX_SUMMANDS:
         return Apply("opaque", tuple(parts), sort, SUM)
     return terms.chain(SUM, sorted(parts, key=terms.rank), _empty(sort))
 
 
-def _cancelled(left: Expression, right: Expression, terms: Terms) -> tuple[Expression, Expression]:
+def _cancelled(
+    left: Expression, right: Expression, terms: NormalForms
+) -> tuple[Expression, Expression]:
     lefts, rights = [], _parts(right)
     for part in _parts(left):
         if part in rights:
@@ -147,12 +151,12 @@ def _cancelled(left: Expression, right: Expression, terms: Terms) -> tuple[Expre
     return _sum(lefts, left.sort, terms), _sum(rights, left.sort, terms)
 
 
-def _least(first: Expression, second: Expression, terms: Terms) -> Expression:
+def _least(first: Expression, second: Expression, terms: NormalForms) -> Expression:
     return terms.ite(terms.holds("<=", first, second), first, second)
 
 
 def _combined(
-    op: str, first: Expression, second: Expression, common: Expression, terms: Terms
+    op: str, first: Expression, second: Expression, common: Expression, terms: NormalForms
 ) -> Expression:
     """A measure of a compound bag, from those of its operands and of their intersection."""
     if op == MIN:
@@ -161,7 +165,7 @@ def _combined(
     return rest if op == DIFFERENCE else terms.plus(rest, second)
 
 
-def _member(element: Expression, of: Expression, terms: Terms) -> Expression:
+def _member(element: Expression, of: Expression, terms: NormalForms) -> Expression:
     if made := args_of(of, "bag.make"):
         return terms.holds(
             "and", terms.holds("=", element, made[0]), terms.holds("<", ZERO, made[1])
@@ -172,7 +176,7 @@ def _member(element: Expression, of: Expression, terms: Terms) -> Expression:
     return terms.holds("<", ZERO, terms.make("bag.count", INT, element, of))
 
 
-def _count(element: Expression, of: Expression, terms: Terms) -> Expression | None:
+def _count(element: Expression, of: Expression, terms: NormalForms) -> Expression | None:
     op = op_of(of)
     if op == "bag.make":
         return terms.ite(_member(element, of, terms), args_of(of, op)[1], ZERO)
@@ -182,7 +186,7 @@ def _count(element: Expression, of: Expression, terms: Terms) -> Expression | No
     return _combined(op, first, second, ZERO if op == SUM else _least(first, second, terms), terms)
 
 
-def _cardinality(of: Expression, terms: Terms) -> Expression | None:
+def _cardinality(of: Expression, terms: NormalForms) -> Expression | None:
     def size(part: Expression) -> Expression:
         return terms.make("bag.card", INT, part)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.expressions import Apply, Expression, numeral, relation
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import BOOL, DATATYPE, INT, Constructor, Sort, is_recursive
-from slsolver.pure.theories.theory import FALSE, TRUE, Terms, Theory, opaque
+from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, opaque
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ class Datatypes(Theory):
     observers = ("select", "is")
     operators = (*observers, "construct")
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         if term.op == "construct":
             return term
         [whole] = term.args
@@ -35,7 +35,7 @@ class Datatypes(Theory):
             else term
         )
 
-    def equate(self, left: Expression, right: Expression, terms: Terms) -> Expression | None:
+    def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         first, second = _constructor(left), _constructor(right)
         if first and second:
             assert isinstance(left, Apply) and isinstance(right, Apply)
@@ -49,13 +49,15 @@ class Datatypes(Theory):
         return None
 
     def invert(
-        self, term: Apply, target: Expression, index: int, terms: Terms
+        self, term: Apply, target: Expression, index: int, terms: NormalForms
     ) -> Expression | None:
         if term.op != "construct":
             return None
         return terms.make("select", term.args[index].sort, target, value=(term.value, index))
 
-    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+    def lemmas(
+        self, term: Apply, operators: Container[str], terms: NormalForms
+    ) -> Iterable[Expression]:
         """These are not rewritten, as congruence needs the very terms that rewriting removes."""
         if term.op == "construct":
             yield from _freeness(term)
@@ -65,13 +67,13 @@ class Datatypes(Theory):
                     cases = [_built_by(c, whole) for c in whole.sort.constructors]
                     yield relation("or", *cases)
 
-    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         constructor, fields = value
         pairs = zip(constructor.fields, fields, strict=True)
         args = [terms.make("value", field, value=item) for (_, field), item in pairs]
         return Apply("construct", tuple(args), sort, constructor)
 
-    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         result: Expression | None = None
         for constructor in sort.constructors:
             if size or not any(is_recursive(field) for _, field in constructor.fields):

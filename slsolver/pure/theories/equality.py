@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from slsolver.logic.expressions import Apply, Expression, numeral, relation
 from slsolver.logic.symbols import BOOL, BOOLEAN, DECLARED, INT, Sort
-from slsolver.pure.theories.theory import FALSE, ONE, TRUE, Terms, Theory, args_of, op_of, opaque
+from slsolver.pure.theories.theory import (
+    FALSE,
+    ONE,
+    TRUE,
+    NormalForms,
+    Theory,
+    args_of,
+    op_of,
+    opaque,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +27,7 @@ class Equality(Theory):
     kinds = (DECLARED, BOOLEAN)
     operators = ("true", "false", "not", "and", "or", "ite", "=", "distinct", "value")
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         op, args = term.op, term.args
         if op == "not":
             return _negation(args[0], terms) or term
@@ -34,12 +43,14 @@ class Equality(Theory):
             return TRUE if args[0] == args[1] else relation("=", *ordered)
         return term
 
-    def equate(self, left: Expression, right: Expression, terms: Terms) -> Expression | None:
+    def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         if left.sort is BOOL:
             return terms.ite(left, right, terms.negation(right))
         return FALSE if op_of(left) == op_of(right) == "value" else None
 
-    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+    def lemmas(
+        self, term: Apply, operators: Container[str], terms: NormalForms
+    ) -> Iterable[Expression]:
         if term.op == "value":  # so that different elements differ
             yield terms.holds("=", opaque("label", INT, term), numeral(term.value))
 
@@ -51,14 +62,14 @@ class Equality(Theory):
         build = {"not": manager.Not, "and": manager.And, "or": manager.Or, "ite": manager.Ite}
         return build[term.op](*args) if term.op in build else None
 
-    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         return (TRUE if value else FALSE) if sort is BOOL else None
 
-    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         return terms.holds("<=", ONE, unknown(INT))  # a declared sort needs none
 
 
-def _negation(formula: Expression, terms: Terms) -> Expression | None:
+def _negation(formula: Expression, terms: NormalForms) -> Expression | None:
     if not isinstance(formula, Apply):
         return None
     op, args = formula.op, formula.args
@@ -73,7 +84,7 @@ def _negation(formula: Expression, terms: Terms) -> Expression | None:
     return args[0] if op == "not" else None
 
 
-def _junction(op: str, args: Iterable[Expression], terms: Terms) -> Expression:
+def _junction(op: str, args: Iterable[Expression], terms: NormalForms) -> Expression:
     neutral, absorbing = (TRUE, FALSE) if op == "and" else (FALSE, TRUE)
     parts = {part: None for arg in args for part in args_of(arg, op) or (arg,) if part != neutral}
     if absorbing in parts or any(inner in parts for p in parts for inner in args_of(p, "not")):
@@ -82,7 +93,7 @@ def _junction(op: str, args: Iterable[Expression], terms: Terms) -> Expression:
     return relation(op, *ordered) if len(ordered) > 1 else ordered[0] if ordered else neutral
 
 
-def _choice(term: Apply, terms: Terms) -> Expression:
+def _choice(term: Apply, terms: NormalForms) -> Expression:
     test, then, otherwise = term.args
     if test in (TRUE, FALSE) or then == otherwise:
         return then if test == TRUE else otherwise

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from slsolver.logic.expressions import Apply, Definition, Expression, subexpressions
 from slsolver.logic.symbols import INT
-from slsolver.pure.theories.theory import Terms, Theory, args_of, op_of
+from slsolver.pure.theories.theory import NormalForms, Theory, args_of, op_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _VALUES = ("construct", "int", "seq.empty", "seq.unit", "seq.++")
 class Functions(Theory):
     operators = ("call",)
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         if term.value.body is None or terms.unfoldings > MAX_NESTING:
             return term
         positions = inspected(term.value)
@@ -43,7 +43,9 @@ class Functions(Theory):
         finally:
             terms.unfoldings -= 1
 
-    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+    def lemmas(
+        self, term: Apply, operators: Container[str], terms: NormalForms
+    ) -> Iterable[Expression]:
         if term.value.body is not None:
             yield terms.holds("=", term, _body(term, terms))
 
@@ -70,5 +72,5 @@ def _is_explicit(term: Expression) -> bool:
     return op_of(term) in _VALUES
 
 
-def _body(call: Apply, terms: Terms) -> Expression:
+def _body(call: Apply, terms: NormalForms) -> Expression:
     return terms.instance(call.value.body, dict(zip(call.value.params, call.args, strict=True)))

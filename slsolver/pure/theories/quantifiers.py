@@ -9,7 +9,7 @@ from itertools import count
 
 from slsolver.logic.expressions import Apply, Expression, subexpressions, variables_of
 from slsolver.logic.symbols import BOOL, INT, Var, is_recursive
-from slsolver.pure.theories.theory import FALSE, TRUE, Terms, Theory, args_of, op_of
+from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of, op_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ MAX_NESTED_SPLITS = 6  # by constructor, where that might go on for ever
 class Quantifiers(Theory):
     operators = ("forall", "exists")
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         def forall(body: Expression) -> Expression:
             return terms.make("forall", BOOL, body, value=term.value)
 
@@ -64,7 +64,7 @@ class Quantifiers(Theory):
         return _standardised(bound, body, terms)
 
 
-def forced(equation: Expression, unknown: Var, terms: Terms) -> Expression | None:
+def forced(equation: Expression, unknown: Var, terms: NormalForms) -> Expression | None:
     """The only value of the variable with which the formula can hold, if it is an equation."""
     sides = args_of(equation, "=")
     for one, other in (sides, sides[::-1]) if sides else ():
@@ -73,7 +73,7 @@ def forced(equation: Expression, unknown: Var, terms: Terms) -> Expression | Non
     return None
 
 
-def _one_point(clause: Expression, bound: list[Var], terms: Terms) -> dict[Var, Expression]:
+def _one_point(clause: Expression, bound: list[Var], terms: NormalForms) -> dict[Var, Expression]:
     """A variable, and the one value for which the clause may be false. Definitions come first."""
     negated = [
         inner for part in args_of(clause, "or") or (clause,) for inner in args_of(part, "not")
@@ -86,7 +86,7 @@ def _one_point(clause: Expression, bound: list[Var], terms: Terms) -> dict[Var, 
     return {}
 
 
-def _only_exceptions(body: Expression, variable: Var, terms: Terms) -> list[Expression]:
+def _only_exceptions(body: Expression, variable: Var, terms: NormalForms) -> list[Expression]:
     """The values that its equations give the variable, if the body is true of every other."""
     parts = [part for part in subexpressions([body]) if variable in variables_of(part)]
     if any(op_of(part) == "forall" for part in parts):
@@ -117,7 +117,7 @@ def _may_unfold(body: Expression, variable: Var) -> bool:
     )
 
 
-def _by_constructor(universal: Apply, variable: Var, terms: Terms) -> Iterator[Expression]:
+def _by_constructor(universal: Apply, variable: Var, terms: NormalForms) -> Iterator[Expression]:
     for constructor in variable.sort.constructors:
         fields = tuple([Var(name, sort) for name, sort in constructor.fields])
         built = terms.make("construct", variable.sort, *fields, value=constructor)
@@ -125,7 +125,7 @@ def _by_constructor(universal: Apply, variable: Var, terms: Terms) -> Iterator[E
         yield terms.make("forall", BOOL, body, value=(*universal.value, *fields))
 
 
-def _standardised(bound: list[Var], body: Expression, terms: Terms) -> Expression:
+def _standardised(bound: list[Var], body: Expression, terms: NormalForms) -> Expression:
     """So that formulas which differ only in their bound variables are one."""
     taken = {variable for variable in variables_of(body) if variable not in bound}
     renaming: dict[Var, Expression] = {}

@@ -13,7 +13,7 @@ from slsolver.pure.theories.theory import (
     ONE,
     TRUE,
     ZERO,
-    Terms,
+    NormalForms,
     Theory,
     args_of,
     links,
@@ -38,7 +38,7 @@ class Sequences(Theory):
     observers = ("seq.len", "seq.at", "seq.rev", "seq.contains")
     operators = (*observers, "seq.unit", "seq.++", "seq.nth", "seq.extract")
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         op, args, whole = term.op, term.args, term.args[0]
         if op == "seq.unit":
             return term
@@ -57,7 +57,7 @@ class Sequences(Theory):
             return _slice(term, terms) or term
         return _contains(whole, args[1], terms) or term
 
-    def equate(self, left: Expression, right: Expression, terms: Terms) -> Expression | None:
+    def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         lefts, rights = _letters(left), _letters(right)
         if not lefts or not rights:
             letters, empty = lefts or rights, _word([], left.sort, terms)
@@ -81,7 +81,7 @@ class Sequences(Theory):
         return None
 
     def invert(
-        self, term: Apply, target: Expression, index: int, terms: Terms
+        self, term: Apply, target: Expression, index: int, terms: NormalForms
     ) -> Expression | None:
         if term.op == "seq.++":
             other = _length(term.args[1 - index], terms)
@@ -91,7 +91,7 @@ class Sequences(Theory):
             return terms.make("seq.rev", term.sort, target)
         return _at(target, ZERO, terms) if term.op == "seq.unit" else None
 
-    def pointwise(self, atom: Apply, terms: Terms) -> Expression | None:
+    def pointwise(self, atom: Apply, terms: NormalForms) -> Expression | None:
         if atom.op not in ("=", "seq.contains"):
             return None
         left, right = atom.args
@@ -108,18 +108,20 @@ class Sequences(Theory):
         )
         return terms.negation(absent)
 
-    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+    def lemmas(
+        self, term: Apply, operators: Container[str], terms: NormalForms
+    ) -> Iterable[Expression]:
         if term.op == "seq.len":
             yield terms.holds("<=", ZERO, term)
         elif term.op == "seq.contains":
             whole, part = [_length(side, terms) for side in term.args]
             yield terms.implication(term, terms.holds("<=", part, whole))
 
-    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         items = [terms.make("value", sort.params[0], value=item) for item in value.items]
         return _word([Apply("seq.unit", (item,), sort) for item in items], sort, terms)
 
-    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         units: list[Expression] = []
         result = _word(units, sort, terms)
         for _ in range(size):
@@ -132,7 +134,7 @@ def _letters(term: Expression) -> list[Expression]:
     return links(term, "seq.++", "seq.empty")
 
 
-def _word(letters: list[Expression], sort: Sort, terms: Terms) -> Expression:
+def _word(letters: list[Expression], sort: Sort, terms: NormalForms) -> Expression:
     if len(letters) > MAX_LETTERS:
         return opaque("seq.++", sort, *letters)
     return terms.chain("seq.++", letters, Apply("seq.empty", (), sort))
@@ -144,25 +146,25 @@ def _reversed(letter: Expression) -> Expression:
     return next(iter(args_of(letter, "seq.rev")), None) or Apply("seq.rev", (letter,), letter.sort)
 
 
-def _length(of: Expression, terms: Terms) -> Expression:
+def _length(of: Expression, terms: NormalForms) -> Expression:
     return terms.make("seq.len", INT, of)
 
 
-def _at(of: Expression, index: Expression, terms: Terms) -> Expression:
+def _at(of: Expression, index: Expression, terms: NormalForms) -> Expression:
     return terms.make("seq.at", of.sort.params[0], of, index)
 
 
-def _is_within(index: Expression, size: Expression, terms: Terms) -> Expression:
+def _is_within(index: Expression, size: Expression, terms: NormalForms) -> Expression:
     return terms.holds("and", terms.holds("<=", ZERO, index), terms.holds("<", index, size))
 
 
 def _throughout(
-    size: Expression, claim: Callable[[Expression], Expression], terms: Terms
+    size: Expression, claim: Callable[[Expression], Expression], terms: NormalForms
 ) -> Expression:
     return terms.every(INT, lambda i: terms.implication(_is_within(i, size, terms), claim(i)))
 
 
-def _measured(of: Expression, terms: Terms) -> Expression | None:
+def _measured(of: Expression, terms: NormalForms) -> Expression | None:
     op = op_of(of)
     args = args_of(of, op)
     if op in ("seq.empty", "seq.unit"):
@@ -179,7 +181,7 @@ def _measured(of: Expression, terms: Terms) -> Expression | None:
     return terms.ite(is_proper, terms.ite(terms.holds("<=", wanted, left), wanted, left), ZERO)
 
 
-def _item(of: Expression, index: Expression, terms: Terms) -> Expression | None:
+def _item(of: Expression, index: Expression, terms: NormalForms) -> Expression | None:
     op, filler = op_of(of), opaque(FILLER, of.sort.params[0])
     args = args_of(of, op)
     if op in ("seq.empty", "seq.unit"):
@@ -201,7 +203,7 @@ def _item(of: Expression, index: Expression, terms: Terms) -> Expression | None:
     return terms.ite(is_new, _at(args[2], offset, terms), _at(args[0], index, terms))
 
 
-def _slice(term: Apply, terms: Terms) -> Expression | None:
+def _slice(term: Apply, terms: NormalForms) -> Expression | None:
     """The letters that an `extract` takes, if it cuts between letters."""
     whole, start, size = term.args
     letters = _letters(whole)
@@ -214,7 +216,7 @@ def _slice(term: Apply, terms: Terms) -> Expression | None:
     return _word(letters[offsets.index(start) : offsets.index(end)], term.sort, terms)
 
 
-def _contains(whole: Expression, part: Expression, terms: Terms) -> Expression | None:
+def _contains(whole: Expression, part: Expression, terms: NormalForms) -> Expression | None:
     letters, wanted = _letters(whole), _letters(part)
     if any(letters[i : i + len(wanted)] == wanted for i in range(len(letters) + 1)):
         return TRUE

@@ -13,7 +13,7 @@ from slsolver.pure.theories.theory import (
     ONE,
     TRUE,
     ZERO,
-    Terms,
+    NormalForms,
     Theory,
     args_of,
     links,
@@ -33,7 +33,7 @@ class Sets(Theory):
     observers = ("set.member", "set.card")
     operators = (*observers, "set.union", "set.inter", "set.minus", "set.subset")
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         op, args = term.op, term.args
         if op == "set.member":
             return _member(args[0], args[1], terms) or term
@@ -49,14 +49,14 @@ class Sets(Theory):
             return left if op == "set.minus" else _empty(term.sort)
         return term
 
-    def equate(self, left: Expression, right: Expression, terms: Terms) -> Expression | None:
+    def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         for one, other in ((left, right), (right, left)):
             if op_of(other) == "set.empty" and op_of(one) in ("set.singleton", "set.union"):
                 parts = args_of(one, "set.union")
                 return terms.holds("and", *[terms.holds("=", p, other) for p in parts] or [FALSE])
         return None
 
-    def pointwise(self, atom: Apply, terms: Terms) -> Expression | None:
+    def pointwise(self, atom: Apply, terms: NormalForms) -> Expression | None:
         if atom.op not in ("=", "set.subset"):
             return None
         directions = [atom.args, atom.args[::-1]] if atom.op == "=" else [atom.args]
@@ -67,7 +67,9 @@ class Sets(Theory):
 
         return terms.every(atom.args[0].sort.params[0], keeps)
 
-    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+    def lemmas(
+        self, term: Apply, operators: Container[str], terms: NormalForms
+    ) -> Iterable[Expression]:
         def size(of: Expression) -> Expression:
             return terms.make("set.card", INT, of)
 
@@ -88,11 +90,11 @@ class Sets(Theory):
             for side in args_of(whole, "set.inter"):
                 yield terms.holds("set.subset", whole, side)
 
-    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         elements = [terms.make("value", sort.params[0], value=v) for v in sorted(value, key=repr)]
         return _union([Apply("set.singleton", (e,), sort) for e in elements], sort, terms)
 
-    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         singletons = [Apply("set.singleton", (unknown(sort.params[0]),), sort) for _ in range(size)]
         return terms.ite(unknown(BOOL), _union(singletons, sort, terms), _empty(sort))
 
@@ -105,17 +107,17 @@ def _parts(term: Expression) -> list[Expression]:
     return links(term, "set.union", "set.empty")
 
 
-def _union(parts: Iterable[Expression], sort: Sort, terms: Terms) -> Expression:
+def _union(parts: Iterable[Expression], sort: Sort, terms: NormalForms) -> Expression:
     return terms.chain("set.union", sorted(dict.fromkeys(parts), key=terms.rank), _empty(sort))
 
 
-def _included(part: Expression, whole: Expression, terms: Terms) -> Expression:
+def _included(part: Expression, whole: Expression, terms: NormalForms) -> Expression:
     for element in args_of(part, "set.singleton"):
         return terms.holds("set.member", element, whole)
     return TRUE if part == whole else Apply("set.subset", (part, whole), BOOL)
 
 
-def _member(element: Expression, of: Expression, terms: Terms) -> Expression | None:
+def _member(element: Expression, of: Expression, terms: NormalForms) -> Expression | None:
     op = op_of(of)
     if op == "set.empty":
         return FALSE
@@ -129,7 +131,7 @@ def _member(element: Expression, of: Expression, terms: Terms) -> Expression | N
     return terms.holds("or" if op == "set.union" else "and", first, second)
 
 
-def _cardinality(of: Expression, terms: Terms) -> Expression | None:
+def _cardinality(of: Expression, terms: NormalForms) -> Expression | None:
     def size(part: Expression) -> Expression:
         return terms.make("set.card", INT, part)
 

@@ -22,7 +22,7 @@ FALSE = Apply("false", (), BOOL)
 ZERO, ONE = numeral(0), numeral(1)
 
 
-class Terms:
+class NormalForms:
     """Builds normal forms from normal forms. `rewriting.py` supplies the methods left open."""
 
     unfoldings = 0  # of recursive functions, nested in the rewrite under way
@@ -78,6 +78,9 @@ class Terms:
         return empty if result is None else result
 
 
+Terms = NormalForms  # TEMPORARY
+
+
 class Theory:
     """Every method has a default that knows nothing. Terms arrive with normal operands."""
 
@@ -85,25 +88,27 @@ class Theory:
     operators: tuple[str, ...] = ()
     observers: tuple[str, ...] = ()  # the operators that are taken into the branches of an `ite`
 
-    def rewrite(self, term: Apply, terms: Terms) -> Expression:
+    def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
         """The normal form of an application of one of `operators`."""
         return term
 
-    def equate(self, left: Expression, right: Expression, terms: Terms) -> Expression | None:
+    def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         """A simpler formula for an equality between two terms of one of `kinds`."""
         return None
 
     def invert(
-        self, term: Apply, target: Expression, index: int, terms: Terms
+        self, term: Apply, target: Expression, index: int, terms: NormalForms
     ) -> Expression | None:
         """The value that `term = target` forces on the operand at this index."""
         return None
 
-    def pointwise(self, atom: Apply, terms: Terms) -> Expression | None:
+    def pointwise(self, atom: Apply, terms: NormalForms) -> Expression | None:
         """A formula about elements that is equivalent to the atom."""
         return None
 
-    def lemmas(self, term: Apply, operators: Container[str], terms: Terms) -> Iterable[Expression]:
+    def lemmas(
+        self, term: Apply, operators: Container[str], terms: NormalForms
+    ) -> Iterable[Expression]:
         """Valid formulas about a ground term, for a query that has these operators."""
         return ()
 
@@ -111,11 +116,11 @@ class Theory:
         """The pySMT term, or None to leave the operator uninterpreted."""
         return None
 
-    def literal(self, value: Any, sort: Sort, terms: Terms) -> Expression | None:
+    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         """The term for a value of `logic/model.py`."""
         return None
 
-    def template(self, sort: Sort, size: int, unknown: Unknown, terms: Terms) -> Expression:
+    def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         """A term that can take all values up to this size. Only the search for models asks."""
         raise NotImplementedError
 
@@ -130,7 +135,7 @@ def args_of(term: Expression, op: str) -> tuple[Expression, ...]:
 
 
 def links(term: Expression, op: str, empty: str) -> list[Expression]:
-    """The parts of what `Terms.chain` has joined."""
+    """The parts of what `NormalForms.chain` has joined."""
     found = []
     while args := args_of(term, op):
         found.append(args[0])
@@ -154,7 +159,9 @@ def summands(term: Expression) -> tuple[dict[Expression, int], int]:
     return factors, constant
 
 
-def total(parts: Iterable[tuple[Expression, int]], terms: Terms, constant: int = 0) -> Expression:
+def total(
+    parts: Iterable[tuple[Expression, int]], terms: NormalForms, constant: int = 0
+) -> Expression:
     """The normal form of the sum of each part times its factor."""
     merged: dict[Expression, int] = {}
     for part, factor in parts:
