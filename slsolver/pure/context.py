@@ -51,6 +51,9 @@ class Decider:
         raise NotImplementedError
 
 
+Solver = Decider  # TEMPORARY
+
+
 class Context:
     __slots__ = (
         "apart",
