@@ -41,24 +41,45 @@ if TYPE_CHECKING:
     Result = TypeVar("Result")
 
 
+class Suspect:
+    """A sequent whose counter-models are likely to be models of the problem.
+
+    If it `is_doubtful`, the evaluator is expected to find them hard, and they get short checks.
+    If it `is_extended`, its last atom is what a wand adds to the heap, and no part of the model.
+    """
+
+    __slots__ = ("is_doubtful", "is_extended", "sequent")
+
+    def __init__(
+        self, sequent: Sequent, *, is_doubtful: bool = False, is_extended: bool = False
+    ) -> None:
+        self.sequent = sequent
+        self.is_doubtful = is_doubtful
+        self.is_extended = is_extended
+
+
 class Candidate:
     """A model of the left side. It `is_likely` if the right side was seen to fail on it."""
 
-    __slots__ = ("cells", "interpretation", "is_likely", "last_cells", "values")
+    __slots__ = ("_choice", "cells", "interpretation", "is_likely", "values")
 
     def __init__(
         self,
+        choice: Choice,
         unfolded: Unfolded,
         values: Values,
         loop_cells: list[BuiltCell],
         is_likely: bool,
-        last_cells: int,
     ) -> None:
+        self._choice = choice
         self.values = {variable: values[root] for variable, root in unfolded.roots.items()}
         self.cells = unfolded.plain_cells(values) + loop_cells
         self.interpretation = unfolded.interpretation
         self.is_likely = is_likely
-        self.last_cells = last_cells  # how many, at the end, belong to the last call
+
+    @property
+    def cells_before_last_call(self) -> list[BuiltCell]:
+        return self.cells[: len(self.cells) - len(self._choice[-1].cells)]
 
 
 class ModelSearch:
@@ -239,8 +260,7 @@ class _Search:
                         return False
                     is_likely, remaining = False, allowance
             if not is_guess:
-                last_cells = len(choice[-1].cells) if choice else 0
-                yield Candidate(unfolded, values, loop_cells, is_likely, last_cells)
+                yield Candidate(choice, unfolded, values, loop_cells, is_likely)
                 break
         return is_likely
 

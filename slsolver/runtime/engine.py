@@ -5,15 +5,11 @@ from __future__ import annotations
 from time import monotonic
 
 from slsolver.analysis.definitions import Definitions
-from slsolver.boolean.fragment import is_boolean
-from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
+from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps, OutOfTime
 from slsolver.logic.model import Model
-from slsolver.logic.parameters import (
-    LAST_TURN,
-    MAX_PREDICATES,
-    RECURSIVE_HEAD_START,
-    TABLEAU_HEAD_START,
-)
+from slsolver.logic.parameters import LAST_TURN, MAX_PREDICATES, PROOF_TURN
+from slsolver.models.search import Suspect
+from slsolver.prove.connectives.fragment import is_boolean
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
 from slsolver.runtime.schedule import Refuted, Schedule
@@ -25,13 +21,13 @@ if TYPE_CHECKING:
     from slsolver.kernel.check import Theorems
     from slsolver.kernel.evaluate import ModelChecker
     from slsolver.kernel.proof import Proof
+    from slsolver.logic.heaps import Sequent
     from slsolver.logic.terms import Problem
     from slsolver.prove.search import Prover
     from slsolver.runtime.options import Options
     from slsolver.runtime.precedents import Precedents
 
 NOTHING_FOUND = "found neither a proof nor a model"
-UNCERTIFIED = "only the Boolean encoding refutes the problem, and the kernel does not check that"
 
 
 class Engine:
@@ -57,19 +53,25 @@ class Engine:
             self._prover = Prover(self.solver, self.options.lemmas, self.options.mutual)
         return self._prover
 
+    def new_budget(self) -> Budget:
+        """The limits of the options, from now on."""
+        steps, timeout = self.options.steps, self.options.timeout
+        deadline = None if timeout is None else monotonic() + timeout
+        return Budget(UNLIMITED if steps is None else steps, deadline)
+
     def check(self, problem: Problem, budget: Budget | None = None) -> Outcome:
-        """Without a budget, the limits are those of the options."""
-        options, started = self.options, monotonic()
-        if budget is None:
-            deadline = None if options.timeout is None else started + options.timeout
-            budget = Budget(float("inf") if options.steps is None else options.steps, deadline)
+        started, budget = monotonic(), budget or self.new_budget()
         self._statistics, self.solver.backend_queries = {}, 0
         if self._prover is not None and len(self._prover.analysis.invariants) > MAX_PREDICATES:
             self._prover = None
         if len(self._definitions.sizes) > MAX_PREDICATES:
             self._definitions = Definitions(splits=True)
         try:
-            outcome = self._decide(problem, budget)
+            with self.solver.charging(budget):
+                outcome = self._decide(problem, budget)
+        except Refuted as refuted:
+            self._statistics["engine"] = "model-search"
+            outcome = Outcome("sat", model=refuted.model)
         except OutOfTime:
             outcome = self._unknown("timeout")
         except OutOfSteps:
@@ -84,26 +86,24 @@ class Engine:
         return outcome
 
     def _decide(self, problem: Problem, budget: Budget) -> Outcome:
+        """A model is raised as `Refuted`, from wherever its search had a turn."""
         if self._prover is not None:
             self._prover.stuck = None
+        translation = self._as_sequents(problem)
+        if translation is None or not translation.exact:
+            outcome = self._by_connectives(problem, budget)
+            if translation is None or outcome.proof or outcome.reason.startswith(INTERNAL_ERROR):
+                return outcome
+        if self._has_answered:  # a single query need not load the precedents
+            return self._by_precedent(problem, translation, budget)
+        self._has_answered = True
+        return self._by_sequents(translation, self._schedule(problem, translation, budget))
+
+    def _as_sequents(self, problem: Problem) -> Translation | None:
         try:
-            if is_boolean(problem):
-                return self._by_connectives(problem, budget, may_encode=True)
-            try:
-                translation = self.translator.translate(problem)
-            except OutsideFragment:
-                return self._by_connectives(problem, budget, may_encode=True)
-            if not translation.exact:
-                outcome = self._by_connectives(problem, budget, may_encode=False)
-                if outcome.verdict != "unknown" or outcome.reason.startswith(INTERNAL_ERROR):
-                    return outcome
-            if self._has_answered:  # a single query need not load the precedents
-                return self._by_precedent(problem, translation, budget)
-            self._has_answered = True
-            return self._by_sequents(translation, self._schedule(problem, translation, budget))
-        except Refuted as refuted:
-            self._statistics["engine"] = "model-search"
-            return Outcome("sat", model=refuted.model)
+            return None if is_boolean(problem) else self.translator.translate(problem)
+        except OutsideFragment:
+            return None
 
     def _schedule(self, problem: Problem, translation: Translation, budget: Budget) -> Schedule:
         def satisfies(model: Model, allowance: Budget) -> bool | None:
@@ -139,59 +139,39 @@ class Engine:
         return outcome
 
     def _by_sequents(self, translation: Translation, schedule: Schedule) -> Outcome:
-        schedule.start_refuting(is_prover_warm=self._prover is not None)
-        self.solver.budget = schedule.for_proving()
-        proof = self.prover.prove(
-            translation.sequents, lambda s: schedule.suspect(s, is_doubtful=True)
-        )
-        if proof is not None:
-            return self._checked(proof, translation, schedule)
-        schedule.refute_to_the_end()
-        return self._unknown(NOTHING_FOUND)
+        def suspect(sequent: Sequent) -> None:
+            schedule.suspect(Suspect(sequent, is_doubtful=True), PROOF_TURN)
 
-    def _by_connectives(self, problem: Problem, budget: Budget, may_encode: bool) -> Outcome:
-        """The tableau, but the encoding has a turn after the first few steps."""
+        schedule.start_refuting(is_prover_warm=self._prover is not None)
+        with self.solver.charging(schedule.for_proving()):
+            proof = self.prover.prove(translation.sequents, suspect)
+        return self._concluded(proof, translation, schedule)
+
+    def _by_connectives(self, problem: Problem, budget: Budget) -> Outcome:
         from slsolver.prove.connectives.search import Tableau
-        from slsolver.translate.connectives import NoFixedPoint, translate
+        from slsolver.translate.connectives import translate
 
         try:
             translation = translate(problem)
         except OutsideFragment as error:
-            may_encode &= not isinstance(error, NoFixedPoint)
-            encoded = self._by_encoding(problem, budget) if may_encode else None
-            return encoded or self._unknown(error.reason)
+            return self._unknown(error.reason)
         schedule = self._schedule(problem, translation, budget)
-        tableau = Tableau(
-            translation.sequents[0], self.solver, lambda: self.prover, schedule.suspect
-        )
-        self.solver.budget = schedule.for_proving()
-        lead = RECURSIVE_HEAD_START if tableau.has_calls else TABLEAU_HEAD_START
-        proof = tableau.prove(lead) if may_encode else None
-        encoded = self._by_encoding(problem, budget) if may_encode and proof is None else None
-        if encoded is not None and encoded.verdict != "unknown":
-            return encoded
-        proof = proof or tableau.prove(LAST_TURN if budget.is_endless else float("inf"))
-        if proof is not None:
-            return self._checked(proof, translation, schedule)
-        if encoded is None:
+        [sequent] = translation.sequents
+        tableau = Tableau(sequent, self.solver, lambda: self.prover, schedule.suspect)
+        proof, steps = None, LAST_TURN if budget.is_endless else UNLIMITED
+        with schedule.for_proving().share(steps) as share, self.solver.charging(share):
+            proof = tableau.prove()
+        return self._concluded(proof, translation, schedule)
+
+    def _concluded(
+        self, proof: Proof | None, translation: Translation, schedule: Schedule
+    ) -> Outcome:
+        """The kernel checks the proof. If there is none, the model searches have the rest."""
+        if proof is None:
             schedule.refute_to_the_end()
-        return encoded or self._unknown(NOTHING_FOUND)
-
-    def _by_encoding(self, problem: Problem, budget: Budget) -> Outcome | None:
-        from slsolver.boolean.decide import decide
-
-        answer = decide(problem, self.options.backend, budget)
-        if answer is None:
-            return None
-        self._statistics["engine"] = "boolean-encoding"
-        if isinstance(answer, Model):
-            return Outcome("sat", model=answer)
-        return (
-            Outcome("unknown", reason=UNCERTIFIED) if self.options.certified else Outcome("unsat")
-        )
-
-    def _checked(self, proof: Proof, translation: Translation, schedule: Schedule) -> Outcome:
-        if (error := self._rejection(proof, translation, schedule.for_checking())) is None:
+            return self._unknown(NOTHING_FOUND)
+        checking = Budget(deadline=schedule.total.deadline)
+        if (error := self._rejection(proof, translation, checking)) is None:
             return self._proved(proof)
         self._statistics["rejected"] = str(error.args[0])
         self._prover = None
@@ -203,9 +183,10 @@ class Engine:
         from slsolver.kernel.check import Theorems, check_proof
         from slsolver.kernel.rules import Rejected
 
-        self.solver.budget, self._theorems = budget, self._theorems or Theorems()
+        self._theorems = self._theorems or Theorems()
         try:
-            check_proof(proof, translation.sequents, self.solver, self._theorems)
+            with self.solver.charging(budget):
+                check_proof(proof, translation.sequents, self.solver, self._theorems)
         except Rejected as error:
             return error
         return None

@@ -1,15 +1,15 @@
 """Proving and refuting by turns.
 
-The prover runs without a break. Each time that it has spent some more steps, its budget lends a
-share of them to the model search, which can pause anywhere. The evaluator cannot pause, so a model
-that it finds hard waits for a longer try. Nothing depends on the clock.
+The prover runs without a break, and its budget lends steps to the model searches, which can pause
+anywhere. The loan grows until the two sides are equal. The evaluator cannot pause, so a model that
+it finds hard waits for a longer try. Those tries get a share that grows in the same way.
 """
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
+from itertools import count
 
-from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps, Share
+from slsolver.logic.budget import UNLIMITED, Budget
 from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
@@ -24,7 +24,8 @@ from slsolver.logic.parameters import (
     PROOF_TURN,
     WARM_MODEL_TURN,
 )
-from slsolver.models.search import ModelSearch
+from slsolver.logic.turns import Lending, Turns
+from slsolver.models.search import ModelSearch, Suspect
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.definitions import Definitions
     from slsolver.logic.model import Model
+    from slsolver.models.search import Candidate
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
 
@@ -43,23 +45,9 @@ class Refuted(Exception):
         self.model = model
 
 
-class Lending(Share):
-    """Spends the whole, and after each `period` tells `lend` how much: others then get a turn."""
-
-    def __init__(self, whole: Budget, period: int, lend: Callable[[int], None]) -> None:
-        super().__init__(whole, UNLIMITED)
-        self._period = period
-        self._lend = lend
-        self._periods = 0
-
-    def spend(self, steps: int = 1) -> None:
-        super().spend(steps)
-        if self.spent // self._period > self._periods:
-            self._periods = self.spent // self._period
-            self._lend(self.spent)
-
-
 class Schedule:
+    """Any method, and any spending of `for_proving`, may raise Refuted."""
+
     def __init__(
         self,
         satisfies: Callable[[Model, Budget], bool | None],
@@ -73,147 +61,118 @@ class Schedule:
         self._translation = translation
         self._solver = solver
         self._definitions = definitions
-        self._searches: list[ModelSearch] = []
-        self._doubtful: set[ModelSearch] = set()
-        self._extended: set[ModelSearch] = set()
-        self._debts: dict[ModelSearch, int] = {}  # what a long check took beyond the turn
-        self._postponed: list[tuple[int, int, int, Model]] = []  # priority, position, allowance
-        self._positions = 0
+        self._searches: Turns[tuple[ModelSearch, Suspect]] = Turns()
+        self._postponed: Turns[Model] = Turns()
+        self._positions = count(1)  # of the models, in the order in which they were proposed
         self._retried = 0  # the steps spent on postponed models
 
     def start_refuting(self, is_prover_warm: bool) -> None:
-        """This and the other turns raise Refuted.
-
-        A long first turn often saves loading the prover, but only delays one that has its lemmas.
-        """
+        """A long first turn often saves loading the prover, but only delays one with its lemmas."""
         for sequent in self._translation.sequents:
-            for variant in self._without_counters(sequent):
-                self.suspect(variant)
-            reading = MODEL_STEPS_PER_PART * (len(sequent.left.atoms) + len(sequent.left.pure))
-            self.suspect(sequent, WARM_MODEL_TURN if is_prover_warm else FIRST_MODEL_TURN + reading)
+            if (reduced := self._without_counters(sequent)) is not None:
+                self.suspect(Suspect(reduced), PROOF_TURN)
+            self.suspect(Suspect(sequent), WARM_MODEL_TURN if is_prover_warm else None)
 
     def offer(self, model: Model) -> None:
         """Check a model that comes from elsewhere."""
-        self._positions += 1
-        self.total.spend(self._check(model, self._positions, CHECK_STEPS))
+        self._first_check(model, CHECK_STEPS, self.total)
 
-    def suspect(
-        self,
-        sequent: Sequent,
-        steps: int = PROOF_TURN,
-        is_doubtful: bool = False,
-        is_extended: bool = False,
-    ) -> None:
-        """Start one more search, whose first turn is now.
+    def suspect(self, suspect: Suspect, steps: int | None = None) -> None:
+        """Start one more search. Its first turn is now: by default, enough for a small model."""
+        left = suspect.sequent.left
+        if steps is None:
+            steps = FIRST_MODEL_TURN + MODEL_STEPS_PER_PART * (len(left.atoms) + len(left.pure))
+        left = SymbolicHeap(left.atoms, left.pure + self._translation.unspecified)
+        sequent = Sequent(left, suspect.sequent.right)
+        search = ModelSearch(sequent, self._solver, self._translation.kinds, self._definitions)
+        before = self.total.spent
+        if not self._search(search, suspect, steps):
+            self._searches.add((search, suspect), PROOF_TURN, delay=self.total.spent - before)
 
-        Its models get only short checks if it `is_doubtful`, and lack the last atom's cells if it
-        `is_extended`.
-        """
-        if unspecified := self._translation.unspecified:
-            left = SymbolicHeap(sequent.left.atoms, sequent.left.pure + unspecified)
-            sequent = Sequent(left, sequent.right)
-        self._searches.append(
-            ModelSearch(sequent, self._solver, self._translation.kinds, self._definitions)
-        )
-        if is_extended:
-            self._extended.add(self._searches[-1])
-        if is_doubtful:
-            self._doubtful.add(self._searches[-1])
-        self._turn(self._searches[-1], steps)
-
-    def refute(self, steps: int) -> None:
-        """Give the search that has waited longest a turn."""
-        others = self.total.spent - self._retried
-        if self._postponed and self._retried + self._postponed[0][2] <= _share(others, others):
-            self._retry()
-        if self._searches:
-            self._searches.append(self._searches.pop(0))
-            search = self._searches[-1]
-            paid = min(steps, self._debts.get(search, 0)) if len(self._searches) > 1 else 0
-            self._debts[search] = self._debts.get(search, 0) - paid
-            if paid < steps:
-                self._turn(search, steps)
+    def for_proving(self) -> Budget:
+        return Lending(self.total, PROOF_TURN, lambda spent: self._refute(_loan(PROOF_TURN, spent)))
 
     def refute_to_the_end(self) -> None:
         total = self.total
         end = total.spent + LAST_TURN if total.is_endless else UNLIMITED
         while self._searches and total.spent < end:
-            self.refute(PROOF_TURN)
-        end += LAST_TURN
-        while self._postponed and total.spent < end:
+            self._refute(PROOF_TURN)
+        while self._postponed and total.spent < end + LAST_TURN:
             self._retry()
 
-    def for_proving(self) -> Budget:
-        return Lending(self.total, PROOF_TURN, self._lend)
-
-    def _lend(self, spent: int) -> None:
-        self.refute(_share(PROOF_TURN, spent))
-
-    def for_checking(self) -> Budget:
-        return Budget(deadline=self.total.deadline)
-
-    def _turn(self, search: ModelSearch, steps: int) -> None:
-        turn = Budget(steps, self.total.deadline)
-        try:
-            while (candidate := search.next_candidate(turn)) is not None:
-                kept = len(candidate.cells) - candidate.last_cells * (search in self._extended)
-                model = self._translation.model(candidate.values, candidate.cells[:kept])
-                if candidate.interpretation is not None:
-                    model.functions.update(candidate.interpretation.functions)
-                    model.unspecified.update(candidate.interpretation.unspecified)
-                self._positions += 1
-                if candidate.is_likely:
-                    allowance = FIRST_CHECK_RETRY if search in self._doubtful else CHECK_STEPS
-                    allowance += CHECK_STEPS_PER_CELL * len(candidate.cells)
-                    turn.spend(1 + self._check(model, self._positions, allowance))
-                else:
-                    self._postpone(model, self._positions, FIRST_CHECK_RETRY)
-            self._searches.remove(search)
-        except OutOfSteps:
-            pass
-        finally:
-            self.total.spent += turn.spent
-            self._debts[search] = max(0, turn.spent - steps)
-        self.total.spend(0)
-        if 0 < search.price < self.total.limit - self.total.spent:  # so the prover need not go on
-            self._turn(search, search.price + 1)
-
-    def _postpone(self, model: Model, position: int, allowance: int) -> None:
-        """Later models are often like the first, so that one gets its long tries soonest."""
-        heappush(self._postponed, (position**2 * allowance, position, allowance, model))
+    def _refute(self, steps: int) -> None:
+        """Retry a postponed model if that has been earned, and give a search these steps."""
+        others = self.total.spent - self._retried
+        if self._postponed and self._retried + self._postponed.next_steps <= _loan(others, others):
+            self._retry()
+        if self._searches:
+            with self._searches.next(self.total) as ((search, suspect), _):
+                if self._search(search, suspect, steps):
+                    self._searches.finish()
 
     def _retry(self) -> None:
-        _, position, allowance, model = heappop(self._postponed)
-        spent = self._check(model, position, allowance)
-        self._retried += spent
-        self.total.spend(spent)
+        before = self.total.spent
+        with self._postponed.next(self.total) as (model, steps):
+            if self._check(model, steps, self.total):
+                self._postponed.finish()
+        self._retried += self.total.spent - before
+        self.total.spend(0)
 
-    def _check(self, model: Model, position: int, allowance: int) -> int:
-        """Returns the steps spent. A model that takes too many is tried again later."""
-        checking = Budget(allowance, self.total.deadline)
-        try:
+    def _search(self, search: ModelSearch, suspect: Suspect, steps: int) -> bool:
+        """Whether the search has no other candidate."""
+        is_finished = False
+        with self.total.share(steps) as turn:
+            while (candidate := search.next_candidate(turn)) is not None:
+                self._propose(candidate, suspect, turn)
+            is_finished = True
+        if 0 < search.price < self.total.remaining:  # so the prover need not go on
+            return self._search(search, suspect, search.price + 1)
+        return is_finished
+
+    def _propose(self, candidate: Candidate, suspect: Suspect, turn: Budget) -> None:
+        cells = candidate.cells_before_last_call if suspect.is_extended else candidate.cells
+        model = self._translation.model(candidate.values, cells)
+        if candidate.interpretation is not None:
+            model.functions.update(candidate.interpretation.functions)
+            model.unspecified.update(candidate.interpretation.unspecified)
+        if candidate.is_likely:
+            steps = FIRST_CHECK_RETRY if suspect.is_doubtful else CHECK_STEPS
+            self._first_check(model, steps + CHECK_STEPS_PER_CELL * len(candidate.cells), turn)
+        else:
+            self._postpone(model, next(self._positions), FIRST_CHECK_RETRY)
+
+    def _first_check(self, model: Model, steps: int, payer: Budget) -> None:
+        position = next(self._positions)
+        if not self._check(model, steps, payer):
+            self._postpone(model, position, ALLOWANCE_GROWTH * steps)
+        payer.spend()
+
+    def _postpone(self, model: Model, position: int, steps: int) -> None:
+        """Later models are often like the first, so that one gets its long tries soonest."""
+        self._postponed.add(model, steps, restarts=True, weight=1 / position**2)
+
+    def _check(self, model: Model, steps: int, payer: Budget) -> bool:
+        """Whether the steps were enough. As for a proof, a check that succeeds costs nothing."""
+        is_finished = False
+        with Budget(deadline=self.total.deadline).share(steps) as checking:
             if self._satisfies(model, checking):
                 raise Refuted(model)
-        except OutOfSteps:
-            self._postpone(model, position, ALLOWANCE_GROWTH * allowance)
-        return checking.spent
+            is_finished = True
+        payer.owe(checking.spent)
+        return is_finished
 
-    def _without_counters(self, sequent: Sequent) -> list[Sequent]:
+    def _without_counters(self, sequent: Sequent) -> Sequent | None:
         """Predicates that recurse without allocating get a symbolic fixed point of their own."""
-        steps = [case for p in predicates_of([sequent.left]) for case in p.cases if case.atoms]
-        if all(any(atom.is_cell for atom in case.atoms) for case in steps):
-            return []
+        cases = [case for p in predicates_of([sequent.left]) for case in p.cases if case.atoms]
+        if all(any(atom.is_cell for atom in case.atoms) for case in cases):
+            return None
         from slsolver.models.counters import without_counters
 
-        turn = Budget(COUNTER_STEPS, self.total.deadline)
-        try:
-            reduced = without_counters(sequent, turn)
-        except OutOfSteps:
-            reduced = None
-        self.total.spend(turn.spent)
-        return [] if reduced is None else [reduced]
+        with self.total.share(COUNTER_STEPS) as share:
+            return without_counters(sequent, share)
+        return None
 
 
-def _share(steps: int, spent: int) -> int:
+def _loan(steps: int, spent: int) -> int:
     """The steps that are lent for these, once so many have been spent in all."""
     return steps * min(spent, EQUAL_SHARES) // EQUAL_SHARES

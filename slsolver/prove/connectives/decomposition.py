@@ -1,4 +1,7 @@
-"""The steps that lose nothing: each premise's models are models of the goal, and cover them."""
+"""The steps that lose nothing: each premise's models are models of the goal, and cover them.
+
+(x->y * A) & not (x->z * B)    becomes    A & absent(x) & not (y = z & B)
+"""
 
 from __future__ import annotations
 
@@ -19,6 +22,7 @@ from slsolver.logic.assertions import (
     of_atom,
     signed,
 )
+from slsolver.logic.budget import Budget
 from slsolver.logic.heaps import Atom, Cell, Predicate, Symbol
 from slsolver.logic.symbols import Var
 
@@ -27,15 +31,13 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from slsolver.kernel.steps import Step
-    from slsolver.logic.budget import Budget
 
 
 class Decomposition:
     """Each method proposes one step for a goal, or None."""
 
-    def __init__(self, kinds: tuple[Cell, ...], budget: Budget) -> None:
+    def __init__(self, kinds: tuple[Cell, ...]) -> None:
         self._kinds = kinds
-        self._budget = budget
         self._roots: dict[Symbol, list[int] | None] = {}
 
     def opening(self, goal: Assertion) -> Step | None:
@@ -56,48 +58,69 @@ class Decomposition:
 
     def finite(self, goal: Assertion) -> Step | None:
         """A step of which there are only so many before the next unfolding."""
-        parts = list(necessary(goal))
-        if addresses := _allocated(goal):
-            # Where a claim has the cell too, taking it off leaves no choice of who held it.
-            claims = [negate(part) for part in conjuncts(goal) if part.op == "not"]
-            shared = {address for claim in claims for address in _allocated(claim)}
-            return self.exposing(next((a for a in addresses if a in shared), addresses[0]))
-        for path, part in _parts(goal, lambda part: not part.is_pure):
-            if part.op == "wand" and _is_spelled_out(part.parts[0]):
-                return Expand(path)
-        if goal.most == 0:
-            for _, call, _, _ in _calls(goal):
-                for equation in _undecided(goal, self.roots(call) or [], call):
-                    return Cut(equation)
-        for _, part in parts:
+        return (
+            self._taking_a_cell(goal)
+            or _spelling_out_a_wand(goal)
+            or self._deciding_a_root(goal)
+            or self._opening_an_address(goal)
+            or choice(goal)
+        )
+
+    def _taking_a_cell(self, goal: Assertion) -> Step | None:
+        """Where a claim has the cell too, taking it off leaves no choice of who held it."""
+        if not (addresses := _allocated(goal)):
+            return None
+        claims = [negate(part) for part in conjuncts(goal) if part.op == "not"]
+        shared = {address for claim in claims for address in _allocated(claim)}
+        return self.exposing(next((a for a in addresses if a in shared), addresses[0]))
+
+    def _deciding_a_root(self, goal: Assertion) -> Step | None:
+        """On the empty heap, a call can start only at one of its holes."""
+        for _, call, _, _ in _calls(goal) if goal.most == 0 else ():
+            for equation in _undecided(goal, self.roots(call) or [], call):
+                return Cut(equation)
+        return None
+
+    def _opening_an_address(self, goal: Assertion) -> Step | None:
+        for _, part in necessary(goal):
             if part.op == "not" and part.parts[0].op == "absent":
                 return self.exposing(part.parts[0].value)
-        return choice(goal)
+        return None
 
-    def unfoldings(self, goal: Assertion) -> Iterator[Step]:
+    def unfoldings(self, goal: Assertion) -> list[Step]:
         """Steps that could go on for ever, best first."""
-        asserted = [(path, part) for path, part in necessary(goal) if part.op == "call"]
-        roots = [self.roots(part) for part, _ in signed(goal) if part.op == "call"]
-        # Two calls from one root unfold in step, and a hole is best reached from the outside.
-        asserted.sort(key=lambda call: (-roots.count(self.roots(call[1])), -len(call[1].parts)))
-        yield from [Expand(path) for path, _ in asserted]
-        if asserted:
-            return
-        if goal.most:
-            for part in descendants([goal]):
-                for address in self._addresses(part):
-                    if type(address) is not Bound and absent(address) not in conjuncts(goal):
-                        yield self.exposing(address)
-                        return
+        if asserted := self._asserted_calls(goal):
+            return [Expand(path) for path in asserted]
+        if goal.most and (address := self._unknown_address(goal)) is not None:
+            return [self.exposing(address)]
         calls = sorted(_calls(goal), key=lambda call: len(call[0]))
         unsure = [path for path, call, _, in_wand in calls if in_wand or self.roots(call) is None]
-        yield from map(Expand, unsure[:1])
+        steps: list[Step] = [Expand(path) for path in unsure[:1]]
         if goal.most and not all(part.is_pure or part.op == "absent" for part in conjuncts(goal)):
-            yield Expose((), tuple([_fresh(kind, 0) for kind in self._kinds]))
+            steps.append(Expose((), tuple(_fresh(kind, 0) for kind in self._kinds)))
+        return steps
+
+    def _asserted_calls(self, goal: Assertion) -> list[Path]:
+        """Two calls from one root unfold in step, and a hole is best reached from the outside."""
+        calls = {path: part for path, part in necessary(goal) if part.op == "call"}
+        roots = [self.roots(part) for part, _ in signed(goal) if part.op == "call"]
+
+        def urgency(path: Path) -> tuple[int, int]:
+            return roots.count(self.roots(calls[path])), len(calls[path].parts)
+
+        return sorted(calls, key=urgency, reverse=True)
+
+    def _unknown_address(self, goal: Assertion) -> Var | None:
+        """One that the goal speaks of, and where there may be a cell."""
+        for part in descendants([goal]):
+            for address in self._addresses(part):
+                if type(address) is not Bound and absent(address) not in conjuncts(goal):
+                    return address
+        return None
 
     def exposing(self, address: Var) -> Expose:
         kinds = [kind for kind in self._kinds if kind.sorts[0] is address.sort]
-        return Expose((address,), tuple([_fresh(kind, 1) for kind in kinds]))
+        return Expose((address,), tuple(_fresh(kind, 1) for kind in kinds))
 
     def roots(self, call: Assertion) -> list[Var] | None:
         """The arguments where its cases have cells. None if it may recurse without taking one."""
@@ -108,7 +131,7 @@ class Decomposition:
         return None if positions is None else [call.value.args[index] for index in positions]
 
     def _root_positions(self, symbol: Predicate | Definition) -> list[int] | None:
-        body = expanded(of_atom(Atom(symbol, symbol.params)), self._budget)
+        body = expanded(of_atom(Atom(symbol, symbol.params)), Budget())
         roots: list[Var] = []
 
         def is_guarded(part: Assertion) -> bool:
@@ -130,6 +153,13 @@ def choice(goal: Assertion) -> Step | None:
     choices = [(path, p) for path, p in necessary(goal) if p.op == "or" and not p.is_pure]
     best = min(choices, key=lambda c: (c[1].most, len(c[1].parts)), default=None)
     return Split(best[0], ()) if best else None
+
+
+def _spelling_out_a_wand(goal: Assertion) -> Step | None:
+    for path, part in _parts(goal, lambda part: not part.is_pure):
+        if part.op == "wand" and _is_spelled_out(part.parts[0]):
+            return Expand(path)
+    return None
 
 
 def _allocated(assertion: Assertion) -> list[Var]:

@@ -1,17 +1,33 @@
-"""Using an ancestor of a goal as an induction hypothesis."""
+"""Using an ancestor of a goal as an induction hypothesis.
+
+If `ls(x, y) & not P(x, y)` is an ancestor, and a cell has been taken since, then
+
+    ls(u, y) * A & not B    becomes    P(u, y) * A & not B
+"""
 
 from __future__ import annotations
 
 from itertools import islice
 
-from slsolver.kernel.connectives import operands_of
-from slsolver.logic.assertions import Assertion, necessary, signed
+from slsolver.kernel.connective_steps import Cut, Replace
+from slsolver.kernel.connectives import Goal, operands_of, plainly_implies
+from slsolver.logic.assertions import (
+    Assertion,
+    all_of,
+    conjuncts,
+    divided,
+    necessary,
+    negate,
+    signed,
+)
 from slsolver.logic.parameters import ANCESTOR_MATCHES
+from slsolver.prove.connectives.shortcuts import groups, is_denial
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
+    from slsolver.kernel.steps import Step
     from slsolver.logic.budget import Budget
     from slsolver.logic.formulas import Renaming
     from slsolver.logic.symbols import Var
@@ -21,19 +37,47 @@ def matches(ancestor: Assertion, goal: Assertion, budget: Budget) -> list[Renami
     """Renamings under which the ancestor's asserted calls are the goal's, and others may be."""
     patterns = [part for _, part in necessary(ancestor) if part.op == "call"]
     targets = [part for _, part in necessary(goal) if part.op == "call"]
-    mine, theirs = _signed_calls(ancestor), _signed_calls(goal)
-    found = []
-    for renaming in islice(_pairings(patterns, targets, {}, budget), ANCESTOR_MATCHES):
-        for pattern, sign in mine:
-            if any(v in ancestor.variables and v not in renaming for v in _args(pattern)):
-                alike = [part for part, other in theirs if other == sign]
-                options = [_extended(renaming, pattern, part, ancestor, goal) for part in alike]
-                renaming = next(filter(None, options), renaming)
-        found.append({old: new for old, new in renaming.items() if old is not new})
-    return found
+    pairings = islice(_pairings(patterns, targets, {}, budget), ANCESTOR_MATCHES)
+    found = [_with_other_calls(renaming, ancestor, goal) for renaming in pairings]
+    return [{old: new for old, new in each.items() if old is not new} for each in found]
 
 
-def positions(wanted: Assertion, operands: Sequence[Assertion]) -> tuple[int, ...] | None:
+def _with_other_calls(renaming: Renaming, ancestor: Assertion, goal: Assertion) -> Renaming:
+    """Each call with a variable that is not renamed yet takes the first that fits."""
+    theirs = _signed_calls(goal)
+    for pattern, sign in _signed_calls(ancestor):
+        if any(v in ancestor.variables and v not in renaming for v in _args(pattern)):
+            alike = [part for part, other in theirs if other == sign]
+            options = [_extended(renaming, pattern, part, ancestor, goal) for part in alike]
+            renaming = next(filter(None, options), renaming)
+    return renaming
+
+
+def uses_of(hypothesis: Assertion, goal: Goal) -> Iterator[Step]:
+    """The hypothesis has no model. If the goal has part of it, then the rest is false."""
+    facts, shape = divided(hypothesis)
+    if plainly_implies(goal, shape):
+        if not plainly_implies(goal, negate(all_of(facts))):
+            yield Cut(all_of(facts))
+        return
+    denials = [part for part in conjuncts(shape) if is_denial(part)]
+    heaps = [part for part in conjuncts(shape) if part not in denials and part.op != "absent"]
+    if len(heaps) == 1:
+        yield from _exchanges(goal, heaps[0], facts, denials)
+
+
+def _exchanges(
+    goal: Goal, heap: Assertion, facts: list[Assertion], denials: list[Assertion]
+) -> Iterator[Step]:
+    """Where the heap is a proper part of the goal, the facts and denials do not all hold of it."""
+    for path, operands in groups(goal.assertion):
+        if (found := _positions(heap, operands)) is not None and len(found) < len(operands):
+            owed = [fact for fact in facts if not plainly_implies(goal, fact)]
+            claim = negate(all_of([*owed, *denials]))
+            yield Replace(path, found, all_of([heap, claim]) if claim.is_pure else claim)
+
+
+def _positions(wanted: Assertion, operands: Sequence[Assertion]) -> tuple[int, ...] | None:
     """Where among the operands those of `wanted` are."""
     found: list[int] = []
     for part in operands_of(wanted):

@@ -1,26 +1,17 @@
-"""A tableau for assertions: depth first, in rounds that allow more unfoldings.
+"""A tableau for assertions: depth first, in rounds that allow more unfoldings and more steps.
 
 It takes the heap apart a cell at a time, and hands symbolic heaps to the prover. A branch that
 stays open describes a model: the cells taken on the way, and a heap of what is left.
+
+    x->y & not (x->z * true)    becomes    emp & x != nil & y != z,    which is open
 """
 
 from __future__ import annotations
 
-from slsolver.kernel.connective_steps import (
-    Clash,
-    Cut,
-    Expose,
-    Extend,
-    Flatten,
-    Instance,
-    Instantiate,
-    Replace,
-)
-from slsolver.kernel.connectives import RULES, Goal, facts_of, is_instance, plainly_implies
-from slsolver.kernel.flattening import flattened
+from slsolver.kernel.connective_steps import Clash, Cut, Expose, Extend, Instance, Instantiate
+from slsolver.kernel.connectives import RULES, Goal, is_instance, plainly_implies
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified
-from slsolver.kernel.steps import Step
 from slsolver.logic import formulas
 from slsolver.logic.assertions import (
     FALSE,
@@ -35,61 +26,37 @@ from slsolver.logic.assertions import (
     negate,
     nested_in,
     rename,
-    sep,
 )
-from slsolver.logic.budget import Budget
-from slsolver.logic.formulas import Equal, Formula
-from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, predicates_of
-from slsolver.logic.parameters import (
-    LEAF_STEPS,
-    OPEN_BRANCH_STEPS,
-    SHORTCUT_STEPS,
-    TABLEAU_ROUNDS,
-)
-from slsolver.logic.symbols import Var
+from slsolver.logic.formulas import Equal
+from slsolver.logic.heaps import Atom, Sequent
+from slsolver.logic.parameters import ALLOWANCE_GROWTH, LEAF_STEPS, SHORTCUT_STEPS, TABLEAU_ROUNDS
+from slsolver.prove.connectives.branch import TableauBranch
 from slsolver.prove.connectives.decomposition import Decomposition, choice
-from slsolver.prove.connectives.hypotheses import matches, positions
-from slsolver.prove.connectives.shortcuts import (
-    groups,
-    is_denial,
-    is_plain,
-    shortcuts,
+from slsolver.prove.connectives.extensions import (
+    at_vacant_address,
+    is_about_an_address,
+    with_small_extensions,
 )
-from slsolver.prove.connectives.suspects import suspects
+from slsolver.prove.connectives.hypotheses import matches, uses_of
+from slsolver.prove.connectives.leaves import Leaves
+from slsolver.prove.connectives.shortcuts import is_denial, is_plain, shortcuts, weakenings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
+    from slsolver.kernel.steps import Step
+    from slsolver.logic.formulas import Renaming
+    from slsolver.logic.heaps import Cell
+    from slsolver.models.search import Suspect
     from slsolver.prove.search import Prover
     from slsolver.pure.solver import PureSolver
 
-CLOSED = 1 << 30  # as the place of the oldest ancestor that a proof cites, if it cites none
+    Guess = Step | Assertion  # a step that may lose the proof, or a weaker goal
 
-Result = tuple[Node, int] | None  # a proof, and the place of the oldest ancestor that it cites
-
-
-class _Branch:
-    """`history` has the cells taken and the equations solved. It is None if models are no use.
-
-    The first `citable` ancestors are those from which the heap has shrunk.
-    """
-
-    __slots__ = ("ancestors", "citable", "fuel", "guesses", "history", "is_tentative", "oldest")
-
-    def __init__(self, fuel: int, guesses: int) -> None:
-        self.fuel = fuel
-        self.guesses = guesses
-        self.history: tuple[Atom | Formula, ...] | None = ()
-        self.ancestors: tuple[tuple[Node, Nested], ...] = ()
-        self.oldest = self.citable = 0
-        self.is_tentative = False  # then one open branch ends the attempt
-
-    def but(self, **changes: object) -> _Branch:
-        other = _Branch(0, 0)
-        for name in self.__slots__:
-            setattr(other, name, changes.get(name, getattr(self, name)))
-        return other
+# A search returns None, or the place of the oldest ancestor that its proof cites.
+CLOSED = 1 << 30  # as that place, if it cites none
+LARGEST_EXTENSION = 3  # cells; each one multiplies the cases of a wand
 
 
 class Tableau:
@@ -100,63 +67,48 @@ class Tableau:
         sequent: Sequent,
         solver: PureSolver,
         prover: Callable[[], Prover],
-        suspect: Callable[[Sequent, int, bool, bool], None],
+        suspect: Callable[[Suspect], None],
     ) -> None:
         root = nested_in(sequent)
         assert root is not None
-        self.has_calls = root.assertion.has_calls
         self._root = root
         self._solver = solver
-        self._prover = prover
-        self._suspect = suspect
+        self._steps = Decomposition(root.kinds)
+        self._leaves = Leaves(root.kinds, solver, prover, suspect)
         self._round = 0
-        self._is_cut_short = False
-        self._used_prover = False
+        self._is_cut_short = False  # by a limit of this round, so that the next may do better
         self._proved: dict[Assertion, Node] = {}
-        self._failed: dict[object, int] = {}
-        self._open: set[Assertion] = set()  # goals that seem to have a model
-        self._suspected: set[Assertion] = set()
+        self._failed: dict[object, int] = {}  # with how much fuel
         self._consistent: set[Assertion] = set()
-        self._steps = Decomposition(root.kinds, Budget())
 
-    def prove(self, steps: float) -> Proof | None:
-        """If the steps run out, another call goes on with the same round, and what was proved."""
+    def prove(self) -> Proof | None:
         root = Node(self._root.sequent())
-        if self._attempt(lambda: self._in_rounds(root), steps) is None:
-            return None
-        return self._with_invariants(Proof((root,), {}))
-
-    def _in_rounds(self, root: Node) -> int | None:
-        while self._round < TABLEAU_ROUNDS:
+        for self._round in range(TABLEAU_ROUNDS):
             self._failed, self._is_cut_short = {}, False
-            branch = _Branch(1 + self._round, 4 + self._round)
-            if (cited := self._follow(root, self._root.assertion, Cut(TRUE), branch)) is not None:
-                return cited
-            self._round = self._round + 1 if self._is_cut_short else TABLEAU_ROUNDS
+            self._leaves.start_round(self._grown(LEAF_STEPS))
+            branch = TableauBranch(fuel=1 + self._round, guesses=4 + self._round)
+            if self._follow(root, self._root.assertion, Cut(TRUE), branch) is not None:
+                return self._leaves.as_proof(root)
+            if not (self._is_cut_short or self._leaves.is_cut_short):
+                break
         return None
 
-    def _with_invariants(self, proof: Proof) -> Proof:
-        if self._used_prover:
-            known = self._prover().analysis.invariants
-            on_left = predicates_of([node.sequent.left for node in proof.nodes()])
-            proof.invariants = {p: known[p] for p in on_left if p in known}
-        return proof
+    def _grown(self, steps: int) -> int:
+        factor: int = ALLOWANCE_GROWTH**self._round
+        return steps * factor
 
     def _goal(self, assertion: Assertion) -> Goal:
         return Goal(assertion, self._root.kinds, self._solver)
 
-    def _node(self, assertion: Assertion) -> tuple[Node, Nested]:
-        nested = Nested(assertion, self._root.kinds)
-        return Node(nested.sequent()), nested
-
-    def _prove(self, goal: Assertion, branch: _Branch) -> Result:
+    def _prove(self, goal: Assertion, branch: TableauBranch) -> tuple[Node, int] | None:
         if goal in self._proved:
             return self._proved[goal], CLOSED
         key = (goal, branch.history is None, branch.is_tentative, branch.guesses)
         if self._failed.get(key, -1) >= branch.fuel:
             return None
         self._solver.budget.spend(4)
-        node, nested = self._node(goal)
+        nested = Nested(goal, self._root.kinds)
+        node = Node(nested.sequent())
         cited = self._search(node, nested, branch)
         if cited is None:
             self._failed[key] = branch.fuel
@@ -165,7 +117,7 @@ class Tableau:
             self._proved[goal], cited = node, CLOSED
         return node, cited
 
-    def _search(self, node: Node, nested: Nested, branch: _Branch) -> int | None:
+    def _search(self, node: Node, nested: Nested, branch: TableauBranch) -> int | None:
         goal = nested.assertion
         if (clash := self._clash(goal)) is not None:
             node.step = clash
@@ -176,54 +128,63 @@ class Tableau:
             return cited
         if not branch.ancestors and self._without_claims(node, goal, branch) is not None:
             return CLOSED
-        is_recursive = goal.has_calls and goal.most > 0
         inner = branch.but(ancestors=(*branch.ancestors, (node, nested)))
-        if is_recursive or any(part.op == "wand" for part in descendants([goal])):
-            has_claims = any(part.has_calls and is_denial(part) for part in conjuncts(goal))
-            is_tangled = not all(
-                is_denial(p) or is_plain(p) or p.op == "absent" for p in conjuncts(goal)
-            )
-            waits = is_tangled and self._goes_by_cells(goal)
-            if has_claims and not waits and (step := choice(goal)) is not None:
-                return self._follow(node, goal, step, branch)
-            if is_recursive and self._by_prover(node, goal, branch):
-                return CLOSED
-            if goal in self._open:
-                return None
-            if (cited := self._by_shortcut(node, goal, inner)) is not None:
-                return cited
-        if (step := self._steps.finite(goal)) is not None:
-            return self._follow(node, goal, step, inner)
-        return self._by_unfolding(node, goal, inner)
+        is_recursive = goal.has_calls and goal.most > 0
+        if not is_recursive and not _has_wand(goal):
+            cited = self._by_guess(node, goal, at_vacant_address(goal), inner)
+            return self._by_cells(node, goal, inner) if cited is None else cited
+        if (step := self._choice_before_claims(goal)) is not None:
+            return self._follow(node, goal, step, branch)
+        if is_recursive and self._leaves.prove(node, goal, branch, self._goes_by_cells(goal)):
+            return CLOSED
+        if goal in self._leaves.open:
+            return None
+        cited = self._by_guess(node, goal, self._guesses(goal, inner), inner)
+        return self._by_cells(node, goal, inner) if cited is None else cited
 
-    def _follow(self, node: Node, goal: Assertion, step: Step, branch: _Branch) -> int | None:
+    def _choice_before_claims(self, goal: Assertion) -> Step | None:
+        """The prover takes one case of the left side at a time."""
+        parts = conjuncts(goal)
+        if not any(part.has_calls and is_denial(part) for part in parts):
+            return None
+        is_flat = all(is_denial(part) or is_plain(part) or part.op == "absent" for part in parts)
+        return choice(goal) if is_flat or not self._goes_by_cells(goal) else None
+
+    def _follow(self, node: Node, goal: Assertion, step: Step, branch: TableauBranch) -> int | None:
         """Apply the step, and prove its premises."""
         results = []
         premises = RULES[type(step)](self._goal(goal), step, node.sequent)
-        cells = _cells_of(step, self._root)
-        for (raw, is_strict), cell in zip(premises, cells or [()] * len(premises), strict=True):
+        taken = _cells_taken(step, self._root.kinds) or [()] * len(premises)
+        for (raw, is_strict), cells in zip(premises, taken, strict=True):
             assert isinstance(raw, Assertion)
             premise, solved = simplified(raw, self._solver.budget)
             if premise is FALSE:
                 continue
-            inner = branch.but(citable=len(branch.ancestors)) if is_strict else branch
-            if isinstance(step, Extend):
-                inner = inner.but(oldest=len(branch.ancestors))
-            if branch.history is not None and (cell or solved):
-                equations = map(formulas.equal, solved, solved.values())
-                inner = inner.but(history=(*branch.history, *cell, *equations))
+            inner = _recording(branch.shrunk() if is_strict else branch, cells, solved)
             results.append(self._prove(premise, inner))
             if results[-1] is None and branch.is_tentative:
                 return None
         proved = [result for result in results if result is not None]
         if len(proved) < len(results):
             return None
-        node.step, node.premises = step, tuple([premise for premise, _ in proved])
-        return min([cited for _, cited in proved], default=CLOSED)
+        node.step, node.premises = step, tuple(premise for premise, _ in proved)
+        return min((cited for _, cited in proved), default=CLOSED)
 
-    def _attempt(self, work: Callable[[], int | None], steps: float) -> int | None:
-        with self._solver.budget.share(steps) as share, self._solver.charging(share):
-            return work()
+    def _weakened(self, node: Node, weaker: Assertion, branch: TableauBranch) -> int | None:
+        if (result := self._prove(weaker, branch)) is None:
+            return None
+        premise, cited = result
+        node.step, node.premises = Instance({}), (premise,)
+        return cited
+
+    def _attempt(
+        self, node: Node, goal: Assertion, guess: Guess, branch: TableauBranch, steps: int
+    ) -> int | None:
+        """The `steps` are those of the first round."""
+        with self._solver.budget.share(self._grown(steps)) as share, self._solver.charging(share):
+            if isinstance(guess, Assertion):
+                return self._weakened(node, guess, branch)
+            return self._follow(node, goal, guess, branch)
         self._is_cut_short = True
         return None
 
@@ -234,22 +195,23 @@ class Tableau:
             if plainly_implies(self._goal(goal), FALSE):
                 return Clash(TRUE)
             self._consistent.add(facts)
-        weakening = Weakening(self._solver.budget)
+        weakening, whole = Weakening(self._solver.budget), self._goal(goal)
         for part in conjuncts(goal):
             if part.op in ("not", "or") and not part.is_pure:
-                shape = divided(negate(part))[1]
-                if weakening.holds(goal, shape) and plainly_implies(self._goal(goal), negate(part)):
-                    return Clash(negate(part))
+                claim = negate(part)
+                is_likely = weakening.holds(goal, divided(claim)[1]) or is_about_an_address(claim)
+                if is_likely and plainly_implies(whole, claim):
+                    return Clash(claim)
         return None
 
-    def _citable(self, goal: Assertion, branch: _Branch) -> Iterator[tuple[int, dict[Var, Var]]]:
-        for place in range(branch.oldest, branch.citable) if goal.has_calls else ():
+    def _citable(self, goal: Assertion, branch: TableauBranch) -> Iterator[tuple[int, Renaming]]:
+        for place in branch.citable if goal.has_calls else ():
             ancestor = branch.ancestors[place][1].assertion
             if ancestor.has_calls and not any(p.op == "cell" for _, p in necessary(ancestor)):
                 for renaming in matches(ancestor, goal, self._solver.budget):
                     yield place, renaming
 
-    def _close_cycle(self, node: Node, goal: Assertion, branch: _Branch) -> int | None:
+    def _close_cycle(self, node: Node, goal: Assertion, branch: TableauBranch) -> int | None:
         for place, renaming in self._citable(goal, branch):
             companion, lemma = branch.ancestors[place]
             if is_instance(self._goal(goal), lemma, renaming):
@@ -257,136 +219,55 @@ class Tableau:
                 return place
         return None
 
-    def _weakened(self, node: Node, weaker: Assertion, branch: _Branch) -> int | None:
-        result = self._prove(weaker, branch)
-        if result is None:
-            return None
-        node.step, node.premises = Instance({}), (result[0],)
-        return result[1]
-
-    def _without_claims(self, node: Node, goal: Assertion, branch: _Branch) -> int | None:
+    def _without_claims(self, node: Node, goal: Assertion, branch: TableauBranch) -> int | None:
         """A left side with several heaps is often contradictory, or has a model that will do."""
         left = all_of([part for part in conjuncts(goal) if not is_denial(part)])
         if left is goal or is_plain(left) or branch.is_tentative:
             return None
         inner = branch.but(is_tentative=True, fuel=branch.fuel + 3, guesses=0)
-        return self._attempt(
-            lambda: self._weakened(node, left, inner), 10 * SHORTCUT_STEPS * 3**self._round
-        )
+        return self._attempt(node, goal, left, inner, 10 * SHORTCUT_STEPS)
 
-    def _by_prover(self, node: Node, goal: Assertion, branch: _Branch) -> bool:
-        """Try each heap of the left side against those of the right."""
-        denials = [part for part in conjuncts(goal) if is_denial(part)]
-        shapes = [p for p in conjuncts(goal) if p not in denials and p not in facts_of(goal)]
-        is_exact = len(shapes) <= 1 and all(map(is_plain, [*shapes, *map(negate, denials)]))
-        if not is_exact and not any(is_plain(negate(part)) for part in denials):
-            return False
-        if not is_exact and self._goes_by_cells(goal):
-            return False
-        if is_exact and choice(goal) and not denials:
-            return False
-        for shape in shapes or [TRUE]:
-            weaker = all_of([p for p in conjuncts(goal) if p is shape or p not in shapes])
-            if weaker not in self._proved and weaker not in self._open:
-                self._flatten(weaker, branch, is_exact)
-            if weaker in self._proved:
-                proof = self._proved[weaker]
-                is_same = weaker is goal
-                node.step = proof.step if is_same else Instance({})
-                node.premises = proof.premises if is_same else (proof,)
-                return True
-        if not is_exact:
-            self._open.discard(goal)
-        return False
-
-    def _flatten(self, goal: Assertion, branch: _Branch, is_exact: bool) -> None:
-        fresh: list[Var] = []
-
-        def new_variable(binder: Var) -> Var:
-            fresh.append(Var("e", binder.sort))
-            return fresh[-1]
-
-        def prove() -> int | None:
-            proof = self._prover().prove([sequent], lambda _: None)
-            if proof is None:
-                self._failed[goal] = CLOSED
-                if is_exact and len(sequent.right) <= 1:
-                    self._open.add(goal)
-                return None
-            node = self._proved[goal] = self._node(goal)[0]
-            node.step, node.premises = Flatten(tuple(fresh)), proof.roots
-            return CLOSED
-
-        sequent = flattened(goal, new_variable)
-        self._look_for_model(goal, branch)
-        closed = [heap for heap in sequent.right if ANY_HEAP not in heap.atoms]
-        is_hopeless = ANY_HEAP in sequent.left.atoms and 0 < len(closed) == len(sequent.right)
-        if goal not in self._failed and (is_exact or not is_hopeless):
-            self._failed[goal] = 0
-            self._used_prover = True
-            self._attempt(prove, LEAF_STEPS * (5 if is_exact else 1) * 3**self._round)
-
-    def _by_shortcut(self, node: Node, goal: Assertion, branch: _Branch) -> int | None:
-        for step in self._guesses(goal, branch):
+    def _by_guess(
+        self, node: Node, goal: Assertion, guesses: Iterable[Guess], branch: TableauBranch
+    ) -> int | None:
+        for guess in guesses:
             if not branch.guesses:
                 self._is_cut_short = True
                 return None
-            if isinstance(step, Extend):
-                self._look_for_model(goal, branch)
-            guesses = branch.guesses - (not isinstance(step, Instantiate))  # it uses up a binder
-            inner = branch.but(history=None, is_tentative=True, guesses=guesses)
-            if isinstance(step, Assertion):
-                work = lambda: self._weakened(node, step, inner)  # noqa: B023, E731
-            else:
-                work = lambda: self._follow(node, goal, step, inner)  # noqa: B023, E731
-            if (cited := self._attempt(work, SHORTCUT_STEPS * 3**self._round)) is not None:
+            inner = branch.but(history=None, is_tentative=True)
+            if not isinstance(guess, Instantiate):  # which uses up a binder instead
+                inner.guesses -= 1
+            if isinstance(guess, Extend):
+                self._leaves.look_for_model(goal, branch)
+                inner = inner.grown()
+                if branch.history is not None and goal.most == 0:
+                    inner.history = branch.history.completed()
+            if (cited := self._attempt(node, goal, guess, inner, SHORTCUT_STEPS)) is not None:
                 return cited
         return None
 
-    def _guesses(self, goal: Assertion, branch: _Branch) -> Iterator[Step | Assertion]:
-        """Steps that may lose the proof, and weaker goals."""
+    def _guesses(self, goal: Assertion, branch: TableauBranch) -> Iterator[Guess]:
         if not self._goes_by_cells(goal):
-            present = [part for part in conjuncts(goal) if part.op != "absent"]
-            if len(present) < len(conjuncts(goal)) and any(negate(p).op == "wand" for p in present):
-                yield all_of(present)  # an absence would tangle the heap that is extended
             yield from shortcuts(goal)
-        if self._steps.finite(goal) is not None:
-            return
-        for place, renaming in self._citable(goal, branch):
-            yield from self._uses_of(rename(branch.ancestors[place][1].assertion, renaming), goal)
-        whole = [p for p in conjuncts(goal) if not (is_denial(p) and _has_holes(p))]
-        if len(whole) < len(conjuncts(goal)):
-            yield all_of(whole)
-        shapes = [p for p in divided(goal)[1].parts if p.has_calls and not is_denial(p)]
-        if len(shapes) > 1 and divided(goal)[1].op == "and":  # they may agree on a part of the heap
-            framed = all_of([*facts_of(goal), *[sep([shape, TRUE]) for shape in shapes]])
-            if not plainly_implies(self._goal(framed), goal):
-                yield framed
+        if self._steps.finite(goal) is None:
+            for place, renaming in self._citable(goal, branch):
+                hypothesis = rename(branch.ancestors[place][1].assertion, renaming)
+                yield from uses_of(hypothesis, self._goal(goal))
+            yield from weakenings(self._goal(goal))
+        yield from at_vacant_address(goal)
 
     def _goes_by_cells(self, goal: Assertion) -> bool:
         """Whether guessing can wait: a step that loses nothing is at hand, and there is no wand."""
-        has_wand = any(part.op == "wand" for part in descendants([goal]))
-        return not has_wand and self._steps.finite(goal) is not None
+        return not _has_wand(goal) and self._steps.finite(goal) is not None
 
-    def _uses_of(self, hypothesis: Assertion, goal: Assertion) -> Iterator[Step]:
-        """The hypothesis has no model. If the goal has part of it, then the rest is false."""
-        facts, shape = divided(hypothesis)
-        if plainly_implies(self._goal(goal), shape):
-            if not plainly_implies(self._goal(goal), negate(all_of(facts))):
-                yield Cut(all_of(facts))
-            return
-        denials = [part for part in conjuncts(shape) if is_denial(part)]
-        left = [part for part in conjuncts(shape) if part not in denials and part.op != "absent"]
-        for path, operands in groups(goal) if len(left) == 1 else ():
-            if (found := positions(left[0], operands)) is not None and len(found) < len(operands):
-                owed = [fact for fact in facts if not plainly_implies(self._goal(goal), fact)]
-                claim = negate(all_of([*owed, *denials]))
-                yield Replace(path, found, all_of([left[0], claim]) if claim.is_pure else claim)
-
-    def _by_unfolding(self, node: Node, goal: Assertion, branch: _Branch) -> int | None:
-        steps = list(self._steps.unfoldings(goal))
+    def _by_cells(self, node: Node, goal: Assertion, branch: TableauBranch) -> int | None:
+        if (step := self._steps.finite(goal)) is not None:
+            return self._follow(node, goal, step, branch)
+        steps = self._steps.unfoldings(goal)
         if not steps or goal.most == 0:
-            self._look_for_model(goal, branch)
+            self._leaves.look_for_model(goal, branch)
+        if (cited := self._by_small_extensions(node, goal, branch)) is not None:
+            return cited
         if steps and not branch.fuel:
             self._is_cut_short = True
             return None
@@ -396,24 +277,34 @@ class Tableau:
                 return cited
         return None
 
-    def _look_for_model(self, goal: Assertion, branch: _Branch) -> None:
-        if branch.history is None or goal in self._suspected:
-            return
-        self._suspected.add(goal)
-        is_doubtful = any(part.op == "wand" and part.has_calls for part in descendants([goal]))
-        for sequent, is_extended in suspects(goal, branch.history):
-            self._suspect(
-                sequent, OPEN_BRANCH_STEPS + 10 * len(branch.history), is_doubtful, is_extended
-            )
+    def _by_small_extensions(
+        self, node: Node, goal: Assertion, branch: TableauBranch
+    ) -> int | None:
+        if not _has_wand(goal):
+            return None
+        most = min(1 + self._round, LARGEST_EXTENSION)
+        weaker = with_small_extensions(goal, self._root.kinds, most, self._solver.budget)
+        if weaker is goal or not plainly_implies(self._goal(goal), weaker):
+            return None
+        self._is_cut_short |= most < LARGEST_EXTENSION
+        return self._attempt(node, goal, weaker, branch, SHORTCUT_STEPS)
 
 
-def _cells_of(step: Step, root: Nested) -> list[tuple[Atom, ...]]:
+def _has_wand(goal: Assertion) -> bool:
+    return any(part.op == "wand" for part in descendants([goal]))
+
+
+def _cells_taken(step: Step, kinds: tuple[Cell, ...]) -> list[tuple[Atom, ...]]:
     """The cell that each premise has lost, if the step takes any."""
     if not isinstance(step, Expose):
         return []
-    kinds = [kind for kind in root.kinds if all(kind.sorts[0] is x.sort for x in step.address)]
-    return [(), *[(Atom(k, step.address + new),) for k, new in zip(kinds, step.fresh, strict=True)]]
+    fitting = [kind for kind in kinds if all(kind.sorts[0] is x.sort for x in step.address)]
+    pairs = zip(fitting, step.fresh, strict=True)
+    return [(), *[(Atom(kind, step.address + fresh),) for kind, fresh in pairs]]
 
 
-def _has_holes(assertion: Assertion) -> bool:
-    return any(part.op == "call" and part.parts for part in descendants([assertion]))
+def _recording(branch: TableauBranch, cells: tuple[Atom, ...], solved: Renaming) -> TableauBranch:
+    if branch.history is None or not (cells or solved):
+        return branch
+    equations = tuple(map(formulas.equal, solved, solved.values()))
+    return branch.but(history=branch.history.after(cells, equations))

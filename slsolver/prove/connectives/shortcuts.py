@@ -1,11 +1,14 @@
-"""Steps that may lose the proof, and so are only tried: using wands, and matching two heaps."""
+"""Steps that may lose the proof, and so are only tried: using wands, and matching two heaps.
+
+ls(x, y) * (ls(x, y) -* A) & not B    becomes    A & not B
+"""
 
 from __future__ import annotations
 
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 from slsolver.kernel.connective_steps import Apply, Cut, Extend, Instantiate, Replace
-from slsolver.kernel.connectives import operands_of
+from slsolver.kernel.connectives import Goal, facts_of, operands_of, plainly_implies
 from slsolver.kernel.flattening import is_atom
 from slsolver.logic.assertions import (
     EMP,
@@ -32,9 +35,14 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from slsolver.kernel.steps import Indices, Step
+    from slsolver.logic.heaps import Atom
 
 
-def shortcuts(goal: Assertion) -> Iterator[Step]:
+def shortcuts(goal: Assertion) -> Iterator[Step | Assertion]:
+    """Steps, and weaker goals."""
+    present = [part for part in conjuncts(goal) if part.op != "absent"]
+    if len(present) < len(conjuncts(goal)) and any(negate(p).op == "wand" for p in present):
+        yield all_of(present)  # an absence would tangle the heap that is extended
     for index, part in enumerate(conjuncts(goal)):
         if part.op == "not" and part.parts[0].op == "wand":
             yield Extend(index)
@@ -45,6 +53,24 @@ def shortcuts(goal: Assertion) -> Iterator[Step]:
         yield from _wand_uses(path, operands, claims)
         yield from _parts_of_claims(path, operands, claims)
     yield from _instances(goal)
+
+
+def weakenings(goal: Goal) -> Iterator[Assertion]:
+    """Weaker goals, which an induction may prove where it cannot prove this one."""
+    parts = conjuncts(goal.assertion)
+    whole = [part for part in parts if not (is_denial(part) and _has_holes(part))]
+    if len(whole) < len(parts):
+        yield all_of(whole)
+    _, shape = divided(goal.assertion)
+    heaps = [part for part in shape.parts if part.has_calls and not is_denial(part)]
+    if len(heaps) > 1 and shape.op == "and":  # they may agree on a part of the heap
+        framed = all_of([*facts_of(goal.assertion), *[sep([heap, TRUE]) for heap in heaps]])
+        if not plainly_implies(Goal(framed, goal.kinds, goal.solver), goal.assertion):
+            yield framed
+
+
+def _has_holes(assertion: Assertion) -> bool:
+    return any(part.op == "call" and part.parts for part in descendants([assertion]))
 
 
 def is_denial(conjunct: Assertion) -> bool:
@@ -102,34 +128,41 @@ def _parts_of_claims(
         ]
         unbounded = [part for part in wanted if part.most == MANY]  # others go a cell at a time
         for part in [p for p in unbounded if not is_plain(p) and p not in operands][:1]:
-            likely = sorted(_subsets(free), key=lambda s: _mismatch(operands, s, wanted, part))
+            likely = sorted(_subsets(free), key=lambda s: _mismatch(operands, s, wanted))
             yield from [Replace(path, subset, part) for subset in likely]
 
 
-def _mismatch(
-    operands: Sequence[Assertion], chosen: Indices, wanted: Sequence[Assertion], part: Assertion
-) -> int:
+def _mismatch(operands: Sequence[Assertion], chosen: Indices, wanted: Sequence[Assertion]) -> int:
     """How many operands are on the wrong side, to judge by what else is wanted."""
-    return sum([(operand in wanted) == (i in chosen) for i, operand in enumerate(operands)])
+    return sum((operand in wanted) == (i in chosen) for i, operand in enumerate(operands))
 
 
 def _wand_uses(
     path: Path, operands: Sequence[Assertion], claims: list[Assertion]
 ) -> Iterator[Step]:
     for index, operand in enumerate(operands):
-        others = tuple([other for other in range(len(operands)) if other != index])
+        others = tuple(other for other in range(len(operands)) if other != index)
         if operand.op == "and":  # the wand may be among other facts about its heap
             wands = [part for part in operand.parts if universal_wand(part)]
             yield from [Replace(path, (index,), wand) for wand in wands]
         elif (opened := universal_wand(operand)) is not None:
-            wand = opened[2]
-            given = [other for other in others if operands[other] in operands_of(wand.parts[0])]
-            if operand is wand and sep([operands[i] for i in given]) is not EMP:
-                yield Apply(path, index, tuple(given))
+            variables, _, wand = opened
             if operand is wand:
-                yield from [Apply(path, index, subset) for subset in _subsets(others)]
-            elif not any(_is_like(operands[other], wand.parts[0], opened[0]) for other in others):
+                yield from _applications(path, operands, index, others)
+            elif not any(_is_like(operands[other], wand.parts[0], variables) for other in others):
                 yield from [Replace(path, others, need) for need in _needs(opened, claims)]
+
+
+def _applications(
+    path: Path, operands: Sequence[Assertion], index: int, others: Indices
+) -> Iterator[Step]:
+    """Apply the wand at `index`: first to the operands that its antecedent has, then to any."""
+    wanted = operands_of(operands[index].parts[0])
+    given = tuple(other for other in others if operands[other] in wanted)
+    if sep([operands[other] for other in given]) is not EMP:
+        yield Apply(path, index, given)
+    for subset in _subsets(others):
+        yield Apply(path, index, subset)
 
 
 def _needs(
@@ -150,7 +183,7 @@ def _needs(
 
 def _is_like(operand: Assertion, pattern: Assertion, variables: list[Var]) -> bool:
     """Whether it is the pattern, for some values of these variables."""
-    if not (is_atom(operand) and is_atom(pattern)) or not _fits(operand.value, pattern.value):
+    if not (is_atom(operand) and is_atom(pattern) and operand.value.symbol is pattern.value.symbol):
         return False
     pairs = zip(operand.value.args, pattern.value.args, strict=True)
     return all(mine is theirs or theirs in variables for mine, theirs in pairs)
@@ -163,32 +196,36 @@ def _instances(goal: Assertion) -> Iterator[Step]:
         binder = negate(part)
         if part.op != "not" or binder.op != "exists" or is_plain(binder):
             continue
-        variable = binder.value
-        patterns = [inner.value for inner in descendants([binder]) if is_atom(inner)]
-        values: dict[Var, int] = {}
-        for pattern in [pattern for pattern in patterns if variable in pattern.args]:
-            for atom in atoms:
-                value = atom.args[pattern.args.index(variable)] if _fits(atom, pattern) else None
-                if value in goal.variables:
-                    agreed = sum([a is b for a, b in zip(atom.args, pattern.args, strict=False)])
-                    values[value] = max(agreed, values.get(value, 0))
+        scores = _matching_values(binder, atoms, goal)
         facts = all_of(divided(binder.parts[0])[0])
         if facts is not TRUE:
-            known = set(conjuncts(goal))
-            alike = sorted([v for v in goal.variables if v.sort is variable.sort], key=_age)
-            named = [v for v in alike if known.issuperset(divided(instance(binder, v))[0])]
-            values.update(dict.fromkeys(named, len(atoms)))
-            if not named and exists([variable], facts) is not TRUE:
-                yield Cut(exists([variable], facts))
-        yield from [Instantiate(path, v) for v in sorted(values, key=lambda v: -values[v])]
+            named = _values_with_facts(binder, goal)
+            scores.update(dict.fromkeys(named, len(atoms)))
+            if not named and (existence := exists([binder.value], facts)) is not TRUE:
+                yield Cut(existence)
+        for value in sorted(scores, key=scores.__getitem__, reverse=True):
+            yield Instantiate(path, value)
 
 
-def _fits(atom: object, pattern: object) -> bool:
-    return atom.symbol is pattern.symbol  # type: ignore[attr-defined]
+def _matching_values(binder: Assertion, atoms: list[Atom], goal: Assertion) -> dict[Var, int]:
+    """Values under which an atom of the binder is like one of `atoms`, in so many arguments."""
+    scores: dict[Var, int] = {}
+    patterns = [part.value for part in descendants([binder]) if is_atom(part)]
+    for pattern, atom in product(patterns, atoms):
+        if atom.symbol is pattern.symbol and binder.value in pattern.args:
+            value = atom.args[pattern.args.index(binder.value)]
+            if value in goal.variables:
+                agreed = sum(a is b for a, b in zip(atom.args, pattern.args, strict=True))
+                scores[value] = max(agreed, scores.get(value, 0))
+    return scores
 
 
-def _age(variable: Var) -> int:
-    return variable.rank
+def _values_with_facts(binder: Assertion, goal: Assertion) -> list[Var]:
+    """The variables of which the goal states the binder's pure conjuncts, oldest first."""
+    known = set(conjuncts(goal))
+    alike = [variable for variable in goal.variables if variable.sort is binder.value.sort]
+    alike.sort(key=lambda variable: variable.rank)
+    return [v for v in alike if known.issuperset(divided(instance(binder, v))[0])]
 
 
 def opened_up(assertion: Assertion) -> tuple[list[Var], list[Assertion], Assertion]:

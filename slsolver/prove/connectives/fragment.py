@@ -1,4 +1,4 @@
-"""Which problems go to the Boolean procedure first. Every run asks, so this imports nothing."""
+"""Which problems go straight to the tableau. Every run asks, so this imports nothing."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ class _Recursive(Exception):
 def is_boolean(problem: Problem) -> bool:
     """Whether it calls nothing recursive, and is more than a question about symbolic heaps.
 
-    Those are left to the sequent engines, whose `unsat` comes with a proof.
+    To put such a problem as sequents could take exponentially many of them.
     """
     spatial: dict[Term, bool] = {}
     try:

@@ -1,18 +1,18 @@
-"""Random formulas with nested wands and negation. The evaluator is kept out of the loop."""
+"""Random formulas with nested wands and negation. Each verdict is compared with enumeration."""
 
 import os
+from random import Random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from slsolver.boolean.decide import answers
-from slsolver.logic.budget import Budget
-from slsolver.runtime.options import BACKENDS
+from slsolver.runtime.engine import Engine
+from slsolver.runtime.options import BACKENDS, Options
+from slsolver.runtime.outcome import INTERNAL_ERROR
 from slsolver.syntax.smtlib import parse_problem
 from tests.support import brute_force
 
-EXAMPLES = int(os.environ.get("BOOLEAN_EXAMPLES", "40"))
+EXAMPLES = int(os.environ.get("BOOLEAN_EXAMPLES", "60"))
+STEPS = 5000
 LARGEST = 2  # the most cells that a formula here can count, so that enumeration is exact
 NIL = "(as sep.nil Loc)"
 CONTENTS = {
@@ -20,37 +20,35 @@ CONTENTS = {
     "Bool": ["true", "false", "(= x y)"],
     "Flag": ["down", "(up true)", "(up false)"],
 }
+UNANSWERED = {"Loc": 0.05, "Bool": 0.3, "Flag": 0.3}  # at most
 
 
-@st.composite
-def formulas(draw, contents, depth, cells=LARGEST, wands=2):
+def formula(random, contents, depth, cells=LARGEST, wands=2):
     """A formula that cannot tell `cells` unnamed cells from more."""
 
     def part(cells=cells, wands=wands):
-        return draw(formulas(contents, depth - 1, cells, wands))
+        return formula(random, contents, depth - 1, cells, wands)
 
     def cell():
-        return f"(pto {draw(st.sampled_from('xy'))} {draw(st.sampled_from(contents))})"
+        return f"(pto {random.choice('xy')} {random.choice(contents)})"
 
     pure = ["true", "false", "(= x y)", "(distinct x y)", f"(= x {NIL})"]
     kinds = ["not", "not", "and", "or", "=", "sep", "sep", "leaf", *["wand"] * wands]
-    kind = draw(st.sampled_from(kinds)) if depth and cells else "leaf"
+    kind = random.choice(kinds) if depth and cells else "leaf"
     if kind == "leaf":
-        leaves = [cell(), cell(), cell(), "sep.emp", draw(st.sampled_from(pure))] if cells else pure
-        return draw(st.sampled_from(leaves))
+        leaves = [cell(), cell(), cell(), "sep.emp", random.choice(pure)] if cells else pure
+        return random.choice(leaves)
     if kind == "not":
         return f"(not {part()})"
     if kind == "wand":
         return f"(wand {part(wands=wands - 1)} {part(wands=wands - 1)})"
     if kind == "sep":
-        return f"(sep {part(cells - 1)} {part(draw(st.integers(0, 1)))})"
+        return f"(sep {part(cells - 1)} {part(random.randint(0, 1))})"
     return f"({kind} {part()} {part()})"
 
 
-@st.composite
-def scripts(draw):
-    content = draw(st.sampled_from(list(CONTENTS)))
-    first, second = (draw(formulas(CONTENTS[content], depth)) for depth in (2, 3))
+def script(random, content):
+    first, second = (formula(random, CONTENTS[content], depth) for depth in (2, 3))
     return f"""
         (declare-sort Loc 0) (declare-datatypes ((Flag 0)) (((down) (up (high Bool)))))
         (declare-heap (Loc {content})) (declare-const x Loc) (declare-const y Loc)
@@ -99,14 +97,22 @@ def is_satisfiable(problem):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-@settings(max_examples=EXAMPLES)
-@given(scripts())
-def test_the_last_answer_is_right(backend, script):
+@pytest.mark.parametrize("content", CONTENTS)
+def test_most_are_answered_and_every_answer_is_right(backend, content):
     pytest.importorskip(backend)
-    problem = parse_problem(script)
-    last = list(answers(problem, backend, Budget()))[-1]
-    if last == "unsat":
-        assert not is_satisfiable(problem)
-    else:
-        heap = frozenset((sort, *cell) for sort in last.heap for cell in last.heap[sort].items())
-        assert holds(problem, Enumeration(problem, last.values), heap)
+    random, unanswered = Random(f"{backend} {content}"), []
+    for _ in range(EXAMPLES):
+        problem = parse_problem(text := script(random, content))
+        outcome = Engine(Options(backend=backend, steps=STEPS)).check(problem)
+        assert not outcome.reason.startswith(INTERNAL_ERROR), text
+        if outcome.verdict == "unknown":
+            unanswered.append(text)
+        elif outcome.verdict == "unsat":
+            assert not is_satisfiable(problem), text
+        else:
+            model = outcome.model
+            heap = frozenset(
+                (s, *cell) for s, cells in model.heap.items() for cell in cells.items()
+            )
+            assert holds(problem, Enumeration(problem, model.values), heap), text
+    assert len(unanswered) <= EXAMPLES * UNANSWERED[content], unanswered

@@ -1,1 +1,0 @@
-"""Separation logic with negation and the magic wand."""

@@ -1,0 +1,139 @@
+"""Goals that the tableau hands to the prover and the model search, as sequents of symbolic heaps.
+
+ls(x, y) & tree(x) & not ls(x, nil)    follows from    ls(x, y) |- ls(x, nil)
+                                           or from    tree(x) |- ls(x, nil)
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.connective_steps import Flatten, Instance
+from slsolver.kernel.connectives import facts_of
+from slsolver.kernel.flattening import flattened
+from slsolver.kernel.proof import Node, Proof
+from slsolver.logic.assertions import TRUE, Assertion, Nested, all_of, conjuncts, negate
+from slsolver.logic.heaps import ANY_HEAP, Sequent, predicates_of
+from slsolver.logic.symbols import Var
+from slsolver.prove.connectives.decomposition import choice
+from slsolver.prove.connectives.shortcuts import is_denial, is_plain
+from slsolver.prove.connectives.suspects import suspects
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from slsolver.logic.heaps import Cell
+    from slsolver.models.search import Suspect
+    from slsolver.prove.connectives.branch import TableauBranch
+    from slsolver.prove.search import Prover
+    from slsolver.pure.solver import PureSolver
+
+EXACT_LEAF_FACTOR = 5  # a sequent that says all that the goal does is worth more steps
+
+
+class Leaves:
+    """`open` has the goals that the prover gave up on, and which so seem to have a model."""
+
+    def __init__(
+        self,
+        kinds: tuple[Cell, ...],
+        solver: PureSolver,
+        prover: Callable[[], Prover],
+        suspect: Callable[[Suspect], None],
+    ) -> None:
+        self.open: set[Assertion] = set()
+        self._kinds = kinds
+        self._solver = solver
+        self._prover = prover
+        self._suspect = suspect
+        self._proved: dict[Assertion, Node] = {}
+        self._suspected: set[tuple[Assertion, bool]] = set()
+        self.start_round(0)
+
+    def start_round(self, steps: int) -> None:
+        """The prover gets so many steps for each sequent."""
+        self.is_cut_short = False
+        self._steps = steps
+        self._tried: set[Assertion] = set()
+
+    def prove(self, node: Node, goal: Assertion, branch: TableauBranch, can_wait: bool) -> bool:
+        """Try each heap of the left side against those of the right.
+
+        If the goal `can_wait`, only a sequent that loses nothing is tried.
+        """
+        denials = [part for part in conjuncts(goal) if is_denial(part)]
+        shapes = [p for p in conjuncts(goal) if p not in denials and p not in facts_of(goal)]
+        claims = [negate(denial) for denial in denials]
+        is_exact = len(shapes) <= 1 and all(map(is_plain, shapes + claims))
+        if is_exact and not claims and choice(goal):
+            return False
+        if not is_exact and (can_wait or not any(map(is_plain, claims))):
+            return False
+        return any(
+            self._by_shape(node, goal, shapes, s, branch, is_exact) for s in shapes or [TRUE]
+        )
+
+    def _by_shape(
+        self,
+        node: Node,
+        goal: Assertion,
+        shapes: list[Assertion],
+        shape: Assertion,
+        branch: TableauBranch,
+        is_exact: bool,
+    ) -> bool:
+        weaker = all_of([p for p in conjuncts(goal) if p is shape or p not in shapes])
+        if weaker not in self._proved:
+            self.look_for_model(weaker, branch)
+            if weaker not in self.open and weaker not in self._tried:
+                self._flatten(weaker, is_exact)
+        if (proof := self._proved.get(weaker)) is None:
+            return False
+        if weaker is goal:
+            node.step, node.premises = proof.step, proof.premises
+        else:
+            node.step, node.premises = Instance({}), (proof,)
+        return True
+
+    def _flatten(self, goal: Assertion, is_exact: bool) -> None:
+        fresh: list[Var] = []
+
+        def new_variable(binder: Var) -> Var:
+            fresh.append(Var("e", binder.sort))
+            return fresh[-1]
+
+        sequent = flattened(goal, new_variable)
+        if not is_exact and _is_hopeless(sequent):
+            return
+        self._tried.add(goal)
+        steps = self._steps * EXACT_LEAF_FACTOR if is_exact else self._steps
+        with self._solver.budget.share(steps) as share, self._solver.charging(share):
+            proof = self._prover().prove([sequent], lambda _: None)
+            if proof is not None:
+                node = self._proved[goal] = Node(Nested(goal, self._kinds).sequent())
+                node.step, node.premises = Flatten(tuple(fresh)), proof.roots
+            elif is_exact and len(sequent.right) <= 1:
+                self.open.add(goal)
+            return
+        self.is_cut_short = True
+
+    def look_for_model(self, goal: Assertion, branch: TableauBranch) -> None:
+        """Once for a tentative branch, whose models may lack what it dropped, and once for all."""
+        if branch.history is not None and (goal, branch.is_tentative) not in self._suspected:
+            self._suspected.add((goal, branch.is_tentative))
+            for suspect in suspects(goal, branch.history):
+                self._suspect(suspect)
+
+    def as_proof(self, root: Node) -> Proof:
+        """With the invariants that the prover's parts of it rely on."""
+        proof = Proof((root,), {})
+        if self._proved:
+            known = self._prover().analysis.invariants
+            on_left = predicates_of([node.sequent.left for node in proof.nodes()])
+            proof.invariants = {p: known[p] for p in on_left if p in known}
+        return proof
+
+
+def _is_hopeless(sequent: Sequent) -> bool:
+    """Whether the left side allows any further cells, and no right side does."""
+    is_closed = all(ANY_HEAP not in heap.atoms for heap in sequent.right)
+    return ANY_HEAP in sequent.left.atoms and bool(sequent.right) and is_closed
