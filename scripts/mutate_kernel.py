@@ -25,7 +25,6 @@ from types import FunctionType
 import coverage
 import hypothesis
 import pytest
-from _pytest.runner import runtestprotocol
 from tqdm import tqdm
 
 from scripts.mutations import Mutant, live_functions, mutants
@@ -55,7 +54,9 @@ class Reach:
 
 
 def passes(item: pytest.Item, following: pytest.Item | None) -> bool:
-    return not any(report.failed for report in runtestprotocol(item, False, following))
+    failures = item.session.testsfailed
+    item.config.hook.pytest_runtest_protocol(item=item, nextitem=following)
+    return item.session.testsfailed == failures
 
 
 def measure_reach(files: list[Path]) -> Reach:
@@ -108,6 +109,7 @@ class Campaign:
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         if session.testsfailed:
             return True
+        session.config.pluginmanager.unregister(name="terminalreporter")  # failures are the aim
         _items[:] = session.items
         files = sorted({mutant.file for mutant in self.candidates})
         for file in files:
