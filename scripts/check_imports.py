@@ -14,10 +14,12 @@ from pathlib import Path
 
 _KERNEL = ("logic", "pure", "kernel")
 _PROVER = (*_KERNEL, "analysis", "models", "prove")
-_RUNTIME = (*_PROVER, "syntax", "translate", "boolean", "frames", "runtime")
-_OUTPUT = (*_RUNTIME, "commands", "certificate", "explain")
+_ENGINES = (*_PROVER, "syntax", "translate", "boolean", "frames")
+_RUNTIME = (*_ENGINES, "runtime", "certificate", "explain")
+_API = (*_RUNTIME, "values", "builder", "api")
+_COMMAND_LINE = (*_RUNTIME, "commands")
 
-# The packages of slsolver. The modules beside them may import all.
+# The packages and modules of slsolver. One that is not here may import only itself.
 MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "logic": (),
     "syntax": ("logic",),
@@ -30,9 +32,16 @@ MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "boolean": _KERNEL,
     "frames": _PROVER,
     "runtime": _RUNTIME,
-    "commands": _OUTPUT,
-    "certificate": _OUTPUT,
-    "explain": _OUTPUT,
+    "certificate": _RUNTIME,
+    "explain": _RUNTIME,
+    "values": _API,
+    "builder": _API,
+    "api": _API,
+    "__init__": (*_API, "version"),
+    "commands": (*_COMMAND_LINE, "version"),
+    "cli": _COMMAND_LINE,
+    "check_cli": _COMMAND_LINE,
+    "__main__": ("cli",),
 }
 _PROJECTS = ("slsolver", "slcomp_bench", "scripts")
 
@@ -51,8 +60,7 @@ def imports(file: Path, package: str, modules: Container[str]) -> Imports:
             names = [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             source = resolve_name("." * node.level + (node.module or ""), package)
-            # The version is a constant of a module that loads nothing else.
-            inner = [f"{source}.{it.name}" for it in node.names if it.name != "__version__"]
+            inner = [f"{source}.{it.name}" for it in node.names]
             names = [name if name in modules else source for name in inner]
         else:
             continue
@@ -63,13 +71,13 @@ def imports(file: Path, package: str, modules: Container[str]) -> Imports:
 
 
 def is_allowed(importer: Path, imported: str) -> bool:
-    project, part, *within = importer.parts
+    project, part, *_ = importer.with_suffix("").parts
     their_project, their_part, *_ = [*imported.split("."), ""]
     if project == "scripts":
         return True
     if their_project != project:
         return False  # the harness knows the solver only as a process
-    if project != "slsolver" or not within:
+    if project != "slsolver":
         return True
     return their_part in (part, *MAY_IMPORT.get(part, ()))
 
