@@ -4,42 +4,13 @@ import io
 import os
 import signal
 import sys
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from slcomp_bench import commands, fetch
 from slcomp_bench.errors import BenchError
-
-_SUITE = Path("benchmarks")
-_DEEPEST = 20_000  # terms are walked by recursion
-
-
-def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
-    def number(text: str) -> float:
-        if not 0 < kind(text) < 1e9:
-            raise ArgumentTypeError(f"{text} is not a positive number below 1e9")
-        return kind(text)
-
-    return number
-
-
-def _add_selection(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--suite", type=Path, default=_SUITE, help="a clone of the benchmarks, or a folder of them")
-    add(
-        "--division",
-        action="append",
-        default=[],
-        help="only this division, or slrd_ind; repeatable",
-    )
-
-
-def _add_problems(parser: ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="*", type=Path, help="files or folders, in place of --suite")
-    explanation = "write Astral's built-in ls as an ordinary define-fun-rec"
-    parser.add_argument("--define-builtins", action="store_true", help=explanation)
-    _add_selection(parser)
+from slcomp_bench.options import DEEPEST, SUITE, add_problems, add_suite, positive
 
 
 def _add_labels(parser: ArgumentParser) -> None:
@@ -50,7 +21,7 @@ def _add_labels(parser: ArgumentParser) -> None:
 
 
 def _add_running(parser: ArgumentParser, timeout: float = 30) -> None:
-    _add_problems(parser)
+    add_problems(parser)
     add = parser.add_argument
     add(
         "--solver",
@@ -59,8 +30,8 @@ def _add_running(parser: ArgumentParser, timeout: float = 30) -> None:
         help="slsolver (the default), cyclist, spen or cvc5, perhaps with flags, "
         "or 'NAME=PROGRAM {file} {timeout}'; repeatable",
     )
-    add("--timeout", type=_positive(float), default=timeout, help="seconds for each problem")
-    add("--jobs", "-j", type=_positive(int), default=1, help="problems at a time")
+    add("--timeout", type=positive(float), default=timeout, help="seconds for each problem")
+    add("--jobs", "-j", type=positive(int), default=1, help="problems at a time")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
@@ -74,7 +45,7 @@ def _add_measuring(parser: ArgumentParser) -> None:
 def _add_sources(parser: ArgumentParser) -> None:
     parser.add_argument("results", nargs="*", type=Path, help="results files of `run`")
     parser.add_argument("--published", action="store_true", help="add the suite's StarExec results")
-    _add_selection(parser)
+    add_suite(parser)
     _add_labels(parser)
 
 
@@ -89,7 +60,7 @@ def _parser() -> ArgumentParser:
         return subparser
 
     add = command(commands.fetch).add_argument
-    add("--suite", type=Path, default=_SUITE, help="the folder for the clones")
+    add("--suite", type=Path, default=SUITE, help="the folder for the clones")
     add("--host", default=fetch.HOST, help="the URL of a mirror that holds OWNER/REPOSITORY")
 
     _add_measuring(run := command(commands.run))
@@ -99,7 +70,7 @@ def _parser() -> ArgumentParser:
     add("--list", action="store_true", help="name every unsolved problem")
     add("--baseline", type=Path, metavar="FILE", help="fail if a problem named here is unsolved")
     explanation = "a shorter limit for the problems that the baseline does not name"
-    add("--open-timeout", type=_positive(float), metavar="SECONDS", help=explanation)
+    add("--open-timeout", type=positive(float), metavar="SECONDS", help=explanation)
     add("--write-baseline", type=Path, metavar="FILE", help="record the solved problems here")
 
     _add_measuring(command(commands.speed))
@@ -113,11 +84,11 @@ def _parser() -> ArgumentParser:
 
     _add_running(mutate := command(commands.mutate), timeout=5)
     add = mutate.add_argument
-    add("--count", type=_positive(int), default=2000, help="how many mutants")
+    add("--count", type=positive(int), default=2000, help="how many mutants")
     add("--seed", type=int, default=0)
     add("--keep", type=Path, metavar="FOLDER", help="save the undecided and the failing ones here")
 
-    _add_problems(scramble := command(commands.scramble))
+    add_problems(scramble := command(commands.scramble))
     scramble.add_argument("--seed", type=int, default=0)
     scramble.add_argument(
         "--output", "-o", type=Path, required=True, help="the folder for the copies"
@@ -135,7 +106,7 @@ def _terminate(number: int, frame: object) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), _DEEPEST))
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), DEEPEST))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # the locale may lack a name's letters
     previous_handler = signal.signal(signal.SIGTERM, _terminate)

@@ -9,6 +9,7 @@ from slcomp_bench import baseline
 from slcomp_bench import fetch as fetching
 from slcomp_bench.checking.mutants import make_mutants, summary
 from slcomp_bench.errors import BenchError
+from slcomp_bench.options import chosen_problems
 from slcomp_bench.reporting.page import page
 from slcomp_bench.reporting.plots import cactus
 from slcomp_bench.reporting.series import LOCAL, Series, local_series, published_series
@@ -19,7 +20,6 @@ from slcomp_bench.running.campaign import Executor, plan, run_campaign, run_loca
 from slcomp_bench.running.cluster import run_on_cluster
 from slcomp_bench.running.solvers import Slsolver, Solver, installed_peers, solver_from
 from slcomp_bench.speed import speed_tables, with_bare_starts
-from slcomp_bench.suite import Problem, find_problems, suite_folders
 
 
 def fetch(options: Namespace) -> int:
@@ -37,7 +37,7 @@ def run(options: Namespace) -> int:
     if options.open_timeout and not options.baseline:
         raise BenchError("--open-timeout needs --baseline")
     recorded = baseline.read_baseline(options.baseline) if options.baseline else set()
-    jobs = plan(solvers, _problems(options), options.timeout, options.scramble)
+    jobs = plan(solvers, chosen_problems(options), options.timeout, options.scramble)
     if options.open_timeout:
         jobs = baseline.hurrying_open_problems(recorded, jobs, options.open_timeout)
     if options.certificates:
@@ -64,7 +64,7 @@ def run(options: Namespace) -> int:
 def speed(options: Namespace) -> int:
     """Time solvers beside a bare start of Python."""
     solvers = _solvers(options, options.peers)
-    jobs = plan(solvers, _problems(options), options.timeout, options.scramble)
+    jobs = plan(solvers, chosen_problems(options), options.timeout, options.scramble)
     results = run_campaign(with_bare_starts(jobs), _executor(options), None)
     print(markdown(speed_tables(results, options.corrected)))
     return 1 if _erred(solvers[0], results, options.corrected) else 0
@@ -73,7 +73,7 @@ def speed(options: Namespace) -> int:
 def mutate(options: Namespace) -> int:
     """Make one slip in valid entailments, and check the answers by brute force."""
     solvers = _solvers(options)
-    mutants = make_mutants(_problems(options), options.count, options.seed)
+    mutants = make_mutants(chosen_problems(options), options.count, options.seed)
     jobs = plan(solvers, [mutant.problem for mutant in mutants.values()], options.timeout)
     results = run_campaign(jobs, _executor(options), None)
     print(markdown([summary(mutants, results)]))
@@ -117,7 +117,7 @@ def report(options: Namespace) -> int:
 
 def scramble(options: Namespace) -> int:
     """Write scrambled copies of problems, as `run --scramble` makes them."""
-    problems = _problems(options)
+    problems = chosen_problems(options)
     for problem in problems:
         target = options.output / problem.name
         if target.exists() and target.read_bytes() == problem.content:
@@ -125,12 +125,6 @@ def scramble(options: Namespace) -> int:
         problem.scrambled(options.seed).save(options.output)
     print(f"{len(problems)} problem{'s' * (len(problems) > 1)} written to {options.output}")
     return 0
-
-
-def _problems(options: Namespace) -> list[Problem]:
-    paths = options.paths or suite_folders(options.suite, options.division)
-    problems = find_problems(paths, options.division)
-    return [it.without_builtins() for it in problems] if options.define_builtins else problems
 
 
 def _solvers(options: Namespace, with_peers: bool = False) -> list[Solver]:

@@ -1,7 +1,7 @@
 """Speed in bare starts of Python, a unit that carries from one machine to another."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from statistics import mean, median
 
@@ -15,7 +15,7 @@ from slcomp_bench.suite import division_of
 _BARE = Solver("python -c pass", (sys.executable, "-c", "pass"))
 _PROBLEMS_PER_START = 5
 _MODEST_MEMORY = 300  # MB
-SYMBOLIC_HEAP_DIVISIONS = {
+_SYMBOLIC_HEAPS = {
     *("qf_shls_sat", "qf_shid_sat", "qf_shidlia_sat"),
     *("qf_shls_entl", "qf_shid_entl", "qf_shlid_entl", "qf_shidlia_entl"),
     *("shid_entl", "shidlia_entl"),
@@ -35,19 +35,22 @@ def with_bare_starts(jobs: Sequence[Job]) -> list[Job]:
     return mixed
 
 
+def by_division_and_in_all(names: Collection[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(division_of(name), []).append(name)
+    groups["symbolic heaps, 2019"] = [it for it in names if division_of(it) in _SYMBOLIC_HEAPS]
+    groups["all"] = list(names)
+    return {title: group for title, group in groups.items() if group}
+
+
 def speed_tables(results: Sequence[Result], corrected: bool) -> list[Table]:
     start = median(result.wall for result in results if result.solver == _BARE.name)
     everyone = local_series([it for it in results if it.solver != _BARE.name], (), corrected)
     rows = []
     for series in everyone:
-        groups: dict[str, list[str]] = {}
-        for name in series.results:
-            groups.setdefault(division_of(name), []).append(name)
-        groups["symbolic heaps, 2019"] = [
-            name for name in series.results if division_of(name) in SYMBOLIC_HEAP_DIVISIONS
-        ]
-        groups["all"] = list(series.results)
-        rows += [_row(title, series.only(names), start) for title, names in groups.items() if names]
+        groups = by_division_and_in_all(series.results)
+        rows += [_row(title, series.only(names), start) for title, names in groups.items()]
     header = ["Problems", "Solver", "Run", "Solved", "Median", "Mean", "Slowest (s)", "Slowest"]
     header += ["Peak (MB)", f"Under {_MODEST_MEMORY} MB (%)"]
     note = (

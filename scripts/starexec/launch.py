@@ -1,7 +1,7 @@
 """Runs the solver inside StarExec's limits, and prints one word: `launch.py PROBLEM SOLVER...`.
 
 The competition looks for the three verdicts anywhere in both streams, so a message that mentions
-check-sat would spoil the answer. Only the last verdict gets out, and only from a run that ended well.
+check-sat would spoil the answer. Only the last verdict gets out, and only if the run ended well.
 """
 
 import os

@@ -10,6 +10,9 @@ from slcomp_bench.running.solvers import locate
 
 FAULTS = Path(__file__).resolve().parents[3] / "shared" / "problems" / "faults"
 
+if not FAULTS.is_dir():
+    pytest.skip("there is no ../shared/problems/faults", allow_module_level=True)
+
 
 @pytest.mark.parametrize("script", sorted(FAULTS.glob("*.smt2")), ids=lambda path: path.stem)
 def test_each_gets_its_replies_certified(script):

@@ -1,17 +1,17 @@
 """Time the frame of a field access beside the entailment that states the same frame.
 
-    python -m scripts.bench_frame
-
-Each is asked of one warm solver, by turns. Exits 1 if a frame takes more than twice as long.
+Each is asked of one warm solver, by turns. A frame may take twice as long.
 """
 
-import sys
+from argparse import ArgumentParser, Namespace
 from statistics import median
-from time import process_time
+from time import perf_counter
 
 import slsolver
+from scripts.measure.report import Report
+from slcomp_bench.errors import BenchError
+from slcomp_bench.options import positive
 
-REPEATS = 100
 MOST_RATIO = 2
 DEFINITIONS = r"""data node { node next; int key; }
 data fork { fork left; fork right; }
@@ -27,32 +27,33 @@ ACCESSES = {
 }
 
 
-def milliseconds(access: str) -> tuple[float, float]:
-    solver = slsolver.Solver()
+def milliseconds(solver: slsolver.Solver, access: str, repeats: int) -> tuple[float, float]:
     question = slsolver.parse_entailment(access, DEFINITIONS)
     frame = solver.frame(question).infix
     call = frame.removeprefix("pred ").partition(" :=")[0]
     entailment = slsolver.parse_entailment(f"{access} * {call}", DEFINITIONS + frame)
     inferring, checking = [], []
-    for _ in range(REPEATS):
-        start = process_time()
+    for _ in range(repeats):
+        start = perf_counter()
         found = solver.frame(question).verdict
-        middle = process_time()
+        middle = perf_counter()
         if (found, solver.check(entailment).verdict) != ("found", "unsat"):
-            sys.exit(f"not solved: {access}")
+            raise BenchError(f"not solved: {access}")
         inferring.append(middle - start)
-        checking.append(process_time() - middle)
+        checking.append(perf_counter() - middle)
     return 1000 * median(inferring), 1000 * median(checking)
 
 
-def main() -> int:
-    ratios = []
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--repeats", type=positive(int), default=100)
+
+
+def measure(options: Namespace) -> Report:
+    header = ["Access to", "Frame (ms)", "Entailment (ms)", "Ratio"]
+    report = Report("The frame of a field access", header, "Medians of wall time.")
     for name, access in ACCESSES.items():
-        inferring, checking = milliseconds(access)
-        ratios.append(inferring / checking)
-        print(f"{name}: frame {inferring:.1f} ms, entailment {checking:.1f} ms, {ratios[-1]:.2f}")
-    return int(max(ratios) > MOST_RATIO)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+        with slsolver.Solver() as solver:
+            inferring, checking = milliseconds(solver, access, options.repeats)
+        report.add(name, inferring, checking, inferring / checking)
+        report.at_most(MOST_RATIO, inferring / checking, f"{name}: the ratio")
+    return report

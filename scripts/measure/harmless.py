@@ -1,21 +1,19 @@
 """Change solved problems in ways that keep their answers, and see that they stay solved.
 
-Exits 1 if an answer changes, or if fewer than 99.5% of the changed problems are solved.
+No answer may change, and 99.5% of the changed problems must be solved.
 """
 
-import subprocess
-import sys
-import tempfile
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections import Counter
-from pathlib import Path
 from random import Random
 
-from scripts.in_process import for_each_problem, parser_for, solve
+from scripts.measure import changes
+from scripts.measure.problems import add_search, for_each_problem, solve, standard_form
+from scripts.measure.report import Report
+from slcomp_bench.errors import BenchError
 from slcomp_bench.results import ANSWERS
-from slcomp_bench.smtlib import harmless
-from slcomp_bench.smtlib.dialects import to_2018, with_label
-from slcomp_bench.smtlib.sexpr import Script, parse, write
+from slcomp_bench.smtlib.dialects import with_label
+from slcomp_bench.smtlib.sexpr import Script, write
 from slcomp_bench.suite import Problem
 
 TARGET = 99.5  # per cent
@@ -24,29 +22,20 @@ FACTS_TRIED, STEPS_FOR_A_FACT = 8, 300
 
 def implied_fact(script: Script, answer: str, random: Random) -> Script | None:
     """A fact that the solver shows to follow from the left side, such as `n >= 0` or `x != nil`."""
-    for fact in harmless.possible_facts(script, random)[:FACTS_TRIED]:
-        question = write(harmless.asking_whether(script, fact)).encode()
+    for fact in changes.possible_facts(script, random)[:FACTS_TRIED]:
+        question = write(changes.asking_whether(script, fact)).encode()
         if solve(Problem("fact.smt2", question, None), 60, STEPS_FOR_A_FACT)[0] == "unsat":
-            return harmless.with_fact(script, fact)
+            return changes.with_fact(script, fact)
     return None
 
 
 CHANGES = {
     "implied fact": implied_fact,
-    "unrelated atom": harmless.unrelated_atom,
-    "unused definitions": harmless.unused_definitions,
-    "wrapper predicate": harmless.wrapper_predicate,
-    "permuted": harmless.permuted,
+    "unrelated atom": changes.unrelated_atom,
+    "unused definitions": changes.unused_definitions,
+    "wrapper predicate": changes.wrapper_predicate,
+    "permuted": changes.permuted,
 }
-
-
-def standard_form(problem: Problem) -> Script:
-    if problem.name.endswith(".smt2"):
-        with problem.script() as script:
-            return to_2018(script)
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "slsolver", "--convert", str(problem.save(Path(folder)))]
-        return to_2018(parse(subprocess.check_output(command, text=True)))
 
 
 def try_changes(options: Namespace, problem: Problem) -> list[tuple[str, str]]:
@@ -68,22 +57,21 @@ def try_changes(options: Namespace, problem: Problem) -> list[tuple[str, str]]:
     return outcomes
 
 
-def main() -> int:
-    parser = parser_for(__doc__)
-    parser.add_argument("--keep", type=Path, default=Path("results/harmless"), help="for failures")
+def add_options(parser: ArgumentParser) -> None:
+    add_search(parser, keep="results/harmless")
+
+
+def measure(options: Namespace) -> Report:
     tallies: dict[str, Counter[str]] = {kind: Counter() for kind in [*CHANGES, "all"]}
-    for outcomes in for_each_problem(try_changes, parser.parse_args()):
+    for outcomes in for_each_problem(try_changes, options):
         for kind, outcome in outcomes:
             tallies[kind][outcome] += 1
             tallies["all"][outcome] += 1
-    for kind, tally in tallies.items():
-        print(f"{kind}: {tally['solved']} of {tally.total()} stay solved, {tally['wrong']} wrong")
     if not (total := tallies["all"]):
-        sys.exit("no problem was solved, so none was changed")
-    share = 100 * total["solved"] / total.total()
-    print(f"{share:.2f}% stay solved; the target is {TARGET}%")
-    return 1 if total["wrong"] or share < TARGET else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+        raise BenchError("no problem was solved, so none was changed")
+    report = Report("Harmless changes", ["Change", "Problems", "Stay solved", "Wrong"])
+    for kind, tally in tallies.items():
+        report.add(kind, tally.total(), tally["solved"], tally["wrong"])
+    report.at_most(0, total["wrong"], "the number of changed answers")
+    report.at_least(TARGET, 100 * total["solved"] / total.total(), "the percentage solved")
+    return report

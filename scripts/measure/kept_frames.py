@@ -1,18 +1,17 @@
 """Add an unrelated atom to the left of valid entailments, and see that their frames keep it.
 
-Exits 1 if a frame is said not to exist, or if fewer than 98% keep the atom.
+None may be said to have no frame, and 98% of the frames must keep the atom.
 """
 
-import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections import Counter
-from pathlib import Path
 from random import Random
 
 import slsolver
-from scripts.bench_harmless import standard_form
-from scripts.in_process import for_each_problem, parser_for, solve
-from slcomp_bench.smtlib.harmless import unrelated_atom
+from scripts.measure.changes import unrelated_atom
+from scripts.measure.problems import add_search, for_each_problem, solve, standard_form
+from scripts.measure.report import Report
+from slcomp_bench.errors import BenchError
 from slcomp_bench.smtlib.sexpr import Expr, Script, head, parse, write
 from slcomp_bench.suite import Problem, division_of, expected
 
@@ -30,7 +29,7 @@ def with_atom_on_the_left(script: Script, random: Random) -> tuple[Script, Expr]
 
 
 def outcome_of(script: Script, atom: Expr, options: Namespace) -> str:
-    with slsolver.Solver(timeout=options.timeout, steps=options.steps, certified=True) as solver:
+    with slsolver.Solver(timeout=options.timeout, steps=options.steps) as solver:
         inference = solver.frame(slsolver.parse(write(script)))
         if inference.verdict != "found":
             return WRONG if inference.verdict == "infeasible" else inference.reason
@@ -49,7 +48,7 @@ def outcome_of(script: Script, atom: Expr, options: Namespace) -> str:
 
 
 def try_frame(options: Namespace, problem: Problem) -> str | None:
-    is_entailment = division_of(problem.name).endswith(("_entl", "valid"))
+    is_entailment = not division_of(problem.name).endswith("_sat")
     if not is_entailment or expected(problem.name, problem.official) != "unsat":
         return None
     changed = with_atom_on_the_left(
@@ -64,18 +63,17 @@ def try_frame(options: Namespace, problem: Problem) -> str | None:
     return outcome
 
 
-def main() -> int:
-    parser = parser_for(__doc__)
-    parser.add_argument("--keep", type=Path, default=Path("results/frames"), help="for failures")
-    tally = Counter(filter(None, for_each_problem(try_frame, parser.parse_args())))
+def add_options(parser: ArgumentParser) -> None:
+    add_search(parser, keep="results/frames")
+
+
+def measure(options: Namespace) -> Report:
+    tally = Counter(filter(None, for_each_problem(try_frame, options)))
     if not tally:
-        sys.exit("none of the problems is a valid entailment")
+        raise BenchError("none of the problems is a valid entailment")
+    report = Report("Frames with an unrelated atom", ["Outcome", "Problems"])
     for outcome, count in tally.most_common():
-        print(f"{count} {outcome}")
-    share = 100 * tally[KEPT] / tally.total()
-    print(f"{share:.1f}% of {tally.total()} frames keep the atom; the target is {TARGET}%")
-    return 1 if tally[WRONG] or share < TARGET else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+        report.add(outcome, count)
+    report.at_most(0, tally[WRONG], "the number said to have no frame")
+    report.at_least(TARGET, 100 * tally[KEPT] / tally.total(), "the percentage that keep the atom")
+    return report
