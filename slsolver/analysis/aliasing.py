@@ -8,6 +8,7 @@ a predicate is a base pair (Brotherston, Fuhs, Gorogiannis and Navarro Pérez, C
 from __future__ import annotations
 
 from slsolver.logic.formulas import Formula, equal
+from slsolver.logic.partition import Partition, by_seniority
 from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
@@ -37,28 +38,25 @@ class Aliases:
 
 
 class Aliasing:
-    """A union-find that is extended by copying, so that a search can keep its earlier states."""
+    """Classes of variables, extended by copying, so that a search can keep its earlier states."""
 
     __slots__ = ("allocated", "apart", "parent")
 
     def __init__(self, base: Aliasing | None = None) -> None:
-        self.parent: dict[Var, Var] = base.parent.copy() if base else {}
+        self.parent: Partition[Var] = Partition(base.parent) if base else Partition()
         self.allocated: dict[Var, None] = base.allocated.copy() if base else {}
         self.apart: dict[Var, tuple[Var, ...]] = base.apart.copy() if base else {}
 
     def find(self, variable: Var) -> Var:
         """The representative of the variable's class: nil, or else the oldest member."""
-        parent = self.parent
-        while variable in parent:
-            variable = parent[variable]
-        return variable
+        return self.parent.find(variable)
 
     def differ(self, left: Var, right: Var) -> bool:
         """Whether two representatives are known to differ."""
         allocated = self.allocated
         if (left.is_nil or left in allocated) and (right.is_nil or right in allocated):
             return left is not right and left.sort is right.sort
-        return left in self.apart and right in map(self.find, self.apart[left])
+        return left in self.apart and right in map(self.parent.find, self.apart[left])
 
     def extended(
         self, aliases: Aliases, renaming: Mapping[Var, Var] = UNCHANGED
@@ -69,7 +67,7 @@ class Aliasing:
 
     def add(self, aliases: Aliases, renaming: Mapping[Var, Var] = UNCHANGED) -> bool:
         """Extend in place. After a contradiction, which returns False, the state is of no use."""
-        find, name = self.find, renaming.get
+        find, name = self.parent.find, renaming.get
         allocated, apart = self.allocated, self.apart
         for left, right in aliases.equal:
             left, right = find(name(left, left)), find(name(right, right))
@@ -77,13 +75,12 @@ class Aliasing:
                 continue
             if self.differ(left, right):
                 return False
-            if right.is_nil or (right.rank < left.rank and not left.is_nil):
-                left, right = right, left
-            self.parent[right] = left
-            if right in allocated:
-                allocated[left] = allocated.pop(right)
-            if right in apart:
-                apart[left] = apart.get(left, ()) + apart.pop(right)
+            kept, dropped = by_seniority(left, right)
+            self.parent[dropped] = kept
+            if dropped in allocated:
+                allocated[kept] = allocated.pop(dropped)
+            if dropped in apart:
+                apart[kept] = apart.get(kept, ()) + apart.pop(dropped)
         for address in aliases.allocated:
             address = find(name(address, address))
             if address.is_nil or address in allocated:
@@ -99,7 +96,7 @@ class Aliasing:
 
     def restricted(self, variables: Iterable[Var]) -> Aliases:
         """All that is known of these variables and nil, in a form that depends on nothing else."""
-        find, allocated = self.find, self.allocated
+        find, allocated = self.parent.find, self.allocated
         names: dict[Var, Var] = {}
         same = []
         for variable in variables:
@@ -122,7 +119,7 @@ class Aliasing:
         )
 
     def entails(self, aliases: Aliases) -> bool:
-        find = self.find
+        find = self.parent.find
         for left, right in aliases.equal:
             if find(left) is not find(right):
                 return False

@@ -1,5 +1,8 @@
 """The base pairs of a group of mutually recursive predicates, as a least fixed point.
 
+    ls(a, b) := a = b | exists c. a != b & a->c * ls(c, b)
+    its pairs: `a = b`, and `a != b` with `a` allocated
+
 The result is exact while it stays within `width` pairs a predicate. Beyond that, pairs are merged
 and calls are ignored, which can only make it weaker.
 """
@@ -7,6 +10,7 @@ and calls are ignored, which can only make it weaker.
 from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
+from slsolver.logic.fixpoint import Fixpoint
 from slsolver.logic.formulas import INSIDE, Formula, Linear, Owner, equal
 from slsolver.logic.heaps import Predicate
 from slsolver.logic.parameters import COMBINATIONS_PER_PAIR
@@ -43,12 +47,12 @@ class BasePair:
         return found + list(self.numbers or ())
 
 
-# A branch and a pair for each of its calls, or None for a call that is ignored.
+# A pair for each call of a branch, or None for a call that is ignored.
 Choice = tuple[BasePair | None, ...]
 
 
 class PairSearch:
-    """Adds the predicates of `branches` to `pairs`, which has those that they call.
+    """Finds the `pairs` of the predicates of `branches`, given those of others that they call.
 
     With `for_numbers`, a pair that implies another is kept, as its arithmetic may be different.
     """
@@ -56,25 +60,21 @@ class PairSearch:
     def __init__(
         self,
         branches: Mapping[Predicate, list[Branch]],
-        pairs: dict[Predicate, list[BasePair]],
+        known: Mapping[Predicate, list[BasePair]],
         width: float,
         for_numbers: bool,
         budget: Budget,
     ) -> None:
         self.branches = branches
-        self.pairs = pairs
+        self.pairs: Fixpoint[Predicate, list[BasePair]] = Fixpoint(known)
+        self.pairs.update({predicate: [] for predicate in branches})
         self.width = width
         self.for_numbers = for_numbers
         self.budget = budget
         self.is_exact = True
         self._merged: set[Predicate] = set()
-        self._agenda = {branch: p for p in branches for branch in branches[p]}
-        self._used: dict[Branch, set[BasePair]] = {}
-        self._callers: dict[Predicate, dict[Branch, Predicate]] = {}
-        for branch, predicate in self._agenda.items():
-            for callee, _ in branch.calls:
-                self._callers.setdefault(callee, {})[branch] = predicate
-        pairs.update({predicate: [] for predicate in branches})
+        self._rules = [(p, branch) for p in branches for branch in branches[p]]
+        self._used: dict[Branch, set[BasePair]] = {}  # in the branch's last run
 
     def run(self) -> None:
         for _ in self.saturate():
@@ -82,10 +82,11 @@ class PairSearch:
 
     def saturate(self) -> Iterator[None]:
         """Derive from new pairs until there are none. Yields where it can pause."""
-        while self._agenda:
-            branch = next(iter(self._agenda))
-            predicate, old = self._agenda.pop(branch), self._used.get(branch)
-            self._used[branch] = {pair for callee, _ in branch.calls for pair in self.pairs[callee]}
+        for predicate, branch in self.pairs.stale(self._rules):
+            old = self._used.get(branch)
+            self._used[branch] = {
+                pair for callee, _ in branch.calls for pair in self.pairs.read(callee) or ()
+            }
             for derivation in self._derivations(branch, old):
                 if derivation is None:
                     yield
@@ -108,27 +109,31 @@ class PairSearch:
         self, branch: Branch, old: set[BasePair] | None
     ) -> Iterator[tuple[Choice, Aliasing] | None]:
         """The choices that fit together, but those of `old` pairs only. None is a pause."""
+
+        def is_old(choice: Choice) -> bool:
+            return old is not None and old.issuperset(choice)
+
         start = Aliasing().extended(branch.aliases)
         partial: list[tuple[Choice, Aliasing]] = [((), start)] if start else []
         options = [self.pairs[callee] for callee, _ in branch.calls]
-        new = [[pair for pair in pairs if pair not in (old or ())] for pairs in options]
+        new = [_without(pairs, old) for pairs in options]
         for index, (callee, args) in enumerate(branch.calls):
             if len(partial) * len(options[index]) > COMBINATIONS_PER_PAIR * self.width:
                 self.is_exact = False
                 partial = [((*choice, None), state) for choice, state in partial]
                 continue
             renaming = dict(zip(callee.params, args, strict=True))
+            is_last_chance = not any(new[index + 1 :])  # to choose a pair that is new
             before, partial = partial, []
             for choice, state in before:
-                needs_new = old is not None and old.issuperset(choice) and not any(new[index + 1 :])
-                pairs = new[index] if needs_new else options[index]
+                pairs = new[index] if is_last_chance and is_old(choice) else options[index]
                 self.budget.spend(len(pairs) // 2)
                 for pair in pairs:
                     if extended := state.extended(pair.aliases, renaming):
                         partial.append(((*choice, pair), extended))
                 yield None
         self.budget.spend(1 + len(partial) // 2)
-        yield from [entry for entry in partial if old is None or not old.issuperset(entry[0])]
+        yield from [(choice, state) for choice, state in partial if not is_old(choice)]
 
     def _is_empty(self, branch: Branch, choice: Choice) -> bool | None:
         if not self.for_numbers:
@@ -159,8 +164,11 @@ class PairSearch:
         self._update(predicate, pairs)
 
     def _update(self, predicate: Predicate, pairs: list[BasePair]) -> None:
-        self.pairs[predicate] = pairs
-        self._agenda.update(self._callers.get(predicate, {}))
+        self.pairs.write(predicate, pairs)
+
+
+def _without(pairs: list[BasePair], old: set[BasePair] | None) -> list[BasePair]:
+    return [pair for pair in pairs if pair not in old] if old else pairs
 
 
 def _common(predicate: Predicate, pairs: list[BasePair]) -> BasePair:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
+from slsolver.logic.fixpoint import Fixpoint
 from slsolver.logic.formulas import Formula, Linear, linear
 from slsolver.logic.parameters import GENEROUS_JOINS
 from slsolver.logic.symbols import Var
@@ -10,12 +13,31 @@ from slsolver.pure.linear import NoSolution, project
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+    from typing import TypeVar
 
     from slsolver.logic.budget import Budget
+
+    Key = TypeVar("Key")
 
 INFINITY = float("inf")
 
 Box = dict[Var, tuple[float, float]]  # the least and greatest value of each
+
+
+class Boxes(Fixpoint["Key", Box]):
+    """A box for each key, on its way to a least fixed point. A key with none has no values yet."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._changes: Counter[Key] = Counter()
+
+    def include(self, key: Key, found: Iterable[Box | None]) -> None:
+        """Grow the key's box to hold these. After a few changes, a bound that moves is dropped."""
+        boxes = [box for box in (*found, self.get(key)) if box is not None]
+        if not boxes or (new := _hull(boxes)) == self.get(key):
+            return
+        self._changes[key] += 1
+        self.write(key, _widened(self[key], new) if self._changes[key] > GENEROUS_JOINS else new)
 
 
 def interval(rows: list[Linear], variable: Var) -> tuple[float, float]:
@@ -41,22 +63,6 @@ def box_of(facts: Iterable[Formula], variables: list[Var], budget: Budget) -> Bo
         return None
 
 
-def hull(found: list[Box | None]) -> Box | None:
-    if not (boxes := [box for box in found if box is not None]):
-        return None
-    return {v: (min(b[v][0] for b in boxes), max(b[v][1] for b in boxes)) for v in boxes[0]}
-
-
-def widened(old: Box | None, new: Box | None, changes: int) -> Box | None:
-    """After a few changes, a bound that still moves is dropped."""
-    if old is None or new is None or changes <= GENEROUS_JOINS:
-        return new
-    return {
-        v: (low if low == old[v][0] else -INFINITY, high if high == old[v][1] else INFINITY)
-        for v, (low, high) in new.items()
-    }
-
-
 def rows_of(box: Box) -> list[Formula]:
     return [
         linear([(variable, sign)], -sign * int(limit), "<=")
@@ -64,3 +70,14 @@ def rows_of(box: Box) -> list[Formula]:
         for sign, limit in zip((-1, 1), limits, strict=True)
         if abs(limit) != INFINITY
     ]
+
+
+def _hull(boxes: list[Box]) -> Box:
+    return {v: (min(b[v][0] for b in boxes), max(b[v][1] for b in boxes)) for v in boxes[0]}
+
+
+def _widened(old: Box, new: Box) -> Box:
+    return {
+        v: (low if low == old[v][0] else -INFINITY, high if high == old[v][1] else INFINITY)
+        for v, (low, high) in new.items()
+    }

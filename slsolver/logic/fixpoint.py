@@ -36,12 +36,15 @@ class Fixpoint(dict["Key", "Value"]):
         self._queue: deque[int] = deque()
         self._queued: set[int] = set()
         self._running = 0
+        self._rule_count = 0
 
     def stale(self, rules: Sequence[Rule]) -> Iterator[Rule]:
-        """Each rule in order, and then those that must run again, until there are none."""
-        self._readers = {}
-        self._queue = deque(range(len(rules)))
-        self._queued = set(self._queue)
+        """Each rule in order, and then those that must run again, until there are none.
+
+        A later call, with the same rules and perhaps more after them, goes on from there.
+        """
+        self._wake(set(range(self._rule_count, len(rules))))
+        self._rule_count = len(rules)
         while self._queue:
             self._running = self._queue.popleft()
             self._queued.remove(self._running)
@@ -54,9 +57,11 @@ class Fixpoint(dict["Key", "Value"]):
 
     def write(self, key: Key, value: Value) -> None:
         self[key] = value
-        woken = self._readers.get(key, set()) - self._queued
-        self._queue.extend(sorted(woken))
-        self._queued |= woken
+        self._wake(self._readers.get(key, set()))
+
+    def _wake(self, rules: set[int]) -> None:
+        self._queue.extend(sorted(rules - self._queued))
+        self._queued |= rules
 
 
 def greatest_inductive(

@@ -1,5 +1,7 @@
 """Affine lattices: the integer solutions of equations and congruences (Granger, TAPSOFT 1991).
 
+    the join of `n = 0, size = 0` and `n = 2, size = 2` is `n = size, n = 0 mod 2`
+
 One join finds both that a length equals the size and that it is even. Chains of lattices are
 finite, so no widening is needed.
 """
@@ -60,23 +62,10 @@ class Lattice:
         """
         count = len(self.variables)
         forms = [_unit(count, i) + [step[i] for step in self.steps] for i in range(count)]
-        columns = list(range(count, count + len(self.steps)))
-        moduli = []
-        while columns:
-            column = columns.pop()
-            pivot, forms = _isolate(forms, column)
-            if pivot is None:
-                continue
-            for other in columns:  # no other form changes in `column`, so only the pivot is altered
-                pivot[other] %= pivot[column]
-            if (other := next((c for c in columns if pivot[c]), 0)) != 0:
-                forms.append(pivot)
-                columns = [*[c for c in columns if c != other], column, other]
-            elif abs(pivot[column]) > 1:
-                moduli.append((pivot, abs(pivot[column])))
+        fixed, periodic = _diagonalised(forms, list(range(count, count + len(self.steps))))
         found = []
-        for form, modulus in [(form, 0) for form in forms] + moduli:
-            value = sum([k * x for k, x in zip(form, self.point, strict=False)])
+        for form, modulus in [(form, 0) for form in fixed] + periodic:
+            value = sum(k * x for k, x in zip(form, self.point, strict=False))
             found.append(linear(zip(self.variables, form, strict=False), -value, "=", modulus))
         return [row for row in found if isinstance(row, Linear)]
 
@@ -84,17 +73,13 @@ class Lattice:
 def lattice_of(rows: Iterable[Linear], keep: Sequence[Var]) -> Lattice | None:
     """The values of `keep` that the equations and congruences among `rows` allow, if any."""
     equations = [row for row in rows if row.relation == "="]
-    index = {variable: i for i, variable in enumerate(keep)}
-    for row in equations:
-        for variable in row.variables:
-            index.setdefault(variable, len(index))
+    variables = dict.fromkeys([*keep, *(v for row in equations for v in row.variables)])
+    index = {variable: place for place, variable in enumerate(variables)}
     count = len(index)  # one more coordinate holds the value of the current row
     point = [0] * (count + 1)
     steps = [_unit(count + 1, i) for i in range(count)]
     for row in equations:
-        terms = [(index[variable], factor) for variable, factor in row.terms]
-        for vector in (point, *steps):
-            vector[count] = sum([vector[i] * k for i, k in terms])
+        _note_sums([point, *steps], [(index[variable], factor) for variable, factor in row.terms])
         point[count] += row.constant
         if row.modulus:
             steps.append([0] * count + [row.modulus])
@@ -105,6 +90,32 @@ def lattice_of(rows: Iterable[Linear], keep: Sequence[Var]) -> Lattice | None:
             return None
     kept = [step[: len(keep)] for step in steps]
     return Lattice(keep, point[: len(keep)], [step for step in kept if any(step)])
+
+
+def _note_sums(vectors: list[Vector], terms: list[tuple[int, int]]) -> None:
+    """Set the last coordinate of each vector to this combination of its others."""
+    for vector in vectors:
+        vector[-1] = sum([vector[place] * factor for place, factor in terms])
+
+
+def _diagonalised(
+    forms: list[Vector], columns: list[int]
+) -> tuple[list[Vector], list[tuple[Vector, int]]]:
+    """The forms that change in no column, and those that change by multiples of a modulus."""
+    periodic = []
+    while columns:
+        column = columns.pop()
+        pivot, forms = _isolate(forms, column)
+        if pivot is None:
+            continue
+        for other in columns:  # no other form changes in `column`, so only the pivot is altered
+            pivot[other] %= pivot[column]
+        if (other := next((c for c in columns if pivot[c]), 0)) != 0:
+            forms.append(pivot)
+            columns = [*(c for c in columns if c != other), column, other]
+        elif abs(pivot[column]) > 1:
+            periodic.append((pivot, abs(pivot[column])))
+    return forms, periodic
 
 
 def _isolate(vectors: list[Vector], column: int) -> tuple[Vector | None, list[Vector]]:

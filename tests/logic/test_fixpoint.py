@@ -37,3 +37,12 @@ def test_a_guess_falls_with_those_that_it_needs():
         "b",
     ]
     assert greatest_inductive(needs, lambda held: []) == []
+
+
+def test_a_later_call_runs_the_new_rules_and_those_woken_since():
+    values = Fixpoint()
+    for key in values.stale("ab"):
+        values.read(key)
+    assert list(values.stale("ab")) == []
+    values.write("b", 1)
+    assert list(values.stale("abc")) == ["b", "c"]

@@ -9,20 +9,24 @@ from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.base_pairs import BasePair, PairSearch
 from slsolver.analysis.branches import Branch, branches_of
 from slsolver.kernel.facts import preserved
+from slsolver.logic.fixpoint import greatest_inductive
 from slsolver.logic.formulas import INSIDE, TRUE, Formula, Linear, Owner, conjunction, disjunction
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.parameters import INVARIANT_WIDTH
 from slsolver.logic.symbols import Var
+from slsolver.prove.invariants.numbers import add_numbers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Iterator
 
     from slsolver.logic.budget import Budget
     from slsolver.pure.solver import PureSolver
 
 
 Group = dict[Predicate, list[Branch]]  # mutually recursive predicates
+Pairs = dict[Predicate, list[BasePair]]
+Parameter = tuple[Predicate, Var]
 Outside = dict[Predicate, list[Var]]  # the parameters that a predicate never allocates
 
 
@@ -32,7 +36,7 @@ class Invariants:
     def __init__(self, solver: PureSolver) -> None:
         self._solver = solver
         self._formulas: dict[Predicate, Formula] = {}
-        self._pairs: dict[Predicate, list[BasePair]] = {}
+        self._pairs: Pairs = {}
         self._outside: Outside = {}
         self._exceeded: dict[Predicate, int] = {}  # the width that was too small for a predicate
 
@@ -43,7 +47,7 @@ class Invariants:
 
         One with more than `width` base pairs gets a weaker invariant, until a wider call.
         """
-        needed = predicates_of([SymbolicHeap(tuple([Atom(p, p.params) for p in predicates]))])
+        needed = predicates_of([SymbolicHeap(tuple(Atom(p, p.params) for p in predicates))])
         missing = {
             predicate: branches_of(predicate.cases)
             for predicate in needed
@@ -55,12 +59,9 @@ class Invariants:
             for branch in branches
             for formula in branch.rest
         ) or any(pair.numbers for p in needed if p not in missing for pair in self._pairs[p])
-        outer_budget, self._solver.budget = self._solver.budget, budget
-        try:
+        with self._solver.charging(budget):
             for group in _groups(missing):
                 self._infer(group, width, has_numbers, budget)
-        finally:
-            self._solver.budget = outer_budget
         return {predicate: self._formulas[predicate] for predicate in needed}
 
     def are_cut_short(self, predicates: Iterable[Predicate]) -> bool:
@@ -69,77 +70,90 @@ class Invariants:
 
     def _infer(self, group: Group, width: int, has_numbers: bool, budget: Budget) -> None:
         callees = [callee for branches in group.values() for callee in _callees(branches)]
-        pairs = {callee: self._pairs[callee] for callee in callees if callee not in group}
-        search = PairSearch(group, pairs, width, has_numbers, budget)
-        search.run()
-        if has_numbers:
-            from slsolver.prove.invariants.numbers import add_numbers
-
-            add_numbers(search, budget)
-        outside = _never_allocated(group, self._outside)
-        while (formulas := self._checked(group, callees, pairs, outside)) is None:
-            if any(outside.values()):
-                outside = {predicate: [] for predicate in group}
-            elif any(pair.numbers for predicate in group for pair in pairs[predicate]):
-                search = PairSearch(group, pairs, width, False, budget)
-                search.run()
-            else:
-                pairs.update({predicate: [BasePair(Aliases(), None)] for predicate in group})
-        outer = [callee for callee in callees if callee not in group]
-        is_exact = search.is_exact and not self.are_cut_short(outer)
+        known = {callee: self._pairs[callee] for callee in callees if callee not in group}
+        assumed = {callee: self._formulas[callee] for callee in known}
+        for search, outside in self._guesses(group, known, width, has_numbers, budget):
+            formulas = {p: _invariant(search.pairs[p], outside.get(p, [])) for p in group}
+            if self._are_preserved(formulas, assumed | formulas):
+                break
+        is_exact = search.is_exact and not self.are_cut_short(known)
         self._formulas.update(formulas)
-        self._outside.update(outside)
         for predicate in group:
-            self._pairs[predicate] = pairs[predicate]
+            self._pairs[predicate] = search.pairs[predicate]
+            self._outside[predicate] = outside.get(predicate, [])
             if is_exact:
                 self._exceeded.pop(predicate, None)
             else:
                 self._exceeded[predicate] = width
 
-    def _checked(
-        self,
-        group: Group,
-        callees: list[Predicate],
-        pairs: dict[Predicate, list[BasePair]],
-        outside: Outside,
-    ) -> dict[Predicate, Formula] | None:
-        formulas = {}
-        for predicate in group:
-            alternatives = disjunction([conjunction(pair.formulas()) for pair in pairs[predicate]])
-            owners = [Owner(param, ~INSIDE) for param in outside[predicate]]
-            formulas[predicate] = conjunction([*owners, alternatives])
-        assumed = {c: self._formulas[c] for c in callees if c not in group} | formulas
-        for predicate, formula in formulas.items():
-            if formula != TRUE and not preserved(predicate, formula, assumed, self._solver):
-                return None
-        return formulas
+    def _guesses(
+        self, group: Group, known: Pairs, width: int, has_numbers: bool, budget: Budget
+    ) -> Iterator[tuple[PairSearch, Outside]]:
+        """Ever weaker ones, for as long as the kernel rejects them. The last says nothing."""
+        search = PairSearch(group, known, width, has_numbers, budget)
+        search.run()
+        if has_numbers:
+            add_numbers(search, budget)
+        if outside := _never_allocated(group, self._outside):
+            yield search, outside
+        yield search, {}
+        if any(pair.numbers for predicate in group for pair in search.pairs[predicate]):
+            search = PairSearch(group, known, width, False, budget)
+            search.run()
+            yield search, {}
+        search.pairs.update({predicate: [BasePair(Aliases(), None)] for predicate in group})
+        yield search, {}
+
+    def _are_preserved(
+        self, formulas: dict[Predicate, Formula], assumed: dict[Predicate, Formula]
+    ) -> bool:
+        return all(
+            formula == TRUE or preserved(predicate, formula, assumed, self._solver)
+            for predicate, formula in formulas.items()
+        )
+
+
+def _invariant(pairs: list[BasePair], outside: list[Var]) -> Formula:
+    alternatives = disjunction(conjunction(pair.formulas()) for pair in pairs)
+    return conjunction([*(Owner(param, ~INSIDE) for param in outside), alternatives])
 
 
 def _never_allocated(group: Group, known: Outside) -> Outside:
     """The parameters that differ from every cell, and that every call gets in such a place."""
     branches = [branch for branches in group.values() for branch in branches]
     addresses = [address for branch in branches for address in branch.aliases.allocated]
-    addresses += [param for callee in _callees(branches) for param in known.get(callee, ())]
+    outer = {callee: known[callee] for callee in _callees(branches) if callee not in group}
+    addresses += [param for params in outer.values() for param in params]
     sorts = {address.sort for address in addresses}
-    outside = {p: [param for param in p.params if param.sort in sorts] for p in group}
+    states = {branch: Aliasing().extended(branch.aliases) for branch in branches}
 
-    def avoids(branch: Branch, state: Aliasing, root: Var) -> bool:
-        for callee, args in branch.calls:
-            safe = outside[callee] if callee in group else known[callee]
-            if not any(state.find(args[callee.params.index(param)]) is root for param in safe):
-                return False
-        return not branch.is_open and all(state.differ(root, a) for a in state.allocated)
+    def still_outside(guesses: list[Parameter]) -> Iterator[Parameter]:
+        assumed = outer | _by_predicate(guesses)
+        for predicate, param in guesses:
+            if all(_avoids(b, states[b], param, assumed) for b in group[predicate]):
+                yield predicate, param
 
-    states = [(p, b, Aliasing().extended(b.aliases)) for p in group for b in group[p]]
-    changed = True
-    while changed:
-        changed = False
-        for predicate, branch, state in states:
-            if state is not None:
-                kept = [p for p in outside[predicate] if avoids(branch, state, state.find(p))]
-                changed |= len(kept) < len(outside[predicate])
-                outside[predicate] = kept
-    return outside
+    guesses = [(p, param) for p in group for param in p.params if param.sort in sorts]
+    return _by_predicate(greatest_inductive(guesses, still_outside))
+
+
+def _avoids(branch: Branch, state: Aliasing | None, param: Var, outside: Outside) -> bool:
+    """Whether the branch does not allocate the parameter. With no state, it has no heap at all."""
+    if state is None:
+        return True
+    root = state.find(param)
+    for callee, args in branch.calls:
+        spared = [args[callee.params.index(each)] for each in outside.get(callee, ())]
+        if root not in map(state.find, spared):
+            return False
+    return not branch.is_open and all(state.differ(root, address) for address in state.allocated)
+
+
+def _by_predicate(parameters: list[Parameter]) -> Outside:
+    grouped: Outside = {}
+    for predicate, param in parameters:
+        grouped.setdefault(predicate, []).append(param)
+    return grouped
 
 
 def _callees(branches: list[Branch]) -> list[Predicate]:

@@ -1,12 +1,14 @@
 """Bounds at each small value of a counter, such as on the size of a tree of each height.
 
 They grow too fast for a linear invariant. So each level gets intervals of its own, as a least fixed
-point with widening. All that lies above the levels is one more.
+point with widening. All that lies above the levels is one more. For a balanced tree:
+
+    h = 0 => n = 0      h = 1 => n = 1      h = 2 => 2 <= n <= 3      h >= 3 => 4 <= n
 """
 
 from __future__ import annotations
 
-from slsolver.analysis.boxes import Box, box_of, hull, rows_of, widened
+from slsolver.analysis.boxes import Box, Boxes, box_of, rows_of
 from slsolver.analysis.branches import Call, branches_of
 from slsolver.analysis.unfolding import integer_comparisons
 from slsolver.logic.formulas import FALSE, Formula, conjunction, disjunction, linear
@@ -34,10 +36,8 @@ class Levels:
         budget: Budget,
     ) -> None:
         self._counters, self._budget, self._top = counters, budget, levels.stop
-        self._boxes: dict[Level, Box | None] = {
-            (predicate, number): None for number in (*levels, self._top) for predicate in counters
-        }
-        self._readers: dict[Level, set[Level]] = {level: set() for level in self._boxes}
+        self._levels = [(p, number) for number in (*levels, self._top) for p in counters]
+        self._boxes: Boxes[Level] = Boxes()
         self._rules: dict[Predicate, list[tuple[list[Formula], list[Call]]]] = {}
         for predicate in counters:
             self._rules[predicate] = []
@@ -49,34 +49,29 @@ class Levels:
                 )
 
     def invariants(self) -> dict[Predicate, Formula]:
-        stale, changes = set(self._boxes), dict.fromkeys(self._boxes, 0)
-        while stale:
-            stale.remove(level := next(filter(stale.__contains__, self._boxes)))
-            old = self._boxes[level]
-            if (new := hull([old, *self._derived(level)])) != old:
-                changes[level] += 1
-                self._boxes[level] = widened(old, new, changes[level])
-                stale |= self._readers[level]
+        # A level starts once those below have settled, or their changes would widen it.
+        for count in range(1, len(self._levels) + 1):
+            for level in self._boxes.stale(self._levels[:count]):
+                self._boxes.include(level, self._derived(level))
         found: dict[Predicate, list[Formula]] = {predicate: [] for predicate in self._counters}
-        for level, box in self._boxes.items():
-            bounds = FALSE if box is None else conjunction(rows_of(box))
-            found[level[0]].append(disjunction([self._at(level).negate(), bounds]))
+        for level in self._levels:
+            bounds = conjunction(rows_of(self._boxes[level])) if level in self._boxes else FALSE
+            predicate, _ = level
+            found[predicate].append(disjunction([self._at(level).negate(), bounds]))
         return {predicate: conjunction(parts) for predicate, parts in found.items()}
 
     def _derived(self, level: Level) -> list[Box | None]:
-        predicate = level[0]
+        predicate, _ = level
         others = [
             p for p in predicate.params if p.sort is INT and p is not self._counters[predicate]
         ]
         return [
             box_of(way, others, self._budget)
             for facts, calls in self._rules[predicate]
-            for way in self._ways([*facts, self._at(level)], calls, level)
+            for way in self._ways([*facts, self._at(level)], calls)
         ]
 
-    def _ways(
-        self, facts: list[Formula], calls: list[Call], reader: Level
-    ) -> Iterator[list[Formula]]:
+    def _ways(self, facts: list[Formula], calls: list[Call]) -> Iterator[list[Formula]]:
         """The facts with the bounds of each call, for each choice of the calls' levels."""
         if not calls:
             yield facts
@@ -86,15 +81,14 @@ class Levels:
         if (own := box_of(facts, [renaming[self._counters[callee]]], self._budget)) is None:
             return
         [(low, high)] = own.values()
-        for level, box in self._boxes.items():
-            if level[0] is callee and min(low, self._top) <= level[1] <= high:
-                self._readers[level].add(reader)
-                if box is not None:
-                    more = [row.rename(renaming) for row in (self._at(level), *rows_of(box))]
-                    yield from self._ways(facts + more, calls[1:], reader)
+        for level in self._levels:
+            predicate, number = level
+            is_possible = predicate is callee and min(low, self._top) <= number <= high
+            if is_possible and (box := self._boxes.read(level)) is not None:
+                more = [row.rename(renaming) for row in (self._at(level), *rows_of(box))]
+                yield from self._ways(facts + more, calls[1:])
 
     def _at(self, level: Level) -> Formula:
         predicate, number = level
-        return linear(
-            [(self._counters[predicate], -1)], number, "<=" if number == self._top else "="
-        )
+        relation = "<=" if number == self._top else "="
+        return linear([(self._counters[predicate], -1)], number, relation)

@@ -1,5 +1,8 @@
 """The arithmetic of each base pair, by abstract interpretation.
 
+    even(a, n) := a = nil & n = 0 | exists b, c. a->b * b->c * even(c, n - 2)
+    where `a` is allocated: n = size, n = 0 mod 2, 2 <= n
+
 A region is a lattice, for equations and parity, with some inequalities. A join keeps the candidate
 inequalities that hold on both sides. After a few joins it offers no new ones, which is a widening.
 """
@@ -8,6 +11,9 @@ from __future__ import annotations
 
 from math import gcd
 
+from slsolver.analysis.equations import halves
+from slsolver.logic.equations import subjects
+from slsolver.logic.fixpoint import Fixpoint
 from slsolver.logic.formulas import FALSE, Formula, Linear, equal, linear
 from slsolver.logic.heaps import Predicate
 from slsolver.logic.parameters import GENEROUS_JOINS
@@ -17,7 +23,7 @@ from slsolver.pure.linear import NoSolution, project, sides
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Sequence
 
     from slsolver.analysis.base_pairs import BasePair, Choice, PairSearch
     from slsolver.analysis.branches import Branch
@@ -29,13 +35,13 @@ class _Region:
 
     __slots__ = ("bounds", "equations", "forms", "joins", "lattice", "thresholds")
 
-    def __init__(self, lattice: Lattice, bounds: list[Linear], joins: int = 0) -> None:
+    def __init__(self, lattice: Lattice, rows: list[Linear], joins: int = 0) -> None:
         self.lattice = lattice
-        self.bounds = bounds
+        self.bounds = [row for row in rows if row.relation != "="]
+        self.equations = [row for row in rows if row.relation == "="]  # the lattice's, once tidied
         self.joins = joins
         self.thresholds: list[Linear] = []  # simple bounds that hold, though others imply them
-        self.equations: list[Linear] = []  # those of the lattice, once `tidied`
-        self.forms = {row: self._form(row) for row in bounds if row.relation == "<="}
+        self.forms = {row: self._form(row) for row in rows if row.relation == "<="}
 
     def _form(self, row: Linear) -> tuple[int, list[int]]:
         """An inequality in the lattice's own coordinates, where no equation needs attention."""
@@ -54,12 +60,13 @@ class _Region:
         forms = self.forms.values()
         if any(others == factors and bound >= constant for bound, others in forms):
             return True
-        if len(forms) < 2 or not all(
-            any(others[i] * factor > 0 for _, others in forms)
-            for i, factor in enumerate(factors)
-            if factor
-        ):
-            return False
+        return len(forms) > 1 and self._follows_by_elimination(constant, factors, budget)
+
+    def _follows_by_elimination(self, constant: int, factors: list[int], budget: Budget) -> bool:
+        forms = self.forms.values()
+        for axis, factor in enumerate(factors):
+            if factor and not any(others[axis] * factor > 0 for _, others in forms):
+                return False  # nothing bounds the region in this direction
         budget.spend(1 + len(forms))
         axes = [Var("step", INT) for _ in factors]
         negated = (1 - constant, [-factor for factor in factors])
@@ -89,20 +96,20 @@ def add_numbers(search: PairSearch, budget: Budget) -> None:
     for predicate in search.branches:
         for pair in search.pairs[predicate]:
             pair.numbers = None
-    regions: dict[BasePair, _Region] = {}
-    stale = dict.fromkeys(range(len(rules)))
-    while stale:
-        number = next(iter(stale))
-        del stale[number]
-        predicate, branch, choice, pair = rules[number]
-        rows = _premises(predicate, branch, choice)
-        if rows is None:
+    regions: Fixpoint[BasePair, _Region] = Fixpoint()
+    for predicate, branch, choice, pair in regions.stale(rules):
+        for used in filter(None, choice):
+            regions.read(used)
+        if (premises := _premises(predicate, branch, choice)) is None:
             continue
-        region = _widened(regions.get(pair), rows, predicate, search.branches[predicate], budget)
-        if region is not regions.get(pair) and region is not None:
-            regions[pair] = region
-            pair.numbers = region.equations + region.bounds
-            stale.update({n: None for n, rule in enumerate(rules) if pair in rule[2]})
+        if (added := _allowed(premises, predicate, budget)) is None:
+            continue
+        if pair not in regions:
+            region = _first(added, search.branches[predicate], budget)
+        elif (region := _widened(regions[pair], added, predicate.size, budget)) is regions[pair]:
+            continue
+        regions.write(pair, region)
+        pair.numbers = region.equations + region.bounds
     for predicate in search.branches:
         search.pairs[predicate] = [pair for pair in search.pairs[predicate] if pair in regions]
 
@@ -125,40 +132,38 @@ def _premises(predicate: Predicate, branch: Branch, choice: Choice) -> list[Line
     return None if FALSE in found else _linear(found)
 
 
-def _widened(
-    old: _Region | None,
-    premises: list[Linear],
-    predicate: Predicate,
-    branches: list[Branch],
-    budget: Budget,
-) -> _Region | None:
-    """A region that holds `old` and what the premises allow: `old` itself if that is enough."""
-    keep = [predicate.size, *[param for param in predicate.params if param.sort is INT]]
+def _allowed(premises: list[Linear], predicate: Predicate, budget: Budget) -> _Region | None:
+    """The values of the predicate's integers that the premises allow, if there are any."""
+    keep = [predicate.size, *(param for param in predicate.params if param.sort is INT)]
     budget.spend(2 + len(premises))
     try:
         rows, _ = project(premises, keep)
         project(rows, ())  # what is kept may contradict itself too
     except NoSolution:
-        return old
+        return None
     if (lattice := lattice_of([*premises, *rows], keep)) is None:  # bounds may meet in an equation
-        return old
-    added = _Region(lattice, [row for row in rows if row.relation != "="])
-    if old is None:
-        first = _halves([row for row in rows if len(row.terms) == 1]) + added.bounds
-        guesses = dict.fromkeys([*_thresholds(keep, branches), *first])
-        added.thresholds = [row for row in guesses if added.implies(row, budget)]
-        return added.tidied(budget)
-    broken = [row for row in old.equations if not lattice.satisfies(row)]
+        return None
+    return _Region(lattice, rows)
+
+
+def _first(region: _Region, branches: list[Branch], budget: Budget) -> _Region:
+    """A pair's first region, with the simple bounds that later joins will try to keep."""
+    constants = _halves(row for row in region.equations if len(row.terms) == 1)
+    guesses = [*_thresholds(region.lattice.variables, branches), *constants, *region.bounds]
+    region.thresholds = [row for row in dict.fromkeys(guesses) if region.implies(row, budget)]
+    return region.tidied(budget)
+
+
+def _widened(old: _Region, added: _Region, size: Var, budget: Budget) -> _Region:
+    """A region that holds both: `old` itself if that is enough."""
+    broken = [row for row in old.equations if not added.lattice.satisfies(row)]
     kept = [row for row in old.bounds if added.implies(row, budget)]
     if not broken and len(kept) == len(old.bounds):
         return old
-    joined = old.lattice.join(lattice)
-    halves = _halves(broken)
-    candidates = halves.copy()
+    joined = old.lattice.join(added.lattice)
+    candidates = _halves(broken)
     if old.joins < GENEROUS_JOINS:
-        incoming = _halves([row for row in rows if not _is_among(row, joined)]) + added.bounds
-        sizes = old.lattice.constant(predicate.size), lattice.constant(predicate.size)
-        candidates += incoming + _slopes(old.bounds + halves, incoming, predicate.size, *sizes)
+        candidates += _new_candidates(old, candidates, added, joined, size)
     candidates += old.thresholds
     budget.spend(4 + len(candidates) // 2)
     for row in dict.fromkeys(candidates):
@@ -169,18 +174,18 @@ def _widened(
     return region.tidied(budget)
 
 
-def _is_among(row: Linear, lattice: Lattice) -> bool:
-    return row.relation == "=" and lattice.satisfies(row)
+def _new_candidates(
+    old: _Region, broken: list[Linear], added: _Region, joined: Lattice, size: Var
+) -> list[Linear]:
+    """The bounds of the added region, and the lines from the old region's bounds to those."""
+    bounds = _halves(row for row in added.equations if not joined.satisfies(row)) + added.bounds
+    first, second = old.lattice.constant(size), added.lattice.constant(size)
+    return bounds + _slopes(old.bounds + broken, bounds, size, first, second)
 
 
 def _halves(rows: Iterable[Linear]) -> list[Linear]:
     """The two inequalities of each equation."""
-    return [
-        Linear(tuple([(v, sign * k) for v, k in row.terms]), sign * row.constant, "<=", 0)
-        for row in rows
-        if row.relation == "=" and not row.modulus
-        for sign in (1, -1)
-    ]
+    return _linear(half for row in rows if subjects(row) for half in halves(row))
 
 
 def _slopes(
@@ -201,11 +206,13 @@ def _slopes(
     return _linear(guesses)
 
 
-def _thresholds(keep: list[Var], branches: list[Branch]) -> list[Linear]:
-    signs = [linear([(keep[0], -1)], 1, "<="), *[linear([(v, -1)], 0, "<=") for v in keep]]
+def _thresholds(integers: Sequence[Var], branches: list[Branch]) -> list[Linear]:
+    """Simple bounds that often hold: signs, that each cell adds to a parameter, and the guards."""
+    size, *params = integers
+    guesses = [linear([(size, -1)], 1, "<="), *(linear([(v, -1)], 0, "<=") for v in integers)]
+    guesses += [linear([(size, 1), (param, -1)], 0, "<=") for param in params]
     guards = [row for branch in branches for row in _linear(branch.rest) if row.relation == "<="]
-    signs += [linear([(keep[0], 1), (v, -1)], 0, "<=") for v in keep[1:]]  # each cell adds to it
-    return _linear(signs) + [row for row in guards if all(v in keep for v in row.variables)]
+    return _linear(guesses) + [row for row in guards if all(v in integers for v in row.variables)]
 
 
 def _linear(formulas: Iterable[Formula]) -> list[Linear]:
