@@ -21,6 +21,7 @@ from slsolver.logic.assertions import (
     as_formula,
     conjuncts,
     divided,
+    equated,
     exists,
     instance,
     necessary,
@@ -32,7 +33,7 @@ from slsolver.logic.assertions import (
     sep,
 )
 from slsolver.logic.heaps import Atom, Cell, Sequent
-from slsolver.logic.symbols import Sort, Var
+from slsolver.logic.symbols import Sort, Var, is_infinite
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -214,16 +215,32 @@ RULES: dict[type[Step], Callable[[Denial, Any, Sequent], list[Premise]]] = {
 
 
 def plainly_implies(goal: Denial, claim: Assertion) -> bool:
-    """Each conjunct of the claim is a weakening of the goal, or a pure consequence of its facts."""
+    """Each conjunct of the claim is a vacancy, weakens the goal, or follows from its facts."""
     weakening, given = Weakening(goal.budget), set(conjuncts(goal.assertion))
     owed = []
     for part in conjuncts(claim):
-        if part not in given and (part.is_pure or not weakening.holds(goal.assertion, part)):
+        if part in given or is_vacancy(goal, part):
+            continue
+        if part.is_pure or not weakening.holds(goal.assertion, part):
             if not _is_fact(part):
                 return False
             owed.append(part)
     facts = [as_formula(fact) for fact in facts_of(goal.assertion)] if owed else []
     return not owed or goal.solver.context(facts).implies(as_formula(all_of(owed)))
+
+
+def is_vacancy(goal: Denial, claim: Assertion) -> bool:
+    """Whether it says only that some address is absent and differs from given ones.
+
+    That is true, since a heap is finite and a location sort is not.
+    """
+    if claim.op != "exists":
+        return False
+    address = claim.value
+    is_location = any(kind.sorts[0] is address.sort for kind in goal.kinds)
+    others = [part for part in conjuncts(claim.parts[0]) if part is not absent(address)]
+    are_disequalities = all(address in (equated(negate(part)) or ()) for part in others)
+    return is_location and is_infinite(address.sort) and are_disequalities
 
 
 def facts_of(assertion: Assertion) -> list[Assertion]:

@@ -3,8 +3,8 @@
 A counter-model travels from a conclusion to a premise. It has two measures: the size of its heap,
 and the height of the derivation by which each left atom holds. No path may go on for ever unless
 the heap shrinks infinitely often, or some atom that can be traced along it is unfolded infinitely
-often. That is size-change termination (Lee, Jones and Ben-Amram, POPL 2001), or the global trace
-condition of cyclic proofs (Brotherston, TABLEAUX 2005).
+often. That is the global trace condition of cyclic proofs (Brotherston, TABLEAUX 2005). This file
+takes out the edges on which the heap shrinks, and gives the traces to `size_change.py`.
 """
 
 from __future__ import annotations
@@ -12,10 +12,12 @@ from __future__ import annotations
 from slsolver.kernel import steps
 from slsolver.kernel.proof import Node
 from slsolver.kernel.rules import require
+from slsolver.kernel.size_change import endless
+from slsolver.logic.budget import Budget
 
-# For left atoms at the end of a path: the atom at its start that each is, or was unfolded from,
-# and whether it was unfolded.
-Traces = frozenset[tuple[int, int, bool]]
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.kernel.size_change import Arcs
 
 SAME_ATOMS = (steps.Case, steps.Choose, steps.Weaken, steps.Witness, steps.Unfold)
 
@@ -34,21 +36,7 @@ def unfounded(strict: dict[Node, list[bool]]) -> Node | None:
         node: [(premise, _traces(node, place)) for place, premise in premises]
         for node, premises in level.items()
     }
-    position = {node: number for number, node in enumerate(edges)}
-    # Every cycle has an edge that does not lead to a later node.
-    heads = {p: None for node in edges for p, _ in edges[node] if position[p] <= position[node]}
-    for head in heads:
-        paths = list(edges[head])
-        seen = set(paths)
-        for node, traces in paths:
-            is_repeatable = node is head and _then(traces, traces) == traces
-            if is_repeatable and not any(new == old and less for new, old, less in traces):
-                return head
-            for premise, further in edges[node]:
-                if (path := (premise, _then(traces, further))) not in seen:
-                    seen.add(path)
-                    paths.append(path)
-    return None
+    return endless(edges, Budget())
 
 
 def _on_or_after_cycles(strict: dict[Node, list[bool]]) -> dict[Node, list[tuple[int, Node]]]:
@@ -70,8 +58,11 @@ def _on_or_after_cycles(strict: dict[Node, list[bool]]) -> dict[Node, list[tuple
     return edges
 
 
-def _traces(node: Node, place: int) -> Traces:
-    """Along the edge to one premise. A step that is not named here keeps no trace."""
+def _traces(node: Node, place: int) -> Arcs:
+    """From left atoms of the conclusion to those of one premise that they are, or unfold to.
+
+    A step that is not named here keeps no trace.
+    """
     step = node.step
     if type(step) in SAME_ATOMS or (type(step) is steps.Rewrite and place):
         return _kept(_others(node, ()))
@@ -84,7 +75,7 @@ def _traces(node: Node, place: int) -> Traces:
     if type(step) is steps.Induct:
         others = _others(node, (step.atom,))
         added = range(len(others), len(node.premises[place].sequent.left.atoms))
-        return _kept(others) | {(new, step.atom, True) for new in added}
+        return _kept(others) | {(step.atom, new, True) for new in added}
     return frozenset()
 
 
@@ -92,13 +83,6 @@ def _others(node: Node, removed: steps.Indices) -> steps.Indices:
     return tuple([index for index in range(len(node.sequent.left.atoms)) if index not in removed])
 
 
-def _kept(atoms: steps.Indices) -> Traces:
+def _kept(atoms: steps.Indices) -> Arcs:
     """The premise's left side starts with these atoms of the conclusion."""
-    return frozenset([(new, old, False) for new, old in enumerate(atoms)])
-
-
-def _then(first: Traces, second: Traces) -> Traces:
-    sources = {new: (old, less) for new, old, less in first}
-    return frozenset(
-        [(new, sources[at][0], less or sources[at][1]) for new, at, less in second if at in sources]
-    )
+    return frozenset((old, new, False) for new, old in enumerate(atoms))

@@ -4,7 +4,8 @@ from itertools import count
 
 import pytest
 
-from slsolver.kernel.evaluator import counters, decide, termination, wand
+from slsolver.kernel import termination
+from slsolver.kernel.evaluator import counters, decide, wand
 from slsolver.kernel.evaluator.plans import END, Entry
 from slsolver.kernel.evaluator.visited import Visited
 from slsolver.kernel.hints import guesses

@@ -4,7 +4,7 @@ import pytest
 
 from slsolver.kernel import connective_steps as steps
 from slsolver.kernel.check import check_proof
-from slsolver.kernel.connectives import Denial, premises_of
+from slsolver.kernel.connectives import Denial, plainly_implies, premises_of
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified, without
@@ -15,9 +15,9 @@ from slsolver.logic.assertions import EMP, FALSE, TRUE, Definition, absent, nega
 from slsolver.logic.budget import Budget
 from slsolver.logic.expressions import Apply, numeral, relation
 from slsolver.logic.expressions import Definition as Function
-from slsolver.logic.formulas import Constraint, Equal, Quantified
+from slsolver.logic.formulas import Constraint, Equal, Quantified, linear
 from slsolver.logic.heaps import Atom, Cell, Predicate, SymbolicHeap
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.logic.symbols import BOOL, INT, Sort, Var
 from slsolver.pure.solver import PureSolver
 from tests.support.assertions import CELL, both, cell, check, either, justified, ls, sep
 from tests.support.notation import CELLS, LOC, LS, formula, names, sequent
@@ -202,3 +202,26 @@ def test_roots_of_both_kinds():
     plain.step = Axiom()
     roots = (plain, clash_beside(C))
     check_proof(Proof(roots, {}), [root.sequent for root in roots], PureSolver())
+
+
+FLAG, NUMBER = Var("flag", BOOL), Var("number", INT)
+KINDS = (CELL, Cell("at", (INT, INT), None), Cell("flagged", (BOOL, INT), None))
+
+
+@pytest.mark.parametrize(
+    ("address", "parts", "expected"),
+    [
+        (u, [], True),
+        (u, [fact("u!=x"), fact("u!=nil")], True),
+        (NUMBER, [negate(a.equal(NUMBER, n))], True),
+        (u, [either(fact("u=x"), fact("u=y"))], False),
+        (u, [fact("u!=x"), ls(u, x)], False),
+        (u, [negate(absent(u))], False),
+        (NUMBER, [a.pure(linear([(NUMBER, 1)], 0, "<="))], False),
+        (far, [], False),
+        (FLAG, [], False),
+    ],
+)
+def test_a_heap_leaves_some_address_vacant(address, parts, expected):
+    claim = some(address, both(absent(address), *parts))
+    assert plainly_implies(Denial(TRUE, KINDS, PureSolver()), claim) is expected

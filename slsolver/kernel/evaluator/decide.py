@@ -16,7 +16,8 @@ from slsolver.kernel.evaluator.semantics import (
     bind,
     junction,
 )
-from slsolver.logic.expressions import Apply
+from slsolver.kernel.termination import Termination
+from slsolver.logic.expressions import Apply, Expression
 from slsolver.logic.symbols import BOOL, Sort
 
 TYPE_CHECKING = False
@@ -73,11 +74,24 @@ class Evaluator(Semantics):
         if not (component := self.definitions.component(function)):
             return []
         if function not in self._descents:
-            from slsolver.kernel.evaluator.termination import Termination
-
-            found = Termination(self, component).descents()
-            self._descents.update(found or dict.fromkeys(component))
+            self._descents.update(self._termination(function) or dict.fromkeys(component))
         return self._descents[function]
+
+    def _termination(self, function: Function) -> dict[Function, list[int]] | None:
+        """In this model: with its constants' values, and its meaning for the other functions."""
+        definitions, component = self.definitions, self.definitions.component(function)
+        members = [each for each in definitions.reached([function]) if each in component]
+        bodies = {each: body for each in members if (body := definitions.body(each))}
+        if len(bodies) < len(component):
+            return None
+
+        def is_pure(term: Expression) -> bool:
+            return not definitions.is_spatial(term)
+
+        def is_impossible(formula: Apply) -> bool:
+            return not self.value(Apply("exists", (formula,), BOOL, formula.variables), {}, {})
+
+        return Termination(bodies, is_pure, is_impossible, self.budget).descents()
 
     def holds(self, term: Apply, args: Sequence[Any], heap: Heap) -> Any:
         """A search leaves open the arguments that are not values, and gives a condition on them."""
