@@ -14,7 +14,7 @@ from pathlib import Path
 
 _KERNEL = ("logic", "pure", "kernel")
 _PROVER = (*_KERNEL, "analysis", "models", "prove")
-_ENGINES = (*_PROVER, "syntax", "translate", "boolean", "frames")
+_ENGINES = (*_PROVER, "syntax", "translate", "frames")
 _RUNTIME = (*_ENGINES, "runtime", "certificate", "explain")
 _API = (*_RUNTIME, "values", "builder", "api")
 _COMMAND_LINE = (*_RUNTIME, "commands")
@@ -29,7 +29,6 @@ MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "analysis": ("logic", "pure"),
     "models": (*_KERNEL, "analysis"),
     "prove": _PROVER,
-    "boolean": _KERNEL,
     "frames": _PROVER,
     "runtime": _RUNTIME,
     "certificate": _RUNTIME,
