@@ -9,7 +9,6 @@ With the unknowns `a`, `b` and `S`, and the formulas `a = n + 1`, `b = a`, `S = 
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import variables_of
 from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, junction, linear
 from slsolver.logic.partition import Partition
 from slsolver.logic.symbols import Var
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def subjects(formula: Formula) -> list[Var]:
-    """The variables, any one of which it determines by the others. None if it is no equation."""
+    """The variables, any one of which it determines by the others, if it is an equation."""
     if isinstance(formula, Linear):
         return list(formula.variables) if formula.relation == "=" and not formula.modulus else []
     if isinstance(formula, Equal):
@@ -32,7 +31,7 @@ def subjects(formula: Formula) -> list[Var]:
     if isinstance(formula, Constraint) and formula.positive and formula.expression.op == "=":
         sides = formula.expression.args
         pairs = zip(sides, reversed(sides), strict=True)
-        return [v for v, other in pairs if isinstance(v, Var) and v not in variables_of(other)]
+        return [v for v, other in pairs if isinstance(v, Var) and v not in other.variables]
     return []
 
 

@@ -18,15 +18,15 @@ from slsolver.logic.formulas import (
     linear,
 )
 from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
-from slsolver.logic.parameters import (
-    FITTING_STEPS_PER_STAGE,
-    INVARIANT_WIDTH,
-    MAX_LEVELS,
-    WIDENING,
-)
+from slsolver.logic.parameters import FITTING_STEPS_PER_STAGE, INVARIANT_WIDTH, WIDENING
 from slsolver.logic.symbols import COLLECTIONS, INT, Var
+from slsolver.prove.invariants.contents import (
+    content_invariants,
+    element_guesses,
+    emptiness_guesses,
+)
 from slsolver.prove.invariants.infer import Invariants
-from slsolver.pure.linear import NoSolution
+from slsolver.prove.invariants.levels import Levels, counter_among
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -77,17 +77,14 @@ class Analysis:
             additions = self._additions.get(predicate, ())
             self.invariants[predicate] = conjunction([*bounds, formula, *additions])
         for predicate in sorted(invariants, key=self._depth):
-            if any(sort.kind in COLLECTIONS for sort in predicate.sorts):
+            if _has_collection(predicate):
                 self._add_contents(predicate)
 
     def _depth(self, predicate: Predicate) -> int:
         """Less for a predicate with collections than for those that call it."""
-        has_collection = any(sort.kind in COLLECTIONS for sort in predicate.sorts)
-        return len(self.definitions.callees(predicate)) if has_collection else 0
+        return len(self.definitions.callees(predicate)) if _has_collection(predicate) else 0
 
     def _add_contents(self, predicate: Predicate) -> None:
-        from slsolver.prove.invariants.contents import content_invariants, element_guesses
-
         if predicate not in self._contents:
             guesses = element_guesses(predicate)
             self._contents[predicate] = content_invariants(
@@ -102,8 +99,6 @@ class Analysis:
                 self.derived(Analysis._add_emptiness, predicate)
 
     def _add_emptiness(self, predicate: Predicate) -> None:
-        from slsolver.prove.invariants.contents import content_invariants, emptiness_guesses
-
         roots = self.definitions.roots(Atom(predicate, predicate.params))
         guesses = emptiness_guesses(predicate, roots)
         self._strengthen(
@@ -128,28 +123,14 @@ class Analysis:
         predicate = atom.symbol
         if not isinstance(predicate, Predicate) or predicate.sorts.count(INT) < 2:
             return
-        from slsolver.analysis.boxes import interval
-
-        hull = self._hull(predicate, with_size=False)
         moving = self.definitions.moving(Atom(predicate, predicate.params))
-        counters: dict[Var, range] = {}
-        for param, arg in zip(predicate.params, atom.args, strict=True):
-            if param.sort is not INT or param not in moving:
-                continue
-            try:
-                first, ends = interval(hull, param)[0], interval(context.numbers, arg)
-            except NoSolution:
-                return
-            last = max([end for end in ends if end - first <= MAX_LEVELS], default=first)
-            if first < last:
-                counters[param] = range(int(first), int(last) + 1)
-        if counters:  # the one with the fewest levels is the height, and the others grow with it
-            counter = min(counters, key=lambda param: len(counters[param]))
-            self.derived(Analysis._add_levels, predicate, counter, counters[counter])
+        pairs = zip(predicate.params, atom.args, strict=True)
+        arguments = {param: arg for param, arg in pairs if param.sort is INT and param in moving}
+        hull = self._hull(predicate, with_size=False)
+        if counter := counter_among(arguments, hull, context.numbers):
+            self.derived(Analysis._add_levels, predicate, *counter)
 
     def _add_levels(self, predicate: Predicate, counter: Var, levels: range) -> None:
-        from slsolver.prove.invariants.levels import Levels
-
         place, sorts = predicate.params.index(counter), predicate.sorts
         alike = [p for p in (predicate, *self.definitions.callees(predicate)) if p.sorts == sorts]
         counters = {each: each.params[place] for each in alike}
@@ -168,10 +149,8 @@ class Analysis:
             return False
         for shape in self.sampler.shapes(predicate, 2):
             stored = {arg for cell in shape.atoms for arg in cell.args}
-            if undetermined(
-                [v for v in shape.variables() | dict.fromkeys(numbers) if v not in stored],
-                shape.pure,
-            ) & set(numbers):
+            unstored = [v for v in (*shape.variables(), *numbers) if v not in stored]
+            if not undetermined(unstored, shape.pure).isdisjoint(numbers):
                 return False
         return True
 
@@ -210,7 +189,7 @@ class Analysis:
         heaps = [sequent.left, *sequent.right]
         heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]
         found = definitions_in([formula for heap in heaps for formula in heap.pure])
-        return sorted([each for each in found if each.params], key=lambda f: f.params[0].rank)
+        return sorted((each for each in found if each.params), key=lambda f: f.params[0].rank)
 
     def same_size(
         self, mine: Sequence[Atom], theirs: Sequence[Atom]
@@ -221,8 +200,9 @@ class Analysis:
         cells = 0
         for sign, atoms in ((1, mine), (-1, theirs)):
             for atom in atoms:
-                cells += sign * atom.is_cell
-                if not atom.is_cell:
+                if atom.is_cell:
+                    cells += sign
+                else:
                     sizes[size := Var("size", INT)] = sign
                     rows.append(linear([(size, -1)], 0, "<="))
                 if isinstance(predicate := atom.symbol, Predicate) and INT in predicate.sorts:
@@ -244,3 +224,7 @@ class Analysis:
             shared = [row for row in candidates if isinstance(row, Linear) and context.implies(row)]
             self._hulls[predicate, with_size] = projected(shared, keep)
         return self._hulls[predicate, with_size]
+
+
+def _has_collection(predicate: Predicate) -> bool:
+    return any(sort.kind in COLLECTIONS for sort in predicate.sorts)

@@ -17,7 +17,7 @@ from slsolver.analysis.equations import values_of
 from slsolver.analysis.fitting.numbers import common_equations
 from slsolver.analysis.fitting.synthesis import synthesise
 from slsolver.logic.equations import undetermined
-from slsolver.logic.expressions import Expression, relation, variables_of
+from slsolver.logic.expressions import Expression, relation
 from slsolver.logic.formulas import Constraint, Formula, equal
 from slsolver.logic.symbols import INT, Var
 
@@ -95,7 +95,7 @@ def _terms(
     for whole in given:
         if parts := [variable for variable in unsolved if variable.sort is whole.sort]:
             term = term_for(whole, [*parts, *(v for v in given if v is not whole)])
-            if term is not None and not set(parts).isdisjoint(variables_of(term)):
+            if term is not None and not set(parts).isdisjoint(term.variables):
                 found.append(_equation(whole, term))
     return found
 

@@ -6,7 +6,7 @@ from slsolver.analysis.equations import follows, plain
 from slsolver.logic.equations import subjects
 from slsolver.logic.formulas import Formula, Junction, Linear, Renaming, equal, holds
 from slsolver.logic.symbols import Var
-from slsolver.pure.context import Context, Solver
+from slsolver.pure.context import Context, Decider
 from slsolver.pure.linear import NoSolution, project, solve
 
 TYPE_CHECKING = False
@@ -19,7 +19,7 @@ MAX_WAYS = 8  # to meet one sample's conditions; further disjunctions are ignore
 class Polyhedron:
     """Some values of the fitted integers: those that meet the `rows`, such as `point`."""
 
-    def __init__(self, rows: list[Linear], point: dict[Var, int], solver: Solver) -> None:
+    def __init__(self, rows: list[Linear], point: dict[Var, int], solver: Decider) -> None:
         self.rows = rows
         self.point = point
         self._solver = solver

@@ -1,23 +1,21 @@
 """Finding a small term that takes given values, by enumeration.
 
-Terms are built bottom-up, and of those that agree on every test only the first is kept (Udupa et
-al., PLDI 2013). A value is a normal form of the rewriter, so it may have variables.
+    tests     S = {a}, T = {}, wanted {a}        S = {a, b}, T = {c}, wanted {a, b, c}
+    term      S + T
+
+Unions and sums are tried first. Other terms are built bottom-up, and of those that agree on every
+test only the first is kept (Udupa et al., PLDI 2013). A value is a normal form of the rewriter, so
+it may have variables.
 """
 
 from __future__ import annotations
 
 from itertools import combinations, product
 
-from slsolver.logic.expressions import (
-    Apply,
-    Definition,
-    Expression,
-    numeral,
-    subexpressions,
-    variables_of,
-)
+from slsolver.logic.expressions import Apply, Definition, Expression, numeral
 from slsolver.logic.parameters import MAX_PIECES, SYNTHESIS_SIZE, SYNTHESIS_TERMS
 from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, sorts_in
+from slsolver.logic.walks import subterms
 from slsolver.pure.theories.theory import links, op_of
 
 TYPE_CHECKING = False
@@ -25,27 +23,25 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
     from typing import Any
 
-    from slsolver.pure.theories.theory import Terms
+    from slsolver.pure.theories.theory import NormalForms
 
     Test = Mapping[Var, Expression]
     Operator = tuple[str, Any, tuple[Sort, ...], Sort]  # with its `value`, and its sorts
 
-# How each sort of collection joins two, makes one of an element, and is empty.
-MONOIDS = {
-    SET: ("set.union", "set.singleton", "set.empty"),
-    BAG: ("bag.union_disjoint", "bag.make", "bag.empty"),
-    SEQUENCE: ("seq.++", "seq.unit", "seq.empty"),
-}
+# The operators of each kind of collection.
+JOINS = {SET: "set.union", BAG: "bag.union_disjoint", SEQUENCE: "seq.++"}
+UNITS = {SET: "set.singleton", BAG: "bag.make", SEQUENCE: "seq.unit"}
+EMPTIES = {SET: "set.empty", BAG: "bag.empty", SEQUENCE: "seq.empty"}
 SIZES = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
 
 
-def unit(sort: Sort, element: Expression) -> Apply:
+def _unit(sort: Sort, element: Expression) -> Apply:
     args = (element, numeral(1)) if sort.kind == BAG else (element,)
-    return Apply(MONOIDS[sort.kind][1], args, sort)
+    return Apply(UNITS[sort.kind], args, sort)
 
 
-def joined(sort: Sort, parts: Sequence[Expression]) -> Expression:
-    join, _, empty = MONOIDS[sort.kind]
+def _joined(sort: Sort, parts: Sequence[Expression]) -> Expression:
+    join, empty = JOINS[sort.kind], EMPTIES[sort.kind]
     total = parts[-1] if parts else Apply(empty, (), sort)
     for part in reversed(parts[:-1]):
         total = Apply(join, (part, total), sort)
@@ -57,45 +53,47 @@ def synthesise(
     variables: Sequence[Var],
     tests: Sequence[Test],
     functions: Iterable[Definition],
-    terms: Terms,
+    terms: NormalForms,
 ) -> Expression | None:
     """A term over the variables whose value in each test is that test's target."""
     sort = targets[0].sort
     candidates: Iterable[Expression] = ()
-    if sort.kind in MONOIDS:
+    if sort.kind in JOINS:
         candidates = _unions(targets, variables, tests, terms)
     elif sort is INT:
         candidates = _sums(targets[0], variables, tests[0], terms)
     for term in candidates:
-        if all(
-            _agree(terms.instance(term, t), v, terms) for t, v in zip(tests, targets, strict=True)
-        ):
+        values = (terms.instance(term, test) for test in tests)
+        if all(_agree(*pair, terms) for pair in zip(values, targets, strict=True)):
             return term
     return Enumeration(variables, tests, functions, terms).find(targets)
 
 
-def _agree(value: Expression, target: Expression, terms: Terms) -> bool:
+def _agree(value: Expression, target: Expression, terms: NormalForms) -> bool:
     return value == target or _if_all_differ(value, terms) == target
 
 
-def _if_all_differ(term: Expression, terms: Terms) -> Expression:
+def _if_all_differ(term: Expression, terms: NormalForms) -> Expression:
     """The size of a set of variables depends on which are equal. In a sample, none are."""
-    free = [v for v in variables_of(term) if v.sort is INT or not v.sort.is_data]
+    free = [v for v in term.variables if v.sort is INT or not v.sort.is_data]
     values = {v: terms.make("value", v.sort, value=number) for number, v in enumerate(free, 1)}
     return terms.instance(term, values) if term.sort is INT and op_of(term) != "var" else term
 
 
 def _unions(
-    targets: Sequence[Expression], variables: Sequence[Var], tests: Sequence[Test], terms: Terms
+    targets: Sequence[Expression],
+    variables: Sequence[Var],
+    tests: Sequence[Test],
+    terms: NormalForms,
 ) -> Iterator[Expression]:
     """Of the pieces that lie within the largest target, in the order in which they do."""
     sort = targets[0].sort
-    join, _, empty = MONOIDS[sort.kind]
+    join, empty = JOINS[sort.kind], EMPTIES[sort.kind]
     words = [links(target, join, empty) for target in targets]
     word, test = max(zip(words, tests, strict=True), key=lambda pair: len(pair[0]))
     pieces: list[Expression] = [variable for variable in variables if variable.sort is sort]
     pieces += [Apply("seq.rev", (piece,), sort) for piece in pieces if sort.kind == SEQUENCE]
-    pieces += [unit(sort, variable) for variable in variables if variable.sort is sort.params[0]]
+    pieces += [_unit(sort, variable) for variable in variables if variable.sort is sort.params[0]]
     starts = {}
     for piece in pieces:
         letters = links(terms.instance(piece, test), join, empty)
@@ -104,11 +102,11 @@ def _unions(
     inside = sorted(list(starts)[:MAX_PIECES], key=starts.__getitem__)
     for size in range(len(inside) + 1):
         for parts in combinations(inside, size):
-            yield joined(sort, parts)
+            yield _joined(sort, parts)
 
 
 def _sums(
-    target: Expression, variables: Sequence[Var], test: Test, terms: Terms
+    target: Expression, variables: Sequence[Var], test: Test, terms: NormalForms
 ) -> Iterator[Expression]:
     sizes = [Apply(SIZES[v.sort.kind], (v,), INT) for v in variables if v.sort.kind in SIZES]
     numbers: list[Expression] = [variable for variable in variables if variable.sort is INT]
@@ -129,7 +127,7 @@ class Enumeration:
         variables: Sequence[Var],
         tests: Sequence[Test],
         functions: Iterable[Definition],
-        terms: Terms,
+        terms: NormalForms,
         is_excluded: Callable[[Apply], bool] = lambda _: False,
     ) -> None:
         self._tests, self._terms, self._is_excluded = tests, terms, is_excluded
@@ -137,7 +135,7 @@ class Enumeration:
         self._known: dict[tuple[Expression, ...], Expression] = {}
         self._by_size: dict[tuple[int, Sort], list[tuple[Expression, tuple[Expression, ...]]]] = {}
         for variable in variables:
-            self._keep(variable, tuple([terms.instance(variable, test) for test in tests]), 1)
+            self._keep(variable, tuple(terms.instance(variable, test) for test in tests), 1)
         self._pending = self._grow()
 
     def find(self, targets: Sequence[Expression], size: int = SYNTHESIS_SIZE) -> Expression | None:
@@ -157,14 +155,14 @@ class Enumeration:
                     for args in product(*pools):
                         if (tried := tried + 1) > SYNTHESIS_TERMS:
                             return
-                        term = Apply(op, tuple([arg[0] for arg in args]), sort, value)
+                        term = Apply(op, tuple(arg for arg, _ in args), sort, value)
                         if not self._is_excluded(term):
-                            self._keep(term, self._values(term, [arg[1] for arg in args]), size)
+                            self._keep(term, self._values(term, [vs for _, vs in args]), size)
                         yield size
 
     def _values(self, term: Apply, args: list[tuple[Expression, ...]]) -> tuple[Expression, ...]:
         rows = [[arg[test] for arg in args] for test in range(len(self._tests))]
-        return tuple([self._terms.make(term.op, term.sort, *row, value=term.value) for row in rows])
+        return tuple(self._terms.make(term.op, term.sort, *row, value=term.value) for row in rows)
 
     def _keep(self, term: Expression, values: tuple[Expression, ...], size: int) -> None:
         if values not in self._known:
@@ -176,25 +174,31 @@ def _operators(variables: Sequence[Var], functions: list[Definition]) -> list[Op
     bodies = [function.body for function in functions if function.body is not None]
     found: dict[Operator, None] = {}
     for function in functions:
-        found["call", function, tuple([p.sort for p in function.params]), function.sort] = None
+        found["call", function, tuple(p.sort for p in function.params), function.sort] = None
     for sort in [sort for variable in variables for sort in sorts_in(variable.sort)]:
         for each in sort.constructors:
-            found["construct", each, tuple([field for _, field in each.fields]), sort] = None
+            found["construct", each, tuple(field for _, field in each.fields), sort] = None
     for function in functions:
         sort = function.sort
-        joins = ["+"] * (sort is INT) + ["and", "or"] * (sort is BOOL)
-        joins += MONOIDS.get(sort.kind, ())[:1]
-        found.update({(op, None, (sort, sort), sort): None for op in joins})
-    for term in subexpressions(bodies):
+        found.update({(op, None, (sort, sort), sort): None for op in _joins(sort)})
+    for term in subterms(bodies):
         if isinstance(term, Apply) and term.op in ("int", "true", "false"):
             found[term.op, term.value, (), term.sort] = None
     return list(found)
 
 
+def _joins(sort: Sort) -> tuple[str, ...]:
+    """The operators that combine two values of the sort."""
+    if sort.kind in JOINS:
+        return (JOINS[sort.kind],)
+    return {INT: ("+",), BOOL: ("and", "or")}.get(sort, ())
+
+
 def _compositions(total: int, count: int) -> Iterator[tuple[int, ...]]:
     """The ways to write the total as a sum of so many positive numbers."""
     if count == 0:
-        yield from [()] * (total == 0)
+        if total == 0:
+            yield ()
         return
     for first in range(1, total - count + 2):
         for rest in _compositions(total - first, count - 1):

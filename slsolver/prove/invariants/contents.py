@@ -1,16 +1,20 @@
-"""What a predicate says of its collections: the guesses that every case preserves together.
+"""What a predicate says of its collections: the guesses that every case preserves.
 
-That is Houdini (Flanagan and Leino, FME 2001), with the kernel's own test.
+    keys(x, S) := x = nil & S = {} | exists y, k, T. x->(y, k) * keys(y, T) & S = {k} + T & 0 < k
+    kept: every element of S is above 0
+
+Each guess is tested by the kernel's own check, given those kept before it. Testing all together, as
+Houdini does, costs several times as much, since each query then has every guess's quantifier.
 """
 
 from __future__ import annotations
 
 from itertools import permutations
 
-from slsolver.analysis.equations import subjects
-from slsolver.analysis.fitting.synthesis import SIZES
+from slsolver.analysis.fitting.synthesis import SIZES, UNITS
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.sorting import is_well_sorted
+from slsolver.logic.equations import subjects
 from slsolver.logic.expressions import Apply, Expression, numeral, relation, substitute
 from slsolver.logic.formulas import (
     INSIDE,
@@ -34,7 +38,6 @@ if TYPE_CHECKING:
 
     from slsolver.pure.solver import PureSolver
 
-_UNITS = ("set.singleton", "bag.make", "seq.unit")
 _INCLUSION = {SET: "set.subset", BAG: "bag.subbag"}
 
 
@@ -67,37 +70,40 @@ def emptiness_guesses(predicate: Predicate, roots: list[Var]) -> Iterator[list[F
 def element_guesses(predicate: Predicate) -> Iterator[list[Formula]]:
     """Inclusions, sizes, bounds, conditions on each element, and that each is allocated."""
     collections = [param for param in predicate.params if param.sort.kind in COLLECTIONS]
-    numbers = [param for param in predicate.params if param.sort is INT]
-    cells = [atom for case in predicate.cases for atom in case.atoms if atom.is_cell]
     for part, whole in permutations(collections, 2):
         if part.sort is whole.sort and whole.sort.kind in _INCLUSION:
             yield [Constraint(relation(_INCLUSION[whole.sort.kind], part, whole), True)]
     for whole in collections:
-        element = Var("e", whole.sort.params[0])
         size = Apply(SIZES[whole.sort.kind], (whole,), INT)
-        for number in numbers:
-            yield [Constraint(relation(op, size, number), True) for op in ("=", "<=")]
-        for number in _compared_with_elements(predicate) if element.sort is INT else ():
-            for pair in ((number, element), (element, number)):
-                yield [_all(whole, element, relation(op, *pair)) for op in ("<", "<=")]
-        for condition in _conditions(predicate, element):
-            yield [_all(whole, element, condition)]
-        if any(cell.args[0].sort is element.sort is not INT for cell in cells):
-            outside = Constraint(_member(element, whole), False)
-            yield [Quantified(False, (element,), disjunction([outside, Owner(element, INSIDE)]))]
+        for number in predicate.params:
+            if number.sort is INT:
+                yield [Constraint(relation(op, size, number), True) for op in ("=", "<=")]
+        yield from _about_each_element(predicate, whole)
+
+
+def _about_each_element(predicate: Predicate, whole: Var) -> Iterator[list[Formula]]:
+    element = Var("e", whole.sort.params[0])
+    for number in _compared_with_elements(predicate) if element.sort is INT else ():
+        for pair in ((number, element), (element, number)):
+            yield [_all(whole, element, relation(op, *pair)) for op in ("<", "<=")]
+    for condition in _conditions(predicate, element):
+        yield [_all(whole, element, condition)]
+    addresses = [atom.args[0] for case in predicate.cases for atom in case.atoms if atom.is_cell]
+    if element.sort is not INT and any(address.sort is element.sort for address in addresses):
+        outside = Constraint(_member(element, whole), False)
+        yield [Quantified(False, (element,), disjunction([outside, Owner(element, INSIDE)]))]
 
 
 def _compared_with_elements(predicate: Predicate) -> list[Var]:
     """The integer parameters that a case relates to an element, or hands to another predicate."""
     related: set[Var] = set()
     for case in predicate.cases:
-        units = [term for term in terms_in(case.pure) if term.op in _UNITS]
+        units = [term for term in terms_in(case.pure) if term.op in UNITS.values()]
         elements = {variable for term in units for variable in term.variables}
         for formula in case.pure:
-            related.update(() if elements.isdisjoint(formula.variables) else formula.variables)
-        related.update(
-            [v for atom in case.atoms if atom.symbol is not predicate for v in atom.args]
-        )
+            if not elements.isdisjoint(formula.variables):
+                related.update(formula.variables)
+        related.update(v for atom in case.atoms if atom.symbol is not predicate for v in atom.args)
     return [param for param in predicate.params if param.sort is INT and param in related]
 
 
@@ -111,8 +117,9 @@ def _conditions(predicate: Predicate, element: Var) -> list[Expression]:
             if len(local) == 1 and local <= fields and not _is_about_collections(formula):
                 [field] = local
                 condition = substitute(expression_of(formula), {field: element})
-                if field.sort is element.sort and isinstance(condition, Apply):
-                    found.update({condition: None} if is_well_sorted(condition) else {})
+                is_alike = field.sort is element.sort
+                if is_alike and isinstance(condition, Apply) and is_well_sorted(condition):
+                    found[condition] = None
     return list(found)
 
 

@@ -8,12 +8,14 @@ point with widening. All that lies above the levels is one more. For a balanced 
 
 from __future__ import annotations
 
-from slsolver.analysis.boxes import Box, Boxes, box_of, rows_of
+from slsolver.analysis.boxes import Box, Boxes, box_of, interval, rows_of
 from slsolver.analysis.branches import Call, branches_of
 from slsolver.analysis.unfolding import integer_comparisons
-from slsolver.logic.formulas import FALSE, Formula, conjunction, disjunction, linear
+from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
 from slsolver.logic.heaps import Atom, Predicate
+from slsolver.logic.parameters import MAX_LEVELS
 from slsolver.logic.symbols import INT, Var
+from slsolver.pure.linear import NoSolution
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +25,25 @@ if TYPE_CHECKING:
 
 
 Level = tuple[Predicate, int]
+
+
+def counter_among(
+    arguments: dict[Var, Var], invariant: list[Linear], context: list[Linear]
+) -> tuple[Var, range] | None:
+    """A parameter whose argument the context bounds closely, with its levels up to that bound.
+
+    The one with the fewest levels is taken for the height, with which the others grow.
+    """
+    counters = []
+    for param, arg in arguments.items():
+        try:
+            (first, _), ends = interval(invariant, param), interval(context, arg)
+        except NoSolution:
+            return None
+        last = max((end for end in ends if end - first <= MAX_LEVELS), default=first)
+        if first < last:
+            counters.append((param, range(int(first), int(last) + 1)))
+    return min(counters, key=lambda counter: len(counter[1]), default=None)
 
 
 class Levels:

@@ -118,7 +118,9 @@ def _premises(predicate: Predicate, branch: Branch, choice: Choice) -> list[Line
     """The arithmetic of a branch and its calls, or None if a call has no values yet."""
     found = [*branch.rest, *[equal(a, b) for a, b in branch.aliases.equal if a.sort is INT]]
     found += [equal(a, b, False) for a, b in branch.aliases.apart if a.sort is INT]
-    sizes = [Var("size", INT) for _ in range(len(choice) + branch.is_open)]
+    sizes = [Var("size", INT) for _ in choice]
+    if branch.is_open:
+        sizes.append(Var("size", INT))  # of the cells that nothing describes
     for (callee, args), pair, size in zip(branch.calls, choice, sizes, strict=False):
         if pair is None:
             continue

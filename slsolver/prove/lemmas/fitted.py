@@ -110,7 +110,7 @@ def _is_usable(equation: Formula, unknowns: list[Var]) -> bool:
     return any(variable in unknowns for variable in equation.variables)
 
 
-class _Instance(Evidence):
+class _SampleMatch(Evidence):
     """A match in a sample of `size` cells. It `is_full` if no left atom is empty."""
 
     def __init__(self, sample: Sample, condition: Formula, left: SymbolicHeap) -> None:
@@ -136,15 +136,15 @@ class RelationSynthesis:
         self._stated = self._stated_by(goal)
         rows = projected(self._stated.numbers, self.origin)
         self._relations = [Linear(row.terms, 0, row.relation, row.modulus) for row in rows]
-        self._instances: list[_Instance] = []
+        self._matches: list[_SampleMatch] = []
         self._tests: list[tuple[Context, list[Formula]]] = []
         self._draw_samples(effort)
 
     def lemmas(self) -> Iterator[Sequent]:
         """First with the goal's existential integers kept, then with all of them given."""
-        if not self._instances:
+        if not self._matches:
             return
-        laws = [law for law in self._laws(self._instances) if isinstance(law, Linear)]
+        laws = [law for law in self._laws(self._matches) if isinstance(law, Linear)]
         chosen = undetermined(self._asked.bound, self._asked.pure)
         if outputs := tuple(new for new, old in self.origin.items() if old in chosen):
             yield from self._guarded(laws, outputs)
@@ -182,21 +182,21 @@ class RelationSynthesis:
             conditions, is_all = _conditions(sample, self._right, analysis, 2 * TESTED_MATCHES + 1)
             if is_all and len(conditions) <= TESTED_MATCHES:
                 self._tests.append((sample.context, conditions))
-            instances = [_Instance(sample, condition, left) for condition in conditions]
-            self._instances += [each for each in instances if each.polyhedra(self._integers, ())]
+            matches = [_SampleMatch(sample, condition, left) for condition in conditions]
+            self._matches += [each for each in matches if each.polyhedra(self._integers, ())]
 
-    def _laws(self, instances: list[_Instance]) -> list[Formula]:
-        """What holds in all these instances."""
-        equations = fit(instances, self._integers, (), self._solver)
-        candidates, implied = self._candidates(instances), self._solver.context(equations)
-        return equations + common_bounds(instances, self._integers, equations, candidates, implied)
+    def _laws(self, matches: list[_SampleMatch]) -> list[Formula]:
+        """What holds in all these matches."""
+        equations = fit(matches, self._integers, (), self._solver)
+        candidates, implied = self._candidates(matches), self._solver.context(equations)
+        return equations + common_bounds(matches, self._integers, equations, candidates, implied)
 
-    def _candidates(self, instances: list[_Instance]) -> tuple[Formula, ...]:
+    def _candidates(self, matches: list[_SampleMatch]) -> tuple[Formula, ...]:
         """Bounds that the invariants, the two smallest sizes of sample and the goal suggest."""
         analysis, left, right = self._analysis, self._left.atoms, self._right.atoms
-        smallest = sorted({instance.size for instance in instances})[:-1][:2]
-        small = [instance for instance in instances if instance.size in smallest]
-        polyhedra = [each for instance in small for each in instance.polyhedra(self._integers, ())]
+        smallest = sorted({match.size for match in matches})[:-1][:2]
+        small = [match for match in matches if match.size in smallest]
+        polyhedra = [each for match in small for each in match.polyhedra(self._integers, ())]
         rows = [row for polyhedron in polyhedra for row in polyhedron.rows]
         if points := [polyhedron.point for polyhedron in polyhedra]:
             rows += [_without_slack(row, points) for row in self._relations if len(row.terms) > 1]
@@ -244,7 +244,7 @@ class RelationSynthesis:
 
     def _possible_guards(self, given: list[Var]) -> list[Formula]:
         """The most general come first."""
-        full = [instance for instance in self._instances if instance.is_full]
+        full = [match for match in self._matches if match.is_full]
         laws = _halved(self._laws(full)) if full else []
         own = _halved(projected(self._stated.numbers, given))
         if any(_offset(law) > 1 for law in own):  # constants hide the variables' order and parity
