@@ -1,4 +1,7 @@
-"""Shapes: the complete unfoldings of a predicate, smallest first."""
+"""Shapes: the complete unfoldings of a predicate, smallest first.
+
+ls(a, b)   a = b,   a->{b} & a != b,   a->{u} * u->{b} & a != b & u != b,   ...
+"""
 
 from __future__ import annotations
 
@@ -76,7 +79,7 @@ class Shape:
     order to choose among shapes. Shapes with the same `key` fit in the same places.
     """
 
-    __slots__ = ("aliases", "bound", "cells", "key", "numbers", "rest", "summary")
+    __slots__ = ("_heap", "aliases", "bound", "cells", "key", "numbers", "rest", "summary")
     calls: tuple[Call, ...] = ()
 
     def __init__(self, params: tuple[Var, ...], unfolding: Unfolding) -> None:
@@ -85,18 +88,22 @@ class Shape:
         self.cells = unfolding.cells
         self.rest = _compact(params, unfolding) if unfolding.rest else ()
         used = Unfolding(unfolding.state, self.cells, self.rest).variables()
-        self.bound = tuple([v for v in used if not v.is_nil and v not in params])
+        self.bound = tuple(v for v in used if not v.is_nil and v not in params)
         self.aliases = unfolding.state.restricted(params + self.bound)
         self.summary = unfolding.state.restricted(params)
         self.numbers = projected([*self.rest, *integer_comparisons(self.aliases)], params)
         self.key = (self.summary.key, frozenset(self.numbers))
+        self._heap: SymbolicHeap | None = None
 
     @property
     def has_loop(self) -> bool:
         return not all(atom.is_cell for atom in self.cells)
 
     def as_heap(self) -> SymbolicHeap:
-        return SymbolicHeap(self.cells, (*self.aliases.comparisons(), *self.rest), self.bound)
+        if self._heap is None:
+            pure = (*self.aliases.comparisons(), *self.rest)
+            self._heap = SymbolicHeap(self.cells, pure, self.bound)
+        return self._heap
 
 
 def _compact(params: tuple[Var, ...], unfolding: Unfolding) -> tuple[Formula, ...]:
@@ -104,12 +111,8 @@ def _compact(params: tuple[Var, ...], unfolding: Unfolding) -> tuple[Formula, ..
     rows = [row for row in unfolding.rest if isinstance(row, Linear)]
     if len(rows) < len(unfolding.rest):
         return unfolding.rest
-    keep = {
-        INT.nil,
-        *params,
-        *unfolding.state.apart,
-        *[a for cell in unfolding.cells for a in cell.args],
-    }
+    stored = [arg for cell in unfolding.cells for arg in cell.args]
+    keep = {INT.nil, *params, *unfolding.state.apart, *stored}
     remaining, is_exact = project(rows, keep)
     return tuple(remaining) if is_exact else unfolding.rest
 
@@ -173,7 +176,7 @@ class Unfolder:
     def least_size(self) -> int:
         """A lower bound on the cells of the unfolding that is next in turn."""
         unfolding = self._queue[0][2]
-        return len(unfolding.cells) + sum([self._definitions.sizes[p] for p, _ in unfolding.calls])
+        return len(unfolding.cells) + sum(self._definitions.sizes[p] for p, _ in unfolding.calls)
 
     def reach(self, count: int, moves: int, budget: Budget) -> None:
         """Go on until there are `count` shapes, for at most so many moves."""
@@ -185,21 +188,26 @@ class Unfolder:
     def advance(self, budget: Budget) -> Unfolding | None:
         """Make one move, and return the unfolding that it worked on."""
         cost, _, unfolding, wants_loop = self._queue[0]
-        calls, definitions = unfolding.calls, self._definitions
         budget.spend(1 + len(unfolding.cells) // 8 + len(unfolding.rest))
         self.moves += 1
-        if not calls:
-            heappop(self._queue)
-            try:
-                self.shapes.append(Shape(self.predicate.params, unfolding))
-            except NoSolution:
-                return None
+        if unfolding.calls:
+            self._unfold(cost, unfolding, wants_loop)
             return unfolding
+        heappop(self._queue)
+        try:
+            self.shapes.append(Shape(self.predicate.params, unfolding))
+        except NoSolution:
+            return None
+        return unfolding
+
+    def _unfold(self, cost: int, unfolding: Unfolding, wants_loop: bool) -> None:
+        """Replace the unfolding, which is first in the queue, by one for each branch of a call."""
+        calls, definitions = unfolding.calls, self._definitions
         # Recursive calls wait, so that an unfolding with only one of them left is a cycle.
         index = next((i for i, call in enumerate(calls) if call[0] is not self.predicate), 0)
         callee, args = calls[index]
         branches = (self._loops if wants_loop and self._loops else definitions.branches)(callee)
-        heappop(self._queue)
+        heappop(self._queue)  # only now, since the search for loops may run out of steps
         others = unfolding.without(index)
         for branch in branches:
             if child := others.extended(branch, dict(zip(callee.params, args, strict=True))):
@@ -208,8 +216,8 @@ class Unfolder:
                 more = 0 if wants_loop else definitions.cost(branch) - definitions.costs[callee]
                 self._push(cost + more, child)
         if self._loops and not wants_loop and any(branch.calls for branch in branches):
-            self._push(cost + 2 * (CELL_COST + 1) + 1, unfolding, wants_loop=True)
-        return unfolding
+            after_two_rounds = cost + 2 * (CELL_COST + 1) + 1
+            self._push(after_two_rounds, unfolding, wants_loop=True)
 
     def _push(self, cost: int, unfolding: Unfolding, wants_loop: bool = False) -> None:
         self._count += 1

@@ -1,20 +1,24 @@
 """Guesses at a missing part, best first. Each is then put to the test as a left side's addition.
 
+    left   x->{y}        needed   x->{n} * ls(n, nil)        missing   ls(y, nil)
+
 After Calcagno, Distefano, O'Hearn and Yang: what matching does not find is missing. Where that
 would force two recursive predicates to agree, samples show what induction needs instead.
 """
 
 from __future__ import annotations
 
-from itertools import islice, permutations
+from itertools import chain, islice, permutations
 
-from slsolver.frames.cases import branches, most_splits, splits_for
+from slsolver.analysis.equations import consequences, hide, plain
+from slsolver.analysis.matching.subtraction import Subtraction
+from slsolver.analysis.samples import calls_of
+from slsolver.frames.cases import LeftCase, most_splits
 from slsolver.frames.conjectures import generalise
 from slsolver.frames.facts import allocations, context_of, facts_of_given
+from slsolver.frames.observations import Findings, glimpse
 from slsolver.frames.plans import Request
-from slsolver.frames.projection import consequences, definitions, follows, hide
-from slsolver.frames.samples import Survey, observe, plain, samples_of, unfoldable
-from slsolver.frames.subtraction import Match, Subtraction
+from slsolver.logic.equations import defined, solvable_for
 from slsolver.logic.formulas import (
     Formula,
     Junction,
@@ -25,31 +29,34 @@ from slsolver.logic.formulas import (
     linear,
 )
 from slsolver.logic.heaps import Atom, SymbolicHeap
-from slsolver.logic.parameters import NEED_MATCHES, SURVEY_CELLS
+from slsolver.logic.parameters import NEED_MATCHES
 from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
+    from slsolver.analysis.matching import Match
     from slsolver.pure.context import Context
 
 Missing = tuple[SymbolicHeap, ...]  # a disjunction
 
 
 def missing_parts(request: Request, lefts: Sequence[SymbolicHeap]) -> Iterator[Missing]:
+    return filter(None, _guesses(request, lefts))
+
+
+def _guesses(request: Request, lefts: Sequence[SymbolicHeap]) -> Iterator[Missing]:
+    """One that contradicts the left side is empty."""
     gaps = [_Gaps(request, left) for left in lefts]
-    exact = [_simplest(request, each.left, each.cases) for each in gaps if not each.is_forced]
-    yield from filter(None, exact)
+    yield from (_simplest(request, each.left, each.cases) for each in gaps if not each.is_forced)
     if len(gaps) > 1:
-        cases = [case for each in gaps for case in each.cases]
-        yield from filter(None, [_simplest(request, SymbolicHeap(()), cases)])
+        yield _simplest(request, SymbolicHeap(()), [case for each in gaps for case in each.cases])
     for left in lefts:
         for atoms in ((), _missing_in_sample(request, left)):
             if atoms is not None and (case := _sampled(request, left, atoms)) is not None:
-                yield from filter(None, [_simplest(request, left, [case])])
-    forced = [_simplest(request, each.left, each.cases) for each in gaps if each.is_forced]
-    yield from filter(None, forced)
+                yield _simplest(request, left, [case])
+    yield from (_simplest(request, each.left, each.cases) for each in gaps if each.is_forced)
 
 
 class _Gaps:
@@ -65,90 +72,83 @@ class _Gaps:
         self._request = request
         self._cover(left, most_splits(request, left))
 
-    def _cover(self, case: SymbolicHeap, splits: int) -> None:
-        analysis = self._request.analysis
-        context = context_of(case, analysis)
-        if context.refuted():
+    def _cover(self, heap: SymbolicHeap, splits: int) -> None:
+        case = LeftCase(self._request, heap)
+        if case.context.refuted():
             return
-        subtraction = Subtraction(analysis, case, context)
-        if any(follows(context, m.conditions, subtraction.unknowns) for m in self._of(subtraction)):
-            self.cases.append(SymbolicHeap((), self._condition(case, context)))
+        if case.find() is not None:
+            self.cases.append(SymbolicHeap((), self._condition(case)))
             return
-        self.is_forced |= bool(subtraction.deep_unfoldings)
-        if splits and (step := next(splits_for(case, context, subtraction, ()), None)):
-            for branch in branches(case, step, analysis):
+        self.is_forced |= case.needs_induction
+        if splits and (step := next(case.splits(on_conditions=False), None)):
+            for branch in case.branches(step):
                 self._cover(branch, splits - 1)
             return
-        subtraction = Subtraction(analysis, case, context, may_miss=True)
+        definitions = self._request.analysis.definitions
+        subtraction = Subtraction(definitions, heap.atoms, case.context, may_miss=True)
         for need in self._request.needs:
             for match in islice(subtraction.matches(need.heap), NEED_MATCHES):
-                is_possible = not match.context.assume(match.conditions).refuted()
-                if is_possible and self._add(case, context, match, subtraction.unknowns):
+                if (gap := self._gap(case, match)) is not None:
+                    self.cases.append(gap)
+                    self.is_forced |= match.is_forced or self._may_lie_inside(heap, match)
                     break
 
-    def _of(self, subtraction: Subtraction) -> Iterator[Match]:
-        for need in self._request.needs:
-            yield from islice(subtraction.matches(need.heap), NEED_MATCHES)
-
-    def _condition(self, case: SymbolicHeap, context: Context) -> tuple[Formula, ...]:
+    def _condition(self, case: LeftCase) -> tuple[Formula, ...]:
         """What tells the case from the others, in terms of the constants."""
-        if case is self.left:
+        if case.heap is self.left:
             return ()
-        everything = range(len(case.atoms))
-        facts = facts_of_given(case.atoms, everything, context, self._request.analysis)
-        certain = [fact for fact in facts if not isinstance(fact, Junction)]
-        return tuple(consequences([*case.pure, *certain], self._request.is_hidden))
+        facts = [*case.heap.pure, *_certain_facts(case.heap, case.context, self._request)]
+        return tuple(consequences(facts, self._request.is_hidden))
 
-    def _add(self, case: SymbolicHeap, context: Context, match: Match, unknowns: set[Var]) -> bool:
-        """Unless the missing atoms would have to mention what the constants do not determine."""
-        request = self._request
-        hidden = {variable for variable in case.variables() if request.is_hidden(variable)}
-        defined, _ = definitions(case.pure, hidden)
-        hidden.difference_update(defined)
-        heap = hide(SymbolicHeap(match.missing, match.conditions), unknowns.__contains__)
-        if any(arg in hidden for atom in heap.atoms for arg in atom.args):
-            return False
-        pure = [*self._condition(case, context), *defined.values()]
-        for formula in heap.pure:
+    def _gap(self, case: LeftCase, match: Match) -> SymbolicHeap | None:
+        """What the match lacks, unless that is impossible or the constants do not determine it."""
+        request, heap = self._request, case.heap
+        completed = SymbolicHeap(heap.atoms + match.missing, heap.pure + match.conditions)
+        if context_of(completed, request.analysis).refuted():
+            return None
+        hidden = set(filter(request.is_hidden, heap.variables()))
+        equations = defined(hidden, heap.pure, solvable_for)
+        hidden.difference_update(equations)
+        lacking = hide(SymbolicHeap(match.missing, match.conditions), match.unknowns.__contains__)
+        if any(arg in hidden for atom in lacking.atoms for arg in atom.args):
+            return None
+        pure = [*self._condition(case), *equations.values()]
+        for formula in lacking.pure:
             if hidden.isdisjoint(formula.variables):
                 pure.append(formula)
-            elif unknowns.isdisjoint(formula.variables):  # it has to hold whatever is hidden
-                known = [*plain(case.pure), *request.analysis.bounds(case.atoms)]
-                failing = consequences([*known, formula.negate()], hidden.__contains__)
-                ways = [part.negate() for part in failing if not context.implies(part)]
-                pure.append(disjunction(ways))
-        self.cases.append(SymbolicHeap(heap.atoms, conjuncts(pure)))
-        self.is_forced |= match.is_forced or self._may_lie_inside(case, match.missing, unknowns)
-        return True
+            elif match.unknowns.isdisjoint(formula.variables):
+                pure.append(self._whatever_is_hidden(formula, hidden, case))
+        return SymbolicHeap(lacking.atoms, conjuncts(pure))
 
-    def _may_lie_inside(
-        self, case: SymbolicHeap, atoms: tuple[Atom, ...], unknowns: set[Var]
-    ) -> bool:
+    def _whatever_is_hidden(self, formula: Formula, hidden: set[Var], case: LeftCase) -> Formula:
+        """A condition on the other variables under which the formula must hold."""
+        known = [*plain(case.heap.pure), *self._request.analysis.bounds(case.heap.atoms)]
+        failing = consequences([*known, formula.negate()], hidden.__contains__)
+        return disjunction(part.negate() for part in failing if not case.context.implies(part))
+
+    def _may_lie_inside(self, heap: SymbolicHeap, match: Match) -> bool:
+        """Whether a call of the left side might hold the missing atoms after all."""
         analysis = self._request.analysis
-        calls = [atom for atom in case.atoms if not atom.is_cell]
+        if not (calls := [atom for atom in heap.atoms if not atom.is_cell]):
+            return False
+        roots = {atom: analysis.definitions.roots(atom) for atom in match.missing}
+        if not all(roots.values()):
+            return True
         inside = {location for atom in calls for location, _ in allocations(atom, analysis)}
-        linked = {
-            arg
-            for atom in atoms
-            for arg in atom.args
-            if arg not in analysis.definitions.roots(atom)
-        }
-        roots = [
-            root
-            for atom in atoms
-            for root in analysis.definitions.roots(atom)
-            if root not in linked
-        ]
-        is_placed = all(analysis.definitions.roots(atom) for atom in atoms)
-        is_computed = any(root in unknowns or root.sort is INT for root in roots)
-        return bool(calls) and (is_computed or not is_placed or not inside.isdisjoint(roots))
+        linked = {arg for atom in roots for arg in atom.args if arg not in roots[atom]}
+        starts = set(chain(*roots.values())) - linked
+        return any(v in inside or v in match.unknowns or v.sort is INT for v in starts)
+
+
+def _certain_facts(heap: SymbolicHeap, context: Context, request: Request) -> list[Formula]:
+    """What the atoms say, without the disjunctions."""
+    facts = facts_of_given(heap.atoms, range(len(heap.atoms)), context, request.analysis)
+    return [fact for fact in facts if not isinstance(fact, Junction)]
 
 
 def _missing_in_sample(request: Request, left: SymbolicHeap) -> tuple[Atom, ...] | None:
     """The atoms that one sample lacks, with new variables for their data."""
-    opened = unfoldable(left)
-    sample = next(samples_of(left, opened, SURVEY_CELLS[0], request.analysis), None)
-    observations = observe(request, sample, opened, may_miss=True) if sample else []
+    observations = glimpse(request, left, calls_of(left), may_miss=True)
     seen = next((each for each in observations if each.missing), None)
     if seen is None:
         return None
@@ -175,33 +175,33 @@ def _sampled(request: Request, left: SymbolicHeap, atoms: tuple[Atom, ...]) -> S
     """The atoms, with the pure condition under which the needed part is found in all samples."""
     analysis = request.analysis
     extended = SymbolicHeap(left.atoms + atoms, left.pure)
-    survey = Survey(request, extended, unfoldable(extended))
-    if (found := generalise(request, extended, survey)) is None:
+    findings = Findings(request, extended, calls_of(extended))
+    if (found := generalise(request, extended, findings)) is None:
         return None
     own = {arg for atom in atoms for arg in atom.args}
+
+    def is_hidden(variable: Var) -> bool:
+        return request.is_hidden(variable) and variable not in own
+
     ways = []
     for each in found:  # what the conjecture implies is necessary, if the conjecture is right
         whole = each.weak.whole(extended)
-        context = context_of(whole, analysis)
-        facts = facts_of_given(whole.atoms, range(len(whole.atoms)), context, analysis)
-        certain = [fact for fact in facts if not isinstance(fact, Junction)]
+        certain = _certain_facts(whole, context_of(whole, analysis), request)
         formulas = [*left.pure, *whole.pure, *each.assumed, *certain]
-        ways.append(
-            conjunction(consequences(formulas, lambda v: request.is_hidden(v) and v not in own))
-        )
+        ways.append(conjunction(consequences(formulas, is_hidden)))
     pure = list(conjuncts([disjunction(ways)]))
     variables = extended.variables() | request.needs[0].heap.free_variables()
-    named = [v for v in variables if not request.is_hidden(v) or v in own]
-    terms, _ = definitions(left.pure, set(filter(request.is_hidden, variables)))
-    pure += _excluding_failures(request, left, survey, pure)
+    named = [v for v in variables if not is_hidden(v)]
+    terms = defined(filter(request.is_hidden, variables), left.pure, solvable_for)
+    pure += _excluding_failures(request, left, findings, pure)
     numbers = [variable for variable in (*named, *terms) if variable.sort is INT]
     known = analysis.solver.context(plain([*left.pure, *pure]))
-    pure += _sufficient_bounds(survey, pure, numbers, known)
+    pure += _sufficient_bounds(findings, pure, numbers, known)
     return SymbolicHeap(atoms, conjuncts([*pure, *terms.values()]))
 
 
 def _excluding_failures(
-    request: Request, left: SymbolicHeap, survey: Survey, assumed: list[Formula]
+    request: Request, left: SymbolicHeap, findings: Findings, assumed: list[Formula]
 ) -> list[Formula]:
     """That atoms are not empty, as far as that rules out samples which lack the needed part."""
     guards = [guard for atom in left.atoms for _, guard in allocations(atom, request.analysis)]
@@ -209,27 +209,27 @@ def _excluding_failures(
         guard
         for guard in guards
         if not any(map(request.is_hidden, guard.variables))
-        and not any(seen.context.known(guard) for seen in survey.observations)
+        and not any(seen.context.known(guard) for seen in findings.observations)
     ]
     found: list[Formula] = []
-    for sample in survey.failures:
+    for sample in findings.failures:
         if not sample.context.assume(plain([*assumed, *found])).refuted():
             found += [guard.negate() for guard in usable if sample.context.known(guard)][:1]
     return found
 
 
 def _sufficient_bounds(
-    survey: Survey, assumed: list[Formula], numbers: list[Var], known: Context
+    findings: Findings, assumed: list[Formula], numbers: list[Var], known: Context
 ) -> list[Formula]:
     """The weakest comparisons of two integers under which each sample meets its guard."""
     found: list[Formula] = []
-    samples = [seen.sample for seen in survey.observations]
+    samples = [seen.sample for seen in findings.observations]
     bounds = [
         linear([(lower, 1), (upper, -1)], gap, "<=")
         for gap in (-1, 0, 1)
         for lower, upper in permutations(numbers, 2)
     ]
-    for seen in reversed(survey.observations):
+    for seen in reversed(findings.observations):
         for guard in seen.guard if samples.count(seen.sample) == 1 else ():
             context = seen.sample.context.assume(plain([*assumed, *found]))
             if not context.implies(guard):
@@ -248,8 +248,10 @@ def _weakest(formulas: Iterable[Formula], context: Context) -> list[Formula]:
     """One of the formulas, if there are any, that no later one is weaker than."""
     best: list[Formula] = []
     for formula in formulas:
-        if not best or context.assume(best).implies(formula):
-            best = best if best and context.assume([formula]).implies(best[0]) else [formula]
+        if not best or (
+            context.assume(best).implies(formula) and not context.assume([formula]).implies(best[0])
+        ):
+            best = [formula]
     return best
 
 

@@ -1,21 +1,33 @@
-"""Frames that need induction: generalised from samples, or guessed from what is connected."""
+"""Frames that need induction: generalised from samples, or guessed from what is connected.
+
+left         len(x, n) & 0 < k <= n       needed   seg(x, y, k)
+described    the leftovers of every sample are some len(y, m)
+fitted       m = n - k
+"""
 
 from __future__ import annotations
 
+from collections import Counter
+from itertools import pairwise
+
+from slsolver.analysis.equations import plain
 from slsolver.analysis.fitting import fit
 from slsolver.analysis.fitting.numbers import common_bounds, comparisons
 from slsolver.frames.facts import context_of, facts_of
-from slsolver.frames.plans import Conjecture, Request
-from slsolver.frames.samples import Observation, Survey, plain
+from slsolver.frames.observations import Findings, Observation
+from slsolver.frames.plans import Division, Need, Request
 from slsolver.frames.shapes import describe, segment_of
 from slsolver.logic.formulas import Formula, conjuncts
-from slsolver.logic.heaps import Predicate, SymbolicHeap, predicates_of
+from slsolver.logic.heaps import SymbolicHeap, predicates_of
 from slsolver.logic.parameters import FRAME_CASES
-from slsolver.logic.symbols import INT
+from slsolver.logic.partition import Partition
+from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Hashable, Iterable, Iterator
+
+    from slsolver.prove.analysis import Analysis
 
 
 class Generalisation:
@@ -26,8 +38,8 @@ class Generalisation:
 
     def __init__(
         self,
-        strong: Conjecture,
-        weak: Conjecture,
+        strong: Division,
+        weak: Division,
         assumed: list[Formula],
         group: list[Observation],
     ) -> None:
@@ -44,87 +56,126 @@ class Generalisation:
         implied = context_of(SymbolicHeap(whole.atoms, left.pure + whole.pure), analysis)
         common = [*fit(self._group, locations, (), analysis.solver), *self.assumed]
         if condition := [formula for formula in common if not implied.implies(formula)]:
-            rest = SymbolicHeap(
-                strong.rest.atoms, (*strong.rest.pure, *condition), strong.rest.bound
-            )
-            self.strong = Conjecture(strong.need, strong.kept, rest)
+            self.strong = strong.assuming(condition)
 
 
-def generalise(request: Request, left: SymbolicHeap, survey: Survey) -> list[Generalisation] | None:
-    """One for each group of observations that leave the same atoms alone."""
+def generalise(
+    request: Request, left: SymbolicHeap, findings: Findings
+) -> list[Generalisation] | None:
+    """One for each group of observations that leave the same atoms alone.
+
+    A group that has none is divided further, by the atoms that the needed part touches.
+    """
+    groups = _grouped(findings.observations, lambda seen: (seen.need, seen.kept))
+    if not 0 < len(groups) <= FRAME_CASES:
+        return None
     found = []
-    groups = _grouped(survey.observations, lambda seen: (seen.need, seen.kept))
-    for group in groups if len(groups) <= FRAME_CASES else ():
-        if (whole := _generalise(request, left, survey, group)) is not None:
+    for group in groups:
+        if (whole := _generalise(request, left, findings, group)) is not None:
             found.append(whole)
             continue
-        parts = _grouped(group, lambda seen: seen.touched.intersection(survey.opened))
-        for part in parts if 1 < len(parts) <= FRAME_CASES else [[]]:
-            if not part or (one := _generalise(request, left, survey, part)) is None:
+        parts = _grouped(group, lambda seen: seen.touched.intersection(findings.opened))
+        if not 1 < len(parts) <= FRAME_CASES:
+            return None
+        for part in parts:
+            if (one := _generalise(request, left, findings, part)) is None:
                 return None
             found.append(one)
     if len(found) > 1:
         for each in found:
             each.add_condition(request, left)
-    return found or None
+    return found
 
 
-def unconnected(request: Request, left: SymbolicHeap) -> Iterator[list[Conjecture]]:
+def unconnected(request: Request, left: SymbolicHeap) -> Iterator[list[Division]]:
     """Guesses that the needed part is all but some atoms which share no location with it."""
     wanted = [v for need in request.needs for v in need.heap.free_variables() if not v.is_nil]
-    links = [[v for v in atom.args if not v.is_nil] for atom in left.atoms]
-    groups = [*links, *[[v for v in formula.variables if not v.is_nil] for formula in left.pure]]
-    reached, count = set(wanted), -1
-    while count < len(reached):
-        count = len(reached)
-        reached.update(*[group for group in groups if not reached.isdisjoint(group)])
-    apart = tuple([index for index, link in enumerate(links) if reached.isdisjoint(link)])
+    apart = _apart_from(wanted, left)
+    uses = Counter(arg for atom in left.atoms for arg in set(atom.args) if not arg.is_nil)
     alone = [
         (index,)
         for index, atom in enumerate(left.atoms)
         for root in request.analysis.definitions.roots(atom)[:1]
-        if root not in wanted and sum([root in link for link in links]) == 1
+        if root not in wanted and uses[root] == 1
     ]
     for kept in dict.fromkeys([apart, *alone[-FRAME_CASES:]]):
-        yield [Conjecture(need, kept, SymbolicHeap(())) for need in request.needs]
+        yield [Division(need, kept, SymbolicHeap(())) for need in request.needs]
+
+
+def _apart_from(variables: list[Var], left: SymbolicHeap) -> tuple[int, ...]:
+    """The atoms that no chain of atoms and formulas links to these variables."""
+    linked: Partition[Var] = Partition()
+    for group in [*(atom.args for atom in left.atoms), *(f.variables for f in left.pure)]:
+        for pair in pairwise(variable for variable in group if not variable.is_nil):
+            linked.merge(*pair)
+    reached = set(map(linked.find, variables))
+    return tuple(
+        index
+        for index, atom in enumerate(left.atoms)
+        if reached.isdisjoint(map(linked.find, atom.args))
+    )
 
 
 def _generalise(
-    request: Request, left: SymbolicHeap, survey: Survey, group: list[Observation]
+    request: Request, left: SymbolicHeap, findings: Findings, group: list[Observation]
 ) -> Generalisation | None:
     analysis, need, kept = request.analysis, group[0].need, group[0].kept
-    given = SymbolicHeap(tuple([a for index, a in enumerate(left.atoms) if index not in kept]))
-    near = [v for v in given.variables() | need.heap.free_variables() if not v.is_nil]
-    locations = [v for v in left.variables() if not v.sort.is_data and not v.is_nil]
-    known = list(dict.fromkeys([*near, *locations]))
-    opened = SymbolicHeap(tuple([left.atoms[index] for index in survey.opened]))
-    predicates = [*predicates_of([opened, need.heap]), *request.predicates()]
-    segments = [analysis.derived(segment_of, predicate) for predicate in predicates_of([opened])]
-    names = [*known, *need.heap.bound]
-    rest = describe(group, names, list(dict.fromkeys(predicates)), analysis)
-    if rest is None:
-        with_segments: list[Predicate] = [*dict.fromkeys(predicates), *filter(None, segments)]
-        if (rest := describe(group, names, with_segments, analysis)) is None:
-            return None
-    # An empty block of integer addresses may lie anywhere, so it says nothing of where it starts.
-    addresses = [r for a in rest.atoms for r in analysis.definitions.roots(a) if r.sort is INT]
-    placed = [seen for seen in group if seen.unknowns.isdisjoint(map(seen.values.get, addresses))]
-    group = sorted(placed or group, key=lambda seen: -len(seen.sample.heap.atoms))
+    known = _known_variables(left, need, kept)
+    opened = SymbolicHeap(tuple(left.atoms[index] for index in findings.opened))
+    if (rest := _described(request, group, opened, [*known, *need.heap.bound])) is None:
+        return None
+    group = _telling(group, rest, analysis)
     new = [*need.heap.bound, *rest.bound]
     fitted = fit(group, new, known, analysis.solver)
-    pure = conjuncts(formula for formula in fitted if not set(new).isdisjoint(formula.variables))
-    weak = Conjecture(need, kept, SymbolicHeap(rest.atoms, pure, rest.bound))
+    pure = conjuncts(_about(new, fitted))
+    weak = Division(need, kept, SymbolicHeap(rest.atoms, pure, rest.bound))
     implied = [*facts_of(weak.whole(left), analysis), *left.pure, *analysis.bounds(left.atoms)]
     context, candidates = analysis.solver.context(plain(implied)), comparisons(new, known)
     bounds = common_bounds(group, [*known, *new], pure, candidates, context)
-    strong = Conjecture(need, kept, SymbolicHeap(rest.atoms, (*pure, *bounds), rest.bound))
     assumed = [formula for formula in fitted if formula not in pure]
-    contents = [v for v in known if v.sort.is_data and v.sort is not INT]
-    if outside := [variable for variable in contents if variable not in left.variables()]:
+    # Only abduction can say what the contents are that the left side does not mention.
+    if outside := [v for v in known if _is_content(v) and v not in left.variables()]:
         inside = [variable for variable in (*known, *new) if variable not in outside]
-        equations = fit(group, outside, inside, analysis.solver)
-        assumed += [each for each in equations if not set(outside).isdisjoint(each.variables)]
-    return Generalisation(strong if bounds else weak, weak, assumed, group)
+        assumed += _about(outside, fit(group, outside, inside, analysis.solver))
+    return Generalisation(weak.assuming(bounds) if bounds else weak, weak, assumed, group)
+
+
+def _known_variables(left: SymbolicHeap, need: Need, kept: tuple[int, ...]) -> list[Var]:
+    """Those of the atoms that are taken apart and of the need, and then all other locations."""
+    given = SymbolicHeap(tuple(a for index, a in enumerate(left.atoms) if index not in kept))
+    locations = dict.fromkeys(v for v in left.variables() if not v.sort.is_data)
+    return [v for v in given.variables() | need.heap.free_variables() | locations if not v.is_nil]
+
+
+def _described(
+    request: Request, group: list[Observation], opened: SymbolicHeap, names: list[Var]
+) -> SymbolicHeap | None:
+    """The leftovers in the user's predicates, or else with segments of the opened ones too."""
+    analysis = request.analysis
+    nearest = predicates_of([opened, group[0].need.heap])
+    predicates = list(dict.fromkeys([*nearest, *request.predicates()]))
+    if (rest := describe(group, names, predicates, analysis)) is not None:
+        return rest
+    segments = [analysis.derived(segment_of, predicate) for predicate in predicates_of([opened])]
+    return describe(group, names, [*predicates, *filter(None, segments)], analysis)
+
+
+def _telling(group: list[Observation], rest: SymbolicHeap, analysis: Analysis) -> list[Observation]:
+    """The observations to fit, largest first.
+
+    An empty block of integer addresses may lie anywhere, so it says nothing of where it starts.
+    """
+    addresses = [r for a in rest.atoms for r in analysis.definitions.roots(a) if r.sort is INT]
+    placed = [seen for seen in group if seen.unknowns.isdisjoint(map(seen.values.get, addresses))]
+    return sorted(placed or group, key=lambda seen: -len(seen.sample.cells))
+
+
+def _about(variables: list[Var], formulas: list[Formula]) -> list[Formula]:
+    return [formula for formula in formulas if not set(variables).isdisjoint(formula.variables)]
+
+
+def _is_content(variable: Var) -> bool:
+    return variable.sort.is_data and variable.sort is not INT
 
 
 def _grouped(

@@ -1,4 +1,8 @@
-"""What a heap knows in pure terms, so that a frame can keep it when some atoms go."""
+"""What a heap knows in pure terms, so that a frame can keep it when some atoms go.
+
+left    x->{y} * y->{z} * ls(z, nil)        given away   x->{y}
+facts   x != nil & x != y & (z = nil or x != z)
+"""
 
 from __future__ import annotations
 
@@ -54,19 +58,24 @@ def facts_of_given(
         for location, guard in allocations(atom, analysis)
         if not context.known(guard)
     ]
-    for index, location, guard in [entry for entry in owned if entry[0] in given]:
-        for other, theirs, their_guard in owned:
-            if theirs.sort is not location.sort:
-                continue
-            if other in given and (other <= index or len(given) > MAX_GIVEN_PAIRS):
-                continue
-            differ = equal(location, theirs, False)
-            guards = [g for g in (guard, their_guard) if context.known(g) is None]
-            if not guards or (len(guards) == 1 and context.implies(differ)):
-                found.append(differ)
-            elif len(guards) == 1 and other not in given:
-                found.append(disjunction([*guards, differ]))
+    is_few = len(given) <= MAX_GIVEN_PAIRS
+    for index, location, guard in owned:
+        for other, theirs, their_guard in owned if index in given else ():
+            is_kept = other not in given
+            if theirs.sort is location.sort and (is_kept or (is_few and other > index)):
+                differ = equal(location, theirs, False)
+                found += _unless(differ, (guard, their_guard), context, may_branch=is_kept)
     return found
+
+
+def _unless(
+    fact: Formula, guards: Iterable[Formula], context: Context, may_branch: bool
+) -> list[Formula]:
+    """That the fact holds unless a guard does, if that is short to say."""
+    undecided = [guard for guard in guards if context.known(guard) is None]
+    if not undecided or (len(undecided) == 1 and context.implies(fact)):
+        return [fact]
+    return [disjunction([*undecided, fact])] if len(undecided) == 1 and may_branch else []
 
 
 def allocations(atom: Atom, analysis: Analysis) -> list[tuple[Var, Formula]]:
@@ -117,13 +126,13 @@ def _own_facts(atom: Atom, context: Context, analysis: Analysis) -> Iterator[For
 def _pure_invariant(analysis: Analysis, predicate: Predicate) -> tuple[Formula, ...]:
     """The invariant without its owners and its size, less the conjuncts that are trivial."""
 
-    def plain(formula: Formula) -> Formula:
+    def stated(formula: Formula) -> Formula:
         if isinstance(formula, Owner):
             nil = formula.location.sort.nil
             return equal(formula.location, nil, False) if formula.mask == INSIDE else TRUE
         if not isinstance(formula, Junction):
             return TRUE if predicate.size in formula.variables else formula
-        parts = [plain(part) for part in formula.parts]
+        parts = [stated(part) for part in formula.parts]
         if formula.is_and:
             rows = conjunction([part for part in formula.parts if isinstance(part, Linear)])
             parts.append(eliminate((predicate.size,), rows) or TRUE)
@@ -131,11 +140,12 @@ def _pure_invariant(analysis: Analysis, predicate: Predicate) -> tuple[Formula, 
 
     analysis.learn([Atom(predicate, predicate.params)])
     nothing = analysis.solver.context()
-    parts = conjuncts([plain(analysis.invariants[predicate])])
-    return tuple([part for part in parts if not nothing.implies(part)])
+    parts = conjuncts([stated(analysis.invariants[predicate])])
+    return tuple(part for part in parts if not nothing.implies(part))
 
 
 def _guards(analysis: Analysis, predicate: Predicate) -> list[tuple[Var, Formula]]:
+    """`allocations` for the parameters. A guard is an equation of the invariant, or false."""
     analysis.learn([Atom(predicate, predicate.params)])
     invariant = analysis.invariants[predicate]
     context = analysis.solver.context([invariant])
@@ -151,10 +161,8 @@ def _guards(analysis: Analysis, predicate: Predicate) -> list[tuple[Var, Formula
     found = []
     for owner in literals:
         if isinstance(owner, Owner) and owner.mask == INSIDE:
-            for guard in [
-                FALSE,
-                *sorted(equations, key=lambda e: owner.location not in e.variables),
-            ]:
+            own_first = sorted(equations, key=lambda e: owner.location not in e.variables)
+            for guard in (FALSE, *own_first):
                 if context.implies(disjunction([guard, owner])):
                     found.append((owner.location, guard))
                     break

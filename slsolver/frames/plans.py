@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import hide
 from slsolver.frames.facts import allocations, context_of, facts_of_given, without_redundancy
-from slsolver.frames.projection import definitions, hide
+from slsolver.logic.equations import defined, solvable_for
 from slsolver.logic.formulas import Formula, conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, instantiate
 from slsolver.logic.symbols import Var
@@ -12,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
-    from slsolver.frames.subtraction import Match
+    from slsolver.analysis.matching import Match
     from slsolver.kernel.proof import Node
     from slsolver.kernel.steps import Case, Induct
     from slsolver.prove.analysis import Analysis
@@ -54,15 +55,11 @@ class Request:
 
     def _flattened(self, heap: SymbolicHeap) -> SymbolicHeap:
         """With the predicates that are only abbreviations written out."""
+        recurs = self.analysis.definitions.is_recursive
         pending, atoms, pure, bound = list(heap.atoms), [], list(heap.pure), list(heap.bound)
         for atom in pending:
             symbol = atom.symbol
-            is_single = isinstance(symbol, Predicate) and len(symbol.cases) == 1
-            if (
-                is_single
-                and isinstance(symbol, Predicate)
-                and not self.analysis.definitions.is_recursive(symbol)
-            ):
+            if isinstance(symbol, Predicate) and len(symbol.cases) == 1 and not recurs(symbol):
                 body = instantiate(atom, symbol.cases[0])
                 pending += body.atoms
                 pure += body.pure
@@ -100,8 +97,8 @@ class Plan:
             yield from branch.leaves()
 
 
-class Conjecture:
-    """That `need` and `rest` make up the left side, which keeps its atoms at the indices `kept`.
+class Division:
+    """A conjecture that `need` and `rest` make up the left side, with its atoms `kept`.
 
     `rest` may mention the bound variables of the need.
     """
@@ -113,6 +110,10 @@ class Conjecture:
         self.kept = kept
         self.rest = rest
 
+    def assuming(self, formulas: Iterable[Formula]) -> Division:
+        rest = SymbolicHeap(self.rest.atoms, (*self.rest.pure, *formulas), self.rest.bound)
+        return Division(self.need, self.kept, rest)
+
     def whole(self, left: SymbolicHeap) -> SymbolicHeap:
         wanted, rest = self.need.heap, self.rest
         atoms = (*wanted.atoms, *rest.atoms, *[left.atoms[index] for index in self.kept])
@@ -123,25 +124,20 @@ class Conjecture:
 
 
 def plan_of_match(
-    request: Request,
-    left: SymbolicHeap,
-    context: Context,
-    need: Need,
-    match: Match,
-    unknowns: set[Var],
+    request: Request, left: SymbolicHeap, context: Context, need: Need, match: Match
 ) -> Plan:
     """The conditions of the match follow from `left`, whose facts are `context`."""
-    value = dict(zip(need.heap.bound, match.values, strict=True))
-    arguments = [value.get(argument, argument) for argument in need.arguments]
-    given = dict.fromkeys([index for index in range(len(left.atoms)) if index not in match.rest])
+    arguments = [match.bindings.get(argument, argument) for argument in need.arguments]
+    rest = match.rest
+    given = dict.fromkeys(index for index in range(len(left.atoms)) if index not in rest)
     facts = facts_of_given(left.atoms, given, context, request.analysis)
-    kept = _without_empty([left.atoms[index] for index in match.rest], context, request.analysis)
-    pure = (*left.pure, *kept.pure, *_bearing_on(arguments, match.conditions, unknowns))
+    kept = _without_empty([left.atoms[index] for index in rest], context, request.analysis)
+    pure = (*left.pure, *kept.pure, *_bearing_on(arguments, match))
     return Plan(left, [_frame(request, kept.atoms, pure, facts, arguments)])
 
 
 def plan_of_conjectures(
-    request: Request, left: SymbolicHeap, conjectures: Sequence[Conjecture]
+    request: Request, left: SymbolicHeap, conjectures: Sequence[Division]
 ) -> Plan:
     """One of the conjectures is to hold of each heap."""
     analysis, context = request.analysis, context_of(left, request.analysis)
@@ -176,15 +172,15 @@ def _frame(
     return without_redundancy(heap, set(heap.pure).difference(pure, passed), request.analysis)
 
 
-def _bearing_on(
-    arguments: Sequence[Var], conditions: Sequence[Formula], unknowns: set[Var]
-) -> list[Formula]:
+def _bearing_on(arguments: Sequence[Var], match: Match) -> list[Formula]:
     """The conditions that say what the unknown arguments are. The others are already implied."""
-    defined, owed = definitions(conditions, unknowns)
+    unknowns = match.unknowns
+    equations = defined(unknowns, match.conditions, solvable_for)
+    owed = [formula for formula in match.conditions if formula not in equations.values()]
     found: dict[Formula, None] = {}
     reached = [argument for argument in arguments if argument in unknowns]
     for variable in reached:
-        about = [defined[variable]] if variable in defined else owed
+        about = [equations[variable]] if variable in equations else owed
         for formula in about:
             if variable in formula.variables and formula not in found:
                 found[formula] = None
@@ -196,22 +192,26 @@ def _without_empty(atoms: list[Atom], context: Context, analysis: Analysis) -> S
     """An atom that can only be empty is replaced by what it then says."""
     kept: list[Atom] = []
     pure: list[Formula] = []
+    cells = [atom for atom in atoms if atom.is_cell]
     for atom in atoms:
-        if isinstance(predicate := atom.symbol, Predicate) and any(
-            context.known(guard) for _, guard in allocations(atom, analysis)
-        ):
-            others = [other for other in atoms if other is not atom and other.is_cell]
-            bodies = [instantiate(atom, case) for case in predicate.cases]
-            known = [guard for _, guard in allocations(atom, analysis) if context.known(guard)]
-            possible = [
-                body
-                for body in bodies
-                if not context_of(
-                    SymbolicHeap((*body.atoms, *others), (*body.pure, *known)), analysis
-                ).conflict
-            ]
-            if len(possible) == 1 and not possible[0].atoms:
-                pure += possible[0].pure
-                continue
-        kept.append(atom)
+        guards = [guard for _, guard in allocations(atom, analysis) if context.known(guard)]
+        possible = _possible_cases(atom, cells, guards, analysis) if guards else []
+        if len(possible) == 1 and not possible[0].atoms:
+            pure += possible[0].pure
+        else:
+            kept.append(atom)
     return SymbolicHeap(tuple(kept), tuple(pure))
+
+
+def _possible_cases(
+    atom: Atom, cells: list[Atom], known: list[Formula], analysis: Analysis
+) -> list[SymbolicHeap]:
+    """Those of the call's cases that fit beside the cells and what is known."""
+    assert isinstance(atom.symbol, Predicate)
+    found = []
+    for case in atom.symbol.cases:
+        body = instantiate(atom, case)
+        beside = SymbolicHeap((*body.atoms, *cells), (*body.pure, *known))
+        if not context_of(beside, analysis).conflict:
+            found.append(body)
+    return found

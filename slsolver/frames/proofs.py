@@ -7,7 +7,7 @@ burden the induction, so they are added around it by a cut.
 from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import Goal, premises_of
+from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.steps import Axiom, Case, Hypothesis, Step, Weaken
 from slsolver.logic.formulas import Renaming, conjuncts
 from slsolver.logic.heaps import Sequent, predicates_of
@@ -41,11 +41,14 @@ def prove_frame(prover: Prover, sequents: Sequence[Sequent], plans: Sequence[Pla
 
     def apply(node: Node, step: Step, lemma: Node | None = None) -> list[Node]:
         analysis.learn(node.sequent.left.atoms)
-        goal = Goal(node.sequent, analysis.invariants, analysis.solver)
+        goal = Conclusion(node.sequent, analysis.invariants, analysis.solver)
         cited = lemma.sequent if lemma else None
         premises = [Node(sequent) for sequent, _ in premises_of(goal, step, cited)]
-        node.step, node.premises = step, tuple([lemma, *premises[1:]] if lemma else premises)
-        return premises[bool(lemma) :]
+        node.step, node.premises = step, tuple(premises)
+        if lemma is None:
+            return premises
+        node.premises = (lemma, *premises[1:])
+        return premises[1:]
 
     def follow(node: Node, plan: Plan, names: Renaming) -> None:
         if plan.split is not None:
@@ -57,7 +60,7 @@ def prove_frame(prover: Prover, sequents: Sequence[Sequent], plans: Sequence[Pla
             left = node.sequent.left
             facts = conjuncts([*left.pure, *[fact.rename(names) for fact in plan.facts]])
             [node] = apply(node, Weaken({}, facts))
-            fresh = tuple([tuple([v.fresh() for v in heap.bound]) for heap in plan.lemma])
+            fresh = tuple(tuple(v.fresh() for v in heap.bound) for heap in plan.lemma)
             cut = Hypothesis(names, tuple(range(len(left.atoms))), fresh, False)
             open_nodes.extend(apply(node, cut, plan.proof))
         elif plan.frames:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from slsolver.frames.cases import by_matching
+from slsolver.frames.conjectures import generalise, unconnected
+from slsolver.frames.observations import survey
 from slsolver.frames.plans import Plan, Request, plan_of_conjectures
 from slsolver.logic.heaps import SymbolicHeap
 
@@ -19,11 +21,8 @@ def matched(request: Request, left: SymbolicHeap) -> list[Plan]:
 
 def sampled(request: Request, left: SymbolicHeap) -> list[Plan]:
     """What is left in every sample: with the inequalities that they share, and then without."""
-    from slsolver.frames.conjectures import generalise
-    from slsolver.frames.samples import survey_of
-
-    survey = survey_of(request, left)
-    if survey.failures or (found := generalise(request, left, survey)) is None:
+    findings = survey(request, left)
+    if findings.failures or (found := generalise(request, left, findings)) is None:
         return []
     strong, weak = [each.strong for each in found], [each.weak for each in found]
     forms = [strong] if strong == weak else [strong, weak]
@@ -38,8 +37,6 @@ def sampled_by_cases(request: Request, left: SymbolicHeap) -> list[Plan]:
 
 def disconnected(request: Request, left: SymbolicHeap) -> list[Plan]:
     """For left sides that have no small samples. The parameters are then left unconstrained."""
-    from slsolver.frames.conjectures import unconnected
-
     return [plan_of_conjectures(request, left, guess) for guess in unconnected(request, left)]
 
 

@@ -1,16 +1,19 @@
 """Atoms that describe the cells left over in every sample.
 
+    left over   y->{nil} in one sample, y->{u} * u->{nil} in another
+    described   len(y, m)
+
 The candidates are the ways to fold the leftovers of one sample, with each location called by a
-name that the query has for it. Their data arguments are new variables, for `relations.py` to fit.
+name that the query has for it. Their data arguments are new variables, for the fitter.
 """
 
 from __future__ import annotations
 
 from itertools import islice, product
 
-from slsolver.frames.projection import follows
-from slsolver.frames.samples import Observation, plain
-from slsolver.frames.subtraction import Match, Subtraction
+from slsolver.analysis.equations import follows, plain
+from slsolver.analysis.matching.subtraction import Subtraction
+from slsolver.frames.observations import Observation
 from slsolver.logic.formulas import conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.logic.parameters import (
@@ -18,14 +21,15 @@ from slsolver.logic.parameters import (
     FOLD_NAMINGS,
     FOLD_SEEDS,
     FRAME_ATOMS,
-    MAX_FOLDS,
+    SURVEY_MATCHES,
 )
 from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Iterator, Sequence, Set
 
+    from slsolver.analysis.matching import Match
     from slsolver.prove.analysis import Analysis
 
 
@@ -50,9 +54,9 @@ def describe(
     for length in range(1, FRAME_ATOMS + 1):
         for count, pieces in menus:
             for atoms in islice(_covers(frozenset(range(count)), pieces, length), FOLD_COVERS):
-                heap = SymbolicHeap(atoms)
-                new = tuple([v for v in heap.variables() if v not in names and not v.is_nil])
-                if _adopt(heap := SymbolicHeap(atoms, (), new), seeds, analysis):
+                new = [v for v in SymbolicHeap(atoms).variables() if not (v in names or v.is_nil)]
+                heap = SymbolicHeap(atoms, (), tuple(new))
+                if _adopt(heap, seeds, analysis):
                     return heap
     return None
 
@@ -64,7 +68,7 @@ def segment_of(_analysis: Analysis, predicate: Predicate) -> Predicate | None:
     moving = [i for i, param in enumerate(own) if any(call.args[i] is not param for call in calls)]
     if not moving:
         return None
-    hole = tuple([own[index].fresh() for index in moving])
+    hole = tuple(own[index].fresh() for index in moving)
     segment = Predicate(f"{predicate.name}_segment", (*own, *hole))
     cases = [SymbolicHeap((), conjuncts(map(equal, [own[index] for index in moving], hole)))]
     for case in predicate.cases:
@@ -85,42 +89,44 @@ def _pieces(
     for name in names:
         if not name.sort.is_data:
             called.setdefault(seed.context.find(seed.values.get(name, name)), []).append(name)
-    named = list(called)
     nameless: dict[Var, Var] = {}
 
-    def choices(value: Var, unknowns: set[Var]) -> list[Var]:
+    def choices(value: Var, unknowns: Set[Var]) -> list[Var]:
         if value.sort.is_data or value in unknowns:
             return [value.fresh()]
         root = seed.context.find(value)
-        own = [root] * root.is_nil + called.get(root, [])
-        return own or [nameless.setdefault(root, root.fresh())]
+        if root.is_nil:
+            return [root, *called.get(root, ())]
+        return called.get(root) or [nameless.setdefault(root, root.fresh())]
 
-    folds = [(cell, {index}, set[Var]()) for index, cell in enumerate(seed.cells)]
-    whole = set(range(len(seed.cells)))
-    for predicate in reversed(predicates):
-        params = tuple([param.fresh() for param in predicate.params])
-        roots = [
-            root
-            for root in analysis.definitions.roots(Atom(predicate, params))
-            if not root.sort.is_data
-        ]
-        starts = [[equal(r, value)] for r in roots[:1] for value in named if value.sort is r.sort]
-        found = []
-        for start in starts if roots else [[]]:
-            subtraction = _subtraction(seed, analysis)
-            wanted = SymbolicHeap((Atom(predicate, params),), tuple(start), params)
-            for match in islice(subtraction.matches(wanted), MAX_FOLDS):
-                used = whole.difference(match.rest)
-                if used and _holds(seed, match, subtraction):
-                    found.append((Atom(predicate, match.values), used, subtraction.unknowns))
-        folds = found + folds
-    pieces = [
-        (Atom(atom.symbol, args), frozenset(used))
-        for atom, used, unknowns in folds
-        for args in islice(product(*[choices(arg, unknowns) for arg in atom.args]), FOLD_NAMINGS)
-    ]
+    def named(atom: Atom, cells: frozenset[int], unknowns: Set[Var]) -> list[Piece]:
+        namings = product(*(choices(arg, unknowns) for arg in atom.args))
+        return [(Atom(atom.symbol, args), cells) for args in islice(namings, FOLD_NAMINGS)]
+
+    pieces: list[Piece] = []
+    for predicate in predicates:
+        for atom, match in _folds(seed, predicate, list(called), analysis):
+            cells = frozenset(range(len(seed.cells))).difference(match.rest)
+            pieces += named(atom, cells, match.unknowns)
+    for index, cell in enumerate(seed.cells):
+        pieces += named(cell, frozenset([index]), set())
     strangers = set(nameless.values())
     return sorted(pieces, key=lambda piece: len(strangers.intersection(piece[0].args)))
+
+
+def _folds(
+    seed: Observation, predicate: Predicate, starts: list[Var], analysis: Analysis
+) -> Iterator[tuple[Atom, Match]]:
+    """Calls of the predicate that describe some of the leftovers, rooted at one of the starts."""
+    call = Atom(predicate, tuple(param.fresh() for param in predicate.params))
+    patterns = [SymbolicHeap((call,), (), call.args)]
+    if root := next((r for r in analysis.definitions.roots(call) if not r.sort.is_data), None):
+        places = [equal(root, start) for start in starts if start.sort is root.sort]
+        patterns = [SymbolicHeap((call,), (place,), call.args) for place in places]
+    for pattern in patterns:
+        for match in islice(_matches(seed, pattern, analysis), SURVEY_MATCHES):
+            if len(match.rest) < len(seed.cells) and _holds(seed, match):
+                yield call.rename(match.bindings), match
 
 
 def _covers(cells: frozenset[int], pieces: list[Piece], length: int) -> Iterator[tuple[Atom, ...]]:
@@ -139,23 +145,24 @@ def _adopt(heap: SymbolicHeap, observations: list[Observation], analysis: Analys
     """If the heap describes the leftovers of all observations, add its match to each."""
     found = []
     for seen in observations:
-        subtraction = _subtraction(seen, analysis)
-        matches = islice(subtraction.matches(heap.rename(seen.values)), MAX_FOLDS * FRAME_ATOMS)
-        match = next((m for m in matches if not m.rest and _holds(seen, m, subtraction)), None)
+        matches = _matches(seen, heap.rename(seen.values), analysis)
+        tried = islice(matches, SURVEY_MATCHES * FRAME_ATOMS)
+        match = next((each for each in tried if not each.left_over and _holds(seen, each)), None)
         if match is None:
             return False
-        found.append((seen, match, subtraction.unknowns))
-    for seen, match, unknowns in found:
-        seen.values.update(zip(heap.bound, match.values, strict=True))
+        found.append(match)
+    for seen, match in zip(observations, found, strict=True):
+        seen.values.update(match.bindings)
         seen.conditions += match.conditions
-        seen.unknowns = seen.unknowns | unknowns
+        seen.unknowns.update(match.unknowns)
     return True
 
 
-def _subtraction(seen: Observation, analysis: Analysis) -> Subtraction:
-    return Subtraction(analysis, SymbolicHeap(seen.cells), seen.context, is_sample=True)
+def _matches(seen: Observation, heap: SymbolicHeap, analysis: Analysis) -> Iterator[Match]:
+    """Among the observation's leftovers."""
+    return Subtraction(analysis.definitions, seen.cells, seen.context, is_sample=True).matches(heap)
 
 
-def _holds(seen: Observation, match: Match, subtraction: Subtraction) -> bool:
+def _holds(seen: Observation, match: Match) -> bool:
     conditions = plain(seen.conditions + match.conditions)
-    return follows(seen.context, conditions, seen.unknowns | subtraction.unknowns)
+    return follows(seen.context, conditions, seen.unknowns.union(match.unknowns))

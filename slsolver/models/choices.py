@@ -1,15 +1,23 @@
-"""Ways to give each call of a left side a shape, so that the shapes fit together."""
+"""When shapes fit together in a model, judged by what they say of their parameters alone.
+
+`analysis/enumeration.py` goes through the choices, and `strategies.py` says which to ask it for.
+"""
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
+from functools import cache
+from itertools import count
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch
+from slsolver.analysis.enumeration import Choice as Choice  # TEMPORARY
+from slsolver.analysis.enumeration import Menu, every_fit, first_fit
 from slsolver.analysis.unfolding import Shape, Unfolder, Unfolding, integer_comparisons
 from slsolver.logic.formulas import Formula, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
+from slsolver.logic.parameters import MOVES_PER_SHAPE
 from slsolver.logic.symbols import Var
+from slsolver.models.loops import loops_of
 from slsolver.models.placement import independent
 
 TYPE_CHECKING = False
@@ -17,25 +25,23 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
     from slsolver.analysis.definitions import Definitions
+    from slsolver.logic.budget import Budget
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
 
-Choice = tuple[Shape, ...]  # one for each call
-State = tuple[Aliasing, dict[int, "Context"]]  # a context for each independent part of the data
+Summary = tuple[Aliasing, dict[int, "Context"]]  # a context for each independent part of the data
 
 
-class _Loops:
-    def __init__(self, definitions: Definitions, solver: PureSolver) -> None:
-        self._definitions = definitions
-        self._solver = solver
-        self._found: dict[Predicate, list[Branch]] = {}
+class _GrowingMenu(Menu):
+    def __init__(self, unfolder: Unfolder, budget: Budget) -> None:
+        super().__init__(unfolder.shapes)
+        self._unfolder = unfolder
+        self._budget = budget
 
-    def of(self, predicate: Predicate) -> list[Branch]:
-        if predicate not in self._found:
-            from slsolver.models.loops import loops_of
-
-            self._found[predicate] = loops_of(predicate, self._definitions, self._solver)
-        return self._found[predicate]
+    def grow(self, length: int) -> bool:
+        self._budget.spend()
+        self._unfolder.reach(length, MOVES_PER_SHAPE, self._budget)
+        return bool(self._unfolder)
 
 
 class Chooser:
@@ -50,31 +56,35 @@ class Chooser:
         solver: PureSolver,
     ) -> None:
         junk = _junk(kinds)
-        atoms = tuple([Atom(junk, ()) if atom is ANY_HEAP else atom for atom in left.atoms])
+        atoms = tuple(Atom(junk, ()) if atom is ANY_HEAP else atom for atom in left.atoms)
         self.left = Branch(atoms, left.pure, ())
         self.solver = solver
-        loops = _Loops(definitions, solver).of if has_numbers else None
+        loops = cache(lambda p: loops_of(p, definitions, solver)) if has_numbers else None
         self.unfolders = {
             callee: Unfolder(callee, definitions, junk, loops)
-            for callee in dict.fromkeys([callee for callee, _ in self.left.calls])
+            for callee in dict.fromkeys(callee for callee, _ in self.left.calls)
         }
         self._renamings = [dict(zip(p.params, args, strict=True)) for p, args in self.left.calls]
         self._numbers: dict[tuple[int, Shape], list[Formula]] = {}
         self._has_contents = any(map(has_theory, self.left.rest))
         self._suited: dict[tuple[int, Shape], bool] = {}
-        self.start: State | None = None
+        self._parts: list[int] = []  # of the data, for each call
+        self.start = self._summary_of_left(has_numbers)
+
+    def _summary_of_left(self, has_numbers: bool) -> Summary | None:
         numbers = [formula for formula in self.left.rest if not has_theory(formula)]
         numbers += integer_comparisons(self.left.aliases)
         groups = [[arg for arg in args if arg.sort.is_data] for _, args in self.left.calls]
         self._parts, parts = independent(numbers, groups)
         contexts: dict[int, Context] = {}
         if has_numbers or numbers:
-            contexts = {part: solver.context(formulas) for part, formulas in parts.items()}
+            contexts = {part: self.solver.context(formulas) for part, formulas in parts.items()}
         aliasing = Aliasing().extended(self.left.aliases)
-        if aliasing and not any(context.conflict for context in contexts.values()):
-            self.start = aliasing, contexts
+        if aliasing is None or any(context.conflict for context in contexts.values()):
+            return None
+        return aliasing, contexts
 
-    def _extended(self, state: State, index: int, shape: Shape) -> State | None:
+    def _extended(self, state: Summary, index: int, shape: Shape) -> Summary | None:
         aliasing, contexts = state[0].extended(shape.summary, self._renamings[index]), state[1]
         if aliasing is None or not self._suits_contents(index, shape):
             return None
@@ -103,7 +113,7 @@ class Chooser:
         rows = dict.fromkeys(self._parts, 0)
         total = len(preferences) * (1 + len(preferences) // 64)
         for part, shapes in zip(self._parts, preferences, strict=False):
-            rows[part] += max([len(shape.numbers) for shape in shapes], default=0)
+            rows[part] += max((len(shape.numbers) for shape in shapes), default=0)
             total += rows[part]
         return total
 
@@ -113,71 +123,29 @@ class Chooser:
         order: Sequence[int],
         wanted: Aliases | None = None,
     ) -> Choice | None:
-        """A choice that allows `wanted`, taking the calls in `order` and their shapes as preferred.
-
-        A call that had no shape left is taken first until it gets one, which leads straight back to
-        the decision that is to blame (Lecoutre, Saïs, Tabary and Vidal's last conflict).
-        """
+        """A choice that allows `wanted`, with the calls in `order` and the shapes as preferred."""
         state = self.start
         if state is not None and wanted is not None:
             aliasing = state[0].extended(wanted)
             state = (aliasing, state[1]) if aliasing else None
         if state is None or not all(preferences):
             return None
-        chosen: dict[int, Shape] = {}
-        frames: list[tuple[int, Iterator[Shape], set[object], State]] = []
-        failed: list[int] = []
-        tries = 0
-        while len(chosen) < len(order):
-            if state is not None:
-                index = next(i for group in (failed, order) for i in group if i not in chosen)
-                frames.append((index, iter(preferences[index]), set(), state))
-            index, shapes, tried, before = frames[-1]
-            shape = next((shape for shape in shapes if shape.key not in tried), None)
-            if shape is None:
-                frames.pop()
-                if not frames:
-                    return None
-                if index not in failed:
-                    failed.append(index)
-                del chosen[frames[-1][0]]
-                state = None
-                continue
-            tried.add(shape.key)
-            tries += 1
-            self.solver.budget.spend((tries % 4 == 0) + len(order) // 64)
-            if (state := self._extended(before, index, shape)) is not None:
-                chosen[index] = shape
-        return tuple([chosen[index] for index in range(len(order))])
+        tries = count(1)
+
+        def extend(state: Summary, index: int, shape: Shape) -> Summary | None:
+            self.solver.budget.spend(int(next(tries) % 4 == 0) + len(order) // 64)
+            return self._extended(state, index, shape)
+
+        fit = first_fit(preferences, order, state, extend, backtracks=True)
+        return None if fit is None else fit[0]
 
     def every(self) -> Iterator[Choice | None]:
         """All choices, by the sum of the shapes' ranks, with a None after each piece of work."""
-        calls, budget = self.left.calls, self.solver.budget
-        if self.start is None:
-            return
-        if not calls:
-            yield ()
-            return
-        # The sum of ranks, a tie-break, the rank to try for the next call, and what is chosen.
-        queue: list[tuple[int, int, int, Choice, State]] = [(0, 0, 0, (), self.start)]
-        count = 0
-        while queue:
-            total, _, rank, chosen, state = heappop(queue)
-            count -= 2
-            budget.spend()
-            unfolder = self.unfolders[calls[len(chosen)][0]]
-            unfolder.reach(rank + 1, 8, budget)
-            if rank >= len(unfolder.shapes):
-                if unfolder:
-                    heappush(queue, (total + 1, count, rank, chosen, state))
-                yield None
-                continue
-            heappush(queue, (total + 1, count, rank + 1, chosen, state))
-            after = self._extended(state, len(chosen), unfolder.shapes[rank])
-            chosen += (unfolder.shapes[rank],)
-            if after is not None and len(chosen) < len(calls):
-                heappush(queue, (total, count - 1, 0, chosen, after))
-            yield chosen if after is not None and len(chosen) == len(calls) else None
+        if self.start is not None:
+            budget = self.solver.budget
+            menus = [_GrowingMenu(self.unfolders[callee], budget) for callee, _ in self.left.calls]
+            for fit in every_fit(menus, self.start, self._extended):
+                yield None if fit is None else fit[0]
 
     def unfolding(self, choice: Choice) -> Unfolding | None:
         """The left side with its calls replaced."""
@@ -192,6 +160,6 @@ def _junk(kinds: Iterable[Cell]) -> Predicate:
     junk = Predicate("true", ())
     junk.cases = (SymbolicHeap(()),)
     for kind in kinds:
-        args = tuple([Var("junk", sort) for sort in kind.sorts])
+        args = tuple(Var("junk", sort) for sort in kind.sorts)
         junk.cases += (SymbolicHeap((Atom(kind, args), Atom(junk, ())), (), args),)
     return junk

@@ -1,5 +1,7 @@
 """Recursion in closed form, so that a size is solved for before any cell is built.
 
+    run(x, y, n)   becomes   k rounds from x to u * run(u, y, n - k) & k >= 2
+
 A cycle leads from a call of a predicate to another call of it. If each round adds a fixed amount to
 each integer, then linear constraints that hold in the first and the last round hold in all, and the
 number of rounds is one more unknown of a linear problem. Locations need only two rounds: the others
@@ -16,6 +18,7 @@ from slsolver.analysis.unfolding import Unfolder, Unfolding
 from slsolver.logic.formulas import Formula, Linear, conjuncts, disjunction, equal, linear
 from slsolver.logic.heaps import Atom, Cell, Predicate
 from slsolver.logic.parameters import LOOP_DISEQUALITIES, LOOP_MOVES
+from slsolver.logic.partition import Partition
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.placement import Repetition
 from slsolver.models.valuation import BuiltCell, is_compound
@@ -36,29 +39,30 @@ class Cycle:
         self.params = params
         self.exits = unfolding.calls[0][1]
         self.cells = unfolding.cells
-        self.locals = tuple([v for v in unfolding.variables() if not v.is_nil and v not in params])
+        self.locals = tuple(v for v in unfolding.variables() if not v.is_nil and v not in params)
         aliases = unfolding.state.restricted(params + self.locals)
-        numeric = {variable for formula in unfolding.rest for variable in formula.variables}
-        links = [*zip(params, self.exits, strict=True), *aliases.apart]
-        for _ in links:
-            numeric.update([v for link in links if not numeric.isdisjoint(link) for v in link])
-        self.numbers = tuple([v for v in (*params, *self.locals) if v in numeric])
-        self.pointers = tuple([v for v in self.locals if v not in numeric])
+        numeric = self._numeric(unfolding.rest, aliases)
+        self.numbers = tuple(v for v in (*params, *self.locals) if v in numeric)
+        self.pointers = tuple(v for v in self.locals if v not in numeric)
         self.rows = [
             *unfolding.rest,
             *[equal(a, b, False) for a, b in aliases.apart if a in numeric],
         ]
         self.numeric_addresses = [address for address in aliases.allocated if address in numeric]
-        self.aliases = Aliases(
-            aliases.equal,
-            tuple([pair for pair in aliases.apart if pair[0] not in numeric]),
-            tuple([address for address in aliases.allocated if address not in numeric]),
-        )
+        self.aliases = _without(aliases, numeric)
+
+    def _numeric(self, rows: Sequence[Formula], aliases: Aliases) -> set[Var]:
+        """The variables that the arithmetic mentions, or that pass to or differ from such a one."""
+        linked: Partition[Var] = Partition()
+        for pair in (*zip(self.params, self.exits, strict=True), *aliases.apart):
+            linked.merge(*pair)
+        mentioned = {linked.find(variable) for row in rows for variable in row.variables}
+        return mentioned | {variable for variable in linked if linked.find(variable) in mentioned}
 
     def rounds(self, count: int) -> list[dict[Var, Var]]:
         """New names for the pointers of so many rounds, and last for the parameters after them."""
-        carried = [(p, e) for p, e in zip(self.params, self.exits, strict=True)]
-        carried = [(param, arg) for param, arg in carried if param not in self.numbers]
+        passed = zip(self.params, self.exits, strict=True)
+        carried = [(param, arg) for param, arg in passed if param not in self.numbers]
         names: list[dict[Var, Var]] = [{}]
         for _ in range(count):
             names[-1].update({pointer: pointer.fresh() for pointer in self.pointers})
@@ -77,6 +81,12 @@ class Cycle:
             return False
         state = Aliasing()
         return all(state.add(self.aliases, renaming) for renaming in names[:-1])
+
+
+def _without(aliases: Aliases, numeric: set[Var]) -> Aliases:
+    apart = tuple(pair for pair in aliases.apart if pair[0] not in numeric)
+    allocated = tuple(address for address in aliases.allocated if address not in numeric)
+    return Aliases(aliases.equal, apart, allocated)
 
 
 class Loop(Repetition):
@@ -130,7 +140,7 @@ class Loop(Repetition):
 
 def loops_of(predicate: Predicate, definitions: Definitions, solver: PureSolver) -> list[Branch]:
     """Branches that imply the predicate, each a loop followed by a call."""
-    wanted = sum([1 for branch in definitions.branches(predicate) if branch.calls])
+    wanted = sum(1 for branch in definitions.branches(predicate) if branch.calls)
     unfolder = Unfolder(predicate, definitions)
     unfolder.advance(solver.budget)
     found: list[Branch] = []
@@ -157,9 +167,8 @@ def _convex(formulas: list[Formula]) -> list[list[Linear]]:
         if row.relation != "!=" or row.modulus:
             choices = [[*rows, row] for rows in choices]
         else:
-            choices = [[*rows, side] for rows in choices for side in sides(row)][
-                : 2**LOOP_DISEQUALITIES
-            ]
+            choices = [[*rows, side] for rows in choices for side in sides(row)]
+            del choices[2**LOOP_DISEQUALITIES :]
     return choices
 
 
@@ -169,13 +178,33 @@ def _strides(cycle: Cycle, rows: list[Linear], solver: PureSolver) -> list[dict[
     Where there is a range, its ends are given too: a loop of each reaches the totals in between.
     """
     strides = {variable: Var("stride", INT) for variable in cycle.numbers}
+    context = solver.context(_repetition(cycle, rows, strides))
+    own = [strides[param] for param in cycle.params if param in strides]
+    moves = [linear([(stride, 1)], 0, "!=") for stride in own]
+    solutions = [context.assume([disjunction(moves)]).model() or context.model()]
+    if solutions[0] is None:
+        return []
+    for stride in own:
+        for bound in project(context.numbers, (stride,))[0]:
+            if bound.relation == "<=":
+                at_the_end = linear(bound.terms, bound.constant, "=")
+                solutions.append(context.assume([at_the_end]).model())
+    found: dict[tuple[int, ...], dict[Var, int]] = {}
+    for values in solutions:
+        if values is not None:
+            amounts = {variable: values.get(stride, 0) for variable, stride in strides.items()}
+            found.setdefault(tuple(values.get(stride, 0) for stride in own), amounts)
+    return list(found.values())
+
+
+def _repetition(cycle: Cycle, rows: list[Linear], strides: dict[Var, Var]) -> list[Formula]:
+    """That the rows hold for some rounds in which each integer moves by its stride."""
     wanted: list[Formula] = list(rows)
     for row in rows:
         change = [(strides[v], k) for v, k in row.terms if v in strides]
         if row.relation == "<=":
-            wanted.append(
-                linear([*row.terms, *[(v, 2 * k) for v, k in change]], row.constant, "<=")
-            )
+            two_rounds_on = [*row.terms, *[(v, 2 * k) for v, k in change]]
+            wanted.append(linear(two_rounds_on, row.constant, "<="))
         else:
             wanted.append(linear(change, 0, "=", row.modulus))
     for param, arg in zip(cycle.params, cycle.exits, strict=True):
@@ -184,23 +213,7 @@ def _strides(cycle: Cycle, rows: list[Linear], solver: PureSolver) -> list[dict[
             later = [(strides[arg], -1)] if arg in strides else []
             wanted.append(linear([(strides[param], 1), *later], 0, "="))
     wanted += [linear([(strides[address], 1)], 0, "!=") for address in cycle.numeric_addresses]
-    context = solver.context(wanted)
-    moves = [linear([(strides[p], 1)], 0, "!=") for p in cycle.params if p in strides]
-    solutions = [context.assume([disjunction(moves)]).model() or context.model()]
-    if solutions[0] is None:
-        return []
-    for param in cycle.params:
-        if param in strides:
-            for bound in project(context.numbers, (strides[param],))[0]:
-                if bound.relation == "<=":
-                    at_the_end = linear(bound.terms, bound.constant, "=")
-                    solutions.append(context.assume([at_the_end]).model())
-    found: dict[tuple[int, ...], dict[Var, int]] = {}
-    for values in solutions:
-        if values is not None:
-            amounts = {variable: values.get(stride, 0) for variable, stride in strides.items()}
-            found.setdefault(tuple([amounts.get(param, 0) for param in cycle.params]), amounts)
-    return list(found.values())
+    return wanted
 
 
 def _branch(predicate: Predicate, loop: Loop, rows: list[Linear]) -> Branch:
@@ -208,7 +221,7 @@ def _branch(predicate: Predicate, loop: Loop, rows: list[Linear]) -> Branch:
     count = Var("rounds", INT)
     pure: list[Formula] = [linear([(count, -1)], 2, "<="), *rows]
     for row in rows:
-        change = sum([k * strides.get(v, 0) for v, k in row.terms])
+        change = sum(k * strides.get(v, 0) for v, k in row.terms)
         if row.relation == "<=" and change > 0:
             pure.append(linear([*row.terms, (count, change)], row.constant - change, "<="))
     first, second, after = cycle.rounds(2)
@@ -218,7 +231,7 @@ def _branch(predicate: Predicate, loop: Loop, rows: list[Linear]) -> Branch:
             after[param] = param.fresh()
             pure.append(linear([(param, 1), (count, strides[param]), (after[param], -1)], 0, "="))
     pointers = [names[pointer] for names in (first, second) for pointer in cycle.pointers]
-    call = Atom(predicate, tuple([after[param] for param in cycle.params]))
+    call = Atom(predicate, tuple(after[param] for param in cycle.params))
     integers = [after[v] if v in cycle.params else v for v in cycle.numbers]
     branch = Branch((call,), conjuncts(pure), (count, *integers, *pointers))
     state = Aliasing()

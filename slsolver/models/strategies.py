@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases
-from slsolver.logic.budget import UNLIMITED, OutOfSteps
+from slsolver.analysis.enumeration import Choice, Dice
 from slsolver.logic.parameters import FIRST_WIDTH, FITTING_STEPS, MOVES_PER_SHAPE
+from slsolver.models.witnesses import Witnesses
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from slsolver.analysis.unfolding import Shape
     from slsolver.logic.heaps import Predicate, Sequent
     from slsolver.logic.symbols import Var
-    from slsolver.models.choices import Choice, Chooser
+    from slsolver.models.choices import Chooser
 
 
 Preferences = list[list["Shape"]]  # for each call, the shapes to try in order
@@ -30,7 +31,6 @@ class Strategies:
         self._witnesses: dict[Predicate, list[Shape]] = {}
         self._wanted: dict[object, Aliases] = {}
         self._allowance = FITTING_STEPS
-        self._seed = 1
 
     def want_equal(self, pairs: Iterable[tuple[Var, Var]], roots: Mapping[Var, Var]) -> None:
         """Note variables that should be equal, which takes other shapes.
@@ -60,8 +60,6 @@ class Strategies:
 
     def witnessed(self) -> Iterator[Choice | None]:
         """A choice around each new witness: for what lies deep, and for each small number."""
-        from slsolver.models.witnesses import Witnesses
-
         for found in Witnesses(self._sequent, self._definitions, self._chooser.solver).found():
             yield None
             if found is not None:
@@ -99,12 +97,12 @@ class Strategies:
         """Arbitrary choices, for failures that need several calls to do something at once."""
         if len(self._calls) < 2 or not self._sequent.right:
             return
+        dice = Dice()
         while True:
-            width = FIRST_WIDTH + self._below(2) * self._below(2 * FIRST_WIDTH)
-            shapes = self._shapes(width)
-            preferences = [[row[i] for i in self._permutation(len(row))] for row in shapes]
-            self._chooser.solver.budget.spend(len(shapes) // 4)
-            yield self._first(preferences, self._permutation(len(shapes)))
+            width = FIRST_WIDTH + dice.below(2) * dice.below(2 * FIRST_WIDTH)
+            preferences = dice.shuffled(self._shapes(width))
+            self._chooser.solver.budget.spend(len(preferences) // 4)
+            yield self._first(preferences, dice.permutation(len(preferences)))
 
     def _shapes(self, width: int) -> Preferences:
         chooser = self._chooser
@@ -115,26 +113,13 @@ class Strategies:
     def _first(
         self, preferences: Preferences, order: Sequence[int], wanted: Aliases | None = None
     ) -> Choice | None:
-        meter = self._chooser.solver.budget
-        meter.limit = meter.spent + self._allowance + 2 * self._chooser.least_work(preferences)
-        try:
+        """None if there is no such choice, or if it takes too long to find for now."""
+        solver = self._chooser.solver
+        steps = self._allowance + 2 * self._chooser.least_work(preferences)
+        with solver.budget.share(steps) as share, solver.charging(share):
             return self._chooser.first(preferences, order, wanted)
-        except OutOfSteps:
-            self._allowance += self._allowance // 2
-            return None
-        finally:
-            meter.limit = UNLIMITED
-
-    def _below(self, bound: int) -> int:
-        """A linear congruential generator: the same sequence on every run."""
-        self._seed = (self._seed * 6364136223846793005 + 1442695040888963407) % 2**64
-        return (self._seed >> 33) % bound
-
-    def _permutation(self, length: int) -> list[int]:
-        order: list[int] = []
-        for index in range(length):
-            order.insert(self._below(index + 1), index)
-        return order
+        self._allowance += self._allowance // 2
+        return None
 
 
 def _roomiest_first(shapes: list[Shape]) -> list[Shape]:

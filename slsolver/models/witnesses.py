@@ -102,7 +102,7 @@ class Witnesses(PairSearch):
         projected([*numbers, *self._demands.get(predicate, ())], ())
         key = (predicate, aliases.key, frozenset(numbers))
         is_profiled = self._patterns and _size(derivation) <= MAX_PROFILED_CELLS
-        work = sum([len(part.cells) // 2 + 2 * len(part.rest) for part in parts])
+        work = sum(len(part.cells) // 2 + 2 * len(part.rest) for part in parts)
         if work > MAX_WITNESS_STEPS or (key in self._keys and not is_profiled):
             return None
         self.budget.spend(work)
@@ -155,7 +155,7 @@ class Witnesses(PairSearch):
 
 
 def _size(derivation: _Derivation) -> int:
-    return len(derivation.branch.cells) + sum([len(part.cells) for part in derivation.parts])
+    return len(derivation.branch.cells) + sum(len(part.cells) for part in derivation.parts)
 
 
 def _anywhere(heap: SymbolicHeap) -> tuple[SymbolicHeap, Sequence[Var]]:

@@ -70,6 +70,7 @@ class Stack(dict[Var, Slot]):
 
 Requirement = tuple[Formula, list[Slot]]  # a slot for each entry of the formula's `variables`
 Mark = tuple[int, int, int]
+START: Mark = (0, 0, 0)
 
 _FIRST, _SECOND = Var("first", INT), Var("second", INT)
 SAME, DIFFERENT = Equal(_FIRST, _SECOND, True), Equal(_FIRST, _SECOND, False)  # on any sort
@@ -82,7 +83,7 @@ def resolve(slot: Slot) -> Slot:
     return slot
 
 
-class Names(dict[Slot, Var]):
+class SlotNames(dict[Slot, Var]):
     """The way back from slots to variables. Each unknown gets a new one."""
 
     def __missing__(self, slot: Slot) -> Var:
@@ -239,7 +240,7 @@ class Bindings:
         waiting = [c for c in self._delayed if self._truth(c, []) is None]
         if all(formula is DIFFERENT for formula, _ in waiting):
             return True
-        names = Names()
+        names = SlotNames()
         formulas = names.formulas(waiting) + names.numbers()
         locations: list[tuple[Var, int]] = []
         for slot, name in names.items():
@@ -260,7 +261,7 @@ class Bindings:
             if (formula is not DIFFERENT or slots[0].sort.is_data)
             and self._truth((formula, slots), []) is None
         ]
-        names = Names({slot: slot.origin for slot, _ in self._trail if slot.origin})
+        names = SlotNames({slot: slot.origin for slot, _ in self._trail if slot.origin})
         parts = names.formulas(waiting) + names.numbers()
         budget.spend(len(parts))
         body = conjunction(parts)
@@ -280,7 +281,7 @@ class Bindings:
                 direct.append(requirement)
             elif not only_direct or isinstance(requirement[0], Constraint):
                 indirect.append(requirement)
-        names = Names()
+        names = SlotNames()
         found = names.formulas(direct)
         if formulas := names.formulas(indirect):
             unknowns = names.unknowns()

@@ -13,7 +13,15 @@ of its definition, or it is noted as missing. A subclass says which ways to try,
 from __future__ import annotations
 
 from slsolver.analysis.branches import Branch
-from slsolver.analysis.matching.bindings import DIFFERENT, Bindings, Mark, Slot, Stack, resolve
+from slsolver.analysis.matching.bindings import (
+    DIFFERENT,
+    START,
+    Bindings,
+    Mark,
+    Slot,
+    Stack,
+    resolve,
+)
 from slsolver.logic.formulas import Formula, Renaming, conjuncts
 from slsolver.logic.heaps import Atom, Predicate, Symbol
 from slsolver.logic.parameters import MOVES_PER_PAUSE
@@ -113,9 +121,9 @@ class MatchSearch:
         self, disjuncts: list[Branch], start: State, budget: Budget
     ) -> Iterator[State | None]:
         """`_explore` for each disjunct in turn, which pays for the work at each pause."""
-        bindings, mark = self.bindings, self.bindings.mark()
+        bindings = self.bindings
         for disjunct in disjuncts:
-            bindings.undo(mark)
+            bindings.undo(START)
             self.witnesses = {variable: self._stack[variable] for variable in disjunct.free}
             for state in self._explore(self._unfold(None, disjunct, self.witnesses, start)):
                 if state is None:
