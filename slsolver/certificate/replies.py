@@ -14,6 +14,7 @@ from slsolver.certificate.format import FORMAT, BadCertificate, Json, fingerprin
 from slsolver.certificate.verify import verify_document
 from slsolver.kernel.evaluator.definitions import calls_in
 from slsolver.kernel.sorting import fits_operands
+from slsolver.logic.expressions import BINDERS
 from slsolver.logic.queries import FrameQuery, completed, entailment
 from slsolver.logic.symbols import (
     ARRAY,
@@ -28,6 +29,7 @@ from slsolver.logic.symbols import (
     applied,
 )
 from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.walks import subterms
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.reply import Reply
 
@@ -107,7 +109,7 @@ def verify_reply(problem: Problem, query: FrameQuery, document: Json, solver: Pu
             raise BadCertificate("a model does not show that no missing part exists")
         reply, claims = Reply("infeasible"), [(question, "sat")]
     else:
-        reply = _Reader(problem, query).reply(document)
+        reply = _ReplyReader(problem, query).reply(document)
         claims = [(entailment(problem, query, reply.frame, reply.missing), "unsat")]
         claims += [(completed(problem, reply.missing), "sat")] if reply.missing else []
     checks = items(member(document, "checks"), len(claims))
@@ -118,9 +120,19 @@ def verify_reply(problem: Problem, query: FrameQuery, document: Json, solver: Pu
     return reply
 
 
-class _Reader:
+def _free_variables(term: Term, known: dict[Term, set[Var]]) -> set[Var]:
+    if term not in known:
+        known[term] = {term.value} if term.op == "var" else set()
+        for arg in term.args:
+            known[term] |= _free_variables(arg, known)
+        known[term].difference_update(term.value if term.op in BINDERS else ())
+    return known[term]
+
+
+class _ReplyReader:
     def __init__(self, problem: Problem, query: FrameQuery) -> None:
         self._heap, self._query = problem.heap, query
+        self._constants = set(problem.constants)
         self._things = _parts_of_question(problem, query)
         self._predicates: list[Function] = []
 
@@ -135,17 +147,38 @@ class _Reader:
         calls = calls_in(terms)
         if not all(calls.get(predicate, True) for predicate in self._predicates):
             raise BadCertificate("a predicate of the reply is negated, so it may have no meaning")
-        frame = self._own(member(document, "frame"), self._query.variables)
-        missing = self._own(member(document, "missing"), ()) if self._query.missing else None
-        others = tuple([p for p in self._predicates if p not in (frame, missing)])
+        for predicate in self._predicates:
+            self._check_scope(predicate)
+        query = self._query
+        frame = self._own(member(document, "frame"), query.frame, query.variables)
+        missing = (
+            self._own(member(document, "missing"), query.missing, ()) if query.missing else None
+        )
+        others = tuple(p for p in self._predicates if p not in (frame, missing))
+        names = [predicate.name for predicate in self._predicates]
+        if len(set(names)) < len(names) or any(other.name in query.taken for other in others):
+            raise BadCertificate("a predicate of the reply has a name that is taken")
         return Reply("found", frame=frame, missing=missing, auxiliaries=others)
 
-    def _own(self, reference: Json, arguments: tuple[Var, ...]) -> Function:
+    def _own(self, reference: Json, name: str, arguments: tuple[Var, ...]) -> Function:
         predicate: Function = self._thing(reference, Function)
         fits = [v.sort for v in predicate.params] == [v.sort for v in arguments]
         if not fits or predicate not in self._predicates:
             raise Damaged("a new predicate over the query's variables", reference)
+        if predicate.name != name:
+            raise BadCertificate(f"the query asks for {name} where the reply has {predicate.name}")
         return predicate
+
+    def _check_scope(self, predicate: Function) -> None:
+        """As in a script: it binds no constant, and its other variables are its own."""
+        assert predicate.body is not None
+        binders = [term.value for term in subterms([predicate.body]) if term.op in BINDERS]
+        binds_constant = any(
+            v in self._constants for own in (predicate.params, *binders) for v in own
+        )
+        free = _free_variables(predicate.body, {}).difference(predicate.params, self._constants)
+        if binds_constant or not all(variable.is_nil for variable in free):
+            raise BadCertificate(f"a variable of {predicate.name} is out of its scope")
 
     def _thing(self, reference: Json, kind: type) -> Any:
         thing = entry(self._things, member(reference, "at"))
