@@ -21,8 +21,8 @@ from __future__ import annotations
 
 from weakref import WeakValueDictionary
 
-from slsolver.logic import formulas
-from slsolver.logic.formulas import INSIDE, Equal, Formula, Junction, Linear, Owner, Renaming
+from slsolver.logic import equations, formulas
+from slsolver.logic.formulas import INSIDE, Formula, Junction, Owner, Renaming
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Sequent, Symbol, SymbolicHeap
 from slsolver.logic.symbols import Sort, Var
 
@@ -296,18 +296,27 @@ def _bind(variable: Var, body: Assertion) -> Assertion:
     if len(inside) < len(conjuncts(body)):
         outside = [part for part in body.parts if variable not in part.variables]
         return all_of([*outside, _bind(variable, all_of(inside))])
-    for choice in inside:  # a disjunct that has a value for the variable is better off alone
-        if choice.op == "or" and any(_value_of(variable, case) for case in choice.parts):
-            cases = [all_of([c if p is choice else p for p in inside]) for c in choice.parts]
-            return any_of([_bind(variable, case) for case in cases])
+    if (cases := _cases_with_value(variable, inside)) is not None:
+        return any_of([_bind(variable, case) for case in cases])
     name = bound(variable.sort, body.depth)
     assert name is variable or name not in body.variables
     return _node("exists", (body if name is variable else rename(body, {variable: name}),), name)
 
 
+def _cases_with_value(variable: Var, parts: list[Assertion]) -> list[Assertion] | None:
+    """The conjunction, split on a choice of which a disjunct gives the variable a value."""
+    for choice in parts:
+        if choice.op == "or" and any(_value_of(variable, case) for case in choice.parts):
+            return [all_of([c if p is choice else p for p in parts]) for c in choice.parts]
+    return None
+
+
 def _value_of(variable: Var, body: Assertion) -> Var | None:
-    pairs = [pair for pair in map(equated, conjuncts(body)) if pair and variable in pair]
-    return pairs[0][pairs[0][0] is variable] if pairs else None
+    """What the first equation on the variable says that it is."""
+    for left, right in filter(None, map(equated, conjuncts(body))):
+        if variable in (left, right):
+            return right if left is variable else left
+    return None
 
 
 def bound(sort: Sort, depth: int) -> Bound:
@@ -324,11 +333,7 @@ def instance(binder: Assertion, variable: Var) -> Assertion:
 
 def equated(assertion: Assertion) -> tuple[Var, ...] | None:
     """The two variables, if it says just that they are equal."""
-    atom = assertion.value
-    if isinstance(atom, Linear):
-        shape = (atom.relation, atom.constant, atom.modulus, [k for _, k in atom.terms])
-        return atom.variables if shape == ("=", 0, 0, [1, -1]) else None
-    return atom.variables if isinstance(atom, Equal) and atom.positive else None
+    return equations.equated(assertion.value) if assertion.op == "pure" else None
 
 
 def rebuilt(assertion: Assertion, parts: Sequence[Assertion]) -> Assertion:

@@ -5,6 +5,8 @@ Build them with the functions at the end of the file, which normalise.
 
 from __future__ import annotations
 
+from math import gcd
+
 from slsolver.logic.expressions import Apply, Definition, subexpressions, substitute
 from slsolver.logic.symbols import INT, Var
 
@@ -243,46 +245,30 @@ def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: i
     if modulus:
         factors = {variable: factor % modulus for variable, factor in factors.items()}
         constant %= modulus
-    divisor = _common_divisor(modulus, factors.values())
-    ordered = list(factors.items())
-    if 0 in factors.values():
-        ordered = [term for term in ordered if term[1]]
-    if not ordered:
+    terms = [term for term in factors.items() if term[1]]
+    if not terms:
         holds = constant <= 0 if relation == "<=" else (constant == 0) == (relation == "=")
         return TRUE if holds else FALSE
-    if len(ordered) > 2:
-        ordered.sort(key=lambda term: term[0].rank)
-    elif ordered[0][0].rank > ordered[-1][0].rank:
-        ordered.reverse()
+    terms.sort(key=_rank_of_term)
+    divisor = gcd(modulus, *factors.values())
     if relation != "<=":
         if constant % divisor:
             return FALSE if relation == "=" else TRUE
-        if ordered[0][1] < 0:
+        if terms[0][1] < 0:
             divisor = -divisor
-    if divisor == -1 and not modulus:
-        return Linear(opposite(ordered), -constant, relation, 0)
     if divisor != 1:
-        ordered = [(variable, factor // divisor) for variable, factor in ordered]
+        terms = [(variable, factor // divisor) for variable, factor in terms]
         constant = -(-constant // divisor)  # rounding up keeps the same integer solutions
         modulus //= divisor
-    return Linear(tuple(ordered), constant, relation, modulus)
+    return Linear(tuple(terms), constant, relation, modulus)
 
 
-def _common_divisor(divisor: int, numbers: Iterable[int]) -> int:
-    """Most rows end it at their first factor, and loading `math` would cost a small proof."""
-    for number in numbers:
-        if number == 1 or number == -1:
-            return 1
-        while number:
-            divisor, number = number, divisor % number
-    return abs(divisor)
+def _rank_of_term(term: tuple[Var, int]) -> int:
+    return term[0].rank
 
 
 def opposite(terms: Iterable[tuple[Var, int]]) -> Coefficients:
-    negated = []
-    for variable, factor in terms:
-        negated.append((variable, -factor))
-    return tuple(negated)
+    return tuple([(variable, -factor) for variable, factor in terms])
 
 
 def junction(is_and: bool, parts: Iterable[Formula]) -> Formula:
