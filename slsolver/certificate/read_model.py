@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from slsolver.certificate.fields import Damaged, each, entry, items, tagged, typed
 from slsolver.certificate.format import BadCertificate, Json
-from slsolver.kernel.evaluator.definitions import reachable
 from slsolver.logic.meaning import array
 from slsolver.logic.model import Model, Sequence, Table, Value
 from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.walks import with_definitions
 
 
 def read_model(document: Json, problem: Problem) -> Model:
@@ -61,14 +61,10 @@ def read_model(document: Json, problem: Problem) -> Model:
 
 def partial_operators(problem: Problem) -> dict[tuple[str, object, Sort], list[Sort]]:
     """Those whose values a model may have to choose, with the sorts of their arguments."""
-
-    def parts(term: Term) -> tuple[Term, ...]:
-        return (*term.args, term.value.body) if term.op == "call" and term.value.body else term.args
-
     found: dict[tuple[str, object, Sort], list[Sort]] = {
         (op, None, INT): [INT, INT] for op in ("div", "mod")
     }
-    for term in reachable(problem.assertions, parts):
+    for term in with_definitions(problem.assertions):
         if term.op in ("select", "seq.nth"):
             found[term.op, term.value, term.sort] = [arg.sort for arg in term.args]
     return found

@@ -32,7 +32,8 @@ def shape(sequents: Sequence[Sequent]) -> object:
             return sorts[thing]
         sorts[thing] = len(sorts)
         fields = [[sort(field) for _, field in made.fields] for made in thing.constructors]
-        return thing.kind, fields if thing.constructors else [sort(param) for param in thing.params]
+        params = thing.params if thing.is_data and not thing.constructors else ()
+        return thing.kind, fields, [*map(sort, params)]
 
     def expression(thing: Expression) -> object:
         if isinstance(thing, Var):

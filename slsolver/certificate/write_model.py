@@ -31,17 +31,21 @@ def model_tables(problem: Problem, model: Model) -> dict[str, list[Json]]:
         for index, function in enumerate(problem.functions)
         if function in model.functions
     ]
-    unspecified = [
-        [index, list(map(_value, sorts, args)), _value(operator[2], value)]
-        for index, (operator, sorts) in enumerate(partial_operators(problem).items())
-        for (*applied, args), value in model.unspecified.items()
-        if tuple(applied) == operator
-    ]
+    unspecified = _unspecified(problem, model)
     used = [constant.sort for constant in problem.constants] + list(problem.heap.values())
     kinds = {each.kind for sort in set(used) for each in sorts_in(sort)}
     if functions or unspecified or kinds & {SET, BAG, SEQUENCE, ARRAY}:
         tables.update(functions=functions, unspecified=unspecified)
     return tables
+
+
+def _unspecified(problem: Problem, model: Model) -> list[Json]:
+    return [
+        [index, list(map(_value, sorts, args)), _value(sort, value)]
+        for index, ((op, symbol, sort), sorts) in enumerate(partial_operators(problem).items())
+        for (*operator, args), value in model.unspecified.items()
+        if operator == [op, symbol, sort]
+    ]
 
 
 def _body(function: Function, body: Term) -> list[Json]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from slsolver.certificate.format import Json
 from slsolver.logic.expressions import BINDERS, Definition, Expression
-from slsolver.logic.symbols import BOOL, DATATYPE, INT, Sort, Var
+from slsolver.logic.symbols import DATATYPE, DECLARED, INT, Sort, Var
 from slsolver.logic.terms import Function
 
 
@@ -19,7 +19,7 @@ class TheoryTables:
 
     def sort(self, sort: Sort) -> int:
         if sort not in self._sorts:
-            for param in sort.params if sort.kind != DATATYPE else ():
+            for param in sort.params if sort.kind not in (DATATYPE, DECLARED) else ():
                 self.sort(param)
             if sort not in self._sorts:  # a parameter's fields may have led to it
                 self._sorts[sort] = len(self._sorts)
@@ -56,7 +56,7 @@ class TheoryTables:
         if sort.kind == DATATYPE:
             rows = [[c.name, *[[n, self.sort(s)] for n, s in c.fields]] for c in sort.constructors]
             return [DATATYPE, sort.name, rows]
-        if sort.params or sort is BOOL:
+        if sort.is_data and sort is not INT:
             return [sort.kind, *map(self.sort, sort.params)]
         return sort.name
 

@@ -45,8 +45,12 @@ def _built(sort: Sort, found: dict[Sort, list[Value]], wanted: int) -> Iterable[
         simplest_first = sorted(sort.constructors, key=lambda c: len(c.fields))
         rows = [(c, product(*[found[field] for _, field in c.fields])) for c in simplest_first]
         return ((constructor, fields) for constructor, row in rows for fields in row)
-    if not sort.params:
-        return (False, True) if sort is BOOL else range(wanted)
+    if sort is BOOL:
+        return False, True
+    return _collections(sort, found, wanted) if sort.is_data and sort.params else range(wanted)
+
+
+def _collections(sort: Sort, found: dict[Sort, list[Value]], wanted: int) -> Iterable[Value]:
     elements, sizes = found[sort.params[-1]], range(wanted)
     if sort.kind == SET:
         return (frozenset(chosen) for size in sizes for chosen in combinations(elements, size))
