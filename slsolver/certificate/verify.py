@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from functools import partial
+from typing import TYPE_CHECKING
 
 from slsolver.certificate.fields import Damaged, member
 from slsolver.certificate.format import FORMAT, VERSIONS, BadCertificate, Json, fingerprint
@@ -13,13 +15,19 @@ from slsolver.kernel.check import check_proof
 from slsolver.kernel.evaluate import satisfies
 from slsolver.kernel.proof import Proof
 from slsolver.kernel.rules import Rejected
+from slsolver.kernel.termination import always_terminates
 from slsolver.logic.assertions import nested_in
+from slsolver.logic.heaps import Sequent
 from slsolver.logic.model import Model
 from slsolver.logic.terms import Problem
 from slsolver.pure.solver import PureSolver
 from slsolver.translate import connectives
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translator
+from slsolver.translate.recursion import never
+
+if TYPE_CHECKING:
+    from slsolver.translate.recursion import Terminates
 
 _TOO_DEEP = "the certificate is nested too deeply"
 _GAVE_UP = "; the back end gave up on a query, so try another --backend, or --pure builtin"
@@ -76,14 +84,20 @@ def _verify_model(problem: Problem, model: Model, solver: PureSolver) -> None:
 
 def _verify_proof(problem: Problem, proof: Proof, solver: PureSolver) -> None:
     roots = [root.sequent for root in proof.roots]
-    translate = connectives.translate if any(map(nested_in, roots)) else Translator().translate
-    try:
-        sequents = translate(problem).sequents
-    except OutsideFragment as error:
-        raise BadCertificate(f"the problem has no sequents to prove: {error}") from None
-    if shape(roots) != shape(sequents):
+    # The solver may have missed that a function terminates, and left out its equation.
+    checks: list[Terminates] = [partial(always_terminates, solver=solver), never]
+    if all(shape(roots) != shape(_sequents(problem, roots, check)) for check in checks):
         raise BadCertificate("the proof is of other sequents or definitions than the problem's")
     try:
         check_proof(proof, roots, solver)
     except Rejected as error:
         raise BadCertificate(f"{error}{_GAVE_UP if solver.backend_gave_up else ''}") from None
+
+
+def _sequents(problem: Problem, like: list[Sequent], terminates: Terminates) -> tuple[Sequent, ...]:
+    try:
+        if any(map(nested_in, like)):
+            return connectives.translate(problem, terminates).sequents
+        return Translator(terminates).translate(problem).sequents
+    except OutsideFragment as error:
+        raise BadCertificate(f"the problem has no sequents to prove: {error}") from None

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.evaluate import ModelChecker
     from slsolver.kernel.proof import Proof
     from slsolver.logic.heaps import Sequent
-    from slsolver.logic.terms import Problem
+    from slsolver.logic.terms import Function, Problem
     from slsolver.prove.search import Prover
     from slsolver.runtime.options import Options
     from slsolver.runtime.precedents import Precedents
@@ -36,7 +36,7 @@ class Engine:
     def __init__(self, options: Options) -> None:
         self.options = options
         self.solver = PureSolver(options.backend, options.pure)
-        self.translator = Translator()
+        self.translator = Translator(self._always_terminates)
         self._definitions = Definitions(splits=True)  # for the model searches
         self._prover: Prover | None = None
         self._theorems: Theorems | None = None
@@ -58,6 +58,11 @@ class Engine:
         steps, timeout = self.options.steps, self.options.timeout
         deadline = None if timeout is None else monotonic() + timeout
         return Budget(UNLIMITED if steps is None else steps, deadline)
+
+    def _always_terminates(self, function: Function) -> bool:
+        from slsolver.kernel.termination import always_terminates
+
+        return always_terminates(function, self.solver)
 
     def check(self, problem: Problem, budget: Budget | None = None) -> Outcome:
         started, budget = monotonic(), budget or self.new_budget()
@@ -152,7 +157,7 @@ class Engine:
         from slsolver.translate.connectives import translate
 
         try:
-            translation = translate(problem)
+            translation = translate(problem, self._always_terminates)
         except OutsideFragment as error:
             return self._unknown(error.reason)
         schedule = self._schedule(problem, translation, budget)

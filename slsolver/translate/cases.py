@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import FALSE, Equal, Formula, Linear, Renaming, conjuncts
+from slsolver.logic.equations import aliases
+from slsolver.logic.formulas import FALSE, Formula, Renaming, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import Var
 
@@ -56,49 +57,33 @@ def join(cases: tuple[Case, ...], separated: bool) -> Case:
         pure += case.heap.pure
         without += case.without
         shapes.append(case.heap.atoms)
-    exact = all(case.exact for case in cases)
-    is_empty = False
+    exact, is_empty = all(case.exact for case in cases), False
     if separated:
-        atoms = tuple([atom for shape in shapes for atom in shape if atom is not ANY_HEAP])
-        if len(atoms) < sum(map(len, shapes)):
-            atoms += (ANY_HEAP,)
+        atoms = _side_by_side(shapes)
     else:
         shapes = [shape for shape in shapes if shape != (ANY_HEAP,)] or [(ANY_HEAP,)]
-        atoms = min(shapes, key=lambda shape: (not shape, shape[-1:] == (ANY_HEAP,)))
+        atoms = min(shapes, key=_vagueness)
         is_empty = any(case.is_empty for case in cases) or (bool(atoms) and () in shapes)
         exact = exact and all(shape == atoms for shape in shapes)
     heap = SymbolicHeap(atoms, tuple(dict.fromkeys(pure)), tuple(bound))
     return Case(heap, tuple(without), exact, is_empty)
 
 
+def _side_by_side(shapes: list[tuple[Atom, ...]]) -> tuple[Atom, ...]:
+    """All their atoms, with `true` at most once, and last."""
+    atoms = [atom for shape in shapes for atom in shape]
+    others = tuple(atom for atom in atoms if atom is not ANY_HEAP)
+    return others if len(others) == len(atoms) else (*others, ANY_HEAP)
+
+
+def _vagueness(shape: tuple[Atom, ...]) -> tuple[bool, bool]:
+    """Of conjoined heaps only one is kept: one with atoms, and without `true`, if there is one."""
+    return not shape, shape[-1:] == (ANY_HEAP,)
+
+
 def definitions_of_bound(heap: SymbolicHeap) -> Renaming:
     """Map each bound variable that the heap equates with another variable to that one."""
-    bound = set(heap.bound)
-    renaming: Renaming = {}
-
-    def find(variable: Var) -> Var:
-        root = variable
-        while root in renaming:
-            root = renaming[root]
-        while variable is not root:
-            renaming[variable], variable = root, renaming[variable]
-        return root
-
-    for formula in conjuncts(heap.pure) if bound else ():
-        if _equates_variables(formula):
-            older, newer = find(formula.variables[0]), find(formula.variables[1])
-            if older is not newer and newer in bound:
-                renaming[newer] = older
-            elif older is not newer and older in bound:
-                renaming[older] = newer
-    return {variable: find(variable) for variable in list(renaming)}
-
-
-def _equates_variables(formula: Formula) -> bool:
-    if isinstance(formula, Linear):
-        shape = (formula.relation, formula.constant, formula.modulus)
-        return shape == ("=", 0, 0) and [factor for _, factor in formula.terms] == [1, -1]
-    return isinstance(formula, Equal) and formula.positive
+    return aliases(conjuncts(heap.pure), set(heap.bound).__contains__) if heap.bound else {}
 
 
 def tidy(heaps: list[SymbolicHeap]) -> tuple[SymbolicHeap, ...]:

@@ -26,14 +26,22 @@ from slsolver.logic.terms import Function, Problem, Term
 from slsolver.translate.domains import independent
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation
-from slsolver.translate.spatial import SpatialEncoder, Vocabulary, as_disjunction
+from slsolver.translate.recursion import never
+from slsolver.translate.spatial import (
+    SpatialEncoder,
+    as_disjunction,
+    is_choice_of_formulas,
+    is_defined_call,
+)
 from slsolver.translate.survey import operands
+from slsolver.translate.vocabulary import Vocabulary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from slsolver.logic.recursion import Recursive
+    from slsolver.translate.recursion import Terminates
 
 MAX_DEPTH = 2000  # of connectives, which the kernel's rules walk by plain recursion
 
@@ -42,9 +50,9 @@ class NoFixedPoint(OutsideFragment):
     """A definition has no meaning, so no engine may answer."""
 
 
-def translate(problem: Problem) -> Translation:
+def translate(problem: Problem, terminates: Terminates = never) -> Translation:
     """It has one sequent, whose one atom is `Nested`. Raises `OutsideFragment`."""
-    vocabulary = Vocabulary(problem.heap, only_spatial_predicates=True)
+    vocabulary = Vocabulary(problem.heap, terminates, only_spatial_predicates=True)
     encoder = _Encoder(problem, vocabulary)
     kinds = tuple(
         [
@@ -100,14 +108,20 @@ class _Encoder(SpatialEncoder):
             return EMP
         if op == "pto":
             return any_of([of_heap(case.heap) for case in self._points_to(term)])
-        if op == "call":
+        if is_defined_call(term):
             return (yield self._called(term))  # type: ignore[no-any-return]
-        if op in ("ite", "=", "distinct") and args[-1].sort is BOOL:
+        if is_choice_of_formulas(term):
             return (yield self._assertion(as_disjunction(term)))  # type: ignore[no-any-return]
         parts: list[Assertion] = []
         for arg in operands(term) if op in ("and", "or") else args:
+            if arg.sort is not BOOL:
+                raise OutsideFragment("a spatial formula is used as a value", term.position)
             parts.append((yield self._assertion(arg)))
         self._allowance.spend(sum([1 + len(part.parts) for part in parts]))
+        return self._combined(term, parts)
+
+    def _combined(self, term: Term, parts: list[Assertion]) -> Assertion:
+        op = term.op
         if op in ("and", "or", "sep"):
             return {"and": all_of, "or": any_of, "sep": assertions.sep}[op](parts)
         if op in ("not", "wand"):
@@ -145,9 +159,9 @@ class _Encoder(SpatialEncoder):
     def _is_plain(self, call: Term) -> bool:
         """Whether the function has a predicate, which is made now if it can be."""
         if call.value not in self._vocabulary.predicates:
-            params = tuple([Term("var", (), param.sort, param) for param in call.value.params])
+            general = Term("call", call.value.params, BOOL, call.value)
             try:
-                SpatialEncoder((Term("call", params, BOOL, call.value),), self._vocabulary).encode()
+                SpatialEncoder((general,), self._vocabulary).encode()
             except OutsideFragment:
                 return False
         return call.value in self._vocabulary.predicates

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.logic.meaning import samples
 from slsolver.logic.model import Model, Value
 from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
 from slsolver.logic.terms import Problem, Term
@@ -71,6 +72,4 @@ def _fields(layouts: Layouts, constructor: Constructor, row: Sequence[Any]) -> t
 def _any(sort: Sort) -> Value:
     if sort is INT or not sort.is_data:
         return 0
-    from slsolver.logic.meaning import samples
-
     return samples(sort, 1)[0]

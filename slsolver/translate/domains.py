@@ -34,36 +34,39 @@ if TYPE_CHECKING:
 def independent(assertion: Assertion, heap: dict[Sort, Sort], layouts: Layouts) -> Assertion:
     """The assertion, less the pure conjuncts that could tell. Raises `OutsideFragment`."""
     sizes = SortSizes(heap)
-
-    def is_blind(fact: Assertion) -> bool:
-        left = SymbolicHeap((), (as_formula(fact),))
-        return sizes.independent(Sequent(left, ())).left is left
-
-    assertion = all_of([p for p in conjuncts(assertion) if not p.is_pure or is_blind(p)])
+    kept = [part for part in conjuncts(assertion) if not part.is_pure or _is_blind(part, sizes)]
+    assertion = all_of(kept)
     calls = calls_of([assertion])
     sizes.independent(Sequent(calls, (calls,)))
     parts = signed(assertion)
     bodies = descendants([definition.body for definition in definitions_of([assertion])])
     parts += [(part, sign) for part in bodies for sign in (True, False)]
-    may_grow = any(sizes.may_grow(content) for content in heap.values())
-    has_ranges = any(_has_range(content, layouts) for content in heap.values())
-    for part, is_positive in parts:
+    cells_may_grow = any(map(sizes.may_grow, heap.values()))
+    cells_have_ranges = any(_has_range(content, layouts) for content in heap.values())
+
+    def can_tell(part: Assertion, is_positive: bool) -> bool:
         if part.op == "pure":
-            is_safe = is_blind(part)
-        elif part.op == "exists":
-            is_safe = is_positive or not sizes.may_grow(part.value.sort) or _is_fixed(part)
-        elif part.op == "wand" and is_positive:
-            given = part.parts[0]
-            is_safe = not (may_grow or has_ranges) or _lists_its_cells(given)
-            is_safe &= not may_grow or not (given.has_calls or given.depth)
-        else:
-            continue
-        if not is_safe:
-            raise OutsideFragment(
-                "the answer may depend on how many values a sort has: "
-                "a quantifier or a wand ranges over it, and it is not a location sort"
-            )
+            return not _is_blind(part, sizes)
+        if part.op == "exists":
+            return not is_positive and sizes.may_grow(part.value.sort) and not _is_fixed(part)
+        if part.op != "wand" or not is_positive:
+            return False
+        added = part.parts[0]
+        if cells_may_grow and (added.has_calls or added.depth):
+            return True
+        return (cells_may_grow or cells_have_ranges) and not _lists_its_cells(added)
+
+    if any(can_tell(part, is_positive) for part, is_positive in parts):
+        raise OutsideFragment(
+            "the answer may depend on how many values a sort has: "
+            "a quantifier or a wand ranges over it, and it is not a location sort"
+        )
     return assertion
+
+
+def _is_blind(fact: Assertion, sizes: SortSizes) -> bool:
+    left = SymbolicHeap((), (as_formula(fact),))
+    return sizes.independent(Sequent(left, ())).left is left
 
 
 def _has_range(content: Sort, layouts: Layouts) -> bool:

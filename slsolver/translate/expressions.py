@@ -12,12 +12,11 @@ from slsolver.logic.expressions import (
     numeral,
     relation,
     substitute,
-    variables_of,
 )
+from slsolver.logic.operators import SPATIAL
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
 from slsolver.translate.errors import OutsideFragment
-from slsolver.translate.survey import SPATIAL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from slsolver.logic.terms import Function, Term
     from slsolver.translate.layout import Layouts
     from slsolver.translate.survey import Survey
+    from slsolver.translate.vocabulary import Vocabulary
 
 
 class Expressions:
@@ -35,17 +35,26 @@ class Expressions:
         survey: Survey,
         layouts: Layouts,
         columns: Callable[[Iterable[Var]], tuple[Var, ...]],
-        definitions: dict[Function, tuple[Definition, tuple[Var, ...]]],
+        vocabulary: Vocabulary,
     ) -> None:
         self._survey = survey
         self._layouts = layouts
         self._columns = columns
-        self._definitions = definitions  # each with the constants that became parameters
+        self._definitions = vocabulary.definitions
+        self._recursion = vocabulary.recursion
         self._done: dict[Term, Expression] = {}
 
     def of(self, term: Term) -> Expression:
-        found = run(self._convert(term))
-        encoded = [v for v in variables_of(found) if not self._layouts.is_column(v.sort)]
+        known = len(self._definitions)
+        try:
+            found = run(self._convert(term))
+        except BaseException:
+            # A definition that was left without its body would pass for an uninterpreted function.
+            for function in list(self._definitions)[known:]:
+                del self._definitions[function]
+            self._done = {}
+            raise
+        encoded = [v for v in found.variables if not self._layouts.is_column(v.sort)]
         return substitute(found, {v: self.joined(v.sort, self._columns([v])) for v in encoded})
 
     def joined(self, sort: Sort, row: Sequence[Expression]) -> Expression:
@@ -108,21 +117,21 @@ class Expressions:
             body = yield self._convert(function.body)
             return substitute(body, dict(zip(function.params, args, strict=True)))
         if function not in self._definitions:
-            if function.sort is BOOL and self._survey.recurses_under_negation(function):
-                reason = f"the definition of {function.name} negates a call of itself"
-                raise OutsideFragment(reason, function.body.position)
-            constants = self._survey.constants_of(function)
-            params = (*function.params, *[constant.fresh() for constant in constants])
-            definition = Definition(function.name, params, function.sort)
-            self._definitions[function] = definition, constants
-            try:
-                body = yield self._convert(function.body)
-            finally:  # a definition that fails stays without a body, and so uninterpreted
-                self._done = {}
-            added = params[len(function.params) :]
-            definition.body = substitute(body, dict(zip(constants, added, strict=True)))
+            yield self._define(function, function.body)
         definition, constants = self._definitions[function]
         return Apply("call", (*args, *constants), function.sort, definition)
+
+    def _define(self, function: Function, body: Term) -> Recursive[None]:
+        if self._recursion.lacks_fixed_point(function):
+            reason = f"the definition of {function.name} negates a call of itself"
+            raise OutsideFragment(reason, body.position)
+        constants = self._survey.constants_of(function)
+        added = [constant.fresh() for constant in constants]
+        definition = Definition(function.name, (*function.params, *added), function.sort)
+        self._definitions[function] = definition, constants
+        converted = yield self._convert(body)  # which fails if it depends on the heap
+        if self._recursion.keeps_equation(function, bool(constants)):
+            definition.body = substitute(converted, dict(zip(constants, added, strict=True)))
 
 
 def _ite(test: Expression, then: Expression, otherwise: Expression) -> Apply:

@@ -12,10 +12,12 @@ elements could tell:
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, subexpressions, variables_of
+from slsolver.logic.expressions import BINDERS, Apply, Expression
+from slsolver.logic.fixpoint import greatest_inductive
 from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Quantified
-from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import DECLARED, INT, Sort, Var, sorts_in
+from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.symbols import DECLARED, INT, Sort, Term, Var, sorts_in
+from slsolver.logic.walks import subterms, with_definitions
 from slsolver.translate.errors import OutsideFragment
 
 TYPE_CHECKING = False
@@ -34,6 +36,12 @@ class SortSizes:
         pure = tuple([formula for formula in left.pure if not any(self._telling(formula, ()))])
         for predicate in predicates_of([left]):
             self._refuse([(case, ()) for case in predicate.cases])
+        self._refuse_on_the_right(right)
+        if len(pure) == len(left.pure):
+            return sequent
+        return Sequent(SymbolicHeap(left.atoms, pure), right)
+
+    def _refuse_on_the_right(self, right: tuple[SymbolicHeap, ...]) -> None:
         predicates = predicates_of(right)
         heaps: list[tuple[SymbolicHeap, tuple[Var, ...]]] = [(heap, ()) for heap in right]
         heaps += [(case, predicate.params) for predicate in predicates for case in predicate.cases]
@@ -41,9 +49,6 @@ class SortSizes:
         if chosen and not are_fixed(chosen, [heap for heap, _ in heaps], predicates):
             self._refuse([(heap, {*params, *heap.bound}) for heap, params in heaps])
         self._refuse([(heap, ()) for heap, _ in heaps])
-        if len(pure) == len(left.pure):
-            return sequent
-        return Sequent(SymbolicHeap(left.atoms, pure), right)
 
     def may_grow(self, sort: Sort) -> bool:
         if sort not in self._may_grow:
@@ -73,20 +78,24 @@ class SortSizes:
         ):
             suspects += [variable.sort for variable in formula.variables if variable in chosen]
         if isinstance(formula, Constraint):
-            for term in subexpressions([formula.expression], into_definitions=True):
-                if isinstance(term, Apply) and term.op == "array.const":
-                    suspects.append(term.sort.params[0])
-                elif isinstance(term, Apply) and term.op in BINDERS:
-                    bound = [v for v in term.value if self.may_grow(v.sort)]
-                    suspects += [v.sort for v in bound if not _is_blind(term, v)]
+            suspects += self._ranged_over(formula.expression)
         yield from filter(self.may_grow, suspects)
+
+    def _ranged_over(self, expression: Expression) -> Iterator[Sort]:
+        """The sorts of which a constant array or a quantifier in it may say something whole."""
+        for term in with_definitions([expression]):
+            if term.op == "array.const":
+                yield term.sort.params[0]
+            elif isinstance(term, Apply) and term.op in BINDERS:
+                bound = [v for v in term.value if self.may_grow(v.sort)]
+                yield from [v.sort for v in bound if not _is_blind(term, v)]
 
 
 def _is_blind(binder: Apply, variable: Var) -> bool:
     """Whether the quantifier says the same of a sort with more elements."""
     if _is_bounded(binder.args[0], binder.op == "exists", variable, set(binder.value)):
         return True
-    uses = [t for t in subexpressions(binder.args) if isinstance(t, Apply) and variable in t.args]
+    uses: list[Term] = [term for term in subterms(binder.args) if variable in term.args]
     return all(use.op == "call" and use.value.body is None for use in uses)
 
 
@@ -99,20 +108,26 @@ def _is_bounded(body: Expression, truth: bool, variable: Var, bound: set[Var]) -
     if body.op == ("and" if truth else "or"):
         return any(_is_bounded(part, truth, variable, bound) for part in body.args)
     is_member = truth and body.op in ("set.member", "bag.member") and body.args[0] is variable
-    return is_member and bound.isdisjoint(variables_of(body.args[1]))
+    return is_member and bound.isdisjoint(body.args[1].variables)
 
 
 def are_fixed(chosen: list[Var], heaps: list[SymbolicHeap], predicates: list[Predicate]) -> bool:
     """Whether these variables have old values in every unfolding whose cells do."""
-    outputs = {predicate: set(predicate.params) for predicate in predicates}
-    changed = True
-    while changed:  # a greatest fixed point, which holds by induction on the unfolding
-        changed = False
-        for predicate, params in outputs.items():
-            before = len(params)
-            for case in predicate.cases:
-                params &= _fixed(case, set(), outputs)
-            changed |= len(params) < before
+
+    def by_predicate(pairs: list[tuple[Predicate, Var]]) -> dict[Predicate, set[Var]]:
+        outputs: dict[Predicate, set[Var]] = {predicate: set() for predicate in predicates}
+        for predicate, param in pairs:
+            outputs[predicate].add(param)
+        return outputs
+
+    def preserved(assumed: list[tuple[Predicate, Var]]) -> list[tuple[Predicate, Var]]:
+        outputs = by_predicate(assumed)
+        cases = {p: [_fixed(case, set(), outputs) for case in p.cases] for p in predicates}
+        return [(p, param) for p, param in assumed if all(param in found for found in cases[p])]
+
+    # These parameters are fixed, by induction on the unfolding.
+    params = [(predicate, param) for predicate in predicates for param in predicate.params]
+    outputs = by_predicate(greatest_inductive(params, preserved))
     fixed = [_fixed(heap, set(heap.free_variables()), outputs) for heap in heaps]
     return all(
         v in found
@@ -126,20 +141,27 @@ def _fixed(heap: SymbolicHeap, found: set[Var], outputs: dict[Predicate, set[Var
     """`found`, and the variables that have old values if those do."""
     found |= {variable for variable in heap.variables() if variable.is_nil or variable.sort is INT}
     for atom in heap.atoms:
-        if isinstance(atom.symbol, Predicate):
-            pairs = zip(atom.symbol.params, atom.args, strict=True)
-            found |= {arg for param, arg in pairs if param in outputs[atom.symbol]}
-        elif atom.is_cell:
-            found |= set(atom.args)
-    equations: list[tuple[Expression, ...]] = []
-    for formula in heap.pure:
-        if isinstance(formula, Equal) and formula.positive:
-            equations.append(formula.variables)
-        elif isinstance(formula, Constraint) and formula.positive and formula.expression.op == "=":
-            equations.append(formula.expression.args)
+        found.update(_outputs_of(atom, outputs))
+    equations = [sides for formula in heap.pure if (sides := _sides(formula))]
     for _ in equations:
         for sides in equations:
             for one, other in (sides, sides[::-1]):
-                if isinstance(one, Var) and found.issuperset(variables_of(other)):
+                if isinstance(one, Var) and found.issuperset(other.variables):
                     found.add(one)
     return found
+
+
+def _outputs_of(atom: Atom, outputs: dict[Predicate, set[Var]]) -> Iterable[Var]:
+    if isinstance(atom.symbol, Predicate):
+        pairs = zip(atom.symbol.params, atom.args, strict=True)
+        return [arg for param, arg in pairs if param in outputs[atom.symbol]]
+    return atom.args if atom.is_cell else ()
+
+
+def _sides(formula: Formula) -> tuple[Expression, ...]:
+    """Those of an equation. Any other formula has none."""
+    if isinstance(formula, Equal) and formula.positive:
+        return formula.variables
+    if isinstance(formula, Constraint) and formula.positive and formula.expression.op == "=":
+        return formula.expression.args
+    return ()

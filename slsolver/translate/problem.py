@@ -10,9 +10,12 @@ from slsolver.logic.formulas import Formula, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import Var
 from slsolver.translate.cases import Case, definitions_of_bound, tidy
+from slsolver.translate.decode import decode
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.finite import SortSizes
-from slsolver.translate.spatial import SpatialEncoder, Vocabulary
+from slsolver.translate.recursion import never
+from slsolver.translate.spatial import SpatialEncoder
+from slsolver.translate.vocabulary import Vocabulary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
     from slsolver.logic.model import Model, Value
     from slsolver.logic.terms import Problem
     from slsolver.translate.auxiliaries import Auxiliaries
+    from slsolver.translate.recursion import Terminates
 
 MIN_CAPACITY = 512  # predicates kept between queries
 
@@ -58,30 +62,29 @@ class Translation:
         self, values: Mapping[Var, Value], cells: Iterable[tuple[Cell, tuple[int, ...]]]
     ) -> Model:
         """A candidate model of the problem, from a counter-model of one of the sequents."""
-        from slsolver.translate.decode import decode
-
         return decode(self._problem, self.encoded, values, cells)
 
 
 class Translator:
     """A function has one predicate in all queries, until too many are held and all are dropped."""
 
-    def __init__(self) -> None:
-        self._vocabulary = Vocabulary({})
+    def __init__(self, terminates: Terminates = never) -> None:
+        self._terminates = terminates
+        self._vocabulary = Vocabulary({}, terminates)
         self._capacity = MIN_CAPACITY
 
     def translate(self, problem: Problem) -> Translation:
         """Raises `OutsideFragment`."""
         held = len(self._vocabulary.predicates) + len(self._vocabulary.definitions)
         if self._vocabulary.heap != problem.heap or held > self._capacity:
-            self._vocabulary, held = Vocabulary(problem.heap), 0
+            self._vocabulary, held = Vocabulary(problem.heap, self._terminates), 0
         encoder = SpatialEncoder(problem.assertions, self._vocabulary)
         try:
             translation = _translated(problem, encoder, self._vocabulary)
         except OutsideFragment:
             if not encoder.has_pure_predicates:
                 raise
-            vocabulary = Vocabulary(problem.heap, only_spatial_predicates=True)
+            vocabulary = Vocabulary(problem.heap, self._terminates, only_spatial_predicates=True)
             return _translated(problem, SpatialEncoder(problem.assertions, vocabulary), vocabulary)
         self._capacity = max(self._capacity, 4 * (len(self._vocabulary.predicates) - held))
         return translation

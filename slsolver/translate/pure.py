@@ -7,7 +7,7 @@ call then renames the variables that it binds. What equality and linear sums can
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Definition, Expression, relation, sum_of
+from slsolver.logic.expressions import Apply, Expression, relation, sum_of
 from slsolver.logic.formulas import (
     FALSE,
     TRUE,
@@ -27,16 +27,20 @@ from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
 from slsolver.translate.auxiliaries import Auxiliaries, size
 from slsolver.translate.errors import Allowance, OutsideFragment
+from slsolver.translate.expressions import Expressions
 from slsolver.translate.layout import Layouts, Row, Sum, combine, compare, number, row_of, same
 from slsolver.translate.survey import Survey, operands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+    from typing import TypeVar
 
     from slsolver.logic.recursion import Recursive
     from slsolver.logic.terms import Function, Term
-    from slsolver.translate.expressions import Expressions
+    from slsolver.translate.vocabulary import Vocabulary
+
+    Item = TypeVar("Item")
 
 # A larger operand is replaced by a variable, so formulas stay shallow and sharing cannot blow up.
 MAX_OPERAND = 120
@@ -44,19 +48,14 @@ MAX_DOUBLED = 12  # for an operand that is needed under both polarities
 MAX_DEPTH = 100  # reached only by nesting quantifiers, whose bodies cannot be named outside them
 MAX_BITS = 1 << 16  # of a product; repeated squaring would otherwise fill the memory
 
+_CONNECTIVES = ("true", "false", "not", "and", "or", "ite", "exists", "forall")
 _COMPARISONS = ("=", "distinct", "<=", "<")
 
 
 class PureEncoder:
-    def __init__(
-        self,
-        survey: Survey,
-        allowance: Allowance,
-        definitions: dict[Function, tuple[Definition, tuple[Var, ...]]],
-    ) -> None:
-        self._definitions = definitions
-        self._converter: Expressions | None = None
+    def __init__(self, survey: Survey, allowance: Allowance, vocabulary: Vocabulary) -> None:
         self.layouts = Layouts()
+        self._expressions = Expressions(survey, self.layouts, self.columns, vocabulary)
         self.auxiliaries = Auxiliaries(allowance)
         self.encoded: dict[Var, tuple[Var, ...]] = {}
         self._survey = survey
@@ -116,23 +115,8 @@ class PureEncoder:
             result = _constraint(self._expressions.of(term))
         elif op in _COMPARISONS:
             result = yield self._comparison(term)
-        elif op in ("true", "false"):
-            result = TRUE if op == "true" else FALSE
-        elif op == "not":
-            result = (yield self._operand(args[0])).negate()
-        elif op in ("and", "or"):
-            parts = []
-            for operand in operands(term):
-                parts.append((yield self._operand(operand)))
-            self._allowance.spend(len(parts))
-            result = junction(op == "and", parts)
-        elif op == "ite":
-            test = yield self._operand(args[0], True)
-            result = _choice(test, (yield self._operand(args[1])), (yield self._operand(args[2])))
-        elif op in ("exists", "forall"):
-            body = yield self._formula(args[0])
-            result = self._exists(term, body if op == "exists" else body.negate())
-            result = result if op == "exists" else result.negate()
+        elif op in _CONNECTIVES:
+            result = yield self._connective(term)
         elif op == "is":
             result = self.layouts.is_built_by(term.value, (yield self._row(args[0])))
         elif op in ("var", "select"):
@@ -145,15 +129,25 @@ class PureEncoder:
         self._formulas[term] = result
         return result
 
-    @property
-    def _expressions(self) -> Expressions:
-        if self._converter is None:
-            from slsolver.translate.expressions import Expressions
-
-            self._converter = Expressions(
-                self._survey, self.layouts, self.columns, self._definitions
-            )
-        return self._converter
+    def _connective(self, term: Term) -> Recursive[Formula]:
+        op, args = term.op, term.args
+        if op in ("true", "false"):
+            return TRUE if op == "true" else FALSE
+        if op == "not":
+            negated: Formula = yield self._operand(args[0])
+            return negated.negate()
+        if op == "ite":
+            test = yield self._operand(args[0], doubled=True)
+            return _choice(test, (yield self._operand(args[1])), (yield self._operand(args[2])))
+        if op == "exists":
+            return self._exists(term, (yield self._formula(args[0])))
+        if op == "forall":
+            return self._exists(term, (yield self._formula(args[0])).negate()).negate()
+        parts = []
+        for operand in operands(term):
+            parts.append((yield self._operand(operand)))
+        self._allowance.spend(len(parts))
+        return junction(op == "and", parts)
 
     def _needs_theory(self, term: Term) -> bool:
         """Whether the term's own operator is beyond rows and sums, whatever its factors are."""
@@ -190,37 +184,45 @@ class PureEncoder:
 
     def _comparison(self, term: Term) -> Recursive[Formula]:
         op, args = term.op, term.args
+        formula: Formula | None = None
         if args[0].sort is BOOL:
-            if len(args) > 2:
-                return FALSE  # three distinct truth values
-            left, right = (yield self._operand(args[0], True)), (yield self._operand(args[1], True))
-            iff = _choice(left, right, right.negate())
-            return iff if op == "=" else iff.negate()
-        if self._is_whole(args[0].sort):
+            formula = yield self._equivalence(term)
+        elif self._is_whole(args[0].sort):
             values = [self._expressions.of(arg) for arg in args]
             self._allowance.spend(len(values) ** 2)
-            pairs = [_equation(a, b) for i, b in enumerate(values) for a in values[:i]]
-            return pairs[0] if op == "=" else conjunction([pair.negate() for pair in pairs])
-        if op == "=":
-            for remainder, other in (args, args[::-1]):
-                if remainder.op == "mod" and other.op == "int":
-                    dividend, divisor = yield self._division(remainder)
-                    if not divisor:
-                        break
-                    if not 0 <= other.value < abs(divisor):
-                        return FALSE
-                    return linear(dividend[0], dividend[1] - other.value, "=", abs(divisor))
-        rows = []
-        for arg in args:
-            rows.append(self.row(arg) if arg.op == "var" else (yield self._row(arg)))
+            pairs = [_equation(a, b) for a, b in _pairs(values)]
+            formula = pairs[0] if op == "=" else conjunction([pair.negate() for pair in pairs])
+        elif op == "=" and {arg.op for arg in args} == {"mod", "int"}:
+            formula = yield self._congruence(*(args if args[0].op == "mod" else args[::-1]))
+        if formula is not None:
+            return formula
+        rows = yield self._each_row(args)
         self._allowance.spend(len(rows) * (len(rows) - 1) // 2 * len(rows[0]))
-        if op == "=":
-            return same(*rows)
-        if op == "distinct":
-            pairs = [same(a, b).negate() for i, b in enumerate(rows) for a in rows[:i]]
-            return pairs[0] if len(pairs) == 1 else conjunction(pairs)
-        (terms, constant), upper = rows[0][0], rows[1][0]
-        return compare((terms, constant + (op == "<")), "<=", upper)
+        return _compared(op, rows)
+
+    def _equivalence(self, term: Term) -> Recursive[Formula]:
+        """`=` or `distinct` of formulas."""
+        if len(term.args) > 2:
+            return FALSE  # three distinct truth values
+        left = yield self._operand(term.args[0], doubled=True)
+        right = yield self._operand(term.args[1], doubled=True)
+        iff = _choice(left, right, right.negate())
+        return iff if term.op == "=" else iff.negate()
+
+    def _congruence(self, remainder: Term, numeral: Term) -> Recursive[Formula | None]:
+        """That the two are equal. None if the divisor is zero or no constant."""
+        (terms, constant), divisor = yield self._division(remainder)
+        if not divisor:
+            return None
+        if not 0 <= numeral.value < abs(divisor):
+            return FALSE
+        return linear(terms, constant - numeral.value, "=", abs(divisor))
+
+    def _each_row(self, terms: Iterable[Term]) -> Recursive[list[Row]]:
+        rows = []
+        for term in terms:
+            rows.append(self.row(term) if term.op == "var" else (yield self._row(term)))
+        return rows
 
     def _exists(self, binder: Term, body: Formula) -> Formula:
         renaming = {column: column.fresh() for column in self.columns(binder.value)}
@@ -263,36 +265,38 @@ class PureEncoder:
             result = self._select(term, (yield self._row(args[0])))
         elif term.sort is BOOL:
             result = (self._ite((yield self._formula(term)), number(1), number(0), INT),)
-        elif op == "int":
-            result = (number(term.value),)
         elif op == "ite":
             test = yield self._operand(args[0])
-            rows = (yield self._row(args[1])), (yield self._row(args[2]))
+            rows = yield self._each_row(args[1:])
             columns = zip(*rows, self.layouts.sorts(term.sort), strict=True)
-            result = tuple([self._ite(test, *column) for column in columns])
+            result = tuple(self._ite(test, a, b, sort) for a, b, sort in columns)
         elif op == "call":
-            body = yield self._row(self._body(term))
-            renaming = yield self.call(term, [v for terms, _ in body for v, _ in terms])
-            result = tuple([_rename(total, renaming) for total in body])
+            result = yield self._called_row(term)
         elif op in ("div", "mod"):
-            dividend, divisor = yield self._division(term)
-            if divisor:
-                quotient = self._quotient(dividend, divisor)
-                remainder = combine([(1, dividend), (-divisor, quotient)])
-                result = (quotient if op == "div" else remainder,)
-            else:
-                result = self._named(term)
+            result = yield self._divided(term)
         else:
-            parts: list[Sum] = []
-            for arg in args:
-                parts += self.row(arg) if arg.op == "var" else (yield self._row(arg))
-            if op == "construct":
-                result = self.layouts.construct(term.value, tuple(parts))
-            else:
-                result = (self._arithmetic(term, parts),)
+            result = self._built(term, (yield self._each_row(args)))
         self._allowance.spend(sum([1 + len(terms) for terms, _ in result]))
         self._rows[term] = result
         return result
+
+    def _called_row(self, call: Term) -> Recursive[Row]:
+        body = yield self._row(self._body(call))
+        renaming = yield self.call(call, [v for terms, _ in body for v, _ in terms])
+        return tuple(_rename(total, renaming) for total in body)
+
+    def _divided(self, term: Term) -> Recursive[Row]:
+        dividend, divisor = yield self._division(term)
+        if not divisor:
+            return self._named(term)
+        quotient = self._quotient(dividend, divisor)
+        return (quotient if term.op == "div" else combine([(1, dividend), (-divisor, quotient)]),)
+
+    def _built(self, term: Term, operands: list[Row]) -> Row:
+        parts = [total for row in operands for total in row]
+        if term.op == "construct":
+            return self.layouts.construct(term.value, tuple(parts))
+        return (number(term.value) if term.op == "int" else self._arithmetic(term, parts),)
 
     def _arithmetic(self, term: Term, parts: list[Sum]) -> Sum:
         if term.op == "+":
@@ -361,6 +365,21 @@ class PureEncoder:
             fits = same(row_of((value,)), (total,))
             self.auxiliaries.unspecified[value] = _choice(applies, fits, _equation(value, other))
         return row_of(columns)
+
+
+def _pairs(items: list[Item]) -> list[tuple[Item, Item]]:
+    """In the order that released certificates have."""
+    return [(earlier, item) for index, item in enumerate(items) for earlier in items[:index]]
+
+
+def _compared(op: str, rows: list[Row]) -> Formula:
+    if op == "=":
+        return same(*rows)
+    if op == "distinct":
+        pairs = [same(a, b).negate() for a, b in _pairs(rows)]
+        return pairs[0] if len(pairs) == 1 else conjunction(pairs)
+    [(terms, constant)], [upper] = rows
+    return compare((terms, constant + 1 if op == "<" else constant), "<=", upper)
 
 
 def _constraint(expression: Expression) -> Formula:

@@ -5,66 +5,33 @@ from __future__ import annotations
 from itertools import product
 
 from slsolver.logic.formulas import FALSE, TRUE, Formula, conjuncts
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
+from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
+from slsolver.logic.symbols import BOOL, INT, Var
 from slsolver.logic.terms import Function, Term
 from slsolver.translate.auxiliaries import Auxiliaries
 from slsolver.translate.cases import Case, join, tidy
 from slsolver.translate.errors import Allowance, OutsideFragment
-from slsolver.translate.layout import Layouts
 from slsolver.translate.pure import PureEncoder
 from slsolver.translate.survey import Survey, operands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.expressions import Definition
     from slsolver.logic.recursion import Recursive
+    from slsolver.translate.vocabulary import Vocabulary
 
 # Past these sizes a subformula becomes a predicate of its own instead of being copied.
 MAX_PRODUCT = 16
 MAX_SHARED = 64
 
 
-class Vocabulary:
-    """The cells and predicates made so far, for one declaration of the heap.
-
-    A predicate's parameters are the function's, and then the `constants` that its body reaches.
-    """
-
-    def __init__(self, heap: dict[Sort, Sort], only_spatial_predicates: bool = False) -> None:
-        self.heap = dict(heap)
-        self.only_spatial_predicates = only_spatial_predicates
-        self.definitions: dict[Function, tuple[Definition, tuple[Var, ...]]] = {}
-        self.cells: dict[tuple[Sort, Constructor | None], Cell] = {}
-        self.predicates: dict[Function, Predicate] = {}
-        self.constants: dict[Function, tuple[Var, ...]] = {}
-
-    def cell(self, location: Sort, constructor: Constructor | None, layouts: Layouts) -> Cell:
-        key, content = (location, constructor), self.heap[location]
-        if key not in self.cells:
-            fields = layouts.sorts(content)[layouts.span(constructor) if constructor else slice(1)]
-            self.cells[key] = Cell((constructor or content).name, (location, *fields), constructor)
-        return self.cells[key]
-
-    def kinds(self) -> tuple[Cell, ...]:
-        kinds, layouts = [], Layouts()
-        for location, content in self.heap.items():
-            try:
-                for constructor in layouts.constructors(content) or (None,):
-                    kinds.append(self.cell(location, constructor, layouts))
-            except OutsideFragment:
-                continue  # too large for a row
-        return tuple(kinds)
-
-
 class SpatialEncoder:
     def __init__(self, assertions: tuple[Term, ...], vocabulary: Vocabulary) -> None:
         self._allowance = Allowance()
         self._survey = Survey(
-            assertions, vocabulary.constants, self._allowance, vocabulary.only_spatial_predicates
+            assertions, vocabulary.constants, self._allowance, vocabulary.may_be_predicate
         )
-        self.pure = PureEncoder(self._survey, self._allowance, vocabulary.definitions)
+        self.pure = PureEncoder(self._survey, self._allowance, vocabulary)
         self._assertions = assertions
         self._vocabulary = vocabulary
         self._new: dict[Function, Predicate] = {}
@@ -108,12 +75,13 @@ class SpatialEncoder:
         return cases
 
     def _translate(self, term: Term, positive: bool) -> Recursive[list[Case]]:
-        op, args = term.op, term.args
+        """What needs no look at the operands: negation, conjunction and an existential."""
+        op = term.op
         cases: list[Case]
         if op == "wand":
             raise OutsideFragment("the magic wand is not part of symbolic heaps", term.position)
         if op == "not":
-            cases = yield self._cases(args[0], not positive)
+            cases = yield self._cases(term.args[0], not positive)
         elif op == ("and" if positive else "or"):
             cases = self._product(term, (yield self._each(operands(term), positive)))
         elif op == ("exists" if positive else "forall"):
@@ -123,31 +91,41 @@ class SpatialEncoder:
                 variables += term.value
             cases = yield self._cases(term.args[0], positive)
             cases = [self._bind(variables, case) for case in cases]
-        elif not self._survey.is_spatial(term):
+        elif self._survey.is_spatial(term):
+            cases = yield self._spatial(term, positive)
+        else:
             formula = self.pure.formula(term)
             cases = _case((ANY_HEAP,), formula if positive else formula.negate())
-        elif op == "and" and (yield self._is_one_heap(term)):
+        return cases
+
+    def _spatial(self, term: Term, positive: bool) -> Recursive[list[Case]]:
+        op = term.op
+        cases: list[Case]
+        if op == "and" and (yield self._is_one_heap(term)):
             cases = yield self._negation(term, True)
         elif op in ("and", "or"):
             parts = yield self._each(operands(term), positive)
             cases = [case for part in parts for case in part]
-        elif op in ("ite", "=", "distinct") and args[-1].sort is BOOL:
+        elif is_choice_of_formulas(term):
             cases = yield self._cases(as_disjunction(term), positive)
-        elif op == "call" and not args and self._is_abbreviation(term.value):
+        elif self._is_abbreviation(term):
             cases = yield self._cases(term.value.body, positive)
         elif op == "forall" or not positive:
             cases = yield self._negation(term, not positive)
         elif op == "sep":
             cases = self._product(term, (yield self._each(operands(term), True)))
-        elif op == "emp":
-            cases = _case(())
-        elif op == "pto":
-            cases = self._points_to(term)
-        elif op == "call":
-            cases = _case((self._call(term),))
         else:
-            raise OutsideFragment("a spatial or recursive term is used as a value", term.position)
+            cases = self._atom(term)
         return cases
+
+    def _atom(self, term: Term) -> list[Case]:
+        if term.op == "emp":
+            return _case(())
+        if term.op == "pto":
+            return self._points_to(term)
+        if is_defined_call(term):
+            return _case((self._call(term),))
+        raise OutsideFragment("a spatial or recursive term is used as a value", term.position)
 
     def _each(self, terms: list[Term], positive: bool) -> Recursive[list[list[Case]]]:
         parts = []
@@ -161,7 +139,10 @@ class SpatialEncoder:
             return False
         return all(case.is_plain() for case in (yield self._cases(spatial[0], True, use=False)))
 
-    def _is_abbreviation(self, function: Function) -> bool:
+    def _is_abbreviation(self, term: Term) -> bool:
+        if not is_defined_call(term) or term.args:
+            return False
+        function = term.value
         return function not in self._survey.recursive and function not in self._vocabulary.constants
 
     def _negation(self, term: Term, positive: bool) -> Recursive[list[Case]]:
@@ -269,6 +250,14 @@ def _plain(cases: list[Case], place: str, term: Term) -> list[SymbolicHeap]:
         if not case.exact:
             raise OutsideFragment(f"{place} conjoins two spatial formulas", term.position)
     return [case.heap for case in cases]
+
+
+def is_defined_call(term: Term) -> bool:
+    return term.op == "call" and term.value.body is not None
+
+
+def is_choice_of_formulas(term: Term) -> bool:
+    return term.op in ("ite", "=", "distinct") and term.args[-1].sort is BOOL
 
 
 def as_disjunction(term: Term) -> Term:

@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
+from slsolver.logic.expressions import BINDERS
+from slsolver.logic.fixpoint import Fixpoint
+from slsolver.logic.operators import SPATIAL
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, is_recursive
+from slsolver.logic.walks import reachable, subterms
 from slsolver.translate.errors import Allowance
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Mapping
+    from collections.abc import Callable, Iterable, Mapping
 
     from slsolver.logic.recursion import Recursive
     from slsolver.logic.symbols import Var
     from slsolver.logic.terms import Function, Term
 
-SPATIAL = ("emp", "pto", "sep", "wand")
+_ARITHMETIC = ("int", "+", "-", "*", "div", "mod", "abs")
 _CONTAINERS = (*COLLECTIONS, ARRAY)
-_MONOTONE = ("and", "or", "exists", "forall")
 
 
 class Survey:
     """A term is *spatial* if it reaches a spatial operator or a recursive predicate.
 
     A recursive function that reaches no spatial operator is a predicate only if it is about
-    equality and linear arithmetic alone, and not even then with `only_spatial_predicates`.
+    equality and linear arithmetic alone, and `may_be_predicate` allows it.
 
     `constants` gives the constants that a function's body reaches. Every cycle of calls passes
     through a function of `recursive`. `known` holds the constants of functions already translated.
@@ -34,10 +37,10 @@ class Survey:
         roots: Iterable[Term],
         known: Mapping[Function, tuple[Var, ...]],
         allowance: Allowance,
-        only_spatial_predicates: bool = False,
+        may_be_predicate: Callable[[Function], bool],
     ) -> None:
         self.has_pure_predicates = False
-        self._only_spatial_predicates = only_spatial_predicates
+        self._may_be_predicate = may_be_predicate
         self._bodies: dict[Function, list[Term]] = {}
         self._calls_itself: dict[Function, bool] = {}
         self._beyond: dict[Term, bool] = {}
@@ -61,30 +64,10 @@ class Survey:
 
     def calls_itself(self, function: Function) -> bool:
         if function not in self._calls_itself:
-            terms = self._reached(function)
-            self._calls_itself[function] = any(
-                t.op == "call" and t.value is function for t in terms
+            self._calls_itself[function] = function in reachable(
+                self._callees(function), self._callees
             )
         return self._calls_itself[function]
-
-    def recurses_under_negation(self, function: Function) -> bool:
-        """Whether it may deny a call of itself, other than on a field of a datatype's value."""
-        pending: list[tuple[Term | None, bool]] = [(function.body, False)]
-        seen = set(pending)
-        for term, is_negative in pending:
-            if term is None:
-                continue
-            if term.op == "call" and term.value is function:
-                if is_negative and not any(arg.op == "select" for arg in term.args):
-                    return True
-                continue
-            first = 1 if term.op == "ite" else 0 if term.op in _MONOTONE else len(term.args)
-            parts = [(arg, is_negative or i < first) for i, arg in enumerate(term.args)]
-            if term.op == "call":
-                parts.append((term.value.body, is_negative))
-            pending += [part for part in parts if part not in seen]
-            seen.update(parts)
-        return False
 
     def constants_of(self, function: Function) -> tuple[Var, ...]:
         return self._known[function] if function in self._known else self.constants[function]
@@ -101,27 +84,30 @@ class Survey:
             self._beyond[term] = found
         return self._beyond[term]
 
-    def _reached(self, function: Function) -> Iterator[Term]:
-        """The subterms of its body, and then those of the functions that it calls."""
-        functions, seen = [function], {function}
-        for each in functions:
-            if each not in self._bodies:
-                self._bodies[each] = _subterms(each)
-            for term in self._bodies[each]:
-                yield term
-                if term.op == "call" and term.value not in seen:
-                    seen.add(term.value)
-                    functions.append(term.value)
+    def _body(self, function: Function) -> list[Term]:
+        if function not in self._bodies:
+            self._bodies[function] = subterms([function.body] if function.body else [])
+        return self._bodies[function]
+
+    def _callees(self, function: Function) -> list[Function]:
+        return [term.value for term in self._body(function) if term.op == "call"]
 
     def _is_predicate(self, function: Function) -> bool:
-        if any(term.op in SPATIAL for term in self._reached(function)):
+        if any(term.op in SPATIAL for term in self._body(function)):
             return True
-        for term in self._reached(function):
-            computes = term.op == "call" and term.sort is not BOOL and self.calls_itself(term.value)
-            if computes or is_theory_operator(term) or self._only_spatial_predicates:
-                return False
+        terms = [term for each in reachable([function], self._callees) for term in self._body(each)]
+        if any(term.op in SPATIAL for term in terms):
+            return True
+        if any(map(self._computes, terms)) or not self._may_be_predicate(function):
+            return False
         self.has_pure_predicates = True
         return True
+
+    def _computes(self, term: Term) -> bool:
+        """Whether the term itself is beyond equality, linear arithmetic and predicates."""
+        if term.op == "call" and term.sort is not BOOL and self.calls_itself(term.value):
+            return True
+        return is_theory_operator(term)
 
     def _visit(self, term: Term) -> Recursive[bool]:
         spatial = term.op in SPATIAL
@@ -148,36 +134,23 @@ class Survey:
         return self._spatial[function.body]
 
     def _find_constants(self) -> dict[Function, tuple[Var, ...]]:
-        constants: dict[Function, dict[Var, None]] = {}
-        callers: dict[Function, list[Function]] = {}
-        for function in self._open:
-            constants[function], callees = self._read_body(function)
-            for callee in callees:
-                callers.setdefault(callee, []).append(function)
-                if callee in self._known:
-                    constants[callee] = dict.fromkeys(self._known[callee])
-        pending = [function for function, found in constants.items() if found]
-        for function in pending:
-            for caller in callers.get(function, ()):
-                self._allowance.spend(len(constants[function]))
-                if not constants[function].keys() <= constants[caller].keys():
-                    constants[caller].update(constants[function])
-                    pending.append(caller)
+        own = {function: self._own_constants(function) for function in self._open}
+        constants: Fixpoint[Function, frozenset[Var]] = Fixpoint(own)
+        for function in constants.stale(list(own)):
+            found = set(constants[function])
+            for callee in dict.fromkeys(self._callees(function)):
+                found.update(self._known.get(callee) or constants.read(callee) or ())
+            self._allowance.spend(len(found))
+            if len(found) > len(constants[function]):
+                constants.write(function, frozenset(found))
         return {f: tuple(sorted(found, key=lambda v: v.rank)) for f, found in constants.items()}
 
-    def _read_body(self, function: Function) -> tuple[dict[Var, None], list[Function]]:
-        bound = set(function.params)
-        variables, callees = [], []
-        terms = self._bodies.get(function) or _subterms(function)
-        for term in terms:
-            if term.op == "var":
-                variables.append(term.value)
-            elif term.op == "call":
-                callees.append(term.value)
-            elif term.op in ("exists", "forall"):
-                bound.update(term.value)
+    def _own_constants(self, function: Function) -> frozenset[Var]:
+        terms = self._body(function)
         self._allowance.spend(len(terms))
-        return {v: None for v in variables if v not in bound and not v.is_nil}, callees
+        used = {term.value for term in terms if term.op == "var" and not term.value.is_nil}
+        binders = [term.value for term in terms if term.op in BINDERS]
+        return frozenset(used.difference(function.params, *binders))
 
 
 def is_theory_operator(term: Term) -> bool:
@@ -193,30 +166,17 @@ def is_theory_operator(term: Term) -> bool:
 
 def _is_numeral(term: Term) -> bool:
     """Whether it is arithmetic on literals alone."""
-    pending, seen = [term], set()
-    while pending:
-        part = pending.pop()
-        if part in seen:
-            continue
-        seen.add(part)
-        if part.op == "call" and not part.args and part.value.body is not None:
-            pending.append(part.value.body)
-        elif part.op in ("int", "+", "-", "*", "div", "mod", "abs"):
-            pending += part.args
-        else:
-            return False
-    return True
+
+    def below(part: Term) -> tuple[Term, ...]:
+        if _is_abbreviation(part):
+            return (part.value.body,)
+        return part.args if part.op in _ARITHMETIC else ()
+
+    return all(p.op in _ARITHMETIC or _is_abbreviation(p) for p in reachable([term], below))
 
 
-def _subterms(function: Function) -> list[Term]:
-    terms = [] if function.body is None else [function.body]
-    seen = set(terms)
-    for term in terms:
-        for arg in term.args:
-            if arg not in seen:
-                seen.add(arg)
-                terms.append(arg)
-    return terms
+def _is_abbreviation(term: Term) -> bool:
+    return term.op == "call" and not term.args and term.value.body is not None
 
 
 def operands(term: Term) -> list[Term]:
