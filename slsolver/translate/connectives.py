@@ -8,6 +8,7 @@ from __future__ import annotations
 from slsolver.logic import assertions
 from slsolver.logic.assertions import (
     EMP,
+    TRUE,
     Assertion,
     Definition,
     Nested,
@@ -23,7 +24,7 @@ from slsolver.logic.heaps import Atom
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, Var
 from slsolver.logic.terms import Function, Problem, Term
-from slsolver.translate.domains import independent
+from slsolver.translate.domains import WandOverNonValues, holds_only_values, independent
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation
 from slsolver.translate.recursion import never
@@ -46,22 +47,36 @@ if TYPE_CHECKING:
 MAX_DEPTH = 2000  # of connectives, which the kernel's rules walk by plain recursion
 
 
-class NoFixedPoint(OutsideFragment):
-    """A definition has no meaning, so no engine may answer."""
-
-
 def translate(problem: Problem, terminates: Terminates = never) -> Translation:
     """It has one sequent, whose one atom is `Nested`. Raises `OutsideFragment`."""
+    try:
+        return _translated(problem, terminates, only_values=False)
+    except WandOverNonValues:
+        return _translated(problem, terminates, only_values=True)
+
+
+def translate_for_models(problem: Problem) -> Translation:
+    """Takes every declared sort to be infinite, so a proof of its sequent shows nothing."""
+    return _translated(problem, lambda _: True, only_values=True, is_for_proofs=False)
+
+
+def _translated(
+    problem: Problem, terminates: Terminates, only_values: bool, is_for_proofs: bool = True
+) -> Translation:
+    """With `only_values`, the heap and each extension are said to hold no cell that is no value."""
     vocabulary = Vocabulary(problem.heap, terminates, only_spatial_predicates=True)
     encoder = _Encoder(problem, vocabulary)
+    layouts = encoder.pure.layouts
     kinds = tuple(
-        [
-            vocabulary.cell(location, constructor, encoder.pure.layouts)
-            for location, content in problem.heap.items()
-            for constructor in encoder.pure.layouts.constructors(content) or (None,)
-        ]
+        vocabulary.cell(location, constructor, layouts)
+        for location, content in problem.heap.items()
+        for constructor in layouts.constructors(content) or (None,)
     )
-    whole = independent(encoder.assertion(), problem.heap, encoder.pure.layouts)
+    if only_values:
+        encoder.of_every_heap = holds_only_values(kinds, problem.heap, layouts)
+    whole = encoder.assertion()
+    if is_for_proofs:
+        whole = independent(whole, problem.heap, layouts, only_values)
     sequents = (Nested(whole, kinds).sequent(),)
     translation = Translation(problem, sequents, True, encoder.pure.encoded, vocabulary)
     translation.unspecified = tuple(encoder.pure.auxiliaries.unspecified.values())
@@ -71,6 +86,7 @@ def translate(problem: Problem, terminates: Terminates = never) -> Translation:
 class _Encoder(SpatialEncoder):
     def __init__(self, problem: Problem, vocabulary: Vocabulary) -> None:
         super().__init__(problem.assertions, vocabulary)
+        self.of_every_heap = TRUE
         self._problem = problem
         self._nested: dict[Term, Assertion] = {}
         self._definitions: dict[Function, Definition] = {}
@@ -86,10 +102,10 @@ class _Encoder(SpatialEncoder):
             self._read(function)
         for definition in self._definitions.values():
             if assertions.recurses_under_negation(definition):
-                raise NoFixedPoint(
+                raise OutsideFragment(
                     f"{definition.name} recurses under a negation, so it has no least fixed point"
                 )
-        return all_of([whole, *map(pure, facts)])
+        return all_of([whole, *map(pure, facts), self.of_every_heap])
 
     def _assertion(self, term: Term) -> Recursive[Assertion]:
         if term not in self._nested:
@@ -124,13 +140,18 @@ class _Encoder(SpatialEncoder):
         op = term.op
         if op in ("and", "or", "sep"):
             return {"and": all_of, "or": any_of, "sep": assertions.sep}[op](parts)
-        if op in ("not", "wand"):
-            return negate(*parts) if op == "not" else assertions.wand(*parts)
+        if op == "not":
+            return negate(*parts)
+        if op == "wand":
+            return assertions.wand(self._as_antecedent(parts[0]), parts[1])
         if op == "exists":
             return self._exists(term.value, parts[0])
         if op == "forall":
             return negate(self._exists(term.value, negate(parts[0])))
         raise OutsideFragment("a spatial or recursive term is used as a value", term.position)
+
+    def _as_antecedent(self, added: Assertion) -> Assertion:
+        return added if self.of_every_heap is TRUE else all_of([added, self.of_every_heap])
 
     def _exists(self, variables: Sequence[Var], body: Assertion, every: bool = False) -> Assertion:
         """It binds the auxiliaries that depend on the variables too, or `every` one."""

@@ -7,20 +7,36 @@ the problem stays one of the assertion only if no universal claim reaches the fu
 
 from __future__ import annotations
 
+from itertools import islice
+
 from slsolver.logic.assertions import (
     Assertion,
     all_of,
+    any_of,
     as_formula,
     calls_of,
     conjuncts,
     definitions_of,
     descendants,
+    exists,
     instance,
     necessary,
+    negate,
+    of_atom,
+    pure,
+    sep,
     signed,
 )
 from slsolver.logic.formulas import TRUE
-from slsolver.logic.heaps import ANY_HEAP, Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.heaps import (
+    ANY_HEAP,
+    Atom,
+    Cell,
+    Predicate,
+    Sequent,
+    SymbolicHeap,
+    predicates_of,
+)
 from slsolver.logic.symbols import Sort, Var
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.finite import SortSizes, are_fixed
@@ -28,11 +44,37 @@ from slsolver.translate.layout import row_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from slsolver.translate.layout import Layouts
 
 
-def independent(assertion: Assertion, heap: dict[Sort, Sort], layouts: Layouts) -> Assertion:
-    """The assertion, less the pure conjuncts that could tell. Raises `OutsideFragment`."""
+class WandOverNonValues(OutsideFragment):
+    """An asserted wand speaks of cells that stand for no value, such as a Bool that is 2."""
+
+
+def holds_only_values(kinds: Sequence[Cell], heap: dict[Sort, Sort], layouts: Layouts) -> Assertion:
+    """That each cell of the heap stands for a value, as those of the problem's heaps do."""
+    faults = []
+    for kind in kinds:
+        args = tuple(Var("any", sort) for sort in kind.sorts)
+        columns = iter(args[1:])
+        made = kind.constructor
+        fields = [sort for _, sort in made.fields] if made else [heap[args[0].sort]]
+        rows = [(sort, tuple(islice(columns, len(layouts.sorts(sort))))) for sort in fields]
+        is_value = all_of([pure(layouts.is_value(sort, row_of(row))) for sort, row in rows])
+        somewhere = sep([of_atom(Atom(kind, args)), of_atom(ANY_HEAP)])
+        faults.append(exists(args, all_of([negate(is_value), somewhere])))
+    return negate(any_of(faults))
+
+
+def independent(
+    assertion: Assertion, heap: dict[Sort, Sort], layouts: Layouts, only_values: bool
+) -> Assertion:
+    """The assertion, less the pure conjuncts that could tell. Raises `OutsideFragment`.
+
+    `only_values` says that each antecedent includes `holds_only_values`.
+    """
     sizes = SortSizes(heap)
     kept = [part for part in conjuncts(assertion) if not part.is_pure or _is_blind(part, sizes)]
     assertion = all_of(kept)
@@ -42,7 +84,7 @@ def independent(assertion: Assertion, heap: dict[Sort, Sort], layouts: Layouts) 
     bodies = descendants([definition.body for definition in definitions_of([assertion])])
     parts += [(part, sign) for part in bodies for sign in (True, False)]
     cells_may_grow = any(map(sizes.may_grow, heap.values()))
-    cells_have_ranges = any(_has_range(content, layouts) for content in heap.values())
+    has_non_values = not only_values and any(_has_range(each, layouts) for each in heap.values())
 
     def can_tell(part: Assertion, is_positive: bool) -> bool:
         if part.op == "pure":
@@ -52,9 +94,11 @@ def independent(assertion: Assertion, heap: dict[Sort, Sort], layouts: Layouts) 
         if part.op != "wand" or not is_positive:
             return False
         added = part.parts[0]
-        if cells_may_grow and (added.has_calls or added.depth):
-            return True
-        return (cells_may_grow or cells_have_ranges) and not _lists_its_cells(added)
+        if has_non_values and not _lists_its_cells(added):
+            raise WandOverNonValues("a wand ranges over a field that has few values")
+        return cells_may_grow and (
+            added.has_calls or added.depth > 0 or not _lists_its_cells(added)
+        )
 
     if any(can_tell(part, is_positive) for part, is_positive in parts):
         raise OutsideFragment(
