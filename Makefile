@@ -11,7 +11,8 @@ PEERS ?= --peers
 BIN = $(VENV)/bin
 BENCH = $(BIN)/slcomp-bench
 SCRIPT = $(BIN)/python -m scripts.
-INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+# Twice quiet, pip says only what stops it.
+INSTALL = $(BIN)/python -m pip install --quiet --quiet --disable-pip-version-check --editable
 
 # The competitions' problems and our own; and the sets that may lie beside them.
 CORPUS = "$(SUITE)"/*/bench $(sort $(shell find tests/problems -type d -name '*valid')) \
