@@ -8,12 +8,24 @@ from __future__ import annotations
 
 from slsolver.logic.symbols import BOOL, Constructor, Sort
 from slsolver.logic.terms import Function, Term
+from slsolver.syntax.binders import variables_at
 from slsolver.syntax.inference import coerce
 from slsolver.syntax.operators import arity_fault
 from slsolver.syntax.scanner import read_commands
-from slsolver.syntax.sexpr import Expr, Rejected, excerpt
-from slsolver.syntax.signature import Signature, expect_length, list_at, name_at
-from slsolver.syntax.smt_terms import TermReader
+from slsolver.syntax.sexpr import (
+    Expr,
+    Refusal,
+    excerpt,
+    expect_length,
+    list_at,
+    name_at,
+)
+from slsolver.syntax.signature import Signature
+from slsolver.syntax.smt_terms import TermReader, check_arity
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.logic.recursion import Recursive
 
 # No cell of a `dls` is the one `before` its first, which its callers give twice.
 _PREDICATES = """
@@ -58,8 +70,9 @@ class AstralReader(TermReader):
         reader = TermReader(signature)
         for definition in read_commands([_PREDICATES], "<built in>"):
             assert isinstance(definition, Expr)
-            name, scope = name_at(definition, 0), reader.variables(definition, 1)
-            function = Function(name, tuple([term.value for term in scope.values()]), BOOL)
+            name = name_at(definition, 0)
+            params, scope = variables_at(signature, definition, 1)
+            function = Function(name, params, BOOL)
             meanings[name] = signature.symbols[name] = function
             function.body = reader.body(scope, definition, 2, BOOL)
         return {**meanings, "nll": meanings["nls"]}
@@ -94,37 +107,35 @@ class AstralReader(TermReader):
     def _sorted_nil(self, sort: Sort | None, parent: Expr, index: int) -> Term:
         return self.nil(sort or self._sorts["Loc"], parent, index)
 
-    def _ascribed(self, expr: Expr) -> Term:
-        is_nil = len(expr) == 3 and expr[1] in ("nil", "sep.nil")
-        if is_nil and self.signature.sort_at(expr, 2) in self._cells:
-            return self._bare_nil
-        return super()._ascribed(expr)
+    def _ascribed_nil(self, sort: Sort, expr: Expr) -> Term:
+        return self._bare_nil if sort in self._cells else super()._ascribed_nil(sort, expr)
 
-    def _apply_built_in(self, expr: Expr) -> Term:
+    def _apply_built_in(self, expr: Expr) -> Recursive[Term]:
         meaning = self._built_in[name_at(expr, 0)]
         if isinstance(meaning, Constructor):
-            return self._apply(meaning, expr, 0, len(expr) - 1)
-        params = meaning.params[:4]
-        if len(expr) - 1 != len(params):
-            cause = arity_fault(excerpt(expr[0]), len(params), len(params), len(expr) - 1)
-            raise Rejected(cause, expr, 0)
-        self._use(params[0].sort)
-        args = [self.term(expr, i, param.sort) for i, param in enumerate(params, 1)]
-        if len(params) < len(meaning.params):
+            return (yield from self._apply(meaning, expr))
+        sorts = [param.sort for param in meaning.params[:4]]
+        if len(expr) - 1 != len(sorts):
+            cause = arity_fault(excerpt(expr[0]), len(sorts), len(sorts), len(expr) - 1)
+            raise Refusal(cause, expr, 0)
+        self._use(sorts[0])
+        args = yield from self._operands(expr, sorts)
+        if len(sorts) < len(meaning.params):
             args.append(args[2])
         return Term("call", tuple(args), BOOL, meaning, expr.position())
 
-    def _septraction(self, expr: Expr) -> Term:
+    def _septraction(self, expr: Expr) -> Recursive[Term]:
         expect_length(expr, 3, "(septraction formula formula)")
         at = expr.position()
-        added, result = self.term(expr, 1, BOOL), self.term(expr, 2, BOOL)
+        added, result = yield from self._operands(expr, [BOOL, BOOL])
         wand = Term("wand", (added, Term("not", (result,), BOOL, None, at)), BOOL, None, at)
         return Term("not", (wand,), BOOL, None, at)
 
-    def _comparison(self, expr: Expr) -> Term:
+    def _comparison(self, expr: Expr) -> Recursive[Term]:
         """Of locations, it also says that the heap is empty."""
-        op, at, args = str(expr[0]), expr.position(), self._operands(expr)
-        sorts = list(dict.fromkeys([arg.sort for arg in args if arg is not self._bare_nil]))
+        check_arity(expr)
+        op, at, args = str(expr[0]), expr.position(), (yield from self._operands(expr))
+        sorts = list(dict.fromkeys(arg.sort for arg in args if arg is not self._bare_nil))
         if not all(sort in self._cells for sort in sorts):
             return self._compare(op, args, expr)
         if len(sorts) < 2:

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from slsolver.logic.patterns import Parameter
 from slsolver.logic.symbols import ARRAY, DATATYPE, Constructor, Sort, parts_of
-from slsolver.syntax.sexpr import Expr, Rejected, atom_of
-from slsolver.syntax.signature import (
-    Signature,
-    arity_at,
+from slsolver.syntax.sexpr import (
+    Expr,
+    NotSupported,
+    Refusal,
+    atom_of,
     expect_length,
     list_at,
     name_at,
-    parameters_at,
 )
+from slsolver.syntax.signature import Signature, arity_at, parameters_at
 from slsolver.syntax.sorts import (
+    AppliedSort,
     Family,
-    Instance,
     parameters_of,
     parts,
     reachable,
@@ -40,14 +41,14 @@ def declare_datatypes(signature: Signature, command: Expr) -> None:
         _declare_as_in_2_5(signature, parameters_at(command, 1), bodies)
         return
     if len(heads) != len(bodies):
-        raise Rejected(f"{len(heads)} datatypes are named, but {len(bodies)} defined", command)
+        raise Refusal(f"{len(heads)} datatypes are named, but {len(bodies)} defined", command)
     group: dict[Sort, _Body] = {}
     for i in range(len(bodies)):
         body, scope = _parameters_and_body(bodies, i)
         head = list_at(heads, i, "(name 0)", 2)
         if arity_at(head, 1) != len(scope):
             cause = f"{head[1]} sort parameters are announced, but the definition has {len(scope)}"
-            raise Rejected(cause, head, 1)
+            raise Refusal(cause, head, 1)
         group[_declare(signature, head, 0, scope)] = (body, 0, scope)
     _define(signature, group)
 
@@ -59,7 +60,7 @@ def _declare_as_in_2_5(signature: Signature, scope: dict[str, Sort], bodies: Exp
     for i in range(len(bodies)):
         body = list_at(bodies, i, _CONSTRUCTORS)
         if not body:
-            raise Rejected("a datatype needs a constructor", body)
+            raise Refusal("a datatype needs a constructor", body)
         sort = _declare(signature, body, 0, scope)
         names[atom_of(sort.name)] = sort
         group[sort] = (body, 1, names)
@@ -87,21 +88,21 @@ def _declare(signature: Signature, expr: Expr, index: int, scope: dict[str, Sort
 def _define(signature: Signature, group: dict[Sort, _Body]) -> None:
     for sort, (body, first, scope) in group.items():
         if len(body) == first:
-            raise Rejected("a datatype needs a constructor", body)
+            raise Refusal("a datatype needs a constructor", body)
         indices = range(first, len(body))
         sort.define(tuple([_constructor(signature, sort, body, i, scope) for i in indices]))
     for sort in group:
-        if isinstance(sort, Instance):
+        if isinstance(sort, AppliedSort):
             sort.family.close()
     sorts = _new_sorts(list(group))
     empty = _without_values(sorts)
     for sort, (body, _, _) in group.items():
         if sort in empty:
-            raise Rejected(f"the datatype {sort} has no finite value", body)
+            raise Refusal(f"the datatype {sort} has no finite value", body)
     for array in sorts:
         if array.kind == ARRAY and array in reachable(array.params):
             body = next(iter(group.values()))[0]
-            raise Rejected(f"a datatype that recurs inside {array} is unsupported", body)
+            raise NotSupported(f"a datatype that recurs inside {array} is unsupported", body)
 
 
 def _new_sorts(group: list[Sort]) -> list[Sort]:
@@ -146,8 +147,9 @@ def _constructor(
 def _field_sort(signature: Signature, pair: Expr, scope: dict[str, Sort]) -> Sort:
     sort = signature.sort_at(pair, 1, scope)
     for part in parts(sort):
-        if isinstance(part, Instance) and part.family.is_open:
+        if isinstance(part, AppliedSort) and part.family.is_open:
             for param in part.params:  # else each instance would need a larger one
                 if not isinstance(param, Parameter) and parameters_of(param):
-                    raise Rejected(f"recursion at the larger sort {part} is unsupported", pair, 1)
+                    cause = f"recursion at the larger sort {part} is unsupported"
+                    raise NotSupported(cause, pair, 1)
     return sort

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 
 class InputError(Exception):
-    """Bad input, with its place. Lines and columns count from 1; line 0 is the file as a whole."""
+    """Bad input, with its place. Lines and columns count from 1; line 0 is the file as a whole.
 
-    def __init__(self, file: str, line: int, column: int, cause: str) -> None:
+    It `is_unsupported` if it may be valid, but is of another theory or past a limit.
+    """
+
+    def __init__(
+        self, file: str, line: int, column: int, cause: str, is_unsupported: bool = False
+    ) -> None:
         super().__init__(file, line, column, cause)
+        self.is_unsupported = is_unsupported
         self.file = file
         self.line = line
         self.column = column

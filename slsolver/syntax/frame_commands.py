@@ -5,8 +5,8 @@ from __future__ import annotations
 from slsolver.logic.queries import FrameQuery
 from slsolver.logic.symbols import BOOL
 from slsolver.logic.terms import Function
-from slsolver.syntax.sexpr import Expr, unquote
-from slsolver.syntax.signature import expect_length, name_at
+from slsolver.syntax.binders import variables_at
+from slsolver.syntax.sexpr import Expr, Refusal, expect_length, name_at, unquote
 from slsolver.syntax.smt_terms import TermReader
 from slsolver.syntax.walk import recursive_among
 
@@ -17,14 +17,16 @@ def read_query(reader: TermReader, command: Expr) -> FrameQuery:
     count = 2 if command[0] == "get-biabduct" else 1
     names = "missing frame" if count == 2 else "frame"
     expect_length(command, count + 3, f"({command[0]} {names} ((name sort) ...) formula)")
-    scope = reader.variables(command, count + 1)
+    params, scope = variables_at(signature, command, count + 1)
+    if len(scope) < len(params):
+        raise Refusal("a variable of the frame is bound twice", command, count + 1)
     needed = reader.body(scope, command, count + 2, BOOL)
     functions = [each for each in signature.symbols.values() if isinstance(each, Function)]
     for i in range(1, count + 1):
         signature.declare(command, i, Function(name_at(command, i), (), BOOL))
     return FrameQuery(
         name_at(command, count),
-        tuple([term.value for term in scope.values()]),
+        params,
         needed,
         name_at(command, 1) if count == 2 else None,
         frozenset(map(unquote, signature.symbols)),

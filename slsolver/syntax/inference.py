@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from slsolver.logic.patterns import match
+from slsolver.logic.recursion import run
 from slsolver.logic.symbols import Sort
 from slsolver.logic.terms import Term
-from slsolver.syntax.sexpr import Expr, Rejected, excerpt
+from slsolver.syntax.sexpr import Expr, Refusal, excerpt
 from slsolver.syntax.signature import check_size
 from slsolver.syntax.sorts import parameters_of, substitute
 
@@ -13,24 +14,30 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    # From the sort that is wanted, if any is, and the place, to the term.
-    Resolver = Callable[[Sort | None, Expr, int], Term]
+    from slsolver.logic.recursion import Recursive
 
+# The sort of a stand-in, which `coerce` replaces. Its `value` is a function from the sort that is
+# wanted, if any is, and the place, to the term.
 UNCLEAR = Sort("unclear")
 
 
-def unclear(resolve: Resolver) -> Term:
-    """A stand-in, which `coerce` replaces."""
-    return Term("unclear", (), UNCLEAR, resolve)
+def unclear_nil(resolve: Callable[[Sort | None, Expr, int], Term]) -> Term:
+    return Term("unclear nil", (), UNCLEAR, resolve)
 
 
 def coerce(term: Term, sort: Sort | None, parent: Expr, index: int) -> Term:
     """The term that item `index` was read as, with the given sort or else its own."""
     if term.sort is UNCLEAR:
-        term = term.value(sort, parent, index)
+        term = run(_resolved(term, sort, parent, index))
     if sort is None or term.sort is sort:
         return term
     raise _mismatch(sort, term.sort, parent, index)
+
+
+def _resolved(stand_in: Term, sort: Sort | None, parent: Expr, index: int) -> Recursive[Term]:
+    resolution = stand_in.value(sort, parent, index)
+    term: Term = resolution if stand_in.op == "unclear nil" else (yield resolution)
+    return term
 
 
 def unify(terms: list[Term], expr: Expr, first: int) -> list[Term]:
@@ -57,33 +64,38 @@ def instantiate(
             raise _mismatch(substitute(patterns[i], fixed), arg.sort, expr, i + 1)
     built: dict[Sort | None, Term] = {}  # a `let` may ask many times
 
-    def resolve(wanted: Sort | None, parent: Expr, index: int) -> Term:
+    def resolve(wanted: Sort | None, parent: Expr, index: int) -> Recursive[Term]:
         if wanted not in built:
             actual = dict(fixed)
             if wanted is not None and not match(result, wanted, actual):
                 raise _mismatch(wanted, substitute(result, fixed), parent, index)
-            sorted_args = [
-                _argument(arg, patterns[i], actual, expr, i + 1) for i, arg in enumerate(args)
-            ]
+            sorted_args = []
+            for i, arg in enumerate(args):
+                sorted_args.append((yield from _argument(arg, patterns[i], actual, expr, i + 1)))
             if not parameters_of(result) <= actual.keys():
                 cause = f"the sort of {excerpt(parent[index])} is unclear: write (as SYMBOL SORT)"
-                raise Rejected(cause, parent, index)
+                raise Refusal(cause, parent, index)
             sort = check_size(substitute(result, actual), parent, index)
             built[wanted] = build(sorted_args, sort)
         return built[wanted]
 
-    return resolve(None, expr, 0) if parameters_of(result) <= fixed.keys() else unclear(resolve)
+    if parameters_of(result) <= fixed.keys():
+        return run(resolve(None, expr, 0))
+    return Term("unclear application", (), UNCLEAR, resolve)
 
 
-def _argument(arg: Term, pattern: Sort, actual: dict[Sort, Sort], expr: Expr, index: int) -> Term:
+def _argument(
+    arg: Term, pattern: Sort, actual: dict[Sort, Sort], expr: Expr, index: int
+) -> Recursive[Term]:
     if arg.sort is UNCLEAR:
         is_known = parameters_of(pattern) <= actual.keys()
-        arg = coerce(arg, substitute(pattern, actual) if is_known else None, expr, index)
+        wanted = substitute(pattern, actual) if is_known else None
+        arg = yield from _resolved(arg, wanted, expr, index)
         if not match(pattern, arg.sort, actual):
             raise _mismatch(substitute(pattern, actual), arg.sort, expr, index)
     return arg
 
 
-def _mismatch(wanted: Sort, found: Sort, parent: Expr, index: int) -> Rejected:
+def _mismatch(wanted: Sort, found: Sort, parent: Expr, index: int) -> Refusal:
     cause = f"sort mismatch: expected {wanted}, but {excerpt(parent[index])} is {found}"
-    return Rejected(cause, parent, index)
+    return Refusal(cause, parent, index)

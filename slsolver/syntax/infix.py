@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort
 from slsolver.logic.terms import Function, Problem, Term
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.infix_formulas import Formulas
+from slsolver.syntax.infix_formulas import InfixFormulas
 from slsolver.syntax.infix_grammar import QUESTIONS, Statement, read_statements
 from slsolver.syntax.infix_sorts import settled, unknown
 from slsolver.syntax.limits import MAX_SORT_SIZE, Reading
@@ -25,7 +25,7 @@ _COLLECTIONS = {"set": SET, "bag": BAG, "seq": SEQUENCE}
 def parse_problem(text: str, name: str = "<text>") -> Problem:
     """The question of a `.sb` text: unsat if its entailment is valid. Raises `InputError`."""
     with Reading():
-        return _Reader(_of_file(text, name)).problem()
+        return _StatementReader(_of_file(text, name)).problem()
 
 
 def parse_entailment(entailment: str, definitions: str = "", name: str = "<text>") -> Problem:
@@ -35,15 +35,17 @@ def parse_entailment(entailment: str, definitions: str = "", name: str = "<text>
     declares any data, the records are inferred from their use.
     """
     with Reading():
-        return _Reader(_of_line(entailment, definitions, name), may_infer_records=True).problem()
+        return _StatementReader(
+            _of_line(entailment, definitions, name), may_infer_records=True
+        ).problem()
 
 
 def parse_question(text: str, name: str = "<text>", entailment: str | None = None) -> Question:
     """Either of the above, where `inferframe` or `inferbiabduct` may be asked too."""
     with Reading():
         if entailment is None:
-            return _Reader(_of_file(text, name)).question()
-        return _Reader(_of_line(entailment, text, name), may_infer_records=True).question()
+            return _StatementReader(_of_file(text, name)).question()
+        return _StatementReader(_of_line(entailment, text, name), may_infer_records=True).question()
 
 
 def _of_file(text: str, name: str) -> list[Statement]:
@@ -63,7 +65,7 @@ def _of_line(entailment: str, definitions: str, name: str) -> list[Statement]:
     return library + read_statements(entailment, "<entailment>", bare=True)
 
 
-class _Reader(Formulas):
+class _StatementReader(InfixFormulas):
     """Reads statements of which exactly one is a question."""
 
     def __init__(self, statements: list[Statement], may_infer_records: bool = False) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.symbols import BOOL, Constructor, Sort, Var
 from slsolver.logic.terms import Term
 from slsolver.syntax.infix_sorts import find, unify, unknown
-from slsolver.syntax.infix_terms import FUNCTIONS, Terms
+from slsolver.syntax.infix_terms import FUNCTIONS, InfixTerms
 from slsolver.syntax.infix_tree import Tree, is_term, nest
 
 TYPE_CHECKING = False
@@ -27,7 +27,7 @@ _CONNECTIVES = {
 }
 
 
-class Formulas(Terms):
+class InfixFormulas(InfixTerms):
     def __init__(self) -> None:
         super().__init__()
         self.infers_records = False

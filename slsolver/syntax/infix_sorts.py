@@ -106,7 +106,7 @@ def _name(sort: Sort, plural: str, depth: int) -> str:
     return f"{kinds} of {_name(sort.element, 's', depth - 1)}" if sort.element and depth else kinds
 
 
-class Inference:
+class OpenSorts:
     def __init__(self) -> None:
         self._variables: list[Var] = []
         self._terms: list[Term] = []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.symbols import BAG, BOOL, INT, INTEGER, SEQUENCE, SET, Sort
 from slsolver.logic.terms import Term
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.infix_sorts import Inference, describe, find, unify, unknown
+from slsolver.syntax.infix_sorts import OpenSorts, describe, find, unify, unknown
 from slsolver.syntax.limits import MAX_DIGITS
 
 TYPE_CHECKING = False
@@ -44,12 +44,12 @@ _LITERALS = {
 }
 
 
-class Terms:
+class InfixTerms:
     """A subclass reads the formulas that a term may hold."""
 
     def __init__(self) -> None:
         self.file = ""
-        self.sorts = Inference()
+        self.sorts = OpenSorts()
         self.predicates: dict[str, Function] = {}
         self.constants: dict[str, Var] = {}
         self.scope: dict[str, list[Var]] = {}

@@ -45,7 +45,8 @@ class _Scanner:
         self.size = self.size + len(piece) if self.open or self.held or self.quoted else len(piece)
         if self.size > MAX_SIZE:
             place = self.open[0].place if self.open else self._place()
-            raise self._error(place, f"a command is larger than the limit of {MAX_SIZE >> 20} MB")
+            cause = f"a command is larger than the limit of {MAX_SIZE >> 20} MB"
+            raise self._error(place, cause, is_unsupported=True)
         *lines, rest = piece.split("\n")
         for line in lines:
             self._scan(line + "\n")
@@ -130,7 +131,7 @@ class _Scanner:
                     stack[-1].places.append(expr.place)
                     if len(stack) >= MAX_DEPTH:
                         cause = f"nesting is deeper than the limit of {MAX_DEPTH:,}"
-                        raise self._error(expr.place, cause)
+                        raise self._error(expr.place, cause, is_unsupported=True)
                 stack.append(expr)
             elif not stack:
                 self._add_atom(token, start + at)
@@ -160,5 +161,5 @@ class _Scanner:
     def _place(self) -> int:
         return (self.line << COLUMN_BITS) + self.column
 
-    def _error(self, place: int, cause: str) -> InputError:
-        return InputError(self.name, *divmod(place, 1 << COLUMN_BITS), cause)
+    def _error(self, place: int, cause: str, is_unsupported: bool = False) -> InputError:
+        return InputError(self.name, *divmod(place, 1 << COLUMN_BITS), cause, is_unsupported)

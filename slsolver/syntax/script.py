@@ -5,18 +5,21 @@ from __future__ import annotations
 from slsolver.logic.patterns import Parameter
 from slsolver.logic.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
+from slsolver.syntax import unsupported
+from slsolver.syntax.binders import variables_at
 from slsolver.syntax.datatypes import declare_datatype, declare_datatypes
-from slsolver.syntax.sexpr import Expr, Rejected, excerpt, is_numeral
-from slsolver.syntax.signature import (
-    Footprint,
-    Signature,
-    arity_at,
+from slsolver.syntax.sexpr import (
+    Expr,
+    NotSupported,
+    Refusal,
+    excerpt,
     expect_length,
+    is_numeral,
     list_at,
     name_at,
-    parameters_at,
     symbol_at,
 )
+from slsolver.syntax.signature import Footprint, Signature, arity_at, parameters_at
 from slsolver.syntax.smt_terms import TermReader
 from slsolver.syntax.sorts import Family, reachable
 
@@ -36,12 +39,12 @@ DIALECTS = (ASTRAL,)  # those that nothing in a file can select
 
 def command_name(command: Expr) -> str:
     if not command or not isinstance(command[0], str):
-        raise Rejected(f"expected a command, found {excerpt(command)}", command)
+        raise Refusal(f"expected a command, found {excerpt(command)}", command)
     return command[0]
 
 
 class Script:
-    """The assertion stack. A command that raises `Rejected` leaves it as it was."""
+    """The assertion stack. A command that raises `Refusal` declares and asserts nothing."""
 
     def __init__(self, dialect: str | None = None) -> None:
         if dialect is not None and dialect not in DIALECTS:
@@ -81,9 +84,17 @@ class Script:
     def run(self, command: Expr) -> None:
         handler = _COMMANDS.get(command_name(command))
         if handler is None:
-            raise Rejected(f"{excerpt(command[0])} is not a command", command, 0)
-        if not self._reader.passes_over(command):
+            raise Refusal(f"{excerpt(command[0])} is not a command", command, 0)
+        if self._reader.passes_over(command):
+            return
+        try:
             self._atomically(lambda: handler(self, command))
+        except NotSupported:
+            self.signature.withhold(command)
+            raise
+        except RecursionError:  # only sorts are read by recursion
+            self.signature.withhold(command)
+            raise NotSupported("the sorts here are nested too deeply", command) from None
 
     def _atomically(self, action: Callable[[], _Result]) -> _Result:
         mark = self.signature.mark()
@@ -184,23 +195,15 @@ class Script:
     def _declare_heap(self, command: Expr) -> None:
         signature = self.signature
         if signature.fields or signature.spaces:
-            raise Rejected("declare-heap cannot be used with the 2014 dialect", command)
+            raise Refusal("declare-heap cannot be used with the 2014 dialect", command)
         if signature.settings.get("heap") == "declared":
-            raise Rejected("the heap is already declared", command)
+            raise Refusal("the heap is already declared", command)
         if len(command) < 2:
-            raise Rejected("expected (declare-heap (location-sort cell-sort) ...)", command)
-        heap: dict[Sort, Sort] = {}
-        for i in range(1, len(command)):
-            pair = list_at(command, i, "(location-sort cell-sort)", 2)
-            location = signature.sort_at(pair, 0)
-            if location.is_data and location is not INT:
-                raise Rejected(f"locations are Int or of a declared sort, not {location}", pair, 0)
-            if location in heap:
-                raise Rejected(f"the location sort {location} is listed twice", pair, 0)
-            heap[location] = signature.sort_at(pair, 1)
+            raise Refusal("expected (declare-heap (location-sort cell-sort) ...)", command)
+        heap = self._heap_sorts(command)
         if signature.heap and signature.heap != heap:
             if self._has_terms() or "heap" not in signature.settings:
-                raise Rejected("the heap is already declared", command)
+                raise Refusal("the heap is already declared", command)
             for location in list(signature.heap):
                 signature.forget(signature.heap, location)
         if "heap" in signature.settings:
@@ -208,6 +211,19 @@ class Script:
         for location, cell in heap.items():
             signature.record(signature.heap, location, cell)
         signature.record(signature.settings, "heap", "declared")
+
+    def _heap_sorts(self, command: Expr) -> dict[Sort, Sort]:
+        heap: dict[Sort, Sort] = {}
+        for i in range(1, len(command)):
+            pair = list_at(command, i, "(location-sort cell-sort)", 2)
+            location = self.signature.sort_at(pair, 0)
+            if location.is_data and location is not INT:
+                cause = f"locations are Int or of a declared sort, not {location}"
+                raise NotSupported(cause, pair, 0)
+            if location in heap:
+                raise Refusal(f"the location sort {location} is listed twice", pair, 0)
+            heap[location] = self.signature.sort_at(pair, 1)
+        return heap
 
     def _has_terms(self) -> bool:
         """Whether anything has been asserted or defined, which may speak of the heap."""
@@ -234,11 +250,12 @@ class Script:
         signature.record(signature.functions, function)
 
     def _constant(self, command: Expr, index: int) -> None:
-        shape = command[index]
-        if shape == "SetLoc" and "SetLoc" not in self.signature.sorts and self.signature.is_2014():
-            self.signature.declare(command, 1, Footprint(name_at(command, 1)))
+        signature, shape = self.signature, command[index]
+        if signature.is_free_sort(shape, "SetLoc") and signature.is_2014():
+            signature.declare(command, 1, Footprint(name_at(command, 1)))
             return
-        if isinstance(shape, Expr) and shape and shape[0] == "Field" and self.dialect is None:
+        head = shape[0] if isinstance(shape, Expr) and shape else ""
+        if signature.is_free_sort(head, "Field") and self.dialect is None:
             self._dialect2014.declare_field(command, index)
             return
         constant = Var(name_at(command, 1), self.signature.sort_at(command, index))
@@ -254,10 +271,10 @@ class Script:
     def _define_fun(self, command: Expr) -> None:
         expect_length(command, 5, f"({command[0]} name ((name sort) ...) sort term)")
         signature = self.signature
-        if command[3] == "Space" and "Space" not in signature.sorts and self.dialect is None:
+        if signature.is_free_sort(command[3], "Space") and self.dialect is None:
             if "heap" in signature.settings:
                 cause = "the sort Space of the 2014 dialect cannot be used with declare-heap"
-                raise Rejected(cause, command, 3)
+                raise Refusal(cause, command, 3)
             signature.declare(command, 1, self._dialect2014.declare_predicate(command))
             return
         function, scope = self._header(command, 1, signature.sort_at(command, 3))
@@ -274,7 +291,7 @@ class Script:
         heads = list_at(command, 1, f"a list of {shape}")
         bodies = list_at(command, 2, "a list of terms")
         if len(heads) != len(bodies):
-            raise Rejected(f"{len(heads)} functions are named, but {len(bodies)} defined", command)
+            raise Refusal(f"{len(heads)} functions are named, but {len(bodies)} defined", command)
         group = []
         for i in range(len(heads)):
             head = list_at(heads, i, shape, 3)
@@ -285,8 +302,7 @@ class Script:
             function.body = self.reader.body(scope, bodies, i, function.sort)
 
     def _header(self, expr: Expr, index: int, sort: Sort) -> tuple[Function, dict[str, Term]]:
-        scope = self.reader.variables(expr, index + 1)
-        params = tuple([term.value for term in scope.values()])
+        params, scope = variables_at(self.signature, expr, index + 1)
         return Function(name_at(expr, index), params, sort), scope
 
     def _push(self, command: Expr) -> None:
@@ -298,7 +314,7 @@ class Script:
     def _pop(self, command: Expr) -> None:
         count = _level_count(command)
         if count > self.depth:
-            raise Rejected(f"cannot pop {count}: the stack is {self.depth} deep", command)
+            raise Refusal(f"cannot pop {count}: the stack is {self.depth} deep", command)
         self.depth -= count
         while count > 0:
             pushed, mark, assertions = self._levels.pop()
@@ -340,11 +356,15 @@ def _all_different(elements: Iterable[Var]) -> list[Term]:
     return [Term("distinct", tuple(terms), BOOL) for terms in by_sort.values() if len(terms) > 1]
 
 
+def _unsupported_command(_: Script, command: Expr) -> None:
+    raise NotSupported(f"the command {excerpt(command[0])} is unsupported", command, 0)
+
+
 def _level_count(command: Expr) -> int:
     if len(command) == 1:
         return 1
     if len(command) > 2 or not is_numeral(command[1]) or len(command[1]) > 9:
-        raise Rejected(f"expected ({command[0]} levels), found {excerpt(command)}", command)
+        raise Refusal(f"expected ({command[0]} levels), found {excerpt(command)}", command)
     return int(str(command[1]))
 
 
@@ -366,4 +386,5 @@ _COMMANDS: dict[str, Callable[[Script, Expr], None]] = {
     "reset": Script._reset,
     "reset-assertions": Script._reset_assertions,
     "set-logic": Script._set_logic,
+    **dict.fromkeys(unsupported.COMMANDS, _unsupported_command),
 }

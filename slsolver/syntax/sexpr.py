@@ -6,6 +6,8 @@ from slsolver.syntax.errors import InputError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Container
+
     from slsolver.logic.terms import Position
 
 DIGITS = "0123456789"
@@ -19,8 +21,10 @@ _ALSO_RESERVED = frozenset(
     declare-datatype declare-datatypes declare-fun declare-sort define-fun define-fun-rec
     define-funs-rec define-sort echo exit get-assertions get-assignment get-info get-model
     get-option get-proof get-unsat-assumptions get-unsat-core get-value pop push reset
-    reset-assertions set-info set-logic set-option""".split()  # noqa: SIM905
+    reset-assertions set-info set-logic set-option
+    declare-sort-parameter define-const lambda""".split()  # noqa: SIM905
 )
+BUILT_IN = "builtin"  # as in `(_ builtin mod)`
 COLUMN_BITS = 40  # a place is a line and a column packed into one int
 
 
@@ -38,16 +42,38 @@ class Expr(list["Expr | str"]):
     def position(self, index: int | None = None) -> Position:
         return divmod(self.place if index is None else self.places[index], 1 << COLUMN_BITS)
 
+    def with_head(self, head: Expr | str) -> Expr:
+        copy = Expr([head, *self[1:]])
+        copy.place, copy.places = self.place, self.places
+        return copy
 
-class Rejected(Exception):
+    def item_as_list(self, index: int) -> Expr:
+        """An atom as an application to no arguments."""
+        single = Expr([self[index]])
+        single.place, single.places = self.places[index], [self.places[index]]
+        return single
+
+
+class Refusal(Exception):
     """A fault in an expression, or in one of its items. Whoever knows the file's name adds it."""
+
+    is_unsupported = False
 
     def __init__(self, cause: str, expr: Expr, index: int | None = None) -> None:
         self.cause = cause
         self.position = expr.position(index)
 
     def in_file(self, name: str) -> InputError:
-        return InputError(name, *self.position, self.cause)
+        return InputError(name, *self.position, self.cause, self.is_unsupported)
+
+
+Rejected = Refusal  # TEMPORARY
+
+
+class NotSupported(Refusal):
+    """The expression may be valid, but it is of another theory or past a limit."""
+
+    is_unsupported = True
 
 
 def quote(name: str) -> str:
@@ -65,8 +91,25 @@ def unquote(atom: str) -> str:
     return atom[1:-1] if atom[0] == "|" else atom
 
 
+def is_symbol(atom: str) -> bool:
+    return atom[0] not in DIGITS and atom[0] not in '":#' and atom not in RESERVED
+
+
+def canonical(symbol: str) -> str:
+    """`x'` is tolerated without its bars, and is the same symbol as `|x'|`."""
+    return atom_of(unquote(symbol))
+
+
 def is_numeral(item: Expr | str) -> bool:
     return isinstance(item, str) and item.isascii() and item.isdigit()
+
+
+def nesting(item: Expr | str) -> int:
+    """How many parentheses are open at its deepest place."""
+    depth, layer = 0, [item]
+    while lists := [each for each in layer if isinstance(each, Expr)]:
+        depth, layer = depth + 1, [inner for each in lists for inner in each]
+    return depth
 
 
 def text_of(item: Expr | str, is_term: bool = False) -> str:
@@ -91,3 +134,40 @@ def excerpt(item: Expr | str) -> str:
     text = text_of(item)
     text = text if len(text) <= 60 else text[:57] + "..."
     return "'" + "".join([c if c.isprintable() else ascii(c)[1:-1] for c in text]) + "'"
+
+
+def symbol_at(expr: Expr, index: int) -> str:
+    item = expr[index]
+    if not isinstance(item, str) or not is_symbol(item):
+        raise Refusal(f"expected a symbol, found {excerpt(item)}", expr, index)
+    return canonical(item)
+
+
+def built_in_name(item: Expr | str) -> str | None:
+    """The NAME of `(_ builtin NAME)`, which no declaration can hide."""
+    if isinstance(item, Expr) and len(item) == 3 and item[:2] == ["_", BUILT_IN]:
+        return symbol_at(item, 2)
+    return None
+
+
+def new_name_at(expr: Expr, index: int, scope: Container[str]) -> str:
+    atom = symbol_at(expr, index)
+    if atom in scope:
+        raise Refusal(f"{excerpt(expr[index])} is bound twice", expr, index)
+    return atom
+
+
+def name_at(expr: Expr, index: int) -> str:
+    return unquote(symbol_at(expr, index))
+
+
+def list_at(expr: Expr, index: int, shape: str, length: int | None = None) -> Expr:
+    item = expr[index]
+    if isinstance(item, str) or (length is not None and len(item) != length):
+        raise Refusal(f"expected {shape}, found {excerpt(item)}", expr, index)
+    return item
+
+
+def expect_length(expr: Expr, length: int, shape: str) -> None:
+    if len(expr) != length:
+        raise Refusal(f"expected {shape}, found {excerpt(expr)}", expr)

@@ -3,67 +3,41 @@
 from __future__ import annotations
 
 from slsolver.logic.patterns import Parameter
-from slsolver.logic.symbols import (
-    ARRAY,
-    BAG,
-    BOOL,
-    COLLECTIONS,
-    INT,
-    Constructor,
-    Sort,
-    Var,
-    applied,
-)
+from slsolver.logic.symbols import BAG, INT, Constructor, Sort, Var, applied
 from slsolver.logic.terms import Function, Term
+from slsolver.syntax import unsupported
 from slsolver.syntax.limits import MAX_SORT_SIZE
 from slsolver.syntax.operators import arity_fault
 from slsolver.syntax.sexpr import (
-    DIGITS,
-    RESERVED,
     Expr,
-    Rejected,
+    NotSupported,
+    Refusal,
     atom_of,
+    built_in_name,
+    canonical,
     excerpt,
     is_numeral,
+    is_symbol,
+    nesting,
+    new_name_at,
+    symbol_at,
     unquote,
 )
-from slsolver.syntax.sorts import Family, parts
+from slsolver.syntax.sexpr import expect_length as expect_length  # TEMPORARY
+from slsolver.syntax.sexpr import list_at as list_at
+from slsolver.syntax.sorts import BUILT_IN_SORTS, Family, parts, sort_arity
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# Words of one dialect only (emp, nil, ref, abs and so on) are free for a script's own symbols.
-_CONNECTIVES = ("true", "false", "not", "and", "or", "xor", "=>", "=", "distinct", "ite")
+# A script may declare any name but those that its logic is sure to have.
+_CORE = ("true", "false", "not", "and", "or", "xor", "=>", "=", "distinct", "ite")
 _ARITHMETIC = ("+", "-", "*", "<", "<=", ">", ">=")
-_BUILT_IN = frozenset([*_CONNECTIVES, *_ARITHMETIC, "sep", "wand", "pto", "sep.emp", "sep.nil"])
-_FLOATS = ("FloatingPoint", "RoundingMode", "Float16", "Float32", "Float64", "Float128")
-_OTHER_THEORIES = (
-    *_FLOATS,
-    "Real",
-    "String",
-    "RegLan",
-    "BitVec",
-    "Tuple",
-    "Relation",
-    "Table",
-    "->",
-)
-_ARITIES = {**dict.fromkeys(COLLECTIONS, 1), ARRAY: 2}
+_MARKS_OF_INTEGERS = ("ALL", "IA", "IRA", "IDL")  # in the name of a logic
 _LOGICS_OF_2014 = ("QF_S", "QF_SLRD", "QF_SLRDI")
-_ASTRAL_NAMES = (
-    "ls",
-    "dls",
-    "nls",
-    "nll",
-    "c_dls",
-    "c_nls",
-    "septraction",
-    "Loc",
-    "LS_t",
-    "DLS_t",
-    "NLS_t",
-)
+_ASTRAL_SYMBOLS = ("ls", "dls", "nls", "nll", "c_dls", "c_nls", "septraction")
+_ASTRAL_NAMES = (*_ASTRAL_SYMBOLS, "Loc", "LS_t", "DLS_t", "NLS_t")
 _ABSENT = object()
 
 
@@ -87,16 +61,32 @@ class Footprint:
         self.name = name
 
 
+class Withheld:
+    """What a name means whose declaration was refused as unsupported."""
+
+
 Selector = tuple[Constructor, int]
-Meaning = Term | Function | Constructor | Selector | Field | Footprint
+Meaning = Term | Function | Constructor | Selector | Field | Footprint | Withheld
+
+
+def arity_of(meaning: Meaning) -> int | None:
+    """How many arguments it takes, if that is known."""
+    if isinstance(meaning, Function):
+        return len(meaning.params)
+    if isinstance(meaning, Constructor):
+        return len(meaning.fields)
+    if isinstance(meaning, tuple):
+        return 1
+    return None if isinstance(meaning, Withheld) else 0
 
 
 class Signature:
     """Tables change by `record` and `forget` alone, so `undo` serves `pop` and failed commands."""
 
     def __init__(self) -> None:
-        self.sorts: dict[str, Sort] = {"Bool": BOOL, "Int": INT}
+        self.sorts: dict[str, Sort] = {}
         self.families: dict[str, Family] = {}
+        self.withheld_sorts: dict[str, None] = {}
         self.symbols: dict[str, Meaning] = {}
         self.functions: dict[Function, None] = {}  # the uninterpreted ones
         self.recursive: dict[Function, None] = {}
@@ -109,7 +99,8 @@ class Signature:
         self.elements: dict[tuple[Sort, str], Var] = {}  # a constant for each `(as @name Sort)`
         self.named: dict[str, Term] = {}
         self.labels: dict[tuple[str, bool, Term | None], None] = {}  # :lblpos is True
-        self.settings: dict[str, str] = {}  # "logic"; "heap" is "declared" or "kept"; "dialect"
+        # "logic"; "dialect"; "heap", which is "declared" or "kept"; "withheld heap"
+        self.settings: dict[str, str] = {}
         self._trail: list[tuple[dict[Any, Any], object, object]] = []
 
     def is_2014(self) -> bool:
@@ -137,12 +128,36 @@ class Signature:
 
     def declare(self, expr: Expr, index: int, meaning: Meaning) -> None:
         atom = symbol_at(expr, index)
-        if atom in _BUILT_IN:
-            raise Rejected(f"{excerpt(atom)} is built in and cannot be declared", expr, index)
-        name = unquote(atom)  # x' is tolerated without its bars, and is printed like |x'|
-        if name in self.symbols or atom_of(name) in self.symbols:
-            raise Rejected(f"{excerpt(atom)} is already declared", expr, index)
+        if self._is_of_logic(atom):
+            raise Refusal(f"{excerpt(atom)} is built in and cannot be declared", expr, index)
+        if isinstance(self.symbols.get(atom), Withheld):
+            self.forget(self.symbols, atom)
+        if atom in self.symbols:
+            raise Refusal(f"{excerpt(expr[index])} is already declared", expr, index)
         self.record(self.symbols, atom, meaning)
+
+    def _is_of_logic(self, atom: str) -> bool:
+        return atom in _CORE or (atom in _ARITHMETIC and self._has_integers())
+
+    def _has_integers(self) -> bool:
+        return any(mark in self.settings.get("logic", "ALL") for mark in _MARKS_OF_INTEGERS)
+
+    def withhold(self, command: Expr) -> None:
+        """Make each use of what an unsupported command would have declared unsupported too."""
+        for atom in map(canonical, unsupported.symbols_declared_by(command)):
+            if not self._is_of_logic(atom):
+                self.record(self.symbols, atom, Withheld())
+        for atom in map(canonical, unsupported.sorts_declared_by(command)):
+            self.record(self.withheld_sorts, atom)
+        if command[0] == "declare-heap":
+            self.record(self.settings, "withheld heap", "")
+
+    def meaning_at(self, expr: Expr, index: int) -> Meaning | None:
+        """What the script has declared a symbol to be."""
+        meaning = self.symbols.get(symbol_at(expr, index))
+        if isinstance(meaning, Withheld):
+            raise withheld(expr[index], expr, index)
+        return meaning
 
     def declare_sort(self, expr: Expr, index: int, sort: Sort | None = None) -> Sort:
         """A new sort, or a new name for `sort`."""
@@ -155,64 +170,105 @@ class Signature:
 
     def _new_sort_name(self, expr: Expr, index: int) -> str:
         atom = symbol_at(expr, index)
-        if atom in self.sorts or atom in self.families:
-            raise Rejected(f"the sort {excerpt(atom)} is already declared", expr, index)
+        is_of_logic = atom == "Bool" or (atom == "Int" and self._has_integers())
+        if is_of_logic or self.has_sort(atom):
+            raise Refusal(f"the sort {excerpt(atom)} is already declared", expr, index)
         return atom
+
+    def has_sort(self, atom: str) -> bool:
+        return atom in self.sorts or atom in self.families
+
+    def is_free_sort(self, item: Expr | str, name: str) -> bool:
+        """Whether the item is this name, and the script has not taken it for a sort of its own."""
+        return item == name and not self.has_sort(name) and name not in self.withheld_sorts
 
     def sort_at(self, expr: Expr, index: int, scope: dict[str, Sort] | None = None) -> Sort:
         """`scope` has the sort parameters around it."""
-        item = expr[index]
-        if isinstance(item, str):
-            if sort := (scope and scope.get(item)) or self.sorts.get(item):
-                return sort
-            if item == "BagInt" and self.is_2014():
-                return applied(BAG, INT)
-            head, given = item, 0
-        else:
-            head, given = _sort_symbol(item), len(item) - 1
-        family = self.families.get(head)
-        if family is None and head in self.sorts:
-            raise Rejected(f"the sort {excerpt(head)} takes no arguments", expr, index)
-        if family is None and head not in _ARITIES:
-            if head in _OTHER_THEORIES:
-                cause = f"the sort {excerpt(item)} belongs to an unsupported theory"
-                raise Rejected(cause, expr, index)
-            raise Rejected(self.undeclared("sort", item), expr, index)
-        arity = len(family.parameters) if family else _ARITIES[head]
-        if isinstance(item, str) or given != arity or item[0] == "_":
-            raise Rejected(arity_fault(f"the sort {head}", arity, arity, given), expr, index)
-        params = tuple([self.sort_at(item, i, scope) for i in range(1, len(item))])
-        return check_size(family.at(params) if family else applied(head, *params), expr, index)
+        if nesting(expr[index]) >= MAX_SORT_SIZE:
+            raise _too_large(expr, index)
+        return self._sort(expr, index, scope or {})
 
-    def undeclared(self, kind: str, item: Expr | str) -> str:
+    def _sort(self, expr: Expr, index: int, scope: dict[str, Sort]) -> Sort:
+        item = expr[index]
+        if isinstance(item, str) or len(item) < 2 or item[0] == "_":
+            found = self._sort_symbol(item, 0, scope, expr, index)
+            assert isinstance(found, Sort)
+            return found
+        family = self._sort_symbol(item[0], len(item) - 1, scope, expr, index)
+        assert isinstance(family, Family)
+        params = [self._sort(item, i, scope) for i in range(1, len(item))]
+        return check_size(family.at(tuple(params)), expr, index)
+
+    def _sort_symbol(
+        self, head: Expr | str, given: int, scope: dict[str, Sort], expr: Expr, index: int
+    ) -> Sort | Family:
+        """The script's own, unless only the built-in one takes `given` arguments."""
+        if isinstance(head, str):
+            name = canonical(head) if is_symbol(head) else head
+            own = scope.get(name) or self.sorts.get(name) or self.families.get(name)
+            if own is None and name in self.withheld_sorts:
+                raise withheld(head, expr, index)
+        else:
+            name, own = built_in_name(head) or "", None
+        candidates = [each for each in (own, self._built_in_sort(name)) if each is not None]
+        for candidate in candidates:
+            if sort_arity(candidate) == given:
+                return candidate
+        if candidates and (arity := sort_arity(candidates[0])):
+            raise Refusal(arity_fault(f"the sort {name}", arity, arity, given), expr, index)
+        if candidates:
+            raise Refusal(f"the sort {excerpt(name)} takes no arguments", expr, index)
+        if unsupported.is_sort(head):
+            cause = f"the sort {excerpt(expr[index])} belongs to an unsupported theory"
+            raise NotSupported(cause, expr, index)
+        raise Refusal(self._undeclared("sort", expr[index]), expr, index)
+
+    def _built_in_sort(self, name: str) -> Sort | Family | None:
+        if name == "BagInt" and self.is_2014():
+            return applied(BAG, INT)
+        return BUILT_IN_SORTS.get(name)
+
+    def unknown_symbol(self, atom: str, expr: Expr, index: int) -> Refusal:
+        if unsupported.is_literal(atom):
+            cause = f"the literal {excerpt(atom)} is no integer, and other theories are unsupported"
+            return NotSupported(cause, expr, index)
+        if unsupported.is_operator(atom):
+            return NotSupported(f"the operator {excerpt(atom)} is unsupported", expr, index)
+        return Refusal(self._undeclared("symbol", atom), expr, index)
+
+    def _undeclared(self, kind: str, item: Expr | str) -> str:
         cause = f"undeclared {kind} {excerpt(item)}"
         if item in _ASTRAL_NAMES and "dialect" not in self.settings:
             return cause + " (if this file is for Astral, which has it built in: --dialect astral)"
         return cause
 
     def unused_name(self, name: str) -> str:
-        while atom_of(name) in self.sorts or atom_of(name) in self.symbols:
+        while self.has_sort(atom_of(name)) or atom_of(name) in self.symbols:
             name += "_"
         return name
 
 
-def _sort_symbol(sort: Expr) -> str:
-    words = sort[1:2] if sort and sort[0] == "_" else sort[:1]
-    return words[0] if words and isinstance(words[0], str) else ""
+def withheld(name: Expr | str, expr: Expr, index: int) -> NotSupported:
+    return NotSupported(f"the declaration of {excerpt(name)} was unsupported", expr, index)
 
 
 def check_size(sort: Sort, expr: Expr, index: int) -> Sort:
     for count, _ in enumerate(parts(sort)):
         if count == MAX_SORT_SIZE:
-            cause = f"this sort is larger than the limit of {MAX_SORT_SIZE} names"
-            raise Rejected(cause, expr, index)
+            raise _too_large(expr, index)
     return sort
+
+
+def _too_large(expr: Expr, index: int) -> NotSupported:
+    return NotSupported(f"this sort is larger than the limit of {MAX_SORT_SIZE} names", expr, index)
 
 
 def arity_at(expr: Expr, index: int) -> int:
     item = expr[index]
-    if not is_numeral(item) or len(item) > 2:
-        raise Rejected(f"expected a number of sort parameters, found {excerpt(item)}", expr, index)
+    if is_numeral(item) and len(item) > 2:
+        raise NotSupported("a sort with more than 99 parameters is unsupported", expr, index)
+    if not is_numeral(item):
+        raise Refusal(f"expected a number of sort parameters, found {excerpt(item)}", expr, index)
     return int(str(item))
 
 
@@ -220,31 +276,6 @@ def parameters_at(expr: Expr, index: int) -> dict[str, Sort]:
     names = list_at(expr, index, "a list of sort parameters")
     scope: dict[str, Sort] = {}
     for i in range(len(names)):
-        atom = symbol_at(names, i)
-        if atom in scope:
-            raise Rejected(f"{excerpt(atom)} is bound twice", names, i)
+        atom = new_name_at(names, i, scope)
         scope[atom] = Parameter(unquote(atom))
     return scope
-
-
-def symbol_at(expr: Expr, index: int) -> str:
-    item = expr[index]
-    if not isinstance(item, str) or item[0] in DIGITS or item[0] in '":#' or item in RESERVED:
-        raise Rejected(f"expected a symbol, found {excerpt(item)}", expr, index)
-    return item
-
-
-def name_at(expr: Expr, index: int) -> str:
-    return unquote(symbol_at(expr, index))
-
-
-def list_at(expr: Expr, index: int, shape: str, length: int | None = None) -> Expr:
-    item = expr[index]
-    if isinstance(item, str) or (length is not None and len(item) != length):
-        raise Rejected(f"expected {shape}, found {excerpt(item)}", expr, index)
-    return item
-
-
-def expect_length(expr: Expr, length: int, shape: str) -> None:
-    if len(expr) != length:
-        raise Rejected(f"expected {shape}, found {excerpt(expr)}", expr)

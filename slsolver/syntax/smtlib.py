@@ -6,10 +6,9 @@ import os
 
 from slsolver.logic.terms import Problem
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.limits import Reading
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import Script, command_name
-from slsolver.syntax.sexpr import Rejected
+from slsolver.syntax.sexpr import Refusal
 from slsolver.syntax.source import decode_file, split_text
 
 TYPE_CHECKING = False
@@ -54,25 +53,24 @@ def last_question(
 ) -> tuple[Problem, FrameQuery | None]:
     script, problem, query = Script(dialect), None, None
     end = (1, 1)
-    with Reading():
-        for command in read_commands(pieces, name):
-            if isinstance(command, InputError):
-                raise command
-            end = command.position()
-            try:
-                head = command_name(command)
-                if head == "exit":
-                    break
-                if head in CHECKS:
-                    problem, query = script.problem(command), None
-                elif reads_frames and head in ("get-frame", "get-biabduct"):
-                    problem, query = script.frame_query(command)
-                elif command[:2] == ["set-option", ":global-declarations"]:
-                    script.global_declarations = command[2:] == ["true"]
-                elif not head.startswith(INERT):
-                    script.run(command)
-            except Rejected as fault:
-                raise fault.in_file(name) from None
+    for command in read_commands(pieces, name):
+        if isinstance(command, InputError):
+            raise command
+        end = command.position()
+        try:
+            head = command_name(command)
+            if head == "exit":
+                break
+            if head in CHECKS:
+                problem, query = script.problem(command), None
+            elif reads_frames and head in ("get-frame", "get-biabduct"):
+                problem, query = script.frame_query(command)
+            elif command[:2] == ["set-option", ":global-declarations"]:
+                script.global_declarations = command[2:] == ["true"]
+            elif not head.startswith(INERT):
+                script.run(command)
+        except Refusal as fault:
+            raise fault.in_file(name) from None
     if problem is None:
         raise InputError(name, *end, NO_CHECK)
     return problem, query

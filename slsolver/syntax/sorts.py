@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from slsolver.logic.patterns import Parameter
 from slsolver.logic.symbols import (
+    ARRAY,
     BAG,
+    BOOL,
+    COLLECTIONS,
     DATATYPE,
     DECLARED,
     INT,
@@ -19,7 +22,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Mapping
 
 
-class Instance(Sort):
+class AppliedSort(Sort):
     """A declared sort or a datatype, at some sorts."""
 
     __slots__ = ("family",)
@@ -34,7 +37,7 @@ class Family:
     def __init__(self, name: str, parameters: tuple[Sort, ...], alias: Sort | None = None) -> None:
         self.name = name
         self.parameters = parameters
-        self.instances: dict[tuple[Sort, ...], Instance] = {}
+        self.instances: dict[tuple[Sort, ...], AppliedSort] = {}
         self.is_open = False  # while the datatypes that are declared with it are being read
         self.generic = alias or self._create(parameters, DECLARED)
 
@@ -51,8 +54,8 @@ class Family:
         for instance in list(self.instances.values()):
             self._complete(instance)
 
-    def _create(self, params: tuple[Sort, ...], kind: str) -> Instance:
-        instance = self.instances[params] = Instance(self.name, kind, params)
+    def _create(self, params: tuple[Sort, ...], kind: str) -> AppliedSort:
+        instance = self.instances[params] = AppliedSort(self.name, kind, params)
         instance.family = self
         return instance
 
@@ -67,11 +70,24 @@ class Family:
         sort.define(tuple(constructors))
 
 
+_INDEX, _ELEMENT = Parameter("I"), Parameter("T")
+BUILT_IN_SORTS: dict[str, Sort | Family] = {
+    "Bool": BOOL,
+    "Int": INT,
+    ARRAY: Family(ARRAY, (_INDEX, _ELEMENT), alias=applied(ARRAY, _INDEX, _ELEMENT)),
+    **{kind: Family(kind, (_ELEMENT,), alias=applied(kind, _ELEMENT)) for kind in COLLECTIONS},
+}
+
+
+def sort_arity(symbol: Sort | Family) -> int:
+    return len(symbol.parameters) if isinstance(symbol, Family) else 0
+
+
 def substitute(sort: Sort, actual: Mapping[Sort, Sort]) -> Sort:
     if not sort.params:
         return actual.get(sort, sort)
     params = tuple([substitute(param, actual) for param in sort.params])
-    return sort.family.at(params) if isinstance(sort, Instance) else applied(sort.kind, *params)
+    return sort.family.at(params) if isinstance(sort, AppliedSort) else applied(sort.kind, *params)
 
 
 def parts(sort: Sort) -> Iterator[Sort]:
@@ -86,10 +102,17 @@ def parameters_of(sort: Sort) -> set[Sort]:
     return {part for part in parts(sort) if isinstance(part, Parameter)}
 
 
+def counterpart(constructor: Constructor, sort: Sort) -> Constructor:
+    """The constructor of `sort`, if that is an instance of this one's datatype. Else this one."""
+    if isinstance(sort, AppliedSort) and sort.family.generic is constructor.sort:
+        return sort.constructors[constructor.sort.constructors.index(constructor)]
+    return constructor
+
+
 def needs_ascription(constructor: Constructor) -> bool:
     """Whether its fields leave its sort open."""
     sort = constructor.sort
-    if not isinstance(sort, Instance):
+    if not isinstance(sort, AppliedSort):
         return False
     generic = sort.family.generic.constructors[sort.constructors.index(constructor)]
     return len({p for _, field in generic.fields for p in parameters_of(field)}) < len(sort.params)

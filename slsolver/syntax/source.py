@@ -15,7 +15,7 @@ from slsolver.syntax.limits import MAX_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
 CHUNK = 2**16
 
@@ -57,23 +57,36 @@ def decode_stream(read: Callable[[int], bytes]) -> Iterator[str]:
 
 def decode_file(path: str | os.PathLike[str]) -> Iterator[str]:
     name = os.fspath(path)
-    too_large = InputError(name, 0, 0, f"the file is larger than the limit of {MAX_SIZE >> 20} MB")
     try:
         with open(name, "rb", buffering=0) as file:
             if os.fstat(file.fileno()).st_size > MAX_SIZE:
-                raise too_large
-            size = 0
-            for piece in decode_stream(file.read):
-                size += len(piece)
-                if size > MAX_SIZE:  # a named pipe does not tell its size
-                    raise too_large
-                yield piece
+                raise _too_large(name)
+            yield from _limited(decode_stream(file.read), name)
     except OSError as error:
         raise InputError(name, 0, 0, f"cannot read the file: {error.strerror}") from None
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
     return "".join(decode_file(path))
+
+
+def whole_text(pieces: Iterable[str], name: str) -> str:
+    """For a notation that is read all at once. A pipe does not tell its size beforehand."""
+    return "".join(_limited(pieces, name))
+
+
+def _limited(pieces: Iterable[str], name: str) -> Iterator[str]:
+    size = 0
+    for piece in pieces:
+        size += len(piece)
+        if size > MAX_SIZE:
+            raise _too_large(name)
+        yield piece
+
+
+def _too_large(name: str) -> InputError:
+    cause = f"the file is larger than the limit of {MAX_SIZE >> 20} MB"
+    return InputError(name, 0, 0, cause, is_unsupported=True)
 
 
 def split_text(text: str) -> Iterator[str]:

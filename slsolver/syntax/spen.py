@@ -15,12 +15,15 @@ if TYPE_CHECKING:
     from slsolver.syntax.signature import Footprint
 
 
-def as_cycle(body: Term, ends: set[Var]) -> Term:
+def as_cycle(body: Term, ends: set[Var]) -> Recursive[Term]:
     """A segment's cases that have a cell, no longer demanding that its two `ends` differ."""
     op, args = body.op, body.args
     if op in ("or", "and", "exists"):
-        args = tuple([as_cycle(arg, ends) for arg in args if op != "or" or _has_cell(arg)])
-        return Term(op if args else "false", args, BOOL, body.value, body.position)
+        kept = []
+        for arg in args:
+            if op != "or" or _has_cell(arg):
+                kept.append((yield as_cycle(arg, ends)))
+        return Term(op if kept else "false", tuple(kept), BOOL, body.value, body.position)
     pair = args if op == "distinct" else args[0].args if op == "not" and args[0].op == "=" else ()
     if len(pair) == 2 and {each.value for each in pair} == ends:
         return Term("true", (), BOOL, None, body.position)
@@ -74,42 +77,54 @@ class _Footprints:
             if (own := self._names.get(term)) in self._empty:
                 new = _all(new, Term("emp", (), BOOL))
             elif own is not None:
-                new = self._at(new, self._sets[own])
+                new = yield self._at(new, self._sets[own])
             self._done[term] = new
         return self._done[term]
 
     def _new_sets(self, name: str) -> tuple[Var, ...]:
         return tuple([Var(f"{name}.{sort.name}", applied(SET, sort)) for sort in self._heap])
 
-    def _at(self, term: Term, sets: tuple[Var, ...]) -> Term:
+    def _at(self, term: Term, sets: tuple[Var, ...]) -> Recursive[Term]:
         """The term, on a heap with exactly these addresses."""
-        op, args = term.op, term.args
+        op, args = term.op, list(term.args)
         if op in ("or", "exists"):
-            return Term(op, tuple([self._at(arg, sets) for arg in args]), BOOL, term.value)
+            for index, arg in enumerate(args):
+                args[index] = yield self._at(arg, sets)
+            return Term(op, tuple(args), BOOL, term.value)
         if op == "and" and (spatial := next(filter(_is_spatial, args), None)):
-            return _all(*[self._at(arg, sets) if arg is spatial else arg for arg in args])
+            for index, arg in enumerate(args):
+                args[index] = (yield self._at(arg, sets)) if arg is spatial else arg
+            return _all(*args)
         if op == "call" and _is_spatial(term):
-            return Term(op, (*args, *map(_var, sets)), BOOL, self._variant(term.value))
-        if op in ("pto", "emp"):
-            units = [Term("set.singleton", (a,), applied(SET, a.sort)) for a in args[:1]]
-            return _all(term, *[_is_union(whole, units) for whole in sets])
+            return Term(op, (*args, *map(_var, sets)), BOOL, (yield self._variant(term.value)))
         if op == "sep":
-            shares = [self._new_sets("part") for _ in args]
-            parts = tuple([variable for share in shares for variable in share])
-            unions = [_is_union(whole, list(map(_var, parts))) for whole in sets]
-            body = _all(Term(op, tuple(map(self._at, args, shares)), BOOL), *unions)
-            return Term("exists", (body,), BOOL, parts)
+            return (yield from self._shared_out(args, sets))
+        return self._atom_at(term, sets)
+
+    def _shared_out(self, operands: list[Term], sets: tuple[Var, ...]) -> Recursive[Term]:
+        shares = [self._new_sets("part") for _ in operands]
+        parts = tuple(variable for share in shares for variable in share)
+        unions = [_is_union(whole, list(map(_var, parts))) for whole in sets]
+        placed = []
+        for operand, share in zip(operands, shares, strict=True):
+            placed.append((yield self._at(operand, share)))
+        return Term("exists", (_all(Term("sep", tuple(placed), BOOL), *unions),), BOOL, parts)
+
+    def _atom_at(self, term: Term, sets: tuple[Var, ...]) -> Term:
+        if term.op in ("pto", "emp"):
+            units = [Term("set.singleton", (a,), applied(SET, a.sort)) for a in term.args[:1]]
+            return _all(term, *[_is_union(whole, units) for whole in sets])
         cells = map(_cells_at, self._heap, self._heap.values())
         calls = [Term("call", (_var(v),), BOOL, each) for v, each in zip(sets, cells, strict=True)]
         return _all(term, Term("sep", tuple(calls), BOOL))
 
-    def _variant(self, predicate: Function) -> Function:
+    def _variant(self, predicate: Function) -> Recursive[Function]:
         if predicate not in self._variants:
             assert predicate.body is not None
             sets = self._new_sets("addresses")
             variant = Function(f"{predicate.name}.indexed", (*predicate.params, *sets), BOOL)
             self._variants[predicate] = variant
-            variant.body = self._at(predicate.body, sets)
+            variant.body = yield self._at(predicate.body, sets)
         return self._variants[predicate]
 
 

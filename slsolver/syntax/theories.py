@@ -92,16 +92,6 @@ THEORY_OPERATORS = {row.spelling: _reading(row) for op, row in OPERATORS.items()
     "seq.suffixof": Reading([_SEQ, _SEQ], BOOL, _affix),
 }
 
-_OTHER_PREFIXES = ("set.", "bag.", "seq.", "rel.", "table.", "tuple.", "str.", "re.", "fp.")
-_OTHER_NAMES = ("/", "to_real", "to_int", "is_int", "concat", "lambda", "^", "exp", "tuple")
-_BIT_VECTORS = ("add", "sub", "mul", "and", "or", "not", "neg", "ult", "ule", "shl", "lshr")
-
-
-def is_unsupported(name: str) -> bool:
-    """Whether the name is an operator of other solvers, and so no slip of the user's."""
-    is_of_vectors = name.startswith("bv") and name[2:] in _BIT_VECTORS
-    return is_of_vectors or name in _OTHER_NAMES or name.startswith(_OTHER_PREFIXES)
-
 
 def all_pairs(op: str, left: Term, right: Term, at: Position | None) -> Term:
     """`x op y` for all `x` of `left` and `y` of `right`. An integer is its own only element."""

@@ -7,7 +7,7 @@ from slsolver.syntax.elements import as_named
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import Script
-from slsolver.syntax.sexpr import Rejected, quote, text_of
+from slsolver.syntax.sexpr import Refusal, quote, text_of
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.syntax.write_terms import write_definitions
 from tests.support.scripts import LISTS, show
@@ -106,7 +106,7 @@ def test_a_frame_command_changes_nothing():
     ],
 )
 def test_a_malformed_frame_command(text, cause):
-    with pytest.raises(Rejected) as fault:
+    with pytest.raises(Refusal) as fault:
         script_of(LISTS).frame_query(command(text))
     assert cause in fault.value.cause
 
