@@ -56,5 +56,10 @@ def completed(problem: Problem, missing: Function) -> Problem:
 def asserting(problem: Problem, *assertions: Term) -> Problem:
     """Other assertions over the same declarations."""
     return Problem(
-        problem.heap, problem.constants, assertions, problem.functions, problem.recursive
+        problem.heap,
+        problem.constants,
+        assertions,
+        problem.functions,
+        problem.recursive,
+        problem.namespace,
     )

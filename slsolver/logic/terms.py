@@ -24,6 +24,10 @@ from slsolver.logic.symbols import Position as Position  # TEMPORARY
 from slsolver.logic.symbols import Sort, Var
 from slsolver.logic.symbols import Term as Term  # TEMPORARY
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 
 class Function:
     """A defined function or predicate. Without a body it is uninterpreted.
@@ -47,9 +51,10 @@ class Problem:
 
     `functions` are the uninterpreted ones that were declared, and `recursive` those that were
     defined by recursion. Each of the latter is an axiom, whether or not it is used.
+    `namespace` says what the script calls things. Only the printers read it.
     """
 
-    __slots__ = ("assertions", "constants", "functions", "heap", "recursive")
+    __slots__ = ("assertions", "constants", "functions", "heap", "namespace", "recursive")
 
     def __init__(
         self,
@@ -58,7 +63,9 @@ class Problem:
         assertions: tuple[Term, ...],
         functions: tuple[Function, ...] = (),
         recursive: tuple[Function, ...] = (),
+        namespace: Any = None,
     ) -> None:
+        self.namespace = namespace
         self.recursive = recursive
         self.functions = functions
         self.heap = heap
