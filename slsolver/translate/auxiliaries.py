@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import Formula, Junction, Quantified, Renaming
 from slsolver.logic.symbols import Sort, Var
-from slsolver.translate.errors import Allowance
+from slsolver.translate.errors import SizeLimit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,10 +33,10 @@ def size(formula: Formula, limit: int) -> int:
 
 
 class Auxiliaries:
-    def __init__(self, allowance: Allowance) -> None:
+    def __init__(self, size_limit: SizeLimit) -> None:
         self.definitions: dict[Var, Formula] = {}
         self.unspecified: dict[Var, Formula] = {}  # each with its exact definition
-        self._allowance = allowance
+        self._size_limit = size_limit
         self._by_meaning: dict[Hashable, Var] = {}
 
     def define(self, meaning: Hashable, sort: Sort, definition: Callable[[Var], Formula]) -> Var:
@@ -48,7 +48,7 @@ class Auxiliaries:
         return variable
 
     def _record(self, variable: Var, definition: Formula) -> None:
-        self._allowance.spend(size(definition, self._allowance.left))
+        self._size_limit.spend(size(definition, self._size_limit.left))
         self.definitions[variable] = definition
 
     def _inputs(self, auxiliary: Var) -> tuple[Var, ...]:
@@ -63,7 +63,7 @@ class Auxiliaries:
                 if variable in self.definitions and variable not in seen:
                     seen.add(variable)
                     found.append(variable)
-        self._allowance.spend(len(found))
+        self._size_limit.spend(len(found))
         return sorted(found, key=lambda variable: variable.rank)
 
     def extend(

@@ -8,7 +8,7 @@ from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.logic.symbols import Var
 
 
-class Case:
+class Disjunct:
     """`heap`, and none of `without`. The variables that `heap` binds are bound in `without` too.
 
     A case that is not `exact` is only implied by the formula that it comes from. One that is exact
@@ -39,12 +39,12 @@ class Case:
     def variables(self) -> list[Var]:
         return [variable for heap in (self.heap, *self.without) for variable in heap.variables()]
 
-    def rename(self, renaming: Renaming) -> Case:
+    def rename(self, renaming: Renaming) -> Disjunct:
         without = tuple([heap.rename(renaming) for heap in self.without])
-        return Case(self.heap.rename(renaming), without, self.exact, self.is_empty)
+        return Disjunct(self.heap.rename(renaming), without, self.exact, self.is_empty)
 
 
-def join(cases: tuple[Case, ...], separated: bool) -> Case:
+def join(cases: tuple[Disjunct, ...], separated: bool) -> Disjunct:
     """The separating or the ordinary conjunction. Separated cases must negate nothing."""
     bound: dict[Var, None] = {}
     pure: list[Formula] = []
@@ -66,7 +66,7 @@ def join(cases: tuple[Case, ...], separated: bool) -> Case:
         is_empty = any(case.is_empty for case in cases) or (bool(atoms) and () in shapes)
         exact = exact and all(shape == atoms for shape in shapes)
     heap = SymbolicHeap(atoms, tuple(dict.fromkeys(pure)), tuple(bound))
-    return Case(heap, tuple(without), exact, is_empty)
+    return Disjunct(heap, tuple(without), exact, is_empty)
 
 
 def _side_by_side(shapes: list[tuple[Atom, ...]]) -> tuple[Atom, ...]:

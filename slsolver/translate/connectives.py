@@ -133,7 +133,7 @@ class _Encoder(SpatialEncoder):
             if arg.sort is not BOOL:
                 raise OutsideFragment("a spatial formula is used as a value", term.position)
             parts.append((yield self._assertion(arg)))
-        self._allowance.spend(sum([1 + len(part.parts) for part in parts]))
+        self._size_limit.spend(sum([1 + len(part.parts) for part in parts]))
         return self._combined(term, parts)
 
     def _combined(self, term: Term, parts: list[Assertion]) -> Assertion:
@@ -165,7 +165,7 @@ class _Encoder(SpatialEncoder):
         function = call.value
         if not self._survey.calls_itself(function):
             body = yield self._assertion(function.body)
-            self._allowance.spend(len(assertions.descendants([body])))
+            self._size_limit.spend(len(assertions.descendants([body])))
             return rename(body, (yield self.pure.call(call, _by_age(body))))
         if function not in self._definitions and self._is_plain(call):
             return of_atom(self._call(call))

@@ -11,7 +11,7 @@ class OutsideFragment(Exception):
         super().__init__(self.reason)
 
 
-class Allowance:
+class SizeLimit:
     """Bounds the work of a translation by a multiple of the size of its input."""
 
     __slots__ = ("left",)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from slsolver.logic.formulas import Formula, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
 from slsolver.logic.symbols import Var
-from slsolver.translate.cases import Case, definitions_of_bound, tidy
+from slsolver.translate.cases import Disjunct, definitions_of_bound, tidy
 from slsolver.translate.decode import decode
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.finite import SortSizes
@@ -102,7 +102,7 @@ def _translated(problem: Problem, encoder: SpatialEncoder, vocabulary: Vocabular
 
 
 def _sequent(
-    case: Case, ranges: list[Formula], auxiliaries: Auxiliaries, vocabulary: Vocabulary
+    case: Disjunct, ranges: list[Formula], auxiliaries: Auxiliaries, vocabulary: Vocabulary
 ) -> Sequent:
     right = tidy(list(case.without))  # first, so that it binds no variable that the left binds
     for kind in vocabulary.kinds() if case.is_empty else ():  # `A & emp` is `A` without any cell

@@ -26,7 +26,7 @@ from slsolver.logic.formulas import (
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
 from slsolver.translate.auxiliaries import Auxiliaries, size
-from slsolver.translate.errors import Allowance, OutsideFragment
+from slsolver.translate.errors import OutsideFragment, SizeLimit
 from slsolver.translate.expressions import Expressions
 from slsolver.translate.layout import Layouts, Row, Sum, combine, compare, number, row_of, same
 from slsolver.translate.survey import Survey, operands
@@ -53,20 +53,20 @@ _COMPARISONS = ("=", "distinct", "<=", "<")
 
 
 class PureEncoder:
-    def __init__(self, survey: Survey, allowance: Allowance, vocabulary: Vocabulary) -> None:
+    def __init__(self, survey: Survey, size_limit: SizeLimit, vocabulary: Vocabulary) -> None:
         self.layouts = Layouts()
         self._expressions = Expressions(survey, self.layouts, self.columns, vocabulary)
-        self.auxiliaries = Auxiliaries(allowance)
+        self.auxiliaries = Auxiliaries(size_limit)
         self.encoded: dict[Var, tuple[Var, ...]] = {}
         self._survey = survey
-        self._allowance = allowance
+        self._size_limit = size_limit
         self._formulas: dict[Term, Formula] = {}
         self._rows: dict[Term, Row] = {}
         self._calls: dict[tuple[Function, tuple[Var, ...]], Renaming] = {}
 
     def restart(self) -> None:
         """Forget all terms, so that what follows does not depend on what came before."""
-        self.auxiliaries = Auxiliaries(self._allowance)
+        self.auxiliaries = Auxiliaries(self._size_limit)
         self._formulas, self._rows, self._calls = {}, {}, {}
 
     def formula(self, term: Term) -> Formula:
@@ -87,7 +87,7 @@ class PureEncoder:
                 continue
             if variable not in self.encoded:
                 sorts = self.layouts.sorts(variable.sort)
-                self._allowance.spend(len(sorts) * len(variable.sort.constructors))
+                self._size_limit.spend(len(sorts) * len(variable.sort.constructors))
                 self.encoded[variable] = tuple([Var(variable.name, sort) for sort in sorts])
             found += self.encoded[variable]
         return tuple(found)
@@ -146,7 +146,7 @@ class PureEncoder:
         parts = []
         for operand in operands(term):
             parts.append((yield self._operand(operand)))
-        self._allowance.spend(len(parts))
+        self._size_limit.spend(len(parts))
         return junction(op == "and", parts)
 
     def _needs_theory(self, term: Term) -> bool:
@@ -189,7 +189,7 @@ class PureEncoder:
             formula = yield self._equivalence(term)
         elif self._is_whole(args[0].sort):
             values = [self._expressions.of(arg) for arg in args]
-            self._allowance.spend(len(values) ** 2)
+            self._size_limit.spend(len(values) ** 2)
             pairs = [_equation(a, b) for a, b in _pairs(values)]
             formula = pairs[0] if op == "=" else conjunction([pair.negate() for pair in pairs])
         elif op == "=" and {arg.op for arg in args} == {"mod", "int"}:
@@ -197,7 +197,7 @@ class PureEncoder:
         if formula is not None:
             return formula
         rows = yield self._each_row(args)
-        self._allowance.spend(len(rows) * (len(rows) - 1) // 2 * len(rows[0]))
+        self._size_limit.spend(len(rows) * (len(rows) - 1) // 2 * len(rows[0]))
         return _compared(op, rows)
 
     def _equivalence(self, term: Term) -> Recursive[Formula]:
@@ -229,7 +229,7 @@ class PureEncoder:
         body = conjunction([*self.ranges(binder.value), body])
         copies = self.auxiliaries.extend(renaming, body.variables)
         body = conjunction([*self.auxiliaries.bind(copies), body.rename(renaming)])
-        self._allowance.spend(size(body, self._allowance.left))
+        self._size_limit.spend(size(body, self._size_limit.left))
         if _depth(body) > MAX_DEPTH:
             raise OutsideFragment("pure quantifiers are nested too deeply", binder.position)
         return exists(renaming.values(), body)
@@ -276,7 +276,7 @@ class PureEncoder:
             result = yield self._divided(term)
         else:
             result = self._built(term, (yield self._each_row(args)))
-        self._allowance.spend(sum([1 + len(terms) for terms, _ in result]))
+        self._size_limit.spend(sum([1 + len(terms) for terms, _ in result]))
         self._rows[term] = result
         return result
 

@@ -10,8 +10,8 @@ from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, INT, Var
 from slsolver.logic.terms import Function, Term
 from slsolver.translate.auxiliaries import Auxiliaries
-from slsolver.translate.cases import Case, join, tidy
-from slsolver.translate.errors import Allowance, OutsideFragment
+from slsolver.translate.cases import Disjunct, join, tidy
+from slsolver.translate.errors import OutsideFragment, SizeLimit
 from slsolver.translate.pure import PureEncoder
 from slsolver.translate.survey import Survey, operands
 
@@ -27,23 +27,23 @@ MAX_SHARED = 64
 
 class SpatialEncoder:
     def __init__(self, assertions: tuple[Term, ...], vocabulary: Vocabulary) -> None:
-        self._allowance = Allowance()
+        self._size_limit = SizeLimit()
         self._survey = Survey(
-            assertions, vocabulary.constants, self._allowance, vocabulary.may_be_predicate
+            assertions, vocabulary.constants, self._size_limit, vocabulary.may_be_predicate
         )
-        self.pure = PureEncoder(self._survey, self._allowance, vocabulary)
+        self.pure = PureEncoder(self._survey, self._size_limit, vocabulary)
         self._assertions = assertions
         self._vocabulary = vocabulary
         self._new: dict[Function, Predicate] = {}
         self._undefined: list[Function] = []
-        self._done: dict[tuple[Term, bool], list[Case]] = {}
+        self._done: dict[tuple[Term, bool], list[Disjunct]] = {}
         self._used: set[tuple[Term, bool]] = set()
 
     @property
     def has_pure_predicates(self) -> bool:
         return self._survey.has_pure_predicates or bool(self._vocabulary.predicates)
 
-    def encode(self) -> tuple[list[Case], Auxiliaries]:
+    def encode(self) -> tuple[list[Disjunct], Auxiliaries]:
         """The cases of the assertions. The vocabulary gains predicates only if all goes well."""
         cases = run(self._cases(Term("and", self._assertions, BOOL), True))
         auxiliaries = self.pure.auxiliaries
@@ -57,7 +57,7 @@ class SpatialEncoder:
             self._vocabulary.constants[function] = self._survey.constants[function]
         return cases, auxiliaries
 
-    def _cases(self, term: Term, positive: bool, use: bool = True) -> Recursive[list[Case]]:
+    def _cases(self, term: Term, positive: bool, use: bool = True) -> Recursive[list[Disjunct]]:
         key = (term, positive)
         cases = self._done.get(key)
         if cases is None:
@@ -70,14 +70,14 @@ class SpatialEncoder:
                 cases = _case((ANY_HEAP,), formula if positive else formula.negate())
         if use:
             self._used.add(key)
-        self._allowance.spend(sum([case.size() for case in cases]))
+        self._size_limit.spend(sum([case.size() for case in cases]))
         self._done[key] = cases
         return cases
 
-    def _translate(self, term: Term, positive: bool) -> Recursive[list[Case]]:
+    def _translate(self, term: Term, positive: bool) -> Recursive[list[Disjunct]]:
         """What needs no look at the operands: negation, conjunction and an existential."""
         op = term.op
-        cases: list[Case]
+        cases: list[Disjunct]
         if op == "wand":
             raise OutsideFragment("the magic wand is not part of symbolic heaps", term.position)
         if op == "not":
@@ -98,9 +98,9 @@ class SpatialEncoder:
             cases = _case((ANY_HEAP,), formula if positive else formula.negate())
         return cases
 
-    def _spatial(self, term: Term, positive: bool) -> Recursive[list[Case]]:
+    def _spatial(self, term: Term, positive: bool) -> Recursive[list[Disjunct]]:
         op = term.op
-        cases: list[Case]
+        cases: list[Disjunct]
         if op == "and" and (yield self._is_one_heap(term)):
             cases = yield self._negation(term, True)
         elif op in ("and", "or"):
@@ -118,7 +118,7 @@ class SpatialEncoder:
             cases = self._atom(term)
         return cases
 
-    def _atom(self, term: Term) -> list[Case]:
+    def _atom(self, term: Term) -> list[Disjunct]:
         if term.op == "emp":
             return _case(())
         if term.op == "pto":
@@ -127,7 +127,7 @@ class SpatialEncoder:
             return _case((self._call(term),))
         raise OutsideFragment("a spatial or recursive term is used as a value", term.position)
 
-    def _each(self, terms: list[Term], positive: bool) -> Recursive[list[list[Case]]]:
+    def _each(self, terms: list[Term], positive: bool) -> Recursive[list[list[Disjunct]]]:
         parts = []
         for term in terms:
             parts.append((yield self._cases(term, positive)))
@@ -145,12 +145,12 @@ class SpatialEncoder:
         function = term.value
         return function not in self._survey.recursive and function not in self._vocabulary.constants
 
-    def _negation(self, term: Term, positive: bool) -> Recursive[list[Case]]:
+    def _negation(self, term: Term, positive: bool) -> Recursive[list[Disjunct]]:
         """The case that holds when none of those of the term, under this polarity, does."""
         heaps = _plain((yield self._cases(term, positive)), "a negated formula", term)
-        return [Case(SymbolicHeap((ANY_HEAP,)), tuple(heaps))]
+        return [Disjunct(SymbolicHeap((ANY_HEAP,)), tuple(heaps))]
 
-    def _product(self, term: Term, parts: list[list[Case]]) -> list[Case]:
+    def _product(self, term: Term, parts: list[list[Disjunct]]) -> list[Disjunct]:
         separated = term.op == "sep"
         if separated and any(case.without for part in parts for case in part):
             raise OutsideFragment("a spatial formula is negated inside sep", term.position)
@@ -159,14 +159,14 @@ class SpatialEncoder:
             if len(part) > 1 and count * len(part) > MAX_PRODUCT:
                 parts[index] = self._named(part)
             count = min(count * len(parts[index]), 1 << 62)
-        self._allowance.spend(count * len(parts))
+        self._size_limit.spend(count * len(parts))
         cases = []
         for choice in product(*parts):
             cases.append(join(choice, separated))
-            self._allowance.spend(cases[-1].size())
+            self._size_limit.spend(cases[-1].size())
         return cases
 
-    def _bind(self, variables: list[Var], case: Case, is_definition: bool = False) -> Case:
+    def _bind(self, variables: list[Var], case: Disjunct, is_definition: bool = False) -> Disjunct:
         """`exists variables. case`. A definition's case binds all its auxiliaries."""
         renaming = {column: column.fresh() for column in self.pure.columns(variables)}
         copies = self.pure.auxiliaries.extend(renaming, case.variables(), is_definition)
@@ -176,9 +176,9 @@ class SpatialEncoder:
         case = case.rename(renaming)
         pure = (*case.heap.pure, *ranges, *self.pure.auxiliaries.bind(copies))
         heap = SymbolicHeap(case.heap.atoms, pure, (*renaming.values(), *case.heap.bound))
-        return Case(heap, case.without, case.exact, case.is_empty)
+        return Disjunct(heap, case.without, case.exact, case.is_empty)
 
-    def _points_to(self, term: Term) -> list[Case]:
+    def _points_to(self, term: Term) -> list[Disjunct]:
         address, content = term.args
         if address.sort.is_data and address.sort is not INT:
             raise OutsideFragment(f"locations are of sort {address.sort.name}", term.position)
@@ -226,24 +226,24 @@ class SpatialEncoder:
             if not all(v.is_nil for v in heap.free_variables().keys() - predicate.params):
                 raise OutsideFragment(f"a variable is both bound and free in {function.name}")
 
-    def _named(self, cases: list[Case]) -> list[Case]:
+    def _named(self, cases: list[Disjunct]) -> list[Disjunct]:
         """The same disjunction as one call of a new predicate, where that is possible."""
         if not all(case.is_plain() for case in cases):
             return cases
         free = {v: None for case in cases for v in case.heap.free_variables() if not v.is_nil}
         renaming = {variable: variable.fresh() for variable in free}
-        self._allowance.spend(len(free))
+        self._size_limit.spend(len(free))
         predicate = Predicate("part", tuple(renaming.values()))
         predicate.cases = tidy([case.heap.rename(renaming) for case in cases])
         return _case((Atom(predicate, tuple(free)),))
 
 
-def _case(atoms: tuple[Atom, ...], formula: Formula = TRUE) -> list[Case]:
+def _case(atoms: tuple[Atom, ...], formula: Formula = TRUE) -> list[Disjunct]:
     pure = () if formula is TRUE else conjuncts([formula])
-    return [] if pure and pure[0] is FALSE else [Case(SymbolicHeap(atoms, pure))]
+    return [] if pure and pure[0] is FALSE else [Disjunct(SymbolicHeap(atoms, pure))]
 
 
-def _plain(cases: list[Case], place: str, term: Term) -> list[SymbolicHeap]:
+def _plain(cases: list[Disjunct], place: str, term: Term) -> list[SymbolicHeap]:
     for case in cases:
         if case.without:
             raise OutsideFragment(f"{place} negates a spatial or recursive formula", term.position)

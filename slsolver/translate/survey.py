@@ -8,7 +8,7 @@ from slsolver.logic.operators import SPATIAL
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, is_recursive
 from slsolver.logic.walks import reachable, subterms
-from slsolver.translate.errors import Allowance
+from slsolver.translate.errors import SizeLimit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Survey:
         self,
         roots: Iterable[Term],
         known: Mapping[Function, tuple[Var, ...]],
-        allowance: Allowance,
+        size_limit: SizeLimit,
         may_be_predicate: Callable[[Function], bool],
     ) -> None:
         self.has_pure_predicates = False
@@ -46,12 +46,12 @@ class Survey:
         self._beyond: dict[Term, bool] = {}
         self.recursive: set[Function] = set()
         self._known = known
-        self._allowance = allowance
+        self._size_limit = size_limit
         self._spatial: dict[Term, bool] = {}
         self._open: dict[Function, bool] = {}  # whether the walk is still inside its body
         for root in roots:
             self.is_spatial(root)
-        allowance.grant(sum([1 + len(term.args) for term in self._spatial]))
+        size_limit.grant(sum([1 + len(term.args) for term in self._spatial]))
         self.constants = self._find_constants()
 
     def is_spatial(self, term: Term) -> bool:
@@ -140,14 +140,14 @@ class Survey:
             found = set(constants[function])
             for callee in dict.fromkeys(self._callees(function)):
                 found.update(self._known.get(callee) or constants.read(callee) or ())
-            self._allowance.spend(len(found))
+            self._size_limit.spend(len(found))
             if len(found) > len(constants[function]):
                 constants.write(function, frozenset(found))
         return {f: tuple(sorted(found, key=lambda v: v.rank)) for f, found in constants.items()}
 
     def _own_constants(self, function: Function) -> frozenset[Var]:
         terms = self._body(function)
-        self._allowance.spend(len(terms))
+        self._size_limit.spend(len(terms))
         used = {term.value for term in terms if term.op == "var" and not term.value.is_nil}
         binders = [term.value for term in terms if term.op in BINDERS]
         return frozenset(used.difference(function.params, *binders))
