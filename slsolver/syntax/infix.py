@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort
+from slsolver.logic.queries import FrameQuery
+from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_formulas import InfixFormulas
-from slsolver.syntax.infix_grammar import QUESTIONS, Statement, read_statements
-from slsolver.syntax.infix_sorts import settled, unknown
-from slsolver.syntax.limits import MAX_SORT_SIZE, Reading
+from slsolver.syntax.infix_grammar import Statement, read_statements
+from slsolver.syntax.infix_sorts import TypeTooLarge, settled, unknown
+from slsolver.syntax.infix_words import QUESTIONS, Token
+from slsolver.syntax.limits import MAX_SORT_SIZE
+from slsolver.syntax.walk import recursive_among
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from slsolver.logic.queries import FrameQuery
-    from slsolver.logic.symbols import Var
-    from slsolver.syntax.infix_tokens import Token
+# A frame query's problem asserts only its left side.
+Question = tuple[Problem, FrameQuery | None]
 
-    # A frame query's problem asserts only its left side.
-    Question = tuple[Problem, FrameQuery | None]
-
+_TOO_LARGE = f"type is larger than the limit of {MAX_SORT_SIZE} names"
 _COLLECTIONS = {"set": SET, "bag": BAG, "seq": SEQUENCE}
 
 
 def parse_problem(text: str, name: str = "<text>") -> Problem:
     """The question of a `.sb` text: unsat if its entailment is valid. Raises `InputError`."""
-    with Reading():
-        return _StatementReader(_of_file(text, name)).problem()
+    return _StatementReader(_of_file(text, name)).problem()
 
 
 def parse_entailment(entailment: str, definitions: str = "", name: str = "<text>") -> Problem:
@@ -34,18 +31,16 @@ def parse_entailment(entailment: str, definitions: str = "", name: str = "<text>
     `definitions` is a `.sb` text called `name`, whose own question is ignored. If neither text
     declares any data, the records are inferred from their use.
     """
-    with Reading():
-        return _StatementReader(
-            _of_line(entailment, definitions, name), may_infer_records=True
-        ).problem()
+    return _StatementReader(
+        _of_line(entailment, definitions, name), may_infer_records=True
+    ).problem()
 
 
 def parse_question(text: str, name: str = "<text>", entailment: str | None = None) -> Question:
     """Either of the above, where `inferframe` or `inferbiabduct` may be asked too."""
-    with Reading():
-        if entailment is None:
-            return _StatementReader(_of_file(text, name)).question()
-        return _StatementReader(_of_line(entailment, text, name), may_infer_records=True).question()
+    if entailment is None:
+        return _StatementReader(_of_file(text, name)).question()
+    return _StatementReader(_of_line(entailment, text, name), may_infer_records=True).question()
 
 
 def _of_file(text: str, name: str) -> list[Statement]:
@@ -88,16 +83,19 @@ class _StatementReader(InfixFormulas):
         for step in (self._declare, self._define_fields, self._read_formulas):
             for statement in self._statements:
                 self.file = statement.file
-                try:
-                    step(statement)
-                except RecursionError:
-                    raise self.error(statement.keyword, "this is nested too deeply") from None
+                step(statement)
         self.check_flags()
         heap = {location: record.sort for location, record in self.records.values()}
         default = next(iter(heap), None) or Sort("Loc")
-        self.sorts.settle(default)
+        try:
+            self.sorts.settle(default)
+        except TypeTooLarge:
+            self.file = self._question.file
+            raise self.error(
+                self._question.keyword, f"a {_TOO_LARGE}", is_unsupported=True
+            ) from None
         for _, record in self.records.values():
-            record.fields = tuple([(name, settled(sort, default)) for name, sort in record.fields])
+            record.fields = tuple((name, settled(sort, default)) for name, sort in record.fields)
         constants = tuple(self.constants.values())
         problem = Problem(heap or {default: default}, constants, tuple(self._assertions))
         return problem, self._needed and self._frame_query(*self._needed)
@@ -125,7 +123,7 @@ class _StatementReader(InfixFormulas):
     def _type(self, written: list[Token]) -> Sort:
         *outer, inner = written
         if len(written) >= MAX_SORT_SIZE:
-            raise self.error(inner, f"this type is larger than the limit of {MAX_SORT_SIZE} names")
+            raise self.error(inner, f"this {_TOO_LARGE}", is_unsupported=True)
         if inner.text in self.records:
             sort = self.records[inner.text][0]
         elif inner.text in ("int", "bool"):
@@ -161,9 +159,6 @@ class _StatementReader(InfixFormulas):
             self._needed = tuple(variables), self.heap_formula(tree)
 
     def _frame_query(self, variables: tuple[Var, ...], needed: Term) -> FrameQuery:
-        from slsolver.logic.queries import FrameQuery
-        from slsolver.syntax.walk import recursive_among
-
         taken = {*self.predicates, *self.constants, *self.records}
         frame, missing = "frame", "missing"
         while frame in taken or missing in taken:

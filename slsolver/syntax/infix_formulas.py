@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, Constructor, Sort, Var
 from slsolver.logic.terms import Term
 from slsolver.syntax.infix_sorts import find, unify, unknown
@@ -10,8 +11,11 @@ from slsolver.syntax.infix_tree import Tree, is_term, nest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from slsolver.logic.recursion import Recursive
     from slsolver.syntax.errors import InputError
-    from slsolver.syntax.infix_tokens import Token
+    from slsolver.syntax.infix_words import Token
 
 _CONNECTIVES = {
     "exists": "exists",
@@ -40,10 +44,10 @@ class InfixFormulas(InfixTerms):
         return nest(tokens, self.file, functions)
 
     def heap_formula(self, tree: Tree) -> Term:
-        return self._on_heap(self._formula(tree))
+        return self._on_heap(run(self._formula(tree)))
 
-    def condition(self, tree: Tree) -> Term:
-        formula = self._formula(tree)
+    def condition(self, tree: Tree) -> Recursive[Term]:
+        formula = yield from self._formula(tree)
         if formula in self._spatial:
             raise self.error(tree.token, "expected a pure formula, found one about the heap")
         return formula
@@ -60,7 +64,7 @@ class InfixFormulas(InfixTerms):
         self.records[name] = Sort(name), content.constructors[0]
         return content.constructors[0]
 
-    def distinct_names(self, names: list[Token], role: str) -> list[str]:
+    def distinct_names(self, names: Sequence[Token], role: str) -> list[str]:
         seen: dict[str, None] = {}
         for name in names:
             if name.text in seen:
@@ -68,7 +72,7 @@ class InfixFormulas(InfixTerms):
             seen[name.text] = None
         return list(seen)
 
-    def bind(self, names: list[Token]) -> tuple[Var, ...]:
+    def bind(self, names: Sequence[Token]) -> tuple[Var, ...]:
         bound = tuple(map(self.sorts.variable, self.distinct_names(names, "variable")))
         for variable in bound:
             self.scope.setdefault(variable.name, []).append(variable)
@@ -81,35 +85,41 @@ class InfixFormulas(InfixTerms):
         empty = Term("emp", (), BOOL, None, formula.position)
         return Term("and", (formula, empty), BOOL, None, formula.position)
 
-    def _formula(self, tree: Tree) -> Term:
+    def _formula(self, tree: Tree) -> Recursive[Term]:
         token, kind = tree.token, tree.kind
         if kind in ("true", "false"):
             return _node(token, kind)
         if tree.links:
-            return self.comparison(tree)
+            return (yield from self.comparison(tree))
         if kind in _CONNECTIVES:
-            return self._connective(tree)
+            return (yield from self._connective(tree))
         if kind == "if":
-            return self._conditional(tree)
+            return (yield from self._conditional(tree))
         if kind in ("emp", "junk"):
             atom = _node(token, "emp" if kind == "emp" else "true")
         elif kind == "->":
-            atom = self._points_to(token, *tree.children)
+            atom = yield from self._points_to(token, *tree.children)
         elif kind == "call" and token.text in self.predicates:
-            atom = self._call(tree)
+            atom = yield from self._call(tree)
         else:
-            return self._boolean_term(tree)
+            return (yield from self._boolean_term(tree))
         self._spatial.add(atom)
         return atom
 
-    def _boolean_term(self, tree: Tree) -> Term:
+    def _formulas(self, trees: list[Tree]) -> Recursive[list[Term]]:
+        formulas = []
+        for tree in trees:
+            formulas.append((yield self._formula(tree)))
+        return formulas
+
+    def _boolean_term(self, tree: Tree) -> Recursive[Term]:
         token, kind, name = tree.token, tree.kind, tree.token.text
         if kind == "call":
             if name in ("contains", "nth"):
-                return self.term(tree, BOOL)
+                return (yield from self.term(tree, BOOL))
             raise self.error(token, f"the predicate {name} is not defined")
         if kind == "name" and self.scope.get(name):
-            return self.term(tree, BOOL)
+            return (yield from self.term(tree, BOOL))
         what = "a term" if is_term(tree, ()) else "a record" if kind == "record" else "a field name"
         error = self.error(token, f"expected a formula, found {what}")
         if kind != "name":
@@ -117,13 +127,13 @@ class InfixFormulas(InfixTerms):
         self._flags.append((self.lookup(token), error))
         return self.sorts.use(self.lookup(token), token.position)
 
-    def _connective(self, tree: Tree) -> Term:
+    def _connective(self, tree: Tree) -> Recursive[Term]:
         token, kind = tree.token, tree.kind
         bound = self.bind(token.names)
-        parts = [self._formula(child) for child in tree.children]
+        parts = yield from self._formulas(tree.children)
         for variable in bound:
             self.scope[variable.name].pop()
-        spatial = sum([part in self._spatial for part in parts])
+        spatial = sum(part in self._spatial for part in parts)
         if spatial > 1 and kind == "&":
             self._check_conjunction(tree, parts)
         if kind in ("*", "-*") or (spatial and kind in ("\\/", "|")):
@@ -143,26 +153,23 @@ class InfixFormulas(InfixTerms):
                 cause = "'&' joins two heaps; put '*' before any '&', or add parentheses"
                 raise self.error(tree.token, cause)
 
-    def _conditional(self, tree: Tree) -> Term:
-        condition = self.condition(tree.children[0])
-        branches = [self._formula(child) for child in tree.children[1:]]
+    def _conditional(self, tree: Tree) -> Recursive[Term]:
+        condition = yield self.condition(tree.children[0])
+        branches = yield from self._formulas(tree.children[1:])
         if self._spatial.isdisjoint(branches):
             return _node(tree.token, "ite", condition, *branches)
         result = _node(tree.token, "ite", condition, *map(self._on_heap, branches))
         self._spatial.add(result)
         return result
 
-    def _call(self, tree: Tree) -> Term:
+    def _call(self, tree: Tree) -> Recursive[Term]:
         token, function = tree.token, self.predicates[tree.token.text]
         self.check_count(token, len(function.params), len(tree.children), "argument")
         blanks: list[Var] = []
-        args = [
-            self._argument(child, param.sort, blanks)
-            for child, param in zip(tree.children, function.params, strict=True)
-        ]
+        args = yield from self._arguments(tree.children, [p.sort for p in function.params], blanks)
         return _closed(blanks, Term("call", tuple(args), BOOL, function, token.position))
 
-    def _points_to(self, arrow: Token, address: Tree, content: Tree) -> Term:
+    def _points_to(self, arrow: Token, address: Tree, content: Tree) -> Recursive[Term]:
         name = content.token
         if name.kind != "record":
             raise self.error(name, "expected a record such as node{x} after '->'")
@@ -175,11 +182,9 @@ class InfixFormulas(InfixTerms):
             )
         location, record = self.records[name.text]
         blanks: list[Var] = []
-        source = self._argument(address, location, blanks)
-        fields = [
-            self._argument(child, sort, blanks)
-            for child, (_, sort) in zip(self._in_order(content, record), record.fields, strict=True)
-        ]
+        (source,) = yield from self._arguments([address], [location], blanks)
+        sorts = [sort for _, sort in record.fields]
+        fields = yield from self._arguments(self._in_order(content, record), sorts, blanks)
         cell = Term("construct", tuple(fields), record.sort, record, name.position)
         return _closed(blanks, _node(arrow, "pto", source, cell))
 
@@ -200,12 +205,19 @@ class InfixFormulas(InfixTerms):
         blank = Tree(content.token.as_kind("_"), [])
         return [given.get(field, blank) for field in declared]
 
-    def _argument(self, tree: Tree, sort: Sort, blanks: list[Var]) -> Term:
-        if tree.kind != "_":
-            return self.term(tree, sort)
-        blanks.append(self.sorts.variable("any"))
-        unify(blanks[-1].sort, sort)
-        return self.sorts.use(blanks[-1], tree.token.position)
+    def _arguments(
+        self, trees: list[Tree], sorts: list[Sort], blanks: list[Var]
+    ) -> Recursive[list[Term]]:
+        """`blanks` gains a variable for each `_`."""
+        arguments = []
+        for tree, sort in zip(trees, sorts, strict=True):
+            if tree.kind == "_":
+                blanks.append(self.sorts.variable("any"))
+                unify(blanks[-1].sort, sort)
+                arguments.append(self.sorts.use(blanks[-1], tree.token.position))
+            else:
+                arguments.append((yield self.term(tree, sort)))
+        return arguments
 
 
 def _node(token: Token, op: str, *args: Term) -> Term:

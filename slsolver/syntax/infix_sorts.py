@@ -68,7 +68,7 @@ def unify(one: Sort, other: Sort) -> bool:
     if not isinstance(one, _Unknown):
         return False
     if isinstance(other, _Unknown):
-        kinds = tuple([kind for kind in one.kinds if kind in other.kinds])
+        kinds = tuple(kind for kind in one.kinds if kind in other.kinds)
         if not kinds or _nests(one, other) or _nests(other, one):
             return False
         if one.element and other.element and not unify(one.element, other.element):
@@ -92,7 +92,7 @@ def _nests(outer: Sort, inner: Sort) -> bool:
 
 
 def describe(sort: Sort) -> str:
-    words = _name(sort, "", MAX_SORT_SIZE // 50)
+    words = _name(sort, "", depth=4)
     return f"{'an' if words.startswith('int') else 'a'} {words}"
 
 
@@ -102,7 +102,7 @@ def _name(sort: Sort, plural: str, depth: int) -> str:
         return _WORDS[sort.kind] + plural + ("" if sort.is_data else f" to {sort.name}")
     if len(sort.kinds) == len(_WORDS):
         return "value" + plural
-    kinds = " or ".join([_WORDS[kind] + plural for kind in sort.kinds])
+    kinds = " or ".join(_WORDS[kind] + plural for kind in sort.kinds)
     return f"{kinds} of {_name(sort.element, 's', depth - 1)}" if sort.element and depth else kinds
 
 
@@ -144,14 +144,21 @@ class OpenSorts:
             term.op, term.args, term.value = built.op, built.args, built.value
 
 
-def settled(sort: Sort, default: Sort) -> Sort:
+class TypeTooLarge(Exception):
+    pass
+
+
+def settled(sort: Sort, default: Sort, depth: int = 0) -> Sort:
     """What nothing constrains is only ever compared, so any infinite sort will do for it."""
     sort = find(sort)
     if not isinstance(sort, _Unknown):
         return sort
+    if depth == MAX_SORT_SIZE:
+        raise TypeTooLarge
     kind = next(kind for kind in _WORDS if kind in sort.kinds)
     if kind in COLLECTIONS:
-        sort.link = applied(kind, settled(sort.element, default) if sort.element else default)
+        element = settled(sort.element, default, depth + 1) if sort.element else default
+        sort.link = applied(kind, element)
     else:
         sort.link = INT if kind == INTEGER else default
     return sort.link

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from itertools import repeat
+
 from slsolver.logic.symbols import BAG, BOOL, INT, INTEGER, SEQUENCE, SET, Sort
 from slsolver.logic.terms import Term
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_sorts import OpenSorts, describe, find, unify, unknown
 from slsolver.syntax.limits import MAX_DIGITS
+from slsolver.syntax.theories import all_pairs
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from slsolver.logic.recursion import Recursive
     from slsolver.logic.symbols import Var
     from slsolver.logic.terms import Function, Position
-    from slsolver.syntax.infix_tokens import Token
     from slsolver.syntax.infix_tree import Tree
+    from slsolver.syntax.infix_words import Token
 
 _INTEGER_OPERATORS = {"times": "*", "/": "div", "%": "mod", "negate": "-"}
 # The sorts of the operands and of the result (C: a collection, E: its element, I: int, B: bool),
@@ -36,7 +42,8 @@ OPERATIONS: dict[str, tuple[str, str, dict[str, str]]] = {
     "update": ("CIC", "C", {SEQUENCE: "seq.update"}),
     "contains": ("CC", "B", {SEQUENCE: "seq.contains"}),
 }
-FUNCTIONS = frozenset(["min", "max", "abs", "all", *OPERATIONS]) - {"in", "subset", "contains"}
+_CALLED = frozenset(["min", "max", "abs", "all", *OPERATIONS]) - {"in", "subset"}
+FUNCTIONS = _CALLED - {"contains"}  # those that `*` may multiply
 _LITERALS = {
     "set": (SET, "set.empty", "set.singleton", "set.union"),
     "record": (BAG, "bag.empty", "bag.make", "bag.union_disjoint"),
@@ -45,7 +52,10 @@ _LITERALS = {
 
 
 class InfixTerms:
-    """A subclass reads the formulas that a term may hold."""
+    """A subclass reads the formulas that a term may hold.
+
+    Terms nest deeper than Python's stack allows, so what reads a subterm is a generator for `run`.
+    """
 
     def __init__(self) -> None:
         self.file = ""
@@ -55,18 +65,18 @@ class InfixTerms:
         self.scope: dict[str, list[Var]] = {}
         self.defining: str | None = None
 
-    def condition(self, tree: Tree) -> Term:
+    def condition(self, tree: Tree) -> Recursive[Term]:
         raise NotImplementedError
 
-    def error(self, token: Token, cause: str) -> InputError:
-        return InputError(self.file, *token.position, cause)
+    def error(self, token: Token, cause: str, is_unsupported: bool = False) -> InputError:
+        return InputError(self.file, *token.position, cause, is_unsupported)
 
     def check_count(self, name: Token, expected: int, given: int, role: str) -> None:
         if expected != given:
             plural = "" if expected == 1 else "s"
             raise self.error(name, f"{name.text} takes {expected} {role}{plural}, not {given}")
 
-    def term(self, tree: Tree, sort: Sort) -> Term:
+    def term(self, tree: Tree, sort: Sort) -> Recursive[Term]:
         token, kind = tree.token, tree.kind
         if kind == "name":
             term = self.sorts.use(self.lookup(token), token.position)
@@ -74,12 +84,19 @@ class InfixTerms:
             term = self.sorts.nil(token.position)
         elif kind == "number":
             if len(token.text) > MAX_DIGITS:
-                raise self.error(token, f"a number has more than {MAX_DIGITS} digits")
+                cause = f"a number has more than {MAX_DIGITS} digits"
+                raise self.error(token, cause, is_unsupported=True)
             term = Term("int", (), INT, int(token.text), token.position)
         else:
-            term = self._compound(tree, sort)
+            term = yield from self._compound(tree, sort)
         self._expect(tree, term.sort, sort)
         return term
+
+    def _terms(self, trees: list[Tree], sorts: Iterable[Sort]) -> Recursive[list[Term]]:
+        terms = []
+        for tree, sort in zip(trees, sorts, strict=False):
+            terms.append((yield self.term(tree, sort)))
+        return terms
 
     def lookup(self, name: Token) -> Var:
         if self.scope.get(name.text):
@@ -98,54 +115,54 @@ class InfixTerms:
             cause = f"{subject} is {describe(found)}, but {describe(needed)} is needed here"
             raise self.error(tree.token, cause)
 
-    def _compound(self, tree: Tree, sort: Sort) -> Term:
+    def _compound(self, tree: Tree, sort: Sort) -> Recursive[Term]:
         token, kind, at = tree.token, tree.kind, tree.token.position
         if kind in _INTEGER_OPERATORS or (kind in ("+", "-") and find(sort) is INT):
-            args = tuple([self.term(child, INT) for child in tree.children])
+            args = tuple((yield from self._terms(tree.children, repeat(INT))))
             return Term(_INTEGER_OPERATORS.get(kind, kind), args, INT, None, at)
         if kind in ("+", "-", "++"):
-            return self.operation(tree, sort)
+            return (yield from self.operation(tree, sort))
         if kind in ("set", "sequence") or (kind == "record" and token.text == "bag"):
-            return self._literal(tree, sort)
+            return (yield from self._literal(tree, sort))
         if kind == "if":
-            condition = self.condition(tree.children[0])
-            branches = [self.term(child, sort) for child in tree.children[1:]]
+            condition = yield from self.condition(tree.children[0])
+            branches = yield from self._terms(tree.children[1:], repeat(sort))
             return self.sorts.sorted_later(Term("ite", (condition, *branches), sort, None, at))
-        if kind == "call" and token.text not in self.predicates:
-            return self._function(tree, sort)
+        if kind == "call" and (token.text in _CALLED or token.text not in self.predicates):
+            return (yield from self._function(tree, sort))
         if kind == "_":
             raise self.error(token, "'_' stands only for a whole argument or field")
         if kind in ("record", "label", "call", "->", "emp", "junk", "*", "-*"):
             raise self.error(token, f"expected a term, found '{token.text}'")
-        return self.condition(tree)
+        return (yield from self.condition(tree))
 
-    def _function(self, tree: Tree, sort: Sort) -> Term:
+    def _function(self, tree: Tree, sort: Sort) -> Recursive[Term]:
         token, name, at = tree.token, tree.token.text, tree.token.position
         if name in OPERATIONS and name not in ("in", "subset"):
             self.check_count(token, len(OPERATIONS[name][0]), len(tree.children), "argument")
-            return self.operation(tree, sort)
+            return (yield from self.operation(tree, sort))
         if name == "all":
             raise self.error(token, "all(...) stands only beside <, <=, > or >=")
         if name not in FUNCTIONS:
             raise self.error(token, f"there is no function {name}")
         if name == "abs":
             self.check_count(token, 1, len(tree.children), "argument")
-            return Term("abs", (self.term(tree.children[0], INT),), INT, None, at)
+            return Term("abs", ((yield self.term(tree.children[0], INT)),), INT, None, at)
         if len(tree.children) < 2:
             raise self.error(token, f"{name} takes two or more ints; for a bound, write all(S) < k")
-        best, *others = [self.term(child, INT) for child in tree.children]
+        best, *others = yield from self._terms(tree.children, repeat(INT))
         for other in others:
             test = Term("<=", (best, other) if name == "min" else (other, best), BOOL, None, at)
             best = Term("ite", (test, best, other), INT, None, at)
         return best
 
-    def operation(self, tree: Tree, sort: Sort) -> Term:
+    def operation(self, tree: Tree, sort: Sort) -> Recursive[Term]:
         name = tree.token.text
         operands, result, _ = OPERATIONS[name]
         sorts = _sorts_of(name)
         self._expect(tree, sorts[result], sort)
         letters = operands.ljust(len(tree.children), "C")  # a sum is flat
-        args = [self.term(child, sorts[c]) for child, c in zip(tree.children, letters, strict=True)]
+        args = yield from self._terms(tree.children, [sorts[letter] for letter in letters])
         return self._overloaded(name, args, sorts, tree.token.position)
 
     def _overloaded(
@@ -164,11 +181,11 @@ class InfixTerms:
 
         return self.sorts.built_later(sorts[result], at, build)
 
-    def _literal(self, tree: Tree, sort: Sort) -> Term:
+    def _literal(self, tree: Tree, sort: Sort) -> Recursive[Term]:
         kind, empty, single, union = _LITERALS[tree.kind]
         at, element = tree.token.position, unknown()
         self._expect(tree, unknown(kind, element=element), sort)
-        elements = [self.term(child, element) for child in tree.children]
+        elements = yield from self._terms(tree.children, repeat(element))
         count = (Term("int", (), INT, 1, at),) if kind == BAG else ()
 
         def build() -> Term:
@@ -177,7 +194,7 @@ class InfixTerms:
 
         return self.sorts.built_later(sort, at, build)
 
-    def comparison(self, tree: Tree) -> Term:
+    def comparison(self, tree: Tree) -> Recursive[Term]:
         assert tree.links
         links = []
         read: dict[Tree, Term] = {}  # so that a term between two signs is read once
@@ -185,46 +202,51 @@ class InfixTerms:
             sides = tree.children[i : i + 2]
             if sign.kind in ("=", "!="):
                 same = unknown()
-                args = [self._operand(side, same, read) for side in sides]
+                args = yield from self._operands(sides, [same, same], read)
                 op = "=" if sign.kind == "=" else "distinct"
                 links.append(Term(op, tuple(args), BOOL, None, sign.position))
             elif sign.kind[0] in "<>":
-                links.append(self._ordering(sign, sides, read))
+                links.append((yield from self._ordering(sign, sides, read)))
             else:
-                links.append(self._inclusion(sign, sides, read))
+                links.append((yield from self._inclusion(sign, sides, read)))
         if len(links) == 1:
             return links[0]
         return Term("and", tuple(links), BOOL, None, tree.token.position)
 
-    def _operand(self, tree: Tree, sort: Sort, read: dict[Tree, Term]) -> Term:
+    def _operands(
+        self, sides: list[Tree], sorts: list[Sort], read: dict[Tree, Term]
+    ) -> Recursive[list[Term]]:
+        left = yield from self._operand(sides[0], sorts[0], read)
+        return [left, (yield from self._operand(sides[1], sorts[1], read))]
+
+    def _operand(self, tree: Tree, sort: Sort, read: dict[Tree, Term]) -> Recursive[Term]:
         if tree in read:
             self._expect(tree, read[tree].sort, sort)
         else:
-            read[tree] = self.term(tree, sort)
+            read[tree] = yield self.term(tree, sort)
         return read[tree]
 
-    def _ordering(self, sign: Token, sides: list[Tree], read: dict[Tree, Term]) -> Term:
+    def _ordering(self, sign: Token, sides: list[Tree], read: dict[Tree, Term]) -> Recursive[Term]:
         args, is_bound = [], False
         for side in sides:
             if side.kind == "call" and side.token.text == "all":
                 self.check_count(side.token, 1, len(side.children), "argument")
-                args.append(self._operand(side.children[0], unknown(SET, BAG, element=INT), read))
+                integers = unknown(SET, BAG, element=INT)
+                args.append((yield from self._operand(side.children[0], integers, read)))
                 is_bound = True
             else:
-                args.append(self._operand(side, INT, read))
+                args.append((yield from self._operand(side, INT, read)))
         op, at = sign.kind.replace(">", "<"), sign.position
         left, right = args if op == sign.kind else args[::-1]
         if not is_bound:
             return Term(op, (left, right), BOOL, None, at)
-        from slsolver.syntax.theories import all_pairs
-
         return self.sorts.built_later(BOOL, at, lambda: all_pairs(op, left, right, at))
 
-    def _inclusion(self, sign: Token, sides: list[Tree], read: dict[Tree, Term]) -> Term:
+    def _inclusion(self, sign: Token, sides: list[Tree], read: dict[Tree, Term]) -> Recursive[Term]:
         name = sign.kind.removeprefix("not")
         sorts = _sorts_of(name)
         letters = OPERATIONS[name][0]
-        args = [self._operand(side, sorts[c], read) for side, c in zip(sides, letters, strict=True)]
+        args = yield from self._operands(sides, [sorts[letter] for letter in letters], read)
         term = self._overloaded(name, args, sorts, sign.position)
         return term if name == sign.kind else Term("not", (term,), BOOL, None, sign.position)
 

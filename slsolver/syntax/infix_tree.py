@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.infix_tokens import Token
+from slsolver.syntax.infix_words import Token
 from slsolver.syntax.limits import MAX_DEPTH
 
 TYPE_CHECKING = False
@@ -66,48 +66,71 @@ class _Operator(Tree):
 
 def nest(tokens: list[Token], file: str, functions: Container[str]) -> Tree:
     """`functions` are the names whose calls are terms, which decides what a `*` beside one is."""
-
-    def error(token: Token, cause: str) -> InputError:
-        return InputError(file, *token.position, cause)
-
-    enclosing: list[tuple[Token, list[Tree], list[Tree]]] = []
-    arguments: list[Tree] = []
-    items: list[Tree] = []
+    brackets = _Brackets(file, functions)
     for token in tokens:
-        kind = token.kind
-        if kind in _CLOSERS:
-            if not enclosing:
-                raise error(token, f"this '{kind}' closes nothing")
-            children = [*arguments, _by_precedence(items, functions)]
-            opener, arguments, items = enclosing.pop()
-            closer, whole = _BRACKETS[opener.kind]
-            if kind != closer:
-                raise error(token, f"expected '{closer}', found '{kind}'")
-            if kind == "then":
-                items.append(_Operator(opener, children))
-            elif kind == "else":
-                items[-1].children += children
-            else:
-                items.append(Tree(opener.as_kind(whole), children) if whole else children[0])
-                items[-1].is_bracketed = True
-        elif kind == ",":
-            if not enclosing or not _BRACKETS[enclosing[-1][0].kind][1]:
-                raise error(token, "a comma belongs between arguments, fields or elements")
-            arguments.append(_by_precedence(items, functions))
-            items = []
-        elif kind not in _BRACKETS:
-            items.append(_Operator(token, []) if kind in PRECEDENCE else Tree(token, []))
-        if kind in _BRACKETS:
-            if len(enclosing) >= MAX_DEPTH:
-                raise error(token, f"brackets are nested deeper than the limit of {MAX_DEPTH:,}")
-            enclosing.append((token, arguments, items))
-            arguments, items = [], []
-    if enclosing:
-        opener = enclosing[-1][0]
+        if token.kind in _CLOSERS:
+            brackets.close(token)
+        elif token.kind == ",":
+            brackets.next_argument(token)
+        elif token.kind not in _BRACKETS:
+            brackets.add(token)
+        if token.kind in _BRACKETS:  # `then` both closes and opens
+            brackets.open(token)
+    return brackets.finish()
+
+
+class _Brackets:
+    """The innermost open bracket has some finished `_arguments`, and the `_items` of the next."""
+
+    def __init__(self, file: str, functions: Container[str]) -> None:
+        self._file = file
+        self._functions = functions
+        self._enclosing: list[tuple[Token, list[Tree], list[Tree]]] = []
+        self._arguments: list[Tree] = []
+        self._items: list[Tree] = []
+
+    def add(self, token: Token) -> None:
+        self._items.append(_Operator(token, []) if token.kind in PRECEDENCE else Tree(token, []))
+
+    def open(self, token: Token) -> None:
+        if len(self._enclosing) >= MAX_DEPTH:
+            cause = f"brackets are nested deeper than the limit of {MAX_DEPTH:,}"
+            raise InputError(self._file, *token.position, cause, is_unsupported=True)
+        self._enclosing.append((token, self._arguments, self._items))
+        self._arguments, self._items = [], []
+
+    def next_argument(self, comma: Token) -> None:
+        if not self._enclosing or not _BRACKETS[self._enclosing[-1][0].kind][1]:
+            raise self._error(comma, "a comma belongs between arguments, fields or elements")
+        self._arguments.append(_by_precedence(self._items, self._functions))
+        self._items = []
+
+    def close(self, token: Token) -> None:
+        if not self._enclosing:
+            raise self._error(token, f"this '{token.kind}' closes nothing")
+        children = [*self._arguments, _by_precedence(self._items, self._functions)]
+        opener, self._arguments, self._items = self._enclosing.pop()
+        closer, whole = _BRACKETS[opener.kind]
+        if token.kind != closer:
+            raise self._error(token, f"expected '{closer}', found '{token.kind}'")
+        if closer == "then":
+            self._items.append(_Operator(opener, children))
+        elif closer == "else":
+            self._items[-1].children += children
+        else:
+            self._items.append(Tree(opener.as_kind(whole), children) if whole else children[0])
+            self._items[-1].is_bracketed = True
+
+    def finish(self) -> Tree:
+        if not self._enclosing:
+            return _by_precedence(self._items, self._functions)
+        opener = self._enclosing[-1][0]
         if opener.kind in ("if", "then"):
-            raise error(opener, f"this '{opener.kind}' has no '{_BRACKETS[opener.kind][0]}'")
-        raise error(opener, f"this '{opener.kind[-1]}' is never closed")
-    return _by_precedence(items, functions)
+            raise self._error(opener, f"this '{opener.kind}' has no '{_BRACKETS[opener.kind][0]}'")
+        raise self._error(opener, f"this '{opener.kind[-1]}' is never closed")
+
+    def _error(self, token: Token, cause: str) -> InputError:
+        return InputError(self._file, *token.position, cause)
 
 
 def _by_precedence(items: list[Tree], functions: Container[str]) -> Tree:
@@ -120,7 +143,7 @@ def _by_precedence(items: list[Tree], functions: Container[str]) -> Tree:
             operands.append(item)
             continue
         if item.kind == "*" and _is_product(items, index, functions):
-            item.kind = item.token.kind = "times"
+            item.kind, item.token = "times", item.token.as_kind("times")
         elif item.kind == "if" and operators and PRECEDENCE[operators[-1].kind] > PRECEDENCE["!"]:
             item.kind = "if term"  # in `a = if p then b else c & q`, it ends before the `&`
         if item.kind not in _PREFIXES:

@@ -8,8 +8,8 @@ from __future__ import annotations
 from slsolver.logic.symbols import BOOL, Var
 from slsolver.logic.terms import Term
 from slsolver.syntax.infix_terms import OPERATIONS
-from slsolver.syntax.infix_tokens import is_name
 from slsolver.syntax.infix_tree import PRECEDENCE
+from slsolver.syntax.infix_words import is_name
 from slsolver.syntax.walk import subterms
 
 TYPE_CHECKING = False

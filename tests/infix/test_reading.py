@@ -1,4 +1,7 @@
 import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
@@ -9,6 +12,7 @@ from slsolver.logic.symbols import INT
 from slsolver.syntax import smtlib
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix import parse_entailment, parse_problem
+from slsolver.syntax.walk import subterms
 from slsolver.syntax.write_smtlib import write_problem
 
 DEFINITIONS = """data item { item link; int load; }
@@ -96,6 +100,9 @@ def test_an_entailment_takes_definitions_but_not_the_question_from_a_file():
         ("pred p(a) := a = b; checksat emp;", "3:18: b is neither a parameter of p nor quantified"),
         ("pred p(a, a) := emp; checksat emp;", "3:11: the parameter a is named twice"),
         ("pred run() := emp; checksat emp;", "3:6: pred run is defined twice"),
+        ("data box { set<int x; }", "3:20: expected '>', found 'x'"),
+        ("data box { set<int>> x; }", "3:20: expected a name, found '>'"),
+        (f"checksat S = {'{' * 300}{'}' * 300};", "3:1: a type is larger than the limit"),
         ("data box { real x; } checksat emp;", "3:12: the type real is none of int, bool"),
     ],
     ids=lambda value: value[:30],
@@ -123,6 +130,20 @@ def test_layout_does_not_matter(text):
 
 def test_deep_input():
     assert assertion("(emp * " * 10_000 + "emp" + ")" * 10_000).count("sep") == 10_000
+
+
+@pytest.mark.parametrize(
+    ("opening", "innermost", "closing"),
+    [
+        ("!", "true", ""),
+        ("exists j. ", "true", ""),
+        ("if ", "true", " then true else false"),
+        ("0 < abs(if ", "true", " then 1 else 2)"),
+    ],
+)
+def test_nesting_needs_no_deep_stack(opening, innermost, closing):
+    problem = parse_problem(f"checksat {opening * 1500}{innermost}{closing * 1500};")
+    assert len(subterms(problem.assertions)) > 1500
 
 
 WORDS = re.findall(r"\w+|\|-|->|:=|\\/|\S", SAMPLE + "! | % < ² ٣ junk forall true")
@@ -164,3 +185,25 @@ ATOMS = ["x", "i", "1", "nil", "_", "emp", "x = y", "i < j", "run(x, j)", "y->it
 @given(st.recursive(st.sampled_from(ATOMS), larger, max_leaves=5))
 def test_generated_text(formula):
     read_or_reject(f"{DEFINITIONS} checkentail {formula} |- emp;")
+
+
+def test_threads_read_at_once():
+    texts = [SAMPLE.replace("run(x, 2)", f"run(x, {number})") for number in range(40)]
+    with ThreadPoolExecutor(8) as pool:
+        scripts = list(pool.map(lambda text: write_problem(parse_problem(text)), texts))
+    assert all(f"(not (run x {number}))" in script for number, script in enumerate(scripts))
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "slsolver.parse('(check-sat)'); assert 'pyparsing' not in sys.modules",
+        "import pyparsing as pp; P = pp.ParserElement; P.set_default_whitespace_chars('\\t');"
+        "P.inline_literals_using(pp.Suppress); P.enable_packrat();"
+        "assert len(slsolver.parse_entailment('x->a{y} * p = q |- emp').constants) == 4;"
+        "assert P.DEFAULT_WHITE_CHARS == '\\t'",
+    ],
+    ids=["it is loaded only for infix text", "the host's settings neither matter nor change"],
+)
+def test_pyparsing(program):
+    subprocess.run([sys.executable, "-c", f"import sys, slsolver; {program}"], check=True)
