@@ -81,14 +81,7 @@ class Termination:
         self._is_impossible = is_impossible
         self._budget = budget
         self._recursing = self._terms_that_recurse()
-        self._calls = {
-            function: [
-                (term, guards)
-                for term, guards in reachable([(body, ())], self._guarded_operands)
-                if isinstance(term, Apply) and self._is_recursive_call(term)
-            ]
-            for function, body in bodies.items()
-        }
+        self._calls = {function: self._guarded_calls(body) for function, body in bodies.items()}
 
     def descents(self) -> dict[Function, list[int]] | None:
         """For each function, the arguments that bound its recursion. None if that is not shown."""
@@ -158,19 +151,28 @@ class Termination:
         terms = subterms(self._bodies.values())
         for term in terms:
             for operand in term.args:
-                parents.setdefault(operand, []).append(term)  # type: ignore[arg-type]
+                parents.setdefault(operand, []).append(term)
         calls = filter(self._is_recursive_call, terms)
         return set(reachable(calls, lambda term: parents.get(term, ())))
+
+    def _guarded_calls(self, body: Expression) -> list[tuple[Apply, tuple[Expression, ...]]]:
+        root: Guarded = (body, ())
+        return [
+            (term, guards)
+            for term, guards in reachable([root], self._guarded_operands)
+            if isinstance(term, Apply) and self._is_recursive_call(term)
+        ]
 
     def _guarded_operands(self, guarded: Guarded) -> Iterator[Guarded]:
         term, guards = guarded
         self._budget.spend()
+        if isinstance(term, Var):
+            return
         if term.op in BINDERS:  # one definition that is expanded twice binds the same variables
             guards = tuple(guard for guard in guards if set(term.value).isdisjoint(guard.variables))
-        if isinstance(term, Apply):
-            for index, operand in enumerate(term.args):
-                if operand in self._recursing:
-                    yield operand, (*guards, *_conditions(term, index))
+        for index, operand in enumerate(term.args):
+            if operand in self._recursing:
+                yield operand, (*guards, *_conditions(term, index))
 
 
 def _conditions(term: Apply, index: int) -> tuple[Expression, ...]:

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, numeral, relation, subexpressions
-from slsolver.logic.formulas import Formula, Junction, Owner, Quantified, equal
+from slsolver.logic.expressions import Apply, Expression, numeral, relation
+from slsolver.logic.formulas import (
+    Constraint,
+    Formula,
+    Junction,
+    Owner,
+    Quantified,
+    conjunction,
+    equal,
+)
 from slsolver.logic.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
 from slsolver.logic.symbols import BOOL, INT, Var
+from slsolver.logic.walks import subterms, with_definitions
 from slsolver.pure.context import Context
 from slsolver.pure.conversion import Abstraction, expression_of
 from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.lowering import STEPS_PER_INCOMPLETE_QUERY, Backend, axiom
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.search import Backtracking, TooHard, values_of
-from slsolver.pure.theories.theory import FALSE
+from slsolver.pure.theories.theory import FALSE, opaque
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -68,11 +77,11 @@ class Combination:
     def decides(self, formulas: Sequence[Formula]) -> bool:
         """Whether `refutes` is complete for them: they are about the elements of sets and bags."""
         parts, _ = solved(map(self.expression, formulas), self.terms)
-        return all(isinstance(t, Var) or _is_pointwise(t) for t in subexpressions(parts))
+        return all(isinstance(t, Var) or _is_pointwise(t) for t in subterms(parts))
 
     def chooses_contents(self, formula: Formula) -> bool:
         """Whether it quantifies over collections or datatypes, and no rewrite removes that."""
-        parts = subexpressions([self.terms.instance(self.expression(formula), {})])
+        parts = subterms([self.terms.instance(self.expression(formula), {})])
         return any(
             isinstance(t, Apply) and t.op == "forall" and not _is_pointwise(t) for t in parts
         )
@@ -84,28 +93,50 @@ class Combination:
         is_refuted = any(self.refutes(group) for group in self._groups(context))
         return is_refuted or self.refutes(context.assumed)
 
+    def refutes_in_parts(self, context: Context) -> bool:
+        """What our own procedures would do, with the back end in their place.
+
+        All constraints at once can be too many for it. The context only suggests the groups.
+        """
+        assumed = [_skeleton(formula) for formula in context.assumed]
+
+        def follows(claim: Formula) -> bool:
+            return self.decide_linear([*assumed, _skeleton(claim).negate()]) is False
+
+        if self.decide_linear(assumed) is False:
+            return True
+        groups = self._groups(context)
+        return any(self.refutes(group) and follows(conjunction(group)) for group in groups)
+
     def decide_ground(
         self, parts: list[Expression], wanted: Iterable[Var]
     ) -> dict[Var, int] | Literal[False] | None:
         """For normal forms. The values are those of a model only if no instance was lacking."""
-        if FALSE in parts and self.solver.is_builtin:
+        is_builtin = self.solver.is_builtin
+        if FALSE in parts and is_builtin:
             return False
         ground = Instantiation(parts, self.terms)
-        formulas = list(ground.formulas)
-        self.solver.budget.spend(len(formulas))
-        if self.solver.is_builtin and len(ground.terms) <= QUICK_TERMS:
-            abstraction = Abstraction()
-            linear = [*map(abstraction.formula, formulas), *abstraction.definitions]
-            try:
-                leaf = Backtracking(QUICK_DECISIONS).satisfy(Context(self.solver).assume(linear))
-            except TooHard:
-                pass
-            else:
-                if leaf is None:
-                    return False
-                if abstraction.is_faithful():
-                    return values_of(leaf)
-        return self.ask(ground, wanted)
+        self.solver.budget.spend(len(ground.formulas))
+        is_small = len(ground.terms) <= QUICK_TERMS
+        if is_builtin and is_small and (answer := self._decide_quickly(ground)) is not None:
+            return answer
+        answer = self.ask(ground, wanted)
+        if answer is None and is_small and not is_builtin:
+            # It only matches a quantifier that has another theory's term, even a ground one.
+            is_refuted = self.decide_linear(Abstraction().formulas(ground.formulas)) is False
+            return False if is_refuted else None
+        return answer
+
+    def _decide_quickly(self, ground: Instantiation) -> dict[Var, int] | Literal[False] | None:
+        abstraction = Abstraction()
+        context = Context(self.solver).assume(abstraction.formulas(ground.formulas))
+        try:
+            leaf = Backtracking(QUICK_DECISIONS).satisfy(context)
+        except TooHard:
+            return None
+        if leaf is None:
+            return False
+        return values_of(leaf) if abstraction.is_faithful() else None
 
     def ask(
         self, ground: Instantiation, wanted: Iterable[Key]
@@ -152,7 +183,7 @@ class Combination:
 
     def _symbols_of(self, formula: Formula) -> list[object]:
         if formula not in self._symbols:
-            terms = subexpressions([self.expression(formula)], into_definitions=True)
+            terms = with_definitions([self.expression(formula)])
             called = [t.value for t in terms if isinstance(t, Apply) and t.op == "call"]
             called += ["owner" for t in terms if isinstance(t, Apply) and t.op == "owner"]
             self._symbols[formula] = [*formula.variables, *called] or [formula]
@@ -174,6 +205,17 @@ def _aliasing(formulas: list[Formula], context: Context) -> list[Formula]:
             Owner(v, context.owner(v)) for v in variables if context.find(v) in context.owners
         ]
     return found
+
+
+def _skeleton(formula: Formula) -> Formula:
+    """With each constraint as some unknown predicate of its variables."""
+    if isinstance(formula, Junction):
+        return Junction(formula.is_and, tuple([_skeleton(part) for part in formula.parts]))
+    if isinstance(formula, Quantified):
+        return Quantified(formula.is_exists, formula.bound, _skeleton(formula.body))
+    if isinstance(formula, Constraint):
+        return Constraint(opaque(formula.expression, BOOL, *formula.variables), formula.positive)
+    return formula
 
 
 def _quantifies(formula: Formula) -> bool:

@@ -18,7 +18,11 @@ from slsolver.logic.formulas import (
     linear,
 )
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
-from slsolver.pure.theories.theory import FALSE, TRUE, ZERO, op_of, summands
+from slsolver.pure.theories.theory import FALSE, TRUE, ZERO, summands
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
 
 _ABSTRACT = Sort("abstract")  # for the values of every theory, and for truth values
 
@@ -54,6 +58,10 @@ class Abstraction:
         self.names: dict[Expression, Var] = {}
         self._stood_for: list[Expression] = []
         self._formulas: dict[Expression, Formula] = {}
+
+    def formulas(self, terms: Iterable[Expression]) -> list[Formula]:
+        """One for each term, and then the definitions of the new variables."""
+        return [*map(self.formula, terms), *self.definitions]
 
     def formula(self, term: Expression) -> Formula:
         if term not in self._formulas:
@@ -114,6 +122,6 @@ def _is_linear_in(term: Expression, bound: set[Var]) -> bool:
         return True
     if term.op == "=" and term.args[0].sort is BOOL:
         return False
-    is_multiple = term.op == "*" and op_of(term.args[0]) == "int"
+    is_multiple = term.op == "*" and term.args[0].op == "int"
     is_linear = is_multiple or term.op in ("and", "or", "not", "=", "<=", "+")
     return is_linear and all(_is_linear_in(arg, bound) for arg in term.args)

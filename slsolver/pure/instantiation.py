@@ -13,14 +13,13 @@ from slsolver.logic.expressions import (
     Expression,
     numeral,
     relation,
-    subexpressions,
-    variables_of,
 )
 from slsolver.logic.parameters import MAX_GENERATION, MAX_INSTANCES
 from slsolver.logic.symbols import BOOL, INT, Var, is_infinite
+from slsolver.logic.walks import subterms, with_definitions
 from slsolver.pure.theories.quantifiers import forced
 from slsolver.pure.theories.table import of_term
-from slsolver.pure.theories.theory import TRUE, NormalForms, args_of, op_of, summands, total
+from slsolver.pure.theories.theory import TRUE, NormalForms, args_of, summands, total
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def solved(
         used: set[Var] = set()
         for part in (*parts, *_remaining_constructors(parts)):
             for variable, value in _definitions(part, terms):
-                mentioned = variables_of(value)
+                mentioned = value.variables
                 if (
                     variable not in used
                     and variable not in values
@@ -91,7 +90,7 @@ class Instantiation:
         self.formulas = dict.fromkeys(formulas)
         self.axioms: list[Apply] = []
         self._terms = terms
-        self._operators = {op_of(term) for term in subexpressions(formulas, into_definitions=True)}
+        self._operators = {term.op for term in with_definitions(formulas)}
         self._generations: dict[Expression, int] = {}
         self._literals: set[tuple[Expression, bool]] = set()
         self._indices: dict[object, dict[Expression, None]] = {}
@@ -163,7 +162,7 @@ class Instantiation:
 
     def _register(self, universal: Apply) -> None:
         bound = set(universal.value)
-        inner = [term for term in subexpressions(universal.args) if isinstance(term, Apply)]
+        inner = [term for term in subterms(universal.args) if isinstance(term, Apply)]
         triggers = {
             v: [t for t in inner if v in t.variables and t.op in (*_READS, "call", "=")]
             for v in universal.value
@@ -215,11 +214,11 @@ class Instantiation:
                     continue
             elif trigger.op == "=":
                 value = forced(trigger, variable, terms) or _quotient(trigger, variable, terms)
-                if value and op_of(value) != "ite":
+                if value and value.op != "ite":
                     yield value, self._generations.get(value, 0)
                 continue
             for position, arg in enumerate(trigger.args):
-                if {*variables_of(arg)} - free == {variable}:
+                if {*arg.variables} - free == {variable}:
                     for index in list(self._indices.get(_place(trigger, position), ())):
                         if value := terms.solve(arg, index, variable):
                             generation = self._generations.get(index, 0) + (value != index)
@@ -236,7 +235,7 @@ def _quotient(equation: Apply, variable: Var, terms: NormalForms) -> Expression 
     if not (factor := summands(difference)[0].get(variable)):
         return None
     rest = total([(difference, -1), (variable, factor)], terms)
-    return None if variable in variables_of(rest) else terms.make("div", INT, rest, numeral(factor))
+    return None if variable in rest.variables else terms.make("div", INT, rest, numeral(factor))
 
 
 def _matches(

@@ -7,7 +7,7 @@ is left is arithmetic. Sets and bags are first read off a model of the query's i
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, subexpressions, variables_of
+from slsolver.logic.expressions import BINDERS, Apply, Expression
 from slsolver.logic.formulas import has_theory
 from slsolver.logic.meaning import samples
 from slsolver.logic.model import Table
@@ -15,11 +15,12 @@ from slsolver.logic.operators import apply
 from slsolver.logic.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
 from slsolver.logic.symbols import BAG, BOOL, INT, SET, Sort, Var
 from slsolver.logic.terms import Term
+from slsolver.logic.walks import subterms
 from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
 from slsolver.pure.theories.table import OF_KIND
-from slsolver.pure.theories.theory import ZERO, NormalForms, op_of, opaque
+from slsolver.pure.theories.theory import ZERO, NormalForms, opaque
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -107,7 +108,7 @@ def _read_off(
     for read in reads:
         entries.setdefault(read.args[1], {})[values[read.args[0]]] = values[read]
     found = {}
-    for variable in {v: None for part in parts for v in variables_of(part)}:
+    for variable in {v: None for part in parts for v in part.variables}:
         if variable.sort.kind in (SET, BAG):
             counts = Table(entries.get(variable, {}))
             value = counts if variable.sort.kind == BAG else frozenset(counts.entries)
@@ -143,7 +144,7 @@ class _Instance:
         terms = self._terms
         parts, definitions = solved([self._formula], terms)
         roots = [*parts, *[value for _, value in definitions]]
-        wanted = {v: None for root in roots for v in variables_of(root)}
+        wanted = {v: None for root in roots for v in root.variables}
         numbers = theories.decide_ground(parts, wanted)
         if not isinstance(numbers, dict):
             return None
@@ -173,11 +174,11 @@ class _Instance:
     def _bound_free_variables(self) -> None:
         """Also an integer gets a template, if a recursive function counts on it."""
         terms, roots = self._terms, self._roots()
-        free = {v: None for root in roots for v in variables_of(root)}
+        free = {v: None for root in roots for v in root.variables}
         templates = {v: self._unknown(v.sort, self._size) for v in free if _is_compound(v.sort)}
-        for term in subexpressions(roots):
+        for term in subterms(roots):
             if isinstance(term, Apply) and term.op == "call" and term.value.body is not None:
-                for v in [v for i in inspected(term.value) for v in variables_of(term.args[i])]:
+                for v in [v for i in inspected(term.value) for v in term.args[i].variables]:
                     if v in free and v not in templates and v.sort is INT and self._size:
                         templates[v] = ZERO
                         for number in range(1, 2 * self._size):
@@ -190,14 +191,14 @@ class _Instance:
 
     def _tabulate(self) -> None:
         """Replace each application that the model may choose, the ground ones first."""
-        free = {v for root in self._roots() for v in variables_of(root)}
+        free = {v for root in self._roots() for v in root.variables}
         for only_ground in (True, False):
             done: dict[Expression, Expression] = {}
             self._formula = self._replaced(self._formula, free, only_ground, done)
             self._values = {
                 v: self._replaced(t, free, only_ground, done) for v, t in self._values.items()
             }
-            free = {v for root in self._roots() for v in variables_of(root)}
+            free = {v for root in self._roots() for v in root.variables}
 
     def _replaced(
         self,
@@ -212,7 +213,7 @@ class _Instance:
             terms, is_ground = self._terms, free.issuperset(term.variables)
             args = tuple([self._replaced(arg, free, only_ground, done) for arg in term.args])
             result = terms.make(term.op, term.sort, *args, value=term.value)
-            if _is_open(term) and op_of(result) == term.op and (is_ground or not only_ground):
+            if _is_open(term) and result.op == term.op and (is_ground or not only_ground):
                 entry = self._entry((term.op, term.value, term.sort), args, is_ground)
                 if term.op in ("div", "mod"):
                     # The quotient by a divisor that cannot be zero is left as it is next round.
@@ -295,7 +296,7 @@ class _Instance:
         return body
 
     def _term(self, expression: Expression, params: Mapping[Var, Term]) -> Term:
-        if params.keys().isdisjoint(variables_of(expression)):
+        if params.keys().isdisjoint(expression.variables):
             return Term("value", (), expression.sort, self._value(expression))
         if isinstance(expression, Var):
             return params[expression]
@@ -331,7 +332,7 @@ def _is_open(term: Apply) -> bool:
     if term.op == "call":
         return term.value.body is None
     if term.op in ("div", "mod"):
-        return term.args[1] == ZERO or op_of(term.args[1]) not in ("int", "ite")
+        return term.args[1] == ZERO or term.args[1].op not in ("int", "ite")
     if term.op == "opaque":
         return term.value in (OUT_OF_BOUNDS, FILLER)
-    return term.op == "select" and op_of(term.args[0]) == "construct"
+    return term.op == "select" and term.args[0].op == "construct"

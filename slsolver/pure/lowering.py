@@ -7,8 +7,9 @@ values of a model back.
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral, relation, subexpressions
+from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral, relation
 from slsolver.logic.symbols import BOOL, INT, Sort, Var, is_infinite
+from slsolver.logic.walks import subterms
 from slsolver.pure.backend import open_solver
 from slsolver.pure.theories.arithmetic import Arithmetic, is_nonlinear
 from slsolver.pure.theories.equality import Equality
@@ -64,11 +65,11 @@ class Backend:
     def _features_of(self, formula: Expression) -> set[str]:
         if formula not in self._features:
             found = self._features[formula] = set()
-            for term in subexpressions([formula]):
+            for term in subterms([formula]):
                 if isinstance(term, Var):
                     continue
                 if term.op == "axiom":
-                    inner = [t for t in subexpressions(term.args) if isinstance(t, Apply)]
+                    inner = [t for t in subterms(term.args) if isinstance(t, Apply)]
                     is_decidable = all(t.op in _CORE or t.op == "owner" for t in inner)
                     found.add("elimination" if is_decidable else "matching")
                 elif is_nonlinear(term):
@@ -99,7 +100,7 @@ def _is_uninterpreted(term: Apply) -> bool:
 
 def _bound_by(binder: Apply) -> list[Var]:
     """Those with a factor come last: in that order, Z3 gives up on far fewer queries."""
-    products = [t for t in subexpressions(binder.args) if isinstance(t, Apply) and t.op == "*"]
+    products = [t for t in subterms(binder.args) if isinstance(t, Apply) and t.op == "*"]
     scaled = {t.args[1] for t in products if t.args[0] != numeral(-1)}
     return sorted(binder.value, key=lambda variable: variable in scaled)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, variables_of
+from slsolver.logic.expressions import BINDERS, Apply, Expression
 from slsolver.logic.symbols import INT, Sort, Var
 from slsolver.pure.theories.table import OF_KIND, of_operator
 from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, args_of
@@ -74,18 +74,18 @@ class Rewriter(NormalForms):
 
     def solve(self, term: Expression, target: Expression, unknown: Var) -> Expression | None:
         while isinstance(term, Apply):
-            holders = [i for i, arg in enumerate(term.args) if unknown in variables_of(arg)]
+            holders = [i for i, arg in enumerate(term.args) if unknown in arg.variables]
             if len(holders) != 1:
                 return None
             inner = of_operator(term.op).invert(term, target, holders[0], self)
             if inner is None:
                 return None
             term, target = term.args[holders[0]], inner
-        return None if unknown in variables_of(target) else target
+        return None if unknown in target.variables else target
 
     def _binder(self, term: Apply, values: Mapping[Var, Expression]) -> Expression:
         inner = {variable: values[variable] for variable in term.variables if variable in values}
-        incoming = {variable for value in inner.values() for variable in variables_of(value)}
+        incoming = {variable for value in inner.values() for variable in value.variables}
         fresh = {variable: variable.fresh() for variable in term.value if variable in incoming}
         bound = tuple([fresh.get(variable, variable) for variable in term.value])
         return self.make(

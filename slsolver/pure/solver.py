@@ -31,6 +31,7 @@ class PureSolver(Decider):
         self.backend_gave_up = False
         self._backend_name = backend
         self._combination: Combination | None = None
+        self._guide = None if self.is_builtin else PureSolver(backend)
 
     @contextmanager
     def charging(self, budget: Budget, query_steps: float | None = None) -> Iterator[None]:
@@ -41,6 +42,11 @@ class PureSolver(Decider):
             yield
         finally:
             self.budget, self.query_steps = before
+
+    @property
+    def guide(self) -> PureSolver:
+        """One that uses our own procedures in any mode, for guesses that the caller checks."""
+        return self._guide or self
 
     @property
     def theories(self) -> Combination:
@@ -77,7 +83,10 @@ class PureSolver(Decider):
                     return values_of(leaf)
                 return False if self.theories.refutes_case_by_case(context, leaf) else None
         if any(map(has_theory, context.assumed)):
-            return False if self.theories.refutes(context.assumed) else None
+            is_refuted = self.theories.refutes(context.assumed) or (
+                not self.is_builtin and self.theories.refutes_in_parts(context)
+            )
+            return False if is_refuted else None
         return self.theories.decide_linear(context.assumed)
 
     def interpret(self, formulas: Iterable[Formula]) -> Interpretation | Literal[False] | None:

@@ -173,6 +173,11 @@ def test_an_existential_is_of_its_sort(monkeypatch):
 @pytest.mark.parametrize(
     "definition",
     [
+        "(define-fun-rec f () Int (+ 1 f))",
+        "(define-funs-rec ((f () Bool) (g () Bool)) ((not g) f))",
+        "(define-fun flip ((p Bool)) Bool (not p)) (define-fun-rec f () Bool (flip f))",
+        "(define-fun-rec f ((m M)) Int (ite (= m w) 0 (+ 1 (f m))))",
+        "(define-fun-rec f ((k Int)) Int (ite (= (div k 0) 1) (+ 1 (f k)) 0))",
         "(define-fun-rec f ((k Int)) Bool (and (f k) (not (f k))))",
         "(define-fun-rec f ((k Int)) Bool (or (not (f k)) (and (< k 0) (or (< k 1) (f k)))))",
         "(define-fun-rec f ((k Int)) Bool (exists ((j Int)) (and (< k j) (not (f (+ k 1))))))",

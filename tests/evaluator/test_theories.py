@@ -2,9 +2,13 @@
 
 import pytest
 
+from slsolver.kernel.evaluate import ModelChecker
+from slsolver.logic.budget import Budget
 from slsolver.logic.model import Sequence, Table
 from slsolver.logic.symbols import BOOL, INT, Var
 from slsolver.logic.terms import Term
+from slsolver.pure.search import Backtracking
+from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.heaps import evaluate, model_of
 
@@ -44,9 +48,9 @@ PRELUDE = """
 CELLS = {1: (4, 2), 2: (7, 3), 3: (7, 0)}  # x is 1, y is 3 and n is 2
 
 
-def verdict(formula, prelude=PRELUDE, cells=CELLS):
+def verdict(formula, prelude=PRELUDE, cells=CELLS, pure="builtin"):
     problem = parse_problem(f"{prelude} (assert {formula}) (check-sat)")
-    return evaluate(problem, model_of(problem, cells, x=1, y=3, n=2))
+    return evaluate(problem, model_of(problem, cells, x=1, y=3, n=2), pure=pure)
 
 
 @pytest.mark.parametrize(
@@ -102,6 +106,30 @@ def test_a_formula_and_its_negation(formula, expected):
     found = verdict(formula)
     assert found in (expected if isinstance(expected, tuple) else [expected])
     assert verdict(f"(not {formula})") is (None if found is None else not found)
+    assert verdict(formula, pure="backend") is found
+
+
+ENDS = """(define-fun least ((k Int) (S (Set Int))) Bool
+  (and (set.member k S) (forall ((e Int)) (=> (set.member e S) (<= k e)))))
+(define-fun-rec peeled ((a L) (S (Set Int))) Bool
+  (or (and (= a none) sep.emp)
+      (exists ((k Int) (u L) (T (Set Int)) (low Int) (next Int))
+        (and (least low S) (least next T) (= S (set.insert low T)) (= next (+ low 1))
+             (sep (pto a (node k u)) (peeled u T))))))"""
+
+
+@pytest.mark.parametrize(("more", "expected"), [("1 2 3", True), ("2 3 4", False)])
+def test_the_back_end_reaches_the_verdict_of_our_own_procedures(more, expected):
+    formula = f"(peeled x (set.insert {more} (one 0)))"
+    for pure in ("builtin", "backend"):
+        assert verdict(formula, PRELUDE + ENDS, {1: (4, 0)}, pure) is expected
+
+
+def test_with_the_back_end_no_refutation_rests_on_our_own_procedures(monkeypatch):
+    monkeypatch.setattr(Backtracking, "satisfy", lambda *_: None)
+    formula = "(exists ((i Int) (j Int)) (< n i j))"
+    assert verdict(formula) is False
+    assert verdict(formula, pure="backend") is not False
 
 
 LISTS = "(declare-datatype Ints ((end) (more (head Int) (tail Ints))))"
@@ -153,6 +181,24 @@ def test_a_definition_that_may_have_no_solution_allows_no_verdict(signature, bod
     prelude = f"{LISTS} (define-fun-rec f {signature} {body})"
     call = "(f" + " 0" * signature.count(" Int)") + " end" * signature.count(" Ints)") + ")"
     assert verdict(f"(or true (= {call} {call}))", prelude, {}) is (terminates or None)
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        "(define-fun-rec f ((k Int)) Int (ite (= n 7) (+ 1 (f k)) 0))",
+        "(define-fun-rec f ((k Int)) Int (ite (<= k 0) 0 (+ 1 (f (+ k n (- 7))))))",
+        "(define-fun-rec f ((k Int)) Bool (or (distinct n 7) (not (f k))))",
+        "(define-fun odd () Bool (= n 7)) (define-fun-rec f ((k Int)) Bool (and odd (not (f k))))",
+        "(define-funs-rec ((f ((k Int)) Bool) (g ((k Int)) Bool))"
+        " ((not (g k)) (and (= n 7) (f k))))",
+    ],
+)
+def test_an_unused_definition_has_a_solution_at_the_models_constants(definition):
+    problem = parse_problem(f"(declare-const n Int) {definition} (check-sat)")
+    checker = ModelChecker(PureSolver())
+    found = [checker.satisfies(problem, model_of(problem, {}, n=n), Budget()) for n in (2, 7, 2)]
+    assert found == [True, None, True]
 
 
 def test_mutual_recursion_and_a_deep_call():

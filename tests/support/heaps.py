@@ -19,5 +19,5 @@ def model_of(problem, cells, **values):
     return Model(stack, heap)
 
 
-def evaluate(problem, model, steps=200_000):
-    return satisfies(problem, model, PureSolver(), Budget(steps))
+def evaluate(problem, model, steps=200_000, pure="builtin"):
+    return satisfies(problem, model, PureSolver(pure=pure), Budget(steps))

@@ -3,6 +3,10 @@
 A clause is a list of goals over variables. Each goal holds on its own part of the heap, and the
 variables that are not parameters are existential. Every formula has this form, since one that
 cannot be taken apart is a goal as it stands.
+
+    ls(x, y) := x = y & emp | exists u. x->u * ls(u, y)
+
+becomes the two clauses `PURE x = y` and `CELL x, u; CALL ls(u, y)`.
 """
 
 from __future__ import annotations
@@ -10,8 +14,9 @@ from __future__ import annotations
 from slsolver.kernel.evaluator.definitions import literal, negation, operands
 from slsolver.kernel.evaluator.semantics import RESIDUAL, Semantics
 from slsolver.kernel.hints.footprints import is_precise
-from slsolver.logic.expressions import Apply, Expression, relation, subexpressions, variables_of
+from slsolver.logic.expressions import Apply, Expression, relation
 from slsolver.logic.symbols import BOOL, Var
+from slsolver.logic.walks import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,7 +55,10 @@ class Clause:
 
 
 class Procedure:
-    """The conjunction of `terms`. A pure one takes no cell, where a pure formula takes any."""
+    """The clauses for the conjunction of `terms`.
+
+    A pure procedure takes no cell, where a pure formula under a `sep` may take any.
+    """
 
     __slots__ = ("clauses", "is_pure", "is_recursive", "may_count", "params", "terms")
 
@@ -83,7 +91,7 @@ class Program:
 
     def of_terms(self, *terms: Expression, is_pure: bool = False) -> Procedure:
         if (terms, is_pure) not in self._predicates:
-            params = tuple({v: None for term in terms for v in variables_of(term)})
+            params = tuple({v: None for term in terms for v in term.variables})
             self._predicates[terms, is_pure] = Procedure(params, list(terms), is_pure)
         return self._predicates[terms, is_pure]
 
@@ -96,6 +104,12 @@ class Program:
             ]
         return predicate.clauses
 
+    def callees(self, predicate: Procedure) -> list[Procedure]:
+        return [goal.subject for goal in self.goals(predicate) if goal.kind == CALL]
+
+    def goals(self, predicate: Procedure) -> list[Subgoal]:
+        return [goal for clause in self.clauses(predicate) for goal in clause.goals]
+
     def alternatives(self, term: Expression) -> list[Expression]:
         if isinstance(term, Var) or term.op != "ite" or self.definitions.is_spatial(term.args[0]):
             return operands("or", term) or [term]
@@ -104,7 +118,7 @@ class Program:
 
     def needs_search(self, term: Expression) -> bool:
         """Whether a pure formula calls an inductive predicate."""
-        calls = [t.value for t in subexpressions([term]) if isinstance(t, Apply) and t.op == "call"]
+        calls = [t.value for t in subterms([term]) if isinstance(t, Apply) and t.op == "call"]
         return any(map(self.semantics.is_inductive, self.definitions.reached(calls)))
 
 
@@ -195,7 +209,7 @@ class _ClauseBuilder:
         return variable
 
     def _add(self, kind: int, term: Expression) -> None:
-        self.clause.goals.append(Subgoal(kind, term, variables_of(term)))
+        self.clause.goals.append(Subgoal(kind, term, term.variables))
 
     def _call(self, predicate: Procedure, args: tuple[Var, ...] | None = None) -> None:
         self.clause.goals.append(

@@ -19,23 +19,24 @@ from slsolver.kernel.evaluator.semantics import (
     negate,
     unquote,
 )
+from slsolver.kernel.evaluator.unspecified import first_value, spelled_out
 from slsolver.kernel.evaluator.values import are_well_sorted, columns, columns_of_model
 from slsolver.kernel.hints import guesses
 from slsolver.logic.expressions import (
     Apply,
     Expression,
+    numeral,
     relation,
-    subexpressions,
     substitute,
-    variables_of,
 )
 from slsolver.logic.formulas import TRUE, Constraint, Formula
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
+from slsolver.logic.walks import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Container, Iterable
     from typing import Any, Literal
 
     from slsolver.logic.model import Value
@@ -83,10 +84,11 @@ class Constraints:
                         return None
                     continue
                 parts = operands("and", truth)
-                if any(map(self._narrow, parts)):  # only one, as the others are then out of date
-                    is_changed = True
-                    pending += parts if len(parts) > 1 else ()
-                    facts += parts if len(parts) == 1 else ()
+                # Only one is narrowed, as the others are then out of date.
+                has_bound = any(map(self._narrow, parts))
+                is_changed = is_changed or has_bound
+                if has_bound and len(parts) > 1:
+                    pending += parts
                 else:
                     facts += parts
         return facts
@@ -100,16 +102,17 @@ class Constraints:
         if atom.op == "is" and isinstance(subject := atom.args[0], Unknown):
             allowed = [c for c in subject.sort.constructors if (c is atom.value) == is_positive]
             return len(allowed) == 1 and self._assign(subject, _pattern(allowed[0]))
-        if atom.op != "=" or not is_positive:
-            return False
-        for side, other in (atom.args, atom.args[::-1]):
+        return atom.op == "=" and is_positive and self._solve_equation(atom)
+
+    def _solve_equation(self, equation: Apply) -> bool:
+        for side, other in (equation.args, equation.args[::-1]):
             # Arithmetic is not substituted, since a long chain of it would take quadratic time.
             is_simple = isinstance(other, Var) or (side.sort.is_data and side.sort is not INT)
-            if isinstance(side, Unknown) and is_simple and side not in variables_of(other):
+            if isinstance(side, Unknown) and is_simple and side not in other.variables:
                 return self._assign(side, unquote(other))
-        if (row := row_of(atom)) and len(row[0]) == 1:
-            [(unknown, factor)] = row[0].items()
-            return self._assign(unknown, -row[1] // factor)
+        if (row := row_of(equation)) and len(row.factors) == 1:
+            [(unknown, factor)] = row.factors.items()
+            return self._assign(unknown, -row.constant // factor)
         return False
 
     def _assign(self, unknown: Var, value: Any) -> bool:
@@ -131,14 +134,7 @@ class Constraints:
         self.unbind(kept)
         if parts is None:
             return False
-        free = {v: None for part in parts for v in variables_of(part) if type(v) is Unknown}
-        local: dict[Var, Var] = {v: v.fresh() for v in free if v not in names}
-        inner = [part for part in parts if not local.keys().isdisjoint(variables_of(part))]
-        outer = [part for part in parts if local.keys().isdisjoint(variables_of(part))]
-        if local:
-            body = substitute(relation("and", *inner), local)
-            outer.append(Apply("exists", (body,), BOOL, tuple(local.values())))
-        return self.semantics.value(substitute(relation("and", *outer), names), {}, {})
+        return self.semantics.value(substitute(_hiding_unknowns(parts, names), names), {}, {})
 
     def satisfiable(self, facts: list[Any]) -> Verdict:
         self._guesses_left = MAX_GUESSES
@@ -149,14 +145,14 @@ class Constraints:
         try:
             if not (left := self.simplified(facts)):
                 return left is not None
-            is_open = [fact for fact in left if variables_of(fact)]
+            is_open = [fact for fact in left if fact.variables]
             verdict = self._by_cases(is_open) if is_open else True
             return None if verdict and len(is_open) < len(left) else verdict
         finally:
             self.unbind(kept)
 
     def _by_cases(self, facts: list[Expression]) -> Verdict:
-        unknowns = list({unknown: None for fact in facts for unknown in variables_of(fact)})
+        unknowns = list({unknown: None for fact in facts for unknown in fact.variables})
         solution: dict[Var, Any] = {}
         for is_linear in (True, False):  # the other theories cost far more
             if (found := self._solve(facts, is_linear)) is False:
@@ -177,10 +173,7 @@ class Constraints:
         return self._in_some_case(facts, cases)
 
     def _in_some_case(self, facts: list[Any], cases: Iterable[Any]) -> Verdict:
-        def within(case: Any) -> Verdict:
-            return self._satisfiable([*facts, case])
-
-        return some(map(within, cases))
+        return some(self._satisfiable([*facts, case]) for case in cases)
 
     def _is_solution(self, facts: list[Any], unknowns: list[Var], values: list[Any]) -> bool:
         stack = dict(zip(unknowns, values, strict=True))
@@ -197,28 +190,36 @@ class Constraints:
             facts.remove(shortest)
             return choices[shortest]
         for unknown in guesses.most_telling_first(facts, unknowns):
-            sort = unknown.sort
-            if not sort.is_data:
-                # No formula tells apart two elements that occur nowhere: one stands for them all.
-                values = self._in_sight(facts, sort)
-                values.append(next(new for new in count() if new not in values))
-            elif sort.constructors and guesses.is_inspected(unknown, facts):
-                values = [_pattern(constructor) for constructor in sort.constructors]
-            elif sort is INT and (interval := guesses.interval(unknown, facts)):
-                low, high = literal(interval[0], INT), literal(interval[1], INT)
-                outside = relation("or", relation("<", unknown, low), relation("<", high, unknown))
-                if self._solve([*facts, outside], True) is not False:
-                    continue
-                values = list(range(interval[0], interval[1] + 1))
-            elif len(values := samples(sort, MAX_FINITE + 1)) > MAX_FINITE:
-                continue
-            return [equal(unknown, value, sort) for value in values]
+            if (values := self._every_value(unknown, facts)) is not None:
+                return [equal(unknown, value, unknown.sort) for value in values]
         return None
+
+    def _every_value(self, unknown: Var, facts: list[Expression]) -> list[Any] | None:
+        """A few values or patterns. If the facts have a solution, they have one among these."""
+        sort = unknown.sort
+        if not sort.is_data:
+            # No formula tells apart two elements that occur nowhere: one stands for them all.
+            named = self._in_sight(facts, sort)
+            return [*named, next(new for new in count() if new not in named)]
+        if sort.constructors and guesses.is_inspected(unknown, facts):
+            return [_pattern(constructor) for constructor in sort.constructors]
+        if sort is INT and (interval := guesses.interval(unknown, facts)):
+            low, high = interval
+            below, above = (
+                relation("<", unknown, numeral(low)),
+                relation("<", numeral(high), unknown),
+            )
+            is_confined = self._solve([*facts, relation("or", below, above)], True) is False
+            return list(range(low, high + 1)) if is_confined else None
+        values = samples(sort, MAX_FINITE + 1)
+        return values if len(values) <= MAX_FINITE else None
 
     def _in_sight(self, facts: list[Expression], sort: Sort) -> list[Any]:
         """Every value of the sort on which the truth of the facts can depend."""
-        roots = columns_of_model(self.semantics.model)
-        for term in subexpressions(facts):
+        roots = [*columns_of_model(self.semantics.model), *self.semantics.literals()]
+        if self.semantics.is_total:
+            roots.append((sort, [first_value(sort)]))
+        for term in subterms(facts):
             if isinstance(term, Apply) and term.op == "opaque":
                 for (location, address), content in term.value.heap.items():
                     roots += [(location, [address]), (self.semantics.layout[location], [content])]
@@ -231,30 +232,46 @@ class Constraints:
         self, facts: list[Expression], is_linear: bool
     ) -> dict[Var, Value] | Literal[False] | None:
         """False only if the facts have no solution. Anything else is a suggestion."""
-        others: list[Formula] = []
-
-        def other(atom: Apply) -> Formula:
-            ops = {term.op for term in subexpressions([atom]) if isinstance(term, Apply)}
-            if is_linear or not ops.isdisjoint(("call", "opaque")):
-                return TRUE
-            is_negated = atom.op == "not" and isinstance(atom.args[0], Apply)
-            others.append(Constraint(atom.args[0] if is_negated else atom, not is_negated))  # type: ignore[arg-type]
-            return others[-1]
-
+        semantics = self.semantics
         names: dict[Var, Var] = {}
-        formulas = [weakened(fact, names, other) for fact in facts]
-        if all(formula == TRUE for formula in formulas) or not (is_linear or others):
+        atoms: list[Apply] = []  # those that go to the theories
+        if semantics.is_total and not is_linear:
+            facts = [spelled_out(fact, semantics.model) for fact in facts]
+
+        def of_atom(atom: Apply) -> Formula:
+            if is_linear or any(term.op in ("call", "opaque") for term in subterms([atom])):
+                return TRUE
+            atoms.append(atom)
+            if atom.op == "not" and isinstance(denied := atom.args[0], Apply):
+                return Constraint(denied, False)
+            return Constraint(atom, True)
+
+        formulas = [weakened(fact, names, of_atom) for fact in facts]
+        if all(formula == TRUE for formula in formulas) or not (is_linear or atoms):
             return None
-        solver = self.semantics.solver
-        self.semantics.budget.spend(len(facts))
-        if (found := solver.decide(solver.context(formulas))) is False:
-            return False
-        values = {**(found or {})} if is_linear else guesses.interpreted(formulas, solver)
+        semantics.budget.spend(len(facts))
+        # The same guide suggests values in every mode, so that the same values are tried.
+        solver, guide = semantics.solver, semantics.solver.guide
+        if (found := guide.decide(guide.context(formulas))) is False:
+            return False if solver is guide or solver.context(formulas).refuted() else None
+        values = {**(found or {})} if is_linear else guesses.interpreted(formulas, guide)
         return values | {v: values[name] for v, name in names.items() if name in values}
 
 
+def _hiding_unknowns(parts: list[Expression], kept: Container[Var]) -> Expression:
+    """Their conjunction, with an `exists` for each unknown that is not kept."""
+    unknowns = {v: None for part in parts for v in part.variables if type(v) is Unknown}
+    hidden: dict[Var, Var] = {v: v.fresh() for v in unknowns if v not in kept}
+    inner = [part for part in parts if not hidden.keys().isdisjoint(part.variables)]
+    outer = [part for part in parts if hidden.keys().isdisjoint(part.variables)]
+    if hidden:
+        body = substitute(relation("and", *inner), hidden)
+        outer.append(Apply("exists", (body,), BOOL, tuple(hidden.values())))
+    return relation("and", *outer)
+
+
 def _pattern(constructor: Constructor) -> Any:
-    fields = tuple([Unknown(sort) for _, sort in constructor.fields])
+    fields = tuple(Unknown(sort) for _, sort in constructor.fields)
     return (
         Apply("construct", fields, constructor.sort, constructor) if fields else (constructor, ())
     )

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams, TooLarge
 from slsolver.kernel.evaluator.clauses import CALL, Clause, Procedure, Program
-from slsolver.kernel.evaluator.definitions import operands, reachable
+from slsolver.kernel.evaluator.definitions import operands
 from slsolver.kernel.evaluator.values import are_well_sorted
 from slsolver.kernel.hints.arrangement import domains, positions
-from slsolver.logic.expressions import Expression, variables_of
+from slsolver.logic.expressions import Expression
 from slsolver.logic.symbols import Sort, Var
+from slsolver.logic.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class Counters:
 
     def derives(self, predicate: Procedure, args: list[Any]) -> bool:
         values = domains(self.program, predicate, args)
-        key = frozenset([(sort, frozenset(each)) for sort, each in values.items()])
+        key = frozenset((sort, frozenset(each)) for sort, each in values.items())
         if key not in self._relations:
             if len(self._relations) == MAX_DOMAINS or not are_well_sorted(values.items()):
                 return False
@@ -65,16 +66,13 @@ class Relations:
     def group(self, predicate: Procedure) -> Group:
         """The solved group of predicates that are mutually recursive with this one."""
         if predicate not in self._groups:
-            others = [p for p in reachable([predicate], self._callees) if p not in self._groups]
-            members = [p for p in others if predicate in set(reachable([p], self._callees))]
+            callees = self.program.callees
+            others = [p for p in reachable([predicate], callees) if p not in self._groups]
+            members = [p for p in others if predicate in reachable([p], callees)]
             group = Group(self, members)
             group.solve()
             self._groups.update(dict.fromkeys(group.found, group))
         return self._groups[predicate]
-
-    def _callees(self, predicate: Procedure) -> list[Procedure]:
-        clauses = self.program.clauses(predicate)
-        return [goal.subject for clause in clauses for goal in clause.goals if goal.kind == CALL]
 
     def code(self, sort: Sort, value: Value) -> Bits:
         if value not in self.domains[sort]:
@@ -165,7 +163,7 @@ class Group:
                 for part in parts:
                     result = combine(result, self._formula(part, row))
                 return result
-        variable = next((v for v in variables_of(term) if v not in row), None)
+        variable = next((v for v in term.variables if v not in row), None)
         if variable is None:
             return ALWAYS if relations.program.semantics.value(term, row, {}) == 1 else NEVER
         values = [relations.decode(variable.sort, code) for code in range(1 << relations.width)]

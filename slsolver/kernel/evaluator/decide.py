@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from itertools import count
 
-from slsolver.kernel.evaluator.clauses import CALL, PURE, Procedure, Program, Subgoal
-from slsolver.kernel.evaluator.definitions import literal, reachable
+from slsolver.kernel.evaluator.clauses import CALL, PURE, Procedure, Program
+from slsolver.kernel.evaluator.counters import Counters
+from slsolver.kernel.evaluator.definitions import literal
 from slsolver.kernel.evaluator.plans import Planner
 from slsolver.kernel.evaluator.search import HeapSearch, arguments
 from slsolver.kernel.evaluator.semantics import (
@@ -16,16 +17,19 @@ from slsolver.kernel.evaluator.semantics import (
     bind,
     junction,
 )
+from slsolver.kernel.evaluator.table import TabledSearch
+from slsolver.kernel.evaluator.visited import Visited
+from slsolver.kernel.evaluator.wand import Wand
 from slsolver.kernel.termination import Termination
 from slsolver.logic.expressions import Apply, Expression
 from slsolver.logic.symbols import BOOL, Sort
+from slsolver.logic.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluator.counters import Counters
     from slsolver.kernel.evaluator.semantics import Heap
     from slsolver.logic.budget import Budget
     from slsolver.logic.model import Model
@@ -109,11 +113,9 @@ class Evaluator(Semantics):
                 answer = junction("or", self._conditions(term, pattern, heap, undecided))
                 self._nesting -= 1
                 answers[answers.index((heap, undecided))] = (heap, answer)
-        return (
-            answer
-            if are_values(args)
-            else self.value(literal(answer, BOOL), bind(term.variables, args), {})
-        )
+        if are_values(args):
+            return answer
+        return self.value(literal(answer, BOOL), bind(term.variables, args), {})
 
     def _conditions(
         self, term: Apply, pattern: tuple[Any, ...], heap: Heap, undecided: Apply
@@ -123,8 +125,6 @@ class Evaluator(Semantics):
         if None in pattern and (is_pure or term.op == "wand"):
             yield undecided
         elif term.op == "wand":
-            from slsolver.kernel.evaluator.wand import Wand
-
             fails = Wand(self.planner, term, bind(term.variables, pattern), heap).fails()
             yield undecided if fails is None else not fails
         else:
@@ -142,12 +142,9 @@ class Evaluator(Semantics):
         """Searches of growing reach. Any that is complete gives the whole answer."""
         steps = FIRST_STEPS + STEPS_PER_CELL * len(heap)
         for turn in count():
-            search = HeapSearch(self.planner, heap)
-            search.patience, search.limit = GROWTH**turn - 1, self.budget.spent + steps
-            search.shortcut = self._counts
+            search = HeapSearch(self.planner, heap, steps)
+            search.patience, search.shortcut = GROWTH**turn - 1, self._counts
             if turn and len(heap) <= MAX_VISITED_CELLS:
-                from slsolver.kernel.evaluator.visited import Visited
-
                 search.visited = Visited(heap)
             yield search, self._depth_first(search, predicate, pattern)
             steps *= GROWTH
@@ -155,11 +152,9 @@ class Evaluator(Semantics):
                 continue
             if search.was_cut and turn >= LOOPING_ROUNDS:
                 return
-            from slsolver.kernel.evaluator.table import TabledSearch
-
             for opens_integers in (False, True):
-                table = TabledSearch(self.planner, heap, opens_integers)
-                table.limit, table.shortcut = self.budget.spent + steps, self._counts
+                table = TabledSearch(self.planner, heap, steps, opens_integers)
+                table.shortcut = self._counts
                 yield table, table.conditions(predicate, pattern)
                 if not table.has_integers():
                     break
@@ -177,24 +172,27 @@ class Evaluator(Semantics):
                 else search.satisfiable(facts)
             )
 
-    def _reached(self, predicate: Procedure) -> Iterator[Subgoal]:
-        def goals(caller: Procedure) -> list[Subgoal]:
-            return [goal for clause in self.program.clauses(caller) for goal in clause.goals]
-
-        return reachable(goals(predicate), lambda g: goals(g.subject) if g.kind == CALL else ())
-
     def _recurses(self, predicate: Procedure) -> bool:
-        return any(g.kind == CALL and g.subject.is_recursive for g in self._reached(predicate))
+        def callees(caller: Procedure) -> list[Procedure]:
+            return [] if caller.is_recursive else self.program.callees(caller)
+
+        return any(each.is_recursive for each in reachable([predicate], callees))
+
+    def _never_allocates(self, predicate: Procedure) -> bool:
+        def takes_no_cell(caller: Procedure) -> bool:
+            return all(goal.kind in (PURE, CALL) for goal in self.program.goals(caller))
+
+        def callees(caller: Procedure) -> list[Procedure]:
+            return self.program.callees(caller) if takes_no_cell(caller) else []
+
+        return all(map(takes_no_cell, reachable([predicate], callees)))
 
     def _counts(self, predicate: Procedure, args: list[Any]) -> bool:
         """True only if it is a counter, which recurses and never allocates, and it holds."""
         if predicate.may_count:
-            is_heap_free = all(goal.kind in (PURE, CALL) for goal in self._reached(predicate))
-            predicate.may_count = is_heap_free and self._recurses(predicate)
+            predicate.may_count = self._never_allocates(predicate) and self._recurses(predicate)
         if not predicate.may_count:
             return False
-        from slsolver.kernel.evaluator.counters import Counters
-
         self._counters = self._counters or Counters(self.program)
         return self._counters.derives(predicate, args)
 

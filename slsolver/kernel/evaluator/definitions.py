@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral, variables_of
+from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral
+from slsolver.logic.operators import SPATIAL
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.logic.walks import reachable, subterms, with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
-    from typing import TypeVar
+    from collections.abc import Iterable
 
     from slsolver.logic.model import Model, Value
     from slsolver.logic.recursion import Recursive
     from slsolver.logic.terms import Function, Term
 
-    Node = TypeVar("Node")
-
-SPATIAL = ("emp", "pto", "sep", "wand")
 # How an operator passes on the polarity of a term: 1 is positive, -1 negative, 0 both.
 POLARITIES = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
 MONOTONE = ("and", "or", "sep", *BINDERS)
-MAX_SHARED = 1000  # expressions that are kept from one model to the next
+MAX_KEPT = 1000  # expressions whose clauses are kept from one model to the next
 
 
 def literal(value: Value | Expression, sort: Sort) -> Expression:
@@ -66,7 +64,7 @@ class Bodies:
         self._expressions: dict[Term, Expression] = {}
         self._bodies: dict[Function, Expression | None] = {}
         self._read: dict[Var, Value | None] = {}  # what the bodies took from the model
-        self._shared: dict[Apply, Apply] = {}
+        self._made: set[Expression] = set()
         self._calls: dict[Function, dict[Function, bool]] = {}
         self._components: dict[Function, frozenset[Function]] = {}
         self._spatial: dict[Expression | Function, bool] = {}
@@ -75,7 +73,7 @@ class Bodies:
         """Go on with another model, if it gives the functions met so far the same meaning."""
         if any(each.functions or each.unspecified for each in (self.model, model)):
             return False
-        if len(self._shared) > MAX_SHARED or any(
+        if len(self._made) > MAX_KEPT or any(
             model.values.get(variable) != value for variable, value in self._read.items()
         ):
             return False
@@ -91,19 +89,19 @@ class Bodies:
         args = []
         for arg in term.args:
             args.append(self._expressions.get(arg) or (yield self._expression(arg)))
-        built = Apply(term.op, tuple(args), term.sort, term.value)
-        shared = self._expressions[term] = self._shared.setdefault(built, built)
-        return shared
+        built = self._expressions[term] = Apply(term.op, tuple(args), term.sort, term.value)
+        self._made.add(built)
+        return built
 
     def body(self, function: Function) -> Expression | None:
         """None if the model does not say what the function, or a constant in it, is."""
         if function not in self._bodies:
             term, body = function.body or self.model.functions.get(function), None
             if term is not None:
-                used = [t.value for t in reachable([term], lambda t: t.args) if t.op == "var"]
+                used = [t.value for t in subterms([term]) if t.op == "var"]
                 self._read.update({variable: self.model.values.get(variable) for variable in used})
                 body = self.expression(term)
-            is_closed = body is not None and set(variables_of(body)) <= set(function.params)
+            is_closed = body is not None and set(body.variables) <= set(function.params)
             self._bodies[function] = body if is_closed else None
         return self._bodies[function]
 
@@ -113,7 +111,7 @@ class Bodies:
             self._calls[function] = calls_in([function.body] if function.body else [])
         return self._calls[function]
 
-    def reached(self, functions: Iterable[Function]) -> Iterator[Function]:
+    def reached(self, functions: Iterable[Function]) -> list[Function]:
         return reachable(functions, self.calls)
 
     def component(self, function: Function) -> frozenset[Function]:
@@ -144,16 +142,17 @@ class Bodies:
 
     def reads_heap(self, function: Function) -> bool:
         if function not in self._spatial:
-            bodies = [each.body for each in self.reached([function]) if each.body]
-            terms = reachable(bodies, lambda term: term.args)
+            terms = with_definitions([function.body] if function.body else [])
             self._spatial[function] = any(term.op in SPATIAL for term in terms)
         return self._spatial[function]
 
 
 def calls_in(terms: Iterable[Term]) -> dict[Function, bool]:
+    """The functions that they call, each with whether it is a predicate used only positively."""
+
     def below(occurrence: tuple[Term, int]) -> list[tuple[Term, int]]:
         term, polarity = occurrence
-        signs = POLARITIES.get(term.op) or [term.op in MONOTONE] * len(term.args)
+        signs = POLARITIES.get(term.op) or [1 if term.op in MONOTONE else 0] * len(term.args)
         return [(arg, polarity * sign) for arg, sign in zip(term.args, signs, strict=True)]
 
     calls: dict[Function, bool] = {}
@@ -161,17 +160,3 @@ def calls_in(terms: Iterable[Term]) -> dict[Function, bool]:
         if term.op == "call":
             calls[term.value] = calls.get(term.value, True) and polarity == 1 and term.sort is BOOL
     return calls
-
-
-def reachable(
-    roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]
-) -> Iterator[Node]:
-    """The roots and all that follows from them, once each and breadth first."""
-    found = list(dict.fromkeys(roots))
-    seen = set(found)
-    for node in found:
-        yield node
-        for successor in successors(node):
-            if successor not in seen:
-                seen.add(successor)
-                found.append(successor)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.definitions import operands
+from math import prod
+
+from slsolver.kernel.evaluator.definitions import negation, operands
 from slsolver.logic.expressions import Apply, Expression
 from slsolver.logic.formulas import TRUE, Formula, junction, linear
 from slsolver.logic.recursion import run
@@ -15,23 +17,43 @@ if TYPE_CHECKING:
     from slsolver.logic.recursion import Recursive
 
     Sum = dict[Var | None, int]  # a factor for each variable, and the constant under None
-    Row = tuple[dict[Var, int], int, str]  # `sum + constant R 0`, for R one of =, != and <=
 
 
-def row_of(fact: Expression) -> Row | None:
+class LinearFact:
+    """`sum + constant R 0`, where the `relation` R is one of =, != and <=."""
+
+    __slots__ = ("constant", "factors", "relation")
+
+    def __init__(self, total: Sum, relation: str) -> None:
+        self.factors = {variable: k for variable, k in total.items() if variable and k}
+        self.constant = total.get(None, 0)
+        self.relation = relation
+
+
+# `a op b`, or its negation, as `sign * (a - b) + offset R 0`: the sign, the offset and R.
+FORMS = {
+    ("=", True): (1, 0, "="),
+    ("=", False): (-1, 0, "!="),
+    ("<=", True): (1, 0, "<="),
+    ("<=", False): (-1, 1, "<="),
+    ("<", True): (1, 1, "<="),
+    ("<", False): (-1, 0, "<="),
+}
+
+
+def row_of(fact: Expression) -> LinearFact | None:
     """The fact as one linear constraint, if it is one."""
-    is_negated = isinstance(fact, Apply) and fact.op == "not"
-    atom = fact.args[0] if isinstance(fact, Apply) and is_negated else fact
-    if not isinstance(atom, Apply) or atom.op not in ("=", "<=", "<"):
+    is_positive = fact.op != "not"
+    atom = fact if is_positive else negation(fact)
+    if isinstance(atom, Var) or (atom.op, is_positive) not in FORMS:
         return None
     if atom.args[0].sort.is_data and atom.args[0].sort is not INT:
         return None
-    left, right = atom.args[::-1] if is_negated else atom.args
-    if (gap := run(_sum(Apply("-", (left, right), INT), {}))) is None:
+    sign, offset, relation = FORMS[atom.op, is_positive]
+    sides = atom.args if sign > 0 else atom.args[::-1]
+    if (gap := run(_sum(Apply("-", sides, INT), {}))) is None:
         return None
-    is_strict = atom.op == ("<=" if is_negated else "<")
-    relation = "<=" if atom.op != "=" else "!=" if is_negated else "="
-    return {v: k for v, k in gap.items() if v and k}, gap.get(None, 0) + is_strict, relation
+    return LinearFact(gap | {None: gap.get(None, 0) + offset}, relation)
 
 
 def _sum(term: Expression, known: dict[Apply, Sum | None]) -> Recursive[Sum | None]:
@@ -39,21 +61,34 @@ def _sum(term: Expression, known: dict[Apply, Sum | None]) -> Recursive[Sum | No
         return {term: 1}
     if term.op in ("int", "value"):
         return {None: term.value}
-    if term not in known and term.op in ("+", "-", "*"):
-        known[term], factor = None, 1
-        total: Sum = {}
-        for index, arg in enumerate(term.args):
+    if term.op not in ("+", "-", "*"):
+        return None
+    if term not in known:
+        known[term], parts = None, []
+        for arg in term.args:
             if (part := (yield _sum(arg, known))) is None:
                 return None
-            if term.op == "*" and part.keys() == {None}:
-                factor *= part[None]
-            elif term.op == "*" and total:
-                return None
-            else:
-                sign = -1 if term.op == "-" and (index or len(term.args) == 1) else 1
-                total.update({v: total.get(v, 0) + sign * k for v, k in part.items()})
-        known[term] = {v: factor * k for v, k in (total or {None: 1}).items()}
-    return known.get(term)
+            parts.append(part)
+        known[term] = _product(parts) if term.op == "*" else _total(term.op, parts)
+    return known[term]
+
+
+def _total(op: str, parts: list[Sum]) -> Sum:
+    total: Sum = {}
+    for index, part in enumerate(parts):
+        is_subtracted = op == "-" and (index > 0 or len(parts) == 1)
+        for variable, factor in part.items():
+            total[variable] = total.get(variable, 0) + (-factor if is_subtracted else factor)
+    return total or {None: 0}
+
+
+def _product(parts: list[Sum]) -> Sum | None:
+    """None if two of them have variables."""
+    number = prod(part[None] for part in parts if part.keys() == {None})
+    others = [part for part in parts if part.keys() != {None}]
+    if len(others) > 1:
+        return None
+    return {v: number * k for v, k in others[0].items()} if others else {None: number}
 
 
 def weakened(fact: Expression, names: dict[Var, Var], other: Callable[[Apply], Formula]) -> Formula:
@@ -66,6 +101,7 @@ def weakened(fact: Expression, names: dict[Var, Var], other: Callable[[Apply], F
             return junction(op == "and", [weakened(part, names, other) for part in parts])
     if (row := row_of(parts[0])) is None:
         return other(parts[0]) if isinstance(parts[0], Apply) else TRUE
-    for variable in row[0]:
+    for variable in row.factors:
         names.setdefault(variable, variable if variable.sort is INT else Var("location", INT))
-    return linear([(names[variable], factor) for variable, factor in row[0].items()], *row[1:])
+    terms = [(names[variable], factor) for variable, factor in row.factors.items()]
+    return linear(terms, row.constant, row.relation)

@@ -20,6 +20,8 @@ LINEAR = 5  # a pure goal that is one linear constraint
 ASSUME = 6  # the first argument is the subject
 RETURN = 7
 
+ALL_UNKNOWN = -1  # a bit for every argument
+
 
 class SlotRow:
     """`sum + constant R 0`, where each term is a slot and its factor."""
@@ -122,7 +124,7 @@ class Planner:
 
 
 def plan(
-    params: tuple[Var, ...], goals: list[Subgoal], clause: Clause, unknown: int = -1
+    params: tuple[Var, ...], goals: list[Subgoal], clause: Clause, unknown: int = ALL_UNKNOWN
 ) -> ClausePlan:
     slots = {param: slot for slot, param in enumerate(params)}
     step = END
@@ -130,12 +132,13 @@ def plan(
     for goal in reversed(goals):
         used = tuple([slots.setdefault(variable, len(slots)) for variable in goal.args])
         step = Instruction(goal, used, step, len(params))
-        is_given = used and used[0] < len(params) and not unknown >> used[0] & 1
-        if goal.kind == CELL and is_given:
+        starts_from_given = used and used[0] < len(params) and not unknown >> used[0] & 1
+        if goal.kind == CELL and starts_from_given:
             need = (used[0], goal.subject[0], 0)
         if goal.kind == PURE and (row := row_of(goal.subject)):
-            step.kind = LINEAR
-            step.row = SlotRow([(slots[v], factor) for v, factor in row[0].items()], row[1], row[2])
-            if is_given and row[2] == "=" and row[0].keys() == {goal.args[0]}:
-                need = (used[0], None, -row[1] // row[0][goal.args[0]])
-    return ClausePlan(step, [*map(clause.constants.get, slots), None][len(params) :], *need)
+            terms = [(slots[variable], factor) for variable, factor in row.factors.items()]
+            step.kind, step.row = LINEAR, SlotRow(terms, row.constant, row.relation)
+            if starts_from_given and row.relation == "=" and row.factors.keys() == {goal.args[0]}:
+                need = (used[0], None, -row.constant // row.factors[goal.args[0]])
+    frame = [*map(clause.constants.get, slots), None]
+    return ClausePlan(step, frame[len(params) :], *need)

@@ -23,9 +23,7 @@ from slsolver.kernel.evaluator.constraints import Constraints
 from slsolver.kernel.evaluator.definitions import literal
 from slsolver.kernel.evaluator.plans import ASSUME, END, LINEAR, RETURN, Entry, Instruction, Planner
 from slsolver.kernel.evaluator.semantics import RESIDUAL, Unknown, bind, resolve
-from slsolver.logic.budget import UNLIMITED
-from slsolver.logic.expressions import Apply, relation
-from slsolver.logic.symbols import Var
+from slsolver.logic.expressions import Apply, Expression, relation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,22 +45,40 @@ def arguments(predicate: Procedure, pattern: Sequence[Any]) -> tuple[list[Any], 
     """The pattern with an unknown for each None, and a bit for each of those."""
     pairs = zip(predicate.params, pattern, strict=True)
     args = [Unknown(param.sort) if value is None else value for param, value in pairs]
-    return args, sum([1 << index for index, value in enumerate(pattern) if value is None])
+    return args, sum(1 << index for index, value in enumerate(pattern) if value is None)
+
+
+def _condition(fact: Expression) -> Deferred:
+    return Subgoal(PURE, fact, ()), [], (), range(0)
+
+
+def _call_arguments(call: Instruction, frame: Frame) -> tuple[Frame, int]:
+    """What the frame holds for a call's arguments, and a bit for each that is not a value."""
+    args: Frame = []
+    unknown = 0
+    for slot in call.slots:
+        if not isinstance(value := frame[slot], int):
+            if value is None:
+                value = frame[slot] = Unknown(call.subject.params[len(args)].sort)
+            if isinstance(value := resolve(value), RESIDUAL):
+                unknown |= 1 << len(args)
+        args.append(value)
+    return args, unknown
 
 
 class HeapSearch(Constraints):
-    """It stops when the budget has spent `limit`, and cuts a branch on which a predicate recurses
+    """It stops once it has spent its `steps`, and cuts a branch on which a predicate recurses
     more than `patience` times without taking a cell. Either way it is no longer `is_complete`.
     """
 
-    def __init__(self, planner: Planner, heap: Heap) -> None:
+    def __init__(self, planner: Planner, heap: Heap, steps: float) -> None:
         super().__init__(planner.program.semantics)
         self.planner = planner
         self.heap = heap
         self.takes_all = True  # whether a derivation must use the whole heap
         self.patience = 0
         self.visited: Visited | None = None
-        self.limit = UNLIMITED
+        self._last_step = self.semantics.budget.spent + steps
         self.shortcut: Callable[[Procedure, Frame], bool] | None = None  # holds of the empty heap
         self.is_complete = True
         self.was_cut = False
@@ -82,7 +98,7 @@ class HeapSearch(Constraints):
         self._offer(None, [])
         done = Instruction(END.goal, (), None, len(args))
         step = self._enter(plans, args, Entry(done, [*args, object()], 0, 0, ()))
-        while budget.spent <= self.limit:
+        while budget.spent <= self._last_step:
             budget.spend(2)
             for _ in range(BATCH):
                 if step is done:
@@ -151,7 +167,7 @@ class HeapSearch(Constraints):
                 self.bind(held, value)
         elif isinstance(held, Apply):
             fact = relation("=", held, literal(value, step.goal.args[index].sort))
-            self.deferred.append((Subgoal(PURE, fact, ()), [], (), range(0)))
+            self.deferred.append(_condition(fact))
         else:
             return bool(held == value)
         return True
@@ -164,7 +180,7 @@ class HeapSearch(Constraints):
             return step.next if truth else None
         if (facts := self.simplified([truth])) is None:
             return None
-        self.deferred += [(Subgoal(PURE, fact, ()), [], (), range(0)) for fact in facts]
+        self.deferred += map(_condition, facts)
         return step.next
 
     def _linear(self, step: Instruction, frame: Frame) -> Instruction | None:
@@ -243,21 +259,13 @@ class HeapSearch(Constraints):
 
     def _call(self, step: Instruction, frame: Frame) -> Instruction | None:
         predicate: Procedure = step.subject
-        args: Frame = []
-        unknown = 0
-        for slot in step.slots:
-            if not isinstance(value := frame[slot], int):
-                if value is None:
-                    value = frame[slot] = Unknown(predicate.params[len(args)].sort)
-                if isinstance(value := resolve(value), (Var, Apply)):
-                    unknown |= 1 << len(args)
-            args.append(value)
+        args, unknown = _call_arguments(step, frame)
         if predicate.may_count and not unknown and self.shortcut and self.shortcut(predicate, args):
             return step.next
         outer: Entry = frame[-1]
         idle = outer.idle if outer.taken == len(self.taken) else ()
         if predicate.is_recursive:
-            if (idle.count(predicate) if idle else 0) > self.patience:
+            if idle.count(predicate) > self.patience:
                 return self.cut(step, frame)
             idle += (predicate,)
         after, caller = outer.after, outer.caller
@@ -297,7 +305,7 @@ class HeapSearch(Constraints):
         if any(goal.kind == PART for goal, *_ in self.deferred[start:]):
             self.deferred.append((step.goal, args, cells, range(start, len(self.deferred))))
         elif isinstance(truth := self.truth(step.goal, args, cells), RESIDUAL):
-            self.deferred.append((Subgoal(PURE, truth, ()), [], (), range(0)))
+            self.deferred.append(_condition(truth))
         elif not truth:
             return None
         return step.next
@@ -328,16 +336,12 @@ class HeapSearch(Constraints):
         self, parts: list[int], free: Cells, shares: dict[int, Cells], facts: list[Any]
     ) -> Iterator[tuple[list[Any], Cells]]:
         if not parts:
-            for goal, args, cells, span in self.deferred:
-                if goal.kind == ALSO and False not in facts:
-                    shared = [key for index in shares if index in span for key in shares[index]]
-                    facts = [*facts, self.truth(goal, args, [*cells, *shared])]
-            yield facts, free
+            yield self._with_waiting_conjuncts(facts, shares), free
             return
         goal, args, _, _ = self.deferred[parts[0]]
         for size in [len(free)] if self.takes_all and len(parts) == 1 else range(len(free) + 1):
             for share in combinations(free, size):
-                if self.semantics.budget.spent > self.limit:
+                if self.semantics.budget.spent > self._last_step:
                     self.is_complete = False
                     return
                 if truth := self.truth(goal, args, share):
@@ -346,3 +350,11 @@ class HeapSearch(Constraints):
                     yield from self._share(
                         parts[1:], rest, shares | {parts[0]: share}, [*facts, truth]
                     )
+
+    def _with_waiting_conjuncts(self, facts: list[Any], shares: dict[int, Cells]) -> list[Any]:
+        """The truth of each ALSO, now that the parts of its clause have their cells."""
+        for goal, args, cells, span in self.deferred:
+            if goal.kind == ALSO and False not in facts:
+                shared = [key for index in shares if index in span for key in shares[index]]
+                facts = [*facts, self.truth(goal, args, [*cells, *shared])]
+        return facts

@@ -15,17 +15,21 @@ a residual. So `and`, `or` and `not` are Kleene's.
 from __future__ import annotations
 
 from slsolver.kernel.evaluator.definitions import Bodies, literal, negation
+from slsolver.kernel.evaluator.unspecified import first_value
+from slsolver.kernel.evaluator.values import columns_of_terms
 from slsolver.logic.expressions import BINDERS, Apply, Expression
 from slsolver.logic.operators import apply
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, Sort, Var
+from slsolver.logic.symbols import BOOL, Sort, Term, Var
 from slsolver.logic.terms import Function
+from slsolver.logic.walks import with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Sequence
     from typing import Any
 
+    from slsolver.kernel.evaluator.values import Column
     from slsolver.logic.budget import Budget
     from slsolver.logic.model import Model, Value
     from slsolver.logic.recursion import Recursive
@@ -35,7 +39,9 @@ if TYPE_CHECKING:
     Stack = dict[Var, Any]  # to values and residuals
 
 RESIDUAL = (Var, Apply)
+DECISIVE = {"and": False, "or": True}  # the value of an operand that settles the whole
 RANGING = ("sep", "wand", *BINDERS)
+TERMS_PER_STEP = 12
 
 
 class Unknown(Var):
@@ -70,7 +76,7 @@ def are_values(items: Iterable[Any]) -> bool:
 
 def junction(op: str, parts: Iterable[Any]) -> Any:
     """`and` or `or`. It reads no further than the first part that settles it."""
-    decisive = op == "or"
+    decisive = DECISIVE[op]
     residuals: dict[Expression, None] = {}
     for part in parts:
         if isinstance(part, RESIDUAL):
@@ -90,8 +96,9 @@ def equal(left: Any, right: Any, sort: Sort) -> Any:
     if are_values([left, right]) or left == right:
         return left == right
     if (first := _record(left)) and (second := _record(right)):
-        sorts = [field for _, field in first[0].fields]
-        return first[0] is second[0] and junction("and", map(equal, first[1], second[1], sorts))
+        (constructor, lefts), (other, rights) = first, second
+        sorts = [field for _, field in constructor.fields]
+        return constructor is other and junction("and", map(equal, lefts, rights, sorts))
     return Apply("=", (literal(left, sort), literal(right, sort)), BOOL)
 
 
@@ -110,12 +117,17 @@ def unquote(term: Expression) -> Any:
 
 
 class Semantics:
+    """If it `is_total`, what the model leaves open gets a value, and is not left as a residual."""
+
     def __init__(self, layout: dict[Sort, Sort], model: Model, solver: PureSolver, budget: Budget):
         self.layout = layout
         self.model = model
         self.solver = solver
         self.budget = budget
         self.definitions = Bodies(model)
+        self.is_total = False
+        self._question = Term("true", (), BOOL)
+        self._literals: list[Column] | None = None
         self._applications: dict[tuple[Function, tuple[Any, ...]], Any] = {}
 
     def holds(self, term: Apply, args: Sequence[Any], heap: Heap) -> Any:
@@ -125,6 +137,20 @@ class Semantics:
     def descent(self, function: Function) -> list[int] | None:
         """The arguments whose values bound its recursion. None if it may not terminate."""
         raise NotImplementedError
+
+    def literals(self) -> list[Column]:
+        """The values that the question names, which the model need not hold."""
+        if self._literals is None:
+            terms = with_definitions([self._question])
+            self._literals = columns_of_terms(term for term in terms if term.op == "value")
+        return self._literals
+
+    def answer(self, question: Term) -> Any:
+        """The value of a closed term on the model's heap."""
+        self._question, self._literals = question, None
+        heaps = self.model.heap
+        heap = {(sort, at): cell for sort, cells in heaps.items() for at, cell in cells.items()}
+        return self.value(self.definitions.expression(question), {}, heap)
 
     def is_inductive(self, function: Function) -> bool:
         """Whether it is evaluated as a least fixed point, and not by running its body."""
@@ -143,7 +169,7 @@ class Semantics:
             return (yield self._value(value, {}, heap, {})) if is_bound else value
         if id(term) in known:
             return known[id(term)]
-        if not len(known) % 12:
+        if len(known) % TERMS_PER_STEP == 0:
             self.budget.spend()
         op, args = term.op, []
         if op in RANGING:
@@ -157,7 +183,7 @@ class Semantics:
         else:
             for arg in term.args:
                 args.append((yield self._value(arg, stack, heap, known)))
-                if op in ("and", "or") and args[-1] == (op == "or"):
+                if op in DECISIVE and args[-1] == DECISIVE[op]:
                     break
             if op == "call":
                 value = yield self._call(term, args, heap)
@@ -184,6 +210,8 @@ class Semantics:
         value = apply(op, term.value, term.sort, args)
         if value is None:
             value = self.model.unspecified.get((op, term.value, term.sort, tuple(args)))
+        if value is None and self.is_total:
+            value = first_value(term.sort)
         return _applied(term, args) if value is None else value
 
     def _call(self, term: Apply, args: list[Any], heap: Heap) -> Recursive[Any]:
@@ -213,7 +241,7 @@ class Semantics:
             truth = self.holds(term, args, heap if is_spatial else {})
             if is_spatial or not isinstance(truth, RESIDUAL):
                 return truth
-        bound = tuple([variable.fresh() for variable in term.value])
+        bound = tuple(variable.fresh() for variable in term.value)
         body = yield self._value(
             term.args[0], bind(term.variables + term.value, [*args, *bound]), {}, {}
         )
@@ -233,6 +261,11 @@ def _applied(term: Apply, args: list[Any]) -> Apply:
     return Apply(term.op, tuple(parts), term.sort, term.value)
 
 
+def _all_differ(args: list[Any], sort: Sort) -> Any:
+    pairs = [equal(a, b, sort) for index, a in enumerate(args) for b in args[:index]]
+    return junction("and", map(negate, pairs))
+
+
 def _simplified(term: Apply, args: list[Any]) -> Any:
     """An operator on arguments that are not all values."""
     op, sort = term.op, term.args[0].sort
@@ -241,15 +274,17 @@ def _simplified(term: Apply, args: list[Any]) -> Any:
     if op == "=":
         return equal(args[0], args[1], sort)
     if op == "distinct":
-        pairs = [equal(a, b, sort) for index, a in enumerate(args) for b in args[:index]]
-        return junction("and", map(negate, pairs))
+        return _all_differ(args, sort)
     if op == "ite" and args[1] == args[2]:
         return args[1]
     if op in ("set.member", "bag.member") and not isinstance(args[1], RESIDUAL):
         elements = args[1] if op == "set.member" else args[1].entries
         return junction("or", [equal(args[0], element, sort) for element in elements])
-    if op == "is" and (record := _record(args[0])):
-        return record[0] is term.value
-    if op == "select" and (record := _record(args[0])) and record[0] is term.value[0]:
-        return record[1][term.value[1]]
+    if op in ("is", "select") and (record := _record(args[0])):
+        constructor, fields = record
+        if op == "is":
+            return constructor is term.value
+        selected_from, index = term.value
+        if constructor is selected_from:
+            return fields[index]
     return _applied(term, args)

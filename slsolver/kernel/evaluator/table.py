@@ -16,7 +16,7 @@ from slsolver.kernel.evaluator.plans import Instruction, Planner, plan
 from slsolver.kernel.evaluator.search import HeapSearch, arguments
 from slsolver.kernel.evaluator.semantics import RESIDUAL, junction, negate
 from slsolver.kernel.evaluator.visited import Visited
-from slsolver.logic.expressions import Apply, variables_of
+from slsolver.logic.expressions import Apply
 from slsolver.logic.symbols import BOOL, INT
 
 TYPE_CHECKING = False
@@ -45,8 +45,8 @@ class Question:
 class TabledSearch(HeapSearch):
     """If it `opens_integers`, calls that differ only in integers are one question."""
 
-    def __init__(self, planner: Planner, heap: Heap, opens_integers: bool) -> None:
-        super().__init__(planner, heap)
+    def __init__(self, planner: Planner, heap: Heap, steps: float, opens_integers: bool) -> None:
+        super().__init__(planner, heap, steps)
         self.opens_integers = opens_integers
         self._questions: dict[tuple[Procedure, tuple[Any, ...]], Question] = {}
         self._due: list[tuple[tuple[int, int], Question]] = []
@@ -67,9 +67,8 @@ class TabledSearch(HeapSearch):
         return any(
             param.sort is INT and arg is not None
             for predicate, args in self._questions
-            for param, arg in zip(
-                predicate.params, args if predicate.is_recursive else (), strict=False
-            )
+            if predicate.is_recursive
+            for param, arg in zip(predicate.params, args, strict=True)
         )
 
     def _question(self, predicate: Procedure, args: tuple[Any, ...]) -> Question:
@@ -105,7 +104,7 @@ class TabledSearch(HeapSearch):
         facts = operands("and", literal(condition, BOOL))
         goals = [
             Subgoal(CELL, cells, ()),
-            *[Subgoal(PURE, fact, variables_of(fact)) for fact in facts],
+            *[Subgoal(PURE, fact, fact.variables) for fact in facts],
         ]
         question.plans.append(plan(params, goals, Clause(goals, {})))
         for reader in question.readers:

@@ -29,24 +29,36 @@ def columns(roots: Iterable[Column]) -> Iterator[Column]:
     found = list(roots)
     for sort, values in found:
         yield sort, values
-        for constructor in sort.constructors:
-            rows = [fields for built, fields in values if built is constructor]
-            for index, (_, field) in enumerate(constructor.fields if rows else ()):
-                found.append((field, [row[index] for row in rows]))
-        if sort.kind in (SET, SEQUENCE):
-            items = [value if sort.kind == SET else value.items for value in values]
-            found.append((sort.params[0], [item for each in items for item in each]))
-        elif sort.kind in (BAG, ARRAY):
-            found.append((sort.params[0], [key for table in values for key in table.entries]))
-            images = [item for table in values for item in (table.default, *table.entries.values())]
-            found.append((INT if sort.kind == BAG else sort.params[1], images))
+        found += _fields(sort, values) if sort.constructors else _elements(sort, values)
+
+
+def _fields(sort: Sort, records: list[Any]) -> Iterator[Column]:
+    for constructor in sort.constructors:
+        if rows := [fields for built, fields in records if built is constructor]:
+            for index, (_, field) in enumerate(constructor.fields):
+                yield field, [row[index] for row in rows]
+
+
+def _elements(sort: Sort, values: list[Any]) -> Iterator[Column]:
+    if sort.kind == SET:
+        yield sort.params[0], [element for each in values for element in each]
+    elif sort.kind == SEQUENCE:
+        yield sort.params[0], [item for each in values for item in each.items]
+    elif sort.kind in (BAG, ARRAY):
+        yield sort.params[0], [key for table in values for key in table.entries]
+        images = [item for table in values for item in (table.default, *table.entries.values())]
+        yield INT if sort.kind == BAG else sort.params[1], images
+
+
+def columns_of_terms(terms: Iterable[Term]) -> list[Column]:
+    """The literals among them."""
+    return [(term.sort, [term.value]) for term in terms if term.op in ("value", "int")]
 
 
 def columns_of_model(model: Model) -> list[Column]:
     """All its values but the heap's."""
     found = [(variable.sort, [value]) for variable, value in model.values.items()]
-    for term in subterms(model.functions.values()):
-        found += [(term.sort, [term.value])] if term.op in ("value", "int") else []
+    found += columns_of_terms(subterms(model.functions.values()))
     for (op, symbol, sort, args), value in model.unspecified.items():
         sorts = [INT, INT] if op in ("div", "mod") else [_operand_sort(op, symbol, sort), INT]
         found += [(sort, [value]), *[(s, [arg]) for s, arg in zip(sorts, args, strict=False)]]
@@ -63,7 +75,8 @@ def are_well_sorted(roots: Iterable[Column]) -> bool:
 
 def _fit(sort: Sort, values: list[Any]) -> bool:
     """Whether each is of the sort, if what it holds is."""
-    if not set(map(type, values)) <= {TYPES.get(sort.kind, int), *[bool] * (sort is BOOL)}:
+    types = {bool, int} if sort is BOOL else {TYPES.get(sort.kind, int)}
+    if not types.issuperset(map(type, values)):
         return False
     if sort.kind == DATATYPE:
         shapes = {(constructor, len(constructor.fields)) for constructor in sort.constructors}

@@ -5,9 +5,9 @@ It makes `x->u * P(u) | x->u * u->v * P(v)` linear and not exponential.
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.definitions import reachable
 from slsolver.kernel.evaluator.semantics import Unknown, resolve
 from slsolver.logic.expressions import Apply
+from slsolver.logic.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -25,6 +25,7 @@ from slsolver.kernel.evaluator.semantics import (
     junction,
     negate,
 )
+from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.expressions import Apply, Expression
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import BOOL, INT, Var
@@ -51,12 +52,11 @@ class Wand:
         self.heap = heap
 
     def fails(self) -> Verdict:
-        limit = self.semantics.budget.spent + MAX_STEPS
+        budget = self.semantics.budget
+        end = budget.spent + MAX_STEPS
         for unfoldings in range(MAX_UNFOLDINGS + 1):
-            models = _Models(self)
+            models = _Models(self, end - budget.spent if unfoldings else UNLIMITED)
             models.patience = unfoldings - 1
-            if unfoldings:
-                models.limit = limit
             verdict = some(map(models.refutes, _derivations(models, self.antecedent, self.stack)))
             if verdict or (verdict is False and models.is_complete):
                 return verdict
@@ -91,8 +91,8 @@ def _derivations(search: HeapSearch, term: Expression, stack: Stack) -> Iterator
 class _Models(HeapSearch):
     """Derivations of the antecedent that defer their cells, and between them cover its models."""
 
-    def __init__(self, wand: Wand) -> None:
-        super().__init__(wand.planner, {})
+    def __init__(self, wand: Wand, steps: float) -> None:
+        super().__init__(wand.planner, {}, steps)
         self.wand = wand
         self.has_instances = False
         self.is_free = wand.is_vacant
@@ -143,8 +143,10 @@ class _Models(HeapSearch):
 class _Folding(HeapSearch):
     """A search on a heap with instances, each of which a call of its predicate may take."""
 
+    def __init__(self, planner: Planner, heap: Heap) -> None:
+        super().__init__(planner, heap, MAX_STEPS)
+
     def derives(self, term: Expression, stack: Stack) -> bool:
-        self.limit = self.semantics.budget.spent + MAX_STEPS
         return bool(some(map(self.satisfiable, _derivations(self, term, stack))))
 
     def plans(self, step: Instruction, args: Frame, unknown: int) -> list[ClausePlan]:
@@ -172,12 +174,12 @@ class _Names:
         self.named: dict[tuple[Any, int], dict[Any, None]] = {}
         self.is_everything = True
         self._sizes: dict[tuple[Expression, tuple[Any, ...]], int] = {}
-        self.size = max([self._size(t, wand.stack) for t in (wand.antecedent, wand.consequent)])
+        self.size = max(self._size(side, wand.stack) for side in (wand.antecedent, wand.consequent))
 
     def _size(self, term: Expression, stack: Stack) -> int:
         if isinstance(term, Var) or not self.semantics.definitions.is_spatial(term):
             return 0
-        if (key := (term, tuple([stack[v] for v in term.variables]))) not in self._sizes:
+        if (key := (term, tuple(stack[v] for v in term.variables))) not in self._sizes:
             self.semantics.budget.spend()
             self._sizes[key] = self._measure(term, stack)
         return self._sizes[key]
@@ -186,7 +188,9 @@ class _Names:
         definitions = self.semantics.definitions
         if term.op not in ("pto", "call", "exists", "forall"):
             sizes = [self._size(arg, stack) for arg in term.args] or [1]
-            return sum(sizes) if term.op == "sep" else sizes[1] if term.op == "wand" else max(sizes)
+            if term.op == "wand":
+                return sizes[1]
+            return sum(sizes) if term.op == "sep" else max(sizes)
         if (args := self._arguments(term, stack)) is not None:
             if term.op == "pto":
                 self.named.setdefault((term.args[0].sort, args[0]), {})[args[1]] = None
@@ -220,4 +224,5 @@ class _Names:
             unnamed = dict.fromkeys(islice(vacant, self.size), samples(content, 1)[0])
         for size in range(len(unnamed) + 1):
             for cells in product(*options):
-                yield dict([*islice(unnamed.items(), size), *[i for c in cells for i in c.items()]])
+                named = {key: content for cell in cells for key, content in cell.items()}
+                yield dict(islice(unnamed.items(), size)) | named

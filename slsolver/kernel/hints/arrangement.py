@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from slsolver.kernel.evaluator.clauses import CALL, Clause, Procedure, Program
-from slsolver.kernel.evaluator.definitions import reachable
+from slsolver.kernel.evaluator.clauses import CALL, Clause, Procedure, Program, Subgoal
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.logic.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,12 +20,8 @@ Graph = dict[Var, list[Var]]
 
 def sorts_of(program: Program, predicate: Procedure) -> list[Sort]:
     """Of the variables of a counter, and of those that it calls."""
-
-    def callees(caller: Procedure) -> list[Procedure]:
-        return [g.subject for c in program.clauses(caller) for g in c.goals if g.kind == CALL]
-
     variables = list(predicate.params)
-    for each in reachable([predicate], callees):
+    for each in reachable([predicate], program.callees):
         variables += [v for clause in program.clauses(each) for g in clause.goals for v in g.args]
     return list({variable.sort: None for variable in variables})
 
@@ -52,21 +48,27 @@ def positions(
     """For mutually recursive predicates, from the structure alone: which variables share a goal."""
     members = {member for member, _ in clauses}
     variables = [param for member, _ in clauses for param in member.params]
-    chains: list[list[Var]] = []
-    for _, clause in clauses:
-        found = []
-        for goal in clause.goals:
-            pairs = zip(goal.subject.params, goal.args, strict=True) if goal.kind == CALL else ()
-            if goal.kind != CALL:
-                found.append(list(goal.args))
-            elif goal.subject in members:
-                found += map(list, pairs)
-            else:
-                ranks = of_callee(goal.subject)
-                found.append([arg for _, arg in sorted(pairs, key=lambda pair: ranks[pair[0]])])
-        chains += [[v for v in chain if v not in clause.constants] for chain in found]
+    chains = [
+        [variable for variable in chain if variable not in clause.constants]
+        for _, clause in clauses
+        for goal in clause.goals
+        for chain in _chains(goal, members, of_callee)
+    ]
     variables += [variable for chain in chains for variable in chain]
     return {variable: index for index, variable in enumerate(_arrange(variables, chains))}
+
+
+def _chains(
+    goal: Subgoal, members: set[Procedure], of_callee: Callable[[Procedure], dict[Var, int]]
+) -> list[list[Var]]:
+    """Lists of variables that should be neighbours, in that order."""
+    if goal.kind != CALL:
+        return [list(goal.args)]
+    pairs = list(zip(goal.subject.params, goal.args, strict=True))
+    if goal.subject in members:
+        return [[param, arg] for param, arg in pairs]
+    ranks = of_callee(goal.subject)
+    return [[arg for _, arg in sorted(pairs, key=lambda pair: ranks[pair[0]])]]
 
 
 def _arrange(variables: list[Var], chains: list[list[Var]]) -> list[Var]:

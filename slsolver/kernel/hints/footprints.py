@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.definitions import Bodies, reachable
+from slsolver.kernel.evaluator.definitions import Bodies
 from slsolver.logic.expressions import Apply, Expression
+from slsolver.logic.walks import reachable
 
 NAMES_CELLS = ("emp", "pto", "false", "sep", "or", "exists", "ite", "and", "call")
 
@@ -11,15 +12,19 @@ NAMES_CELLS = ("emp", "pto", "false", "sep", "or", "exists", "ite", "and", "call
 def is_precise(term: Expression, definitions: Bodies) -> bool:
     """Whether it seems to name every cell of the heaps that it holds on."""
 
+    def names_cells(part: Expression | None) -> bool:
+        return part is not None and part.op in NAMES_CELLS
+
     def parts(part: Expression | None) -> list[Expression | None]:
-        assert isinstance(part, Apply)
+        if not isinstance(part, Apply) or not names_cells(part) or part.op == "pto":
+            return []
         if part.op == "and":
-            spatial = [a for a in part.args if isinstance(a, Apply) and definitions.is_spatial(a)]
+            spatial = [arg for arg in part.args if definitions.is_spatial(arg)]
             spatial.sort(key=lambda arg: (arg.op == "not", arg.op not in ("emp", "pto")))
             return [spatial[0] if spatial else None]
-        if part.op in ("call", "pto"):
-            return [definitions.body(part.value)] if part.op == "call" else []
-        return list(part.args[part.op == "ite" :])
+        if part.op == "call":
+            return [definitions.body(part.value)]
+        return list(part.args[1:] if part.op == "ite" else part.args)
 
     roots: list[Expression | None] = [term]
-    return all(isinstance(p, Apply) and p.op in NAMES_CELLS for p in reachable(roots, parts))
+    return all(map(names_cells, reachable(roots, parts)))

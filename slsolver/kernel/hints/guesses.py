@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from slsolver.kernel.evaluator.linear import row_of
 from slsolver.kernel.evaluator.semantics import unquote
-from slsolver.logic.expressions import Apply, Expression, subexpressions, variables_of
+from slsolver.logic.expressions import Apply, Expression
 from slsolver.logic.formulas import Formula, Linear, linear
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import INT, Sort, Var, is_recursive
+from slsolver.logic.walks import subterms
 from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
@@ -39,7 +40,7 @@ def completed(solution: dict[Var, Any], unknowns: list[Var]) -> list[Any]:
 
 def most_telling_first(facts: list[Expression], unknowns: list[Var]) -> list[Var]:
     """First those of the facts that the linear solver cannot see, and of the smallest such."""
-    hard = sorted([variables_of(fact) for fact in facts if row_of(fact) is None], key=len)
+    hard = sorted([fact.variables for fact in facts if row_of(fact) is None], key=len)
     return list(dict.fromkeys([*[unknown for each in hard for unknown in each], *unknowns]))
 
 
@@ -47,7 +48,7 @@ def is_inspected(unknown: Var, facts: list[Expression]) -> bool:
     """Whether splitting a datatype's unknown by constructor makes progress."""
     if not is_recursive(unknown.sort):
         return True
-    terms = [term for term in subexpressions(facts) if isinstance(term, Apply)]
+    terms = [term for term in subterms(facts) if isinstance(term, Apply)]
     tests = [term for term in terms if term.op in ("is", "select", "=") and unknown in term.args]
     return any(t.op != "=" or any(map(_is_constant_constructor, t.args)) for t in tests)
 
@@ -58,18 +59,23 @@ def _is_constant_constructor(term: Expression) -> bool:
 
 def interval(unknown: Var, facts: list[Expression]) -> tuple[int, int] | None:
     """The least and the greatest value that the linear facts seem to allow, if they are close."""
-    rows = [linear(row[0].items(), *row[1:]) for row in map(row_of, facts) if row]
-    lows, highs = [], []
+    rows = [linear(r.factors.items(), r.constant, r.relation) for r in map(row_of, facts) if r]
     bounds = [row for row in rows if isinstance(row, Linear) and row.relation != "!="]
     try:
-        own = project(bounds, {unknown})[0]
+        own, _ = project(bounds, {unknown})
     except NoSolution:
         return None
-    for row in own:
-        if not row.modulus and row.relation != "!=":
-            [(_, factor)] = row.terms
-            highs += [-row.constant // factor] if factor > 0 or row.relation == "=" else []
-            lows += [-row.constant // factor] if factor < 0 or row.relation == "=" else []
+    return _tightest([row for row in own if not row.modulus and row.relation != "!="])
+
+
+def _tightest(bounds: list[Linear]) -> tuple[int, int] | None:
+    lows, highs = [], []
+    for row in bounds:
+        [(_, factor)] = row.terms
+        if factor > 0 or row.relation == "=":
+            highs.append(-row.constant // factor)
+        if factor < 0 or row.relation == "=":
+            lows.append(-row.constant // factor)
     is_close = lows and highs and min(highs) - max(lows) < MAX_INTERVAL
     return (max(lows), min(highs)) if is_close else None
 
@@ -77,7 +83,7 @@ def interval(unknown: Var, facts: list[Expression]) -> tuple[int, int] | None:
 def values_to_try(
     facts: list[Expression], solution: dict[Var, Any], in_sight: Callable[[Sort], list[Any]]
 ) -> tuple[Var, list[Any]]:
-    unknown = most_telling_first(facts, [v for fact in facts for v in variables_of(fact)])[0]
+    unknown = most_telling_first(facts, [v for fact in facts for v in fact.variables])[0]
     values = [solution[unknown]] if unknown in solution else []
     values += in_sight(unknown.sort) + samples(unknown.sort, SAMPLES)
     values += [-1] if unknown.sort is INT else []

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, subexpressions
+from slsolver.logic.expressions import Apply, Expression
 from slsolver.logic.symbols import BAG, INT, SEQUENCE, SET
 from slsolver.logic.terms import Function
+from slsolver.logic.walks import subterms
 
 SIZES = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
 
@@ -13,7 +14,7 @@ def integer_measures(function: Function, body: Expression) -> list[Expression]:
     """The parameters, their sizes, and the gaps in the body's inequalities."""
     found: list[Expression] = [param for param in function.params if param.sort is INT]
     found += [Apply(SIZES[p.sort.kind], (p,), INT) for p in function.params if p.sort.kind in SIZES]
-    for term in subexpressions([body]):
+    for term in subterms([body]):
         if isinstance(term, Apply) and term.op in ("<", "<="):
             found += [Apply("-", term.args, INT), Apply("-", term.args[::-1], INT)]
     return list(dict.fromkeys(found))

@@ -5,12 +5,18 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from slsolver.kernel.evaluator.clauses import CALL, CELL, PURE, Clause, Procedure, Program, Subgoal
-from slsolver.logic.expressions import Apply, variables_of
+from slsolver.logic.expressions import Apply
 from slsolver.logic.symbols import INT, Var
 
-(TEST, KNOWN_CELL, KNOWN_CALL, ROOTED_CALL, CELL_BY_FIELD, LED_CALL, BLIND_CELL, BLIND_CALL) = (
-    range(8)
-)
+# The ranks of goals, from first to last. An argument is known once an earlier goal has it.
+TEST = 0  # a pure goal with nothing to guess
+KNOWN_CELL = 1  # its address is known
+KNOWN_CALL = 2  # all of its arguments are
+ROOTED_CALL = 3  # one at which it starts to read the heap is
+CELL_BY_FIELD = 4  # some field is
+LED_CALL = 5  # some location is
+BLIND_CELL = 6
+BLIND_CALL = 7
 LATE = 8
 
 
@@ -20,7 +26,7 @@ class Order:
         self._roots: dict[Procedure, set[int]] = {}
 
     def lateness(self, clause: Clause) -> int:
-        return sum([goal.kind != PURE for goal in clause.goals])
+        return sum(goal.kind != PURE for goal in clause.goals)
 
     def ranks(self, predicate: Procedure, clause: Clause, given: list[Var]) -> dict[Subgoal, int]:
         goals, known = clause.goals, {*given, *clause.constants}
@@ -69,7 +75,7 @@ class Order:
         """The parameters at which the predicate starts to read the heap."""
         if predicate not in self._roots:
             self._roots[predicate] = set()
-            goals = [goal for clause in self.program.clauses(predicate) for goal in clause.goals]
+            goals = self.program.goals(predicate)
             starts = [goal.args[0] for goal in goals if goal.kind == CELL] or [
                 goal.args[index]
                 for goal in goals
@@ -88,7 +94,6 @@ def _is_determined(goal: Subgoal, known: set[Var]) -> bool:
     if term.args[0].sort is INT:
         return len(unknown) == 1 and unknown[0].sort is INT
     return any(
-        known.issuperset(variables_of(given))
-        and (isinstance(other, Var) or other.op == "construct")
+        known.issuperset(given.variables) and (isinstance(other, Var) or other.op == "construct")
         for given, other in (term.args, term.args[::-1])
     )

@@ -14,7 +14,6 @@ from slsolver.pure.theories.theory import (
     ZERO,
     NormalForms,
     Theory,
-    op_of,
     summands,
     total,
 )
@@ -72,7 +71,7 @@ class Arithmetic(Theory):
     def lemmas(
         self, term: Apply, operators: Container[str], terms: NormalForms
     ) -> Iterable[Expression]:
-        if term.op in ("div", "mod") and op_of(term.args[1]) != "int":
+        if term.op in ("div", "mod") and term.args[1].op != "int":
             dividend, divisor = term.args
             remainder = Apply("mod", term.args, INT)
             multiple = terms.make("*", INT, divisor, Apply("div", term.args, INT))
@@ -88,7 +87,7 @@ class Arithmetic(Theory):
         if term.op == "int":
             return manager.Int(term.value)
         if term.op == "div":  # pySMT has no `mod`, and its `div` by zero is not the problem's
-            is_plain = op_of(term.args[1]) == "int" and term.args[1] != ZERO
+            is_plain = term.args[1].op == "int" and term.args[1] != ZERO
             return manager.Div(*args) if is_plain else None
         build = {"+": manager.Plus, "*": manager.Times, "<=": manager.LE}
         return build[term.op](*args) if term.op in build else None
@@ -98,7 +97,7 @@ class Arithmetic(Theory):
 
 
 def is_nonlinear(term: Expression) -> bool:
-    return isinstance(term, Apply) and term.op == "*" and op_of(term.args[0]) != "int"
+    return isinstance(term, Apply) and term.op == "*" and term.args[0].op != "int"
 
 
 def _product(left: Expression, right: Expression, terms: NormalForms) -> Expression:

@@ -16,7 +16,6 @@ from slsolver.pure.theories.theory import (
     Theory,
     args_of,
     links,
-    op_of,
 )
 
 TYPE_CHECKING = False
@@ -52,17 +51,17 @@ class Bags(Theory):
             return term
         left, right = _cancelled(args[0], args[1], terms)
         if op == DIFFERENCE:
-            is_trivial = "bag.empty" in (op_of(left), op_of(right))
+            is_trivial = "bag.empty" in (left.op, right.op)
             return left if is_trivial else Apply(op, (left, right), term.sort)
         if one := args_of(left, "bag.make"):
             return terms.holds("<=", one[1], terms.make("bag.count", INT, one[0], right))
-        return TRUE if op_of(left) == "bag.empty" else Apply(op, (left, right), BOOL)
+        return TRUE if left.op == "bag.empty" else Apply(op, (left, right), BOOL)
 
     def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         for one, other in ((left, right), (right, left)):
-            if op_of(other) == "bag.empty" and (parts := args_of(one, SUM)):
+            if other.op == "bag.empty" and (parts := args_of(one, SUM)):
                 return terms.holds("and", *[terms.holds("=", part, other) for part in parts])
-            if op_of(other) == "bag.empty" and (made := args_of(one, "bag.make")):
+            if other.op == "bag.empty" and (made := args_of(one, "bag.make")):
                 return terms.holds("<=", made[1], ZERO)
         first, second = args_of(left, "bag.make"), args_of(right, "bag.make")
         if first and second and first[1] == second[1] == ONE:
@@ -170,14 +169,14 @@ def _member(element: Expression, of: Expression, terms: NormalForms) -> Expressi
         return terms.holds(
             "and", terms.holds("=", element, made[0]), terms.holds("<", ZERO, made[1])
         )
-    if (op := op_of(of)) in (SUM, MAX, MIN):
+    if (op := of.op) in (SUM, MAX, MIN):
         members = [terms.holds("bag.member", element, side) for side in args_of(of, op)]
         return terms.holds("and" if op == MIN else "or", *members)
     return terms.holds("<", ZERO, terms.make("bag.count", INT, element, of))
 
 
 def _count(element: Expression, of: Expression, terms: NormalForms) -> Expression | None:
-    op = op_of(of)
+    op = of.op
     if op == "bag.make":
         return terms.ite(_member(element, of, terms), args_of(of, op)[1], ZERO)
     if op not in (SUM, MAX, MIN, DIFFERENCE):
@@ -190,7 +189,7 @@ def _cardinality(of: Expression, terms: NormalForms) -> Expression | None:
     def size(part: Expression) -> Expression:
         return terms.make("bag.card", INT, part)
 
-    op = op_of(of)
+    op = of.op
     sides = args_of(of, op)
     if op == "bag.make":
         return terms.ite(terms.holds("<", ZERO, sides[1]), sides[1], ZERO)
@@ -200,6 +199,6 @@ def _cardinality(of: Expression, terms: NormalForms) -> Expression | None:
     for side in sides if op == MIN else ():
         if made := args_of(side, "bag.make"):
             return terms.make("bag.count", INT, made[0], of)
-        if op_of(side) == "bag.empty":
+        if side.op == "bag.empty":
             return ZERO
     return ZERO if op == "bag.empty" else None

@@ -11,7 +11,6 @@ from slsolver.pure.theories.theory import (
     NormalForms,
     Theory,
     args_of,
-    op_of,
     opaque,
 )
 
@@ -46,7 +45,7 @@ class Equality(Theory):
     def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         if left.sort is BOOL:
             return terms.ite(left, right, terms.negation(right))
-        return FALSE if op_of(left) == op_of(right) == "value" else None
+        return FALSE if left.op == right.op == "value" else None
 
     def lemmas(
         self, term: Apply, operators: Container[str], terms: NormalForms

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from slsolver.logic.expressions import Apply, Definition, Expression, subexpressions
+from slsolver.logic.expressions import Apply, Definition, Expression
 from slsolver.logic.symbols import INT
-from slsolver.pure.theories.theory import NormalForms, Theory, args_of, op_of
+from slsolver.logic.walks import subterms
+from slsolver.pure.theories.theory import NormalForms, Theory, args_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ class Functions(Theory):
 def inspected(function: Definition) -> list[int]:
     """The positions of the parameters that the function recurses on, by the look of it."""
     assert function.body is not None
-    parts = [part for part in subexpressions([function.body]) if isinstance(part, Apply)]
+    parts = [part for part in subterms([function.body]) if isinstance(part, Apply)]
     opened = {part.args[0] for part in parts if part.op in ("select", "seq.extract")}
     if opened.isdisjoint(function.params):
         calls = [part for part in parts if part.op == "call" and part.value.body is not None]
@@ -69,7 +70,7 @@ def inspected(function: Definition) -> list[int]:
 def _is_explicit(term: Expression) -> bool:
     if parts := args_of(term, "seq.++"):
         return all(map(_is_explicit, parts))
-    return op_of(term) in _VALUES
+    return term.op in _VALUES
 
 
 def _body(call: Apply, terms: NormalForms) -> Expression:

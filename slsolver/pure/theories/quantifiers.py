@@ -7,9 +7,10 @@ from __future__ import annotations
 
 from itertools import count
 
-from slsolver.logic.expressions import Apply, Expression, subexpressions, variables_of
+from slsolver.logic.expressions import Apply, Expression
 from slsolver.logic.symbols import BOOL, INT, Var, is_recursive
-from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of, op_of
+from slsolver.logic.walks import subterms
+from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,13 +30,13 @@ class Quantifiers(Theory):
         [body] = term.args
         if term.op == "exists":
             return terms.negation(forall(terms.negation(body)))
-        bound = [variable for variable in variables_of(body) if variable in term.value]
+        bound = [variable for variable in body.variables if variable in term.value]
         if not bound:
             return body
         if parts := args_of(body, "and"):
             return terms.holds("and", *map(forall, parts))
         clause = args_of(body, "or") or (body,)
-        inside = [part for part in clause if any(v in bound for v in variables_of(part))]
+        inside = [part for part in clause if any(v in bound for v in part.variables)]
         if len(inside) < len(clause):
             outside = [part for part in clause if part not in inside]
             return terms.holds("or", *outside, forall(terms.holds("or", *inside)))
@@ -45,7 +46,7 @@ class Quantifiers(Theory):
         if point := _one_point(body, bound, terms):
             return forall(terms.instance(body, point))
         for test in [part for part in clause if _is_tester_of(part, bound)]:
-            variable = variables_of(test)[0]
+            variable = test.variables[0]
             if terms.splits < MAX_NESTED_SPLITS or not _may_unfold(body, variable):
                 terms.splits += 1
                 try:
@@ -68,7 +69,7 @@ def forced(equation: Expression, unknown: Var, terms: NormalForms) -> Expression
     """The only value of the variable with which the formula can hold, if it is an equation."""
     sides = args_of(equation, "=")
     for one, other in (sides, sides[::-1]) if sides else ():
-        if unknown in variables_of(one) and unknown not in variables_of(other):
+        if unknown in one.variables and unknown not in other.variables:
             return terms.solve(one, other, unknown)
     return None
 
@@ -78,7 +79,7 @@ def _one_point(clause: Expression, bound: list[Var], terms: NormalForms) -> dict
     negated = [
         inner for part in args_of(clause, "or") or (clause,) for inner in args_of(part, "not")
     ]
-    pairs = [(atom, v) for atom in negated for v in variables_of(atom) if v in bound]
+    pairs = [(atom, v) for atom in negated for v in atom.variables if v in bound]
     pairs.sort(key=lambda p: p[1] not in args_of(p[0], "=") and p[1].sort is not INT)
     for atom, variable in pairs:
         if (value := forced(atom, variable, terms)) is not None:
@@ -88,8 +89,8 @@ def _one_point(clause: Expression, bound: list[Var], terms: NormalForms) -> dict
 
 def _only_exceptions(body: Expression, variable: Var, terms: NormalForms) -> list[Expression]:
     """The values that its equations give the variable, if the body is true of every other."""
-    parts = [part for part in subexpressions([body]) if variable in variables_of(part)]
-    if any(op_of(part) == "forall" for part in parts):
+    parts = [part for part in subterms([body]) if variable in part.variables]
+    if any(part.op == "forall" for part in parts):
         return []
     points = {p: value for p in parts if (value := forced(p, variable, terms)) is not None}
     done: dict[Expression, Expression] = dict.fromkeys(points, FALSE)
@@ -111,7 +112,7 @@ def _is_tester_of(literal: Expression, bound: list[Var]) -> bool:
 
 def _may_unfold(body: Expression, variable: Var) -> bool:
     """Whether a recursive function could bring a new tester after each split, without end."""
-    calls = [t for t in subexpressions([body]) if isinstance(t, Apply) and t.op == "call"]
+    calls = [t for t in subterms([body]) if isinstance(t, Apply) and t.op == "call"]
     return is_recursive(variable.sort) and any(
         call.value.body is not None and variable in call.variables for call in calls
     )
@@ -127,7 +128,7 @@ def _by_constructor(universal: Apply, variable: Var, terms: NormalForms) -> Iter
 
 def _standardised(bound: list[Var], body: Expression, terms: NormalForms) -> Expression:
     """So that formulas which differ only in their bound variables are one."""
-    taken = {variable for variable in variables_of(body) if variable not in bound}
+    taken = {variable for variable in body.variables if variable not in bound}
     renaming: dict[Var, Expression] = {}
     for variable in bound:
         standard = (terms.variable(("bound", number), variable.sort) for number in count())

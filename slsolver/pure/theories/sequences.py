@@ -17,7 +17,6 @@ from slsolver.pure.theories.theory import (
     Theory,
     args_of,
     links,
-    op_of,
     opaque,
 )
 
@@ -61,7 +60,7 @@ class Sequences(Theory):
         lefts, rights = _letters(left), _letters(right)
         if not lefts or not rights:
             letters, empty = lefts or rights, _word([], left.sort, terms)
-            if any(op_of(letter) == "seq.unit" for letter in letters):
+            if any(letter.op == "seq.unit" for letter in letters):
                 return FALSE
             return (
                 terms.holds("and", *[terms.holds("=", w, empty) for w in letters])
@@ -141,7 +140,7 @@ def _word(letters: list[Expression], sort: Sort, terms: NormalForms) -> Expressi
 
 
 def _reversed(letter: Expression) -> Expression:
-    if op_of(letter) == "seq.unit":
+    if letter.op == "seq.unit":
         return letter
     return next(iter(args_of(letter, "seq.rev")), None) or Apply("seq.rev", (letter,), letter.sort)
 
@@ -165,7 +164,7 @@ def _throughout(
 
 
 def _measured(of: Expression, terms: NormalForms) -> Expression | None:
-    op = op_of(of)
+    op = of.op
     args = args_of(of, op)
     if op in ("seq.empty", "seq.unit"):
         return ONE if args else ZERO
@@ -182,7 +181,7 @@ def _measured(of: Expression, terms: NormalForms) -> Expression | None:
 
 
 def _item(of: Expression, index: Expression, terms: NormalForms) -> Expression | None:
-    op, filler = op_of(of), opaque(FILLER, of.sort.params[0])
+    op, filler = of.op, opaque(FILLER, of.sort.params[0])
     args = args_of(of, op)
     if op in ("seq.empty", "seq.unit"):
         return terms.ite(terms.holds("=", index, ZERO), args[0], filler) if args else filler
@@ -220,11 +219,11 @@ def _contains(whole: Expression, part: Expression, terms: NormalForms) -> Expres
     letters, wanted = _letters(whole), _letters(part)
     if any(letters[i : i + len(wanted)] == wanted for i in range(len(letters) + 1)):
         return TRUE
-    if op_of(part) != "seq.unit":
+    if part.op != "seq.unit":
         return None
-    if op_of(whole) == "seq.unit":
+    if whole.op == "seq.unit":
         return terms.holds("=", whole, part)
-    if op_of(whole) not in ("seq.empty", "seq.++", "seq.rev"):
+    if whole.op not in ("seq.empty", "seq.++", "seq.rev"):
         return None
-    inner = args_of(whole, op_of(whole))
+    inner = args_of(whole, whole.op)
     return terms.holds("or", *[terms.holds("seq.contains", side, part) for side in inner])

@@ -17,7 +17,6 @@ from slsolver.pure.theories.theory import (
     Theory,
     args_of,
     links,
-    op_of,
 )
 
 TYPE_CHECKING = False
@@ -45,13 +44,13 @@ class Sets(Theory):
         if op == "set.subset":
             others = [part for part in _parts(left) if part not in _parts(right)]
             return terms.holds("and", *[_included(part, right, terms) for part in others])
-        if op_of(left) == "set.empty" or op_of(right) == "set.empty":
+        if left.op == "set.empty" or right.op == "set.empty":
             return left if op == "set.minus" else _empty(term.sort)
         return term
 
     def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         for one, other in ((left, right), (right, left)):
-            if op_of(other) == "set.empty" and op_of(one) in ("set.singleton", "set.union"):
+            if other.op == "set.empty" and one.op in ("set.singleton", "set.union"):
                 parts = args_of(one, "set.union")
                 return terms.holds("and", *[terms.holds("=", p, other) for p in parts] or [FALSE])
         return None
@@ -118,7 +117,7 @@ def _included(part: Expression, whole: Expression, terms: NormalForms) -> Expres
 
 
 def _member(element: Expression, of: Expression, terms: NormalForms) -> Expression | None:
-    op = op_of(of)
+    op = of.op
     if op == "set.empty":
         return FALSE
     if op == "set.singleton":
@@ -135,7 +134,7 @@ def _cardinality(of: Expression, terms: NormalForms) -> Expression | None:
     def size(part: Expression) -> Expression:
         return terms.make("set.card", INT, part)
 
-    op = op_of(of)
+    op = of.op
     if op in ("set.empty", "set.singleton"):
         return ZERO if op == "set.empty" else ONE
     if op not in ("set.union", "set.inter", "set.minus"):
@@ -145,7 +144,7 @@ def _cardinality(of: Expression, terms: NormalForms) -> Expression | None:
         rest = terms.minus(size(left), size(terms.make("set.inter", of.sort, left, right)))
         return rest if op == "set.minus" else terms.plus(rest, size(right))
     for one, other in ((left, right), (right, left)):
-        first, *others = sorted(_parts(one), key=lambda part: op_of(part) != "set.singleton")
+        first, *others = sorted(_parts(one), key=lambda part: part.op != "set.singleton")
         for element in args_of(first, "set.singleton"):
             smaller = terms.make("set.inter", of.sort, _union(others, of.sort, terms), other)
             is_in = terms.holds("set.member", element, other)

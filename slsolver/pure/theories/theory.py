@@ -125,8 +125,8 @@ class Theory:
         raise NotImplementedError
 
 
-def op_of(term: Expression) -> str:
-    return "var" if isinstance(term, Var) else term.op
+def op_of(term: Expression) -> str:  # TEMPORARY
+    return term.op
 
 
 def args_of(term: Expression, op: str) -> tuple[Expression, ...]:
@@ -140,7 +140,7 @@ def links(term: Expression, op: str, empty: str) -> list[Expression]:
     while args := args_of(term, op):
         found.append(args[0])
         term = args[1]
-    return found if op_of(term) == empty else [*found, term]
+    return found if term.op == empty else [*found, term]
 
 
 def summands(term: Expression) -> tuple[dict[Expression, int], int]:
