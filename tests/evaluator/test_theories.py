@@ -3,6 +3,7 @@
 import pytest
 
 from slsolver.kernel.evaluate import ModelChecker
+from slsolver.kernel.hints import guesses
 from slsolver.logic.budget import Budget
 from slsolver.logic.model import Sequence, Table
 from slsolver.logic.symbols import BOOL, INT, Var
@@ -109,20 +110,28 @@ def test_a_formula_and_its_negation(formula, expected):
     assert verdict(formula, pure="backend") is found
 
 
-ENDS = """(define-fun least ((k Int) (S (Set Int))) Bool
-  (and (set.member k S) (forall ((e Int)) (=> (set.member e S) (<= k e)))))
-(define-fun-rec peeled ((a L) (S (Set Int))) Bool
-  (or (and (= a none) sep.emp)
-      (exists ((k Int) (u L) (T (Set Int)) (low Int) (next Int))
-        (and (least low S) (least next T) (= S (set.insert low T)) (= next (+ low 1))
-             (sep (pto a (node k u)) (peeled u T))))))"""
+def test_every_mode_is_given_the_same_guesses(monkeypatch):
+    formula = """(exists ((S (Set Int)) (i Int) (j Int))
+      (and (< 40 (+ i j)) (< i j) (set.member i S) (not (set.member j S))))"""
+    completed = guesses.completed
+
+    def guesses_with(pure):
+        tried = []
+
+        def record(solution, unknowns):
+            tried.append(completed(solution, unknowns))
+            return tried[-1]
+
+        monkeypatch.setattr(guesses, "completed", record)
+        assert verdict(formula, pure=pure) is True
+        return tried
+
+    assert guesses_with("builtin") == guesses_with("backend") != []
 
 
-@pytest.mark.parametrize(("more", "expected"), [("1 2 3", True), ("2 3 4", False)])
-def test_the_back_end_reaches_the_verdict_of_our_own_procedures(more, expected):
-    formula = f"(peeled x (set.insert {more} (one 0)))"
-    for pure in ("builtin", "backend"):
-        assert verdict(formula, PRELUDE + ENDS, {1: (4, 0)}, pure) is expected
+def test_the_back_end_refutes_a_quantifier_over_another_theorys_term():
+    formula = "(exists ((S (Set Int))) (forall ((k Int)) (< k (set.card S))))"
+    assert verdict(formula) is verdict(formula, pure="backend") is False
 
 
 def test_with_the_back_end_no_refutation_rests_on_our_own_procedures(monkeypatch):
