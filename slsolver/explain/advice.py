@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from slsolver.explain.notation import Vocabulary
+from slsolver.explain.notation import UserNames
 from slsolver.logic.heaps import Predicate, Sequent
 from slsolver.logic.symbols import BOOL
 from slsolver.logic.terms import Problem, Term
+from slsolver.logic.walks import is_recursive_function, subterms, with_definitions
 from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TIMEOUT, Outcome
-from slsolver.syntax.walk import recursive_among, subterms, with_definitions
 from slsolver.syntax.write_infix import spelled
 
 
-def advice(problem: Problem, outcome: Outcome, vocabulary: Vocabulary) -> Iterator[str]:
+def advice(problem: Problem, outcome: Outcome, user_names: UserNames) -> Iterator[str]:
     if outcome.reason.startswith(INTERNAL_ERROR):
         yield "The fault is the solver's, and not the problem's. Please report it, with the input."
         return
@@ -24,13 +24,13 @@ def advice(problem: Problem, outcome: Outcome, vocabulary: Vocabulary) -> Iterat
     elif "step" in outcome.reason:
         yield "The search was still going. Allow more with --steps."
     if outcome.stuck is not None:
-        yield from _about_goal(outcome.stuck, vocabulary)
+        yield from _about_goal(outcome.stuck, user_names)
     yield from _about_terms(problem)
 
 
-def _about_goal(goal: Sequent, vocabulary: Vocabulary) -> Iterator[str]:
+def _about_goal(goal: Sequent, user_names: UserNames) -> Iterator[str]:
     symbols = [atom.symbol for heap in (goal.left, *goal.right) for atom in heap.atoms]
-    names = [vocabulary.predicate(s) for s in dict.fromkeys(symbols) if isinstance(s, Predicate)]
+    names = [user_names.predicate(s) for s in dict.fromkeys(symbols) if isinstance(s, Predicate)]
     yield "If that goal is invalid, the left side may lack a fact, such as that two ends differ."
     if not any(isinstance(atom.symbol, Predicate) for atom in goal.left.atoms):
         return
@@ -50,8 +50,9 @@ def _about_terms(problem: Problem) -> Iterator[str]:
     terms = with_definitions(problem.assertions)
     if product := next(filter(_is_nonlinear, terms), None):
         yield f"The arithmetic{_place(product)} is not linear. A constant factor or divisor is."
-    called = list(dict.fromkeys([term.value for term in terms if term.op == "call"]))
-    if names := [spelled(each.name) for each in recursive_among(called) if each.sort is not BOOL]:
+    called = dict.fromkeys(term.value for term in terms if term.op == "call")
+    recursive = [each for each in called if each.sort is not BOOL and is_recursive_function(each)]
+    if names := [spelled(each.name) for each in recursive]:
         yield (
             f"A counter-model is accepted only if {', '.join(names)} can be seen to terminate: by "
             "recursion on a part of a datatype's value, or on an integer that nears a bound."

@@ -17,13 +17,13 @@ def sequent_text(sequent: Sequent, notation: Notation) -> str:
     if nested is None:
         return notation.sequent(sequent)
     parts = conjuncts(nested.assertion)
-    left = _Writer(notation).heap(all_of([part for part in parts if not _is_denial(part)]))
-    right = [_Writer(notation).heap(negate(part)) for part in parts if _is_denial(part)]
+    left = _AssertionWriter(notation).heap(all_of([part for part in parts if not _is_denial(part)]))
+    right = [_AssertionWriter(notation).heap(negate(part)) for part in parts if _is_denial(part)]
     return f"{left[0]} |- " + (joined("\\/", right)[0] if right else "false")
 
 
 def assertion_text(assertion: Assertion, notation: Notation) -> str:
-    return _Writer(notation).phrase(assertion)[0]
+    return _AssertionWriter(notation).phrase(assertion)[0]
 
 
 def _is_denial(assertion: Assertion) -> bool:
@@ -34,7 +34,7 @@ def _is_denial(assertion: Assertion) -> bool:
     return assertion.op == "not" and assertion.parts[0].op != "absent"
 
 
-class _Writer:
+class _AssertionWriter:
     def __init__(self, notation: Notation) -> None:
         self._notation = notation
         self._room = MAX_PARTS
@@ -47,7 +47,7 @@ class _Writer:
         return joined("&", [("junk", ATOMIC), phrase]) if assertion.is_pure else phrase
 
     def phrase(self, assertion: Assertion) -> Phrase:
-        op, parts, notation = assertion.op, assertion.parts, self._notation
+        op, notation = assertion.op, self._notation
         self._room -= 1
         if self._room < 0:
             return "...", ATOMIC
@@ -56,9 +56,17 @@ class _Writer:
         if op == "absent":
             return f"absent({notation.variable(assertion.value)})", ATOMIC
         if op in ("cell", "call"):
-            notation.note_roles([SymbolicHeap((assertion.value,))])
-            atom, holes = notation.atom(assertion.value), [self.phrase(hole) for hole in parts]
-            return (f"({atom} without {joined('*', holes)[0]})" if holes else atom), ATOMIC
+            return self._atom(assertion), ATOMIC
+        return self._connective(assertion)
+
+    def _atom(self, assertion: Assertion) -> str:
+        self._notation.note_roles([SymbolicHeap((assertion.value,))])
+        atom = self._notation.atom(assertion.value)
+        holes = [self.phrase(hole) for hole in assertion.parts]
+        return f"({atom} without {joined('*', holes)[0]})" if holes else atom
+
+    def _connective(self, assertion: Assertion) -> Phrase:
+        op, parts, notation = assertion.op, assertion.parts, self._notation
         if not parts:
             return {"and": "true", "or": "false"}.get(op, op), ATOMIC
         if op == "not" and parts[0].op == "absent":

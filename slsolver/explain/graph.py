@@ -7,8 +7,8 @@ from itertools import islice
 
 from slsolver.explain.assertions import sequent_text
 from slsolver.explain.layout import wrapped
-from slsolver.explain.models import Values
-from slsolver.explain.notation import Notation, Vocabulary
+from slsolver.explain.models import ValueWriter
+from slsolver.explain.notation import Notation, UserNames
 from slsolver.explain.outline import Link, Outline
 from slsolver.explain.steps import describe
 from slsolver.kernel.proof import Proof
@@ -16,8 +16,8 @@ from slsolver.logic.model import Model, Sequence, Value
 from slsolver.logic.symbols import Sort
 from slsolver.logic.terms import Problem
 from slsolver.runtime.outcome import Outcome
+from slsolver.syntax.value_terms import in_order
 from slsolver.syntax.write_infix import spelled
-from slsolver.syntax.write_values import in_order
 
 MAX_CELLS = 500
 WIDTH = 70
@@ -44,12 +44,12 @@ def _label(*paragraphs: str) -> str:
 
 
 def _proof(problem: Problem, proof: Proof) -> Iterator[str]:
-    vocabulary, outline = Vocabulary(problem), Outline(proof)
+    user_names, outline = UserNames(problem), Outline(proof)
     numbers = {node: number for number, node in enumerate(proof.nodes())}
     if not numbers:
         yield f"n0 [{_label('The assertions simplify to false.')}]"
     for tree in outline.trees:
-        pending = [(tree, Notation(vocabulary))]
+        pending = [(tree, Notation(user_names))]
         while pending:
             node, notation = pending.pop()
             title = [f"{outline.labels[node]}:"] if node in outline.labels else []
@@ -65,25 +65,19 @@ def _proof(problem: Problem, proof: Proof) -> Iterator[str]:
                 else:
                     yield f"n{numbers[node]} -> n{numbers[child]}"
             below = [child for child in outline.children[node] if not isinstance(child, Link)]
-            pending += [(child, Notation(vocabulary, notation)) for child in reversed(below)]
+            pending += [(child, Notation(user_names, notation)) for child in reversed(below)]
 
 
 def _heap(problem: Problem, model: Model) -> Iterator[str]:
-    values = Values(problem, model)
+    values = ValueWriter(problem, model)
     every = ((sort, address) for sort, cells in model.heap.items() for address in cells)
     drawn = list(islice(every, MAX_CELLS))
     numbers: dict[tuple[Sort, Value], int] = {place: index for index, place in enumerate(drawn)}
 
     def arrows(source: str, name: str, sort: Sort, value: Value) -> Iterator[str]:
-        if isinstance(value, tuple):
-            for (field, inner), part in zip(value[0].fields, value[1], strict=True):
-                yield from arrows(source, spelled(field), inner, part)
-        elif isinstance(value, frozenset | Sequence):
-            for element in in_order(value) if isinstance(value, frozenset) else value.items:
-                yield from arrows(source, name, sort.params[0], element)
-        elif sort in problem.heap:
-            target = numbers.setdefault((sort, value), len(numbers))
-            yield f"{source} -> n{target} [{_label(name)}]"
+        for label, place in _leaves(name, sort, value):
+            if place[0] in problem.heap:
+                yield f"{source} -> n{numbers.setdefault(place, len(numbers))} [{_label(label)}]"
 
     yield "rankdir=LR"
     for index, constant in enumerate(problem.constants):
@@ -105,3 +99,18 @@ def _heap(problem: Problem, model: Model) -> Iterator[str]:
     hidden = sum(map(len, model.heap.values())) - len(drawn)
     if hidden:
         yield f"more [shape=plaintext, {_label(f'{hidden:,} more cells are not drawn')}]"
+
+
+def _leaves(name: str, sort: Sort, value: Value) -> Iterator[tuple[str, tuple[Sort, Value]]]:
+    """The plain values inside records and collections, each with the name of its field."""
+    pending = [(name, sort, value)]
+    while pending:
+        name, sort, value = pending.pop()
+        if isinstance(value, tuple):
+            fields = zip(value[0].fields, value[1], strict=True)
+            pending += reversed([(spelled(field), inner, part) for (field, inner), part in fields])
+        elif isinstance(value, frozenset | Sequence):
+            elements = in_order(value) if isinstance(value, frozenset) else value.items
+            pending += [(name, sort.params[0], element) for element in reversed(elements)]
+        else:
+            yield name, (sort, value)

@@ -8,15 +8,16 @@ from itertools import islice
 from slsolver.logic.model import Model, Sequence, Table, Value
 from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort
 from slsolver.logic.terms import Problem
+from slsolver.syntax.value_terms import in_order
+from slsolver.syntax.write_terms import numeral
 from slsolver.syntax.write_infix import PureWriter, collection, spelled
-from slsolver.syntax.write_values import in_order
 
 MAX_CELLS = 1000
 MAX_COPIES = 4  # of an element of a bag, before they are counted
 
 
 def model_lines(problem: Problem, model: Model) -> Iterator[str]:
-    values = Values(problem, model)
+    values = ValueWriter(problem, model)
     yield "Variables:" if problem.constants or INT in problem.heap else "Variables: none"
     for constant in problem.constants:
         yield f"  {spelled(constant.name)} = {values.value(constant.sort, model.values[constant])}"
@@ -36,7 +37,7 @@ def model_lines(problem: Problem, model: Model) -> Iterator[str]:
         yield f"  ... and {count - MAX_CELLS:,} more cells, which a certificate lists"
 
 
-class Values:
+class ValueWriter:
     """An element of a declared sort is `nil`, `@1`, or `Loc@1` where there are several sorts."""
 
     def __init__(self, problem: Problem, model: Model) -> None:
@@ -56,7 +57,8 @@ class Values:
             if len(sort.constructors) == 1:
                 return self.cell(sort, value)
             parts = [self.value(value[0].fields[i][1], part) for i, part in enumerate(value[1])]
-            return spelled(value[0].name) + f"({', '.join(parts)})" * bool(parts)
+            name = spelled(value[0].name)
+            return f"{name}({', '.join(parts)})" if parts else name
         if isinstance(value, frozenset):
             return collection(SET, [self.value(sort.params[0], each) for each in in_order(value)])
         if isinstance(value, Sequence):
@@ -66,7 +68,7 @@ class Values:
         if sort is BOOL:
             return "true" if value else "false"
         if sort is INT:
-            return str(value)
+            return numeral(value)
         if value == self._model.values.get(sort.nil):
             return "nil"
         return f"{'' if sort is self._only else spelled(sort.name)}@{value}"
@@ -80,7 +82,7 @@ class Values:
                 few += [text] * count
             else:
                 many.append(f"copies({text}, {count})")
-        return " + ".join([collection(BAG, few)] * bool(few or not many) + many)
+        return " + ".join([collection(BAG, few), *many] if few or not many else many)
 
     def _array(self, sort: Sort, table: Table) -> str:
         index, content = sort.params
@@ -92,7 +94,7 @@ class Values:
         """Each uninterpreted function, and each application that SMT-LIB leaves open."""
         for function, body in self._model.functions.items():
             writer = PureWriter(lambda variable: spelled(variable.name), self.value)
-            params = ", ".join([spelled(param.name) for param in function.params])
+            params = ", ".join(spelled(param.name) for param in function.params)
             yield f"{spelled(function.name)}({params}) = {writer.phrase(body)[0]}"
         for (op, symbol, sort, args), result in self._model.unspecified.items():
             if isinstance(symbol, tuple):

@@ -19,8 +19,8 @@ from slsolver.logic.formulas import (
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
 from slsolver.logic.symbols import BAG, BOOLEAN, DECLARED, INTEGER, SEQUENCE, SET, Var
 from slsolver.logic.terms import Problem
+from slsolver.logic.walks import with_definitions
 from slsolver.syntax.infix_tree import PRECEDENCE
-from slsolver.syntax.walk import with_definitions
 from slsolver.syntax.write_infix import (
     ATOMIC,
     Phrase,
@@ -36,14 +36,14 @@ _COMPARISON, _NEGATION = PRECEDENCE["="], PRECEDENCE["!"]
 _LETTERS = {DECLARED: "u", INTEGER: "n", BOOLEAN: "b", SET: "S", BAG: "B", SEQUENCE: "s"}
 
 
-class Vocabulary:
+class UserNames:
     """The names that the user has chosen, and a different name for each predicate."""
 
     def __init__(self, problem: Problem | None = None) -> None:
         terms = with_definitions(problem.assertions) if problem else []
         self.constants = frozenset(problem.constants if problem else ())
         self.variables = {term.value.name for term in terms if term.op == "var"} - {"any"}
-        self.variables.update([constant.name for constant in self.constants])
+        self.variables.update(constant.name for constant in self.constants)
         self.constant_names = {constant.name for constant in self.constants}
         self.functions = {term.value.name for term in terms if term.op == "call"}
         self._predicates: dict[Symbol, str] = {}
@@ -57,7 +57,12 @@ class Vocabulary:
 
 def _variants(name: str) -> Iterator[str]:
     yield from (name, name + "'", name + "''")
-    yield from (f"{name}{'_' * name[-1:].isdigit()}{number}" for number in count(3))
+    stem = name + "_" if name[-1:].isdigit() else name
+    yield from (f"{stem}{number}" for number in count(3))
+
+
+def _is_one_variable(terms: list[tuple[Var, int]]) -> bool:
+    return [factor for _, factor in terms] == [1]
 
 
 class Notation:
@@ -67,8 +72,8 @@ class Notation:
     is given again, so that names stay short however long the proof is.
     """
 
-    def __init__(self, vocabulary: Vocabulary, above: Notation | None = None) -> None:
-        self.vocabulary = vocabulary
+    def __init__(self, user_names: UserNames, above: Notation | None = None) -> None:
+        self.user_names = user_names
         self._inherited: dict[Var, str] = above._names if above else {}
         self._names: dict[Var, str] = {}
         self._taken = set(self._inherited.values())
@@ -85,12 +90,12 @@ class Notation:
         return spelled(self._names[variable])
 
     def _new_name(self, variable: Var) -> str:
-        vocabulary, name = self.vocabulary, variable.name
-        if variable in vocabulary.constants and name not in self._taken:
+        user_names, name = self.user_names, variable.name
+        if variable in user_names.constants and name not in self._taken:
             return name
-        if name not in vocabulary.variables:
+        if name not in user_names.variables:
             name = self._roles.get(variable) or _LETTERS.get(variable.sort.kind, "v")
-        reserved = vocabulary.constant_names if self._avoids_constants else ()
+        reserved = user_names.constant_names if self._avoids_constants else ()
         candidates = self._candidates.setdefault(name, _variants(name))
         return next(each for each in candidates if each not in self._taken and each not in reserved)
 
@@ -99,7 +104,7 @@ class Notation:
         for atom in [atom for heap in heaps for atom in heap.atoms]:
             symbol, roles = atom.symbol, []
             if isinstance(symbol, Predicate | Definition):
-                roles = [p.name * (p.name in self.vocabulary.variables) for p in symbol.params]
+                roles = [p.name if p.name in self.user_names.variables else "" for p in symbol.params]
             elif isinstance(symbol, Cell) and symbol.constructor:
                 roles = ["", *[name for name, _ in symbol.constructor.fields]]
             if len(roles) == len(atom.args):
@@ -125,7 +130,7 @@ class Notation:
         head = self.head(predicate)
         cases = []
         for case in predicate.cases:
-            local = Notation(self.vocabulary, self)
+            local = Notation(self.user_names, self)
             local._avoids_constants, local._roles = False, self._roles
             cases.append(local._disjunct(case, len(predicate.cases)))
         first, *others = cases or ["false"]
@@ -152,7 +157,7 @@ class Notation:
             return f"{address}->{spelled(atom.symbol.name)}{{{fields}}}"
         if atom == ANY_HEAP:
             return "junk"
-        return f"{self.vocabulary.predicate(atom.symbol)}({self.variables(atom.args)})"
+        return f"{self.user_names.predicate(atom.symbol)}({self.variables(atom.args)})"
 
     def formula(self, formula: Formula) -> str:
         return self.phrase(formula)[0]
@@ -169,7 +174,8 @@ class Notation:
             return self._linear(formula), _COMPARISON
         if isinstance(formula, Constraint):
             writer = PureWriter(self.variable, room=MAX_SUBTERMS)
-            return (writer.phrase if formula.positive else writer.negation)(formula.expression)
+            term = formula.expression
+            return writer.phrase(term) if formula.positive else writer.negation(term)
         if isinstance(formula, Owner):
             state = "absent" if formula.mask == UNALLOCATED else "allocated"
             return f"{state}({self.variable(formula.location)})", ATOMIC
@@ -192,15 +198,14 @@ class Notation:
             return f"{total} % {formula.modulus} {relation} {-constant % formula.modulus}"
         if not left:
             return f"{self._sum(right, 0)} {relation.replace('<', '>')} {constant}"
-        is_alone = [len(side) == 1 and side[0][1] == 1 for side in (left, right)]
-        if relation != "<=" and is_alone[1] and (not is_alone[0] or constant > 0):
+        if relation != "<=" and _is_one_variable(right) and (not _is_one_variable(left) or constant > 0):
             left, right, constant = right, left, -constant
         if relation == "<=" and constant == 1:
             relation, constant = "<", 0
         return f"{self._sum(left, 0)} {relation} {self._sum(right, -constant)}"
 
     def _sum(self, terms: list[tuple[Var, int]], constant: int) -> str:
-        total = " + ".join([f"{k}*" * (k != 1) + self.variable(v) for v, k in terms])
+        total = " + ".join(self.variable(v) if k == 1 else f"{k}*{self.variable(v)}" for v, k in terms)
         if not total or not constant:
             return total or str(constant)
         return f"{total} {'+' if constant > 0 else '-'} {abs(constant)}"

@@ -16,18 +16,23 @@ from slsolver.logic.heaps import ANY_HEAP, Sequent
 
 def describe(node: Node, outline: Outline, notation: Notation) -> str:
     """The step that justifies the node, whose sequent `notation` has written."""
-    if nested := nested_in(node.sequent):
-        words = _about_connectives(node, nested.assertion, outline, notation)
-        is_done = not node.premises and not isinstance(node.step, connectives.Clash)
-        return words + "; nothing is left to prove" * is_done
-    step, left, right = node.step, node.sequent.left.atoms, node.sequent.right
-    match step:
+    nested = nested_in(node.sequent)
+    if nested is None:
+        words = _about_facts(node, notation) or _about_atoms(node, outline, notation)
+    else:
+        words = _about_whole(node, outline, notation)
+        words = words or _about_part(node, nested.assertion, notation)
+    words = words or f"by the rule {type(node.step).__name__}"
+    is_done = nested and not node.premises and not isinstance(node.step, connectives.Clash)
+    return f"{words}; nothing is left to prove" if is_done else words
+
+
+def _about_facts(node: Node, notation: Notation) -> str | None:
+    match step := node.step:
+        case steps.Axiom() if _may_match(node.sequent):
+            return "by pure reasoning"
         case steps.Axiom():
-            return (
-                "by pure reasoning"
-                if _may_match(node.sequent)
-                else "the left side is contradictory"
-            )
+            return "the left side is contradictory"
         case steps.Case():
             return f"by cases on {notation.formula(step.formula)}"
         case steps.Choose():
@@ -37,14 +42,20 @@ def describe(node: Node, outline: Outline, notation: Notation) -> str:
         case steps.Witness():
             pairs = _pairs(step.renaming, notation)
             return f"take {pairs}" if pairs else "simplify the right side"
+        case steps.ValueInduction() if isinstance(step.law, Constraint):
+            law, variable = notation.formula(step.law), step.law.expression.value[step.variable]
+            return f"prove {law}, by induction on {notation.variable(variable)}"
+    return None
+
+
+def _about_atoms(node: Node, outline: Outline, notation: Notation) -> str | None:
+    left, right = node.sequent.left.atoms, node.sequent.right
+    match step := node.step:
         case steps.Induct():
             atom = notation.atom(left[step.atom])
             if outline.is_on_cycle(node):
                 return f"by induction on {atom}"
             return f"by the cases of {atom}" if len(node.premises) != 1 else f"expand {atom}"
-        case steps.ValueInduction() if isinstance(step.law, Constraint):
-            law, variable = notation.formula(step.law), step.law.expression.value[step.variable]
-            return f"prove {law}, by induction on {notation.variable(variable)}"
         case steps.Unfold():
             return f"unfold {notation.atom(right[0].atoms[step.atom])} by case {step.case + 1}"
         case steps.Frame():
@@ -57,43 +68,27 @@ def describe(node: Node, outline: Outline, notation: Notation) -> str:
         case steps.Rewrite():
             atom = notation.atom(right[0].atoms[step.atom])
             return f"obtain {atom} from {outline.reference(outline.cited[node])}"
-    return f"by the rule {type(step).__name__}"
+    return None
 
 
 def only_simplifies(node: Node) -> bool:
     return isinstance(node.step, connectives.Cut) and node.step.assertion is TRUE
 
 
-def _about_connectives(node: Node, whole: Assertion, outline: Outline, notation: Notation) -> str:
-    def text(*parts: Assertion) -> str:
-        return assertion_text(sep(parts) if parts[1:] else parts[0], notation) if parts else "emp"
-
-    step, part = node.step, whole
-    for index in getattr(step, "path", ()):
-        part = part.parts[index]
-    operands = [operands_of(part)[index] for index in getattr(step, "operands", ())]
-    match step:
+def _about_whole(node: Node, outline: Outline, notation: Notation) -> str | None:
+    """A step that takes an assertion as it is."""
+    match step := node.step:
         case connectives.Clash() if step.assertion is TRUE:
             return "the facts are contradictory"
         case connectives.Clash():
-            return f"{text(step.assertion)} both holds and is denied"
+            return f"{assertion_text(step.assertion, notation)} both holds and is denied"
+        case connectives.Cut() if only_simplifies(node):
+            return "simplify"
         case connectives.Cut():
-            return "simplify" if only_simplifies(node) else f"by cases on {text(step.assertion)}"
-        case connectives.Split() if step.fresh:
-            return f"let {notation.variables(step.fresh)} be a witness of {text(part)}"
-        case connectives.Split():
-            return f"by cases on {text(part)}"
-        case connectives.Instantiate():
-            return f"take {_pairs({negate(part).value: step.variable}, notation)}"
-        case connectives.Expand():
-            return f"{'unfold' if part.op == 'call' else 'spell out'} {text(part)}"
+            return f"by cases on {assertion_text(step.assertion, notation)}"
         case connectives.Expose():
             cell = f"a cell at {notation.variables(step.address)}" if step.address else "a cell"
             return f"by cases on whether there is {cell}, which is then taken off both sides"
-        case connectives.Replace():
-            return f"replace {text(*operands)} by {text(step.assertion)}"
-        case connectives.Apply():
-            return f"apply {text(operands_of(part)[step.wand])} to {text(*operands)}"
         case connectives.Extend():
             return "assume the antecedent of the wand"
         case connectives.Instance():
@@ -103,7 +98,33 @@ def _about_connectives(node: Node, whole: Assertion, outline: Outline, notation:
             return "by a more general statement"
         case connectives.Flatten():
             return "as symbolic heaps"
-    return f"by the rule {type(step).__name__}"
+    return None
+
+
+def _about_part(node: Node, whole: Assertion, notation: Notation) -> str | None:
+    """A step with a path to a part of the assertion."""
+
+    def text(*parts: Assertion) -> str:
+        return assertion_text(sep(parts) if parts[1:] else parts[0], notation) if parts else "emp"
+
+    step, part = node.step, whole
+    for index in getattr(step, "path", ()):
+        part = part.parts[index]
+    operands = [operands_of(part)[index] for index in getattr(step, "operands", ())]
+    match step:
+        case connectives.Split() if step.fresh:
+            return f"let {notation.variables(step.fresh)} be a witness of {text(part)}"
+        case connectives.Split():
+            return f"by cases on {text(part)}"
+        case connectives.Instantiate():
+            return f"take {_pairs({negate(part).value: step.variable}, notation)}"
+        case connectives.Expand():
+            return f"{'unfold' if part.op == 'call' else 'spell out'} {text(part)}"
+        case connectives.Replace():
+            return f"replace {text(*operands)} by {text(step.assertion)}"
+        case connectives.Apply():
+            return f"apply {text(operands_of(part)[step.wand])} to {text(*operands)}"
+    return None
 
 
 def _may_match(sequent: Sequent) -> bool:
@@ -115,7 +136,7 @@ def _may_match(sequent: Sequent) -> bool:
 
 
 def _pairs(renaming: Renaming, notation: Notation) -> str:
-    return ", ".join([" := ".join(map(notation.variable, pair)) for pair in renaming.items()])
+    return ", ".join(" := ".join(map(notation.variable, pair)) for pair in renaming.items())
 
 
 def _change_of_facts(node: Node, step: steps.Weaken, notation: Notation) -> str:

@@ -10,7 +10,7 @@ from slsolver.explain.advice import advice
 from slsolver.explain.assertions import assertion_text, sequent_text
 from slsolver.explain.layout import wrapped
 from slsolver.explain.models import model_lines
-from slsolver.explain.notation import Notation, Vocabulary
+from slsolver.explain.notation import Notation, UserNames
 from slsolver.explain.outline import Link, Outline
 from slsolver.explain.steps import describe, only_simplifies
 from slsolver.kernel.proof import Node, Proof
@@ -31,7 +31,7 @@ def explain(problem: Problem, outcome: Outcome, width: int | None = None) -> str
     if outcome.model is not None:
         lines = _fitted(model_lines(problem, outcome.model), width)
     elif outcome.proof is not None:
-        lines = _proof(outcome.proof, Vocabulary(problem), width)
+        lines = _proof(outcome.proof, UserNames(problem), width)
     else:
         lines = _neither(problem, outcome, width)
     return "\n".join(lines)
@@ -43,36 +43,32 @@ def _fitted(lines: Iterable[str], width: int) -> Iterator[str]:
 
 
 def _neither(problem: Problem, outcome: Outcome, width: int) -> Iterator[str]:
-    if outcome.verdict == "unsat":
-        text = "The back end refuted an encoding of the problem, so there is no proof to show."
-        yield from wrap(text, width)
-        return
     yield from wrapped(f"Reason: {outcome.reason or 'none was recorded'}", width)
-    vocabulary = Vocabulary(problem)
+    user_names = UserNames(problem)
     if (goal := outcome.stuck) is not None:
-        yield from wrapped(f"Stuck at: {sequent_text(goal, Notation(vocabulary))}", width)
-        own = [each for each in _predicates([goal]) if each.name not in vocabulary.functions]
-        yield from _fitted(_definitions(own, [], vocabulary), width)
-    if hints := list(advice(problem, outcome, vocabulary)):
+        yield from wrapped(f"Stuck at: {sequent_text(goal, Notation(user_names))}", width)
+        own = [each for each in _predicates([goal]) if each.name not in user_names.functions]
+        yield from _fitted(_definitions(own, [], user_names), width)
+    if hints := list(advice(problem, outcome, user_names)):
         yield "What might help:"
         for hint in hints:
             yield from wrap(hint, width, initial_indent="- ", subsequent_indent="  ")
 
 
-def _proof(proof: Proof, vocabulary: Vocabulary, width: int) -> Iterator[str]:
+def _proof(proof: Proof, user_names: UserNames, width: int) -> Iterator[str]:
     if not proof.roots:
         yield "The assertions simplify to false."
         return
     outline = Outline(proof, width // 3 // _STEP)
     stated = _predicates([root.sequent for root in proof.roots])
     predicates = _predicates([node.sequent for node in proof.nodes()])
-    users = [each for each in stated if each.name in vocabulary.functions]
-    yield from _fitted(_definitions(predicates, users, vocabulary), width)
+    users = [each for each in stated if each.name in user_names.functions]
+    yield from _fitted(_definitions(predicates, users, user_names), width)
     for number, tree in enumerate(outline.trees):
         if number or predicates:
             yield ""
-        yield from _tree(tree, outline, vocabulary, width)
-    yield from _fitted(_invariants(proof, predicates, vocabulary), width)
+        yield from _tree(tree, outline, user_names, width)
+    yield from _fitted(_invariants(proof, predicates, user_names), width)
 
 
 def _predicates(sequents: list[Sequent]) -> list[_Predicate]:
@@ -96,16 +92,16 @@ def _called(assertions: list[Assertion]) -> list[Symbol]:
 
 
 def _definitions(
-    predicates: list[_Predicate], users: list[_Predicate], vocabulary: Vocabulary
+    predicates: list[_Predicate], users: list[_Predicate], user_names: UserNames
 ) -> Iterator[str]:
     for predicate in users:  # so that theirs are the plain names
-        vocabulary.predicate(predicate)
+        user_names.predicate(predicate)
     theirs = set(users)
     invented = [each for each in predicates if each not in theirs]
     for number, predicate in enumerate([*users, *invented]):
         if number == len(users):
             yield "// Invented by the solver:"
-        notation = Notation(vocabulary)
+        notation = Notation(user_names)
         if isinstance(predicate, Predicate):
             yield from notation.definition(predicate)
         else:
@@ -113,14 +109,14 @@ def _definitions(
 
 
 def _invariants(
-    proof: Proof, predicates: list[_Predicate], vocabulary: Vocabulary
+    proof: Proof, predicates: list[_Predicate], user_names: UserNames
 ) -> Iterator[str]:
     symbolic = [each for each in predicates if isinstance(each, Predicate)]
     known = [each for each in symbolic if proof.invariants.get(each, TRUE) != TRUE]
     if known:
         yield from ("", "Invariants:")
     for predicate in known:
-        notation, invariant = Notation(vocabulary), proof.invariants[predicate]
+        notation, invariant = Notation(user_names), proof.invariants[predicate]
         head = notation.head(predicate)
         if isinstance(invariant, Junction) and not invariant.is_and and invariant.parts:
             yield f"  {head} implies one of"
@@ -129,12 +125,12 @@ def _invariants(
             yield f"  {head} implies {notation.formula(invariant)}"
 
 
-def _tree(tree: Node, outline: Outline, vocabulary: Vocabulary, width: int) -> Iterator[str]:
+def _tree(tree: Node, outline: Outline, user_names: UserNames, width: int) -> Iterator[str]:
     """Each sequent is followed by its step. A single premise continues at the same indent."""
     pending: list[tuple[Node | Link, Notation | None, str, str]] = [(tree, None, "", "")]
     while pending:
         node, above, opening, indent = pending.pop()
-        notation, room = Notation(vocabulary, above), width - len(indent)
+        notation, room = Notation(user_names, above), width - len(indent)
         if isinstance(node, Link):
             sequent = sequent_text(node.target.sequent, notation)
             step = f"see {outline.reference(node)}"

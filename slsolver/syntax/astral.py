@@ -85,6 +85,11 @@ class AstralReader(TermReader):
         is_sort = command[0] == "declare-sort" and command[2:] in ([], ["0"]) and len(command) > 1
         return is_sort and name_at(command, 1) in self._sorts
 
+    def made_up_predicates(self) -> list[Function]:
+        """`dls` has a fifth argument."""
+        functions = [each for each in self._built_in.values() if isinstance(each, Function)]
+        return [each for each in functions if each.name == "dls"]
+
     def settle_heap(self) -> None:
         for constant in self.signature.constants:
             self._use(constant.sort)

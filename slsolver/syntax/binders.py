@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from slsolver.logic.symbols import BOOL, Constructor, Sort, Var
 from slsolver.logic.terms import Term
+from slsolver.logic.walks import subterms
 from slsolver.syntax.inference import UNCLEAR, coerce
 from slsolver.syntax.operators import arity_fault
 from slsolver.syntax.sexpr import (
@@ -24,7 +25,6 @@ from slsolver.syntax.sexpr import (
 )
 from slsolver.syntax.signature import Signature
 from slsolver.syntax.sorts import counterpart
-from slsolver.syntax.walk import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

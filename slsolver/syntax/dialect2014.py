@@ -82,6 +82,9 @@ class Reader2014(TermReader):
             function.body = body
         self.waiting.clear()
 
+    def made_up_predicates(self) -> list[Function]:
+        return list(self.signature.cycles.values())
+
     def settle_heap(self) -> None:
         for sort in self.signature.sorts.values():
             self._settle(sort)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import repeat
+
 from slsolver.logic.model import Model, Sequence, Table
 from slsolver.logic.recursion import run
 from slsolver.logic.terms import Problem, Term
+from slsolver.syntax.namespace import element_number
 from slsolver.syntax.sorts import table_sorts
-from slsolver.syntax.write_values import element_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Collection
+    from collections.abc import Collection, Iterable
 
     from slsolver.logic.model import Value
     from slsolver.logic.recursion import Recursive
@@ -40,10 +42,10 @@ def as_named(problem: Problem, model: Model, elements: Collection[Var]) -> tuple
             assert isinstance(symbol, tuple)
             args = (value(args[0], symbol[0].sort),)
         elif isinstance(args[0], Sequence):
-            args = (Sequence(tuple([value(each, sort) for each in args[0].items])), *args[1:])
+            args = (Sequence(tuple(value(each, sort) for each in args[0].items)), *args[1:])
         renamed.unspecified[op, symbol, sort, args] = value(item, sort)
-    constants = tuple([each for each in problem.constants if each not in elements])
-    declared = problem.functions, problem.recursive
+    constants = tuple(each for each in problem.constants if each not in elements)
+    declared = problem.functions, problem.recursive, problem.namespace
     return Problem(problem.heap, constants, problem.assertions, *declared), renamed
 
 
@@ -64,18 +66,30 @@ class _Renaming:
         return self._images.get((sort, number), number)
 
     def value(self, item: Value, sort: Sort) -> Value:
+        return run(self._value(item, sort))
+
+    def _value(self, item: Value, sort: Sort) -> Recursive[Value]:
         if isinstance(item, tuple):
-            fields = zip(item[1], item[0].fields, strict=True)
-            return item[0], tuple([self.value(field, of) for field, (_, of) in fields])
+            return item[0], (yield from self._values(item[1], [of for _, of in item[0].fields]))
         if isinstance(item, frozenset):
-            return frozenset([self.value(each, sort.params[0]) for each in item])
+            return frozenset((yield from self._values(item, repeat(sort.params[0]))))
         if isinstance(item, Sequence):
-            return Sequence(tuple([self.value(each, sort.params[0]) for each in item.items]))
+            return Sequence((yield from self._values(item.items, repeat(sort.params[0]))))
         if isinstance(item, Table):
             index, content = table_sorts(sort)
-            entries = {self.value(i, index): self.value(item[i], content) for i in item.entries}
-            return Table(entries, self.value(item.default, content))
+            keys = yield from self._values(item.entries, repeat(index))
+            held = yield from self._values(item.entries.values(), repeat(content))
+            default = yield self._value(item.default, content)
+            return Table(dict(zip(keys, held, strict=True)), default)
         return self.element(item, sort)
+
+    def _values(
+        self, items: Iterable[Value], sorts: Iterable[Sort]
+    ) -> Recursive[tuple[Value, ...]]:
+        renamed = []
+        for item, sort in zip(items, sorts, strict=False):
+            renamed.append((yield self._value(item, sort)))
+        return tuple(renamed)
 
     def term(self, term: Term) -> Recursive[Term]:
         if term not in self._terms:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from slsolver.logic.queries import FrameQuery
 from slsolver.logic.symbols import BOOL
 from slsolver.logic.terms import Function
+from slsolver.logic.walks import is_recursive_function
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.sexpr import Expr, Refusal, expect_length, name_at, unquote
 from slsolver.syntax.smt_terms import TermReader
-from slsolver.syntax.walk import recursive_among
 
 
 def read_query(reader: TermReader, command: Expr) -> FrameQuery:
@@ -22,6 +22,9 @@ def read_query(reader: TermReader, command: Expr) -> FrameQuery:
         raise Refusal("a variable of the frame is bound twice", command, count + 1)
     needed = reader.body(scope, command, count + 2, BOOL)
     functions = [each for each in signature.symbols.values() if isinstance(each, Function)]
+    may_recur = [
+        each for each in functions if each in signature.recursive or each in signature.spaces
+    ]
     for i in range(1, count + 1):
         signature.declare(command, i, Function(name_at(command, i), (), BOOL))
     return FrameQuery(
@@ -30,5 +33,5 @@ def read_query(reader: TermReader, command: Expr) -> FrameQuery:
         needed,
         name_at(command, 1) if count == 2 else None,
         frozenset(map(unquote, signature.symbols)),
-        tuple([each for each in recursive_among(functions) if each.sort is BOOL]),
+        tuple(each for each in may_recur if each.sort is BOOL and is_recursive_function(each)),
     )

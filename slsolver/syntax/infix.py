@@ -5,13 +5,14 @@ from __future__ import annotations
 from slsolver.logic.queries import FrameQuery
 from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.walks import is_recursive_function
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_formulas import InfixFormulas
 from slsolver.syntax.infix_grammar import Statement, read_statements
 from slsolver.syntax.infix_sorts import TypeTooLarge, settled, unknown
 from slsolver.syntax.infix_words import QUESTIONS, Token
 from slsolver.syntax.limits import MAX_SORT_SIZE
-from slsolver.syntax.walk import recursive_among
+from slsolver.syntax.namespace import Namespace
 
 # A frame query's problem asserts only its left side.
 Question = tuple[Problem, FrameQuery | None]
@@ -98,6 +99,7 @@ class _StatementReader(InfixFormulas):
             record.fields = tuple((name, settled(sort, default)) for name, sort in record.fields)
         constants = tuple(self.constants.values())
         problem = Problem(heap or {default: default}, constants, tuple(self._assertions))
+        problem.namespace = Namespace({name: len(p.params) for name, p in self.predicates.items()})
         return problem, self._needed and self._frame_query(*self._needed)
 
     def _declare(self, statement: Statement) -> None:
@@ -169,5 +171,5 @@ class _StatementReader(InfixFormulas):
             needed,
             missing if self._question.keyword.kind == "inferbiabduct" else None,
             frozenset({*taken, frame, missing}),
-            tuple(recursive_among(list(self.predicates.values()))),
+            tuple(filter(is_recursive_function, self.predicates.values())),
         )

@@ -8,6 +8,7 @@ from slsolver.logic.terms import Function, Problem, Term
 from slsolver.syntax import unsupported
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.datatypes import declare_datatype, declare_datatypes
+from slsolver.syntax.namespace import ASTRAL, OF_2014, OF_2018, Namespace
 from slsolver.syntax.sexpr import (
     Expr,
     NotSupported,
@@ -33,7 +34,6 @@ if TYPE_CHECKING:
 
     _Result = TypeVar("_Result")
 
-ASTRAL = "astral"
 DIALECTS = (ASTRAL,)  # those that nothing in a file can select
 
 
@@ -124,12 +124,19 @@ class Script:
         constants = (*signature.constants, *signature.elements.values())
         assertions = (*self.assertions, *assumptions, *_all_different(signature.elements.values()))
         functions, recursive = tuple(signature.functions), tuple(signature.recursive)
-        problem = Problem(heap, constants, assertions, functions, recursive)
+        problem = Problem(heap, constants, assertions, functions, recursive, self.namespace())
         if len(set(signature.indexed.values())) < len(signature.indexed):
             from slsolver.syntax.spen import with_footprints
 
             return with_footprints(problem, signature.indexed)
         return problem
+
+    def namespace(self) -> Namespace:
+        """The names that are taken now, for printing what can be read back."""
+        signature = self.signature
+        dialect = self.dialect or (OF_2014 if signature.is_2014() else OF_2018)
+        unnamed = [(each.name, len(each.params)) for each in self.reader.made_up_predicates()]
+        return Namespace(signature.arities, signature.sort_arities(), dialect, unnamed)
 
     def terms(self, items: Expr, sort: Sort | None = None) -> list[Term]:
         return self._atomically(
@@ -156,7 +163,10 @@ class Script:
         mark = self.signature.mark()
         try:
             query = self._atomically(lambda: read_query(self.reader, command))
-            return self.problem(), query
+            problem = self.problem()
+            for name in (query.frame, query.missing):  # they are free again when the reply comes
+                problem.namespace.symbols.pop(name, None)
+            return problem, query
         finally:
             self.signature.undo(mark)
 

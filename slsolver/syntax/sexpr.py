@@ -133,7 +133,11 @@ def excerpt(item: Expr | str) -> str:
     """The start of an item, on one line, for a message."""
     text = text_of(item)
     text = text if len(text) <= 60 else text[:57] + "..."
-    return "'" + "".join([c if c.isprintable() else ascii(c)[1:-1] for c in text]) + "'"
+    return f"'{printable(text)}'"
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def symbol_at(expr: Expr, index: int) -> str:

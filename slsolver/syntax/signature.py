@@ -88,6 +88,7 @@ class Signature:
         self.families: dict[str, Family] = {}
         self.withheld_sorts: dict[str, None] = {}
         self.symbols: dict[str, Meaning] = {}
+        self.arities: dict[str, int | None] = {}  # of the symbols, by their names without bars
         self.functions: dict[Function, None] = {}  # the uninterpreted ones
         self.recursive: dict[Function, None] = {}
         self.constants: dict[Var, None] = {}
@@ -132,9 +133,14 @@ class Signature:
             raise Refusal(f"{excerpt(atom)} is built in and cannot be declared", expr, index)
         if isinstance(self.symbols.get(atom), Withheld):
             self.forget(self.symbols, atom)
+            self.forget(self.arities, unquote(atom))
         if atom in self.symbols:
             raise Refusal(f"{excerpt(expr[index])} is already declared", expr, index)
+        self._record_symbol(atom, meaning)
+
+    def _record_symbol(self, atom: str, meaning: Meaning) -> None:
         self.record(self.symbols, atom, meaning)
+        self.record(self.arities, unquote(atom), arity_of(meaning))
 
     def _is_of_logic(self, atom: str) -> bool:
         return atom in _CORE or (atom in _ARITHMETIC and self._has_integers())
@@ -146,7 +152,7 @@ class Signature:
         """Make each use of what an unsupported command would have declared unsupported too."""
         for atom in map(canonical, unsupported.symbols_declared_by(command)):
             if not self._is_of_logic(atom):
-                self.record(self.symbols, atom, Withheld())
+                self._record_symbol(atom, Withheld())
         for atom in map(canonical, unsupported.sorts_declared_by(command)):
             self.record(self.withheld_sorts, atom)
         if command[0] == "declare-heap":
@@ -241,6 +247,11 @@ class Signature:
         if item in _ASTRAL_NAMES and "dialect" not in self.settings:
             return cause + " (if this file is for Astral, which has it built in: --dialect astral)"
         return cause
+
+    def sort_arities(self) -> dict[str, int | None]:
+        own: dict[str, Sort | Family] = {**self.sorts, **self.families}
+        arities = {unquote(atom): sort_arity(symbol) for atom, symbol in own.items()}
+        return {**dict.fromkeys(map(unquote, self.withheld_sorts)), **arities}
 
     def unused_name(self, name: str) -> str:
         while self.has_sort(atom_of(name)) or atom_of(name) in self.symbols:

@@ -12,6 +12,7 @@ from slsolver.syntax import unsupported
 from slsolver.syntax.binders import Scopes
 from slsolver.syntax.inference import UNCLEAR, coerce, instantiate, unclear_nil, unify
 from slsolver.syntax.limits import MAX_DIGITS
+from slsolver.syntax.namespace import element_number
 from slsolver.syntax.operators import MANY, OPERATORS, arity_fault
 from slsolver.syntax.sexpr import (
     Expr,
@@ -30,7 +31,6 @@ from slsolver.syntax.sexpr import (
 from slsolver.syntax.signature import Field, Footprint, Signature, Withheld, arity_of, withheld
 from slsolver.syntax.sorts import counterpart
 from slsolver.syntax.theories import THEORY_OPERATORS
-from slsolver.syntax.write_values import element_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -78,6 +78,10 @@ class TermReader:
     def passes_over(self, command: Expr) -> bool:
         """Whether the command declares what the dialect has built in."""
         return False
+
+    def made_up_predicates(self) -> list[Function]:
+        """Those that terms may call, but that the script cannot write as they are."""
+        return []
 
     def settle_heap(self) -> None:
         """Complete the heap's sorts, in a dialect that does not declare them."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.recursion import run
 from slsolver.logic.symbols import BOOL, SET, Sort, Var, applied
 from slsolver.logic.terms import Function, Problem, Term
-from slsolver.syntax.walk import subterms, with_definitions
+from slsolver.logic.walks import subterms, with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,7 +45,8 @@ def with_footprints(problem: Problem, indexed: Mapping[Term, Footprint]) -> Prob
     rewriter = _Footprints(problem.heap, shared)
     assertions = tuple([run(rewriter.rewrite(term)) for term in problem.assertions])
     constants = (*problem.constants, *rewriter.constants)
-    return Problem(problem.heap, constants, assertions, problem.functions, problem.recursive)
+    declared = problem.functions, problem.recursive, problem.namespace
+    return Problem(problem.heap, constants, assertions, *declared)
 
 
 class _Footprints:

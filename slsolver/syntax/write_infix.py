@@ -1,27 +1,25 @@
-"""Terms and definitions in the infix notation.
+"""Pure terms in the infix notation.
 
 What the notation cannot read, such as a selector or an array, is written as a call.
 """
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Var
-from slsolver.logic.terms import Term
+from collections.abc import Callable, Iterable, Sequence
+
+from slsolver.logic.model import Value
+from slsolver.logic.recursion import run
+from slsolver.logic.symbols import BOOL, Sort, Term, Var
+from slsolver.logic.walks import subterms
 from slsolver.syntax.infix_terms import OPERATIONS
 from slsolver.syntax.infix_tree import PRECEDENCE
 from slsolver.syntax.infix_words import is_name
-from slsolver.syntax.walk import subterms
+from slsolver.syntax.sexpr import printable
+from slsolver.syntax.write_terms import numeral, own_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Sequence
-
-    from slsolver.logic.expressions import Apply
-    from slsolver.logic.model import Value
-    from slsolver.logic.symbols import Sort
-    from slsolver.logic.terms import Function
-
-    Node = Term | Apply | Var
+    from slsolver.logic.recursion import Recursive
 
 Phrase = tuple[str, int]  # a text, and how tightly it binds
 LOOSEST, ATOMIC = 0, max(PRECEDENCE.values()) + 1
@@ -40,7 +38,6 @@ _SIGNS = {
 _NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", "in": "notin"}
 _ASSOCIATIVE = ("&", "|", "\\/", "*", "++")
 _BRACKETS = {"set": ("{", "}"), "bag": ("bag{", "}"), "seq": ("[", "]")}
-_SPATIAL = ("pto", "emp", "sep", "wand")
 
 
 def spelled(name: str) -> str:
@@ -48,7 +45,7 @@ def spelled(name: str) -> str:
     word = name.lstrip("?$").replace("@", "_", 1).replace("!", "_", 1)  # as tools generate them
     if (is_name(word) and name[0] not in "@!") or name in ("data", "pred", "int"):
         return name
-    return "|" + "".join([c if c.isprintable() else ascii(c)[1:-1] for c in name]) + "|"
+    return "|" + printable(name) + "|"
 
 
 def within(phrase: Phrase, level: int) -> str:
@@ -59,8 +56,9 @@ def joined(sign: str, parts: Sequence[Phrase]) -> Phrase:
     if len(parts) == 1:
         return parts[0]
     level = PRECEDENCE[sign]
-    first = level + (sign not in _ASSOCIATIVE and level < PRECEDENCE["+"])
-    rest = level + (sign not in _ASSOCIATIVE)
+    nests_to_the_left = sign in _ASSOCIATIVE or level >= PRECEDENCE["+"]
+    first = level if nests_to_the_left else level + 1
+    rest = level if sign in _ASSOCIATIVE else level + 1
     texts = [within(parts[0], first), *[within(part, rest) for part in parts[1:]]]
     return ("*" if sign == "times" else f" {sign} ").join(texts), level
 
@@ -91,197 +89,115 @@ class PureWriter:
         self._value = value
         self._room = room
 
-    def phrase(self, node: Node) -> Phrase:
-        if isinstance(node, Var) or node.op == "var":
-            return self._variable(node if isinstance(node, Var) else node.value), ATOMIC
+    def phrase(self, term: Term) -> Phrase:
+        return run(self._phrase(term))
+
+    def negation(self, term: Term) -> Phrase:
+        return run(self._negation(term))
+
+    def _phrase(self, term: Term) -> Recursive[Phrase]:
+        op = term.op
+        if op == "var":
+            return self._variable(term.value), ATOMIC
         self._room -= 1
         if self._room < 0:
             return "...", ATOMIC
-        op, args = node.op, node.args
         if op == "int":
-            return str(node.value), ATOMIC if node.value >= 0 else PRECEDENCE["negate"]
+            return numeral(term.value), ATOMIC if term.value >= 0 else PRECEDENCE["negate"]
         if op == "value" and self._value:
-            return self._value(node.sort, node.value), ATOMIC
+            return self._value(term.sort, term.value), ATOMIC
         if op == "not":
-            return self.negation(args[0])
+            return (yield from self._negation(term.args[0]))
         if op in ("exists", "forall"):
-            return self._quantifier(node)
+            return (yield from self._quantifier(term))
+        if (elements := _elements(term)) is not None:
+            return collection(term.sort.kind, (yield from self._items(elements))), ATOMIC
+        return self._application(term, (yield from self._phrases(term.args)))
+
+    def _application(self, term: Term, operands: list[Phrase]) -> Phrase:
+        op, sign = term.op, _SIGNS.get(term.op, term.op)
         if op == "ite":
-            return _conditional(*map(self.phrase, args))
-        if op == "-" and len(args) == 1:
-            return "-" + within(self.phrase(args[0]), ATOMIC), PRECEDENCE["negate"]
-        if op == "distinct" and len(args) > 2:
-            pairs = [(a, b) for i, b in enumerate(args) for a in args[:i]]
-            return joined("&", [self._infix("!=", pair) for pair in pairs])
-        if (elements := _elements(node)) is not None:
-            return collection(node.sort.kind, map(self._item, elements)), ATOMIC
-        sign = _SIGNS.get(op, op)
-        if sign in PRECEDENCE and args:
-            return self._infix(sign, args)
-        name = _symbol(node) or sign.removeprefix("array.")
-        return (f"{name}({', '.join(map(self._item, args))})" if args else name), ATOMIC
+            return conditional(*operands)
+        if op == "-" and len(operands) == 1:
+            return "-" + within(operands[0], ATOMIC), PRECEDENCE["negate"]
+        if op == "distinct" and len(operands) > 2:
+            pairs = [(a, b) for i, b in enumerate(operands) for a in operands[:i]]
+            return joined("&", [joined("!=", pair) for pair in pairs])
+        if sign in PRECEDENCE and operands:
+            return joined(sign, operands)
+        name = _symbol(term) or sign.removeprefix("array.")
+        return (f"{name}({', '.join(text for text, _ in operands)})" if operands else name), ATOMIC
 
-    def negation(self, node: Node) -> Phrase:
-        if not isinstance(node, Var) and len(node.args) == 2 and node.args[0].sort is not BOOL:
-            sign = _SIGNS.get(node.op, node.op)
-            if sign in _NEGATED:
-                return self._infix(_NEGATED[sign], node.args)
-        return negated(self.phrase(node))
+    def _phrases(self, terms: Iterable[Term]) -> Recursive[list[Phrase]]:
+        phrases = []
+        for term in terms:
+            phrases.append((yield self._phrase(term)))
+        return phrases
 
-    def _item(self, node: Node) -> str:
-        return self.phrase(node)[0]
+    def _items(self, terms: Iterable[Term]) -> Recursive[list[str]]:
+        return [text for text, _ in (yield from self._phrases(terms))]
 
-    def _infix(self, sign: str, args: Sequence[Node]) -> Phrase:
-        return joined(sign, [self.phrase(arg) for arg in args])
+    def _negation(self, term: Term) -> Recursive[Phrase]:
+        sign = _SIGNS.get(term.op, term.op)
+        if sign in _NEGATED and len(term.args) == 2 and term.args[0].sort is not BOOL:
+            return joined(_NEGATED[sign], (yield from self._phrases(term.args)))
+        return negated((yield self._phrase(term)))
 
-    def _quantifier(self, node: Term | Apply) -> Phrase:
-        if bound := _as_bound(node):
-            op, sides = bound
-            phrases = [
-                (f"all({self._item(side)})", ATOMIC) if side.sort.params else self.phrase(side)
-                for side in sides
-            ]
-            return joined(op, phrases)
-        names = ", ".join(map(self._variable, node.value))
-        return quantified(node.op, names, self.phrase(node.args[0]))
-
-
-def _conditional(*parts: Phrase) -> Phrase:
-    return "if {} then {} else {}".format(*[text for text, _ in parts]), LOOSEST
+    def _quantifier(self, term: Term) -> Recursive[Phrase]:
+        sides = _sides_of_bound(term)
+        if sides is None:
+            names = ", ".join(map(self._variable, term.value))
+            return quantified(term.op, names, (yield self._phrase(term.args[0])))
+        phrases = yield from self._phrases(sides)
+        bounded = [
+            (f"all({phrase[0]})", ATOMIC) if side.sort.params else phrase
+            for side, phrase in zip(sides, phrases, strict=True)
+        ]
+        return joined(term.args[0].args[-1].op, bounded)
 
 
-def _symbol(node: Term | Apply) -> str | None:
-    if node.op == "select":
-        return spelled(node.value[0].fields[node.value[1]][0])
-    if node.op == "is":
-        return spelled(f"is_{node.value.name}")
-    return spelled(node.value.name) if node.op in ("call", "construct") else None
+def conditional(*parts: Phrase) -> Phrase:
+    condition, then, otherwise = (text for text, _ in parts)
+    return f"if {condition} then {then} else {otherwise}", LOOSEST
 
 
-def _elements(node: Node) -> list[Node] | None:
+def _symbol(term: Term) -> str | None:
+    if term.op == "is":
+        return spelled(f"is_{own_name(term)}")
+    return spelled(own_name(term)) if term.op in ("call", "construct", "select") else None
+
+
+def _elements(term: Term) -> Sequence[Term] | None:
     """Those of a collection that is empty or has one."""
-    if isinstance(node, Var):
-        return None
-    if node.op.endswith(".empty"):
-        return []
-    count = node.args[1] if node.op == "bag.make" else None
-    is_once = (
-        count is not None and not isinstance(count, Var) and (count.op, count.value) == ("int", 1)
-    )
-    return [node.args[0]] if is_once or node.op in ("set.singleton", "seq.unit") else None
+    is_once = term.op == "bag.make" and (term.args[1].op, term.args[1].value) == ("int", 1)
+    if is_once or term.op in ("set.singleton", "seq.unit") or term.op.endswith(".empty"):
+        return term.args[:1]
+    return None
 
 
-def _as_bound(node: Term | Apply) -> tuple[str, list[Node]] | None:
-    """The sign and the sides of `all(S) < k`, if that is what a quantifier says."""
-    body = node.args[0]
-    if node.op != "forall" or isinstance(body, Var) or body.op != "or":
+def _sides_of_bound(term: Term) -> list[Term] | None:
+    """`S` and `k`, if a quantifier says `all(S) < k`: `forall x. x notin S | x < k`."""
+    body = term.args[0]
+    if term.op != "forall" or body.op != "or":
         return None
     *escapes, fact = body.args
-    if isinstance(fact, Var) or fact.op not in ("<", "<=") or len(escapes) != len(node.value):
-        return None
-    ranges: dict[object, Node] = {}
-    for escape in escapes:
-        member = None if isinstance(escape, Var) or escape.op != "not" else escape.args[0]
-        if member is None or isinstance(member, Var) or not member.op.endswith(".member"):
-            return None
-        ranges[_as_variable(member.args[0])] = member.args[1]
-    if ranges.keys() != set(node.value):
+    members = [escape.args[0] for escape in escapes if _is_absence(escape)]
+    ranges = {_as_variable(member.args[0]): member.args[1] for member in members}
+    has_one_range_each = len(escapes) == len(term.value) and ranges.keys() == set(term.value)
+    if fact.op not in ("<", "<=") or not has_one_range_each:
         return None
     sides = [ranges.pop(_as_variable(arg), arg) for arg in fact.args]
-    if ranges or any(_mentions(side, node.value) for side in sides):
-        return None
-    return fact.op, sides
+    mentioned = set(map(_as_variable, subterms(sides)))
+    return sides if not ranges and mentioned.isdisjoint(term.value) else None
 
 
-def _as_variable(node: Node) -> Var | None:
-    return node if isinstance(node, Var) else node.value if node.op == "var" else None
+def _is_absence(term: Term) -> bool:
+    return term.op == "not" and term.args[0].op.endswith(".member")
 
 
-def _mentions(root: Node, variables: tuple[Var, ...]) -> bool:
-    seen, pending = {root}, [root]
-    while pending:
-        node = pending.pop()
-        if _as_variable(node) in variables:
-            return True
-        fresh = [] if isinstance(node, Var) else [arg for arg in node.args if arg not in seen]
-        seen.update(fresh)
-        pending += fresh
-    return False
+def _as_variable(term: Term) -> Var | None:
+    return term.value if term.op == "var" else None
 
 
-def definitions(functions: Iterable[Function]) -> list[str]:
-    """A `pred` for each, which may call itself and earlier ones.
-
-    A `pred` cannot mention the question's variables, so those follow its own parameters.
-    """
-    lifted: dict[Function, list[Var]] = {}
-    return [_Definition(function, lifted).text() for function in functions]
-
-
-class _Definition(PureWriter):
-    def __init__(self, function: Function, lifted: dict[Function, list[Var]]) -> None:
-        super().__init__(self._name)
-        assert function.body is not None
-        self._function, self._body, self._lifted = function, function.body, lifted
-        self._spatial: dict[Term, bool] = {}
-        terms = subterms([function.body])
-        bound = {v for term in terms if term.op in ("exists", "forall") for v in term.value}
-        bound.update(function.params)
-        used = {term.value for term in terms if term.op == "var" and not term.value.is_nil}
-        used.update([v for term in terms if term.op == "call" for v in lifted.get(term.value, ())])
-        lifted[function] = sorted(used - bound, key=lambda variable: variable.rank)
-        self._names = {variable: variable.name for variable in lifted[function]}
-
-    def text(self) -> str:
-        function = self._function
-        params = ", ".join(map(self._name, [*function.params, *self._lifted[function]]))
-        return f"pred {spelled(function.name)}({params}) := {self._heap(self._body)[0]};"
-
-    def _name(self, variable: Var) -> str:
-        if variable.is_nil:
-            return "nil"
-        if variable not in self._names:
-            name = variable.name if is_name(variable.name) else "v"
-            while name in self._names.values():
-                name += "'"
-            self._names[variable] = name
-        return spelled(self._names[variable])
-
-    def _is_spatial(self, node: Node) -> bool:
-        if not isinstance(node, Term):
-            return False
-        if node not in self._spatial:
-            is_atom = node.op in _SPATIAL or (node.op == "call" and node.sort is BOOL)
-            self._spatial[node] = is_atom or any(map(self._is_spatial, node.args))
-        return self._spatial[node]
-
-    def _heap(self, node: Node) -> Phrase:
-        """Where a heap is described, the notation takes a pure formula for the empty one."""
-        if self._is_spatial(node):
-            return self.phrase(node)
-        if isinstance(node, Term) and node.op == "true":
-            return "junk", ATOMIC
-        return joined("&", [("junk", ATOMIC), self.phrase(node)])
-
-    def phrase(self, node: Node) -> Phrase:
-        if not self._is_spatial(node):
-            return super().phrase(node)
-        assert isinstance(node, Term)
-        op, args = node.op, node.args
-        if op in ("or", "sep", "wand"):
-            return joined("\\/" if op == "or" else _SIGNS[op], [self._heap(arg) for arg in args])
-        if op == "and":
-            in_order = sorted(args, key=lambda arg: not self._is_spatial(arg))
-            return self._infix("&", in_order)
-        if op == "ite":
-            return _conditional(self.phrase(args[0]), *map(self._heap, args[1:]))
-        if op == "=":
-            return self._infix("<=>", args)
-        if op == "pto":
-            cell, fields = args[1], ", ".join(map(self._item, args[1].args))
-            content = f"{_symbol(cell)}{{{fields}}}" if cell.op == "construct" else self._item(cell)
-            return f"{within(self.phrase(args[0]), ATOMIC)}->{content}", PRECEDENCE["->"]
-        if op == "call":
-            written = [*map(self._item, args), *map(self._name, self._lifted.get(node.value, ()))]
-            return f"{spelled(node.value.name)}({', '.join(written)})", ATOMIC
-        return super().phrase(node)
+def definitions(functions: Iterable[object]) -> list[str]:  # TEMPORARY function
+    return list(__import__("slsolver.syntax.write_preds", fromlist="_").definitions(functions))

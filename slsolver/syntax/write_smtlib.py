@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import DATATYPE, DECLARED, INT
-from slsolver.syntax.sorts import parts, reachable
-from slsolver.syntax.theories import THEORY_OPERATORS
-from slsolver.syntax.walk import subterms
-from slsolver.syntax.write_terms import BUILT_IN_NAMES, Names, TermWriter
+from slsolver.logic.symbols import BOOL, DATATYPE, DECLARED, INT
+from slsolver.logic.walks import subterms
+from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace
+from slsolver.syntax.sorts import BUILT_IN_SORTS, parts, reachable
+from slsolver.syntax.write_terms import TermWriter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,32 +17,20 @@ if TYPE_CHECKING:
     from slsolver.logic.symbols import Sort
     from slsolver.logic.terms import Function, Problem, Term
 
-_RESERVED_SYMBOLS = (
-    *BUILT_IN_NAMES,
-    *[name for name in THEORY_OPERATORS if name != "const"],
-    *("assert", "echo", "exit", "pop", "push", "reset"),  # SMT-LIB reserves the names of commands
-)
-_RESERVED_SORTS = (
-    "Space",
-    "Field",
-    "Real",
-    "String",
-    "Array",
-    "Set",
-    "Seq",
-    "Bag",
-    "Tuple",
-    "Bool",
-    "Int",
-)
+_COMMAND_NAMES = ("assert", "echo", "exit", "pop", "push", "reset")  # SMT-LIB reserves them
+_RESERVED_SORTS = (*BUILT_IN_SORTS, "Space", "Field", "Real", "String", "Tuple")
 
 
 def write_problem(problem: Problem) -> str:
-    """Definitions that the assertions do not reach are left out.
+    """Definitions that the assertions do not reach, and that are no axioms, are left out.
 
     Each instance of a sort with parameters is written as a sort of its own.
     """
     return "".join(f"{command}\n" for command in _ScriptWriter(problem).commands())
+
+
+def _calls(terms: list[Term]) -> list[Function]:
+    return [term.value for term in terms if term.op == "call"]
 
 
 class _ScriptWriter:
@@ -52,27 +40,29 @@ class _ScriptWriter:
         self._terms = list(self._asserted)
         self._reaches_cycle: dict[Function, bool] = {}
         self._functions: list[Function] = []  # callees first
-        run(self._find_functions(self._asserted))
+        # A recursive definition is an axiom even if it is unused, unless it is a heap's predicate.
+        axioms = [each for each in problem.recursive if not problem.heap or each.sort is not BOOL]
+        run(self._find_functions([*_calls(self._asserted), *axioms]))
         self._sorts = self._find_sorts()
         self._sort_names = Names(_RESERVED_SORTS)
-        self._symbols = Names(_RESERVED_SYMBOLS)
+        self._symbols = Names([*BUILT_IN_NAMES, *_COMMAND_NAMES])
         for sort in self._sorts:
             if sort.kind in (DECLARED, DATATYPE):
-                self._sort_names.give(sort, "_".join([part.name for part in parts(sort)]))
+                self._sort_names.give(sort, "_".join(part.name for part in parts(sort)))
         self._sort = self._writer().sort
         for constant in problem.constants:
             self._symbols.give(constant, constant.name)
         for function in self._functions:
             self._symbols.give(function, function.name)
 
-    def _find_functions(self, terms: list[Term]) -> Recursive[bool]:
+    def _find_functions(self, functions: list[Function]) -> Recursive[bool]:
         reaches_cycle = False
-        for function in [term.value for term in terms if term.op == "call"]:
+        for function in functions:
             if function not in self._reaches_cycle:
                 self._reaches_cycle[function] = True  # right if it is met inside its own body
                 body = subterms([function.body] if function.body else [])
                 self._terms += body
-                self._reaches_cycle[function] = yield self._find_functions(body)
+                self._reaches_cycle[function] = yield self._find_functions(_calls(body))
                 self._functions.append(function)
             reaches_cycle |= self._reaches_cycle[function]
         return reaches_cycle
@@ -83,6 +73,7 @@ class _ScriptWriter:
         seen = dict.fromkeys([*problem.heap, *problem.heap.values()])
         seen.update({variable.sort: None for variable in (*problem.constants, *bound)})
         seen.update({term.sort: None for term in self._terms})
+        seen.update({each.sort: None for each in self._functions})
         seen.update({param.sort: None for each in self._functions for param in each.params})
         return reachable(list(seen))
 
@@ -135,7 +126,7 @@ class _ScriptWriter:
         return f"({' '.join(written)})"
 
     def _writer(self) -> TermWriter:
-        return TermWriter(self._sort_names, self._symbols, self._problem.heap)
+        return TermWriter(Namespace(), self._problem.heap, self._symbols, self._sort_names)
 
     def _definitions(self) -> Iterator[str]:
         heads, bodies = [], []

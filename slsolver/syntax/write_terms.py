@@ -2,87 +2,52 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
+
 from slsolver.logic.recursion import run
-from slsolver.syntax.operators import OPERATORS
+from slsolver.syntax.namespace import Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
 from slsolver.syntax.sorts import needs_ascription
-from slsolver.syntax.theories import SPELLINGS, THEORY_OPERATORS
-from slsolver.syntax.walk import subterms
-from slsolver.syntax.write_values import value
+from slsolver.syntax.theories import SPELLINGS
+from slsolver.syntax.value_terms import term_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Hashable, Iterable
-
     from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Sort, Var
-    from slsolver.logic.terms import Function, Problem, Term
+    from slsolver.logic.symbols import Sort, Term, Var
 
 _ASSOCIATIVE = ("and", "or", "sep", "+", "*")
-BUILT_IN_NAMES = (*OPERATORS, "true", "false", "ite", "pto", "emp", "nil", "sep.emp", "sep.nil")
+_WITHOUT_HEAP = {"emp": "true", "sep": "and", "wand": "=>"}  # the only heap is the empty one
 
 
-def definition(function: Function, body: Term, heap: dict[Sort, Sort] | None = None) -> str:
-    """A `define-fun`, or a `define-fun-rec`, for the script that declared what it mentions."""
-    terms = subterms([body])
-    bound = {v for term in terms if term.op in ("exists", "forall") for v in term.value}
-    bound.update(function.params)
-    sorts, symbols = Names(), Names([*BUILT_IN_NAMES, *THEORY_OPERATORS, function.name])
-    for term in terms:
-        if term.op == "select":
-            symbols.keep(term.value, term.value[0].fields[term.value[1]][0])
-        elif term.op in ("var", "call", "construct", "is") and term.value not in bound:
-            symbols.keep(term.value, term.value.name)
-    writer = TermWriter(sorts, symbols, heap or {})
-    head = (
-        f"{quote(function.name)} {writer.variables(function.params)} {writer.sort(function.sort)}"
-    )
-    is_recursive = any(term.op == "call" and term.value is function for term in terms)
-    return f"(define-fun{'-rec' if is_recursive else ''} {head} {writer.tree(body)})"
+def numeral(number: int) -> str:
+    """`str` refuses a number of some thousand digits, and a model may have one."""
+    return str(Decimal(number))
 
 
-def write_definitions(problem: Problem, functions: Iterable[Function]) -> list[str]:
-    """Each function may call itself and earlier ones."""
-    return [definition(each, each.body, problem.heap) for each in functions if each.body]
-
-
-class Names:
-    """A different symbol for each thing, as near to its own name as can be."""
-
-    def __init__(self, reserved: Iterable[str] = (), outer: Names | None = None) -> None:
-        self._taken = set(reserved)
-        self._outer = outer
-        self._given: dict[Hashable, str] = {}
-        self._suffixes: dict[str, int] = {}
-
-    def give(self, thing: Hashable, wish: str) -> str:
-        name = wish = wish.replace("|", "_").replace("\\", "_")
-        while name in self._taken or (self._outer and name in self._outer._taken):
-            self._suffixes[wish] = self._suffixes.get(wish, 0) + 1
-            name = f"{wish}_{self._suffixes[wish]}"
-        self._taken.add(name)
-        self._given[thing] = quote(name)
-        return self._given[thing]
-
-    def keep(self, thing: Hashable, name: str) -> None:
-        """For what the user has named."""
-        self._taken.add(name)
-        self._given[thing] = quote(name)
-
-    def __contains__(self, thing: Hashable) -> bool:
-        return thing in self._given
-
-    def __getitem__(self, thing: Hashable) -> str:
-        return self._outer[thing] if self._outer and thing not in self else self._given[thing]
+def own_name(term: Term) -> str:
+    """What the script calls the variable, function, constructor or selector at the term's head."""
+    name: str = term.value[0].fields[term.value[1]][0] if term.op == "select" else term.value.name
+    return name
 
 
 class TermWriter:
-    """Writes one assertion or definition. Each variable must have a binder of its own."""
+    """Writes one assertion, definition or value. Each variable must have a binder of its own.
 
-    def __init__(self, sorts: Names, symbols: Names, heap: dict[Sort, Sort]) -> None:
-        self._sorts = sorts
+    `symbols` and `sorts` have those that are not called as in the script.
+    """
+
+    def __init__(
+        self,
+        namespace: Namespace,
+        heap: dict[Sort, Sort] | None = None,
+        symbols: Names | None = None,
+        sorts: Names | None = None,
+    ) -> None:
+        self._namespace = namespace
+        self._heap = heap or {}
         self._names = Names(outer=symbols)
-        self._heap = heap
+        self._sorts = sorts or Names()
         self._out: list[str] = []
         self._binders: list[Term | None] = [None]  # outermost first; None is the whole term
         self._bits: dict[Var, int] = {}  # a bit for each binder
@@ -101,8 +66,8 @@ class TermWriter:
     def sort(self, sort: Sort) -> str:
         if sort in self._sorts:
             return self._sorts[sort]
-        name = quote(sort.name)
-        return f"({name} {' '.join(map(self.sort, sort.params))})" if sort.params else name
+        head, params = self._namespace.sort_symbol(sort), [self.sort(p) for p in sort.params]
+        return f"({head} {' '.join(params)})" if params else head
 
     def tree(self, root: Term) -> str:
         """Without `let`."""
@@ -113,7 +78,7 @@ class TermWriter:
         run(self._analyse(root))
         layers: dict[Term, int] = {}
         for term, needs in self._needs.items():  # subterms come first
-            layers[term] = max([layers[arg] for arg in term.args], default=0)
+            layers[term] = max((layers[arg] for arg in term.args), default=0)
             if term in self._shared:
                 layers[term] += 1
                 binder = self._binders[(needs | 1).bit_length() - 1]
@@ -156,7 +121,9 @@ class TermWriter:
             yield self._spell(term)
 
     def _spell(self, term: Term) -> Recursive[None]:
-        if not term.args:
+        if term.op == "value" and term.sort.is_data:
+            yield self._spell(term_of(term.value, term.sort))
+        elif not term.args:
             self._out.append(self._head(term))
         elif len(term.args) == 1 and term.op in _ASSOCIATIVE:
             yield self._write(term.args[0])
@@ -172,26 +139,54 @@ class TermWriter:
             self._out.append(")")
 
     def _head(self, term: Term) -> str:
-        op = term.op
-        if op == "var" and term.value.is_nil:
-            return f"(as nil {self.sort(term.sort)})"
+        op, namespace = term.op, self._namespace
+        if op == "var":
+            return self._variable(term)
         if op == "value":
-            return value(term.value, term.sort)
-        if op == "construct" and term.sort not in self._sorts and needs_ascription(term.value):
-            return f"(as {self._names[term.value]} {self.sort(term.sort)})"
-        if op.endswith(".empty") or op == "array.const":
-            return f"(as {SPELLINGS.get(op, op)} {self.sort(term.sort)})"
-        if op in SPELLINGS:
-            return SPELLINGS[op]
-        if op in ("var", "call", "construct", "select"):
-            return self._names[term.value]
-        if op == "is":
-            return f"(_ is {self._names[term.value]})"
+            return self._element(element_name(term.value, term.sort), term.sort)
         if op == "int":
-            return str(term.value) if term.value >= 0 else f"(- {-term.value})"
-        if not self._heap:  # then the only heap is the empty one
-            return {"emp": "true", "sep": "and", "wand": "=>"}.get(op, op)
+            digits = numeral(abs(term.value))
+            return digits if term.value >= 0 else f"({namespace.operator('-', 1)} {digits})"
+        if op == "is":
+            return f"(_ is {self._symbol(term)})"
+        if op == "construct" and term.sort not in self._sorts and needs_ascription(term.value):
+            return f"(as {self._symbol(term)} {self.sort(term.sort)})"
+        if op in ("call", "construct", "select"):
+            return self._symbol(term)
+        return self._operator(term)
+
+    def _operator(self, term: Term) -> str:
+        op = term.op if self._heap else _WITHOUT_HEAP.get(term.op, term.op)
         if op == "emp":
-            location, content = next(iter(self._heap.items()))
+            location, cell = next(iter(self._heap.items()))
+            content = cell if self._namespace.names_cells() else location
             return f"(_ emp {self.sort(location)} {self.sort(content)})"
-        return op
+        if op in ("=", "distinct"):
+            return self._namespace.comparison(op, term.args[0].sort)
+        symbol = self._namespace.operator(SPELLINGS.get(op, op), len(term.args))
+        has_open_sort = op.endswith(".empty") or op == "array.const"
+        return f"(as {symbol} {self.sort(term.sort)})" if has_open_sort else symbol
+
+    def _symbol(self, term: Term) -> str:
+        return self._names[term.value] if term.value in self._names else quote(own_name(term))
+
+    def _variable(self, term: Term) -> str:
+        variable = term.value
+        if variable.is_nil:
+            return f"(as {self._namespace.nil()} {self.sort(term.sort)})"
+        is_declared = variable in self._names or variable.name in self._namespace.symbols
+        if variable.name.startswith("@") and not is_declared:
+            return self._element(variable.name, term.sort)
+        return self._symbol(term)
+
+    def _element(self, name: str, sort: Sort) -> str:
+        return f"(as {self._namespace.operator(name, 0)} {self.sort(sort)})"
+
+
+def __getattr__(name):  # type: ignore  # TEMPORARY function
+    if name not in ("definition", "write_definitions"):
+        raise AttributeError(name)
+    replies = __import__("slsolver.syntax.write_replies", fromlist="_")
+    if name == "definition":
+        return lambda function, body: replies._definition(function, body, Namespace(), {}, {})
+    return replies.write_definitions

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
+from slsolver.logic.equations import oriented, solvable_for
 from slsolver.logic.expressions import Definition, Expression
 from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Atom, Cell, Predicate, SymbolicHeap, instantiate, predicates_of
 from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
 from slsolver.logic.terms import Function, Term
+from slsolver.logic.walks import subterms
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.layout import Layouts
 
@@ -32,6 +36,9 @@ class Expressing:
         self._functions = {p: function for function, p in vocabulary.predicates.items()}
         self._terms: dict[Var, Term] = {}
         self._definitions: dict[Var, Formula] = {}  # of bound variables that are written out
+        # A field of another constructor holds its sort's nil. Only a location sort can write that,
+        # so for any other sort the function being defined says "some value".
+        self._blanks: dict[Sort, Var] = {}
 
     def function(
         self,
@@ -41,7 +48,7 @@ class Expressing:
         cases: Iterable[SymbolicHeap],
     ) -> Function:
         """The cases call its parameters, which are like `variables`, by their `columns`."""
-        function = Function(name, tuple([variable.fresh() for variable in variables]), BOOL)
+        function = Function(name, tuple(variable.fresh() for variable in variables), BOOL)
         self._define(function, columns, cases)
         return function
 
@@ -49,6 +56,7 @@ class Expressing:
         self, function: Function, columns: Sequence[Var], cases: Iterable[SymbolicHeap]
     ) -> None:
         cases = list(cases)
+        outer_blanks, self._blanks = self._blanks, {}
         used = {variable for case in cases for variable in case.free_variables()}
         rows = self._rows([param.sort for param in function.params], columns)
         records: list[Term] = []
@@ -64,7 +72,11 @@ class Expressing:
                 hidden += self._bind(row)
                 records.append(_apply("=", _variable(variable), self._value(variable.sort, row)))
         body = _junction("or", [self._heap(case) for case in cases])
-        function.body = _exists(hidden, _junction("and", [*records, body]))
+        body = _junction("and", [*records, body])
+        written = {term.value for term in subterms([body]) if term.op == "var"}
+        hidden += [blank for blank in self._blanks.values() if blank in written]
+        function.body = _exists(hidden, body)
+        self._blanks = outer_blanks
 
     def _bind(self, variables: Iterable[Var]) -> list[Var]:
         """New binders, since a writer needs each quantifier to have its own."""
@@ -74,7 +86,7 @@ class Expressing:
 
     def _heap(self, heap: SymbolicHeap) -> Term:
         heap = heap.rename({variable: variable.fresh() for variable in heap.bound})
-        written_out = _definitions(heap)
+        written_out = _written_out(heap)
         self._definitions.update(written_out)
         bound = self._bind(
             [v for v in heap.variables() if v in heap.bound and v not in written_out]
@@ -108,7 +120,7 @@ class Expressing:
         while name in self._taken or any(name == other.name for other in self.auxiliaries):
             name += "_"
         columns = {param: param.fresh() for param in predicate.params}
-        function = Function(name, tuple([param.fresh() for param in predicate.params]), BOOL)
+        function = Function(name, tuple(param.fresh() for param in predicate.params), BOOL)
         self._functions[predicate] = function
         self._define(function, list(columns.values()), [c.rename(columns) for c in predicate.cases])
         self.auxiliaries.append(function)
@@ -128,9 +140,14 @@ class Expressing:
             return _comparison("<=", _int(1), self._term(row[0]))
         if self._layouts.sorts(sort) == (sort,):
             return self._term(row[0])
-        *others, value = [self._construct(c, row[self._layouts.span(c)]) for c in sort.constructors]
-        for tag, other in enumerate(others):
-            value = Term("ite", (_apply("=", self._term(row[0]), _int(tag)), other, value), sort)
+        possible = dict(enumerate(sort.constructors))
+        tag = self._term(row[0]) if len(possible) > 1 else _int(0)
+        if tag.op == "int" and tag.value in possible:
+            possible = {tag.value: possible[tag.value]}
+        values = {n: self._construct(c, row[self._layouts.span(c)]) for n, c in possible.items()}
+        _, value = values.popitem()
+        for number, other in values.items():
+            value = Term("ite", (_apply("=", self._term(row[0]), _int(number)), other, value), sort)
         return value
 
     def _construct(self, constructor: Constructor, row: Sequence[Var]) -> Term:
@@ -167,11 +184,7 @@ class Expressing:
             op, constant = "<", 0
         lower = [(variable, factor) for variable, factor in row.terms if factor > 0]
         upper = [(variable, -factor) for variable, factor in row.terms if factor < 0]
-        if (
-            row.relation != "<="
-            and len(upper) == 1
-            and (len(lower) > 1 or upper[0][0] in self._terms)
-        ):
+        if _reads_better_reversed(row, self._terms):
             lower, upper, constant = upper, lower, -constant
         if not lower or (upper and constant > 0 and row.relation == "<="):
             return _comparison(op, self._sum(lower, constant), self._sum(upper, 0))
@@ -204,9 +217,12 @@ class Expressing:
             arguments = arguments[: len(value.params)]
         elif op == "opaque":
             raise OutsideFragment("a term of the frame cannot be written")
-        return Term(op, tuple(map(self._term, arguments)), expression.sort, value)
+        operands = [self._term(argument) for argument in arguments]
+        return Term(op, tuple(operands), expression.sort, value)
 
     def _variable(self, variable: Var) -> Term:
+        if variable.is_nil and variable.sort not in self._vocabulary.heap:
+            return _variable(self._blanks.setdefault(variable.sort, Var("blank", variable.sort)))
         definition = self._definitions.get(variable)
         if isinstance(definition, Constraint):
             return self._term(definition.expression.args[1])
@@ -217,31 +233,31 @@ class Expressing:
         return self._terms.get(variable) or _variable(variable)
 
 
-def _definitions(heap: SymbolicHeap) -> Mapping[Var, Formula]:
+def _written_out(heap: SymbolicHeap) -> Mapping[Var, Formula]:
     """Equations for bound variables that are best replaced by their values. None is circular."""
-    uses = [variable for atom in heap.atoms for variable in atom.args]
-    uses += [variable for formula in heap.pure for variable in formula.variables]
-    in_sums = [v for f in heap.pure if not isinstance(f, Constraint) for v in f.variables]
-    found: dict[Var, Formula] = {}
+    uses = Counter(variable for atom in heap.atoms for variable in atom.args)
+    uses.update(variable for formula in heap.pure for variable in formula.variables)
+    in_sums = Counter(v for f in heap.pure if not isinstance(f, Constraint) for v in f.variables)
 
-    def depends(variable: Var, on: Var) -> bool:
-        inputs = found[variable].variables if variable in found else ()
-        return variable is on or any(depends(v, on) for v in inputs if v is not variable)
+    def replaceable(formula: Formula) -> list[Var]:
+        """A sum is not written inside another, and any other value only once."""
+        names = solvable_for(formula)
+        if isinstance(formula, Linear):
+            return [name for name in names if in_sums[name] == 1]
+        if not isinstance(formula, Constraint) or len(names) != 1:
+            return []
+        return names if names[0] is formula.expression.args[0] and uses[names[0]] <= 2 else []
 
-    for formula in heap.pure:
-        names: list[Var] = []
-        if isinstance(formula, Linear) and formula.relation == "=" and not formula.modulus:
-            names = [v for v, k in formula.terms if abs(k) == 1 and in_sums.count(v) == 1]
-        elif isinstance(formula, Constraint) and formula.positive and formula.expression.op == "=":
-            name, value = formula.expression.args
-            if isinstance(name, Var) and not isinstance(value, Var) and name not in value.variables:
-                names = [name] if uses.count(name) <= 2 else []
-        for name in reversed(names):
-            is_free = not any(depends(v, name) for v in formula.variables if v is not name)
-            if name in heap.bound and name not in found and is_free:
-                found[name] = formula
-                break
-    return found
+    oldest_first = sorted(heap.bound, key=lambda variable: variable.rank)
+    return oriented(oldest_first, list(heap.pure), replaceable)
+
+
+def _reads_better_reversed(row: Linear, known: Container[Var]) -> bool:
+    """Whether an equation is about its one negative term, as `n = a + b` is."""
+    negative = [variable for variable, factor in row.terms if factor < 0]
+    if row.relation == "<=" or len(negative) != 1:
+        return False
+    return len(row.terms) > 2 or negative[0] in known
 
 
 def _comparison(op: str, left: Term, right: Term) -> Term:

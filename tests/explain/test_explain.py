@@ -6,7 +6,7 @@ import pytest
 
 from slsolver.explain import graph, models
 from slsolver.explain.graph import to_dot
-from slsolver.explain.notation import Notation, Vocabulary
+from slsolver.explain.notation import Notation, UserNames
 from slsolver.explain.text import explain
 from slsolver.kernel import steps
 from slsolver.kernel.proof import Node, Proof
@@ -93,7 +93,7 @@ def test_a_deep_proof_is_continued_in_further_trees():
 )
 def test_a_sequent_is_shown_as_it_would_be_written(entailment):
     problem = infix.parse_entailment(entailment)
-    assert Notation(Vocabulary(problem)).sequent(sequent_of(problem)) == entailment
+    assert Notation(UserNames(problem)).sequent(sequent_of(problem)) == entailment
 
 
 def test_unknown_shows_the_reason_the_goal_and_what_might_help():

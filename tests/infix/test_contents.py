@@ -4,7 +4,7 @@ import pytest
 
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix import parse_problem, parse_question
-from slsolver.syntax.write_infix import definitions
+from slsolver.syntax.write_preds import definitions
 from tests.support.scripts import show
 
 DATA = """data item { item link; int load; bool on; }

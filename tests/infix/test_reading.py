@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slsolver.logic.symbols import INT
+from slsolver.logic.walks import subterms
 from slsolver.syntax import smtlib
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix import parse_entailment, parse_problem
-from slsolver.syntax.walk import subterms
 from slsolver.syntax.write_smtlib import write_problem
 
 DEFINITIONS = """data item { item link; int load; }

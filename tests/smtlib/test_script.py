@@ -9,7 +9,7 @@ from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import Script
 from slsolver.syntax.sexpr import Refusal, quote, text_of
 from slsolver.syntax.smtlib import parse_problem
-from slsolver.syntax.write_terms import write_definitions
+from slsolver.syntax.write_replies import write_definitions
 from tests.support.scripts import LISTS, show
 
 GLOBAL = "(set-option :global-declarations true)"

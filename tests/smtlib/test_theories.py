@@ -6,10 +6,11 @@ from hypothesis import strategies as st
 
 from slsolver.logic.model import Sequence, Table
 from slsolver.syntax.limits import MAX_SORT_SIZE
+from slsolver.syntax.namespace import Namespace
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.syntax.walk import subterms
+from slsolver.syntax.write_replies import value_text
 from slsolver.syntax.write_smtlib import write_problem
-from slsolver.syntax.write_values import sort_text, value
 from tests.smtlib.test_faults import assert_fault
 from tests.support.scripts import HEAP, show
 
@@ -168,6 +169,7 @@ def test_a_printed_value_is_a_term_of_its_sort(written, data):
     prelude = f"{PRELUDE}(declare-const c {written})"
     sort = read("true", prelude).constants[-1].sort
     one, other = data.draw(values_of(sort)), data.draw(values_of(sort))
-    assert (value(one, sort) == value(other, sort)) == (one == other)
-    equation = read(f"(= {value(one, sort)} {value(other, sort)})", prelude).assertions[0]
-    assert sort_text(equation.args[0].sort) == sort_text(sort)
+    left, right = (value_text(each, sort, Namespace()) for each in (one, other))
+    assert (left == right) == (one == other)
+    equation = read(f"(= {left} {right})", prelude).assertions[0]
+    assert str(equation.args[0].sort) == str(sort)
