@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import islice
 
 from slsolver.logic.model import Model, Sequence, Table, Value
-from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort
+from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Constructor, Sort
 from slsolver.logic.terms import Problem
 from slsolver.syntax.value_terms import in_order
-from slsolver.syntax.write_terms import numeral
 from slsolver.syntax.write_infix import PureWriter, collection, spelled
+from slsolver.syntax.write_terms import numeral
 
 MAX_CELLS = 1000
 MAX_COPIES = 4  # of an element of a bag, before they are counted
@@ -54,11 +54,11 @@ class ValueWriter:
 
     def value(self, sort: Sort, value: Value) -> str:
         if isinstance(value, tuple):
-            if len(sort.constructors) == 1:
-                return self.cell(sort, value)
-            parts = [self.value(value[0].fields[i][1], part) for i, part in enumerate(value[1])]
-            name = spelled(value[0].name)
-            return f"{name}({', '.join(parts)})" if parts else name
+            return (
+                self.cell(sort, value)
+                if len(sort.constructors) == 1
+                else self._variant(value[0], value[1])
+            )
         if isinstance(value, frozenset):
             return collection(SET, [self.value(sort.params[0], each) for each in in_order(value)])
         if isinstance(value, Sequence):
@@ -72,6 +72,11 @@ class ValueWriter:
         if value == self._model.values.get(sort.nil):
             return "nil"
         return f"{'' if sort is self._only else spelled(sort.name)}@{value}"
+
+    def _variant(self, constructor: Constructor, fields: tuple[Value, ...]) -> str:
+        name, pairs = spelled(constructor.name), zip(constructor.fields, fields, strict=True)
+        parts = [self.value(sort, field) for (_, sort), field in pairs]
+        return f"{name}({', '.join(parts)})" if parts else name
 
     def _bag(self, sort: Sort, counts: Table) -> str:
         few, many = [], []

@@ -104,7 +104,9 @@ class Notation:
         for atom in [atom for heap in heaps for atom in heap.atoms]:
             symbol, roles = atom.symbol, []
             if isinstance(symbol, Predicate | Definition):
-                roles = [p.name if p.name in self.user_names.variables else "" for p in symbol.params]
+                roles = [
+                    p.name if p.name in self.user_names.variables else "" for p in symbol.params
+                ]
             elif isinstance(symbol, Cell) and symbol.constructor:
                 roles = ["", *[name for name, _ in symbol.constructor.fields]]
             if len(roles) == len(atom.args):
@@ -198,14 +200,20 @@ class Notation:
             return f"{total} % {formula.modulus} {relation} {-constant % formula.modulus}"
         if not left:
             return f"{self._sum(right, 0)} {relation.replace('<', '>')} {constant}"
-        if relation != "<=" and _is_one_variable(right) and (not _is_one_variable(left) or constant > 0):
+        if (
+            relation != "<="
+            and _is_one_variable(right)
+            and (not _is_one_variable(left) or constant > 0)
+        ):
             left, right, constant = right, left, -constant
         if relation == "<=" and constant == 1:
             relation, constant = "<", 0
         return f"{self._sum(left, 0)} {relation} {self._sum(right, -constant)}"
 
     def _sum(self, terms: list[tuple[Var, int]], constant: int) -> str:
-        total = " + ".join(self.variable(v) if k == 1 else f"{k}*{self.variable(v)}" for v, k in terms)
+        total = " + ".join(
+            self.variable(v) if k == 1 else f"{k}*{self.variable(v)}" for v, k in terms
+        )
         if not total or not constant:
             return total or str(constant)
         return f"{total} {'+' if constant > 0 else '-'} {abs(constant)}"

@@ -108,9 +108,7 @@ def _definitions(
             yield f"pred {notation.head(predicate)} := {assertion_text(predicate.body, notation)};"
 
 
-def _invariants(
-    proof: Proof, predicates: list[_Predicate], user_names: UserNames
-) -> Iterator[str]:
+def _invariants(proof: Proof, predicates: list[_Predicate], user_names: UserNames) -> Iterator[str]:
     symbolic = [each for each in predicates if isinstance(each, Predicate)]
     known = [each for each in symbolic if proof.invariants.get(each, TRUE) != TRUE]
     if known:

@@ -1,7 +1,4 @@
-"""Text to s-expressions, one command at a time.
-
-String methods do the scanning: importing `re` takes longer than reading most problems.
-"""
+"""Text to s-expressions, one command at a time, from pieces that may end anywhere."""
 
 from __future__ import annotations
 
@@ -79,7 +76,7 @@ class _Scanner:
             if self.closer:
                 text = self._scan_quoted(text)
             elif ";" in text or "|" in text or '"' in text:
-                start = min([at for at in map(text.find, ';|"') if at >= 0])
+                start = min(at for at in map(text.find, ';|"') if at >= 0)
                 self._scan_plain(text[:start], complete=True)
                 self.closer = "\n" if text[start] == ";" else text[start]
                 self.quoted_place = self._place()

@@ -220,14 +220,17 @@ class Signature:
         for candidate in candidates:
             if sort_arity(candidate) == given:
                 return candidate
-        if candidates and (arity := sort_arity(candidates[0])):
+        if not candidates:
+            raise self._unknown_sort(head, expr, index)
+        if arity := sort_arity(candidates[0]):
             raise Refusal(arity_fault(f"the sort {name}", arity, arity, given), expr, index)
-        if candidates:
-            raise Refusal(f"the sort {excerpt(name)} takes no arguments", expr, index)
+        raise Refusal(f"the sort {excerpt(name)} takes no arguments", expr, index)
+
+    def _unknown_sort(self, head: Expr | str, expr: Expr, index: int) -> Refusal:
         if unsupported.is_sort(head):
             cause = f"the sort {excerpt(expr[index])} belongs to an unsupported theory"
-            raise NotSupported(cause, expr, index)
-        raise Refusal(self._undeclared("sort", expr[index]), expr, index)
+            return NotSupported(cause, expr, index)
+        return Refusal(self._undeclared("sort", expr[index]), expr, index)
 
     def _built_in_sort(self, name: str) -> Sort | Family | None:
         if name == "BagInt" and self.is_2014():

@@ -1,12 +1,9 @@
-"""Bytes to text, however the file was saved.
-
-UTF-16 and UTF-32 are recognised by their first bytes. Anything else is UTF-8, in which a stray byte
-is read as Windows-1252. Every kind of line end becomes a newline.
-"""
+"""Bytes to text, however the file was saved. Every kind of line end becomes a newline."""
 
 from __future__ import annotations
 
 import codecs
+import json
 import os
 from io import IncrementalNewlineDecoder
 
@@ -18,29 +15,17 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
 CHUNK = 2**16
+_STRAY_BYTES = "slsolver.windows-1252"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """For the bytes that do not fit the encoding."""
     assert isinstance(error, UnicodeDecodeError)
     stray = error.object[error.start : error.end]
-    return "".join([bytes([b]).decode("cp1252", "ignore") or chr(b) for b in stray]), error.end
+    return stray.decode("cp1252", "backslashreplace").replace("\\", "_"), error.end
 
 
-codecs.register_error("slsolver.windows-1252", _as_windows_1252)
-
-
-def _decoder(start: bytes) -> codecs.IncrementalDecoder:
-    if start.startswith(codecs.BOM_UTF32_LE) or start[1:4] == b"\0\0\0":
-        encoding = "utf-32-le"
-    elif start.startswith(b"\0\0"):
-        encoding = "utf-32-be"
-    elif start.startswith(codecs.BOM_UTF16_LE) or start[1:2] == b"\0":
-        encoding = "utf-16-le"
-    elif start.startswith((codecs.BOM_UTF16_BE, b"\0")):
-        encoding = "utf-16-be"
-    else:
-        return codecs.getincrementaldecoder("utf-8")("slsolver.windows-1252")
-    return codecs.getincrementaldecoder(encoding)("replace")
+codecs.register_error(_STRAY_BYTES, _as_windows_1252)
 
 
 def decode_stream(read: Callable[[int], bytes]) -> Iterator[str]:
@@ -48,7 +33,8 @@ def decode_stream(read: Callable[[int], bytes]) -> Iterator[str]:
     data = read(CHUNK)
     while 0 < len(data) < 4 and (more := read(CHUNK)):
         data += more
-    decoder = IncrementalNewlineDecoder(_decoder(data), translate=True)
+    encoding = json.detect_encoding(data)  # UTF-8, -16 or -32, from the first four bytes
+    decoder = IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(_STRAY_BYTES), True)
     while data:
         yield decoder.decode(data).replace("\ufeff", "")  # joined files have marks in the middle
         data = read(CHUNK)

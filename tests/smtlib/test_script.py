@@ -115,5 +115,5 @@ def test_a_printed_definition_captures_no_constant():
     text = "(define-const c Loc x)(define-fun-rec p ((x Loc)) Bool (and (= x c) (p y)))"
     problem = script_of(f"{LISTS}{text}(assert (p z))").problem()
     assert write_definitions(problem, [problem.assertions[0].value]) == [
-        "(define-fun-rec p ((x_1 Loc)) Bool (and (= x_1 x) (p y)))"
+        "(define-fun-rec p_1 ((x_1 Loc)) Bool (and (= x_1 x) (p_1 y)))"
     ]

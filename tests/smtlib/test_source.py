@@ -1,15 +1,17 @@
 """However a text is saved, and however it is cut into pieces, it reads the same."""
 
 import codecs
+from itertools import repeat
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from slsolver.syntax import source
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.sexpr import text_of
-from slsolver.syntax.source import decode_stream
+from slsolver.syntax.source import decode_stream, whole_text
 
 TEXT = '; café €5 (\n(set-info :source |Pérez ; "\n)|)\n(echo "a ""b"" | ;")\n  (assert |x|)\n'
 EXPECTED = [
@@ -50,6 +52,19 @@ def test_a_command_is_delivered_before_more_is_read():
     pieces = iter(["(check-", "sat)", "(exit)"])
     assert next(read_commands(pieces, "pipe")) == ["check-sat"]
     assert list(pieces) == ["(exit)"]
+
+
+def test_bytes_that_windows_1252_lacks_stay_different():
+    chunks = iter([b"(a\x81 a\x8d a\x81)"])
+    ((first, second, third),) = read_commands(decode_stream(lambda _: next(chunks, b"")), "f")
+    assert first == third != second
+
+
+def test_a_text_that_is_read_at_once_has_a_limit(monkeypatch):
+    monkeypatch.setattr(source, "MAX_SIZE", 100)
+    assert whole_text(["emp * "] * 16, "pipe") == "emp * " * 16
+    with pytest.raises(InputError, match="pipe: the file is larger than the limit"):
+        whole_text(repeat("emp * "), "pipe")
 
 
 def scan(pieces):

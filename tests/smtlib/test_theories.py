@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slsolver.logic.model import Sequence, Table
+from slsolver.logic.walks import subterms
 from slsolver.syntax.limits import MAX_SORT_SIZE
 from slsolver.syntax.namespace import Namespace
 from slsolver.syntax.smtlib import parse_problem
-from slsolver.syntax.walk import subterms
 from slsolver.syntax.write_replies import value_text
 from slsolver.syntax.write_smtlib import write_problem
 from tests.smtlib.test_faults import assert_fault
