@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Conclusion, premises_of
-from slsolver.kernel.steps import Axiom, Case, Hypothesis, Step, Weaken
+from slsolver.kernel.steps import Case, Hypothesis, Step, Weaken
 from slsolver.logic.formulas import Renaming, conjuncts
 from slsolver.logic.heaps import Sequent, predicates_of
 
@@ -63,10 +63,8 @@ def prove_frame(prover: Prover, sequents: Sequence[Sequent], plans: Sequence[Pla
             fresh = tuple(tuple(v.fresh() for v in heap.bound) for heap in plan.lemma)
             cut = Hypothesis(names, tuple(range(len(left.atoms))), fresh, False)
             open_nodes.extend(apply(node, cut, plan.proof))
-        elif plan.frames:
-            open_nodes.append(node)
         else:
-            node.step = Axiom()
+            open_nodes.append(node)
 
     roots = [Node(sequent) for sequent in sequents]
     for root, plan in zip(roots, plans, strict=True):

@@ -118,3 +118,15 @@ def test_the_commands(flags, tmp_path):
     command = [sys.executable, "-m", "slsolver.check_cli", script, certificate]
     checked = subprocess.run(command, capture_output=True, text=True, cwd=ROOT)
     assert checked.stdout == f"verified: found\n{reply}"
+
+
+def test_a_contradiction_that_rests_on_an_invariant_has_the_frame_false():
+    script = """
+        (declare-sort Loc 0) (declare-datatype Tag ((none) (count (value Int)) (link (to Loc))
+          (flag (on Bool))))
+        (declare-heap (Loc Tag)) (declare-const a Loc) (declare-const tag Tag)
+        (declare-const b Loc) (assert (sep (pto b tag) (pto a tag) (pto a tag)))
+        (get-frame F () (pto a tag))"""
+    command = [sys.executable, "-m", "slsolver"]
+    done = subprocess.run(command, input=script, capture_output=True, text=True, check=True)
+    assert done.stdout == "((define-fun F () Bool false))\n"
