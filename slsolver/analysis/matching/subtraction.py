@@ -9,9 +9,12 @@ The given atoms are never unfolded. Where that might help, the caller learns of 
 
 from __future__ import annotations
 
+from itertools import product
+
 from slsolver.analysis.equations import plain
 from slsolver.analysis.matching.bindings import Requirement, Slot, SlotNames, Stack, resolve
 from slsolver.analysis.matching.search import MISSING, Match, MatchSearch, State, Wanted, Way
+from slsolver.logic.equations import aliases
 from slsolver.logic.formulas import Equal, Formula, Owner, conjunction, conjuncts, equal
 from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
@@ -100,10 +103,13 @@ class Subtraction(MatchSearch):
 
     def _match(self, heap: SymbolicHeap, state: State) -> Match:
         values = self._names.of(self.witnesses[variable] for variable in heap.bound)
-        bindings = dict(zip(heap.bound, values, strict=True))
-        match = Match(bindings, conjunction(self._conditions), self.left_over(state))
-        match.missing = tuple(self._missing(state))
-        match.unknowns = set(self._names.unknowns())
+        unknowns = set(self._names.unknowns())
+        # An unknown that arithmetic gave a number is only equated, not unified, with a given one.
+        same = aliases(self._conditions, unknowns.__contains__)
+        bindings = {v: same.get(value, value) for v, value in zip(heap.bound, values, strict=True)}
+        match = Match(bindings, conjunction(self._conditions).rename(same), self.left_over(state))
+        match.missing = tuple(atom.rename(same) for atom in self._missing(state))
+        match.unknowns = unknowns
         match.is_forced = state in self._forced
         return match
 
@@ -123,18 +129,20 @@ class Subtraction(MatchSearch):
         return not self._assumed.conflict
 
     def _next(self, state: State) -> int | None:
+        size = len(self.bindings.used) + len(state.wanted) + len(self._atoms)
+        self._context.solver.budget.spend(size // 12)
         if not self._is_consistent(state):
             return None
         return min(range(len(state.wanted)), key=lambda place: self._freedom(state.wanted[place]))
 
-    def _freedom(self, wanted: Wanted) -> tuple[bool, int]:
-        """Less if there are fewer ways to settle it: a cell, an abbreviation, a recursion."""
-        symbol, is_anywhere = wanted[0], not self._known_roots(wanted)
+    def _freedom(self, wanted: Wanted) -> int:
+        """Less if there are fewer ways to settle it."""
+        symbol, is_placed = wanted[0], bool(self._known_roots(wanted))
         if not isinstance(symbol, Predicate):
-            return is_anywhere, 1 if is_anywhere else 0
+            return 0 if is_placed else 4
         if not self._definitions.is_recursive(symbol):
-            return is_anywhere, 0 if is_anywhere else 1
-        return is_anywhere, 2
+            return 1 if is_placed else 3
+        return 2 if is_placed else 5
 
     def _ways(self, wanted: Wanted, state: State) -> Iterator[Way]:
         """All that depends on the bindings is read first, since the search then changes them."""
@@ -149,8 +157,7 @@ class Subtraction(MatchSearch):
                 yield index
                 if not self._is_sample and self._has_same_locations(atom, given):
                     return  # unfolding both would only come back to this pair
-        lineage = self._lineage(wanted)
-        yield from self._other_ways(Obstacle(atom, roots, near, free, lineage))
+        yield from self._other_ways(Obstacle(atom, roots, near, free, self._lineage(wanted)))
 
     def _other_ways(self, obstacle: Obstacle) -> Sequence[Way]:
         """Unfold the atom, largest branch first, or do without it."""
@@ -208,18 +215,18 @@ class Subtraction(MatchSearch):
     def _starting_at(self, roots: list[Var], free: list[int]) -> list[int]:
         """The free atoms that have one of these roots. In a sample, any integer may be one."""
         context = self._assumed
-        pairs = [
-            (index, root, own)
-            for index in free
-            for own in self._roots[index]
-            for root in roots
-            if root.sort is own.sort and context.same(root, own) is not False
-        ]
-        found = [index for index, root, own in pairs if context.same(root, own)]
+        found, undecided = [], []
+        for index, root in product(free, roots):
+            for own in self._roots[index]:
+                same = root.sort is own.sort and context.same(root, own)
+                if same:
+                    found.append(index)
+                elif same is None:
+                    undecided.append((index, root, own))
         if not found and not self._is_sample:
-            found = [index for index, root, own in pairs if context.implies(equal(root, own))]
+            found = [index for index, root, own in undecided if context.implies(equal(root, own))]
         elif not found:
-            found = [index for index, root, _ in pairs if root.sort is INT]
+            found = [index for index, root, _ in undecided if root.sort is INT]
         return list(dict.fromkeys(found))
 
     def _within_reach(self, atom: Atom, free: list[int], state: State) -> list[int]:
