@@ -2,6 +2,8 @@
 
 import random
 
+import pytest
+
 from slsolver.analysis.equations import consequences, follows
 from slsolver.analysis.fitting import fit
 from slsolver.analysis.fitting.evidence import Evidence
@@ -97,6 +99,30 @@ def words(*triples):
 def test_a_sequence_is_put_together_in_order():
     samples = words(([i], [j, k], [j, k, m, i]), ([], [j], [j, m]))
     assert fit(samples, [R], [P, Q, m], SOLVER) == [spelled(R, Q, m, P)]
+
+
+def test_the_order_is_read_where_no_piece_is_empty():
+    samples = words(([], [i, j, k], [i, j, k]), ([i], [j], [i, j]))
+    assert fit(samples, [R], [P, Q], SOLVER) == [spelled(R, P, Q)]
+
+
+@pytest.mark.parametrize("count", [5, 12])
+def test_a_sequence_of_many_pieces(count):
+    pieces = [Var("piece", WORD) for _ in range(count)]
+    letters = [[Var("a", INT), Var("b", INT)] for _ in pieces]
+    facts = [spelled(piece, *own) for piece, own in zip(pieces, letters, strict=True)]
+    facts.append(spelled(R, m, *(letter for own in reversed(letters) for letter in own)))
+    fitted = fit([sample(set_aside=facts)], [R], [*pieces, m], SOLVER)
+    assert fitted == [spelled(R, m, *reversed(pieces))]
+
+
+@pytest.mark.parametrize("alias", [False, True])
+def test_an_earlier_equation_does_not_hide_what_a_sample_spells_out(alias):
+    front, back, other = (Var(name, WORD) for name in ("front", "back", "other"))
+    given = [equal(other, P), spelled(other, front, back)] if alias else [spelled(P, front, back)]
+    unfolded = [spelled(P, i, j), spelled(Q, k)]
+    samples = [sample(set_aside=given + unfolded, conditions=[spelled(R, i, j, m, k)])]
+    assert fit(samples, [R], [P, Q, m], SOLVER) == [spelled(R, P, m, Q)]
 
 
 def test_unknowns_with_no_term_are_the_parts_of_a_whole():

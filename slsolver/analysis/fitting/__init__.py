@@ -19,7 +19,7 @@ from slsolver.analysis.fitting.synthesis import synthesise
 from slsolver.logic.equations import undetermined
 from slsolver.logic.expressions import Expression, relation
 from slsolver.logic.formulas import Constraint, Formula, equal
-from slsolver.logic.symbols import INT, Var
+from slsolver.logic.symbols import COLLECTIONS, INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def _terms(
     solver: PureSolver,
     functions: Sequence[Definition],
 ) -> list[Formula]:
-    """A term for each unknown. Those that have none may still be the parts of a known whole."""
+    """A term for each unknown. Those that have none may still be the parts of a collection."""
     terms = solver.theories.terms
     tests = []
     for sample in samples:
@@ -92,7 +92,7 @@ def _terms(
             given.append(variable)
         else:
             unsolved.append(variable)
-    for whole in given:
+    for whole in [variable for variable in given if variable.sort.kind in COLLECTIONS]:
         if parts := [variable for variable in unsolved if variable.sort is whole.sort]:
             term = term_for(whole, [*parts, *(v for v in given if v is not whole)])
             if term is not None and not set(parts).isdisjoint(term.variables):

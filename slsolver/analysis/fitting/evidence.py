@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 from slsolver.analysis.equations import follows, plain
-from slsolver.logic.equations import subjects
-from slsolver.logic.formulas import Formula, Junction, Linear, Renaming, equal, holds
-from slsolver.logic.symbols import Var
+from slsolver.logic.equations import aliases, subjects
+from slsolver.logic.formulas import (
+    Constraint,
+    Formula,
+    Junction,
+    Linear,
+    Renaming,
+    equal,
+    holds,
+)
+from slsolver.logic.symbols import COLLECTIONS, Var
 from slsolver.pure.context import Context, Decider
 from slsolver.pure.linear import NoSolution, project, solve
 
@@ -56,8 +64,22 @@ class Evidence:
         self._polyhedra: dict[object, list[Polyhedron]] = {}
 
     def facts(self) -> list[Formula]:
-        """All that is known once the unknowns have been chosen."""
-        return [*self._set_aside, *self.context.assumed, *self.conditions]
+        """What is known once the unknowns are chosen, less what would redefine a collection.
+
+        `S = A + B` and `S = {a} + {b}` cannot both be substituted. Of those set aside the later
+        wins, since an unfolding spells a collection out and comes after what was given.
+        """
+        facts = [*reversed(self._set_aside), *self.conditions]
+        same = aliases(facts, lambda variable: variable.sort.kind in COLLECTIONS)
+        kept = list(self.context.assumed)
+        spelled: set[Var] = set()
+        for fact in facts:
+            names = subjects(fact) if isinstance(fact, Constraint) else ()
+            collections = {same.get(v, v) for v in names if v.sort.kind in COLLECTIONS}
+            if spelled.isdisjoint(collections):
+                kept.append(fact)
+                spelled |= collections
+        return kept
 
     def same(self, one: Var, other: Var) -> bool:
         return bool(self.context.same(self.values.get(one, one), self.values.get(other, other)))

@@ -86,23 +86,39 @@ def _unions(
     tests: Sequence[Test],
     terms: NormalForms,
 ) -> Iterator[Expression]:
-    """Of the pieces that lie within the largest target, in the order in which they do."""
+    """Of the pieces that lie within the target, in the test where the most pieces show."""
     sort = targets[0].sort
-    join, empty = JOINS[sort.kind], EMPTIES[sort.kind]
-    words = [links(target, join, empty) for target in targets]
-    word, test = max(zip(words, tests, strict=True), key=lambda pair: len(pair[0]))
     pieces: list[Expression] = [variable for variable in variables if variable.sort is sort]
     pieces += [Apply("seq.rev", (piece,), sort) for piece in pieces if sort.kind == SEQUENCE]
     pieces += [_unit(sort, variable) for variable in variables if variable.sort is sort.params[0]]
-    starts = {}
-    for piece in pieces:
-        letters = links(terms.instance(piece, test), join, empty)
-        if all(letter in word for letter in letters):
-            starts[piece] = min(map(word.index, letters), default=len(word))
-    inside = sorted(list(starts)[:MAX_PIECES], key=starts.__getitem__)
-    for size in range(len(inside) + 1):
+
+    def fullness(pair: tuple[Expression, Test]) -> tuple[int, int]:
+        target, test = pair
+        shown = [v for v in variables if v.sort is sort and _letters(test.get(v, v))]
+        return len(shown), len(_letters(target))
+
+    target, test = max(zip(targets, tests, strict=True), key=fullness)
+    word = _letters(target)
+    places = {p: _place(_letters(terms.instance(p, test)), word, sort) for p in pieces}
+    starts = {piece: place for piece, place in places.items() if place is not None}
+    inside = sorted(starts, key=starts.__getitem__)
+    sizes = range(len(inside) + 1) if len(inside) <= MAX_PIECES else (1, 2, len(inside))
+    for size in sizes:
         for parts in combinations(inside, size):
             yield _joined(sort, parts)
+
+
+def _letters(value: Expression) -> list[Expression]:
+    return links(value, JOINS[value.sort.kind], EMPTIES[value.sort.kind])
+
+
+def _place(letters: list[Expression], word: list[Expression], sort: Sort) -> int | None:
+    """Where the letters start in the word, if it has them. Only a sequence has places beyond 0."""
+    if sort.kind != SEQUENCE:
+        return 0 if all(letter in word for letter in letters) else None
+    if not letters:
+        return len(word)
+    return next((i for i in range(len(word)) if word[i : i + len(letters)] == letters), None)
 
 
 def _sums(
