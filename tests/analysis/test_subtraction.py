@@ -60,7 +60,9 @@ def test_the_first_match_has_the_leftovers_and_what_is_missing(query, rest, miss
     assert shown(match.missing) == missing
 
 
-@pytest.mark.parametrize("wanted", ["y->link{a} * y->link{b}", "nil->link{a}", "x->link{a} * x->link{b}"])
+@pytest.mark.parametrize(
+    "wanted", ["y->link{a} * y->link{b}", "nil->link{a}", "x->link{a} * x->link{b}"]
+)
 def test_an_impossible_cell_is_not_missing(wanted):
     assert not subtract(f"x->link{{y}} |- {wanted}", may_miss=True)[1]
 
