@@ -15,12 +15,12 @@ from slsolver.logic.assertions import (
     nested_in,
     recurses_under_negation,
 )
-from slsolver.logic.heaps import ANY_HEAP, Predicate, SymbolicHeap, predicates_of
+from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Collection, Iterable
 
     from slsolver.pure.solver import PureSolver
 
@@ -42,27 +42,38 @@ def leaves_of(symbols: list[Nested], nodes: Iterable[Node] = ()) -> SymbolicHeap
     roots = [nested.assertion for nested in symbols]
     roots += [node.step.assertion for node in nodes if isinstance(node.step, Clash | Cut | Replace)]
     for definition in definitions_of(roots):
-        params, body = definition.params, definition.body
-        proper = len({p for p in params if not p.is_nil}) == len(params) and _are_free(params)
-        require(proper, "the parameters are not distinct variables", definition)
-        closed = all(variable in params or variable.is_nil for variable in body.variables)
-        require(closed, "a definition has a free variable", definition)
-        require(not recurses_under_negation(definition), "this has no fixed point", definition)
-        roots.append(body)
-    parts = descendants(roots)
+        _check_definition(definition)
+        roots.append(definition.body)
     for kinds in {nested.kinds for nested in symbols}:
         require(kinds == symbols[0].kinds, "the kinds of cell differ between steps", kinds)
-    for call in [part for part in parts if part.op == "call"]:
-        require(all(hole.op == "cell" for hole in call.parts), "a hole is not a cell", call)
-    atoms = tuple([part.value for part in parts if part.op in ("cell", "call")])
-    leaves = SymbolicHeap(atoms, tuple([part.value for part in parts if part.op == "pure"]))
+    leaves = _leaves(descendants(roots))
     # A predicate that called a `Definition` could hide a recursion under a negation.
-    plain = [atom for atom in atoms if not isinstance(atom.symbol, Definition)]
+    plain = [atom for atom in leaves.atoms if not isinstance(atom.symbol, Definition)]
     plain += [atom for p in predicates_of([leaves]) for case in p.cases for atom in case.atoms]
     for atom in plain:
-        is_known = atom == ANY_HEAP or atom.symbol in symbols[0].kinds
-        require(is_known or isinstance(atom.symbol, Predicate), "no such cell or predicate", atom)
+        _check_plain(atom, symbols[0].kinds)
     return leaves
+
+
+def _check_definition(definition: Definition) -> None:
+    params = definition.params
+    proper = len({p for p in params if not p.is_nil}) == len(params) and _are_free(params)
+    require(proper, "the parameters are not distinct variables", definition)
+    closed = all(variable in params or variable.is_nil for variable in definition.body.variables)
+    require(closed, "a definition has a free variable", definition)
+    require(not recurses_under_negation(definition), "this has no fixed point", definition)
+
+
+def _leaves(parts: Collection[Assertion]) -> SymbolicHeap:
+    for call in [part for part in parts if part.op == "call"]:
+        require(all(hole.op == "cell" for hole in call.parts), "a hole is not a cell", call)
+    atoms = tuple(part.value for part in parts if part.op in ("cell", "call"))
+    return SymbolicHeap(atoms, tuple(part.value for part in parts if part.op == "pure"))
+
+
+def _check_plain(atom: Atom, kinds: tuple[Cell, ...]) -> None:
+    is_known = atom == ANY_HEAP or atom.symbol in kinds or isinstance(atom.symbol, Predicate)
+    require(is_known, "no such cell or predicate", atom)
 
 
 def check_step(node: Node, nested: Nested, solver: PureSolver) -> list[bool]:
@@ -78,11 +89,8 @@ def check_step(node: Node, nested: Nested, solver: PureSolver) -> list[bool]:
     ]
     require(len(given) == len(wanted) and found == wanted, "the premises should be", wanted)
     if isinstance(node.step, Extend):
-        require(
-            node not in Proof(node.premises, {}).nodes(),
-            "the heap grows on a cycle",
-            goal.assertion,
-        )
+        is_on_cycle = node in Proof(node.premises, {}).nodes()
+        require(not is_on_cycle, "the heap grows on a cycle", goal.assertion)
     return [shrinks for _, shrinks in needed]
 
 

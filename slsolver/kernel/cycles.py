@@ -80,7 +80,7 @@ def _traces(node: Node, place: int) -> Arcs:
 
 
 def _others(node: Node, removed: steps.Indices) -> steps.Indices:
-    return tuple([index for index in range(len(node.sequent.left.atoms)) if index not in removed])
+    return tuple(index for index in range(len(node.sequent.left.atoms)) if index not in removed)
 
 
 def _kept(atoms: steps.Indices) -> Arcs:

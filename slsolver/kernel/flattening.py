@@ -41,7 +41,13 @@ def _atoms(assertion: Assertion) -> tuple[Atom, ...]:
     if assertion.op in ("sep", "emp"):
         return _separated(map(_atoms, assertion.parts))
     options = map(_atoms, assertion.parts if assertion.op == "and" else ())
-    return min(options, key=lambda o: (ANY_HEAP in o, o == (ANY_HEAP,)), default=(ANY_HEAP,))
+    return min(options, key=_vagueness, default=(ANY_HEAP,))
+
+
+def _vagueness(atoms: tuple[Atom, ...]) -> int:
+    if atoms == (ANY_HEAP,):
+        return 2
+    return 1 if ANY_HEAP in atoms else 0
 
 
 def _heaps(assertion: Assertion, new_variable: Callable[[Var], Var]) -> list[SymbolicHeap]:
@@ -57,26 +63,37 @@ def _heaps(assertion: Assertion, new_variable: Callable[[Var], Var]) -> list[Sym
         variable = new_variable(assertion.value)
         heaps = _heaps(instance(assertion, variable), new_variable)
         return [SymbolicHeap(heap.atoms, heap.pure, (variable, *heap.bound)) for heap in heaps]
-    if op == "and" and len(shapes := [part for part in parts if not part.is_pure]) == 1:
-        facts = [as_formula(part) for part in parts if part.is_pure]
-        return [
-            SymbolicHeap(heap.atoms, formulas.conjuncts([*facts, *heap.pure]), heap.bound)
-            for heap in _heaps(shapes[0], new_variable)
-        ]
+    if op == "and":
+        return _guarded_heaps(parts, new_variable)
     if op in ("sep", "emp"):
         choices = product(*[_heaps(part, new_variable) for part in parts])
-        return [
-            SymbolicHeap(
-                _separated([heap.atoms for heap in heaps]),
-                formulas.conjuncts([fact for heap in heaps for fact in heap.pure]),
-                tuple([variable for heap in heaps for variable in heap.bound]),
-            )
-            for heaps in islice(choices, MAX_DISJUNCTS)
-        ]
+        return [_joined(heaps) for heaps in islice(choices, MAX_DISJUNCTS)]
     return []
+
+
+def _guarded_heaps(
+    parts: tuple[Assertion, ...], new_variable: Callable[[Var], Var]
+) -> list[SymbolicHeap]:
+    """For a conjunction. A symbolic heap cannot say that two shapes hold at once."""
+    shapes = [part for part in parts if not part.is_pure]
+    if len(shapes) != 1:
+        return []
+    facts = [as_formula(part) for part in parts if part.is_pure]
+    return [
+        SymbolicHeap(heap.atoms, formulas.conjuncts([*facts, *heap.pure]), heap.bound)
+        for heap in _heaps(shapes[0], new_variable)
+    ]
+
+
+def _joined(heaps: tuple[SymbolicHeap, ...]) -> SymbolicHeap:
+    return SymbolicHeap(
+        _separated(heap.atoms for heap in heaps),
+        formulas.conjuncts(fact for heap in heaps for fact in heap.pure),
+        tuple(variable for heap in heaps for variable in heap.bound),
+    )
 
 
 def _separated(lists: Iterable[tuple[Atom, ...]]) -> tuple[Atom, ...]:
     atoms = [atom for each in lists for atom in each]
-    named = tuple([atom for atom in atoms if atom != ANY_HEAP])
+    named = tuple(atom for atom in atoms if atom != ANY_HEAP)
     return named if len(named) == len(atoms) else (*named, ANY_HEAP)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from slsolver.kernel.steps import Step
 from slsolver.logic.formulas import Formula
 from slsolver.logic.heaps import Predicate, Sequent
+from slsolver.logic.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,11 +34,4 @@ class Proof:
 
     def nodes(self, leaves: Container[Node] = ()) -> list[Node]:
         """Every node, once, breadth first from the roots, and no further than `leaves`."""
-        found = list(dict.fromkeys(self.roots))
-        seen = set(found)
-        for node in found:
-            for premise in () if node in leaves else node.premises:
-                if premise not in seen:
-                    seen.add(premise)
-                    found.append(premise)
-        return found
+        return reachable(self.roots, lambda node: () if node in leaves else node.premises)

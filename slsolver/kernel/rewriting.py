@@ -31,6 +31,7 @@ from slsolver.logic.assertions import (
     wand,
 )
 from slsolver.logic.formulas import Linear, holds
+from slsolver.logic.partition import Partition, by_seniority
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,19 +66,10 @@ def _literals(assertion: Assertion) -> set[Assertion]:
 
 def _solution(equations: Iterable[tuple[Var, ...]]) -> Renaming:
     """Each class of variables becomes nil, or else its oldest member."""
-    parent: Renaming = {}
-
-    def find(variable: Var) -> Var:
-        while variable in parent:
-            parent[variable] = parent.get(parent[variable], parent[variable])
-            variable = parent[variable]
-        return variable
-
-    for pair in equations:
-        kept, dropped = sorted(map(find, pair), key=lambda v: (not v.is_nil, v.rank))
-        if kept is not dropped:
-            parent[dropped] = kept
-    return {variable: find(variable) for variable in parent}
+    classes: Partition[Var] = Partition()
+    for left, right in equations:
+        classes.merge(*by_seniority(classes.find(left), classes.find(right)))
+    return classes.renaming()
 
 
 def _assuming(literals: set[Assertion], budget: Budget) -> Change:
@@ -219,14 +211,18 @@ class Weakening:
             return any(self.holds(part, weak) for part in strong.parts if part.op != "pure")
         if weak.op == "sep":
             return self._pair_off(list(strong.parts if strong.op == "sep" else [strong]), weak)
-        if strong.op != weak.op or weak.op not in ("not", "wand", "exists"):
-            return False
+        return strong.op == weak.op and self._compare_operands(strong, weak)
+
+    def _compare_operands(self, strong: Assertion, weak: Assertion) -> bool:
+        """Negation and a wand's antecedent turn the comparison round."""
         if weak.op == "exists":
             return strong.value is weak.value and self.holds(strong.parts[0], weak.parts[0])
-        consequents = zip(strong.parts[1:], weak.parts[1:], strict=True)
-        return self.holds(weak.parts[0], strong.parts[0]) and all(
-            self.holds(*pair) for pair in consequents
-        )
+        if weak.op == "not":
+            return self.holds(weak.parts[0], strong.parts[0])
+        if weak.op == "wand":
+            needs_no_more = self.holds(weak.parts[0], strong.parts[0])
+            return needs_no_more and self.holds(strong.parts[1], weak.parts[1])
+        return False
 
     def _pair_off(self, unpaired: list[Assertion], weak: Assertion) -> bool:
         for wanted in sorted(weak.parts, key=lambda part: (part not in unpaired, bool(part.parts))):

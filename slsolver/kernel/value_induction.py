@@ -9,7 +9,7 @@ from slsolver.logic.symbols import BOOL, INT, Var
 
 def induction_cases(law: Apply, variable: Var) -> list[tuple[list[Formula], Formula]]:
     """Hypotheses and a claim. If each claim follows from its hypotheses, the `forall` holds."""
-    others = tuple([other for other in law.value if other is not variable])
+    others = tuple(other for other in law.value if other is not variable)
     general = Apply("forall", law.args, BOOL, others)
 
     def at(value: Expression) -> Formula:
@@ -23,7 +23,7 @@ def induction_cases(law: Apply, variable: Var) -> list[tuple[list[Formula], Form
         return [([is_small], at(n)), ([is_small.negate(), at(sum_of([(n, 1)], -1))], at(n))]
     cases = []
     for constructor in variable.sort.constructors:
-        fields = tuple([Var(name, sort) for name, sort in constructor.fields])
+        fields = tuple(Var(name, sort) for name, sort in constructor.fields)
         hypotheses = [at(field) for field in fields if field.sort is variable.sort]
         cases.append((hypotheses, at(Apply("construct", fields, variable.sort, constructor))))
     return cases

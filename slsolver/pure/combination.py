@@ -13,6 +13,7 @@ from slsolver.logic.formulas import (
     equal,
 )
 from slsolver.logic.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
+from slsolver.logic.partition import Partition
 from slsolver.logic.symbols import BOOL, INT, Var
 from slsolver.logic.walks import subterms, with_definitions
 from slsolver.pure.context import Context
@@ -162,31 +163,29 @@ class Combination:
 
     def _groups(self, context: Context) -> list[list[Formula]]:
         """The context's constraints, each group with the literals that share its symbols."""
-        groups: dict[object, tuple[list[Formula], list[object]]] = {}
-        for formula in (*context.constraints, *context.numbers):
-            merged: tuple[list[Formula], list[object]] = ([formula], [])
-            for symbol in self._symbols_of(formula):
-                key = context.find(symbol) if isinstance(symbol, Var) else symbol
-                other = groups.get(key) or ([], [key])
-                if other is not merged:
-                    merged, other = (
-                        (other, merged) if len(other[0]) > len(merged[0]) else (merged, other)
-                    )
-                    merged[0].extend(other[0])
-                    merged[1].extend(other[1])
-                    groups.update(dict.fromkeys(other[1], merged))
-        found = []
-        for formulas, _ in {id(group): group for group in groups.values()}.values():
-            if any(formula in context.constraints for formula in formulas):
-                found.append(formulas + _aliasing(formulas, context))
-        return sorted(found, key=len)
+        keys = {
+            formula: [
+                context.find(s) if isinstance(s, Var) else s for s in self._symbols_of(formula)
+            ]
+            for formula in (*context.constraints, *context.numbers)
+        }
+        classes: Partition[object] = Partition()
+        for first, *others in keys.values():
+            for other in others:
+                classes.merge(first, other)
+        groups: dict[object, list[Formula]] = {}
+        for formula, (first, *_) in keys.items():
+            groups.setdefault(classes.find(first), []).append(formula)
+        constraints = set(context.constraints)
+        wanted = [group for group in groups.values() if not constraints.isdisjoint(group)]
+        return sorted((group + _aliasing(group, context) for group in wanted), key=len)
 
     def _symbols_of(self, formula: Formula) -> list[object]:
         if formula not in self._symbols:
             terms = with_definitions([self.expression(formula)])
             called = [t.value for t in terms if isinstance(t, Apply) and t.op == "call"]
-            called += ["owner" for t in terms if isinstance(t, Apply) and t.op == "owner"]
-            self._symbols[formula] = [*formula.variables, *called] or [formula]
+            called += [Owner for t in terms if t.op == "owner"]  # as if it were one function
+            self._symbols[formula] = [*formula.variables, *called] or [object()]
         return self._symbols[formula]
 
     def _stay_small(self) -> None:

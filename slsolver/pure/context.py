@@ -3,6 +3,9 @@
 Equalities live in a union-find whose classes carry owners and disequalities. Linear constraints
 are collected, with the bounds of each sum and the values that equations give. Disjunctions wait
 until one alternative is left. The atoms of other theories are only collected.
+
+    assumed    x = y,  y != z,  x = z or n <= 0
+    known      x != z,  and so n <= 0
 """
 
 from __future__ import annotations
@@ -20,6 +23,7 @@ from slsolver.logic.formulas import (
     holds,
     opposite,
 )
+from slsolver.logic.partition import Partition, by_seniority
 from slsolver.logic.symbols import Var
 from slsolver.pure.quantifiers import eliminate
 
@@ -30,6 +34,9 @@ if TYPE_CHECKING:
 
     from slsolver.logic.budget import Budget
     from slsolver.logic.formulas import Coefficients
+
+# An open disjunction, with its alternatives that are still possible.
+Choice = tuple[Formula, tuple[Formula, ...]]
 
 ANY_OWNER = -1
 UNBOUNDED: tuple[float, float] = (float("-inf"), float("inf"))
@@ -55,6 +62,8 @@ Solver = Decider  # TEMPORARY
 
 
 class Context:
+    """Its assumptions never change: `assume` gives a new one."""
+
     __slots__ = (
         "apart",
         "assumed",
@@ -63,6 +72,7 @@ class Context:
         "conflict",
         "constants",
         "constraints",
+        "find",
         "is_hard",
         "numbers",
         "owners",
@@ -76,15 +86,17 @@ class Context:
         self.conflict: bool = base.conflict if base else False
         self.is_hard: bool = base.is_hard if base else False  # it has a quantifier that stayed
         self.assumed: list[Formula] = base.assumed[:] if base else []
-        self.parent: dict[Var, Var] = base.parent.copy() if base else {}
+        self.parent: Partition[Var] = Partition(base.parent) if base else Partition()
+        self.find = (
+            self.parent.find
+        )  # the representative of a class: nil, or else the oldest member
         self.owners: dict[Var, int] = base.owners.copy() if base else {}
         self.apart: dict[Var, frozenset[Var]] = base.apart.copy() if base else {}
         self.numbers: list[Linear] = base.numbers[:] if base else []
         self.bounds: dict[Coefficients, tuple[float, float]] = base.bounds.copy() if base else {}
         self.constants: dict[Var, int] = base.constants.copy() if base else {}
         self.constraints: tuple[Formula, ...] = base.constraints if base else ()
-        # Each open disjunction, with its alternatives that are still possible.
-        self.choices: list[tuple[Formula, tuple[Formula, ...]]] = base.choices[:] if base else []
+        self.choices: list[Choice] = base.choices[:] if base else []
         # A hint: it solved `numbers` when there were perhaps fewer of them.
         self.solution: dict[Var, int] = base.solution if base else {}
 
@@ -96,6 +108,12 @@ class Context:
         extended._propagate()
         self.solver.budget.spend(1 + (len(extended.assumed) + 4 * len(extended.choices)) // 16)
         return extended
+
+    def with_choices(self, choices: list[Choice]) -> Context:
+        """With only these of its open disjunctions, for a search that sees to the others."""
+        copy = Context(self.solver, self)
+        copy.choices = choices
+        return copy
 
     def refuted(self) -> bool:
         """Whether the assumptions are proved contradictory."""
@@ -119,25 +137,21 @@ class Context:
             return True
         if formula.is_and:
             return all(self.implies_by_cases(part, depth) for part in formula.parts)
-        if all(variable.sort.is_data for variable in formula.variables):
-            return self.implies(formula)  # arithmetic splits only what its solution violates
+        return self._implies_one_of(formula, depth)
+
+    def _implies_one_of(self, choice: Junction, depth: int) -> bool:
+        if all(variable.sort.is_data for variable in choice.variables):
+            return self.implies(choice)  # arithmetic splits only what its solution violates
         if self.choices and depth:
-            cases = self.choices[-1][1]
-            return all(self.assume([case]).implies_by_cases(formula, depth - 1) for case in cases)
-        likely = [part for part in formula.parts if self.known(part) is not False]
-        return any(self.implies(part) for part in likely) or self.implies(formula)
+            _, cases = self.choices[-1]
+            return all(self.assume([case]).implies_by_cases(choice, depth - 1) for case in cases)
+        likely = [part for part in choice.parts if self.known(part) is not False]
+        return any(self.implies(part) for part in likely) or self.implies(choice)
 
     def model(self) -> dict[Var, int] | None:
         """Values that satisfy the assumptions, if any are found."""
         values = self.solver.decide(self)
         return values if isinstance(values, dict) else None
-
-    def find(self, variable: Var) -> Var:
-        """The representative of the variable's class: nil, or else the oldest member."""
-        parent = self.parent
-        while variable in parent:
-            variable = parent[variable]
-        return variable
 
     def owner(self, location: Var) -> int:
         root = self.find(location)
@@ -147,13 +161,11 @@ class Context:
         left, right = self.find(left), self.find(right)
         if left is right:
             return True
-        owners = self.owners
-        if right in self.apart.get(left, ()) or not (
-            owners.get(left, UNALLOCATED if left.is_nil else ANY_OWNER)
-            & owners.get(right, UNALLOCATED if right.is_nil else ANY_OWNER)
-        ):
+        if right in self.apart.get(left, ()):
             return False
-        return None
+        of_left = self.owners.get(left, UNALLOCATED if left.is_nil else ANY_OWNER)
+        of_right = self.owners.get(right, UNALLOCATED if right.is_nil else ANY_OWNER)
+        return None if of_left & of_right else False
 
     def known(self, formula: Formula) -> bool | None:
         """The formula's truth, if it shows without search."""
@@ -229,8 +241,7 @@ class Context:
             apart[left] = apart.get(left, frozenset()) | {right}
             apart[right] = apart.get(right, frozenset()) | {left}
             return
-        if right.is_nil or (right.rank < left.rank and not left.is_nil):
-            left, right = right, left
+        left, right = by_seniority(left, right)
         if right in self.owners:
             self.owners[left] = self.owner(left) & self.owners.pop(right)
         if right in apart:
@@ -253,18 +264,18 @@ class Context:
     def _solve_for_last(self, equation: Linear) -> None:
         """If all of its variables but one have a value, so has that one."""
         constants = self.constants
-        unknowns = [term for term in equation.terms if term[0] not in constants]
+        unknowns = [(v, k) for v, k in equation.terms if v not in constants]
         if len(unknowns) == 1:
-            total = equation.constant + sum([k * constants.get(v, 0) for v, k in equation.terms])
-            variable, factor = unknowns[0]
+            total = equation.constant + sum(k * constants.get(v, 0) for v, k in equation.terms)
+            [(variable, factor)] = unknowns
             constants[variable], remainder = divmod(-total, factor)
             self.conflict |= remainder != 0
 
     def _add_quantified(self, formula: Quantified) -> None:
         if formula.is_exists:
             self._add(formula.body.rename({bound: bound.fresh() for bound in formula.bound}))
-        elif (opposite := eliminate(formula.bound, formula.body.negate())) is not None:
-            self._add(opposite.negate())
+        elif (exception := eliminate(formula.bound, formula.body.negate())) is not None:
+            self._add(exception.negate())
         elif has_theory(formula):
             self.constraints += (formula,)
         else:
@@ -291,19 +302,20 @@ class Context:
             changed = False
             pending, self.choices = self.choices, []
             for choice in pending[::direction]:
+                origin, alternatives = choice
                 possible = []
-                for alternative in choice[1]:
+                for alternative in alternatives:
                     truth = self.known(alternative)
                     if truth:
                         break
                     if truth is None:
                         possible.append(alternative)
                 else:
-                    if len(possible) == len(choice[1]):
+                    if len(possible) == len(alternatives):
                         self.choices.append(choice)
                     else:
                         changed = True
-                        self._add_choice(choice[0], tuple(possible))
+                        self._add_choice(origin, tuple(possible))
             self.choices, direction = self.choices[::direction], -direction
 
 

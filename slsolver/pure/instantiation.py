@@ -2,6 +2,10 @@
 
 Equations that define a variable are substituted away. Then each term in sight gets the lemmas of
 its theory, and each quantifier is an atom that implies its instances, or else has a witness.
+
+    a in S,  Q: forall e. e in S => 0 < e     gains     not Q or (a in S => 0 < a)
+
+A term's generation is how many instances or unfoldings lie between it and the query.
 """
 
 from __future__ import annotations
@@ -39,15 +43,11 @@ def solved(
         values: dict[Var, Expression] = {}
         used: set[Var] = set()
         for part in (*parts, *_remaining_constructors(parts)):
-            for variable, value in _definitions(part, terms):
-                mentioned = value.variables
-                if (
-                    variable not in used
-                    and variable not in values
-                    and values.keys().isdisjoint(mentioned)
-                ):
+            for variable, value in _definitions(part, whole, terms):
+                is_new = variable not in used and variable not in values
+                if is_new and values.keys().isdisjoint(value.variables):
                     values[variable] = value
-                    used.update(mentioned)
+                    used.update(value.variables)
                     break
         if not values:
             return parts, definitions
@@ -66,12 +66,16 @@ def _remaining_constructors(parts: list[Expression]) -> Iterator[Expression]:
             yield Apply("is", (whole,), BOOL, left[0])
 
 
-def _definitions(formula: Expression, terms: NormalForms) -> Iterator[tuple[Var, Expression]]:
+def _definitions(
+    formula: Expression, query: Expression, terms: NormalForms
+) -> Iterator[tuple[Var, Expression]]:
     if not isinstance(formula, Apply):
         return
     if formula.op == "is" and isinstance(whole := formula.args[0], Var) and not whole.is_nil:
         sorts = [field for _, field in formula.value.fields]
         fields = [terms.variable((formula, index), sort) for index, sort in enumerate(sorts)]
+        # A caller that was once given these variables may have put them into this query.
+        fields = [field.fresh() if field in query.variables else field for field in fields]
         yield whole, terms.make("construct", whole.sort, *fields, value=formula.value)
     elif formula.op == "=":
         for variable in sorted(formula.variables, key=lambda v: -v.rank):
@@ -124,7 +128,7 @@ class Instantiation:
         terms, op = self._terms, formula.op
         if op in ("and", "or", "not"):
             for part in formula.args:
-                self._visit_formula(part, positive != (op == "not"), generation)
+                self._visit_formula(part, not positive if op == "not" else positive, generation)
         elif op == "forall" and positive:
             self._register(formula)
         elif op == "forall":
@@ -156,35 +160,34 @@ class Instantiation:
                 self._visit_term(arg, generation)
             if term.op in _READS or term.op == "call":
                 self._indices.setdefault(_place(term, position), {})[arg] = None
-        if term.op != "call" or generation < MAX_GENERATION:
+        of_lemmas = generation + 1 if term.op == "call" else generation
+        if term.op != "call" or of_lemmas <= MAX_GENERATION:
             for lemma in of_term(term).lemmas(term, self._operators, self._terms):
-                self._add(lemma, generation + (term.op == "call"))
+                self._add(lemma, of_lemmas)
 
     def _register(self, universal: Apply) -> None:
+        """Say who is to instantiate it, and at which terms."""
         bound = set(universal.value)
         inner = [term for term in subterms(universal.args) if isinstance(term, Apply)]
-        triggers = {
-            v: [t for t in inner if v in t.variables and t.op in (*_READS, "call", "=")]
-            for v in universal.value
-        }
-        reads = [
-            term for term in inner if term.op in _READS and not bound.isdisjoint(term.variables)
-        ]
-        calls = [t for t in inner if t.op == "call" and t.value.body is not None]
-        if patterns := [call for call in calls if bound.issubset(call.variables)]:
-            self._laws[universal] = [p for p in patterns if not any(p in q.args for q in patterns)]
-        elif reads or not all(is_infinite(v.sort) for v in bound):
-            self._universals[universal] = triggers
+        if patterns := _patterns(inner, bound):
+            self._laws[universal] = patterns
+            return
+        has_reads = any(t.op in _READS and not bound.isdisjoint(t.variables) for t in inner)
+        if has_reads or not all(is_infinite(variable.sort) for variable in bound):
+            operators = {*_READS, "call", "="}
         else:
             self.axioms.append(universal)
-            self._universals[universal] = {
-                v: [t for t in ts if t.op == "="] for v, ts in triggers.items()
-            }
+            operators = {"="}
+        triggers = [term for term in inner if term.op in operators]
+        self._universals[universal] = {
+            variable: [term for term in triggers if variable in term.variables]
+            for variable in universal.value
+        }
 
     def _instantiate(self, universal: Apply, triggers: dict[Var, list[Apply]]) -> None:
         domains = [dict(self._candidates(v, universal, triggers[v])) for v in universal.value]
         for values in islice(product(*domains), MAX_INSTANCES):
-            generation = max([domain[v] for domain, v in zip(domains, values, strict=True)])
+            generation = max(domain[v] for domain, v in zip(domains, values, strict=True))
             self._add_instance(universal, values, generation)
 
     def _match(self, law: Apply, patterns: list[Apply]) -> None:
@@ -192,7 +195,7 @@ class Instantiation:
             for pattern in patterns if generation <= MAX_GENERATION else ():
                 values: dict[Var, Expression] = {}
                 if _matches(pattern, term, law.value, values):
-                    self._add_instance(law, tuple([values[v] for v in law.value]), generation)
+                    self._add_instance(law, tuple(values[v] for v in law.value), generation)
 
     def _add_instance(
         self, universal: Apply, values: tuple[Expression, ...], generation: int
@@ -209,22 +212,32 @@ class Instantiation:
         """Ground values, each with its generation, that make a trigger a term in sight."""
         terms, free = self._terms, set(universal.variables)
         for trigger in triggers:
-            if not free.issuperset([v for v in trigger.variables if v is not variable]):
-                if trigger.op == "=":
-                    continue
-            elif trigger.op == "=":
+            if trigger.op != "=":
+                yield from self._from_indices(variable, trigger, free)
+            elif free.issuperset(v for v in trigger.variables if v is not variable):
                 value = forced(trigger, variable, terms) or _quotient(trigger, variable, terms)
                 if value and value.op != "ite":
                     yield value, self._generations.get(value, 0)
+
+    def _from_indices(
+        self, variable: Var, trigger: Apply, free: set[Var]
+    ) -> Iterator[tuple[Expression, int]]:
+        """The values that make an argument of a read or a call one that the query has there."""
+        for position, arg in enumerate(trigger.args):
+            if set(arg.variables) - free != {variable}:
                 continue
-            for position, arg in enumerate(trigger.args):
-                if {*arg.variables} - free == {variable}:
-                    for index in list(self._indices.get(_place(trigger, position), ())):
-                        if value := terms.solve(arg, index, variable):
-                            generation = self._generations.get(index, 0) + (value != index)
-                            generation = self._generations.get(value, generation)
-                            if generation <= MAX_GENERATION:
-                                yield value, generation
+            for index in list(self._indices.get(_place(trigger, position), ())):
+                if value := self._terms.solve(arg, index, variable):
+                    if_new = self._generations.get(index, 0) + (0 if value is index else 1)
+                    if (generation := self._generations.get(value, if_new)) <= MAX_GENERATION:
+                        yield value, generation
+
+
+def _patterns(terms: list[Apply], bound: set[Var]) -> list[Apply]:
+    """The outer calls of recursive functions that have all the bound variables."""
+    calls = [term for term in terms if term.op == "call" and term.value.body is not None]
+    whole = [call for call in calls if bound.issubset(call.variables)]
+    return [call for call in whole if not any(call in outer.args for outer in whole)]
 
 
 def _quotient(equation: Apply, variable: Var, terms: NormalForms) -> Expression | None:

@@ -7,7 +7,7 @@ is left is arithmetic. Sets and bags are first read off a model of the query's i
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression
+from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral
 from slsolver.logic.formulas import has_theory
 from slsolver.logic.meaning import samples
 from slsolver.logic.model import Table
@@ -62,15 +62,15 @@ def interpret(context: Context, theories: Combination) -> Interpretation | Liter
         if given is not None:
             parts = [terms.instance(part, given) for part in parts]
             definitions += given.items()
-            if found := _Instance(parts, definitions, 0, DEFAULTS[0], terms).solve(theories):
+            if found := _Bounded(parts, definitions, 0, DEFAULTS[0], terms).solve(theories):
                 return _completed(found, context)
     answer = context.solver.decide(context)
     if answer is not None:
-        return answer is not False and Interpretation(dict(answer))
+        return False if answer is False else Interpretation(dict(answer))
     parts, definitions = solved(map(theories.expression, context.assumed), terms)
     for size in TEMPLATE_SIZES:
         for default in DEFAULTS:
-            instance = _Instance(parts, definitions, size, default, terms)
+            instance = _Bounded(parts, definitions, size, default, terms)
             found = instance.solve(theories)
             if found is not None:
                 return _completed(found, context)
@@ -116,7 +116,7 @@ def _read_off(
     return found
 
 
-class _Instance:
+class _Bounded:
     """The formulas with templates of one size, and tables with one kind of default."""
 
     def __init__(
@@ -176,18 +176,19 @@ class _Instance:
         terms, roots = self._terms, self._roots()
         free = {v: None for root in roots for v in root.variables}
         templates = {v: self._unknown(v.sort, self._size) for v in free if _is_compound(v.sort)}
-        for term in subterms(roots):
-            if isinstance(term, Apply) and term.op == "call" and term.value.body is not None:
-                for v in [v for i in inspected(term.value) for v in term.args[i].variables]:
-                    if v in free and v not in templates and v.sort is INT and self._size:
-                        templates[v] = ZERO
-                        for number in range(1, 2 * self._size):
-                            value = terms.make("int", INT, value=number)
-                            templates[v] = terms.ite(self._unknown(BOOL, 0), value, templates[v])
-                    self.uses_size = True
+        for variable in _recursed_on(roots):
+            self.uses_size = True
+            if variable in free and variable.sort is INT and self._size:
+                templates[variable] = self._small_number()
         self._formula = terms.instance(self._formula, templates)
         self._values = {v: terms.instance(value, templates) for v, value in self._values.items()}
         self._values.update(templates)
+
+    def _small_number(self) -> Expression:
+        template: Expression = ZERO
+        for number in range(1, 2 * self._size):
+            template = self._terms.ite(self._unknown(BOOL, 0), numeral(number), template)
+        return template
 
     def _tabulate(self) -> None:
         """Replace each application that the model may choose, the ground ones first."""
@@ -218,7 +219,7 @@ class _Instance:
                 if term.op in ("div", "mod"):
                     # The quotient by a divisor that cannot be zero is left as it is next round.
                     is_zero = terms.holds("=", args[1], ZERO)
-                    safe = terms.ite(is_zero, terms.make("int", INT, value=1), args[1])
+                    safe = terms.ite(is_zero, numeral(1), args[1])
                     entry = terms.ite(is_zero, entry, terms.make(term.op, INT, args[0], safe))
                 result = entry
             done[term] = result
@@ -233,7 +234,7 @@ class _Instance:
             return self._lookup(table[:last], args, table[last][1])
         if symbol not in self._defaults:
             self.uses_default = True
-            params = tuple([Var("x", arg.sort) for arg in args])
+            params = tuple(Var("x", arg.sort) for arg in args)
             self._defaults[symbol] = params, self._elsewhere(params, symbol[2])
         params, default = self._defaults[symbol]
         return self._lookup(
@@ -321,6 +322,14 @@ class _Instance:
         if value is None:
             raise _Stuck
         return value
+
+
+def _recursed_on(roots: list[Expression]) -> list[Var]:
+    """The variables in those arguments that recursive functions inspect."""
+    calls = [term for term in subterms(roots) if isinstance(term, Apply) and term.op == "call"]
+    recursive = [call for call in calls if call.value.body is not None]
+    args = [call.args[index] for call in recursive for index in inspected(call.value)]
+    return list(dict.fromkeys(variable for arg in args for variable in arg.variables))
 
 
 def _is_compound(sort: Sort) -> bool:

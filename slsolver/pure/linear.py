@@ -3,9 +3,13 @@
 Almost every query of a proof is this easy, and answering it here saves loading the back end.
 Elimination only derives consequences, so "no solution" is always right. Where it may have lost
 something it says so, and the caller asks the back end.
+
+    i <= k,  k < j,  j = n + 1     without k and j is     i <= n
 """
 
 from __future__ import annotations
+
+from math import prod
 
 from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear, of_factors, opposite
 from slsolver.logic.parameters import INDEXED_ROWS, MAX_ROWS
@@ -15,9 +19,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
 
+MAX_SPLITS = 6  # nested, on disequalities that a solution of the other rows violates
+
 
 class NoSolution(Exception):
-    pass
+    """The constraints are contradictory."""
 
 
 def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[Linear], bool]:
@@ -32,7 +38,7 @@ def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[L
     return _with_equations(rows), exact
 
 
-def solve(constraints: Iterable[Linear], splits: int = 6) -> dict[Var, int] | None:
+def solve(constraints: Iterable[Linear], splits: int = MAX_SPLITS) -> dict[Var, int] | None:
     """A solution near zero, or None if this method cannot tell. Raises NoSolution."""
     rows = list(constraints)
     values = _solve_convex([part for row in rows for part in _convex_parts(row)], rows)
@@ -46,18 +52,23 @@ def solve(constraints: Iterable[Linear], splits: int = 6) -> dict[Var, int] | No
         return values
     if not splits or broken.relation != "!=" or broken.modulus:
         return None
-    others = [row for row in rows if row is not broken]
-    undecided = False
-    for side in sides(broken):
+    return _solve_on_either_side(broken, [row for row in rows if row is not broken], splits - 1)
+
+
+def _solve_on_either_side(
+    disequality: Linear, others: list[Linear], splits: int
+) -> dict[Var, int] | None:
+    is_refuted = True
+    for side in sides(disequality):
         try:
-            if (values := solve([*others, side], splits - 1)) is not None:
+            if (values := solve([*others, side], splits)) is not None:
                 return values
-            undecided = True
+            is_refuted = False
         except NoSolution:
             pass
-    if undecided:
-        return None
-    raise NoSolution
+    if is_refuted:
+        raise NoSolution
+    return None
 
 
 def sides(row: Linear) -> tuple[Linear, Linear]:
@@ -159,9 +170,8 @@ def _with_unit_equation(rows: list[Linear]) -> list[Linear]:
                 return rows
     if not equations:
         return rows
-    smallest = min((abs(factor), i) for i, row in enumerate(equations) for _, factor in row.terms)
-    equation = equations[smallest[1]]
-    pivot = next(factor for _, factor in equation.terms if abs(factor) == smallest[0])
+    factors = [(factor, row) for row in equations for _, factor in row.terms]
+    pivot, equation = min(factors, key=lambda pair: abs(pair[0]))
     quotients = [(variable, factor // pivot) for variable, factor in equation.terms]
     step = linear([*quotients, (Var("euclid", INT), -1)], 0, "=")
     assert isinstance(step, Linear)
@@ -224,60 +234,70 @@ def _cheapest(rows: list[Linear], keep: Container[Var]) -> Var | None:
                     if factor in (1, -1):
                         return variable
                     equated = variable
-    if equated is not None:
-        return equated
-    signs: dict[Var, list[int]] = {}
+    return _least_bounded(rows, keep) if equated is None else equated
+
+
+def _least_bounded(rows: list[Linear], keep: Container[Var]) -> Var | None:
+    """The one with the fewest pairs of a lower and an upper bound. Large factors count more."""
+    weights: dict[Var, tuple[int, int]] = {}
     for row in rows:
         for variable, factor in row.terms:
-            if variable in signs:
-                signs[variable][factor > 0] += factor * factor
-            elif variable not in keep:
-                signs[variable] = [0, factor * factor] if factor > 0 else [factor * factor, 0]
-    cheapest, least = None, 0
-    for variable, (lows, highs) in signs.items():
-        if cheapest is None or lows * highs < least:
-            cheapest, least = variable, lows * highs
-    return cheapest
+            if variable not in keep:
+                lows, highs = weights.get(variable, (0, 0))
+                square = factor * factor
+                weights[variable] = (lows, highs + square) if factor > 0 else (lows + square, highs)
+    return min(weights, key=lambda variable: prod(weights[variable]), default=None)
 
 
 def _eliminate(rows: list[Linear], variable: Var) -> tuple[list[Linear], list[Linear], bool]:
     """The rows without `variable`, those that determine it, and whether nothing was lost."""
-    result: list[Formula] = []
-    own = []
+    others: list[Formula] = []
+    own: list[tuple[int, Linear]] = []  # each with the variable's factor
     pivot, equation = 0, None
     for row in rows:
         if variable in row.variables:
-            own.append((factor := row.terms[row.variables.index(variable)][1], row))
+            factor = factor_of(row, variable)
+            own.append((factor, row))
             if row.relation == "=" and not row.modulus and (not pivot or abs(factor) < abs(pivot)):
                 pivot, equation = factor, row
         else:
-            result.append(row)
+            others.append(row)
     if equation is not None:
-        sign = 1 if pivot > 0 else -1
-        for factor, row in own:
-            if row is not equation:
-                result.append(_add(row, sign * pivot, equation, -sign * factor))
-        if sign * pivot > 1:
-            result.append(linear(equation.terms, equation.constant, "=", sign * pivot))
-        return _tidy(result), [equation], True
+        return _tidy(others + _by_equation(own, pivot, equation)), [equation], True
+    consequences, is_exact = _by_bounds(own)
+    return _tidy(others + consequences), [row for _, row in own if row.relation == "<="], is_exact
+
+
+def _by_equation(own: list[tuple[int, Linear]], pivot: int, equation: Linear) -> list[Formula]:
+    """The other rows with the variable cancelled, and the congruence that makes it an integer."""
+    sign = 1 if pivot > 0 else -1
+    rows = [_add(row, abs(pivot), equation, -sign * k) for k, row in own if row is not equation]
+    if abs(pivot) > 1:
+        rows.append(linear(equation.terms, equation.constant, "=", abs(pivot)))
+    return rows
+
+
+def _by_bounds(own: list[tuple[int, Linear]]) -> tuple[list[Formula], bool]:
+    """That each lower bound is below each upper one, and whether that is all there is to say."""
     lows: list[tuple[int, Linear]] = []
     highs: list[tuple[int, Linear]] = []
-    bounds, exact = [], True
+    has_congruence = False
     for factor, row in own:
         if row.relation == "<=":
             (lows if factor < 0 else highs).append((abs(factor), row))
-            bounds.append(row)
         elif row.modulus:
-            exact = False
+            has_congruence = True
+    if not lows or not highs:
+        return [], not has_congruence  # far enough out, every disequality holds
     if len(lows) * len(highs) > MAX_ROWS:
-        exact = False
-    elif lows and highs:
-        exact = len(bounds) == len(own)
-        for a, low in lows:
-            for b, high in highs:
-                result.append(_add(low, b, high, a))
-                exact = exact and (a == 1 or b == 1)
-    return _tidy(result), bounds, exact
+        return [], False
+    rows: list[Formula] = []
+    is_exact = len(lows) + len(highs) == len(own)
+    for a, low in lows:
+        for b, high in highs:
+            rows.append(_add(low, b, high, a))
+            is_exact = is_exact and (a == 1 or b == 1)
+    return rows, is_exact
 
 
 def _add(row: Linear, times: int, other: Linear, other_times: int) -> Formula:

@@ -29,6 +29,12 @@ STEPS_PER_INCOMPLETE_QUERY = 2_000  # with axioms or products, where most failur
 QUERIES_PER_SOLVER = 2_000  # pySMT never frees a term, so its environment is dropped now and then
 _CORE = {*Equality.operators, *Arithmetic.operators, *BINDERS}
 
+# What a query may need of a solver.
+ELIMINATION = "quantifiers over linear arithmetic, which it can decide"
+MATCHING = "other quantifiers, which it only instantiates"
+NONLINEAR = "products of variables"
+FUNCTIONS = "uninterpreted functions"
+
 
 class Backend:
     def __init__(self, name: str = "z3") -> None:
@@ -48,43 +54,33 @@ class Backend:
         if self.queries % QUERIES_PER_SOLVER == 0:
             self._shared, self._features = {}, {}
         features = {feature for formula in formulas for feature in self._features_of(formula)}
-        writer = self._writer_for(features)
-        is_incomplete = not features.isdisjoint(("matching", "nonlinear"))
-        smt = writer.smt
+        if MATCHING in features or NONLINEAR in features:
+            steps = min(steps, STEPS_PER_INCOMPLETE_QUERY)
+        lowering = self._lowering_for(features)
+        smt = lowering.smt
         with smt.scope():
-            smt.add(
-                smt.terms.And([*[writer.write(formula) for formula in formulas], *writer.axioms])
-            )
-            verdict = smt.solve(
-                budget, min(steps, STEPS_PER_INCOMPLETE_QUERY) if is_incomplete else steps
-            )
+            written = [lowering.write(formula) for formula in formulas]
+            smt.add(smt.terms.And([*written, *lowering.axioms]))
+            verdict = smt.solve(budget, steps)
             if not verdict:
                 return None if verdict is None else False
-            return {variable: smt.value(writer.write(variable)) for variable in wanted}
+            return {variable: smt.value(lowering.write(variable)) for variable in wanted}
 
     def _features_of(self, formula: Expression) -> set[str]:
         if formula not in self._features:
-            found = self._features[formula] = set()
-            for term in subterms([formula]):
-                if isinstance(term, Var):
-                    continue
-                if term.op == "axiom":
-                    inner = [t for t in subterms(term.args) if isinstance(t, Apply)]
-                    is_decidable = all(t.op in _CORE or t.op == "owner" for t in inner)
-                    found.add("elimination" if is_decidable else "matching")
-                elif is_nonlinear(term):
-                    found.add("nonlinear")
-                elif term.op not in _CORE or term.op in ("value", "div", "mod"):
-                    found.add("functions" if _is_uninterpreted(term) else "")
+            self._features[formula] = set(filter(None, map(_feature, subterms([formula]))))
         return self._features[formula]
 
-    def _writer_for(self, features: set[str]) -> _Lowering:
-        nonlinear = "nonlinear" in features
-        if "elimination" in features:
+    def _lowering_for(self, features: set[str]) -> _Lowering:
+        nonlinear = NONLINEAR in features
+        if ELIMINATION in features:
             # Only a solver that is used once applies its complete procedure for quantifiers.
-            return _Lowering(open_solver(self.name, True, "functions" in features, nonlinear))
+            functions = FUNCTIONS in features
+            smt = open_solver(self.name, quantifiers=True, functions=functions, nonlinear=nonlinear)
+            return _Lowering(smt)
         if nonlinear not in self._shared:
-            self._shared[nonlinear] = _Lowering(open_solver(self.name, nonlinear=nonlinear))
+            smt = open_solver(self.name, quantifiers=False, functions=True, nonlinear=nonlinear)
+            self._shared[nonlinear] = _Lowering(smt)
         return self._shared[nonlinear]
 
 
@@ -93,9 +89,18 @@ def axiom(formula: Expression) -> Apply:
     return relation("axiom", formula)
 
 
-def _is_uninterpreted(term: Apply) -> bool:
-    divisor = term.args[-1] if term.op == "div" else None
-    return not (isinstance(divisor, Apply) and divisor.op == "int" and divisor.value)
+def _feature(term: Expression) -> str | None:
+    if isinstance(term, Var):
+        return None
+    if term.op == "axiom":
+        is_decidable = all(t.op in _CORE or t.op in ("var", "owner") for t in subterms(term.args))
+        return ELIMINATION if is_decidable else MATCHING
+    if is_nonlinear(term):
+        return NONLINEAR
+    if term.op == "div":
+        divisor = term.args[1]
+        return None if divisor.op == "int" and divisor.value else FUNCTIONS
+    return FUNCTIONS if term.op not in _CORE or term.op in ("value", "mod") else None
 
 
 def _bound_by(binder: Apply) -> list[Var]:
@@ -129,13 +134,7 @@ class _Lowering:
         if term.op == "axiom":
             return self.write(term.args[0], True)
         if term.op in BINDERS:
-            # The integers can stand for all the values of a sort only if it has as many.
-            if quantifies and all(is_infinite(variable.sort) for variable in term.value):
-                bind = terms.Exists if term.op == "exists" else terms.ForAll
-                return bind(list(map(self.write, _bound_by(term))), self.write(term.args[0], True))
-            return self._applied(
-                term, BOOL, list(map(self.write, term.variables if quantifies else ()))
-            )
+            return self._binder(term) if quantifies else self._applied(term, BOOL, ())
         args = [self.write(arg, quantifies) for arg in term.args]
         if term.op == "owner":
             return self._owner(term.args[0].sort, args[0], term.value)
@@ -144,6 +143,13 @@ class _Lowering:
             return lowered
         symbol = (term.op, term.value, term.sort, *[arg.sort for arg in term.args])
         return self._applied(symbol, term.sort, args)
+
+    def _binder(self, term: Apply) -> Node:
+        """The integers can stand for all the values of a sort only if it has as many."""
+        if not all(is_infinite(variable.sort) for variable in term.value):
+            return self._applied(term, BOOL, [self.write(free) for free in term.variables])
+        bind = self.smt.terms.Exists if term.op == "exists" else self.smt.terms.ForAll
+        return bind([self.write(v) for v in _bound_by(term)], self.write(term.args[0], True))
 
     def _applied(self, symbol: object, sort: Sort, args: Collection[Node]) -> Node:
         smt, terms, key = self.smt, self.smt.terms, (symbol, len(args))

@@ -1,4 +1,7 @@
-"""Exact elimination of existentials, in the easy cases. The back end gets the others."""
+"""Exact elimination of existentials, in the easy cases. The back end gets the others.
+
+exists u, k. u = x & u != y & i < k & k < j     becomes     x != y & i + 2 <= j
+"""
 
 from __future__ import annotations
 
@@ -27,18 +30,23 @@ def eliminate(bound: tuple[Var, ...], body: Formula, splits: int = MAX_SPLITS) -
         parts = conjuncts([part.rename(renaming) for part in parts])
     kept = [part for part in parts if names.isdisjoint(part.variables)]
     parts = tuple([part for part in parts if not names.isdisjoint(part.variables)])
-    choice = next((part for part in parts if isinstance(part, Junction) and not part.is_and), None)
-    if choice is not None:
-        result = _by_cases(bound, parts, choice, choice.parts, splits)
-    elif all(isinstance(part, Linear) or _is_avoidable(part) for part in parts):
-        result = _arithmetic(bound, [part for part in parts if isinstance(part, Linear)], splits)
-    elif inner := [part for part in parts if isinstance(part, Quantified) and part.is_exists]:
-        fresh = {variable: variable.fresh() for variable in inner[0].bound}
-        opened = [inner[0].body.rename(fresh) if part is inner[0] else part for part in parts]
-        result = eliminate((*bound, *fresh.values()), conjunction(opened), splits)
-    else:
-        return None
+    result = _eliminated(bound, parts, splits)
     return None if result is None else conjunction([*kept, result])
+
+
+def _eliminated(bound: tuple[Var, ...], parts: tuple[Formula, ...], splits: int) -> Formula | None:
+    """For conjuncts that each have a bound variable, and of which none defines one."""
+    for part in parts:
+        if isinstance(part, Junction) and not part.is_and:
+            return _by_cases(bound, parts, part, part.parts, splits)
+    if all(isinstance(part, Linear) or _is_avoidable(part) for part in parts):
+        return _arithmetic(bound, [part for part in parts if isinstance(part, Linear)], splits)
+    for inner in parts:
+        if isinstance(inner, Quantified) and inner.is_exists:
+            fresh = {variable: variable.fresh() for variable in inner.bound}
+            opened = [inner.body.rename(fresh) if part is inner else part for part in parts]
+            return eliminate((*bound, *fresh.values()), conjunction(opened), splits)
+    return None
 
 
 def _is_avoidable(part: Formula) -> bool:

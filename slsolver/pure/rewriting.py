@@ -13,10 +13,11 @@ if TYPE_CHECKING:
     from typing import Any
 
 REWRITES_PER_STEP = 4
+DECISIVE = {"and": FALSE, "or": TRUE}  # the operand that settles the whole
 
 
 class Rewriter(NormalForms):
-    """Remembers all that it has rewritten, so that each normal form is one object."""
+    """Remembers all that it has rewritten."""
 
     def __init__(self, spend: Callable[[], None]) -> None:
         self._spend = spend
@@ -66,7 +67,7 @@ class Rewriter(NormalForms):
                 args.append(visit(arg))
                 if part.op == "ite" and args[0] in (TRUE, FALSE):
                     return visit(part.args[1 if args[0] == TRUE else 2])
-                if part.op in ("and", "or") and args[-1] == (TRUE if part.op == "or" else FALSE):
+                if args[-1] is DECISIVE.get(part.op):
                     return args[-1]
             return self.make(part.op, part.sort, *args, value=part.value)
 
@@ -87,7 +88,7 @@ class Rewriter(NormalForms):
         inner = {variable: values[variable] for variable in term.variables if variable in values}
         incoming = {variable for value in inner.values() for variable in value.variables}
         fresh = {variable: variable.fresh() for variable in term.value if variable in incoming}
-        bound = tuple([fresh.get(variable, variable) for variable in term.value])
+        bound = tuple(fresh.get(variable, variable) for variable in term.value)
         return self.make(
             term.op, term.sort, self.instance(term.args[0], inner | fresh), value=bound
         )

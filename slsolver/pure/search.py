@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear, equal
 from slsolver.logic.parameters import MANY_CHOICES, MAX_DECISIONS, ROWS_PER_DECISION
 from slsolver.logic.symbols import INT, Var
-from slsolver.pure.context import Context
+from slsolver.pure.context import Choice, Context
 from slsolver.pure.linear import NoSolution, sides, solve
 
 
@@ -22,38 +22,54 @@ class Backtracking:
         self.failed_at: dict[int, int] = {}
 
     def satisfy(self, context: Context) -> Context | None:
+        """A satisfiable extension with no open disjunction, or None if there is none."""
         if context.conflict:
             return None
         rows = context.numbers + _distinct_addresses(context)
-        before = context.solver.budget.spent
         try:
-            is_solved = _solve_bounds(context, rows)
+            is_solved = self._solve_bounds(context, rows)
         except NoSolution:
             return None
-        finally:
-            self.decisions += (context.solver.budget.spent - before) // ROWS_PER_DECISION
-        values = context.solution
         for row in rows if is_solved else ():
-            if not _is_met(row, values):
+            if not _is_met(row, context.solution):
                 return self._split(context, row, sides(row))
-        unmet = [choice for choice in context.choices if not _is_met(choice[0], values)]
+        return self._satisfy_choices(context, is_solved)
+
+    def _solve_bounds(self, context: Context, rows: list[Linear]) -> bool:
+        """Make `context.solution` meet all rows but the disequalities, if elimination can."""
+        bounds = [row for row in rows if row.relation != "!=" or row.modulus]
+        if all(_is_met(row, context.solution) for row in bounds):
+            return True
+        context.solver.budget.spend(len(bounds))
+        self.decisions += len(bounds) // ROWS_PER_DECISION
+        solution = solve(bounds)
+        if solution is not None:
+            context.solution = solution
+        return solution is not None
+
+    def _satisfy_choices(self, context: Context, is_solved: bool) -> Context | None:
+        unmet = [choice for choice in context.choices if not _is_met(choice[0], context.solution)]
         if len(unmet) > MANY_CHOICES and not self.decisions and (leaf := self._dive(context)):
             return leaf
         if unmet or (context.choices and not is_solved):
-            origin, alternatives = max(
-                reversed(unmet or context.choices), key=lambda c: self.failed_at.get(id(c[0]), 0)
-            )
-            others = Context(context.solver, context)
-            others.choices = [choice for choice in context.choices if choice[1] is not alternatives]
-            return self._split(others, origin, alternatives)
+            return self._choose(context, unmet or context.choices)
         if context.is_hard or not is_solved:
             raise TooHard
-        if not context.choices:
-            return context
-        met = [next(a for a in _alternatives(c[0]) if _is_met(a, values)) for c in context.choices]
-        settled = Context(context.solver, context)
-        settled.choices = []
-        if (leaf := self.satisfy(settled.assume(met))) is None:
+        return self._settle(context) if context.choices else context
+
+    def _choose(self, context: Context, choices: list[Choice]) -> Context | None:
+        """Split on the disjunction that has failed last, or else on the newest."""
+        origin, alternatives = max(reversed(choices), key=lambda c: self.failed_at.get(id(c[0]), 0))
+        others = [choice for choice in context.choices if choice[1] is not alternatives]
+        return self._split(context.with_choices(others), origin, alternatives)
+
+    def _settle(self, context: Context) -> Context:
+        """Take an alternative of each disjunction that the numbers meet already."""
+        met = [
+            next(way for way in _alternatives(origin) if _is_met(way, context.solution))
+            for origin, _ in context.choices
+        ]
+        if (leaf := self.satisfy(context.with_choices([]).assume(met))) is None:
             raise TooHard  # equal addresses have clashed, and other alternatives might not
         return leaf
 
@@ -61,9 +77,8 @@ class Backtracking:
         """Take the last alternative of every disjunction at once, or else the first."""
         self.decisions += 1
         for end in (-1, 0):
-            settled = Context(context.solver, context)
-            settled.choices = []
-            if leaf := self.satisfy(settled.assume([ways[end] for _, ways in context.choices])):
+            taken = [alternatives[end] for _, alternatives in context.choices]
+            if leaf := self.satisfy(context.with_choices([]).assume(taken)):
                 return leaf
         return None
 
@@ -84,18 +99,6 @@ class Backtracking:
         return None
 
 
-def _solve_bounds(context: Context, rows: list[Linear]) -> bool:
-    """Make `context.solution` meet all rows but the disequalities, if elimination can."""
-    bounds = [row for row in rows if row.relation != "!=" or row.modulus]
-    if all(_is_met(row, context.solution) for row in bounds):
-        return True
-    context.solver.budget.spend(len(bounds))
-    solution = solve(bounds)
-    if solution is not None:
-        context.solution = solution
-    return solution is not None
-
-
 def _is_met(formula: Formula, values: dict[Var, int]) -> bool:
     """Whether these numbers, with zero for any other, are enough to make the formula true."""
     if isinstance(formula, Linear):
@@ -104,9 +107,8 @@ def _is_met(formula: Formula, values: dict[Var, int]) -> bool:
             total += values.get(variable, 0) * factor
         if formula.relation == "<=":
             return total <= 0
-        return (total % formula.modulus == 0 if formula.modulus else total == 0) == (
-            formula.relation == "="
-        )
+        remainder = total % formula.modulus if formula.modulus else total
+        return (remainder == 0) == (formula.relation == "=")
     if isinstance(formula, Junction):
         if formula.is_and:
             return all(_is_met(part, values) for part in formula.parts)

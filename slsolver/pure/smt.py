@@ -1,4 +1,4 @@
-"""Z3 and cvc5 behind pySMT, each with its own environment and under a budget.
+"""Z3 and cvc5 behind pySMT, under a budget. No two solvers share state, so threads may use them.
 
 This is the one module that imports pySMT. Open a solver with `backend.open_solver`.
 """
@@ -71,10 +71,10 @@ class Smt:
         finally:
             self._solver.pop()
 
-    def solve(self, budget: Budget, most_steps: float = float("inf")) -> bool | None:
+    def solve(self, budget: Budget, most_steps: float) -> bool | None:
         """Whether the assertions are satisfiable, or None if the solver could not tell."""
         budget.spend()
-        steps = min(most_steps, budget.limit - budget.spent + 1)
+        steps = min(most_steps, budget.remaining + 1)
         self._set_limits(steps * self.units_per_step, budget.deadline)
         before = self._units_used()
         try:
@@ -98,10 +98,9 @@ class Smt:
     def _set_limits(self, units: float, deadline: float | None) -> None:
         """Setting a limit costs more than an easy query, so each is rounded up and seldom moves."""
         seconds = float("inf") if deadline is None else max(deadline - monotonic(), 0)
-        limits = (
-            (1 << int(min(units, LARGEST_LIMIT)).bit_length()) - 1,
-            min((int(min(seconds * 10, LARGEST_LIMIT)) + 1) * 100, LARGEST_LIMIT),
-        )
+        unit_bits = int(min(units, LARGEST_LIMIT)).bit_length()
+        tenths = int(min(seconds * 10, LARGEST_LIMIT)) + 1
+        limits = ((1 << unit_bits) - 1, min(tenths * 100, LARGEST_LIMIT))
         if limits != self._limits:
             self._limits = limits
             self._limit(*limits)
@@ -118,23 +117,26 @@ class Z3(Smt):
 
     def __init__(self, quantifiers: bool, functions: bool, nonlinear: bool) -> None:
         import z3
+        from pysmt.solvers.solver import IncrementalTrackingSolver
         from pysmt.solvers.z3 import Z3Converter, Z3Solver
 
         super().__init__()
-        self._solver = Z3Solver(self._environment, "QF_UFLIA")
-        # pySMT uses Z3's global context, where earlier queries change the course of later ones.
+        # pySMT's constructor uses Z3's global context. That crashes under two threads, and lets
+        # earlier queries change the course of later ones. So its few fields are set here.
         context = z3.Context()
+        self._solver = Z3Solver.__new__(Z3Solver)
+        IncrementalTrackingSolver.__init__(self._solver, self._environment, "QF_UFLIA")
         self._solver.converter = Z3Converter(self._environment, context)
-        if not quantifiers:
-            self._solver.z3 = z3.SimpleSolver(context)
-            self._solver.z3.set("smt.mbqi", False)  # an axiom is only matched, so failure is quick
-        else:
+        if quantifiers:
             # qsat refuses a function of a bound variable. qe takes it, but chokes on large factors.
             decide = z3.OrElse("qsat", z3.Then("qe", "smt", ctx=context), ctx=context)
             self._solver.z3 = z3.Then("simplify", "qe-light", decide, ctx=context).solver()
+        else:
+            self._solver.z3 = z3.SimpleSolver(context)
+            self._solver.z3.set("smt.mbqi", False)  # an axiom is only matched, so failure is quick
         self._model: Any = None
 
-    def solve(self, budget: Budget, most_steps: float = float("inf")) -> bool | None:
+    def solve(self, budget: Budget, most_steps: float) -> bool | None:
         self._model = None
         return super().solve(budget, most_steps)
 

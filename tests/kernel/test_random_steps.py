@@ -12,8 +12,8 @@ from random import Random
 import pytest
 
 from slsolver.kernel import steps
-from slsolver.kernel.check import _check_sequent
 from slsolver.kernel.rules import Conclusion, Rejected, premises_of
+from slsolver.kernel.well_formed import check_sequent
 from slsolver.logic.formulas import UNALLOCATED, Junction, Owner, holds
 from slsolver.logic.heaps import ANY_HEAP
 from slsolver.pure.solver import PureSolver
@@ -144,10 +144,10 @@ def test_a_counter_model_is_handed_on(rule):
         lemma = draw.sequent() if rule in ("hypothesis", "rewrite") else None
         step = STEPS[rule](draw)
         try:
-            _check_sequent(conclusion)
+            check_sequent(conclusion)
             premises = premises_of(Conclusion(conclusion, INVARIANTS, PureSolver()), step, lemma)
             for premise, _ in premises:
-                _check_sequent(premise)
+                check_sequent(premise)
         except Rejected:
             continue
         accepted += 1

@@ -1,6 +1,8 @@
 import itertools
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from time import monotonic
 
 import pytest
@@ -24,7 +26,7 @@ from slsolver.logic.formulas import (
 )
 from slsolver.logic.symbols import INT, Sort, Var
 from slsolver.pure import lowering as backend_module
-from slsolver.pure.backend import BackendMissing
+from slsolver.pure.backend import BackendMissing, require
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.options import BACKENDS
 
@@ -38,8 +40,8 @@ class Backend:
         self.name, self.solver = name, PureSolver(name, "backend")
 
     def check(self, formulas, budget):
-        self.solver.budget = budget
-        return self.solver.theories.decide_linear(formulas)
+        with self.solver.charging(budget):
+            return self.solver.theories.decide_linear(formulas)
 
 
 @pytest.fixture(scope="module", params=BACKENDS)
@@ -185,6 +187,40 @@ def test_a_missing_back_end_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "cvc5", None)
     with pytest.raises(BackendMissing, match=r"slsolver\[cvc5\]"):
         Backend("cvc5").check([TRUE], Budget())
+
+
+@pytest.mark.parametrize(("version", "is_refused"), [("1.3.2", True), ("1.10.0.dev1", False)])
+def test_an_old_cvc5_is_refused(version, is_refused, tmp_path, monkeypatch):
+    (tmp_path / "cvc5.py").touch()
+    (tmp_path / f"cvc5-{version}.dist-info").mkdir()
+    (tmp_path / f"cvc5-{version}.dist-info/METADATA").write_text(f"Name: cvc5\nVersion: {version}")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(BackendMissing, match="too old") if is_refused else nullcontext():
+        require("cvc5")
+
+
+def queries(name):
+    """One for each kind of solver that is opened."""
+    is_gap = conjunction([linear([(i, 1), (k, -1)], 1, "<="), linear([(k, 1), (j, -1)], 1, "<=")])
+    no_gap = forall([k], is_gap.negate())
+    solver, far = Backend(name), linear([(i, 1), (j, -1)], 2, "<=")
+    found = solver.check([between(i, 3, 3), Owner(x, 2), equal(x, y)], Budget())
+    return found[i], solver.check([no_gap, far], Budget())
+
+
+def test_no_global_state_is_used(backend, monkeypatch):
+    def forbidden():
+        raise AssertionError("this is shared between threads")
+
+    queries(backend.name)
+    monkeypatch.setattr("pysmt.environment.get_env", forbidden)
+    monkeypatch.setattr("z3.z3.main_ctx", forbidden)
+    assert queries(backend.name) == (3, False)
+
+
+def test_each_thread_may_have_a_solver(backend):
+    with ThreadPoolExecutor(8) as pool:
+        assert set(pool.map(queries, [backend.name] * 16)) == {(3, False)}
 
 
 def test_nothing_is_imported_before_the_first_query():

@@ -5,6 +5,7 @@ import os
 import pytest
 
 from slsolver.kernel.sorting import is_well_sorted
+from slsolver.logic.budget import Budget
 from slsolver.logic.expressions import Apply, relation, subexpressions, variables_of
 from slsolver.logic.formulas import Constraint
 from slsolver.logic.symbols import BOOL
@@ -80,9 +81,12 @@ def test_an_equation_forces_the_value_that_it_is_solved_for(theory):
 
 def solver_for(backend, pure):
     pytest.importorskip(backend)
-    solver = PureSolver(backend, pure)
-    solver.query_steps = 2_000
-    return solver
+    return PureSolver(backend, pure)
+
+
+def is_refuted(facts, solver):
+    with solver.charging(Budget(), 2_000):
+        return solver.context(facts).refuted()
 
 
 def fact(generator, world, stack):
@@ -100,7 +104,7 @@ def test_what_has_a_model_is_never_refuted(theory, backend, pure):
     for generator, world, _ in trials(theory, 4):
         stack = generator.stack()
         facts = [fact(generator, world, stack) for _ in range(5)]
-        assert not solver.context(facts).refuted(), (facts, stack)
+        assert not is_refuted(facts, solver), (facts, stack)
 
 
 @each_theory
@@ -113,6 +117,6 @@ def test_our_own_procedures_agree_with_the_back_end(theory):
         count = generator.random.choice([3, 12])
         formulas = [relation("and", generator.term(BOOL, 2)) for _ in range(count)]
         facts = [Constraint(formula, generator.random.random() < 0.5) for formula in formulas]
-        verdicts.append(builtin.context(facts).refuted())
+        verdicts.append(is_refuted(facts, builtin))
         assert backend.context(facts).refuted() == verdicts[-1], facts
     assert set(verdicts) == {True, False}

@@ -250,12 +250,21 @@ class Constraints:
         if all(formula == TRUE for formula in formulas) or not (is_linear or atoms):
             return None
         semantics.budget.spend(len(facts))
-        # The same guide suggests values in every mode, so that the same values are tried.
-        solver, guide = semantics.solver, semantics.solver.guide
-        if (found := guide.decide(guide.context(formulas))) is False:
-            return False if solver is guide or solver.context(formulas).refuted() else None
-        values = {**(found or {})} if is_linear else guesses.interpreted(formulas, guide)
+        if (values := self._suggestion(formulas, is_linear)) is False:
+            return False
         return values | {v: values[name] for v, name in names.items() if name in values}
+
+    def _suggestion(
+        self, formulas: list[Formula], is_linear: bool
+    ) -> dict[Var, Value] | Literal[False]:
+        """The guide is the same in every mode, so a checker tries the values that the solver did.
+
+        Only a refutation is trusted, so that needs the word of the solver that was given.
+        """
+        solver, guide = self.semantics.solver, self.semantics.solver.guide
+        if (found := guide.decide(guide.context(formulas))) is False:
+            return False if solver is guide or solver.context(formulas).refuted() else {}
+        return {**(found or {})} if is_linear else guesses.interpreted(formulas, guide)
 
 
 def _hiding_unknowns(parts: list[Expression], kept: Container[Var]) -> Expression:

@@ -48,9 +48,11 @@ class Arithmetic(Theory):
         if op in ("div", "mod"):
             return _division(term, terms)
         if op in ("<=", "<"):
-            difference = total([(args[0], 1), (args[1], -1)], terms, int(op == "<"))
+            difference = total([(args[0], 1), (args[1], -1)], terms, 1 if op == "<" else 0)
             factors, constant = summands(difference)
-            return relation("<=", difference, ZERO) if factors else TRUE if constant <= 0 else FALSE
+            if not factors:
+                return TRUE if constant <= 0 else FALSE
+            return relation("<=", difference, ZERO)
         return term
 
     def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
@@ -102,7 +104,7 @@ def is_nonlinear(term: Expression) -> bool:
 
 def _product(left: Expression, right: Expression, terms: NormalForms) -> Expression:
     (lefts, a), (rights, b) = summands(left), summands(right)
-    bits = max([k.bit_length() for k in (a, b, *lefts.values(), *rights.values())])
+    bits = max(k.bit_length() for k in (a, b, *lefts.values(), *rights.values()))
     if len(lefts) * len(rights) > MAX_MONOMIALS or bits > MAX_BITS:
         return Apply("opaque", (left, right), INT, "product")
     parts = [(_monomial(x, y, terms), j * k) for x, j in lefts.items() for y, k in rights.items()]

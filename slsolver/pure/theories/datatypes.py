@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.logic.expressions import Apply, Expression, numeral, relation
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import BOOL, DATATYPE, INT, Constructor, Sort, is_recursive
-from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, opaque
+from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of, opaque
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,11 +29,8 @@ class Datatypes(Theory):
             if built is None and len(whole.sort.constructors) > 1:
                 return term
             return TRUE if built in (None, term.value) else FALSE
-        return (
-            whole.args[term.value[1]]
-            if isinstance(whole, Apply) and built is term.value[0]
-            else term
-        )
+        constructor, index = term.value
+        return args_of(whole, "construct")[index] if built is constructor else term
 
     def equate(self, left: Expression, right: Expression, terms: NormalForms) -> Expression | None:
         first, second = _constructor(left), _constructor(right)
@@ -77,7 +74,7 @@ class Datatypes(Theory):
         result: Expression | None = None
         for constructor in sort.constructors:
             if size or not any(is_recursive(field) for _, field in constructor.fields):
-                fields = tuple([unknown(field) for _, field in constructor.fields])
+                fields = tuple(unknown(field) for _, field in constructor.fields)
                 built = Apply("construct", fields, sort, constructor)
                 result = built if result is None else terms.ite(unknown(BOOL), built, result)
         return result or terms.make("value", sort, value=samples(sort, 1)[0])

@@ -78,8 +78,9 @@ def _negation(formula: Expression, terms: NormalForms) -> Expression | None:
         return terms.holds("or" if op == "and" else "and", *map(terms.negation, args))
     if op == "<=":
         return terms.holds("<", args[1], args[0])
-    if op == "is" and len(siblings := formula.value.sort.constructors) == 2:
-        return terms.make("is", BOOL, args[0], value=siblings[siblings[0] is formula.value])
+    if op == "is" and len(constructors := formula.value.sort.constructors) == 2:
+        [other] = [each for each in constructors if each is not formula.value]
+        return terms.make("is", BOOL, args[0], value=other)
     return args[0] if op == "not" else None
 
 
@@ -89,7 +90,7 @@ def _junction(op: str, args: Iterable[Expression], terms: NormalForms) -> Expres
     if absorbing in parts or any(inner in parts for p in parts for inner in args_of(p, "not")):
         return absorbing
     ordered = sorted(parts, key=terms.rank)
-    return relation(op, *ordered) if len(ordered) > 1 else ordered[0] if ordered else neutral
+    return relation(op, *ordered) if len(ordered) > 1 else next(iter(ordered), neutral)
 
 
 def _choice(term: Apply, terms: NormalForms) -> Expression:

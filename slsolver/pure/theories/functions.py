@@ -57,14 +57,17 @@ def inspected(function: Definition) -> list[int]:
     assert function.body is not None
     parts = [part for part in subterms([function.body]) if isinstance(part, Apply)]
     opened = {part.args[0] for part in parts if part.op in ("select", "seq.extract")}
-    if opened.isdisjoint(function.params):
-        calls = [part for part in parts if part.op == "call" and part.value.body is not None]
-        moved = {
-            v for call in calls for a in call.args if isinstance(a, Apply) for v in a.variables
-        }
-        compared = [part for part in parts if part.op in ("=", "<=", "<")]
-        opened = {v for part in compared for v in part.variables if v in moved and v.sort is INT}
-    return [index for index, param in enumerate(function.params) if param in opened]
+    chosen = _counters(parts) if opened.isdisjoint(function.params) else opened
+    return [index for index, param in enumerate(function.params) if param in chosen]
+
+
+def _counters(parts: list[Apply]) -> set[Expression]:
+    """The integers that a body compares, and that it changes on the way to a recursive call."""
+    calls = [part for part in parts if part.op == "call" and part.value.body is not None]
+    computed = [arg for call in calls for arg in call.args if isinstance(arg, Apply)]
+    changed = {variable for arg in computed for variable in arg.variables if variable.sort is INT}
+    compared = [part for part in parts if part.op in ("=", "<=", "<")]
+    return {variable for part in compared for variable in part.variables if variable in changed}
 
 
 def _is_explicit(term: Expression) -> bool:

@@ -8,13 +8,13 @@ from __future__ import annotations
 from itertools import count
 
 from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.symbols import BOOL, INT, Var, is_recursive
+from slsolver.logic.symbols import BOOL, INT, Constructor, Var, is_recursive
 from slsolver.logic.walks import subterms
 from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable
 
 MAX_SPLITS = 6  # conjunctions in one clause; each split copies the rest of it
 MAX_NESTED_SPLITS = 6  # by constructor, where that might go on for ever
@@ -24,45 +24,99 @@ class Quantifiers(Theory):
     operators = ("forall", "exists")
 
     def rewrite(self, term: Apply, terms: NormalForms) -> Expression:
-        def forall(body: Expression) -> Expression:
-            return terms.make("forall", BOOL, body, value=term.value)
-
         [body] = term.args
         if term.op == "exists":
-            return terms.negation(forall(terms.negation(body)))
-        bound = [variable for variable in body.variables if variable in term.value]
-        if not bound:
-            return body
-        if parts := args_of(body, "and"):
-            return terms.holds("and", *map(forall, parts))
-        clause = args_of(body, "or") or (body,)
-        inside = [part for part in clause if any(v in bound for v in part.variables)]
-        if len(inside) < len(clause):
-            outside = [part for part in clause if part not in inside]
-            return terms.holds("or", *outside, forall(terms.holds("or", *inside)))
-        for flag in [variable for variable in bound if variable.sort is BOOL]:
-            cases = [forall(terms.instance(body, {flag: truth})) for truth in (TRUE, FALSE)]
-            return terms.holds("and", *cases)
-        if point := _one_point(body, bound, terms):
-            return forall(terms.instance(body, point))
-        for test in [part for part in clause if _is_tester_of(part, bound)]:
-            variable = test.variables[0]
-            if terms.splits < MAX_NESTED_SPLITS or not _may_unfold(body, variable):
+            denied = terms.make("forall", BOOL, terms.negation(body), value=term.value)
+            return terms.negation(denied)
+        return _Universal(term, terms).rewritten()
+
+
+class _Universal:
+    """`forall bound. body`. Each rule gives an equivalent formula, or None if it does not apply."""
+
+    def __init__(self, term: Apply, terms: NormalForms) -> None:
+        self.terms = terms
+        self.binders: tuple[Var, ...] = term.value
+        [self.body] = term.args
+        self.bound = [variable for variable in self.body.variables if variable in self.binders]
+        self.clause = args_of(self.body, "or") or (self.body,)
+
+    def rewritten(self) -> Expression:
+        if not self.bound:
+            return self.body
+        return (
+            self._narrowed()
+            or self._by_truth_value()
+            or self._by_one_point()
+            or self._by_constructor()
+            or self._by_conjunct()
+            or self._by_exceptions()
+            or _standardised(self.bound, self.body, self.terms)
+        )
+
+    def _forall(self, body: Expression, *more: Var) -> Expression:
+        return self.terms.make("forall", BOOL, body, value=(*self.binders, *more))
+
+    def _at_each(self, variable: Var, values: Iterable[Expression]) -> Expression:
+        cases = [self._forall(self.terms.instance(self.body, {variable: v})) for v in values]
+        return self.terms.holds("and", *cases)
+
+    def _narrowed(self) -> Expression | None:
+        """Into each conjunct, and past the disjuncts that have no bound variable."""
+        if parts := args_of(self.body, "and"):
+            return self.terms.holds("and", *[self._forall(part) for part in parts])
+        inside = [part for part in self.clause if any(v in self.bound for v in part.variables)]
+        if outside := [part for part in self.clause if part not in inside]:
+            return self.terms.holds("or", *outside, self._forall(self.terms.holds("or", *inside)))
+        return None
+
+    def _by_truth_value(self) -> Expression | None:
+        flags = [variable for variable in self.bound if variable.sort is BOOL]
+        return self._at_each(flags[0], (TRUE, FALSE)) if flags else None
+
+    def _by_one_point(self) -> Expression | None:
+        """`forall x. x != t or p(x)` is `p(t)`."""
+        point = _one_point(self.body, self.bound, self.terms)
+        return self._forall(self.terms.instance(self.body, point)) if point else None
+
+    def _by_constructor(self) -> Expression | None:
+        """A variable that the clause tests is one of its constructors, with new bound fields."""
+        terms = self.terms
+        for test in [part for part in self.clause if _is_tester_of(part, self.bound)]:
+            [variable] = test.variables
+            if terms.splits < MAX_NESTED_SPLITS or not _may_unfold(self.body, variable):
                 terms.splits += 1
                 try:
-                    return terms.holds("and", *_by_constructor(term, variable, terms))
+                    cases = [self._built_by(each, variable) for each in variable.sort.constructors]
                 finally:
                     terms.splits -= 1
-        splits = [p for p in clause if any(_one_point(q, bound, terms) for q in args_of(p, "and"))]
-        if 0 < len(splits) <= MAX_SPLITS:
-            rest = [part for part in clause if part is not splits[0]]
-            cases = [forall(terms.holds("or", case, *rest)) for case in args_of(splits[0], "and")]
-            return terms.holds("and", *cases)
-        for variable in bound:
-            if points := _only_exceptions(body, variable, terms):
-                cases = [forall(terms.instance(body, {variable: point})) for point in points]
                 return terms.holds("and", *cases)
-        return _standardised(bound, body, terms)
+        return None
+
+    def _built_by(self, constructor: Constructor, variable: Var) -> Expression:
+        fields = [Var(name, sort) for name, sort in constructor.fields]
+        built = self.terms.make("construct", variable.sort, *fields, value=constructor)
+        return self._forall(self.terms.instance(self.body, {variable: built}), *fields)
+
+    def _by_conjunct(self) -> Expression | None:
+        """`(p and q) or r` is `(p or r) and (q or r)`, if the one-point rule then applies."""
+        terms = self.terms
+        splits = [
+            part
+            for part in self.clause
+            if any(_one_point(conjunct, self.bound, terms) for conjunct in args_of(part, "and"))
+        ]
+        if not 0 < len(splits) <= MAX_SPLITS:
+            return None
+        rest = [part for part in self.clause if part is not splits[0]]
+        cases = [self._forall(terms.holds("or", case, *rest)) for case in args_of(splits[0], "and")]
+        return terms.holds("and", *cases)
+
+    def _by_exceptions(self) -> Expression | None:
+        for variable in self.bound:
+            if points := _only_exceptions(self.body, variable, self.terms):
+                return self._at_each(variable, points)
+        return None
 
 
 def forced(equation: Expression, unknown: Var, terms: NormalForms) -> Expression | None:
@@ -80,8 +134,12 @@ def _one_point(clause: Expression, bound: list[Var], terms: NormalForms) -> dict
         inner for part in args_of(clause, "or") or (clause,) for inner in args_of(part, "not")
     ]
     pairs = [(atom, v) for atom in negated for v in atom.variables if v in bound]
-    pairs.sort(key=lambda p: p[1] not in args_of(p[0], "=") and p[1].sort is not INT)
-    for atom, variable in pairs:
+
+    def needs_inverting(pair: tuple[Expression, Var]) -> bool:
+        atom, variable = pair
+        return variable not in args_of(atom, "=") and variable.sort is not INT
+
+    for atom, variable in sorted(pairs, key=needs_inverting):
         if (value := forced(atom, variable, terms)) is not None:
             return {variable: value}
     return {}
@@ -97,9 +155,8 @@ def _only_exceptions(body: Expression, variable: Var, terms: NormalForms) -> lis
 
     def elsewhere(part: Expression) -> Expression:
         if part not in done and isinstance(part, Apply) and variable in part.variables:
-            done[part] = terms.make(
-                part.op, part.sort, *map(elsewhere, part.args), value=part.value
-            )
+            args = [elsewhere(arg) for arg in part.args]
+            done[part] = terms.make(part.op, part.sort, *args, value=part.value)
         return done.get(part, part)
 
     return list(dict.fromkeys(points.values())) if points and elsewhere(body) == TRUE else []
@@ -116,14 +173,6 @@ def _may_unfold(body: Expression, variable: Var) -> bool:
     return is_recursive(variable.sort) and any(
         call.value.body is not None and variable in call.variables for call in calls
     )
-
-
-def _by_constructor(universal: Apply, variable: Var, terms: NormalForms) -> Iterator[Expression]:
-    for constructor in variable.sort.constructors:
-        fields = tuple([Var(name, sort) for name, sort in constructor.fields])
-        built = terms.make("construct", variable.sort, *fields, value=constructor)
-        body = terms.instance(universal.args[0], {variable: built})
-        yield terms.make("forall", BOOL, body, value=(*universal.value, *fields))
 
 
 def _standardised(bound: list[Var], body: Expression, terms: NormalForms) -> Expression:

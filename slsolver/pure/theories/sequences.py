@@ -62,11 +62,9 @@ class Sequences(Theory):
             letters, empty = lefts or rights, _word([], left.sort, terms)
             if any(letter.op == "seq.unit" for letter in letters):
                 return FALSE
-            return (
-                terms.holds("and", *[terms.holds("=", w, empty) for w in letters])
-                if letters[1:]
-                else None
-            )
+            if len(letters) <= 1:
+                return None
+            return terms.holds("and", *[terms.holds("=", letter, empty) for letter in letters])
         for end in (0, -1):
             first, second = args_of(lefts[end], "seq.unit"), args_of(rights[end], "seq.unit")
             if lefts[end] == rights[end] or (first and second):
