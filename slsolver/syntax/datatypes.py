@@ -90,7 +90,7 @@ def _define(signature: Signature, group: dict[Sort, _Body]) -> None:
         if len(body) == first:
             raise Refusal("a datatype needs a constructor", body)
         indices = range(first, len(body))
-        sort.define(tuple([_constructor(signature, sort, body, i, scope) for i in indices]))
+        sort.define(tuple(_constructor(signature, sort, body, i, scope) for i in indices))
     for sort in group:
         if isinstance(sort, AppliedSort):
             sort.family.close()
@@ -136,7 +136,7 @@ def _constructor(
         signature.declare(body, index, constructor)
         return constructor
     pairs = [list_at(item, i, "(selector sort)", 2) for i in range(1, len(item))]
-    fields = tuple([(name_at(pair, 0), _field_sort(signature, pair, scope)) for pair in pairs])
+    fields = tuple((name_at(pair, 0), _field_sort(signature, pair, scope)) for pair in pairs)
     constructor = Constructor(name_at(item, 0), sort, fields)
     signature.declare(item, 0, constructor)
     for i, pair in enumerate(pairs):

@@ -94,7 +94,7 @@ class Reader2014(TermReader):
         signature = self.signature
         if location in signature.heap or location.is_data:
             return
-        fields = tuple([(f.name, f.sort) for f in signature.fields if f.owner is location])
+        fields = tuple((f.name, f.sort) for f in signature.fields if f.owner is location)
         record = Sort(signature.unused_name(location.name + "_cell"))
         constructor = Constructor(signature.unused_name("c_" + location.name), record, fields)
         record.define((constructor,))
@@ -220,7 +220,7 @@ class Reader2014(TermReader):
                     cause = f"the field {excerpt(atom_of(name))} is left out, and {sort} has no nil"
                     raise NotSupported(cause, expr, 2)
                 given[name] = self.nil(sort, expr, 2)
-        fields = tuple([given[name] for name, _ in constructor.fields])
+        fields = tuple(given[name] for name, _ in constructor.fields)
         cell = Term("construct", fields, record, constructor, expr.position(2))
         return Term("pto", (address, cell), BOOL, None, expr.position())
 

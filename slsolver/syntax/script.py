@@ -6,8 +6,11 @@ from slsolver.logic.patterns import Parameter
 from slsolver.logic.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Var
 from slsolver.logic.terms import Function, Problem, Term
 from slsolver.syntax import unsupported
+from slsolver.syntax.astral import AstralReader
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.datatypes import declare_datatype, declare_datatypes
+from slsolver.syntax.dialect2014 import Reader2014
+from slsolver.syntax.frame_commands import read_query
 from slsolver.syntax.namespace import ASTRAL, OF_2014, OF_2018, Namespace
 from slsolver.syntax.sexpr import (
     Expr,
@@ -23,6 +26,7 @@ from slsolver.syntax.sexpr import (
 from slsolver.syntax.signature import Footprint, Signature, arity_at, parameters_at
 from slsolver.syntax.smt_terms import TermReader
 from slsolver.syntax.sorts import Family, reachable
+from slsolver.syntax.spen import with_footprints
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +34,6 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     from slsolver.logic.queries import FrameQuery
-    from slsolver.syntax.dialect2014 import Reader2014
 
     _Result = TypeVar("_Result")
 
@@ -59,8 +62,6 @@ class Script:
         self._reader = TermReader(self.signature)
         self._reader2014: Reader2014 | None = None
         if self.dialect == ASTRAL:
-            from slsolver.syntax.astral import AstralReader
-
             self.signature.settings["dialect"] = ASTRAL
             self._reader = AstralReader(self.signature)
 
@@ -76,8 +77,6 @@ class Script:
     @property
     def _dialect2014(self) -> Reader2014:
         if self._reader2014 is None:
-            from slsolver.syntax.dialect2014 import Reader2014
-
             self._reader2014 = Reader2014(self.signature)
         return self._reader2014
 
@@ -126,8 +125,6 @@ class Script:
         functions, recursive = tuple(signature.functions), tuple(signature.recursive)
         problem = Problem(heap, constants, assertions, functions, recursive, self.namespace())
         if len(set(signature.indexed.values())) < len(signature.indexed):
-            from slsolver.syntax.spen import with_footprints
-
             return with_footprints(problem, signature.indexed)
         return problem
 
@@ -157,8 +154,6 @@ class Script:
 
     def frame_query(self, command: Expr) -> tuple[Problem, FrameQuery]:
         """What a `get-frame` or `get-biabduct` asks."""
-        from slsolver.syntax.frame_commands import read_query
-
         self._read_waiting()
         mark = self.signature.mark()
         try:
@@ -187,7 +182,7 @@ class Script:
             expect_length(command, 3, "(declare-sort name 0)")
         arity = arity_at(command, 2) if len(command) == 3 else 0
         if arity:
-            parameters = tuple([Parameter(f"T{i}") for i in range(arity)])
+            parameters = tuple(Parameter(f"T{i}") for i in range(arity))
             self.signature.declare_family(command, 1, Family(name_at(command, 1), parameters))
         else:
             self.signature.declare_sort(command, 1)
@@ -254,7 +249,7 @@ class Script:
         if not sorts:
             self._constant(command, 3)
             return
-        params = tuple([Var(f"x{i}", signature.sort_at(sorts, i)) for i in range(len(sorts))])
+        params = tuple(Var(f"x{i}", signature.sort_at(sorts, i)) for i in range(len(sorts)))
         function = Function(name_at(command, 1), params, signature.sort_at(command, 3))
         signature.declare(command, 1, function)
         signature.record(signature.functions, function)

@@ -65,7 +65,7 @@ class Family:
         actual = dict(zip(self.parameters, sort.params, strict=True))
         constructors = []
         for each in self.generic.constructors:
-            fields = tuple([(name, substitute(field, actual)) for name, field in each.fields])
+            fields = tuple((name, substitute(field, actual)) for name, field in each.fields)
             constructors.append(Constructor(each.name, sort, fields))
         sort.define(tuple(constructors))
 

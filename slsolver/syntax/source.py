@@ -19,7 +19,7 @@ _STRAY_BYTES = "slsolver.windows-1252"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """For the bytes that do not fit the encoding."""
+    """For the bytes that do not fit the encoding. One that this lacks too becomes `_x81`, say."""
     assert isinstance(error, UnicodeDecodeError)
     stray = error.object[error.start : error.end]
     return stray.decode("cp1252", "backslashreplace").replace("\\", "_"), error.end

@@ -43,7 +43,7 @@ def with_footprints(problem: Problem, indexed: Mapping[Term, Footprint]) -> Prob
     if not shared or not problem.heap:
         return problem
     rewriter = _Footprints(problem.heap, shared)
-    assertions = tuple([run(rewriter.rewrite(term)) for term in problem.assertions])
+    assertions = tuple(run(rewriter.rewrite(term)) for term in problem.assertions)
     constants = (*problem.constants, *rewriter.constants)
     declared = problem.functions, problem.recursive, problem.namespace
     return Problem(problem.heap, constants, assertions, *declared)
@@ -83,7 +83,7 @@ class _Footprints:
         return self._done[term]
 
     def _new_sets(self, name: str) -> tuple[Var, ...]:
-        return tuple([Var(f"{name}.{sort.name}", applied(SET, sort)) for sort in self._heap])
+        return tuple(Var(f"{name}.{sort.name}", applied(SET, sort)) for sort in self._heap)
 
     def _at(self, term: Term, sets: tuple[Var, ...]) -> Recursive[Term]:
         """The term, on a heap with exactly these addresses."""
