@@ -1,44 +1,38 @@
 """The search for a model of a sequent's left side in which its right side fails.
 
 Each call of the left side is replaced by a shape (`choices`), which leaves a pure problem
-(`valuation`), whose solutions are steered away from the right side (`refute`). Several strategies
-propose shapes, and share the steps equally. One of them proposes every choice in the end.
+(`valuation`), whose solutions are steered away from the right side (`candidates`, `refute`).
+Several strategies take turns to propose shapes. One of them proposes every choice in the end.
 
 All of it runs in generators, which yield None where they can pause.
 """
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
-
 from slsolver.analysis.branches import compared
 from slsolver.analysis.definitions import Definitions
-from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps
-from slsolver.logic.formulas import FALSE, Formula, Junction, Linear, Quantified, has_theory
+from slsolver.logic.budget import Budget
+from slsolver.logic.formulas import Formula, Junction, Linear, Quantified, has_theory
 from slsolver.logic.heaps import Cell, Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
-    CELLS_PER_STEP,
     CHOICE_STEPS,
     LIKELY_HEAD_START,
     LONG_CHOICE_STEPS,
-    MAX_MODEL_CELLS,
     WITNESS_SHARES,
 )
+from slsolver.logic.turns import Turns
+from slsolver.models.candidates import Candidate, Examination
 from slsolver.models.choices import Choice, Chooser
+from slsolver.models.refute import Refuter
 from slsolver.models.strategies import Strategies
-from slsolver.models.valuation import BuiltCell, Unfolded, is_compound
+from slsolver.models.valuation import Unfolded, is_compound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterable, Iterator, Sequence
-    from typing import TypeVar
 
-    from slsolver.models.refute import Refuter
-    from slsolver.models.valuation import Values
     from slsolver.pure.solver import PureSolver
-
-    Result = TypeVar("Result")
 
 
 class Suspect:
@@ -56,30 +50,6 @@ class Suspect:
         self.sequent = sequent
         self.is_doubtful = is_doubtful
         self.is_extended = is_extended
-
-
-class Candidate:
-    """A model of the left side. It `is_likely` if the right side was seen to fail on it."""
-
-    __slots__ = ("_choice", "cells", "interpretation", "is_likely", "values")
-
-    def __init__(
-        self,
-        choice: Choice,
-        unfolded: Unfolded,
-        values: Values,
-        loop_cells: list[BuiltCell],
-        is_likely: bool,
-    ) -> None:
-        self._choice = choice
-        self.values = {variable: values[root] for variable, root in unfolded.roots.items()}
-        self.cells = unfolded.plain_cells(values) + loop_cells
-        self.interpretation = unfolded.interpretation
-        self.is_likely = is_likely
-
-    @property
-    def cells_before_last_call(self) -> list[BuiltCell]:
-        return self.cells[: len(self.cells) - len(self._choice[-1].cells)]
 
 
 class ModelSearch:
@@ -100,200 +70,138 @@ class ModelSearch:
         # The work is counted here and paid for in pauses, as an exception would end a generator.
         self._meter = Budget()
         self._paid = 0
-        self._search: _Search | None = None
+        self._enumeration: _Enumeration | None = None
         self._candidates: Iterator[Candidate | None] = iter(())
 
     @property
     def price(self) -> int:
         """The steps still to pay for a model that is found and not yet built, or else 0."""
-        is_found = self._search is not None and self._search.is_building
-        return self._meter.spent - self._paid if is_found else 0
+        examination = self._enumeration.examination if self._enumeration else None
+        return self._meter.spent - self._paid if examination and examination.is_building else 0
 
     def next_candidate(self, budget: Budget) -> Candidate | None:
         """None if there is no other to try.
 
         After OutOfSteps, the next call goes on from where this one stopped.
         """
-        if self._search is None:
+        if self._enumeration is None:
             self._meter = Budget(deadline=budget.deadline)
-        meter = self._meter
-        with self._solver.charging(meter):
-            while True:
-                owed = meter.spent - self._paid
-                payment = int(max(0, min(owed, budget.limit - budget.spent + 1)))
-                self._paid += payment
-                budget.spend(payment)
-                if self._search is None:
-                    self._search = _Search(self._solver, *self._problem)
-                    self._candidates = _candidates(self._search, meter)
-                candidate = next(self._candidates, False)
-                if candidate is False:
-                    return None
-                if isinstance(candidate, Candidate):
+        with self._solver.charging(self._meter):
+            self._pay(budget)
+            if self._enumeration is None:
+                self._enumeration = _Enumeration(self._solver, *self._problem)
+                self._candidates = self._enumeration.candidates()
+            for candidate in self._candidates:
+                if candidate is not None:
                     return candidate
+                self._pay(budget)
+        return None
+
+    def _pay(self, budget: Budget) -> None:
+        """What this budget cannot afford is left for the next."""
+        payment = int(max(0, min(self._meter.spent - self._paid, budget.remaining + 1)))
+        self._paid += payment
+        budget.spend(payment)
 
 
-def _candidates(search: _Search, meter: Budget) -> Iterator[Candidate | None]:
-    if search.chooser.start is None:
-        return
-    strategies = search.strategies
-    every = search.examine_each(search.chooser.every())
-    spent = {search.examine_each(strategies.likely()): 0.0, every: LIKELY_HEAD_START}
-    spent[search.examine_each(strategies.shuffled())] = LIKELY_HEAD_START
-    witnessed = search.examine_each(strategies.witnessed())
-    spent[witnessed] = 3 * LIKELY_HEAD_START
-    retries = search.retry()
-    spent[retries] = LIKELY_HEAD_START
-    while every in spent or search.is_busy or search.postponed:
-        if not search.is_busy:
-            ready = [task for task in spent if task is not retries or search.postponed]
-            task = min(ready, key=spent.__getitem__)
-        before = meter.spent
-        candidate = next(task, False)
-        spent[task] += (1 + meter.spent - before) / (WITNESS_SHARES if task is witnessed else 1)
-        if candidate is False:
-            del spent[task]
-        yield candidate if isinstance(candidate, Candidate) else None
+class _Enumeration:
+    """Examines each choice that is proposed. One that takes too long is postponed."""
 
-
-class _Search:
     def __init__(
         self, solver: PureSolver, sequent: Sequent, kinds: Iterable[Cell], definitions: Definitions
     ) -> None:
         self._solver = solver
         self._named = sequent.free_variables()
-        heaps = [sequent.left, *sequent.right]
-        heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]
+        heaps = _with_cases([sequent.left, *sequent.right])
         solver.budget.spend(len(heaps) // 2 + len(sequent.left.atoms) // 8)
         constants = [c for heap in heaps for formula in heap.pure for c in _constants(formula)]
         self._refuter: Refuter | None = None
         if sequent.right:
-            from slsolver.models import refute
-
-            largest = max(constants, default=0)
-            self._refuter = refute.Refuter(
-                sequent.right, _has_contents(sequent.right), largest, definitions, solver
-            )
+            is_symbolic, largest = _has_contents(sequent.right), max(constants, default=0)
+            self._refuter = Refuter(sequent.right, is_symbolic, largest, definitions, solver)
             self._named.update({v: None for heap in heaps for v in heap.variables() if v.is_nil})
         symbols = [atom.symbol for heap in heaps for atom in heap.atoms]
         cells = dict.fromkeys([*[s for s in symbols if isinstance(s, Cell)], *kinds])
-        self.chooser = Chooser(sequent.left, cells, definitions, bool(constants), solver)
-        self.strategies = Strategies(self.chooser, sequent, definitions)
-        self.is_busy = False  # in the middle of a choice
-        self.is_building = False  # a heap that no right side can spoil
-        self.postponed: list[tuple[int, int, int, Choice]] = []
+        self._chooser = Chooser(sequent.left, cells, definitions, bool(constants), solver)
+        self._strategies = Strategies(self._chooser, sequent, definitions)
+        self.examination: Examination | None = None  # the latest
         self._seen: set[Choice] = set()
-        self._delays = 0
+        self._postponed: Turns[Choice] = Turns()
+        self._failures = 0  # of examinations, for want of steps
         self._allowance = CHOICE_STEPS  # for a new choice
 
-    def examine_each(self, choices: Iterator[Choice | None]) -> Iterator[Candidate | None]:
-        for choice in choices:
+    def candidates(self) -> Iterator[Candidate | None]:
+        if self._chooser.start is None:
+            return
+        meter, strategies, every = self._solver.budget, self._strategies, self._chooser.every()
+        # A turn lasts for one choice. None is the task of retrying a postponed choice.
+        turns: Turns[Iterator[Choice | None] | None] = Turns()
+        turns.add(strategies.likely(), 0)
+        turns.add(every, 0, delay=LIKELY_HEAD_START)
+        turns.add(strategies.shuffled(), 0, delay=LIKELY_HEAD_START)
+        turns.add(strategies.witnessed(), 0, delay=3 * LIKELY_HEAD_START, weight=WITNESS_SHARES)
+        turns.add(None, 0, delay=LIKELY_HEAD_START)
+        has_proposed_all = False
+        while not has_proposed_all or self._postponed:
+            with turns.next(meter) as (proposals, _):
+                if proposals is None:
+                    yield from self._retry()
+                elif not (yield from self._examine_next(proposals)):
+                    has_proposed_all |= proposals is every
+                    turns.finish()
+            yield None
+
+    def _examine_next(
+        self, proposals: Iterator[Choice | None]
+    ) -> Generator[Candidate | None, None, bool]:
+        """False if the proposals have ended."""
+        for choice in proposals:
             if choice is not None and choice not in self._seen:
                 self._seen.add(choice)
-                yield from self._attempt(choice, self._allowance, 0)
+                if not (yield from self._examine(choice, self._allowance)):
+                    # Older choices get their larger allowances sooner, and each gets every one.
+                    steps, weight = ALLOWANCE_GROWTH * self._allowance, 1 / self._failures
+                    self._postponed.add(choice, steps, restarts=True, weight=weight)
             self._solver.budget.spend()
-            yield None
+            return True
+        return False
 
-    def retry(self) -> Iterator[Candidate | None]:
-        """Older choices get their larger allowances sooner, and every choice gets every one."""
-        while True:
-            _, position, allowance, choice = heappop(self.postponed)
-            yield from self._attempt(choice, allowance, position)
-            yield None
-
-    def _attempt(self, choice: Choice, allowance: int, position: int) -> Iterator[Candidate | None]:
-        self.is_busy = True
-        is_finished = yield from self._examine(choice, allowance)
-        self.is_busy = False
-        if is_finished:
-            if position:  # the next choices are likely to need as much
-                self._allowance = max(self._allowance, min(allowance, LONG_CHOICE_STEPS))
-            return
-        self._delays += 1
-        position, allowance = position or self._delays, ALLOWANCE_GROWTH * allowance
-        heappush(self.postponed, (position * allowance, position, allowance, choice))
+    def _retry(self) -> Iterator[Candidate | None]:
+        if self._postponed:
+            with self._postponed.next(self._solver.budget) as (choice, allowance):
+                if (yield from self._examine(choice, allowance)):
+                    self._postponed.finish()
+                    # The next choices are likely to need as much.
+                    self._allowance = max(self._allowance, min(allowance, LONG_CHOICE_STEPS))
 
     def _examine(self, choice: Choice, allowance: int) -> Generator[Candidate | None, None, bool]:
         """Offer a counter-model with these shapes, if any. False if the allowance ran out."""
-        meter, refuter = self._solver.budget, self._refuter
-        unfolding = self.chooser.unfolding(choice)
-        if unfolding is None:
+        if (unfolding := self._chooser.unfolding(choice)) is None:
             return True
-        meter.spend(1 + (len(choice) + len(unfolding.cells)) // 3 + len(unfolding.rest) // 2)
+        reading = 1 + (len(choice) + len(unfolding.cells)) // 3 + len(unfolding.rest) // 2
+        self._solver.budget.spend(reading)
         unfolded = Unfolded(unfolding, self._named)
-        remaining = allowance + 4 * (len(unfolding.cells) + len(unfolding.rest))
-        remaining += 4 * len(unfolding.rest) * len(unfolded.extents)
-        demands: list[Formula] = []
-        blocked: list[Values] = []  # under these every match is blocked, whatever the data are
-        is_likely = True
-        # When matching is not quick, the evaluator gets a try now and then.
-        is_due = self._delays & (self._delays + 1) == 0 or allowance == LONG_CHOICE_STEPS
-        while FALSE not in demands:
-            values: Values | None = None
-            if is_guess := bool(refuter and refuter.is_symbolic and not blocked):
-                values = unfolded.without_data()
-            if values is None:
-                is_guess, work = False, self._solve(unfolded, demands)
-                values, remaining = yield from _within(work, remaining, meter)
-            if values is None or (size := unfolded.size(values)) > MAX_MODEL_CELLS:
-                return is_likely and remaining >= 0
-            self.strategies.left_is_satisfiable = True
-            loop_cells: list[BuiltCell] = []
-            if unfolded.loops:
-                meter.spend(size // (4 if refuter else CELLS_PER_STEP))
-                self.is_building = refuter is None
-                yield None  # so that it is paid for before it is built
-                self.is_building = False
-                loop_cells = unfolded.loop_cells(values)
-                remaining += min(4 * size, 16 * allowance)
-            if refuter and (visible := refuter.visible(unfolded, values)) not in blocked:
-                blocked += [visible] if refuter.is_symbolic else []
-                matching = refuter.blocking_clause(unfolded, values, loop_cells)
-                clause, remaining = yield from _within(matching, remaining, meter)
-                self.strategies.want_equal(refuter.wanted, unfolded.roots)
-                refuter.wanted.clear()
-                if clause is not None:
-                    demands.append(clause)
-                    continue
-                if remaining < 0:
-                    if not is_due:
-                        return False
-                    is_likely, remaining = False, allowance
-            if not is_guess:
-                yield Candidate(choice, unfolded, values, loop_cells, is_likely)
-                break
-        return is_likely
-
-    def _solve(
-        self, unfolded: Unfolded, demands: list[Formula]
-    ) -> Generator[None, None, Values | None]:
-        yield
-        return unfolded.values(demands, self._solver)
+        examination = self.examination = Examination(
+            choice, unfolded, allowance, self._refuter, self._strategies, self._solver
+        )
+        # When matching is not quick, the evaluator gets a try at failure 1, 2, 4, 8 and so on.
+        is_evaluators_turn = (self._failures + 1).bit_count() == 1
+        yield from examination.candidates(is_evaluators_turn or allowance == LONG_CHOICE_STEPS)
+        if not examination.is_settled:
+            self._failures += 1
+        return examination.is_settled
 
 
-def _within(
-    work: Generator[None, None, Result | None], steps: int, meter: Budget
-) -> Generator[None, None, tuple[Result | None, int]]:
-    """The result of `work` and the steps left over, or None and -1. Pauses are not counted."""
-    while True:
-        before = meter.spent
-        meter.limit = before + steps
-        try:
-            next(work)
-        except StopIteration as finished:
-            return finished.value, steps - (meter.spent - before)
-        except OutOfSteps:
-            return None, -1
-        finally:
-            meter.limit = UNLIMITED
-        steps -= meter.spent - before
-        yield
+def _with_cases(heaps: Sequence[SymbolicHeap]) -> list[SymbolicHeap]:
+    return [*heaps, *[case for predicate in predicates_of(heaps) for case in predicate.cases]]
 
 
 def _has_contents(heaps: Sequence[SymbolicHeap]) -> bool:
     """Whether these, or their predicates, speak of more than locations and linear arithmetic."""
-    heaps = [*heaps, *[case for predicate in predicates_of(heaps) for case in predicate.cases]]
-    return any(any(map(has_theory, h.pure)) or any(map(is_compound, h.variables())) for h in heaps)
+    return any(
+        any(map(has_theory, heap.pure)) or any(map(is_compound, heap.variables()))
+        for heap in _with_cases(heaps)
+    )
 
 
 def _constants(formula: Formula) -> list[int]:

@@ -17,6 +17,7 @@ from slsolver.logic.parameters import (
     STRATEGY_TURN,
     WIDER_ROUNDS,
 )
+from slsolver.logic.turns import Turns
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.backtracking import Search
 from slsolver.prove.goals import Goal
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
 
     from slsolver.pure.solver import PureSolver
 
+    Suspecting = Callable[[Sequent], None]
+
 
 class Prover:
     def __init__(self, solver: PureSolver, finds_lemmas: bool, is_mutual: bool) -> None:
@@ -40,9 +43,7 @@ class Prover:
         self.stuck: Sequent | None = None
         self._lemmas: list[Goal] = []
 
-    def prove(
-        self, sequents: Sequence[Sequent], suspect: Callable[[Sequent], None]
-    ) -> Proof | None:
+    def prove(self, sequents: Sequence[Sequent], suspect: Suspecting | None = None) -> Proof | None:
         """None if a sequent seems invalid, or every round has failed on it.
 
         `suspect` is told of sequents with no right side, whose models would be counter-models.
@@ -54,9 +55,16 @@ class Prover:
                 return None
             roots.append(root)
         self.stuck = None
-        return self._as_proof(roots)
+        return self.as_proof(_as_nodes(roots))
 
-    def _prove_one(self, sequent: Sequent, suspect: Callable[[Sequent], None]) -> Goal | None:
+    def as_proof(self, roots: Sequence[Node]) -> Proof:
+        """With the invariants that its steps rely on."""
+        proof, known = Proof(tuple(roots), {}), self.analysis.invariants
+        on_left = predicates_of([node.sequent.left for node in proof.nodes()])
+        proof.invariants.update({p: known[p] for p in on_left if p in known})
+        return proof
+
+    def _prove_one(self, sequent: Sequent, suspect: Suspecting | None) -> Goal | None:
         root = Goal(sequent, self.analysis)
         if root.context.refuted():
             root.close()
@@ -75,15 +83,14 @@ class Prover:
         return root
 
     def _search(
-        self, sequent: Sequent, suspect: Callable[[Sequent], None], steps: float = UNLIMITED
+        self, sequent: Sequent, suspect: Suspecting | None, steps: float = UNLIMITED
     ) -> Goal | None:
         strategies = dict.fromkeys([self.finds_lemmas, False])
         searches = [Search(sequent, self.analysis, self._vault(), each) for each in strategies]
-        query_steps = self.solver.query_steps
         try:
-            return self._by_turns(searches[:], suspect, steps)
+            with self.solver.charging(self.solver.budget):  # TEMPORARY: restores query_steps
+                return self._by_turns(searches, suspect, steps)
         finally:
-            self.solver.query_steps = query_steps
             for search in searches:
                 search.stop()
             proved = [goal for search in searches for goal in search.vault.inductive]
@@ -97,57 +104,66 @@ class Prover:
         return vault
 
     def _by_turns(
-        self, searches: list[Search], suspect: Callable[[Sequent], None], steps: float
+        self, searches: list[Search], suspect: Suspecting | None, steps: float
     ) -> Goal | None:
-        first, sequent = searches[0], searches[0].root.sequent
+        """The first search has the longest turns, and its `steps` are the limit."""
+        first, *others = searches
+        turns: Turns[Search] = Turns()
+        turns.add(first, STRATEGY_TURN)
+        for search in others:
+            short_turn = STRATEGY_TURN // STRATEGY_LEAD
+            turns.add(search, short_turn, weight=1 / STRATEGY_LEAD, delay=STRATEGY_TURN)
         for search in searches:
             search.start_round()
-        while searches and first.spent < steps:
-            search = min(
-                searches,
-                key=lambda s: s.spent if s is first else STRATEGY_LEAD * s.spent + STRATEGY_TURN,
-            )
-            result = search.resume(
-                STRATEGY_TURN if search is first else STRATEGY_TURN // STRATEGY_LEAD
-            )
+        while turns and first.spent < steps:
+            with turns.next(self.solver.budget) as (search, turn):
+                result = search.resume(turn)
+                is_last_round = search.round.number + 1 == PROOF_ROUNDS
+                if result is not None and is_last_round:
+                    turns.finish()
             self.stuck = first.stuck
             if result is True:
                 return search.root
             if result is None:
                 continue
-            number = search.round.number
-            if isinstance(result, DeadEnd) and search is first:
-                if not number and (left := where_it_must_fail(search.root)) is not None:
-                    suspect(Sequent(left, ()))
-                if is_refuted(sequent, self.analysis.sampler, search.round.effort, by_shape=False):
+            if search is first:
+                if isinstance(result, DeadEnd) and self._seems_invalid(first, suspect):
                     return None
-            if number + 1 in WIDER_ROUNDS and search is first:
-                self.analysis.widen(sequent.left)
-            if not number and search is first:
-                self.analysis.tell_emptiness(sequent.left)
-                for atom in sequent.left.atoms:
-                    self.analysis.bound_levels(atom, search.root.context)
-            if number + 1 < PROOF_ROUNDS:
+                self._strengthen_invariants(first)
+            if not is_last_round:
                 search.start_round()
-            else:
-                searches.remove(search)
         return None
 
-    def _as_proof(self, roots: Sequence[Goal]) -> Proof:
-        """The finished goals as plain nodes. A lemma keeps its node, so the kernel knows it."""
-        copies: list[tuple[Goal, Node]] = []
+    def _seems_invalid(self, search: Search, suspect: Suspecting | None) -> bool:
+        """For a search whose round has met a dead end."""
+        root, is_first_round = search.root, search.round.number == 0
+        if suspect and is_first_round and (left := where_it_must_fail(root)) is not None:
+            suspect(Sequent(left, ()))
+        return is_refuted(root.sequent, self.analysis.sampler, search.round.effort, by_shape=False)
 
-        def plain(goal: Node) -> Node:
-            assert isinstance(goal, Goal)
-            if goal.plain is None:
-                goal.plain = Node(goal.sequent)
-                copies.append((goal, goal.plain))
-            return goal.plain
+    def _strengthen_invariants(self, search: Search) -> None:
+        """After a round has failed: most proofs do without what this costs."""
+        left, number = search.root.sequent.left, search.round.number
+        if number + 1 in WIDER_ROUNDS:
+            self.analysis.widen(left)
+        if number == 0:
+            self.analysis.tell_emptiness(left)
+            for atom in left.atoms:
+                self.analysis.bound_levels(atom, search.root.context)
 
-        proof = Proof(tuple(map(plain, roots)), {})
-        for goal, node in copies:
-            node.step, node.premises = goal.step, tuple(map(plain, goal.premises))
-        for predicate in predicates_of([node.sequent.left for node in proof.nodes()]):
-            if predicate in self.analysis.invariants:
-                proof.invariants[predicate] = self.analysis.invariants[predicate]
-        return proof
+
+def _as_nodes(roots: Sequence[Goal]) -> list[Node]:
+    """The finished goals as plain nodes. A lemma keeps its node, so the kernel knows it."""
+    copies: list[tuple[Goal, Node]] = []
+
+    def plain(goal: Node) -> Node:
+        assert isinstance(goal, Goal)
+        if goal.plain is None:
+            goal.plain = Node(goal.sequent)
+            copies.append((goal, goal.plain))
+        return goal.plain
+
+    nodes = [plain(root) for root in roots]
+    for goal, node in copies:  # grows as the premises are copied
+        node.step, node.premises = goal.step, tuple(map(plain, goal.premises))
+    return nodes

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.definitions import Definitions
     from slsolver.logic.model import Model
-    from slsolver.models.search import Candidate
+    from slsolver.models.candidates import Candidate
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
 
@@ -85,9 +85,8 @@ class Schedule:
         left = SymbolicHeap(left.atoms, left.pure + self._translation.unspecified)
         sequent = Sequent(left, suspect.sequent.right)
         search = ModelSearch(sequent, self._solver, self._translation.kinds, self._definitions)
-        before = self.total.spent
         if not self._search(search, suspect, steps):
-            self._searches.add((search, suspect), PROOF_TURN, delay=self.total.spent - before)
+            self._searches.add((search, suspect), PROOF_TURN)
 
     def for_proving(self) -> Budget:
         return Lending(self.total, PROOF_TURN, lambda spent: self._refute(_loan(PROOF_TURN, spent)))

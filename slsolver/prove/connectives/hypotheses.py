@@ -10,7 +10,7 @@ from __future__ import annotations
 from itertools import islice
 
 from slsolver.kernel.connective_steps import Cut, Replace
-from slsolver.kernel.connectives import Goal, operands_of, plainly_implies
+from slsolver.kernel.connectives import Denial, operands_of, plainly_implies
 from slsolver.logic.assertions import (
     Assertion,
     all_of,
@@ -53,7 +53,7 @@ def _with_other_calls(renaming: Renaming, ancestor: Assertion, goal: Assertion) 
     return renaming
 
 
-def uses_of(hypothesis: Assertion, goal: Goal) -> Iterator[Step]:
+def uses_of(hypothesis: Assertion, goal: Denial) -> Iterator[Step]:
     """The hypothesis has no model. If the goal has part of it, then the rest is false."""
     facts, shape = divided(hypothesis)
     if plainly_implies(goal, shape):
@@ -67,7 +67,7 @@ def uses_of(hypothesis: Assertion, goal: Goal) -> Iterator[Step]:
 
 
 def _exchanges(
-    goal: Goal, heap: Assertion, facts: list[Assertion], denials: list[Assertion]
+    goal: Denial, heap: Assertion, facts: list[Assertion], denials: list[Assertion]
 ) -> Iterator[Step]:
     """Where the heap is a proper part of the goal, the facts and denials do not all hold of it."""
     for path, operands in groups(goal.assertion):

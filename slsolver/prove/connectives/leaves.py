@@ -11,7 +11,7 @@ from slsolver.kernel.connectives import facts_of
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.proof import Node, Proof
 from slsolver.logic.assertions import TRUE, Assertion, Nested, all_of, conjuncts, negate
-from slsolver.logic.heaps import ANY_HEAP, Sequent, predicates_of
+from slsolver.logic.heaps import ANY_HEAP, Sequent
 from slsolver.logic.symbols import Var
 from slsolver.prove.connectives.decomposition import choice
 from slsolver.prove.connectives.shortcuts import is_denial, is_plain
@@ -107,7 +107,7 @@ class Leaves:
         self._tried.add(goal)
         steps = self._steps * EXACT_LEAF_FACTOR if is_exact else self._steps
         with self._solver.budget.share(steps) as share, self._solver.charging(share):
-            proof = self._prover().prove([sequent], lambda _: None)
+            proof = self._prover().prove([sequent])
             if proof is not None:
                 node = self._proved[goal] = Node(Nested(goal, self._kinds).sequent())
                 node.step, node.premises = Flatten(tuple(fresh)), proof.roots
@@ -125,12 +125,7 @@ class Leaves:
 
     def as_proof(self, root: Node) -> Proof:
         """With the invariants that the prover's parts of it rely on."""
-        proof = Proof((root,), {})
-        if self._proved:
-            known = self._prover().analysis.invariants
-            on_left = predicates_of([node.sequent.left for node in proof.nodes()])
-            proof.invariants = {p: known[p] for p in on_left if p in known}
-        return proof
+        return self._prover().as_proof([root]) if self._proved else Proof((root,), {})
 
 
 def _is_hopeless(sequent: Sequent) -> bool:

@@ -9,7 +9,7 @@ stays open describes a model: the cells taken on the way, and a heap of what is 
 from __future__ import annotations
 
 from slsolver.kernel.connective_steps import Clash, Cut, Expose, Extend, Instance, Instantiate
-from slsolver.kernel.connectives import RULES, Goal, is_instance, plainly_implies
+from slsolver.kernel.connectives import RULES, Denial, is_instance, plainly_implies
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified
 from slsolver.logic import formulas
@@ -97,8 +97,8 @@ class Tableau:
         factor: int = ALLOWANCE_GROWTH**self._round
         return steps * factor
 
-    def _goal(self, assertion: Assertion) -> Goal:
-        return Goal(assertion, self._root.kinds, self._solver)
+    def _goal(self, assertion: Assertion) -> Denial:
+        return Denial(assertion, self._root.kinds, self._solver)
 
     def _prove(self, goal: Assertion, branch: TableauBranch) -> tuple[Node, int] | None:
         if goal in self._proved:

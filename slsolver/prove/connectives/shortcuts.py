@@ -8,7 +8,7 @@ from __future__ import annotations
 from itertools import combinations, islice, product
 
 from slsolver.kernel.connective_steps import Apply, Cut, Extend, Instantiate, Replace
-from slsolver.kernel.connectives import Goal, facts_of, operands_of, plainly_implies
+from slsolver.kernel.connectives import Denial, facts_of, operands_of, plainly_implies
 from slsolver.kernel.flattening import is_atom
 from slsolver.logic.assertions import (
     EMP,
@@ -55,7 +55,7 @@ def shortcuts(goal: Assertion) -> Iterator[Step | Assertion]:
     yield from _instances(goal)
 
 
-def weakenings(goal: Goal) -> Iterator[Assertion]:
+def weakenings(goal: Denial) -> Iterator[Assertion]:
     """Weaker goals, which an induction may prove where it cannot prove this one."""
     parts = conjuncts(goal.assertion)
     whole = [part for part in parts if not (is_denial(part) and _has_holes(part))]
@@ -65,7 +65,7 @@ def weakenings(goal: Goal) -> Iterator[Assertion]:
     heaps = [part for part in shape.parts if part.has_calls and not is_denial(part)]
     if len(heaps) > 1 and shape.op == "and":  # they may agree on a part of the heap
         framed = all_of([*facts_of(goal.assertion), *[sep([heap, TRUE]) for heap in heaps]])
-        if not plainly_implies(Goal(framed, goal.kinds, goal.solver), goal.assertion):
+        if not plainly_implies(Denial(framed, goal.kinds, goal.solver), goal.assertion):
             yield framed
 
 
