@@ -36,10 +36,6 @@ class Budget:
     def limit(self) -> float:
         return self._limit
 
-    @limit.setter  # TEMPORARY
-    def limit(self, limit: float) -> None:  # TEMPORARY
-        self._limit = limit  # TEMPORARY
-
     @property
     def deadline(self) -> float | None:
         return self._deadline

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
     from typing import TypeVar
 
-    from slsolver.models.choices import Choice
+    from slsolver.analysis.enumeration import Choice
     from slsolver.models.refute import Refuter
     from slsolver.models.strategies import Strategies
     from slsolver.models.valuation import Values

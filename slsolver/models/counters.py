@@ -2,13 +2,14 @@
 
 Unfolding them is hopeless, and so is listing their base pairs. Their symbolic fixed point over a
 few values gives arguments at once, and the rest of the left side is then searched as usual.
+
+    x->y * counter(a, b)    becomes    x->y & a = nil & b != nil
 """
 
 from __future__ import annotations
 
 from slsolver.logic.formulas import Formula, conjuncts, equal, linear
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
-from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES
 from slsolver.logic.symbols import INT, Sort, Var
 
 TYPE_CHECKING = False
@@ -27,15 +28,21 @@ def without_counters(sequent: Sequent, budget: Budget) -> Sequent | None:
     counters = [s for s in symbols if isinstance(s, Predicate) and _is_counter(s)]
     if not counters:
         return None
+    from slsolver.models.relations import example  # which loads the evaluator
+
     goal = _goal(left, [atom for atom in left.atoms if atom.symbol in counters])
-    cases = [case for p in [goal, *predicates_of(goal.cases)] for case in p.cases]
-    nils = {variable: 0 for case in cases for variable in case.variables() if variable.is_nil}
-    if (values := _solve(goal, nils, budget)) is None:
+    nils = _nils_of(goal)
+    if (values := example(goal, nils, budget)) is None:
         return None
     facts = _facts(nils | dict(zip(goal.params, values, strict=True)))
-    rest = tuple([atom for atom in left.atoms if atom.symbol not in counters])
+    rest = tuple(atom for atom in left.atoms if atom.symbol not in counters)
     heap = SymbolicHeap(rest, conjuncts([*left.pure, *facts]))
     return Sequent(heap, sequent.right)
+
+
+def _nils_of(goal: Predicate) -> dict[Var, int]:
+    cases = [case for p in [goal, *predicates_of(goal.cases)] for case in p.cases]
+    return {variable: 0 for case in cases for variable in case.variables() if variable.is_nil}
 
 
 def _is_counter(predicate: Predicate) -> bool:
@@ -57,19 +64,6 @@ def _goal(left: SymbolicHeap, atoms: list[Atom]) -> Predicate:
     goal = Predicate("counters", tuple(params))
     goal.cases = (SymbolicHeap(tuple(atoms), conjuncts(pure)),)
     return goal
-
-
-def _solve(goal: Predicate, nils: dict[Var, int], budget: Budget) -> list[int] | None:
-    from slsolver.kernel.evaluator.bdd import TooLarge
-    from slsolver.models.relations import example
-
-    try:
-        for size in COUNTER_DOMAIN_SIZES:
-            if (values := example(goal, nils, size, budget)) is not None:
-                return values
-    except TooLarge:
-        pass
-    return None
 
 
 def _facts(values: dict[Var, int]) -> list[Formula]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import Formula, Linear, disjunction, has_theory, holds, linear
 from slsolver.logic.heaps import Atom, Cell, Symbol
+from slsolver.logic.partition import Partition
 from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
@@ -83,7 +84,7 @@ def placed(formulas: list[Formula], extents: list[Extent], solve: Solve) -> dict
 
 
 def highest(extents: Iterable[Extent], values: Mapping[Var, int]) -> int:
-    return max([0, *[extent.addresses(values)[-1] for extent in extents]])
+    return max([0, *(extent.addresses(values)[-1] for extent in extents)])
 
 
 def independent(
@@ -95,28 +96,30 @@ def independent(
     """
     constants = {f.variables[0]: f for f in formulas if _is_constant(f)}
     everything = [*groups, *[formula.variables for formula in formulas]]
-    holders: dict[Var, list[int]] = {}
-    for index, group in enumerate(everything):
-        for variable in group:
-            if variable not in constants:
-                holders.setdefault(variable, []).append(index)
-    numbers = {
-        i: 0 for i, f in enumerate(formulas, len(groups)) if constants.keys() >= {*f.variables}
-    }
-    for start in range(len(everything)):
-        reached = [start]
-        for index in reached:
-            if index not in numbers:
-                numbers[index] = start
-                for variable in everything[index]:
-                    reached += holders.pop(variable, ())
+    numbers = _part_numbers([[v for v in group if v not in constants] for group in everything])
+    for index, formula in enumerate(formulas, len(groups)):
+        if all(variable in constants for variable in formula.variables):
+            numbers[index] = 0
     parts: dict[int, dict[Formula, None]] = {}
     for index, group in enumerate(everything):
         part = parts.setdefault(numbers[index], {})
         part.update({constants[variable]: None for variable in group if variable in constants})
         if index >= len(groups):
             part[formulas[index - len(groups)]] = None
-    return [numbers[i] for i in range(len(groups))], {n: list(part) for n, part in parts.items()}
+    return numbers[: len(groups)], {number: list(part) for number, part in parts.items()}
+
+
+def _part_numbers(groups: list[list[Var]]) -> list[int]:
+    """For each group, the position of the first that shared variables connect it with."""
+    connected: Partition[Var] = Partition()
+    for group in groups:
+        for variable in group[1:]:
+            connected.merge(group[0], variable)
+    first: dict[Var, int] = {}
+    return [
+        first.setdefault(connected.find(group[0]), index) if group else index
+        for index, group in enumerate(groups)
+    ]
 
 
 def _is_constant(formula: Formula) -> bool:
@@ -158,7 +161,7 @@ def _collision(extents: list[Extent], values: dict[Var, Any]) -> list[Formula]:
     """The ways to order the first two extents that overlap under these values, if any do."""
     for extent in extents:
         values.setdefault(extent.first, 0)
-    ranges = sorted([(e.addresses(values), e) for e in extents], key=lambda pair: pair[0][0])
+    ranges = sorted(((e.addresses(values), e) for e in extents), key=lambda pair: pair[0].start)
     for index, (lower, one) in enumerate(ranges):
         for upper, other in ranges[index + 1 :]:
             if upper[0] > lower[-1]:

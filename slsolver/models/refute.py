@@ -10,9 +10,10 @@ not tell how to split it. Then every match is blocked at once.
 
 from __future__ import annotations
 
-from slsolver.analysis.bindings import Bindings, Slot, Stack
 from slsolver.analysis.branches import compared
-from slsolver.analysis.matching import Goal, Search
+from slsolver.analysis.matching.bindings import Bindings, Slot, Stack
+from slsolver.analysis.matching.cells import CellSearch
+from slsolver.analysis.matching.search import Given
 from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
 from slsolver.logic.parameters import LOOP_STRETCH
 from slsolver.logic.symbols import Var
@@ -63,17 +64,11 @@ class Refuter:
     ) -> Generator[None, None, Formula | None]:
         """Returns None if the heap seems to refute the right side, or else what another must do."""
         stack = Stack(unfolded.state.find, self.visible(unfolded, values).get)
-        heap: list[Goal] = [(c.symbol, [stack[arg] for arg in c.args]) for c in unfolded.cells]
+        heap: list[Given] = [(c.symbol, [stack[arg] for arg in c.args]) for c in unfolded.cells]
         if loop_cells:
-            # An integer that happens to equal a variable need not do so under other values.
-            slots = {
-                (v.sort, values[v]): stack[v] for v in unfolded.variables if not v.sort.is_data
-            }
-            for kind, args in loop_cells:
-                keys = zip(kind.sorts, args, strict=True)
-                heap.append((kind, [slots.get(k) or slots.setdefault(k, Slot(*k)) for k in keys]))
+            heap += _built_cells(loop_cells, unfolded, values, stack)
         self._solver.budget.spend(1 + len(heap) // 8)
-        search = Search(self._definitions, heap, stack)
+        search = CellSearch(self._definitions, heap, stack)
         clauses = []
         for state in search.run(self._disjuncts, self._solver.budget, all_ways=self.is_symbolic):
             if state is None:
@@ -88,11 +83,11 @@ class Refuter:
         self._solver.budget.spend(1 + len(bindings.used) // (32 if unfolded.loops else 6))
         ways = []
         for reason in bindings.reasons(bool(unfolded.loops), is_exact=self.is_symbolic):
-            pair = compared(reason)
-            if pair is not None and not pair[2] and unfolded.state.differ(pair[0], pair[1]):
-                self.wanted.append(pair[:2])
-            else:
-                ways.append(reason.negate())
+            match compared(reason):
+                case (one, other, False) if unfolded.state.differ(one, other):
+                    self.wanted.append((one, other))
+                case _:
+                    ways.append(reason.negate())
         for _, (rounds, *_) in unfolded.loops:
             if (longer := self._stretched(unfolded, rounds, values[rounds])) is not None:
                 ways.append(linear([(rounds, -1)], longer, "<="))
@@ -110,3 +105,15 @@ class Refuter:
                 if is_upper and not bound.modulus:
                     wanted = min(wanted, -bound.constant // factor)
         return wanted if present < wanted else None
+
+
+def _built_cells(
+    cells: list[BuiltCell], unfolded: Unfolded, values: Values, stack: Stack
+) -> list[Given]:
+    """A location is a variable's if their values agree. An integer may agree only by chance."""
+    slots = {(v.sort, values[v]): stack[v] for v in unfolded.variables if not v.sort.is_data}
+    given: list[Given] = []
+    for kind, args in cells:
+        keys = zip(kind.sorts, args, strict=True)
+        given.append((kind, [slots.get(key) or slots.setdefault(key, Slot(*key)) for key in keys]))
+    return given

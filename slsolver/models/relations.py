@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from slsolver.kernel.evaluator import clauses
-from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER
+from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams, TooLarge
 from slsolver.kernel.evaluator.counters import CALLER, Relations
 from slsolver.kernel.evaluator.decide import Evaluator
 from slsolver.kernel.evaluator.definitions import literal, negation
@@ -12,6 +14,7 @@ from slsolver.logic.formulas import Equal, Formula, Junction, Linear
 from slsolver.logic.heaps import Predicate, predicates_of
 from slsolver.logic.meaning import samples
 from slsolver.logic.model import Model
+from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES
 from slsolver.logic.symbols import INT, Var
 from slsolver.pure.solver import PureSolver
 
@@ -20,42 +23,59 @@ if TYPE_CHECKING:
     from slsolver.logic.budget import Budget
 
 
-def example(
+def example(counter: Predicate, nils: dict[Var, int], budget: Budget) -> list[int] | None:
+    """Arguments of which it holds, if there are any among a few values of each sort."""
+    with suppress(TooLarge):
+        for size in COUNTER_DOMAIN_SIZES:
+            if (values := _example(counter, nils, size, budget)) is not None:
+                return values
+    return None
+
+
+def _example(
     counter: Predicate, nils: dict[Var, int], size: int, budget: Budget
 ) -> list[int] | None:
-    """Arguments of which it holds, when each sort has `size` values. May raise `TooLarge`."""
     predicates = [counter, *predicates_of(counter.cases)]
     variables = [v for p in predicates for case in p.cases for v in (*p.params, *case.variables())]
     domains = {sort: samples(sort, size) for sort in {variable.sort for variable in variables}}
     program = Evaluator({}, Model({}, {}), PureSolver(), budget).program
     relations, goal = Relations(program, domains), as_clauses(predicates, nils)[counter]
-    group, set_levels = relations.group(goal), set()
-    if (diagram := group.found[goal]) == NEVER:
+    group = relations.group(goal)
+    if group.found[goal] == NEVER:
         return None
-    while diagram != ALWAYS:
-        if (if_clear := relations.bdd.if_clear[diagram]) == NEVER:
-            set_levels.add(relations.bdd.levels[diagram])
-        diagram = relations.bdd.if_set[diagram] if if_clear == NEVER else if_clear
-    values = []
+    set_levels, numbers = _set_on_one_path(relations.bdd, group.found[goal]), []
     for param in goal.params:
-        bits = enumerate(sorted(group.levels([param], CALLER)))
-        values.append(
-            relations.decode(param.sort, sum([1 << i for i, n in bits if n in set_levels]))
-        )
-    return values if all(isinstance(value, int) for value in values) else None  # type: ignore[return-value]
+        levels = sorted(group.levels([param], CALLER))
+        code = sum(1 << bit for bit, level in enumerate(levels) if level in set_levels)
+        if not isinstance(value := relations.decode(param.sort, code), int):
+            return None
+        numbers.append(value)
+    return numbers
+
+
+def _set_on_one_path(bdd: Diagrams, diagram: int) -> set[int]:
+    """The levels that are set on a path to ALWAYS, which clears a bit wherever it can."""
+    set_levels = set()
+    while diagram != ALWAYS:
+        if bdd.if_clear[diagram] == NEVER:
+            set_levels.add(bdd.levels[diagram])
+            diagram = bdd.if_set[diagram]
+        else:
+            diagram = bdd.if_clear[diagram]
+    return set_levels
 
 
 def as_clauses(
     predicates: list[Predicate], nils: dict[Var, int]
-) -> dict[object, clauses.Predicate]:
-    twins: dict[object, clauses.Predicate] = {
-        predicate: clauses.Predicate(predicate.params, [], is_pure=True) for predicate in predicates
+) -> dict[object, clauses.Procedure]:
+    twins: dict[object, clauses.Procedure] = {
+        predicate: clauses.Procedure(predicate.params, [], is_pure=True) for predicate in predicates
     }
     for predicate in dict.fromkeys(predicates):
         for case in predicate.cases:
             facts = [_expression(formula, nils) for formula in case.pure]
-            goals = [clauses.Goal(clauses.PURE, fact, variables_of(fact)) for fact in facts]
-            goals += [clauses.Goal(clauses.CALL, twins[a.symbol], a.args) for a in case.atoms]
+            goals = [clauses.Subgoal(clauses.PURE, fact, variables_of(fact)) for fact in facts]
+            goals += [clauses.Subgoal(clauses.CALL, twins[a.symbol], a.args) for a in case.atoms]
             twins[predicate].clauses.append(clauses.Clause(goals, dict(nils)))
         twins[predicate].terms = [relation("false")]  # its meaning, if it has no case
     return twins

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from slsolver.analysis.branches import compared
 from slsolver.analysis.definitions import Definitions
+from slsolver.analysis.enumeration import Choice
 from slsolver.logic.budget import Budget
 from slsolver.logic.formulas import Formula, Junction, Linear, Quantified, has_theory
 from slsolver.logic.heaps import Cell, Sequent, SymbolicHeap, predicates_of
@@ -23,7 +24,7 @@ from slsolver.logic.parameters import (
 )
 from slsolver.logic.turns import Turns
 from slsolver.models.candidates import Candidate, Examination
-from slsolver.models.choices import Choice, Chooser
+from slsolver.models.choices import Chooser
 from slsolver.models.refute import Refuter
 from slsolver.models.strategies import Strategies
 from slsolver.models.valuation import Unfolded, is_compound

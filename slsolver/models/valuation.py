@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, has_theory
 from slsolver.logic.heaps import Cell
+from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import INT, Var
 from slsolver.models.placement import Extent, Repetition, extents_of, highest, placed
 
@@ -46,11 +47,7 @@ class Unfolded:
         used = {variable: None for formula in formulas for variable in formula.variables}
         used.update({v.sort.nil: None for v in used if not v.sort.is_data})
         used.update({v: None for v in self.state.apart if is_compound(v)})
-        aliases = self.state.restricted(used)
-        formulas += aliases.comparisons()
-        formulas += [Owner(v, UNALLOCATED) for v in used if v.is_nil and not v.sort.is_data]
-        places = [address for address in aliases.allocated if address.sort is not INT]
-        formulas += [Owner(address, 2 << index) for index, address in enumerate(places)]
+        formulas += self._aliasing_of(used)
 
         def solve(formulas: list[Formula]) -> Values | None:
             if not any(map(has_theory, formulas)):
@@ -66,6 +63,17 @@ class Unfolded:
         )
         return None if values is None else self._completed(values)
 
+    def _aliasing_of(self, used: dict[Var, None]) -> list[Formula]:
+        """What the cells and comparisons say of these. Integer addresses are `placed` instead."""
+        aliases = self.state.restricted(used)
+        nils = [variable for variable in used if variable.is_nil and not variable.sort.is_data]
+        places = [address for address in aliases.allocated if address.sort is not INT]
+        return [
+            *aliases.comparisons(),
+            *[Owner(nil, UNALLOCATED) for nil in nils],
+            *[Owner(address, 2 << index) for index, address in enumerate(places)],
+        ]
+
     def without_data(self) -> Values | None:
         """Values that are right only for the locations, if those do not depend on the data."""
         return None if self.loops or self.extents else self._completed({})
@@ -77,8 +85,6 @@ class Unfolded:
             if variable in values:
                 continue
             if is_compound(variable):
-                from slsolver.logic.meaning import samples
-
                 values[variable] = samples(variable.sort, 1)[0]
             elif variable.is_nil and (not variable.sort.is_data or not values):
                 values[variable] = 0
@@ -93,7 +99,7 @@ class Unfolded:
 
     def size(self, values: Values) -> int:
         """The number of cells, counting a round without any as one."""
-        return len(self.cells) + sum([values[args[0]] * loop.width for loop, args in self.loops])
+        return len(self.cells) + sum(values[args[0]] * loop.width for loop, args in self.loops)
 
     def plain_cells(self, values: Values) -> list[BuiltCell]:
         return [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from time import monotonic
 
 from slsolver.analysis.definitions import Definitions
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from slsolver.runtime.precedents import Precedents
 
 NOTHING_FOUND = "found neither a proof nor a model"
+STEPS_FOR_MODELS_ONLY = 20_000  # on a problem that no proof could settle
 
 
 class Engine:
@@ -94,11 +96,13 @@ class Engine:
         """A model is raised as `Refuted`, from wherever its search had a turn."""
         if self._prover is not None:
             self._prover.stuck = None
-        translation = self._as_sequents(problem)
-        if translation is None or not translation.exact:
-            outcome = self._by_connectives(problem, budget)
-            if translation is None or outcome.proof or outcome.reason.startswith(INTERNAL_ERROR):
-                return outcome
+        if (translation := self._as_sequents(problem)) is None:
+            return self._beyond_sequents(problem, budget)
+        if not translation.exact:
+            with suppress(OutsideFragment):
+                outcome = self._by_connectives(problem, budget)
+                if outcome.reason != NOTHING_FOUND:
+                    return outcome
         if self._has_answered:  # a single query need not load the precedents
             return self._by_precedent(problem, translation, budget)
         self._has_answered = True
@@ -152,21 +156,40 @@ class Engine:
             proof = self.prover.prove(translation.sequents, suspect)
         return self._concluded(proof, translation, schedule)
 
+    def _beyond_sequents(self, problem: Problem, budget: Budget) -> Outcome:
+        try:
+            return self._by_connectives(problem, budget)
+        except OutsideFragment as refusal:
+            with suppress(OutsideFragment), budget.share(STEPS_FOR_MODELS_ONLY) as share:
+                self._look_for_models_only(problem, share)
+            return Outcome("unknown", reason=refusal.reason)
+
     def _by_connectives(self, problem: Problem, budget: Budget) -> Outcome:
-        from slsolver.prove.connectives.search import Tableau
+        """Raises `OutsideFragment`."""
         from slsolver.translate.connectives import translate
 
-        try:
-            translation = translate(problem, self._always_terminates)
-        except OutsideFragment as error:
-            return self._unknown(error.reason)
+        translation = translate(problem, self._always_terminates)
         schedule = self._schedule(problem, translation, budget)
+        return self._concluded(self._by_tableau(translation, schedule), translation, schedule)
+
+    def _look_for_models_only(self, problem: Problem, budget: Budget) -> None:
+        """The evaluator needs no faithful translation. A proof would, so it is thrown away."""
+        from slsolver.translate.connectives import translate_for_models
+
+        translation = translate_for_models(problem)
+        schedule = self._schedule(problem, translation, budget)
+        if self._by_tableau(translation, schedule) is None:
+            schedule.refute_to_the_end()
+
+    def _by_tableau(self, translation: Translation, schedule: Schedule) -> Proof | None:
+        from slsolver.prove.connectives.search import Tableau
+
         [sequent] = translation.sequents
         tableau = Tableau(sequent, self.solver, lambda: self.prover, schedule.suspect)
-        proof, steps = None, LAST_TURN if budget.is_endless else UNLIMITED
+        steps = LAST_TURN if schedule.total.is_endless else UNLIMITED
         with schedule.for_proving().share(steps) as share, self.solver.charging(share):
-            proof = tableau.prove()
-        return self._concluded(proof, translation, schedule)
+            return tableau.prove()
+        return None
 
     def _concluded(
         self, proof: Proof | None, translation: Translation, schedule: Schedule

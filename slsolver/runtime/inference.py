@@ -1,63 +1,61 @@
 """From a request for a frame to a checked reply.
 
 `frames/` guesses. A guess becomes a definition, and the entailment that it has to meet is then
-translated, proved and checked like any other. Guesses and the search for a counter-model take
-turns, in rounds that allow more and more steps.
+translated, proved and checked like any other. Each piece of this work is a job, and a job adds
+those that follow from it:
+
+    guess a missing part -> test it -> run a strategy -> prove a plan's lemmas -> certify the frame
+                                    -> look for a counter-model
+
+A job that runs out of steps starts again with more, once the others have had as many.
 """
 
 from __future__ import annotations
 
-from functools import cache, lru_cache, partial
+from enum import IntEnum
+from functools import partial
 from itertools import chain, islice
 from time import monotonic
+from typing import TYPE_CHECKING
 
-from slsolver.frames.plans import Need, Plan, Request
+from slsolver.frames.abduction import missing_parts
 from slsolver.frames.proofs import prove_frame, prove_lemmas
 from slsolver.frames.search import STRATEGIES, matched
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.rules import Rejected
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
-from slsolver.logic.heaps import Predicate, SymbolicHeap
+from slsolver.logic.heaps import SymbolicHeap
 from slsolver.logic.parameters import (
+    ALLOWANCE_GROWTH,
     FIRST_REFUTATION,
     FRAME_FIRST_ROUND,
-    FRAME_GROWTH,
-    FRAME_LAST_ROUND,
+    LAST_TURN,
 )
-from slsolver.logic.queries import FrameQuery, asserting, completed, entailment
-from slsolver.logic.symbols import BOOL, Sort, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.queries import FrameQuery, completed, entailment
+from slsolver.logic.turns import Turns
+from slsolver.runtime.frame_sides import Sides
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
 from slsolver.runtime.reply import Reply
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.express import Expressing
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-    from typing import TypeVar
+    from collections.abc import Callable
 
+    from slsolver.frames.plans import Plan, Request
+    from slsolver.logic.terms import Function, Problem
     from slsolver.runtime.engine import Engine
 
-    Result = TypeVar("Result")
-
-MAX_PLACEHOLDERS = 64  # kept, one for each list of sorts, so that few are translated
+    Job = Callable[[], Reply | None]
+    Strategy = Callable[[Request, SymbolicHeap], list[Plan]]
 
 
 def infer(engine: Engine, problem: Problem, query: FrameQuery) -> Reply:
     """Under the limits of `engine.options`."""
-    options, started = engine.options, monotonic()
-    deadline = None if options.timeout is None else started + options.timeout
-    total = Budget(float("inf") if options.steps is None else options.steps, deadline)
-    rounds = _Rounds(engine, total)
+    started, total = monotonic(), engine.new_budget()
     try:
-        search = (_FrameSearch if query.missing is None else _AbductionSearch)(
-            rounds, problem, query
-        )
-        while (reply := search.advance()) is None:
-            rounds.steps *= FRAME_GROWTH
-            if total.is_endless and rounds.steps > FRAME_LAST_ROUND:
-                raise OutOfSteps
+        with engine.solver.charging(total):
+            reply = _search(_Agenda(engine, total), problem, query)
     except OutsideFragment as error:
         reply = _refuted(engine, problem, query, total) or Reply("fail", reason=error.reason)
     except OutOfTime:
@@ -72,6 +70,16 @@ def infer(engine: Engine, problem: Problem, query: FrameQuery) -> Reply:
     return reply
 
 
+def _search(agenda: _Agenda, problem: Problem, query: FrameQuery) -> Reply:
+    if query.missing is None:
+        _FrameSearch(agenda, problem, query).start()
+        reason = "found neither a frame nor a counter-model"
+    else:
+        _AbductionSearch(agenda, problem, query).start()
+        reason = "found no missing part that fits the assertions"
+    return agenda.first_reply() or Reply("fail", reason=reason)
+
+
 def _refuted(engine: Engine, problem: Problem, query: FrameQuery, budget: Budget) -> Reply | None:
     question = entailment(problem, query, None)
     if query.missing is None and (outcome := engine.check(question, budget)).verdict == "sat":
@@ -79,270 +87,204 @@ def _refuted(engine: Engine, problem: Problem, query: FrameQuery, budget: Budget
     return None
 
 
-class _Unfinished(Exception):
-    """A task needs more steps than the round allows."""
+class _Stage(IntEnum):
+    """Among jobs that have had equally many tries, an earlier stage goes first."""
+
+    CHECK_A_GUESS = 0
+    MATCH = 1
+    REFUTE_BRIEFLY = 2
+    SAMPLE = 3
+    REFUTE = 4
+    GUESS_A_MISSING_PART = 5
 
 
-class _Rounds:
-    """Runs tasks for at most `steps` each, and charges them to the total."""
+class _Agenda:
+    """The jobs of one query. Each spends `engine.solver.budget`, and may return the reply."""
 
     def __init__(self, engine: Engine, total: Budget) -> None:
         self.engine = engine
-        self.steps = FRAME_FIRST_ROUND
-        self.total = total
+        self._total = total
+        self._jobs: Turns[Job] = Turns()
 
-    def run(self, task: Callable[[], Result], steps: int | None = None) -> Result:
-        total = self.total
-        share = Budget(min(steps or self.steps, total.limit - total.spent), total.deadline)
-        self.engine.solver.budget = share
-        try:
-            return task()
-        except OutOfSteps:
-            raise _Unfinished from None
-        finally:
-            total.spend(share.spent)
+    def add(self, job: Job, stage: _Stage) -> None:
+        weight = ALLOWANCE_GROWTH if stage in (_Stage.MATCH, _Stage.SAMPLE) else 1
+        self._jobs.add(job, weight * FRAME_FIRST_ROUND, restarts=True, weight=weight, delay=stage)
 
-    def check(self, problem: Problem, steps: int | None = None) -> Outcome:
-        def task() -> Outcome:
-            share = self.engine.solver.budget
-            outcome = self.engine.check(problem, share)
-            if outcome.verdict == "unknown":
-                share.spend(0)
-            return outcome
+    def first_reply(self) -> Reply | None:
+        jobs, total, solver = self._jobs, self._total, self.engine.solver
+        while jobs:
+            if total.is_endless and jobs.next_steps > ALLOWANCE_GROWTH * LAST_TURN:
+                raise OutOfSteps(total)
+            with jobs.next(total) as (job, steps), total.share(steps) as share:
+                with solver.charging(share):
+                    if (reply := job()) is not None:
+                        return reply
+                jobs.finish()
+        return None
 
-        return self.run(task, steps)
+    def check(self, problem: Problem, budget: Budget) -> Outcome:
+        """As the engine does, but a spent budget raises."""
+        outcome = self.engine.check(problem, budget)
+        if outcome.verdict == "unknown":
+            budget.spend(0)
+        return outcome
 
 
-class _Sides:
-    """The query as symbolic heaps: it is translated with a placeholder for the frame."""
+class _Guesses:
+    """For one left side. While a plan is `chosen`, its other jobs are set aside."""
 
-    def __init__(
-        self, rounds: _Rounds, problem: Problem, query: FrameQuery, missing: Function | None = None
-    ) -> None:
-        engine = rounds.engine
-        placeholder = _placeholder(tuple([variable.sort for variable in query.variables]))
-        self.translation = engine.translator.translate(
-            entailment(problem, query, placeholder, missing)
-        )
-        sequents, vocabulary = self.translation.sequents, self.translation.vocabulary
-        self.lefts = [sequent.left for sequent in sequents]
-        marker = vocabulary.predicates.get(placeholder)
-        self.parameters = tuple([param.fresh() for param in marker.params]) if marker else ()
-        encoded = self.translation.encoded
-        constants = {*problem.constants, *[column for row in encoded.values() for column in row]}
+    def __init__(self, agenda: _Agenda, on_choice: Callable[[], None]) -> None:
+        self.chosen: Plan | None = None
+        self.is_wanted = True
+        self._agenda = agenda
+        self._on_choice = on_choice
+        self._set_aside: list[tuple[Callable[[], None], _Stage]] = []
 
-        @cache
-        def predicates() -> list[Predicate]:
-            return [p for function in query.defined for p in _predicates(engine, problem, function)]
+    def start(self, request: Request, left: SymbolicHeap) -> None:
+        for strategy in STRATEGIES:
+            stage = _Stage.MATCH if strategy is matched else _Stage.SAMPLE
+            self._add(partial(self._run, strategy, request, left), stage)
 
-        self.requests = [
-            Request(
-                engine.prover.analysis,
-                _needs(s.right, marker),
-                self.parameters,
-                constants,
-                predicates,
-            )
-            for s in sequents
-        ]
+    def discard_choice(self) -> None:
+        self.chosen = None
+        set_aside, self._set_aside = self._set_aside, []
+        for work, stage in set_aside:
+            self._add(work, stage)
+
+    def _add(self, work: Callable[[], None], stage: _Stage) -> None:
+        def job() -> None:
+            if self.is_wanted and self.chosen is None:
+                work()
+            else:
+                self._set_aside.append((work, stage))
+
+        self._agenda.add(job, stage)
+
+    def _run(self, strategy: Strategy, request: Request, left: SymbolicHeap) -> None:
+        for plan in strategy(request, left):
+            self._add(partial(self._prove, plan), _Stage.CHECK_A_GUESS)
+
+    def _prove(self, plan: Plan) -> None:
+        if prove_lemmas(self._agenda.engine.prover, plan):
+            self.chosen = plan
+            self._on_choice()
 
 
 class _FrameSearch:
-    """`advance` plays one round, and returns None if another one may help."""
+    """For the assertions, or for those with a `missing` part, of which `consistency` is a model."""
 
     def __init__(
-        self, rounds: _Rounds, problem: Problem, query: FrameQuery, missing: Function | None = None
+        self,
+        agenda: _Agenda,
+        problem: Problem,
+        query: FrameQuery,
+        missing: Function | None = None,
+        consistency: tuple[tuple[Problem, Outcome], ...] = (),
     ) -> None:
-        self._rounds = rounds
+        self._agenda = agenda
+        self._engine = agenda.engine
         self._problem = problem
         self._query = query
         self._missing = missing
+        self._consistency = consistency
         self._may_refute = True
-        self._start()
+        self._guesses: list[_Guesses] = []
 
-    def _start(self) -> None:
-        self._sides = _Sides(self._rounds, self._problem, self._query, self._missing)
-        self._guesses = [
-            _Guesses(*pair) for pair in zip(self._sides.requests, self._sides.lefts, strict=True)
-        ]
+    def start(self) -> None:
+        self._start_guessing()
+        self._agenda.add(self._refute_briefly, _Stage.REFUTE_BRIEFLY)
+        self._agenda.add(lambda: self._refute(self._engine.solver.budget), _Stage.REFUTE)
 
-    def advance(self) -> Reply | None:
-        rounds = self._rounds
-        plans = [guesses.advance(rounds, only_matching=True) for guesses in self._guesses]
-        if None in plans:
-            if rounds.steps == FRAME_FIRST_ROUND and (reply := self._refute(FIRST_REFUTATION)):
-                return reply
-            plans = [guesses.advance(rounds) for guesses in self._guesses]
-        if None not in plans:
-            try:
-                if (reply := self._certify([plan for plan in plans if plan])) is not None:
-                    return reply
-                for guesses in self._guesses:
-                    guesses.discard()
-            except _Unfinished:
-                pass
-        if (reply := self._refute(rounds.steps)) is not None:
-            return reply
-        if self._may_refute or all(guesses.pending for guesses in self._guesses):
-            return None
-        return Reply("fail", reason="found neither a frame nor a counter-model")
+    def _start_guessing(self) -> None:
+        sides = self._sides = Sides(self._engine, self._problem, self._query, self._missing)
+        self._guesses = [_Guesses(self._agenda, self._certify_if_ready) for _ in sides.lefts]
+        for guesses, request, left in zip(self._guesses, sides.requests, sides.lefts, strict=True):
+            guesses.start(request, left)
+        self._certify_if_ready()  # contradictory assertions may have no left side
 
-    def _refute(self, steps: int) -> Reply | None:
+    def _refute_briefly(self) -> Reply | None:
+        with self._engine.solver.budget.share(FIRST_REFUTATION) as share:
+            return self._refute(share)
+        return None
+
+    def _refute(self, budget: Budget) -> Reply | None:
         if not self._may_refute:
             return None
         question = entailment(self._problem, self._query, None, self._missing)
-        try:
-            outcome = self._rounds.check(question, steps)
-        except _Unfinished:
-            return None
+        outcome = self._agenda.check(question, budget)
         self._may_refute = False
-        return Reply("infeasible", checks=((question, outcome),)) if outcome.model else None
+        if outcome.model is None:
+            return None
+        for guesses in self._guesses:
+            guesses.is_wanted = False
+        # Another missing part may still do.
+        return None if self._missing else Reply("infeasible", checks=((question, outcome),))
+
+    def _certify_if_ready(self) -> None:
+        plans = [guesses.chosen for guesses in self._guesses if guesses.chosen]
+        if len(plans) == len(self._guesses):
+            self._agenda.add(partial(self._certify, plans), _Stage.CHECK_A_GUESS)
 
     def _certify(self, plans: list[Plan]) -> Reply | None:
-        query, sides, engine = self._query, self._sides, self._rounds.engine
+        query, sides, solver = self._query, self._sides, self._engine.solver
         expressing = Expressing(sides.translation, query.taken)
         cases = [frame for plan in plans for leaf in plan.leaves() for frame in leaf.frames]
         frame = expressing.function(
             query.frame, query.variables, sides.parameters, dict.fromkeys(cases)
         )
         question = entailment(self._problem, query, frame, self._missing)
-        translation = engine.translator.translate(question)
-        sequents = translation.sequents
+        translation = self._engine.translator.translate(question)
         is_forgotten = translation.vocabulary is not sides.translation.vocabulary
         if is_forgotten and not all(plan.is_exact() for plan in plans):
-            self._start()  # the lemmas are about predicates that the translator has dropped
-            raise _Unfinished
+            self._start_guessing()  # the lemmas are about predicates that the translator dropped
+            return None
         try:
-            proof = self._rounds.run(lambda: prove_frame(engine.prover, sequents, plans))
-            if proof is None:
+            if (proof := prove_frame(self._engine.prover, translation.sequents, plans)) is None:
+                for guesses in self._guesses:
+                    guesses.discard_choice()
                 return None
-            engine.solver.budget = Budget(deadline=self._rounds.total.deadline)
-            check_proof(proof, sequents, engine.solver)
+            with solver.charging(Budget(deadline=solver.budget.deadline)):
+                check_proof(proof, translation.sequents, solver)
         except Rejected as error:
             return Reply("fail", reason=f"{INTERNAL_ERROR}: the kernel rejected a proof: {error}")
-        checks = ((question, Outcome("unsat", proof=proof)),)
-        return Reply("found", frame=frame, auxiliaries=tuple(expressing.auxiliaries), checks=checks)
-
-
-class _Guesses:
-    """For one left side. `pending` has the undecided plans, and the strategies not yet run."""
-
-    def __init__(self, request: Request, left: SymbolicHeap) -> None:
-        self.pending: list[Plan | Callable[[Request, SymbolicHeap], list[Plan]]] = [*STRATEGIES]
-        self._request = request
-        self._left = left
-        self._chosen: Plan | None = None
-
-    def advance(self, rounds: _Rounds, only_matching: bool = False) -> Plan | None:
-        """The first plan whose lemmas are proved within the round."""
-        place = 0
-        while self._chosen is None and place < len(self.pending):
-            entry = self.pending[place]
-            if only_matching and not (
-                entry is matched or (isinstance(entry, Plan) and entry.is_exact())
-            ):
-                break
-            try:
-                if not isinstance(entry, Plan):
-                    self.pending[place : place + 1] = rounds.run(
-                        partial(entry, self._request, self._left), FRAME_GROWTH * rounds.steps
-                    )
-                elif rounds.run(partial(prove_lemmas, rounds.engine.prover, entry)):
-                    self._chosen = entry
-                else:
-                    del self.pending[place]
-            except _Unfinished:
-                place += 1
-        return self._chosen
-
-    def discard(self) -> None:
-        self.pending = [entry for entry in self.pending if entry is not self._chosen]
-        self._chosen = None
+        return Reply(
+            "found",
+            frame=frame,
+            missing=self._missing,
+            auxiliaries=tuple(expressing.auxiliaries),
+            checks=((question, Outcome("unsat", proof=proof)), *self._consistency),
+        )
 
 
 class _AbductionSearch:
     """Looks for a frame with each guess at the missing part, of which the first is `emp`."""
 
-    def __init__(self, rounds: _Rounds, problem: Problem, query: FrameQuery) -> None:
-        self._rounds = rounds
+    def __init__(self, agenda: _Agenda, problem: Problem, query: FrameQuery) -> None:
+        self._agenda = agenda
         self._problem = problem
         self._query = query
-        self._sides = _Sides(rounds, problem, query)
+        self._sides = Sides(agenda.engine, problem, query)
         self._guessed = 0
-        self._trials: list[tuple[Function, _FrameSearch]] = []
-        self._is_exhausted = False
 
-    def advance(self) -> Reply | None:
-        for missing, search in self._each_trial():
-            question = completed(self._problem, missing)
-            try:
-                outcome = self._rounds.check(question)
-            except _Unfinished:
-                continue
-            reply = search.advance() if outcome.model else Reply("fail")
-            if reply is not None and reply.verdict == "found":
-                reply.missing, reply.checks = missing, (*reply.checks, (question, outcome))
-                return reply
-            if reply is not None and reply.reason.startswith(INTERNAL_ERROR):
-                return reply
-            if reply is not None:
-                self._trials.remove((missing, search))
-        if self._trials or not self._is_exhausted:
-            return None
-        return Reply("fail", reason="found no missing part that fits the assertions")
+    def start(self) -> None:
+        if self._sides.requests:
+            self._agenda.add(self._guess, _Stage.GUESS_A_MISSING_PART)
 
-    def _each_trial(self) -> Iterator[tuple[Function, _FrameSearch]]:
-        """Those left from earlier rounds, and then new ones for as long as there are guesses."""
-        from slsolver.frames.abduction import missing_parts
-
-        yield from list(self._trials)
+    def _guess(self) -> None:
         sides = self._sides
-        if self._is_exhausted or not sides.requests:
-            self._is_exhausted = True
-            return
+        # Made afresh for each guess, since a paused generator would go on spending an old share.
         parts = chain([(SymbolicHeap(()),)], missing_parts(sides.requests[0], sides.lefts))
-        guesses = islice(parts, self._guessed, None)  # a round that ran out has ended the last
-        try:
-            while (cases := self._rounds.run(lambda: next(guesses, None))) is not None:
-                self._guessed += 1
-                name = self._query.missing or ""
-                missing = Expressing(sides.translation, ()).function(name, (), (), cases)
-                search = _FrameSearch(self._rounds, self._problem, self._query, missing)
-                self._trials.append((missing, search))
-                yield missing, search
-        except _Unfinished:
-            return
-        self._is_exhausted = True
+        if (cases := next(islice(parts, self._guessed, None), None)) is not None:
+            self._guessed += 1
+            name = self._query.missing or ""
+            missing = Expressing(sides.translation, ()).function(name, (), (), cases)
+            self._agenda.add(partial(self._test, missing), _Stage.CHECK_A_GUESS)
+            self._agenda.add(self._guess, _Stage.GUESS_A_MISSING_PART)
 
-
-@lru_cache(MAX_PLACEHOLDERS)
-def _placeholder(sorts: tuple[Sort, ...]) -> Function:
-    """A predicate that is recursive, so that the translation does not write it out."""
-    function = Function("frame", tuple([Var("v", sort) for sort in sorts]), BOOL)
-    again = Term(
-        "call", tuple([Term("var", (), v.sort, v) for v in function.params]), BOOL, function
-    )
-    function.body = Term("or", (Term("emp", (), BOOL), again), BOOL)
-    return function
-
-
-def _needs(right: tuple[SymbolicHeap, ...], marker: Predicate | None) -> Iterator[Need]:
-    """Disjuncts without the placeholder come from negated assertions, and are not made use of."""
-    for heap in right:
-        for atom in heap.atoms:
-            if atom.symbol is marker:
-                others = tuple([other for other in heap.atoms if other is not atom])
-                yield Need(SymbolicHeap(others, heap.pure, heap.bound), atom.args)
-
-
-def _predicates(engine: Engine, problem: Problem, function: Function) -> list[Predicate]:
-    """The function's predicate, if it has one that mentions no constant."""
-    params = tuple([param.fresh() for param in function.params])
-    call = Term("call", tuple([Term("var", (), v.sort, v) for v in params]), BOOL, function)
-    try:
-        question = asserting(problem, Term("exists", (call,), BOOL, params) if params else call)
-        vocabulary = engine.translator.translate(question).vocabulary
-    except OutsideFragment:
-        return []
-    is_closed = function in vocabulary.predicates and not vocabulary.constants[function]
-    return [vocabulary.predicates[function]] if is_closed else []
+    def _test(self, missing: Function) -> None:
+        """A part that contradicts the assertions would give any frame, and is no answer."""
+        agenda, question = self._agenda, completed(self._problem, missing)
+        outcome = agenda.check(question, agenda.engine.solver.budget)
+        if outcome.model is not None:
+            consistency = ((question, outcome),)
+            _FrameSearch(agenda, self._problem, self._query, missing, consistency).start()

@@ -31,7 +31,7 @@ class Pattern:
     def __init__(self, sequent: Sequent, standard: dict[tuple[Sort, int], Var]) -> None:
         self.sequent = sequent
         self.order = _from_the_right(sequent)
-        left = SymbolicHeap(tuple([sequent.left.atoms[i] for i in self.order]), sequent.left.pure)
+        left = SymbolicHeap(tuple(sequent.left.atoms[i] for i in self.order), sequent.left.pure)
         heaps = (*sequent.right, left)
         names: Renaming = {}
         for heap in heaps:
@@ -42,7 +42,7 @@ class Pattern:
                     names[variable] = standard[place]
         self.variables = list(names)
         renamed = [heap.rename(names) for heap in heaps]
-        self.key = tuple([(heap.atoms, frozenset(heap.pure), heap.bound) for heap in renamed])
+        self.key = tuple((heap.atoms, frozenset(heap.pure), heap.bound) for heap in renamed)
 
     def renaming_to(self, other: Pattern) -> Renaming:
         return dict(zip(self.variables, other.variables, strict=True))
@@ -112,7 +112,7 @@ def _citation(pattern: Pattern, earlier: Pattern, lemma: Node, solver: PureSolve
         for variable in heap.bound:
             names.pop(variable, None)
     chosen = [index for _, index in sorted(zip(earlier.order, pattern.order, strict=True))]
-    fresh = tuple([tuple([variable.fresh() for variable in heap.bound]) for heap in right])
+    fresh = tuple(tuple(variable.fresh() for variable in heap.bound) for heap in right)
     root = Node(pattern.sequent)
     cases = _apply(root, Hypothesis(names, tuple(chosen), fresh, False), solver, lemma)
     for index, (node, heap) in enumerate(zip(cases, right, strict=True)):
@@ -128,7 +128,9 @@ def _citation(pattern: Pattern, earlier: Pattern, lemma: Node, solver: PureSolve
 
 
 def _apply(node: Node, step: Step, solver: PureSolver, lemma: Node | None = None) -> list[Node]:
+    """Returns the premises that are still to prove. A `lemma` is the first premise."""
+    cited = (lemma,) if lemma else ()
     needed = premises_of(unchecked(node.sequent, solver), step, lemma.sequent if lemma else None)
-    premises = [Node(sequent) for sequent, _ in (needed[1:] if lemma else needed)]
-    node.step, node.premises = step, (lemma, *premises) if lemma else tuple(premises)
+    premises = [Node(sequent) for sequent, _ in needed[len(cited) :]]
+    node.step, node.premises = step, (*cited, *premises)
     return premises

@@ -10,7 +10,7 @@ from __future__ import annotations
 from itertools import count
 
 from slsolver.logic.budget import UNLIMITED, Budget
-from slsolver.logic.heaps import Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
     CHECK_STEPS,
@@ -25,6 +25,7 @@ from slsolver.logic.parameters import (
     WARM_MODEL_TURN,
 )
 from slsolver.logic.turns import Lending, Turns
+from slsolver.models.counters import without_counters
 from slsolver.models.search import ModelSearch, Suspect
 
 TYPE_CHECKING = False
@@ -161,12 +162,6 @@ class Schedule:
         return is_finished
 
     def _without_counters(self, sequent: Sequent) -> Sequent | None:
-        """Predicates that recurse without allocating get a symbolic fixed point of their own."""
-        cases = [case for p in predicates_of([sequent.left]) for case in p.cases if case.atoms]
-        if all(any(atom.is_cell for atom in case.atoms) for case in cases):
-            return None
-        from slsolver.models.counters import without_counters
-
         with self.total.share(COUNTER_STEPS) as share:
             return without_counters(sequent, share)
         return None

@@ -20,7 +20,7 @@ CONTENTS = {
     "Bool": ["true", "false", "(= x y)"],
     "Flag": ["down", "(up true)", "(up false)"],
 }
-UNANSWERED = {"Loc": 0.05, "Bool": 0.3, "Flag": 0.3}  # at most
+UNANSWERED = 0.05  # at most
 
 
 def formula(random, contents, depth, cells=LARGEST, wands=2):
@@ -115,4 +115,4 @@ def test_most_are_answered_and_every_answer_is_right(backend, content):
                 (s, *cell) for s, cells in model.heap.items() for cell in cells.items()
             )
             assert holds(problem, Enumeration(problem, model.values), heap), text
-    assert len(unanswered) <= EXAMPLES * UNANSWERED[content], unanswered
+    assert len(unanswered) <= EXAMPLES * UNANSWERED, unanswered

@@ -118,6 +118,18 @@ CASES = {
     # Wands whose antecedent lists no cells.
     "true wand the empty heap": ("unsat", "loc", "(wand true sep.emp)"),
     "true wand one of two cells": ("unsat", "data", "(wand true (or (pto x i) (pto y j)))"),
+    "true wand at most two cells": (
+        "unsat", "loc", f"(wand true (not (sep {FULL} {FULL} {FULL})))",
+    ),
+    "some address is vacant": ("unsat", "loc", f"(wand {FULL} false)"),
+    "some integer is vacant": ("unsat", "int", f"(wand {FULL} (pto i j))"),
+    "a wand under a wand": ("unsat", "loc", f"(wand true (wand {FULL} (pto x y)))"),
+    "a wand over truth values": ("unsat", "bool", "(wand true (pto x true))"),
+    "a truth value is true or false": (
+        "sat", "bool", "sep.emp", f"(distinct x {NIL})",
+        "(wand (and (wand (pto x true) false) (not (pto x true))) (not (pto x true)))",
+    ),
+    "a wand over a sort that may be finite": ("sat", "open", "(wand true (sep (pto x u) true))"),
     "a wand beside a cell": ("unsat", "two", "(sep (pto i j) (wand true (pto x y)))"),
     "a cell that cannot be added": ("sat", "loc", "(wand (not (pto y y)) (not (pto x z)))"),
     "a cell that has to be there": ("sat", "loc", "(wand true (sep (pto x y) true))"),
@@ -222,6 +234,15 @@ def test_many_cells_are_kept_apart():
 def test_the_budget_is_obeyed():
     outcome = check(problem_of("loc", "(wand true (pto x y))"), steps=10)
     assert outcome.reason == "the step limit is reached"
+
+
+@pytest.mark.parametrize(
+    ("assertion", "definitions"),
+    [("(g (pto x y))", ""), ("q", "(define-fun-rec q () Bool (or (g sep.emp) q))")],
+)
+def test_a_spatial_argument_is_no_error(assertion, definitions):
+    problem = problem_of("loc", assertion, definitions=f"(declare-fun g (Bool) Bool) {definitions}")
+    assert check(problem).verdict in ("sat", "unknown")
 
 
 def test_a_fixed_heap_needs_no_back_end(tmp_path):

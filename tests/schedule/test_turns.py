@@ -39,7 +39,7 @@ def test_a_share_does_not_hide_that_the_whole_is_spent():
         share.spend(6)
 
 
-@pytest.mark.parametrize("name", ["deadline", "remaining"])
+@pytest.mark.parametrize("name", ["limit", "deadline"])
 def test_the_limits_cannot_be_assigned(name):
     with pytest.raises(AttributeError):
         setattr(Budget(5), name, 10)

@@ -76,7 +76,7 @@ def _any_heap_up_to(kinds: Sequence[Cell], most: int) -> Assertion:
     return any_of(sep([any_of(cells)] * size) for size in range(most + 1))
 
 
-def is_about_an_address(claim: Assertion) -> bool:
+def _is_about_an_address(claim: Assertion) -> bool:
     """Whether it says that some vacant address has a property."""
     return claim.op == "exists" and absent(claim.value) in conjuncts(claim.parts[0])
 
@@ -85,7 +85,7 @@ def at_vacant_address(goal: Assertion) -> Iterator[Step]:
     """For a claim about every vacant address: name a new such address, and then use it."""
     known = conjuncts(goal)
     for path, part in () if goal.has_calls else necessary(goal):
-        if part.op == "not" and is_about_an_address(denied := negate(part)):
+        if part.op == "not" and _is_about_an_address(denied := negate(part)):
             sort = denied.value.sort
             named = {sort.nil, *(v for v in denied.variables if v.sort is sort)}
             vacant = [p.value for p in known if p.op == "absent" and p.value.sort is sort]

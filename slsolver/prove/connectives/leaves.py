@@ -19,7 +19,7 @@ from slsolver.prove.connectives.suspects import suspects
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from slsolver.logic.heaps import Cell
     from slsolver.models.search import Suspect
@@ -60,28 +60,19 @@ class Leaves:
 
         If the goal `can_wait`, only a sequent that loses nothing is tried.
         """
-        denials = [part for part in conjuncts(goal) if is_denial(part)]
-        shapes = [p for p in conjuncts(goal) if p not in denials and p not in facts_of(goal)]
-        claims = [negate(denial) for denial in denials]
+        claims = [negate(part) for part in conjuncts(goal) if is_denial(part)]
+        shapes = _left_heaps(goal)
         is_exact = len(shapes) <= 1 and all(map(is_plain, shapes + claims))
         if is_exact and not claims and choice(goal):
             return False
         if not is_exact and (can_wait or not any(map(is_plain, claims))):
             return False
-        return any(
-            self._by_shape(node, goal, shapes, s, branch, is_exact) for s in shapes or [TRUE]
-        )
+        weaker_goals = _with_one_of(shapes, goal)
+        return any(self._follows_from(node, goal, w, branch, is_exact) for w in weaker_goals)
 
-    def _by_shape(
-        self,
-        node: Node,
-        goal: Assertion,
-        shapes: list[Assertion],
-        shape: Assertion,
-        branch: TableauBranch,
-        is_exact: bool,
+    def _follows_from(
+        self, node: Node, goal: Assertion, weaker: Assertion, branch: TableauBranch, is_exact: bool
     ) -> bool:
-        weaker = all_of([p for p in conjuncts(goal) if p is shape or p not in shapes])
         if weaker not in self._proved:
             self.look_for_model(weaker, branch)
             if weaker not in self.open and weaker not in self._tried:
@@ -126,6 +117,16 @@ class Leaves:
     def as_proof(self, root: Node) -> Proof:
         """With the invariants that the prover's parts of it rely on."""
         return self._prover().as_proof([root]) if self._proved else Proof((root,), {})
+
+
+def _left_heaps(goal: Assertion) -> list[Assertion]:
+    facts = facts_of(goal)
+    return [part for part in conjuncts(goal) if not is_denial(part) and part not in facts]
+
+
+def _with_one_of(shapes: list[Assertion], goal: Assertion) -> Iterator[Assertion]:
+    for shape in shapes or [TRUE]:
+        yield all_of([part for part in conjuncts(goal) if part is shape or part not in shapes])
 
 
 def _is_hopeless(sequent: Sequent) -> bool:

@@ -9,7 +9,7 @@ stays open describes a model: the cells taken on the way, and a heap of what is 
 from __future__ import annotations
 
 from slsolver.kernel.connective_steps import Clash, Cut, Expose, Extend, Instance, Instantiate
-from slsolver.kernel.connectives import RULES, Denial, is_instance, plainly_implies
+from slsolver.kernel.connectives import RULES, Denial, is_instance, is_vacancy, plainly_implies
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified
 from slsolver.logic import formulas
@@ -32,11 +32,7 @@ from slsolver.logic.heaps import Atom, Sequent
 from slsolver.logic.parameters import ALLOWANCE_GROWTH, LEAF_STEPS, SHORTCUT_STEPS, TABLEAU_ROUNDS
 from slsolver.prove.connectives.branch import TableauBranch
 from slsolver.prove.connectives.decomposition import Decomposition, choice
-from slsolver.prove.connectives.extensions import (
-    at_vacant_address,
-    is_about_an_address,
-    with_small_extensions,
-)
+from slsolver.prove.connectives.extensions import at_vacant_address, with_small_extensions
 from slsolver.prove.connectives.hypotheses import matches, uses_of
 from slsolver.prove.connectives.leaves import Leaves
 from slsolver.prove.connectives.shortcuts import is_denial, is_plain, shortcuts, weakenings
@@ -83,10 +79,10 @@ class Tableau:
 
     def prove(self) -> Proof | None:
         root = Node(self._root.sequent())
-        for self._round in range(TABLEAU_ROUNDS):
-            self._failed, self._is_cut_short = {}, False
+        for number in range(TABLEAU_ROUNDS):
+            self._round, self._failed, self._is_cut_short = number, {}, False
             self._leaves.start_round(self._grown(LEAF_STEPS))
-            branch = TableauBranch(fuel=1 + self._round, guesses=4 + self._round)
+            branch = TableauBranch(fuel=1 + number, guesses=4 + number)
             if self._follow(root, self._root.assertion, Cut(TRUE), branch) is not None:
                 return self._leaves.as_proof(root)
             if not (self._is_cut_short or self._leaves.is_cut_short):
@@ -199,7 +195,7 @@ class Tableau:
         for part in conjuncts(goal):
             if part.op in ("not", "or") and not part.is_pure:
                 claim = negate(part)
-                is_likely = weakening.holds(goal, divided(claim)[1]) or is_about_an_address(claim)
+                is_likely = weakening.holds(goal, divided(claim)[1]) or is_vacancy(whole, claim)
                 if is_likely and plainly_implies(whole, claim):
                     return Clash(claim)
         return None
