@@ -3,7 +3,9 @@
 The names below load on first use, so that the command line does not pay for them.
 """
 
-__version__ = "0.1.0"
+from slsolver.version import VERSION
+
+__version__ = VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

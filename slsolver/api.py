@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 import os
+import weakref
+from collections.abc import Callable
 from functools import cached_property
-from threading import Lock
-from typing import TYPE_CHECKING, Literal, Self, TypeAlias, cast
+from shutil import get_terminal_size
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, cast
 
-from slsolver.commands.answer import Answer
-from slsolver.commands.frames import definition_texts, split_entailment
 from slsolver.logic.terms import Problem
 from slsolver.pure.backend import require
-from slsolver.runtime.guard import run_deep
+from slsolver.runtime import tasks
+from slsolver.runtime.answer import Summary, certificate, explanation, picture, unpacked
+from slsolver.runtime.entailments import definition_texts, split_entailment
 from slsolver.runtime.options import Options
-from slsolver.runtime.outcome import Outcome
 from slsolver.runtime.runner import Runner
+from slsolver.runtime.worker import Stopped, Worker
 from slsolver.syntax.files import load
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.values import Model, public_model
 
 if TYPE_CHECKING:
     from slsolver.kernel.proof import Proof
-    from slsolver.logic.queries import FrameQuery
-    from slsolver.runtime.reply import Reply
 
 Verdict: TypeAlias = Literal["sat", "unsat", "unknown"]
 
@@ -59,49 +59,73 @@ def _require_problem(problem: object) -> None:
 
 
 class _Evidence:
-    """What every answer has. `reason` says why there is none."""
+    """What every answer has. `reason` says why there is none.
 
-    def __init__(self, answer: Answer) -> None:
-        self._answer = answer
-        self.reason: str = answer.result.reason
-        self.certified: bool = answer.is_certified
-        self.statistics: dict[str, int | float | str] = answer.result.statistics
+    The proof or model is kept as bytes, so an answer outlives its solver and can be pickled.
+    """
 
-    @cached_property
-    def model(self) -> Model | None:
-        found = self._answer.model()
-        return None if found is None else run_deep(lambda: public_model(*found))
+    def __init__(self, problem: Problem, summary: Summary, worker: Worker) -> None:
+        assert isinstance(summary.evidence, bytes)
+        self._packed, self._verdict = summary.evidence, summary.verdict
+        self._worker: weakref.ref[Worker] | None = weakref.ref(worker)
+        self.reason: str = summary.reason
+        self.certified: bool = summary.is_certified
+        self.statistics: dict[str, int | float | str] = summary.statistics
+        self.model: Model | None = None
+        if summary.model is not None:
+            self.model = public_model(problem, summary.model)
 
     def explain(self) -> str:
         """The proof, the model, or where the search stuck, for a person."""
-        return run_deep(self._answer.explanation)
+        return str(self._make(explanation, get_terminal_size((0, 0)).columns))
 
     def certificate(self) -> str:
         """The proof or model as JSON for `slsolver-check`. Raises `ValueError` if there is none."""
         self._require_evidence()
-        return run_deep(self._answer.certificate)
+        return str(self._make(certificate))
 
     def dot(self) -> str:
         """The proof or heap as a Graphviz picture. Raises `ValueError` if there is none."""
         self._require_evidence()
-        return run_deep(self._answer.picture)
+        return str(self._make(picture))
 
     def _require_evidence(self) -> None:
         if not self.certified:
-            raise ValueError(f"this {self._answer.result.verdict} has no proof or model")
+            raise ValueError(f"this {self._verdict} has no proof or model")
+
+    def _make(self, make: Callable[..., Any], *arguments: object) -> Any:
+        """In the solver's worker if that is idle, and else in one that ends with this call."""
+        request = (self._packed, make, *arguments)
+        worker = None if self._worker is None else self._worker()
+        try:
+            if worker is not None and worker.turn.acquire(blocking=False):
+                try:
+                    if worker.is_running:
+                        return worker.call(tasks.about, *request)
+                finally:
+                    worker.turn.release()
+            return Worker().call(tasks.about, *request)
+        except Stopped as stopped:
+            raise RuntimeError(stopped.reason) from None
+
+    def __getstate__(self) -> dict[str, object]:
+        state = {name: value for name, value in vars(self).items() if name != "proof"}
+        return state | {"_worker": None}
 
     def __repr__(self) -> str:
-        words = ": ".join(filter(None, [self._answer.result.verdict, self.reason]))
-        return f"<{type(self).__name__} {words}>"
+        return f"<{type(self).__name__} {': '.join(filter(None, [self._verdict, self.reason]))}>"
 
 
 class Result(_Evidence):
     """The answer to one problem."""
 
-    def __init__(self, problem: Problem, outcome: Outcome) -> None:
-        super().__init__(Answer(problem, outcome))
-        self.verdict = cast("Verdict", outcome.verdict)
-        self.proof: Proof | None = outcome.proof
+    @property
+    def verdict(self) -> Verdict:
+        return cast("Verdict", self._verdict)
+
+    @cached_property
+    def proof(self) -> Proof | None:
+        return unpacked(self._packed).checks[0][1].proof if self._verdict == "unsat" else None
 
 
 class Inference(_Evidence):
@@ -111,28 +135,24 @@ class Inference(_Evidence):
     is no frame, or that the missing part can be added.
     """
 
-    def __init__(self, problem: Problem, query: FrameQuery, reply: Reply) -> None:
-        super().__init__(Answer(problem, reply, query=query))
-        self.verdict = cast('Literal["found", "infeasible", "fail"]', reply.verdict)
-        self._reply = reply
+    @property
+    def verdict(self) -> Literal["found", "infeasible", "fail"]:
+        return cast('Literal["found", "infeasible", "fail"]', self._verdict)
 
     @cached_property
     def smtlib(self) -> str:
-        return run_deep(
-            lambda: "\n".join(definition_texts(self._answer.problem, self._reply, False))
-        )
+        return "\n".join(self._make(definition_texts, False))
 
     @cached_property
     def infix(self) -> str:
-        return run_deep(
-            lambda: "\n".join(definition_texts(self._answer.problem, self._reply, True))
-        )
+        return "\n".join(self._make(definition_texts, True))
 
 
 class Solver:
     """Checks problems, and keeps lemmas between those that share their definitions.
 
     The arguments are the command line's options. `timeout` is in seconds, for each problem.
+    `certified` has no effect, since the kernel checks every answer.
     """
 
     def __init__(
@@ -150,22 +170,14 @@ class Solver:
             if limit is not None and not 0 < limit < float("inf"):
                 raise ValueError(f"{name} must be positive and finite, or None, not {limit!r}")
         options = Options(
-            timeout=timeout,
-            steps=steps,
-            backend=backend,
-            certified=certified,
-            lemmas=lemmas,
-            mutual=mutual,
-            pure=pure,
+            timeout=timeout, steps=steps, backend=backend, lemmas=lemmas, mutual=mutual, pure=pure
         )
         require(backend)
-        self._runner = Runner(options)
-        self._busy = Lock()
+        self._runner = Runner(options, Worker())
 
     def check(self, problem: Problem) -> Result:
         _require_problem(problem)
-        with self._busy:
-            return Result(problem, self._runner.check(problem))
+        return Result(problem, self._runner.solve_for_keeps(problem), self._runner.worker)
 
     def frame(self, entailment: Problem) -> Inference:
         """For `A |- exists v. B`, a predicate such that `A |- exists v. B * frame(v)`."""
@@ -178,13 +190,11 @@ class Solver:
     def _infer(self, entailment: Problem, abduces: bool) -> Inference:
         _require_problem(entailment)
         problem, query = split_entailment(entailment, abduces)
-        with self._busy:
-            return Inference(problem, query, self._runner.infer(problem, query))
+        return Inference(problem, self._runner.solve_for_keeps(problem, query), self._runner.worker)
 
     def close(self) -> None:
-        """Free what the solver keeps between problems. It can still be used."""
-        with self._busy:
-            self._runner.close()
+        """End the worker process, with all that it keeps. The solver can still be used."""
+        self._runner.worker.close()
 
     def __enter__(self) -> Self:
         return self

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from slsolver.logic.terms import Problem
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.limits import MAX_DIGITS, deep_recursion
+from slsolver.syntax.limits import MAX_DIGITS
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.sexpr import Expr, Rejected, atom_of, text_of
 from slsolver.syntax.smtlib import CHECKS, INERT, Script, command_name
@@ -141,7 +141,7 @@ class Builder:
         """A datatype, which may be recursive, from each constructor's fields. Returns those."""
         body = [_list(_symbol(each), *_pairs(of.items())) for each, of in constructors.items()]
         self._run(_list("declare-datatype", _symbol(name), _list(*body)))
-        return tuple([partial(apply, each) for each in constructors])
+        return tuple(partial(apply, each) for each in constructors)
 
     def heap(self, cells: Mapping[str, str]) -> None:
         """The sort of the cells at each location sort."""
@@ -211,8 +211,7 @@ class Builder:
         """Whether these can hold together. They are not kept for the next problem."""
         command = _list("check-sat-assuming", _list(*map(_syntax, assertions)))
         try:
-            with deep_recursion:
-                return self._script.problem(command)
+            return self._script.problem(command)
         except Rejected as fault:
             raise fault.in_file(_NAME) from None
 
@@ -232,8 +231,7 @@ class Builder:
     def _run(self, command: Expr) -> None:
         try:
             if not command_name(command).startswith((*INERT, *CHECKS)):
-                with deep_recursion:
-                    self._script.run(command)
+                self._script.run(command)
         except Rejected as fault:
             raise fault.in_file(_NAME) from None
 

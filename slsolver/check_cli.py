@@ -6,25 +6,18 @@ import argparse
 import os
 import signal
 import sys
-from time import monotonic
 
-from slsolver.certificate import replies
-from slsolver.certificate.format import BadCertificate, Json
-from slsolver.certificate.verify import opened, verify_document
+from slsolver.commands.checking import Source, check
 from slsolver.commands.flags import positive_number
-from slsolver.commands.frames import reply_text, split_entailment
-from slsolver.logic.budget import Budget, OutOfTime
-from slsolver.logic.queries import FrameQuery
-from slsolver.logic.terms import Problem
 from slsolver.pure.backend import BackendMissing, require
-from slsolver.pure.solver import PureSolver
-from slsolver.runtime.guard import run_deep
-from slsolver.runtime.options import BACKENDS, PURE_MODES
+from slsolver.runtime.options import BACKENDS, PURE_MODES, Options
+from slsolver.runtime.outcome import MEMOUT, TIMEOUT
+from slsolver.runtime.worker import Stopped, Worker
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.files import is_infix, load
 from slsolver.syntax.script import DIALECTS
-from slsolver.syntax.smtlib import last_question
-from slsolver.syntax.source import decode_file, read_text
+from slsolver.syntax.source import read_text
+
+_LACKING = {TIMEOUT: "out of time", MEMOUT: "out of memory"}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -49,55 +42,21 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _problem(file: str | None, entailment: str | None, dialect: str | None) -> Problem:
-    if entailment is None:
-        return load(file or "", dialect)
-    from slsolver.syntax.infix import parse_entailment
-
-    return parse_entailment(entailment, "" if file is None else read_text(file), file or "")
-
-
-def check(arguments: argparse.Namespace) -> str:
-    require(arguments.backend)
-    solver = PureSolver(arguments.backend, arguments.pure)
-    if arguments.timeout is not None:
-        solver.budget = Budget(deadline=monotonic() + arguments.timeout)
+def _check(arguments: argparse.Namespace) -> tuple[bool, str]:
+    """The files are read here, since one may be a stream that only this process has."""
+    file, name = arguments.file, arguments.certificate
+    options = Options(timeout=arguments.timeout, backend=arguments.backend, pure=arguments.pure)
     try:
-        document = opened(read_text(arguments.certificate))
-    except (BadCertificate, InputError):
-        _question(arguments)  # a fault in the problem comes first
-        raise
-    if document.get("verdict") in replies.VERDICTS:
-        return _check_reply(arguments, document, solver)
-    problem = _problem(arguments.file, arguments.entailment, arguments.dialect)
-    return verify_document(problem, document, solver)
-
-
-def _is_infix(arguments: argparse.Namespace) -> bool:
-    return arguments.entailment is not None or is_infix(arguments.file)
-
-
-def _question(arguments: argparse.Namespace) -> tuple[Problem, FrameQuery | None]:
-    file = arguments.file
-    if not _is_infix(arguments):
-        return last_question(decode_file(file), file, arguments.dialect)
-    from slsolver.syntax.infix import parse_question
-
-    return parse_question("" if file is None else read_text(file), file or "", arguments.entailment)
-
-
-def _check_reply(arguments: argparse.Namespace, document: Json, solver: PureSolver) -> str:
-    """With the definitions that were verified, since the problem does not have them."""
-    problem, query = _question(arguments)
-    if query is None:
-        try:
-            problem, query = split_entailment(problem, document.get("missing") is not None)
-        except ValueError:
-            raise BadCertificate("the certificate is for another problem") from None
-    reply = replies.verify_reply(problem, query, document, solver)
-    if reply.verdict != "found":
-        return reply.verdict
-    return f"found\n{reply_text(problem, reply, _is_infix(arguments))}"
+        require(options.backend)
+        text = "" if file is None else read_text(file)
+        source = Source(file or "", text, arguments.entailment, arguments.dialect)
+        request = (source, name, read_text(name), options)
+        return Worker(may_fork=True).call(check, *request, seconds=options.timeout)
+    except (InputError, BackendMissing) as error:
+        return False, str(error)
+    except (Stopped, MemoryError) as error:
+        reason = error.reason if isinstance(error, Stopped) else MEMOUT
+        return False, f"{name}: not verified: {_LACKING.get(reason, reason)}"
 
 
 def _announce(verdict: str) -> None:
@@ -114,20 +73,13 @@ def main(argv: list[str] | None = None) -> int:
     if arguments.file is None and arguments.entailment is None:
         parser.error("give both FILE and OUT, or -e TEXT and OUT")
     try:
-        verdict = run_deep(lambda: check(arguments), arguments.timeout)
-    except BadCertificate as error:
-        fault = f"{arguments.certificate}: rejected: {error}"
-    except (InputError, BackendMissing) as error:
-        fault = str(error)
-    except (OutOfTime, MemoryError) as error:
-        lacking = "time" if isinstance(error, OutOfTime) else "memory"
-        fault = f"{arguments.certificate}: not verified: out of {lacking}"
+        is_verified, text = _check(arguments)
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
-    else:
-        _announce(verdict)
+    if is_verified:
+        _announce(text)
         return 0
-    print(f"slsolver-check: {fault}", file=sys.stderr)
+    print(f"slsolver-check: {text}", file=sys.stderr)
     return 1
 
 

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from slsolver.logic import model as core
-from slsolver.logic.budget import Budget
+from slsolver.logic.packing import Packed
+from slsolver.logic.recursion import run
 from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, DECLARED, INT, SEQUENCE, SET, Sort
 from slsolver.logic.terms import Function, Problem
-from slsolver.syntax.limits import deep_recursion
+from slsolver.runtime.options import Options
+from slsolver.runtime.worker import Stopped, Worker
 from slsolver.syntax.sorts import table_sorts
+
+if TYPE_CHECKING:
+    from slsolver.logic.recursion import Recursive
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,7 @@ class Element:
 
 
 @dataclass(frozen=True)
-class Record:
+class Record(Packed):
     """A value of a datatype. `record["next"]` is a field."""
 
     constructor: str
@@ -37,7 +43,7 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Packed):
     """An array, or a bag with its counts. `table[i]` is `default` unless `entries` has `i`."""
 
     entries: dict[Value, Value]
@@ -57,7 +63,7 @@ Value: TypeAlias = bool | int | Element | Record | Table | frozenset["Value"] | 
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(Packed):
     """`values` is keyed by the constant's name, `heap` by address, `nil` by the sort's name.
 
     `functions` has the uninterpreted ones, by name. They take and return values.
@@ -82,66 +88,105 @@ def public_model(problem: Problem, found: core.Model) -> Model:
     )
 
 
-class _Interpretation:
+class _Interpretation(Packed):
     def __init__(self, function: Function, problem: Problem, model: core.Model) -> None:
         self._function, self._problem, self._model = function, problem, model
 
     def __call__(self, *arguments: Value) -> Value:
-        from slsolver.kernel.evaluate import value_of
-        from slsolver.pure.solver import PureSolver
+        from slsolver.runtime.evaluation import evaluate
 
         function, model = self._function, self._model
         if len(arguments) != len(function.params):
             raise TypeError(f"{self!r} takes {len(function.params)} values, not {len(arguments)}")
-        with deep_recursion:
-            values = dict(model.values)
-            for param, argument in zip(function.params, arguments, strict=True):
-                values[param] = _core_value(argument, param.sort)
-            there = core.Model(values, model.heap, model.functions, model.unspecified)
-            body, solver = model.functions[function], PureSolver("z3")
-            result = value_of(body, self._problem, there, solver, Budget(float("inf")))
-            if result is None:
-                raise ValueError(f"the model leaves {function.name} open at these values")
-            return _value(result, function.sort)
+        values = dict(model.values)
+        for param, argument in zip(function.params, arguments, strict=True):
+            values[param] = run(_to_core(argument, param.sort))
+        there = core.Model(values, model.heap, model.functions, model.unspecified)
+        request = (Options(), [model.functions[function]], self._problem, there)
+        (result,), _ = evaluate(*request)
+        if result is None:  # the body is too deep for the caller's stack
+            with suppress(Stopped):
+                (result,), _ = Worker().call(evaluate, *request)
+        if result is None:
+            raise ValueError(f"the model leaves {function.name} open at these values")
+        return _value(result, function.sort)
 
     def __repr__(self) -> str:
         return f"<function {self._function.name}>"
 
 
 def _value(value: core.Value, sort: Sort) -> Value:
+    return run(_from_core(value, sort))
+
+
+def _each(
+    convert: Callable[[Any, Sort], Recursive[Any]], items: Iterable[Any], sort: Sort
+) -> Recursive[list[Any]]:
+    converted = []
+    for item in items:
+        converted.append((yield convert(item, sort)))
+    return converted
+
+
+def _table(
+    convert: Callable[[Any, Sort], Recursive[Any]], table: Table | core.Table, sort: Sort
+) -> Recursive[tuple[dict[Any, Any], Any]]:
+    """Its entries and its default."""
+    index, content = table_sorts(sort)
+    indices = yield _each(convert, table.entries, index)
+    default, *held = yield _each(convert, [table.default, *table.entries.values()], content)
+    return dict(zip(indices, held, strict=True)), default
+
+
+def _from_core(value: core.Value, sort: Sort) -> Recursive[Value]:
+    """A list may be deeper than the caller's recursion limit."""
     if isinstance(value, tuple):
-        constructor, fields = value
-        named = zip(constructor.fields, fields, strict=True)
-        return Record(constructor.name, {name: _value(item, of) for (name, of), item in named})
+        constructor, items = value
+        fields = {}
+        for (name, of), item in zip(constructor.fields, items, strict=True):
+            fields[name] = yield _from_core(item, of)
+        return Record(constructor.name, fields)
     if isinstance(value, frozenset):
-        return frozenset([_value(each, sort.params[0]) for each in value])
+        return frozenset((yield _each(_from_core, value, sort.params[0])))
     if isinstance(value, core.Sequence):
-        return tuple([_value(each, sort.params[0]) for each in value.items])
+        return tuple((yield _each(_from_core, value.items, sort.params[0])))
     if isinstance(value, core.Table):
-        index, content = table_sorts(sort)
-        entries = {_value(i, index): _value(held, content) for i, held in value.entries.items()}
-        return Table(entries, _value(value.default, content))
+        return Table(*(yield _table(_from_core, value, sort)))
     if sort is BOOL:
         return bool(value)
     return value if sort is INT else Element(sort.name, value)
 
 
-def _core_value(value: Value, sort: Sort) -> core.Value:
+def _to_core(value: Value, sort: Sort) -> Recursive[core.Value]:
     kind = sort.kind
     if isinstance(value, Record) and kind == DATATYPE:
-        for each in sort.constructors:
-            if each.name == value.constructor and dict(each.fields).keys() == value.fields.keys():
-                return each, tuple([_core_value(value[name], of) for name, of in each.fields])
+        found = yield _record_to_core(value, sort)
     elif isinstance(value, frozenset) and kind == SET:
-        return frozenset([_core_value(each, sort.params[0]) for each in value])
+        found = frozenset((yield _each(_to_core, value, sort.params[0])))
     elif isinstance(value, tuple) and kind == SEQUENCE:
-        return core.Sequence(tuple([_core_value(each, sort.params[0]) for each in value]))
+        found = core.Sequence(tuple((yield _each(_to_core, value, sort.params[0]))))
     elif isinstance(value, Table) and kind in (BAG, ARRAY):
-        index, content = table_sorts(sort)
-        entries = {_core_value(i, index): _core_value(value[i], content) for i in value.entries}
-        return core.Table(entries, _core_value(value.default, content))
-    elif isinstance(value, Element) and kind == DECLARED and value.sort == sort.name:
-        return value.number
-    elif isinstance(value, int) and sort is (BOOL if isinstance(value, bool) else INT):
+        found = core.Table(*(yield _table(_to_core, value, sort)))
+    else:
+        found = _scalar(value, sort)
+    if found is None:
+        raise TypeError(f"{value!r} is no value of the sort {sort}")
+    return cast("core.Value", found)
+
+
+def _record_to_core(record: Record, sort: Sort) -> Recursive[core.Value | None]:
+    for each in sort.constructors:
+        if each.name == record.constructor and dict(each.fields).keys() == record.fields.keys():
+            items = []
+            for name, of in each.fields:
+                items.append((yield _to_core(record[name], of)))
+            return each, tuple(items)
+    return None
+
+
+def _scalar(value: Value, sort: Sort) -> int | None:
+    if isinstance(value, Element):
+        return value.number if sort.kind == DECLARED and value.sort == sort.name else None
+    if isinstance(value, int) and sort is (BOOL if isinstance(value, bool) else INT):
         return value
-    raise TypeError(f"{value!r} is no value of the sort {sort}")
+    return None

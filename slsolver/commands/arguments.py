@@ -1,6 +1,6 @@
 """What a command line asks for."""
 
-from slsolver.runtime.options import BACKENDS, PURE_MODES
+from slsolver.runtime.options import BACKENDS, PURE_MODES, Options
 
 
 class Arguments:
@@ -10,7 +10,7 @@ class Arguments:
     memory: int | None = None
     backend: str = BACKENDS[0]
     pure: str = PURE_MODES[0]
-    certified: bool = False
+    certified: bool = False  # accepted, but every answer is checked anyway
     no_lemmas: bool = False
     no_mutual: bool = False
     answer_all: bool = False
@@ -31,3 +31,17 @@ class Arguments:
     def __init__(self) -> None:
         self.files: list[str] = []
         self.script_options: dict[str, str] = {}
+
+    @property
+    def outputs(self) -> list[str]:
+        return [path for path in (self.certificate, self.dot) if path is not None]
+
+    def options(self) -> Options:
+        return Options(
+            timeout=min(filter(None, (self.timeout, self.query_timeout)), default=None),
+            steps=self.steps,
+            backend=self.backend,
+            pure=self.pure,
+            lemmas=not self.no_lemmas,
+            mutual=not self.no_mutual,
+        )

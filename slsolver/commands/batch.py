@@ -1,105 +1,100 @@
 """Many files in one run: a line for each, in their order.
 
-Worker processes take one file after another, so Python starts and the solver loads once for each
-worker. One that dies, or that a limit may have left busy, is replaced.
+Each job is a worker that takes one file after another, and runs it as the command would, with a
+worker of its own for the engines. So Python starts and the solver loads once for each job. A job
+that dies, or that a limit may have left busy, is replaced.
 """
 
 from __future__ import annotations
 
-import gc
-import marshal
 import os
-import select
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from threading import Thread
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from slsolver.commands import replies
-from slsolver.commands.invocation import Invocation, write_line
+from slsolver.commands.invocation import Invocation
+from slsolver.commands.outputs import write_line
 from slsolver.commands.watch import QUIET_SECONDS
+from slsolver.runtime import tasks
 from slsolver.runtime.outcome import INTERNAL_ERROR
+from slsolver.runtime.worker import Stopped, Worker
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from slsolver.commands.arguments import Arguments
-    from slsolver.runtime.isolation import Child
 
-    Result = tuple[int, list[tuple[int, str]]]  # an exit status, and texts with their descriptors
+Report = tuple[int, list[tuple[int, str]]]  # an exit status, and texts with their descriptors
 
 _VERDICTS = ("sat", "unsat", "unknown", "infeasible", "fail")
-_REFRESH_MILLISECONDS = 200
+_REFRESH_SECONDS = 0.2
 _CLEAR_LINE = b"\r\x1b[K"
+
+_engines = Worker(may_fork=True)  # inside a job
+
+
+def _solve(arguments: Arguments, file: str) -> Report:
+    texts: list[tuple[int, str]] = []
+    if _engines.is_running:
+        with suppress(Stopped):
+            _engines.call(tasks.forget)
+    return Invocation(arguments, file, _engines, lambda *text: texts.append(text)).run(), texts
+
+
+def _end_engines() -> None:
+    _engines.close()
+
+
+def _retire(job: Worker) -> None:
+    """Each process waits for its own child, so that all processor time is counted."""
+    if job.is_running:
+        with suppress(Stopped):
+            job.call(_end_engines)
+    job.close()
 
 
 class Batch:
     def __init__(self, arguments: Arguments) -> None:
         self._arguments = arguments
         self._files = arguments.files
-        self._results: dict[int, Result] = {}
+        self._pending = iter(range(len(self._files)))
+        self._finished: SimpleQueue[tuple[int, Report]] = SimpleQueue()
+        self._results: dict[int, Report] = {}
         self._is_on_terminal = os.isatty(2)
         self._started = monotonic()
         self._shows_progress = False
 
     def run(self) -> int:
-        printed = 0
-        for _ in self._in_workers() if hasattr(os, "fork") else self._in_turn():
-            while printed in self._results:
-                self._hide_progress()
-                self._print(self._files[printed], *self._results[printed])
-                printed += 1
-            if printed < len(self._files):
-                self._show_progress(self._files[printed])
-        return max([status for status, _ in self._results.values()])
+        count = min(self._arguments.jobs, len(self._files))
+        jobs = [Thread(target=self._work, daemon=True) for _ in range(count)]
+        for job in jobs:
+            job.start()
+        for position, file in enumerate(self._files):
+            while position not in self._results:
+                self._show_progress(file)
+                with suppress(Empty):
+                    self._results.update([self._finished.get(timeout=_REFRESH_SECONDS)])
+            self._hide_progress()
+            self._print(file, *self._results[position])
+        for job in jobs:
+            job.join()
+        return max(status for status, _ in self._results.values())
 
-    def _solve(self, position: int) -> Result:
-        texts: list[tuple[int, str]] = []
-        invocation = Invocation(self._arguments, self._files[position], lambda *t: texts.append(t))
-        return invocation.run(), texts
-
-    def _in_turn(self) -> Iterator[None]:
-        for position in range(len(self._files)):
-            self._results[position] = self._solve(position)
-            yield
-
-    def _in_workers(self) -> Iterator[None]:
-        """Yields when there are results, and now and then when there are none."""
-        from slsolver.runtime.isolation import Child, Died
-
-        pending = list(range(len(self._files)))[::-1]
-        idle: list[Child] = []
-        busy: dict[int, tuple[Child, int]] = {}
-        finished = select.poll()
-        while pending or busy:
-            while pending and len(busy) < self._arguments.jobs:
-                worker, position = idle.pop() if idle else Child(self._answer), pending.pop()
-                busy[worker.fileno()] = worker, position
-                finished.register(worker, select.POLLIN)
-                try:  # noqa: SIM105
-                    worker.send(marshal.dumps(position))
-                except Died:
-                    pass  # receiving says so too
-            yield
-            for descriptor, _ in finished.poll(_REFRESH_MILLISECONDS):
-                finished.unregister(descriptor)
-                worker, position = busy.pop(descriptor)
-                try:
-                    result = marshal.loads(worker.receive())
-                except Died as fault:
-                    result = 0, [(1, "unknown"), (2, f"slsolver: {INTERNAL_ERROR}: {fault}")]
-                self._results[position] = result
-                # What one file has loaded must not count against the memory of the next.
-                if self._arguments.memory or {(1, "unknown"), (1, "fail")} & {*result[1]}:
-                    worker.kill()
-                else:
-                    idle.append(worker)
-        yield
-        for worker in idle:
-            worker.kill()
-
-    def _answer(self, request: bytes) -> bytes:
-        result = self._solve(marshal.loads(request))
-        gc.collect(0)
-        return marshal.dumps(result)
+    def _work(self) -> None:
+        job = Worker(may_fork=True)
+        for position in self._pending:
+            try:
+                status, texts = job.call(_solve, self._arguments, self._files[position])
+            except Stopped as stopped:
+                status, texts = 0, [(1, "unknown")]
+                if stopped.reason.startswith(INTERNAL_ERROR):
+                    texts.append((2, f"slsolver: {stopped.reason}"))
+            self._finished.put((position, (status, texts)))
+            # What one file has loaded must not count against the memory of the next.
+            if self._arguments.memory or {(1, "unknown"), (1, "fail")} & {*texts}:
+                _retire(job)
+        _retire(job)
 
     def _print(self, file: str, status: int, texts: list[tuple[int, str]]) -> None:
         name = replies.printable(file)
@@ -108,7 +103,7 @@ class Batch:
         write_line(1, " ".join([f"{name}:", *[t for t in output if t in _VERDICTS], *error]))
         for text in output:
             if text not in _VERDICTS:
-                write_line(1, "\n".join([f"  {line}" for line in text.splitlines()]))
+                write_line(1, "\n".join(f"  {line}" for line in text.splitlines()))
         for descriptor, text in texts:
             if descriptor == 2:
                 write_line(2, f"{name}: {text}")

@@ -6,6 +6,10 @@ refused. Names are written here in lower case, without leading dashes, and with 
 
 from __future__ import annotations
 
+import os
+from itertools import islice
+
+from slsolver.commands.cvc5_flags import VALUED
 from slsolver.runtime.options import Z3_UNITS_PER_STEP
 
 TYPE_CHECKING = False
@@ -38,22 +42,19 @@ _SWITCHES = {  # that set an option of the script
 }
 _STATISTICS = ("st", "stats")
 _LANGUAGE = ("lang", "input-language", "L", "output-lang", "output-language")
+_OUTPUT = ("out", "regular-output-channel")
 _SMTLIB = ("auto", "smt", "smt2", "smt2.6", "smtlib", "smtlib2", "smtlib2.6")
 
 _REFUSED = """dimacs wcnf opb lp dl log smt parse-only preprocess-only global-negate sygus
     solve-int-as-bv solve-real-as-int dump-proofs dump-unsat-cores dump-instantiations
     dump-difficulty""".split()  # noqa: SIM905
-# Tuning flags that are followed by a value, and then those that are not.
-_VALUED = """seed s random-seed sat-random-seed verbosity force-logic simplification
-    simplification-mode decision decision-mode bitblast bv-solver bv-sat-solver sat-solver
-    user-pat trigger-sel term-db-mode inst-when inst-max-rounds nl-ext model-u-print theoryof-mode
-    unsat-cores-mode proof-format-mode dag-thresh default-dag-thresh fmf-mbqi""".split()  # noqa: SIM905
+# Tuning flags that take no value.
 _TUNING = """in smt2 nw v rs q quiet verbose i incremental interactive interactive-prompt m
     strict-parsing finite-model-find full-saturate-quant e-matching mbqi cegqi cbqi
     condense-function-values minimal-unsat-cores static-learning ite-simp on-repeat-ite-simp
     repeat-simp unconstrained-simp symmetry-breaker continued-execution relevant-triggers
     auto-config type-check well-sorted-check model proof unsat-core warning encoding unicode
-    trace ctrl-c debug-ref-count memory-high-watermark memory-max-alloc-count""".split()  # noqa: SIM905
+    ctrl-c debug-ref-count memory-high-watermark memory-max-alloc-count""".split()  # noqa: SIM905
 _TUNING_FAMILIES = tuple(
     """produce- check- model- stats- arith- arrays- bv- cbqi- cegqi- dt- enum-inst fmf- fp- fs-
     inst- macros-quant mbqi- miniscope- multi-trigger- nl- pre-skolem- prenex- proof- quant- sets-
@@ -63,8 +64,10 @@ _TUNING_FAMILIES = tuple(
 
 def is_tuning(name: str) -> bool:
     """Z3's parameters of a module, such as `smt.mbqi`, all are."""
+    if name in VALUED:
+        return True
     name = name.lower().replace("_", "-")
-    return "." in name or name in _TUNING or name in _VALUED or name.startswith(_TUNING_FAMILIES)
+    return "." in name or name in _TUNING or name in VALUED or name.startswith(_TUNING_FAMILIES)
 
 
 def take_flags(words: list[str], arguments: Arguments, valued: Collection[str]) -> list[str]:
@@ -78,7 +81,7 @@ def take_flags(words: list[str], arguments: Arguments, valued: Collection[str]) 
         if word == "--":
             others += [word, *rest]
         elif word[:1] == "-" and word.strip("-") and any(f.startswith(word) for f in valued):
-            others += [word, *[value for value in [next(rest, None)] if value is not None]]
+            others += [word, *islice(rest, 1)]
         elif word in ("-version", "-V"):
             others.append("--version")
         elif word.startswith("-file:"):
@@ -92,8 +95,6 @@ def take_flags(words: list[str], arguments: Arguments, valued: Collection[str]) 
 
 def _take_z3(word: str, arguments: Arguments) -> bool:
     """`-name:value` or `key=value`."""
-    from os.path import exists
-
     if word[:1] == "-":
         name, colon, value = word.lstrip("-").partition(":")
         if colon and name in _Z3_LIMITS:
@@ -104,7 +105,7 @@ def _take_z3(word: str, arguments: Arguments) -> bool:
             return False
         return True
     key, equals, value = word.partition("=")
-    if not equals or not key.replace(".", "_").replace("-", "_").isidentifier() or exists(word):
+    if not equals or not key.replace(".", "_").replace("-", "_").isidentifier() or os.path.exists(word):
         return False
     key = key.lower().replace("_", "-")
     if key in _Z3_PARAMETERS:
@@ -118,29 +119,40 @@ def _take_cvc5(word: str, rest: Iterator[str], arguments: Arguments) -> bool:
     """`--name`, `--no-name`, `--name=value` or `--name value`; and Z3's `-name`."""
     if word[:1] != "-":
         return False
-    name, equals, value = word.lstrip("-").partition("=")
-    if word.startswith("-L") and word[2:]:
-        name, equals, value = "L", "=", word[2:]
-    if not equals and (name in _CVC5_LIMITS or name in _LANGUAGE or name in _VALUED):
-        value = next(rest, "")
-        word = f"{word} {value}"
-    if name.startswith("no-") and not equals:
-        name, value = name[3:], "false"
+    written, name, value = _name_and_value(word, rest)
     if name in _CVC5_LIMITS:
-        _set_limit(word, value, _CVC5_LIMITS[name], arguments)
+        _set_limit(written, value, _CVC5_LIMITS[name], arguments)
     elif name in _LANGUAGE:
         if value not in _SMTLIB:
-            raise ValueError(f"{word} is refused: the language is SMT-LIB 2.6")
+            raise ValueError(f"{written} is refused: the language is SMT-LIB 2.6")
+    elif name in _OUTPUT:
+        if value not in ("stdout", "--"):
+            raise ValueError(f"{written} is refused: replies go to standard output")
     elif name in _REFUSED:
-        if value != "false":
-            raise ValueError(f"{word} is refused: it would change what is read or answered")
+        if value not in ("false", "0"):
+            raise ValueError(f"{written} is refused: it would change what is read or answered")
     elif name in _SWITCHES:
-        arguments.script_options[_SWITCHES[name]] = _truth(word, value or "true")
+        arguments.script_options[_SWITCHES[name]] = _truth(written, value or "true")
     elif name in _STATISTICS:
         arguments.statistics = value != "false"
     else:
         return "." not in name and is_tuning(name)
     return True
+
+
+def _name_and_value(word: str, rest: Iterator[str]) -> tuple[str, str, str]:
+    """The flag as it was written, its name, and its value, which may be the next word."""
+    if word.startswith("-L") and word[2:]:
+        return word, "L", word[2:]
+    name, equals, value = word.lstrip("-").partition("=")
+    if equals:
+        return word, name, value
+    if name in _CVC5_LIMITS or name in _LANGUAGE or name in VALUED:
+        following = next(rest, None)
+        if following is None:
+            raise ValueError(f"{word}: expected a value")
+        return f"{word} {following}", name, following
+    return (word, name[3:], "false") if name.startswith("no-") else (word, name, "")
 
 
 def _truth(word: str, value: str) -> str:

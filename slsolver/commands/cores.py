@@ -9,7 +9,6 @@ from slsolver.logic.queries import asserting
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.logic.terms import Problem
-    from slsolver.runtime.outcome import Outcome
     from slsolver.runtime.runner import Runner
 
 # With no limit, the search for a proof that needs what was deleted might never end.
@@ -17,10 +16,11 @@ LEAST_STEPS = 200_000
 STEPS_PER_STEP = 10  # of the proof that used all the assertions
 
 
-def minimal_core(
-    runner: Runner, problem: Problem, refuted: Outcome, candidates: list[int]
-) -> list[int]:
-    """Some of these positions of assertions, which are unsatisfiable with all at other positions.
+def needless(
+    runner: Runner, problem: Problem, steps: int, deleted: set[int], candidates: list[int]
+) -> set[int]:
+    """The positions of assertions that `problem` is unsatisfiable without: `deleted`, and as many
+    of the `candidates` as can go. Refuting it whole took `steps`.
 
     Whole runs of them are deleted while that works, so a small core among many costs few queries.
     One whose deletion is undecided stays. The queries share one timeout.
@@ -28,8 +28,7 @@ def minimal_core(
     options = runner.options.copy()
     deadline = None if options.timeout is None else monotonic() + options.timeout
     if options.steps is None:
-        options.steps = max(LEAST_STEPS, STEPS_PER_STEP * int(refuted.statistics.get("steps", 0)))
-    deleted: set[int] = set()
+        options.steps = max(LEAST_STEPS, STEPS_PER_STEP * steps)
     runs = [candidates] if candidates else []
     while runs and (deadline is None or monotonic() < deadline):
         run = runs.pop()
@@ -37,8 +36,8 @@ def minimal_core(
         rest = [term for i, term in enumerate(problem.assertions) if i not in without]
         if deadline is not None:
             options.timeout = (deadline - monotonic()) / (2 if runs or len(run) > 1 else 1)
-        if runner.check(asserting(problem, *rest), options).verdict == "unsat":
+        if runner.is_unsatisfiable(asserting(problem, *rest), options):
             deleted = without
         elif len(run) > 1:
             runs += [run[: len(run) // 2], run[len(run) // 2 :]]
-    return [position for position in candidates if position not in deleted]
+    return deleted

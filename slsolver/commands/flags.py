@@ -8,9 +8,12 @@ from __future__ import annotations
 
 import os
 
-from slsolver import __version__
 from slsolver.commands.arguments import Arguments
+from slsolver.commands.notations import is_problem_file
+from slsolver.commands.outputs import is_open_as
+from slsolver.pure.backend import BackendMissing, require
 from slsolver.runtime.options import BACKENDS, PURE_MODES
+from slsolver.version import VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -55,7 +58,12 @@ _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
     "--dialect": ("astral", one_of(("astral",)), "read the files of that solver as it does"),
     "--jobs": ("N", positive_integer, "with several files, solve N at a time"),
     "--timeout": ("SECONDS", positive_number, "give up on a query after this long"),
-    "--steps": ("N", positive_integer, "give up after N search steps, the same on any machine"),
+    "--steps": (
+        "N",
+        positive_integer,
+        "give up after N search steps; with one version of the back end, that gives the same answer "
+        "on any machine",
+    ),
     "--memory": ("MB", positive_integer, "give up on a query that needs more memory (Linux)"),
     "--backend": ("|".join(BACKENDS), one_of(BACKENDS), "the solver for hard pure queries"),
     "--pure": (
@@ -63,7 +71,7 @@ _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
         one_of(PURE_MODES),
         "decide easy pure queries with built-in procedures, or send all to the back end",
     ),
-    "--certified": ("", None, "answer only when the kernel has checked a certificate"),
+    "--certified": ("", None, "has no effect: the kernel checks every answer"),
     "--no-lemmas": ("", None, "do not discover lemmas"),
     "--no-mutual": ("", None, "use only the hypotheses on the current path of a proof"),
     "--answer-all": ("", None, "also answer a file's placeholder query, before any assertion"),
@@ -149,39 +157,50 @@ def _parser() -> ArgumentParser:
             parser.add_argument(*names, action="store_true", help=text)
         else:
             parser.add_argument(*names, metavar=value, type=read, help=text)
-    parser.add_argument("--version", action="version", version=f"slsolver {__version__}")
+    parser.add_argument("--version", action="version", version=f"slsolver {VERSION}")
     return parser
 
 
 def _mistake(arguments: Arguments) -> str | None:
-    outputs = [path for path in (arguments.certificate, arguments.dot) if path is not None]
-    files, infers = arguments.files, arguments.frame or arguments.biabduct
-    if arguments.convert and (outputs or arguments.explain or arguments.statistics or infers):
+    if mistake := _clash(arguments) or _bad_output(arguments):
+        return mistake
+    if arguments.memory is not None and not os.path.exists("/proc/self/statm"):
+        return "--memory needs Linux's /proc"
+    if arguments.backend != BACKENDS[0]:
+        try:
+            require(arguments.backend)
+        except BackendMissing as missing:
+            return str(missing)
+    return None
+
+
+def _clash(arguments: Arguments) -> str | None:
+    files, writes = arguments.files, bool(arguments.outputs)
+    reports = (writes, arguments.explain, arguments.statistics, arguments.frame, arguments.biabduct)
+    if arguments.convert and any(reports):
         return "--convert solves nothing, so there is nothing to explain, count, infer or write"
     if arguments.frame and arguments.biabduct:
         return "give --frame or --biabduct, which finds a frame too"
-    if len(files) > 1 and (outputs or arguments.convert or arguments.entailment is not None):
+    if len(files) > 1 and (writes or arguments.convert or arguments.entailment is not None):
         return "-e, --convert, --certificate and --dot go with one FILE"
     if len(files) > 1 and "-" in files:
         return "standard input cannot be one of several files"
     if arguments.entailment is not None and "".join(files).lower().endswith(".smt2"):
         return "with -e, FILE holds definitions in infix notation, and not in SMT-LIB"
-    if outputs:
-        paths = [os.path.realpath(path) for path in (*outputs, *files)]
-        if len(set(paths)) < len(paths):
-            return "FILE, --certificate and --dot must be different files"
-        for path in outputs:
-            if not os.path.isdir(os.path.dirname(path) or "."):
-                return f"cannot write {path}: its folder does not exist"
-            if os.path.isdir(path):
-                return f"cannot write {path}: it is a folder"
-    if arguments.memory is not None and not os.path.exists("/proc/self/statm"):
-        return "--memory needs Linux's /proc"
-    if arguments.backend != BACKENDS[0]:
-        from slsolver.pure.backend import BackendMissing, require
+    return None
 
-        try:
-            require(arguments.backend)
-        except BackendMissing as missing:
-            return str(missing)
+
+def _bad_output(arguments: Arguments) -> str | None:
+    if not arguments.outputs:
+        return None
+    paths = [os.path.realpath(path) for path in (*arguments.outputs, *arguments.files)]
+    if len(set(paths)) < len(paths):
+        return "FILE, --certificate and --dot must be different files"
+    for path in arguments.outputs:
+        if not os.path.isdir(os.path.dirname(path) or "."):
+            return f"cannot write {path}: its folder does not exist"
+        if os.path.isdir(path):
+            return f"cannot write {path}: it is a folder"
+        if not is_open_as(path, 1, 2) and is_problem_file(path):
+            return f"will not write {path}: it is a problem file. OUT comes right after its flag"
     return None

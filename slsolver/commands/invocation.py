@@ -6,14 +6,17 @@ import os
 from itertools import chain
 
 from slsolver.commands import replies
-from slsolver.commands.answer import Answer
+from slsolver.commands.inquiries import Inquiry
+from slsolver.commands.notations import ENTAILMENT, INFIX, limited, notation_of, opening_of
+from slsolver.commands.outputs import CannotWrite, save
 from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
 from slsolver.commands.watch import READING, WAITING, WRITING, GaveUp, Watch, WatchedRunner
-from slsolver.runtime.guard import run_deep
-from slsolver.runtime.options import Options
-from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT
-from slsolver.runtime.runner import Stopped, is_out_of_memory
+from slsolver.runtime.answer import certificate, explanation, picture
+from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TOO_DEEP
+from slsolver.runtime.runner import statistics_of_stop
+from slsolver.runtime.serving import reason_for
+from slsolver.runtime.worker import Stopped
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.files import is_infix
 from slsolver.syntax.smtlib import last_problem
@@ -26,9 +29,10 @@ if TYPE_CHECKING:
     from slsolver.commands.arguments import Arguments
     from slsolver.logic.queries import FrameQuery
     from slsolver.logic.terms import Problem
+    from slsolver.runtime.answer import Summary
+    from slsolver.runtime.worker import Worker
 
 STDIN = "<stdin>"
-_INFIX_OPENINGS = ("//", "/*", "data", "pred", "checkentail", "checksat", "infer")
 
 
 class Invocation:
@@ -38,43 +42,39 @@ class Invocation:
         self,
         arguments: Arguments,
         file: str | None,
+        worker: Worker,
         write: Callable[[int, str], None],
         tells_progress: bool = False,
     ) -> None:
         self._arguments = arguments
         self._file = file
         self._name = STDIN if file is None or file == "-" else file
-        self._write = write
-        options = Options(
-            timeout=min(filter(None, (arguments.timeout, arguments.query_timeout)), default=None),
-            steps=arguments.steps,
-            backend=arguments.backend,
-            pure=arguments.pure,
-            certified=arguments.certified,
-            lemmas=not arguments.no_lemmas,
-            mutual=not arguments.no_mutual,
-        )
+        self._write_to = write
+        outputs = (arguments.certificate, certificate), (arguments.dot, picture)
+        self._outputs = [(path, make) for path, make in outputs if path is not None]
+        options = arguments.options()
         self._watch = Watch(arguments, options, self._warn if tells_progress else None)
-        self._runner = WatchedRunner(options, arguments.memory, self._watch)
+        self._runner = WatchedRunner(options, worker, arguments.memory, self._watch)
         given = {":standard-replies": "true"} if arguments.standard_replies else {}
         self._session = Session(self._runner, given | arguments.script_options, arguments.dialect)
 
     def run(self) -> int:
+        """Raises `CannotWrite`."""
         try:
-            return run_deep(self._run, watch=self._watch.inspect if self._watch.is_needed else None)
+            return self._watch.run(self._run)
         except InputError as error:
             self._write(1, replies.error(error))
             return 1
         except GaveUp as limit:
             return self._give_up(str(limit))
+        except CannotWrite:
+            raise
         except Exception as fault:
-            if is_out_of_memory(fault):
-                return self._give_up(MEMOUT)
-            self._warn(f"{INTERNAL_ERROR}: {fault!r}")
-            self._write(1, replies.error(f"{INTERNAL_ERROR}: {fault!r}"))
+            if (reason := reason_for(fault)) in (MEMOUT, TOO_DEEP):
+                return self._give_up(reason)
+            self._warn(reason)
+            self._write(1, replies.error(reason))
             return 1
-        finally:
-            self._runner.end_child()
 
     def _give_up(self, limit: str) -> int:
         arguments, cause = self._arguments, f"{limit} while reading the input"
@@ -85,40 +85,51 @@ class Invocation:
         if arguments.explain:
             self._write(1, cause)
         if arguments.statistics:
-            self._write(
-                2, replies.attributes(Stopped(cause, self._watch.seconds_reading).statistics)
-            )
+            statistics = statistics_of_stop(cause, self._watch.seconds_reading)
+            self._write(2, replies.attributes(statistics))
         return 0
 
     def _run(self) -> int:
-        arguments, session, name = self._arguments, self._session, self._name
+        arguments, name = self._arguments, self._name
+        if arguments.entailment is not None and self._file is None:
+            return self._run_infix(iter(()), arguments.entailment)
         is_stream = self._file in (None, "-")
         pieces = self._standard_input() if is_stream else decode_file(name)
-        entailment, infix = arguments.entailment, not is_stream and is_infix(name)
-        if is_stream and entailment is None:
-            opening = _opening(pieces)
-            pieces = chain([opening], pieces)
-            infix = opening.lstrip().startswith(_INFIX_OPENINGS)
-            if not infix and "|-" in opening and not opening.lstrip().startswith(("(", ";")):
-                entailment = "".join(pieces)
-        if entailment is not None or infix:
-            from slsolver.syntax.infix import parse_question
+        if arguments.entailment is not None or (not is_stream and is_infix(name)):
+            return self._run_infix(pieces, arguments.entailment)
+        return self._run_stream(pieces) if is_stream else self._run_smtlib(pieces, is_pipe=False)
 
-            text = "" if entailment is not None and self._file is None else "".join(pieces)
-            self._answer(*parse_question(text, name, entailment), infix=True)
-        elif arguments.convert or arguments.frame or arguments.biabduct:
+    def _run_stream(self, pieces: Iterator[str]) -> int:
+        opening = opening_of(pieces, STDIN)
+        notation, pieces = notation_of(opening), chain([opening], pieces)
+        if notation == INFIX:
+            return self._run_infix(pieces, None)
+        if notation == ENTAILMENT:
+            return self._run_infix(iter(()), "".join(limited(pieces, STDIN)))
+        return self._run_smtlib(pieces, is_pipe=True)
+
+    def _run_infix(self, pieces: Iterator[str], entailment: str | None) -> int:
+        from slsolver.syntax.infix import parse_question
+
+        text = "".join(limited(pieces, self._name))
+        self._answer(*parse_question(text, self._name, entailment), infix=True)
+        return 0
+
+    def _run_smtlib(self, pieces: Iterator[str], is_pipe: bool) -> int:
+        arguments, name = self._arguments, self._name
+        if arguments.convert or arguments.frame or arguments.biabduct:
             self._answer(last_problem(pieces, name, arguments.dialect), None, infix=False)
-        elif is_stream:
-            return 0 if run_pipe(session, pieces, name, self._say) else 1
+        elif is_pipe:
+            return 0 if run_pipe(self._session, pieces, name, self._say) else 1
         else:
-            run_file(session, pieces, name, self._say, arguments.answer_all)
+            run_file(self._session, pieces, name, self._say, arguments.answer_all)
         return 0
 
     def _answer(self, problem: Problem, query: FrameQuery | None, infix: bool) -> None:
         """The one question of an input that is no dialogue."""
         arguments = self._arguments
         if query is None and (arguments.frame or arguments.biabduct):
-            from slsolver.commands.frames import split_entailment
+            from slsolver.runtime.entailments import split_entailment
 
             try:
                 problem, query = split_entailment(problem, arguments.biabduct)
@@ -131,15 +142,10 @@ class Invocation:
                 raise InputError(self._name, 0, 0, "--convert takes no request for a frame")
             self._watch.begin(WRITING)
             self._say(write_problem(problem))
-        elif query is not None:
-            from slsolver.commands.frames import reply_text
-
-            reply = self._runner.infer(problem, query)
-            self._session.unreported = Answer(problem, reply, query=query)
-            self._say(reply_text(problem, reply, infix))
-        else:
-            answer = self._session.unreported = Answer(problem, self._runner.check(problem))
-            self._say(answer.result.verdict)
+            return
+        answer = Inquiry(self._runner, problem, self._runner.solve(problem, query))
+        self._session.unreported = answer
+        self._say(answer.summary.verdict if query is None else answer.frame_text(infix))
 
     def _say(self, reply: str) -> None:
         """A reply and, if it answers a query, whatever the flags ask to go with it."""
@@ -148,27 +154,49 @@ class Invocation:
         self._write(session.settings.output_descriptor, reply)
         answer, session.unreported = session.unreported, None
         if answer is not None:
-            self._watch.begin(WRITING)
-            self._report(answer)
+            self._report(answer.summary)
         self._watch.begin(READING)
 
-    def _report(self, answer: Answer) -> None:
+    def _report(self, summary: Summary) -> None:
         arguments = self._arguments
-        if answer.result.reason.startswith(INTERNAL_ERROR):
-            self._warn(answer.result.reason)
+        if summary.reason.startswith(INTERNAL_ERROR):
+            self._warn(summary.reason)
         if arguments.explain:
-            self._write(1, answer.explanation())
+            if self._outputs:
+                self._runner.secure(summary)
+            self._write(1, self._explanation(summary))
         if arguments.statistics:
-            self._write(2, replies.attributes(answer.result.statistics))
-        outputs = (arguments.certificate, answer.certificate), (arguments.dot, answer.picture)
-        for path, render in outputs:
-            if path is not None and not answer.is_certified:
+            self._write(2, replies.attributes(summary.statistics))
+        for path, make in self._outputs:
+            if not summary.is_certified:
                 self._warn(f"{path} is not written: the answer has no proof or model")
-            elif path is not None:
-                _save(path, render())
+                continue
+            try:
+                save(path, self._runner.about(summary, make))
+            except Stopped as stopped:
+                raise InputError(path, 0, 0, f"cannot write the file: {stopped.reason}") from None
+
+    def _explanation(self, summary: Summary) -> str:
+        from shutil import get_terminal_size  # slow to load
+
+        if summary.is_withdrawn:
+            return summary.reason
+        try:
+            return self._runner.about(summary, explanation, get_terminal_size((0, 0)).columns)
+        except Stopped as stopped:
+            self._warn(f"cannot explain the answer: {stopped.reason}")
+            return summary.reason
 
     def _warn(self, message: str) -> None:
         self._write(2, f"slsolver: {' '.join(message.splitlines())}")
+
+    def _write(self, descriptor: int, text: str) -> None:
+        """When the reader has gone, the run goes on only if it has files to write."""
+        try:
+            self._write_to(descriptor, text)
+        except CannotWrite as failure:
+            if failure.status or not self._outputs:
+                raise
 
     def _standard_input(self) -> Iterator[str]:
         def read(size: int) -> bytes:
@@ -181,34 +209,3 @@ class Invocation:
             yield from decode_stream(read)
         except OSError as error:
             raise InputError(STDIN, 0, 0, f"cannot read: {error.strerror}") from None
-
-
-def _opening(pieces: Iterator[str]) -> str:
-    """Enough of a stream to tell infix notation from SMT-LIB."""
-    text = ""
-    for piece in pieces:
-        text += piece
-        start = text.lstrip()
-        if not any(word.startswith(start) for word in _INFIX_OPENINGS):
-            break
-    return text
-
-
-def _save(path: str, text: str) -> None:
-    try:
-        with open(path, "w", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(path, 0, 0, f"cannot write the file: {error.strerror}") from None
-
-
-def write_line(descriptor: int, text: str) -> None:
-    """In UTF-8, whatever the locale, and with no buffer to flush."""
-    rest = memoryview((text.removesuffix("\n") + "\n").encode("utf-8", "backslashreplace"))
-    try:
-        while rest:
-            rest = rest[os.write(descriptor, rest) :]
-    except BrokenPipeError:
-        raise SystemExit(0) from None  # nobody is listening any more
-    except OSError as error:
-        raise SystemExit(f"slsolver: cannot write the output: {error.strerror}") from None

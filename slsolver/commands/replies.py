@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from slsolver.runtime.options import Options
 from slsolver.runtime.outcome import MEMOUT, TIMEOUT
 from slsolver.syntax.sexpr import quote
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
+    from typing import Any
 
     from slsolver.logic.model import Model
-    from slsolver.logic.terms import Problem
+    from slsolver.logic.terms import Problem, Term
 
 
 def string(text: str) -> str:
@@ -23,7 +25,7 @@ def error(cause: object) -> str:
 
 
 def printable(text: str) -> str:
-    return "".join([c if c.isprintable() else ascii(c)[1:-1] for c in text])
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def reason(text: str, is_standard: bool) -> str:
@@ -71,3 +73,15 @@ def attributes(pairs: Mapping[str, int | float | str]) -> str:
         else:
             words.append(f"{item:.3f}" if isinstance(item, float) else str(item))
     return f"({' '.join(words)})"
+
+
+def values(
+    settings: dict[str, Any], terms: list[Term], problem: Problem, found: Model
+) -> tuple[list[str | None], Model]:
+    """The value of each term if it can be found, and the model with all that had to be chosen."""
+    from slsolver.runtime.evaluation import evaluate
+    from slsolver.syntax.write_values import value
+
+    items, completed = evaluate(Options(**settings), terms, problem, found)
+    pairs = zip(items, terms, strict=True)
+    return [None if item is None else value(item, term.sort) for item, term in pairs], completed

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from slsolver.commands import replies
-from slsolver.commands.answer import Unavailable
+from slsolver.commands.inquiries import Unavailable
 from slsolver.commands.session import UNSUPPORTED, Session
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.limits import deep_recursion
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import command_name
 from slsolver.syntax.sexpr import Expr, Rejected
@@ -26,18 +25,17 @@ _ABOUT_ANSWER = (["get-info", ":reason-unknown"], ["get-info", ":all-statistics"
 def run_pipe(session: Session, pieces: Iterable[str], name: str, say: Say) -> bool:
     """Whether every command was well formed."""
     all_well = True
-    with deep_recursion:
-        for command in read_commands(pieces, name):
-            try:
-                if isinstance(command, InputError):
-                    raise command
-                reply = _execute(session, command, name)
-            except InputError as error:
-                reply, all_well = replies.error(error), False
-            if reply is not None:
-                say(reply)
-            if session.has_exited:
-                break
+    for command in read_commands(pieces, name):
+        try:
+            if isinstance(command, InputError):
+                raise command
+            reply = _execute(session, command, name)
+        except InputError as error:
+            reply, all_well = replies.error(error), False
+        if reply is not None:
+            say(reply)
+        if session.has_exited:
+            break
     return all_well
 
 
@@ -47,18 +45,17 @@ def run_file(
     is_for_a_client = session.settings.is_on(":standard-replies")
     file, last_position = _File(session, name, say, answer_all or is_for_a_client), (1, 1)
     session.stops_at_errors = True
-    with deep_recursion:
-        for command in read_commands(pieces, name):
-            if isinstance(command, InputError):
-                raise command
-            try:
-                file.run(command)
-            except Rejected as fault:
-                raise fault.in_file(name) from None
-            last_position = command.position()
-            if session.has_exited:
-                break
-        file.release(answer=True)
+    for command in read_commands(pieces, name):
+        if isinstance(command, InputError):
+            raise command
+        try:
+            file.run(command)
+        except Rejected as fault:
+            raise fault.in_file(name) from None
+        last_position = command.position()
+        if session.has_exited:
+            break
+    file.release(answer=True)
     if not file.has_checked and not is_for_a_client:
         raise InputError(name, *last_position, NO_CHECK)
 

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from slsolver import __version__
-from slsolver.commands import replies
-from slsolver.commands.answer import Answer, Unavailable
+from slsolver.commands import gaps, replies
+from slsolver.commands.inquiries import Inquiry, Unavailable
 from slsolver.commands.settings import Settings
 from slsolver.runtime.options import Z3_UNITS_PER_STEP
 from slsolver.syntax.script import Script, command_name
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, text_of
 from slsolver.syntax.signature import expect_length
+from slsolver.version import VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from slsolver.logic.queries import FrameQuery
+    from slsolver.logic.symbols import Var
+    from slsolver.logic.terms import Problem
     from slsolver.runtime.runner import Runner
 
 UNSUPPORTED = "unsupported"
 _FACTS = {
     ":name": '"slsolver"',
-    ":version": replies.string(__version__),
+    ":version": replies.string(VERSION),
     ":authors": '"the slsolver project"',
 }
 _KEEP_THE_ANSWER = ("define-const", "define-fun", "define-sort")  # they only abbreviate
@@ -36,15 +39,16 @@ class Session:
         self.script = Script(dialect)
         self.has_exited = False
         self.stops_at_errors = False
-        self.unreported: Answer | None = None  # for whoever has more to say about each answer
+        self.unreported: Inquiry | None = None  # for whoever has more to say about each answer
         self._given, self._initial = given or {}, runner.options.settings()
         self._restore_options()
-        self._answer: Answer | None = None  # until the assertion stack changes
+        self._answer: Inquiry | None = None  # until the assertion stack changes
         self._statistics: dict[str, int | float | str] = {"queries": 0}
         self._queries = 0
         self._changes = 0
         self._names: list[str | None] = []  # of the assertions
         self._texts: list[str] = []
+        self._gaps = gaps.Gaps()
 
     def execute(self, command: Expr) -> str | None:
         """The reply, if there is one. A command that raises `Rejected` has changed nothing."""
@@ -60,36 +64,41 @@ class Session:
         elements = set(self.script.signature.elements.values())
 
         def verdict() -> str:
-            answer = Answer(problem, self.runner.check(problem), check, elements)
-            self._record(answer)
+            answer = self._ask(problem, None, check, elements)
             if changes != self._changes:
                 self._answer = None
-            if answer.result.verdict == "sat" and self.settings.is_on(":dump-models"):
-                return f"sat\n{answer.model_text(check, self._is_standard())}"
-            return answer.result.verdict
+            if answer.summary.verdict == "sat" and self.settings.is_on(":dump-models"):
+                return f"sat\n{answer.dumped_model(self._is_standard())}"
+            return answer.summary.verdict
 
         return verdict
 
-    def _record(self, answer: Answer) -> None:
-        self._answer = self.unreported = answer
+    def _ask(
+        self, problem: Problem, query: FrameQuery | None, command: Expr, elements: set[Var]
+    ) -> Inquiry:
+        summary = self.runner.solve(problem, query)
+        if summary.model is not None and self._gaps.is_open:
+            summary.withdraw(gaps.REASON)
+        self._answer = self.unreported = Inquiry(self.runner, problem, summary, command, elements)
         self._queries += 1
-        self._statistics = {"queries": self._queries, **answer.result.statistics}
+        self._statistics = {"queries": self._queries, **summary.statistics}
+        return self._answer
 
     def _check(self, command: Expr) -> str:
         return self.postpone(command)()
 
     def _infer(self, command: Expr) -> str:
-        from slsolver.commands.frames import reply_text
-
         problem, query = self.script.frame_query(command)
-        reply = self.runner.infer(problem, query)
-        self._record(
-            Answer(problem, reply, command, set(self.script.signature.elements.values()), query)
-        )
-        return reply_text(problem, reply)
+        elements = set(self.script.signature.elements.values())
+        return self._ask(problem, query, command, elements).frame_text(infix=False)
 
     def _change_stack(self, command: Expr) -> None:
-        self.script.run(command)
+        try:
+            self.script.run(command)
+        except Rejected as refusal:
+            self._gaps.refuse(command, refusal.is_unsupported, self.script)
+            raise
+        self._gaps.follow(command, self.script)
         count = len(self.script.assertions)
         del self._names[count:], self._texts[count:]
         if len(self._names) < count:
@@ -113,7 +122,7 @@ class Session:
     def _is_standard(self) -> bool:
         return self.settings.is_on(":standard-replies")
 
-    def _last(self, command: Expr, wanted: str, shape: str = "") -> Answer:
+    def _last(self, command: Expr, wanted: str, shape: str = "") -> Inquiry:
         expect_length(command, 2 if shape else 1, shape or f"({command[0]})")
         if self._answer is None:
             raise Unavailable(f"no {wanted} is available", command)
@@ -124,26 +133,23 @@ class Session:
 
     def _get_value(self, command: Expr) -> str:
         answer = self._last(command, "model", "(get-value (term ...))")
-        return answer.values(command, self.script, self.runner)
+        return answer.values(command, self.script)
 
     def _get_assignment(self, command: Expr) -> str:
-        return self._last(command, "model").assignment(command, self.script, self.runner)
+        return self._last(command, "model").assignment(command, self.script)
 
     def _labels(self, command: Expr) -> str:
         """Boogie takes an error here for a proof, so there never is one."""
-        return "(labels)" if self._answer is None else self._answer.labels(self.script, self.runner)
+        return "(labels)" if self._answer is None else self._answer.labels(command, self.script)
 
     def _get_proof(self, command: Expr) -> str:
         return self._last(command, "proof").proof(command)
 
     def _get_unsat_core(self, command: Expr) -> str:
-        names = {position: name for position, name in enumerate(self._names) if name is not None}
-        return self._last(command, "unsat core").core(command, names, self.runner)
+        return self._last(command, "unsat core").core(command, self._names)
 
     def _get_unsat_assumptions(self, command: Expr) -> str:
-        answer = self._last(command, "unsat core")
-        assumed = enumerate(answer.assumptions(), len(self._names))
-        return answer.core(command, dict(assumed), self.runner)
+        return self._last(command, "unsat core").unsat_assumptions(command, len(self._names))
 
     def _get_assertions(self, command: Expr) -> str:
         expect_length(command, 1, "(get-assertions)")
@@ -163,9 +169,9 @@ class Session:
         if name == ":rlimit" and self._is_standard():
             return f"({name} {int(self._statistics.get('steps', 0)) * Z3_UNITS_PER_STEP})"
         if name == ":reason-unknown":
-            if self._answer is None or self._answer.result.verdict not in ("unknown", "fail"):
+            if self._answer is None or self._answer.summary.verdict not in ("unknown", "fail"):
                 raise Unavailable("no reason is available: no query has been left open", command)
-            return f"({name} {replies.reason(self._answer.result.reason, self._is_standard())})"
+            return f"({name} {replies.reason(self._answer.summary.reason, self._is_standard())})"
         return f"({name} {_FACTS[name]})" if name in _FACTS else UNSUPPORTED
 
     def _set_info(self, command: Expr) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from slsolver.commands.replies import string
+from slsolver.pure.backend import BackendMissing, require
 from slsolver.runtime.options import BACKENDS, PURE_MODES, Z3_UNITS_PER_STEP, Options
 from slsolver.syntax.sexpr import Expr, Rejected, excerpt, is_numeral
 
@@ -14,6 +15,7 @@ _DEFAULTS = {
     ":dump-models": "false",
     ":regular-output-channel": '"stdout"',
     # These change nothing: all that they ask for is kept anyway, and the search is not random.
+    ":certified": "true",
     ":produce-assignments": "true",
     ":produce-models": "true",
     ":produce-proofs": "true",
@@ -30,7 +32,7 @@ _SYNONYMS = {
     ":tlimit-per": ":timeout",
     ":rlimit-per": ":reproducible-resource-limit",
 }
-_SWITCHES = (":certified", ":lemmas", ":mutual")
+_SWITCHES = (":lemmas", ":mutual")
 _CHOICES = {":backend": BACKENDS, ":pure": PURE_MODES}
 _UNITS_PER_STEP = {":reproducible-resource-limit": 1, ":rlimit": Z3_UNITS_PER_STEP}
 _CHANNELS = {'"stdout"': 1, '"stderr"': 2}  # and no file: a script may come from anyone
@@ -108,8 +110,6 @@ def _choice(name: str, chosen: str, command: Expr) -> str:
         cause = f"{name} is {' or '.join(_CHOICES[name])}, not {excerpt(chosen)}"
         raise Rejected(cause, command, 2)
     if name == ":backend":
-        from slsolver.pure.backend import BackendMissing, require
-
         try:
             require(chosen)
         except BackendMissing as missing:

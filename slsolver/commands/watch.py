@@ -1,33 +1,34 @@
 """The limits of a whole run, which the engines do not see, and news of it for a terminal.
 
-Commands run on one thread, which tells the watch what it is doing. Another calls `inspect`.
+Commands run on a thread with a deep stack, which tells the watch what it is doing. The main thread
+looks on.
 """
 
 from __future__ import annotations
 
 import os
-from _thread import allocate_lock
+from threading import Lock
 from time import monotonic
 
-from slsolver.runtime.guard import resident_megabytes
-from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TIMEOUT
-from slsolver.runtime.runner import GRACE, Runner, Stopped
+from slsolver.runtime.outcome import MEMOUT, TIMEOUT
+from slsolver.runtime.process import resident_megabytes, start_deep
+from slsolver.runtime.runner import GRACE, Runner
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
     from slsolver.commands.arguments import Arguments
     from slsolver.runtime.options import Options
-    from slsolver.runtime.runner import Task
+    from slsolver.runtime.worker import Worker
 
 READING, SOLVING, WRITING = "reading the input", "searching for an answer", "writing the reply"
 WAITING = "waiting for a client"
 QUIET_SECONDS = 3  # before a terminal is told what is going on
+_INSPECTION_SECONDS = 0.05
 
 
-class GaveUp(SystemExit):
+class GaveUp(Exception):
     """Reading has passed a limit. The assertions are incomplete, so the run must end."""
 
 
@@ -38,13 +39,33 @@ class Watch:
         self._arguments = arguments
         self._options = options
         self._tell = tell
-        self._lock = allocate_lock()
+        self._lock = Lock()
         self._activity, self._since = READING, monotonic()
         self._has_told = self._has_given_up = False
         self.seconds_reading = 0.0  # since the last query; waiting for a client does not count
         total = arguments.total_timeout
         self.deadline = None if total is None else self._since + total
-        self.is_needed = any([arguments.timeout, arguments.memory, total, tell])
+        self._is_needed = any((arguments.timeout, arguments.memory, total, tell))
+
+    def run(self, work: Callable[[], int]) -> int:
+        """After `GaveUp` the work may still be reading, so the process must soon end."""
+        results: list[int] = []
+        faults: list[Exception] = []
+
+        def attempt() -> None:
+            try:
+                results.append(work())
+            except Exception as fault:
+                faults.append(fault)
+
+        thread = start_deep(attempt)
+        while thread.is_alive():
+            thread.join(_INSPECTION_SECONDS if self._is_needed else None)
+            if thread.is_alive():
+                self._inspect()
+        if faults:
+            raise faults.pop()
+        return results[0]
 
     def begin(self, activity: str) -> None:
         with self._lock:
@@ -65,7 +86,7 @@ class Watch:
             timeout = left if timeout is None else min(timeout, left)
         return timeout
 
-    def inspect(self) -> None:
+    def _inspect(self) -> None:
         with self._lock:
             activity, seconds = self._activity, monotonic() - self._since
             if activity == READING:
@@ -90,21 +111,14 @@ class Watch:
 
 
 class WatchedRunner(Runner):
-    """Keeps the watch informed, and lets no fault of ours end a client's dialogue."""
+    """Tells the watch when the worker is busy, and takes the time that is left from it."""
 
-    def __init__(self, options: Options, memory: int | None, watch: Watch) -> None:
-        super().__init__(options, memory)
+    def __init__(self, options: Options, worker: Worker, memory: int | None, watch: Watch) -> None:
+        super().__init__(options, worker, memory)
         self._watch = watch
 
-    def _run(self, options: Options, task: Task, *arguments: object) -> Any:
+    def _allowance(self, options: Options) -> Options:
         self._watch.begin(SOLVING)
-        started, options = monotonic(), options.copy()
+        options = options.copy()
         options.timeout = self._watch.time_for_query(options.timeout)
-        try:
-            return super()._run(options, task, *arguments)
-        except Stopped:
-            raise
-        except Exception as fault:
-            raise Stopped(f"{INTERNAL_ERROR}: {fault!r}", monotonic() - started) from None
-        finally:
-            self._watch.begin(WRITING)
+        return options

@@ -20,6 +20,7 @@ whatever walks one must remember the nodes it has seen.
 
 from __future__ import annotations
 
+from slsolver.logic.packing import Packed
 from slsolver.logic.symbols import Position as Position  # TEMPORARY
 from slsolver.logic.symbols import Sort, Var
 from slsolver.logic.symbols import Term as Term  # TEMPORARY
@@ -46,7 +47,7 @@ class Function:
         self.body = body  # set once, after the functions it calls exist
 
 
-class Problem:
+class Problem(Packed):
     """One satisfiability question. `heap` maps each location sort to the sort of its cells.
 
     `functions` are the uninterpreted ones that were declared, and `recursive` those that were

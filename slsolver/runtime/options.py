@@ -17,15 +17,14 @@ class Options:
     | Option    | Meaning                                                                    |
     |-----------|----------------------------------------------------------------------------|
     | timeout   | Seconds for one query, or None for no limit                                |
-    | steps     | A limit on search steps, which gives the same answer on every machine      |
+    | steps     | A limit on search steps, or None. Unlike time, it lets a run be repeated   |
     | backend   | The solver behind pySMT: one of `BACKENDS`                                 |
     | pure      | Who decides pure queries: our own procedures first, or only the back end   |
-    | certified | Answer only when the kernel has checked a certificate                      |
     | lemmas    | Discover lemmas. Off, invariants, samples and case splits are still used   |
     | mutual    | Use hypotheses from other branches. Off, only those on the current path    |
     """
 
-    __slots__ = ("backend", "certified", "lemmas", "mutual", "pure", "steps", "timeout")
+    __slots__ = ("backend", "lemmas", "mutual", "pure", "steps", "timeout")
 
     def __init__(
         self,
@@ -34,7 +33,7 @@ class Options:
         steps: int | None = None,
         backend: str = "z3",
         pure: str = "builtin",
-        certified: bool = False,
+        certified: bool = False,  # TEMPORARY
         lemmas: bool = True,
         mutual: bool = True,
     ) -> None:
@@ -46,7 +45,6 @@ class Options:
         self.timeout = timeout
         self.steps = steps
         self.backend = backend
-        self.certified = certified
         self.lemmas = lemmas
         self.mutual = mutual
 

@@ -9,13 +9,13 @@ if TYPE_CHECKING:
     from slsolver.logic.model import Model
 
 TIMEOUT, MEMOUT = "timeout", "memout"  # reasons, as SMT-LIB spells them
+TOO_DEEP = "the problem nests too deeply"
 INTERNAL_ERROR = "internal error"  # how the reason starts when the fault is the solver's
 
 
 class Outcome:
     """`verdict` is sat (with `model`), unsat (with `proof`) or unknown (with `reason`).
 
-    An unsat that rests on the Boolean encoding has no proof, and `certified` is false.
     `stuck` is a goal at which the proof search gave up.
     """
 

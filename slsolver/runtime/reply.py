@@ -45,4 +45,4 @@ class Reply:
     @property
     def definitions(self) -> tuple[Function, ...]:
         """In the order in which they are printed."""
-        return tuple([f for f in (*self.auxiliaries, self.missing, self.frame) if f is not None])
+        return tuple(f for f in (*self.auxiliaries, self.missing, self.frame) if f is not None)

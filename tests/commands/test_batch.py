@@ -60,7 +60,7 @@ def test_a_crash_costs_one_file(monkeypatch, capfd):
     Batch(parse_arguments([str(VALID), "crash", str(VALID)])).run()
     output, errors = capfd.readouterr()
     assert output == f"{VALID}: unsat\ncrash: unknown\n{VALID}: unsat\n"
-    assert errors == "crash: slsolver: internal error: the solving process has died\n"
+    assert errors == "crash: slsolver: internal error: the worker has died\n"
 
 
 def test_without_fork(monkeypatch, capfd):

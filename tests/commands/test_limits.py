@@ -1,6 +1,5 @@
 """Limits hold even against an engine that ignores them, and deep input does not crash."""
 
-import ctypes
 import os
 import subprocess
 import sys
@@ -11,17 +10,24 @@ import pytest
 
 from slsolver.commands.arguments import Arguments
 from slsolver.commands.invocation import Invocation
-from slsolver.logic.budget import OutOfTime
-from slsolver.logic.expressions import Apply
-from slsolver.logic.symbols import INT, SET, Sort, Var, applied
 from slsolver.runtime.engine import Engine
-from slsolver.runtime.guard import resident_megabytes, run_deep
 from slsolver.runtime.options import Options
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
+from slsolver.runtime.process import resident_megabytes
 from slsolver.runtime.runner import Runner
-from slsolver.runtime.transfer import Transfer
+from slsolver.runtime.worker import Worker
 from slsolver.syntax.smtlib import parse_problem
-from tests.support.scripts import EXAMPLES, JOIN, LISTS, ROOT, SLSOLVER, Pipe, pigeonhole, run
+from tests.support.scripts import (
+    EXAMPLES,
+    JOIN,
+    LISTS,
+    PROBLEMS,
+    ROOT,
+    SLSOLVER,
+    Pipe,
+    pigeonhole,
+    run,
+)
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc")
 VALID = parse_problem(LISTS + JOIN + "(check-sat)")
@@ -30,7 +36,7 @@ TRAP = parse_problem("(check-sat)")
 
 @pytest.fixture
 def trap(monkeypatch):
-    """Make the engine do something else on a problem with no assertions."""
+    """Make the engine of a forked worker do something else on a problem with no assertions."""
     check = Engine.check
 
     def install(misbehave):
@@ -41,70 +47,46 @@ def trap(monkeypatch):
     return install
 
 
+def forking(memory=None, **options):
+    return Runner(Options(**options), Worker(may_fork=True), memory)
+
+
 def assert_gives_up_and_recovers(runner, reason):
-    outcome = runner.check(TRAP)
-    assert (outcome.verdict, outcome.reason) == ("unknown", reason)
+    summary = runner.solve(TRAP)
+    assert (summary.verdict, summary.reason) == ("unknown", reason)
+    assert (summary.statistics["stopped"], summary.statistics["certified"]) == (reason, "false")
+    assert not runner.worker.is_running
     runner.options.timeout = None
-    assert runner.check(VALID).verdict == "unsat"
-    runner.close()
+    assert runner.solve(VALID).verdict == "unsat"
 
 
+@linux_only
 def test_timeout_while_blocked_in_c(trap):
-    release = threading.Event()
-    trap(release.wait)
-    assert_gives_up_and_recovers(Runner(Options(timeout=0.01)), "timeout")
-    release.set()
+    trap(threading.Event().wait)
+    assert_gives_up_and_recovers(forking(timeout=0.01), "timeout")
 
 
 @linux_only
 def test_timeout_while_c_code_holds_the_interpreter(trap):
-    trap(lambda: ctypes.PyDLL(None).sleep(1000))
-    assert_gives_up_and_recovers(Runner(Options(timeout=0.01, backend="cvc5")), "timeout")
-
-
-def test_the_recursion_limit_is_back_when_the_work_returns():
-    def limit_after_work():
-        assert run_deep(sys.getrecursionlimit) > 100_000
-        return sys.getrecursionlimit()
-
-    usual = sys.getrecursionlimit()
-    assert max(limit_after_work() for _ in range(300)) <= usual
-
-
-def test_work_that_is_left_behind_ends():
-    ended = threading.Event()
-
-    def spin():
-        try:
-            while True:
-                pass
-        finally:
-            ended.set()
-
-    with pytest.raises(OutOfTime):
-        run_deep(spin, 0.2)
-    assert ended.wait(60)
+    trap(lambda: sum(range(10**15)))
+    assert_gives_up_and_recovers(forking(timeout=0.01), "timeout")
 
 
 @linux_only
 def test_memory_limit(trap):
     trap(lambda: [b"x" * 2**20 for _ in range(300)] and threading.Event().wait())
     limit = int(resident_megabytes(os.getpid())) + 100
-    assert_gives_up_and_recovers(Runner(Options(), memory=limit), "memout")
+    assert_gives_up_and_recovers(forking(memory=limit), "memout")
 
 
 @linux_only
-def test_a_dead_child_is_reported_and_replaced(trap):
+def test_a_dead_worker_is_reported_and_replaced(trap):
     trap(lambda: os._exit(1))
-    runner = Runner(Options(), memory=10**6)
-    with pytest.raises(ChildProcessError, match="has died"):
-        runner.check(TRAP)
-    assert runner.check(VALID).verdict == "unsat"
-    runner.close()
+    assert_gives_up_and_recovers(forking(), "internal error: the worker has died")
 
 
-@pytest.mark.parametrize("memory", [None, pytest.param(10**6, marks=linux_only)])
-def test_the_engine_and_the_definitions_stand_between_queries(monkeypatch, memory):
+@linux_only
+def test_the_engine_and_the_definitions_stand_between_queries(monkeypatch):
     check, seen = Engine.check, set()
 
     def counting(self, problem):
@@ -115,14 +97,12 @@ def test_the_engine_and_the_definitions_stand_between_queries(monkeypatch, memor
 
     monkeypatch.setattr(Engine, "check", counting)
     pipe = Pipe()
-    pipe.runner.memory = memory
     pipe(LISTS)
     for timeout in (0, 60_000, 70_000):
         query = f"(set-option :timeout {timeout})(push 1){JOIN}(check-sat)(pop 1)"
         verdict, statistics = pipe(query + "(get-info :all-statistics)")
         assert verdict == "unsat"
         assert ":seen 2" in statistics
-    pipe.runner.close()
 
 
 @pytest.mark.parametrize("backend", ["z3", "cvc5"])
@@ -169,15 +149,6 @@ def test_shared_terms_do_not_blow_up():
     assert Pipe(steps=200_000)(script) == ["sat"]
 
 
-def test_a_query_that_is_stopped_from_outside_has_statistics(trap):
-    release = threading.Event()
-    trap(release.wait)
-    statistics = Runner(Options(timeout=0.01)).check(TRAP).statistics
-    release.set()
-    assert (statistics["stopped"], statistics["certified"]) == ("timeout", "false")
-    assert statistics["seconds"] > 0
-
-
 @linux_only
 @pytest.mark.parametrize(("flag", "limit"), [("--timeout", "timeout"), ("--memory", "memout")])
 def test_limits_hold_while_standard_input_is_read(flag, limit):
@@ -202,7 +173,7 @@ def test_waiting_for_a_client_is_not_solving_time():
 def test_a_limit_on_the_address_space(megabytes):
     """The last problem needs Z3."""
     for *flags, name, verdict in [
-        ("structures/invalid/ring_mirrored.sb", "sat"),
+        (PROBLEMS / "structures/invalid/ring_mirrored.sb", "sat"),
         ("--timeout", "60", "--pure", "backend", "lengths.smt2", "unsat"),
     ]:
         shell = ["sh", "-c", f'ulimit -v {megabytes}000; exec "$@" 2>&1', "sh"]
@@ -212,33 +183,55 @@ def test_a_limit_on_the_address_space(megabytes):
 
 
 @linux_only
-def test_a_long_list_reaches_a_child_and_its_model_comes_back():
-    cells = "".join(f"(sep (pto x{i} (node x{i + 1})) " for i in range(600))
-    constants = "".join(f"(declare-const x{i} Loc)" for i in range(601))
-    problem = parse_problem(f"{LISTS}{constants}(assert {cells}emp{')' * 600})(check-sat)")
-    runner = Runner(Options(), memory=10**6)
-    model = runner.check(problem).model
-    runner.close()
-    ((location, heap),) = model.heap.items()
-    assert location is problem.constants[0].sort
-    assert set(heap) == {model.values[x] for x in problem.constants[3:-1]}
+@pytest.mark.parametrize("megabytes", [60, 100, 200, 600])
+def test_the_checker_under_a_limit_on_the_address_space(tmp_path, megabytes):
+    problem, out = EXAMPLES / "lengths.smt2", tmp_path / "c"
+    run(problem, "--certificate", out)
+    shell = ["sh", "-c", f'ulimit -v {megabytes}000; exec "$@" 2>&1', "sh"]
+    command = [*shell, sys.executable, "-m", "slsolver.check_cli", problem, out]
+    process = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    verified = (0, "verified: unsat\n")
+    refused = (1, f"slsolver-check: {out}: not verified: out of memory\n")
+    assert (process.returncode, process.stdout) in [verified, *[refused] * (megabytes < 600)]
 
 
-def test_what_keeps_its_identity_between_processes():
-    ours, theirs = Transfer(), Transfer()
-    location = Sort("Loc")
-    (copy,) = theirs.load(ours.dump([location], share=True))
-    made_there = applied(SET, copy)
-    bag = Var("s", applied(SET, location))
-    deep = bag
-    for _ in range(20_000):
-        deep = Apply("set.union", (deep, bag), bag.sort)
-    variable, sort, (expression,) = theirs.load(ours.dump([bag, applied(SET, INT), {deep}], True))
-    assert (variable.sort, sort) == (made_there, applied(SET, INT))
-    assert hash(expression) == hash(Apply("set.union", expression.args, made_there))
-    variable, expression = ours.load(theirs.dump([variable, expression], share=False))
-    assert variable is bag
-    assert hash(expression) == hash(deep)
+@linux_only
+@pytest.mark.parametrize(
+    "path", sorted((PROBLEMS / "connectives/valid").iterdir())[::15], ids=lambda path: path.stem
+)
+def test_reports_on_connectives_under_a_memory_limit(tmp_path, path):
+    def reports(*flags):
+        outputs = ["--certificate", tmp_path / "c", "--dot", tmp_path / "d"]
+        process = run("--explain", *outputs, *flags, text=path.read_text() + "(get-proof)")
+        files = [(tmp_path / name).read_text() for name in "cd"]
+        return process.returncode, process.stderr, process.stdout, *files
+
+    status, errors, output, *_ = limited = reports("--memory", 4000)
+    assert (status, errors) == (0, "")
+    assert "unsat\n" in output
+    assert output.splitlines()[-1].startswith('(proof "{')
+    assert limited == reports()
+
+
+def squared(times, start="10"):
+    return f"(let ((n {start})) {'(let ((n (* n n))) ' * times}n{')' * (times + 1)}"
+
+
+@pytest.mark.parametrize("times", [22, 40])
+def test_the_timeout_covers_values(times):
+    """The first number is too long to print, and the second to work out."""
+    script = f"(declare-const i Int)(assert (= i 2))(check-sat)(get-value ({squared(times)}))"
+    first, error, last = run("--timeout", 1, text=script + "(get-value (i))").stdout.splitlines()
+    assert (first, last) == ("sat", "((i 2))")
+    assert error.startswith("(error") and "cannot evaluate" in error
+
+
+@linux_only
+def test_a_proof_outlives_a_worker_that_is_killed_over_its_core(trap):
+    trap(lambda: os._exit(1))
+    script = "(assert (! false :named no))(check-sat)(get-unsat-core)(get-proof)"
+    verdict, core, proof = Pipe()(script)
+    assert (verdict, core, proof[:9]) == ("unsat", "(no)", '(proof "{')
 
 
 @pytest.mark.parametrize("where", ["Engine.check", "Script.problem"])
@@ -255,19 +248,17 @@ def test_an_internal_error_is_named_on_standard_error(where):
     assert len(process.stderr.splitlines()) == 1
 
 
+@linux_only
 def test_a_rejected_proof_is_an_internal_error(trap, tmp_path):
     trap(lambda: Outcome("unknown", reason=f"{INTERNAL_ERROR}: the kernel rejected a proof"))
     (tmp_path / "f").write_text("(check-sat)")
     lines = []
-    Invocation(Arguments(), str(tmp_path / "f"), lambda *line: lines.append(line)).run()
+    worker = Worker(may_fork=True)
+    Invocation(Arguments(), str(tmp_path / "f"), worker, lambda *line: lines.append(line)).run()
     assert lines == [(1, "unknown"), (2, "slsolver: internal error: the kernel rejected a proof")]
 
 
-@pytest.mark.parametrize(("definitions", "verdict"), [(3, "sat"), (4, "unknown")])
-def test_depth_counts_through_definitions(definitions, verdict, monkeypatch):
-    monkeypatch.setattr("slsolver.runtime.engine.MAX_TERM_DEPTH", 9)
+def test_depth_through_definitions():
     text = "(declare-const p0 Bool)"
-    text += "".join(f"(define-fun p{i + 1} () Bool (not p{i}))" for i in range(definitions))
-    replies = Pipe()(f"{text}(assert (not p{definitions}))(check-sat)(get-info :reason-unknown)")
-    assert replies[0] == verdict
-    assert ("nests too deeply" in replies[1]) == (verdict == "unknown")
+    text += "".join(f"(define-fun p{i + 1} () Bool (not p{i}))" for i in range(DEPTH))
+    assert Pipe()(f"{text}(assert (and p0 (not p{DEPTH})))(check-sat)") == ["unsat"]

@@ -61,7 +61,7 @@ def forbid_search(monkeypatch):
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_under_other_names_and_in_another_order(name, monkeypatch):
     asked = [(QUESTIONS[name], names) for names in [NAMES[0], *NAMES]]
-    engine, problems = Engine(Options(steps=100_000, certified=True)), read(asked)
+    engine, problems = Engine(Options(steps=100_000)), read(asked)
     for number, problem in enumerate(problems):
         if number == 2:
             forbid_search(monkeypatch)
@@ -76,7 +76,7 @@ def test_a_dialogue_of_all_the_questions(kept, monkeypatch):
     monkeypatch.setattr(precedents, "MAX_PRECEDENTS", kept)
     asked = [(question, names) for question in QUESTIONS.values() for names in NAMES]
     Random(kept).shuffle(asked)
-    engine = Engine(Options(steps=100_000, certified=True))
+    engine = Engine(Options(steps=100_000))
     verdicts = [engine.check(problem).verdict for problem in read(asked)]
     assert verdicts == [question[3] for question, _ in asked]
 
@@ -91,6 +91,6 @@ def test_a_false_precedent_is_not_an_answer(names, monkeypatch):
 
     monkeypatch.setattr(precedents.Pattern, "__init__", confuse)
     asked = [(QUESTIONS[name], NAMES[0]) for name in (names[0], *names)]
-    engine = Engine(Options(steps=100_000, certified=True))
+    engine = Engine(Options(steps=100_000))
     verdicts = [engine.check(problem).verdict for problem in read(asked)]
     assert verdicts == [question[3] for question, _ in asked]

@@ -9,7 +9,7 @@ import pytest
 import slsolver
 from slsolver.certificate.format import BadCertificate
 from slsolver.certificate.replies import verify_reply
-from slsolver.commands.frames import reply_text, split_entailment
+from slsolver.runtime.entailments import reply_text, split_entailment
 from slsolver.pure.solver import PureSolver
 from tests.support.scripts import EXAMPLES, LISTS, ROOT, run
 

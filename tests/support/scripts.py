@@ -2,13 +2,17 @@
 
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from slsolver.commands.scripts import run_pipe
 from slsolver.commands.session import Session
 from slsolver.runtime.options import Options
-from slsolver.runtime.runner import Runner, Stopped
+from slsolver.runtime.runner import Runner
+from slsolver.runtime.worker import Stopped, Worker
 from slsolver.syntax.source import split_text
+
+import_module("slsolver.runtime.engine")  # once, and not in each fork
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -44,7 +48,7 @@ class Pipe:
     """A session in this process. Calling it sends text and returns the replies."""
 
     def __init__(self, **options):
-        self.runner = Runner(Options(**options))
+        self.runner = Runner(Options(**options), Worker(may_fork=True))
         self.session = Session(self.runner)
 
     def __call__(self, text):
@@ -56,8 +60,11 @@ class Pipe:
 class IdleRunner(Runner):
     """Tries nothing: every query is unknown."""
 
-    def _run(self, *_):
-        raise Stopped("not tried", 0)
+    def __init__(self, options):
+        super().__init__(options, Worker())
+
+    def _call(self, *_):
+        raise Stopped("not tried")
 
 
 def show(term):

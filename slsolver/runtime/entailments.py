@@ -5,19 +5,38 @@ from __future__ import annotations
 from slsolver.logic.queries import FrameQuery, asserting
 from slsolver.logic.symbols import BOOL
 from slsolver.logic.terms import Term
-from slsolver.syntax.walk import with_definitions
+from slsolver.logic.walks import with_definitions
+from slsolver.runtime.reply import Reply
 from slsolver.syntax.write_terms import write_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.logic.terms import Problem
-    from slsolver.runtime.reply import Reply
+    from slsolver.runtime.answer import Answer
 
 _COMPARISONS = ("=", "distinct", "<", "<=")
 
 
 def split_entailment(entailment: Problem, abduces: bool) -> tuple[Problem, FrameQuery]:
     """`A`, and the request for `B`, of `A |- exists v. B`. Raises `ValueError` if it is none."""
+    left, needed = _sides(entailment)
+    variables = []
+    while needed.op == "exists":
+        variables += needed.value
+        needed = needed.args[0]
+    terms = with_definitions(entailment.assertions)
+    called = {term.value: None for term in terms if term.op == "call"}
+    taken = {function.name for function in (*entailment.functions, *called)}
+    taken |= {variable.name for variable in (*entailment.constants, *variables)}
+    frame, missing = _unused("frame", taken), _unused("missing", taken) if abduces else None
+    defined = tuple(function for function in called if function.body)
+    names = frozenset([*taken, frame, missing or frame])
+    query = FrameQuery(frame, tuple(variables), needed, missing, names, defined)
+    return asserting(entailment, *left), query
+
+
+def _sides(entailment: Problem) -> tuple[list[Term], Term]:
+    """The right side is the disjunction of the negated assertions at the end."""
     left = list(entailment.assertions)
     if not left or left[-1].op != "not":
         raise ValueError("a frame is asked of an entailment, whose last assertion is (not B)")
@@ -28,19 +47,7 @@ def split_entailment(entailment: Problem, abduces: bool) -> tuple[Problem, Frame
     if needed.op == "or" and len(needed.args) == 2 and needed.args[0].op == "not":  # A => B
         left.append(needed.args[0].args[0])
         needed = needed.args[1]
-    variables = []
-    while needed.op == "exists":
-        variables += needed.value
-        needed = needed.args[0]
-    terms = with_definitions(entailment.assertions)
-    called = {term.value: None for term in terms if term.op == "call"}
-    taken = {function.name for function in (*entailment.functions, *called)}
-    taken |= {variable.name for variable in (*entailment.constants, *variables)}
-    frame, missing = _unused("frame", taken), _unused("missing", taken) if abduces else None
-    defined = tuple([function for function in called if function.body])
-    names = frozenset([*taken, frame, missing or frame])
-    query = FrameQuery(frame, tuple(variables), needed, missing, names, defined)
-    return asserting(entailment, *left), query
+    return left, needed
 
 
 def _unused(name: str, taken: set[str]) -> str:
@@ -49,16 +56,18 @@ def _unused(name: str, taken: set[str]) -> str:
     return name
 
 
-def definition_texts(problem: Problem, reply: Reply, infix: bool) -> list[str]:
+def definition_texts(answer: Answer, infix: bool) -> list[str]:
+    reply = answer.result
+    assert isinstance(reply, Reply)
     if infix:
         from slsolver.syntax.write_infix import definitions
 
         return definitions(reply.definitions)
-    return write_definitions(problem, reply.definitions)
+    return write_definitions(answer.problem, reply.definitions)
 
 
-def reply_text(problem: Problem, reply: Reply, infix: bool = False) -> str:
-    if reply.verdict != "found":
-        return reply.verdict
-    texts = definition_texts(problem, reply, infix)
+def reply_text(answer: Answer, infix: bool = False) -> str:
+    if answer.result.verdict != "found":
+        return answer.result.verdict
+    texts = definition_texts(answer, infix)
     return "\n".join(texts) if infix else f"({' '.join(texts)})"

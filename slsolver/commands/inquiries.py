@@ -1,0 +1,177 @@
+"""What a script may ask about the answer to its last query.
+
+Evaluating and printing can take as long as solving, so the worker does both, under the same limits.
+"""
+
+from __future__ import annotations
+
+from slsolver.commands import replies
+from slsolver.commands.cores import needless
+from slsolver.logic.symbols import BOOL
+from slsolver.runtime.answer import certificate
+from slsolver.runtime.worker import Stopped
+from slsolver.syntax.sexpr import Expr, Rejected, excerpt, text_of
+from slsolver.syntax.signature import list_at
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Collection
+
+    from slsolver.logic.model import Model
+    from slsolver.logic.symbols import Var
+    from slsolver.logic.terms import Problem, Term
+    from slsolver.runtime.answer import Summary
+    from slsolver.runtime.runner import Runner
+    from slsolver.syntax.script import Script
+
+
+class Unavailable(Rejected):
+    """A well-formed request for what the last answer does not have."""
+
+
+class Inquiry:
+    """`command` asked the query. `elements` are the constants that stand for values such as
+    `(as @Loc_1 Loc)` in the problem.
+    """
+
+    def __init__(
+        self,
+        runner: Runner,
+        problem: Problem,
+        summary: Summary,
+        command: Expr | None = None,
+        elements: Collection[Var] = (),
+    ) -> None:
+        self.summary = summary
+        self._runner = runner
+        self._problem = problem
+        self._command = command
+        self._elements = elements
+        self._shown: tuple[Problem, Model] | None = None
+        self._needless_assumptions: set[int] | None = None
+
+    def frame_text(self, infix: bool) -> str:
+        from slsolver.runtime.entailments import reply_text
+
+        if self.summary.verdict != "found":
+            return self.summary.verdict
+        try:
+            return self._runner.about(self.summary, reply_text, infix)
+        except Stopped as stopped:
+            self.summary.withdraw(stopped.reason)
+            return self.summary.verdict
+
+    def model_text(self, command: Expr, is_standard: bool) -> str:
+        if is_standard and self.summary.verdict == "unknown":
+            return "()"  # clients ask all the same, and take an error for a crash
+        try:
+            return self._runner.call(replies.model, *self._model(command), is_standard)
+        except Stopped as stopped:
+            raise Unavailable(f"cannot print the model: {stopped.reason}", command) from None
+
+    def dumped_model(self, is_standard: bool) -> str:
+        """As `:dump-models` adds it to a verdict, which a fault in printing must not replace."""
+        assert self._command is not None
+        try:
+            return self.model_text(self._command, is_standard)
+        except Unavailable as refusal:
+            return replies.error(refusal.cause)
+
+    def values(self, command: Expr, script: Script) -> str:
+        items = list_at(command, 1, "a list of terms")
+        if not items:
+            raise Rejected("expected at least one term", items)
+        self._model(command)
+        pairs = []
+        for i, text in enumerate(self._evaluate(script.terms_about_model(items), command)):
+            if text is None:
+                raise Unavailable(f"cannot evaluate {excerpt(items[i])}", items, i)
+            pairs.append(f"({text_of(items[i], is_term=True)} {text})")
+        return f"({' '.join(pairs)})"
+
+    def assignment(self, command: Expr, script: Script) -> str:
+        named = {name: term for name, term in script.signature.named.items() if term.sort is BOOL}
+        pairs = []
+        for name, truth in zip(named, self._evaluate([*named.values()], command), strict=True):
+            if truth is None:
+                raise Unavailable(f"cannot evaluate {excerpt(name)}", command)
+            pairs.append(f"({text_of(name, is_term=True)} {truth})")
+        return f"({' '.join(pairs)})"
+
+    def labels(self, command: Expr, script: Script) -> str:
+        """Z3's: each `:lblpos` that is true and `:lblneg` that is false, as far as is known."""
+        labels = [] if self.summary.verdict == "unsat" else list(script.signature.labels)
+        terms = [term for _, _, term in labels if term is not None]
+        try:
+            truths = dict(zip(terms, self._evaluate(terms, command), strict=True))
+        except Unavailable:
+            truths = {}
+        names = [
+            name
+            for name, is_positive, term in labels
+            if term is None or truths.get(term) != ("false" if is_positive else "true")
+        ]
+        return f"({' '.join(['labels', *dict.fromkeys(names)])})"
+
+    def proof(self, command: Expr) -> str:
+        if not self.summary.has_proof:
+            raise Unavailable("no proof is available", command)
+        try:
+            text = self._runner.about(self.summary, certificate)
+        except Stopped as stopped:
+            raise Unavailable(f"cannot print the proof: {stopped.reason}", command) from None
+        one_line = "".join(line.strip() for line in text.split("\n"))
+        return f"(proof {replies.string(one_line)})"
+
+    def unsat_assumptions(self, command: Expr, assertions: int) -> str:
+        """In the problem, the assumptions come after so many assertions."""
+        deleted = self._without_assumptions(command, assertions)
+        assumed = enumerate(self._assumptions(), assertions)
+        return f"({' '.join(text for position, text in assumed if position not in deleted)})"
+
+    def core(self, command: Expr, names: list[str | None]) -> str:
+        """It is unsatisfiable with the unnamed assertions and just the unsat assumptions."""
+        named = {position: name for position, name in enumerate(names) if name is not None}
+        deleted = self._delete(self._without_assumptions(command, len(names)), list(named))
+        return f"({' '.join(name for position, name in named.items() if position not in deleted)})"
+
+    def _assumptions(self) -> list[str]:
+        if self._command is None or self._command[0] != "check-sat-assuming":
+            return []
+        return [text_of(item, is_term=True) for item in self._command[1]]
+
+    def _without_assumptions(self, command: Expr, first: int) -> set[int]:
+        if self.summary.verdict != "unsat":
+            raise Unavailable("no unsat core is available", command)
+        if self._needless_assumptions is None:
+            positions = list(range(first, first + len(self._assumptions())))
+            self._needless_assumptions = self._delete(set(), positions)
+        return self._needless_assumptions
+
+    def _delete(self, deleted: set[int], candidates: list[int]) -> set[int]:
+        if candidates:
+            self._runner.secure(self.summary)  # the worker may be killed, and the proof asked for
+        steps = int(self.summary.statistics.get("steps", 0))
+        return needless(self._runner, self._problem, steps, deleted, candidates)
+
+    def _model(self, command: Expr) -> tuple[Problem, Model]:
+        if self.summary.model is None:
+            raise Unavailable("no model is available", command)
+        if self._shown is None:
+            self._shown = self._problem, self.summary.model
+            if self._elements:
+                from slsolver.syntax.elements import as_named
+
+                self._shown = as_named(*self._shown, self._elements)
+        return self._shown
+
+    def _evaluate(self, terms: list[Term], command: Expr) -> list[str | None]:
+        """What was chosen for a term that the model left open becomes a part of the model."""
+        problem, model = self._model(command)
+        settings = self._runner.options.settings()
+        try:
+            texts, completed = self._runner.call(replies.values, settings, terms, problem, model)
+        except Stopped as stopped:
+            raise Unavailable(f"cannot evaluate: {stopped.reason}", command) from None
+        self._shown = problem, completed
+        return texts

@@ -1,0 +1,62 @@
+"""Which notation a text is in, where no file name says so."""
+
+from __future__ import annotations
+
+import os
+
+from slsolver.syntax.errors import InputError
+from slsolver.syntax.limits import MAX_SIZE
+from slsolver.syntax.source import decode_file
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+SMTLIB, INFIX, ENTAILMENT = "SMT-LIB", "statements in infix notation", "one entailment"
+_SMTLIB_OPENINGS = ("(", ";")
+_INFIX_OPENINGS = ("//", "/*", "data", "pred", "checkentail", "checksat", "infer")
+_SUFFIXES = (".smt2", ".smt", ".sb")
+
+
+def opening_of(pieces: Iterator[str], name: str) -> str:
+    """Takes enough of a stream to tell its notation."""
+    taken, start = [], ""
+    for piece in limited(pieces, name):
+        taken.append(piece)
+        start = (start + piece).lstrip()
+        if not any(word.startswith(start) for word in _INFIX_OPENINGS):
+            break
+    return "".join(taken)
+
+
+def notation_of(opening: str) -> str | None:
+    start = opening.lstrip()
+    if start.startswith(_SMTLIB_OPENINGS):
+        return SMTLIB
+    if start.startswith(_INFIX_OPENINGS):
+        return INFIX
+    return ENTAILMENT if "|-" in start else None
+
+
+def limited(pieces: Iterable[str], name: str) -> Iterator[str]:
+    """For text that must be held whole."""
+    size = 0
+    for piece in pieces:
+        size += len(piece)
+        if size > MAX_SIZE:
+            cause = f"the text is larger than the limit of {MAX_SIZE >> 20} MB"
+            raise InputError(name, 0, 0, cause)
+        yield piece
+
+
+def is_problem_file(path: str) -> bool:
+    """By its name, or by how it starts. A certificate or a picture is none, whatever it quotes."""
+    if path.lower().endswith(_SUFFIXES):
+        return True
+    if not os.path.isfile(path):
+        return False
+    try:
+        opening = opening_of(decode_file(path), path)
+    except InputError:
+        return False
+    return notation_of(opening) is not None and not opening.startswith(("{", "digraph"))

@@ -1,0 +1,3 @@
+"""The version of slsolver."""
+
+VERSION = "0.1.0"
