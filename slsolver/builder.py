@@ -10,7 +10,7 @@ from slsolver.logic.terms import Problem
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_DIGITS
 from slsolver.syntax.scanner import read_commands
-from slsolver.syntax.sexpr import Expr, Rejected, atom_of, text_of
+from slsolver.syntax.sexpr import Expr, Refusal, atom_of, text_of
 from slsolver.syntax.smtlib import CHECKS, INERT, Script, command_name
 from slsolver.syntax.source import split_text
 
@@ -212,7 +212,7 @@ class Builder:
         command = _list("check-sat-assuming", _list(*map(_syntax, assertions)))
         try:
             return self._script.problem(command)
-        except Rejected as fault:
+        except Refusal as fault:
             raise fault.in_file(_NAME) from None
 
     def entailment(self, left: Operand, right: Operand) -> Problem:
@@ -232,7 +232,7 @@ class Builder:
         try:
             if not command_name(command).startswith((*INERT, *CHECKS)):
                 self._script.run(command)
-        except Rejected as fault:
+        except Refusal as fault:
             raise fault.in_file(_NAME) from None
 
 

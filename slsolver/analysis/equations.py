@@ -8,11 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from slsolver.logic.equations import aliases, solvable_for, substituted
-from slsolver.logic.equations import defined as defined  # TEMPORARY
-from slsolver.logic.equations import oriented as oriented  # TEMPORARY
-from slsolver.logic.equations import subjects as subjects  # TEMPORARY
-from slsolver.logic.equations import undetermined as undetermined  # TEMPORARY
+from slsolver.logic.equations import aliases, defined, solvable_for, subjects, substituted
 from slsolver.logic.formulas import (
     TRUE,
     Constraint,

@@ -6,8 +6,8 @@ from functools import cache
 from hashlib import sha256
 from typing import Any, get_type_hints
 
-from slsolver.logic.symbols import Constructor, Sort, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import Constructor, Sort, Term, Var
+from slsolver.logic.terms import Function, Problem
 
 FORMAT = "slsolver-certificate"
 VERSIONS = (1, 2)

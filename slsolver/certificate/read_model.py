@@ -6,8 +6,8 @@ from slsolver.certificate.fields import Damaged, each, entry, items, tagged, typ
 from slsolver.certificate.format import BadCertificate, Json
 from slsolver.logic.meaning import array
 from slsolver.logic.model import Model, Sequence, Table, Value
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
+from slsolver.logic.terms import Function, Problem
 from slsolver.logic.walks import with_definitions
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
 from slsolver.certificate.format import BadCertificate, Json
-from slsolver.logic.expressions import BINDERS, Apply, Definition, Expression
+from slsolver.logic.expressions import BINDERS, Apply, ClosedFunction, Expression
 from slsolver.logic.meaning import samples
 from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, INT, Constructor, Sort, Var, applied
 from slsolver.logic.terms import Function
@@ -60,9 +60,9 @@ def read_expressions(document: Json, sorts: list[Sort], variables: list[Var]) ->
         return []
     expressions: list[Expression] = []
 
-    def declare(row: Json) -> Function | Definition:
+    def declare(row: Json) -> Function | ClosedFunction:
         params = tuple([entry(variables, index) for index in items(member(row, "params"))])
-        kind = Definition if "body" in row else Function
+        kind = ClosedFunction if "body" in row else Function
         return kind(typed(member(row, "name"), str), params, entry(sorts, member(row, "sort")))
 
     def build(row: Json) -> None:
@@ -86,7 +86,7 @@ def read_expressions(document: Json, sorts: list[Sort], variables: list[Var]) ->
         expressions.append(Apply(typed(op, str), operands, sort, value))
 
     def define(row: Json) -> None:
-        if isinstance(function := next(remaining), Definition):
+        if isinstance(function := next(remaining), ClosedFunction):
             function.body = entry(expressions, row["body"])
 
     functions = each(document, "functions", declare)

@@ -25,10 +25,11 @@ from slsolver.logic.symbols import (
     SET,
     Constructor,
     Sort,
+    Term,
     Var,
     applied,
 )
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.terms import Function, Problem
 from slsolver.logic.walks import subterms
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.reply import Reply

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from slsolver.logic import assertions
 from slsolver.logic.assertions import Assertion, Bound, nested_in
-from slsolver.logic.expressions import BINDERS, Apply, Definition, Expression
+from slsolver.logic.expressions import BINDERS, Apply, ClosedFunction, Expression
 from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
 from slsolver.logic.symbols import INT, Sort, Var
@@ -22,8 +22,8 @@ def shape(sequents: Sequence[Sequent]) -> object:
     sorts: dict[Sort, int] = {INT: 0}
     symbols: dict[Symbol, int] = {}
     variables: dict[Var, int] = {}
-    called: list[Function | Definition] = []
-    functions: dict[Function | Definition, int] = {}
+    called: list[Function | ClosedFunction] = []
+    functions: dict[Function | ClosedFunction, int] = {}
     expressions: dict[Apply, int] = {}
 
     def sort(thing: Sort) -> object:
@@ -52,7 +52,7 @@ def shape(sequents: Sequence[Sequent]) -> object:
             value = made.sort.constructors.index(made), field
         return op, sort(thing.sort), value, [*map(expression, thing.args)]
 
-    def function(thing: Function | Definition) -> object:
+    def function(thing: Function | ClosedFunction) -> object:
         params = scope(thing.params, ())
         return params, expression(thing.body) if isinstance(thing.body, Var | Apply) else None
 

@@ -6,8 +6,19 @@ from slsolver.certificate.format import Json
 from slsolver.certificate.read_model import body_sorts, partial_operators
 from slsolver.logic.model import Model
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, INT, SEQUENCE, SET, Sort, sorts_in
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    DATATYPE,
+    INT,
+    SEQUENCE,
+    SET,
+    Sort,
+    Term,
+    sorts_in,
+)
+from slsolver.logic.terms import Function, Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

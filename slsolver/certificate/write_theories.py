@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from slsolver.certificate.format import Json
-from slsolver.logic.expressions import BINDERS, Definition, Expression
+from slsolver.logic.expressions import BINDERS, ClosedFunction, Expression
 from slsolver.logic.symbols import DATATYPE, DECLARED, INT, Sort, Var
 from slsolver.logic.terms import Function
 
@@ -14,7 +14,7 @@ class TheoryTables:
     def __init__(self, variable: Callable[[Var], int]) -> None:
         self._variable = variable
         self._sorts: dict[Sort, int] = {INT: 0}
-        self._functions: dict[Function | Definition, int] = {}
+        self._functions: dict[Function | ClosedFunction, int] = {}
         self._expressions: dict[Expression, int] = {}
 
     def sort(self, sort: Sort) -> int:
@@ -60,10 +60,10 @@ class TheoryTables:
             return [sort.kind, *map(self.sort, sort.params)]
         return sort.name
 
-    def _function_row(self, function: Function | Definition) -> Json:
+    def _function_row(self, function: Function | ClosedFunction) -> Json:
         params = [*map(self._variable, function.params)]
         row = {"name": function.name, "params": params, "sort": self.sort(function.sort)}
-        if isinstance(function, Definition) and function.body is not None:
+        if isinstance(function, ClosedFunction) and function.body is not None:
             row["body"] = self.expression(function.body)
         return row
 

@@ -105,7 +105,8 @@ def _take_z3(word: str, arguments: Arguments) -> bool:
             return False
         return True
     key, equals, value = word.partition("=")
-    if not equals or not key.replace(".", "_").replace("-", "_").isidentifier() or os.path.exists(word):
+    is_a_key = key.replace(".", "_").replace("-", "_").isidentifier()
+    if not equals or not is_a_key or os.path.exists(word):
         return False
     key = key.lower().replace("_", "-")
     if key in _Z3_PARAMETERS:

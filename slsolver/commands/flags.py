@@ -61,7 +61,7 @@ _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
     "--steps": (
         "N",
         positive_integer,
-        "give up after N search steps; with one version of the back end, that gives the same answer "
+        "give up after N search steps; with one version of the back end, the answer is the same "
         "on any machine",
     ),
     "--memory": ("MB", positive_integer, "give up on a query that needs more memory (Linux)"),

@@ -10,22 +10,23 @@ from slsolver.commands.cores import needless
 from slsolver.logic.symbols import BOOL
 from slsolver.runtime.answer import certificate
 from slsolver.runtime.worker import Stopped
-from slsolver.syntax.sexpr import Expr, Rejected, excerpt, text_of
+from slsolver.syntax.sexpr import Expr, Refusal, excerpt, text_of
 from slsolver.syntax.signature import list_at
+from slsolver.syntax.write_replies import model_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection
 
     from slsolver.logic.model import Model
-    from slsolver.logic.symbols import Var
-    from slsolver.logic.terms import Problem, Term
+    from slsolver.logic.symbols import Term, Var
+    from slsolver.logic.terms import Problem
     from slsolver.runtime.answer import Summary
     from slsolver.runtime.runner import Runner
     from slsolver.syntax.script import Script
 
 
-class Unavailable(Rejected):
+class Unavailable(Refusal):
     """A well-formed request for what the last answer does not have."""
 
 
@@ -65,7 +66,7 @@ class Inquiry:
         if is_standard and self.summary.verdict == "unknown":
             return "()"  # clients ask all the same, and take an error for a crash
         try:
-            return self._runner.call(replies.model, *self._model(command), is_standard)
+            return self._runner.call(model_text, *self._model(command), is_standard)
         except Stopped as stopped:
             raise Unavailable(f"cannot print the model: {stopped.reason}", command) from None
 
@@ -80,7 +81,7 @@ class Inquiry:
     def values(self, command: Expr, script: Script) -> str:
         items = list_at(command, 1, "a list of terms")
         if not items:
-            raise Rejected("expected at least one term", items)
+            raise Refusal("expected at least one term", items)
         self._model(command)
         pairs = []
         for i, text in enumerate(self._evaluate(script.terms_about_model(items), command)):

@@ -11,7 +11,7 @@ from slsolver.commands.notations import ENTAILMENT, INFIX, limited, notation_of,
 from slsolver.commands.outputs import CannotWrite, save
 from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
-from slsolver.commands.watch import READING, WAITING, WRITING, GaveUp, Watch, WatchedRunner
+from slsolver.commands.watch import READING, WAITING, WRITING, ReadingStopped, Watch, WatchedRunner
 from slsolver.runtime.answer import certificate, explanation, picture
 from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TOO_DEEP
 from slsolver.runtime.runner import statistics_of_stop
@@ -65,7 +65,7 @@ class Invocation:
         except InputError as error:
             self._write(1, replies.error(error))
             return 1
-        except GaveUp as limit:
+        except ReadingStopped as limit:
             return self._give_up(str(limit))
         except CannotWrite:
             raise

@@ -1,10 +1,11 @@
-"""Values, models and messages as SMT-LIB text. Models are in cvc5's layout."""
+"""Messages, statistics and values as SMT-LIB text."""
 
 from __future__ import annotations
 
 from slsolver.runtime.options import Options
 from slsolver.runtime.outcome import MEMOUT, TIMEOUT
-from slsolver.syntax.sexpr import quote
+from slsolver.syntax.namespace import Namespace
+from slsolver.syntax.write_replies import value_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +13,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from slsolver.logic.model import Model
-    from slsolver.logic.terms import Problem, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Problem
 
 
 def string(text: str) -> str:
@@ -34,36 +36,6 @@ def reason(text: str, is_standard: bool) -> str:
     return "incomplete" if is_standard else string(text)
 
 
-def model(problem: Problem, found: Model, is_standard: bool) -> str:
-    """cvc5 prints the heap as a second expression. A standard reply has it as a last definition."""
-    from slsolver.syntax.write_values import sort_text, value
-
-    lines = ["("]
-    for constant in problem.constants:
-        text = value(found.values[constant], constant.sort)
-        lines.append(f"(define-fun {quote(constant.name)} () {sort_text(constant.sort)} {text})")
-    for function in problem.functions:
-        from slsolver.syntax.write_terms import definition
-
-        if function in found.functions:
-            lines.append(definition(function, found.functions[function]))
-    if not problem.heap:
-        return "\n".join([*lines, ")"])
-    cells = [
-        f"(pto {value(address, location)} {value(cell, content)})"
-        for location, content in problem.heap.items()
-        for address, cell in found.heap.get(location, {}).items()
-    ]
-    heap = "(sep " + "\n     ".join(cells) + ")" if len(cells) > 1 else "".join(cells) or "sep.emp"
-    nils = [
-        f"(= (as sep.nil {sort_text(sort)}) {value(found.values[sort.nil], sort)})"
-        for sort in problem.heap
-    ]
-    if is_standard:
-        return "\n".join([*lines, "(define-fun @heap () Bool (and", heap, *nils, "))", ")"])
-    return "\n".join([*lines, ")", "(heap", heap, *nils, ")"])
-
-
 def attributes(pairs: Mapping[str, int | float | str]) -> str:
     words = []
     for name, item in pairs.items():
@@ -80,8 +52,10 @@ def values(
 ) -> tuple[list[str | None], Model]:
     """The value of each term if it can be found, and the model with all that had to be chosen."""
     from slsolver.runtime.evaluation import evaluate
-    from slsolver.syntax.write_values import value
 
     items, completed = evaluate(Options(**settings), terms, problem, found)
-    pairs = zip(items, terms, strict=True)
-    return [None if item is None else value(item, term.sort) for item, term in pairs], completed
+    texts = [
+        None if item is None else value_text(item, term.sort, problem.namespace or Namespace())
+        for item, term in zip(items, terms, strict=True)
+    ]
+    return texts, completed

@@ -8,7 +8,7 @@ from slsolver.commands.session import UNSUPPORTED, Session
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import command_name
-from slsolver.syntax.sexpr import Expr, Rejected
+from slsolver.syntax.sexpr import Expr, Refusal
 from slsolver.syntax.smtlib import CHECKS, NO_CHECK
 
 TYPE_CHECKING = False
@@ -50,7 +50,7 @@ def run_file(
             raise command
         try:
             file.run(command)
-        except Rejected as fault:
+        except Refusal as fault:
             raise fault.in_file(name) from None
         last_position = command.position()
         if session.has_exited:
@@ -107,5 +107,5 @@ def _execute(session: Session, command: Expr, name: str) -> str | None:
         return session.execute(command)
     except Unavailable as refusal:
         return replies.error(refusal.in_file(name))
-    except Rejected as fault:
+    except Refusal as fault:
         raise fault.in_file(name) from None

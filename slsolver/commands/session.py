@@ -7,8 +7,7 @@ from slsolver.commands.inquiries import Inquiry, Unavailable
 from slsolver.commands.settings import Settings
 from slsolver.runtime.options import Z3_UNITS_PER_STEP
 from slsolver.syntax.script import Script, command_name
-from slsolver.syntax.sexpr import Expr, Rejected, excerpt, text_of
-from slsolver.syntax.signature import expect_length
+from slsolver.syntax.sexpr import Expr, Refusal, excerpt, expect_length, text_of
 from slsolver.version import VERSION
 
 TYPE_CHECKING = False
@@ -51,7 +50,7 @@ class Session:
         self._gaps = gaps.Gaps()
 
     def execute(self, command: Expr) -> str | None:
-        """The reply, if there is one. A command that raises `Rejected` has changed nothing."""
+        """The reply, if there is one. A command that raises `Refusal` has changed nothing."""
         handler = _COMMANDS.get(command_name(command), Session._change_stack)
         was_verbose = self.settings.is_on(":print-success")
         reply = handler(self, command)
@@ -95,7 +94,7 @@ class Session:
     def _change_stack(self, command: Expr) -> None:
         try:
             self.script.run(command)
-        except Rejected as refusal:
+        except Refusal as refusal:
             self._gaps.refuse(command, refusal.is_unsupported, self.script)
             raise
         self._gaps.follow(command, self.script)
@@ -194,7 +193,7 @@ class Session:
         expect_length(command, 2, '(echo "text")')
         text = command[1]
         if not isinstance(text, str) or text[0] != '"':
-            raise Rejected(f"expected a string, found {excerpt(text)}", command, 1)
+            raise Refusal(f"expected a string, found {excerpt(text)}", command, 1)
         return text
 
     def _exit(self, command: Expr) -> None:
@@ -205,7 +204,7 @@ class Session:
 def _keyword(command: Expr) -> str:
     item = command[1] if len(command) > 1 else None
     if not isinstance(item, str) or item[0] != ":":
-        raise Rejected(f"expected ({command[0]} :keyword ...), found {excerpt(command)}", command)
+        raise Refusal(f"expected ({command[0]} :keyword ...), found {excerpt(command)}", command)
     return item
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.commands.replies import string
 from slsolver.pure.backend import BackendMissing, require
 from slsolver.runtime.options import BACKENDS, PURE_MODES, Z3_UNITS_PER_STEP, Options
-from slsolver.syntax.sexpr import Expr, Rejected, excerpt, is_numeral
+from slsolver.syntax.sexpr import Expr, Refusal, excerpt, is_numeral
 
 _DEFAULTS = {
     ":print-success": "false",
@@ -78,7 +78,7 @@ class Settings:
             return False
         if name in (":global-declarations", ":produce-assertions") and has_assertions:
             if text != current:
-                raise Rejected(f"{name} must be set before any assert or push", command, 1)
+                raise Refusal(f"{name} must be set before any assert or push", command, 1)
         elif name in _SWITCHES:
             setattr(self.options, name[1:], text == "true")
         elif name == ":timeout":
@@ -101,17 +101,17 @@ def _value_like(current: str, name: str, command: Expr) -> str:
     else:
         kind, fits = "true or false", item in ("true", "false")
     if not fits:
-        raise Rejected(f"{name} takes {kind}", command, len(command) - 1)
+        raise Refusal(f"{name} takes {kind}", command, len(command) - 1)
     return str(item)
 
 
 def _choice(name: str, chosen: str, command: Expr) -> str:
     if chosen not in _CHOICES[name]:
         cause = f"{name} is {' or '.join(_CHOICES[name])}, not {excerpt(chosen)}"
-        raise Rejected(cause, command, 2)
+        raise Refusal(cause, command, 2)
     if name == ":backend":
         try:
             require(chosen)
         except BackendMissing as missing:
-            raise Rejected(str(missing), command, 2) from None
+            raise Refusal(str(missing), command, 2) from None
     return chosen

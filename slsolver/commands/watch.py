@@ -28,7 +28,7 @@ QUIET_SECONDS = 3  # before a terminal is told what is going on
 _INSPECTION_SECONDS = 0.05
 
 
-class GaveUp(Exception):
+class ReadingStopped(Exception):
     """Reading has passed a limit. The assertions are incomplete, so the run must end."""
 
 
@@ -48,7 +48,7 @@ class Watch:
         self._is_needed = any((arguments.timeout, arguments.memory, total, tell))
 
     def run(self, work: Callable[[], int]) -> int:
-        """After `GaveUp` the work may still be reading, so the process must soon end."""
+        """After `ReadingStopped` the work may still be reading, so the process must soon end."""
         results: list[int] = []
         faults: list[Exception] = []
 
@@ -93,7 +93,7 @@ class Watch:
                 seconds += self.seconds_reading
                 if limit := self._limit_passed(seconds):
                     self._has_given_up, self.seconds_reading = True, seconds
-                    raise GaveUp(limit)
+                    raise ReadingStopped(limit)
         if self._tell and activity != WAITING and seconds > QUIET_SECONDS and not self._has_told:
             self._has_told = True
             timeout = self._options.timeout

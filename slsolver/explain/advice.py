@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from slsolver.explain.notation import UserNames
 from slsolver.logic.heaps import Predicate, Sequent
-from slsolver.logic.symbols import BOOL
-from slsolver.logic.terms import Problem, Term
+from slsolver.logic.symbols import BOOL, Term
+from slsolver.logic.terms import Problem
 from slsolver.logic.walks import is_recursive_function, subterms, with_definitions
 from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TIMEOUT, Outcome
 from slsolver.syntax.write_infix import spelled

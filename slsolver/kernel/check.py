@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
     from slsolver.logic.assertions import Nested
-    from slsolver.logic.expressions import Definition
+    from slsolver.logic.expressions import ClosedFunction
     from slsolver.pure.solver import PureSolver
 
 
@@ -78,7 +78,7 @@ class _ProofCheck:
         self.predicates = predicates_of(self.heaps)
         self.invariants = {p: proof.invariants[p] for p in self.predicates if p in proof.invariants}
         self.claimed = {p: f for p, f in self.invariants.items() if p not in known.invariants}
-        self.functions: set[Definition] = set()
+        self.functions: set[ClosedFunction] = set()
 
     def _add_assertions(self, roots: Sequence[Node]) -> None:
         from slsolver.kernel import check_assertions  # the rules of the tableau
@@ -157,6 +157,8 @@ def _is_connective(symbol: Symbol) -> bool:
     return type(symbol) not in (Cell, Predicate, Symbol)
 
 
-def _recursive_functions(heaps: list[SymbolicHeap], others: Iterable[Formula]) -> set[Definition]:
+def _recursive_functions(
+    heaps: list[SymbolicHeap], others: Iterable[Formula]
+) -> set[ClosedFunction]:
     cases = [case for predicate in predicates_of(heaps) for case in predicate.cases]
     return definitions_in({*others, *[formula for heap in heaps + cases for formula in heap.pure]})

@@ -58,9 +58,6 @@ class Denial:
         self.budget = solver.budget
 
 
-Goal = Denial  # TEMPORARY
-
-
 def premises_of(goal: Denial, step: Step, first: Sequent) -> list[Premise]:
     """Assertions are simplified, and false ones left out. `first` is the proof's first premise."""
     require(type(step) in RULES, "this rule is for symbolic heaps", goal.assertion)

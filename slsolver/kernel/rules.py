@@ -77,9 +77,6 @@ class Conclusion:
         return self.sequent.right[0]
 
 
-Goal = Conclusion  # TEMPORARY
-
-
 def premises_of(goal: Conclusion, step: steps.Step, lemma: Sequent | None = None) -> Premises:
     """What remains to be proved. `lemma` is the first premise, for the rules that cite one."""
     require(type(step) in RULES, "this rule is not for symbolic heaps", goal.sequent)

@@ -1,7 +1,7 @@
 """Pure terms of any theory, each made once: what a `Constraint` is made of.
 
 The operators are the pure ones of `terms.py`, and a variable stands for itself. A `call` is of a
-`Function` without a body or of a `Definition`. One more operator, `opaque`, is a term that no
+`Function` without a body or of a `ClosedFunction`. One more operator, `opaque`, is a term that no
 theory knows: some function of its arguments, which its `value` tells from others.
 """
 
@@ -12,7 +12,6 @@ from weakref import WeakValueDictionary
 
 from slsolver.logic.symbols import BOOL, INT, Sort, Term, Var
 from slsolver.logic.terms import Function
-from slsolver.logic.walks import subterms, with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -68,7 +67,7 @@ class Apply(Term):
 Expression = Var | Apply
 
 
-class Definition(Function):
+class ClosedFunction(Function):
     """A recursive function. All that is known of it is that it equals its body, if it has one.
 
     The body has no free variable but the parameters and nil.
@@ -76,10 +75,6 @@ class Definition(Function):
 
     __slots__ = ()
     body: Expression | None
-
-
-def variables_of(expression: Expression) -> tuple[Var, ...]:  # TEMPORARY
-    return expression.variables
 
 
 def numeral(value: int) -> Apply:
@@ -97,12 +92,6 @@ def sum_of(terms: Iterable[tuple[Expression, int]], constant: int = 0) -> Expres
     if constant or not parts:
         parts.append(numeral(constant))
     return parts[0] if len(parts) == 1 else Apply("+", tuple(parts), INT)
-
-
-def subexpressions(  # TEMPORARY
-    roots: Iterable[Expression], into_definitions: bool = False
-) -> list[Expression]:
-    return with_definitions(roots) if into_definitions else subterms(roots)
 
 
 def substitute(expression: Expression, values: Mapping[Var, Expression]) -> Expression:

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from math import gcd
 
-from slsolver.logic.expressions import Apply, Definition, subexpressions, substitute
+from slsolver.logic.expressions import Apply, ClosedFunction, substitute
 from slsolver.logic.symbols import INT, Var
+from slsolver.logic.walks import with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -334,10 +335,10 @@ def terms_in(formulas: Iterable[Formula]) -> list[Apply]:
             pending.append(formula.body)
         elif isinstance(formula, Constraint):
             roots.append(formula.expression)
-    return [t for t in subexpressions(roots, into_definitions=True) if isinstance(t, Apply)]
+    return [t for t in with_definitions(roots) if isinstance(t, Apply)]
 
 
-def definitions_in(formulas: Iterable[Formula]) -> set[Definition]:
+def definitions_in(formulas: Iterable[Formula]) -> set[ClosedFunction]:
     return {t.value for t in terms_in(formulas) if t.op == "call" and t.value.body is not None}
 
 

@@ -8,7 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
-    from slsolver.logic.terms import Function, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Function
 
 
 class Sequence:

@@ -23,9 +23,6 @@ LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits
 MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
 MAX_PRECEDENTS = 200  # answers kept between queries
 MAX_PRECEDENT_SIZE = 1000  # cells of a kept model, and variables of all kept queries
-# For the tableau before the encoding: a few times the cost of loading Z3.
-TABLEAU_HEAD_START = 20_000
-RECURSIVE_HEAD_START = 100_000  # with predicates, of which the encoding can only find models
 
 # --- Pure queries (pure/) ---
 
@@ -109,10 +106,7 @@ PRUNING_STEPS_PER_ATOM = 50
 INTERVAL_CELLS = 6  # beyond the fewest: a predicate of chunks needs two of them to show its end
 LONG_CHAIN = 32  # cells, beyond which copying the rest at each step costs more than halving
 SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
-FITTING_CELLS = 3  # three sizes show a linear law, and the fourth tests it
-FITTING_SAMPLES = 36
 FITTING_STEPS_PER_STAGE = 3000  # in the first round, so that the tactics after it get their turn
-FITTING_MATCHES = 8  # a sample with more is fitted to, but not tested on
 GENEROUS_JOINS = 3  # these may take inequalities from the new side
 INVARIANT_WIDTH = 32
 WIDENING = 8  # how many times more base pairs an invariant gets when it is widened
@@ -122,7 +116,6 @@ MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
 # --- Contents of data (prove/) ---
 
 MAX_OPENINGS = 10  # ways to replace one or two of a right side's nils; each is tested on samples
-CONTENT_SAMPLES = 8  # enough for each atom to be empty in one and not in another
 MAX_PIECES = 8  # of a union or a sum, all of whose subsets are tried
 SYNTHESIS_SIZE = 7  # symbols, as in `member(e, x) or member(e, y)`
 SYNTHESIS_TERMS = 400  # tried for one target
@@ -131,23 +124,19 @@ LAW_TESTS = 30  # a false law that passes costs only a failed induction
 MAX_LAWS = 40  # left sides; their number is quadratic in the functions
 STEPS_WITHOUT_LAWS = 1200  # about what finding the laws costs
 
-# --- Negation and the wand (boolean/, prove/connectives/) ---
+# --- Negation and the wand (prove/connectives/) ---
 
 TABLEAU_ROUNDS = 12  # each allows more unfoldings, and the branches multiply with them
 LEAF_STEPS = 2000  # for the prover on one symbolic heap; each later round triples it
 SHORTCUT_STEPS = 6000  # for an attempt that may fail; likewise
-OPEN_BRANCH_STEPS = 100  # for the first turn of the model search on an open branch
 ANCESTOR_MATCHES = 6  # of one ancestor with one goal
 MAX_SUBSETS = 64  # of the operands of a `sep`, as candidates for one part of it
-ENCODING_BOUNDS = (1, 2, 3, 4, 6, 8, 12)  # cells or nested calls, where no bound is exact
-PAIRWISE_CELLS = 40  # beyond this, n formulas on an unknown function beat n² disequalities
 
 # --- Frames (frames/) ---
 
 NEED_MATCHES = 8  # of one need in one case; later ones seldom hold if these do not
 SPLIT_TRIES = 2  # ways to split one case
 SPARE_SPLITS = 6  # on a path, beyond one for each atom of either side
-SUBTRACTION_STEPS = 60  # ambiguous predicates match in exponentially many ways
 MAX_GIVEN_PAIRS = 8  # among more atoms than this, the disequalities would swamp the frame
 SURVEY_CELLS = (4, 8, 16)  # of one predicate; more only if the arithmetic rules out small heaps
 FEWEST_SAMPLES = 3  # two points cannot tell an equation from a coincidence
@@ -156,12 +145,7 @@ SURVEY_MATCHES = 12  # of one sample, each under conditions of its own
 FRAME_CASES = 6  # samples that differ in more ways have been generalised badly
 FRAME_ATOMS = 3  # a longer description is better split into cases
 FOLD_SEEDS = 6  # samples to take candidates from; an atom may be empty in any one
-MAX_FOLDS = 12  # of one predicate in one seed
 FOLD_NAMINGS = 4  # of one fold, where locations coincide
 FOLD_COVERS = 12  # of one length from one seed
-WORD_SPLITS = 20  # for one collection; they differ only where words coincide
-WORD_DEPTH = 200  # of definitions, which may be circular
 FRAME_FIRST_ROUND = 10_000  # steps for each guess, within which most lemmas are proved
-FRAME_GROWTH = 4  # from one round to the next
-FRAME_LAST_ROUND = 3_000_000  # when nothing else limits the run
 FIRST_REFUTATION = 300  # steps before any guess that needs induction; most models take a few dozen

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import BOOL, Term, Var
+from slsolver.logic.terms import Function, Problem
 
 
 class FrameQuery:

@@ -21,9 +21,7 @@ whatever walks one must remember the nodes it has seen.
 from __future__ import annotations
 
 from slsolver.logic.packing import Packed
-from slsolver.logic.symbols import Position as Position  # TEMPORARY
-from slsolver.logic.symbols import Sort, Var
-from slsolver.logic.symbols import Term as Term  # TEMPORARY
+from slsolver.logic.symbols import Sort, Term, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

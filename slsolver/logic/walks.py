@@ -7,7 +7,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any, TypeVar
 
-    from slsolver.logic.terms import Function, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Function
 
     Thing = TypeVar("Thing")
     AnyTerm = TypeVar("AnyTerm", bound=Term)

@@ -10,8 +10,7 @@ from itertools import count
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch
-from slsolver.analysis.enumeration import Choice as Choice  # TEMPORARY
-from slsolver.analysis.enumeration import Menu, every_fit, first_fit
+from slsolver.analysis.enumeration import Choice, Menu, every_fit, first_fit
 from slsolver.analysis.unfolding import Shape, Unfolder, Unfolding, integer_comparisons
 from slsolver.logic.formulas import Formula, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap

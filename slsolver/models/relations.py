@@ -9,7 +9,7 @@ from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams, TooLarge
 from slsolver.kernel.evaluator.counters import CALLER, Relations
 from slsolver.kernel.evaluator.decide import Evaluator
 from slsolver.kernel.evaluator.definitions import literal, negation
-from slsolver.logic.expressions import Apply, Expression, numeral, relation, variables_of
+from slsolver.logic.expressions import Apply, Expression, numeral, relation
 from slsolver.logic.formulas import Equal, Formula, Junction, Linear
 from slsolver.logic.heaps import Predicate, predicates_of
 from slsolver.logic.meaning import samples
@@ -74,7 +74,7 @@ def as_clauses(
     for predicate in dict.fromkeys(predicates):
         for case in predicate.cases:
             facts = [_expression(formula, nils) for formula in case.pure]
-            goals = [clauses.Subgoal(clauses.PURE, fact, variables_of(fact)) for fact in facts]
+            goals = [clauses.Subgoal(clauses.PURE, fact, fact.variables) for fact in facts]
             goals += [clauses.Subgoal(clauses.CALL, twins[a.symbol], a.args) for a in case.atoms]
             twins[predicate].clauses.append(clauses.Clause(goals, dict(nils)))
         twins[predicate].terms = [relation("false")]  # its meaning, if it has no case

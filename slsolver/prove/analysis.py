@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import halves as halves  # TEMPORARY
-from slsolver.analysis.equations import projected as projected  # TEMPORARY
+from slsolver.analysis.equations import halves, projected
 from slsolver.analysis.samples import Sampler
 from slsolver.kernel.facts import preserved
 from slsolver.logic.equations import undetermined
@@ -33,7 +32,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Sequence
     from typing import Any, TypeVar
 
-    from slsolver.logic.expressions import Definition
+    from slsolver.logic.expressions import ClosedFunction
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
 
@@ -184,7 +183,7 @@ class Analysis:
         cases = [case for p in (symbol, *self.definitions.callees(symbol)) for case in p.cases]
         return any(has_theory(formula) for case in cases for formula in case.pure)
 
-    def functions(self, sequent: Sequent) -> list[Definition]:
+    def functions(self, sequent: Sequent) -> list[ClosedFunction]:
         """The recursive functions that it reaches, in the order of their definitions."""
         heaps = [sequent.left, *sequent.right]
         heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]

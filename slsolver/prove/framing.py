@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.analysis.pairing import pairings
+from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.steps import Frame
 from slsolver.logic.formulas import (

@@ -40,9 +40,9 @@ class _Credulous(Context):
 _CREDULOUS = _Credulous()
 
 
-def unchecked(sequent: Sequent, solver: PureSolver) -> rules.Goal:
+def unchecked(sequent: Sequent, solver: PureSolver) -> rules.Conclusion:
     """A conclusion from which a rule gives its premises without asking the pure solver."""
-    return rules.Goal(sequent, {}, solver, _CREDULOUS)
+    return rules.Conclusion(sequent, {}, solver, _CREDULOUS)
 
 
 class Goal(Node):

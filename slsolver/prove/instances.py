@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import defined, oriented, undetermined
-from slsolver.analysis.pairing import pairings
+from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.steps import Weaken
+from slsolver.logic.equations import defined, oriented, undetermined
 from slsolver.logic.formulas import (
     TRUE,
     Formula,

@@ -12,18 +12,11 @@ from slsolver.analysis.fitting.synthesis import Enumeration
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.steps import ValueInduction
 from slsolver.kernel.value_induction import induction_cases
-from slsolver.logic.expressions import (
-    Apply,
-    Definition,
-    Expression,
-    numeral,
-    relation,
-    subexpressions,
-    variables_of,
-)
+from slsolver.logic.expressions import Apply, ClosedFunction, Expression, numeral, relation
 from slsolver.logic.formulas import Constraint
 from slsolver.logic.parameters import FIRST_LAW_TESTS, LAW_TESTS, MAX_LAWS, PROOF_QUERY_STEPS
 from slsolver.logic.symbols import BOOL, INT, Sort, Var, is_recursive
+from slsolver.logic.walks import with_definitions
 from slsolver.prove.goals import Goal
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.theory import FALSE
@@ -33,10 +26,10 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.prove.analysis import Analysis
-    from slsolver.pure.theories.theory import Terms
+    from slsolver.pure.theories.theory import NormalForms
 
 
-def with_laws(goal: Goal, functions: list[Definition]) -> Goal:
+def with_laws(goal: Goal, functions: list[ClosedFunction]) -> Goal:
     """The premise that has the laws, or else the goal itself."""
     for step in goal.analysis.derived(_proved_laws, *functions):
         if step.law not in goal.left.pure:
@@ -44,7 +37,7 @@ def with_laws(goal: Goal, functions: list[Definition]) -> Goal:
     return goal
 
 
-def _proved_laws(analysis: Analysis, *functions: Definition) -> list[ValueInduction]:
+def _proved_laws(analysis: Analysis, *functions: ClosedFunction) -> list[ValueInduction]:
     solver = analysis.solver
     pending = list(_conjectures(list(functions), solver.theories.terms))
     context = solver.context()
@@ -79,9 +72,9 @@ def _is_inspected(variable: Var, term: Expression) -> bool:
     )
 
 
-def _conjectures(functions: list[Definition], terms: Terms) -> Iterator[Apply]:
+def _conjectures(functions: list[ClosedFunction], terms: NormalForms) -> Iterator[Apply]:
     """A function that is a term over earlier ones has no other law: it gets theirs."""
-    basic: list[Definition] = []
+    basic: list[ClosedFunction] = []
     claims = []
     for function in functions:
         call = _on_variables(function)
@@ -90,7 +83,7 @@ def _conjectures(functions: list[Definition], terms: Terms) -> Iterator[Apply]:
         claims += [] if other is None else [relation("=", call, other)]
         basic += [function] * (other is None)
     for call in [call for each in basic for call in _left_sides(each, basic)][:MAX_LAWS]:
-        parts = subexpressions([call], into_definitions=True)
+        parts = with_definitions([call])
         reached = {part.value for part in parts if isinstance(part, Apply) and part.op == "call"}
         own = [function for function in basic if function in reached]
         other = _equal_term(call, own, terms) or _equal_term(call, functions, terms)
@@ -101,7 +94,7 @@ def _conjectures(functions: list[Definition], terms: Terms) -> Iterator[Apply]:
             yield law
 
 
-def _left_sides(function: Definition, functions: list[Definition]) -> Iterator[Apply]:
+def _left_sides(function: ClosedFunction, functions: list[ClosedFunction]) -> Iterator[Apply]:
     """The function on variables, with a constant or another call in the place of one."""
     plain = _on_variables(function)
     for index, param in enumerate(function.params):
@@ -116,11 +109,13 @@ def _left_sides(function: Definition, functions: list[Definition]) -> Iterator[A
             yield Apply("call", args, function.sort, function)
 
 
-def _on_variables(function: Definition) -> Apply:
+def _on_variables(function: ClosedFunction) -> Apply:
     return Apply("call", tuple([p.fresh() for p in function.params]), function.sort, function)
 
 
-def _equal_term(call: Apply, functions: list[Definition], terms: Terms) -> Expression | None:
+def _equal_term(
+    call: Apply, functions: list[ClosedFunction], terms: NormalForms
+) -> Expression | None:
     """One that passes every test. The enumeration gets only the tests that it has needed."""
     tests = _tests(call.variables, terms)[:FIRST_LAW_TESTS]
     while functions:
@@ -134,7 +129,7 @@ def _equal_term(call: Apply, functions: list[Definition], terms: Terms) -> Expre
     return None
 
 
-def _counterexample(claim: Apply, terms: Terms) -> dict[Var, Expression] | None:
+def _counterexample(claim: Apply, terms: NormalForms) -> dict[Var, Expression] | None:
     tests = _tests(claim.variables, terms)
     return next((test for test in tests if terms.instance(claim, test) == FALSE), None)
 
@@ -143,7 +138,7 @@ def _preservations(call: Apply) -> list[Apply]:
     """p(x) => p(g(x)), for a call p(g(x))."""
     found = []
     for index, inner in enumerate(call.args if call.sort is BOOL else ()):
-        for variable in [v for v in variables_of(inner) if v.sort is inner.sort and v is not inner]:
+        for variable in [v for v in inner.variables if v.sort is inner.sort and v is not inner]:
             args = (*call.args[:index], variable, *call.args[index + 1 :])
             found.append(
                 relation("or", relation("not", Apply("call", args, BOOL, call.value)), call)
@@ -156,7 +151,7 @@ def _heads(term: Apply) -> list[object]:
     return [term.value, *[arg.value if isinstance(arg, Apply) else None for arg in term.args]]
 
 
-def _tests(variables: tuple[Var, ...], terms: Terms) -> list[dict[Var, Expression]]:
+def _tests(variables: tuple[Var, ...], terms: NormalForms) -> list[dict[Var, Expression]]:
     """Values of mixed sizes. Their integers are small, so that some are equal and some in order."""
     random = Random(0)
 

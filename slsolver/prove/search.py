@@ -88,7 +88,7 @@ class Prover:
         strategies = dict.fromkeys([self.finds_lemmas, False])
         searches = [Search(sequent, self.analysis, self._vault(), each) for each in strategies]
         try:
-            with self.solver.charging(self.solver.budget):  # TEMPORARY: restores query_steps
+            with self.solver.charging(self.solver.budget):  # the searches change its query_steps
                 return self._by_turns(searches, suspect, steps)
         finally:
             for search in searches:

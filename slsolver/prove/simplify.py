@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import defined
 from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.rules import pure_ways
 from slsolver.kernel.steps import Weaken, Witness
+from slsolver.logic.equations import defined
 from slsolver.logic.formulas import (
     FALSE,
     Equal,

@@ -58,9 +58,6 @@ class Decider:
         raise NotImplementedError
 
 
-Solver = Decider  # TEMPORARY
-
-
 class Context:
     """Its assumptions never change: `assume` gives a new one."""
 

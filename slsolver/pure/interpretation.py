@@ -13,8 +13,7 @@ from slsolver.logic.meaning import samples
 from slsolver.logic.model import Table
 from slsolver.logic.operators import apply
 from slsolver.logic.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
-from slsolver.logic.symbols import BAG, BOOL, INT, SET, Sort, Var
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BAG, BOOL, INT, SET, Sort, Term, Var
 from slsolver.logic.walks import subterms
 from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.theories.functions import inspected

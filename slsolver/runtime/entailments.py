@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from slsolver.logic.queries import FrameQuery, asserting
-from slsolver.logic.symbols import BOOL
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BOOL, Term
 from slsolver.logic.walks import with_definitions
 from slsolver.runtime.reply import Reply
-from slsolver.syntax.write_terms import write_definitions
+from slsolver.syntax.write_replies import write_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -60,9 +59,9 @@ def definition_texts(answer: Answer, infix: bool) -> list[str]:
     reply = answer.result
     assert isinstance(reply, Reply)
     if infix:
-        from slsolver.syntax.write_infix import definitions
+        from slsolver.syntax.write_preds import definitions
 
-        return definitions(reply.definitions)
+        return definitions(reply.definitions, answer.problem.namespace)
     return write_definitions(answer.problem, reply.definitions)
 
 

@@ -12,7 +12,8 @@ from slsolver.pure.solver import PureSolver
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.logic.model import Value
-    from slsolver.logic.terms import Problem, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Problem
     from slsolver.runtime.options import Options
 
 

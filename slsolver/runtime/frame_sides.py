@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 from slsolver.frames.plans import Need, Request
 from slsolver.logic.heaps import Predicate, SymbolicHeap
 from slsolver.logic.queries import FrameQuery, asserting, entailment
-from slsolver.logic.symbols import BOOL, Sort, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import BOOL, Sort, Term, Var
+from slsolver.logic.terms import Function, Problem
 from slsolver.translate.errors import OutsideFragment
 
 if TYPE_CHECKING:

@@ -33,7 +33,6 @@ class Options:
         steps: int | None = None,
         backend: str = "z3",
         pure: str = "builtin",
-        certified: bool = False,  # TEMPORARY
         lemmas: bool = True,
         mutual: bool = True,
     ) -> None:

@@ -6,8 +6,8 @@ location sorts that the script uses; they share nil, and nothing else.
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Constructor, Sort
-from slsolver.logic.terms import Function, Term
+from slsolver.logic.symbols import BOOL, Constructor, Sort, Term
+from slsolver.logic.terms import Function
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.inference import coerce
 from slsolver.syntax.operators import arity_fault

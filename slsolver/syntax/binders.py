@@ -7,8 +7,7 @@ A `let` becomes sharing, and a `match` testers and selectors:
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Constructor, Sort, Var
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BOOL, Constructor, Sort, Term, Var
 from slsolver.logic.walks import subterms
 from slsolver.syntax.inference import UNCLEAR, coerce
 from slsolver.syntax.operators import arity_fault

@@ -6,8 +6,8 @@ Every declared sort is a location sort, and its fields become one record. `Space
 from __future__ import annotations
 
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BAG, BOOL, INT, Constructor, Sort, applied
-from slsolver.logic.terms import Function, Term
+from slsolver.logic.symbols import BAG, BOOL, INT, Constructor, Sort, Term, applied
+from slsolver.logic.terms import Function
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.empty_cases import EmptyCases
 from slsolver.syntax.inference import coerce

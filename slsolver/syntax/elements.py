@@ -6,7 +6,8 @@ from itertools import repeat
 
 from slsolver.logic.model import Model, Sequence, Table
 from slsolver.logic.recursion import run
-from slsolver.logic.terms import Problem, Term
+from slsolver.logic.symbols import Term
+from slsolver.logic.terms import Problem
 from slsolver.syntax.namespace import element_number
 from slsolver.syntax.sorts import table_sorts
 

@@ -5,8 +5,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BOOL, Term
 from slsolver.syntax.sexpr import Expr, NotSupported
 
 TYPE_CHECKING = False

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from slsolver.logic.patterns import match
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import Sort
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import Sort, Term
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt
 from slsolver.syntax.signature import check_size
 from slsolver.syntax.sorts import parameters_of, substitute

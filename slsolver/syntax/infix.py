@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slsolver.logic.queries import FrameQuery
-from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
+from slsolver.logic.terms import Function, Problem
 from slsolver.logic.walks import is_recursive_function
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_formulas import InfixFormulas

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, Constructor, Sort, Var
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BOOL, Constructor, Sort, Term, Var
 from slsolver.syntax.infix_sorts import find, unify, unknown
 from slsolver.syntax.infix_terms import FUNCTIONS, InfixTerms
 from slsolver.syntax.infix_tree import Tree, is_term, nest

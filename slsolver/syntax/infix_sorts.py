@@ -12,17 +12,17 @@ from slsolver.logic.symbols import (
     SEQUENCE,
     SET,
     Sort,
+    Term,
     Var,
     applied,
 )
-from slsolver.logic.terms import Term
 from slsolver.syntax.limits import MAX_SORT_SIZE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.terms import Position
+    from slsolver.logic.symbols import Position
 
 # In the order of preference, for a sort that is left open.
 _WORDS = {

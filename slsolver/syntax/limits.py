@@ -4,8 +4,3 @@ MAX_SIZE = 256 * 2**20  # bytes of a file; characters of one command, or of infi
 MAX_DEPTH = 50_000  # open parentheses
 MAX_DIGITS = 4_000  # of a numeral: Python refuses to convert much longer ones
 MAX_SORT_SIZE = 200  # names in one sort, once its abbreviations are written out
-
-
-class Reading:  # TEMPORARY
-    def __enter__(self) -> None: ...
-    def __exit__(self, *_: object) -> None: ...

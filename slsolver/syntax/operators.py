@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from slsolver.logic.operators import CHAINABLE, LEFT_ASSOCIATIVE, Operator
 from slsolver.logic.operators import OPERATORS as _ROWS
-from slsolver.logic.symbols import BOOL, INT
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BOOL, INT, Term
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.symbols import Sort
-    from slsolver.logic.terms import Position
+    from slsolver.logic.symbols import Position, Sort
 
     Builder = Callable[[str, list[Term], Position | None], Term]
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slsolver.logic.patterns import Parameter
-from slsolver.logic.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term, Var
+from slsolver.logic.terms import Function, Problem
 from slsolver.syntax import unsupported
 from slsolver.syntax.astral import AstralReader
 from slsolver.syntax.binders import variables_at

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container
 
-    from slsolver.logic.terms import Position
+    from slsolver.logic.symbols import Position
 
 DIGITS = "0123456789"
 _SYMBOL_CHARACTERS = (
@@ -65,9 +65,6 @@ class Refusal(Exception):
 
     def in_file(self, name: str) -> InputError:
         return InputError(name, *self.position, self.cause, self.is_unsupported)
-
-
-Rejected = Refusal  # TEMPORARY
 
 
 class NotSupported(Refusal):

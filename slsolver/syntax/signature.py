@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slsolver.logic.patterns import Parameter
-from slsolver.logic.symbols import BAG, INT, Constructor, Sort, Var, applied
-from slsolver.logic.terms import Function, Term
+from slsolver.logic.symbols import BAG, INT, Constructor, Sort, Term, Var, applied
+from slsolver.logic.terms import Function
 from slsolver.syntax import unsupported
 from slsolver.syntax.limits import MAX_SORT_SIZE
 from slsolver.syntax.operators import arity_fault
@@ -23,7 +23,6 @@ from slsolver.syntax.sexpr import (
     symbol_at,
     unquote,
 )
-from slsolver.syntax.sexpr import expect_length as expect_length  # TEMPORARY
 from slsolver.syntax.sexpr import list_at as list_at
 from slsolver.syntax.sorts import BUILT_IN_SORTS, Family, parts, sort_arity
 

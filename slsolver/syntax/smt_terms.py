@@ -6,8 +6,8 @@ Terms nest deeper than Python's stack allows, so what reads a subterm is a gener
 from __future__ import annotations
 
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
-from slsolver.logic.terms import Function, Term
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.logic.terms import Function
 from slsolver.syntax import unsupported
 from slsolver.syntax.binders import Scopes
 from slsolver.syntax.inference import UNCLEAR, coerce, instantiate, unclear_nil, unify

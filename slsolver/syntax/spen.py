@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, SET, Sort, Var, applied
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import BOOL, SET, Sort, Term, Var, applied
+from slsolver.logic.terms import Function, Problem
 from slsolver.logic.walks import subterms, with_definitions
 
 TYPE_CHECKING = False

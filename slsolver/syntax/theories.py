@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from slsolver.logic.operators import LEFT_ASSOCIATIVE, OPERATORS, Operator
 from slsolver.logic.patterns import Parameter
-from slsolver.logic.symbols import BOOL, INT, SEQUENCE, SET, Sort, Var, applied
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BOOL, INT, SEQUENCE, SET, Sort, Term, Var, applied
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.terms import Position
+    from slsolver.logic.symbols import Position
 
     Build = Callable[[str, list[Term], Sort, Position | None], Term]
 

@@ -197,7 +197,3 @@ def _is_absence(term: Term) -> bool:
 
 def _as_variable(term: Term) -> Var | None:
     return term.value if term.op == "var" else None
-
-
-def definitions(functions: Iterable[object]) -> list[str]:  # TEMPORARY function
-    return list(__import__("slsolver.syntax.write_preds", fromlist="_").definitions(functions))

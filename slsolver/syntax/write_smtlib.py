@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Sort
-    from slsolver.logic.terms import Function, Problem, Term
+    from slsolver.logic.symbols import Sort, Term
+    from slsolver.logic.terms import Function, Problem
 
 _COMMAND_NAMES = ("assert", "echo", "exit", "pop", "push", "reset")  # SMT-LIB reserves them
 _RESERVED_SORTS = (*BUILT_IN_SORTS, "Space", "Field", "Real", "String", "Tuple")

@@ -181,12 +181,3 @@ class TermWriter:
 
     def _element(self, name: str, sort: Sort) -> str:
         return f"(as {self._namespace.operator(name, 0)} {self.sort(sort)})"
-
-
-def __getattr__(name):  # type: ignore  # TEMPORARY function
-    if name not in ("definition", "write_definitions"):
-        raise AttributeError(name)
-    replies = __import__("slsolver.syntax.write_replies", fromlist="_")
-    if name == "definition":
-        return lambda function, body: replies._definition(function, body, Namespace(), {}, {})
-    return replies.write_definitions

@@ -22,8 +22,8 @@ from slsolver.logic.assertions import (
 )
 from slsolver.logic.heaps import Atom
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import BOOL, Term, Var
+from slsolver.logic.terms import Function, Problem
 from slsolver.translate.domains import WandOverNonValues, holds_only_values, independent
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation

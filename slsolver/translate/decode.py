@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from slsolver.logic.meaning import samples
 from slsolver.logic.model import Model, Value
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
-from slsolver.logic.terms import Problem, Term
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.logic.terms import Problem
 from slsolver.translate.layout import Layouts
 
 TYPE_CHECKING = False

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 
 from slsolver.logic.equations import oriented, solvable_for
-from slsolver.logic.expressions import Definition, Expression
+from slsolver.logic.expressions import ClosedFunction, Expression
 from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
 from slsolver.logic.heaps import Atom, Cell, Predicate, SymbolicHeap, instantiate, predicates_of
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
-from slsolver.logic.terms import Function, Term
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.logic.terms import Function
 from slsolver.logic.walks import subterms
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.layout import Layouts
@@ -211,7 +211,7 @@ class Expressing:
         arguments = expression.args
         if op in ("exists", "forall"):
             value = tuple(self._bind(value))
-        elif op == "call" and isinstance(value, Definition):
+        elif op == "call" and isinstance(value, ClosedFunction):
             sources = self._vocabulary.definitions.items()
             value = next(function for function, entry in sources if entry[0] is value)
             arguments = arguments[: len(value.params)]

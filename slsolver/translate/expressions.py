@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from slsolver.logic.expressions import (
     Apply,
-    Definition,
+    ClosedFunction,
     Expression,
     numeral,
     relation,
@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Sequence
 
     from slsolver.logic.recursion import Recursive
-    from slsolver.logic.terms import Function, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Function
     from slsolver.translate.layout import Layouts
     from slsolver.translate.survey import Survey
     from slsolver.translate.vocabulary import Vocabulary
@@ -127,7 +128,7 @@ class Expressions:
             raise OutsideFragment(reason, body.position)
         constants = self._survey.constants_of(function)
         added = [constant.fresh() for constant in constants]
-        definition = Definition(function.name, (*function.params, *added), function.sort)
+        definition = ClosedFunction(function.name, (*function.params, *added), function.sort)
         self._definitions[function] = definition, constants
         converted = yield self._convert(body)  # which fails if it depends on the heap
         if self._recursion.keeps_equation(function, bool(constants)):

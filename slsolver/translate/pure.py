@@ -37,7 +37,8 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     from slsolver.logic.recursion import Recursive
-    from slsolver.logic.terms import Function, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Function
     from slsolver.translate.vocabulary import Vocabulary
 
     Item = TypeVar("Item")

@@ -7,8 +7,8 @@ from itertools import product
 from slsolver.logic.formulas import FALSE, TRUE, Formula, conjuncts
 from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT, Var
-from slsolver.logic.terms import Function, Term
+from slsolver.logic.symbols import BOOL, INT, Term, Var
+from slsolver.logic.terms import Function
 from slsolver.translate.auxiliaries import Auxiliaries
 from slsolver.translate.cases import Disjunct, join, tidy
 from slsolver.translate.errors import OutsideFragment, SizeLimit

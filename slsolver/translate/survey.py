@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Mapping
 
     from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Var
-    from slsolver.logic.terms import Function, Term
+    from slsolver.logic.symbols import Term, Var
+    from slsolver.logic.terms import Function
 
 _ARITHMETIC = ("int", "+", "-", "*", "div", "mod", "abs")
 _CONTAINERS = (*COLLECTIONS, ARRAY)

@@ -9,7 +9,7 @@ from slsolver.translate.recursion import Recursion
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.expressions import Definition
+    from slsolver.logic.expressions import ClosedFunction
     from slsolver.logic.symbols import Constructor, Sort, Var
     from slsolver.logic.terms import Function
     from slsolver.translate.recursion import Terminates
@@ -27,7 +27,7 @@ class Vocabulary:
     ) -> None:
         self.heap = dict(heap)
         self.recursion = Recursion(heap, terminates)
-        self.definitions: dict[Function, tuple[Definition, tuple[Var, ...]]] = {}
+        self.definitions: dict[Function, tuple[ClosedFunction, tuple[Var, ...]]] = {}
         self.cells: dict[tuple[Sort, Constructor | None], Cell] = {}
         self.predicates: dict[Function, Predicate] = {}
         self.constants: dict[Function, tuple[Var, ...]] = {}

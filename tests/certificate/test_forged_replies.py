@@ -8,7 +8,8 @@ import pytest
 
 from tests.support.scripts import run
 
-SCRIPT = """(declare-sort Loc 0) (declare-heap (Loc Int)) (declare-const x Loc) (declare-const y Loc)
+SCRIPT = """(declare-sort Loc 0) (declare-heap (Loc Int))
+(declare-const x Loc) (declare-const y Loc)
 (assert (pto x 1)) (get-biabduct {} {} ((v Int)) (sep (pto x v) (pto y 2)))"""
 
 

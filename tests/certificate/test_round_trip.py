@@ -21,7 +21,7 @@ pred ls(x, y) := x = y \\/ (exists u. x != y & x->node{u} * ls(u, y));"""
 
 
 def engine():
-    return Engine(Options(steps=200_000, certified=True))
+    return Engine(Options(steps=200_000))
 
 
 def round_trip(read):

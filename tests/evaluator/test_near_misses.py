@@ -11,8 +11,7 @@ from slsolver.kernel.evaluator.visited import Visited
 from slsolver.kernel.hints import guesses
 from slsolver.logic.expressions import Apply
 from slsolver.logic.model import Table
-from slsolver.logic.symbols import BOOL, INT, Var
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BOOL, INT, Term, Var
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.heaps import evaluate, model_of
 

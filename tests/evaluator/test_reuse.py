@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from slsolver.kernel.evaluate import ModelChecker, satisfies, value_of
 from slsolver.logic.budget import Budget, OutOfSteps
 from slsolver.logic.model import Model
-from slsolver.logic.symbols import INT
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import INT, Term
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.random_terms import Generator

@@ -6,8 +6,7 @@ from slsolver.kernel.evaluate import ModelChecker
 from slsolver.kernel.hints import guesses
 from slsolver.logic.budget import Budget
 from slsolver.logic.model import Sequence, Table
-from slsolver.logic.symbols import BOOL, INT, Var
-from slsolver.logic.terms import Term
+from slsolver.logic.symbols import BOOL, INT, Term, Var
 from slsolver.pure.search import Backtracking
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem

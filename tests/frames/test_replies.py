@@ -9,8 +9,9 @@ import pytest
 import slsolver
 from slsolver.certificate.format import BadCertificate
 from slsolver.certificate.replies import verify_reply
-from slsolver.runtime.entailments import reply_text, split_entailment
 from slsolver.pure.solver import PureSolver
+from slsolver.runtime.answer import Answer
+from slsolver.runtime.entailments import reply_text, split_entailment
 from tests.support.scripts import EXAMPLES, LISTS, ROOT, run
 
 DEFINITIONS = (EXAMPLES / "tutorial.sb").read_text("utf-8")
@@ -30,7 +31,8 @@ def read(entailment):
 
 def verified(entailment, document, abduces=False):
     problem, query = split_entailment(read(entailment), abduces)
-    return reply_text(problem, verify_reply(problem, query, document, PureSolver()), infix=True)
+    reply = verify_reply(problem, query, document, PureSolver())
+    return reply_text(Answer(problem, reply, query), infix=True)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from slsolver.logic import assertions as a
 from slsolver.logic.assertions import EMP, FALSE, TRUE, Definition, absent, negate, wand
 from slsolver.logic.budget import Budget
 from slsolver.logic.expressions import Apply, numeral, relation
-from slsolver.logic.expressions import Definition as Function
+from slsolver.logic.expressions import ClosedFunction as Function
 from slsolver.logic.formulas import Constraint, Equal, Quantified, linear
 from slsolver.logic.heaps import Atom, Cell, Predicate, SymbolicHeap
 from slsolver.logic.symbols import BOOL, INT, Sort, Var

@@ -9,7 +9,7 @@ from slsolver.kernel.check import check_proof
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Conclusion, Rejected, premises_of
 from slsolver.kernel.steps import Axiom
-from slsolver.logic.expressions import Apply, Definition, relation
+from slsolver.logic.expressions import Apply, ClosedFunction, relation
 from slsolver.logic.formulas import (
     Constraint,
     Equal,
@@ -316,7 +316,7 @@ def test_an_invariant_is_well_formed():
 
 def test_a_proof_may_not_bring_in_a_recursive_function():
     """One with no solution would prove anything."""
-    function = Definition("f", (n,), INT)
+    function = ClosedFunction("f", (n,), INT)
     function.body = Apply("call", (n,), INT, function)
     mention = Constraint(relation("<=", Apply("call", (INT.nil,), INT, function), INT.nil), True)
     with pytest.raises(Rejected, match="not the problem's"):

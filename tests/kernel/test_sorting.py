@@ -3,7 +3,7 @@
 import pytest
 
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.logic.expressions import Apply, Definition, numeral, relation
+from slsolver.logic.expressions import Apply, ClosedFunction, numeral, relation
 from slsolver.logic.symbols import BAG, BOOL, INT, SET, Constructor, Var, applied
 from tests.support.random_expressions import ELEMENT, END, LIST, MORE
 
@@ -17,7 +17,7 @@ def itself(term):
 
 
 def calling(params, body, *args, sort=INT):
-    function = Definition("f", params, INT)
+    function = ClosedFunction("f", params, INT)
     function.body = body
     return itself(Apply("call", args, sort, function))
 

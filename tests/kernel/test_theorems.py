@@ -8,7 +8,7 @@ from slsolver.kernel.connective_steps import Clash
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Rejected
 from slsolver.logic.assertions import EMP, negate
-from slsolver.logic.expressions import Apply, Definition, relation
+from slsolver.logic.expressions import Apply, ClosedFunction, relation
 from slsolver.logic.formulas import Constraint
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
@@ -101,7 +101,7 @@ def test_a_rejected_cycle_leaves_nothing(known):
 
 def test_nothing_is_kept_that_may_rest_on_a_recursive_function(known):
     n = Var("n", INT)
-    function = Definition("f", (n,), INT)
+    function = ClosedFunction("f", (n,), INT)
     function.body = Apply("call", (n,), INT, function)
     mention = Constraint(relation("<=", function.body, n), True)
     root = Node(Sequent(SymbolicHeap(sequent("full(nil,y) |- false").left.atoms, (mention,)), ()))

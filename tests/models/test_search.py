@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
+from scripts.fuzzing.generate import generate
 from slcomp_bench.checking import brute_force
 from slcomp_bench.checking.entailment import Entailment
-from slcomp_bench.checking.generate import generate
 from slcomp_bench.smtlib import sexpr
 from slsolver.kernel.evaluate import satisfies
 from slsolver.logic.budget import Budget, OutOfSteps

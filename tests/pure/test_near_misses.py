@@ -7,7 +7,7 @@ import pytest
 
 import slsolver
 from slsolver.logic.budget import Budget
-from slsolver.logic.expressions import Apply, Definition, numeral, relation
+from slsolver.logic.expressions import Apply, ClosedFunction, numeral, relation
 from slsolver.logic.formulas import (
     Constraint,
     Equal,
@@ -267,7 +267,7 @@ def test_a_variable_may_equal_an_element():
 
 
 def test_a_law_is_not_applied_at_another_sort():
-    size = Definition("size", (n,), INT)
+    size = ClosedFunction("size", (n,), INT)
     size.body = n
 
     def law_of(collection):

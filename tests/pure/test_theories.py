@@ -6,9 +6,10 @@ import pytest
 
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.logic.budget import Budget
-from slsolver.logic.expressions import Apply, relation, subexpressions, variables_of
+from slsolver.logic.expressions import Apply, relation
 from slsolver.logic.formulas import Constraint
 from slsolver.logic.symbols import BOOL
+from slsolver.logic.walks import subterms
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.solver import PureSolver
 from slsolver.pure.theories.quantifiers import forced
@@ -52,7 +53,7 @@ def test_lemmas_and_pointwise_readings_are_valid(theory):
     for generator, world, terms in trials(theory, 15):
         stacks = [generator.stack() for _ in range(3)]
         roots = [terms.instance(generator.term(BOOL, 3), {}) for _ in range(2)]
-        for term in subexpressions(roots):
+        for term in subterms(roots):
             if isinstance(term, Apply) and stacks[0].keys() >= set(term.variables):
                 claims = list(of_term(term).lemmas(term, ("set.card", "bag.card"), terms))
                 if reading := term.sort is BOOL and of_term(term).pointwise(term, terms):
@@ -71,9 +72,9 @@ def test_an_equation_forces_the_value_that_it_is_solved_for(theory):
             term, stack, target = generator.term(sort, 2), generator.stack(), sort.nil.fresh()
             stack[target] = world.value(term, stack)
             equation = terms.instance(relation("=", term, target), {})
-            for unknown in variables_of(term):
+            for unknown in term.variables:
                 if value := forced(equation, unknown, terms):
-                    assert unknown not in variables_of(value)
+                    assert unknown not in value.variables
                     assert world.value(value, stack) == stack[unknown], (equation, unknown, stack)
                     checked += 1
     assert checked

@@ -8,7 +8,7 @@ from itertools import product
 from random import Random
 
 from slsolver.kernel.evaluator.values import columns
-from slsolver.logic.expressions import BINDERS, Apply, Definition, numeral, relation, subexpressions
+from slsolver.logic.expressions import BINDERS, Apply, ClosedFunction, numeral, relation
 from slsolver.logic.meaning import array, samples
 from slsolver.logic.model import Sequence, Table
 from slsolver.logic.operators import apply
@@ -25,6 +25,7 @@ from slsolver.logic.symbols import (
     applied,
 )
 from slsolver.logic.terms import Function
+from slsolver.logic.walks import subterms
 
 
 def datatype(name, **constructors):
@@ -53,7 +54,7 @@ def call(function, *args):
 def fold(name, sort, base, step):
     """A recursive function on lists. `step` takes the head and the value for the tail."""
     items = Var("items", LIST)
-    function = Definition(name, (items,), sort)
+    function = ClosedFunction(name, (items,), sort)
     later = step(select(MORE, 0, items), call(function, select(MORE, 1, items)))
     function.body = Apply("ite", (Apply("is", (items,), BOOL, END), base, later), sort)
     return function
@@ -244,9 +245,9 @@ class World:
         """All of a finite sort. Of another, a few values and those that are in sight."""
         if is_small(sort):
             return samples(sort, SMALL)
-        bound = {v for t in subexpressions([binder]) for v in getattr(t, "variables", [t])}
+        bound = {v for t in subterms([binder]) for v in getattr(t, "variables", [t])}
         bound -= set(binder.variables)
-        inner = subexpressions(binder.args)
+        inner = subterms(binder.args)
         known = [t for t in inner if bound.isdisjoint(getattr(t, "variables", [t]))]
         found = columns([(t.sort, [self.value(t, stack)]) for t in known])
         in_sight = [value for each, values in found if each is sort for value in values]

@@ -1,8 +1,8 @@
 """Random problems over one location sort, on which the brute-force semantics is exact."""
 
 from slsolver.logic.model import Model
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.logic.terms import Function, Problem
 
 INTEGERS = range(3)  # every quantifier over Int is guarded to these
 

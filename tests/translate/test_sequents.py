@@ -3,8 +3,8 @@ import re
 import pytest
 
 from slsolver.logic.heaps import ANY_HEAP, predicates_of
-from slsolver.logic.symbols import Sort
-from slsolver.logic.terms import Function, Problem, Term
+from slsolver.logic.symbols import Sort, Term
+from slsolver.logic.terms import Function, Problem
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.translate import problem as translating
 from slsolver.translate.auxiliaries import size

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from slsolver.analysis.fitting.evidence import Evidence
-    from slsolver.logic.expressions import Definition
+    from slsolver.logic.expressions import ClosedFunction
     from slsolver.pure.solver import PureSolver
 
 
@@ -35,7 +35,7 @@ def fit(
     unknowns: Sequence[Var],
     known: Sequence[Var],
     solver: PureSolver,
-    functions: Sequence[Definition] = (),
+    functions: Sequence[ClosedFunction] = (),
 ) -> list[Formula]:
     """Equations for the unknowns, by the known variables, earlier unknowns and the functions.
 
@@ -71,7 +71,7 @@ def _terms(
     unknowns: list[Var],
     known: list[Var],
     solver: PureSolver,
-    functions: Sequence[Definition],
+    functions: Sequence[ClosedFunction],
 ) -> list[Formula]:
     """A term for each unknown. Those that have none may still be the parts of a collection."""
     terms = solver.theories.terms

@@ -12,11 +12,11 @@ from __future__ import annotations
 
 from itertools import combinations, product
 
-from slsolver.logic.expressions import Apply, Definition, Expression, numeral
+from slsolver.logic.expressions import Apply, ClosedFunction, Expression, numeral
 from slsolver.logic.parameters import MAX_PIECES, SYNTHESIS_SIZE, SYNTHESIS_TERMS
 from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, sorts_in
 from slsolver.logic.walks import subterms
-from slsolver.pure.theories.theory import links, op_of
+from slsolver.pure.theories.theory import links
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def synthesise(
     targets: Sequence[Expression],
     variables: Sequence[Var],
     tests: Sequence[Test],
-    functions: Iterable[Definition],
+    functions: Iterable[ClosedFunction],
     terms: NormalForms,
 ) -> Expression | None:
     """A term over the variables whose value in each test is that test's target."""
@@ -77,7 +77,7 @@ def _if_all_differ(term: Expression, terms: NormalForms) -> Expression:
     """The size of a set of variables depends on which are equal. In a sample, none are."""
     free = [v for v in term.variables if v.sort is INT or not v.sort.is_data]
     values = {v: terms.make("value", v.sort, value=number) for number, v in enumerate(free, 1)}
-    return terms.instance(term, values) if term.sort is INT and op_of(term) != "var" else term
+    return terms.instance(term, values) if term.sort is INT and term.op != "var" else term
 
 
 def _unions(
@@ -142,7 +142,7 @@ class Enumeration:
         self,
         variables: Sequence[Var],
         tests: Sequence[Test],
-        functions: Iterable[Definition],
+        functions: Iterable[ClosedFunction],
         terms: NormalForms,
         is_excluded: Callable[[Apply], bool] = lambda _: False,
     ) -> None:
@@ -186,7 +186,7 @@ class Enumeration:
             self._by_size.setdefault((size, term.sort), []).append((term, values))
 
 
-def _operators(variables: Sequence[Var], functions: list[Definition]) -> list[Operator]:
+def _operators(variables: Sequence[Var], functions: list[ClosedFunction]) -> list[Operator]:
     bodies = [function.body for function in functions if function.body is not None]
     found: dict[Operator, None] = {}
     for function in functions:

@@ -10,11 +10,8 @@ There is one search, in `search.py`. Each job tells it only what to try first.
 Nothing here is trusted. A wrong match leads at worst to a proof or a model that the kernel rejects.
 """
 
-from slsolver.analysis.matching.cells import CellSearch, GaveUp, Matcher
+from slsolver.analysis.matching.cells import GaveUp, Matcher
 from slsolver.analysis.matching.pairing import pairings
-from slsolver.analysis.matching.search import Given, Match
+from slsolver.analysis.matching.search import Match
 
 __all__ = ["GaveUp", "Match", "Matcher", "pairings"]
-
-Goal = Given  # TEMPORARY
-Search = CellSearch  # TEMPORARY

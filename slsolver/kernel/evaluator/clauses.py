@@ -71,9 +71,6 @@ class Procedure:
         self.clauses: list[Clause] = []
 
 
-Goal, Predicate = Subgoal, Procedure  # TEMPORARY
-
-
 class Program:
     def __init__(self, semantics: Semantics) -> None:
         self.semantics = semantics

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
     from slsolver.logic.model import Model, Value
     from slsolver.logic.recursion import Recursive
-    from slsolver.logic.terms import Function, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Function
 
 # How an operator passes on the polarity of a term: 1 is positive, -1 negative, 0 both.
 POLARITIES = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from slsolver.logic.model import Model
-    from slsolver.logic.terms import Function, Problem, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Function, Problem
 
     Column = tuple[Sort, list[Any]]  # values of one sort: a large heap is fast a column at a time
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.terms import Function, Problem, Term
+    from slsolver.logic.symbols import Term
+    from slsolver.logic.terms import Function, Problem
 
 _SPATIAL = ("pto", "emp", "sep", "wand")
 

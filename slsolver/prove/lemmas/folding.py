@@ -6,8 +6,8 @@ other atom only once the cell that was just unfolded has been folded into that.
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import defined
-from slsolver.analysis.pairing import pairings
+from slsolver.analysis.matching.pairing import pairings
+from slsolver.logic.equations import defined
 from slsolver.logic.formulas import conjunction, exists
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls, skeleton

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import projected
 from slsolver.logic.formulas import Formula, Linear, Renaming, conjuncts, has_theory
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT
-from slsolver.prove.analysis import projected
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
 

@@ -8,15 +8,16 @@ from __future__ import annotations
 
 from itertools import combinations
 
-from slsolver.analysis.equations import oriented, subjects
+from slsolver.analysis.equations import halves
 from slsolver.kernel.facts import facts
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.logic.expressions import BINDERS, Apply, Expression, relation, variables_of
+from slsolver.logic.equations import oriented, subjects
+from slsolver.logic.expressions import BINDERS, Apply, Expression, relation
 from slsolver.logic.formulas import Constraint, Formula, Linear, conjuncts, equal
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.parameters import MAX_OPENINGS
 from slsolver.logic.symbols import Var
-from slsolver.prove.analysis import Analysis, halves
+from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import cases_of
 from slsolver.prove.pruning import is_refuted
 from slsolver.pure.theories.quantifiers import forced
@@ -63,7 +64,7 @@ def _over_arguments(
     for variable, equation in definitions.items():
         values[variable] = value_of(variable, equation)
     named = {value_of(v, p): v for p in others for v in subjects(p) if v in stored}
-    names = {t: v for t, v in named.items() if not stored.issuperset(variables_of(t))}
+    names = {t: v for t, v in named.items() if not stored.issuperset(t.variables)}
     found = dict(definitions)
     for variable, value in values.items() if names else ():
         if (shorter := _replaced(value, names)) != value:

@@ -9,12 +9,12 @@
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import projected
 from slsolver.logic.formulas import Formula, Linear, conjuncts
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.logic.parameters import SHORT_CHAIN
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls
-from slsolver.prove.analysis import projected
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture

@@ -8,7 +8,7 @@ cell. This is Greibach's normal form of a grammar, as a conjecture.
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import defined
+from slsolver.logic.equations import defined
 from slsolver.logic.formulas import conjuncts
 from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls

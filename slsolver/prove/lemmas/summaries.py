@@ -6,7 +6,7 @@ with the strongest relation that the samples show, and then only a pure question
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import undetermined
+from slsolver.logic.equations import undetermined
 from slsolver.logic.formulas import equal
 from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.prove.framing import remembered

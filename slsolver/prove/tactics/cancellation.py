@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from itertools import product
 
-from slsolver.analysis.equations import undetermined, values_of
+from slsolver.analysis.equations import values_of
 from slsolver.kernel.steps import Weaken
+from slsolver.logic.equations import undetermined
 from slsolver.logic.formulas import equal, has_theory
 from slsolver.logic.heaps import ANY_HEAP, Atom
 from slsolver.logic.symbols import INT, Var

@@ -7,13 +7,12 @@ S & not p |- false      L * S & p |- R
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import values_of
+from slsolver.analysis.equations import projected, values_of
 from slsolver.kernel.steps import Case, Weaken
 from slsolver.logic.formulas import Formula, Linear, conjuncts, has_theory, linear
 from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls
-from slsolver.prove.analysis import projected
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import is_refuted

@@ -6,9 +6,9 @@ side's existential locations lie. The parts are then small, and mostly alike.
 
 from __future__ import annotations
 
-from slsolver.analysis.equations import defined
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.steps import Part, Separate, Witness
+from slsolver.logic.equations import defined
 from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.logic.heaps import Atom, SymbolicHeap
 from slsolver.logic.parameters import GUIDE_MATCHES, MAX_ROOT_GUESSES

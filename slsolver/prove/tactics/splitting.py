@@ -7,6 +7,7 @@ L & p |- R      L & not p |- R
 
 from __future__ import annotations
 
+from slsolver.analysis.equations import halves
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.steps import Case
 from slsolver.logic.formulas import Equal, Formula, Linear, conjuncts, linear
@@ -14,7 +15,6 @@ from slsolver.logic.heaps import SymbolicHeap, predicates_of
 from slsolver.logic.parameters import GUIDE_MATCHES
 from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls, skeleton
-from slsolver.prove.analysis import halves
 from slsolver.prove.framing import mentions_heap
 from slsolver.prove.grouping import guide
 from slsolver.prove.tactics.moves import Attempt, Move

@@ -8,7 +8,7 @@ L |- R * P(x)
 from __future__ import annotations
 
 from slsolver.analysis.matching import Matcher
-from slsolver.analysis.pairing import pairings
+from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.steps import Case, Choose
 from slsolver.logic.formulas import INSIDE, Formula, Quantified, disjunction, has_theory
 from slsolver.logic.heaps import SymbolicHeap, instantiate

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from slsolver.logic.expressions import Apply, Definition, Expression
+from slsolver.logic.expressions import Apply, ClosedFunction, Expression
 from slsolver.logic.symbols import INT
 from slsolver.logic.walks import subterms
 from slsolver.pure.theories.theory import NormalForms, Theory, args_of
@@ -52,7 +52,7 @@ class Functions(Theory):
 
 
 @lru_cache(maxsize=256)
-def inspected(function: Definition) -> list[int]:
+def inspected(function: ClosedFunction) -> list[int]:
     """The positions of the parameters that the function recurses on, by the look of it."""
     assert function.body is not None
     parts = [part for part in subterms([function.body]) if isinstance(part, Apply)]

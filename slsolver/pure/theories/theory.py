@@ -78,9 +78,6 @@ class NormalForms:
         return empty if result is None else result
 
 
-Terms = NormalForms  # TEMPORARY
-
-
 class Theory:
     """Every method has a default that knows nothing. Terms arrive with normal operands."""
 
@@ -123,10 +120,6 @@ class Theory:
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         """A term that can take all values up to this size. Only the search for models asks."""
         raise NotImplementedError
-
-
-def op_of(term: Expression) -> str:  # TEMPORARY
-    return term.op
 
 
 def args_of(term: Expression, op: str) -> tuple[Expression, ...]:

@@ -1,1 +1,0 @@
-from scripts.fuzzing.generate import generate as generate  # TEMPORARY

@@ -1,1 +1,0 @@
-from slsolver.analysis.matching.pairing import pairings as pairings  # TEMPORARY
