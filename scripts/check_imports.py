@@ -21,12 +21,12 @@ _COMMAND_LINE = (*_RUNTIME, "commands")
 
 # The packages and modules of slsolver. One that is not here may import only itself.
 MAY_IMPORT: dict[str, tuple[str, ...]] = {
-    "logic": (),
-    "syntax": ("logic",),
-    "translate": ("logic",),
-    "pure": ("logic",),
+    "logic": ("kernel",),
+    "syntax": ("kernel", "logic"),
+    "translate": ("kernel", "logic"),
+    "pure": ("kernel", "logic"),
     "kernel": ("logic", "pure"),
-    "analysis": ("logic", "pure"),
+    "analysis": _KERNEL,
     "models": (*_KERNEL, "analysis"),
     "prove": _PROVER,
     "frames": _PROVER,

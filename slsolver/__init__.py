@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.api import Inference, Result, Solver, parse, parse_entailment, read
     from slsolver.builder import Builder, Expression, apply
-    from slsolver.logic.terms import Problem
+    from slsolver.kernel.terms.problem import Problem
     from slsolver.syntax.errors import InputError
     from slsolver.values import Element, Model, Record, Table
 

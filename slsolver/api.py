@@ -9,7 +9,7 @@ from functools import cached_property
 from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, cast
 
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.problem import Problem
 from slsolver.pure.backend import require
 from slsolver.runtime import tasks
 from slsolver.runtime.answer import Summary, certificate, explanation, picture, unpacked

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import TypeAlias
 
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.problem import Problem
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_DIGITS
 from slsolver.syntax.scanner import read_commands

@@ -7,17 +7,27 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
-from slsolver.logic import model as core
+from slsolver.kernel.terms import model as core
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    DATATYPE,
+    DECLARED,
+    INT,
+    SEQUENCE,
+    SET,
+    Sort,
+)
 from slsolver.logic.packing import Packed
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, DECLARED, INT, SEQUENCE, SET, Sort
-from slsolver.logic.terms import Function, Problem
 from slsolver.runtime.options import Options
 from slsolver.runtime.worker import Stopped, Worker
 from slsolver.syntax.sorts import table_sorts
 
 if TYPE_CHECKING:
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
 
 
 @dataclass(frozen=True)
@@ -75,7 +85,7 @@ class Model(Packed):
     functions: dict[str, Callable[..., Value]] = field(default_factory=dict, compare=False)
 
 
-def public_model(problem: Problem, found: core.Model) -> Model:
+def public_model(problem: Problem, found: core.HeapModel) -> Model:
     return Model(
         {each.name: _value(found.values[each], each.sort) for each in problem.constants},
         {
@@ -89,7 +99,7 @@ def public_model(problem: Problem, found: core.Model) -> Model:
 
 
 class _Interpretation(Packed):
-    def __init__(self, function: Function, problem: Problem, model: core.Model) -> None:
+    def __init__(self, function: Function, problem: Problem, model: core.HeapModel) -> None:
         self._function, self._problem, self._model = function, problem, model
 
     def __call__(self, *arguments: Value) -> Value:
@@ -101,7 +111,7 @@ class _Interpretation(Packed):
         values = dict(model.values)
         for param, argument in zip(function.params, arguments, strict=True):
             values[param] = run(_to_core(argument, param.sort))
-        there = core.Model(values, model.heap, model.functions, model.unspecified)
+        there = core.HeapModel(values, model.heap, model.functions, model.unspecified)
         request = (Options(), [model.functions[function]], self._problem, there)
         (result,), _ = evaluate(*request)
         if result is None:  # the body is too deep for the caller's stack
@@ -129,7 +139,7 @@ def _each(
 
 
 def _table(
-    convert: Callable[[Any, Sort], Recursive[Any]], table: Table | core.Table, sort: Sort
+    convert: Callable[[Any, Sort], Recursive[Any]], table: Table | core.FiniteMap, sort: Sort
 ) -> Recursive[tuple[dict[Any, Any], Any]]:
     """Its entries and its default."""
     index, content = table_sorts(sort)
@@ -150,7 +160,7 @@ def _from_core(value: core.Value, sort: Sort) -> Recursive[Value]:
         return frozenset((yield _each(_from_core, value, sort.params[0])))
     if isinstance(value, core.Sequence):
         return tuple((yield _each(_from_core, value.items, sort.params[0])))
-    if isinstance(value, core.Table):
+    if isinstance(value, core.FiniteMap):
         return Table(*(yield _table(_from_core, value, sort)))
     if sort is BOOL:
         return bool(value)
@@ -166,7 +176,7 @@ def _to_core(value: Value, sort: Sort) -> Recursive[core.Value]:
     elif isinstance(value, tuple) and kind == SEQUENCE:
         found = core.Sequence(tuple((yield _each(_to_core, value, sort.params[0]))))
     elif isinstance(value, Table) and kind in (BAG, ARRAY):
-        found = core.Table(*(yield _table(_to_core, value, sort)))
+        found = core.FiniteMap(*(yield _table(_to_core, value, sort)))
     else:
         found = _scalar(value, sort)
     if found is None:

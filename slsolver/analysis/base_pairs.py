@@ -10,9 +10,9 @@ and calls are ignored, which can only make it weaker.
 from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases, Aliasing
+from slsolver.kernel.terms.formulas import INSIDE, Formula, Linear, Owner, equal
+from slsolver.kernel.terms.heaps import Predicate
 from slsolver.logic.fixpoint import Fixpoint
-from slsolver.logic.formulas import INSIDE, Formula, Linear, Owner, equal
-from slsolver.logic.heaps import Predicate
 from slsolver.logic.parameters import COMBINATIONS_PER_PAIR
 
 TYPE_CHECKING = False
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
     from slsolver.analysis.branches import Branch
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
-    from slsolver.logic.symbols import Var
 
 
 class BasePair:

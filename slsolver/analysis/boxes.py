@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 
+from slsolver.kernel.terms.formulas import Formula, Linear, linear
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.fixpoint import Fixpoint
-from slsolver.logic.formulas import Formula, Linear, linear
 from slsolver.logic.parameters import GENEROUS_JOINS
-from slsolver.logic.symbols import Var
 from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False

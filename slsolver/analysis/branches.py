@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from slsolver.analysis.aliasing import Aliases
-from slsolver.logic.formulas import Equal, Formula, Junction, Linear, conjuncts
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear, conjuncts
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import MAX_BRANCHES
-from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,8 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from slsolver.logic.equations import aliases, defined, solvable_for, subjects, substituted
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     TRUE,
     Constraint,
     Equal,
@@ -24,7 +23,8 @@ from slsolver.logic.formulas import (
     linear,
     opposite,
 )
-from slsolver.logic.heaps import SymbolicHeap
+from slsolver.kernel.terms.heaps import SymbolicHeap
+from slsolver.logic.equations import aliases, defined, solvable_for, subjects, substituted
 from slsolver.pure.linear import NoSolution, project
 from slsolver.pure.quantifiers import eliminate
 
@@ -32,8 +32,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Collection, Container, Iterable
 
-    from slsolver.logic.expressions import Expression
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.expressions import Expression
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.pure.combination import Combination
     from slsolver.pure.context import Context
 

@@ -16,8 +16,8 @@ from slsolver.analysis.definitions import Definitions
 from slsolver.analysis.enumeration import Choice, Dice, Menu, every_fit, first_fit
 from slsolver.analysis.equations import plain
 from slsolver.analysis.unfolding import Shape, Unfolder
-from slsolver.logic.formulas import Equal, Formula, Owner
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
+from slsolver.kernel.terms.formulas import Equal, Formula, Owner
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap, instantiate
 from slsolver.logic.parameters import MOVES_PER_SHAPE
 
 TYPE_CHECKING = False

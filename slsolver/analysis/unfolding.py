@@ -10,10 +10,10 @@ from heapq import heappop, heappush
 from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch, Call
 from slsolver.analysis.definitions import Definitions
-from slsolver.logic.formulas import FALSE, Formula, Linear, conjuncts, equal
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.formulas import FALSE, Formula, Linear, conjuncts, equal
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import CELL_COST
-from slsolver.logic.symbols import INT, Var
 from slsolver.pure.linear import NoSolution, factor_of, project
 
 TYPE_CHECKING = False

@@ -6,8 +6,8 @@ from functools import cache
 from hashlib import sha256
 from typing import Any, get_type_hints
 
-from slsolver.logic.symbols import Constructor, Sort, Term, Var
-from slsolver.logic.terms import Function, Problem
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import Constructor, Sort, Term, Var
 
 FORMAT = "slsolver-certificate"
 VERSIONS = (1, 2)

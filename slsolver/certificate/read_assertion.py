@@ -7,11 +7,11 @@ from typing import Any
 
 from slsolver.certificate.fields import Damaged, items, tagged
 from slsolver.certificate.format import Json
-from slsolver.logic import assertions
-from slsolver.logic.assertions import Assertion
-from slsolver.logic.formulas import Formula
-from slsolver.logic.heaps import Atom
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms import assertions
+from slsolver.kernel.terms.assertions import Assertion
+from slsolver.kernel.terms.formulas import Formula
+from slsolver.kernel.terms.heaps import Atom
+from slsolver.kernel.terms.symbols import Var
 
 _JUNCTIONS = {"and": assertions.all_of, "or": assertions.any_of, "sep": assertions.sep}
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from slsolver.certificate.fields import Damaged, each, entry, items, tagged, typed
 from slsolver.certificate.format import BadCertificate, Json
-from slsolver.logic.meaning import array
-from slsolver.logic.model import Model, Sequence, Table, Value
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
-from slsolver.logic.terms import Function, Problem
-from slsolver.logic.walks import with_definitions
+from slsolver.kernel.terms.meaning import array
+from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
+from slsolver.kernel.terms.walks import with_definitions
 
 
-def read_model(document: Json, problem: Problem) -> Model:
-    model = Model({}, {location: {} for location in problem.heap})
+def read_model(document: Json, problem: Problem) -> HeapModel:
+    model = HeapModel({}, {location: {} for location in problem.heap})
     kinds = list(problem.heap.items())
 
     def read_values(key: str, expected: list[tuple[str, Var]]) -> None:
@@ -102,7 +102,9 @@ def _value(sort: Sort, value: Json) -> Value:
         pairs = [items(row, 2) for row in rows]
         entries = {_value(index, key): _value(image, item) for key, item in pairs}
         return (
-            array(entries, _value(image, default), sort) if sort.kind == ARRAY else Table(entries)
+            array(entries, _value(image, default), sort)
+            if sort.kind == ARRAY
+            else FiniteMap(entries)
         )
     if not sort.constructors:
         return typed(value, bool) if sort is BOOL else typed(value, int)

@@ -14,9 +14,9 @@ from slsolver.certificate.read_theories import read_expressions, read_sorts
 from slsolver.kernel import connectives
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import RULES
-from slsolver.logic.assertions import Assertion, Definition, Nested, bound
-from slsolver.logic.expressions import Apply
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.assertions import Assertion, Definition, Nested, bound
+from slsolver.kernel.terms.expressions import Apply
+from slsolver.kernel.terms.formulas import (
     UNALLOCATED,
     Constraint,
     Formula,
@@ -26,8 +26,16 @@ from slsolver.logic.formulas import (
     junction,
     linear,
 )
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
-from slsolver.logic.symbols import Sort, Var
+from slsolver.kernel.terms.heaps import (
+    ANY_HEAP,
+    Atom,
+    Cell,
+    Predicate,
+    Sequent,
+    Symbol,
+    SymbolicHeap,
+)
+from slsolver.kernel.terms.symbols import Sort, Var
 
 _STEPS = {kind.__name__: kind for kind in (*RULES, *connectives.RULES)}
 

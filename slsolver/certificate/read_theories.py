@@ -7,10 +7,19 @@ from __future__ import annotations
 
 from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
 from slsolver.certificate.format import BadCertificate, Json
-from slsolver.logic.expressions import BINDERS, Apply, ClosedFunction, Expression
-from slsolver.logic.meaning import samples
-from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, INT, Constructor, Sort, Var, applied
-from slsolver.logic.terms import Function
+from slsolver.kernel.terms.expressions import BINDERS, Apply, ClosedFunction, Expression
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BOOL,
+    COLLECTIONS,
+    INT,
+    Constructor,
+    Sort,
+    Var,
+    applied,
+)
 
 
 def read_sorts(document: Json) -> list[Sort]:

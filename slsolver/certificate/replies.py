@@ -14,9 +14,9 @@ from slsolver.certificate.format import FORMAT, BadCertificate, Json, fingerprin
 from slsolver.certificate.verify import verify_document
 from slsolver.kernel.evaluator.definitions import calls_in
 from slsolver.kernel.sorting import fits_operands
-from slsolver.logic.expressions import BINDERS
-from slsolver.logic.queries import FrameQuery, completed, entailment
-from slsolver.logic.symbols import (
+from slsolver.kernel.terms.expressions import BINDERS
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
     BOOL,
@@ -29,8 +29,8 @@ from slsolver.logic.symbols import (
     Var,
     applied,
 )
-from slsolver.logic.terms import Function, Problem
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.walks import subterms
+from slsolver.logic.queries import FrameQuery, completed, entailment
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.reply import Reply
 

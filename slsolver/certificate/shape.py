@@ -4,13 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from slsolver.logic import assertions
-from slsolver.logic.assertions import Assertion, Bound, nested_in
-from slsolver.logic.expressions import BINDERS, Apply, ClosedFunction, Expression
-from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
-from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import INT, Sort, Var
-from slsolver.logic.terms import Function
+from slsolver.kernel.terms import assertions
+from slsolver.kernel.terms.assertions import Assertion, Bound, nested_in
+from slsolver.kernel.terms.expressions import BINDERS, Apply, ClosedFunction, Expression
+from slsolver.kernel.terms.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
+from slsolver.kernel.terms.heaps import (
+    Atom,
+    Predicate,
+    Sequent,
+    Symbol,
+    SymbolicHeap,
+    predicates_of,
+)
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import INT, Sort, Var
 
 
 def shape(sequents: Sequence[Sequent]) -> object:

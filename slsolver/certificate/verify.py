@@ -16,10 +16,10 @@ from slsolver.kernel.evaluate import satisfies
 from slsolver.kernel.proof import Proof
 from slsolver.kernel.rules import Rejected
 from slsolver.kernel.termination import always_terminates
-from slsolver.logic.assertions import nested_in
-from slsolver.logic.heaps import Sequent
-from slsolver.logic.model import Model
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.assertions import nested_in
+from slsolver.kernel.terms.heaps import Sequent
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.problem import Problem
 from slsolver.pure.solver import PureSolver
 from slsolver.translate import connectives
 from slsolver.translate.errors import OutsideFragment
@@ -68,7 +68,7 @@ def opened(text: str) -> Json:
     return document
 
 
-def _verify_model(problem: Problem, model: Model, solver: PureSolver) -> None:
+def _verify_model(problem: Problem, model: HeapModel, solver: PureSolver) -> None:
     truth = satisfies(problem, model, solver, solver.budget)
     if truth is None:
         raise BadCertificate("the evaluator cannot tell whether the model satisfies the assertions")

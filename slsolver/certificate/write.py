@@ -8,8 +8,8 @@ from slsolver.certificate.format import FORMAT, Json, fields_of, fingerprint, ve
 from slsolver.certificate.write_model import model_tables
 from slsolver.certificate.write_theories import TheoryTables
 from slsolver.kernel.proof import Proof
-from slsolver.logic.assertions import Assertion, Bound, Definition, nested_in
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.assertions import Assertion, Bound, Definition, nested_in
+from slsolver.kernel.terms.formulas import (
     UNALLOCATED,
     Constraint,
     Equal,
@@ -19,9 +19,17 @@ from slsolver.logic.formulas import (
     Owner,
     Quantified,
 )
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
-from slsolver.logic.symbols import Sort, Var
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.heaps import (
+    ANY_HEAP,
+    Atom,
+    Cell,
+    Predicate,
+    Sequent,
+    Symbol,
+    SymbolicHeap,
+)
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.symbols import Sort, Var
 from slsolver.runtime.outcome import Outcome
 
 

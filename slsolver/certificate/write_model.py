@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from slsolver.certificate.format import Json
 from slsolver.certificate.read_model import body_sorts, partial_operators
-from slsolver.logic.model import Model
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import (
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
     BOOL,
@@ -18,16 +19,15 @@ from slsolver.logic.symbols import (
     Term,
     sorts_in,
 )
-from slsolver.logic.terms import Function, Problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
 
 
-def model_tables(problem: Problem, model: Model) -> dict[str, list[Json]]:
+def model_tables(problem: Problem, model: HeapModel) -> dict[str, list[Json]]:
     tables: dict[str, list[Json]] = {
         "constants": [[c.name, _value(c.sort, model.values[c])] for c in problem.constants],
         "nil": [[sort.name, model.values[sort.nil]] for sort in problem.heap],
@@ -50,7 +50,7 @@ def model_tables(problem: Problem, model: Model) -> dict[str, list[Json]]:
     return tables
 
 
-def _unspecified(problem: Problem, model: Model) -> list[Json]:
+def _unspecified(problem: Problem, model: HeapModel) -> list[Json]:
     return [
         [index, list(map(_value, sorts, args)), _value(sort, value)]
         for index, ((op, symbol, sort), sorts) in enumerate(partial_operators(problem).items())

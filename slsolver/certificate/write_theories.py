@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from slsolver.certificate.format import Json
-from slsolver.logic.expressions import BINDERS, ClosedFunction, Expression
-from slsolver.logic.symbols import DATATYPE, DECLARED, INT, Sort, Var
-from slsolver.logic.terms import Function
+from slsolver.kernel.terms.expressions import BINDERS, ClosedFunction, Expression
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import DATATYPE, DECLARED, INT, Sort, Var
 
 
 class TheoryTables:

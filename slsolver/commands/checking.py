@@ -8,9 +8,9 @@ from time import monotonic
 from slsolver.certificate import replies
 from slsolver.certificate.format import BadCertificate, Json
 from slsolver.certificate.verify import opened, verify_document
+from slsolver.kernel.terms.problem import Problem
 from slsolver.logic.budget import Budget
 from slsolver.logic.queries import FrameQuery
-from slsolver.logic.terms import Problem
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.answer import Answer
 from slsolver.runtime.entailments import reply_text, split_entailment

@@ -8,7 +8,7 @@ from slsolver.logic.queries import asserting
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.terms import Problem
+    from slsolver.kernel.terms.problem import Problem
     from slsolver.runtime.runner import Runner
 
 # With no limit, the search for a proof that needs what was deleted might never end.

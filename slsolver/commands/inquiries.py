@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from slsolver.commands import replies
 from slsolver.commands.cores import needless
-from slsolver.logic.symbols import BOOL
+from slsolver.kernel.terms.symbols import BOOL
 from slsolver.runtime.answer import certificate
 from slsolver.runtime.worker import Stopped
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, text_of
@@ -18,9 +18,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection
 
-    from slsolver.logic.model import Model
-    from slsolver.logic.symbols import Term, Var
-    from slsolver.logic.terms import Problem
+    from slsolver.kernel.terms.model import HeapModel
+    from slsolver.kernel.terms.problem import Problem
+    from slsolver.kernel.terms.symbols import Term, Var
     from slsolver.runtime.answer import Summary
     from slsolver.runtime.runner import Runner
     from slsolver.syntax.script import Script
@@ -48,7 +48,7 @@ class Inquiry:
         self._problem = problem
         self._command = command
         self._elements = elements
-        self._shown: tuple[Problem, Model] | None = None
+        self._shown: tuple[Problem, HeapModel] | None = None
         self._needless_assumptions: set[int] | None = None
 
     def frame_text(self, infix: bool) -> str:
@@ -155,7 +155,7 @@ class Inquiry:
         steps = int(self.summary.statistics.get("steps", 0))
         return needless(self._runner, self._problem, steps, deleted, candidates)
 
-    def _model(self, command: Expr) -> tuple[Problem, Model]:
+    def _model(self, command: Expr) -> tuple[Problem, HeapModel]:
         if self.summary.model is None:
             raise Unavailable("no model is available", command)
         if self._shown is None:

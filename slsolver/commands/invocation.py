@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from slsolver.commands.arguments import Arguments
+    from slsolver.kernel.terms.problem import Problem
     from slsolver.logic.queries import FrameQuery
-    from slsolver.logic.terms import Problem
     from slsolver.runtime.answer import Summary
     from slsolver.runtime.worker import Worker
 

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
     from typing import Any
 
-    from slsolver.logic.model import Model
-    from slsolver.logic.symbols import Term
-    from slsolver.logic.terms import Problem
+    from slsolver.kernel.terms.model import HeapModel
+    from slsolver.kernel.terms.problem import Problem
+    from slsolver.kernel.terms.symbols import Term
 
 
 def string(text: str) -> str:
@@ -48,8 +48,8 @@ def attributes(pairs: Mapping[str, int | float | str]) -> str:
 
 
 def values(
-    settings: dict[str, Any], terms: list[Term], problem: Problem, found: Model
-) -> tuple[list[str | None], Model]:
+    settings: dict[str, Any], terms: list[Term], problem: Problem, found: HeapModel
+) -> tuple[list[str | None], HeapModel]:
     """The value of each term if it can be found, and the model with all that had to be chosen."""
     from slsolver.runtime.evaluation import evaluate
 

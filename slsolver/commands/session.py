@@ -14,9 +14,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from slsolver.kernel.terms.problem import Problem
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.queries import FrameQuery
-    from slsolver.logic.symbols import Var
-    from slsolver.logic.terms import Problem
     from slsolver.runtime.runner import Runner
 
 UNSUPPORTED = "unsupported"

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from slsolver.explain.notation import UserNames
-from slsolver.logic.heaps import Predicate, Sequent
-from slsolver.logic.symbols import BOOL, Term
-from slsolver.logic.terms import Problem
-from slsolver.logic.walks import is_recursive_function, subterms, with_definitions
+from slsolver.kernel.terms.heaps import Predicate, Sequent
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.symbols import BOOL, Term
+from slsolver.kernel.terms.walks import is_recursive_function, subterms, with_definitions
 from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TIMEOUT, Outcome
 from slsolver.syntax.write_infix import spelled
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slsolver.explain.notation import Notation
-from slsolver.logic.assertions import TRUE, Assertion, all_of, conjuncts, negate, nested_in
-from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.assertions import TRUE, Assertion, all_of, conjuncts, negate, nested_in
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.syntax.write_infix import ATOMIC, Phrase, joined, negated, quantified
 
 MAX_PARTS = 400  # of one assertion: sharing can make its text exponentially long

@@ -12,9 +12,9 @@ from slsolver.explain.notation import Notation, UserNames
 from slsolver.explain.outline import Link, Outline
 from slsolver.explain.steps import describe
 from slsolver.kernel.proof import Proof
-from slsolver.logic.model import Model, Sequence, Value
-from slsolver.logic.symbols import Sort
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.model import HeapModel, Sequence, Value
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.symbols import Sort
 from slsolver.runtime.outcome import Outcome
 from slsolver.syntax.value_terms import in_order
 from slsolver.syntax.write_infix import spelled
@@ -68,7 +68,7 @@ def _proof(problem: Problem, proof: Proof) -> Iterator[str]:
             pending += [(child, Notation(user_names, notation)) for child in reversed(below)]
 
 
-def _heap(problem: Problem, model: Model) -> Iterator[str]:
+def _heap(problem: Problem, model: HeapModel) -> Iterator[str]:
     values = ValueWriter(problem, model)
     every = ((sort, address) for sort, cells in model.heap.items() for address in cells)
     drawn = list(islice(every, MAX_CELLS))

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
-from slsolver.logic.model import Model, Sequence, Table, Value
-from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Constructor, Sort
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Constructor, Sort
 from slsolver.syntax.value_terms import in_order
 from slsolver.syntax.write_infix import PureWriter, collection, spelled
 from slsolver.syntax.write_terms import numeral
@@ -16,7 +16,7 @@ MAX_CELLS = 1000
 MAX_COPIES = 4  # of an element of a bag, before they are counted
 
 
-def model_lines(problem: Problem, model: Model) -> Iterator[str]:
+def model_lines(problem: Problem, model: HeapModel) -> Iterator[str]:
     values = ValueWriter(problem, model)
     yield "Variables:" if problem.constants or INT in problem.heap else "Variables: none"
     for constant in problem.constants:
@@ -40,7 +40,7 @@ def model_lines(problem: Problem, model: Model) -> Iterator[str]:
 class ValueWriter:
     """An element of a declared sort is `nil`, `@1`, or `Loc@1` where there are several sorts."""
 
-    def __init__(self, problem: Problem, model: Model) -> None:
+    def __init__(self, problem: Problem, model: HeapModel) -> None:
         self._model = model
         self._only = next(iter(problem.heap)) if len(problem.heap) == 1 else None
 
@@ -63,7 +63,7 @@ class ValueWriter:
             return collection(SET, [self.value(sort.params[0], each) for each in in_order(value)])
         if isinstance(value, Sequence):
             return collection(SEQUENCE, [self.value(sort.params[0], each) for each in value.items])
-        if isinstance(value, Table):
+        if isinstance(value, FiniteMap):
             return self._bag(sort, value) if sort.kind == BAG else self._array(sort, value)
         if sort is BOOL:
             return "true" if value else "false"
@@ -78,7 +78,7 @@ class ValueWriter:
         parts = [self.value(sort, field) for (_, sort), field in pairs]
         return f"{name}({', '.join(parts)})" if parts else name
 
-    def _bag(self, sort: Sort, counts: Table) -> str:
+    def _bag(self, sort: Sort, counts: FiniteMap) -> str:
         few, many = [], []
         for element in in_order(counts.entries):
             text, count = self.value(sort.params[0], element), counts[element]
@@ -89,7 +89,7 @@ class ValueWriter:
                 many.append(f"copies({text}, {count})")
         return " + ".join([collection(BAG, few), *many] if few or not many else many)
 
-    def _array(self, sort: Sort, table: Table) -> str:
+    def _array(self, sort: Sort, table: FiniteMap) -> str:
         index, content = sort.params
         pairs = [(self.value(index, i), table[i]) for i in in_order(table.entries)]
         pairs.append(("else", table.default))

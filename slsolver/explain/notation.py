@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import count
 
-from slsolver.logic.assertions import Definition
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.assertions import Definition
+from slsolver.kernel.terms.formulas import (
     UNALLOCATED,
     Constraint,
     Equal,
@@ -16,10 +16,18 @@ from slsolver.logic.formulas import (
     Owner,
     Quantified,
 )
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, Symbol, SymbolicHeap
-from slsolver.logic.symbols import BAG, BOOLEAN, DECLARED, INTEGER, SEQUENCE, SET, Var
-from slsolver.logic.terms import Problem
-from slsolver.logic.walks import with_definitions
+from slsolver.kernel.terms.heaps import (
+    ANY_HEAP,
+    Atom,
+    Cell,
+    Predicate,
+    Sequent,
+    Symbol,
+    SymbolicHeap,
+)
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.symbols import BAG, BOOLEAN, DECLARED, INTEGER, SEQUENCE, SET, Var
+from slsolver.kernel.terms.walks import with_definitions
 from slsolver.syntax.infix_tree import PRECEDENCE
 from slsolver.syntax.write_infix import (
     ATOMIC,

@@ -9,9 +9,9 @@ from slsolver.kernel import connective_steps as connectives
 from slsolver.kernel import steps
 from slsolver.kernel.connectives import operands_of
 from slsolver.kernel.proof import Node
-from slsolver.logic.assertions import TRUE, Assertion, negate, nested_in, sep
-from slsolver.logic.formulas import Constraint, Renaming
-from slsolver.logic.heaps import ANY_HEAP, Sequent
+from slsolver.kernel.terms.assertions import TRUE, Assertion, negate, nested_in, sep
+from slsolver.kernel.terms.formulas import Constraint, Renaming
+from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
 
 
 def describe(node: Node, outline: Outline, notation: Notation) -> str:

@@ -14,10 +14,10 @@ from slsolver.explain.notation import Notation, UserNames
 from slsolver.explain.outline import Link, Outline
 from slsolver.explain.steps import describe, only_simplifies
 from slsolver.kernel.proof import Node, Proof
-from slsolver.logic.assertions import Assertion, Definition, descendants, nested_in
-from slsolver.logic.formulas import TRUE, Junction
-from slsolver.logic.heaps import Predicate, Sequent, Symbol
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.assertions import Assertion, Definition, descendants, nested_in
+from slsolver.kernel.terms.formulas import TRUE, Junction
+from slsolver.kernel.terms.heaps import Predicate, Sequent, Symbol
+from slsolver.kernel.terms.problem import Problem
 from slsolver.runtime.outcome import Outcome
 
 WIDTH, MIN_WIDTH = 100, 40  # where there is no terminal, and at the least

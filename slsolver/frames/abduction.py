@@ -18,8 +18,7 @@ from slsolver.frames.conjectures import generalise
 from slsolver.frames.facts import allocations, context_of, facts_of_given
 from slsolver.frames.observations import Findings, glimpse
 from slsolver.frames.plans import Request
-from slsolver.logic.equations import defined, solvable_for
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     Formula,
     Junction,
     Linear,
@@ -28,9 +27,10 @@ from slsolver.logic.formulas import (
     disjunction,
     linear,
 )
-from slsolver.logic.heaps import Atom, SymbolicHeap
+from slsolver.kernel.terms.heaps import Atom, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import defined, solvable_for
 from slsolver.logic.parameters import NEED_MATCHES
-from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ from slsolver.frames.facts import context_of
 from slsolver.frames.plans import Need, Plan, Request, plan_of_match
 from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.steps import Case, Induct
-from slsolver.logic.formulas import Formula, Junction
-from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.formulas import Formula, Junction
+from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.logic.parameters import NEED_MATCHES, SPARE_SPLITS, SPLIT_TRIES
 
 TYPE_CHECKING = False
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
     from slsolver.analysis.matching import Match
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.symbols import Var
 
 
 def by_matching(

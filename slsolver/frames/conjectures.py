@@ -17,11 +17,11 @@ from slsolver.frames.facts import context_of, facts_of
 from slsolver.frames.observations import Findings, Observation
 from slsolver.frames.plans import Division, Need, Request
 from slsolver.frames.shapes import describe, segment_of
-from slsolver.logic.formulas import Formula, conjuncts
-from slsolver.logic.heaps import SymbolicHeap, predicates_of
+from slsolver.kernel.terms.formulas import Formula, conjuncts
+from slsolver.kernel.terms.heaps import SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import FRAME_CASES
 from slsolver.logic.partition import Partition
-from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

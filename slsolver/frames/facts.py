@@ -7,7 +7,7 @@ facts   x != nil & x != y & (z = nil or x != z)
 from __future__ import annotations
 
 from slsolver.kernel.facts import facts
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     FALSE,
     INSIDE,
     TRUE,
@@ -22,9 +22,9 @@ from slsolver.logic.formulas import (
     equal,
     junction,
 )
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import MAX_GIVEN_PAIRS
-from slsolver.logic.symbols import INT, Var
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False

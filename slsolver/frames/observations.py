@@ -17,7 +17,7 @@ from slsolver.analysis.fitting.evidence import Evidence
 from slsolver.analysis.matching.subtraction import Subtraction
 from slsolver.analysis.samples import Sample, calls_of
 from slsolver.frames.facts import context_of, facts_of
-from slsolver.logic.formulas import Formula, conjunction
+from slsolver.kernel.terms.formulas import Formula, conjunction
 from slsolver.logic.parameters import FEWEST_SAMPLES, SURVEY_CELLS, SURVEY_MATCHES, SURVEY_SAMPLES
 
 TYPE_CHECKING = False
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.matching import Match
     from slsolver.frames.plans import Need, Request
-    from slsolver.logic.heaps import Atom, SymbolicHeap
+    from slsolver.kernel.terms.heaps import Atom, SymbolicHeap
 
 
 class Observation(Evidence):

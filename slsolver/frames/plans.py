@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from slsolver.analysis.equations import hide
 from slsolver.frames.facts import allocations, context_of, facts_of_given, without_redundancy
+from slsolver.kernel.terms.formulas import Formula, conjuncts, equal
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, instantiate
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import defined, solvable_for
-from slsolver.logic.formulas import Formula, conjuncts, equal
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, instantiate
-from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

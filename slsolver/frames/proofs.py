@@ -9,8 +9,8 @@ from __future__ import annotations
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.steps import Case, Hypothesis, Step, Weaken
-from slsolver.logic.formulas import Renaming, conjuncts
-from slsolver.logic.heaps import Sequent, predicates_of
+from slsolver.kernel.terms.formulas import Renaming, conjuncts
+from slsolver.kernel.terms.heaps import Sequent, predicates_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from slsolver.frames.cases import by_matching
 from slsolver.frames.conjectures import generalise, unconnected
 from slsolver.frames.observations import survey
 from slsolver.frames.plans import Plan, Request, plan_of_conjectures
-from slsolver.logic.heaps import SymbolicHeap
+from slsolver.kernel.terms.heaps import SymbolicHeap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

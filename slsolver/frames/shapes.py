@@ -14,8 +14,9 @@ from itertools import islice, product
 from slsolver.analysis.equations import follows, plain
 from slsolver.analysis.matching.subtraction import Subtraction
 from slsolver.frames.observations import Observation
-from slsolver.logic.formulas import conjuncts, equal
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.formulas import conjuncts, equal
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import (
     FOLD_COVERS,
     FOLD_NAMINGS,
@@ -23,7 +24,6 @@ from slsolver.logic.parameters import (
     FRAME_ATOMS,
     SURVEY_MATCHES,
 )
-from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

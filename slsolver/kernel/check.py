@@ -11,19 +11,23 @@ from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Conclusion, Rejected, premises_of, require
-from slsolver.kernel.well_formed import check_definition, check_formula, check_heap, check_sequent
-from slsolver.logic.formulas import (
-    Formula,
-    definitions_in,
+from slsolver.kernel.terms.formulas import Formula, definitions_in
+from slsolver.kernel.terms.heaps import (
+    Cell,
+    Predicate,
+    Sequent,
+    Symbol,
+    SymbolicHeap,
+    predicates_of,
 )
-from slsolver.logic.heaps import Cell, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
+from slsolver.kernel.well_formed import check_definition, check_formula, check_heap, check_sequent
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from slsolver.logic.assertions import Nested
-    from slsolver.logic.expressions import ClosedFunction
+    from slsolver.kernel.terms.assertions import Nested
+    from slsolver.kernel.terms.expressions import ClosedFunction
     from slsolver.pure.solver import PureSolver
 
 

@@ -6,7 +6,7 @@ from slsolver.kernel.connective_steps import Clash, Cut, Extend, Replace
 from slsolver.kernel.connectives import Denial, premises_of
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import require
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms.assertions import (
     Assertion,
     Definition,
     Nested,
@@ -15,8 +15,8 @@ from slsolver.logic.assertions import (
     nested_in,
     recurses_under_negation,
 )
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

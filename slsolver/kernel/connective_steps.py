@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 from slsolver.kernel.steps import Indices, Step, Variables
-from slsolver.logic.assertions import Assertion
-from slsolver.logic.formulas import Renaming
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms.assertions import Assertion
+from slsolver.kernel.terms.formulas import Renaming
+from slsolver.kernel.terms.symbols import Var
 
 
 class Clash(Step):

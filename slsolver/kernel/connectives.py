@@ -11,7 +11,7 @@ from slsolver.kernel import connective_steps as steps
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.rewriting import Weakening, cases_of, expanded, simplified, vacant, without
 from slsolver.kernel.rules import Rejected, pick, require, require_sorted
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms.assertions import (
     EMP,
     FALSE,
     Assertion,
@@ -32,8 +32,8 @@ from slsolver.logic.assertions import (
     replaced,
     sep,
 )
-from slsolver.logic.heaps import Atom, Cell, Sequent
-from slsolver.logic.symbols import Sort, Var, is_infinite
+from slsolver.kernel.terms.heaps import Atom, Cell, Sequent
+from slsolver.kernel.terms.symbols import Sort, Var, is_infinite
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

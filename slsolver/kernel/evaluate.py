@@ -10,18 +10,20 @@ from slsolver.kernel.evaluator.decide import Evaluator
 from slsolver.kernel.evaluator.definitions import calls_in
 from slsolver.kernel.evaluator.semantics import RESIDUAL
 from slsolver.kernel.evaluator.values import is_well_formed
+from slsolver.kernel.terms.symbols import BOOL, Term
 from slsolver.logic.budget import UNLIMITED
-from slsolver.logic.symbols import BOOL, Term
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from slsolver.kernel.terms.model import HeapModel, Value
+    from slsolver.kernel.terms.problem import Function, Problem
     from slsolver.logic.budget import Budget
-    from slsolver.logic.model import Model, Value
-    from slsolver.logic.terms import Function, Problem
     from slsolver.pure.solver import PureSolver
 
 
-def satisfies(problem: Problem, model: Model, solver: PureSolver, budget: Budget) -> bool | None:
+def satisfies(
+    problem: Problem, model: HeapModel, solver: PureSolver, budget: Budget
+) -> bool | None:
     """False also if `model` is no model at all: say it allocates nil, or lacks a constant.
 
     True and False hold whatever values are given to what the model leaves open, like `x div 0`.
@@ -30,7 +32,7 @@ def satisfies(problem: Problem, model: Model, solver: PureSolver, budget: Budget
 
 
 def value_of(
-    term: Term, problem: Problem, model: Model, solver: PureSolver, budget: Budget
+    term: Term, problem: Problem, model: HeapModel, solver: PureSolver, budget: Budget
 ) -> Value | None:
     """The term's value in a well-formed model, or None if the evaluator cannot tell.
 
@@ -51,7 +53,7 @@ class ModelChecker:
         self._solver = solver
         self._idle: Evaluator | None = None  # one that has finished, and was not interrupted
 
-    def satisfies(self, problem: Problem, model: Model, budget: Budget) -> bool | None:
+    def satisfies(self, problem: Problem, model: HeapModel, budget: Budget) -> bool | None:
         if not is_well_formed(problem, model):
             return False
         evaluator, self._idle = self._idle, None

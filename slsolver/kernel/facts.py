@@ -6,7 +6,7 @@ An invariant of a predicate is a pure formula over its parameters and its size, 
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     FALSE,
     INSIDE,
     TRUE,
@@ -21,8 +21,8 @@ from slsolver.logic.formulas import (
     junction,
     linear,
 )
-from slsolver.logic.heaps import Predicate, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

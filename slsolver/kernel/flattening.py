@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from itertools import islice, product
 
-from slsolver.logic import formulas
-from slsolver.logic.assertions import Assertion, as_formula, conjuncts, instance, negate
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms import formulas
+from slsolver.kernel.terms.assertions import Assertion, as_formula, conjuncts, instance, negate
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

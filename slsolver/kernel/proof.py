@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from slsolver.kernel.steps import Step
-from slsolver.logic.formulas import Formula
-from slsolver.logic.heaps import Predicate, Sequent
-from slsolver.logic.walks import reachable
+from slsolver.kernel.terms.formulas import Formula
+from slsolver.kernel.terms.heaps import Predicate, Sequent
+from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ The main one takes a cell off an assertion, as a derivative takes a letter off a
 
 from __future__ import annotations
 
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms.assertions import (
     EMP,
     FALSE,
     TRUE,
@@ -30,17 +30,17 @@ from slsolver.logic.assertions import (
     sep,
     wand,
 )
-from slsolver.logic.formulas import Linear, holds
+from slsolver.kernel.terms.formulas import Linear, holds
 from slsolver.logic.partition import Partition, by_seniority
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
+    from slsolver.kernel.terms.formulas import Renaming
+    from slsolver.kernel.terms.heaps import Atom
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
-    from slsolver.logic.formulas import Renaming
-    from slsolver.logic.heaps import Atom
-    from slsolver.logic.symbols import Var
 
     Change = Callable[[Assertion], Assertion]
 

@@ -12,8 +12,7 @@ from __future__ import annotations
 from slsolver.kernel import steps
 from slsolver.kernel.facts import facts, never_allocates, part, placed
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.kernel.value_induction import induction_cases
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Formula,
     Owner,
@@ -24,8 +23,16 @@ from slsolver.logic.formulas import (
     equal,
     exists,
 )
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
-from slsolver.logic.symbols import DATATYPE, INTEGER, Var
+from slsolver.kernel.terms.heaps import (
+    ANY_HEAP,
+    Atom,
+    Predicate,
+    Sequent,
+    SymbolicHeap,
+    instantiate,
+)
+from slsolver.kernel.terms.symbols import DATATYPE, INTEGER, Var
+from slsolver.kernel.value_induction import induction_cases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

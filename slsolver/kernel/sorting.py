@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply
-from slsolver.logic.operators import OPERATORS, SPATIAL, VARIADIC, Operator
-from slsolver.logic.patterns import match
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Term, Var
-from slsolver.logic.walks import with_definitions
+from slsolver.kernel.terms.expressions import BINDERS, Apply
+from slsolver.kernel.terms.operators import OPERATORS, SPATIAL, VARIADIC, Operator
+from slsolver.kernel.terms.patterns import match
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.walks import with_definitions
 
 
 def is_well_sorted(formula: Apply) -> bool:

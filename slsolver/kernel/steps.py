@@ -6,8 +6,8 @@ the constructors' annotations.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, Renaming
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms.formulas import Formula, Renaming
+from slsolver.kernel.terms.symbols import Var
 
 Indices = tuple[int, ...]
 Variables = tuple[Var, ...]

@@ -12,27 +12,34 @@ from __future__ import annotations
 
 from slsolver.kernel.hints.measures import integer_measures
 from slsolver.kernel.size_change import endless
-from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral, relation, substitute
-from slsolver.logic.formulas import Constraint
-from slsolver.logic.operators import SPATIAL
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import ARRAY, BOOL, INT, Sort, Term, Var, sorts_in
-from slsolver.logic.terms import Function
-from slsolver.logic.walks import (
+from slsolver.kernel.terms.expressions import (
+    BINDERS,
+    Apply,
+    Expression,
+    numeral,
+    relation,
+    substitute,
+)
+from slsolver.kernel.terms.formulas import Constraint
+from slsolver.kernel.terms.operators import SPATIAL
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import ARRAY, BOOL, INT, Sort, Term, Var, sorts_in
+from slsolver.kernel.terms.walks import (
     callees,
     is_recursive_function,
     reachable,
     subterms,
     with_definitions,
 )
+from slsolver.logic.budget import Budget, OutOfSteps
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from slsolver.kernel.size_change import Arcs
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.pure.solver import PureSolver
 
     Guarded = tuple[Expression, tuple[Expression, ...]]  # a term, and what holds when it is reached

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, substitute, sum_of
-from slsolver.logic.formulas import Constraint, Formula, linear
-from slsolver.logic.symbols import BOOL, INT, Var
+from slsolver.kernel.terms.expressions import Apply, Expression, substitute, sum_of
+from slsolver.kernel.terms.formulas import Constraint, Formula, linear
+from slsolver.kernel.terms.symbols import BOOL, INT, Var
 
 
 def induction_cases(law: Apply, variable: Var) -> list[tuple[list[Formula], Formula]]:

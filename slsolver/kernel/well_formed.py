@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from slsolver.kernel.rules import require
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     INSIDE,
     Constraint,
     Equal,
@@ -14,8 +14,8 @@ from slsolver.logic.formulas import (
     Owner,
     Quantified,
 )
-from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT
+from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT
 
 
 def check_definition(predicate: Predicate) -> None:

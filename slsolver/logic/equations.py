@@ -9,15 +9,23 @@ With the unknowns `a`, `b` and `S`, and the formulas `a = n + 1`, `b = a`, `S = 
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, junction, linear
+from slsolver.kernel.terms.formulas import (
+    Constraint,
+    Equal,
+    Formula,
+    Junction,
+    Linear,
+    junction,
+    linear,
+)
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.partition import Partition
-from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
-    from slsolver.logic.formulas import Renaming
+    from slsolver.kernel.terms.formulas import Renaming
 
     Subjects = Callable[[Formula], list[Var]]
 

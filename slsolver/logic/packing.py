@@ -18,7 +18,7 @@ import marshal
 import sys
 from types import BuiltinFunctionType, FunctionType, NoneType
 
-from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, INT, Sort, Var, applied
+from slsolver.kernel.terms.symbols import ARRAY, BOOL, COLLECTIONS, INT, Sort, Var, applied
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

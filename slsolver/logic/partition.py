@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import TypeVar
 
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.symbols import Var
 
     Member = TypeVar("Member")
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Term, Var
-from slsolver.logic.terms import Function, Problem
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import BOOL, Term, Var
 
 
 class FrameQuery:

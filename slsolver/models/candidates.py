@@ -8,7 +8,7 @@ the next values have `z = x`, and nothing matches.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import FALSE, Formula
+from slsolver.kernel.terms.formulas import FALSE, Formula
 from slsolver.logic.parameters import CELLS_PER_STEP, MAX_MODEL_CELLS
 from slsolver.models.valuation import BuiltCell, Unfolded
 

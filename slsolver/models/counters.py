@@ -8,9 +8,9 @@ few values gives arguments at once, and the rest of the left side is then search
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, conjuncts, equal, linear
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.kernel.terms.formulas import Formula, conjuncts, equal, linear
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import INT, Sort, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

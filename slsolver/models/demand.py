@@ -7,16 +7,16 @@ from __future__ import annotations
 
 from slsolver.analysis.boxes import Boxes, box_of, rows_of
 from slsolver.analysis.unfolding import integer_comparisons
-from slsolver.logic.heaps import predicates_of
-from slsolver.logic.symbols import INT
+from slsolver.kernel.terms.heaps import predicates_of
+from slsolver.kernel.terms.symbols import INT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.analysis.branches import Branch, Call
     from slsolver.analysis.definitions import Definitions
+    from slsolver.kernel.terms.formulas import Formula
+    from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap
     from slsolver.logic.budget import Budget
-    from slsolver.logic.formulas import Formula
-    from slsolver.logic.heaps import Predicate, SymbolicHeap
 
 
 def demands(

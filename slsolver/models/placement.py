@@ -7,10 +7,10 @@ two ranges are separated only once they have collided.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, Linear, disjunction, has_theory, holds, linear
-from slsolver.logic.heaps import Atom, Cell, Symbol
+from slsolver.kernel.terms.formulas import Formula, Linear, disjunction, has_theory, holds, linear
+from slsolver.kernel.terms.heaps import Atom, Cell, Symbol
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.partition import Partition
-from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

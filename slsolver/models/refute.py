@@ -14,9 +14,9 @@ from slsolver.analysis.branches import compared
 from slsolver.analysis.matching.bindings import Bindings, Slot, Stack
 from slsolver.analysis.matching.cells import CellSearch
 from slsolver.analysis.matching.search import Given
-from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
+from slsolver.kernel.terms.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import LOOP_STRETCH
-from slsolver.logic.symbols import Var
 from slsolver.pure.linear import factor_of, project
 
 TYPE_CHECKING = False
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Sequence
 
     from slsolver.analysis.definitions import Definitions
-    from slsolver.logic.heaps import SymbolicHeap
+    from slsolver.kernel.terms.heaps import SymbolicHeap
     from slsolver.models.valuation import BuiltCell, Unfolded, Values
     from slsolver.pure.solver import PureSolver
 

@@ -9,13 +9,13 @@ from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams, TooLarge
 from slsolver.kernel.evaluator.counters import CALLER, Relations
 from slsolver.kernel.evaluator.decide import Evaluator
 from slsolver.kernel.evaluator.definitions import literal, negation
-from slsolver.logic.expressions import Apply, Expression, numeral, relation
-from slsolver.logic.formulas import Equal, Formula, Junction, Linear
-from slsolver.logic.heaps import Predicate, predicates_of
-from slsolver.logic.meaning import samples
-from slsolver.logic.model import Model
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
+from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear
+from slsolver.kernel.terms.heaps import Predicate, predicates_of
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES
-from slsolver.logic.symbols import INT, Var
 from slsolver.pure.solver import PureSolver
 
 TYPE_CHECKING = False
@@ -38,7 +38,7 @@ def _example(
     predicates = [counter, *predicates_of(counter.cases)]
     variables = [v for p in predicates for case in p.cases for v in (*p.params, *case.variables())]
     domains = {sort: samples(sort, size) for sort in {variable.sort for variable in variables}}
-    program = Evaluator({}, Model({}, {}), PureSolver(), budget).program
+    program = Evaluator({}, HeapModel({}, {}), PureSolver(), budget).program
     relations, goal = Relations(program, domains), as_clauses(predicates, nils)[counter]
     group = relations.group(goal)
     if group.found[goal] == NEVER:

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.definitions import Definitions
     from slsolver.analysis.unfolding import Shape
-    from slsolver.logic.heaps import Predicate, Sequent
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.heaps import Predicate, Sequent
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.models.choices import Chooser
 
 

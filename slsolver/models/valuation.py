@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import UNALLOCATED, Formula, Owner, has_theory
-from slsolver.logic.heaps import Cell
-from slsolver.logic.meaning import samples
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.formulas import UNALLOCATED, Formula, Owner, has_theory
+from slsolver.kernel.terms.heaps import Cell
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.models.placement import Extent, Repetition, extents_of, highest, placed
 
 TYPE_CHECKING = False

@@ -17,11 +17,11 @@ from slsolver.analysis.base_pairs import BasePair, Choice, PairSearch
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.analysis.samples import Sampler
 from slsolver.analysis.unfolding import Shape, Unfolding, integer_comparisons, projected
+from slsolver.kernel.terms.formulas import conjuncts, equal
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.budget import UNLIMITED
-from slsolver.logic.formulas import conjuncts, equal
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.parameters import MAX_PROFILED_CELLS, MAX_WITNESS_STEPS, PROFILE_MATCHES
-from slsolver.logic.symbols import INT
 from slsolver.models.demand import demands
 from slsolver.pure.linear import NoSolution
 
@@ -31,8 +31,8 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.branches import Branch
     from slsolver.analysis.definitions import Definitions
-    from slsolver.logic.heaps import Sequent
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.heaps import Sequent
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.pure.solver import PureSolver
 
 

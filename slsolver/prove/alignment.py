@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from slsolver.analysis.equations import halves, projected
 from slsolver.analysis.samples import Sampler
 from slsolver.kernel.facts import preserved
-from slsolver.logic.equations import undetermined
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Formula,
     Linear,
@@ -16,9 +15,17 @@ from slsolver.logic.formulas import (
     has_theory,
     linear,
 )
-from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.heaps import (
+    Atom,
+    Predicate,
+    Sequent,
+    Symbol,
+    SymbolicHeap,
+    predicates_of,
+)
+from slsolver.kernel.terms.symbols import COLLECTIONS, INT, Var
+from slsolver.logic.equations import undetermined
 from slsolver.logic.parameters import FITTING_STEPS_PER_STAGE, INVARIANT_WIDTH, WIDENING
-from slsolver.logic.symbols import COLLECTIONS, INT, Var
 from slsolver.prove.invariants.contents import (
     content_invariants,
     element_guesses,
@@ -32,7 +39,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Sequence
     from typing import Any, TypeVar
 
-    from slsolver.logic.expressions import ClosedFunction
+    from slsolver.kernel.terms.expressions import ClosedFunction
     from slsolver.pure.context import Context
     from slsolver.pure.solver import PureSolver
 

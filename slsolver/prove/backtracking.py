@@ -11,8 +11,8 @@ The recursion is written with generators, `result = yield f(x)`, so the search c
 from __future__ import annotations
 
 from slsolver.kernel.steps import Hypothesis, Induct, Rewrite
+from slsolver.kernel.terms.heaps import Sequent, Symbol, predicates_of
 from slsolver.logic.budget import UNLIMITED
-from slsolver.logic.heaps import Sequent, Symbol, predicates_of
 from slsolver.logic.parameters import (
     EXTRA_BREADTH,
     FITTING_STEPS_PER_STAGE,
@@ -35,7 +35,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.prove.analysis import Analysis
     from slsolver.prove.goals import Justification
 

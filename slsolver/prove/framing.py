@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.steps import Frame
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     Equal,
     Formula,
     Junction,
@@ -19,8 +19,8 @@ from slsolver.logic.formulas import (
     equal,
     exists,
 )
-from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.prove.goals import Goal
 from slsolver.pure.linear import NoSolution, project
 from slsolver.pure.quantifiers import eliminate

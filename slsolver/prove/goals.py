@@ -6,7 +6,7 @@ from slsolver.kernel import rules
 from slsolver.kernel.facts import facts
 from slsolver.kernel.proof import Node
 from slsolver.kernel.steps import Axiom, Hypothesis, Induct, Step, Unfold, Witness
-from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.prove.alignment import Alignment
 from slsolver.pure.context import Context
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from slsolver.analysis.definitions import Definitions
-    from slsolver.logic.formulas import Formula, Renaming
+    from slsolver.kernel.terms.formulas import Formula, Renaming
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.solver import PureSolver
 

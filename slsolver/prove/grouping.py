@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
-from slsolver.logic.formulas import Formula, Renaming
-from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
+from slsolver.kernel.terms.formulas import Formula, Renaming
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import GUIDE_MATCHES
-from slsolver.logic.symbols import Var
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import any_data, may_match, without_arithmetic
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from slsolver.kernel.cycles import unfounded
 from slsolver.kernel.proof import Node
-from slsolver.logic.heaps import Sequent
+from slsolver.kernel.terms.heaps import Sequent
 from slsolver.prove.goals import Goal
 from slsolver.prove.instances import link
 

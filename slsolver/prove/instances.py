@@ -5,8 +5,7 @@ from __future__ import annotations
 from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.steps import Weaken
-from slsolver.logic.equations import defined, oriented, undetermined
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     TRUE,
     Formula,
     Renaming,
@@ -16,9 +15,10 @@ from slsolver.logic.formulas import (
     exists,
     has_theory,
 )
-from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import defined, oriented, undetermined
 from slsolver.logic.parameters import MAX_ORDERINGS
-from slsolver.logic.symbols import INT, Var
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.pure.quantifiers import eliminate

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from slsolver.logic.formulas import Formula, linear
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.formulas import Formula, linear
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import INTERVAL_CELLS
-from slsolver.logic.symbols import INT, Var
 from slsolver.prove.analysis import Analysis
 
 Address = tuple[tuple[tuple[Var, int], ...], int]  # a sum, and a constant

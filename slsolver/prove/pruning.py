@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
-from slsolver.logic.formulas import Equal, Formula, Linear, Owner
-from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.formulas import Equal, Formula, Linear, Owner
+from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import (
     PRUNING_CELLS,
     PRUNING_SAMPLES,
     PRUNING_STEPS,
     PRUNING_STEPS_PER_ATOM,
 )
-from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

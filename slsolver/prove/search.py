@@ -7,8 +7,8 @@ makes none runs beside the one that does, and finds whatever it would find alone
 from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
+from slsolver.kernel.terms.heaps import Sequent, predicates_of
 from slsolver.logic.budget import UNLIMITED
-from slsolver.logic.heaps import Sequent, predicates_of
 from slsolver.logic.parameters import (
     MAX_LEMMAS,
     PROOF_ROUNDS,

@@ -5,8 +5,7 @@ from __future__ import annotations
 from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.rules import pure_ways
 from slsolver.kernel.steps import Weaken, Witness
-from slsolver.logic.equations import defined
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     FALSE,
     Equal,
     Formula,
@@ -18,9 +17,10 @@ from slsolver.logic.formulas import (
     exists,
     has_theory,
 )
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import defined
 from slsolver.logic.parameters import FEW_CHOICES
-from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal

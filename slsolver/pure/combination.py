@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, numeral, relation
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Formula,
     Junction,
@@ -12,10 +12,10 @@ from slsolver.logic.formulas import (
     conjunction,
     equal,
 )
+from slsolver.kernel.terms.symbols import BOOL, INT, Var
+from slsolver.kernel.terms.walks import subterms, with_definitions
 from slsolver.logic.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
 from slsolver.logic.partition import Partition
-from slsolver.logic.symbols import BOOL, INT, Var
-from slsolver.logic.walks import subterms, with_definitions
 from slsolver.pure.context import Context
 from slsolver.pure.conversion import Abstraction, expression_of
 from slsolver.pure.instantiation import Instantiation, solved

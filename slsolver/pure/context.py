@@ -10,7 +10,7 @@ until one alternative is left. The atoms of other theories are only collected.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     UNALLOCATED,
     Constraint,
     Equal,
@@ -23,8 +23,8 @@ from slsolver.logic.formulas import (
     holds,
     opposite,
 )
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.partition import Partition, by_seniority
-from slsolver.logic.symbols import Var
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False
@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Literal
 
+    from slsolver.kernel.terms.formulas import Coefficients
     from slsolver.logic.budget import Budget
-    from slsolver.logic.formulas import Coefficients
 
 # An open disjunction, with its alternatives that are still possible.
 Choice = tuple[Formula, tuple[Formula, ...]]

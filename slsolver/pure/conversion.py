@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, numeral, relation, sum_of
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation, sum_of
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Equal,
     Formula,
@@ -17,7 +17,7 @@ from slsolver.logic.formulas import (
     junction,
     linear,
 )
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.pure.theories.theory import FALSE, TRUE, ZERO, summands
 
 TYPE_CHECKING = False

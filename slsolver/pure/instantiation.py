@@ -12,15 +12,10 @@ from __future__ import annotations
 
 from itertools import islice, product
 
-from slsolver.logic.expressions import (
-    Apply,
-    Expression,
-    numeral,
-    relation,
-)
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
+from slsolver.kernel.terms.symbols import BOOL, INT, Var, is_infinite
+from slsolver.kernel.terms.walks import subterms, with_definitions
 from slsolver.logic.parameters import MAX_GENERATION, MAX_INSTANCES
-from slsolver.logic.symbols import BOOL, INT, Var, is_infinite
-from slsolver.logic.walks import subterms, with_definitions
 from slsolver.pure.theories.quantifiers import forced
 from slsolver.pure.theories.table import of_term
 from slsolver.pure.theories.theory import TRUE, NormalForms, args_of, summands, total

@@ -7,14 +7,14 @@ is left is arithmetic. Sets and bags are first read off a model of the query's i
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral
-from slsolver.logic.formulas import has_theory
-from slsolver.logic.meaning import samples
-from slsolver.logic.model import Table
-from slsolver.logic.operators import apply
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, numeral
+from slsolver.kernel.terms.formulas import has_theory
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import FiniteMap
+from slsolver.kernel.terms.operators import apply
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SET, Sort, Term, Var
+from slsolver.kernel.terms.walks import subterms
 from slsolver.logic.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
-from slsolver.logic.symbols import BAG, BOOL, INT, SET, Sort, Term, Var
-from slsolver.logic.walks import subterms
 from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
     from typing import Any, Literal
 
-    from slsolver.logic.model import Application, Value
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.model import Application, Value
+    from slsolver.kernel.terms.problem import Function
     from slsolver.pure.combination import Combination
     from slsolver.pure.context import Context
 
@@ -109,7 +109,7 @@ def _read_off(
     found = {}
     for variable in {v: None for part in parts for v in part.variables}:
         if variable.sort.kind in (SET, BAG):
-            counts = Table(entries.get(variable, {}))
+            counts = FiniteMap(entries.get(variable, {}))
             value = counts if variable.sort.kind == BAG else frozenset(counts.entries)
             found[variable] = terms.make("value", variable.sort, value=value)
     return found

@@ -8,13 +8,13 @@ finite, so no widening is needed.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Linear, linear
+from slsolver.kernel.terms.formulas import Linear, linear
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.symbols import Var
 
 Vector = list[int]
 

@@ -11,9 +11,17 @@ from __future__ import annotations
 
 from math import prod
 
-from slsolver.logic.formulas import FALSE, Formula, Linear, holds, linear, of_factors, opposite
+from slsolver.kernel.terms.formulas import (
+    FALSE,
+    Formula,
+    Linear,
+    holds,
+    linear,
+    of_factors,
+    opposite,
+)
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import INDEXED_ROWS, MAX_ROWS
-from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ values of a model back.
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral, relation
-from slsolver.logic.symbols import BOOL, INT, Sort, Var, is_infinite
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, numeral, relation
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var, is_infinite
+from slsolver.kernel.terms.walks import subterms
 from slsolver.pure.backend import open_solver
 from slsolver.pure.theories.arithmetic import Arithmetic, is_nonlinear
 from slsolver.pure.theories.equality import Equality

@@ -5,7 +5,7 @@ exists u, k. u = x & u != y & i < k & k < j     becomes     x != y & i + 2 <= j
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     FALSE,
     Equal,
     Formula,
@@ -16,7 +16,7 @@ from slsolver.logic.formulas import (
     conjuncts,
     disjunction,
 )
-from slsolver.logic.symbols import Var, is_infinite
+from slsolver.kernel.terms.symbols import Var, is_infinite
 from slsolver.pure.linear import NoSolution, project, sides
 
 MAX_SPLITS = 5  # nested case splits, each of which copies the formula

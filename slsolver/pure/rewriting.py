@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
+from slsolver.kernel.terms.symbols import INT, Sort, Var
 from slsolver.pure.theories.table import OF_KIND, of_operator
 from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, args_of
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Equal, Formula, Junction, Linear, equal
+from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear, equal
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import MANY_CHOICES, MAX_DECISIONS, ROWS_PER_DECISION
-from slsolver.logic.symbols import INT, Var
 from slsolver.pure.context import Choice, Context
 from slsolver.pure.linear import NoSolution, sides, solve
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from contextlib import contextmanager
 
+from slsolver.kernel.terms.formulas import Formula, has_theory
 from slsolver.logic.budget import Budget
-from slsolver.logic.formulas import Formula, has_theory
 from slsolver.logic.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
 from slsolver.pure.context import Context, Decider
 from slsolver.pure.search import Backtracking, TooHard, values_of
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
     from typing import Literal
 
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.pure.combination import Combination
     from slsolver.pure.interpretation import Interpretation
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import FALSE, TRUE
-from slsolver.logic.heaps import ANY_HEAP
+from slsolver.kernel.terms.formulas import FALSE, TRUE
+from slsolver.kernel.terms.heaps import ANY_HEAP
 from slsolver.logic.packing import pack, unpack
 from slsolver.runtime.outcome import Outcome
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.model import Model
+    from slsolver.kernel.terms.model import HeapModel
+    from slsolver.kernel.terms.problem import Problem
     from slsolver.logic.queries import FrameQuery
-    from slsolver.logic.terms import Problem
     from slsolver.runtime.reply import Reply
 
 _CONSTANTS = (TRUE, FALSE, ANY_HEAP, ANY_HEAP.symbol)  # that proofs have, and that `is` tests
@@ -33,7 +33,7 @@ class Answer:
         return ((self.problem, result),) if isinstance(result, Outcome) else result.checks
 
     @property
-    def model(self) -> Model | None:
+    def model(self) -> HeapModel | None:
         return next((it.model for _, it in self.checks if it.model is not None), None)
 
     def summary(self) -> Summary:
@@ -51,7 +51,7 @@ class Summary:
         self.reason = reason
         self.statistics = statistics
         self.has_proof = self.is_withdrawn = False
-        self.model: Model | None = None
+        self.model: HeapModel | None = None
         self.evidence: Answer | bytes | None = None
 
     @property

@@ -6,8 +6,8 @@ from contextlib import suppress
 from time import monotonic
 
 from slsolver.analysis.definitions import Definitions
+from slsolver.kernel.terms.model import HeapModel
 from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps, OutOfTime
-from slsolver.logic.model import Model
 from slsolver.logic.parameters import LAST_TURN, MAX_PREDICATES, PROOF_TURN
 from slsolver.models.search import Suspect
 from slsolver.prove.connectives.fragment import is_boolean
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from slsolver.kernel.check import Theorems
     from slsolver.kernel.evaluate import ModelChecker
     from slsolver.kernel.proof import Proof
-    from slsolver.logic.heaps import Sequent
-    from slsolver.logic.terms import Function, Problem
+    from slsolver.kernel.terms.heaps import Sequent
+    from slsolver.kernel.terms.problem import Function, Problem
     from slsolver.prove.search import Prover
     from slsolver.runtime.options import Options
     from slsolver.runtime.precedents import Precedents
@@ -115,7 +115,7 @@ class Engine:
             return None
 
     def _schedule(self, problem: Problem, translation: Translation, budget: Budget) -> Schedule:
-        def satisfies(model: Model, allowance: Budget) -> bool | None:
+        def satisfies(model: HeapModel, allowance: Budget) -> bool | None:
             if self._models is None:
                 from slsolver.kernel.evaluate import ModelChecker
 
@@ -134,7 +134,7 @@ class Engine:
         if (pattern := self._precedents.pattern(translation)) is None:
             return self._by_sequents(translation, schedule)
         guess = self._precedents.guess(pattern, translation)
-        if isinstance(guess, Model):
+        if isinstance(guess, HeapModel):
             schedule.offer(guess)
         elif guess is not None and self._rejection(guess, translation, budget) is None:
             return self._proved(guess)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.symbols import BOOL, Term
+from slsolver.kernel.terms.walks import with_definitions
 from slsolver.logic.queries import FrameQuery, asserting
-from slsolver.logic.symbols import BOOL, Term
-from slsolver.logic.walks import with_definitions
 from slsolver.runtime.reply import Reply
 from slsolver.syntax.write_replies import write_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.terms import Problem
+    from slsolver.kernel.terms.problem import Problem
     from slsolver.runtime.answer import Answer
 
 _COMPARISONS = ("=", "distinct", "<", "<=")

@@ -5,26 +5,26 @@ from __future__ import annotations
 from time import monotonic
 
 from slsolver.kernel.evaluate import value_of
+from slsolver.kernel.terms.model import HeapModel
 from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps, OutOfTime
-from slsolver.logic.model import Model
 from slsolver.pure.solver import PureSolver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.model import Value
-    from slsolver.logic.symbols import Term
-    from slsolver.logic.terms import Problem
+    from slsolver.kernel.terms.model import Value
+    from slsolver.kernel.terms.problem import Problem
+    from slsolver.kernel.terms.symbols import Term
     from slsolver.runtime.options import Options
 
 
 def evaluate(
-    options: Options, terms: list[Term], problem: Problem, model: Model
-) -> tuple[list[Value | None], Model]:
+    options: Options, terms: list[Term], problem: Problem, model: HeapModel
+) -> tuple[list[Value | None], HeapModel]:
     """None for a term that is not decided within the limits.
 
     The model that is returned also has the values that were chosen for terms such as `(div 1 0)`.
     """
-    completed = Model(model.values, model.heap, model.functions, dict(model.unspecified))
+    completed = HeapModel(model.values, model.heap, model.functions, dict(model.unspecified))
     solver = PureSolver(options.backend, options.pure)
     deadline = None if options.timeout is None else monotonic() + options.timeout
 

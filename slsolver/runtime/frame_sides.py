@@ -11,10 +11,10 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 from slsolver.frames.plans import Need, Request
-from slsolver.logic.heaps import Predicate, SymbolicHeap
+from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import BOOL, Sort, Term, Var
 from slsolver.logic.queries import FrameQuery, asserting, entailment
-from slsolver.logic.symbols import BOOL, Sort, Term, Var
-from slsolver.logic.terms import Function, Problem
 from slsolver.translate.errors import OutsideFragment
 
 if TYPE_CHECKING:

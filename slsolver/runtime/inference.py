@@ -23,8 +23,8 @@ from slsolver.frames.proofs import prove_frame, prove_lemmas
 from slsolver.frames.search import STRATEGIES, matched
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.rules import Rejected
+from slsolver.kernel.terms.heaps import SymbolicHeap
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
-from slsolver.logic.heaps import SymbolicHeap
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
     FIRST_REFUTATION,
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from slsolver.frames.plans import Plan, Request
-    from slsolver.logic.terms import Function, Problem
+    from slsolver.kernel.terms.problem import Function, Problem
     from slsolver.runtime.engine import Engine
 
     Job = Callable[[], Reply | None]

@@ -5,8 +5,8 @@ from __future__ import annotations
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.kernel.proof import Proof
-    from slsolver.logic.heaps import Sequent
-    from slsolver.logic.model import Model
+    from slsolver.kernel.terms.heaps import Sequent
+    from slsolver.kernel.terms.model import HeapModel
 
 TIMEOUT, MEMOUT = "timeout", "memout"  # reasons, as SMT-LIB spells them
 TOO_DEEP = "the problem nests too deeply"
@@ -25,7 +25,7 @@ class Outcome:
         self,
         verdict: str,
         *,
-        model: Model | None = None,
+        model: HeapModel | None = None,
         proof: Proof | None = None,
         reason: str = "",
         stuck: Sequent | None = None,

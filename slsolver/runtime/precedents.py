@@ -9,16 +9,16 @@ from __future__ import annotations
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Rejected, premises_of
 from slsolver.kernel.steps import Axiom, Choose, Frame, Hypothesis, Step, Witness
-from slsolver.logic.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import MAX_PRECEDENT_SIZE, MAX_PRECEDENTS
-from slsolver.logic.symbols import Var
 from slsolver.prove.goals import unchecked
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.formulas import Renaming
-    from slsolver.logic.model import Model
-    from slsolver.logic.symbols import Sort
+    from slsolver.kernel.terms.formulas import Renaming
+    from slsolver.kernel.terms.model import HeapModel
+    from slsolver.kernel.terms.symbols import Sort
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
 
@@ -51,7 +51,7 @@ class Pattern:
 class Precedents:
     def __init__(self, solver: PureSolver) -> None:
         self._solver = solver
-        self._answers: dict[object, tuple[Pattern, Proof | Model]] = {}
+        self._answers: dict[object, tuple[Pattern, Proof | HeapModel]] = {}
         self._standard: dict[tuple[Sort, int], Var] = {}
 
     def pattern(self, translation: Translation) -> Pattern | None:
@@ -62,13 +62,13 @@ class Precedents:
             self._answers, self._standard = {}, {}
         return Pattern(translation.sequents[0], self._standard)
 
-    def add(self, pattern: Pattern, answer: Proof | Model) -> None:
+    def add(self, pattern: Pattern, answer: Proof | HeapModel) -> None:
         if isinstance(answer, Proof) or sum(map(len, answer.heap.values())) <= MAX_PRECEDENT_SIZE:
             self._answers[pattern.key] = pattern, answer
         if len(self._answers) > MAX_PRECEDENTS:
             del self._answers[next(iter(self._answers))]
 
-    def guess(self, pattern: Pattern, translation: Translation) -> Proof | Model | None:
+    def guess(self, pattern: Pattern, translation: Translation) -> Proof | HeapModel | None:
         if (found := self._answers.pop(pattern.key, None)) is None:
             return None
         earlier, answer = self._answers[pattern.key] = found  # so the least used go first

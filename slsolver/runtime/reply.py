@@ -4,7 +4,7 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.terms import Function, Problem
+    from slsolver.kernel.terms.problem import Function, Problem
     from slsolver.runtime.outcome import Outcome
 
 

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import TypeVar
 
+    from slsolver.kernel.terms.problem import Problem
     from slsolver.logic.queries import FrameQuery
-    from slsolver.logic.terms import Problem
     from slsolver.runtime.answer import Summary
     from slsolver.runtime.options import Options
 

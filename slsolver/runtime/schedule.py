@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from itertools import count
 
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.logic.budget import UNLIMITED, Budget
-from slsolver.logic.heaps import Sequent, SymbolicHeap
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
     CHECK_STEPS,
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from slsolver.analysis.definitions import Definitions
-    from slsolver.logic.model import Model
+    from slsolver.kernel.terms.model import HeapModel
     from slsolver.models.candidates import Candidate
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 class Refuted(Exception):
     """The evaluator has accepted a model."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: HeapModel) -> None:
         self.model = model
 
 
@@ -51,7 +51,7 @@ class Schedule:
 
     def __init__(
         self,
-        satisfies: Callable[[Model, Budget], bool | None],
+        satisfies: Callable[[HeapModel, Budget], bool | None],
         translation: Translation,
         solver: PureSolver,
         definitions: Definitions,
@@ -63,7 +63,7 @@ class Schedule:
         self._solver = solver
         self._definitions = definitions
         self._searches: Turns[tuple[ModelSearch, Suspect]] = Turns()
-        self._postponed: Turns[Model] = Turns()
+        self._postponed: Turns[HeapModel] = Turns()
         self._positions = count(1)  # of the models, in the order in which they were proposed
         self._retried = 0  # the steps spent on postponed models
 
@@ -74,7 +74,7 @@ class Schedule:
                 self.suspect(Suspect(reduced), PROOF_TURN)
             self.suspect(Suspect(sequent), WARM_MODEL_TURN if is_prover_warm else None)
 
-    def offer(self, model: Model) -> None:
+    def offer(self, model: HeapModel) -> None:
         """Check a model that comes from elsewhere."""
         self._first_check(model, CHECK_STEPS, self.total)
 
@@ -141,17 +141,17 @@ class Schedule:
         else:
             self._postpone(model, next(self._positions), FIRST_CHECK_RETRY)
 
-    def _first_check(self, model: Model, steps: int, payer: Budget) -> None:
+    def _first_check(self, model: HeapModel, steps: int, payer: Budget) -> None:
         position = next(self._positions)
         if not self._check(model, steps, payer):
             self._postpone(model, position, ALLOWANCE_GROWTH * steps)
         payer.spend()
 
-    def _postpone(self, model: Model, position: int, steps: int) -> None:
+    def _postpone(self, model: HeapModel, position: int, steps: int) -> None:
         """Later models are often like the first, so that one gets its long tries soonest."""
         self._postponed.add(model, steps, restarts=True, weight=1 / position**2)
 
-    def _check(self, model: Model, steps: int, payer: Budget) -> bool:
+    def _check(self, model: HeapModel, steps: int, payer: Budget) -> bool:
         """Whether the steps were enough. As for a proof, a check that succeeds costs nothing."""
         is_finished = False
         with Budget(deadline=self.total.deadline).share(steps) as checking:

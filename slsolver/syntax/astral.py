@@ -6,8 +6,8 @@ location sorts that the script uses; they share nil, and nothing else.
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Constructor, Sort, Term
-from slsolver.logic.terms import Function
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import BOOL, Constructor, Sort, Term
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.inference import coerce
 from slsolver.syntax.operators import arity_fault
@@ -25,7 +25,7 @@ from slsolver.syntax.smt_terms import TermReader, check_arity
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
 
 # No cell of a `dls` is the one `before` its first, which its callers give twice.
 _PREDICATES = """

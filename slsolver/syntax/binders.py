@@ -7,8 +7,8 @@ A `let` becomes sharing, and a `match` testers and selectors:
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Constructor, Sort, Term, Var
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.symbols import BOOL, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.walks import subterms
 from slsolver.syntax.inference import UNCLEAR, coerce
 from slsolver.syntax.operators import arity_fault
 from slsolver.syntax.sexpr import (
@@ -29,7 +29,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
 
 _WILDCARD = "_"
 

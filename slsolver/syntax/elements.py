@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from itertools import repeat
 
-from slsolver.logic.model import Model, Sequence, Table
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import Term
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import Term
 from slsolver.syntax.namespace import element_number
 from slsolver.syntax.sorts import table_sorts
 
@@ -15,12 +15,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection, Iterable
 
-    from slsolver.logic.model import Value
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Sort, Var
+    from slsolver.kernel.terms.model import Value
+    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Sort, Var
 
 
-def as_named(problem: Problem, model: Model, elements: Collection[Var]) -> tuple[Problem, Model]:
+def as_named(
+    problem: Problem, model: HeapModel, elements: Collection[Var]
+) -> tuple[Problem, HeapModel]:
     """The problem less its `elements`, and the same model with its elements numbered like them."""
     renaming = _Renaming()
     for element in elements:
@@ -28,7 +30,7 @@ def as_named(problem: Problem, model: Model, elements: Collection[Var]) -> tuple
         if number is not None and isinstance(found, int):
             renaming.send(element.sort, found, number)
     value = renaming.value
-    renamed = Model(
+    renamed = HeapModel(
         {variable: value(item, variable.sort) for variable, item in model.values.items()},
         {
             sort: {
@@ -76,12 +78,12 @@ class _Renaming:
             return frozenset((yield from self._values(item, repeat(sort.params[0]))))
         if isinstance(item, Sequence):
             return Sequence((yield from self._values(item.items, repeat(sort.params[0]))))
-        if isinstance(item, Table):
+        if isinstance(item, FiniteMap):
             index, content = table_sorts(sort)
             keys = yield from self._values(item.entries, repeat(index))
             held = yield from self._values(item.entries.values(), repeat(content))
             default = yield self._value(item.default, content)
-            return Table(dict(zip(keys, held, strict=True)), default)
+            return FiniteMap(dict(zip(keys, held, strict=True)), default)
         return self.element(item, sort)
 
     def _values(

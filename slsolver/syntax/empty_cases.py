@@ -5,15 +5,15 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL, Term
+from slsolver.kernel.terms.symbols import BOOL, Term
 from slsolver.syntax.sexpr import Expr, NotSupported
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container
 
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.recursion import Recursive
 
 # How many of a formula's cases have a spatial atom.
 _NONE, _SOME, _ALL = range(3)

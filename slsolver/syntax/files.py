@@ -9,7 +9,7 @@ from slsolver.syntax.source import read_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.terms import Problem
+    from slsolver.kernel.terms.problem import Problem
 
 
 def is_infix(path: str | os.PathLike[str]) -> bool:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import BOOL
+from slsolver.kernel.terms.walks import is_recursive_function
 from slsolver.logic.queries import FrameQuery
-from slsolver.logic.symbols import BOOL
-from slsolver.logic.terms import Function
-from slsolver.logic.walks import is_recursive_function
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.sexpr import Expr, Refusal, expect_length, name_at, unquote
 from slsolver.syntax.smt_terms import TermReader

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
+from slsolver.kernel.terms.walks import is_recursive_function
 from slsolver.logic.queries import FrameQuery
-from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
-from slsolver.logic.terms import Function, Problem
-from slsolver.logic.walks import is_recursive_function
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_formulas import InfixFormulas
 from slsolver.syntax.infix_grammar import Statement, read_statements

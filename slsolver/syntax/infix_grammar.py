@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import pyparsing as pp
 
-from slsolver.logic.symbols import Position
+from slsolver.kernel.terms.symbols import Position
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_words import CONSTANTS, KEYWORDS, WORD, Token
 

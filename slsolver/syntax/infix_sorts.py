@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import (
+from slsolver.kernel.terms.symbols import (
     BAG,
     BOOLEAN,
     COLLECTIONS,
@@ -22,7 +22,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.symbols import Position
+    from slsolver.kernel.terms.symbols import Position
 
 # In the order of preference, for a sort that is left open.
 _WORDS = {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import repeat
 
-from slsolver.logic.symbols import BAG, BOOL, INT, INTEGER, SEQUENCE, SET, Sort, Term
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, INTEGER, SEQUENCE, SET, Sort, Term
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_sorts import OpenSorts, describe, find, unify, unknown
 from slsolver.syntax.limits import MAX_DIGITS
@@ -14,9 +14,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Position, Var
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Position, Var
     from slsolver.syntax.infix_tree import Tree
     from slsolver.syntax.infix_words import Token
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from slsolver.logic.symbols import Position
+from slsolver.kernel.terms.symbols import Position
 
 CONSTANTS = ("emp", "junk", "true", "false", "nil", "null", "_")
 # Other words, such as `in` and `if`, are special only where a name could not stand.

@@ -8,7 +8,7 @@ What is printed must mean the same when it is sent back. After `(declare-fun mod
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import DATATYPE, DECLARED
+from slsolver.kernel.terms.symbols import DATATYPE, DECLARED
 from slsolver.syntax.operators import OPERATORS
 from slsolver.syntax.sexpr import BUILT_IN, is_numeral, quote
 from slsolver.syntax.theories import THEORY_OPERATORS
@@ -17,7 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Hashable, Iterable, Mapping
 
-    from slsolver.logic.symbols import Sort
+    from slsolver.kernel.terms.symbols import Sort
 
 ASTRAL, OF_2014, OF_2018 = "astral", "2014", "2018"
 BUILT_IN_NAMES = frozenset(

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from slsolver.logic.operators import CHAINABLE, LEFT_ASSOCIATIVE, Operator
-from slsolver.logic.operators import OPERATORS as _ROWS
-from slsolver.logic.symbols import BOOL, INT, Term
+from slsolver.kernel.terms.operators import CHAINABLE, LEFT_ASSOCIATIVE, Operator
+from slsolver.kernel.terms.operators import OPERATORS as _ROWS
+from slsolver.kernel.terms.symbols import BOOL, INT, Term
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.symbols import Position, Sort
+    from slsolver.kernel.terms.symbols import Position, Sort
 
     Builder = Callable[[str, list[Term], Position | None], Term]
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from slsolver.logic.patterns import Parameter
-from slsolver.logic.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term, Var
-from slsolver.logic.terms import Function, Problem
+from slsolver.kernel.terms.patterns import Parameter
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term, Var
 from slsolver.syntax import unsupported
 from slsolver.syntax.astral import AstralReader
 from slsolver.syntax.binders import variables_at

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container
 
-    from slsolver.logic.symbols import Position
+    from slsolver.kernel.terms.symbols import Position
 
 DIGITS = "0123456789"
 _SYMBOL_CHARACTERS = (

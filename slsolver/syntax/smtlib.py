@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.problem import Problem
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import Script, command_name

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.patterns import Parameter
-from slsolver.logic.symbols import (
+from slsolver.kernel.terms.patterns import Parameter
+from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
     BOOL,

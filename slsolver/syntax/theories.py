@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from slsolver.logic.operators import LEFT_ASSOCIATIVE, OPERATORS, Operator
-from slsolver.logic.patterns import Parameter
-from slsolver.logic.symbols import BOOL, INT, SEQUENCE, SET, Sort, Term, Var, applied
+from slsolver.kernel.terms.operators import LEFT_ASSOCIATIVE, OPERATORS, Operator
+from slsolver.kernel.terms.patterns import Parameter
+from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, SET, Sort, Term, Var, applied
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.symbols import Position
+    from slsolver.kernel.terms.symbols import Position
 
     Build = Callable[[str, list[Term], Sort, Position | None], Term]
 

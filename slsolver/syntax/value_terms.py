@@ -7,18 +7,18 @@ Only an element of a declared sort stays a `value` term.
 
 from __future__ import annotations
 
-from slsolver.logic.model import Sequence, Table
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BAG, BOOL, INT, Term
+from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, Term
 from slsolver.syntax.sorts import table_sorts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from slsolver.logic.model import Value
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Sort
+    from slsolver.kernel.terms.model import Value
+    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Sort
 
 
 def term_of(item: Value, sort: Sort) -> Term:
@@ -40,7 +40,7 @@ def _term(item: Value, sort: Sort) -> Recursive[Term]:
         return (
             units[0] if len(units) == 1 else Term("seq.++" if units else "seq.empty", units, sort)
         )
-    if isinstance(item, Table):
+    if isinstance(item, FiniteMap):
         return (yield from _table(item, sort))
     if sort is BOOL:
         return Term("true" if item else "false", (), BOOL)
@@ -54,7 +54,7 @@ def _terms(items: Iterable[Value], sorts: Iterable[Sort]) -> Recursive[tuple[Ter
     return tuple(terms)
 
 
-def _table(table: Table, sort: Sort) -> Recursive[Term]:
+def _table(table: FiniteMap, sort: Sort) -> Recursive[Term]:
     pairs = []
     for index in in_order(table.entries):
         pairs.append((yield from _terms((index, table[index]), table_sorts(sort))))

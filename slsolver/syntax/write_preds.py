@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from slsolver.logic.symbols import BOOL, INT, Term, Var
-from slsolver.logic.terms import Function
-from slsolver.logic.walks import reachable, subterms
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
+from slsolver.kernel.terms.walks import reachable, subterms
 from slsolver.syntax.infix_tree import PRECEDENCE
 from slsolver.syntax.infix_words import is_name
 from slsolver.syntax.namespace import Namespace
@@ -22,7 +22,7 @@ from slsolver.syntax.write_infix import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
 
 _SPATIAL = ("pto", "emp", "sep", "wand")
 _CASE_SIGNS = {"or": "\\/", "sep": "*", "wand": "-*"}

@@ -5,8 +5,8 @@ Unless another `namespace` is given, it is that of the script when it stated the
 
 from __future__ import annotations
 
-from slsolver.logic.recursion import run
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.walks import subterms
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
 from slsolver.syntax.value_terms import term_of
@@ -16,10 +16,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from slsolver.logic.model import Model, Value
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Sort, Term
-    from slsolver.logic.terms import Function, Problem
+    from slsolver.kernel.terms.model import HeapModel, Value
+    from slsolver.kernel.terms.problem import Function, Problem
+    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Sort, Term
 
 
 def sort_text(sort: Sort, namespace: Namespace) -> str:
@@ -31,7 +31,7 @@ def value_text(item: Value, sort: Sort, namespace: Namespace) -> str:
 
 
 def model_text(
-    problem: Problem, model: Model, is_standard: bool, namespace: Namespace | None = None
+    problem: Problem, model: HeapModel, is_standard: bool, namespace: Namespace | None = None
 ) -> str:
     """cvc5 prints the heap as a second expression. A standard reply has it as a last definition."""
     namespace = namespace or problem.namespace or Namespace()
@@ -52,7 +52,7 @@ def model_text(
     return "\n".join([*lines, f"(define-fun {name} () Bool (and", *heap, "))", ")"])
 
 
-def _heap_lines(problem: Problem, model: Model, namespace: Namespace) -> list[str]:
+def _heap_lines(problem: Problem, model: HeapModel, namespace: Namespace) -> list[str]:
     pto, nil = namespace.operator("pto", 2), namespace.operator("sep.nil", 0)
     cells = [
         f"({pto} {value_text(address, location, namespace)} {value_text(cell, content, namespace)})"

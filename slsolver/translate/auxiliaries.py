@@ -10,8 +10,8 @@ The one exception is a selector that may be applied to the wrong constructor, wh
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, Junction, Quantified, Renaming
-from slsolver.logic.symbols import Sort, Var
+from slsolver.kernel.terms.formulas import Formula, Junction, Quantified, Renaming
+from slsolver.kernel.terms.symbols import Sort, Var
 from slsolver.translate.errors import SizeLimit
 
 TYPE_CHECKING = False

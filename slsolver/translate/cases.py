@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.formulas import FALSE, Formula, Renaming, conjuncts
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import aliases
-from slsolver.logic.formulas import FALSE, Formula, Renaming, conjuncts
-from slsolver.logic.heaps import ANY_HEAP, Atom, SymbolicHeap
-from slsolver.logic.symbols import Var
 
 
 class Disjunct:

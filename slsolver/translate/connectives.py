@@ -5,8 +5,8 @@ Pure terms, cells and the predicates that are choices of symbolic heaps are tran
 
 from __future__ import annotations
 
-from slsolver.logic import assertions
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms import assertions
+from slsolver.kernel.terms.assertions import (
     EMP,
     TRUE,
     Assertion,
@@ -20,10 +20,10 @@ from slsolver.logic.assertions import (
     pure,
     rename,
 )
-from slsolver.logic.heaps import Atom
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, Term, Var
-from slsolver.logic.terms import Function, Problem
+from slsolver.kernel.terms.heaps import Atom
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, Term, Var
 from slsolver.translate.domains import WandOverNonValues, holds_only_values, independent
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation
@@ -41,7 +41,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.translate.recursion import Terminates
 
 MAX_DEPTH = 2000  # of connectives, which the kernel's rules walk by plain recursion

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.logic.meaning import samples
-from slsolver.logic.model import Model, Value
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Term, Var
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import HeapModel, Value
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
 from slsolver.translate.layout import Layouts
 
 TYPE_CHECKING = False
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping, Sequence
     from typing import Any
 
-    from slsolver.logic.heaps import Cell
+    from slsolver.kernel.terms.heaps import Cell
 
 
 def decode(
@@ -21,7 +21,7 @@ def decode(
     encoded: Mapping[Var, tuple[Var, ...]],
     values: Mapping[Var, Any],
     cells: Iterable[tuple[Cell, tuple[Any, ...]]],
-) -> Model:
+) -> HeapModel:
     layouts = Layouts()
     heap: dict[Sort, dict[int, Value]] = {location: {} for location in problem.heap}
     plain: dict[Cell, bool] = {}
@@ -48,7 +48,7 @@ def decode(
         else:
             stack[constant] = values[constant] if constant in values else _any(constant.sort)
     functions = {f: Term("value", (), f.sort, _any(f.sort)) for f in problem.functions}
-    return Model(stack, heap, functions)
+    return HeapModel(stack, heap, functions)
 
 
 def _value(layouts: Layouts, sort: Sort, row: Sequence[Any]) -> Value:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from itertools import islice
 
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms.assertions import (
     Assertion,
     all_of,
     any_of,
@@ -27,8 +27,8 @@ from slsolver.logic.assertions import (
     sep,
     signed,
 )
-from slsolver.logic.formulas import TRUE
-from slsolver.logic.heaps import (
+from slsolver.kernel.terms.formulas import TRUE
+from slsolver.kernel.terms.heaps import (
     ANY_HEAP,
     Atom,
     Cell,
@@ -37,7 +37,7 @@ from slsolver.logic.heaps import (
     SymbolicHeap,
     predicates_of,
 )
-from slsolver.logic.symbols import Sort, Var
+from slsolver.kernel.terms.symbols import Sort, Var
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.finite import SortSizes, are_fixed
 from slsolver.translate.layout import row_of

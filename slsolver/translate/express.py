@@ -4,13 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 
+from slsolver.kernel.terms.expressions import ClosedFunction, Expression
+from slsolver.kernel.terms.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
+from slsolver.kernel.terms.heaps import (
+    Atom,
+    Cell,
+    Predicate,
+    SymbolicHeap,
+    instantiate,
+    predicates_of,
+)
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.walks import subterms
 from slsolver.logic.equations import oriented, solvable_for
-from slsolver.logic.expressions import ClosedFunction, Expression
-from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
-from slsolver.logic.heaps import Atom, Cell, Predicate, SymbolicHeap, instantiate, predicates_of
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Term, Var
-from slsolver.logic.terms import Function
-from slsolver.logic.walks import subterms
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.layout import Layouts
 

@@ -5,7 +5,7 @@ Terms keep their operators. A variable that is held in columns is put together f
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import (
+from slsolver.kernel.terms.expressions import (
     Apply,
     ClosedFunction,
     Expression,
@@ -13,18 +13,18 @@ from slsolver.logic.expressions import (
     relation,
     substitute,
 )
-from slsolver.logic.operators import SPATIAL
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.operators import SPATIAL
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.translate.errors import OutsideFragment
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Sequence
 
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Term
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Term
     from slsolver.translate.layout import Layouts
     from slsolver.translate.survey import Survey
     from slsolver.translate.vocabulary import Vocabulary

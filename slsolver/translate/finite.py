@@ -12,12 +12,12 @@ elements could tell:
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
+from slsolver.kernel.terms.formulas import Constraint, Equal, Formula, Junction, Quantified
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import DECLARED, INT, Sort, Term, Var, sorts_in
+from slsolver.kernel.terms.walks import subterms, with_definitions
 from slsolver.logic.fixpoint import greatest_inductive
-from slsolver.logic.formulas import Constraint, Equal, Formula, Junction, Quantified
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
-from slsolver.logic.symbols import DECLARED, INT, Sort, Term, Var, sorts_in
-from slsolver.logic.walks import subterms, with_definitions
 from slsolver.translate.errors import OutsideFragment
 
 TYPE_CHECKING = False

@@ -8,8 +8,15 @@ is a single column.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Coefficients, Formula, disjunction, equal, junction, linear
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var, is_recursive
+from slsolver.kernel.terms.formulas import (
+    Coefficients,
+    Formula,
+    disjunction,
+    equal,
+    junction,
+    linear,
+)
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Var, is_recursive
 from slsolver.translate.errors import OutsideFragment
 
 Sum = tuple[Coefficients, int]  # a value that is no integer is a sum of just one variable

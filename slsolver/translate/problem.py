@@ -6,9 +6,9 @@ sequent `A |- B1 or B2 ...`. This package is trusted for unsat.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, conjuncts
-from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms.formulas import Formula, conjuncts
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.translate.cases import Disjunct, definitions_of_bound, tidy
 from slsolver.translate.decode import decode
 from slsolver.translate.errors import OutsideFragment
@@ -21,9 +21,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
 
-    from slsolver.logic.heaps import Cell
-    from slsolver.logic.model import Model, Value
-    from slsolver.logic.terms import Problem
+    from slsolver.kernel.terms.heaps import Cell
+    from slsolver.kernel.terms.model import HeapModel, Value
+    from slsolver.kernel.terms.problem import Problem
     from slsolver.translate.auxiliaries import Auxiliaries
     from slsolver.translate.recursion import Terminates
 
@@ -60,7 +60,7 @@ class Translation:
 
     def model(
         self, values: Mapping[Var, Value], cells: Iterable[tuple[Cell, tuple[int, ...]]]
-    ) -> Model:
+    ) -> HeapModel:
         """A candidate model of the problem, from a counter-model of one of the sequents."""
         return decode(self._problem, self.encoded, values, cells)
 

@@ -7,8 +7,8 @@ call then renames the variables that it binds. What equality and linear sums can
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, relation, sum_of
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.expressions import Apply, Expression, relation, sum_of
+from slsolver.kernel.terms.formulas import (
     FALSE,
     TRUE,
     Constraint,
@@ -23,8 +23,8 @@ from slsolver.logic.formulas import (
     junction,
     linear,
 )
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.translate.auxiliaries import Auxiliaries, size
 from slsolver.translate.errors import OutsideFragment, SizeLimit
 from slsolver.translate.expressions import Expressions
@@ -36,9 +36,9 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import TypeVar
 
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Term
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Term
     from slsolver.translate.vocabulary import Vocabulary
 
     Item = TypeVar("Item")

@@ -15,16 +15,16 @@ With no heap, a Boolean definition is such an equation too. Its least fixed poin
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import BOOL
-from slsolver.logic.walks import callees, is_recursive_function, reachable
+from slsolver.kernel.terms.symbols import BOOL
+from slsolver.kernel.terms.walks import callees, is_recursive_function, reachable
 from slsolver.translate.finite import SortSizes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.symbols import Sort, Term
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.symbols import Sort, Term
 
     # True only if the function terminates, whatever the constants and the other functions are.
     Terminates = Callable[[Function], bool]

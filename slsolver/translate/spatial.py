@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from itertools import product
 
-from slsolver.logic.formulas import FALSE, TRUE, Formula, conjuncts
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT, Term, Var
-from slsolver.logic.terms import Function
+from slsolver.kernel.terms.formulas import FALSE, TRUE, Formula, conjuncts
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
 from slsolver.translate.auxiliaries import Auxiliaries
 from slsolver.translate.cases import Disjunct, join, tidy
 from slsolver.translate.errors import OutsideFragment, SizeLimit
@@ -17,7 +17,7 @@ from slsolver.translate.survey import Survey, operands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.translate.vocabulary import Vocabulary
 
 # Past these sizes a subformula becomes a predicate of its own instead of being copied.

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS
+from slsolver.kernel.terms.expressions import BINDERS
+from slsolver.kernel.terms.operators import SPATIAL
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import ARRAY, BOOL, COLLECTIONS, is_recursive
+from slsolver.kernel.terms.walks import reachable, subterms
 from slsolver.logic.fixpoint import Fixpoint
-from slsolver.logic.operators import SPATIAL
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import ARRAY, BOOL, COLLECTIONS, is_recursive
-from slsolver.logic.walks import reachable, subterms
 from slsolver.translate.errors import SizeLimit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Mapping
 
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Term, Var
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Term, Var
 
 _ARITHMETIC = ("int", "+", "-", "*", "div", "mod", "abs")
 _CONTAINERS = (*COLLECTIONS, ARRAY)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from slsolver.logic.heaps import Cell, Predicate
+from slsolver.kernel.terms.heaps import Cell, Predicate
 from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.layout import Layouts
 from slsolver.translate.recursion import Recursion
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.expressions import ClosedFunction
-    from slsolver.logic.symbols import Constructor, Sort, Var
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.expressions import ClosedFunction
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.symbols import Constructor, Sort, Var
     from slsolver.translate.recursion import Terminates
 
 

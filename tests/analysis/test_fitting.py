@@ -9,10 +9,10 @@ from slsolver.analysis.fitting import fit
 from slsolver.analysis.fitting.evidence import Evidence
 from slsolver.analysis.fitting.guards import guard_for
 from slsolver.analysis.fitting.numbers import common_bounds, comparisons
+from slsolver.kernel.terms.expressions import Apply, relation
+from slsolver.kernel.terms.formulas import Constraint, disjunction, equal, holds, linear
+from slsolver.kernel.terms.symbols import INT, SEQUENCE, Sort, Var, applied
 from slsolver.logic.budget import Budget
-from slsolver.logic.expressions import Apply, relation
-from slsolver.logic.formulas import Constraint, disjunction, equal, holds, linear
-from slsolver.logic.symbols import INT, SEQUENCE, Sort, Var, applied
 from slsolver.pure.solver import PureSolver
 
 SOLVER = PureSolver()

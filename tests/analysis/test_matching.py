@@ -4,7 +4,7 @@ import pytest
 
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.analysis.samples import Sampler
-from slsolver.logic.formulas import disjunction, linear
+from slsolver.kernel.terms.formulas import disjunction, linear
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax import infix, smtlib
 from slsolver.translate.problem import Translator

@@ -8,8 +8,8 @@ from slsolver.analysis.definitions import Definitions
 from slsolver.analysis.matching import pairings
 from slsolver.analysis.matching.subtraction import Subtraction
 from slsolver.kernel.facts import facts
+from slsolver.kernel.terms.heaps import Atom
 from slsolver.logic.budget import Budget
-from slsolver.logic.heaps import Atom
 from slsolver.pure.solver import PureSolver
 from tests.analysis.test_matching import sequent_of
 

@@ -10,7 +10,7 @@ from slsolver.certificate.format import BadCertificate, fingerprint
 from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
 from slsolver.check_cli import main
-from slsolver.logic.model import Model
+from slsolver.kernel.terms.model import HeapModel
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import Outcome
 from slsolver.syntax import infix, smtlib
@@ -32,7 +32,7 @@ def model_document():
     ((location, content),) = problem.heap.items()
     leaf, node = content.constructors
     values = dict(zip([location.nil, *problem.constants], [0, 1, -5], strict=True))
-    model = Model(values, {location: {1: (node, (0, True)), 2: (leaf, ())}})
+    model = HeapModel(values, {location: {1: (node, (0, True)), 2: (leaf, ())}})
     return json.loads(dumps(problem, Outcome("sat", model=model)))
 
 

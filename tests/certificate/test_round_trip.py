@@ -8,7 +8,7 @@ from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
 from slsolver.explain.graph import to_dot
 from slsolver.explain.text import explain
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.problem import Problem
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.engine import Engine
 from slsolver.runtime.options import Options

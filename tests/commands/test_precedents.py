@@ -7,7 +7,7 @@ import pytest
 from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
 from slsolver.explain.text import explain
-from slsolver.logic.terms import Problem
+from slsolver.kernel.terms.problem import Problem
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime import precedents
 from slsolver.runtime.engine import Engine

@@ -9,11 +9,11 @@ from slsolver.kernel.evaluator import bdd
 from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams
 from slsolver.kernel.evaluator.counters import Relations
 from slsolver.kernel.evaluator.decide import Evaluator
+from slsolver.kernel.terms.formulas import equal, holds
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.symbols import Sort, Var
 from slsolver.logic.budget import Budget
-from slsolver.logic.formulas import equal, holds
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
-from slsolver.logic.model import Model
-from slsolver.logic.symbols import Sort, Var
 from slsolver.models.counters import without_counters
 from slsolver.models.relations import as_clauses
 from slsolver.pure.solver import PureSolver
@@ -139,7 +139,7 @@ def test_the_symbolic_fixed_point_is_the_listed_one(domain):
     sort = Sort("L")
     for seed in range(60):
         predicates = random_predicates(Random(seed), sort)
-        program = Evaluator({}, Model({}, {}), PureSolver(), Budget()).program
+        program = Evaluator({}, HeapModel({}, {}), PureSolver(), Budget()).program
         relations, twins = Relations(program, {sort: domain}), as_clauses(predicates, {sort.nil: 0})
         tuples = product(predicates, domain, domain)
         found = {(p, *args) for p, *args in tuples if relations.contains(twins[p], args)}

@@ -3,9 +3,9 @@
 import pytest
 
 from slsolver.kernel.evaluate import value_of
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Term, Var
 from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.symbols import BOOL, INT, Sort, Term, Var
-from slsolver.logic.terms import Function, Problem
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.heaps import evaluate, model_of

@@ -9,9 +9,9 @@ from slsolver.kernel.evaluator import counters, decide, wand
 from slsolver.kernel.evaluator.plans import END, Entry
 from slsolver.kernel.evaluator.visited import Visited
 from slsolver.kernel.hints import guesses
-from slsolver.logic.expressions import Apply
-from slsolver.logic.model import Table
-from slsolver.logic.symbols import BOOL, INT, Term, Var
+from slsolver.kernel.terms.expressions import Apply
+from slsolver.kernel.terms.model import FiniteMap
+from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.heaps import evaluate, model_of
 
@@ -207,9 +207,9 @@ def test_a_bad_measure_shows_nothing(monkeypatch):
 @pytest.mark.parametrize(
     ("sort", "good", "bad"),
     [
-        ("(Bag Int)", Table({1: 2}), Table({}, 1)),
-        ("(Bag Int)", Table({1: 2}), Table({1: 2, 2: -1})),
-        ("(Array Bool Int)", Table({}, 1), Table({False: 1, True: 1})),
+        ("(Bag Int)", FiniteMap({1: 2}), FiniteMap({}, 1)),
+        ("(Bag Int)", FiniteMap({1: 2}), FiniteMap({1: 2, 2: -1})),
+        ("(Array Bool Int)", FiniteMap({}, 1), FiniteMap({False: 1, True: 1})),
     ],
 )
 def test_one_bad_value_among_good_ones(sort, good, bad):

@@ -2,10 +2,10 @@
 
 import pytest
 
-from slsolver.logic.meaning import array, samples
-from slsolver.logic.model import Sequence, Table
-from slsolver.logic.operators import apply
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, applied
+from slsolver.kernel.terms.meaning import array, samples
+from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.operators import apply
+from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, applied
 
 
 def seq(*items):
@@ -20,8 +20,12 @@ def seq(*items):
         ("mod", (-7, -2), 1),
         ("div", (1, 0), None),
         ("mod", (1, 0), None),
-        ("bag.make", (3, -1), Table({})),
-        ("bag.difference_subtract", (Table({1: 1, 2: 3}), Table({1: 2, 2: 1})), Table({2: 2})),
+        ("bag.make", (3, -1), FiniteMap({})),
+        (
+            "bag.difference_subtract",
+            (FiniteMap({1: 1, 2: 3}), FiniteMap({1: 2, 2: 1})),
+            FiniteMap({2: 2}),
+        ),
         ("seq.nth", (seq(4, 5), -1), None),
         ("seq.nth", (seq(4, 5), 2), None),
         ("seq.extract", (seq(4, 5, 6), 1, 9), seq(5, 6)),

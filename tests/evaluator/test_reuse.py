@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slsolver.kernel.evaluate import ModelChecker, satisfies, value_of
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.symbols import INT, Term
 from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.model import Model
-from slsolver.logic.symbols import INT, Term
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.random_terms import Generator
@@ -25,7 +25,7 @@ class Case:
     def model(self, x=1, n=0, nil=0, heap=None):
         [location] = self.problem.heap
         values = dict(zip(self.problem.constants, (x, n), strict=True))
-        return Model(values | {location.nil: nil}, {location: heap or {}})
+        return HeapModel(values | {location.nil: nil}, {location: heap or {}})
 
     def __call__(self, model, steps=10_000):
         return self.checker.satisfies(self.problem, model, Budget(steps))

@@ -4,9 +4,9 @@ import pytest
 
 from slsolver.kernel.evaluate import ModelChecker
 from slsolver.kernel.hints import guesses
+from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
 from slsolver.logic.budget import Budget
-from slsolver.logic.model import Sequence, Table
-from slsolver.logic.symbols import BOOL, INT, Term, Var
 from slsolver.pure.search import Backtracking
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
@@ -257,11 +257,11 @@ def test_an_unspecified_value_is_the_models():
         ("(Set Int)", frozenset([1]), Sequence((1,))),
         ("(Set Bool)", frozenset([True]), frozenset([2])),
         ("(Seq Bool)", Sequence((True,)), Sequence((2,))),
-        ("(Bag Int)", Table({1: 1}), Table({1: -1})),
-        ("(Bag Int)", Table({1: 1}), Table({}, 1)),
-        ("(Bag Bool)", Table({True: 2}), Table({2: 1})),
-        ("(Array Int Bool)", Table({2: True}, False), Table({}, 2)),
-        ("(Array Bool Int)", Table({}, 1), Table({False: 1, True: 1}, 0)),
+        ("(Bag Int)", FiniteMap({1: 1}), FiniteMap({1: -1})),
+        ("(Bag Int)", FiniteMap({1: 1}), FiniteMap({}, 1)),
+        ("(Bag Bool)", FiniteMap({True: 2}), FiniteMap({2: 1})),
+        ("(Array Int Bool)", FiniteMap({2: True}, False), FiniteMap({}, 2)),
+        ("(Array Bool Int)", FiniteMap({}, 1), FiniteMap({False: 1, True: 1}, 0)),
     ],
 )
 def test_a_value_of_another_sort_is_no_model(sort, good, bad):

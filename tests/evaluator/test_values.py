@@ -6,8 +6,8 @@ import pytest
 
 from slsolver.kernel import evaluate
 from slsolver.kernel.evaluate import value_of
+from slsolver.kernel.terms.symbols import BOOL, INT, Term
 from slsolver.logic.budget import Budget
-from slsolver.logic.symbols import BOOL, INT, Term
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.heaps import model_of

@@ -10,9 +10,9 @@ from slsolver.explain.notation import Notation, UserNames
 from slsolver.explain.text import explain
 from slsolver.kernel import steps
 from slsolver.kernel.proof import Node, Proof
-from slsolver.logic.formulas import TRUE
-from slsolver.logic.heaps import Sequent, SymbolicHeap
-from slsolver.logic.model import Model
+from slsolver.kernel.terms.formulas import TRUE
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.model import HeapModel
 from slsolver.runtime.outcome import Outcome
 from slsolver.syntax import infix, smtlib
 from slsolver.translate.problem import Translator
@@ -117,7 +117,7 @@ def list_model(name="x", length=2):
     ((location, content),) = problem.heap.items()
     cells = {i: (content.constructors[0], (i - 1, i == 1)) for i in range(length, 0, -1)}
     values = dict(zip([location.nil, *problem.constants], [0, length, -3], strict=True))
-    return problem, Outcome("sat", model=Model(values, {location: cells}))
+    return problem, Outcome("sat", model=HeapModel(values, {location: cells}))
 
 
 def test_a_model_is_its_variables_and_cells():

@@ -3,7 +3,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.walks import subterms
 from slsolver.syntax.infix import parse_problem
 from slsolver.syntax.write_preds import definitions
 from tests.support.scripts import show

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.logic.symbols import INT
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.symbols import INT
+from slsolver.kernel.terms.walks import subterms
 from slsolver.syntax import smtlib
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix import parse_entailment, parse_problem

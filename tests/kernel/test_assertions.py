@@ -10,14 +10,14 @@ from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified, without
 from slsolver.kernel.rules import Rejected
 from slsolver.kernel.steps import Axiom
-from slsolver.logic import assertions as a
-from slsolver.logic.assertions import EMP, FALSE, TRUE, Definition, absent, negate, wand
+from slsolver.kernel.terms import assertions as a
+from slsolver.kernel.terms.assertions import EMP, FALSE, TRUE, Definition, absent, negate, wand
+from slsolver.kernel.terms.expressions import Apply, numeral, relation
+from slsolver.kernel.terms.expressions import ClosedFunction as Function
+from slsolver.kernel.terms.formulas import Constraint, Equal, Quantified, linear
+from slsolver.kernel.terms.heaps import Atom, Cell, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.logic.budget import Budget
-from slsolver.logic.expressions import Apply, numeral, relation
-from slsolver.logic.expressions import ClosedFunction as Function
-from slsolver.logic.formulas import Constraint, Equal, Quantified, linear
-from slsolver.logic.heaps import Atom, Cell, Predicate, SymbolicHeap
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
 from slsolver.pure.solver import PureSolver
 from tests.support.assertions import CELL, both, cell, check, either, justified, ls, sep
 from tests.support.notation import CELLS, LOC, LS, formula, names, sequent

@@ -12,11 +12,11 @@ from slsolver.kernel.connectives import RULES, Denial, premises_of
 from slsolver.kernel.proof import Node
 from slsolver.kernel.rules import Rejected
 from slsolver.kernel.steps import Axiom
-from slsolver.logic import assertions as a
-from slsolver.logic.assertions import EMP, TRUE, Definition, absent, negate, wand
-from slsolver.logic.formulas import holds
-from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms import assertions as a
+from slsolver.kernel.terms.assertions import EMP, TRUE, Definition, absent, negate, wand
+from slsolver.kernel.terms.formulas import holds
+from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.pure.solver import PureSolver
 from tests.support.assertions import CELL, about, both, cell, check, either, justified, ls, sep
 from tests.support.notation import LOC, names, sequent

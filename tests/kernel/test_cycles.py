@@ -6,7 +6,7 @@ from slsolver.kernel import steps
 from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.proof import Node
 from slsolver.kernel.rules import Rejected
-from slsolver.logic.heaps import ANY_HEAP, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
 
 LEAF = Node(Sequent(SymbolicHeap(()), ()))
 

@@ -2,8 +2,8 @@ import pytest
 
 import slsolver
 from slsolver.kernel.facts import placed, preserved
-from slsolver.logic.expressions import relation
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.expressions import relation
+from slsolver.kernel.terms.formulas import (
     FALSE,
     INSIDE,
     Constraint,

@@ -9,8 +9,8 @@ from slsolver.kernel.check import check_proof
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Conclusion, Rejected, premises_of
 from slsolver.kernel.steps import Axiom
-from slsolver.logic.expressions import Apply, ClosedFunction, relation
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.expressions import Apply, ClosedFunction, relation
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Equal,
     Junction,
@@ -20,8 +20,8 @@ from slsolver.logic.formulas import (
     absent,
     linear,
 )
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import (
     FULL,

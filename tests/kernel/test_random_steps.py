@@ -13,9 +13,9 @@ import pytest
 
 from slsolver.kernel import steps
 from slsolver.kernel.rules import Conclusion, Rejected, premises_of
+from slsolver.kernel.terms.formulas import UNALLOCATED, Junction, Owner, holds
+from slsolver.kernel.terms.heaps import ANY_HEAP
 from slsolver.kernel.well_formed import check_sequent
-from slsolver.logic.formulas import UNALLOCATED, Junction, Owner, holds
-from slsolver.logic.heaps import ANY_HEAP
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import FULL, INVARIANTS, LOC, formula, names, renaming, sequent
 

@@ -3,8 +3,8 @@
 import pytest
 
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.logic.expressions import Apply, ClosedFunction, numeral, relation
-from slsolver.logic.symbols import BAG, BOOL, INT, SET, Constructor, Var, applied
+from slsolver.kernel.terms.expressions import Apply, ClosedFunction, numeral, relation
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SET, Constructor, Var, applied
 from tests.support.random_expressions import ELEMENT, END, LIST, MORE
 
 n, m, flag, items = Var("n", INT), Var("m", INT), Var("flag", BOOL), Var("items", LIST)

@@ -7,11 +7,11 @@ from slsolver.kernel.check import Theorems, check_proof
 from slsolver.kernel.connective_steps import Clash
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Rejected
-from slsolver.logic.assertions import EMP, negate
-from slsolver.logic.expressions import Apply, ClosedFunction, relation
-from slsolver.logic.formulas import Constraint
-from slsolver.logic.heaps import Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.assertions import EMP, negate
+from slsolver.kernel.terms.expressions import Apply, ClosedFunction, relation
+from slsolver.kernel.terms.formulas import Constraint
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.pure.solver import PureSolver
 from tests.support.assertions import both, cell, either, justified
 from tests.support.notation import FULL, LS, formula, names, renaming, sequent

@@ -5,10 +5,10 @@ import pytest
 import slsolver
 from slsolver.kernel.rules import Conclusion, Rejected, premises_of
 from slsolver.kernel.steps import ValueInduction
-from slsolver.logic.expressions import Apply, relation
-from slsolver.logic.formulas import Constraint, linear
-from slsolver.logic.heaps import Sequent, SymbolicHeap
-from slsolver.logic.symbols import BOOL, INT, Var
+from slsolver.kernel.terms.expressions import Apply, relation
+from slsolver.kernel.terms.formulas import Constraint, linear
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import BOOL, INT, Var
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.problem import Translator
 

@@ -3,6 +3,9 @@ from itertools import product
 
 import pytest
 
+from slsolver.kernel.terms.expressions import Apply, relation
+from slsolver.kernel.terms.formulas import Constraint, disjunction, equal, holds, linear
+from slsolver.kernel.terms.symbols import INT, SET, Sort, Var, applied
 from slsolver.logic.equations import (
     aliases,
     defined,
@@ -13,9 +16,6 @@ from slsolver.logic.equations import (
     substituted,
     undetermined,
 )
-from slsolver.logic.expressions import Apply, relation
-from slsolver.logic.formulas import Constraint, disjunction, equal, holds, linear
-from slsolver.logic.symbols import INT, SET, Sort, Var, applied
 
 a, b, c, n = (Var(name, INT) for name in "abcn")
 NODE = Sort("Node")

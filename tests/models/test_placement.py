@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from slsolver.logic.formulas import holds, linear
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.formulas import holds, linear
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.models.placement import Extent, independent, placed
 from slsolver.pure.solver import PureSolver
 

@@ -5,8 +5,8 @@ from itertools import permutations
 import pytest
 
 import slsolver
+from slsolver.kernel.terms.heaps import predicates_of
 from slsolver.logic.budget import Budget
-from slsolver.logic.heaps import predicates_of
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.linearisation import linear_forms

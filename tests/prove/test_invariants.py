@@ -4,10 +4,10 @@ from random import Random
 import pytest
 
 from slsolver.kernel.facts import INSIDE, facts, preserved
+from slsolver.kernel.terms.formulas import TRUE, Owner, holds, linear
+from slsolver.kernel.terms.heaps import predicates_of
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.budget import Budget, OutOfSteps
-from slsolver.logic.formulas import TRUE, Owner, holds, linear
-from slsolver.logic.heaps import predicates_of
-from slsolver.logic.symbols import INT, Var
 from slsolver.prove.invariants import infer as module
 from slsolver.prove.invariants.infer import Invariants
 from slsolver.pure.lattice import lattice_of

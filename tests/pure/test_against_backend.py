@@ -6,7 +6,7 @@ from contextlib import suppress
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     Linear,
     Owner,
     Quantified,
@@ -17,7 +17,7 @@ from slsolver.logic.formulas import (
     junction,
     linear,
 )
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.kernel.terms.symbols import INT, Sort, Var
 from slsolver.pure.linear import NoSolution, project, solve
 from slsolver.pure.quantifiers import eliminate
 from slsolver.pure.solver import PureSolver

@@ -9,8 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     FALSE,
     TRUE,
     UNALLOCATED,
@@ -24,7 +23,8 @@ from slsolver.logic.formulas import (
     junction,
     linear,
 )
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.kernel.terms.symbols import INT, Sort, Var
+from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.pure import lowering as backend_module
 from slsolver.pure.backend import BackendMissing, require
 from slsolver.pure.solver import PureSolver

@@ -6,9 +6,8 @@ from random import Random
 import pytest
 
 import slsolver
-from slsolver.logic.budget import Budget
-from slsolver.logic.expressions import Apply, ClosedFunction, numeral, relation
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.expressions import Apply, ClosedFunction, numeral, relation
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Equal,
     Linear,
@@ -20,8 +19,9 @@ from slsolver.logic.formulas import (
     holds,
     linear,
 )
+from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, Var, applied
+from slsolver.logic.budget import Budget
 from slsolver.logic.parameters import INDEXED_ROWS, MANY_CHOICES
-from slsolver.logic.symbols import BOOL, INT, SEQUENCE, Var, applied
 from slsolver.pure.conversion import Abstraction
 from slsolver.pure.instantiation import Instantiation
 from slsolver.pure.lattice import lattice_of

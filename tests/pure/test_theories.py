@@ -5,11 +5,11 @@ import os
 import pytest
 
 from slsolver.kernel.sorting import is_well_sorted
+from slsolver.kernel.terms.expressions import Apply, relation
+from slsolver.kernel.terms.formulas import Constraint
+from slsolver.kernel.terms.symbols import BOOL
+from slsolver.kernel.terms.walks import subterms
 from slsolver.logic.budget import Budget
-from slsolver.logic.expressions import Apply, relation
-from slsolver.logic.formulas import Constraint
-from slsolver.logic.symbols import BOOL
-from slsolver.logic.walks import subterms
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.solver import PureSolver
 from slsolver.pure.theories.quantifiers import forced

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
+from slsolver.kernel.terms.symbols import BOOL
 from slsolver.logic.queries import entailment
-from slsolver.logic.symbols import BOOL
 from slsolver.runtime.options import Options
 from slsolver.syntax import infix
 from slsolver.syntax.errors import InputError

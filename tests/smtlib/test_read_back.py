@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.logic.model import Sequence, Table
-from slsolver.logic.operators import apply
-from slsolver.logic.symbols import BOOL
-from slsolver.logic.terms import Function
+from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.operators import apply
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import BOOL
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import Script
 from slsolver.syntax.smtlib import parse_problem
@@ -130,9 +130,9 @@ def values_of(sort):
     if sort.kind == "Seq":
         return st.lists(inner[0], max_size=2).map(lambda items: Sequence(tuple(items)))
     if sort.kind == "Bag":
-        return st.dictionaries(inner[0], st.integers(1, 3), max_size=2).map(Table)
+        return st.dictionaries(inner[0], st.integers(1, 3), max_size=2).map(FiniteMap)
     if sort.kind == "Array":
-        return st.builds(Table, st.dictionaries(*inner, max_size=2), inner[1])
+        return st.builds(FiniteMap, st.dictionaries(*inner, max_size=2), inner[1])
     return st.integers(-2 if sort.kind == "Int" else 0, 2)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from slsolver.logic.model import Model, Sequence
+from slsolver.kernel.terms.model import HeapModel, Sequence
 from slsolver.syntax.elements import as_named
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.scanner import read_commands
@@ -68,7 +68,7 @@ def test_printed_elements_differ_and_keep_their_numbers():
     problem = script.problem()
     assert show(problem.assertions[-1]) == "(distinct @R_1 @R_0)"
     (sort,), (s, one, zero) = problem.heap, problem.constants
-    found = Model({sort.nil: 0, one: 2, zero: 1, s: Sequence((0, 1, 2, 3))}, {sort: {2: 1}})
+    found = HeapModel({sort.nil: 0, one: 2, zero: 1, s: Sequence((0, 1, 2, 3))}, {sort: {2: 1}})
     problem, model = as_named(problem, found, {one, zero})
     assert problem.constants == (s,)
     assert (model.values[s], model.values[sort.nil]) == (Sequence((2, 0, 1, 3)), 2)

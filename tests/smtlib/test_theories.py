@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.logic.model import Sequence, Table
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.walks import subterms
 from slsolver.syntax.limits import MAX_SORT_SIZE
 from slsolver.syntax.namespace import Namespace
 from slsolver.syntax.smtlib import parse_problem
@@ -154,9 +154,9 @@ def values_of(sort, depth=2):
     if sort.kind == "Seq":
         return st.lists(inner[0], max_size=3).map(lambda items: Sequence(tuple(items)))
     if sort.kind == "Bag":
-        return st.dictionaries(inner[0], st.integers(1, 3), max_size=3).map(Table)
+        return st.dictionaries(inner[0], st.integers(1, 3), max_size=3).map(FiniteMap)
     if sort.kind == "Array":
-        return st.builds(Table, st.dictionaries(*inner, max_size=2), inner[1])
+        return st.builds(FiniteMap, st.dictionaries(*inner, max_size=2), inner[1])
     return st.booleans() if sort.kind == "Bool" else st.integers(-2 * sort.is_data, 3)
 
 

@@ -2,9 +2,9 @@
 
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.proof import Node, Proof
-from slsolver.logic import assertions as a
-from slsolver.logic.assertions import Nested
-from slsolver.logic.heaps import Atom
+from slsolver.kernel.terms import assertions as a
+from slsolver.kernel.terms.assertions import Nested
+from slsolver.kernel.terms.heaps import Atom
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import CELLS, LS
 

@@ -12,8 +12,8 @@ a wand sees extensions of at most `extension_cells` cells, so those are exact on
 from itertools import combinations, count, islice, product
 from math import prod
 
-from slsolver.logic.model import Model
-from slsolver.logic.symbols import BOOL, INT
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.symbols import BOOL, INT
 
 SMALL_INTEGERS = range(-1, 4)
 
@@ -210,7 +210,7 @@ def candidates(problem, max_cells, integers=SMALL_INTEGERS):
                 cells = {sort: {} for sort in problem.heap}
                 for sort, address, cell in sorted(heap, key=lambda cell: cell[1]):
                     cells[sort][address] = cell
-                yield Model(constants, cells)
+                yield HeapModel(constants, cells)
 
 
 def models(problem, max_cells=3, integers=SMALL_INTEGERS, extension_cells=2):

@@ -1,9 +1,9 @@
 """Check a model, written as plain data, against a problem."""
 
 from slsolver.kernel.evaluate import satisfies
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.symbols import BOOL
 from slsolver.logic.budget import Budget
-from slsolver.logic.model import Model
-from slsolver.logic.symbols import BOOL
 from slsolver.pure.solver import PureSolver
 
 
@@ -16,7 +16,7 @@ def model_of(problem, cells, **values):
     for sort, content in list(problem.heap.items())[:1]:
         constructor = content.constructors[0] if content.constructors else None
         heap[sort] = {at: (constructor, c) if constructor else c for at, c in cells.items()}
-    return Model(stack, heap)
+    return HeapModel(stack, heap)
 
 
 def evaluate(problem, model, steps=200_000, pure="builtin"):

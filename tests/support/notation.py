@@ -7,9 +7,16 @@ n, m and k are integers, `x=>y` is a second kind of cell, and `true` is any heap
 
 import re
 
-from slsolver.logic.formulas import absent, conjunction, conjuncts, disjunction, equal, linear
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT, Sort, Var
+from slsolver.kernel.terms.formulas import (
+    absent,
+    conjunction,
+    conjuncts,
+    disjunction,
+    equal,
+    linear,
+)
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Sort, Var
 
 LOC = Sort("Loc")
 VARIABLES = {name: Var(name, LOC) for name in "abcxyzuvw"} | {"nil": LOC.nil}

@@ -8,11 +8,12 @@ from itertools import product
 from random import Random
 
 from slsolver.kernel.evaluator.values import columns
-from slsolver.logic.expressions import BINDERS, Apply, ClosedFunction, numeral, relation
-from slsolver.logic.meaning import array, samples
-from slsolver.logic.model import Sequence, Table
-from slsolver.logic.operators import apply
-from slsolver.logic.symbols import (
+from slsolver.kernel.terms.expressions import BINDERS, Apply, ClosedFunction, numeral, relation
+from slsolver.kernel.terms.meaning import array, samples
+from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.operators import apply
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
     BOOL,
@@ -24,8 +25,7 @@ from slsolver.logic.symbols import (
     Var,
     applied,
 )
-from slsolver.logic.terms import Function
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.walks import subterms
 
 
 def datatype(name, **constructors):
@@ -199,7 +199,7 @@ def random_value(sort, random, depth=2):
     if sort.kind == SEQUENCE:
         return Sequence(tuple(several(sort.params[0])))
     if sort.kind == BAG:
-        return Table({element: random.randint(1, 2) for element in several(sort.params[0])})
+        return FiniteMap({element: random.randint(1, 2) for element in several(sort.params[0])})
     if sort.kind == ARRAY:
         entries = {index: random_value(sort.params[1], random) for index in several(sort.params[0])}
         return array(entries, random_value(sort.params[1], random), sort)

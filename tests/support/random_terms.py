@@ -1,8 +1,8 @@
 """Random problems over one location sort, on which the brute-force semantics is exact."""
 
-from slsolver.logic.model import Model
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Term, Var
-from slsolver.logic.terms import Function, Problem
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
 
 INTEGERS = range(3)  # every quantifier over Int is guarded to these
 
@@ -42,7 +42,9 @@ class Generator:
     def model(self, max_cells=3):
         values = {self.loc.nil: 0} | {var: self.value(var.sort) for var in self.constants}
         addresses = self.random.sample(range(1, 4), self.random.randint(0, max_cells))
-        return Model(values, {self.loc: {address: self.value(self.cell) for address in addresses}})
+        return HeapModel(
+            values, {self.loc: {address: self.value(self.cell) for address in addresses}}
+        )
 
     def value(self, sort):
         if sort.constructors:

@@ -3,7 +3,7 @@
 from slsolver.kernel import steps
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Conclusion, premises_of
-from slsolver.logic.formulas import linear
+from slsolver.kernel.terms.formulas import linear
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import Outcome
 from slsolver.translate.problem import Translator

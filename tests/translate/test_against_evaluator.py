@@ -13,11 +13,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slsolver.kernel.evaluate import satisfies
+from slsolver.kernel.terms.formulas import Equal, Junction, Linear
+from slsolver.kernel.terms.heaps import ANY_HEAP, Cell, predicates_of
+from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.symbols import BOOL
 from slsolver.logic.budget import Budget
-from slsolver.logic.formulas import Equal, Junction, Linear
-from slsolver.logic.heaps import ANY_HEAP, Cell, predicates_of
-from slsolver.logic.model import Model
-from slsolver.logic.symbols import BOOL
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.translate import pure, spatial
@@ -127,7 +127,7 @@ def small_model(random, problem):
     heap = {
         at: random.choice(contents) for at in random.sample([1, 2], random.choice([0, 1, 1, 2]))
     }
-    return Model({location.nil: 0, **values}, {location: heap})
+    return HeapModel({location.nil: 0, **values}, {location: heap})
 
 
 def flatten(value):

@@ -6,7 +6,7 @@ import slsolver
 from slsolver.certificate.format import BadCertificate
 from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
-from slsolver.logic.formulas import definitions_in
+from slsolver.kernel.terms.formulas import definitions_in
 from slsolver.prove.search import Prover
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import Outcome

@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from slsolver.logic.heaps import ANY_HEAP, predicates_of
-from slsolver.logic.symbols import Sort, Term
-from slsolver.logic.terms import Function, Problem
+from slsolver.kernel.terms.heaps import ANY_HEAP, predicates_of
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import Sort, Term
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.translate import problem as translating
 from slsolver.translate.auxiliaries import size

@@ -16,17 +16,17 @@ from __future__ import annotations
 from slsolver.analysis.equations import values_of
 from slsolver.analysis.fitting.numbers import common_equations
 from slsolver.analysis.fitting.synthesis import synthesise
+from slsolver.kernel.terms.expressions import Expression, relation
+from slsolver.kernel.terms.formulas import Constraint, Formula, equal
+from slsolver.kernel.terms.symbols import COLLECTIONS, INT, Var
 from slsolver.logic.equations import undetermined
-from slsolver.logic.expressions import Expression, relation
-from slsolver.logic.formulas import Constraint, Formula, equal
-from slsolver.logic.symbols import COLLECTIONS, INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from slsolver.analysis.fitting.evidence import Evidence
-    from slsolver.logic.expressions import ClosedFunction
+    from slsolver.kernel.terms.expressions import ClosedFunction
     from slsolver.pure.solver import PureSolver
 
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from slsolver.analysis.equations import follows, plain
-from slsolver.logic.equations import aliases, subjects
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Formula,
     Junction,
@@ -13,7 +12,8 @@ from slsolver.logic.formulas import (
     equal,
     holds,
 )
-from slsolver.logic.symbols import COLLECTIONS, Var
+from slsolver.kernel.terms.symbols import COLLECTIONS, Var
+from slsolver.logic.equations import aliases, subjects
 from slsolver.pure.context import Context, Decider
 from slsolver.pure.linear import NoSolution, project, solve
 

@@ -6,15 +6,15 @@ joins the guard. At the end, those that later ones have made needless are droppe
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula
+from slsolver.kernel.terms.formulas import Formula
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
     from typing import TypeVar
 
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
-    from slsolver.logic.symbols import Var
     from slsolver.pure.context import Context
 
     Item = TypeVar("Item")

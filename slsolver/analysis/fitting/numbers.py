@@ -6,9 +6,9 @@ bound such as `0 <= m` comes from the caller's candidates, and stays if no sampl
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.formulas import Formula, holds, linear
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import subjects, substituted
-from slsolver.logic.formulas import Formula, holds, linear
-from slsolver.logic.symbols import INT, Var
 from slsolver.pure.lattice import Lattice, lattice_of
 
 TYPE_CHECKING = False

@@ -12,10 +12,10 @@ from __future__ import annotations
 
 from itertools import combinations, product
 
-from slsolver.logic.expressions import Apply, ClosedFunction, Expression, numeral
+from slsolver.kernel.terms.expressions import Apply, ClosedFunction, Expression, numeral
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, sorts_in
+from slsolver.kernel.terms.walks import subterms
 from slsolver.logic.parameters import MAX_PIECES, SYNTHESIS_SIZE, SYNTHESIS_TERMS
-from slsolver.logic.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, sorts_in
-from slsolver.logic.walks import subterms
 from slsolver.pure.theories.theory import links
 
 TYPE_CHECKING = False

@@ -6,7 +6,7 @@ then wakes, and gives `n` the value 3.
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Equal,
     Formula,
@@ -19,8 +19,8 @@ from slsolver.logic.formulas import (
     holds,
     linear,
 )
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import MAX_DELAYED
-from slsolver.logic.symbols import INT, Var
 from slsolver.pure.linear import project
 from slsolver.pure.quantifiers import eliminate
 
@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
+    from slsolver.kernel.terms.symbols import Sort
     from slsolver.logic.budget import Budget
-    from slsolver.logic.symbols import Sort
     from slsolver.pure.solver import PureSolver
 
 

@@ -11,15 +11,15 @@ from itertools import combinations
 
 from slsolver.analysis.matching.bindings import Stack, resolve
 from slsolver.analysis.matching.search import Given, Match, MatchSearch, State, Wanted, Way
-from slsolver.logic.formulas import FALSE, Formula, disjunction, equal, has_theory, linear
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.formulas import FALSE, Formula, disjunction, equal, has_theory, linear
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import (
     MAX_REMEMBERED_GOALS,
     MOVES_PER_CELL,
     PAUSES_PER_CELL,
     SPARE_UNFOLDINGS,
 )
-from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

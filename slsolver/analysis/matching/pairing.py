@@ -15,10 +15,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
 
+    from slsolver.kernel.terms.formulas import Renaming
+    from slsolver.kernel.terms.heaps import Atom
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
-    from slsolver.logic.formulas import Renaming
-    from slsolver.logic.heaps import Atom
-    from slsolver.logic.symbols import Var
 
 
 def pairings(

@@ -22,10 +22,10 @@ from slsolver.analysis.matching.bindings import (
     Stack,
     resolve,
 )
-from slsolver.logic.formulas import Formula, Renaming, conjuncts
-from slsolver.logic.heaps import Atom, Predicate, Symbol
+from slsolver.kernel.terms.formulas import Formula, Renaming, conjuncts
+from slsolver.kernel.terms.heaps import Atom, Predicate, Symbol
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import MOVES_PER_PAUSE
-from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

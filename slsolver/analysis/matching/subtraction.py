@@ -14,10 +14,10 @@ from itertools import product
 from slsolver.analysis.equations import plain
 from slsolver.analysis.matching.bindings import Requirement, Slot, SlotNames, Stack, resolve
 from slsolver.analysis.matching.search import MISSING, Match, MatchSearch, State, Wanted, Way
+from slsolver.kernel.terms.formulas import Equal, Formula, Owner, conjunction, conjuncts, equal
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import aliases
-from slsolver.logic.formulas import Equal, Formula, Owner, conjunction, conjuncts, equal
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

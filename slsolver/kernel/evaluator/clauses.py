@@ -14,16 +14,16 @@ from __future__ import annotations
 from slsolver.kernel.evaluator.definitions import literal, negation, operands
 from slsolver.kernel.evaluator.semantics import RESIDUAL, Semantics
 from slsolver.kernel.hints.footprints import is_precise
-from slsolver.logic.expressions import Apply, Expression, relation
-from slsolver.logic.symbols import BOOL, Var
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.expressions import Apply, Expression, relation
+from slsolver.kernel.terms.symbols import BOOL, Var
+from slsolver.kernel.terms.walks import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from slsolver.logic.model import Value
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.model import Value
+    from slsolver.kernel.terms.problem import Function
 
 # The kinds of goal, with the subject and the arguments of each.
 PURE = 0  # a pure formula, which takes no cell; its free variables

@@ -22,24 +22,18 @@ from slsolver.kernel.evaluator.semantics import (
 from slsolver.kernel.evaluator.unspecified import first_value, spelled_out
 from slsolver.kernel.evaluator.values import are_well_sorted, columns, columns_of_model
 from slsolver.kernel.hints import guesses
-from slsolver.logic.expressions import (
-    Apply,
-    Expression,
-    numeral,
-    relation,
-    substitute,
-)
-from slsolver.logic.formulas import TRUE, Constraint, Formula
-from slsolver.logic.meaning import samples
-from slsolver.logic.symbols import BOOL, INT, Constructor, Sort, Var
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation, substitute
+from slsolver.kernel.terms.formulas import TRUE, Constraint, Formula
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Var
+from slsolver.kernel.terms.walks import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
     from typing import Any, Literal
 
-    from slsolver.logic.model import Value
+    from slsolver.kernel.terms.model import Value
 
 Verdict = bool | None  # None is "could not tell"
 

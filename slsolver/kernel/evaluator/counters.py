@@ -12,16 +12,16 @@ from slsolver.kernel.evaluator.clauses import CALL, Clause, Procedure, Program
 from slsolver.kernel.evaluator.definitions import operands
 from slsolver.kernel.evaluator.values import are_well_sorted
 from slsolver.kernel.hints.arrangement import domains, positions
-from slsolver.logic.expressions import Expression
-from slsolver.logic.symbols import Sort, Var
-from slsolver.logic.walks import reachable
+from slsolver.kernel.terms.expressions import Expression
+from slsolver.kernel.terms.symbols import Sort, Var
+from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Any
 
-    from slsolver.logic.model import Value
+    from slsolver.kernel.terms.model import Value
 
     Steps = dict[tuple[Procedure, Procedure], int]
     Bits = list[int] | None  # diagrams for the bits of a value's number; None if it has no number

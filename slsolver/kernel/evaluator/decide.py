@@ -21,9 +21,9 @@ from slsolver.kernel.evaluator.table import TabledSearch
 from slsolver.kernel.evaluator.visited import Visited
 from slsolver.kernel.evaluator.wand import Wand
 from slsolver.kernel.termination import Termination
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.symbols import BOOL, Sort
-from slsolver.logic.walks import reachable
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.symbols import BOOL, Sort
+from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,9 +31,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from slsolver.kernel.evaluator.semantics import Heap
+    from slsolver.kernel.terms.model import HeapModel
+    from slsolver.kernel.terms.problem import Function
     from slsolver.logic.budget import Budget
-    from slsolver.logic.model import Model
-    from slsolver.logic.terms import Function
     from slsolver.pure.solver import PureSolver
 
 MAX_NESTING = 40  # searches within searches, each some twenty frames of Python's stack
@@ -45,7 +45,9 @@ LOOPING_ROUNDS = 3  # a predicate that loops may never be decided, so it gets on
 
 
 class Evaluator(Semantics):
-    def __init__(self, layout: dict[Sort, Sort], model: Model, solver: PureSolver, budget: Budget):
+    def __init__(
+        self, layout: dict[Sort, Sort], model: HeapModel, solver: PureSolver, budget: Budget
+    ):
         super().__init__(layout, model, solver, budget)
         self.program = Program(self)
         self.planner = Planner(self.program)
@@ -54,7 +56,7 @@ class Evaluator(Semantics):
         self._nesting = 0
         self._counters: Counters | None = None
 
-    def adopt(self, layout: dict[Sort, Sort], model: Model, budget: Budget) -> bool:
+    def adopt(self, layout: dict[Sort, Sort], model: HeapModel, budget: Budget) -> bool:
         """Go on with another model, if the clauses and plans made so far are right for it too."""
         if layout != self.layout or not self.definitions.adopt(model):
             return False

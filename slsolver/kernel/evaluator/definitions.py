@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import BINDERS, Apply, Expression, numeral
-from slsolver.logic.operators import SPATIAL
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
-from slsolver.logic.walks import reachable, subterms, with_definitions
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, numeral
+from slsolver.kernel.terms.operators import SPATIAL
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.walks import reachable, subterms, with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from slsolver.logic.model import Model, Value
-    from slsolver.logic.recursion import Recursive
-    from slsolver.logic.symbols import Term
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.model import HeapModel, Value
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Term
 
 # How an operator passes on the polarity of a term: 1 is positive, -1 negative, 0 both.
 POLARITIES = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
@@ -60,7 +60,7 @@ def operands(op: str, term: Expression) -> list[Expression]:
 class Bodies:
     """The model's constants become literals, and its functions become definitions."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: HeapModel) -> None:
         self.model = model
         self._expressions: dict[Term, Expression] = {}
         self._bodies: dict[Function, Expression | None] = {}
@@ -70,7 +70,7 @@ class Bodies:
         self._components: dict[Function, frozenset[Function]] = {}
         self._spatial: dict[Expression | Function, bool] = {}
 
-    def adopt(self, model: Model) -> bool:
+    def adopt(self, model: HeapModel) -> bool:
         """Go on with another model, if it gives the functions met so far the same meaning."""
         if any(each.functions or each.unspecified for each in (self.model, model)):
             return False

@@ -5,16 +5,16 @@ from __future__ import annotations
 from math import prod
 
 from slsolver.kernel.evaluator.definitions import negation, operands
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.formulas import TRUE, Formula, junction, linear
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.formulas import TRUE, Formula, junction, linear
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.recursion import Recursive
 
     Sum = dict[Var | None, int]  # a factor for each variable, and the constant under None
 

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.symbols import Var
 
     # A value, an Unknown or None (not yet set) for each variable, and last the clause's Entry.
     Frame = list[Any]

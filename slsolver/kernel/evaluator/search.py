@@ -23,7 +23,7 @@ from slsolver.kernel.evaluator.constraints import Constraints
 from slsolver.kernel.evaluator.definitions import literal
 from slsolver.kernel.evaluator.plans import ASSUME, END, LINEAR, RETURN, Entry, Instruction, Planner
 from slsolver.kernel.evaluator.semantics import RESIDUAL, Unknown, bind, resolve
-from slsolver.logic.expressions import Apply, Expression, relation
+from slsolver.kernel.terms.expressions import Apply, Expression, relation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

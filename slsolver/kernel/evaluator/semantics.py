@@ -17,12 +17,12 @@ from __future__ import annotations
 from slsolver.kernel.evaluator.definitions import Bodies, literal, negation
 from slsolver.kernel.evaluator.unspecified import first_value
 from slsolver.kernel.evaluator.values import columns_of_terms
-from slsolver.logic.expressions import BINDERS, Apply, Expression
-from slsolver.logic.operators import apply
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, Sort, Term, Var
-from slsolver.logic.terms import Function
-from slsolver.logic.walks import with_definitions
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
+from slsolver.kernel.terms.operators import apply
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, Sort, Term, Var
+from slsolver.kernel.terms.walks import with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from slsolver.kernel.evaluator.values import Column
+    from slsolver.kernel.terms.model import HeapModel, Value
+    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.logic.budget import Budget
-    from slsolver.logic.model import Model, Value
-    from slsolver.logic.recursion import Recursive
     from slsolver.pure.solver import PureSolver
 
     Heap = dict[tuple[Any, int], Any]  # from a sort and an address; a wand adds folded calls
@@ -119,7 +119,9 @@ def unquote(term: Expression) -> Any:
 class Semantics:
     """If it `is_total`, what the model leaves open gets a value, and is not left as a residual."""
 
-    def __init__(self, layout: dict[Sort, Sort], model: Model, solver: PureSolver, budget: Budget):
+    def __init__(
+        self, layout: dict[Sort, Sort], model: HeapModel, solver: PureSolver, budget: Budget
+    ):
         self.layout = layout
         self.model = model
         self.solver = solver

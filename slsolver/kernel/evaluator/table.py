@@ -16,8 +16,8 @@ from slsolver.kernel.evaluator.plans import Instruction, Planner, plan
 from slsolver.kernel.evaluator.search import HeapSearch, arguments
 from slsolver.kernel.evaluator.semantics import RESIDUAL, junction, negate
 from slsolver.kernel.evaluator.visited import Visited
-from slsolver.logic.expressions import Apply
-from slsolver.logic.symbols import BOOL, INT
+from slsolver.kernel.terms.expressions import Apply
+from slsolver.kernel.terms.symbols import BOOL, INT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

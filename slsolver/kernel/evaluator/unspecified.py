@@ -10,22 +10,22 @@ of its sort. The pure solver is told so by a case split:
 from __future__ import annotations
 
 from slsolver.kernel.evaluator.definitions import literal, negation
-from slsolver.logic.expressions import Apply, Expression, numeral, relation
-from slsolver.logic.meaning import samples
-from slsolver.logic.recursion import run
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.logic.model import Model, Value
-    from slsolver.logic.recursion import Recursive
+    from slsolver.kernel.terms.model import HeapModel, Value
+    from slsolver.kernel.terms.recursion import Recursive
 
 
 def first_value(sort: Sort) -> Value:
     return samples(sort, 1)[0]
 
 
-def spelled_out(formula: Expression, model: Model) -> Expression:
+def spelled_out(formula: Expression, model: HeapModel) -> Expression:
     """The same formula, whose truth no longer depends on any open application."""
     done: dict[Expression, Expression] = {}
 
@@ -42,7 +42,7 @@ def spelled_out(formula: Expression, model: Model) -> Expression:
     return run(visit(formula))
 
 
-def _with_cases(term: Apply, model: Model) -> Expression:
+def _with_cases(term: Apply, model: HeapModel) -> Expression:
     if (is_defined := _domain(term)) is None:
         return term
     chosen = literal(first_value(term.sort), term.sort)

@@ -3,24 +3,34 @@
 from __future__ import annotations
 
 from slsolver.kernel.sorting import fits_operands
-from slsolver.logic.meaning import array
-from slsolver.logic.model import Sequence, Table
-from slsolver.logic.operators import OPERATORS, SPATIAL
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, INT, SEQUENCE, SET, Sort, applied
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.meaning import array
+from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.operators import OPERATORS, SPATIAL
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    DATATYPE,
+    INT,
+    SEQUENCE,
+    SET,
+    Sort,
+    applied,
+)
+from slsolver.kernel.terms.walks import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
     from typing import Any
 
-    from slsolver.logic.model import Model
-    from slsolver.logic.symbols import Term
-    from slsolver.logic.terms import Function, Problem
+    from slsolver.kernel.terms.model import HeapModel
+    from slsolver.kernel.terms.problem import Function, Problem
+    from slsolver.kernel.terms.symbols import Term
 
     Column = tuple[Sort, list[Any]]  # values of one sort: a large heap is fast a column at a time
 
-TYPES = {DATATYPE: tuple, SET: frozenset, BAG: Table, ARRAY: Table, SEQUENCE: Sequence}
+TYPES = {DATATYPE: tuple, SET: frozenset, BAG: FiniteMap, ARRAY: FiniteMap, SEQUENCE: Sequence}
 # What a model's function may use, besides its parameters and values.
 BODY_OPERATORS = {op for op in OPERATORS if "." not in op} - SPATIAL | {"int"}
 
@@ -56,7 +66,7 @@ def columns_of_terms(terms: Iterable[Term]) -> list[Column]:
     return [(term.sort, [term.value]) for term in terms if term.op in ("value", "int")]
 
 
-def columns_of_model(model: Model) -> list[Column]:
+def columns_of_model(model: HeapModel) -> list[Column]:
     """All its values but the heap's."""
     found = [(variable.sort, [value]) for variable, value in model.values.items()]
     found += columns_of_terms(subterms(model.functions.values()))
@@ -90,7 +100,7 @@ def _fit(sort: Sort, values: list[Any]) -> bool:
     return sort is not BOOL or set(values) <= {False, True}
 
 
-def is_well_formed(problem: Problem, model: Model) -> bool:
+def is_well_formed(problem: Problem, model: HeapModel) -> bool:
     needed = [*problem.constants, *[sort.nil for sort in problem.heap]]
     if not all(variable in model.values for variable in needed):
         return False

@@ -6,8 +6,8 @@ It makes `x->u * P(u) | x->u * u->v * P(v)` linear and not exponential.
 from __future__ import annotations
 
 from slsolver.kernel.evaluator.semantics import Unknown, resolve
-from slsolver.logic.expressions import Apply
-from slsolver.logic.walks import reachable
+from slsolver.kernel.terms.expressions import Apply
+from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

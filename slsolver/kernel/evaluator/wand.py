@@ -25,10 +25,10 @@ from slsolver.kernel.evaluator.semantics import (
     junction,
     negate,
 )
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.symbols import BOOL, INT, Var
 from slsolver.logic.budget import UNLIMITED
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.meaning import samples
-from slsolver.logic.symbols import BOOL, INT, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from itertools import pairwise
 
 from slsolver.kernel.evaluator.clauses import CALL, Clause, Procedure, Program, Subgoal
-from slsolver.logic.meaning import samples
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
-from slsolver.logic.walks import reachable
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from slsolver.logic.model import Value
+    from slsolver.kernel.terms.model import Value
 
 Graph = dict[Var, list[Var]]
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slsolver.kernel.evaluator.definitions import Bodies
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.walks import reachable
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.walks import reachable
 
 NAMES_CELLS = ("emp", "pto", "false", "sep", "or", "exists", "ite", "and", "call")
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from slsolver.kernel.evaluator.linear import row_of
 from slsolver.kernel.evaluator.semantics import unquote
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.formulas import Formula, Linear, linear
-from slsolver.logic.meaning import samples
-from slsolver.logic.symbols import INT, Sort, Var, is_recursive
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.formulas import Formula, Linear, linear
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.symbols import INT, Sort, Var, is_recursive
+from slsolver.kernel.terms.walks import subterms
 from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.symbols import BAG, INT, SEQUENCE, SET
-from slsolver.logic.terms import Function
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import BAG, INT, SEQUENCE, SET
+from slsolver.kernel.terms.walks import subterms
 
 SIZES = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from slsolver.kernel.evaluator.clauses import CALL, CELL, PURE, Clause, Procedure, Program, Subgoal
-from slsolver.logic.expressions import Apply
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.expressions import Apply
+from slsolver.kernel.terms.symbols import INT, Var
 
 # The ranks of goals, from first to last. An argument is known once an earlier goal has it.
 TEST = 0  # a pure goal with nothing to guess

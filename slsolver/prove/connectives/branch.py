@@ -5,9 +5,9 @@ from __future__ import annotations
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.kernel.proof import Node
-    from slsolver.logic.assertions import Nested
-    from slsolver.logic.formulas import Formula
-    from slsolver.logic.heaps import Atom
+    from slsolver.kernel.terms.assertions import Nested
+    from slsolver.kernel.terms.formulas import Formula
+    from slsolver.kernel.terms.heaps import Atom
 
 
 class History:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from slsolver.kernel.connective_steps import Cut, Expand, Expose, Split
 from slsolver.kernel.rewriting import expanded
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms.assertions import (
     TRUE,
     Assertion,
     Bound,
@@ -22,9 +22,9 @@ from slsolver.logic.assertions import (
     of_atom,
     signed,
 )
+from slsolver.kernel.terms.heaps import Atom, Cell, Predicate, Symbol
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.budget import Budget
-from slsolver.logic.heaps import Atom, Cell, Predicate, Symbol
-from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

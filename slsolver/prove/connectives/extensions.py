@@ -9,7 +9,7 @@ and the claim fails there. A model of the weaker goal is only a guess, which the
 from __future__ import annotations
 
 from slsolver.kernel.connective_steps import Cut, Instantiate
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms.assertions import (
     Assertion,
     absent,
     all_of,
@@ -25,16 +25,16 @@ from slsolver.logic.assertions import (
     sep,
     wand,
 )
-from slsolver.logic.heaps import Atom
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms.heaps import Atom
+from slsolver.kernel.terms.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from slsolver.kernel.steps import Step
+    from slsolver.kernel.terms.heaps import Cell
     from slsolver.logic.budget import Budget
-    from slsolver.logic.heaps import Cell
 
 
 def with_small_extensions(

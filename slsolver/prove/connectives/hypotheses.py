@@ -11,7 +11,7 @@ from itertools import islice
 
 from slsolver.kernel.connective_steps import Cut, Replace
 from slsolver.kernel.connectives import Denial, operands_of, plainly_implies
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms.assertions import (
     Assertion,
     all_of,
     conjuncts,
@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from slsolver.kernel.steps import Step
+    from slsolver.kernel.terms.formulas import Renaming
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
-    from slsolver.logic.formulas import Renaming
-    from slsolver.logic.symbols import Var
 
 
 def matches(ancestor: Assertion, goal: Assertion, budget: Budget) -> list[Renaming]:

@@ -10,9 +10,9 @@ from slsolver.kernel.connective_steps import Flatten, Instance
 from slsolver.kernel.connectives import facts_of
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.proof import Node, Proof
-from slsolver.logic.assertions import TRUE, Assertion, Nested, all_of, conjuncts, negate
-from slsolver.logic.heaps import ANY_HEAP, Sequent
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms.assertions import TRUE, Assertion, Nested, all_of, conjuncts, negate
+from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
+from slsolver.kernel.terms.symbols import Var
 from slsolver.prove.connectives.decomposition import choice
 from slsolver.prove.connectives.shortcuts import is_denial, is_plain
 from slsolver.prove.connectives.suspects import suspects
@@ -21,7 +21,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from slsolver.logic.heaps import Cell
+    from slsolver.kernel.terms.heaps import Cell
     from slsolver.models.search import Suspect
     from slsolver.prove.connectives.branch import TableauBranch
     from slsolver.prove.search import Prover

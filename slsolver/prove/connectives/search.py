@@ -12,8 +12,8 @@ from slsolver.kernel.connective_steps import Clash, Cut, Expose, Extend, Instanc
 from slsolver.kernel.connectives import RULES, Denial, is_instance, is_vacancy, plainly_implies
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified
-from slsolver.logic import formulas
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms import formulas
+from slsolver.kernel.terms.assertions import (
     FALSE,
     TRUE,
     Assertion,
@@ -27,8 +27,8 @@ from slsolver.logic.assertions import (
     nested_in,
     rename,
 )
-from slsolver.logic.formulas import Equal
-from slsolver.logic.heaps import Atom, Sequent
+from slsolver.kernel.terms.formulas import Equal
+from slsolver.kernel.terms.heaps import Atom, Sequent
 from slsolver.logic.parameters import ALLOWANCE_GROWTH, LEAF_STEPS, SHORTCUT_STEPS, TABLEAU_ROUNDS
 from slsolver.prove.connectives.branch import TableauBranch
 from slsolver.prove.connectives.decomposition import Decomposition, choice
@@ -42,8 +42,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
     from slsolver.kernel.steps import Step
-    from slsolver.logic.formulas import Renaming
-    from slsolver.logic.heaps import Cell
+    from slsolver.kernel.terms.formulas import Renaming
+    from slsolver.kernel.terms.heaps import Cell
     from slsolver.models.search import Suspect
     from slsolver.prove.search import Prover
     from slsolver.pure.solver import PureSolver

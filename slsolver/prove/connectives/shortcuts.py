@@ -10,7 +10,7 @@ from itertools import combinations, islice, product
 from slsolver.kernel.connective_steps import Apply, Cut, Extend, Instantiate, Replace
 from slsolver.kernel.connectives import Denial, facts_of, operands_of, plainly_implies
 from slsolver.kernel.flattening import is_atom
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms.assertions import (
     EMP,
     MANY,
     TRUE,
@@ -27,15 +27,15 @@ from slsolver.logic.assertions import (
     negate,
     sep,
 )
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import MAX_SUBSETS
-from slsolver.logic.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from slsolver.kernel.steps import Indices, Step
-    from slsolver.logic.heaps import Atom
+    from slsolver.kernel.terms.heaps import Atom
 
 
 def shortcuts(goal: Assertion) -> Iterator[Step | Assertion]:

@@ -8,8 +8,8 @@ If `x->y` was taken on the way to the goal `ls(y, z) & not emp`, the suspect is
 from __future__ import annotations
 
 from slsolver.kernel.flattening import flattened, is_atom
-from slsolver.logic import formulas
-from slsolver.logic.assertions import (
+from slsolver.kernel.terms import formulas
+from slsolver.kernel.terms.assertions import (
     EMP,
     Assertion,
     all_of,
@@ -20,8 +20,8 @@ from slsolver.logic.assertions import (
     negate,
     replaced,
 )
-from slsolver.logic.formulas import Owner
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.formulas import Owner
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.models.search import Suspect
 from slsolver.prove.connectives.shortcuts import universal_wand
 

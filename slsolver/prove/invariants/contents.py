@@ -14,9 +14,8 @@ from itertools import permutations
 from slsolver.analysis.fitting.synthesis import SIZES, UNITS
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.logic.equations import subjects
-from slsolver.logic.expressions import Apply, Expression, numeral, relation, substitute
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation, substitute
+from slsolver.kernel.terms.formulas import (
     INSIDE,
     Constraint,
     Formula,
@@ -28,8 +27,9 @@ from slsolver.logic.formulas import (
     has_theory,
     terms_in,
 )
-from slsolver.logic.heaps import Predicate
-from slsolver.logic.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
+from slsolver.kernel.terms.heaps import Predicate
+from slsolver.kernel.terms.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
+from slsolver.logic.equations import subjects
 from slsolver.pure.conversion import expression_of
 
 TYPE_CHECKING = False

@@ -9,11 +9,19 @@ from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.base_pairs import BasePair, PairSearch
 from slsolver.analysis.branches import Branch, branches_of
 from slsolver.kernel.facts import preserved
+from slsolver.kernel.terms.formulas import (
+    INSIDE,
+    TRUE,
+    Formula,
+    Linear,
+    Owner,
+    conjunction,
+    disjunction,
+)
+from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.fixpoint import greatest_inductive
-from slsolver.logic.formulas import INSIDE, TRUE, Formula, Linear, Owner, conjunction, disjunction
-from slsolver.logic.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.logic.parameters import INVARIANT_WIDTH
-from slsolver.logic.symbols import Var
 from slsolver.prove.invariants.numbers import add_numbers
 
 TYPE_CHECKING = False

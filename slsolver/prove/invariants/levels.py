@@ -11,10 +11,10 @@ from __future__ import annotations
 from slsolver.analysis.boxes import Box, Boxes, box_of, interval, rows_of
 from slsolver.analysis.branches import Call, branches_of
 from slsolver.analysis.unfolding import integer_comparisons
-from slsolver.logic.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
-from slsolver.logic.heaps import Atom, Predicate
+from slsolver.kernel.terms.formulas import FALSE, Formula, Linear, conjunction, disjunction, linear
+from slsolver.kernel.terms.heaps import Atom, Predicate
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import MAX_LEVELS
-from slsolver.logic.symbols import INT, Var
 from slsolver.pure.linear import NoSolution
 
 TYPE_CHECKING = False

@@ -12,12 +12,12 @@ from __future__ import annotations
 from math import gcd
 
 from slsolver.analysis.equations import halves
+from slsolver.kernel.terms.formulas import FALSE, Formula, Linear, equal, linear
+from slsolver.kernel.terms.heaps import Predicate
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import subjects
 from slsolver.logic.fixpoint import Fixpoint
-from slsolver.logic.formulas import FALSE, Formula, Linear, equal, linear
-from slsolver.logic.heaps import Predicate
 from slsolver.logic.parameters import GENEROUS_JOINS
-from slsolver.logic.symbols import INT, Var
 from slsolver.pure.lattice import Lattice, lattice_of
 from slsolver.pure.linear import NoSolution, project, sides
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Formula, Renaming, conjunction, conjuncts, exists
-from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
-from slsolver.logic.symbols import Var
+from slsolver.kernel.terms.formulas import Formula, Renaming, conjunction, conjuncts, exists
+from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import Goal
 from slsolver.prove.intervals import Address, Interval, compare, interval_of

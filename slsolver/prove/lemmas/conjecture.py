@@ -6,8 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
 
-    from slsolver.logic.formulas import Formula, Renaming
-    from slsolver.logic.heaps import Sequent
+    from slsolver.kernel.terms.formulas import Formula, Renaming
+    from slsolver.kernel.terms.heaps import Sequent
     from slsolver.prove.goals import Goal
 
     Source = Callable[[Goal, int], Iterator["Conjecture"]]

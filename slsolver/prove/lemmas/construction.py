@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 
@@ -10,8 +10,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from slsolver.logic.formulas import Renaming
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.formulas import Renaming
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.prove.analysis import Analysis
 
 

@@ -8,10 +8,10 @@ atoms that no goal has together, and leaves a goal that may need another.
 from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
-from slsolver.logic.formulas import Renaming, conjuncts
-from slsolver.logic.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.formulas import Renaming, conjuncts
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import GUIDE_MATCHES, PRUNING_CELLS
-from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal

@@ -6,7 +6,7 @@ generalised where the goal cannot, since the data of the second `P` say what is 
 
 from __future__ import annotations
 
-from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.lemmas.summaries import summary

@@ -21,8 +21,7 @@ from slsolver.analysis.fitting.guards import guard_for, rationed
 from slsolver.analysis.fitting.numbers import common_bounds
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.logic.equations import subjects, undetermined
-from slsolver.logic.formulas import (
+from slsolver.kernel.terms.formulas import (
     Constraint,
     Formula,
     Linear,
@@ -36,8 +35,9 @@ from slsolver.logic.formulas import (
     holds,
     linear,
 )
-from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import subjects, undetermined
 from slsolver.prove.lemmas.tags import tags_in
 from slsolver.pure.quantifiers import eliminate
 

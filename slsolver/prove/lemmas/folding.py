@@ -7,9 +7,9 @@ other atom only once the cell that was just unfolded has been folded into that.
 from __future__ import annotations
 
 from slsolver.analysis.matching.pairing import pairings
+from slsolver.kernel.terms.formulas import conjunction, exists
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.equations import defined
-from slsolver.logic.formulas import conjunction, exists
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from slsolver.analysis.equations import projected
-from slsolver.logic.formulas import Formula, Linear, Renaming, conjuncts, has_theory
-from slsolver.logic.heaps import Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT
+from slsolver.kernel.terms.formulas import Formula, Linear, Renaming, conjuncts, has_theory
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
 

@@ -11,12 +11,12 @@ from itertools import combinations
 from slsolver.analysis.equations import halves
 from slsolver.kernel.facts import facts
 from slsolver.kernel.sorting import is_well_sorted
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, relation
+from slsolver.kernel.terms.formulas import Constraint, Formula, Linear, conjuncts, equal
+from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap, instantiate
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import oriented, subjects
-from slsolver.logic.expressions import BINDERS, Apply, Expression, relation
-from slsolver.logic.formulas import Constraint, Formula, Linear, conjuncts, equal
-from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.parameters import MAX_OPENINGS
-from slsolver.logic.symbols import Var
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import cases_of
 from slsolver.prove.pruning import is_refuted

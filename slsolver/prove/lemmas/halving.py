@@ -10,10 +10,10 @@
 from __future__ import annotations
 
 from slsolver.analysis.equations import projected
-from slsolver.logic.formulas import Formula, Linear, conjuncts
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import SHORT_CHAIN
-from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal

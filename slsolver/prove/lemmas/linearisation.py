@@ -8,9 +8,9 @@ cell. This is Greibach's normal form of a grammar, as a conjecture.
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.formulas import conjuncts
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.equations import defined
-from slsolver.logic.formulas import conjuncts
-from slsolver.logic.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.lemmas.conjecture import Conjecture

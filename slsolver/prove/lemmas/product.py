@@ -8,8 +8,8 @@ and what else `Q` asks for becomes a question about `PQ` alone.
 from __future__ import annotations
 
 from slsolver.kernel.facts import facts
-from slsolver.logic.formulas import Formula, Linear, conjuncts, equal
-from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, instantiate
+from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, equal
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, instantiate
 from slsolver.logic.parameters import PRODUCT_DEPTH
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
@@ -20,7 +20,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.context import Context
 

@@ -15,10 +15,17 @@ and their like.
 from __future__ import annotations
 
 from slsolver.kernel.steps import Induct
+from slsolver.kernel.terms.formulas import conjuncts, equal
+from slsolver.kernel.terms.heaps import (
+    ANY_HEAP,
+    Atom,
+    Predicate,
+    Sequent,
+    SymbolicHeap,
+    instantiate,
+)
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.budget import UNLIMITED
-from slsolver.logic.formulas import conjuncts, equal
-from slsolver.logic.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, instantiate
-from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture

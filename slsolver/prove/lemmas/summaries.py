@@ -6,9 +6,9 @@ with the strongest relation that the samples show, and then only a pure question
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.formulas import equal
+from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.logic.equations import undetermined
-from slsolver.logic.formulas import equal
-from slsolver.logic.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.grouping import groups_of

@@ -5,15 +5,15 @@ A lemma is more general than its goal in what it counts, but it is about the sam
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import Linear
-from slsolver.logic.heaps import Atom, Predicate, Sequent, Symbol, predicates_of
+from slsolver.kernel.terms.formulas import Linear
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, Symbol, predicates_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from slsolver.logic.formulas import Formula
-    from slsolver.logic.symbols import Var
+    from slsolver.kernel.terms.formulas import Formula
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.prove.analysis import Analysis
 
 Field = tuple[Symbol, int]

@@ -7,8 +7,8 @@ each cut and each join is a lemma, which is proved by induction like any other.
 from __future__ import annotations
 
 from slsolver.kernel.steps import Weaken
-from slsolver.logic.formulas import Formula, Linear, equal, holds
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.formulas import Formula, Linear, equal, holds
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.prove.intervals import Address, Interval, compare, interval_of
 from slsolver.prove.lemmas.blocks import cutting, joining
 from slsolver.prove.simplify import with_named

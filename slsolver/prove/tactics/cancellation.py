@@ -11,10 +11,10 @@ from itertools import product
 
 from slsolver.analysis.equations import values_of
 from slsolver.kernel.steps import Weaken
+from slsolver.kernel.terms.formulas import equal, has_theory
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import undetermined
-from slsolver.logic.formulas import equal, has_theory
-from slsolver.logic.heaps import ANY_HEAP, Atom
-from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal

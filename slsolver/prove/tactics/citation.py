@@ -7,8 +7,8 @@ S |- H      L * H |- R
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import INSIDE, Formula, Linear, Renaming, has_theory
-from slsolver.logic.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.formulas import INSIDE, Formula, Linear, Renaming, has_theory
+from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import has_cell, mentions_heap
 from slsolver.prove.goals import Goal

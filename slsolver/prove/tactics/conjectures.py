@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.kernel.steps import Rewrite, Weaken
-from slsolver.logic.formulas import conjuncts
+from slsolver.kernel.terms.formulas import conjuncts
 from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import remembered

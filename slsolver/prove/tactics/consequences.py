@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from slsolver.analysis.equations import projected, values_of
 from slsolver.kernel.steps import Case, Weaken
-from slsolver.logic.formulas import Formula, Linear, conjuncts, has_theory, linear
-from slsolver.logic.heaps import Sequent, SymbolicHeap
-from slsolver.logic.symbols import INT, Var
+from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, has_theory, linear
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal

@@ -7,7 +7,7 @@ L * C(x) |- R   for each case C of P
 
 from __future__ import annotations
 
-from slsolver.logic.formulas import equal
+from slsolver.kernel.terms.formulas import equal
 from slsolver.prove.alignment import calls
 from slsolver.prove.tactics import conjectures
 from slsolver.prove.tactics.moves import Attempt, Move

@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from slsolver.logic.formulas import Formula
+    from slsolver.kernel.terms.formulas import Formula
     from slsolver.prove.goals import Goal
     from slsolver.prove.hypotheses import Vault
     from slsolver.prove.rounds import Round

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import INT
+from slsolver.kernel.terms.symbols import INT
 from slsolver.prove.tactics import (
     cancellation,
     citation,
@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from slsolver.logic.heaps import Sequent
+    from slsolver.kernel.terms.heaps import Sequent
     from slsolver.prove.tactics.moves import Attempt, Move, Tactic
 
 ONE, OTHER, ANY = (True,), (False,), (True, False)  # whether the right side has one disjunct

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.steps import Part, Separate, Witness
+from slsolver.kernel.terms.formulas import Formula, Renaming, conjuncts, equal
+from slsolver.kernel.terms.heaps import Atom, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import defined
-from slsolver.logic.formulas import Formula, Renaming, conjuncts, equal
-from slsolver.logic.heaps import Atom, SymbolicHeap
 from slsolver.logic.parameters import GUIDE_MATCHES, MAX_ROOT_GUESSES
-from slsolver.logic.symbols import Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal

@@ -10,10 +10,10 @@ from __future__ import annotations
 from slsolver.analysis.equations import halves
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.steps import Case
-from slsolver.logic.formulas import Equal, Formula, Linear, conjuncts, linear
-from slsolver.logic.heaps import SymbolicHeap, predicates_of
+from slsolver.kernel.terms.formulas import Equal, Formula, Linear, conjuncts, linear
+from slsolver.kernel.terms.heaps import SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import GUIDE_MATCHES
-from slsolver.logic.symbols import INT, Var
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import mentions_heap
 from slsolver.prove.grouping import guide

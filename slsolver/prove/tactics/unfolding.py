@@ -10,8 +10,8 @@ from __future__ import annotations
 from slsolver.analysis.matching import Matcher
 from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.steps import Case, Choose
-from slsolver.logic.formulas import INSIDE, Formula, Quantified, disjunction, has_theory
-from slsolver.logic.heaps import SymbolicHeap, instantiate
+from slsolver.kernel.terms.formulas import INSIDE, Formula, Quantified, disjunction, has_theory
+from slsolver.kernel.terms.heaps import SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import Pairs, close_by_framing, framing_claim
 from slsolver.prove.goals import Goal, cases_of
@@ -25,7 +25,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from slsolver.logic.heaps import Predicate
+    from slsolver.kernel.terms.heaps import Predicate
 
 
 def choose_disjunct(attempt: Attempt) -> Iterator[Move]:

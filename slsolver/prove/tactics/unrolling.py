@@ -6,8 +6,8 @@ That needs no lemma, so it serves where none is linear: a Fibonacci list of orde
 from __future__ import annotations
 
 from slsolver.analysis.boxes import interval
+from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.parameters import MAX_UNROLLED_COUNTER, UNROLLING_STEPS
-from slsolver.logic.symbols import INT
 from slsolver.prove.alignment import calls
 from slsolver.prove.tactics.moves import Attempt, Move
 from slsolver.pure.linear import NoSolution

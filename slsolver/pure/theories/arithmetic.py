@@ -5,9 +5,9 @@ Conjunctions of linear atoms are decided by `pure/linear.py`. The back end gets 
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, numeral, relation
-from slsolver.logic.operators import apply
-from slsolver.logic.symbols import INT, INTEGER, Sort
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
+from slsolver.kernel.terms.operators import apply
+from slsolver.kernel.terms.symbols import INT, INTEGER, Sort
 from slsolver.pure.theories.theory import (
     FALSE,
     TRUE,

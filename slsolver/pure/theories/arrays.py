@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.symbols import ARRAY, Sort
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.symbols import ARRAY, Sort
 from slsolver.pure.theories.theory import NormalForms, Theory, args_of
 
 TYPE_CHECKING = False

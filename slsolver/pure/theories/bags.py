@@ -5,8 +5,8 @@ A disjoint union is a formal sum, so equal summands cancel in an equation.
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, numeral
-from slsolver.logic.symbols import BAG, BOOL, INT, Sort
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, Sort
 from slsolver.pure.theories.theory import (
     FALSE,
     ONE,

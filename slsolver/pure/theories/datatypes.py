@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, numeral, relation
-from slsolver.logic.meaning import samples
-from slsolver.logic.symbols import BOOL, DATATYPE, INT, Constructor, Sort, is_recursive
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, Constructor, Sort, is_recursive
 from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of, opaque
 
 TYPE_CHECKING = False

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, numeral, relation
-from slsolver.logic.symbols import BOOL, BOOLEAN, DECLARED, INT, Sort
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
+from slsolver.kernel.terms.symbols import BOOL, BOOLEAN, DECLARED, INT, Sort
 from slsolver.pure.theories.theory import (
     FALSE,
     ONE,

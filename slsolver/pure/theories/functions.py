@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from slsolver.logic.expressions import Apply, ClosedFunction, Expression
-from slsolver.logic.symbols import INT
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.expressions import Apply, ClosedFunction, Expression
+from slsolver.kernel.terms.symbols import INT
+from slsolver.kernel.terms.walks import subterms
 from slsolver.pure.theories.theory import NormalForms, Theory, args_of
 
 TYPE_CHECKING = False

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from itertools import count
 
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.symbols import BOOL, INT, Constructor, Var, is_recursive
-from slsolver.logic.walks import subterms
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Var, is_recursive
+from slsolver.kernel.terms.walks import subterms
 from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of
 
 TYPE_CHECKING = False

@@ -6,8 +6,8 @@ A concatenation is a word, so an equation loses the prefix and the suffix that i
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.symbols import BOOL, INT, SEQUENCE, Sort
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, Sort
 from slsolver.pure.theories.theory import (
     FALSE,
     ONE,

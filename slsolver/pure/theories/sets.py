@@ -6,8 +6,8 @@ differences, down to variables and intersections.
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression
-from slsolver.logic.symbols import BOOL, INT, SET, Sort
+from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.symbols import BOOL, INT, SET, Sort
 from slsolver.pure.theories.theory import (
     FALSE,
     ONE,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply
+from slsolver.kernel.terms.expressions import Apply
 from slsolver.pure.theories.arithmetic import Arithmetic
 from slsolver.pure.theories.arrays import Arrays
 from slsolver.pure.theories.bags import Bags

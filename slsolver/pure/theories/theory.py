@@ -7,8 +7,8 @@ as long as each rewrite keeps a term's value and each lemma is valid.
 
 from __future__ import annotations
 
-from slsolver.logic.expressions import Apply, Expression, numeral, sum_of
-from slsolver.logic.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, sum_of
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """Pure terms of any theory, each made once: what a `Constraint` is made of.
 
-The operators are the pure ones of `terms.py`, and a variable stands for itself. A `call` is of a
+The operators are the pure ones of `problem.py`, and a variable stands for itself. A `call` is of a
 `Function` without a body or of a `ClosedFunction`. One more operator, `opaque`, is a term that no
 theory knows: some function of its arguments, which its `value` tells from others.
 """
@@ -10,8 +10,8 @@ from __future__ import annotations
 from threading import Lock
 from weakref import WeakValueDictionary
 
-from slsolver.logic.symbols import BOOL, INT, Sort, Term, Var
-from slsolver.logic.terms import Function
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Term, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

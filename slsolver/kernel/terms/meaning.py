@@ -8,22 +8,22 @@ from __future__ import annotations
 
 from itertools import combinations, islice, product
 
-from slsolver.logic.model import Sequence, Table, Value
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, DATATYPE, SEQUENCE, SET, Sort, sorts_in
+from slsolver.kernel.terms.model import FiniteMap, Sequence, Value
+from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, DATATYPE, SEQUENCE, SET, Sort, sorts_in
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Mapping
 
 
-def array(entries: Mapping[Value, Value], default: Value, sort: Sort) -> Table:
+def array(entries: Mapping[Value, Value], default: Value, sort: Sort) -> FiniteMap:
     """The one table for an array: its default is the element that it holds most often."""
     indices = samples(sort.params[0], 2 * len(entries) + 1) if sort.params[0].is_data else []
     if 0 < len(indices) <= 2 * len(entries):
         entries = {index: entries.get(index, default) for index in indices}
         elements = list(entries.values())
         default = max(elements, key=elements.count)
-    return Table(entries, default)
+    return FiniteMap(entries, default)
 
 
 def samples(sort: Sort, wanted: int) -> list[Value]:
@@ -57,7 +57,7 @@ def _collections(sort: Sort, found: dict[Sort, list[Value]], wanted: int) -> Ite
     if sort.kind == SEQUENCE:
         return (Sequence(items) for size in sizes for items in product(elements, repeat=size))
     if sort.kind == BAG:
-        return [Table({}), *[Table({e: size + 1}) for size in sizes for e in elements]]
+        return [FiniteMap({}), *[FiniteMap({e: size + 1}) for size in sizes for e in elements]]
     assert sort.kind == ARRAY
     indices = found[sort.params[0]]
     images = product(elements, repeat=len(indices)) if indices else ()

@@ -21,10 +21,11 @@ from __future__ import annotations
 
 from weakref import WeakValueDictionary
 
-from slsolver.logic import equations, formulas
-from slsolver.logic.formulas import INSIDE, Formula, Junction, Owner, Renaming
-from slsolver.logic.heaps import ANY_HEAP, Atom, Cell, Sequent, Symbol, SymbolicHeap
-from slsolver.logic.symbols import Sort, Var
+from slsolver.kernel.terms import formulas
+from slsolver.kernel.terms.formulas import INSIDE, Formula, Junction, Owner, Renaming
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Sequent, Symbol, SymbolicHeap
+from slsolver.kernel.terms.symbols import Sort, Var
+from slsolver.logic import equations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

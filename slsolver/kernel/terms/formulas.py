@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from math import gcd
 
-from slsolver.logic.expressions import Apply, ClosedFunction, substitute
-from slsolver.logic.symbols import INT, Var
-from slsolver.logic.walks import with_definitions
+from slsolver.kernel.terms.expressions import Apply, ClosedFunction, substitute
+from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.kernel.terms.walks import with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

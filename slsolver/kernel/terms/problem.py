@@ -20,8 +20,8 @@ whatever walks one must remember the nodes it has seen.
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.symbols import Sort, Term, Var
 from slsolver.logic.packing import Packed
-from slsolver.logic.symbols import Sort, Term, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

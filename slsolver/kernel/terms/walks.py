@@ -7,8 +7,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any, TypeVar
 
-    from slsolver.logic.symbols import Term
-    from slsolver.logic.terms import Function
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.symbols import Term
 
     Thing = TypeVar("Thing")
     AnyTerm = TypeVar("AnyTerm", bound=Term)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.logic.symbols import Sort
+from slsolver.kernel.terms.symbols import Sort
 
 
 class Parameter(Sort):

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from math import prod
 
-from slsolver.logic.meaning import array
-from slsolver.logic.model import Sequence, Table, Value
-from slsolver.logic.patterns import Parameter
-from slsolver.logic.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, applied
+from slsolver.kernel.terms.meaning import array
+from slsolver.kernel.terms.model import FiniteMap, Sequence, Value
+from slsolver.kernel.terms.patterns import Parameter
+from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, applied
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -55,8 +55,8 @@ def _minus(first: int, *rest: int) -> int:
     return first - sum(rest) if rest else -first
 
 
-def _pointwise(combine: Callable[[Any, Any], int]) -> Callable[[Table, Table], Table]:
-    return lambda a, b: Table({e: combine(a[e], b[e]) for e in a.entries | b.entries})
+def _pointwise(combine: Callable[[Any, Any], int]) -> Callable[[FiniteMap, FiniteMap], FiniteMap]:
+    return lambda a, b: FiniteMap({e: combine(a[e], b[e]) for e in a.entries | b.entries})
 
 
 def _nth(s: Sequence, index: int) -> Value | None:
@@ -76,7 +76,7 @@ def _contains(s: Sequence, t: Sequence) -> bool:
     return any(s.items[i : i + len(t.items)] == t.items for i in range(len(s.items) + 1))
 
 
-def _store(sort: Sort, table: Table, index: Value, element: Value) -> Table:
+def _store(sort: Sort, table: FiniteMap, index: Value, element: Value) -> FiniteMap:
     return array(table.entries | {index: element}, table.default, sort)
 
 
@@ -119,8 +119,8 @@ _ROWS = [
     Operator("set.subset", (_SET, _SET, BOOL), lambda a, b: a <= b),
     Operator("set.card", (_SET, INT), len),
     # Bags
-    Operator("bag.empty", (_BAG,), lambda: Table({})),
-    Operator("bag.make", (_T, INT, _BAG), lambda e, n: Table({e: max(n, 0)}), spelling="bag"),
+    Operator("bag.empty", (_BAG,), lambda: FiniteMap({})),
+    Operator("bag.make", (_T, INT, _BAG), lambda e, n: FiniteMap({e: max(n, 0)}), spelling="bag"),
     Operator(
         "bag.union_disjoint", (_BAG, _BAG, _BAG), _pointwise(lambda m, n: m + n), LEFT_ASSOCIATIVE
     ),
@@ -148,7 +148,7 @@ _ROWS = [
     Operator(
         "array.store", (_ARRAY, _INDEX, _T, _ARRAY), _store, spelling="store", needs_sort=True
     ),
-    Operator("array.const", (_T, _ARRAY), lambda e: Table({}, e), spelling="const"),
+    Operator("array.const", (_T, _ARRAY), lambda e: FiniteMap({}, e), spelling="const"),
 ]
 OPERATORS = {row.op: row for row in _ROWS}
 SPATIAL = frozenset(row.op for row in _ROWS if row.meaning is None)

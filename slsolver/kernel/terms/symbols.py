@@ -24,7 +24,7 @@ COLLECTIONS = (SET, BAG, SEQUENCE)
 
 
 class Term:
-    """An operator with its operands. `terms.py` lists the operators, and what `value` holds."""
+    """An operator with its operands. `problem.py` lists the operators, and what `value` holds."""
 
     __slots__ = ("args", "op", "position", "sort", "value")
 
