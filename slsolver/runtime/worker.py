@@ -242,14 +242,15 @@ class _Watchdog:
 
 
 def _after_fork_in_child() -> None:
-    _starting.release()
+    global _starting
+    _starting = threading.RLock()  # the old one may be held several times, by the forking thread
     for worker in _workers:
         worker._disown()
 
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
-        before=_starting.acquire,
-        after_in_parent=_starting.release,
+        before=lambda: _starting.acquire(),
+        after_in_parent=lambda: _starting.release(),
         after_in_child=_after_fork_in_child,
     )
