@@ -6,6 +6,7 @@ from functools import cache
 from hashlib import sha256
 from typing import Any, get_type_hints
 
+from slsolver.kernel.certificate.fields import Json
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import Constructor, Sort, Term, Var
 
@@ -13,12 +14,6 @@ FORMAT = "slsolver-certificate"
 VERSIONS = (1, 2)
 FIRST_TABLES = {"constants", "nil", "cells"}  # those of version 1, for a model and for a proof
 FIRST_TABLES |= {"sorts", "variables", "formulas", "symbols", "heaps", "steps", "roots"}
-
-Json = Any
-
-
-class BadCertificate(Exception):
-    """The certificate is damaged, is for another problem, or does not establish its verdict."""
 
 
 def version_of(tables: dict[str, list[Json]]) -> int:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from slsolver.certificate.fields import Damaged, items, tagged
-from slsolver.certificate.format import Json
+from slsolver.kernel.certificate.fields import Damaged, Json, items, tagged
 from slsolver.kernel.terms import assertions
 from slsolver.kernel.terms.assertions import Assertion
 from slsolver.kernel.terms.formulas import Formula

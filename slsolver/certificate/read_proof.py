@@ -7,11 +7,21 @@ from __future__ import annotations
 
 from typing import Any, get_args, get_origin
 
-from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
-from slsolver.certificate.format import BadCertificate, Json, fields_of
+from slsolver.certificate.format import fields_of
 from slsolver.certificate.read_assertion import read_assertion
 from slsolver.certificate.read_theories import read_expressions, read_sorts
 from slsolver.kernel import connectives
+from slsolver.kernel.certificate.fields import (
+    BadCertificate,
+    Damaged,
+    Json,
+    each,
+    entry,
+    items,
+    member,
+    tagged,
+    typed,
+)
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import RULES
 from slsolver.kernel.terms.assertions import Assertion, Definition, Nested, bound

@@ -5,8 +5,17 @@ The kernel checks that each expression is well sorted, and that each definition 
 
 from __future__ import annotations
 
-from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
-from slsolver.certificate.format import BadCertificate, Json
+from slsolver.kernel.certificate.fields import (
+    BadCertificate,
+    Damaged,
+    Json,
+    each,
+    entry,
+    items,
+    member,
+    tagged,
+    typed,
+)
 from slsolver.kernel.terms.expressions import BINDERS, Apply, ClosedFunction, Expression
 from slsolver.kernel.terms.meaning import samples
 from slsolver.kernel.terms.problem import Function

@@ -9,9 +9,19 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from slsolver.certificate.fields import Damaged, each, entry, items, member, tagged, typed
-from slsolver.certificate.format import FORMAT, BadCertificate, Json, fingerprint, parts_of
+from slsolver.certificate.format import FORMAT, fingerprint, parts_of
 from slsolver.certificate.verify import verify_document
+from slsolver.kernel.certificate.fields import (
+    BadCertificate,
+    Damaged,
+    Json,
+    each,
+    entry,
+    items,
+    member,
+    tagged,
+    typed,
+)
 from slsolver.kernel.evaluator.definitions import calls_in
 from slsolver.kernel.sorting import fits_operands
 from slsolver.kernel.terms.expressions import BINDERS

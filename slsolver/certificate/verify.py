@@ -6,11 +6,11 @@ import json
 from functools import partial
 from typing import TYPE_CHECKING
 
-from slsolver.certificate.fields import Damaged, member
-from slsolver.certificate.format import FORMAT, VERSIONS, BadCertificate, Json, fingerprint
-from slsolver.certificate.read_model import read_model
+from slsolver.certificate.format import FORMAT, VERSIONS, fingerprint
 from slsolver.certificate.read_proof import read_proof
 from slsolver.certificate.shape import shape
+from slsolver.kernel.certificate.fields import BadCertificate, Damaged, Json, member
+from slsolver.kernel.certificate.model import read_model
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.evaluate import satisfies
 from slsolver.kernel.proof import Proof

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 
-from slsolver.certificate.format import FORMAT, Json, fields_of, fingerprint, version_of
+from slsolver.certificate.format import FORMAT, fields_of, fingerprint, version_of
 from slsolver.certificate.write_model import model_tables
 from slsolver.certificate.write_theories import TheoryTables
+from slsolver.kernel.certificate.fields import Json
 from slsolver.kernel.proof import Proof
 from slsolver.kernel.terms.assertions import Assertion, Bound, Definition, nested_in
 from slsolver.kernel.terms.formulas import (

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.certificate.format import Json
-from slsolver.certificate.read_model import body_sorts, partial_operators
+from slsolver.kernel.certificate.fields import Json
+from slsolver.kernel.certificate.model import body_sorts, partial_operators
 from slsolver.kernel.terms.model import HeapModel
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.recursion import run

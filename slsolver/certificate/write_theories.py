@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from slsolver.certificate.format import Json
+from slsolver.kernel.certificate.fields import Json
 from slsolver.kernel.terms.expressions import BINDERS, ClosedFunction, Expression
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import DATATYPE, DECLARED, INT, Sort, Var

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from time import monotonic
 
 from slsolver.certificate import replies
-from slsolver.certificate.format import BadCertificate, Json
 from slsolver.certificate.verify import opened, verify_document
+from slsolver.kernel.certificate.fields import BadCertificate, Json
 from slsolver.kernel.terms.problem import Problem
 from slsolver.logic.budget import Budget
 from slsolver.logic.queries import FrameQuery

@@ -11,6 +11,8 @@ from __future__ import annotations
 
 from time import monotonic
 
+from slsolver.kernel.pure.decider import Meter
+
 UNLIMITED = float("inf")
 
 
@@ -22,10 +24,10 @@ class OutOfTime(Exception):
     """The whole query has run out of time."""
 
 
-class Budget:
-    """A step is some tens of microseconds of work. `deadline` is on the monotonic clock."""
+class Budget(Meter):
+    """`deadline` is on the monotonic clock."""
 
-    __slots__ = ("_deadline", "_limit", "spent")
+    __slots__ = ("_deadline", "_limit")
 
     def __init__(self, limit: float = UNLIMITED, deadline: float | None = None) -> None:
         self._limit = limit

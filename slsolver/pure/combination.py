@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Literal, TypeVar
 
-    from slsolver.pure.context import Decider
+    from slsolver.pure.context import ContextDecider
 
     Key = TypeVar("Key", bound=Expression)
 
@@ -37,7 +37,7 @@ MAX_REMEMBERED = 200_000  # rewrites, so that a long session stays small
 
 
 class Combination:
-    def __init__(self, solver: Decider, backend: str) -> None:
+    def __init__(self, solver: ContextDecider, backend: str) -> None:
         self.solver = solver
         self._backend = Backend(backend)
         self._forget()

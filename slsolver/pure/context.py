@@ -10,6 +10,7 @@ until one alternative is left. The atoms of other theories are only collected.
 
 from __future__ import annotations
 
+from slsolver.kernel.pure.decider import Decider, Facts
 from slsolver.kernel.terms.formulas import (
     UNALLOCATED,
     Constraint,
@@ -42,7 +43,7 @@ ANY_OWNER = -1
 UNBOUNDED: tuple[float, float] = (float("-inf"), float("inf"))
 
 
-class Decider:
+class ContextDecider(Decider):
     """What a context needs of `PureSolver`."""
 
     backend_gave_up: bool
@@ -58,7 +59,7 @@ class Decider:
         raise NotImplementedError
 
 
-class Context:
+class Context(Facts):
     """Its assumptions never change: `assume` gives a new one."""
 
     __slots__ = (
@@ -78,7 +79,7 @@ class Context:
         "solver",
     )
 
-    def __init__(self, solver: Decider, base: Context | None = None) -> None:
+    def __init__(self, solver: ContextDecider, base: Context | None = None) -> None:
         self.solver = solver
         self.conflict: bool = base.conflict if base else False
         self.is_hard: bool = base.is_hard if base else False  # it has a quantifier that stayed

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from slsolver.kernel.terms.formulas import Formula, has_theory
 from slsolver.logic.budget import Budget
 from slsolver.logic.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
-from slsolver.pure.context import Context, Decider
+from slsolver.pure.context import Context, ContextDecider
 from slsolver.pure.search import Backtracking, TooHard, values_of
 
 TYPE_CHECKING = False
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from slsolver.pure.interpretation import Interpretation
 
 
-class PureSolver(Decider):
+class PureSolver(ContextDecider):
     """With `pure="backend"`, no answer rests on our own decision procedures."""
 
     def __init__(self, backend: str = "z3", pure: str = "builtin") -> None:

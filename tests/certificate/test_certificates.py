@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.certificate.format import BadCertificate, fingerprint
+from slsolver.certificate.format import fingerprint
 from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
 from slsolver.check_cli import main
+from slsolver.kernel.certificate.fields import BadCertificate
 from slsolver.kernel.terms.model import HeapModel
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import Outcome

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 import slsolver
-from slsolver.certificate.format import BadCertificate
 from slsolver.certificate.replies import verify_reply
+from slsolver.kernel.certificate.fields import BadCertificate
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.answer import Answer
 from slsolver.runtime.entailments import reply_text, split_entailment

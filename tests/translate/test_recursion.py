@@ -3,9 +3,9 @@
 import pytest
 
 import slsolver
-from slsolver.certificate.format import BadCertificate
 from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
+from slsolver.kernel.certificate.fields import BadCertificate
 from slsolver.kernel.terms.formulas import definitions_in
 from slsolver.prove.search import Prover
 from slsolver.pure.solver import PureSolver

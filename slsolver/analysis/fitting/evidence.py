@@ -14,7 +14,7 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.symbols import COLLECTIONS, Var
 from slsolver.logic.equations import aliases, subjects
-from slsolver.pure.context import Context, Decider
+from slsolver.pure.context import Context, ContextDecider
 from slsolver.pure.linear import NoSolution, project, solve
 
 TYPE_CHECKING = False
@@ -27,7 +27,7 @@ MAX_WAYS = 8  # to meet one sample's conditions; further disjunctions are ignore
 class Polyhedron:
     """Some values of the fitted integers: those that meet the `rows`, such as `point`."""
 
-    def __init__(self, rows: list[Linear], point: dict[Var, int], solver: Decider) -> None:
+    def __init__(self, rows: list[Linear], point: dict[Var, int], solver: ContextDecider) -> None:
         self.rows = rows
         self.point = point
         self._solver = solver

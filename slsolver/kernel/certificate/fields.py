@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from slsolver.certificate.format import BadCertificate, Json
-
+Json = Any
 Item = TypeVar("Item")
 
 _KINDS = {
@@ -17,6 +16,10 @@ _KINDS = {
     list: "a list",
     dict: "an object",
 }
+
+
+class BadCertificate(Exception):
+    """The certificate is damaged, is for another problem, or does not establish its verdict."""
 
 
 class Damaged(BadCertificate):

@@ -2,8 +2,16 @@
 
 from __future__ import annotations
 
-from slsolver.certificate.fields import Damaged, each, entry, items, tagged, typed
-from slsolver.certificate.format import BadCertificate, Json
+from slsolver.kernel.certificate.fields import (
+    BadCertificate,
+    Damaged,
+    Json,
+    each,
+    entry,
+    items,
+    tagged,
+    typed,
+)
 from slsolver.kernel.terms.meaning import array
 from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value
 from slsolver.kernel.terms.problem import Function, Problem

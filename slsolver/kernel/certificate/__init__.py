@@ -1,0 +1,1 @@
+"""Reading a certificate, which is untrusted JSON. docs/certificates.md specifies it."""

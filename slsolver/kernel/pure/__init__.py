@@ -1,0 +1,1 @@
+"""Side conditions: who decides them, the axioms of the theories, and the way to pySMT."""
