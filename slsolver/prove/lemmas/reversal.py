@@ -41,14 +41,6 @@ if TYPE_CHECKING:
 
 def aligning_reversals(goal: Goal, _effort: int) -> Iterator[Conjecture]:
     """Those of atoms that have no root, or at whose other end the opposite side starts."""
-    return _reversals(goal, is_aligning=True)
-
-
-def other_reversals(goal: Goal, _effort: int) -> Iterator[Conjecture]:
-    return _reversals(goal, is_aligning=False)
-
-
-def _reversals(goal: Goal, is_aligning: bool) -> Iterator[Conjecture]:
     analysis, alignment = goal.analysis, goal.alignment
     sides = [(goal.left, alignment.left_roots, alignment.right_roots)]
     if len(goal.sequent.right) == 1:
@@ -62,7 +54,7 @@ def _reversals(goal: Goal, is_aligning: bool) -> Iterator[Conjecture]:
             gained = [root for root in reversal.roots(atom) if root not in own]
             met = [opposite[root] for root in gained if root in opposite]
             has_root = bool(analysis.definitions.roots(atom))
-            if gained and is_aligning == (bool(met) or not has_root):
+            if gained and (met or not has_root):
                 at_cell = any(other.is_cell for other in met)
                 rank = (reversal.direction, not at_cell, alignment.meets(atom, opposite), has_root)
                 options.append((rank, heap, index, reversal))

@@ -140,13 +140,6 @@ def reverse_to_meet(attempt: Attempt) -> Iterator[Move]:
         yield from _using(attempt, aligning_reversals, cost=1)
 
 
-def reverse_anything(attempt: Attempt) -> Iterator[Move]:
-    if attempt.has_fuel:
-        from slsolver.prove.lemmas.reversal import other_reversals
-
-        yield from _using(attempt, other_reversals, cost=1)
-
-
 def _using(attempt: Attempt, source: Source, cost: int = 0) -> Iterator[Move]:
     goal = attempt.goal
     if not attempt.round.finds_lemmas or source in attempt.tried:

@@ -58,7 +58,6 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, splitting.split_on_maximum),
     (ONE, splitting.split_on_bounds),
     (ONE, cancellation.copy_data),
-    (ONE, consequences.prove_missing_fact),
     (ONE, cancellation.unify_at_roots),
     (ONE, unfolding.cover_by_cases),
     (ONE, citation.split_on_contents),
@@ -84,7 +83,6 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, conjectures.fertilise),
     (ANY, induction.induct_where_sides_meet),
     (ONE, conjectures.carry_data),
-    (ONE, conjectures.cut_off_piece),
     (ANY, conjectures.reverse_to_meet),
     (ANY, induction.open_any_wrapper),
     (ONE, conjectures.convert_one_atom),
@@ -93,8 +91,6 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ANY, citation.cite_others),
     (ANY, induction.induct_anywhere),
     (ANY, splitting.split_on_anything),
-    (ONE, citation.split_on_hypothesis),
-    (ANY, conjectures.reverse_anything),
 ]
 
 
