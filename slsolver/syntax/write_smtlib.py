@@ -42,7 +42,8 @@ class _ScriptWriter:
         self._functions: list[Function] = []  # callees first
         # A recursive definition is an axiom even if it is unused, unless it is a heap's predicate.
         axioms = [each for each in problem.recursive if not problem.heap or each.sort is not BOOL]
-        run(self._find_functions([*_calls(self._asserted), *axioms]))
+        # A certificate refers to a declared function by its position, so all keep theirs.
+        run(self._find_functions([*problem.functions, *_calls(self._asserted), *axioms]))
         self._sorts = self._find_sorts()
         self._sort_names = Names(_RESERVED_SORTS)
         self._symbols = Names([*BUILT_IN_NAMES, *_COMMAND_NAMES])
