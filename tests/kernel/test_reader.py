@@ -293,7 +293,7 @@ BAD_SCRIPTS = [
     ("(declare-datatype D ((d) (e (f (Set (Array Int D))))))", "contains itself"),
     ("(declare-datatype D (par (T) ((d) (e (f (Array Int (D Int)))))))", "contains itself"),
     ("(declare-datatype D ((d (e Int)) (e)))", "e is already declared"),
-    ("(declare-datatypes ((D 1)) (((d))))", "wrong number of sort parameters"),
+    ("(declare-datatypes ((D 1)) (((d))))", "wrong number of parameters"),
     ("(declare-datatypes () ((D d)))", "unknown or malformed command"),
     # Heaps
     *[(f"(assert {each})", "needs a declare-heap") for each in ("sep.emp", "(_ emp Int Int)")],

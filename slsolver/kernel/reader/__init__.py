@@ -141,9 +141,9 @@ class AssertionStack(Environment):
                 self.sorts.declare(symbol(name), _datatype(body))
                 self._declare_constructors([name])
             case ["declare-datatypes", [*heads], [*bodies]] if len(heads) == len(bodies):
-                for (name, arity), body in zip(pairs(heads), bodies, strict=True):
+                for (name, announced), body in zip(pairs(heads), bodies, strict=True):
                     meaning = _datatype(body)
-                    require(arity == str(len(meaning.params)), "wrong number of sort parameters")
+                    require(announced == str(len(meaning.params)), "wrong number of parameters")
                     self.sorts.declare(symbol(name), meaning)
                 self._declare_constructors([name for name, _ in pairs(heads)])
             case ["declare-heap", *kinds] if kinds:
