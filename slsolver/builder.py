@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TypeAlias
+from itertools import count
+from typing import TypeAlias, cast
 
 from slsolver.kernel.terms.problem import Problem
+from slsolver.logic.packing import Packed
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_DIGITS
+from slsolver.syntax.namespace import Names
 from slsolver.syntax.scanner import read_commands
-from slsolver.syntax.sexpr import Expr, Refusal, atom_of, text_of
-from slsolver.syntax.smtlib import CHECKS, INERT, Script, command_name
+from slsolver.syntax.script import Script, command_name
+from slsolver.syntax.sexpr import Expr, Refusal, atom_of, placed, text_of
+from slsolver.syntax.smtlib import CHECKS, INERT
 from slsolver.syntax.source import split_text
 
 _NAME = "<builder>"
@@ -21,9 +25,10 @@ _COLLECTIONS = {
     "Bag": ("bag.empty", "bag", "bag.union_disjoint"),
     "Seq": ("seq.empty", "seq.unit", "seq.++"),
 }
+_placeholders = count()
 
 
-class Expression:
+class Expression(Packed):
     """`&`, `|` and `~` are and, or and not. `+`, `-`, `<` and so on are those of the integers."""
 
     def __init__(self, syntax: Expr | str) -> None:
@@ -117,6 +122,7 @@ class Builder:
         Its queries, options and requests are passed over.
         """
         self._script = Script()
+        self._commands: list[Expr] = []  # those that were accepted
         self._variables = 0
         for command in read_commands(split_text(declarations), _NAME):
             if isinstance(command, InputError):
@@ -167,24 +173,20 @@ class Builder:
     ) -> Callable[..., Expression]:
         """A function that `body` defines as for `predicate`, or else an uninterpreted one."""
         call = partial(apply, name)
-        binder, variables = self._bind(sorts)
         if body is None:
-            params = _list(*[pair[1] for pair in binder])
-            self._run(_list("declare-fun", _symbol(name), params, _sort(result)))
+            self._run(_list("declare-fun", _symbol(name), _list(*_sorts(sorts)), _sort(result)))
         else:
-            definition = _syntax(body(call, *variables))
-            self._run(_list("define-fun-rec", _symbol(name), binder, _sort(result), definition))
+            params, definition = self._bind(sorts, partial(body, call))
+            self._run(_list("define-fun-rec", _symbol(name), params, _sort(result), definition))
         return call
 
     def exists(self, sorts: Iterable[str], body: Callable[..., Operand]) -> Expression:
         """`body` is given one variable for each sort."""
-        binder, variables = self._bind(sorts)
-        return Expression(_list("exists", binder, _syntax(body(*variables))))
+        return Expression(_list("exists", *self._bind(sorts, body)))
 
     def forall(self, sorts: Iterable[str], body: Callable[..., Operand]) -> Expression:
         """`body` is given one variable for each sort."""
-        binder, variables = self._bind(sorts)
-        return Expression(_list("forall", binder, _syntax(body(*variables))))
+        return Expression(_list("forall", *self._bind(sorts, body)))
 
     @staticmethod
     def collection(sort: str, *elements: Operand) -> Expression:
@@ -195,8 +197,8 @@ class Builder:
         empty, single, union = _COLLECTIONS[str(written[0])]
         if not elements:
             return apply(empty, sort=sort)
-        count = [1] if single == "bag" else []
-        parts = [apply(single, element, *count, sort=sort) for element in elements]
+        copies = [1] if single == "bag" else []
+        parts = [apply(single, element, *copies, sort=sort) for element in elements]
         return apply(union, *parts) if parts[1:] else parts[0]
 
     @staticmethod
@@ -219,31 +221,63 @@ class Builder:
         """The problem that is unsat exactly when `left` entails `right`."""
         return self.problem(left, apply("not", right))
 
-    def _bind(self, sorts: Iterable[str]) -> tuple[Expr, list[Expression]]:
-        if isinstance(sorts, str):
-            raise TypeError(f"expected a list of sorts, such as [{sorts!r}]")
-        pairs = []
-        for sort in sorts:
-            self._variables += 1
-            pairs.append((self._script.signature.unused_name(f"v!{self._variables}"), sort))
-        return _list(*_pairs(pairs)), [Expression(name) for name, _ in pairs]
+    def _bind(self, sorts: Iterable[str], body: Callable[..., Operand]) -> Expr:
+        """The list of a binder and its body.
+
+        The variables are named last, so that they capture nothing that the body mentions. Until
+        then each is a placeholder, which no name can spell.
+        """
+        binder = _list(*[_list(f"|v|{next(_placeholders)}|", sort) for sort in _sorts(sorts)])
+        wishes = {str(pair[0]): f"v!{self._variables + i}" for i, pair in enumerate(binder, 1)}
+        self._variables += len(binder)
+        scope = _list(binder, _syntax(body(*map(Expression, wishes))))
+        _rename_apart(scope, wishes)
+        return scope
 
     def _run(self, command: Expr) -> None:
         try:
             if not command_name(command).startswith((*INERT, *CHECKS)):
                 self._script.run(command)
+                self._commands.append(command)
         except Refusal as fault:
             raise fault.in_file(_NAME) from None
 
+    def __getstate__(self) -> tuple[list[Expression], int]:
+        """A copy declares everything again, and so has sorts of its own."""
+        return list(map(Expression, self._commands)), self._variables
+
+    def __setstate__(self, state: tuple[list[Expression], int]) -> None:
+        commands, self._variables = state
+        self._script, self._commands = Script(), []
+        for command in commands:
+            self._run(cast("Expr", _syntax(command)))
+
+
+def _rename_apart(root: Expr, wishes: dict[str, str]) -> None:
+    """Replace each of these atoms, in place, with a name that is near its wish and not in use."""
+    lists, seen = [root], {id(root)}
+    for each in lists:  # grows
+        inner = {id(item): item for item in each if isinstance(item, Expr) and id(item) not in seen}
+        seen.update(inner)
+        lists += inner.values()
+    names = Names(item for each in lists for item in each if isinstance(item, str))
+    chosen = {atom: names.give(atom, wish) for atom, wish in wishes.items()}
+    for each in lists:
+        each[:] = [chosen.get(item, item) if isinstance(item, str) else item for item in each]
+
 
 def _list(*items: Expr | str) -> Expr:
-    expr = Expr(items)
-    expr.place, expr.places = 0, [0] * len(items)
-    return expr
+    return placed(0, [0] * len(items), *items)
 
 
 def _pairs(pairs: Iterable[tuple[str, str]]) -> list[Expr]:
     return [_list(_symbol(name), _sort(sort)) for name, sort in pairs]
+
+
+def _sorts(sorts: Iterable[str]) -> list[Expr | str]:
+    if isinstance(sorts, str):
+        raise TypeError(f"expected a list of sorts, such as [{sorts!r}]")
+    return list(map(_sort, sorts))
 
 
 def _symbol(name: str) -> str:

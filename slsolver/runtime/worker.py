@@ -64,6 +64,10 @@ class Worker:
         with _starting:
             _workers.add(self)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy has a process of its own."""
+        return Worker, (self._forks,)
+
     @property
     def is_running(self) -> bool:
         return self._link is not None and self._link.process.poll() is None

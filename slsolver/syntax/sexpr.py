@@ -43,15 +43,20 @@ class Expr(list["Expr | str"]):
         return divmod(self.place if index is None else self.places[index], 1 << COLUMN_BITS)
 
     def with_head(self, head: Expr | str) -> Expr:
-        copy = Expr([head, *self[1:]])
-        copy.place, copy.places = self.place, self.places
-        return copy
+        return placed(self.place, self.places, head, *self[1:])
 
     def item_as_list(self, index: int) -> Expr:
         """An atom as an application to no arguments."""
-        single = Expr([self[index]])
-        single.place, single.places = self.places[index], [self.places[index]]
-        return single
+        return placed(self.places[index], [self.places[index]], self[index])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return placed, (self.place, self.places, *self)
+
+
+def placed(place: int, places: list[int], *items: Expr | str) -> Expr:
+    expr = Expr(items)
+    expr.place, expr.places = place, places
+    return expr
 
 
 class Refusal(Exception):

@@ -134,3 +134,23 @@ def test_an_argument_of_the_wrong_type_is_named(call, complaint):
 def test_no_two_constants_have_one_name(names):
     with pytest.raises(InputError, match="already declared"):
         slsolver.parse("".join(f"(declare-const {name} Int)" for name in names) + "(check-sat)")
+
+
+@pytest.mark.parametrize("body", [lambda f, n: 1 // 0, lambda f, n: f(n) > 0, lambda f, n: None])
+def test_a_definition_that_fails_leaves_no_function(body):
+    b = Builder()
+    with pytest.raises((ZeroDivisionError, InputError, TypeError)):
+        b.function("f", ["Int"], "Int", body)
+    with pytest.raises(InputError, match="undeclared symbol 'f'"):
+        b.problem(apply("f", 1) == 3)
+    f = b.function("f", ["Int"], "Int", lambda f, n: n + 1)
+    assert Solver().check(b.problem(f(1) == 3)).verdict == "unsat"
+
+
+def test_a_bound_variable_captures_nothing():
+    b, other = Builder(), Builder()
+    declared_inside = b.exists(["Int"], lambda n: n != b.constant("v!1", "Int"))
+    declared_later = b.exists(["Int"], lambda n: n != apply("v!2"))
+    b.constant("v!2", "Int")
+    nested = other.exists(["Int"], lambda m: Builder().exists(["Int"], lambda n: m != n))
+    assert Solver().check(b.problem(declared_inside, declared_later, nested)).verdict == "sat"
