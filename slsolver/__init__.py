@@ -3,6 +3,8 @@
 The names below load on first use, so that the command line does not pay for them.
 """
 
+from importlib import import_module
+
 from slsolver.version import VERSION
 
 __version__ = VERSION
@@ -37,7 +39,5 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from importlib import import_module
-
     modules = (import_module(f"slsolver.{each}") for each in ("values", "api", "builder"))
     return next(getattr(module, name) for module in modules if hasattr(module, name))

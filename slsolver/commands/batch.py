@@ -12,16 +12,16 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
 from time import monotonic
-from typing import TYPE_CHECKING
 
-from slsolver.commands import replies
 from slsolver.commands.invocation import Invocation
 from slsolver.commands.outputs import write_line
 from slsolver.commands.watch import QUIET_SECONDS
 from slsolver.runtime import tasks
 from slsolver.runtime.outcome import INTERNAL_ERROR
 from slsolver.runtime.worker import Stopped, Worker
+from slsolver.syntax.sexpr import printable
 
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.commands.arguments import Arguments
 
@@ -97,7 +97,7 @@ class Batch:
         _retire(job)
 
     def _print(self, file: str, status: int, texts: list[tuple[int, str]]) -> None:
-        name = replies.printable(file)
+        name = printable(file)
         output = [text for descriptor, text in texts if descriptor == 1 and text != "success"]
         error = [output.pop()] if status else []
         write_line(1, " ".join([f"{name}:", *[t for t in output if t in _VERDICTS], *error]))
@@ -115,7 +115,7 @@ class Batch:
         text = f"{len(self._results)} of {len(self._files)} files, {seconds:.0f} s"
         if seconds > QUIET_SECONDS and self._arguments.timeout is None:
             text += " (--timeout SECONDS limits each)"
-        text += f": {replies.printable(os.path.basename(file))}"
+        text += f": {printable(os.path.basename(file))}"
         width = os.get_terminal_size(2).columns or 80
         os.write(2, _CLEAR_LINE + text[: width - 1].encode())
         self._shows_progress = True

@@ -64,7 +64,7 @@ _TUNING_FAMILIES = tuple(
 
 def is_tuning(name: str) -> bool:
     """Z3's parameters of a module, such as `smt.mbqi`, all are."""
-    if name in VALUED:
+    if name in VALUED:  # a few of these have capitals
         return True
     name = name.lower().replace("_", "-")
     return "." in name or name in _TUNING or name in VALUED or name.startswith(_TUNING_FAMILIES)

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from slsolver.syntax.sexpr import Expr
 
 REASON = "an assertion that is not supported has been left out"
-_AXIOMS = ("define-fun-rec", "define-funs-rec")  # their equations hold, whether used or not
+# An equation holds whether it is used or not, and a heap changes what recursion means.
+_AXIOMS = ("define-fun-rec", "define-funs-rec", "declare-heap")
 _GLOBAL = -1  # the depth of what only `reset` takes back
 
 
@@ -38,8 +39,10 @@ class Gaps:
 
     def follow(self, command: Expr, script: Script) -> None:
         """After a command that was accepted."""
-        deepest = {"pop": script.depth, "reset-assertions": _GLOBAL, "reset": _GLOBAL - 1}
-        if (kept := deepest.get(str(command[0]))) is not None:
+        if command[0] == "reset":
+            self._declarations, self._assertions = [], []
+        elif command[0] in ("pop", "reset-assertions"):
+            kept = script.depth if command[0] == "pop" else _GLOBAL
             self._declarations = [depth for depth in self._declarations if depth <= kept]
             self._assertions = [depth for depth in self._assertions if depth <= kept]
 

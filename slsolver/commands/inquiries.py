@@ -9,18 +9,17 @@ from slsolver.commands import replies
 from slsolver.commands.cores import needless
 from slsolver.kernel.terms.symbols import BOOL
 from slsolver.runtime.answer import certificate
+from slsolver.runtime.entailments import reply_text
 from slsolver.runtime.worker import Stopped
-from slsolver.syntax.sexpr import Expr, Refusal, excerpt, text_of
-from slsolver.syntax.signature import list_at
+from slsolver.syntax.elements import as_named, with_elements
+from slsolver.syntax.sexpr import Expr, Refusal, excerpt, list_at, text_of
 from slsolver.syntax.write_replies import model_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Collection
-
     from slsolver.kernel.terms.model import HeapModel
     from slsolver.kernel.terms.problem import Problem
-    from slsolver.kernel.terms.symbols import Term, Var
+    from slsolver.kernel.terms.symbols import Term
     from slsolver.runtime.answer import Summary
     from slsolver.runtime.runner import Runner
     from slsolver.syntax.script import Script
@@ -30,68 +29,72 @@ class Unavailable(Refusal):
     """A well-formed request for what the last answer does not have."""
 
 
-class Inquiry:
-    """`command` asked the query. `elements` are the constants that stand for values such as
-    `(as @Loc_1 Loc)` in the problem.
+def frame_text(runner: Runner, summary: Summary, infix: bool) -> str:
+    """The reply to a request for a frame. One that cannot be printed is withdrawn."""
+    if summary.verdict == "found":
+        try:
+            return runner.about(summary, reply_text, infix)
+        except Stopped as stopped:
+            summary.withdraw(stopped.reason)
+    return summary.verdict
+
+
+class Asked:
+    """The `problem` that a `command` asks about, and the state of its script at that time.
+
+    `elements` are the constants that stand for values such as `(as @Loc_1 Loc)` in the problem.
     """
 
-    def __init__(
-        self,
-        runner: Runner,
-        problem: Problem,
-        summary: Summary,
-        command: Expr | None = None,
-        elements: Collection[Var] = (),
-    ) -> None:
+    def __init__(self, script: Script, command: Expr, problem: Problem) -> None:
+        self.script = script
+        self.command = command
+        self.problem = problem
+        self.elements = set(script.signature.elements.values())
+        self.mark = script.signature.mark()
+
+
+class Inquiry:
+    def __init__(self, runner: Runner, asked: Asked, summary: Summary) -> None:
         self.summary = summary
         self._runner = runner
-        self._problem = problem
-        self._command = command
-        self._elements = elements
+        self._asked = asked
+        self._script = asked.script
+        self._mark, self._namespace = asked.mark, asked.problem.namespace
         self._shown: tuple[Problem, HeapModel] | None = None
         self._needless_assumptions: set[int] | None = None
-
-    def frame_text(self, infix: bool) -> str:
-        from slsolver.runtime.entailments import reply_text
-
-        if self.summary.verdict != "found":
-            return self.summary.verdict
-        try:
-            return self._runner.about(self.summary, reply_text, infix)
-        except Stopped as stopped:
-            self.summary.withdraw(stopped.reason)
-            return self.summary.verdict
 
     def model_text(self, command: Expr, is_standard: bool) -> str:
         if is_standard and self.summary.verdict == "unknown":
             return "()"  # clients ask all the same, and take an error for a crash
+        problem, model = self._model(command)
         try:
-            return self._runner.call(model_text, *self._model(command), is_standard)
+            return self._runner.call(model_text, problem, model, self._namespace, is_standard)
         except Stopped as stopped:
             raise Unavailable(f"cannot print the model: {stopped.reason}", command) from None
 
     def dumped_model(self, is_standard: bool) -> str:
         """As `:dump-models` adds it to a verdict, which a fault in printing must not replace."""
-        assert self._command is not None
         try:
-            return self.model_text(self._command, is_standard)
+            return self.model_text(self._asked.command, is_standard)
         except Unavailable as refusal:
             return replies.error(refusal.cause)
 
-    def values(self, command: Expr, script: Script) -> str:
+    def values(self, command: Expr) -> str:
         items = list_at(command, 1, "a list of terms")
         if not items:
             raise Refusal("expected at least one term", items)
         self._model(command)
+        terms = self._script.terms_about_model(items)
         pairs = []
-        for i, text in enumerate(self._evaluate(script.terms_about_model(items), command)):
+        for i, text in enumerate(self._evaluate(terms, command)):
             if text is None:
                 raise Unavailable(f"cannot evaluate {excerpt(items[i])}", items, i)
             pairs.append(f"({text_of(items[i], is_term=True)} {text})")
         return f"({' '.join(pairs)})"
 
-    def assignment(self, command: Expr, script: Script) -> str:
-        named = {name: term for name, term in script.signature.named.items() if term.sort is BOOL}
+    def assignment(self, command: Expr) -> str:
+        terms = self._script.signature.named
+        named = {name: term for name, term in terms.items() if term.sort is BOOL}
         pairs = []
         for name, truth in zip(named, self._evaluate([*named.values()], command), strict=True):
             if truth is None:
@@ -99,9 +102,9 @@ class Inquiry:
             pairs.append(f"({text_of(name, is_term=True)} {truth})")
         return f"({' '.join(pairs)})"
 
-    def labels(self, command: Expr, script: Script) -> str:
+    def labels(self, command: Expr) -> str:
         """Z3's: each `:lblpos` that is true and `:lblneg` that is false, as far as is known."""
-        labels = [] if self.summary.verdict == "unsat" else list(script.signature.labels)
+        labels = [] if self.summary.verdict == "unsat" else list(self._script.signature.labels)
         terms = [term for _, _, term in labels if term is not None]
         try:
             truths = dict(zip(terms, self._evaluate(terms, command), strict=True))
@@ -137,9 +140,9 @@ class Inquiry:
         return f"({' '.join(name for position, name in named.items() if position not in deleted)})"
 
     def _assumptions(self) -> list[str]:
-        if self._command is None or self._command[0] != "check-sat-assuming":
-            return []
-        return [text_of(item, is_term=True) for item in self._command[1]]
+        command = self._asked.command
+        assumed = command[1] if command[0] == "check-sat-assuming" else []
+        return [text_of(item, is_term=True) for item in assumed]
 
     def _without_assumptions(self, command: Expr, first: int) -> set[int]:
         if self.summary.verdict != "unsat":
@@ -153,25 +156,28 @@ class Inquiry:
         if candidates:
             self._runner.secure(self.summary)  # the worker may be killed, and the proof asked for
         steps = int(self.summary.statistics.get("steps", 0))
-        return needless(self._runner, self._problem, steps, deleted, candidates)
+        return needless(self._runner, self._asked.problem, steps, deleted, candidates)
 
     def _model(self, command: Expr) -> tuple[Problem, HeapModel]:
         if self.summary.model is None:
             raise Unavailable("no model is available", command)
         if self._shown is None:
-            self._shown = self._problem, self.summary.model
-            if self._elements:
-                from slsolver.syntax.elements import as_named
-
-                self._shown = as_named(*self._shown, self._elements)
+            self._shown = self._asked.problem, self.summary.model
+            if self._asked.elements:
+                self._shown = as_named(*self._shown, self._asked.elements)
+        signature = self._script.signature
+        if self._mark != signature.mark():  # a definition may hide a built-in, or name an element
+            self._mark, self._namespace = signature.mark(), self._script.namespace()
+            problem, model = self._shown
+            self._shown = problem, with_elements(model, signature.elements.values())
         return self._shown
 
     def _evaluate(self, terms: list[Term], command: Expr) -> list[str | None]:
         """What was chosen for a term that the model left open becomes a part of the model."""
         problem, model = self._model(command)
-        settings = self._runner.options.settings()
+        request = (self._runner.options.settings(), terms, problem, model, self._namespace)
         try:
-            texts, completed = self._runner.call(replies.values, settings, terms, problem, model)
+            texts, completed = self._runner.call(replies.values, *request)
         except Stopped as stopped:
             raise Unavailable(f"cannot evaluate: {stopped.reason}", command) from None
         self._shown = problem, completed

@@ -6,13 +6,14 @@ import os
 from itertools import chain
 
 from slsolver.commands import replies
-from slsolver.commands.inquiries import Inquiry
-from slsolver.commands.notations import ENTAILMENT, INFIX, limited, notation_of, opening_of
+from slsolver.commands.inquiries import frame_text
+from slsolver.commands.notations import ENTAILMENT, INFIX, notation_of, opening_of
 from slsolver.commands.outputs import CannotWrite, save
 from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
 from slsolver.commands.watch import READING, WAITING, WRITING, ReadingStopped, Watch, WatchedRunner
 from slsolver.runtime.answer import certificate, explanation, picture
+from slsolver.runtime.entailments import split_entailment
 from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TOO_DEEP
 from slsolver.runtime.runner import statistics_of_stop
 from slsolver.runtime.serving import reason_for
@@ -20,7 +21,8 @@ from slsolver.runtime.worker import Stopped
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.files import is_infix
 from slsolver.syntax.smtlib import last_problem
-from slsolver.syntax.source import decode_file, decode_stream
+from slsolver.syntax.source import decode_file, decode_stream, whole_text
+from slsolver.syntax.write_smtlib import write_problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -105,13 +107,13 @@ class Invocation:
         if notation == INFIX:
             return self._run_infix(pieces, None)
         if notation == ENTAILMENT:
-            return self._run_infix(iter(()), "".join(limited(pieces, STDIN)))
+            return self._run_infix(iter(()), whole_text(pieces, STDIN))
         return self._run_smtlib(pieces, is_pipe=True)
 
     def _run_infix(self, pieces: Iterator[str], entailment: str | None) -> int:
         from slsolver.syntax.infix import parse_question
 
-        text = "".join(limited(pieces, self._name))
+        text = whole_text(pieces, self._name)
         self._answer(*parse_question(text, self._name, entailment), infix=True)
         return 0
 
@@ -129,32 +131,27 @@ class Invocation:
         """The one question of an input that is no dialogue."""
         arguments = self._arguments
         if query is None and (arguments.frame or arguments.biabduct):
-            from slsolver.runtime.entailments import split_entailment
-
             try:
                 problem, query = split_entailment(problem, arguments.biabduct)
             except ValueError as mistake:
                 raise InputError(self._name, 0, 0, str(mistake)) from None
         if arguments.convert:
-            from slsolver.syntax.write_smtlib import write_problem
-
             if query is not None:
                 raise InputError(self._name, 0, 0, "--convert takes no request for a frame")
             self._watch.begin(WRITING)
             self._say(write_problem(problem))
             return
-        answer = Inquiry(self._runner, problem, self._runner.solve(problem, query))
-        self._session.unreported = answer
-        self._say(answer.summary.verdict if query is None else answer.frame_text(infix))
+        summary = self._session.unreported = self._runner.solve(problem, query)
+        self._say(summary.verdict if query is None else frame_text(self._runner, summary, infix))
 
     def _say(self, reply: str) -> None:
         """A reply and, if it answers a query, whatever the flags ask to go with it."""
         session = self._session
         self._watch.begin(WAITING)
         self._write(session.settings.output_descriptor, reply)
-        answer, session.unreported = session.unreported, None
-        if answer is not None:
-            self._report(answer.summary)
+        summary, session.unreported = session.unreported, None
+        if summary is not None:
+            self._report(summary)
         self._watch.begin(READING)
 
     def _report(self, summary: Summary) -> None:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.limits import MAX_SIZE
-from slsolver.syntax.source import decode_file
+from slsolver.syntax.source import decode_file, limited
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterator
 
 SMTLIB, INFIX, ENTAILMENT = "SMT-LIB", "statements in infix notation", "one entailment"
 _SMTLIB_OPENINGS = ("(", ";")
@@ -36,17 +35,6 @@ def notation_of(opening: str) -> str | None:
     if start.startswith(_INFIX_OPENINGS):
         return INFIX
     return ENTAILMENT if "|-" in start else None
-
-
-def limited(pieces: Iterable[str], name: str) -> Iterator[str]:
-    """For text that must be held whole."""
-    size = 0
-    for piece in pieces:
-        size += len(piece)
-        if size > MAX_SIZE:
-            cause = f"the text is larger than the limit of {MAX_SIZE >> 20} MB"
-            raise InputError(name, 0, 0, cause)
-        yield piece
 
 
 def is_problem_file(path: str) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from slsolver.runtime.options import Options
 from slsolver.runtime.outcome import MEMOUT, TIMEOUT
-from slsolver.syntax.namespace import Namespace
 from slsolver.syntax.write_replies import value_text
 
 TYPE_CHECKING = False
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.model import HeapModel
     from slsolver.kernel.terms.problem import Problem
     from slsolver.kernel.terms.symbols import Term
+    from slsolver.syntax.namespace import Namespace
 
 
 def string(text: str) -> str:
@@ -24,10 +24,6 @@ def string(text: str) -> str:
 def error(cause: object) -> str:
     """On one line, whatever the input held, since clients read replies by the line."""
     return f"(error {string(' '.join(str(cause).splitlines()))})"
-
-
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def reason(text: str, is_standard: bool) -> str:
@@ -48,14 +44,18 @@ def attributes(pairs: Mapping[str, int | float | str]) -> str:
 
 
 def values(
-    settings: dict[str, Any], terms: list[Term], problem: Problem, found: HeapModel
+    settings: dict[str, Any],
+    terms: list[Term],
+    problem: Problem,
+    found: HeapModel,
+    names: Namespace,
 ) -> tuple[list[str | None], HeapModel]:
     """The value of each term if it can be found, and the model with all that had to be chosen."""
     from slsolver.runtime.evaluation import evaluate
 
     items, completed = evaluate(Options(**settings), terms, problem, found)
     texts = [
-        None if item is None else value_text(item, term.sort, problem.namespace or Namespace())
+        None if item is None else value_text(item, term.sort, names)
         for item, term in zip(items, terms, strict=True)
     ]
     return texts, completed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.commands import gaps, replies
-from slsolver.commands.inquiries import Inquiry, Unavailable
+from slsolver.commands.inquiries import Asked, Inquiry, Unavailable, frame_text
 from slsolver.commands.settings import Settings
 from slsolver.runtime.options import Z3_UNITS_PER_STEP
 from slsolver.syntax.script import Script, command_name
@@ -14,9 +14,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.kernel.terms.problem import Problem
-    from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.queries import FrameQuery
+    from slsolver.runtime.answer import Summary
     from slsolver.runtime.runner import Runner
 
 UNSUPPORTED = "unsupported"
@@ -38,7 +37,7 @@ class Session:
         self.script = Script(dialect)
         self.has_exited = False
         self.stops_at_errors = False
-        self.unreported: Inquiry | None = None  # for whoever has more to say about each answer
+        self.unreported: Summary | None = None  # for whoever has more to say about each answer
         self._given, self._initial = given or {}, runner.options.settings()
         self._restore_options()
         self._answer: Inquiry | None = None  # until the assertion stack changes
@@ -59,11 +58,10 @@ class Session:
 
     def postpone(self, check: Expr) -> Callable[[], str]:
         """Take the query now. It is solved when the result is called, if it ever is."""
-        problem, changes = self.script.problem(check), self._changes
-        elements = set(self.script.signature.elements.values())
+        asked, changes = Asked(self.script, check, self.script.problem(check)), self._changes
 
         def verdict() -> str:
-            answer = self._ask(problem, None, check, elements)
+            answer = self._ask(asked)
             if changes != self._changes:
                 self._answer = None
             if answer.summary.verdict == "sat" and self.settings.is_on(":dump-models"):
@@ -72,13 +70,11 @@ class Session:
 
         return verdict
 
-    def _ask(
-        self, problem: Problem, query: FrameQuery | None, command: Expr, elements: set[Var]
-    ) -> Inquiry:
-        summary = self.runner.solve(problem, query)
+    def _ask(self, asked: Asked, query: FrameQuery | None = None) -> Inquiry:
+        summary = self.runner.solve(asked.problem, query)
         if summary.model is not None and self._gaps.is_open:
             summary.withdraw(gaps.REASON)
-        self._answer = self.unreported = Inquiry(self.runner, problem, summary, command, elements)
+        self._answer, self.unreported = Inquiry(self.runner, asked, summary), summary
         self._queries += 1
         self._statistics = {"queries": self._queries, **summary.statistics}
         return self._answer
@@ -88,8 +84,8 @@ class Session:
 
     def _infer(self, command: Expr) -> str:
         problem, query = self.script.frame_query(command)
-        elements = set(self.script.signature.elements.values())
-        return self._ask(problem, query, command, elements).frame_text(infix=False)
+        answer = self._ask(Asked(self.script, command, problem), query)
+        return frame_text(self.runner, answer.summary, infix=False)
 
     def _change_stack(self, command: Expr) -> None:
         try:
@@ -131,15 +127,14 @@ class Session:
         return self._last(command, "model").model_text(command, self._is_standard())
 
     def _get_value(self, command: Expr) -> str:
-        answer = self._last(command, "model", "(get-value (term ...))")
-        return answer.values(command, self.script)
+        return self._last(command, "model", "(get-value (term ...))").values(command)
 
     def _get_assignment(self, command: Expr) -> str:
-        return self._last(command, "model").assignment(command, self.script)
+        return self._last(command, "model").assignment(command)
 
     def _labels(self, command: Expr) -> str:
         """Boogie takes an error here for a proof, so there never is one."""
-        return "(labels)" if self._answer is None else self._answer.labels(command, self.script)
+        return "(labels)" if self._answer is None else self._answer.labels(command)
 
     def _get_proof(self, command: Expr) -> str:
         return self._last(command, "proof").proof(command)

@@ -10,7 +10,6 @@ from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Constructor, Sort
 from slsolver.syntax.value_terms import in_order
 from slsolver.syntax.write_infix import PureWriter, collection, spelled
-from slsolver.syntax.write_terms import numeral
 
 MAX_CELLS = 1000
 MAX_COPIES = 4  # of an element of a bag, before they are counted
@@ -68,7 +67,7 @@ class ValueWriter:
         if sort is BOOL:
             return "true" if value else "false"
         if sort is INT:
-            return numeral(value)
+            return str(value)
         if value == self._model.values.get(sort.nil):
             return "nil"
         return f"{'' if sort is self._only else spelled(sort.name)}@{value}"

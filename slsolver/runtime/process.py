@@ -62,8 +62,16 @@ def is_out_of_memory(error: BaseException) -> bool:
         return True
     if _address_space_limit() is None:
         return False
-    library = type(error).__module__.partition(".")[0]
-    return isinstance(error, _OF_NO_ROOM) or library in ("pysmt", "z3")
+    return isinstance(error, _OF_NO_ROOM) or _is_from_a_back_end(error)
+
+
+def _is_from_a_back_end(error: BaseException) -> bool:
+    call = error.__traceback__
+    while call is not None:
+        if call.tb_frame.f_globals.get("__name__", "").startswith(("pysmt.", "z3.")):
+            return True
+        call = call.tb_next
+    return False
 
 
 def resident_megabytes(process: int) -> float:

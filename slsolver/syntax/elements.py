@@ -52,6 +52,13 @@ def as_named(
     return Problem(problem.heap, constants, problem.assertions, *declared), renamed
 
 
+def with_elements(model: HeapModel, elements: Iterable[Var]) -> HeapModel:
+    """The model, with a value too for each element that is new to it and has a number."""
+    numbers = {each: element_number(each.name, each.sort) for each in elements}
+    values: dict[Var, Value] = {each: it for each, it in numbers.items() if it is not None}
+    return HeapModel(values | model.values, model.heap, model.functions, model.unspecified)
+
+
 class _Renaming:
     """A permutation of each declared sort, which no formula can notice."""
 

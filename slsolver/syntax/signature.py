@@ -18,12 +18,12 @@ from slsolver.syntax.sexpr import (
     excerpt,
     is_numeral,
     is_symbol,
+    list_at,
     nesting,
     new_name_at,
     symbol_at,
     unquote,
 )
-from slsolver.syntax.sexpr import list_at as list_at
 from slsolver.syntax.sorts import BUILT_IN_SORTS, Family, parts, sort_arity
 
 TYPE_CHECKING = False

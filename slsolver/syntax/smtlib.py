@@ -17,19 +17,6 @@ if TYPE_CHECKING:
 
     from slsolver.logic.queries import FrameQuery
 
-
-__all__ = [
-    "CHECKS",
-    "INERT",
-    "NO_CHECK",
-    "Script",
-    "command_name",
-    "last_problem",
-    "last_question",
-    "parse_problem",
-    "read_problem",
-]
-
 CHECKS = ("check-sat", "check-sat-assuming")
 INERT = ("get-", "set-info", "set-option", "echo", "labels")  # they leave the problem as it is
 NO_CHECK = "there is no (check-sat), so nothing is asked"

@@ -47,7 +47,7 @@ def decode_file(path: str | os.PathLike[str]) -> Iterator[str]:
         with open(name, "rb", buffering=0) as file:
             if os.fstat(file.fileno()).st_size > MAX_SIZE:
                 raise _too_large(name)
-            yield from _limited(decode_stream(file.read), name)
+            yield from limited(decode_stream(file.read), name)
     except OSError as error:
         raise InputError(name, 0, 0, f"cannot read the file: {error.strerror}") from None
 
@@ -58,10 +58,10 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
 def whole_text(pieces: Iterable[str], name: str) -> str:
     """For a notation that is read all at once. A pipe does not tell its size beforehand."""
-    return "".join(_limited(pieces, name))
+    return "".join(limited(pieces, name))
 
 
-def _limited(pieces: Iterable[str], name: str) -> Iterator[str]:
+def limited(pieces: Iterable[str], name: str) -> Iterator[str]:
     size = 0
     for piece in pieces:
         size += len(piece)
@@ -71,7 +71,7 @@ def _limited(pieces: Iterable[str], name: str) -> Iterator[str]:
 
 
 def _too_large(name: str) -> InputError:
-    cause = f"the file is larger than the limit of {MAX_SIZE >> 20} MB"
+    cause = f"the text is larger than the limit of {MAX_SIZE >> 20} MB"
     return InputError(name, 0, 0, cause, is_unsupported=True)
 
 

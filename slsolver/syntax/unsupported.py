@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _SORTS = frozenset(
     """Real String RegLan RegEx Unicode BitVec FloatingPoint RoundingMode Float16 Float32 Float64
-    Float128 FiniteField Tuple UnitTuple Relation Table Nullable ->""".split()  # noqa: SIM905
+    Float128 FiniteField Tuple UnitTuple Relation Table Nullable List ->""".split()  # noqa: SIM905
 )
 COMMANDS = ("declare-sort-parameter", "declare-codatatype", "declare-codatatypes")
 _PREFIXES = tuple(
@@ -27,8 +27,8 @@ _PREFIXES = tuple(
     sep.""".split()  # noqa: SIM905
 )
 _OPERATORS = frozenset(
-    """/ /_total ^ ** div_total mod_total rem iff to_real to_int is_int exp sqrt pi sin cos tan csc
-    sec cot arcsin arccos arctan arccsc arcsec arccot lambda witness @ tuple eqrange default fp
+    """/ /_total ^ ** div_total mod_total rem if iff to_real to_int is_int exp sqrt pi sin cos tan
+    csc sec cot arcsin arccos arctan arccsc arcsec arccot lambda witness @ tuple eqrange default fp
     RNE RNA RTP RTN RTZ roundNearestTiesToEven roundNearestTiesToAway roundTowardPositive
     roundTowardNegative roundTowardZero concat bv2nat bv2int ubv_to_int sbv_to_int bvnot bvand bvor
     bvnand bvnor bvxor bvxnor bvcomp bvneg bvadd bvsub bvmul bvudiv bvurem bvsdiv bvsrem bvsmod

@@ -15,7 +15,7 @@ from slsolver.syntax.infix_terms import OPERATIONS
 from slsolver.syntax.infix_tree import PRECEDENCE
 from slsolver.syntax.infix_words import is_name
 from slsolver.syntax.sexpr import printable
-from slsolver.syntax.write_terms import numeral, own_name
+from slsolver.syntax.write_terms import own_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ class PureWriter:
         if self._room < 0:
             return "...", ATOMIC
         if op == "int":
-            return numeral(term.value), ATOMIC if term.value >= 0 else PRECEDENCE["negate"]
+            return str(term.value), ATOMIC if term.value >= 0 else PRECEDENCE["negate"]
         if op == "value" and self._value:
             return self._value(term.sort, term.value), ATOMIC
         if op == "not":

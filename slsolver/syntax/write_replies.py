@@ -1,7 +1,4 @@
-"""Values, models and frames, as text that the script which asked for them can read back.
-
-Unless another `namespace` is given, it is that of the script when it stated the problem.
-"""
+"""Values, models and frames, as text that the script which asked for them can read back."""
 
 from __future__ import annotations
 
@@ -22,7 +19,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.symbols import Sort, Term
 
 
-def sort_text(sort: Sort, namespace: Namespace) -> str:
+def _sort_text(sort: Sort, namespace: Namespace) -> str:
     return TermWriter(namespace).sort(sort)
 
 
@@ -30,15 +27,12 @@ def value_text(item: Value, sort: Sort, namespace: Namespace) -> str:
     return TermWriter(namespace).tree(term_of(item, sort))
 
 
-def model_text(
-    problem: Problem, model: HeapModel, is_standard: bool, namespace: Namespace | None = None
-) -> str:
+def model_text(problem: Problem, model: HeapModel, namespace: Namespace, is_standard: bool) -> str:
     """cvc5 prints the heap as a second expression. A standard reply has it as a last definition."""
-    namespace = namespace or problem.namespace or Namespace()
     lines = ["("]
     for constant in problem.constants:
         text = value_text(model.values[constant], constant.sort, namespace)
-        sort = sort_text(constant.sort, namespace)
+        sort = _sort_text(constant.sort, namespace)
         lines.append(f"(define-fun {quote(constant.name)} () {sort} {text})")
     for function in problem.functions:
         if function in model.functions:
@@ -66,18 +60,16 @@ def _heap_lines(problem: Problem, model: HeapModel, namespace: Namespace) -> lis
     lines = [heap]
     for sort in problem.heap:
         value = value_text(model.values[sort.nil], sort, namespace)
-        lines.append(f"(= (as {nil} {sort_text(sort, namespace)}) {value})")
+        lines.append(f"(= (as {nil} {_sort_text(sort, namespace)}) {value})")
     return lines
 
 
-def write_definitions(
-    problem: Problem, functions: Iterable[Function], namespace: Namespace | None = None
-) -> list[str]:
+def write_definitions(problem: Problem, functions: Iterable[Function]) -> list[str]:
     """Each function may call itself and earlier ones.
 
     A predicate that the script has no name for, such as that of a `loop`, is defined first.
     """
-    namespace = namespace or problem.namespace or Namespace()
+    namespace = problem.namespace or Namespace()
     own = list(functions)
     ordered: dict[Function, None] = {}
     for function in own:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
-
 from slsolver.kernel.terms.recursion import run
 from slsolver.syntax.namespace import Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
@@ -18,11 +16,6 @@ if TYPE_CHECKING:
 
 _ASSOCIATIVE = ("and", "or", "sep", "+", "*")
 _WITHOUT_HEAP = {"emp": "true", "sep": "and", "wand": "=>"}  # the only heap is the empty one
-
-
-def numeral(number: int) -> str:
-    """`str` refuses a number of some thousand digits, and a model may have one."""
-    return str(Decimal(number))
 
 
 def own_name(term: Term) -> str:
@@ -145,7 +138,7 @@ class TermWriter:
         if op == "value":
             return self._element(element_name(term.value, term.sort), term.sort)
         if op == "int":
-            digits = numeral(abs(term.value))
+            digits = str(abs(term.value))
             return digits if term.value >= 0 else f"({namespace.operator('-', 1)} {digits})"
         if op == "is":
             return f"(_ is {self._symbol(term)})"

@@ -209,10 +209,10 @@ def test_an_easy_problem_imports_nothing_heavy():
         [*command, EXAMPLES / "tmp_entails_ls.smt2"], cwd=ROOT, capture_output=True, text=True
     )
     imported = {line.split("|")[-1].strip() for line in process.stderr.splitlines()}
-    heavy = {"argparse", "dataclasses", "json", "pathlib", "pickle", "re", "typing"}
+    heavy = {"argparse", "dataclasses", "decimal", "pathlib", "pickle", "shutil", "typing"}
     assert process.stdout == "unsat\n"
     assert "slsolver.runtime.worker" in imported
-    assert not imported & {*heavy, "subprocess", "pysmt", "z3"}
+    assert not imported & {*heavy, "subprocess", "pyparsing", "pysmt", "z3"}
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")

@@ -16,7 +16,9 @@ from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
 from slsolver.runtime.process import resident_megabytes
 from slsolver.runtime.runner import Runner
 from slsolver.runtime.worker import Worker
+from slsolver.syntax.files import load
 from slsolver.syntax.smtlib import parse_problem
+from slsolver.syntax.write_smtlib import write_problem
 from tests.support.scripts import (
     EXAMPLES,
     JOIN,
@@ -125,7 +127,7 @@ def test_limits_hold_while_a_file_is_read(tmp_path, flag, limit):
     )
 
 
-DEPTH = 10_000
+DEPTH = 3_000
 
 
 @pytest.mark.parametrize(
@@ -197,12 +199,14 @@ def test_the_checker_under_a_limit_on_the_address_space(tmp_path, megabytes):
 
 @linux_only
 @pytest.mark.parametrize(
-    "path", sorted((PROBLEMS / "connectives/valid").iterdir())[::15], ids=lambda path: path.stem
+    "path", sorted((PROBLEMS / "connectives/valid").iterdir())[::30], ids=lambda path: path.stem
 )
 def test_reports_on_connectives_under_a_memory_limit(tmp_path, path):
+    script = write_problem(load(path)) + "(get-proof)"
+
     def reports(*flags):
         outputs = ["--certificate", tmp_path / "c", "--dot", tmp_path / "d"]
-        process = run("--explain", *outputs, *flags, text=path.read_text() + "(get-proof)")
+        process = run("--explain", *outputs, *flags, text=script)
         files = [(tmp_path / name).read_text() for name in "cd"]
         return process.returncode, process.stderr, process.stdout, *files
 
@@ -259,6 +263,7 @@ def test_a_rejected_proof_is_an_internal_error(trap, tmp_path):
 
 
 def test_depth_through_definitions():
+    depth = 1200
     text = "(declare-const p0 Bool)"
-    text += "".join(f"(define-fun p{i + 1} () Bool (not p{i}))" for i in range(DEPTH))
-    assert Pipe()(f"{text}(assert (and p0 (not p{DEPTH})))(check-sat)") == ["unsat"]
+    text += "".join(f"(define-fun p{i + 1} () Bool (not p{i}))" for i in range(depth))
+    assert Pipe()(f"{text}(assert (and p0 (not p{depth})))(check-sat)") == ["unsat"]

@@ -4,7 +4,7 @@ import pytest
 
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.sexpr import text_of
-from tests.support.scripts import JOIN, LISTS, Pipe, pigeonhole
+from tests.support.scripts import HEAP, JOIN, LISTS, Pipe, pigeonhole
 
 
 def expressions(text):
@@ -147,7 +147,7 @@ def test_no_guess_outside_the_fragment(script, wrong):
 
 
 def test_recursion_under_negation_is_unknown_with_a_reason():
-    script = "(define-fun-rec liar () Bool (not liar))(assert liar)(check-sat)"
+    script = HEAP + "(define-fun-rec liar () Bool (not liar))(assert liar)(check-sat)"
     verdict, reason = Pipe(steps=20_000)(script + "(get-info :reason-unknown)")
     assert verdict == "unknown"
     assert reason.startswith('(:reason-unknown "')

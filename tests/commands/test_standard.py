@@ -1,14 +1,18 @@
 """The flags of Z3 and cvc5, and the commands that their clients send."""
 
+from contextlib import suppress
+
 import pytest
 
+from slsolver.commands.arguments import Arguments
+from slsolver.commands.clients import take_flags
 from slsolver.commands.flags import parse_arguments
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.sexpr import text_of
 from tests.support.scripts import JOIN, LISTS, Pipe, pigeonhole, run
 
 STANDARD = "(set-option :standard-replies true)"
-LIAR = "(define-fun-rec liar () Bool (not liar))(assert liar)"
+LIAR = "(declare-heap (Int Int))(define-fun-rec liar () Bool (not liar))(assert liar)"
 
 
 @pytest.mark.parametrize(
@@ -18,6 +22,7 @@ LIAR = "(define-fun-rec liar () Bool (not liar))(assert liar)"
         ("--in --smt2 -q --lang smt2 --lang=smt2.6 -L smtlib -Lsmt2 --incremental -i", {}),
         ("--interactive --no-interactive-prompt --produce-models --seed 3 --seed=3", {}),
         ("--full-saturate-quant --nl-ext-tplanes --simplification=none --no-parse-only", {}),
+        ("--inst-max-level 3 --maxCutsInContext 2 -o inst a.smt2", {"files": ["a.smt2"]}),
         ("-T:7 -t:1500", {"total_timeout": 7, "query_timeout": 1.5}),
         ("--tlimit 7000 --tlimit-per=1500", {"total_timeout": 7, "query_timeout": 1.5}),
         ("timeout=1500 rlimit=1001", {"query_timeout": 1.5, "steps": 6}),
@@ -42,6 +47,16 @@ def test_a_flag_that_would_change_the_meaning_is_refused_by_name(line, capsys):
     with pytest.raises(SystemExit, match="2"):
         parse_arguments(line.split())
     assert line in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_every_flag_of_cvc5_that_takes_a_value_is_known():
+    solver = pytest.importorskip("cvc5").Solver()
+    for name in solver.getOptionNames():
+        if solver.getOptionInfo(name)["type"] in (bool, None):
+            continue
+        arguments = Arguments()
+        with suppress(ValueError):  # it is refused by name
+            assert take_flags([f"--{name}", "3", "f"], arguments, ()) == ["f"], name
 
 
 def test_a_file_whose_name_has_an_equals_sign(tmp_path, monkeypatch):

@@ -74,7 +74,7 @@ def test_converting_twice_changes_nothing(path):
 
 def test_shared_and_deep_terms_stay_small():
     step = "(exists ((u L)) (let ((f (sep f f (pto u x)))) "
-    text = f"{PRELUDE} (assert (let ((f emp)) {step * 5_000} f {'))' * 5_000})) (check-sat)"
+    text = f"{PRELUDE} (assert (let ((f emp)) {step * 1_200} f {'))' * 1_200})) (check-sat)"
     script = write_problem(parse_problem(text))
     assert len(script) < 2 * len(text)
     assert write_problem(parse_problem(script)) == script

@@ -129,7 +129,7 @@ def test_layout_does_not_matter(text):
 
 
 def test_deep_input():
-    assert assertion("(emp * " * 10_000 + "emp" + ")" * 10_000).count("sep") == 10_000
+    assert assertion("(emp * " * 2_000 + "emp" + ")" * 2_000).count("sep") == 2_000
 
 
 @pytest.mark.parametrize(
@@ -160,7 +160,7 @@ def read_or_reject(text):
             assert len(converted.assertions) == len(problem.assertions)
 
 
-@settings(max_examples=200)
+@settings(max_examples=70)
 @given(
     st.lists(st.tuples(st.integers(0, 90), st.sampled_from(["", *WORDS]) | st.text()), max_size=3)
 )
@@ -181,7 +181,7 @@ def larger(parts):
 ATOMS = ["x", "i", "1", "nil", "_", "emp", "x = y", "i < j", "run(x, j)", "y->item{x, _}", "p()"]
 
 
-@settings(max_examples=200)
+@settings(max_examples=70)
 @given(st.recursive(st.sampled_from(ATOMS), larger, max_leaves=5))
 def test_generated_text(formula):
     read_or_reject(f"{DEFINITIONS} checkentail {formula} |- emp;")

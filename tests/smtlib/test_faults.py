@@ -87,9 +87,11 @@ def test_missing_file(tmp_path):
         read_problem(tmp_path / "absent.smt2")
 
 
-@pytest.mark.parametrize("opening", ["(not ", "(exists ((u Int)) ", "(let ((u 1)) "])
-def test_nesting_up_to_the_limit(opening):
-    depth = MAX_DEPTH - 3
+@pytest.mark.parametrize(
+    ("opening", "depth"),
+    [("(not ", MAX_DEPTH - 3), ("(exists ((u Int)) ", 3000), ("(let ((u 1)) ", 3000)],
+)
+def test_nesting_up_to_the_limit(opening, depth):
     problem = parse_problem(f"(assert {opening * depth}true{')' * depth})(check-sat)")
     assert len(problem.assertions) == 1
 

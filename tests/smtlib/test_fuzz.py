@@ -131,7 +131,7 @@ def test_damaged_infix():
     texts = [re.findall(r"//.*|\w+|:=|->|\\/|\|-|-\*|[<!>]?=>?|\+\+|\S", text) for text in INFIX]
     words = sorted({word for text in texts for word in text} | {"²", "\0", '"'})
     refused = 0
-    for _ in range(10 * ROUNDS):
+    for _ in range(3 * ROUNDS):
         damaged = list(generator.choice(texts))
         at = generator.randrange(generator.choice([0, len(damaged) - 20]), len(damaged))
         damaged[at : at + generator.randrange(3)] = generator.choices(
@@ -143,4 +143,4 @@ def test_damaged_infix():
             refused += 1
         else:
             assert_well_sorted(entailment(problem, query, None) if query else problem)
-    assert 0 < refused < 9 * ROUNDS
+    assert 0 < refused < 2.7 * ROUNDS

@@ -63,7 +63,7 @@ def test_bytes_that_windows_1252_lacks_stay_different():
 def test_a_text_that_is_read_at_once_has_a_limit(monkeypatch):
     monkeypatch.setattr(source, "MAX_SIZE", 100)
     assert whole_text(["emp * "] * 16, "pipe") == "emp * " * 16
-    with pytest.raises(InputError, match="pipe: the file is larger than the limit"):
+    with pytest.raises(InputError, match="pipe: the text is larger than the limit"):
         whole_text(repeat("emp * "), "pipe")
 
 

@@ -17,6 +17,7 @@ import_module("slsolver.runtime.engine")  # once, and not in each fork
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 PROBLEMS = ROOT / "tests" / "problems"
+SHARED = ROOT.parent / "shared"  # further problems, which a checkout may lack
 SLSOLVER = [sys.executable, "-m", "slsolver"]
 
 HEAP = "(declare-sort Loc 0)(declare-datatype Node ((node (next Loc))))(declare-heap (Loc Node))\n"
