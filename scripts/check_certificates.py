@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 from slsolver import check_cli
 
-PRELOADED = ("pysmt.shortcuts", "pysmt.solvers.z3", "slsolver.pure.smt")
+PRELOADED = ("pysmt.shortcuts", "pysmt.solvers.z3", "slsolver.kernel.pure.smt")
 CHECKS_PER_PROCESS = 25
 
 

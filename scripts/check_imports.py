@@ -23,7 +23,7 @@ _COMMAND_LINE = (*_RUNTIME, "commands")
 MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "logic": ("kernel",),
     "syntax": ("kernel", "logic"),
-    "translate": ("kernel", "logic"),
+    "translate": _KERNEL,
     "pure": ("kernel", "logic"),
     "kernel": ("logic", "pure"),
     "analysis": _KERNEL,

@@ -5,6 +5,7 @@ The names below load on first use, so that the command line does not pay for the
 
 from importlib import import_module
 
+from slsolver.logic import packing as packing  # without which a copied `Problem` would be wrong
 from slsolver.version import VERSION
 
 __version__ = VERSION

@@ -8,8 +8,8 @@ a predicate is a base pair (Brotherston, Fuhs, Gorogiannis and Navarro Pérez, C
 from __future__ import annotations
 
 from slsolver.kernel.terms.formulas import Formula, equal
+from slsolver.kernel.terms.partition import Partition, by_seniority
 from slsolver.kernel.terms.symbols import Var
-from slsolver.logic.partition import Partition, by_seniority
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

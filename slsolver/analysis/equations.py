@@ -24,7 +24,8 @@ from slsolver.kernel.terms.formulas import (
     opposite,
 )
 from slsolver.kernel.terms.heaps import SymbolicHeap
-from slsolver.logic.equations import aliases, defined, solvable_for, subjects, substituted
+from slsolver.kernel.terms.partition import aliases
+from slsolver.logic.equations import defined, solvable_for, subjects, substituted
 from slsolver.pure.linear import NoSolution, project
 from slsolver.pure.quantifiers import eliminate
 

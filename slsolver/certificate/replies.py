@@ -9,8 +9,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from slsolver.certificate.format import FORMAT, fingerprint, parts_of
-from slsolver.certificate.verify import verify_document
+from slsolver.certificate.fingerprint import fingerprint, parts_of
+from slsolver.certificate.verify import require_version, verify_document
 from slsolver.kernel.certificate.fields import (
     BadCertificate,
     Damaged,
@@ -40,8 +40,9 @@ from slsolver.kernel.terms.symbols import (
     applied,
 )
 from slsolver.kernel.terms.walks import subterms
+from slsolver.kernel.verify import FORMAT, VERSION
 from slsolver.logic.queries import FrameQuery, completed, entailment
-from slsolver.pure.solver import PureSolver
+from slsolver.runtime.options import Options
 from slsolver.runtime.reply import Reply
 
 VERDICTS = ("found", "infeasible")
@@ -88,7 +89,7 @@ def dumps(problem: Problem, query: FrameQuery, reply: Reply, checks: list[str]) 
 
     document = {
         "format": FORMAT,
-        "version": 2,
+        "version": VERSION,
         "problem": fingerprint(entailment(problem, query, None)),
         "verdict": reply.verdict,
         "frame": refer(reply.frame),
@@ -110,8 +111,9 @@ def _row(thing: Any) -> tuple[object, ...]:
     return thing.kind, *thing.params
 
 
-def verify_reply(problem: Problem, query: FrameQuery, document: Json, solver: PureSolver) -> Reply:
+def verify_reply(problem: Problem, query: FrameQuery, document: Json, options: Options) -> Reply:
     """The reply that the certificate establishes. Raises `BadCertificate`."""
+    require_version(document)
     question = entailment(problem, query, None)
     if member(document, "problem") != fingerprint(question):
         raise BadCertificate("the certificate is for another problem")
@@ -127,7 +129,7 @@ def verify_reply(problem: Problem, query: FrameQuery, document: Json, solver: Pu
     for (claim, verdict), check in zip(claims, checks, strict=True):
         if member(check, "verdict") != verdict:
             raise Damaged(f"the verdict {verdict}", check["verdict"])
-        verify_document(claim, check, solver)
+        verify_document(claim, check, options)
     return reply
 
 

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from time import monotonic
 
 from slsolver.certificate import replies
-from slsolver.certificate.verify import opened, verify_document
+from slsolver.certificate.verify import verify_document
 from slsolver.kernel.certificate.fields import BadCertificate, Json
+from slsolver.kernel.reader import Unreadable, read_problem
 from slsolver.kernel.terms.problem import Problem
-from slsolver.logic.budget import Budget
+from slsolver.kernel.verify import opened
 from slsolver.logic.queries import FrameQuery
-from slsolver.pure.solver import PureSolver
 from slsolver.runtime.answer import Answer
 from slsolver.runtime.entailments import reply_text, split_entailment
 from slsolver.runtime.options import Options
@@ -45,32 +44,39 @@ class Source:
             return infix.parse_problem(self.text, self.name), None
         return infix.parse_entailment(self.entailment, self.text, self.name), None
 
+    def as_the_kernel_reads_it(self) -> Problem | None:
+        """None for the other notations, whose readers must then be trusted."""
+        if self.is_infix or self.dialect is not None:
+            return None
+        try:
+            return read_problem(self.text)
+        except Unreadable:
+            return None
+
 
 def check(source: Source, name: str, certificate: str, options: Options) -> tuple[bool, str]:
     """True and the verdict, or False and the fault. `name` is that of the certificate's file."""
-    solver = PureSolver(options.backend, options.pure)
-    deadline = None if options.timeout is None else monotonic() + options.timeout
     try:
-        with solver.charging(Budget(deadline=deadline)):
-            return True, _verdict(source, certificate, solver)
+        return True, _verdict(source, certificate, options)
     except BadCertificate as error:
         return False, f"{name}: rejected: {error}"
     except InputError as error:
         return False, str(error)
 
 
-def _verdict(source: Source, certificate: str, solver: PureSolver) -> str:
+def _verdict(source: Source, certificate: str, options: Options) -> str:
     try:
         document = opened(certificate)
     except BadCertificate:
         source.question(reads_frames=True)  # a fault in the problem comes first
         raise
     if document.get("verdict") in replies.VERDICTS:
-        return _reply(source, document, solver)
-    return verify_document(source.question(reads_frames=False)[0], document, solver)
+        return _reply(source, document, options)
+    problem, _ = source.question(reads_frames=False)
+    return verify_document(problem, document, options, source.as_the_kernel_reads_it())
 
 
-def _reply(source: Source, document: Json, solver: PureSolver) -> str:
+def _reply(source: Source, document: Json, options: Options) -> str:
     """With the definitions that were verified, since the problem does not have them."""
     problem, query = source.question(reads_frames=True)
     if query is None:
@@ -78,7 +84,7 @@ def _reply(source: Source, document: Json, solver: PureSolver) -> str:
             problem, query = split_entailment(problem, document.get("missing") is not None)
         except ValueError:
             raise BadCertificate("the certificate is for another problem") from None
-    reply = replies.verify_reply(problem, query, document, solver)
+    reply = replies.verify_reply(problem, query, document, options)
     if reply.verdict != "found":
         return reply.verdict
     return f"found\n{reply_text(Answer(problem, reply, query), source.is_infix)}"

@@ -122,7 +122,7 @@ def _about_part(node: Node, whole: Assertion, notation: Notation) -> str | None:
             return f"{'unfold' if part.op == 'call' else 'spell out'} {text(part)}"
         case connectives.Replace():
             return f"replace {text(*operands)} by {text(step.assertion)}"
-        case connectives.Apply():
+        case connectives.ApplyWand():
             return f"apply {text(operands_of(part)[step.wand])} to {text(*operands)}"
     return None
 

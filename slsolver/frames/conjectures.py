@@ -19,9 +19,9 @@ from slsolver.frames.plans import Division, Need, Request
 from slsolver.frames.shapes import describe, segment_of
 from slsolver.kernel.terms.formulas import Formula, conjuncts
 from slsolver.kernel.terms.heaps import SymbolicHeap, predicates_of
+from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import FRAME_CASES
-from slsolver.logic.partition import Partition
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

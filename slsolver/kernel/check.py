@@ -10,7 +10,8 @@ from __future__ import annotations
 from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import Conclusion, Rejected, premises_of, require
+from slsolver.kernel.pure.decider import Rejected, require
+from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.terms.formulas import Formula, definitions_in
 from slsolver.kernel.terms.heaps import (
     Cell,
@@ -26,9 +27,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
+    from slsolver.kernel.pure.decider import Decider
     from slsolver.kernel.terms.assertions import Nested
     from slsolver.kernel.terms.expressions import ClosedFunction
-    from slsolver.pure.solver import PureSolver
 
 
 MAX_THEOREMS = 2000  # then all are forgotten, so that a long session stays small
@@ -52,7 +53,7 @@ class Theorems:
 
 
 def check_proof(
-    proof: Proof, sequents: Sequence[Sequent], solver: PureSolver, known: Theorems | None = None
+    proof: Proof, sequents: Sequence[Sequent], solver: Decider, known: Theorems | None = None
 ) -> None:
     """Raises Rejected, naming the failed step by its place in `proof.nodes()`."""
     roots = [root.sequent for root in proof.roots]
@@ -70,9 +71,10 @@ def check_proof(
 class _ProofCheck:
     """The parts of one check. Each relies on those before it, and skips what is `known`."""
 
-    def __init__(self, proof: Proof, solver: PureSolver, known: Theorems) -> None:
+    def __init__(self, proof: Proof, solver: Decider, known: Theorems) -> None:
         self.solver = solver
         self.known = known
+        self.instances = proof.instances
         self.nodes = proof.nodes(known.sequents)
         self.heaps = _heaps_of(self.nodes)
         self.problem = _heaps_of(proof.roots)
@@ -107,7 +109,7 @@ class _ProofCheck:
 
     def invariants_hold(self) -> None:
         for predicate, invariant in self.claimed.items():
-            holds = preserved(predicate, invariant, self.invariants, self.solver)
+            holds = preserved(predicate, invariant, self.invariants, self._solver_for(predicate))
             require(holds, f"the invariant of {predicate} is not preserved", invariant)
 
     def sequents(self) -> None:
@@ -139,13 +141,16 @@ class _ProofCheck:
         if node in self.nested:
             from slsolver.kernel import check_assertions
 
-            return check_assertions.check_step(node, self.nested[node], self.solver)
-        goal = Conclusion(node.sequent, self.invariants, self.solver)
+            return check_assertions.check_step(node, self.nested[node], self._solver_for(node))
+        goal = Conclusion(node.sequent, self.invariants, self._solver_for(node))
         given = [premise.sequent for premise in node.premises]
         needed = premises_of(goal, node.step, given[0] if given else node.sequent)
         wanted = [sequent for sequent, _ in needed]
         require(given == wanted, "the premises should be", wanted)
         return [shrinks for _, shrinks in needed]
+
+    def _solver_for(self, owner: Node | Predicate) -> Decider:
+        return self.solver.given(self.instances.get(owner, []))
 
     def remember(self) -> None:
         if not self.functions and not self.nested:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.kernel.connective_steps import Clash, Cut, Extend, Replace
 from slsolver.kernel.connectives import Denial, premises_of
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import require
+from slsolver.kernel.pure.decider import require
 from slsolver.kernel.terms.assertions import (
     Assertion,
     Definition,
@@ -22,7 +22,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection, Iterable
 
-    from slsolver.pure.solver import PureSolver
+    from slsolver.kernel.pure.decider import Decider
 
 
 def assertions_of(nodes: list[Node]) -> dict[Node, Nested]:
@@ -76,7 +76,7 @@ def _check_plain(atom: Atom, kinds: tuple[Cell, ...]) -> None:
     require(is_known, "no such cell or predicate", atom)
 
 
-def check_step(node: Node, nested: Nested, solver: PureSolver) -> list[bool]:
+def check_step(node: Node, nested: Nested, solver: Decider) -> list[bool]:
     """Returns whether each premise is strict."""
     assert node.step is not None
     given = [premise.sequent for premise in node.premises]

@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from slsolver.kernel import connective_steps as steps
 from slsolver.kernel.flattening import flattened
+from slsolver.kernel.pure.decider import Rejected, require
 from slsolver.kernel.rewriting import Weakening, cases_of, expanded, simplified, vacant, without
-from slsolver.kernel.rules import Rejected, pick, require, require_sorted
+from slsolver.kernel.rules import pick, require_sorted
 from slsolver.kernel.terms.assertions import (
     EMP,
     FALSE,
@@ -33,15 +34,15 @@ from slsolver.kernel.terms.assertions import (
     sep,
 )
 from slsolver.kernel.terms.heaps import Atom, Cell, Sequent
-from slsolver.kernel.terms.symbols import Sort, Var, is_infinite
+from slsolver.kernel.terms.symbols import Sort, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
+    from slsolver.kernel.pure.decider import Decider
     from slsolver.kernel.steps import Indices, Step
-    from slsolver.pure.solver import PureSolver
 
 Premise = tuple[Assertion | Sequent, bool]  # with whether it is strict
 
@@ -51,7 +52,7 @@ class Denial:
 
     __slots__ = ("assertion", "budget", "kinds", "solver")
 
-    def __init__(self, assertion: Assertion, kinds: tuple[Cell, ...], solver: PureSolver) -> None:
+    def __init__(self, assertion: Assertion, kinds: tuple[Cell, ...], solver: Decider) -> None:
         self.assertion = assertion
         self.kinds = kinds
         self.solver = solver
@@ -143,7 +144,7 @@ def replace(goal: Denial, step: steps.Replace, _first: object) -> list[Premise]:
     return _exchange(goal, step.path, operands, step.operands, (), step.assertion, step.assertion)
 
 
-def apply(goal: Denial, step: steps.Apply, _first: object) -> list[Premise]:
+def apply(goal: Denial, step: steps.ApplyWand, _first: object) -> list[Premise]:
     """G[(A -* B) * S * C]  from  S & not A  and  G[B * C]."""
     operands = operands_of(_necessary_part(goal, step.path))
     wand = pick(operands, (step.wand, *step.operands))[0]
@@ -204,7 +205,7 @@ RULES: dict[type[Step], Callable[[Denial, Any, Sequent], list[Premise]]] = {
     steps.Expand: expand,
     steps.Expose: expose,
     steps.Replace: replace,
-    steps.Apply: apply,
+    steps.ApplyWand: apply,
     steps.Extend: extend,
     steps.Instance: instance_of,
     steps.Flatten: flatten,
@@ -237,7 +238,7 @@ def is_vacancy(goal: Denial, claim: Assertion) -> bool:
     is_location = any(kind.sorts[0] is address.sort for kind in goal.kinds)
     others = [part for part in conjuncts(claim.parts[0]) if part is not absent(address)]
     are_disequalities = all(address in (equated(negate(part)) or ()) for part in others)
-    return is_location and is_infinite(address.sort) and are_disequalities
+    return is_location and goal.solver.is_infinite(address) and are_disequalities
 
 
 def facts_of(assertion: Assertion) -> list[Assertion]:

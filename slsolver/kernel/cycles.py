@@ -11,9 +11,8 @@ from __future__ import annotations
 
 from slsolver.kernel import steps
 from slsolver.kernel.proof import Node
-from slsolver.kernel.rules import require
+from slsolver.kernel.pure.decider import Meter, require
 from slsolver.kernel.size_change import endless
-from slsolver.logic.budget import Budget
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ def unfounded(strict: dict[Node, list[bool]]) -> Node | None:
         node: [(premise, _traces(node, place)) for place, premise in premises]
         for node, premises in level.items()
     }
-    return endless(edges, Budget())
+    return endless(edges, Meter())
 
 
 def _on_or_after_cycles(strict: dict[Node, list[bool]]) -> dict[Node, list[tuple[int, Node]]]:

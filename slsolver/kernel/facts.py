@@ -22,13 +22,13 @@ from slsolver.kernel.terms.formulas import (
     linear,
 )
 from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap, predicates_of
-from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.kernel.terms.symbols import INT, Var, bound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
+    from collections.abc import Callable, Iterable, Mapping
 
-    from slsolver.pure.solver import PureSolver
+    from slsolver.kernel.pure.decider import Decider
 
 
 def part(indices: Iterable[int]) -> int:
@@ -36,10 +36,16 @@ def part(indices: Iterable[int]) -> int:
     return sum({2 << index for index in indices})
 
 
+def size_of_atom(index: int) -> Var:
+    """A new variable that a certificate can name."""
+    return bound(INT, index)
+
+
 def facts(
     heap: SymbolicHeap,
     invariants: Mapping[Predicate, Formula],
     sizes: list[Var] | None = None,
+    new_size: Callable[[int], Var] = lambda _: Var("size", INT),
 ) -> list[Formula]:
     """Formulas that hold in every model of `heap`.
 
@@ -50,7 +56,7 @@ def facts(
     for index, atom in enumerate(heap.atoms):
         if atom.is_cell:
             continue
-        size = Var("size", INT)
+        size = new_size(index)
         if sizes is not None:
             sizes.append(size)
         predicate = atom.symbol
@@ -71,7 +77,7 @@ def preserved(
     predicate: Predicate,
     candidate: Formula,
     invariants: Mapping[Predicate, Formula],
-    solver: PureSolver,
+    solver: Decider,
     given: Formula = TRUE,
 ) -> bool:
     """Whether each case implies `candidate`, given it for its own calls and else `invariants`.
@@ -87,7 +93,7 @@ def preserved(
     assumed = {**invariants, predicate: conjunction([given, candidate])}
     for case in predicate.cases:
         sizes: list[Var] = []
-        known = facts(case, assumed, sizes=sizes)
+        known = facts(case, assumed, sizes, size_of_atom)
         if predicate.size in candidate.variables:
             cells = len(case.atoms) - len(sizes)
             known.append(linear([(predicate.size, -1), *[(s, 1) for s in sizes]], cells, "="))

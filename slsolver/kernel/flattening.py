@@ -9,12 +9,12 @@ from itertools import islice, product
 
 from slsolver.kernel.terms import formulas
 from slsolver.kernel.terms.assertions import Assertion, as_formula, conjuncts, instance, negate
-from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, separated
 from slsolver.kernel.terms.symbols import Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable
 
 MAX_DISJUNCTS = 32  # of one `sep` on the right
 
@@ -39,7 +39,7 @@ def _atoms(assertion: Assertion) -> tuple[Atom, ...]:
     if is_atom(assertion):
         return (assertion.value,)
     if assertion.op in ("sep", "emp"):
-        return _separated(map(_atoms, assertion.parts))
+        return separated(map(_atoms, assertion.parts))
     options = map(_atoms, assertion.parts if assertion.op == "and" else ())
     return min(options, key=_vagueness, default=(ANY_HEAP,))
 
@@ -87,13 +87,7 @@ def _guarded_heaps(
 
 def _joined(heaps: tuple[SymbolicHeap, ...]) -> SymbolicHeap:
     return SymbolicHeap(
-        _separated(heap.atoms for heap in heaps),
+        separated(heap.atoms for heap in heaps),
         formulas.conjuncts(fact for heap in heaps for fact in heap.pure),
         tuple(variable for heap in heaps for variable in heap.bound),
     )
-
-
-def _separated(lists: Iterable[tuple[Atom, ...]]) -> tuple[Atom, ...]:
-    atoms = [atom for each in lists for atom in each]
-    named = tuple(atom for atom in atoms if atom != ANY_HEAP)
-    return named if len(named) == len(atoms) else (*named, ANY_HEAP)

@@ -11,6 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container
 
+    from slsolver.kernel.pure.decider import Instances
+
 
 class Node:
     """`step` is None while the node is unproved. `premises` may point anywhere in the graph."""
@@ -24,13 +26,17 @@ class Node:
 
 
 class Proof:
-    """One root for each sequent of the problem. Nodes may use predicates that the problem lacks."""
+    """One root for each sequent of the problem. Nodes may use predicates that the problem lacks.
 
-    __slots__ = ("invariants", "roots")
+    `instances` has the axioms for the side conditions of a step, or of a predicate's invariant.
+    """
+
+    __slots__ = ("instances", "invariants", "roots")
 
     def __init__(self, roots: tuple[Node, ...], invariants: dict[Predicate, Formula]) -> None:
         self.roots = roots
         self.invariants = invariants
+        self.instances: dict[Node | Predicate, Instances] = {}
 
     def nodes(self, leaves: Container[Node] = ()) -> list[Node]:
         """Every node, once, breadth first from the roots, and no further than `leaves`."""

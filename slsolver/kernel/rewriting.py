@@ -17,7 +17,6 @@ from slsolver.kernel.terms.assertions import (
     conjuncts,
     divided,
     equal,
-    equated,
     exists,
     instance,
     mapped,
@@ -31,25 +30,26 @@ from slsolver.kernel.terms.assertions import (
     wand,
 )
 from slsolver.kernel.terms.formulas import Linear, holds
-from slsolver.logic.partition import Partition, by_seniority
+from slsolver.kernel.terms.partition import aliases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
+    from slsolver.kernel.pure.decider import Meter
     from slsolver.kernel.terms.formulas import Renaming
     from slsolver.kernel.terms.heaps import Atom
     from slsolver.kernel.terms.symbols import Var
-    from slsolver.logic.budget import Budget
 
     Change = Callable[[Assertion], Assertion]
 
 
-def simplified(assertion: Assertion, budget: Budget) -> tuple[Assertion, Renaming]:
+def simplified(assertion: Assertion, budget: Meter) -> tuple[Assertion, Renaming]:
     """With its equations solved and its literals used throughout; and the solutions."""
     solved: Renaming = {}
     while True:
-        if renaming := _solution(filter(None, map(equated, conjuncts(assertion)))):
+        facts = [part.value for part in conjuncts(assertion) if part.op == "pure"]
+        if renaming := aliases(facts, lambda _: True):
             solved = {old: renaming.get(new, new) for old, new in solved.items()} | renaming
             assertion = rename(assertion, renaming)
             continue
@@ -64,15 +64,7 @@ def _literals(assertion: Assertion) -> set[Assertion]:
     return {part for part in conjuncts(assertion) if part.op in ("pure", "absent")}
 
 
-def _solution(equations: Iterable[tuple[Var, ...]]) -> Renaming:
-    """Each class of variables becomes nil, or else its oldest member."""
-    classes: Partition[Var] = Partition()
-    for left, right in equations:
-        classes.merge(*by_seniority(classes.find(left), classes.find(right)))
-    return classes.renaming()
-
-
-def _assuming(literals: set[Assertion], budget: Budget) -> Change:
+def _assuming(literals: set[Assertion], budget: Meter) -> Change:
     """What is absent from a heap is absent from its parts, but a wand may add it."""
     done = dict.fromkeys(literals, TRUE) | {negate(literal): FALSE for literal in literals}
     outside = {literal.value for literal in literals if literal.op == "absent"}
@@ -103,7 +95,7 @@ def _number_of(literal: Assertion) -> tuple[Var, int] | None:
     return None
 
 
-def without(assertion: Assertion, cell: Atom, budget: Budget) -> Assertion:
+def without(assertion: Assertion, cell: Atom, budget: Meter) -> Assertion:
     """Holds of the heaps to which the cell can be added, and of which the assertion then holds."""
     return all_of([vacant(cell.args[0]), _derivative(cell, budget)(assertion)])
 
@@ -112,7 +104,7 @@ def vacant(address: Var) -> Assertion:
     return all_of([negate(equal(address, address.sort.nil)), absent(address)])
 
 
-def _derivative(cell: Atom, budget: Budget) -> Change:
+def _derivative(cell: Atom, budget: Meter) -> Change:
     """On a heap where the cell's address is vacant: what an assertion says once it is added."""
     address, hole = cell.args[0], of_atom(cell)
     lacking = _assuming({absent(address)}, budget)
@@ -148,7 +140,7 @@ def _derivative(cell: Atom, budget: Budget) -> Change:
     return visit
 
 
-def expanded(assertion: Assertion, budget: Budget) -> Assertion:
+def expanded(assertion: Assertion, budget: Meter) -> Assertion:
     """A call as its definition. A wand with as much of its antecedent spelled out as can be."""
     if assertion.op == "wand":
         return _curried(assertion.parts[0], assertion.parts[1], budget)
@@ -160,7 +152,7 @@ def expanded(assertion: Assertion, budget: Budget) -> Assertion:
     return body
 
 
-def _curried(given: Assertion, then: Assertion, budget: Budget) -> Assertion:
+def _curried(given: Assertion, then: Assertion, budget: Meter) -> Assertion:
     budget.spend()
     facts, shape = divided(given)
     if facts and given is not FALSE:
@@ -188,7 +180,7 @@ def cases_of(choice: Assertion, fresh: Iterable[Var]) -> tuple[Assertion, ...]:
 class Weakening:
     """Whether one assertion is another with conjuncts dropped and disjuncts added, at any depth."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Meter) -> None:
         self._budget = budget
         self._known: dict[tuple[Assertion, Assertion], bool] = {}
 

@@ -10,7 +10,8 @@ The rules rely on every sequent being well formed, which `check.py` sees to.
 from __future__ import annotations
 
 from slsolver.kernel import steps
-from slsolver.kernel.facts import facts, never_allocates, part, placed
+from slsolver.kernel.facts import facts, never_allocates, part, placed, size_of_atom
+from slsolver.kernel.pure.decider import Rejected, require
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.terms.formulas import (
     Constraint,
@@ -39,19 +40,11 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Mapping, Sequence
     from typing import Any, TypeVar
 
-    from slsolver.pure.context import Context
-    from slsolver.pure.solver import PureSolver
+    from slsolver.kernel.pure.decider import Decider, Facts
 
     Item = TypeVar("Item")
 
 Premises = list[tuple[Sequent, bool]]  # each with whether it is strict
-
-
-class Rejected(Exception):
-    """The proof is wrong. The arguments are a complaint and what it is about."""
-
-    def __str__(self) -> str:
-        return ": ".join(map(str, self.args))
 
 
 class Conclusion:
@@ -63,8 +56,8 @@ class Conclusion:
         self,
         sequent: Sequent,
         invariants: Mapping[Predicate, Formula],
-        solver: PureSolver,
-        context: Context | None = None,
+        solver: Decider,
+        context: Facts | None = None,
     ) -> None:
         self.sequent = sequent
         self.left = sequent.left
@@ -73,9 +66,10 @@ class Conclusion:
         self._context = context
 
     @property
-    def context(self) -> Context:
+    def context(self) -> Facts:
         if self._context is None:
-            self._context = self.solver.context(facts(self.left, self.invariants))
+            known = facts(self.left, self.invariants, new_size=size_of_atom)
+            self._context = self.solver.context(known)
         return self._context
 
     @property
@@ -280,14 +274,11 @@ RULES: dict[type[steps.Step], Callable[[Conclusion, Any, Sequent | None], Premis
 }
 
 
-def require(condition: bool, complaint: str, culprit: object) -> None:
-    if not condition:
-        raise Rejected(complaint, culprit)
-
-
 def _require_implied(goal: Conclusion, claims: Iterable[Formula]) -> None:
-    for claim in conjuncts(claims):
-        require(goal.context.implies(claim), "this does not follow from the left side", claim)
+    claims = conjuncts(claims)
+    if claims and not goal.context.implies(conjunction(claims)):
+        culprit = next((claim for claim in claims if not goal.context.implies(claim)), claims)
+        raise Rejected("this does not follow from the left side", culprit)
 
 
 def require_sorted(renaming: Renaming) -> None:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from collections.abc import Hashable, Mapping, Sequence
     from typing import TypeVar
 
-    from slsolver.logic.budget import Budget
+    from slsolver.kernel.pure.decider import Meter
 
     Vertex = TypeVar("Vertex")
     # A measure at the start, one at the end that is at most as large, and whether it is smaller.
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     Edges = Mapping[Vertex, Sequence[tuple[Vertex, Arcs]]]  # those that leave each vertex
 
 
-def endless(edges: Edges[Vertex], budget: Budget) -> Vertex | None:
+def endless(edges: Edges[Vertex], budget: Meter) -> Vertex | None:
     """A vertex on a cycle along which no measure has to fall, if there is one."""
     position = {vertex: number for number, vertex in enumerate(edges)}
     # Every cycle has an edge that does not lead to a later vertex, so it passes one of these.
@@ -39,7 +39,7 @@ def endless(edges: Edges[Vertex], budget: Budget) -> Vertex | None:
     return next((head for head in heads if _has_level_loop(head, edges, budget)), None)
 
 
-def _has_level_loop(head: Vertex, edges: Edges[Vertex], budget: Budget) -> bool:
+def _has_level_loop(head: Vertex, edges: Edges[Vertex], budget: Meter) -> bool:
     paths = list(edges[head])
     seen = set(paths)
     for end, arcs in paths:

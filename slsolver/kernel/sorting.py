@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.expressions import BINDERS, Apply
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
 from slsolver.kernel.terms.operators import OPERATORS, SPATIAL, VARIADIC, Operator
 from slsolver.kernel.terms.patterns import match
-from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var, applied
 from slsolver.kernel.terms.walks import with_definitions
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 
 def is_well_sorted(formula: Apply) -> bool:
@@ -18,7 +22,10 @@ def fits_operands(term: Term) -> bool:
     """Whether its operator takes operands of these sorts, and gives one of the term's sort."""
     op, value, sorts = term.op, term.value, [*[arg.sort for arg in term.args], term.sort]
     if op in OPERATORS:
-        return value is None and _has_signature(OPERATORS[op], sorts)
+        actual = _parameters(OPERATORS[op], sorts[:-1])
+        return (
+            value is None and actual is not None and match(OPERATORS[op].result, term.sort, actual)
+        )
     if op == "var":
         return sorts == [value.sort]
     if op == "int":
@@ -30,6 +37,13 @@ def fits_operands(term: Term) -> bool:
     return op in ("construct", "is", "select") and sorts == _datatype_signature(term)
 
 
+def applied_operator(op: str, args: Sequence[Expression]) -> Apply | None:
+    """An operator of the table on these operands, if they fit it and tell the result's sort."""
+    operator = OPERATORS[op]
+    actual = _parameters(operator, [arg.sort for arg in args])
+    return None if actual is None else Apply(op, tuple(args), _at(operator.result, actual))
+
+
 def _is_pure_part(term: Term) -> bool:
     if isinstance(term, Var):
         return True
@@ -38,14 +52,21 @@ def _is_pure_part(term: Term) -> bool:
     return term.op != "call" or _calls_closed_function(term)
 
 
-def _has_signature(operator: Operator, sorts: list[Sort]) -> bool:
-    patterns = [*operator.operands, operator.result]
+def _parameters(operator: Operator, sorts: list[Sort]) -> dict[Sort, Sort] | None:
+    """What its sort parameters stand for, if it takes operands of these sorts."""
+    patterns = operator.operands
     if operator.repetition == VARIADIC:
         patterns = patterns[:1] * (len(sorts) - len(patterns)) + patterns
     actual: dict[Sort, Sort] = {}
-    return len(patterns) == len(sorts) and all(
-        match(pattern, sort, actual) for pattern, sort in zip(patterns, sorts, strict=True)
-    )
+    pairs = zip(patterns, sorts, strict=False)
+    fits = len(patterns) == len(sorts) and all(match(p, sort, actual) for p, sort in pairs)
+    return actual if fits else None
+
+
+def _at(pattern: Sort, actual: dict[Sort, Sort]) -> Sort:
+    if pattern.params:
+        return applied(pattern.kind, *[actual[param] for param in pattern.params])
+    return actual.get(pattern, pattern)
 
 
 def _datatype_signature(term: Term) -> list[Sort] | None:

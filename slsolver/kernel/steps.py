@@ -1,7 +1,7 @@
 """The steps of a proof. `rules.py` says what they mean.
 
 Atoms, formulas and cases are named by their position, from 0. Certificates take their layout from
-the constructors' annotations.
+the annotations.
 """
 
 from __future__ import annotations
@@ -14,127 +14,112 @@ Variables = tuple[Var, ...]
 Formulas = tuple[Formula, ...]
 
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from dataclasses import dataclass as dataclass
+else:  # that module takes longer to load than most problems take to solve
+
+    def dataclass(kind):
+        def __init__(self, *values, **named):
+            vars(self).update(zip(kind.__annotations__, values, strict=False), **named)
+
+        kind.__init__ = __init__
+        return kind
+
+
 class Step:
-    __slots__ = ()
+    pass
 
 
 class Axiom(Step):
-    __slots__ = ()
+    pass
 
 
+@dataclass
 class Case(Step):
-    __slots__ = ("formula",)
-
-    def __init__(self, formula: Formula) -> None:
-        self.formula = formula
+    formula: Formula
 
 
+@dataclass
 class Choose(Step):
-    __slots__ = ("disjunct",)
-
-    def __init__(self, disjunct: int) -> None:
-        self.disjunct = disjunct
+    disjunct: int
 
 
+@dataclass
 class Weaken(Step):
-    __slots__ = ("pure", "renaming")
-
-    def __init__(self, renaming: Renaming, pure: Formulas) -> None:
-        self.renaming = renaming
-        self.pure = pure
+    renaming: Renaming
+    pure: Formulas
 
 
+@dataclass
 class Witness(Step):
-    __slots__ = ("bound", "pure", "renaming")
-
-    def __init__(self, renaming: Renaming, pure: Formulas, bound: Variables) -> None:
-        self.renaming = renaming
-        self.pure = pure
-        self.bound = bound
+    renaming: Renaming
+    pure: Formulas
+    bound: Variables
 
 
+@dataclass
 class Induct(Step):
     """`fresh` has the new variables of each case."""
 
-    __slots__ = ("atom", "fresh")
-
-    def __init__(self, atom: int, fresh: tuple[Variables, ...]) -> None:
-        self.atom = atom
-        self.fresh = fresh
+    atom: int
+    fresh: tuple[Variables, ...]
 
 
+@dataclass
 class Unfold(Step):
-    __slots__ = ("atom", "case", "fresh")
-
-    def __init__(self, atom: int, case: int, fresh: Variables) -> None:
-        self.atom = atom
-        self.case = case
-        self.fresh = fresh
+    atom: int
+    case: int
+    fresh: Variables
 
 
+@dataclass
 class Frame(Step):
     """`left[i]` goes with `right[i]`. `shrinks` claims that they hold at least one cell."""
 
-    __slots__ = ("left", "pure", "right", "shrinks")
-
-    def __init__(self, left: Indices, right: Indices, pure: Formulas, shrinks: bool) -> None:
-        self.left = left
-        self.right = right
-        self.pure = pure
-        self.shrinks = shrinks
+    left: Indices
+    right: Indices
+    pure: Formulas
+    shrinks: bool
 
 
+@dataclass
 class Part:
     """One premise of `Separate`: its atoms, its share of the right pure part, its assumptions."""
 
-    __slots__ = ("left", "obligations", "pure", "right", "shrinks")
-
-    def __init__(
-        self, left: Indices, right: Indices, obligations: Indices, pure: Formulas, shrinks: bool
-    ) -> None:
-        self.left = left
-        self.right = right
-        self.obligations = obligations
-        self.pure = pure
-        self.shrinks = shrinks
+    left: Indices
+    right: Indices
+    obligations: Indices
+    pure: Formulas
+    shrinks: bool
 
 
+@dataclass
 class Separate(Step):
-    __slots__ = ("parts",)
-
-    def __init__(self, parts: tuple[Part, ...]) -> None:
-        self.parts = parts
+    parts: tuple[Part, ...]
 
 
+@dataclass
 class Hypothesis(Step):
     """The first premise is the hypothesis. `fresh` has the new variables of each disjunct."""
 
-    __slots__ = ("atoms", "fresh", "renaming", "shrinks")
-
-    def __init__(
-        self, renaming: Renaming, atoms: Indices, fresh: tuple[Variables, ...], shrinks: bool
-    ) -> None:
-        self.renaming = renaming
-        self.atoms = atoms
-        self.fresh = fresh
-        self.shrinks = shrinks
+    renaming: Renaming
+    atoms: Indices
+    fresh: tuple[Variables, ...]
+    shrinks: bool
 
 
+@dataclass
 class Rewrite(Step):
     """The first premise is a lemma from one atom to one atom."""
 
-    __slots__ = ("atom", "renaming")
-
-    def __init__(self, renaming: Renaming, atom: int) -> None:
-        self.renaming = renaming
-        self.atom = atom
+    renaming: Renaming
+    atom: int
 
 
+@dataclass
 class ValueInduction(Step):
     """`law` is a `forall`, proved by induction on its variable at this position."""
 
-    __slots__ = ("law", "variable")
-
-    def __init__(self, law: Formula, variable: int) -> None:
-        self.law = law
-        self.variable = variable
+    law: Formula
+    variable: int

@@ -11,6 +11,7 @@ A call relates the caller's measures to the callee's, given the conditions that 
 from __future__ import annotations
 
 from slsolver.kernel.hints.measures import integer_measures
+from slsolver.kernel.pure.decider import Decider, Meter
 from slsolver.kernel.size_change import endless
 from slsolver.kernel.terms.expressions import (
     BINDERS,
@@ -21,52 +22,36 @@ from slsolver.kernel.terms.expressions import (
     substitute,
 )
 from slsolver.kernel.terms.formulas import Constraint
-from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.problem import Function
-from slsolver.kernel.terms.recursion import run
-from slsolver.kernel.terms.symbols import ARRAY, BOOL, INT, Sort, Term, Var, sorts_in
+from slsolver.kernel.terms.symbols import BOOL, INT, Var
 from slsolver.kernel.terms.walks import (
     callees,
-    is_recursive_function,
     reachable,
     subterms,
-    with_definitions,
 )
-from slsolver.logic.budget import Budget, OutOfSteps
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+    from typing import Any
 
     from slsolver.kernel.size_change import Arcs
-    from slsolver.kernel.terms.recursion import Recursive
-    from slsolver.pure.solver import PureSolver
 
     Guarded = tuple[Expression, tuple[Expression, ...]]  # a term, and what holds when it is reached
     Measures = dict[Function, list[Expression]]
 
-# For `always_terminates`. They are its own, so that the answer is the same in every query.
-STEPS = 100_000
-STEPS_PER_QUERY = 2_000
 
-
-def always_terminates(function: Function, solver: PureSolver) -> bool:
-    """True only if it terminates in every model, as do those that are mutually recursive with it.
-
-    So constants may have any value, other functions any meaning, and declared sorts any size.
-    """
-    budget = Budget(STEPS, solver.budget.deadline)
+def always_terminates(function: Function, solver: Decider) -> bool:
+    """For a closed function: true only if its recursion terminates in every model."""
 
     def is_impossible(formula: Apply) -> bool:
         return solver.context([Constraint(formula, True)]).refuted()
 
-    try:
-        with solver.charging(budget, STEPS_PER_QUERY):
-            unknown = _AnyModel(function, budget)
-            check = Termination(unknown.bodies, unknown.is_plain, is_impossible, budget)
-            return check.descents() is not None
-    except OutOfSteps:
-        return False
+    group = [
+        each for each in reachable([function], callees) if function in reachable([each], callees)
+    ]
+    bodies: dict[Function, Any] = {each: each.body for each in group}
+    return Termination(bodies, lambda _: True, is_impossible, solver.budget).descents() is not None
 
 
 class Termination:
@@ -81,7 +66,7 @@ class Termination:
         bodies: dict[Function, Expression],
         is_plain: Callable[[Expression], bool],
         is_impossible: Callable[[Apply], bool],
-        budget: Budget,
+        budget: Meter,
     ) -> None:
         self._bodies = bodies
         self._is_plain = is_plain
@@ -209,74 +194,3 @@ def _comparisons(before: Expression, after: Expression) -> Iterator[tuple[bool, 
         yield True, relation("and", *testers)
     elif before.sort is after.sort and (after is before or not isinstance(after, Var)):
         yield False, relation("=", after, before)
-
-
-class _AnyModel:
-    """A function's recursion as expressions that say nothing of any one model.
-
-    Pure definitions that do not recurse are expanded. Any other function gives way to a twin with
-    no body, so that the pure solver does not assume its equation.
-    """
-
-    def __init__(self, function: Function, budget: Budget) -> None:
-        self._budget = budget
-        reached = reachable([function], callees)
-        self._twins = {
-            each: Function(each.name, each.params, each.sort)
-            for each in reached
-            if each is function or not _is_pure_macro(each)
-        }
-        self._spatial = {twin for each, twin in self._twins.items() if _reads_heap(each)}
-        self._expressions: dict[Term, Expression] = {}
-        self.bodies = {
-            twin: run(self._expression(each.body))
-            for each, twin in self._twins.items()
-            if each.body is not None and function in reachable([each], callees)
-        }
-
-    def is_plain(self, term: Expression) -> bool:
-        """Whether its value depends neither on the heap nor on the size of a declared sort."""
-        return not any(
-            part.op in SPATIAL
-            or part.op in BINDERS
-            or (part.op == "call" and part.value in self._spatial)
-            or _has_declared_index(part.sort)
-            for part in subterms([term])
-        )
-
-    def _expression(self, term: Term) -> Recursive[Expression]:
-        if term.op == "var":
-            variable: Var = term.value
-            return variable
-        if term not in self._expressions:
-            self._budget.spend()
-            args = []
-            for arg in term.args:
-                args.append((yield self._expression(arg)))
-            self._expressions[term] = yield self._applied(term, tuple(args))
-        return self._expressions[term]
-
-    def _applied(self, term: Term, args: tuple[Expression, ...]) -> Recursive[Expression]:
-        if term.op != "call":
-            return Apply(term.op, args, term.sort, term.value)
-        function = term.value
-        if function in self._twins:
-            return Apply("call", args, term.sort, self._twins[function])
-        body = yield self._expression(function.body)
-        self._budget.spend(len(subterms([body])))
-        return substitute(body, dict(zip(function.params, args, strict=True)))
-
-
-def _is_pure_macro(function: Function) -> bool:
-    return not (function.body is None or is_recursive_function(function) or _reads_heap(function))
-
-
-def _reads_heap(function: Function) -> bool:
-    body = [function.body] if function.body else []
-    return any(term.op in SPATIAL for term in with_definitions(body))
-
-
-def _has_declared_index(sort: Sort) -> bool:
-    """Two arrays that differ at all but one index are equal if there is only that one."""
-    indices = [each.params[0] for each in sorts_in(sort) if each.kind == ARRAY]
-    return any(not part.is_data for index in indices for part in sorts_in(index))

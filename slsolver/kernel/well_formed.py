@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.rules import require
+from slsolver.kernel.pure.decider import require
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.terms.formulas import (
     INSIDE,
@@ -15,7 +15,7 @@ from slsolver.kernel.terms.formulas import (
     Quantified,
 )
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
-from slsolver.kernel.terms.symbols import INT
+from slsolver.kernel.terms.symbols import INT, Bound
 
 
 def check_definition(predicate: Predicate) -> None:
@@ -25,6 +25,8 @@ def check_definition(predicate: Predicate) -> None:
     size = predicate.size
     proper = size.sort is INT and not size.is_nil and size not in params
     require(proper, "the size is not an integer variable of its own", predicate)
+    own = [*params, size, *[variable for case in predicate.cases for variable in case.bound]]
+    require(Bound not in map(type, own), "a bound variable is used as free", predicate)
     for case in predicate.cases:
         check_heap(case, owners=False)
         require({*params, size}.isdisjoint(case.bound), "a case binds a parameter", case)
@@ -36,6 +38,7 @@ def check_sequent(sequent: Sequent) -> None:
     require(not sequent.left.bound, "the left side binds a variable", sequent)
     check_heap(sequent.left, owners=True)
     free = sequent.free_variables().keys()
+    require(Bound not in map(type, free), "a bound variable is free", sequent)
     for heap in sequent.right:
         check_heap(heap, owners=False)
         require(free.isdisjoint(heap.bound), "a variable is both free and bound", sequent)

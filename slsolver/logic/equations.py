@@ -3,7 +3,6 @@
 With the unknowns `a`, `b` and `S`, and the formulas `a = n + 1`, `b = a`, `S = {b}` and `a < m`:
 
     defined      a by the first formula, then b by the second, then S by the third
-    aliases      b becomes a
     substituted  for a: `a = n + 1`, `b = n + 1`, `S = {b}` and `n + 1 < m`
 """
 
@@ -19,13 +18,10 @@ from slsolver.kernel.terms.formulas import (
     linear,
 )
 from slsolver.kernel.terms.symbols import Var
-from slsolver.logic.partition import Partition
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
-
-    from slsolver.kernel.terms.formulas import Renaming
 
     Subjects = Callable[[Formula], list[Var]]
 
@@ -86,28 +82,6 @@ def oriented(
         found.update(defined(unsolved, unused, subjects_of))
         unsolved = [variable for variable in unsolved if variable not in found][1:]
     return found
-
-
-def equated(formula: Formula) -> tuple[Var, Var] | None:
-    """The older and the newer variable, if the formula says just that they are equal."""
-    if isinstance(formula, Equal):
-        return (formula.left, formula.right) if formula.positive else None
-    if isinstance(formula, Linear) and len(formula.terms) == 2 and subjects(formula):
-        (older, first), (newer, second) = formula.terms
-        return (older, newer) if first == -second and not formula.constant else None
-    return None
-
-
-def aliases(formulas: Iterable[Formula], is_unknown: Callable[[Var], bool]) -> Renaming:
-    """From each unknown that the formulas equate with another variable, to that one."""
-    classes: Partition[Var] = Partition()
-    for pair in filter(None, map(equated, formulas)):
-        older, newer = map(classes.find, pair)
-        if is_unknown(newer):
-            classes.merge(older, newer)
-        elif is_unknown(older):
-            classes.merge(newer, older)
-    return classes.renaming()
 
 
 def substituted(

@@ -13,11 +13,13 @@ other is made after its parts. A class that interns its objects, or that stores 
 
 from __future__ import annotations
 
+import copyreg
 import gc
 import marshal
 import sys
 from types import BuiltinFunctionType, FunctionType, NoneType
 
+from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import ARRAY, BOOL, COLLECTIONS, INT, Sort, Var, applied
 
 TYPE_CHECKING = False
@@ -40,6 +42,10 @@ class Packed:
 
     def __reduce__(self) -> tuple[object, ...]:
         return unpack, (pack(self),)
+
+
+# The same for a class of the kernel, which imports nothing from here.
+copyreg.pickle(Problem, lambda problem: (unpack, (pack(problem),)))
 
 
 def pack(root: object, constants: Iterable[object] = ()) -> bytes:
@@ -212,7 +218,7 @@ def _state(item: object) -> Call:
     if type(state) is tuple:
         state = (state[0] or {}) | state[1]
     if isinstance(item, Sort):
-        del state["nil"], state["instances"]  # `_sort` makes these
+        del state["nil"], state["instances"], state["bound"]  # `_sort` makes these
     return " ".join(state), *state.values()
 
 
@@ -258,7 +264,7 @@ def _variable(blanks: dict[int, Var], rank: int, name: str, sort: Sort) -> Var:
 
 def _sort(blanks: dict[int, Var], rank: int, kind: type[Sort]) -> Sort:
     sort = kind.__new__(kind)
-    sort.instances, sort.nil = {}, _variable(blanks, rank, "nil", sort)
+    sort.instances, sort.bound, sort.nil = {}, {}, _variable(blanks, rank, "nil", sort)
     sort.nil.is_nil = True
     return sort
 

@@ -17,9 +17,9 @@ from slsolver.analysis.branches import Branch
 from slsolver.analysis.unfolding import Unfolder, Unfolding
 from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, disjunction, equal, linear
 from slsolver.kernel.terms.heaps import Atom, Cell, Predicate
+from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import LOOP_DISEQUALITIES, LOOP_MOVES
-from slsolver.logic.partition import Partition
 from slsolver.models.placement import Repetition
 from slsolver.models.valuation import BuiltCell, is_compound
 from slsolver.pure.linear import project, sides

@@ -7,7 +7,7 @@ from itertools import islice
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.pure.smt import Smt
+    from slsolver.kernel.pure.smt import Smt
 
 OLDEST_CVC5 = (1, 4)  # earlier ones crash when an object is freed in another thread
 
@@ -34,9 +34,9 @@ def _require_recent_cvc5() -> None:
             raise BackendMissing(f"cvc5 {installed.version} is too old: pip install 'cvc5>=1.4'")
 
 
-def open_solver(name: str, *, quantifiers: bool, functions: bool, nonlinear: bool) -> Smt:
+def open_solver(name: str) -> Smt:
     """A new solver that shares nothing with any other."""
     require(name)
-    from slsolver.pure.smt import SOLVERS
+    from slsolver.kernel.pure.smt import SOLVERS
 
-    return SOLVERS[name](quantifiers, functions, nonlinear)
+    return SOLVERS[name]()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.pure.lowering import expression_of
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.formulas import (
     Constraint,
@@ -12,14 +13,14 @@ from slsolver.kernel.terms.formulas import (
     conjunction,
     equal,
 )
+from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import BOOL, INT, Var
 from slsolver.kernel.terms.walks import subterms, with_definitions
 from slsolver.logic.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
-from slsolver.logic.partition import Partition
 from slsolver.pure.context import Context
-from slsolver.pure.conversion import Abstraction, expression_of
+from slsolver.pure.conversion import Abstraction
 from slsolver.pure.instantiation import Instantiation, solved
-from slsolver.pure.lowering import STEPS_PER_INCOMPLETE_QUERY, Backend, axiom
+from slsolver.pure.queries import STEPS_PER_INCOMPLETE_QUERY, Backend, axiom
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.search import Backtracking, TooHard, values_of
 from slsolver.pure.theories.theory import FALSE, opaque
@@ -39,7 +40,7 @@ MAX_REMEMBERED = 200_000  # rewrites, so that a long session stays small
 class Combination:
     def __init__(self, solver: ContextDecider, backend: str) -> None:
         self.solver = solver
-        self._backend = Backend(backend)
+        self._backend = Backend(backend, solver.is_infinite)
         self._forget()
 
     def _forget(self) -> None:
@@ -89,9 +90,9 @@ class Combination:
 
     def refutes_case_by_case(self, context: Context, case: Context) -> bool:
         """`refutes`, but quick where one case of the context's disjunctions is not refuted."""
-        if not any(self.refutes(group) for group in self._groups(case)):
+        if not any(self.refutes(group) for group in self.groups(case)):
             return False
-        is_refuted = any(self.refutes(group) for group in self._groups(context))
+        is_refuted = any(self.refutes(group) for group in self.groups(context))
         return is_refuted or self.refutes(context.assumed)
 
     def refutes_in_parts(self, context: Context) -> bool:
@@ -106,7 +107,7 @@ class Combination:
 
         if self.decide_linear(assumed) is False:
             return True
-        groups = self._groups(context)
+        groups = self.groups(context)
         return any(self.refutes(group) and follows(conjunction(group)) for group in groups)
 
     def decide_ground(
@@ -116,17 +117,12 @@ class Combination:
         is_builtin = self.solver.is_builtin
         if FALSE in parts and is_builtin:
             return False
-        ground = Instantiation(parts, self.terms)
+        ground = Instantiation(parts, self.terms, self.solver)
         self.solver.budget.spend(len(ground.formulas))
         is_small = len(ground.terms) <= QUICK_TERMS
         if is_builtin and is_small and (answer := self._decide_quickly(ground)) is not None:
             return answer
-        answer = self.ask(ground, wanted)
-        if answer is None and is_small and not is_builtin:
-            # It only matches a quantifier that has another theory's term, even a ground one.
-            is_refuted = self.decide_linear(Abstraction().formulas(ground.formulas)) is False
-            return False if is_refuted else None
-        return answer
+        return self.ask(ground, wanted)
 
     def _decide_quickly(self, ground: Instantiation) -> dict[Var, int] | Literal[False] | None:
         abstraction = Abstraction()
@@ -161,7 +157,7 @@ class Combination:
         self.solver.backend_gave_up = answer is None
         return answer
 
-    def _groups(self, context: Context) -> list[list[Formula]]:
+    def groups(self, context: Context) -> list[list[Formula]]:
         """The context's constraints, each group with the literals that share its symbols."""
         keys = {
             formula: [

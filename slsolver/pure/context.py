@@ -24,8 +24,8 @@ from slsolver.kernel.terms.formulas import (
     holds,
     opposite,
 )
+from slsolver.kernel.terms.partition import Partition, by_seniority
 from slsolver.kernel.terms.symbols import Var
-from slsolver.logic.partition import Partition, by_seniority
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False
@@ -272,9 +272,11 @@ class Context(Facts):
     def _add_quantified(self, formula: Quantified) -> None:
         if formula.is_exists:
             self._add(formula.body.rename({bound: bound.fresh() for bound in formula.bound}))
-        elif (exception := eliminate(formula.bound, formula.body.negate())) is not None:
+            return
+        exception = eliminate(formula.bound, formula.body.negate(), self.solver.locations)
+        if exception is not None:
             self._add(exception.negate())
-        elif has_theory(formula):
+        elif has_theory(formula) or not all(map(self.solver.is_infinite, formula.bound)):
             self.constraints += (formula,)
         else:
             self.is_hard = True

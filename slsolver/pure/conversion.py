@@ -1,14 +1,10 @@
-"""Formulas as expressions, and ground expressions as formulas of equality and linear arithmetic."""
+"""Ground expressions as formulas of equality and linear arithmetic."""
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation, sum_of
+from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.formulas import (
-    Constraint,
-    Equal,
     Formula,
-    Junction,
-    Linear,
     Owner,
     Quantified,
     conjunction,
@@ -18,36 +14,13 @@ from slsolver.kernel.terms.formulas import (
     linear,
 )
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
-from slsolver.pure.theories.theory import FALSE, TRUE, ZERO, summands
+from slsolver.pure.theories.theory import summands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
 _ABSTRACT = Sort("abstract")  # for the values of every theory, and for truth values
-
-
-def expression_of(formula: Formula) -> Expression:
-    """`Owner` becomes the operator `owner`, whose `value` is the mask."""
-    if isinstance(formula, Junction):
-        if not formula.parts:
-            return TRUE if formula.is_and else FALSE
-        return relation("and" if formula.is_and else "or", *map(expression_of, formula.parts))
-    if isinstance(formula, Quantified):
-        op, bound = "exists" if formula.is_exists else "forall", tuple(dict.fromkeys(formula.bound))
-        return Apply(op, (expression_of(formula.body),), BOOL, bound)
-    if isinstance(formula, Owner):
-        return Apply("owner", (formula.location,), BOOL, formula.mask)
-    if isinstance(formula, Linear):
-        total, target = sum_of(formula.terms, formula.constant), ZERO
-        if formula.modulus:
-            quotient = Apply("div", (total, numeral(formula.modulus)), INT)
-            target = Apply("*", (numeral(formula.modulus), quotient), INT)
-        atom = relation("<=" if formula.relation == "<=" else "=", total, target)
-        return relation("not", atom) if formula.relation == "!=" else atom
-    assert isinstance(formula, Equal | Constraint)
-    atom = relation("=", *formula.variables) if isinstance(formula, Equal) else formula.expression
-    return atom if formula.positive else relation("not", atom)
 
 
 class Abstraction:

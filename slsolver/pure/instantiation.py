@@ -13,7 +13,7 @@ from __future__ import annotations
 from itertools import islice, product
 
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
-from slsolver.kernel.terms.symbols import BOOL, INT, Var, is_infinite
+from slsolver.kernel.terms.symbols import BOOL, INT, Var
 from slsolver.kernel.terms.walks import subterms, with_definitions
 from slsolver.logic.parameters import MAX_GENERATION, MAX_INSTANCES
 from slsolver.pure.theories.quantifiers import forced
@@ -23,6 +23,8 @@ from slsolver.pure.theories.theory import TRUE, NormalForms, args_of, summands, 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection, Iterable, Iterator
+
+    from slsolver.kernel.pure.decider import Decider
 
 _READS = ("set.member", "bag.count", "seq.at", "seq.contains", "array.select")
 
@@ -85,7 +87,15 @@ class Instantiation:
     Those that read a collection are instantiated here, on the indices at which it is read.
     """
 
-    def __init__(self, formulas: list[Expression], terms: NormalForms) -> None:
+    def __init__(
+        self,
+        formulas: list[Expression],
+        terms: NormalForms,
+        solver: Decider,
+        guide: NormalForms | None = None,
+    ) -> None:
+        self._guide = guide or terms  # for the terms that have bound variables
+        self._is_infinite = solver.is_infinite
         self.formulas = dict.fromkeys(formulas)
         self.axioms: list[Apply] = []
         self._terms = terms
@@ -124,22 +134,29 @@ class Instantiation:
         if op in ("and", "or", "not"):
             for part in formula.args:
                 self._visit_formula(part, not positive if op == "not" else positive, generation)
-        elif op == "forall" and positive:
-            self._register(formula)
         elif op == "forall":
-            witnesses = {v: terms.variable((formula, v), v.sort) for v in formula.value}
-            self._generations.update(dict.fromkeys(witnesses.values(), generation))
-            self._add(
-                terms.negation(terms.instance(formula.args[0], witnesses)), generation, formula
-            )
+            (self._register if positive else self._deny)(formula, generation)
         else:
             self._visit_term(formula, generation)
-            if (reading := of_term(formula).pointwise(formula, terms)) is None:
+            if (reading := self._reading(formula)) is None:
                 return
             if positive:
                 self._add(reading, generation, relation("not", formula))
             else:
                 self._add(terms.negation(reading), generation, formula)
+
+    def _deny(self, universal: Apply, generation: int) -> None:
+        terms = self._terms
+        witnesses = {v: terms.variable((universal, v), v.sort) for v in universal.value}
+        self._generations.update(dict.fromkeys(witnesses.values(), generation))
+        counterexample = terms.negation(terms.instance(universal.args[0], witnesses))
+        self._add(counterexample, generation, universal)
+
+    def _reading(self, atom: Apply) -> Expression | None:
+        return of_term(atom).pointwise(atom, self._terms)
+
+    def _lemmas(self, term: Apply) -> Iterable[Expression]:
+        return of_term(term).lemmas(term, self._operators, self._terms)
 
     def _visit_term(self, term: Expression, generation: int) -> None:
         if term in self._generations:
@@ -157,10 +174,10 @@ class Instantiation:
                 self._indices.setdefault(_place(term, position), {})[arg] = None
         of_lemmas = generation + 1 if term.op == "call" else generation
         if term.op != "call" or of_lemmas <= MAX_GENERATION:
-            for lemma in of_term(term).lemmas(term, self._operators, self._terms):
+            for lemma in self._lemmas(term):
                 self._add(lemma, of_lemmas)
 
-    def _register(self, universal: Apply) -> None:
+    def _register(self, universal: Apply, generation: int) -> None:
         """Say who is to instantiate it, and at which terms."""
         bound = set(universal.value)
         inner = [term for term in subterms(universal.args) if isinstance(term, Apply)]
@@ -168,7 +185,7 @@ class Instantiation:
             self._laws[universal] = patterns
             return
         has_reads = any(t.op in _READS and not bound.isdisjoint(t.variables) for t in inner)
-        if has_reads or not all(is_infinite(variable.sort) for variable in bound):
+        if has_reads or not all(map(self._is_infinite, bound)):
             operators = {*_READS, "call", "="}
         else:
             self.axioms.append(universal)
@@ -205,7 +222,9 @@ class Instantiation:
         self, variable: Var, universal: Apply, triggers: list[Apply]
     ) -> Iterator[tuple[Expression, int]]:
         """Ground values, each with its generation, that make a trigger a term in sight."""
-        terms, free = self._terms, set(universal.variables)
+        terms, free = self._guide, set(universal.variables)
+        if not self._is_infinite(variable) and all(trigger.op == "=" for trigger in triggers):
+            yield from [(t, age) for t, age in self._generations.items() if t.sort is variable.sort]
         for trigger in triggers:
             if trigger.op != "=":
                 yield from self._from_indices(variable, trigger, free)
@@ -222,7 +241,7 @@ class Instantiation:
             if set(arg.variables) - free != {variable}:
                 continue
             for index in list(self._indices.get(_place(trigger, position), ())):
-                if value := self._terms.solve(arg, index, variable):
+                if value := self._guide.solve(arg, index, variable):
                     if_new = self._generations.get(index, 0) + (0 if value is index else 1)
                     if (generation := self._generations.get(value, if_new)) <= MAX_GENERATION:
                         yield value, generation

@@ -91,7 +91,7 @@ def _read_off(
 ) -> dict[Var, Expression] | Literal[False] | None:
     """Sets and bags with just the elements at which a model of the instances reads them."""
     terms = theories.terms
-    ground = Instantiation(parts, terms)
+    ground = Instantiation(parts, terms, theories.solver)
     reads = [
         term
         for term in ground.terms

@@ -16,42 +16,59 @@ from slsolver.kernel.terms.formulas import (
     conjuncts,
     disjunction,
 )
-from slsolver.kernel.terms.symbols import Var, is_infinite
+from slsolver.kernel.terms.symbols import Sort, Var, is_infinite
 from slsolver.pure.linear import NoSolution, project, sides
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Container
 
 MAX_SPLITS = 5  # nested case splits, each of which copies the formula
 
 
-def eliminate(bound: tuple[Var, ...], body: Formula, splits: int = MAX_SPLITS) -> Formula | None:
-    """A formula without `bound` that is equivalent to `exists bound. body`, if one is found."""
+def eliminate(
+    bound: tuple[Var, ...],
+    body: Formula,
+    locations: Container[Sort] | None = None,
+    splits: int = MAX_SPLITS,
+) -> Formula | None:
+    """A formula without `bound` that is equivalent to `exists bound. body`, if one is found.
+
+    If `locations` are given, any other declared sort may be finite.
+    """
     names = frozenset(bound)
     parts = conjuncts([body])
     while (renaming := _definition(parts, names)) is not None:
         parts = conjuncts([part.rename(renaming) for part in parts])
     kept = [part for part in parts if names.isdisjoint(part.variables)]
     parts = tuple([part for part in parts if not names.isdisjoint(part.variables)])
-    result = _eliminated(bound, parts, splits)
+    result = _eliminated(bound, parts, locations, splits)
     return None if result is None else conjunction([*kept, result])
 
 
-def _eliminated(bound: tuple[Var, ...], parts: tuple[Formula, ...], splits: int) -> Formula | None:
+def _eliminated(
+    bound: tuple[Var, ...],
+    parts: tuple[Formula, ...],
+    locations: Container[Sort] | None,
+    splits: int,
+) -> Formula | None:
     """For conjuncts that each have a bound variable, and of which none defines one."""
     for part in parts:
         if isinstance(part, Junction) and not part.is_and:
-            return _by_cases(bound, parts, part, part.parts, splits)
-    if all(isinstance(part, Linear) or _is_avoidable(part) for part in parts):
+            return _by_cases(bound, parts, part, part.parts, locations, splits)
+    if all(isinstance(part, Linear) or _is_avoidable(part, locations) for part in parts):
         return _arithmetic(bound, [part for part in parts if isinstance(part, Linear)], splits)
     for inner in parts:
         if isinstance(inner, Quantified) and inner.is_exists:
             fresh = {variable: variable.fresh() for variable in inner.bound}
             opened = [inner.body.rename(fresh) if part is inner else part for part in parts]
-            return eliminate((*bound, *fresh.values()), conjunction(opened), splits)
+            return eliminate((*bound, *fresh.values()), conjunction(opened), locations, splits)
     return None
 
 
-def _is_avoidable(part: Formula) -> bool:
+def _is_avoidable(part: Formula, locations: Container[Sort] | None) -> bool:
     """An `Equal` that is left is a disequality, which a new value of an infinite sort satisfies."""
-    return isinstance(part, Equal) and is_infinite(part.left.sort)
+    return isinstance(part, Equal) and is_infinite(part.left.sort, locations)
 
 
 def _definition(parts: tuple[Formula, ...], bound: frozenset[Var]) -> dict[Var, Var] | None:
@@ -73,7 +90,7 @@ def _arithmetic(bound: tuple[Var, ...], rows: list[Linear], splits: int) -> Form
         return conjunction(result)
     for row in rows:
         if row.relation == "!=" and not row.modulus:
-            return _by_cases(bound, tuple(rows), row, sides(row), splits)
+            return _by_cases(bound, tuple(rows), row, sides(row), None, splits)
     return None
 
 
@@ -82,6 +99,7 @@ def _by_cases(
     parts: tuple[Formula, ...],
     choice: Formula,
     alternatives: tuple[Formula, ...],
+    locations: Container[Sort] | None,
     splits: int,
 ) -> Formula | None:
     if not splits:
@@ -89,7 +107,7 @@ def _by_cases(
     others = [part for part in parts if part is not choice]
     results = []
     for alternative in alternatives:
-        result = eliminate(bound, conjunction([alternative, *others]), splits - 1)
+        result = eliminate(bound, conjunction([alternative, *others]), locations, splits - 1)
         if result is None:
             return None
         results.append(result)

@@ -12,10 +12,10 @@ from slsolver.pure.search import Backtracking, TooHard, values_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Container, Iterable, Iterator
     from typing import Literal
 
-    from slsolver.kernel.terms.symbols import Var
+    from slsolver.kernel.terms.symbols import Sort, Var
     from slsolver.pure.combination import Combination
     from slsolver.pure.interpretation import Interpretation
 
@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 class PureSolver(ContextDecider):
     """With `pure="backend"`, no answer rests on our own decision procedures."""
 
-    def __init__(self, backend: str = "z3", pure: str = "builtin") -> None:
+    def __init__(
+        self, backend: str = "z3", pure: str = "builtin", locations: Container[Sort] | None = None
+    ) -> None:
+        self.locations = locations
         self.is_builtin = pure == "builtin"
         self.budget = Budget()
         self.query_steps = STEPS_PER_QUERY
@@ -31,7 +34,7 @@ class PureSolver(ContextDecider):
         self.backend_gave_up = False
         self._backend_name = backend
         self._combination: Combination | None = None
-        self._guide = None if self.is_builtin else PureSolver(backend)
+        self._guide = None if self.is_builtin else PureSolver(backend, locations=locations)
 
     @contextmanager
     def charging(self, budget: Budget, query_steps: float | None = None) -> Iterator[None]:
@@ -69,6 +72,12 @@ class PureSolver(ContextDecider):
         except TooHard:
             return None
 
+    def is_refuted_without_theories(self, context: Context) -> bool:
+        try:
+            return _search_for(context).satisfy(context) is None
+        except TooHard:
+            return False
+
     def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None:
         """A model, False if there is none, or None. Only `interpret` gives theories a model."""
         if self.is_builtin:
@@ -82,7 +91,7 @@ class PureSolver(ContextDecider):
                 if not leaf.constraints:
                     return values_of(leaf)
                 return False if self.theories.refutes_case_by_case(context, leaf) else None
-        if any(map(has_theory, context.assumed)):
+        if context.constraints or any(map(has_theory, context.assumed)):
             is_refuted = self.theories.refutes(context.assumed) or (
                 not self.is_builtin and self.theories.refutes_in_parts(context)
             )

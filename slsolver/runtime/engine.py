@@ -7,6 +7,8 @@ from time import monotonic
 
 from slsolver.analysis.definitions import Definitions
 from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.symbols import sorts_in
+from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps, OutOfTime
 from slsolver.logic.parameters import LAST_TURN, MAX_PREDICATES, PROOF_TURN
 from slsolver.models.search import Suspect
@@ -14,7 +16,6 @@ from slsolver.prove.connectives.fragment import is_boolean
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
 from slsolver.runtime.schedule import Refuted, Schedule
-from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translation, Translator
 
 TYPE_CHECKING = False
@@ -23,13 +24,13 @@ if TYPE_CHECKING:
     from slsolver.kernel.evaluate import ModelChecker
     from slsolver.kernel.proof import Proof
     from slsolver.kernel.terms.heaps import Sequent
-    from slsolver.kernel.terms.problem import Function, Problem
+    from slsolver.kernel.terms.problem import Problem
+    from slsolver.kernel.terms.symbols import Sort
     from slsolver.prove.search import Prover
     from slsolver.runtime.options import Options
     from slsolver.runtime.precedents import Precedents
 
 NOTHING_FOUND = "found neither a proof nor a model"
-STEPS_FOR_MODELS_ONLY = 20_000  # on a problem that no proof could settle
 
 
 class Engine:
@@ -37,15 +38,25 @@ class Engine:
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        self.solver = PureSolver(options.backend, options.pure)
-        self.translator = Translator(self._always_terminates)
+        self._statistics: dict[str, int | float | str] = {}
+        self._start_over({})
+
+    def _start_over(self, heap: dict[Sort, Sort]) -> None:
+        """What is known of one heap need not hold of another, whose locations are other sorts."""
+        self.solver = PureSolver(self.options.backend, self.options.pure, locations=heap)
+        self.translator = Translator(self.solver)
+        self._heap = heap
         self._definitions = Definitions(splits=True)  # for the model searches
+        self._for_models = PureSolver(self.options.backend, self.options.pure)
         self._prover: Prover | None = None
         self._theorems: Theorems | None = None
         self._models: ModelChecker | None = None
         self._precedents: Precedents | None = None
         self._has_answered = False
-        self._statistics: dict[str, int | float | str] = {}
+
+    def turn_to(self, problem: Problem) -> None:
+        if problem.heap != self._heap:
+            self._start_over(dict(problem.heap))
 
     @property
     def prover(self) -> Prover:
@@ -61,20 +72,17 @@ class Engine:
         deadline = None if timeout is None else monotonic() + timeout
         return Budget(UNLIMITED if steps is None else steps, deadline)
 
-    def _always_terminates(self, function: Function) -> bool:
-        from slsolver.kernel.termination import always_terminates
-
-        return always_terminates(function, self.solver)
-
     def check(self, problem: Problem, budget: Budget | None = None) -> Outcome:
         started, budget = monotonic(), budget or self.new_budget()
-        self._statistics, self.solver.backend_queries = {}, 0
+        self.turn_to(problem)
+        self._statistics = {}
+        self.solver.backend_queries = self._for_models.backend_queries = 0
         if self._prover is not None and len(self._prover.analysis.invariants) > MAX_PREDICATES:
             self._prover = None
         if len(self._definitions.sizes) > MAX_PREDICATES:
             self._definitions = Definitions(splits=True)
         try:
-            with self.solver.charging(budget):
+            with self.solver.charging(budget), self._for_models.charging(budget):
                 outcome = self._decide(problem, budget)
         except Refuted as refuted:
             self._statistics["engine"] = "model-search"
@@ -87,7 +95,7 @@ class Engine:
             **self._statistics,
             "certified": "true" if outcome.certified else "false",
             "steps": budget.spent,
-            "backend-queries": self.solver.backend_queries,
+            "backend-queries": self.solver.backend_queries + self._for_models.backend_queries,
             "seconds": round(monotonic() - started, 4),
         }
         return outcome
@@ -119,10 +127,12 @@ class Engine:
             if self._models is None:
                 from slsolver.kernel.evaluate import ModelChecker
 
-                self._models = ModelChecker(self.solver)
+                self._models = ModelChecker(self._for_models)
             return self._models.satisfies(problem, model, allowance)
 
-        return Schedule(satisfies, translation, self.solver, self._definitions, budget)
+        # A model may make every sort infinite. If that changes nothing, the prover's cache serves.
+        solver = self._for_models if _has_uninterpreted_sort(problem) else self.solver
+        return Schedule(satisfies, translation, solver, self._definitions, budget)
 
     def _by_precedent(self, problem: Problem, translation: Translation, budget: Budget) -> Outcome:
         """An earlier answer, if the kernel accepts it here too, and else a search."""
@@ -160,26 +170,13 @@ class Engine:
         try:
             return self._by_connectives(problem, budget)
         except OutsideFragment as refusal:
-            with suppress(OutsideFragment), budget.share(STEPS_FOR_MODELS_ONLY) as share:
-                self._look_for_models_only(problem, share)
             return Outcome("unknown", reason=refusal.reason)
 
     def _by_connectives(self, problem: Problem, budget: Budget) -> Outcome:
         """Raises `OutsideFragment`."""
-        from slsolver.translate.connectives import translate
-
-        translation = translate(problem, self._always_terminates)
+        translation = self.translator.as_assertion(problem)
         schedule = self._schedule(problem, translation, budget)
         return self._concluded(self._by_tableau(translation, schedule), translation, schedule)
-
-    def _look_for_models_only(self, problem: Problem, budget: Budget) -> None:
-        """The evaluator needs no faithful translation. A proof would, so it is thrown away."""
-        from slsolver.translate.connectives import translate_for_models
-
-        translation = translate_for_models(problem)
-        schedule = self._schedule(problem, translation, budget)
-        if self._by_tableau(translation, schedule) is None:
-            schedule.refute_to_the_end()
 
     def _by_tableau(self, translation: Translation, schedule: Schedule) -> Proof | None:
         from slsolver.prove.connectives.search import Tableau
@@ -209,7 +206,7 @@ class Engine:
         self, proof: Proof, translation: Translation, budget: Budget
     ) -> Exception | None:
         from slsolver.kernel.check import Theorems, check_proof
-        from slsolver.kernel.rules import Rejected
+        from slsolver.kernel.pure.decider import Rejected
 
         self._theorems = self._theorems or Theorems()
         try:
@@ -225,3 +222,10 @@ class Engine:
 
     def _unknown(self, reason: str) -> Outcome:
         return Outcome("unknown", reason=reason, stuck=self._prover.stuck if self._prover else None)
+
+
+def _has_uninterpreted_sort(problem: Problem) -> bool:
+    named = [*problem.constants, *[param for each in problem.functions for param in each.params]]
+    sorts = {*problem.heap.values(), *[variable.sort for variable in named]}
+    parts = [part for sort in sorts for part in sorts_in(sort)]
+    return any(not part.is_data and part not in problem.heap for part in parts)

@@ -14,8 +14,8 @@ from slsolver.frames.plans import Need, Request
 from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, Sort, Term, Var
+from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.queries import FrameQuery, asserting, entailment
-from slsolver.translate.errors import OutsideFragment
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -85,5 +85,5 @@ def _predicates(engine: Engine, problem: Problem, function: Function) -> list[Pr
         vocabulary = engine.translator.translate(question).vocabulary
     except OutsideFragment:
         return []
-    is_closed = function in vocabulary.predicates and not vocabulary.constants[function]
+    is_closed = function in vocabulary.predicates and not vocabulary.constants(function)
     return [vocabulary.predicates[function]] if is_closed else []

@@ -22,8 +22,9 @@ from slsolver.frames.abduction import missing_parts
 from slsolver.frames.proofs import prove_frame, prove_lemmas
 from slsolver.frames.search import STRATEGIES, matched
 from slsolver.kernel.check import check_proof
-from slsolver.kernel.rules import Rejected
+from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.terms.heaps import SymbolicHeap
+from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
@@ -36,7 +37,6 @@ from slsolver.logic.turns import Turns
 from slsolver.runtime.frame_sides import Sides
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
 from slsolver.runtime.reply import Reply
-from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.express import Expressing
 
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ if TYPE_CHECKING:
 def infer(engine: Engine, problem: Problem, query: FrameQuery) -> Reply:
     """Under the limits of `engine.options`."""
     started, total = monotonic(), engine.new_budget()
+    engine.turn_to(problem)
     try:
         with engine.solver.charging(total):
             reply = _search(_Agenda(engine, total), problem, query)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from itertools import count
 
-from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import Sequent
 from slsolver.logic.budget import UNLIMITED, Budget
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
@@ -83,9 +83,8 @@ class Schedule:
         left = suspect.sequent.left
         if steps is None:
             steps = FIRST_MODEL_TURN + MODEL_STEPS_PER_PART * (len(left.atoms) + len(left.pure))
-        left = SymbolicHeap(left.atoms, left.pure + self._translation.unspecified)
-        sequent = Sequent(left, suspect.sequent.right)
-        search = ModelSearch(sequent, self._solver, self._translation.kinds, self._definitions)
+        kinds = self._translation.kinds
+        search = ModelSearch(suspect.sequent, self._solver, kinds, self._definitions)
         if not self._search(search, suspect, steps):
             self._searches.add((search, suspect), PROOF_TURN)
 

@@ -1,1 +1,1 @@
-"""From assertions and definitions to sequents."""
+"""Around the kernel's translation, and not trusted: its cache, and the ways back from sequents."""

@@ -6,7 +6,7 @@ from slsolver.kernel.terms.meaning import samples
 from slsolver.kernel.terms.model import HeapModel, Value
 from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
-from slsolver.translate.layout import Layouts
+from slsolver.kernel.translation.layout import column_sorts, is_column, span
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,17 +22,16 @@ def decode(
     values: Mapping[Var, Any],
     cells: Iterable[tuple[Cell, tuple[Any, ...]]],
 ) -> HeapModel:
-    layouts = Layouts()
     heap: dict[Sort, dict[int, Value]] = {location: {} for location in problem.heap}
     plain: dict[Cell, bool] = {}
     for kind, args in cells:
         location, constructor = kind.sorts[0], kind.constructor
         if constructor is None:
-            heap[location][args[0]] = _value(layouts, problem.heap[location], args[1:])
+            heap[location][args[0]] = _value(problem.heap[location], args[1:])
             continue
         if kind not in plain:
             plain[kind] = kind.sorts[1:] == tuple([sort for _, sort in constructor.fields])
-        fields = args[1:] if plain[kind] else _fields(layouts, constructor, args[1:])
+        fields = args[1:] if plain[kind] else _fields(constructor, args[1:])
         heap[location][args[0]] = (constructor, fields)
     stack: dict[Var, Value] = {}
     for location, allocated in heap.items():
@@ -44,27 +43,27 @@ def decode(
                 values[column] if column in values else _any(column.sort)
                 for column in encoded[constant]
             ]
-            stack[constant] = _value(layouts, constant.sort, row)
+            stack[constant] = _value(constant.sort, row)
         else:
             stack[constant] = values[constant] if constant in values else _any(constant.sort)
     functions = {f: Term("value", (), f.sort, _any(f.sort)) for f in problem.functions}
     return HeapModel(stack, heap, functions)
 
 
-def _value(layouts: Layouts, sort: Sort, row: Sequence[Any]) -> Value:
-    if not layouts.constructors(sort):
+def _value(sort: Sort, row: Sequence[Any]) -> Value:
+    if sort is BOOL or is_column(sort):
         value: Value = row[0] >= 1 if sort is BOOL else row[0]
         return value
     tag = row[0] % len(sort.constructors) if len(sort.constructors) > 1 else 0
     constructor = sort.constructors[tag]
-    return constructor, _fields(layouts, constructor, row[layouts.span(constructor)])
+    return constructor, _fields(constructor, row[span(constructor)])
 
 
-def _fields(layouts: Layouts, constructor: Constructor, row: Sequence[Any]) -> tuple[Value, ...]:
+def _fields(constructor: Constructor, row: Sequence[Any]) -> tuple[Value, ...]:
     fields, start = [], 0
     for _, sort in constructor.fields:
-        end = start + len(layouts.sorts(sort))
-        fields.append(_value(layouts, sort, row[start:end]))
+        end = start + len(column_sorts(sort))
+        fields.append(_value(sort, row[start:end]))
         start = end
     return tuple(fields)
 

@@ -17,9 +17,9 @@ from slsolver.kernel.terms.heaps import (
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import subterms
+from slsolver.kernel.translation.layout import column_sorts, span
+from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.equations import oriented, solvable_for
-from slsolver.translate.errors import OutsideFragment
-from slsolver.translate.layout import Layouts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,8 +39,8 @@ class Expressing:
         self._vocabulary = vocabulary = translation.vocabulary
         self._encoded = translation.encoded
         self._taken = taken
-        self._layouts = Layouts()
         self._functions = {p: function for function, p in vocabulary.predicates.items()}
+        self._constants = {pin: constant for constant, pin in vocabulary.pinned.items()}
         self._terms: dict[Var, Term] = {}
         self._definitions: dict[Var, Formula] = {}  # of bound variables that are written out
         # A field of another constructor holds its sort's nil. Only a location sort can write that,
@@ -73,7 +73,7 @@ class Expressing:
                 continue
             if variable.sort is BOOL:
                 self._terms[row[0]] = Term("ite", (_variable(variable), _int(1), _int(0)), INT)
-            elif self._layouts.sorts(variable.sort) == (variable.sort,):
+            elif column_sorts(variable.sort) == (variable.sort,):
                 self._terms[row[0]] = _variable(variable)
             else:
                 hidden += self._bind(row)
@@ -135,7 +135,7 @@ class Expressing:
     def _rows(self, sorts: Iterable[Sort], columns: Sequence[Var]) -> Iterator[Sequence[Var]]:
         start = 0
         for sort in sorts:
-            end = start + len(self._layouts.sorts(sort))
+            end = start + len(column_sorts(sort))
             yield columns[start:end]
             start = end
 
@@ -145,13 +145,13 @@ class Expressing:
     def _value(self, sort: Sort, row: Sequence[Var]) -> Term:
         if sort is BOOL:
             return _comparison("<=", _int(1), self._term(row[0]))
-        if self._layouts.sorts(sort) == (sort,):
+        if column_sorts(sort) == (sort,):
             return self._term(row[0])
         possible = dict(enumerate(sort.constructors))
         tag = self._term(row[0]) if len(possible) > 1 else _int(0)
         if tag.op == "int" and tag.value in possible:
             possible = {tag.value: possible[tag.value]}
-        values = {n: self._construct(c, row[self._layouts.span(c)]) for n, c in possible.items()}
+        values = {n: self._construct(c, row[span(c)]) for n, c in possible.items()}
         _, value = values.popitem()
         for number, other in values.items():
             value = Term("ite", (_apply("=", self._term(row[0]), _int(number)), other, value), sort)
@@ -215,16 +215,15 @@ class Expressing:
         if isinstance(expression, Var):
             return self._variable(expression)
         op, value = expression.op, expression.value
-        arguments = expression.args
         if op in ("exists", "forall"):
             value = tuple(self._bind(value))
         elif op == "call" and isinstance(value, ClosedFunction):
-            sources = self._vocabulary.definitions.items()
-            value = next(function for function, entry in sources if entry[0] is value)
-            arguments = arguments[: len(value.params)]
+            value = next(old for old, new in self._vocabulary.closed.items() if new is value)
+        elif expression in self._constants:
+            return _variable(self._constants[expression])
         elif op == "opaque":
             raise OutsideFragment("a term of the frame cannot be written")
-        operands = [self._term(argument) for argument in arguments]
+        operands = [self._term(argument) for argument in expression.args]
         return Term(op, tuple(operands), expression.sort, value)
 
     def _variable(self, variable: Var) -> Term:

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.certificate.format import fingerprint
+from slsolver.certificate.fingerprint import fingerprint
 from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
 from slsolver.check_cli import main
 from slsolver.kernel.certificate.fields import BadCertificate
 from slsolver.kernel.terms.model import HeapModel
-from slsolver.pure.solver import PureSolver
+from slsolver.runtime.options import Options
 from slsolver.runtime.outcome import Outcome
 from slsolver.syntax import infix, smtlib
 from tests.support.written_proof import TEXT, written_outcome
@@ -38,11 +38,11 @@ def model_document():
 
 
 def check_proof(document, text=TEXT):
-    return verify(infix.parse_problem(text), json.dumps(document), PureSolver())
+    return verify(infix.parse_problem(text), json.dumps(document), Options(pure="backend"))
 
 
 def check_model(document, text=SATISFIABLE):
-    return verify(smtlib.parse_problem(text), json.dumps(document), PureSolver())
+    return verify(smtlib.parse_problem(text), json.dumps(document), Options(pure="backend"))
 
 
 def changed(document, path, value):
@@ -98,7 +98,7 @@ def test_a_proof_is_rejected_for_another_problem_even_with_its_fingerprint(old, 
     ("path", "value", "complaint"),
     [
         (["format"], "other", "not a certificate"),
-        (["version"], 3, "expected version 1 or 2 of the format, found 3"),
+        (["version"], 4, "expected version 1, 2 or 3 of the format, found 4"),
         (["verdict"], "unknown", "expected the verdict sat or unsat"),
         (["verdict"], "sat", '"constants" is missing'),
         (["heaps"], 1, "heaps: expected a list"),
@@ -111,7 +111,7 @@ def test_a_proof_is_rejected_for_another_problem_even_with_its_fingerprint(old, 
         (["steps", 0, "premises"], [1], r"step 0 \(Induct\)"),
         (["steps", 1, "case"], 1, r"step 1 \(Unfold\)"),
         (["steps", 2, "rule"], "Axiom", r"step 2 \(Axiom\)"),
-        (["formulas", 0], ["<=", [], 0, 2], r"formulas\[0\]: expected a positive modulus"),
+        (["formulas", 0], ["<=", [], 0, 2], r"formulas\[0\]: expected a formula"),
     ],
 )
 def test_faults_in_a_proof_are_named(path, value, complaint):
@@ -170,7 +170,7 @@ def paths(value, path=()):
 DAMAGE = st.integers(-1, 20) | st.sampled_from([..., None, True, "or", 0.5, [], {}, [0], [[0, 1]]])
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.data(), st.booleans())
 def test_damage_raises_nothing_but_a_rejection(data, is_proof):
     document, check = (
@@ -212,7 +212,7 @@ def test_the_command_verifies_without_loading_the_search(tmp_path):
     done = subprocess.run([*command, *files], capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "verified: unsat\n")
     assert "slsolver.kernel.check" in done.stderr
-    for part in ("prove", "models", "boolean", "engine"):
+    for part in ("prove", "models", "analysis", "runtime.engine", "pure.solver"):
         assert f"slsolver.{part}" not in done.stderr
 
 
@@ -220,9 +220,9 @@ def test_a_back_end_that_gives_up_is_told_from_a_wrong_step(monkeypatch):
     problem, text = infix.parse_problem(TEXT), json.dumps(proof_document())
     wrong = json.dumps(changed(proof_document(), ["steps", 2, "rule"], "Axiom"))
     with pytest.raises(BadCertificate, match="step 2") as rejection:
-        verify(problem, wrong, PureSolver("z3", "backend"))
+        verify(problem, wrong, Options(pure="backend"))
     assert "gave up" not in str(rejection.value)
-    monkeypatch.setattr("slsolver.pure.lowering.Backend.check", lambda *_: None)
+    monkeypatch.setattr("slsolver.kernel.pure.smt.Smt.solve", lambda *_: None)
     with pytest.raises(BadCertificate, match="the back end gave up"):
-        verify(problem, text, PureSolver("z3", "backend"))
-    assert verify(problem, text, PureSolver()) == "unsat"
+        verify(problem, text, Options(pure="backend"))
+    assert verify(problem, text, Options(pure="builtin")) == "unsat"

@@ -9,7 +9,6 @@ from slsolver.certificate.write import dumps
 from slsolver.explain.graph import to_dot
 from slsolver.explain.text import explain
 from slsolver.kernel.terms.problem import Problem
-from slsolver.pure.solver import PureSolver
 from slsolver.runtime.engine import Engine
 from slsolver.runtime.options import Options
 from slsolver.syntax import infix, smtlib
@@ -29,7 +28,7 @@ def round_trip(read):
     outcome = engine().check(problem)
     assert "by the rule" not in explain(problem, outcome)  # every rule has words of its own
     assert to_dot(problem, outcome).startswith("digraph")
-    return verify(read(), dumps(problem, outcome), PureSolver())
+    return verify(read(), dumps(problem, outcome), Options(pure="backend"))
 
 
 @pytest.mark.parametrize(
@@ -68,4 +67,6 @@ def test_a_proof_does_not_depend_on_earlier_queries():
 
     used, (first, second) = engine(), queries()
     assert used.check(first).verdict == "unsat"
-    assert verify(queries()[1], dumps(second, used.check(second)), PureSolver()) == "unsat"
+    assert (
+        verify(queries()[1], dumps(second, used.check(second)), Options(pure="backend")) == "unsat"
+    )

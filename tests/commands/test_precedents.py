@@ -8,7 +8,6 @@ from slsolver.certificate.verify import verify
 from slsolver.certificate.write import dumps
 from slsolver.explain.text import explain
 from slsolver.kernel.terms.problem import Problem
-from slsolver.pure.solver import PureSolver
 from slsolver.runtime import precedents
 from slsolver.runtime.engine import Engine
 from slsolver.runtime.options import Options
@@ -68,7 +67,10 @@ def test_under_other_names_and_in_another_order(name, monkeypatch):
         outcome = engine.check(problem)
         assert outcome.verdict == QUESTIONS[name][3]
         assert explain(problem, outcome)
-        assert verify(read(asked)[number], dumps(problem, outcome), PureSolver()) == outcome.verdict
+        assert (
+            verify(read(asked)[number], dumps(problem, outcome), Options(pure="backend"))
+            == outcome.verdict
+        )
 
 
 @pytest.mark.parametrize("kept", [1, 200])

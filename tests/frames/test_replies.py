@@ -9,9 +9,9 @@ import pytest
 import slsolver
 from slsolver.certificate.replies import verify_reply
 from slsolver.kernel.certificate.fields import BadCertificate
-from slsolver.pure.solver import PureSolver
 from slsolver.runtime.answer import Answer
 from slsolver.runtime.entailments import reply_text, split_entailment
+from slsolver.runtime.options import Options
 from tests.support.scripts import EXAMPLES, LISTS, ROOT, run
 
 DEFINITIONS = (EXAMPLES / "tutorial.sb").read_text("utf-8")
@@ -31,7 +31,7 @@ def read(entailment):
 
 def verified(entailment, document, abduces=False):
     problem, query = split_entailment(read(entailment), abduces)
-    reply = verify_reply(problem, query, document, PureSolver())
+    reply = verify_reply(problem, query, document, Options(pure="backend"))
     return reply_text(Answer(problem, reply, query), infix=True)
 
 

@@ -7,8 +7,8 @@ from slsolver.kernel.check import check_proof
 from slsolver.kernel.connectives import Denial, plainly_implies, premises_of
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.proof import Node, Proof
+from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.rewriting import Weakening, simplified, without
-from slsolver.kernel.rules import Rejected
 from slsolver.kernel.steps import Axiom
 from slsolver.kernel.terms import assertions as a
 from slsolver.kernel.terms.assertions import EMP, FALSE, TRUE, Definition, absent, negate, wand

@@ -10,7 +10,7 @@ import pytest
 from slsolver.kernel import connective_steps as steps
 from slsolver.kernel.connectives import RULES, Denial, premises_of
 from slsolver.kernel.proof import Node
-from slsolver.kernel.rules import Rejected
+from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.steps import Axiom
 from slsolver.kernel.terms import assertions as a
 from slsolver.kernel.terms.assertions import EMP, TRUE, Definition, absent, negate, wand
@@ -53,7 +53,7 @@ ACCEPTED = [
         steps.Replace((), (0,), cell(x, y)),
         [both(ls(x, y), negate(cell(x, y))), sep(cell(x, y), ls(y, z))],
     ),
-    (TRAVERSAL, steps.Apply((), 1, (0,)), [ls(z, nil)]),
+    (TRAVERSAL, steps.ApplyWand((), 1, (0,)), [ls(z, nil)]),
     (
         DENIED_WAND,
         steps.Extend(1),
@@ -85,8 +85,8 @@ REJECTED = {
     "expose: a bound address": (TRUE, steps.Expose((BOUND,), ((u,),)), "bound variable"),
     "replace: an operand twice": (TRAVERSAL, steps.Replace((), (0, 0), EMP), "twice"),
     "replace: a bound variable": (TRAVERSAL, steps.Replace((), (0,), ls(BOUND, x)), "bound var"),
-    "apply: no wand": (TRAVERSAL, steps.Apply((), 0, (1,)), "not a wand"),
-    "apply: the wand to itself": (TRAVERSAL, steps.Apply((), 1, (1,)), "twice"),
+    "apply: no wand": (TRAVERSAL, steps.ApplyWand((), 0, (1,)), "not a wand"),
+    "apply: the wand to itself": (TRAVERSAL, steps.ApplyWand((), 1, (1,)), "twice"),
     "extend: no wand is denied": (DENIED_WAND, steps.Extend(0), "does not deny"),
     "extend: an asserted wand": (wand(ls(x, y), ls(z, y)), steps.Extend(0), "does not deny"),
     "flatten: too few variables": (ENTAILMENT, steps.Flatten(()), "wrong new"),
@@ -290,7 +290,7 @@ def random_step(random, kind):
         steps.Expand: (path,),
         steps.Expose: random.choice([((variable,), ((v,),)), ((), ((u, v),)), ((x,), ((y,),))]),
         steps.Replace: (path, operands, other),
-        steps.Apply: (path, random.randrange(2), operands),
+        steps.ApplyWand: (path, random.randrange(2), operands),
         steps.Extend: (random.randrange(2),),
         steps.Instance: (random.choice([{}, {x: y}, {x: y, y: x}, {y: nil}]),),
     }

@@ -5,7 +5,7 @@ import pytest
 from slsolver.kernel import steps
 from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.proof import Node
-from slsolver.kernel.rules import Rejected
+from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
 
 LEAF = Node(Sequent(SymbolicHeap(()), ()))

@@ -7,7 +7,8 @@ import pytest
 from slsolver.kernel import steps
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import Conclusion, Rejected, premises_of
+from slsolver.kernel.pure.decider import Rejected
+from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.steps import Axiom
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, relation
 from slsolver.kernel.terms.formulas import (

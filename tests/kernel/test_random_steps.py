@@ -12,7 +12,8 @@ from random import Random
 import pytest
 
 from slsolver.kernel import steps
-from slsolver.kernel.rules import Conclusion, Rejected, premises_of
+from slsolver.kernel.pure.decider import Rejected
+from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.terms.formulas import UNALLOCATED, Junction, Owner, holds
 from slsolver.kernel.terms.heaps import ANY_HEAP
 from slsolver.kernel.well_formed import check_sequent

@@ -6,7 +6,8 @@ A premise that starts with `<` is strict. The first premise of a citing rule is 
 import pytest
 
 from slsolver.kernel import steps
-from slsolver.kernel.rules import RULES, Conclusion, Rejected, premises_of
+from slsolver.kernel.pure.decider import Rejected
+from slsolver.kernel.rules import RULES, Conclusion, premises_of
 from slsolver.kernel.steps import Axiom, Choose
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import INVARIANTS, formula, names, pure, renaming, sequent

@@ -6,7 +6,7 @@ from slsolver.kernel import check, steps
 from slsolver.kernel.check import Theorems, check_proof
 from slsolver.kernel.connective_steps import Clash
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import Rejected
+from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.terms.assertions import EMP, negate
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, relation
 from slsolver.kernel.terms.formulas import Constraint

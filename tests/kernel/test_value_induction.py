@@ -3,7 +3,8 @@
 import pytest
 
 import slsolver
-from slsolver.kernel.rules import Conclusion, Rejected, premises_of
+from slsolver.kernel.pure.decider import Rejected
+from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.steps import ValueInduction
 from slsolver.kernel.terms.expressions import Apply, relation
 from slsolver.kernel.terms.formulas import Constraint, linear

@@ -5,11 +5,10 @@ import pytest
 
 from slsolver.kernel.terms.expressions import Apply, relation
 from slsolver.kernel.terms.formulas import Constraint, disjunction, equal, holds, linear
+from slsolver.kernel.terms.partition import aliases, equated
 from slsolver.kernel.terms.symbols import INT, SET, Sort, Var, applied
 from slsolver.logic.equations import (
-    aliases,
     defined,
-    equated,
     oriented,
     solvable_for,
     subjects,

@@ -1,8 +1,8 @@
 import random
 from itertools import pairwise
 
+from slsolver.kernel.terms.partition import Partition, by_seniority
 from slsolver.kernel.terms.symbols import Sort, Var
-from slsolver.logic.partition import Partition, by_seniority
 
 NODE = Sort("Node")
 

@@ -25,7 +25,7 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.symbols import INT, Sort, Var
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
-from slsolver.pure import lowering as backend_module
+from slsolver.pure import queries as backend_module
 from slsolver.pure.backend import BackendMissing, require
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.options import BACKENDS
@@ -224,7 +224,7 @@ def test_each_thread_may_have_a_solver(backend):
 
 
 def test_nothing_is_imported_before_the_first_query():
-    program = "import sys, slsolver.pure.lowering as b; b.Backend(); print(*sys.modules)"
+    program = "import sys, slsolver.pure.queries as b; b.Backend('z3', None); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "slsolver.pure.backend" in loaded
     assert not {"pysmt", "z3", "cvc5"} & set(loaded)

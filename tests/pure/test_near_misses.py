@@ -26,8 +26,8 @@ from slsolver.pure.conversion import Abstraction
 from slsolver.pure.instantiation import Instantiation
 from slsolver.pure.lattice import lattice_of
 from slsolver.pure.linear import NoSolution, project, solve
-from slsolver.pure.lowering import Backend, axiom
 from slsolver.pure.quantifiers import eliminate
+from slsolver.pure.queries import Backend, axiom
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.problem import Translator
@@ -243,7 +243,7 @@ def test_a_finite_sort_is_not_quantified_as_the_integers():
     signals = [Var("s", SIGNAL) for _ in range(5)]
     alike = relation("or", *[relation("=", a, b) for a, b in combinations(signals, 2)])
     truth = Apply("forall", (alike,), BOOL, (*signals, n))
-    assert Backend().check([axiom(truth)], (), Budget(), 10_000) == {}
+    assert Backend("z3", PureSolver().is_infinite).check([axiom(truth)], (), Budget(), 10_000) == {}
 
 
 @pytest.mark.parametrize(
@@ -277,7 +277,9 @@ def test_a_law_is_not_applied_at_another_sort():
     numbers, signals = Var("s", applied(SEQUENCE, INT)), Var("t", applied(SEQUENCE, SIGNAL))
     law = Apply("forall", (law_of(numbers),), BOOL, (numbers,))
     for other, is_applied in ((numbers.fresh(), True), (signals, False)):
-        ground = Instantiation([law, relation("not", law_of(other))], Rewriter(lambda: None))
+        ground = Instantiation(
+            [law, relation("not", law_of(other))], Rewriter(lambda: None), PureSolver()
+        )
         assert any(relation("not", law) in f.args for f in ground.formulas) is is_applied
 
 

@@ -17,11 +17,11 @@ from slsolver.kernel.terms.formulas import Equal, Junction, Linear
 from slsolver.kernel.terms.heaps import ANY_HEAP, Cell, predicates_of
 from slsolver.kernel.terms.model import HeapModel
 from slsolver.kernel.terms.symbols import BOOL
+from slsolver.kernel.translation import heaps, pure
+from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.budget import Budget
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
-from slsolver.translate import pure, spatial
-from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translator
 
 PRELUDE = """
@@ -261,8 +261,8 @@ def test_sequents_mean_what_the_assertions_mean(monkeypatch):
         with monkeypatch.context() as patch:
             if name_everything:
                 patch.setattr(pure, "MAX_OPERAND", 2)
-                patch.setattr(spatial, "MAX_SHARED", 1)
-                patch.setattr(spatial, "MAX_PRODUCT", 1)
+                patch.setattr(heaps, "MAX_SHARED", 1)
+                patch.setattr(heaps, "MAX_PRODUCT", 1)
             random = Random(seed)
             agreed.extend(compare(script(random), random, 4))
 

@@ -1,16 +1,15 @@
 """A recursive definition says no more in a sequent than it does in the script."""
 
+import json
+
 import pytest
 
 import slsolver
-from slsolver.certificate.verify import verify
-from slsolver.certificate.write import dumps
 from slsolver.kernel.certificate.fields import BadCertificate
+from slsolver.kernel.pure.checker import Checker
 from slsolver.kernel.terms.formulas import definitions_in
-from slsolver.prove.search import Prover
-from slsolver.pure.solver import PureSolver
-from slsolver.runtime.outcome import Outcome
-from slsolver.translate.errors import OutsideFragment
+from slsolver.kernel.translation.vocabulary import OutsideFragment
+from slsolver.kernel.verify import verify
 from slsolver.translate.problem import Translator
 
 STRIDES = """(declare-const stride Int) (assert (= stride 3))
@@ -57,6 +56,7 @@ SATISFIABLE = {
 UNSATISFIABLE = {
     "a terminating function with a constant": f"""{COUNT}
         (assert (distinct (count (more wanted none)) 1))""",
+    "a function with a constant, at its value": f"{STRIDES} (assert (= (strides 6) 3))",
     "an equation that is not widened": """
         (define-fun-rec f ((n Int)) Int (ite (= n 0) 1 (* 2 (f (- n 1))))) (assert (= (f 3) 9))""",
     "a monotone equation with a constant": """(declare-const k Int)
@@ -78,20 +78,19 @@ def test_what_the_script_asserts_is_still_used(name):
     assert verdict(UNSATISFIABLE[name]) == "unsat"
 
 
-@pytest.mark.parametrize("name", ["a constant at another value", "a finite sort"])
-def test_a_wider_equation_is_left_out(name):
-    problem = slsolver.parse(f"{SATISFIABLE[name]} (check-sat)")
-    for terminates, count in ((lambda _: True, 1), (lambda _: False, 0)):
-        [sequent] = Translator(terminates).translate(problem).sequents
-        assert len(definitions_in(sequent.left.pure)) == count
+def test_an_equation_is_assumed_only_at_the_value_that_a_constant_has():
+    problem = slsolver.parse(f"{SATISFIABLE['a constant at another value']} (check-sat)")
+    [sequent] = Translator().translate(problem).sequents
+    [function] = definitions_in(sequent.left.pure)
+    assert function.body.variables == function.params == problem.recursive[0].params
 
 
 def test_the_checker_refuses_a_proof_that_takes_an_equation_for_a_least_fixed_point():
-    problem = slsolver.parse(f"{SATISFIABLE['an equation with many solutions']} (check-sat)")
-    sequents = Translator(lambda _: True).translate(problem).sequents
-    proof = Prover(PureSolver(), True, True).prove(sequents, lambda _: None)
+    script = f"{SATISFIABLE['an equation with many solutions']} (check-sat)"
+    with slsolver.Solver() as solver:
+        with_heap = json.loads(solver.check(slsolver.parse(HEAP + script)).certificate())
     with pytest.raises(BadCertificate, match="other sequents"):
-        verify(problem, dumps(problem, Outcome("unsat", proof=proof)), PureSolver())
+        verify(slsolver.parse(script), with_heap, lambda locations: Checker("z3", locations))
 
 
 def test_a_definition_that_failed_fails_again():

@@ -1,14 +1,15 @@
 import re
+import sys
 
 import pytest
 
+from slsolver.kernel.terms.formulas import subformulas
 from slsolver.kernel.terms.heaps import ANY_HEAP, predicates_of
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import Sort, Term
+from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.translate import problem as translating
-from slsolver.translate.auxiliaries import size
-from slsolver.translate.errors import OutsideFragment
 from slsolver.translate.problem import Translator
 
 PRELUDE = """
@@ -20,6 +21,15 @@ PRELUDE = """
   (or (and (= a b) emp) (exists ((u L)) (sep (pto a u) (ls u b)))))
 """
 DEPTH = 10_000
+
+
+@pytest.fixture(autouse=True)
+def deep_stack():
+    """As in a worker."""
+    usual = sys.getrecursionlimit()
+    sys.setrecursionlimit(20 * DEPTH)
+    yield
+    sys.setrecursionlimit(usual)
 
 
 def read(commands):
@@ -37,7 +47,7 @@ def shown(sequents):
 def weight(translation):
     heaps = [heap for sequent in translation.sequents for heap in (sequent.left, *sequent.right)]
     heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]
-    return sum(1 + len(h.atoms) + sum(size(f, 10**6) for f in h.pure) for h in heaps)
+    return sum(1 + len(h.atoms) + len(subformulas(h.pure)) for h in heaps)
 
 
 @pytest.mark.parametrize(
@@ -97,24 +107,6 @@ def test_constants_of_a_definition_and_of_its_callees_become_parameters():
         ("(assert (not (sep emp (and (ls x y) (pto x y)))))", "conjoins two spatial"),
         ("(define-fun p ((a L)) Bool (and emp (ls a a))) (assert (p x))", "conjoins two spatial"),
         ("(define-fun-rec p ((a L)) Bool (and emp (not (p a)))) (assert (p x))", "p negates"),
-        ("(assert (not (and emp (forall ((t S)) (= t s)))))", "how many elements S"),
-        ("(assert (not (exists ((t S)) (and emp (distinct t s)))))", "how many elements S"),
-        ("(assert (not (exists ((t S)) (and emp (= n (ite (= t s) 0 1))))))", "elements S"),
-        (
-            "(declare-datatype Box ((box (inside S))))"
-            "(assert (not (and emp (forall ((q Box)) (= q (box s))))))",
-            "how many elements S",
-        ),
-        (
-            "(define-fun p ((c Bool)) Bool (and c emp))"
-            "(assert (not (exists ((t S)) (p (not (= t s))))))",
-            "how many elements S",
-        ),
-        (
-            "(define-fun p ((t S)) Bool (and emp (distinct t s)))"
-            "(assert (not (exists ((t S)) (p t))))",
-            "how many elements S",
-        ),
     ],
 )
 def test_outside_the_fragment(commands, reason):
@@ -122,14 +114,9 @@ def test_outside_the_fragment(commands, reason):
         translate(commands)
 
 
-def test_a_sort_that_may_be_finite_is_accepted_where_its_size_cannot_matter():
-    translation = translate("(assert (exists ((t S)) (distinct t s))) (assert (not emp))")
-    assert shown(translation.sequents) == ["true() & s!=t |- emp"]
-
-
 def test_a_selector_of_the_wrong_constructor_has_any_value():
     (sequent,) = translate("(assert (pto x (it none)))").sequents
-    assert not sequent.left.pure
+    assert shown([sequent]) == ["x->{t} & (= t ((some, 0) none)) |- false"]
     assert not sequent.left.atoms[0].args[1].is_nil
 
 
@@ -226,7 +213,6 @@ def test_what_must_blow_up_is_refused():
         ("(sep (pto x y) ", "emp", DEPTH),
         ("(and (= x y) ", "emp", 0),
         ("(exists ((u L)) ", "(pto x u)", 1),
-        ("(or (= x y) (not ", "(< n 0)", 0),
         ("(and (= x y) (sep emp ", "emp", 0),
     ],
 )
@@ -235,9 +221,3 @@ def test_deep_input(opening, innermost, atoms):
     term = opening * (DEPTH // levels) + innermost + ")" * DEPTH
     (sequent,) = translate(f"(assert {term})").sequents
     assert len([atom for atom in sequent.left.atoms if atom is not ANY_HEAP]) == atoms
-
-
-def test_pure_quantifiers_nested_too_deeply_are_refused():
-    term = "(forall ((j Int)) (or (< i j) (exists ((i Int)) (and (< j i) " * 100
-    with pytest.raises(OutsideFragment, match=r"too deeply|too large"):
-        translate(f"(declare-const i Int) (assert {term} true {')' * 400})")

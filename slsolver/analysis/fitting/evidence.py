@@ -12,8 +12,9 @@ from slsolver.kernel.terms.formulas import (
     equal,
     holds,
 )
+from slsolver.kernel.terms.partition import aliases
 from slsolver.kernel.terms.symbols import COLLECTIONS, Var
-from slsolver.logic.equations import aliases, subjects
+from slsolver.logic.equations import subjects
 from slsolver.pure.context import Context, ContextDecider
 from slsolver.pure.linear import NoSolution, project, solve
 

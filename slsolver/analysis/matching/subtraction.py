@@ -16,8 +16,8 @@ from slsolver.analysis.matching.bindings import Requirement, Slot, SlotNames, St
 from slsolver.analysis.matching.search import MISSING, Match, MatchSearch, State, Wanted, Way
 from slsolver.kernel.terms.formulas import Equal, Formula, Owner, conjunction, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.partition import aliases
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.equations import aliases
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,14 +6,28 @@ pySMT. The solver passes in a quicker procedure of its own.
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.expressions import Expression
+from slsolver.kernel.terms.symbols import Sort, is_infinite
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Container, Iterable, Mapping
 
-    from slsolver.kernel.terms.expressions import Expression
     from slsolver.kernel.terms.formulas import Formula
 
-    Instances = list[tuple[str, tuple[Expression, ...]]]  # an axiom's name, and its arguments
+Instances = list[tuple[str, tuple[Expression, ...]]]  # an axiom's name, and its arguments
+
+
+class Rejected(Exception):
+    """The proof is wrong. The arguments are a complaint and what it is about."""
+
+    def __str__(self) -> str:
+        return ": ".join(map(str, self.args))
+
+
+def require(condition: bool, complaint: str, culprit: object) -> None:
+    if not condition:
+        raise Rejected(complaint, culprit)
 
 
 class Meter:
@@ -42,13 +56,27 @@ class Facts:
     def implies(self, formula: Formula) -> bool:
         return self.assume([formula.negate()]).refuted()
 
+    def implies_by_cases(self, formula: Formula) -> bool:
+        """The same question, about a disjunction that a procedure may do well to split."""
+        return self.implies(formula)
+
 
 class Decider:
+    """Of the declared sorts, only the `locations` are known to be infinite. With None, all are."""
+
     budget: Meter
+    locations: Container[Sort] | None
+
+    def is_infinite(self, term: Expression) -> bool:
+        return is_infinite(term.sort, self.locations)
 
     def context(self, formulas: Iterable[Formula] = ()) -> Facts:
         raise NotImplementedError
 
     def given(self, instances: Instances) -> Decider:
         """For the questions of one step, with the instances that its certificate names."""
+        return self
+
+    def knowing(self, refutations: Mapping[tuple[Formula, ...], Instances]) -> Decider:
+        """For questions outside any step, with the instances for some up to renaming."""
         return self

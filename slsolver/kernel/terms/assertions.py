@@ -21,11 +21,10 @@ from __future__ import annotations
 
 from weakref import WeakValueDictionary
 
-from slsolver.kernel.terms import formulas
+from slsolver.kernel.terms import formulas, partition
 from slsolver.kernel.terms.formulas import INSIDE, Formula, Junction, Owner, Renaming
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Sequent, Symbol, SymbolicHeap
-from slsolver.kernel.terms.symbols import Sort, Var
-from slsolver.logic import equations
+from slsolver.kernel.terms.symbols import Var, bound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,17 +33,6 @@ if TYPE_CHECKING:
 
 Path = tuple[int, ...]  # the position of a part, of a part of that, and so on
 MANY = float("inf")
-YOUNGEST = 1 << 60  # a bound variable's rank, and so normal forms, must be the same in every run
-
-
-class Bound(Var):
-    """A variable that is only ever bound, so that no substitution is captured."""
-
-    __slots__ = ("depth",)
-    depth: int
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return bound, (self.sort, self.depth)
 
 
 class Assertion:
@@ -145,7 +133,6 @@ def _sizes(op: str, parts: tuple[Assertion, ...]) -> tuple[float, float]:
 
 
 _nodes: WeakValueDictionary[object, Assertion] = WeakValueDictionary()
-_bound: dict[tuple[Sort, int], Bound] = {}
 
 
 def _node(op: str, parts: tuple[Assertion, ...] = (), value: object = None) -> Assertion:
@@ -320,13 +307,6 @@ def _value_of(variable: Var, body: Assertion) -> Var | None:
     return None
 
 
-def bound(sort: Sort, depth: int) -> Bound:
-    if (sort, depth) not in _bound:
-        variable = _bound[sort, depth] = Bound(f"v{depth}", sort)
-        variable.depth, variable.rank = depth, YOUNGEST + depth
-    return _bound[sort, depth]
-
-
 def instance(binder: Assertion, variable: Var) -> Assertion:
     """The body of an `exists`, said of this variable."""
     return rename(binder.parts[0], {binder.value: variable})
@@ -334,7 +314,7 @@ def instance(binder: Assertion, variable: Var) -> Assertion:
 
 def equated(assertion: Assertion) -> tuple[Var, ...] | None:
     """The two variables, if it says just that they are equal."""
-    return equations.equated(assertion.value) if assertion.op == "pure" else None
+    return partition.equated(assertion.value) if assertion.op == "pure" else None
 
 
 def rebuilt(assertion: Assertion, parts: Sequence[Assertion]) -> Assertion:

@@ -86,6 +86,16 @@ def relation(op: str, *args: Expression) -> Apply:
     return Apply(op, args, BOOL)
 
 
+def choice(test: Expression, then: Expression, otherwise: Expression) -> Apply:
+    return Apply("ite", (test, then, otherwise), then.sort)
+
+
+def as_forall(binder: Expression) -> Apply:
+    """The quantifier itself, or the negation of an `exists`."""
+    body = binder.args[0] if binder.op == "forall" else relation("not", binder.args[0])
+    return Apply("forall", (body,), BOOL, binder.value)
+
+
 def sum_of(terms: Iterable[tuple[Expression, int]], constant: int = 0) -> Expression:
     """Each term times its factor, and then the constant."""
     parts = [term if k == 1 else Apply("*", (numeral(k), term), INT) for term, k in terms]

@@ -5,7 +5,7 @@ Build them with the functions at the end of the file, which normalise.
 
 from __future__ import annotations
 
-from math import gcd
+from math import gcd, inf
 
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, substitute
 from slsolver.kernel.terms.symbols import INT, Var
@@ -314,28 +314,31 @@ def exists(bound: Iterable[Var], body: Formula) -> Formula:
     return Quantified(True, used, body) if used else body
 
 
+def subformulas(formulas: Iterable[Formula], limit: float = inf) -> list[Formula]:
+    """Each as often as it occurs. It stops soon after it has found more than `limit`."""
+    found = list(formulas)
+    for formula in found:
+        if len(found) > limit:
+            break
+        if isinstance(formula, Junction):
+            found += formula.parts
+        elif isinstance(formula, Quantified):
+            found.append(formula.body)
+    return found
+
+
 def has_theory(formula: Formula) -> bool:
     """Whether it needs more than equality on declared sorts and linear arithmetic."""
-    if isinstance(formula, Junction):
-        return any(map(has_theory, formula.parts))
-    if isinstance(formula, Quantified):
-        return has_theory(formula.body)
-    return isinstance(formula, Constraint) or (
-        isinstance(formula, Equal) and formula.left.sort.is_data
+    return any(
+        isinstance(part, Constraint) or (isinstance(part, Equal) and part.left.sort.is_data)
+        for part in subformulas([formula])
     )
 
 
 def terms_in(formulas: Iterable[Formula]) -> list[Apply]:
     """The applications in their constraints, and in the bodies of the functions that those call."""
-    pending, roots = list(formulas), []
-    for formula in pending:
-        if isinstance(formula, Junction):
-            pending += formula.parts
-        elif isinstance(formula, Quantified):
-            pending.append(formula.body)
-        elif isinstance(formula, Constraint):
-            roots.append(formula.expression)
-    return [t for t in with_definitions(roots) if isinstance(t, Apply)]
+    roots = [part.expression for part in subformulas(formulas) if isinstance(part, Constraint)]
+    return [term for term in with_definitions(roots) if isinstance(term, Apply)]
 
 
 def definitions_in(formulas: Iterable[Formula]) -> set[ClosedFunction]:

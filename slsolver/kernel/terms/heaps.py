@@ -184,6 +184,13 @@ def instantiate(atom: Atom, case: SymbolicHeap, fresh: Iterable[Var] | None = No
     return case.rename(renaming)
 
 
+def separated(shapes: Iterable[tuple[Atom, ...]]) -> tuple[Atom, ...]:
+    """All their atoms, with `true` at most once, and last."""
+    atoms = [atom for shape in shapes for atom in shape]
+    others = tuple(atom for atom in atoms if atom.symbol is not ANY_HEAP.symbol)
+    return others if len(others) == len(atoms) else (*others, ANY_HEAP)
+
+
 def predicates_of(heaps: Iterable[SymbolicHeap]) -> list[Predicate]:
     """The predicates that these heaps call, directly or not, in order of discovery."""
     found: dict[Predicate, None] = {}

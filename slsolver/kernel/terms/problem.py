@@ -21,7 +21,6 @@ whatever walks one must remember the nodes it has seen.
 from __future__ import annotations
 
 from slsolver.kernel.terms.symbols import Sort, Term, Var
-from slsolver.logic.packing import Packed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ class Function:
         self.body = body  # set once, after the functions it calls exist
 
 
-class Problem(Packed):
+class Problem:
     """One satisfiability question. `heap` maps each location sort to the sort of its cells.
 
     `functions` are the uninterpreted ones that were declared, and `recursive` those that were

@@ -10,11 +10,13 @@ from itertools import count
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Container
     from typing import Any
 
 Position = tuple[int, int]  # line and column, both from 1
 
 _ranks = count()
+_YOUNGEST = 1 << 60
 
 # The kinds of sort. A declared one holds locations if the problem's heap is declared over it, and
 # is otherwise uninterpreted.
@@ -56,7 +58,7 @@ class Var(Term):
         self.rank = next(_ranks)
 
     @property
-    def value(self) -> Var:
+    def value(self) -> Any:
         return self
 
     @property
@@ -74,6 +76,24 @@ class Var(Term):
         return "nil" if self.is_nil else f"{self.name}#{self.rank}"
 
 
+class Bound(Var):
+    """A variable that is free in no sequent, so that it is new everywhere and captures nothing."""
+
+    __slots__ = ("depth",)
+    depth: int
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return bound, (self.sort, self.depth)
+
+
+def bound(sort: Sort, depth: int) -> Bound:
+    """There is one for each sort and number. Its rank is the same in every run."""
+    if depth not in sort.bound:
+        variable = sort.bound[depth] = Bound(f"v{depth}", sort)
+        variable.depth, variable.rank = depth, _YOUNGEST + depth
+    return sort.bound[depth]
+
+
 class Sort:
     """`params` has a collection's element, an array's index and element, or a datatype's sorts.
 
@@ -81,7 +101,7 @@ class Sort:
     other sort `is_data`, and its theory has a say.
     """
 
-    __slots__ = ("constructors", "instances", "is_data", "kind", "name", "nil", "params")
+    __slots__ = ("bound", "constructors", "instances", "is_data", "kind", "name", "nil", "params")
 
     def __init__(self, name: str, kind: str = DECLARED, params: tuple[Sort, ...] = ()) -> None:
         self.name = name
@@ -90,6 +110,7 @@ class Sort:
         self.is_data = kind != DECLARED
         self.constructors: tuple[Constructor, ...] = ()
         self.instances: dict[tuple[str, tuple[Sort, ...]], Sort] = {}  # kept by `applied`
+        self.bound: dict[int, Bound] = {}  # kept by `bound`
         self.nil = Var("nil", self, is_nil=True)  # meaningful only for a location sort
 
     def define(self, constructors: tuple[Constructor, ...]) -> None:
@@ -142,13 +163,14 @@ def is_recursive(sort: Sort) -> bool:
     return bool(sort.constructors) and any(sort in parts_of(inner) for inner in sorts_in(sort))
 
 
-def is_infinite(sort: Sort) -> bool:
-    """True only if it has infinitely many values. In a sequent, a declared sort has."""
-    if sort.kind == ARRAY:
-        return is_infinite(sort.params[1])
-    if sort.kind in (SET, DATATYPE):
-        return is_recursive(sort) or any(map(is_infinite, parts_of(sort)))
-    return sort is not BOOL
+def is_infinite(sort: Sort, locations: Container[Sort] | None = None) -> bool:
+    """True only if it is so. Of the declared sorts, the `locations` are, or with None all."""
+    if sort.kind == DECLARED:
+        return locations is None or sort in locations
+    if sort.kind not in (ARRAY, SET, DATATYPE):
+        return sort is not BOOL
+    parts = sort.params[1:] if sort.kind == ARRAY else parts_of(sort)
+    return is_recursive(sort) or any(is_infinite(part, locations) for part in parts)
 
 
 def parts_of(sort: Sort) -> list[Sort]:

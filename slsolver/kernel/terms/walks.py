@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.symbols import BOOL
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -12,6 +14,10 @@ if TYPE_CHECKING:
 
     Thing = TypeVar("Thing")
     AnyTerm = TypeVar("AnyTerm", bound=Term)
+
+# How an operator passes on the sign of a term: 1 is positive, -1 negative, 0 both.
+_SIGNS = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
+_MONOTONE = ("and", "or", "sep", "exists", "forall")
 
 
 def reachable(
@@ -46,6 +52,21 @@ def callees(function: Function) -> list[Function]:
 def is_recursive_function(function: Function) -> bool:
     """Whether it calls itself, at once or through others."""
     return function in reachable(callees(function), callees)
+
+
+def signed_calls(roots: Iterable[Term]) -> dict[Function, bool]:
+    """The functions that they call, each with whether it is a predicate used only positively."""
+
+    def below(occurrence: tuple[Term, int]) -> list[tuple[Term, int]]:
+        term, sign = occurrence
+        signs = _SIGNS.get(term.op) or [1 if term.op in _MONOTONE else 0] * len(term.args)
+        return [(arg, sign * own) for arg, own in zip(term.args, signs, strict=True)]
+
+    calls: dict[Function, bool] = {}
+    for term, sign in reachable([(root, 1) for root in roots], below):
+        if term.op == "call":
+            calls[term.value] = calls.get(term.value, True) and sign == 1 and term.sort is BOOL
+    return calls
 
 
 def _operands(term: Term) -> Any:

@@ -10,7 +10,6 @@ from slsolver.kernel.rewriting import expanded
 from slsolver.kernel.terms.assertions import (
     TRUE,
     Assertion,
-    Bound,
     Definition,
     Path,
     absent,
@@ -23,7 +22,7 @@ from slsolver.kernel.terms.assertions import (
     signed,
 )
 from slsolver.kernel.terms.heaps import Atom, Cell, Predicate, Symbol
-from slsolver.kernel.terms.symbols import Var
+from slsolver.kernel.terms.symbols import Bound, Var
 from slsolver.logic.budget import Budget
 
 TYPE_CHECKING = False

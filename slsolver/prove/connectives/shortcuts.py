@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from itertools import combinations, islice, product
 
-from slsolver.kernel.connective_steps import Apply, Cut, Extend, Instantiate, Replace
+from slsolver.kernel.connective_steps import ApplyWand, Cut, Extend, Instantiate, Replace
 from slsolver.kernel.connectives import Denial, facts_of, operands_of, plainly_implies
 from slsolver.kernel.flattening import is_atom
 from slsolver.kernel.terms.assertions import (
@@ -156,13 +156,13 @@ def _wand_uses(
 def _applications(
     path: Path, operands: Sequence[Assertion], index: int, others: Indices
 ) -> Iterator[Step]:
-    """Apply the wand at `index`: first to the operands that its antecedent has, then to any."""
+    """ApplyWand the wand at `index`: first to the operands that its antecedent has, then to any."""
     wanted = operands_of(operands[index].parts[0])
     given = tuple(other for other in others if operands[other] in wanted)
     if sep([operands[other] for other in given]) is not EMP:
-        yield Apply(path, index, given)
+        yield ApplyWand(path, index, given)
     for subset in _subsets(others):
-        yield Apply(path, index, subset)
+        yield ApplyWand(path, index, subset)
 
 
 def _needs(

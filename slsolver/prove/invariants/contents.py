@@ -13,6 +13,7 @@ from itertools import permutations
 
 from slsolver.analysis.fitting.synthesis import SIZES, UNITS
 from slsolver.kernel.facts import preserved
+from slsolver.kernel.pure.lowering import expression_of
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation, substitute
 from slsolver.kernel.terms.formulas import (
@@ -30,7 +31,6 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.heaps import Predicate
 from slsolver.kernel.terms.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
 from slsolver.logic.equations import subjects
-from slsolver.pure.conversion import expression_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -85,21 +85,8 @@ class Arithmetic(Theory):
             )
             yield terms.holds("or", terms.holds("=", divisor, ZERO), euclid)
 
-    def lower(self, term: Apply, args: list[Any], manager: Any) -> Any:
-        if term.op == "int":
-            return manager.Int(term.value)
-        if term.op == "div":  # pySMT has no `mod`, and its `div` by zero is not the problem's
-            is_plain = term.args[1].op == "int" and term.args[1] != ZERO
-            return manager.Div(*args) if is_plain else None
-        build = {"+": manager.Plus, "*": manager.Times, "<=": manager.LE}
-        return build[term.op](*args) if term.op in build else None
-
     def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         return numeral(value)
-
-
-def is_nonlinear(term: Expression) -> bool:
-    return isinstance(term, Apply) and term.op == "*" and term.args[0].op != "int"
 
 
 def _product(left: Expression, right: Expression, terms: NormalForms) -> Expression:

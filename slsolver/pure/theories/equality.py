@@ -53,14 +53,6 @@ class Equality(Theory):
         if term.op == "value":  # so that different elements differ
             yield terms.holds("=", opaque("label", INT, term), numeral(term.value))
 
-    def lower(self, term: Apply, args: list[Any], manager: Any) -> Any:
-        if term.op in ("true", "false"):
-            return manager.Bool(term.op == "true")
-        if term.op == "=":
-            return manager.EqualsOrIff(*args)
-        build = {"not": manager.Not, "and": manager.And, "or": manager.Or, "ite": manager.Ite}
-        return build[term.op](*args) if term.op in build else None
-
     def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         return (TRUE if value else FALSE) if sort is BOOL else None
 

@@ -28,17 +28,22 @@ class Quantifiers(Theory):
         if term.op == "exists":
             denied = terms.make("forall", BOOL, terms.negation(body), value=term.value)
             return terms.negation(denied)
-        return _Universal(term, terms).rewritten()
+        return Universal(term, terms).rewritten()
 
 
-class _Universal:
-    """`forall bound. body`. Each rule gives an equivalent formula, or None if it does not apply."""
+class Universal:
+    """`forall bound. body`. Each rule gives an equivalent formula, or None if it does not apply.
+
+    `cases` gains the simpler quantifiers that it was reduced to, each after the values that it gave
+    to some of the variables.
+    """
 
     def __init__(self, term: Apply, terms: NormalForms) -> None:
         self.terms = terms
         self.binders: tuple[Var, ...] = term.value
         [self.body] = term.args
         self.bound = [variable for variable in self.body.variables if variable in self.binders]
+        self.cases: list[tuple[dict[Var, Expression], Apply]] = []
         self.clause = args_of(self.body, "or") or (self.body,)
 
     def rewritten(self) -> Expression:
@@ -54,12 +59,16 @@ class _Universal:
             or _standardised(self.bound, self.body, self.terms)
         )
 
-    def _forall(self, body: Expression, *more: Var) -> Expression:
-        return self.terms.make("forall", BOOL, body, value=(*self.binders, *more))
+    def _forall(
+        self, body: Expression, point: dict[Var, Expression] | None = None, *more: Var
+    ) -> Expression:
+        body = self.terms.instance(body, point) if point else body
+        bound = (*self.binders, *more)
+        self.cases.append((point or {}, Apply("forall", (body,), BOOL, bound)))
+        return self.terms.make("forall", BOOL, body, value=bound)
 
     def _at_each(self, variable: Var, values: Iterable[Expression]) -> Expression:
-        cases = [self._forall(self.terms.instance(self.body, {variable: v})) for v in values]
-        return self.terms.holds("and", *cases)
+        return self.terms.holds("and", *[self._forall(self.body, {variable: v}) for v in values])
 
     def _narrowed(self) -> Expression | None:
         """Into each conjunct, and past the disjuncts that have no bound variable."""
@@ -77,7 +86,7 @@ class _Universal:
     def _by_one_point(self) -> Expression | None:
         """`forall x. x != t or p(x)` is `p(t)`."""
         point = _one_point(self.body, self.bound, self.terms)
-        return self._forall(self.terms.instance(self.body, point)) if point else None
+        return self._forall(self.body, point) if point else None
 
     def _by_constructor(self) -> Expression | None:
         """A variable that the clause tests is one of its constructors, with new bound fields."""
@@ -96,7 +105,7 @@ class _Universal:
     def _built_by(self, constructor: Constructor, variable: Var) -> Expression:
         fields = [Var(name, sort) for name, sort in constructor.fields]
         built = self.terms.make("construct", variable.sort, *fields, value=constructor)
-        return self._forall(self.terms.instance(self.body, {variable: built}), *fields)
+        return self._forall(self.body, {variable: built}, *fields)
 
     def _by_conjunct(self) -> Expression | None:
         """`(p and q) or r` is `(p or r) and (q or r)`, if the one-point rule then applies."""

@@ -109,10 +109,6 @@ class Theory:
         """Valid formulas about a ground term, for a query that has these operators."""
         return ()
 
-    def lower(self, term: Apply, args: list[Any], manager: Any) -> Any:
-        """The pySMT term, or None to leave the operator uninterpreted."""
-        return None
-
     def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
         """The term for a value of `logic/model.py`."""
         return None

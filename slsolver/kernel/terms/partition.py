@@ -5,8 +5,11 @@ After `merge(a, b)` and `merge(c, b)`, all three have the representative `c`.
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.formulas import Equal, Formula, Linear, Renaming
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
     from typing import TypeVar
 
     from slsolver.kernel.terms.symbols import Var
@@ -51,3 +54,24 @@ def by_seniority(one: Var, other: Var) -> tuple[Var, Var]:
     if other.is_nil or (other.rank < one.rank and not one.is_nil):
         return other, one
     return one, other
+
+
+def equated(formula: Formula) -> tuple[Var, ...] | None:
+    """The older and the newer variable, if the formula says just that they are equal."""
+    if isinstance(formula, Linear):
+        is_difference = [factor for _, factor in formula.terms] in ([1, -1], [-1, 1])
+        is_equation = (formula.relation, formula.constant, formula.modulus) == ("=", 0, 0)
+        return formula.variables if is_difference and is_equation else None
+    return formula.variables if isinstance(formula, Equal) and formula.positive else None
+
+
+def aliases(formulas: Iterable[Formula], is_unknown: Callable[[Var], bool]) -> Renaming:
+    """From each unknown that the formulas equate with another variable, to that one."""
+    classes: Partition[Var] = Partition()
+    for left, right in filter(None, map(equated, formulas)):
+        senior, junior = by_seniority(classes.find(left), classes.find(right))
+        if is_unknown(junior):
+            classes.merge(senior, junior)
+        elif is_unknown(senior):
+            classes.merge(junior, senior)
+    return classes.renaming()

@@ -1,31 +1,11 @@
-"""What the writer and the reader of certificates agree on. docs/certificates.md has the layout."""
+"""A hash of a problem, so that a certificate for another one is refused early and clearly."""
 
 from __future__ import annotations
 
-from functools import cache
 from hashlib import sha256
-from typing import Any, get_type_hints
 
-from slsolver.kernel.certificate.fields import Json
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import Constructor, Sort, Term, Var
-
-FORMAT = "slsolver-certificate"
-VERSIONS = (1, 2)
-FIRST_TABLES = {"constants", "nil", "cells"}  # those of version 1, for a model and for a proof
-FIRST_TABLES |= {"sorts", "variables", "formulas", "symbols", "heaps", "steps", "roots"}
-
-
-def version_of(tables: dict[str, list[Json]]) -> int:
-    """The oldest that can say it. Whatever is new has a table of its own, present only if used."""
-    return 1 if FIRST_TABLES.issuperset(tables) else 2
-
-
-@cache
-def fields_of(kind: type) -> dict[str, Any]:
-    """The fields of a proof step, with their types. Its constructor is the schema."""
-    hints = get_type_hints(kind.__init__)  # type: ignore[misc]
-    return {name: hint for name, hint in hints.items() if name != "return"}
 
 
 def fingerprint(problem: Problem) -> str:
