@@ -18,7 +18,8 @@ def write_baseline(path: Path, results: Sequence[Result]) -> None:
 
 
 def read_baseline(path: Path) -> set[str]:
-    header, *solved = path.read_text(encoding="utf-8", errors="replace").split("\n")
+    text = path.read_text(encoding="utf-8-sig", errors="replace")
+    header, *solved = map(str.strip, text.split("\n"))
     if header != _HEADER:
         raise BenchError(f"{path}:1: expected {_HEADER!r}")
     return set(solved) - {""}

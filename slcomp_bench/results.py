@@ -51,7 +51,7 @@ class Result:
 
 def read_results(path: Path) -> list[Result]:
     results = []
-    for number, line in enumerate(_whole(path.read_bytes()).split(b"\n"), 1):
+    for number, line in enumerate(_whole(path.read_bytes()).splitlines(), 1):
         if not line.strip():
             continue
         try:
@@ -63,7 +63,7 @@ def read_results(path: Path) -> list[Result]:
 
 def _whole(content: bytes) -> bytes:
     """Without a last line that an interruption has cut short."""
-    rest = content.rpartition(b"\n")[2]
+    rest = content.replace(b"\r", b"\n").rpartition(b"\n")[2]
     if b'{"version":'.startswith(rest[:11]):
         try:
             json.loads(rest)
@@ -75,9 +75,10 @@ def _whole(content: bytes) -> bytes:
 def _decode(line: bytes) -> Result:
     fields = dict(json.loads(line))
     if (version := fields.pop("version")) != VERSION:
-        raise ValueError(f"version {version}, and this program reads version {VERSION}")
+        raise ValueError(f"version {version!r}, and this program reads version {VERSION}")
     for name, value in fields.items():
-        kind = Result.__annotations__[name]
+        if (kind := Result.__annotations__.get(name)) is None:
+            raise ValueError(f"unknown field {name!r}")
         if not isinstance(float(value) if type(value) is int and name != "seed" else value, kind):
             raise ValueError(f"{name} cannot be {value!r}")
     return Result(**fields)

@@ -188,17 +188,21 @@ def _listed_labels(folder: Path) -> dict[str, str]:
     path = folder / _LABELS
     if not path.is_file():
         return {}
+    text = _text(path.read_bytes())
+    if not any(suffix in text for suffix in _SUFFIXES):
+        return {}  # some other table of that name
+    lines = text.splitlines()
+    rows = csv.DictReader(lines, restval="", delimiter=max(",;\t", key=lines[0].count))
+    rows.fieldnames = [name.strip().lower() for name in rows.fieldnames or ()]
+    if not {"problem", "label"} <= set(rows.fieldnames):
+        raise BenchError(f"{path}:1: expected a header with the columns problem and label")
     labels = {}
-    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-        rows = csv.DictReader(file, restval="")
-        if not {"problem", "label"} <= set(rows.fieldnames or ()):
-            return {}  # some other table of that name
-        for row in rows:
-            label = row["label"].strip()
-            if label not in ("sat", "unsat", "unknown", ""):
-                cause = f"a label is sat, unsat or empty, not {label!r}"
-                raise BenchError(f"{path}:{rows.line_num}: {cause}")
-            labels[row["problem"].strip()] = "" if label == "unknown" else label
+    for row in rows:
+        label = row["label"].strip()
+        if label not in ("sat", "unsat", "unknown", ""):
+            cause = f"a label is sat, unsat or empty, not {label!r}"
+            raise BenchError(f"{path}:{rows.line_num}: {cause}")
+        labels[row["problem"].strip()] = "" if label == "unknown" else label
     return labels
 
 
@@ -216,5 +220,5 @@ def _printable(name: str) -> str:
 
 
 def _text(content: bytes) -> str:
-    """A script starts in ASCII, so its first bytes tell the encoding as they do for JSON."""
+    """A script or a table starts in ASCII, so its first bytes tell the encoding as they do for JSON."""
     return content.decode(detect_encoding(content), "replace")

@@ -198,6 +198,7 @@ def test_losing_a_problem_of_the_baseline_fails(bench, problems, parrot, tmp_pat
     folder = problems(a=("sat", "echo sat"), b=("sat", "echo unknown"))
     record = tmp_path / "solved.txt"
     bench("run", folder, "--solver", parrot, "--write-baseline", record)
+    record.write_text(record.read_text().replace("\n", " \r\n"), "utf-8-sig")  # by an editor
     assert bench("run", folder, "--solver", parrot, "--baseline", record)[0] == 0
     problems(a=("sat", "echo unknown"), b=("sat", "echo sat"))
     code, output = bench("run", folder, "--solver", parrot, "--baseline", record)
@@ -305,6 +306,14 @@ def test_an_edited_results_file_loses_nothing(bench, problems, parrot, tmp_path)
     bench("run", problems(b=("sat", "echo sat")), *flags)
     assert results.read_text().startswith(edited + "\n")
     assert [it.problem for it in read_results(results)] == ["toys/a.smt2", "toys/b.smt2"]
+
+
+def test_other_line_ends_are_not_taken_for_a_cut_line(bench, problems, parrot, tmp_path):
+    results = tmp_path / "results.jsonl"
+    flags = ["--solver", parrot, "--results", results]
+    bench("run", problems(a=("sat", "echo sat"), b=("sat", "echo sat")), *flags)
+    results.write_bytes(results.read_bytes().replace(b"\n", b"\r"))
+    assert statuses(results) == {"a": "sat", "b": "sat"}
 
 
 def test_a_refused_report_writes_nothing(bench, problems, parrot, tmp_path):

@@ -38,6 +38,28 @@ def test_a_bad_label_is_reported_with_its_line(peers):
         find_problems([peers({"a/p.smt2": ("valid", "")})])
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        b"Problem; Label\r\np.smt2; unsat\r\n",
+        b"\xef\xbb\xbflabel,problem\runsat,p.smt2",
+        "problem\tlabel\np.smt2\tunsat\n".encode("utf-16"),
+    ],
+)
+def test_a_table_is_read_however_a_spreadsheet_saved_it(tmp_path, table):
+    (tmp_path / "p.smt2").touch()
+    (tmp_path / "labels.csv").write_bytes(table)
+    assert find_problems([tmp_path])[0].official == "unsat"
+
+
+def test_a_table_of_problems_with_no_header_is_not_passed_over(tmp_path):
+    """Any answer to a problem with no label would count as solved."""
+    (tmp_path / "p.smt2").touch()
+    (tmp_path / "labels.csv").write_text("My labels\nproblem,label\np.smt2,unsat\n")
+    with pytest.raises(BenchError, match=r"labels\.csv:1: expected a header"):
+        find_problems([tmp_path])
+
+
 def test_the_folders_valid_and_invalid_are_labels(tmp_path):
     for folder in ("valid", "invalid"):
         (tmp_path / "mine" / folder).mkdir(parents=True)
