@@ -40,7 +40,7 @@ def test_threads_take_turns_at_one_solver():
         result = solver.check(
             slsolver.parse(f"(declare-const n Int)(assert (= n {number}))(check-sat)")
         )
-        return result.explain().splitlines()[0]
+        return result.explain().splitlines()[1].strip()
 
     with Solver() as solver, ThreadPoolExecutor(8) as pool:
         assert list(pool.map(ask, range(32))) == [f"n = {n}" for n in range(32)]
