@@ -1,4 +1,4 @@
-"""What each theory claims is true of the values that `logic/meaning.py` gives."""
+"""What each theory claims is true of the values that `kernel/terms/operators.py` gives."""
 
 import os
 

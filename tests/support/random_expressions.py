@@ -1,4 +1,4 @@
-"""Random expressions of every theory, and their values by `logic/meaning.py` alone.
+"""Random expressions of every theory, and their values by `kernel/terms/operators.py` alone.
 
 Each quantifier is over a finite sort or is guarded, so that a finite domain decides it.
 """
@@ -226,6 +226,10 @@ class World:
             rows = product(*[self.domain(variable.sort, term, stack) for variable in term.value])
             stacks = (stack | dict(zip(term.value, row, strict=True)) for row in rows)
             return (any if op == "exists" else all)(self.value(term.args[0], s) for s in stacks)
+        if op == "witness":
+            return self.counterexample(term.args[0], stack)[term.value]
+        if op == "open":
+            return self.value(term.args[0], stack)
         if op == "ite":
             return self.value(term.args[1 if self.value(term.args[0], stack) else 2], stack)
         if op in ("and", "or"):
@@ -233,6 +237,8 @@ class World:
         args = tuple([self.value(arg, stack) for arg in term.args])
         if op == "call" and term.value.body is not None:
             return self.value(term.value.body, dict(zip(term.value.params, args, strict=True)))
+        if op == "height":
+            return height(args[0]) if isinstance(args[0], tuple) else 0
         if op == "seq.at":
             item = apply("seq.nth", None, sort, args)
             return self.choice(("filler", ()), sort) if item is None else item
@@ -240,6 +246,15 @@ class World:
             return height(args[0]) if term.value == "height" else args[0]
         value = None if op in ("call", "opaque") else apply(op, term.value, sort, args)
         return self.choice((term.value or op, args), sort) if value is None else value
+
+    def counterexample(self, universal, stack):
+        rows = list(product(*[self.domain(v.sort, universal, stack) for v in universal.value]))
+        for row in rows:
+            if not self.value(
+                universal.args[0], stack | dict(zip(universal.value, row, strict=True))
+            ):
+                return row
+        return rows[0]
 
     def domain(self, sort, binder, stack):
         """All of a finite sort. Of another, a few values and those that are in sight."""

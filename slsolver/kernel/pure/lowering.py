@@ -202,9 +202,6 @@ _OPERATORS: dict[str, Any] = {
 
 def _shape(term: Expression, bound: dict[Var, int], holes: list[Expression]) -> object:
     """The term without its holes. A bound variable is told by the place of its binder."""
-    if bound and bound.keys().isdisjoint(term.variables):
-        holes.append(term)
-        return None
     if isinstance(term, Var):
         return bound[term]
     value = term.value
@@ -212,7 +209,12 @@ def _shape(term: Expression, bound: dict[Var, int], holes: list[Expression]) -> 
         first = max(bound.values(), default=0) + 1
         bound = bound | {variable: first + place for place, variable in enumerate(value)}
         value = tuple(variable.sort for variable in value)
-    return term.op, term.sort, value, *[_shape(arg, bound, holes) for arg in term.args]
+    operands = []
+    for arg in term.args:
+        is_hole = bound.keys().isdisjoint(arg.variables)
+        holes += [arg] if is_hole else []
+        operands.append(None if is_hole else _shape(arg, bound, holes))
+    return term.op, term.sort, value, *operands
 
 
 def _scaled_last(binder: Apply) -> list[Var]:
