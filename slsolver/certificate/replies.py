@@ -22,7 +22,7 @@ from slsolver.kernel.certificate.fields import (
     tagged,
     typed,
 )
-from slsolver.kernel.evaluator.definitions import calls_in
+from slsolver.kernel.evaluator.program import calls_in
 from slsolver.kernel.sorting import fits_operands
 from slsolver.kernel.terms.expressions import BINDERS
 from slsolver.kernel.terms.problem import Function, Problem

@@ -25,7 +25,7 @@ def upgraded(problem: Problem, document: Json) -> Json:
     """Raises `BadCertificate`."""
     try:
         if member(document, "verdict") == "sat":
-            return document_of(problem, read_model(document, problem))
+            return document_of(problem, read_model(document, problem)[0])
         proof = _old_proof(document)
         try:
             return document_of(problem, proof)

@@ -35,7 +35,7 @@ def verify_document(
     checkers: list[Checker] = []
 
     def new_decider(locations: Container[Sort] | None) -> Decider:
-        if options.pure == "builtin" or locations is None:
+        if options.pure == "builtin":
             from slsolver.pure.solver import PureSolver
 
             return PureSolver(options.backend, options.pure, locations)

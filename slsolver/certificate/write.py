@@ -40,7 +40,7 @@ def document_of(problem: Problem, evidence: Proof | HeapModel) -> Json:
         verdict, tables = "unsat", _proof_tables(problem, evidence, justifier)
     else:
         justifier = Justifier(PureSolver())
-        verdict, tables = "sat", model_tables(problem, evidence)
+        verdict, tables = "sat", model_tables(problem, evidence, justifier)
     head = {"format": FORMAT, "version": VERSION, "problem": fingerprint(problem)}
     document = {**head, "verdict": verdict, **tables}
     if justifier.refutations:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from slsolver.kernel.certificate.fields import Json
-from slsolver.kernel.certificate.model import body_sorts, partial_operators
+from slsolver.kernel.certificate.model import body_sorts, partial_operators, read_model
+from slsolver.kernel.evaluate import satisfies
+from slsolver.kernel.hints import Hints
 from slsolver.kernel.terms.model import HeapModel
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.recursion import run
@@ -22,12 +24,59 @@ from slsolver.kernel.terms.symbols import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
     from typing import Any
 
+    from slsolver.kernel.evaluate import Evaluator
+    from slsolver.kernel.evaluator.existentials import Existential
+    from slsolver.kernel.hints import Move
+    from slsolver.kernel.pure.decider import Decider
+    from slsolver.kernel.terms.model import Value
     from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Var
 
 
-def model_tables(problem: Problem, model: HeapModel) -> dict[str, list[Json]]:
+def model_tables(problem: Problem, model: HeapModel, solver: Decider) -> dict[str, list[Json]]:
+    """With the hints that the solver gives as the model, read back, is evaluated once."""
+    tables, recorder = _tables(problem, model), _Recorder(solver.hints)
+    satisfies(problem, read_model(tables, problem)[0], solver, solver.budget, recorder)
+    return tables | {"hints": recorder.rows}
+
+
+class _Recorder(Hints):
+    def __init__(self, hints: Hints) -> None:
+        self._hints = hints
+        self.rows: list[Json] = []
+
+    def ranks(self, asker: Evaluator, kind: str, items: list[Any], about: Any) -> Sequence[int]:
+        ranks = self._hints.ranks(asker, kind, items, about)
+        self.rows.append([kind, *ranks])
+        return ranks
+
+    def domain(self, asker: Evaluator, sort: Sort, arguments: list[Value]) -> list[Value]:
+        values = self._hints.domain(asker, sort, arguments)
+        self.rows.append(["domain", *[_value(sort, value) for value in values]])
+        return values
+
+    def moves(self, asker: Existential, facts: list[Any], unknowns: list[Var]) -> Iterator[Move]:
+        for move in self._hints.moves(asker, facts, unknowns):
+            self.rows.append(["move", move[0], *_arguments(move, unknowns)])
+            yield move
+        self.rows.append(["move"])
+
+
+def _arguments(move: Move, unknowns: list[Var]) -> list[Json]:
+    match move:
+        case "try", values:
+            return list(map(_value, [unknown.sort for unknown in unknowns], values))
+        case "refute", positions:
+            return list(positions)
+        case "among", at, values:
+            return [at, *[_value(unknowns[at].sort, value) for value in values]]
+    return list(move[1:])
+
+
+def _tables(problem: Problem, model: HeapModel) -> dict[str, list[Json]]:
     tables: dict[str, list[Json]] = {
         "constants": [[c.name, _value(c.sort, model.values[c])] for c in problem.constants],
         "nil": [[sort.name, model.values[sort.nil]] for sort in problem.heap],
@@ -84,7 +133,10 @@ def _body(function: Function, body: Term) -> list[Json]:
 def _value(sort: Sort, value: Any) -> Json:
     if sort.kind == DATATYPE:
         pairs = zip(value[0].fields, value[1], strict=True)
-        return [value[0].name, *[_value(field, part) for (_, field), part in pairs]]
+        return [
+            sort.constructors.index(value[0]),
+            *[_value(field, part) for (_, field), part in pairs],
+        ]
     if sort.kind == SEQUENCE:
         return [_value(sort.params[0], item) for item in value.items]
     if sort.kind == SET:

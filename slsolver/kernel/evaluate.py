@@ -1,89 +1,273 @@
 """The evaluator: whether a model satisfies the assertions as they were read.
 
-Every `sat` rests on it, and on nothing in the translation or the search for models. It may answer
-None, "could not tell", but a True or a False is exact. `evaluator/semantics.py` has the definition.
+Every `sat` rests on it. It gives a term's value on a stack and a heap, by induction on the term:
+
+    s, h |= emp           h is empty
+    s, h |= a -> c        h is the one cell c, at a
+    s, h |= A * B         h = h1 + h2, where s, h1 |= A and s, h2 |= B
+    s, h |= A -* B        s, h + h1 |= B, for each h1 apart from h such that s, h1 |= A
+    s, h |= exists x. A   s[x: v], h |= A for some v
+    s, h |= P(t)          the least fixed point of P's definition has (t, h)
+
+The last four range over something, and `holds` hands each to a search. Whatever is left undecided,
+for want of a value or because a search could not tell, is a residual. So `and`, `or` and `not` are
+Kleene's, and a value is always exact.
 """
 
 from __future__ import annotations
 
-from slsolver.kernel.evaluator.decide import Evaluator
-from slsolver.kernel.evaluator.definitions import calls_in
-from slsolver.kernel.evaluator.semantics import RESIDUAL
+from functools import cache
+
+from slsolver.kernel.evaluator.existentials import Existential
+from slsolver.kernel.evaluator.program import Program, calls_in
+from slsolver.kernel.evaluator.residuals import (
+    DECISIVE,
+    applied,
+    are_values,
+    bind,
+    equal,
+    junction,
+    literal,
+    waiting,
+)
+from slsolver.kernel.evaluator.search import truth_by_search
 from slsolver.kernel.evaluator.values import is_well_formed
-from slsolver.kernel.terms.symbols import BOOL, Term
-from slsolver.logic.budget import UNLIMITED
+from slsolver.kernel.terms.expressions import Apply, Expression, relation
+from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.operators import apply
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, Term, Var
+from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from slsolver.kernel.evaluator.counters import Relations
+    from slsolver.kernel.evaluator.residuals import Heap, Stack
+    from slsolver.kernel.hints import Hints
+    from slsolver.kernel.pure.decider import Decider, Meter
     from slsolver.kernel.terms.model import HeapModel, Value
-    from slsolver.kernel.terms.problem import Function, Problem
-    from slsolver.logic.budget import Budget
-    from slsolver.pure.solver import PureSolver
+    from slsolver.kernel.terms.recursion import Recursive
+
+RANGING = ("sep", "wand", "exists", "refutes")  # `wand.py` makes the last
+MAX_NESTING = 40  # searches within searches, each some twenty frames of Python's stack
+WORK_PER_STEP = 16
 
 
 def satisfies(
-    problem: Problem, model: HeapModel, solver: PureSolver, budget: Budget
+    problem: Problem, model: HeapModel, solver: Decider, budget: Meter, hints: Hints | None = None
 ) -> bool | None:
     """False also if `model` is no model at all: say it allocates nil, or lacks a constant.
 
     True and False hold whatever values are given to what the model leaves open, like `x div 0`.
+    The hints are the solver's unless others are given.
     """
-    return ModelChecker(solver).satisfies(problem, model, budget)
+    if not is_well_formed(problem, model):
+        return False
+    evaluator = Evaluator(problem, model, solver, hints or solver.hints)
+    truth = evaluator.answer(Term("and", problem.assertions, BOOL), problem.recursive, budget)
+    return None if truth is None else bool(truth)
 
 
 def value_of(
-    term: Term, problem: Problem, model: HeapModel, solver: PureSolver, budget: Budget
+    term: Term, problem: Problem, model: HeapModel, solver: Decider, budget: Meter
 ) -> Value | None:
     """The term's value in a well-formed model, or None if the evaluator cannot tell.
 
     What the model leaves open, like `x div 0`, has the first value of its sort.
     """
-    evaluator = Evaluator(dict(problem.heap), model, solver, _own_part(budget, solver))
+    evaluator = Evaluator(Problem(problem.heap, (*model.values,), ()), model, solver, solver.hints)
     evaluator.is_total = True
-    try:
-        return _value(evaluator, term, (), budget)
-    except RecursionError:
-        return None
+    return evaluator.answer(term, (), budget)
 
 
-class ModelChecker:
-    """Compiling the definitions is most of the work on a small heap, so it keeps what it can."""
+class Evaluator:
+    """If it `is_total`, what the model leaves open has the first value of its sort."""
 
-    def __init__(self, solver: PureSolver) -> None:
-        self._solver = solver
-        self._idle: Evaluator | None = None  # one that has finished, and was not interrupted
+    def __init__(self, problem: Problem, model: HeapModel, solver: Decider, hints: Hints) -> None:
+        constants = [*problem.constants, *[sort.nil for sort in problem.heap]]
+        self.program = Program({constant: model.values[constant] for constant in constants})
+        self.layout = problem.heap
+        self.model = model
+        self.solver = solver
+        self.hints = hints
+        self.is_total = False
+        self.work = 0  # terms and calls. The searches pace themselves by it, and not by the meter
+        self.is_inductive = cache(self._is_inductive)
+        self._nesting = 0
+        self._results: dict[tuple[object, ...], Any] = {}
+        self._descents: dict[Function, list[int] | None] = {}
+        self._relations: dict[Function, Relations] = {}
 
-    def satisfies(self, problem: Problem, model: HeapModel, budget: Budget) -> bool | None:
-        if not is_well_formed(problem, model):
-            return False
-        evaluator, self._idle = self._idle, None
-        own_part = _own_part(budget, self._solver)
-        if evaluator is None or not evaluator.adopt(problem.heap, model, own_part):
-            evaluator = Evaluator(dict(problem.heap), model, self._solver, own_part)
-        whole = Term("and", problem.assertions, BOOL)
+    def answer(self, term: Term, axioms: tuple[Function, ...], budget: Meter) -> Value | None:
+        """On the model's heap. It is true only if `axioms` have a solution too, used or not."""
+        cells = self.model.heap
+        heap = {(s, at): cell for s in self.layout for at, cell in cells.get(s, {}).items()}
+        before, self.solver.budget = self.solver.budget, budget
         try:
-            truth = _value(evaluator, whole, problem.recursive, budget)
+            closed = self.program.expression(term)
+            if closed.variables or not self._is_consistent(calls_in([term])):
+                return None
+            found = self.value(closed, {}, heap)
+            is_exact = not isinstance(found, Term) and (not found or self._is_consistent(axioms))
+            return found if is_exact else None
         except RecursionError:
             return None
-        self._idle = evaluator
-        return None if truth is None else bool(truth)
+        finally:
+            self.solver.budget = before
 
+    def spend(self, work: int = 1) -> None:
+        steps = (self.work % WORK_PER_STEP + work) // WORK_PER_STEP
+        self.work += work
+        if steps:
+            self.solver.budget.spend(steps)
 
-def _own_part(budget: Budget, solver: PureSolver) -> Budget:
-    """The searches pace themselves by this, which leaves out the steps of a second opinion."""
-    return budget if solver.guide is solver else budget.share(UNLIMITED)
+    def ordered(self, kind: str, items: list[Any], about: Any = None) -> list[Any]:
+        """The hint is only a key to sort by, so it cannot drop an item."""
+        hint = self.hints.ranks(self, kind, items, about) if len(items) > 1 else ()
+        ranks = dict(enumerate(hint))
+        return [items[at] for at in sorted(range(len(items)), key=lambda at: ranks.get(at, 0))]
 
+    def value(self, term: Expression, stack: Stack, heap: Heap) -> Any:
+        """A variable that the stack lacks stands for itself."""
+        return run(self._value(term, stack, heap, {}))
 
-def _value(
-    evaluator: Evaluator, term: Term, axioms: tuple[Function, ...], budget: Budget
-) -> Value | None:
-    """A term is true only if the definitions of `axioms` have a solution, used or not."""
-    solver = evaluator.solver
-    with solver.charging(budget), solver.guide.charging(evaluator.budget):
-        if not evaluator.is_consistent(calls_in([term])):
-            return None
-        found = evaluator.answer(term)
-        if isinstance(found, RESIDUAL) or (found and not evaluator.is_consistent(axioms)):
-            return None
-    value: Value = found
-    return value
+    def _value(self, term: Expression, stack: Stack, heap: Heap, done: Any) -> Recursive[Any]:
+        if isinstance(term, Var):
+            return stack.get(term, term)
+        if term in done:
+            return done[term]
+        self.spend()
+        scope = stack, heap, done
+        if term.op in RANGING:
+            value = self.holds(term, [stack.get(v, v) for v in term.variables], heap)
+        elif term.op == "ite" and are_values([test := (yield self._value(term.args[0], *scope))]):
+            value = yield self._value(term.args[1 if test else 2], *scope)
+        else:
+            args = []
+            for arg in term.args:
+                args.append((yield self._value(arg, *scope)))
+                if args[-1] == DECISIVE.get(term.op):
+                    break
+            if term.op == "call":
+                value = yield self._call(term.value, args, heap)
+            else:
+                value = self._operator(term, args, heap)
+        done[term] = value
+        return value
+
+    def _operator(self, term: Apply, args: list[Any], heap: Heap) -> Any:
+        op = term.op
+        if op == "emp":
+            return not heap
+        if op == "pto":
+            if len(heap) != 1:
+                return False
+            [((sort, address), content)] = heap.items()
+            sorts = [arg.sort for arg in term.args]
+            return sort is sorts[0] and junction("and", map(equal, args, (address, content), sorts))
+        if op in DECISIVE:
+            return junction(op, args)
+        if not are_values(args):
+            return applied(term, args)
+        if op == "opaque":
+            waited, cells = term.value
+            return self.value(waited, bind(waited.variables, args), dict(cells)) if args else term
+        value = apply(op, term.value, term.sort, args)
+        if value is None:
+            value = self.model.unspecified.get((op, term.value, term.sort, tuple(args)))
+        if value is None:
+            return samples(term.sort, 1)[0] if self.is_total else applied(term, args)
+        return value
+
+    def _call(self, function: Function, args: list[Any], heap: Heap) -> Recursive[Any]:
+        call = Apply("call", function.params, function.sort, function)
+        if self.is_inductive(function):
+            return self.holds(call, args, heap)
+        heap = heap if self.program.reads_heap(function) else {}
+        body = function.body or self.model.functions.get(function)
+        descent = self.descent(function)
+        if body is None or descent is None or not are_values(args[at] for at in descent):
+            return waiting(call, args, heap)
+        if (key := (function, *args, *heap.items())) not in self._results:
+            stack = bind(function.params, args)
+            self._results[key] = yield self._value(self.program.expression(body), stack, heap, {})
+        return self._results[key]
+
+    def holds(self, term: Apply, args: list[Any], heap: Heap) -> Any:
+        """`args` are for its free variables. A search gives a condition on those that are open."""
+        given = bind(term.variables, args)
+        if not self.program.is_spatial(term):
+            heap = {}
+            if term.op == "exists" and not are_values(args):
+                return self._decide(term, given, heap)
+        stack = {v: v if isinstance(arg, Term) else arg for v, arg in given.items()}
+        if (key := (term, *stack.values(), frozenset(heap.items()))) not in self._results:
+            # This is the answer if the search comes back here, or cannot tell.
+            self._results[key] = waiting(term, stack.values(), heap)
+            self._nesting += 1
+            truth = self._decide(term, stack, heap) if self._nesting <= MAX_NESTING else None
+            self._nesting -= 1
+            if truth is not None:
+                self._results[key] = truth
+        truth = self._results[key]
+        return truth if are_values(args) else self.value(literal(truth, BOOL), given, {})
+
+    def _decide(self, term: Apply, stack: Stack, heap: Heap) -> Any:
+        if term.op in ("wand", "refutes"):
+            from slsolver.kernel.evaluator.wand import Wand
+
+            return Wand(self, term, stack, heap).truth() if are_values(stack.values()) else None
+        if term.op != "exists" or self.program.is_spatial(term):
+            return truth_by_search(self, term, stack, heap)
+        unknowns = {variable: variable.fresh() for variable in term.value}
+        body = literal(self.value(term.args[0], stack | unknowns, {}), BOOL)
+        return Existential(self).truth([body], set(body.variables) - set(unknowns.values()))
+
+    def counts(self, counter: Function, args: list[Any]) -> bool:
+        """True only if the predicate holds of the empty heap."""
+        if counter not in self._relations:
+            from slsolver.kernel.evaluator.counters import Relations
+
+            self._relations[counter] = Relations(self, counter, args)
+        return self._relations[counter].contains(counter, args)
+
+    def _is_inductive(self, function: Function) -> bool:
+        """Whether it is evaluated as a least fixed point, and not by running its body."""
+        if function.sort is not BOOL:
+            return False
+        return self.program.reads_heap(function) or self.descent(function) is None
+
+    def _is_consistent(self, functions: Iterable[Function]) -> bool:
+        """Whether these definitions, and those that they use, are sure to have a solution.
+
+        Predicates that use one another positively have a least one. Others must terminate.
+        """
+        program = self.program
+        for function in reachable(functions, program.calls):
+            if function.body and not set(program.body(function).variables) <= set(function.params):
+                return False
+            negated = {f for f, is_positive in program.calls(function).items() if not is_positive}
+            if negated & set(program.component(function)) and self.descent(function) is None:
+                return False
+        return True
+
+    def descent(self, function: Function) -> list[int] | None:
+        """The arguments whose values bound its recursion in this model. None if none are found."""
+        if not (component := self.program.component(function)):
+            return []
+        if function not in self._descents:
+            from slsolver.kernel.termination import descents
+
+            bodies = {each: self.program.body(each) for each in component}
+            found = descents(bodies, self._is_impossible, self.solver.budget)
+            self._descents.update(found or dict.fromkeys(component))
+        return self._descents[function]
+
+    def _is_impossible(self, conjunction: Apply) -> bool:
+        """On every heap, so what it says of the heap is left out."""
+        pure = relation("and", *[p for p in conjunction.args if not self.program.is_spatial(p)])
+        return not self.value(Apply("exists", (pure,), BOOL, pure.variables), {}, {})

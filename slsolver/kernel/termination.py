@@ -10,35 +10,26 @@ A call relates the caller's measures to the callee's, given the conditions that 
 
 from __future__ import annotations
 
-from slsolver.kernel.hints.measures import integer_measures
-from slsolver.kernel.pure.decider import Decider, Meter
 from slsolver.kernel.size_change import endless
-from slsolver.kernel.terms.expressions import (
-    BINDERS,
-    Apply,
-    Expression,
-    numeral,
-    relation,
-    substitute,
-)
+from slsolver.kernel.terms.expressions import BINDERS, Apply, numeral, relation, substitute
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Var
+from slsolver.kernel.terms.walks import callees, reachable, subterms
 from slsolver.kernel.terms.formulas import Constraint
-from slsolver.kernel.terms.problem import Function
-from slsolver.kernel.terms.symbols import BOOL, INT, Var
-from slsolver.kernel.terms.walks import (
-    callees,
-    reachable,
-    subterms,
-)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
+    from slsolver.kernel.pure.decider import Decider, Meter
     from slsolver.kernel.size_change import Arcs
+    from slsolver.kernel.terms.expressions import Expression
+    from slsolver.kernel.terms.problem import Function
 
-    Guarded = tuple[Expression, tuple[Expression, ...]]  # a term, and what holds when it is reached
-    Measures = dict[Function, list[Expression]]
+    Bodies = dict[Function, Expression]
+    Guarded = tuple[Any, tuple[Expression, ...]]  # a term, and what holds when it is reached
+
+SIZES = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
 
 
 def always_terminates(function: Function, solver: Decider) -> bool:
@@ -47,124 +38,84 @@ def always_terminates(function: Function, solver: Decider) -> bool:
     def is_impossible(formula: Apply) -> bool:
         return solver.context([Constraint(formula, True)]).refuted()
 
-    group = [
-        each for each in reachable([function], callees) if function in reachable([each], callees)
-    ]
-    bodies: dict[Function, Any] = {each: each.body for each in group}
-    return Termination(bodies, lambda _: True, is_impossible, solver.budget).descents() is not None
+    reached = reachable([function], callees)
+    bodies: Any = {each: each.body for each in reached if function in reachable([each], callees)}
+    return descents(bodies, is_impossible, solver.budget) is not None
 
 
-class Termination:
-    """`bodies` are those of mutually recursive functions.
+def descents(
+    bodies: Bodies, is_impossible: Callable[[Apply], bool], meter: Meter
+) -> dict[Function, list[int]] | None:
+    """For mutually recursive functions, the arguments that bound each. None if that is not shown.
 
-    `is_impossible` may say that a formula is false for all values of its variables. It is given
-    only terms that are `is_plain` and call none of these functions.
+    `is_impossible` may say that an `and` is false for all values of its variables. It is given
+    no call of these functions, which are not yet known to have a meaning.
     """
+    recursing = _terms_that_recurse(bodies)
+    measures: dict[Function, list[Expression]] = {
+        f: [param for param in f.params if param.sort.constructors] for f in bodies
+    }
 
-    def __init__(
-        self,
-        bodies: dict[Function, Expression],
-        is_plain: Callable[[Expression], bool],
-        is_impossible: Callable[[Apply], bool],
-        budget: Meter,
-    ) -> None:
-        self._bodies = bodies
-        self._is_plain = is_plain
-        self._is_impossible = is_impossible
-        self._budget = budget
-        self._recursing = self._terms_that_recurse()
-        self._calls = {function: self._guarded_calls(body) for function, body in bodies.items()}
-
-    def descents(self) -> dict[Function, list[int]] | None:
-        """For each function, the arguments that bound its recursion. None if that is not shown."""
-        structures: Measures = {
-            f: [param for param in f.params if param.sort.constructors] for f in self._bodies
-        }
-        if (falling := self._falling(structures)) is not None:
-            return {f: [i for i, p in enumerate(f.params) if p in falling] for f in self._bodies}
-        measures = {f: structures[f] + self._integer_measures(f) for f in self._bodies}
-        if self._falling(measures) is not None:
-            return {f: list(range(len(f.params))) for f in self._bodies}
-        return None
-
-    def _integer_measures(self, function: Function) -> list[Expression]:
-        body = self._bodies[function]
-        in_scope = {*function.params, *body.variables}
-        return [
-            measure
-            for measure in integer_measures(function, body)
-            if measure.sort is INT
-            and in_scope.issuperset(measure.variables)
-            and self._is_usable(measure)
-        ]
-
-    def _falling(self, measures: Measures) -> set[object] | None:
-        """The measures that some call makes smaller, or None if the calls might never end."""
-        edges = {
-            caller: [
-                (call.value, self._arcs(measures[caller], measures[call.value], call, guards))
-                for call, guards in calls
-            ]
-            for caller, calls in self._calls.items()
-        }
-        if endless(edges, self._budget) is not None:
-            return None
-        every_arc = [arc for leaving in edges.values() for _, arcs in leaving for arc in arcs]
-        return {old for old, _, is_less in every_arc if is_less}
-
-    def _arcs(
-        self,
-        of_caller: list[Expression],
-        of_callee: list[Expression],
-        call: Apply,
-        guards: tuple[Expression, ...],
-    ) -> Arcs:
-        arguments = dict(zip(call.value.params, call.args, strict=True))
-        usable = list(filter(self._is_usable, guards))
-        arcs = set()
-        for measure in of_callee:
-            after = substitute(measure, arguments)
-            for before in of_caller if self._is_usable(after) else ():
-                for is_less, claim in _comparisons(before, after):
-                    if self._is_impossible(relation("and", *usable, relation("not", claim))):
-                        arcs.add((before, measure, is_less))
-                        break
-        return frozenset(arcs)
-
-    def _is_recursive_call(self, term: Expression) -> bool:
-        return term.op == "call" and term.value in self._bodies
-
-    def _is_usable(self, term: Expression) -> bool:
-        """Whether it can be used before these functions are known to have a meaning."""
-        return not any(map(self._is_recursive_call, subterms([term]))) and self._is_plain(term)
-
-    def _terms_that_recurse(self) -> set[Expression]:
-        parents: dict[Expression, list[Expression]] = {}
-        terms = subterms(self._bodies.values())
-        for term in terms:
-            for operand in term.args:
-                parents.setdefault(operand, []).append(term)
-        calls = filter(self._is_recursive_call, terms)
-        return set(reachable(calls, lambda term: parents.get(term, ())))
-
-    def _guarded_calls(self, body: Expression) -> list[tuple[Apply, tuple[Expression, ...]]]:
-        root: Guarded = (body, ())
-        return [
-            (term, guards)
-            for term, guards in reachable([root], self._guarded_operands)
-            if isinstance(term, Apply) and self._is_recursive_call(term)
-        ]
-
-    def _guarded_operands(self, guarded: Guarded) -> Iterator[Guarded]:
+    def below(guarded: Guarded) -> Iterator[Guarded]:
         term, guards = guarded
-        self._budget.spend()
-        if isinstance(term, Var):
-            return
+        meter.spend()
         if term.op in BINDERS:  # one definition that is expanded twice binds the same variables
             guards = tuple(guard for guard in guards if set(term.value).isdisjoint(guard.variables))
         for index, operand in enumerate(term.args):
-            if operand in self._recursing:
-                yield operand, (*guards, *_conditions(term, index))
+            if operand in recursing:
+                yield operand, (*guards, *filter(is_usable, _conditions(term, index)))
+
+    def is_usable(term: Expression) -> bool:
+        return recursing.isdisjoint(subterms([term]))
+
+    def arcs(caller: Function, call: Apply, guards: tuple[Expression, ...]) -> Arcs:
+        arguments, found = dict(zip(call.value.params, call.args, strict=True)), set()
+        for measure in measures[call.value]:
+            after = substitute(measure, arguments)
+            for before in measures[caller] if is_usable(after) else ():
+                for is_less, claim in _comparisons(before, after):
+                    if is_impossible(relation("and", *guards, relation("not", claim))):
+                        found.add((before, measure, is_less))
+                        break
+        return frozenset(found)
+
+    calls = {
+        f: [each for each in reachable([(body, ())], below) if _is_call(each[0], bodies)]
+        for f, body in bodies.items()
+    }
+    edges = {f: [(call.value, arcs(f, call, guards)) for call, guards in calls[f]] for f in bodies}
+    if endless(edges, meter) is None:
+        falling = {old for f in edges for _, own in edges[f] for old, _, is_less in own if is_less}
+        return {f: [at for at, p in enumerate(f.params) if p in falling] for f in bodies}
+    for function, body in bodies.items():
+        measures[function] += filter(is_usable, _integer_measures(function, body))
+    edges = {f: [(call.value, arcs(f, call, guards)) for call, guards in calls[f]] for f in bodies}
+    return None if endless(edges, meter) else {f: [*range(len(f.params))] for f in bodies}
+
+
+def _is_call(term: Expression, bodies: Bodies) -> bool:
+    return term.op == "call" and term.value in bodies
+
+
+def _terms_that_recurse(bodies: Bodies) -> set[Expression]:
+    parents: dict[Expression, list[Expression]] = {}
+    terms = subterms(bodies.values())
+    for term in terms:
+        for operand in term.args:
+            parents.setdefault(operand, []).append(term)
+    calls = [term for term in terms if _is_call(term, bodies)]
+    return set(reachable(calls, lambda term: parents.get(term, ())))
+
+
+def _integer_measures(function: Function, body: Expression) -> list[Expression]:
+    """The parameters, their sizes, and the gaps in the body's inequalities."""
+    found: list[Expression] = [param for param in function.params if param.sort is INT]
+    found += [Apply(SIZES[p.sort.kind], (p,), INT) for p in function.params if p.sort.kind in SIZES]
+    in_scope = {*function.params, *body.variables}
+    for term in subterms([body]):
+        if term.op in ("<", "<=") and in_scope.issuperset(term.variables):
+            found += [Apply("-", term.args, INT), Apply("-", term.args[::-1], INT)]
+    return list(dict.fromkeys(found))
 
 
 def _conditions(term: Apply, index: int) -> tuple[Expression, ...]:

@@ -60,8 +60,8 @@ def verify(problem: Problem, document: Json, new_decider: NewDecider) -> str:
 
 
 def _verify_model(problem: Problem, document: Json, solver: Decider) -> None:
-    model = read_model(document, problem)
-    truth = satisfies(problem, model, solver, solver.budget)
+    model, hints = read_model(document, problem)
+    truth = satisfies(problem, model, solver, solver.budget, hints)
     if truth is None:
         raise BadCertificate("the evaluator cannot tell whether the model satisfies the assertions")
     if truth:

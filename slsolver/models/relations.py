@@ -4,48 +4,53 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from slsolver.kernel.evaluator import clauses
-from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams, TooLarge
-from slsolver.kernel.evaluator.counters import CALLER, Relations
-from slsolver.kernel.evaluator.decide import Evaluator
-from slsolver.kernel.evaluator.definitions import literal, negation
+from slsolver.hints.advisor import Advisor
+from slsolver.kernel.evaluate import Evaluator
+from slsolver.kernel.evaluator.counters import ALWAYS, CALLER, NEVER, Diagrams, Relations, TooLarge
+from slsolver.kernel.evaluator.residuals import literal, negate
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear
-from slsolver.kernel.terms.heaps import Predicate, predicates_of
+from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.meaning import samples
 from slsolver.kernel.terms.model import HeapModel
-from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES
 from slsolver.pure.solver import PureSolver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from slsolver.kernel.terms.model import Value
     from slsolver.logic.budget import Budget
 
 
 def example(counter: Predicate, nils: dict[Var, int], budget: Budget) -> list[int] | None:
     """Arguments of which it holds, if there are any among a few values of each sort."""
-    with suppress(TooLarge):
+    function = as_functions([counter, *predicates_of(counter.cases)], nils)[counter]
+    solver, problem = PureSolver(), Problem({}, (), ())
+    with suppress(TooLarge), solver.charging(budget):
         for size in COUNTER_DOMAIN_SIZES:
-            if (values := _example(counter, nils, size, budget)) is not None:
+            evaluator = Evaluator(problem, HeapModel({}, {}), solver, _FirstValues(solver, size))
+            if (values := _tuple_of(function, Relations(evaluator, function, []))) is not None:
                 return values
     return None
 
 
-def _example(
-    counter: Predicate, nils: dict[Var, int], size: int, budget: Budget
-) -> list[int] | None:
-    predicates = [counter, *predicates_of(counter.cases)]
-    variables = [v for p in predicates for case in p.cases for v in (*p.params, *case.variables())]
-    domains = {sort: samples(sort, size) for sort in {variable.sort for variable in variables}}
-    program = Evaluator({}, HeapModel({}, {}), PureSolver(), budget).program
-    relations, goal = Relations(program, domains), as_clauses(predicates, nils)[counter]
-    group = relations.group(goal)
-    if group.found[goal] == NEVER:
+class _FirstValues(Advisor):
+    def __init__(self, guide: PureSolver, size: int) -> None:
+        super().__init__(guide)
+        self._size = size
+
+    def domain(self, asker: Evaluator, sort: Sort, arguments: list[Value]) -> list[Value]:
+        return samples(sort, self._size)
+
+
+def _tuple_of(function: Function, relations: Relations) -> list[int] | None:
+    if (diagram := relations.relation(function)) == NEVER:
         return None
-    set_levels, numbers = _set_on_one_path(relations.bdd, group.found[goal]), []
-    for param in goal.params:
-        levels = sorted(group.levels([param], CALLER))
+    set_levels, numbers = _set_on_one_path(relations.bdd, diagram), []
+    for param in function.params:
+        levels = relations.levels([param], CALLER)
         code = sum(1 << bit for bit, level in enumerate(levels) if level in set_levels)
         if not isinstance(value := relations.decode(param.sort, code), int):
             return None
@@ -57,27 +62,28 @@ def _set_on_one_path(bdd: Diagrams, diagram: int) -> set[int]:
     """The levels that are set on a path to ALWAYS, which clears a bit wherever it can."""
     set_levels = set()
     while diagram != ALWAYS:
-        if bdd.if_clear[diagram] == NEVER:
-            set_levels.add(bdd.levels[diagram])
-            diagram = bdd.if_set[diagram]
-        else:
-            diagram = bdd.if_clear[diagram]
+        level, diagram, if_set = bdd.nodes[diagram]
+        if diagram == NEVER:
+            set_levels.add(level)
+            diagram = if_set
     return set_levels
 
 
-def as_clauses(
-    predicates: list[Predicate], nils: dict[Var, int]
-) -> dict[object, clauses.Procedure]:
-    twins: dict[object, clauses.Procedure] = {
-        predicate: clauses.Procedure(predicate.params, [], is_pure=True) for predicate in predicates
-    }
-    for predicate in dict.fromkeys(predicates):
-        for case in predicate.cases:
-            facts = [_expression(formula, nils) for formula in case.pure]
-            goals = [clauses.Subgoal(clauses.PURE, fact, fact.variables) for fact in facts]
-            goals += [clauses.Subgoal(clauses.CALL, twins[a.symbol], a.args) for a in case.atoms]
-            twins[predicate].clauses.append(clauses.Clause(goals, dict(nils)))
-        twins[predicate].terms = [relation("false")]  # its meaning, if it has no case
+def as_functions(predicates: list[Predicate], nils: dict[Var, int]) -> dict[object, Function]:
+    """Pure definitions that imply the predicates."""
+    twins: dict[object, Function] = {p: Function(p.name, p.params, BOOL) for p in predicates}
+
+    def formula(case: SymbolicHeap, params: tuple[Var, ...]) -> Expression:
+        parts = [_expression(fact, nils) for fact in case.pure]
+        for atom in case.atoms:
+            args = tuple(literal(nils.get(arg, arg), arg.sort) for arg in atom.args)
+            parts.append(Apply("call", args, BOOL, twins[atom.symbol]))
+        body = relation("and", *parts)
+        return Apply("exists", (body,), BOOL, tuple(v for v in body.variables if v not in params))
+
+    for predicate in predicates:
+        cases = [formula(case, predicate.params) for case in predicate.cases]
+        twins[predicate].body = relation("or", *cases)
     return twins
 
 
@@ -92,7 +98,7 @@ def _expression(formula: Formula, nils: dict[Var, int]) -> Expression:
         return relation("and" if formula.is_and else "or", *parts)
     if isinstance(formula, Equal):
         atom = relation("=", term(formula.left), term(formula.right))
-        return atom if formula.positive else negation(atom)
+        return atom if formula.positive else negate(atom)
     if not isinstance(formula, Linear):
         return relation("false")
     products = [Apply("*", (numeral(factor), term(v)), INT) for v, factor in formula.terms]
@@ -100,4 +106,4 @@ def _expression(formula: Formula, nils: dict[Var, int]) -> Expression:
     if formula.modulus:
         total = Apply("mod", (total, numeral(formula.modulus)), INT)
     atom = relation("<=" if formula.relation == "<=" else "=", total, numeral(0))
-    return negation(atom) if formula.relation == "!=" else atom
+    return negate(atom) if formula.relation == "!=" else atom

@@ -43,7 +43,7 @@ class Justifier(Decider):
     """
 
     def __init__(self, solver: PureSolver) -> None:
-        self.budget, self.locations = solver.budget, solver.locations
+        self.budget, self.locations, self.hints = solver.budget, solver.locations, solver.hints
         self.refutations: dict[tuple[Formula, ...], Instances] = {}
         self._solver = solver
         self._checker = Checker(locations=solver.locations)

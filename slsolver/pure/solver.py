@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import contextmanager
+from functools import cached_property
 
 from slsolver.kernel.terms.formulas import Formula, has_theory
 from slsolver.logic.budget import Budget
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
     from collections.abc import Container, Iterable, Iterator
     from typing import Literal
 
+    from slsolver.kernel.hints import Hints
+    from slsolver.kernel.terms.expressions import Apply
+    from slsolver.kernel.terms.model import HeapModel
     from slsolver.kernel.terms.symbols import Sort, Var
     from slsolver.pure.combination import Combination
     from slsolver.pure.interpretation import Interpretation
@@ -51,6 +55,12 @@ class PureSolver(ContextDecider):
         """One that uses our own procedures in any mode, for guesses that the caller checks."""
         return self._guide or self
 
+    @cached_property
+    def hints(self) -> Hints:  # type: ignore[override]
+        from slsolver.hints.advisor import Advisor  # which loads the evaluator
+
+        return Advisor(self.guide)
+
     @property
     def theories(self) -> Combination:
         if self._combination is None:
@@ -61,6 +71,11 @@ class PureSolver(ContextDecider):
 
     def context(self, formulas: Iterable[Formula] = ()) -> Context:
         return Context(self).assume(formulas)
+
+    def open_values(self, facts: list[Apply], model: HeapModel) -> list[Apply]:
+        from slsolver.pure.open_values import open_values  # which loads the evaluator
+
+        return open_values(facts, model)
 
     def is_assumed(self, formula: Formula, context: Context) -> bool:
         return self.theories.is_among(formula, context.assumed)

@@ -21,7 +21,6 @@ from slsolver.translate.problem import Translation, Translator
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.kernel.check import Theorems
-    from slsolver.kernel.evaluate import ModelChecker
     from slsolver.kernel.proof import Proof
     from slsolver.kernel.terms.heaps import Sequent
     from slsolver.kernel.terms.problem import Problem
@@ -50,7 +49,6 @@ class Engine:
         self._for_models = PureSolver(self.options.backend, self.options.pure)
         self._prover: Prover | None = None
         self._theorems: Theorems | None = None
-        self._models: ModelChecker | None = None
         self._precedents: Precedents | None = None
         self._has_answered = False
 
@@ -124,11 +122,9 @@ class Engine:
 
     def _schedule(self, problem: Problem, translation: Translation, budget: Budget) -> Schedule:
         def satisfies(model: HeapModel, allowance: Budget) -> bool | None:
-            if self._models is None:
-                from slsolver.kernel.evaluate import ModelChecker
+            from slsolver.kernel import evaluate
 
-                self._models = ModelChecker(self._for_models)
-            return self._models.satisfies(problem, model, allowance)
+            return evaluate.satisfies(problem, model, self._for_models, allowance)
 
         # A model may make every sort infinite. If that changes nothing, the prover's cache serves.
         solver = self._for_models if _has_uninterpreted_sort(problem) else self.solver

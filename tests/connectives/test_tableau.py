@@ -219,7 +219,7 @@ def test_recursive_predicates(name):
 
 
 def test_a_model_that_the_evaluator_rejects_is_not_returned(monkeypatch):
-    monkeypatch.setattr("slsolver.kernel.evaluate.ModelChecker.satisfies", lambda *_: False)
+    monkeypatch.setattr("slsolver.kernel.evaluate.satisfies", lambda *_: False)
     problem = problem_of("loc", "(pto x y)", "(wand (pto y y) true)", FULL)
     assert check(problem, steps=2000).verdict == "unknown"
 

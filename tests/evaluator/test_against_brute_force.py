@@ -7,36 +7,29 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slsolver.kernel.evaluator import decide
+from slsolver.kernel.evaluator import search
 from tests.support import brute_force
 from tests.support.heaps import evaluate
+from tests.support.hints import Hostile, cut_at_once
 from tests.support.random_terms import INTEGERS, Generator
 
 LAYOUTS = [None, ["L", "LB"], ["LI"], ["LL"]]
-DEPTH_FIRST = decide.Evaluator._depth_first
 
 
-def verdicts(generator, assertion, max_cells):
+def verdicts(generator, assertion, max_cells, hints=None):
     problem = generator.problem(assertion)
     for _ in range(4):
         model = generator.model(max_cells)
-        verdict = evaluate(problem, model, steps=float("inf"))
+        verdict = evaluate(problem, model, steps=float("inf"), hints=hints)
         if verdict is not None:
             with suppress(RecursionError):  # a call on ever new values is too deep for brute force
                 assert verdict == brute_force.satisfies(problem, model, INTEGERS, extension_cells=3)
         yield verdict
 
 
-def stop_at_once(evaluator, search, predicate, pattern):
-    if evaluator._recurses(predicate):
-        search.is_complete, search.was_cut = False, True
-        return iter(())
-    return DEPTH_FIRST(evaluator, search, predicate, pattern)
-
-
 @pytest.fixture(autouse=True)
 def _short_attempts(monkeypatch):
-    monkeypatch.setattr(decide, "LOOPING_ROUNDS", 1)
+    monkeypatch.setattr(search, "LOOPING_ROUNDS", 1)
 
 
 @settings(max_examples=200)
@@ -65,11 +58,25 @@ def test_formulas_over_recursive_predicates(random, layout):
 @pytest.mark.parametrize("by_table", [False, True])
 def test_recursive_predicates_are_nearly_always_decided(by_table, monkeypatch):
     if by_table:
-        monkeypatch.setattr(decide.Evaluator, "_depth_first", stop_at_once)
+        monkeypatch.setattr(search.HeapSearch, "recurse", cut_at_once)
     found = []
     for seed in range(100):
         generator = Generator(Random(seed), LAYOUTS[seed % 2])
         generator.define()
         found += verdicts(generator, generator.call(generator.constants), 2)
     assert found.count(None) < 0.1 * len(found)
+    assert min(found.count(True), found.count(False)) > 0.2 * len(found)
+
+
+@pytest.mark.parametrize("kind", ["connectives", "predicates", "wands"])
+def test_hostile_hints_change_no_verdict(kind):
+    found = []
+    for seed in range(60):
+        generator = Generator(Random(seed), LAYOUTS[0 if kind == "wands" else seed % 4])
+        if kind == "predicates":
+            generator.define()
+        depth = 1 if kind == "predicates" else 3
+        formula = generator.formula(generator.constants, depth)
+        formula = generator.with_wands(3, 1) if kind == "wands" else formula
+        found += verdicts(generator, formula, 2, Hostile(seed))
     assert min(found.count(True), found.count(False)) > 0.2 * len(found)

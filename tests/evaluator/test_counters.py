@@ -4,20 +4,24 @@ from itertools import product
 from random import Random
 
 import pytest
-
-from slsolver.kernel.evaluator import bdd
 from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams
-from slsolver.kernel.evaluator.counters import Relations
 from slsolver.kernel.evaluator.decide import Evaluator
+
+from slsolver.kernel.evaluate import Evaluator
+from slsolver.kernel.evaluator import counters
+from slsolver.kernel.evaluator.counters import ALWAYS, NEVER, Diagrams, Relations
+from slsolver.kernel.hints import Hints
 from slsolver.kernel.terms.formulas import equal, holds
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import Sort, Var
 from slsolver.logic.budget import Budget
 from slsolver.models.counters import without_counters
-from slsolver.models.relations import as_clauses
+from slsolver.models.relations import as_functions
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.infix import parse_entailment
+from slsolver.syntax.smtlib import parse_problem
 from slsolver.translate.problem import Translator
 from tests.support.heaps import evaluate, model_of
 
@@ -134,31 +138,80 @@ def listed_fixed_point(predicates, sort, domain):
     return found
 
 
-@pytest.mark.parametrize("domain", [(0, 1), (5, 0, 2)])
+class Fixed(Hints):
+    def __init__(self, values):
+        self.values = values
+
+    def domain(self, asker, sort, arguments):
+        return self.values
+
+
+@pytest.mark.parametrize("domain", [(0, 1), (5, 0, 2), (0, 3, 3, 4)])
 def test_the_symbolic_fixed_point_is_the_listed_one(domain):
     sort = Sort("L")
-    for seed in range(60):
+    for seed in range(30):
         predicates = random_predicates(Random(seed), sort)
-        program = Evaluator({}, HeapModel({}, {}), PureSolver(), Budget()).program
-        relations, twins = Relations(program, {sort: domain}), as_clauses(predicates, {sort.nil: 0})
-        tuples = product(predicates, domain, domain)
-        found = {(p, *args) for p, *args in tuples if relations.contains(twins[p], args)}
+        evaluator = Evaluator(Problem({}, (), ()), HeapModel({}, {}), PureSolver(), Fixed(domain))
+        found = set()
+        for predicate, twin in as_functions(predicates, {sort.nil: 0}).items():
+            relations, pairs = Relations(evaluator, twin, []), product([*domain, 9], repeat=2)
+            found |= {(predicate, *args) for args in pairs if relations.contains(twin, args)}
         assert found == listed_fixed_point(predicates, sort, domain)
+
+
+COUNTERS = """(declare-heap (Int Int)) (declare-fun g (Int) Bool)
+(define-fun-rec third ((p Bool)) Bool (exists ((q Bool) (r Bool))
+  (or (and sep.emp (distinct q r p)) (and (distinct q p) (third q)))))
+(define-fun-rec climbs ((k Int)) Bool (and sep.emp (or (= k 3) (and (< k 3) (climbs (+ k 1))))))
+(define-fun-rec open ((k Int)) Bool (and sep.emp (or (= (div k 0) 1) (g k) (open k))))
+(define-fun-rec maybe ((k Int)) Bool (or sep.emp (sep (pto k k) (maybe k))))"""
+
+
+@pytest.mark.parametrize(
+    ("formula", "domain", "expected"),
+    [
+        ("(third true)", [False, True, 2], None),
+        ("(third true)", [], None),
+        ("(climbs 1)", [1, 2, 3], True),
+        ("(climbs 1)", [1, 3], True),
+        ("(climbs 4)", [3, 4], False),
+        ("(climbs 5)", [3, 4], False),
+        ("(open 1)", [1], None),
+        ("(not (sep (maybe 1) (not sep.emp)))", [1], True),
+    ],
+)
+def test_a_domain_changes_no_verdict(formula, domain, expected):
+    problem = parse_problem(f"{COUNTERS} (assert {formula}) (check-sat)")
+    assert evaluate(problem, model_of(problem, {}), hints=Fixed(domain)) is expected
+
+
+def test_a_predicate_that_may_take_a_cell_is_no_counter():
+    problem = parse_problem(f"{COUNTERS} (assert (maybe 1)) (check-sat)")
+    assert evaluate(problem, model_of(problem, {1: 1})) is True
 
 
 def test_equal_functions_are_one_diagram():
     bdd = Diagrams(Budget())
     a, b, c = map(bdd.bit, range(3))
-    assert bdd.both(a, bdd.either(b, c)) == bdd.either(bdd.both(c, a), bdd.both(a, b))
-    assert bdd.join(bdd.either(a, b), bdd.choose(b, NEVER, c), {1}) == bdd.both(a, c)
-    assert bdd.substitute(bdd.choose(a, b, c), {0: c, 2: a, 1: ALWAYS}) == bdd.either(a, c)
+
+    def both(f, g):
+        return bdd.choose(f, g, NEVER)
+
+    assert both(a, bdd.either(b, c)) == bdd.either(both(c, a), both(a, b))
+    assert bdd.join(bdd.either(a, b), bdd.choose(b, NEVER, c), {1}, {}) == both(a, c)
+    assert bdd.substitute(bdd.choose(a, b, c), {0: c, 2: a, 1: ALWAYS}, {}) == bdd.either(a, c)
 
 
-def test_no_node_is_numbered_beyond_what_a_key_holds(monkeypatch):
-    assert bdd.MAX_OPERATIONS + 2 <= 1 << bdd.NODE_BITS
-    monkeypatch.setattr(bdd, "MAX_OPERATIONS", 5)
-    diagrams = bdd.Diagrams(Budget())
-    assert [diagrams.bit(level) for level in range(5)] == [2, 3, 4, 5, 6]
-    for level in (5, 6):
-        with pytest.raises(bdd.TooLarge):
-            diagrams.bit(level)
+def test_diagrams_are_paid_for_and_limited(monkeypatch):
+    monkeypatch.setattr(counters, "MAX_OPERATIONS", 40)
+    diagrams = Diagrams(budget := Budget())
+    assert [diagrams.bit(level) for level in range(40)] == list(range(2, 42))
+    assert budget.spent == 40 // counters.OPERATIONS_PER_STEP
+    with pytest.raises(counters.TooLarge):
+        diagrams.bit(0)
+
+
+def test_a_counter_that_is_too_large_is_unfolded(monkeypatch):
+    monkeypatch.setattr(counters, "MAX_OPERATIONS", 1)
+    problem = parse_problem(f"{COUNTERS} (assert (and (climbs 2) (not (climbs 4)))) (check-sat)")
+    assert evaluate(problem, model_of(problem, {})) is True

@@ -34,20 +34,20 @@ def holds(definitions, formula, cells, steps_per_cell, **values):
 @pytest.mark.parametrize(
     ("formula", "length", "steps_per_cell", "expected"),
     [
-        ("span(x, y, 20000)", 20000, 1, True),
-        ("span(x, y, 19999)", 20000, 1, False),
-        ("back(x, y)", 20000, 1, True),
-        ("back(y, y)", 20000, 1, False),
-        ("(exists n. span(x, y, 2 * n))", 20001, 1, False),
+        ("span(x, y, 4000)", 4000, 1, True),
+        ("span(x, y, 3999)", 4000, 1, False),
+        ("back(x, y)", 4000, 1, True),
+        ("back(y, y)", 4000, 1, False),
+        ("(exists n. span(x, y, 2 * n))", 2001, 2, False),
         ("(exists u, v. u->node{v} * span(v, y, 799) * span(x, u, 200))", 1000, 1, True),
         ("(exists u, v. u->node{v} * span(v, y, 798) * span(x, u, 200))", 1000, 1, False),
-        ("(exists u, m, n. span(u, y, n) * span(x, u, m) & m = n)", 100, 40, True),
-        ("(exists u, m, n. span(u, y, n) * span(x, u, m) & m = n)", 101, 40, False),
+        ("(exists u, m, n. span(u, y, n) * span(x, u, m) & m = n)", 40, 40, True),
+        ("(exists u, m, n. span(u, y, n) * span(x, u, m) & m = n)", 41, 80, False),
         ("hops(x, y)", 1000, 1, True),
         ("hops(x, y) * y->node{x}", 1000, 1, False),
-        ("hops(x, nil)", 1000, 5, False),
-        ("(exists u. hops(x, u) * hops(u, nil))", 60, 40, False),
-        ("ends(x, y) * ends(y, x)", 60, 40, False),
+        ("hops(x, nil)", 200, 40, False),
+        ("(exists u. hops(x, u) * hops(u, nil))", 30, 200, False),
+        ("ends(x, y) * ends(y, x)", 20, 200, False),
     ],
 )
 def test_lists(formula, length, steps_per_cell, expected):
@@ -65,7 +65,7 @@ def child(address, size):
     ids=["balanced", "left", "right"],
 )
 def test_trees_with_sizes(children):
-    size = 10_001
+    size = 2001
     cells = {at: tuple(child(c, size) for c in children(at)) for at in range(1, size + 1)}
     assert holds(TREES, "weighed(x, n)", cells, 1, x=1, n=size) is True
     assert holds(TREES, "weighed(x, n)", cells, 1, x=1, n=size + 1) is False

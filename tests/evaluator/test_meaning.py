@@ -211,4 +211,4 @@ def test_a_deep_term_that_shares_its_parts():
 def test_running_out_of_steps_is_not_an_answer():
     problem = problem_of("(not (even 601))")
     with pytest.raises(OutOfSteps):
-        evaluate(problem, model_of(problem, {}), steps=300)
+        evaluate(problem, model_of(problem, {}), steps=30)

@@ -2,13 +2,10 @@
 
 import pytest
 
-from slsolver.kernel.evaluate import ModelChecker
-from slsolver.kernel.hints import guesses
+from slsolver.hints import guesses
 from slsolver.kernel.terms.model import FiniteMap, Sequence
 from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
-from slsolver.logic.budget import Budget
 from slsolver.pure.search import Backtracking
-from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.heaps import evaluate, model_of
 
@@ -123,9 +120,9 @@ def test_every_mode_is_given_the_same_guesses(monkeypatch):
 
         monkeypatch.setattr(guesses, "completed", record)
         assert verdict(formula, pure=pure) is True
-        return tried
+        return repr(tried)
 
-    assert guesses_with("builtin") == guesses_with("backend") != []
+    assert guesses_with("builtin") == guesses_with("backend") != "[]"
 
 
 def test_the_back_end_refutes_a_quantifier_over_another_theorys_term():
@@ -204,9 +201,7 @@ def test_a_definition_that_may_have_no_solution_allows_no_verdict(signature, bod
 )
 def test_an_unused_definition_has_a_solution_at_the_models_constants(definition):
     problem = parse_problem(f"(declare-const n Int) {definition} (check-sat)")
-    checker = ModelChecker(PureSolver())
-    found = [checker.satisfies(problem, model_of(problem, {}, n=n), Budget()) for n in (2, 7, 2)]
-    assert found == [True, None, True]
+    assert [evaluate(problem, model_of(problem, {}, n=n)) for n in (2, 7)] == [True, None]
 
 
 def test_mutual_recursion_and_a_deep_call():

@@ -71,7 +71,7 @@ def test_a_formula_and_its_negation(formula):
 
 def test_the_collector_stays_on(monkeypatch):
     seen = []
-    monkeypatch.setattr(evaluate.Evaluator, "answer", lambda *_: seen.append(gc.isenabled()))
+    monkeypatch.setattr(evaluate.Evaluator, "value", lambda *_: seen.append(gc.isenabled()))
     problem = parse_problem("(assert true) (check-sat)")
     value_of(Term("true", (), BOOL), problem, model_of(problem, {}), PureSolver(), Budget())
     assert seen == [gc.isenabled()]

@@ -19,5 +19,5 @@ def model_of(problem, cells, **values):
     return HeapModel(stack, heap)
 
 
-def evaluate(problem, model, steps=200_000, pure="builtin"):
-    return satisfies(problem, model, PureSolver(pure=pure), Budget(steps))
+def evaluate(problem, model, steps=200_000, pure="builtin", hints=None):
+    return satisfies(problem, model, PureSolver(pure=pure), Budget(steps), hints)

@@ -1,4 +1,4 @@
-"""The model in a certificate."""
+"""The model in a certificate, and the hints to evaluate it. docs/evaluator.md has the layout."""
 
 from __future__ import annotations
 
@@ -12,30 +12,40 @@ from slsolver.kernel.certificate.fields import (
     tagged,
     typed,
 )
+from slsolver.kernel.hints import Hints
 from slsolver.kernel.terms.meaning import array
 from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
 from slsolver.kernel.terms.walks import with_definitions
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
 
-def read_model(document: Json, problem: Problem) -> HeapModel:
+    from slsolver.kernel.evaluate import Evaluator
+    from slsolver.kernel.evaluator.existentials import Existential
+    from slsolver.kernel.hints import Move
+
+
+def read_model(document: Json, problem: Problem) -> tuple[HeapModel, Hints]:
     model = HeapModel({}, {location: {} for location in problem.heap})
     kinds = list(problem.heap.items())
 
-    def read_values(key: str, expected: list[tuple[str, Var]]) -> None:
-        pending = expected[::-1]
+    def read_values(key: str, variables: list[Var]) -> None:
+        """A row's position says whose it is. Its name is for people."""
+        pending = variables[::-1]
 
         def read(row: Json) -> None:
-            name, value = items(row, 2)
-            if not pending or name != pending[-1][0]:
-                raise Damaged(pending[-1][0] if pending else "nothing more", name)
-            variable = pending.pop()[1]
-            model.values[variable] = _value(variable.sort, value)
+            if not pending:
+                raise Damaged("nothing more", row)
+            variable = pending.pop()
+            model.values[variable] = _value(variable.sort, items(row, 2)[1])
 
         each(document, key, read)
         if pending:
-            raise BadCertificate(f"{key}: {pending[-1][0]} has no value")
+            raise BadCertificate(f"{key}: {pending[-1].name} has no value")
 
     def read_cell(row: Json) -> None:
         kind, address, value = items(row, 3)
@@ -57,14 +67,54 @@ def read_model(document: Json, problem: Problem) -> HeapModel:
         values = tuple(map(_value, sorts, items(args, len(sorts))))
         model.unspecified[op, symbol, sort, values] = _value(sort, value)
 
-    read_values("constants", [(constant.name, constant) for constant in problem.constants])
-    read_values("nil", [(location.name, location.nil) for location in problem.heap])
+    read_values("constants", list(problem.constants))
+    read_values("nil", [location.nil for location in problem.heap])
     each(document, "cells", read_cell)
     if "functions" in document:
         operators = list(partial_operators(problem).items())
         each(document, "functions", read_function)
         each(document, "unspecified", read_unspecified)
-    return model
+    return model, Replay(each(document, "hints", tagged) if "hints" in document else [])
+
+
+class Replay(Hints):
+    """Answers each request with the next row, if that is of its kind, and else has no hint."""
+
+    def __init__(self, rows: list[tuple[Json, list[Json]]]) -> None:
+        self._rows = rows[::-1]
+
+    def _next(self, kind: str) -> list[Json]:
+        return self._rows.pop()[1] if self._rows and self._rows[-1][0] == kind else []
+
+    def ranks(self, asker: Evaluator, kind: str, items: list[Any], about: Any) -> list[int]:
+        return [typed(rank, int) for rank in self._next(kind)]
+
+    def domain(self, asker: Evaluator, sort: Sort, arguments: list[Value]) -> list[Value]:
+        return [_value(sort, value) for value in self._next("domain")]
+
+    def moves(self, asker: Existential, facts: list[Any], unknowns: list[Var]) -> Iterator[Move]:
+        while row := self._next("move"):
+            match row:
+                case ["try", *values] if len(values) == len(unknowns):
+                    yield "try", list(map(_value, [u.sort for u in unknowns], values))
+                case ["refute", *positions]:
+                    yield "refute", [entry(range(len(facts)), at) for at in positions]
+                case ["split", at]:
+                    yield "split", entry(range(len(facts)), at)
+                case ["among", at, *values]:
+                    sort = entry(unknowns, at).sort
+                    yield "among", at, [_value(sort, value) for value in values]
+                case ["between", at, low, high]:
+                    yield (
+                        "between",
+                        entry(range(len(unknowns)), at),
+                        typed(low, int),
+                        typed(high, int),
+                    )
+                case ["every", at]:
+                    yield "every", entry(range(len(unknowns)), at)
+                case _:
+                    raise Damaged("a move", row)
 
 
 def partial_operators(problem: Problem) -> dict[tuple[str, object, Sort], list[Sort]]:
@@ -117,8 +167,8 @@ def _value(sort: Sort, value: Json) -> Value:
     if not sort.constructors:
         return typed(value, bool) if sort is BOOL else typed(value, int)
     name, parts = tagged(value)
-    for constructor in sort.constructors:
-        if name == constructor.name and len(parts) == len(constructor.fields):
+    for position, constructor in enumerate(sort.constructors):
+        if name in (position, constructor.name) and len(parts) == len(constructor.fields):
             fields = zip(constructor.fields, parts, strict=True)
             return constructor, tuple([_value(field, part) for (_, field), part in fields])
     raise Damaged(f"a value of {sort.name}", value)

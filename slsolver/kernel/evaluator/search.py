@@ -1,360 +1,315 @@
-"""Every derivation of a predicate from the cells of a heap, depth first and without recursion.
+"""Every way in which a formula's clauses can take the cells of a heap.
 
-This is Prolog's strategy, with each cell used at most once. A goal that cannot be decided when it
-is met is deferred, and becomes a condition of the derivation. A frame is never changed once the
-search may return to it, so only unknowns, cells and deferred goals have to be taken back.
+    exists u. ls(x, u) * u->k, with x = 1, on {1: 2, 2: 5}    becomes    k = 5
+
+An agenda is a linked list of what is left to do. Its first goal gives way to each of its
+alternatives in turn, depth first, and nothing here recurses in Python for a cell. An existential
+starts as an unknown, and what cannot be decided without its value is kept as a fact. The formula
+holds exactly if the facts of some derivation can be satisfied.
 """
 
 from __future__ import annotations
 
-from itertools import combinations
+from itertools import combinations, count
 
-from slsolver.kernel.evaluator.clauses import (
-    ALSO,
-    ANY_HEAP,
-    CALL,
-    CELL,
-    PART,
-    PURE,
-    Procedure,
-    Subgoal,
-)
-from slsolver.kernel.evaluator.constraints import Constraints
-from slsolver.kernel.evaluator.definitions import literal
-from slsolver.kernel.evaluator.plans import ASSUME, END, LINEAR, RETURN, Entry, Instruction, Planner
-from slsolver.kernel.evaluator.semantics import RESIDUAL, Unknown, bind, resolve
+from slsolver.kernel.evaluator.existentials import Existential, Unknowns
+from slsolver.kernel.evaluator.program import ANY_HEAP, BOTH, CALL, CELL, CHOICE, FACT, PART
+from slsolver.kernel.evaluator.residuals import are_values, bind, equal, junction, literal, negate
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
+from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator, Sequence
+    from collections.abc import Callable, Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluator.plans import ClausePlan, Frame
-    from slsolver.kernel.evaluator.semantics import Heap
-    from slsolver.kernel.evaluator.visited import Visited
+    from slsolver.kernel.evaluate import Evaluator
+    from slsolver.kernel.evaluator.residuals import Heap, Key, Stack
+    from slsolver.kernel.terms.problem import Function
 
-    Cells = Sequence[tuple[Any, int]]
-    # A goal and its arguments. An ALSO has the cells and the deferred goals of its clause.
-    Deferred = tuple[Subgoal, list[Any], Cells, range]
+    # A rule, its formula, that one's stack, one more argument, and the rest. None is the end.
+    Agenda = Any
+    Depth = tuple[int, int]  # how many cells are taken, and how many recursive calls since the last
+    Part = tuple[Expression, Stack, Sequence[Key]]  # a formula about these cells and maybe more
+    Question = tuple[Function, tuple[Any, ...]]  # an argument that is left open is its parameter
 
-BATCH = 64  # steps between two looks at the budget
-
-
-def arguments(predicate: Procedure, pattern: Sequence[Any]) -> tuple[list[Any], int]:
-    """The pattern with an unknown for each None, and a bit for each of those."""
-    pairs = zip(predicate.params, pattern, strict=True)
-    args = [Unknown(param.sort) if value is None else value for param, value in pairs]
-    return args, sum(1 << index for index, value in enumerate(pattern) if value is None)
+FIRST_WORK, WORK_PER_CELL = 2000, 20
+GROWTH = 4  # of the work and the patience, from one round to the next
+LOOPING_ROUNDS = 4  # a predicate that loops may never be decided, so it gets only so many
 
 
-def _condition(fact: Expression) -> Deferred:
-    return Subgoal(PURE, fact, ()), [], (), range(0)
+def truth_by_search(evaluator: Evaluator, term: Expression, stack: Stack, heap: Heap) -> Any:
+    """Searches of growing reach. Any that is complete gives the whole answer. None if none is."""
+    for turn in count():
+        work = (FIRST_WORK + WORK_PER_CELL * len(heap)) * GROWTH**turn
+        search = HeapSearch(evaluator, heap, work, GROWTH**turn)
+        truth = search.truth(term, stack)
+        for opened in (None, INT) if search.was_cut else (None,):
+            if truth is None and (turn or search.was_cut):
+                truth = TabledSearch(evaluator, heap, GROWTH * work, opened).truth(term, stack)
+        if truth is not None or (search.was_cut and turn + 1 >= LOOPING_ROUNDS):
+            return truth
 
 
-def _call_arguments(call: Instruction, frame: Frame) -> tuple[Frame, int]:
-    """What the frame holds for a call's arguments, and a bit for each that is not a value."""
-    args: Frame = []
-    unknown = 0
-    for slot in call.slots:
-        if not isinstance(value := frame[slot], int):
-            if value is None:
-                value = frame[slot] = Unknown(call.subject.params[len(args)].sort)
-            if isinstance(value := resolve(value), RESIDUAL):
-                unknown |= 1 << len(args)
-        args.append(value)
-    return args, unknown
-
-
-class HeapSearch(Constraints):
-    """It stops once it has spent its `steps`, and cuts a branch on which a predicate recurses
-    more than `patience` times without taking a cell. Either way it is no longer `is_complete`.
+class HeapSearch(Unknowns):
+    """It stops once it has done its `work`, and cuts a branch with more than `patience` recursive
+    calls that take no cell. Either way it is no longer `is_complete`.
     """
 
-    def __init__(self, planner: Planner, heap: Heap, steps: float) -> None:
-        super().__init__(planner.program.semantics)
-        self.planner = planner
+    def __init__(self, evaluator: Evaluator, heap: Heap, work: float, patience: int) -> None:
+        super().__init__(evaluator)
+        self.program = evaluator.program
         self.heap = heap
-        self.takes_all = True  # whether a derivation must use the whole heap
-        self.patience = 0
-        self.visited: Visited | None = None
-        self._last_step = self.semantics.budget.spent + steps
-        self.shortcut: Callable[[Procedure, Frame], bool] | None = None  # holds of the empty heap
-        self.is_complete = True
-        self.was_cut = False
-        self.free = dict(heap)
-        self.is_free: Callable[[tuple[Any, int]], bool] = self.free.__contains__
-        self.taken: list[tuple[Any, int]] = []
-        self.deferred: list[Deferred] = []
-        self.frame: Frame = []
-        self._choices: list[tuple[Instruction | None, Frame, int, int, int]] = []
-        self._indexes: dict[tuple[Any, int], dict[Any, list[int]]] = {}
+        self._last_work = evaluator.work + work
+        self.patience = patience
+        self.is_complete, self.was_cut = True, False
+        self.free = dict.fromkeys(heap)
+        self.taken: list[Key] = []
+        self.parts: tuple[Part, ...] = ()  # these share the cells that are free at the end
+        self.is_free: Callable[[Key], bool] = self.free.__contains__
+        self._holders: dict[Any, list[Key]] = {}
+        self._rules = {FACT: self._fact, CELL: self.cell, CALL: self._call, CHOICE: self._choice}
+        self._rules |= {BOTH: self._both, PART: self.part}
 
-    def derivations(
-        self, plans: list[ClausePlan], args: list[Any]
-    ) -> Iterator[tuple[list[Any], Cells]]:
-        """Each derivation's conditions and unused cells, with the unknowns as it binds them."""
-        budget = self.semantics.budget
-        self._offer(None, [])
-        done = Instruction(END.goal, (), None, len(args))
-        step = self._enter(plans, args, Entry(done, [*args, object()], 0, 0, ()))
-        while budget.spent <= self._last_step:
-            budget.spend(2)
-            for _ in range(BATCH):
-                if step is done:
-                    yield from self._finish()
-                    step = None
-                if step is None and (step := self._backtrack()) is None:
-                    return
-                step = self._run(step, self.frame)
-        self.is_complete = False
+    def truth(self, term: Expression, stack: Stack) -> Any:
+        """On the whole heap. In the stack, an open variable stands for itself."""
+        found = self.derivations(term, stack, takes_all=True)
+        truth = junction("or", (condition for condition, _ in found))
+        return truth if truth is True or self.is_complete else None
 
-    def _run(self, step: Instruction, frame: Frame) -> Instruction | None:
-        kind = step.kind
-        if kind == LINEAR:
-            return self._linear(step, frame)
-        if kind == CALL:
-            return self._call(step, frame)
-        if kind == CELL:
-            return self.cell(step, frame)
-        if kind == RETURN:
-            return self._return(frame)
-        if kind == PURE:
-            return self._pure(step, frame)
-        if kind == PART:
-            return self.defer(step, frame)
-        return self._also(step, frame) if kind == ALSO else self._assume(step, frame)
+    def derivations(self, term: Expression, stack: Stack, takes_all: bool) -> Iterator[Any]:
+        """For each, its condition on the open variables, and the cells that it leaves."""
+        kept = [value for value in stack.values() if isinstance(value, Var)]
+        start = self._marks()
+        choices = [((self.enter, term, stack, (0, 0), None), start)]
+        while choices and self._may_go_on():
+            agenda, marks = choices.pop()
+            self._undo(*marks)
+            while agenda is not None:
+                rule, goal, its_stack, more, rest = agenda
+                if len(alternatives := rule(goal, its_stack, more, rest)) != 1:
+                    choices += [(each, self._marks()) for each in reversed(alternatives)]
+                    break
+                [agenda] = alternatives
+            if agenda is None and (self.parts or not (takes_all and self.free)):
+                facts = [self.read(fact, {}) for fact in self.facts]
+                facts += [equal(v, self.known[v], v.sort) for v in kept if v in self.known]
+                for truths, unused in self.ends(takes_all):
+                    yield Existential(self.evaluator).truth([*facts, *truths], kept), unused
+        self._undo(*start)
 
-    def _offer(self, step: Instruction | None, frame: Frame) -> None:
-        self._choices.append((step, frame, len(self.taken), len(self.bound), len(self.deferred)))
+    def _may_go_on(self, work: int = 1) -> bool:
+        self.evaluator.spend(work)
+        is_in_time = self.evaluator.work <= self._last_work
+        self.is_complete &= is_in_time
+        return is_in_time
 
-    def _backtrack(self) -> Instruction | None:
-        step, self.frame, taken, bound, deferred = self._choices.pop()
-        if len(self.bound) > bound:
-            self.unbind(bound)
-        del self.deferred[deferred:]
-        if self.visited:
-            del self.visited.masks[taken + 1 :]
+    def _marks(self) -> tuple[int, int, int, tuple[Part, ...]]:
+        return len(self.known), len(self.facts), len(self.taken), self.parts
+
+    def _undo(self, known: int, facts: int, taken: int, parts: tuple[Part, ...]) -> None:
+        while len(self.known) > known:
+            self.known.popitem()
         while len(self.taken) > taken:
-            key = self.taken.pop()
-            self.free[key] = self.heap[key]
-        return step
+            self.free[self.taken.pop()] = None
+        del self.facts[facts:]
+        self.parts = parts
 
-    def _enter(self, plans: list[ClausePlan], args: Frame, entry: Entry) -> Instruction | None:
-        step = None
-        for plan in plans:
-            index, sort = plan.index, plan.sort
-            if index is None or (
-                self.is_free((sort, args[index])) if sort else args[index] == plan.value
-            ):
-                if step is not None:
-                    self._offer(step, self.frame)
-                step = plan.first
-                frame = self.frame = args + plan.rest
-                frame[-1] = entry
-        return step
+    # Each rule returns the agendas that may come next, and none if it fails.
 
-    def read(self, step: Instruction, frame: Frame) -> list[Any]:
-        for slot, variable in zip(step.slots, step.goal.args, strict=True):
-            if frame[slot] is None:
-                frame[slot] = Unknown(variable.sort)
-        return [resolve(frame[slot]) for slot in step.slots]
+    def enter(self, term: Expression, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        given = tuple([v for v in term.variables if type(stack[v]) is not Var])
+        agendas = []
+        for bound, goals, test in self.program.plans.get((term, given)) or self._plan(term, given):
+            if test is None or self._may_hold(test, stack):
+                inner, agenda = stack.copy(), rest
+                for variable in bound:
+                    inner[variable] = Var("unknown", variable.sort)
+                for kind, goal in reversed(goals):
+                    agenda = self._rules[kind], goal, inner, depth, agenda
+                agendas.append(agenda)
+        return agendas if self._may_go_on(1 + len(agendas)) else []
 
-    def _unify(self, held: Any, value: Any, step: Instruction, index: int) -> bool:
-        """Make what an argument holds equal to a value, or to an unknown of its sort."""
-        if type(held := resolve(held)) is Unknown:
-            if held is not value:
-                self.bind(held, value)
-        elif isinstance(held, Apply):
-            fact = relation("=", held, literal(value, step.goal.args[index].sort))
-            self.deferred.append(_condition(fact))
-        else:
-            return bool(held == value)
+    def _plan(self, term: Expression, given: tuple[Var, ...]) -> list[Any]:
+        """The clauses, base cases first. Each has its goals in the hints' order, and a test."""
+        plan = []
+        for bound, goals in self.program.clauses(term):
+            self.evaluator.solver.budget.spend(1 + len(goals) // 4)
+            goals = self.evaluator.ordered("goals", goals, (given, term))
+            kind, first = goals[0] if goals else (PART, term)
+            needed = first.args[0].variables if kind == CELL else first.variables
+            is_test = kind in (FACT, CELL) and set(needed) <= set(given)
+            plan.append((bound, goals, first if is_test else None))
+        plan.sort(key=lambda clause: sum(kind != FACT for kind, _ in clause[1]))
+        self.program.plans[term, given] = plan
+        return plan
+
+    def _may_hold(self, test: Apply, stack: Stack) -> bool:
+        """False if the goal plainly fails, so that no choice need be kept for its clause."""
+        if test.op != "pto":
+            return self.peek(test, stack) is not False
+        address = self.peek(test.args[0], stack)
+        return address is None or self.is_free((test.args[0].sort, address))
+
+    def _choice(self, term: Expression, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        return self.enter(term, self.now(term, stack), depth, rest)
+
+    def _fact(self, term: Expression, stack: Stack, _: Depth, rest: Agenda) -> list[Agenda]:
+        return [rest] if self.require(term, stack, True) else []
+
+    def cell(self, term: Apply, stack: Stack, _: Depth, rest: Agenda) -> list[Agenda]:
+        place, content = term.args
+        if not isinstance(address := self.read(place, stack), Term):
+            key = place.sort, address
+            is_there = self.claim([key]) and self.require(content, stack, self.heap[key])
+            return [rest] if is_there else []
+        fields = content.args if content.op == "construct" else [content]
+        known = [value for field in fields if (value := self.peek(field, stack)) is not None]
+        keys = min([self.free, *map(self._holding, known)], key=len)
+        self.evaluator.spend(len(keys) // 8)
+        return [(self._cell_at, term, stack, key, rest) for key in keys if key[0] is place.sort]
+
+    def _holding(self, value: Any) -> list[Key]:
+        """The cells that have this value as their content, or in some field."""
+        if not self._holders:
+            for key, content in self.heap.items():
+                fields = content[1] if isinstance(content, tuple) else ()
+                for held in {content, *fields}:
+                    self._holders.setdefault(held, []).append(key)
+        return self._holders.get(value, [])
+
+    def _cell_at(self, term: Apply, stack: Stack, key: Key, rest: Agenda) -> list[Agenda]:
+        is_there = self.claim([key]) and self.require(term.args[0], stack, key[1])
+        return [rest] if is_there and self.require(term.args[1], stack, self.heap[key]) else []
+
+    def claim(self, keys: Sequence[Key]) -> bool:
+        for key in keys:
+            if key not in self.free:
+                return False
+            del self.free[key]
+            self.taken.append(key)
         return True
 
-    # Each rule returns the step to run next, or None on failure.
+    def _call(self, term: Apply, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        function, inner = term.value, {}
+        if not self.evaluator.is_inductive(function):
+            return self._fact(term, stack, depth, rest)
+        for param, arg in zip(function.params, term.args, strict=True):
+            inner[param] = value = self.read(arg, stack)
+            if type(value) is Apply:  # it gets a name, so that residuals do not grow with each call
+                inner[param] = param.fresh()
+                self.facts.append(relation("=", inner[param], value))
+        is_counter = self.program.is_counter(function) and are_values(inner.values())
+        if is_counter and self.evaluator.counts(function, [*inner.values()]):
+            return [rest]  # another derivation could only take the same cells: none
+        if not self.program.component(function):
+            return self.enter(self.program.body(function), inner, depth, rest)
+        idle = depth[1] + 1 if depth[0] == len(self.taken) else 1
+        return self.recurse(function, inner, (len(self.taken), idle), rest)
 
-    def _pure(self, step: Instruction, frame: Frame) -> Instruction | None:
-        truth = self.semantics.value(step.subject, bind(step.goal.args, self.read(step, frame)), {})
-        if not isinstance(truth, RESIDUAL):
-            return step.next if truth else None
-        if (facts := self.simplified([truth])) is None:
-            return None
-        self.deferred += map(_condition, facts)
-        return step.next
-
-    def _linear(self, step: Instruction, frame: Frame) -> Instruction | None:
-        """The same, faster: an equation gives the value of its one unknown."""
-        row = step.row
-        assert row is not None
-        total, open_slot, open_factor = row.constant, 0, 0
-        for slot, factor in row.terms:
-            value = resolve(frame[slot])
-            if isinstance(value, int):
-                total += factor * value
-            elif row.is_equation and not open_factor and (value is None or type(value) is Unknown):
-                open_slot, open_factor = slot, factor
-            else:
-                return self._pure(step, frame)
-        if not open_factor:
-            is_true = total <= 0 if row.is_inequality else (total == 0) == row.is_equation
-            return step.next if is_true else None
-        if total % open_factor:
-            return None
-        if frame[open_slot] is None:
-            frame[open_slot] = -total // open_factor
-        else:
-            self.bind(resolve(frame[open_slot]), -total // open_factor)
-        return step.next
-
-    def cell(self, step: Instruction, frame: Frame) -> Instruction | None:
-        (sort, constructor), slots = step.subject, step.slots
-        address = frame[slots[0]]
-        if type(address) is not int and type(address := self.read(step, frame)[0]) is not int:
-            return self._each_address(step, frame)
-        key = (sort, address)
-        content: Any = self.free.pop(key, None)
-        if content is None:
-            return None
-        self.taken.append(key)
-        if constructor and content[0] is not constructor:
-            return None
-        for index, value in enumerate(content[1] if constructor else (content,), 1):
-            if (held := frame[slots[index]]) is None:
-                frame[slots[index]] = value
-            elif held != value and not self._unify(held, value, step, index):
-                return None
-        return step.next
-
-    def _each_address(self, step: Instruction, frame: Frame) -> Instruction | None:
-        """Try each free cell that has the most telling of the known fields."""
-        fields = enumerate(self.read(step, frame)[1:])
-        known = [(index, value) for index, value in fields if not isinstance(value, RESIDUAL)]
-        lists = [self._index(step.subject, i).get(value, []) for i, value in known or [(-1, None)]]
-        addresses = min(lists, key=len)
-        self.semantics.budget.spend(len(addresses) // 32)
-        for address in reversed(addresses):
-            if (step.subject[0], address) in self.free:
-                self._offer(
-                    Instruction(Subgoal(ASSUME, address, ()), step.slots, step, step.arity), frame
-                )
-        return None
-
-    def _index(self, kind: tuple[Any, Any], field: int) -> dict[Any, list[int]]:
-        if (kind, field) not in self._indexes:
-            self.semantics.budget.spend(len(self.heap) // 64)
-            index = self._indexes[kind, field] = {}
-            for (sort, address), content in self.heap.items():
-                if sort is kind[0] and (not kind[1] or content[0] is kind[1]):
-                    fields = content[1] if kind[1] else (content,)
-                    index.setdefault(fields[field] if field >= 0 else None, []).append(address)
-        return self._indexes[kind, field]
-
-    def _assume(self, step: Instruction, frame: Frame) -> Instruction | None:
-        assert step.next is not None
-        self._unify(frame[step.slots[0]], step.subject, step.next, 0)
-        self.frame = frame.copy()
-        self.frame[step.slots[0]] = step.subject
-        return step.next
-
-    def _call(self, step: Instruction, frame: Frame) -> Instruction | None:
-        predicate: Procedure = step.subject
-        args, unknown = _call_arguments(step, frame)
-        if predicate.may_count and not unknown and self.shortcut and self.shortcut(predicate, args):
-            return step.next
-        outer: Entry = frame[-1]
-        idle = outer.idle if outer.taken == len(self.taken) else ()
-        if predicate.is_recursive:
-            if idle.count(predicate) > self.patience:
-                return self.cut(step, frame)
-            idle += (predicate,)
-        after, caller = outer.after, outer.caller
-        if step.next is not END:
-            assert step.next is not None
-            after, caller = step.next, frame
-        entry = Entry(after, caller, len(self.taken), len(self.deferred), idle)
-        if (
-            self.visited
-            and not self.deferred
-            and self.visited.repeats(step, args, entry, self.taken)
-        ):
-            return None
-        return self._enter(self.plans(step, args, unknown), args, entry)
-
-    def plans(self, step: Instruction, args: Frame, unknown: int) -> list[ClausePlan]:
-        if (plans := step.plans.get(unknown)) is None:
-            plans = step.plans[unknown] = self.planner.plans(step.subject, unknown)
-        return plans
-
-    def cut(self, step: Instruction, frame: Frame) -> Instruction | None:
+    def recurse(self, function: Function, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        if depth[1] <= self.patience:
+            return self.enter(self.program.body(function), stack, depth, rest)
         self.is_complete, self.was_cut = False, True
-        return None
+        return []
 
-    def _return(self, frame: Frame) -> Instruction | None:
-        entry: Entry = frame[-1]
-        self.frame = entry.caller.copy() if len(self._choices) > 1 else entry.caller
-        return entry.after
+    def part(self, term: Expression, stack: Stack, _: Depth, rest: Agenda) -> list[Agenda]:
+        self.parts += ((term, stack, ()),)
+        return [rest]
 
-    def defer(self, step: Instruction, frame: Frame) -> Instruction | None:
-        self.deferred.append((step.goal, self.read(step, frame), (), range(0)))
-        return step.next
+    def _both(self, term: Apply, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        """The first conjunct takes cells, and then the others are evaluated on those."""
+        if (term,) not in self.program.plans:
+            self.program.plans[term,] = self.evaluator.ordered("conjuncts", [*term.args])
+        first, *others = self.program.plans[term,]
+        start = len(self.taken), len(self.parts)
+        then = self.close, relation("and", first, *others), stack, start, rest
+        return self._choice(first, stack, depth, then)
 
-    def _also(self, step: Instruction, frame: Frame) -> Instruction | None:
-        taken, start = frame[-1].taken, frame[-1].deferred
-        args, cells = self.read(step, frame), self.taken[taken:]
-        if any(goal.kind == PART for goal, *_ in self.deferred[start:]):
-            self.deferred.append((step.goal, args, cells, range(start, len(self.deferred))))
-        elif isinstance(truth := self.truth(step.goal, args, cells), RESIDUAL):
-            self.deferred.append(_condition(truth))
-        elif not truth:
-            return None
-        return step.next
+    def close(self, term: Apply, stack: Stack, start: Depth, rest: Agenda) -> list[Agenda]:
+        cells = self.taken[start[0] :]
+        if len(self.parts) > start[1]:  # the first may take more, so all must wait for that
+            self.parts = (*self.parts[: start[1]], (term, stack, cells))
+            return [rest]
+        truth = self.truth_on(relation("and", *term.args[1:]), stack, cells)
+        return [rest] if self.require(truth, self.known, True) else []
 
-    def truth(self, goal: Subgoal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
-        """The value of a PART or an ALSO on these cells."""
-        heap = {key: self.heap[key] for key in cells}
-        self.semantics.budget.spend(len(heap) // 64)
-        values = [self.semantics.value(a, {}, {}) if isinstance(a, RESIDUAL) else a for a in args]
-        return self.semantics.value(goal.subject, bind(goal.args, values), heap)
+    def truth_on(self, term: Expression, stack: Stack, cells: Sequence[Key]) -> Any:
+        self.evaluator.spend(len(cells))
+        return self.evaluator.value(term, self.now(term, stack), {k: self.heap[k] for k in cells})
 
-    def _finish(self) -> Iterator[tuple[list[Any], Cells]]:
-        """Share out the free cells among the parts, in every way."""
-        spans = [span for goal, _, _, span in self.deferred if goal.kind == ALSO]
-        parts: dict[object, int] = {}  # one of any heap does for all that the same ALSOs see
-        for index, (goal, *_) in enumerate(self.deferred):
-            if goal.kind == PART:
-                is_any = goal.subject is ANY_HEAP
-                parts[tuple([index in span for span in spans]) if is_any else index] = index
-        if self.free and self.takes_all and not parts:
-            return
-        facts = self.simplified([goal.subject for goal, *_ in self.deferred if goal.kind == PURE])
-        if facts is not None:
-            order = sorted(parts.values(), key=lambda i: self.deferred[i][0].subject is ANY_HEAP)
-            yield from self._share(order, list(self.free), {}, facts)
+    def ends(self, takes_all: bool) -> Iterator[Any]:
+        """Each way to share out the free cells: the truths of the parts, and the unused cells."""
+        parts = [part for part in self.parts if part[0] is not ANY_HEAP]
+        if len(parts) < len(self.parts) and not takes_all:
+            parts.append((ANY_HEAP, {}, ()))
+        return self._shares(parts, list(self.free), takes_all and len(parts) == len(self.parts))
 
-    def _share(
-        self, parts: list[int], free: Cells, shares: dict[int, Cells], facts: list[Any]
-    ) -> Iterator[tuple[list[Any], Cells]]:
+    def _shares(self, parts: list[Part], free: list[Key], takes_all: bool) -> Iterator[Any]:
         if not parts:
-            yield self._with_waiting_conjuncts(facts, shares), free
+            yield [], free
             return
-        goal, args, _, _ = self.deferred[parts[0]]
-        for size in [len(free)] if self.takes_all and len(parts) == 1 else range(len(free) + 1):
+        (term, stack, cells), *others = parts
+        for size in [len(free)] if takes_all and not others else range(len(free) + 1):
             for share in combinations(free, size):
-                if self.semantics.budget.spent > self._last_step:
-                    self.is_complete = False
+                if not self._may_go_on():
                     return
-                if truth := self.truth(goal, args, share):
+                if truth := self.truth_on(term, stack, [*cells, *share]):
                     chosen = set(share)
                     rest = [key for key in free if key not in chosen]
-                    yield from self._share(
-                        parts[1:], rest, shares | {parts[0]: share}, [*facts, truth]
-                    )
+                    for truths, unused in self._shares(others, rest, takes_all):
+                        yield [truth, *truths], unused
 
-    def _with_waiting_conjuncts(self, facts: list[Any], shares: dict[int, Cells]) -> list[Any]:
-        """The truth of each ALSO, now that the parts of its clause have their cells."""
-        for goal, args, cells, span in self.deferred:
-            if goal.kind == ALSO and False not in facts:
-                shared = [key for index in shares if index in span for key in shares[index]]
-                facts = [*facts, self.truth(goal, args, [*cells, *shared])]
-        return facts
+
+class TabledSearch(HeapSearch):
+    """Kleene's iteration on just the calls that come up, for where depth first loops or repeats.
+
+    A question is a recursive predicate with those arguments that are known, and not of the sort
+    that is `opened`. An answer is the cells that it takes, with a condition on the other arguments.
+    A call reads the answers so far, and is asked again when there are more.
+    """
+
+    def __init__(self, evaluator: Evaluator, heap: Heap, work: float, opened: Any) -> None:
+        super().__init__(evaluator, heap, work, 0)
+        self._opened = opened
+        self._answers: dict[Question, dict[tuple[Key, ...], list[Any]]] = {}
+        self._readers: dict[Question, dict[Question, None]] = {}
+        self._due: dict[Question, None] = {}
+        self._asking: Question | None = None
+
+    def truth(self, term: Expression, stack: Stack) -> Any:
+        while (truth := super().truth(term, stack)) is not True and self._due and self.is_complete:
+            while self._due and self.is_complete:
+                self._ask(self._due.popitem()[0])
+        return truth
+
+    def _ask(self, question: Question) -> None:
+        function, args = self._asking = question
+        body, stack = self.program.body(function), bind(function.params, args)
+        for condition, unused in list(self.derivations(body, stack, takes_all=False)):
+            self.evaluator.spend(len(self.heap) // 8)
+            left = set(unused)
+            cells = tuple(key for key in self.heap if key not in left)
+            earlier = self._answers[question].setdefault(cells, [])
+            gain = junction("and", [condition, negate(junction("or", earlier))])
+            if condition not in earlier and Existential(self.evaluator).truth([gain]):
+                earlier.append(condition)
+                self._due = self._readers[question] | self._due
+        self._asking = None
+
+    def recurse(self, function: Function, stack: Stack, _: Depth, rest: Agenda) -> list[Agenda]:
+        opened = {p: p for p, held in stack.items() if type(held) is Var or p.sort is self._opened}
+        question = function, tuple((stack | opened).values())
+        if question not in self._answers:
+            self._answers[question], self._readers[question], self._due[question] = {}, {}, None
+        if self._asking:
+            self._readers[question][self._asking] = None
+        return [
+            (self._use, literal(condition, BOOL), stack, cells, rest)
+            for cells, conditions in self._answers[question].items()
+            for condition in conditions
+        ]
+
+    def _use(self, condition: Expression, stack: Stack, cells: Any, rest: Agenda) -> list[Agenda]:
+        self.evaluator.spend(len(cells) // 8)
+        return self._fact(condition, stack, (0, 0), rest) if self.claim(cells) else []

@@ -1,7 +1,10 @@
 """`A -* B` fails if B is false of the heap together with some extension that A is true of.
 
-Unfolding A gives its models, as cells and as instances of predicates that were left folded. A model
-of cells alone is tried. One with instances cannot refute the wand if B can be derived from it.
+    ls(x, y) -* B    fails only if    x = y & refutes()  |  exists u. refutes(x->u, ls(u, y))
+
+Unfolding A gives shapes that cover its models: cells, and calls that were left folded. The formula
+`refutes(shape)` is true only if the wand fails, and false only if no extension of that shape makes
+it fail. Cells alone are simply tried. With folded calls it is false if B can be derived from them.
 
 If that settles nothing, there is the small-model argument: a formula with no quantifier and no
 recursion sees only the cells that it names, and counts the others up to its size.
@@ -11,218 +14,182 @@ from __future__ import annotations
 
 from itertools import count, islice, product
 
-from slsolver.kernel.evaluator.clauses import ALSO, ANY_HEAP, CALL, CELL, PURE, Clause, Subgoal
-from slsolver.kernel.evaluator.constraints import Verdict, some
-from slsolver.kernel.evaluator.definitions import literal
-from slsolver.kernel.evaluator.plans import Instruction, Planner, plan
+from slsolver.kernel.evaluator.program import ANY_HEAP
+from slsolver.kernel.evaluator.residuals import are_values, bind, junction, literal, negate
 from slsolver.kernel.evaluator.search import HeapSearch
-from slsolver.kernel.evaluator.semantics import (
-    RESIDUAL,
-    Semantics,
-    Suspension,
-    are_values,
-    bind,
-    junction,
-    negate,
-)
-from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.expressions import Apply, Expression, relation
 from slsolver.kernel.terms.meaning import samples
-from slsolver.kernel.terms.symbols import BOOL, INT, Var
-from slsolver.logic.budget import UNLIMITED
+from slsolver.kernel.terms.symbols import BOOL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Sequence
+    from collections.abc import Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluator.plans import ClausePlan, Frame
-    from slsolver.kernel.evaluator.semantics import Heap, Stack
+    from slsolver.kernel.evaluate import Evaluator
+    from slsolver.kernel.evaluator.residuals import Heap, Key, Stack
+    from slsolver.kernel.evaluator.search import Agenda, Depth
+    from slsolver.kernel.terms.problem import Function
 
-MAX_UNFOLDINGS = 5  # of a predicate within itself, in the antecedent
-MAX_STEPS = 20_000  # for all the unfoldings of an antecedent that recurses
-UNDECIDED: Apply = Apply("opaque", (), BOOL, Suspension({}, lambda _: UNDECIDED))
+MAX_UNFOLDINGS = 5  # of recursive calls within one another, in the antecedent
+MAX_WORK = 200_000  # for all of those unfoldings, and for one derivation of the consequent
 
 
 class Wand:
-    def __init__(self, planner: Planner, term: Apply, stack: Stack, heap: Heap) -> None:
-        self.planner = planner
-        self.semantics = planner.program.semantics
-        self.antecedent, self.consequent = term.args
+    """`term` is a `wand`, or a `refutes`, whose operands are a wand and the atoms of a shape."""
+
+    def __init__(self, evaluator: Evaluator, term: Expression, stack: Stack, heap: Heap) -> None:
+        self.evaluator = evaluator
+        self.term = term.args[0] if term.op == "refutes" else term
+        self._shape = term.args[1:] if term.op == "refutes" else None
         self.stack = stack
         self.heap = heap
+        self._named: dict[Key, dict[Any, None]] = {}  # the contents that it names at each address
+        self._sizes: dict[tuple[Any, ...], int] = {}
+        self._is_simple = True  # it has no quantifier and no recursion
 
-    def fails(self) -> Verdict:
-        budget = self.semantics.budget
-        end = budget.spent + MAX_STEPS
+    def truth(self) -> bool | None:
+        if self._shape is not None:
+            return self._is_refuted_by(self._shape)
+        end = self.evaluator.work + MAX_WORK
         for unfoldings in range(MAX_UNFOLDINGS + 1):
-            models = _Models(self, end - budget.spent if unfoldings else UNLIMITED)
-            models.patience = unfoldings - 1
-            verdict = some(map(models.refutes, _derivations(models, self.antecedent, self.stack)))
-            if verdict or (verdict is False and models.is_complete):
-                return verdict
-            if not (models.has_instances and models.is_complete):
+            shapes = _Shapes(self, end - self.evaluator.work, unfoldings)
+            fails = shapes.truth(relation("sep", self.term.args[0]), self.stack)
+            if isinstance(fails, bool):
+                return not fails
+            if not shapes.was_cut:
                 break
-        names = _Names(self)
-        found = some(_verdict(self.fails_on(extension)) for extension in names.extensions())
-        return found or (found if names.is_everything else None)
+        fails = junction("or", map(self._fails_on, self._small_extensions()))
+        return not fails if fails is True or (fails is False and self._is_simple) else None
 
-    def is_vacant(self, key: tuple[Any, int]) -> bool:
-        return key not in self.heap and key[1] != self.semantics.model.values[key[0].nil]
+    def is_vacant(self, key: Key) -> bool:
+        return key not in self.heap and key[1] != self.evaluator.model.values[key[0].nil]
 
-    def fails_on(self, extension: Heap) -> Any:
-        self.semantics.budget.spend(1 + len(self.heap) // 64)
-        applies = self.semantics.value(self.antecedent, self.stack, extension)
-        follows = applies and self.semantics.value(
-            self.consequent, self.stack, self.heap | extension
-        )
+    def _fails_on(self, extension: Heap) -> Any:
+        value, (antecedent, consequent) = self.evaluator.value, self.term.args
+        self.evaluator.spend(len(self.heap))
+        applies = value(antecedent, self.stack, extension)
+        follows = applies and value(consequent, self.stack, self.heap | extension)
         return junction("and", [applies, negate(follows)])
 
-
-def _verdict(truth: Any) -> Verdict:
-    return None if isinstance(truth, RESIDUAL) else bool(truth)
-
-
-def _derivations(search: HeapSearch, term: Expression, stack: Stack) -> Iterator[list[Any]]:
-    predicate = search.planner.program.of_terms(term)
-    args = [stack[param] for param in predicate.params]
-    return (facts for facts, _ in search.derivations(search.planner.plans(predicate, 0), args))
-
-
-class _Models(HeapSearch):
-    """Derivations of the antecedent that defer their cells, and between them cover its models."""
-
-    def __init__(self, wand: Wand, steps: float) -> None:
-        super().__init__(wand.planner, {}, steps)
-        self.wand = wand
-        self.has_instances = False
-        self.is_free = wand.is_vacant
-
-    def cell(self, step: Instruction, frame: Frame) -> Instruction | None:
-        address = self.read(step, frame)[0]
-        is_taken = are_values([address]) and not self.is_free((step.subject[0], address))
-        return None if is_taken else self.defer(step, frame)
-
-    def cut(self, step: Instruction, frame: Frame) -> Instruction | None:
-        self.has_instances = True
-        return self.defer(step, frame)
-
-    def truth(self, goal: Subgoal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
-        return True  # its cells are not known, and to leave it out only covers more
-
-    def refutes(self, facts: list[Any]) -> Verdict:
-        parts = [
-            (goal, args) for goal, args, _, _ in self.deferred if goal.kind not in (PURE, ALSO)
-        ]
-        parts.append((Subgoal(PURE, None, tuple(self.wand.stack)), list(self.wand.stack.values())))
-        terms = [literal(a, v.sort) for g, args in parts for v, a in zip(g.args, args, strict=True)]
-        goals = [goal for goal, _ in parts[:-1]]
-        waiting = Suspension(self.wand.heap, lambda values: self._refutes(goals, iter(values)))
-        return self.satisfiable([*facts, Apply("opaque", tuple(terms), BOOL, waiting)])
-
-    def _refutes(self, goals: list[Subgoal], values: Iterator[Any]) -> Any:
-        wand = self.wand
+    def _is_refuted_by(self, atoms: Sequence[Expression]) -> bool | None:
         cells: Heap = {}
-        instances: Heap = {}  # as cells, whose sort is a predicate, or None for an unknown part
-        for goal in goals:
-            args = tuple(islice(values, len(goal.args)))
-            if goal.kind == CELL:
-                (sort, constructor), address = goal.subject, args[0]
-                if (sort, address) in cells or not wand.is_vacant((sort, address)):
-                    return False
-                cells[sort, address] = (constructor, args[1:]) if constructor else args[1]
+        folded: Heap = {}  # as cells, with a predicate for a sort, or None for any heap
+        for atom in atoms:
+            args = [self.evaluator.value(arg, self.stack, {}) for arg in atom.args]
+            if not are_values(args):
+                return None
+            if atom.op != "pto":
+                folded[atom.value, len(folded)] = args
+            elif (key := (atom.args[0].sort, args[0])) in cells or not self.is_vacant(key):
+                return False
             else:
-                predicate = goal.subject if goal.kind == CALL else None
-                instances[predicate, len(instances)] = (predicate, args)
-        if instances and _Folding(wand.planner, wand.heap | cells | instances).derives(
-            wand.consequent, wand.stack
-        ):
+                cells[key] = args[1]
+        whole = self.heap | cells | folded
+        if folded and _derives(self.evaluator, self.term.args[1], self.stack, whole):
             return False
-        return wand.fails_on(cells) or (UNDECIDED if instances else False)
+        fails = self._fails_on(cells)
+        return fails if fails is True or (fails is False and not folded) else None
 
-
-class _Folding(HeapSearch):
-    """A search on a heap with instances, each of which a call of its predicate may take."""
-
-    def __init__(self, planner: Planner, heap: Heap) -> None:
-        super().__init__(planner, heap, MAX_STEPS)
-
-    def derives(self, term: Expression, stack: Stack) -> bool:
-        return bool(some(map(self.satisfiable, _derivations(self, term, stack))))
-
-    def plans(self, step: Instruction, args: Frame, unknown: int) -> list[ClausePlan]:
-        predicate = step.subject
-        take = [Subgoal(CELL, (predicate, predicate), (Var("instance", INT), *predicate.params))]
-        taking = [plan(predicate.params, take, Clause(take, {}))] if predicate.is_recursive else []
-        return super().plans(step, args, unknown) + taking
-
-    def truth(self, goal: Subgoal, args: list[Any], cells: Iterable[tuple[Any, int]]) -> Any:
-        heap = {key: self.heap[key] for key in cells}
-        if goal.subject is ANY_HEAP or all(sort in self.semantics.layout for sort, _ in heap):
-            return goal.subject is ANY_HEAP or super().truth(goal, args, heap)
-        is_known = goal.kind == ALSO and are_values(args)
-        return is_known and _Folding(self.planner, heap).derives(
-            goal.subject, bind(goal.args, args)
-        )
-
-
-class _Names:
-    """The cells that a wand names, and how many other cells it can count."""
-
-    def __init__(self, wand: Wand) -> None:
-        self.wand = wand
-        self.semantics: Semantics = wand.semantics
-        self.named: dict[tuple[Any, int], dict[Any, None]] = {}
-        self.is_everything = True
-        self._sizes: dict[tuple[Expression, tuple[Any, ...]], int] = {}
-        self.size = max(self._size(side, wand.stack) for side in (wand.antecedent, wand.consequent))
-
-    def _size(self, term: Expression, stack: Stack) -> int:
-        if isinstance(term, Var) or not self.semantics.definitions.is_spatial(term):
-            return 0
-        if (key := (term, tuple(stack[v] for v in term.variables))) not in self._sizes:
-            self.semantics.budget.spend()
-            self._sizes[key] = self._measure(term, stack)
-        return self._sizes[key]
-
-    def _measure(self, term: Apply, stack: Stack) -> int:
-        definitions = self.semantics.definitions
-        if term.op not in ("pto", "call", "exists", "forall"):
-            sizes = [self._size(arg, stack) for arg in term.args] or [1]
-            if term.op == "wand":
-                return sizes[1]
-            return sum(sizes) if term.op == "sep" else max(sizes)
-        if (args := self._arguments(term, stack)) is not None:
-            if term.op == "pto":
-                self.named.setdefault((term.args[0].sort, args[0]), {})[args[1]] = None
-                return 1
-            if not definitions.component(term.value) and (body := definitions.body(term.value)):
-                return self._size(body, bind(term.value.params, args))
-        self.is_everything = False
-        return 1
-
-    def _arguments(self, term: Apply, stack: Stack) -> Sequence[Any] | None:
-        """Their values, if these are the same on every heap."""
-        if term.op not in ("pto", "call") or any(
-            map(self.semantics.definitions.is_spatial, term.args)
-        ):
-            return None
-        values = [self.semantics.value(arg, stack, {}) for arg in term.args]
-        return values if are_values(values) else None
-
-    def extensions(self) -> Iterator[Heap]:
-        layout, is_vacant = self.semantics.layout, self.wand.is_vacant
+    def _small_extensions(self) -> Iterator[Heap]:
+        layout = self.evaluator.layout
+        size = max(self._size(side, self.stack) for side in self.term.args)
         options: list[list[Heap]] = []
-        for key, contents in self.named.items():
-            if is_vacant(key):
+        for key, contents in self._named.items():
+            if self.is_vacant(key):
                 tried = samples(layout[key[0]], len(contents) + 1)
                 other = [content for content in tried if content not in contents][:1]
                 options.append([{}, *[{key: content} for content in [*contents, *other]]])
         unnamed: Heap = {}
         for sort, content in islice(layout.items(), 1):  # nobody can see of which sort they are
             keys = ((sort, address) for address in count())
-            vacant = (key for key in keys if key not in self.named and is_vacant(key))
-            unnamed = dict.fromkeys(islice(vacant, self.size), samples(content, 1)[0])
-        for size in range(len(unnamed) + 1):
+            vacant = (key for key in keys if key not in self._named and self.is_vacant(key))
+            unnamed = dict.fromkeys(islice(vacant, size), samples(content, 1)[0])
+        for number in range(len(unnamed) + 1):
             for cells in product(*options):
                 named = {key: content for cell in cells for key, content in cell.items()}
-                yield dict(islice(unnamed.items(), size)) | named
+                yield dict(islice(unnamed.items(), number)) | named
+
+    def _size(self, term: Expression, stack: Stack) -> int:
+        """How many cells it can count. Those that it names are noted on the way."""
+        if not self.evaluator.program.is_spatial(term):
+            return 0
+        if (key := (term, *[stack[v] for v in term.variables])) not in self._sizes:
+            self.evaluator.spend()
+            if term.op in ("pto", "call", "exists"):
+                self._sizes[key] = self._size_of_atom(term, stack)
+            else:
+                sizes = [self._size(arg, stack) for arg in term.args] or [1]
+                combine = sum if term.op == "sep" else max
+                self._sizes[key] = sizes[1] if term.op == "wand" else combine(sizes)
+        return self._sizes[key]
+
+    def _size_of_atom(self, term: Expression, stack: Stack) -> int:
+        program = self.evaluator.program
+        if not any(map(program.is_spatial, term.args)):  # the body of an `exists` is
+            args = [self.evaluator.value(arg, stack, {}) for arg in term.args]
+            if are_values(args) and term.op == "pto":
+                self._named.setdefault((term.args[0].sort, args[0]), {})[args[1]] = None
+                return 1
+            if are_values(args) and not program.component(term.value):
+                return self._size(program.body(term.value), bind(term.value.params, args))
+        self._is_simple = False
+        return 1
+
+
+class _Shapes(HeapSearch):
+    """Derivations of the antecedent that take nothing, and keep its atoms as their parts."""
+
+    def __init__(self, wand: Wand, work: float, unfoldings: int) -> None:
+        super().__init__(wand.evaluator, {}, work, unfoldings)
+        self._wand = wand
+        self.is_free = wand.is_vacant
+
+    def cell(self, term: Apply, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        return super().part(term, stack, depth, rest)
+
+    def part(self, _: Expression, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        return super().part(ANY_HEAP, stack, depth, rest)
+
+    def recurse(self, function: Function, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        if depth[1] <= self.patience:
+            return super().recurse(function, stack, depth, rest)
+        self.was_cut = True
+        return super().part(Apply("call", function.params, BOOL, function), stack, depth, rest)
+
+    def close(self, _: Apply, _stack: Stack, _start: Depth, rest: Agenda) -> list[Agenda]:
+        return [rest]  # to leave out the other conjuncts only covers more
+
+    def ends(self, _: bool) -> Iterator[Any]:
+        atoms = []
+        for atom, stack, _cells in self.parts:
+            args = tuple(literal(self.read(arg, stack), arg.sort) for arg in atom.args)
+            atoms.append(Apply(atom.op, args, BOOL, atom.value))
+        refutes = relation("refutes", self._wand.term, *atoms)
+        yield [self.evaluator.value(refutes, self._wand.stack, self._wand.heap)], []
+
+
+def _derives(evaluator: Evaluator, term: Expression, stack: Stack, heap: Heap) -> bool:
+    """True only if the formula holds, whichever cells the heap's folded calls stand for."""
+    search = _Folding(evaluator, heap, MAX_WORK, MAX_UNFOLDINGS)
+    return search.truth(relation("sep", term), stack) is True
+
+
+class _Folding(HeapSearch):
+    def recurse(self, function: Function, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        keys = [key for key in self.free if key[0] is function]
+        folded = [(self._fold, function, stack, key, rest) for key in keys]
+        return folded + super().recurse(function, stack, depth, rest)
+
+    def _fold(self, function: Function, stack: Stack, key: Key, rest: Agenda) -> list[Agenda]:
+        pairs = bind(function.params, self.heap[key]).items()
+        is_same = self.claim([key]) and all(self.require(p, stack, arg) for p, arg in pairs)
+        return [rest] if is_same else []
+
+    def truth_on(self, term: Expression, stack: Stack, cells: Sequence[Key]) -> Any:
+        if all(sort in self.evaluator.layout for sort, _ in cells):
+            return super().truth_on(term, stack, cells)
+        stack, heap = self.now(term, stack), {key: self.heap[key] for key in cells}
+        if term.op != "and" or not are_values(stack.values()):
+            return False
+        return all(_derives(self.evaluator, part, stack, heap) for part in term.args)

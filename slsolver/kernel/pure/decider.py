@@ -6,7 +6,8 @@ pySMT. The solver passes in a quicker procedure of its own.
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.expressions import Expression
+from slsolver.kernel.hints import Hints
+from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.symbols import Sort, is_infinite
 
 TYPE_CHECKING = False
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Container, Iterable, Mapping
 
     from slsolver.kernel.terms.formulas import Formula
+    from slsolver.kernel.terms.model import HeapModel
 
 Instances = list[tuple[str, tuple[Expression, ...]]]  # an axiom's name, and its arguments
 
@@ -66,6 +68,7 @@ class Decider:
 
     budget: Meter
     locations: Container[Sort] | None
+    hints = Hints()  # for the evaluator
 
     def is_infinite(self, term: Expression) -> bool:
         return is_infinite(term.sort, self.locations)
@@ -80,3 +83,7 @@ class Decider:
     def knowing(self, refutations: Mapping[tuple[Formula, ...], Instances]) -> Decider:
         """For questions outside any step, with the instances for some up to renaming."""
         return self
+
+    def open_values(self, facts: list[Apply], model: HeapModel) -> list[Apply]:
+        """What `value_of` makes of their terms like `x div 0`. No verdict asks for this."""
+        return []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import prod
 
-from slsolver.kernel.evaluator.definitions import negation, operands
+from slsolver.kernel.evaluator.residuals import negate, operands
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.formulas import TRUE, Formula, junction, linear
 from slsolver.kernel.terms.recursion import run
@@ -44,7 +44,7 @@ FORMS = {
 def row_of(fact: Expression) -> LinearFact | None:
     """The fact as one linear constraint, if it is one."""
     is_positive = fact.op != "not"
-    atom = fact if is_positive else negation(fact)
+    atom = fact if is_positive else negate(fact)
     if isinstance(atom, Var) or (atom.op, is_positive) not in FORMS:
         return None
     if atom.args[0].sort.is_data and atom.args[0].sort is not INT:

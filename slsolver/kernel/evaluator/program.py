@@ -1,0 +1,185 @@
+"""A problem's terms and definitions, and what their shape shows.
+
+Above all, a formula is the disjunction of its clauses. A clause has existential variables, and
+goals that hold on disjoint parts of the heap. Every formula has this form, since one that cannot be
+taken apart is a goal as it stands.
+
+    x = y & emp | exists u. x->u * ls(u, y)    has    FACT x = y    and    CELL x->u, CALL ls(u, y)
+
+The clauses of a pure formula are about the empty heap.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+from slsolver.kernel.evaluator.residuals import literal, negate, operands
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, relation
+from slsolver.kernel.terms.operators import SPATIAL
+from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.symbols import BOOL, Term, Var
+from slsolver.kernel.terms.walks import reachable, with_definitions
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from slsolver.kernel.evaluator.residuals import Stack
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.recursion import Recursive
+
+    Subgoal = tuple[str, Any]  # a kind, and a formula
+    Clause = tuple[list[Var], list[Subgoal]]
+
+FACT = "fact"  # a pure formula, which takes no cell
+CELL = "cell"  # a `pto` with pure operands
+CALL = "call"  # a defined predicate with pure arguments
+CHOICE = "choice"  # a formula that has clauses of its own
+BOTH = "both"  # a conjunction of spatial formulas
+PART = "part"  # any other formula
+
+ANY_HEAP = relation("true")
+# How an operator passes on the polarity of a term: 1 is positive, -1 negative, 0 both.
+POLARITIES = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
+MONOTONE = ("and", "or", "sep", *BINDERS)
+
+
+class Program:
+    def __init__(self, constants: Stack) -> None:
+        self._constants = constants
+        self._expressions: dict[Term, Expression] = {}
+        self._spatial: dict[Term, bool] = {}
+        self._components: dict[Function, list[Function]] = {}
+        self.calls = cache(lambda function: calls_in(_body_of(function)))
+        self.body = cache(lambda function: self.expression(function.body))
+        self.component = cache(self._component)
+        self.reads_heap = cache(_reads_heap)
+        self.clauses = cache(self._clauses)
+        self.is_counter = cache(self._is_counter)
+        self.plans: dict[tuple[object, ...], list[Any]] = {}  # what the searches keep of hints
+
+    def expression(self, term: Any) -> Expression:
+        """The same term, with values for the constants, and without `forall`."""
+        return self._expressions.get(term) or run(self._expression(term))
+
+    def _expression(self, term: Term) -> Recursive[Expression]:
+        op, args = term.op, []
+        for arg in term.args:
+            args.append(self._expressions.get(arg) or (yield self._expression(arg)))
+        built: Expression
+        if op == "var":
+            built = literal(self._constants.get(term.value, term.value), term.sort)
+        elif op == "forall":
+            built = negate(Apply("exists", (negate(args[0]),), BOOL, term.value))
+        elif op == "not":
+            built = negate(args[0])
+        else:
+            built = Apply(op, tuple(args), term.sort, term.value)
+        self._expressions[term] = built
+        return built
+
+    def is_spatial(self, term: Term) -> bool:
+        """Whether its value may depend on the heap."""
+        return self._spatial[term] if term in self._spatial else run(self._is_spatial(term))
+
+    def _is_spatial(self, term: Term) -> Recursive[bool]:
+        if term not in self._spatial:
+            found = term.op in SPATIAL or (term.op == "call" and self.reads_heap(term.value))
+            for arg in term.args:
+                found = found or (yield self._is_spatial(arg))
+            self._spatial[term] = found
+        return self._spatial[term]
+
+    def _component(self, function: Function) -> list[Function]:
+        """The functions that are mutually recursive with it. Empty if it is not recursive."""
+        if function not in self._components:
+            callers: dict[Function, list[Function]] = {function: []}
+            for caller in reachable([function], self.calls):
+                for callee in self.calls(caller):
+                    callers.setdefault(callee, []).append(caller)
+            members = reachable(callers[function], callers.__getitem__)
+            self._components.update(dict.fromkeys([function, *members], members))
+        return self._components[function]
+
+    def _is_counter(self, function: Function) -> bool:
+        """Whether it leads to a recursion, and never to a cell."""
+        terms = reachable([self.body(function)], self._entered)
+        kinds = {kind for term in terms for kind, _ in self.goals(term)}
+        recurses = any(map(self.component, reachable([function], self.calls)))
+        return recurses and kinds <= {FACT, CALL, CHOICE}
+
+    def goals(self, term: Expression) -> list[Subgoal]:
+        return [goal for _, goals in self.clauses(term) for goal in goals]
+
+    def _entered(self, term: Expression) -> list[Expression]:
+        """The formulas whose clauses its own lead to."""
+        goals = self.goals(term)
+        bodies = [self.body(goal.value) for kind, goal in goals if kind == CALL]
+        return bodies + [goal for kind, goal in goals if kind == CHOICE]
+
+    def _clauses(self, whole: Expression) -> list[Clause]:
+        return [self._clause(case, whole) for case in self._cases(whole)]
+
+    def _cases(self, term: Expression) -> list[Expression]:
+        if term.op != "ite" or self.is_spatial(term.args[0]):
+            return operands("or", term)
+        condition, first, second = term.args
+        return [relation("and", condition, first), relation("and", negate(condition), second)]
+
+    def _clause(self, case: Expression, whole: Expression) -> Clause:
+        bound: list[Var] = []
+        goals: list[Subgoal] = []
+        in_scope = set(whole.variables)
+        pending = [case]
+        for formula in pending:
+            parts = operands("and", formula)
+            if self.is_spatial(whole):
+                goals += [(FACT, part) for part in parts if not self.is_spatial(part)]
+                spatial = [part for part in parts if self.is_spatial(part)] or [ANY_HEAP]
+                parts = spatial if len(spatial) == 1 else [relation("and", *spatial)]
+            for part in parts:
+                if part.op in ("emp", "sep"):
+                    pending += part.args
+                elif part.op == "exists" and in_scope.isdisjoint(part.value):
+                    in_scope.update(part.value)
+                    bound += part.value
+                    pending += part.args
+                else:
+                    goals.append((self._kind(part, whole), part))
+        return bound, goals
+
+    def _kind(self, term: Apply, whole: Expression) -> str:
+        if term.op == "and":
+            return BOTH
+        if term.op == "exists" or self._cases(term) != [term]:
+            return CHOICE
+        if not any(map(self.is_spatial, term.args)):
+            if term.op == "pto":
+                return CELL
+            if term.op == "call" and term.value.body is not None:
+                return CALL
+        return PART if self.is_spatial(whole) else FACT
+
+
+def _body_of(function: Function) -> list[Term]:
+    return [] if function.body is None else [function.body]
+
+
+def _reads_heap(function: Function) -> bool:
+    return any(term.op in SPATIAL for term in with_definitions(_body_of(function)))
+
+
+def calls_in(terms: Iterable[Term]) -> dict[Function, bool]:
+    """The functions that they call, each with whether it is a predicate used only positively."""
+
+    def below(occurrence: tuple[Term, int]) -> list[tuple[Term, int]]:
+        term, polarity = occurrence
+        signs = POLARITIES.get(term.op) or [1 if term.op in MONOTONE else 0] * len(term.args)
+        return [(arg, polarity * sign) for arg, sign in zip(term.args, signs, strict=True)]
+
+    calls: dict[Function, bool] = {}
+    for term, polarity in reachable([(term, 1) for term in terms], below):
+        if term.op == "call":
+            calls[term.value] = calls.get(term.value, True) and polarity == 1 and term.sort is BOOL
+    return calls
