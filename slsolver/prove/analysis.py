@@ -25,7 +25,7 @@ from slsolver.kernel.terms.heaps import (
 )
 from slsolver.kernel.terms.symbols import COLLECTIONS, INT, Var
 from slsolver.logic.equations import undetermined
-from slsolver.logic.parameters import FITTING_STEPS_PER_STAGE, INVARIANT_WIDTH, WIDENING
+from slsolver.logic.parameters import INVARIANT_WIDTH, WIDENING
 from slsolver.prove.invariants.contents import (
     content_invariants,
     element_guesses,
@@ -54,7 +54,6 @@ class Analysis:
         self.invariants: dict[Predicate, Formula] = {}
         self.origins: dict[Predicate, Predicate] = {}  # of those that the search has derived
         self.images: dict[Predicate, Atom] = {}  # an atom that a derived predicate implies
-        self.fitting_steps = FITTING_STEPS_PER_STAGE  # the search raises it with each round
         self._inference = Invariants(solver)
         self._width = INVARIANT_WIDTH
         self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}

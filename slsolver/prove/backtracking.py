@@ -15,9 +15,7 @@ from slsolver.kernel.terms.heaps import Sequent, Symbol, predicates_of
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.parameters import (
     EXTRA_BREADTH,
-    FITTING_STEPS_PER_STAGE,
     MAX_MISSING,
-    PROOF_QUERY_STEPS,
     ROUND_STEPS_PER_ATOM,
     ROUND_STEPS_PER_PREDICATE,
 )
@@ -25,16 +23,14 @@ from slsolver.prove.alignment import calls
 from slsolver.prove.framing import close_as_identity
 from slsolver.prove.goals import Goal
 from slsolver.prove.hypotheses import Vault, merge_companions, open_companions
+from slsolver.prove.moves import Attempt, Move, Risk
+from slsolver.prove.order import moves_for
 from slsolver.prove.pruning import is_refuted, shape_of
 from slsolver.prove.rounds import Round
 from slsolver.prove.simplify import DeadEnd, simplify
-from slsolver.prove.tactics.moves import Attempt, Move
-from slsolver.prove.tactics.order import tactics_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from slsolver.kernel.terms.recursion import Recursive
     from slsolver.prove.analysis import Analysis
     from slsolver.prove.goals import Justification
@@ -43,6 +39,8 @@ if TYPE_CHECKING:
 
 
 class Allowance:
+    """What is left to a path."""
+
     __slots__ = ("discrepancies", "fuel", "met", "record")
 
     def __init__(
@@ -53,12 +51,62 @@ class Allowance:
         self.record = record  # the least weight of a goal on the path
         self.met = met  # the left predicates of the goals that had it
 
-    def less(self, fuel: int, discrepancies: int) -> Allowance:
-        """With this much fuel spent, and so many discrepancies left."""
-        return Allowance(self.fuel - fuel, discrepancies, self.record, self.met)
+    def after(self, move: Move, discrepancies: int) -> Allowance:
+        return Allowance(self.fuel - move.cost, max(0, discrepancies), self.record, self.met)
+
+    def refilled(self, goal: Goal, round_: Round) -> Allowance:
+        if (weight := _weight(goal.sequent)) > self.record:
+            return self
+        own = frozenset(p for _, p in calls(goal.left) if p not in goal.analysis.origins)
+        if weight < self.record:
+            return Allowance(round_.fuel, round_.number, weight, own)
+        if own <= self.met:
+            return self
+        return Allowance(round_.fuel, self.discrepancies, weight, self.met | own)
 
 
-class Search:
+class _Visit:
+    """How far the search has got with the moves of one goal. Each that fails is a discrepancy.
+
+    When an induction fails, the cause is more often a weak hypothesis than a wrong step below it.
+    So if a goal's first move is one, it gets a quick try with no discrepancies. Then the moves that
+    strengthen the goal have their turn, and at last the induction is tried again in full.
+    """
+
+    def __init__(self, attempt: Attempt, shape: object, allowance: Allowance) -> None:
+        self.attempt = attempt
+        self.goal = attempt.goal
+        self.shape = shape
+        self.allowance = allowance
+        self.failures = 0
+        self.is_doubted = False  # a move has failed, though no sample refutes the goal
+        self.postponed: tuple[Move, Justification] | None = None
+
+    def is_induction(self, move: Move) -> bool:
+        return move.cost > 0 and isinstance(self.goal.step, Induct)
+
+    def allowance_for(self, move: Move) -> Allowance:
+        left = 0 if self._is_quick_try(move) else self.allowance.discrepancies - self.failures
+        return self.allowance.after(move, left)
+
+    def note_failure(self, move: Move) -> None:
+        if self._is_quick_try(move):
+            self.postponed = move, self.goal.justification
+        self.failures += 1
+
+    @property
+    def may_go_on(self) -> bool:
+        extra = 0 if self.postponed is None else EXTRA_BREADTH
+        return self.failures <= self.allowance.discrepancies + extra
+
+    def dead_end(self) -> DeadEnd:
+        return DeadEnd(*self.attempt.lacked[:MAX_MISSING])
+
+    def _is_quick_try(self, move: Move) -> bool:
+        return self.is_induction(move) and not self.failures and self.allowance.discrepancies > 0
+
+
+class ProofSearch:
     def __init__(
         self, sequent: Sequent, analysis: Analysis, vault: Vault, finds_lemmas: bool
     ) -> None:
@@ -74,7 +122,7 @@ class Search:
         self._stack: list[Recursive[Result]] = []
         self._refuted: dict[object, bool] = {}
         self._path: dict[object, int | None] = {}  # how far each ancestor's heap had shrunk
-        self._failed: dict[object, tuple[int, int]] = {}
+        self._failed: dict[object, Allowance] = {}
 
     def start_round(self) -> None:
         earlier, sequent = self.round, self.root.sequent
@@ -82,15 +130,14 @@ class Search:
         self.round = Round(earlier.number + 1, earlier.finds_lemmas, has_contents)
         steps = ROUND_STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
         steps += ROUND_STEPS_PER_PREDICATE * len(predicates_of([sequent.left]))
-        self._round_ends = self._guess_ends = self.spent + (steps << self.round.number)
+        self._round_ends = self._guess_ends = self.spent + self.round.scaled(steps)
         self._failed, self._path = {}, {}
         is_kept = earlier.trusts_invariants == self.round.trusts_invariants
         self._refuted = {shape: True for shape, found in self._refuted.items() if found and is_kept}
         self.vault.forget(0, None)
         self.root = Goal(sequent, self.analysis)
-        self._stack = [
-            self._prove(self.root, Allowance(0, 0, UNLIMITED, frozenset()), False, False)
-        ]
+        nothing_yet = Allowance(0, 0, UNLIMITED, frozenset())
+        self._stack = [self._prove(self.root, nothing_yet, is_lemma=False, is_tested=False)]
 
     def stop(self) -> None:
         """Its generators refer to it, so without this it would wait for the collector."""
@@ -98,26 +145,26 @@ class Search:
 
     def resume(self, steps: int) -> Result | None:
         """The round's result, or None if it goes on. One that drags on is cut short."""
-        budget, stack = self.analysis.solver.budget, self._stack
-        start = budget.spent
+        solver, stack = self.analysis.solver, self._stack
+        budget, start = solver.budget, solver.budget.spent
         self._others = start - self.spent
-        self.analysis.solver.query_steps = PROOF_QUERY_STEPS << self.round.number
-        self.analysis.fitting_steps = FITTING_STEPS_PER_STAGE << self.round.number
         pause = start + min(steps, self._round_ends - self.spent)
         result = None
-        while stack and (result is not None or budget.spent <= pause):
-            try:
-                stack.append(stack[-1].send(result))
-                result = None
-            except StopIteration as returned:
-                stack.pop()
-                result = returned.value
+        with solver.charging(budget, self.round.query_steps):
+            while stack and (result is not None or budget.spent <= pause):
+                try:
+                    stack.append(stack[-1].send(result))
+                    result = None
+                except StopIteration as returned:
+                    stack.pop()
+                    result = returned.value
         self.spent += budget.spent - start
         return False if stack and self.spent > self._round_ends else result
 
     def _prove(
-        self, start: Goal, allowance: Allowance, is_lemma: bool, is_doubted: bool
+        self, start: Goal, allowance: Allowance, is_lemma: bool, is_tested: bool
     ) -> Recursive[Result]:
+        """Simplify the goal, see whether its fate is known, and otherwise try the moves."""
         try:
             goal = simplify(start, self.round.trusts_invariants)
         except DeadEnd as dead_end:
@@ -128,115 +175,115 @@ class Search:
         if (entry := self.vault.link(goal)) is not None:
             merge_companions(start.companions, open_companions(entry), goal.shrunk - start.shrunk)
             return True
-        allowance = self._refilled(allowance, goal)
-        shape = shape_of(goal.sequent)
+        allowance = allowance.refilled(goal, self.round)
+        attempt = Attempt(goal, self.vault, self.round, allowance.fuel > 0, is_lemma)
+        visit = _Visit(attempt, shape_of(goal.sequent), allowance)
         if start.is_plausible:
-            self._refuted.setdefault(shape, False)
-        if (is_doubted or shape in self._refuted) and self._is_refuted(goal, shape):
+            self._refuted.setdefault(visit.shape, False)
+        if (failure := self._known_failure(visit, is_tested)) is not None:
+            return failure
+        result: Result = yield from self._as_ancestor(visit)
+        if result is True and start is not goal:
+            merge_companions(start.companions, goal.companions, goal.shrunk - start.shrunk)
+        return result
+
+    def _known_failure(self, visit: _Visit, is_tested: bool) -> Result | None:
+        goal, shape, allowance = visit.goal, visit.shape, visit.allowance
+        if (is_tested or shape in self._refuted) and self._is_refuted(goal, shape):
             return DeadEnd()
         if self._path.get(shape) == goal.shrunk:
             return DeadEnd()  # a circle: some other move must be the way
-        fuel, discrepancies = self._failed.get((shape, is_lemma), (-1, -1))
-        if allowance.fuel <= fuel and allowance.discrepancies <= discrepancies:
-            return False
+        earlier = self._failed.get((shape, visit.attempt.is_lemma))
+        if earlier is None or allowance.fuel > earlier.fuel:
+            return None
+        return None if allowance.discrepancies > earlier.discrepancies else False
+
+    def _as_ancestor(self, visit: _Visit) -> Recursive[Result]:
+        """Try the moves, while the goal is a hypothesis for those below it."""
+        goal, shape = visit.goal, visit.shape
         since = len(self.vault.entries)
         self.vault.add(goal)
         goal.is_open = True
         outer, self._path[shape] = self._path.get(shape), goal.shrunk
-        result: Result = yield self._try_moves(goal, allowance, is_lemma, shape)
+        result: Result = yield self._try_moves(visit)
         self._path[shape] = outer
-        if result is not True:
+        if result is True:
+            goal.companions.pop(goal, None)
+            goal.finish()
+        elif result is False and not self._is_late():
+            self._failed[shape, visit.attempt.is_lemma] = visit.allowance
+        if result is not True or not self.vault.is_mutual:
             self.vault.forget(since, goal)
-            if result is False and not self._is_late():
-                self._failed[shape, is_lemma] = (allowance.fuel, allowance.discrepancies)
-            return result
-        goal.companions.pop(goal, None)
-        goal.finish()
-        if not self.vault.is_mutual:
-            self.vault.forget(since, goal)
-        if start is not goal:
-            merge_companions(start.companions, goal.companions, goal.shrunk - start.shrunk)
-        return True
+        return result
 
-    def _refilled(self, allowance: Allowance, goal: Goal) -> Allowance:
-        if (weight := _weight(goal.sequent)) > allowance.record:
-            return allowance
-        own = frozenset([p for _, p in calls(goal.left) if p not in self.analysis.origins])
-        if weight < allowance.record:
-            return Allowance(self.round.fuel, self.round.number, weight, own)
-        if own <= allowance.met:
-            return allowance
-        return Allowance(self.round.fuel, allowance.discrepancies, weight, allowance.met | own)
-
-    def _try_moves(
-        self, goal: Goal, allowance: Allowance, is_lemma: bool, shape: object
-    ) -> Recursive[Result]:
-        """An induction first gets no discrepancy: its hypothesis is the likelier mistake."""
-        attempt = Attempt(goal, self.vault, self.round, allowance.fuel > 0, is_lemma)
-        failures, breadth, is_doubted = 0, allowance.discrepancies, False
-        postponed: tuple[Move, Justification] | None = None
-        for move in _moves(attempt):
-            is_induction = bool(move.cost) and isinstance(goal.step, Induct)
-            is_hasty = is_induction and not failures and allowance.discrepancies > 0
-            if is_induction:
-                self.vault.inductive[goal] = None
-            discrepancies = 0 if is_hasty else max(0, allowance.discrepancies - failures)
+    def _try_moves(self, visit: _Visit) -> Recursive[Result]:
+        for move in moves_for(visit.attempt):
+            if visit.is_induction(move):
+                self.vault.inductive[visit.goal] = None
             since = len(self.vault.entries)
-            left = allowance.less(move.cost, discrepancies)
-            result: Result = yield self._follow(goal, move, left, is_doubted, shape)
-            if result is True:
-                return True
-            if self._is_late():
-                return False
-            # A hypothesis, or a lemma's invariants, may be too weak and the goal still valid.
-            is_weaker = is_induction or isinstance(goal.step, Hypothesis | Rewrite)
-            is_trusted = self.round.trusts_invariants and not is_weaker
+            result: Result = yield self._follow(visit, move, visit.allowance_for(move))
+            if result is True or self._is_late():
+                return result is True
             if result is False:
-                failures += 1
-                if is_hasty:
-                    postponed, breadth = (move, goal.justification), breadth + EXTRA_BREADTH
-            elif move.is_safe and (is_trusted or self._is_refuted(goal, shape)):
+                visit.note_failure(move)
+            elif self._shows_goal_invalid(visit, move):
                 return result
-            elif move.is_telling:
-                attempt.missing += result.missing
-                failures += move.is_decisive
-            self.vault.forget(since, goal)
-            if not is_doubted:
-                if goal.context.refuted():
-                    goal.companions = {}
-                    goal.close()
-                    return True
-                if self._is_refuted(goal, shape):
-                    return DeadEnd(*attempt.missing[:MAX_MISSING])
-                is_doubted = True
-            if failures > breadth:
+            elif move.risk is not Risk.GUESS:
+                visit.attempt.lacked += result.missing
+            self.vault.forget(since, visit.goal)
+            if (verdict := self._after_first_failure(visit)) is not None:
+                return verdict
+            if not visit.may_go_on:
                 break
-        if postponed is not None:
-            move, goal.justification = postponed
-            left = allowance.less(move.cost, allowance.discrepancies)
-            if (yield self._follow(goal, move, left, True, shape)) is True:
+        if visit.postponed is not None:
+            move, visit.goal.justification = visit.postponed
+            in_full = visit.allowance.after(move, visit.allowance.discrepancies)
+            if (yield self._follow(visit, move, in_full)) is True:
                 return True
-        if not is_doubted and self._is_refuted(goal, shape):
+        return self._given_up(visit)
+
+    def _shows_goal_invalid(self, visit: _Visit, move: Move) -> bool:
+        """For a move with a premise that seems invalid."""
+        if move.risk is not Risk.SAFE:
+            return False
+        # A hypothesis, or a lemma's invariants, may be too weak and the goal still valid.
+        is_weaker = visit.is_induction(move) or isinstance(visit.goal.step, Hypothesis | Rewrite)
+        is_trusted = self.round.trusts_invariants and not is_weaker
+        return is_trusted or self._is_refuted(visit.goal, visit.shape)
+
+    def _after_first_failure(self, visit: _Visit) -> Result | None:
+        """The tests that cost too much for a goal whose first move succeeds."""
+        if visit.is_doubted:
+            return None
+        visit.is_doubted = True
+        if visit.goal.context.refuted():
+            visit.goal.companions = {}
+            visit.goal.close()
+            return True
+        return visit.dead_end() if self._is_refuted(visit.goal, visit.shape) else None
+
+    def _given_up(self, visit: _Visit) -> Result:
+        sequent = visit.goal.sequent
+        if not visit.is_doubted and self._is_refuted(visit.goal, visit.shape):
             return DeadEnd()
-        if not failures and allowance.fuel > 0:
-            return DeadEnd(*attempt.missing[:MAX_MISSING])
-        if not attempt.is_lemma and _weight(goal.sequent) <= _weight(self.stuck):
-            self.stuck = goal.sequent
+        if not visit.failures and visit.attempt.has_fuel:
+            return visit.dead_end()  # every move led to one
+        if not visit.attempt.is_lemma and _weight(sequent) <= _weight(self.stuck):
+            self.stuck = sequent
         return False
 
-    def _follow(
-        self, goal: Goal, move: Move, allowance: Allowance, is_doubted: bool, shape: object
-    ) -> Recursive[Result]:
+    def _follow(self, visit: _Visit, move: Move, allowance: Allowance) -> Recursive[Result]:
+        """Prove the move's premises."""
         companions: dict[Goal, int] = {}
         if move.cited is not None:
-            merge_companions(companions, open_companions(move.cited[0]), move.cited[1])
-        is_risky = not move.is_safe and not move.is_choice
-        is_tested = move.is_guess or (is_doubted and is_risky)
-        if move.is_guess and len(move.premises) > 1:
+            entry, shrinks = move.cited
+            merge_companions(companions, open_companions(entry), shrinks)
+        is_tested = move.risk is Risk.GUESS or (move.risk is Risk.LIKELY and visit.is_doubted)
+        if move.risk is Risk.GUESS and len(move.premises) > 1:
             last = move.premises[-1]
             if self._is_refuted(last, shape_of(last.sequent)):
                 return DeadEnd()  # so the lemma before it is not worth proving
-        is_plausible = move.is_safe and self._refuted.get(shape) is False
+        is_plausible = move.risk is Risk.SAFE and self._refuted.get(visit.shape) is False
         for premise in move.premises:
             premise.is_plausible |= is_plausible
             ends, now = self._guess_ends, self._now()
@@ -246,8 +293,8 @@ class Search:
             self._guess_ends = ends
             if result is not True:
                 return result
-            merge_companions(companions, premise.companions, premise.shrunk - goal.shrunk)
-        goal.companions = companions
+            merge_companions(companions, premise.companions, premise.shrunk - visit.goal.shrunk)
+        visit.goal.companions = companions
         return True
 
     def _now(self) -> int:
@@ -263,15 +310,5 @@ class Search:
         return self._refuted[shape]
 
 
-def _moves(attempt: Attempt) -> Iterator[Move]:
-    """Those of every tactic in order. Asking for the next means that the last has failed."""
-    for tactic in tactics_for(attempt.goal.sequent):
-        known = len(attempt.missing)
-        for move in tactic(attempt):
-            yield move
-            attempt.tried.add(move.key)
-        attempt.just_missed = attempt.missing[known:]
-
-
 def _weight(sequent: Sequent) -> int:
-    return len(calls(sequent.left)) + sum([len(heap.atoms) for heap in sequent.right])
+    return len(calls(sequent.left)) + sum(len(heap.atoms) for heap in sequent.right)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.prove.analysis import Analysis
+    from slsolver.pure.context import Context
     from slsolver.pure.theories.theory import NormalForms
 
 
@@ -42,25 +43,27 @@ def _proved_laws(analysis: Analysis, *functions: ClosedFunction) -> list[ValueIn
     pending = list(_conjectures(list(functions), solver.theories.terms))
     context = solver.context()
     steps: list[ValueInduction] = []
-    usual, solver.query_steps = solver.query_steps, PROOF_QUERY_STEPS
-    try:
-        for _ in pending[:]:
+    with solver.charging(solver.budget, PROOF_QUERY_STEPS):
+        while pending:
             before = len(steps)
             for law in pending[:]:
-                for index, variable in enumerate(law.value):
-                    if _is_inspected(variable, law) and all(
-                        context.assume(hypotheses).implies(claim)
-                        for hypotheses, claim in induction_cases(law, variable)
-                    ):
-                        steps.append(ValueInduction(Constraint(law, True), index))
-                        context = context.assume([steps[-1].law])
-                        pending.remove(law)
-                        break
+                if (step := _induction_for(law, context)) is not None:
+                    steps.append(step)
+                    context = context.assume([step.law])
+                    pending.remove(law)
             if len(steps) == before:
                 break
-    finally:
-        solver.query_steps = usual
     return steps
+
+
+def _induction_for(law: Apply, context: Context) -> ValueInduction | None:
+    for index, variable in enumerate(law.value):
+        if _is_inspected(variable, law) and all(
+            context.assume(hypotheses).implies(claim)
+            for hypotheses, claim in induction_cases(law, variable)
+        ):
+            return ValueInduction(Constraint(law, True), index)
+    return None
 
 
 def _is_inspected(variable: Var, term: Expression) -> bool:

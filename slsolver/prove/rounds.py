@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
-from slsolver.logic.parameters import FIRST_FUEL, MAX_EFFORT, PRUNING_ROUNDS
+from slsolver.logic.parameters import (
+    FIRST_FUEL,
+    FITTING_STEPS_PER_STAGE,
+    MAX_EFFORT,
+    PROOF_QUERY_STEPS,
+    PRUNING_ROUNDS,
+)
+
+# Some predicates read well from one end only, so the rounds differ in what they try first.
+# Functions on contents follow the direction of the definition, which favours induction.
+_FIRST_TRIED = ("reversal", "reversal", "induction")
+_FIRST_TRIED_WITH_CONTENTS = ("induction", "reversal", "induction")
 
 
 class Round:
-    __slots__ = ("effort", "finds_lemmas", "fuel", "inducts_first", "number", "trusts_invariants")
-
     def __init__(self, number: int, finds_lemmas: bool, has_contents: bool = False) -> None:
         self.number = number
         self.finds_lemmas = finds_lemmas
@@ -15,6 +24,17 @@ class Round:
         self.effort = min(number, MAX_EFFORT)  # how much larger than at first the samples are
         # Whether arithmetic that the invariants do not imply is taken to be false.
         self.trusts_invariants = number < PRUNING_ROUNDS
-        # Some predicates read well in one way only, so some rounds put induction before reversal.
-        # Functions on contents follow the direction of the definition, so then most rounds do.
-        self.inducts_first = number % 3 != 1 if has_contents else number % 3 == 2
+        cycle = _FIRST_TRIED_WITH_CONTENTS if has_contents else _FIRST_TRIED
+        self.inducts_first = cycle[number % len(cycle)] == "induction"
+
+    def scaled(self, steps: int) -> int:
+        """What was so many steps in the first round. Each round has twice those of the last."""
+        return steps << self.number
+
+    @property
+    def query_steps(self) -> int:
+        return self.scaled(PROOF_QUERY_STEPS)
+
+    @property
+    def fitting_steps(self) -> int:
+        return self.scaled(FITTING_STEPS_PER_STAGE)

@@ -19,7 +19,7 @@ from slsolver.logic.parameters import (
 )
 from slsolver.logic.turns import Turns
 from slsolver.prove.analysis import Analysis
-from slsolver.prove.backtracking import Search
+from slsolver.prove.backtracking import ProofSearch
 from slsolver.prove.goals import Goal
 from slsolver.prove.hypotheses import Vault, open_companions
 from slsolver.prove.pruning import is_refuted
@@ -86,10 +86,9 @@ class Prover:
         self, sequent: Sequent, suspect: Suspecting | None, steps: float = UNLIMITED
     ) -> Goal | None:
         strategies = dict.fromkeys([self.finds_lemmas, False])
-        searches = [Search(sequent, self.analysis, self._vault(), each) for each in strategies]
+        searches = [ProofSearch(sequent, self.analysis, self._vault(), each) for each in strategies]
         try:
-            with self.solver.charging(self.solver.budget):  # the searches change its query_steps
-                return self._by_turns(searches, suspect, steps)
+            return self._by_turns(searches, suspect, steps)
         finally:
             for search in searches:
                 search.stop()
@@ -104,11 +103,11 @@ class Prover:
         return vault
 
     def _by_turns(
-        self, searches: list[Search], suspect: Suspecting | None, steps: float
+        self, searches: list[ProofSearch], suspect: Suspecting | None, steps: float
     ) -> Goal | None:
         """The first search has the longest turns, and its `steps` are the limit."""
         first, *others = searches
-        turns: Turns[Search] = Turns()
+        turns: Turns[ProofSearch] = Turns()
         turns.add(first, STRATEGY_TURN)
         for search in others:
             short_turn = STRATEGY_TURN // STRATEGY_LEAD
@@ -134,14 +133,14 @@ class Prover:
                 search.start_round()
         return None
 
-    def _seems_invalid(self, search: Search, suspect: Suspecting | None) -> bool:
+    def _seems_invalid(self, search: ProofSearch, suspect: Suspecting | None) -> bool:
         """For a search whose round has met a dead end."""
         root, is_first_round = search.root, search.round.number == 0
         if suspect and is_first_round and (left := where_it_must_fail(root)) is not None:
             suspect(Sequent(left, ()))
         return is_refuted(root.sequent, self.analysis.sampler, search.round.effort, by_shape=False)
 
-    def _strengthen_invariants(self, search: Search) -> None:
+    def _strengthen_invariants(self, search: ProofSearch) -> None:
         """After a round has failed: most proofs do without what this costs."""
         left, number = search.root.sequent.left, search.round.number
         if number + 1 in WIDER_ROUNDS:

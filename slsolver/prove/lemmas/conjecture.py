@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.formulas import Formula, Renaming
     from slsolver.kernel.terms.heaps import Sequent
     from slsolver.prove.goals import Goal
+    from slsolver.prove.rounds import Round
 
-    Source = Callable[[Goal, int], Iterator["Conjecture"]]
+    Source = Callable[[Goal, Round], Iterator["Conjecture"]]
 
 
 class Conjecture:

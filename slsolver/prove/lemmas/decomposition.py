@@ -23,28 +23,30 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from slsolver.prove.rounds import Round
 
-def projections(goal: Goal, effort: int) -> Iterator[Conjecture]:
+
+def projections(goal: Goal, round_: Round) -> Iterator[Conjecture]:
     """P(x, y) |- Q(x) * Q(y): an atom with several roots is a right predicate at each of them."""
-    return _conversions(goal, effort, is_plural=True)
+    return _conversions(goal, round_, is_plural=True)
 
 
-def conversions(goal: Goal, effort: int) -> Iterator[Conjecture]:
+def conversions(goal: Goal, round_: Round) -> Iterator[Conjecture]:
     """P(x) |- Q(x), for one of several left atoms."""
-    return _conversions(goal, effort, is_plural=False)
+    return _conversions(goal, round_, is_plural=False)
 
 
-def end_cells(goal: Goal, effort: int) -> Iterator[Conjecture]:
+def end_cells(goal: Goal, round_: Round) -> Iterator[Conjecture]:
     """P(x, y) |- P(x, z) * z->y: a right cell is at one end of a left atom."""
-    return _ends(goal, effort, is_cell=True)
+    return _ends(goal, round_, is_cell=True)
 
 
-def end_pieces(goal: Goal, effort: int) -> Iterator[Conjecture]:
+def end_pieces(goal: Goal, round_: Round) -> Iterator[Conjecture]:
     """P(x, y) |- Q(x, z) * P(z, y): a right predicate is at one end of a left atom."""
-    return _ends(goal, effort, is_cell=False)
+    return _ends(goal, round_, is_cell=False)
 
 
-def _ends(goal: Goal, effort: int, is_cell: bool) -> Iterator[Conjecture]:
+def _ends(goal: Goal, round_: Round, is_cell: bool) -> Iterator[Conjecture]:
     right = goal.right
     for index, predicate in calls(goal.left):
         if not goal.definitions.is_recursive(predicate):
@@ -58,10 +60,10 @@ def _ends(goal: Goal, effort: int, is_cell: bool) -> Iterator[Conjecture]:
             if piece.symbol is not predicate and cuts and given and names.keys() >= set(given):
                 args = [v.fresh() if v.sort.is_data or v in cuts else v for v in piece.args]
                 atoms = (Atom(piece.symbol, tuple(args)).rename(names), _open(goal, left.atoms[0]))
-                yield from _instances(goal, index, left, renaming, atoms, effort, True)
+                yield from _instances(goal, index, left, renaming, atoms, round_, True)
 
 
-def _conversions(goal: Goal, effort: int, is_plural: bool) -> Iterator[Conjecture]:
+def _conversions(goal: Goal, round_: Round, is_plural: bool) -> Iterator[Conjecture]:
     analysis = goal.analysis
     asked = {atom.symbol: atom for atom in goal.right.atoms if not atom.is_cell}
     asked.pop(ANY_HEAP.symbol, None)
@@ -82,7 +84,7 @@ def _conversions(goal: Goal, effort: int, is_plural: bool) -> Iterator[Conjectur
             pairs = zip(starts, analysis.definitions.roots(left.atoms[0]), strict=False)
             rooted = {own[0]: root for own, root in pairs if own and own[0].sort is root.sort}
             atoms = tuple([atom.rename(rooted) for atom in atoms])
-            yield from _instances(goal, index, left, renaming, atoms, effort)
+            yield from _instances(goal, index, left, renaming, atoms, round_)
 
 
 def _alone(goal: Goal, index: int) -> tuple[SymbolicHeap, Renaming]:
@@ -120,13 +122,15 @@ def _instances(
     left: SymbolicHeap,
     renaming: Renaming,
     template: tuple[Atom, ...],
-    effort: int,
+    round_: Round,
     is_cut: bool = False,
 ) -> Iterator[Conjecture]:
     """The first way of filling in the template that no sample refutes."""
     for right in _filled(goal, left, template, is_cut):
-        if not is_refuted(Sequent(left, (right,)), goal.analysis.sampler, effort, by_shape=True):
-            for conjecture in summary(goal, Sequent(left, (right,)), [index], effort):
+        if not is_refuted(
+            Sequent(left, (right,)), goal.analysis.sampler, round_.effort, by_shape=True
+        ):
+            for conjecture in summary(goal, Sequent(left, (right,)), [index], round_):
                 own = {new: renaming.get(old, old) for new, old in conjecture.renaming.items()}
                 conjecture.renaming = {new: old for new, old in renaming.items() if new is not old}
                 conjecture.renaming.update(own)

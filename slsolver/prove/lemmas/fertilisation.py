@@ -16,18 +16,20 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from slsolver.prove.rounds import Round
 
-def fertilised(goal: Goal, ancestors: list[Sequent], effort: int) -> Iterator[Conjecture]:
+
+def fertilised(goal: Goal, ancestors: list[Sequent], round_: Round) -> Iterator[Conjecture]:
     """By the nearest ancestor that converts the predicate of the goal's one left atom."""
     symbol = goal.left.atoms[0].symbol
     for ancestor in reversed(ancestors):
         sides = [[atom.symbol for atom in heap.atoms] for heap in (ancestor.left, *ancestor.right)]
         if list(map(len, sides)) == [1, 1] and sides[0] == [symbol] != sides[1]:
-            yield from _by_hypothesis(goal, ancestor, effort)
+            yield from _by_hypothesis(goal, ancestor, round_)
             return
 
 
-def _by_hypothesis(goal: Goal, hypothesis: Sequent, effort: int) -> Iterator[Conjecture]:
+def _by_hypothesis(goal: Goal, hypothesis: Sequent, round_: Round) -> Iterator[Conjecture]:
     """The right atom to replace is the one that ends where the left one does."""
     right, [given] = goal.right, hypothesis.right[0].atoms
     for index, atom in enumerate(right.atoms):
@@ -38,8 +40,10 @@ def _by_hypothesis(goal: Goal, hypothesis: Sequent, effort: int) -> Iterator[Con
             pairs = zip(taken.args, goal.left.atoms[0].args, strict=True)
             ends_alike = any(a is b for a, b in pairs)
             is_rest = ends_alike and not goal.alignment.meets(taken, goal.alignment.left_roots)
-            if is_rest and not is_refuted(part, goal.analysis.sampler, effort, by_shape=True):
-                yield from summary(goal, part, [0], effort)
+            if is_rest and not is_refuted(
+                part, goal.analysis.sampler, round_.effort, by_shape=True
+            ):
+                yield from summary(goal, part, [0], round_)
 
 
 def _premise(hypothesis: Sequent, wanted: Atom) -> Atom | None:

@@ -47,6 +47,7 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.samples import Sample
     from slsolver.prove.analysis import Analysis
+    from slsolver.prove.rounds import Round
     from slsolver.pure.context import Context
 
 EXTRA_CELLS = 3  # three sizes show a linear law, and the fourth tests it
@@ -122,10 +123,11 @@ class _SampleMatch(Evidence):
 class RelationSynthesis:
     """`origin` leads from each of the lemma's data to the goal's, and `tagged` from each tag."""
 
-    def __init__(self, goal: Sequent, analysis: Analysis, effort: int) -> None:
+    def __init__(self, goal: Sequent, analysis: Analysis, round_: Round) -> None:
         self.origin: Renaming = {}
         self.tagged: Renaming = {}
         self._analysis, self._solver = analysis, analysis.solver
+        self._steps = round_.fitting_steps
         [self._asked] = goal.right
         tags = tags_in(goal, analysis)
         left = self._with_new_data(goal.left, tags)
@@ -138,7 +140,7 @@ class RelationSynthesis:
         self._relations = [Linear(row.terms, 0, row.relation, row.modulus) for row in rows]
         self._matches: list[_SampleMatch] = []
         self._tests: list[tuple[Context, list[Formula]]] = []
-        self._draw_samples(effort)
+        self._draw_samples(round_.effort)
 
     def lemmas(self) -> Iterator[Sequent]:
         """First with the goal's existential integers kept, then with all of them given."""
@@ -178,7 +180,7 @@ class RelationSynthesis:
         least = analysis.sampler.least_size
         extra = EXTRA_CELLS + effort + max(0, least(self._right.atoms) - least(left.atoms))
         samples = analysis.sampler.samples(left, extra, NUMBER_SAMPLES * (1 + effort))
-        for sample in rationed(samples, self._solver.budget, analysis.fitting_steps):
+        for sample in rationed(samples, self._solver.budget, self._steps):
             conditions, is_all = _conditions(sample, self._right, analysis, 2 * TESTED_MATCHES + 1)
             if is_all and len(conditions) <= TESTED_MATCHES:
                 self._tests.append((sample.context, conditions))
@@ -240,7 +242,7 @@ class RelationSynthesis:
             broken = (law for law in candidates() if not holds(law, values))
             return next(filter(self._stated.implies, broken), None)
 
-        return guard_for(tests, excluding, self._solver.budget, self._analysis.fitting_steps)
+        return guard_for(tests, excluding, self._solver.budget, self._steps)
 
     def _possible_guards(self, given: list[Var]) -> list[Formula]:
         """The most general come first."""

@@ -13,34 +13,36 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from slsolver.prove.rounds import Round
 
-def necessary_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
+
+def necessary_generalisations(goal: Goal, round_: Round) -> Iterator[Conjecture]:
     """Without what the likeliest induction would not preserve."""
     if (index := goal.alignment.induction_atom()) is None:
         return
     if goal.analysis.uses_theories(goal.sequent):
-        yield from _about_contents(goal, index, effort)
+        yield from _about_contents(goal, index, round_)
     elif is_too_specific(goal, index):
-        yield from map(Conjecture, _with_new_relations(goal, index, effort))
+        yield from map(Conjecture, _with_new_relations(goal, index, round_))
     elif (loose := _without_accidents(goal, index)) != goal.sequent:
         yield Conjecture(loose)
 
 
-def further_generalisations(goal: Goal, effort: int) -> Iterator[Conjecture]:
+def further_generalisations(goal: Goal, round_: Round) -> Iterator[Conjecture]:
     """For a goal that looked inductive, and was not."""
     index = goal.alignment.induction_atom()
     if index is not None and not is_too_specific(goal, index):
-        yield from map(Conjecture, _with_new_relations(goal, index, effort, strengthens=True))
+        yield from map(Conjecture, _with_new_relations(goal, index, round_, strengthens=True))
 
 
-def _about_contents(goal: Goal, index: int, effort: int) -> Iterator[Conjecture]:
+def _about_contents(goal: Goal, index: int, round_: Round) -> Iterator[Conjecture]:
     from slsolver.prove.lemmas.guards import inductive_form
     from slsolver.prove.lemmas.summaries import own_data
 
     loose = _without_accidents(goal, index)
-    form, is_inductive = inductive_form(loose, index, goal.analysis, effort)
+    form, is_inductive = inductive_form(loose, index, goal.analysis, round_)
     if not is_inductive:
-        yield from own_data(goal, effort)
+        yield from own_data(goal, round_)
     pairs = zip(form.left.atoms[index].args, goal.left.atoms[index].args, strict=True)
     renaming = {new: old for new, old in pairs if new is not old}
     is_new = renaming or set(form.left.pure) != set(goal.left.pure)
@@ -49,14 +51,14 @@ def _about_contents(goal: Goal, index: int, effort: int) -> Iterator[Conjecture]
 
 
 def _with_new_relations(
-    goal: Goal, index: int, effort: int, strengthens: bool = False
+    goal: Goal, index: int, round_: Round, strengthens: bool = False
 ) -> Iterator[Sequent]:
     if _has_arithmetic(goal):
         from slsolver.prove.lemmas.fitted import RelationSynthesis
 
         for sequent in dict.fromkeys([_without_accidents(goal, index), goal.sequent]):
             lemma = None
-            synthesis = RelationSynthesis(sequent, goal.analysis, effort)
+            synthesis = RelationSynthesis(sequent, goal.analysis, round_)
             for lemma in synthesis.lemmas():
                 if strengthens and (more := _new_promises(goal, lemma, synthesis.origin)):
                     right = SymbolicHeap(goal.right.atoms, goal.right.pure + more, goal.right.bound)

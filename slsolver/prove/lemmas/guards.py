@@ -26,9 +26,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
+    from slsolver.prove.rounds import Round
+
 
 def inductive_form(
-    sequent: Sequent, index: int, analysis: Analysis, effort: int
+    sequent: Sequent, index: int, analysis: Analysis, round_: Round
 ) -> tuple[Sequent, bool]:
     """The most general form that no sample refutes, and whether it suits this atom's induction."""
     left = sequent.left
@@ -43,7 +45,7 @@ def inductive_form(
         weaker = Sequent(SymbolicHeap(left.atoms, pure), sequent.right)
         for form in _without_nil(weaker, index, analysis) if pure not in tried else ():
             is_whole = form is weaker and set(pure) == set(left.pure)
-            if is_whole or not is_refuted(form, analysis.sampler, effort, by_shape=False):
+            if is_whole or not is_refuted(form, analysis.sampler, round_.effort, by_shape=False):
                 return form, number < 2
         tried.add(pure)
     return sequent, False

@@ -23,8 +23,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from slsolver.prove.rounds import Round
 
-def second_half(goal: Goal, _effort: int) -> Iterator[Conjecture]:
+
+def second_half(goal: Goal, _round: Round) -> Iterator[Conjecture]:
     """The first premise, if the left atoms are one chain from the root of the only right atom."""
     atoms, [whole] = goal.left.atoms, goal.right.atoms
     kinds = {predicate for _, predicate in calls(goal.left)}

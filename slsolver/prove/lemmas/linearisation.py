@@ -23,11 +23,12 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.prove.analysis import Analysis
+    from slsolver.prove.rounds import Round
 
     Way = tuple[SymbolicHeap, SymbolicHeap | None]  # a case, and the piece that leads it, if a join
 
 
-def linear_forms(goal: Goal, _effort: int) -> Iterator[Conjecture]:
+def linear_forms(goal: Goal, _round: Round) -> Iterator[Conjecture]:
     """P |- Linear for the first such left atom, or else Linear |- P for a right one."""
     right = goal.right if len(goal.sequent.right) == 1 else SymbolicHeap(())
     for heap in (goal.left, right):

@@ -22,12 +22,13 @@ if TYPE_CHECKING:
 
     from slsolver.kernel.terms.symbols import Var
     from slsolver.prove.analysis import Analysis
+    from slsolver.prove.rounds import Round
     from slsolver.pure.context import Context
 
     Places = tuple[int | None, ...]  # the product's parameter for each of the second's, or nil
 
 
-def products(goal: Goal, _effort: int) -> Iterator[Conjecture]:
+def products(goal: Goal, _round: Round) -> Iterator[Conjecture]:
     """P(x) |- exists n. PQ(x, n)"""
     analysis = goal.analysis
     for index in goal.alignment.paired:

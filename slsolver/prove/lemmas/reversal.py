@@ -37,9 +37,10 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from slsolver.prove.analysis import Analysis
+    from slsolver.prove.rounds import Round
 
 
-def aligning_reversals(goal: Goal, _effort: int) -> Iterator[Conjecture]:
+def aligning_reversals(goal: Goal, _round: Round) -> Iterator[Conjecture]:
     """Those of atoms that have no root, or at whose other end the opposite side starts."""
     analysis, alignment = goal.analysis, goal.alignment
     sides = [(goal.left, alignment.left_roots, alignment.right_roots)]

@@ -19,8 +19,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from slsolver.prove.rounds import Round
 
-def summaries(goal: Goal, effort: int) -> Iterator[Conjecture]:
+
+def summaries(goal: Goal, round_: Round) -> Iterator[Conjecture]:
     """For the first right atom with existential data that is not on the left already."""
     unknown = undetermined(goal.right.bound, goal.right.pure)
     if len(goal.right.atoms) == 1 and not any(variable.sort.is_data for variable in unknown):
@@ -33,11 +35,11 @@ def summaries(goal: Goal, effort: int) -> Iterator[Conjecture]:
         if not bound or all(a.is_cell for a in atoms) or _is_given(goal, atoms, atom):
             continue
         left = SymbolicHeap(atoms, remembered(goal, group, set(atom.args).difference(bound)))
-        yield from summary(goal, Sequent(left, (SymbolicHeap((atom,), (), bound),)), group, effort)
+        yield from summary(goal, Sequent(left, (SymbolicHeap((atom,), (), bound),)), group, round_)
         return
 
 
-def own_data(goal: Goal, effort: int) -> Iterator[Conjecture]:
+def own_data(goal: Goal, round_: Round) -> Iterator[Conjecture]:
     """For a single right atom, whatever data the goal asks of it. That leaves a pure question."""
     if len(goal.right.atoms) != 1 or goal.right.bound:
         return
@@ -47,10 +49,10 @@ def own_data(goal: Goal, effort: int) -> Iterator[Conjecture]:
     if names:
         left = SymbolicHeap(goal.left.atoms, remembered(goal, everything, ()))
         right = SymbolicHeap((atom.rename(names),), (), tuple(names.values()))
-        yield from summary(goal, Sequent(left, (right,)), everything, effort)
+        yield from summary(goal, Sequent(left, (right,)), everything, round_)
 
 
-def summary(goal: Goal, part: Sequent, chosen: list[int], effort: int) -> Iterator[Conjecture]:
+def summary(goal: Goal, part: Sequent, chosen: list[int], round_: Round) -> Iterator[Conjecture]:
     """The part, with what the samples say of its existential data, for the chosen left atoms."""
     atoms = (*part.left.atoms, *part.right[0].atoms)
     if not any(arg.sort.is_data for atom in atoms for arg in atom.args):
@@ -62,7 +64,7 @@ def summary(goal: Goal, part: Sequent, chosen: list[int], effort: int) -> Iterat
         if (whole := with_contents(part, goal.analysis)) is not None:
             yield Conjecture(whole, chosen, is_general=False, is_guess=True)
         return
-    synthesis = RelationSynthesis(part, goal.analysis, effort)
+    synthesis = RelationSynthesis(part, goal.analysis, round_)
     for lemma in synthesis.lemmas():
         free = lemma.free_variables()
         renaming = {new: old for new, old in synthesis.origin.items() if new in free}

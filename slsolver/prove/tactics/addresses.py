@@ -11,9 +11,9 @@ from slsolver.kernel.terms.formulas import Formula, Linear, equal, holds
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.prove.intervals import Address, Interval, compare, interval_of
 from slsolver.prove.lemmas.blocks import cutting, joining
+from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.simplify import with_named
 from slsolver.prove.tactics.conjectures import with_lemma
-from slsolver.prove.tactics.moves import Attempt, Move
 from slsolver.prove.tactics.separation import separated
 from slsolver.prove.tactics.splitting import splits
 
@@ -35,12 +35,12 @@ def align_intervals(attempt: Attempt) -> Iterator[Move]:
     if not wanted:
         return
     if (named := with_named(goal)) is not None:
-        yield Move([named], is_safe=True)
+        yield Move([named], risk=Risk.SAFE)
         return
     layout = _Layout(goal, next(iter(wanted.values())).stride)
     if renaming := layout.same_roots():
         step = Weaken(renaming, goal.left.rename(renaming).pure)
-        yield Move(goal.apply(step), is_safe=True)
+        yield Move(goal.apply(step), risk=Risk.SAFE)
     elif not attempt.is_lemma and attempt.round.finds_lemmas:
         for index, interval in wanted.items():
             if set(interval.params).isdisjoint(goal.right.bound):

@@ -18,7 +18,7 @@ from slsolver.logic.equations import undetermined
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal
-from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.prove.moves import Attempt, Move, Risk
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def cancel_measured_atoms(attempt: Attempt) -> Iterator[Move]:
         i = left.get(skeleton(goal.right.atoms[j]))
         key = ("frame", (i, j))
         if i is not None and key not in attempt.tried and goal.analysis.is_measure(predicate):
-            yield Move([frame(goal, [(i, j)])], key=key, is_safe=True)
+            yield Move([frame(goal, [(i, j)])], key=key, risk=Risk.SAFE)
 
 
 def copy_data(attempt: Attempt) -> Iterator[Move]:
@@ -75,7 +75,7 @@ def copy_data(attempt: Attempt) -> Iterator[Move]:
             elif theirs not in goal.right.bound:
                 is_framing = is_framing and goal.context.implies(equal(mine, theirs))
     if witnesses and not is_framing:
-        yield Move([goal.with_witnesses(witnesses)], is_guess=True)
+        yield Move([goal.with_witnesses(witnesses)], risk=Risk.GUESS)
 
 
 def merge_roots(attempt: Attempt) -> Iterator[Move]:
@@ -86,7 +86,7 @@ def merge_roots(attempt: Attempt) -> Iterator[Move]:
     for old, new in product(theirs, filter(named.__contains__, alignment.left_roots)):
         if old.sort is new.sort and not old.is_nil and goal.context.implies(equal(old, new)):
             step = Weaken({old: new}, goal.left.rename({old: new}).pure)
-            yield Move(goal.apply(step), is_safe=True)
+            yield Move(goal.apply(step), risk=Risk.SAFE)
             return
 
 
@@ -100,7 +100,7 @@ def solve_for_data(attempt: Attempt) -> Iterator[Move]:
         names = {values.get(v, v): v for atom in goal.left.atoms for v in atom.args}
         witnesses = {v: names[values.get(v, v)] for v in unknown if values.get(v, v) in names}
         if witnesses := witnesses or _forced_numbers(goal, unknown):
-            yield Move([goal.with_witnesses(witnesses)], is_safe=True)
+            yield Move([goal.with_witnesses(witnesses)], risk=Risk.SAFE)
 
 
 def _forced_numbers(goal: Goal, unknown: list[Var]) -> dict[Var, Var]:
@@ -131,7 +131,9 @@ def _unifications(attempt: Attempt, is_rooted: bool) -> Iterator[Move]:
         for i, mine in enumerate(goal.left.atoms):
             key = ("frame", (i, j))
             if unifies(mine, theirs, goal.right.bound) and key not in attempt.tried:
-                yield Move([frame(goal, [(i, j)])], key=key, is_guess=not is_rooted)
+                yield Move(
+                    [frame(goal, [(i, j)])], key=key, risk=Risk.LIKELY if is_rooted else Risk.GUESS
+                )
 
 
 def unifies(mine: Atom, theirs: Atom, bound: tuple[Var, ...]) -> bool:

@@ -14,8 +14,8 @@ from slsolver.prove.framing import has_cell, mentions_heap
 from slsolver.prove.goals import Goal
 from slsolver.prove.hypotheses import is_well_founded, may_cite
 from slsolver.prove.instances import apply_lemma, occurrences, unmet_guards
+from slsolver.prove.moves import Attempt, Move
 from slsolver.prove.simplify import possible_cases
-from slsolver.prove.tactics.moves import Attempt, Move
 from slsolver.prove.tactics.splitting import splits
 
 TYPE_CHECKING = False
@@ -98,11 +98,7 @@ def _citations(attempt: Attempt, promising: bool) -> Iterator[Move]:
             continue
         premises = apply_lemma(goal, entry, renaming, chosen, shrinks, {}, None)
         if premises is not None and is_well_founded(goal, entry, shrinks):
-            # An ancestor that chooses data may say too little of them, and needs strengthening.
-            chooses = promising and any(
-                v.sort.is_data for h in entry.sequent.right for v in h.bound
-            )
-            yield Move(premises, cost, key, is_decisive=chooses, cited=(entry, shrinks))
+            yield Move(premises, cost=cost, key=key, cited=(entry, shrinks))
 
 
 def _unmet(attempt: Attempt) -> Iterator[tuple[Formula, list[int]]]:

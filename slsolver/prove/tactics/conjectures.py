@@ -10,7 +10,7 @@ from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.instances import link
 from slsolver.prove.lemmas import generalisation
-from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.prove.moves import Attempt, Move, Risk
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def fertilise(attempt: Attempt) -> Iterator[Move]:
         from slsolver.prove.lemmas.fertilisation import fertilised
 
         ancestors = [entry.sequent for entry in attempt.vault.inductive if entry.is_open]
-        for conjecture in fertilised(goal, ancestors, attempt.round.effort):
+        for conjecture in fertilised(goal, ancestors, attempt.round):
             yield from with_lemma(attempt, conjecture, fertilised, cost=1)
 
 
@@ -144,7 +144,7 @@ def _using(attempt: Attempt, source: Source, cost: int = 0) -> Iterator[Move]:
     goal = attempt.goal
     if not attempt.round.finds_lemmas or source in attempt.tried:
         return
-    for conjecture in source(goal, attempt.round.effort):
+    for conjecture in source(goal, attempt.round):
         yield from with_lemma(attempt, conjecture, source, cost)
 
 
@@ -154,10 +154,21 @@ def with_lemma(attempt: Attempt, conjecture: Conjecture, key: object, cost: int)
     if (premises := _applied(goal, conjecture, lemma)) is None:
         return
     if conjecture.proof is not None:
-        yield Move(premises, cost, key, is_safe=conjecture.is_equivalence)
+        yield Move(
+            premises,
+            cost=cost,
+            key=key,
+            risk=Risk.SAFE if conjecture.is_equivalence else Risk.LIKELY,
+        )
     else:
         general = lemma if conjecture.is_general else None
-        yield Move([lemma, *premises], cost, key, is_guess=conjecture.is_guess, lemma=general)
+        yield Move(
+            [lemma, *premises],
+            cost=cost,
+            key=key,
+            risk=Risk.GUESS if conjecture.is_guess else Risk.LIKELY,
+            lemma=general,
+        )
 
 
 def _applied(goal: Goal, conjecture: Conjecture, lemma: Goal) -> list[Goal] | None:

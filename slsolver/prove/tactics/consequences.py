@@ -15,8 +15,8 @@ from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
+from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.pruning import is_refuted
-from slsolver.prove.tactics.moves import Attempt, Move
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def prove_missing_fact(attempt: Attempt) -> Iterator[Move]:
     stated = goal.right.pure if len(goal.sequent.right) == 1 else ()
     if not attempt.has_fuel or not attempt.round.finds_lemmas:
         return
-    for fact in dict.fromkeys([*stated, *attempt.missing]):
+    for fact in dict.fromkeys([*stated, *attempt.lacked]):
         key = ("consequence", fact)
         if key in attempt.tried or not (chosen := _concerned(goal, fact)):
             continue
@@ -43,7 +43,7 @@ def prove_missing_fact(attempt: Attempt) -> Iterator[Move]:
             absurdity = Goal(lemma, goal.analysis, goal.shrunk, goal.unfolded)
             absurdity.is_plausible = True
             denied.cite(absurdity, chosen, {})
-            yield Move([absurdity, given], 1, key)
+            yield Move([absurdity, given], cost=1, key=key)
 
 
 def drop_contents(attempt: Attempt) -> Iterator[Move]:
@@ -54,7 +54,7 @@ def drop_contents(attempt: Attempt) -> Iterator[Move]:
     if not any(has_theory(formula) for heap in goal.sequent.right for formula in heap.pure):
         plain = [formula for formula in goal.left.pure if not has_theory(formula)]
         step = Weaken({}, conjuncts([*plain, *_linear_consequences(goal, plain)]))
-        yield Move(goal.apply(step), is_guess=True, is_telling=False)
+        yield Move(goal.apply(step), risk=Risk.GUESS)
 
 
 def _linear_consequences(goal: Goal, plain: list[Formula]) -> list[Formula]:

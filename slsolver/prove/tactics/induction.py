@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.formulas import equal
 from slsolver.prove.alignment import calls
+from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.tactics import conjectures
-from slsolver.prove.tactics.moves import Attempt, Move
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def open_nonempty(attempt: Attempt) -> Iterator[Move]:
         roots = goal.definitions.roots(goal.left.atoms[index])
         is_tested = any(equal(root, root.sort.nil, False) in goal.left.pure for root in roots)
         if attempt.has_fuel and is_tested and index not in goal.alignment.paired:
-            yield Move(goal.induct(index), 1, ("induct", index), is_safe=True)
+            yield Move(goal.induct(index), cost=1, key=("induct", index), risk=Risk.SAFE)
             return
 
 
@@ -70,6 +70,6 @@ def _inductions(attempt: Attempt, indices: list[int]) -> Iterator[Move]:
         is_likeliest = cost and index == goal.alignment.induction_atom()
         if is_likeliest:
             yield from conjectures.generalise_before_induction(attempt)
-        yield Move(goal.induct(index), cost, key, is_safe=True)
+        yield Move(goal.induct(index), cost=cost, key=key, risk=Risk.SAFE)
         if is_likeliest:
             yield from conjectures.generalise_after_induction(attempt)

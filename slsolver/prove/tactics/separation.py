@@ -17,8 +17,8 @@ from slsolver.prove.alignment import calls
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.grouping import groups_of, guide, with_values
+from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.simplify import with_named
-from slsolver.prove.tactics.moves import Attempt, Move
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def separate(attempt: Attempt) -> Iterator[Move]:
 def guess_roots(attempt: Attempt) -> Iterator[Move]:
     if calls(attempt.goal.left):
         for witnesses in _likely_roots(attempt.goal):
-            yield Move([attempt.goal.with_witnesses(witnesses)], is_guess=True)
+            yield Move([attempt.goal.with_witnesses(witnesses)], risk=Risk.GUESS)
 
 
 def _parts(goal: Goal) -> list[Goal] | None:

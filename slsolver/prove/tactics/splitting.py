@@ -17,7 +17,7 @@ from slsolver.logic.parameters import GUIDE_MATCHES
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import mentions_heap
 from slsolver.prove.grouping import guide
-from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.prove.moves import Attempt, Move, Risk
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,18 +25,18 @@ if TYPE_CHECKING:
 
 
 def split_on_bounds(attempt: Attempt) -> Iterator[Move]:
-    bounds = [p for p in attempt.missing if isinstance(p, Linear) and p.relation == "<="]
+    bounds = [p for p in attempt.lacked if isinstance(p, Linear) and p.relation == "<="]
     return splits(attempt, bounds)
 
 
 def split_on_guards(attempt: Attempt) -> Iterator[Move]:
     """What the last tactic lacked. That two locations are not equal mostly means a wrong case."""
-    guards = [p for p in attempt.just_missed if not (isinstance(p, Equal) and p.positive)]
+    guards = [p for p in attempt.just_lacked if not (isinstance(p, Equal) and p.positive)]
     return splits(attempt, guards)
 
 
 def split_on_anything(attempt: Attempt) -> Iterator[Move]:
-    return splits(attempt, attempt.missing)
+    return splits(attempt, attempt.lacked)
 
 
 def split_on_maximum(attempt: Attempt) -> Iterator[Move]:
@@ -117,4 +117,4 @@ def splits(attempt: Attempt, facts: Sequence[Formula], cost: int = 1) -> Iterato
             and not goal.context.implies(fact.negate())
             and not goal.context.implies(fact)
         ):
-            yield Move(goal.apply(Case(fact))[::-1], cost, key, is_safe=True)
+            yield Move(goal.apply(Case(fact))[::-1], cost=cost, key=key, risk=Risk.SAFE)

@@ -16,10 +16,10 @@ from slsolver.prove.alignment import calls
 from slsolver.prove.framing import Pairs, close_by_framing, framing_claim
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.grouping import guide
+from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.pruning import any_data, may_match
 from slsolver.prove.simplify import possible_cases
 from slsolver.prove.tactics.cancellation import unifies
-from slsolver.prove.tactics.moves import Attempt, Move
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 def choose_disjunct(attempt: Attempt) -> Iterator[Move]:
     for disjunct in range(len(attempt.goal.sequent.right)):
-        yield Move(attempt.goal.apply(Choose(disjunct)), is_choice=True)
+        yield Move(attempt.goal.apply(Choose(disjunct)), risk=Risk.RIVAL)
 
 
 def cover_by_cases(attempt: Attempt) -> Iterator[Move]:
@@ -134,7 +134,12 @@ def _unfoldings(
     if not any(atom.is_cell for atom in body.atoms):
         cost = int(goal.definitions.recurs(predicate, body))
         if attempt.has_fuel or not cost:
-            yield Move([goal.unfold(index, case)], cost, key, is_telling=is_telling)
+            yield Move(
+                [goal.unfold(index, case)],
+                cost=cost,
+                key=key,
+                risk=Risk.LIKELY if is_telling else Risk.GUESS,
+            )
         return
     premise = goal.unfold(index, case)
     right = premise.right
@@ -142,12 +147,12 @@ def _unfoldings(
     own = [atom for atom in goal.left.atoms if atom.is_cell]
     if any(cell.args[0] is atom.args[0] for cell in cells for atom in own):
         is_choice = sum([bool(calls(each)) for each in predicate.cases]) > 1
-        yield Move([premise], key=key, is_choice=is_choice)
+        yield Move([premise], key=key, risk=Risk.RIVAL if is_choice else Risk.LIKELY)
         return
     for cell in cells:
         for atom in own if cell.args[0] in right.bound else ():
             if unifies(atom, cell, right.bound):
                 placed = premise.with_witnesses({cell.args[0]: atom.args[0]})
-                yield Move([placed], key=key, is_guess=True)
+                yield Move([placed], key=key, risk=Risk.GUESS)
     if not goal.definitions.is_recursive(predicate):
         yield Move([premise], key=key)

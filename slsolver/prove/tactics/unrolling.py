@@ -9,7 +9,7 @@ from slsolver.analysis.boxes import interval
 from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.parameters import MAX_UNROLLED_COUNTER, UNROLLING_STEPS
 from slsolver.prove.alignment import calls
-from slsolver.prove.tactics.moves import Attempt, Move
+from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.pure.linear import NoSolution
 
 TYPE_CHECKING = False
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def unroll(attempt: Attempt) -> Iterator[Move]:
     goal, steps = attempt.goal, UNROLLING_STEPS << attempt.round.number
     if calls(goal.left) and _is_bounded(goal) and (leaves := _leaves(goal, steps)) is not None:
-        yield Move(leaves, is_safe=True)
+        yield Move(leaves, risk=Risk.SAFE)
 
 
 def _is_bounded(goal: Goal) -> bool:

@@ -18,8 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from slsolver.kernel.terms.heaps import Sequent
-    from slsolver.prove.tactics.moves import Attempt, Move, Tactic
+    from slsolver.prove.moves import Attempt, Move, Tactic
 
 ONE, OTHER, ANY = (True,), (False,), (True, False)  # whether the right side has one disjunct
 
@@ -94,5 +93,12 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
 ]
 
 
-def tactics_for(sequent: Sequent) -> list[Tactic]:
-    return [tactic for kinds, tactic in ORDER if (len(sequent.right) == 1) in kinds]
+def moves_for(attempt: Attempt) -> Iterator[Move]:
+    """Those of every tactic in order. Asking for the next means that the last has failed."""
+    for kinds, tactic in ORDER:
+        if (len(attempt.goal.sequent.right) == 1) in kinds:
+            known = len(attempt.lacked)
+            for move in tactic(attempt):
+                yield move
+                attempt.tried.add(move.key)
+            attempt.just_lacked = attempt.lacked[known:]
