@@ -54,9 +54,7 @@ def close_as_identity(goal: Goal) -> bool:
     if len(wanted) > len(atoms) or len(right.atoms) == len(wanted) < len(atoms):
         return False
     patterns = [right.atoms[index] for index in wanted]
-    found = pairings(
-        patterns, atoms, set(right.bound).__contains__, {}, goal.analysis.solver.budget
-    )
+    found = pairings(patterns, atoms, set(right.bound).__contains__, {}, goal.budget)
     return any(
         close_by_framing(goal, list(zip(chosen, wanted, strict=True))) for _, chosen in found
     )
@@ -120,7 +118,7 @@ def remembered(goal: Goal, kept: Sequence[int], wanted: Iterable[Var]) -> tuple[
 def _arithmetic(goal: Goal, gone: list[Atom], live: dict[Var, None]) -> list[Formula]:
     known = [*goal.left.pure, *goal.analysis.bounds(gone)]
     rows = [row for row in known if isinstance(row, Linear)]
-    goal.analysis.solver.budget.spend(len(rows))
+    goal.budget.spend(len(rows))
     try:
         return [*project(rows, {*live, INT.nil})[0]]
     except NoSolution:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.definitions import Definitions
     from slsolver.kernel.terms.formulas import Formula, Renaming
+    from slsolver.logic.budget import Budget
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.solver import PureSolver
 
@@ -96,6 +97,10 @@ class Goal(Node):
         return self.analysis.definitions
 
     @property
+    def budget(self) -> Budget:
+        return self.analysis.solver.budget
+
+    @property
     def context(self) -> Context:
         if self._context is None:
             self.analysis.learn(self.left.atoms)
@@ -119,7 +124,7 @@ class Goal(Node):
     def apply(self, step: Step, lemma: Goal | None = None) -> list[Goal]:
         """Justify the goal by this step, in place of any other. Returns the new premises."""
         analysis = self.analysis
-        analysis.solver.budget.spend(2 + len(self.left.atoms) // 4)
+        self.budget.spend(2 + len(self.left.atoms) // 4)
         conclusion = unchecked(self.sequent, analysis.solver)
         needed = rules.premises_of(conclusion, step, lemma.sequent if lemma else None)
         premises = []

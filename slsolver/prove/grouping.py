@@ -8,18 +8,8 @@ from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import GUIDE_MATCHES
 from slsolver.prove.goals import Goal
-from slsolver.prove.pruning import any_data, may_match, without_arithmetic
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from slsolver.analysis.samples import Sample
-
-
-def guide(goal: Goal) -> Sample | None:
-    """A full sample. If the arithmetic allows no small one, its shape alone must do."""
-    sampler, left = goal.analysis.sampler, goal.left
-    shape = without_arithmetic(left)
-    return sampler.full_sample(left) or (sampler.full_sample(shape) if shape != left else None)
+from slsolver.prove.guides import guide
+from slsolver.prove.pruning import any_data, may_match
 
 
 def groups_of(goal: Goal) -> tuple[dict[int, list[int]], Renaming]:

@@ -87,7 +87,7 @@ def is_well_founded(goal: Goal, entry: Goal, shrinks: bool) -> bool:
             assert isinstance(node, Goal)
             strict[node] = node.strict
             pending += [p for p, less in zip(node.premises, node.strict, strict=True) if not less]
-    goal.analysis.solver.budget.spend(len(strict))
+    goal.budget.spend(len(strict))
     return unfounded(strict) is None
 
 

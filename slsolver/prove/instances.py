@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 def occurrences(goal: Goal, lemma: Sequent) -> Iterator[tuple[Renaming, list[int]]]:
     """Where the lemma's left atoms are among the goal's, with values for its other arguments."""
-    atoms, budget = goal.left.atoms, goal.analysis.solver.budget
+    atoms, budget = goal.left.atoms, goal.budget
     for renaming, chosen in pairings(lemma.left.atoms, atoms, _is_variable, {}, budget):
         if _complete(goal, lemma, renaming):
             yield renaming, chosen
@@ -76,7 +76,7 @@ def _complete(goal: Goal, lemma: Sequent, renaming: Renaming) -> bool:
 
 def link(goal: Goal, lemma: Goal) -> bool:
     """Justify the goal as an instance of the lemma, if it is one."""
-    atoms, budget = goal.left.atoms, goal.analysis.solver.budget
+    atoms, budget = goal.left.atoms, goal.budget
     for start, hints, order in _right_pairings(lemma.right, goal.right, budget):
         for renaming, chosen in pairings(lemma.left.atoms, atoms, _is_variable, start, budget):
             if not _agree(lemma.right, goal.right, order, renaming):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from slsolver.kernel.terms.symbols import INT
+from slsolver.prove import split
 from slsolver.prove.tactics import (
     cancellation,
     citation,
@@ -10,7 +11,6 @@ from slsolver.prove.tactics import (
     consequences,
     induction,
     separation,
-    splitting,
     unfolding,
 )
 
@@ -47,32 +47,28 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, cancellation.solve_for_data),
     (ONE, cancellation.cancel_equal_atoms),
     (ONE, _by_addresses),
-    (ANY, splitting.split_disjunction),
+    (ANY, cancellation.split_disjunction),
     (ONE, cancellation.cancel_measured_atoms),
     (ANY, _by_unrolling),
     (ANY, conjectures.linearise),
     (ONE, induction.expose_demanded_cells),
     (ONE, separation.separate),
     (ONE, conjectures.halve_chain),
-    (ONE, splitting.split_on_maximum),
-    (ONE, splitting.split_on_bounds),
     (ONE, cancellation.copy_data),
     (ONE, cancellation.unify_at_roots),
-    (ONE, unfolding.cover_by_cases),
+    (ONE, split.between_cases),
     (ONE, citation.split_on_contents),
     (ONE, citation.cite_before_choosing),
     (ONE, unfolding.unfold_at_cell),
     (OTHER, unfolding.choose_disjunct),
-    (ANY, splitting.split_on_guards),
-    (ONE, splitting.split_on_bounds),
+    (ANY, split.on_guards),
     (ONE, unfolding.unfold_wrappers),
     (ONE, separation.guess_roots),
     (ANY, citation.cite_promising),
     (ONE, conjectures.fold_for_hypothesis),
     (ANY, citation.split_off_base_case),
-    (OTHER, citation.split_on_hypothesis),
     (ONE, induction.open_nonempty),
-    (ANY, splitting.split_between_matches),
+    (ANY, split.between_matches),
     (ONE, unfolding.unfold_towards_cell),
     (ANY, induction.open_paired_wrappers),
     (ONE, conjectures.summarise_part),
@@ -89,7 +85,7 @@ ORDER: list[tuple[tuple[bool, ...], Tactic]] = [
     (ONE, unfolding.unfold_anywhere),
     (ANY, citation.cite_others),
     (ANY, induction.induct_anywhere),
-    (ANY, splitting.split_on_anything),
+    (ANY, split.on_anything),
 ]
 
 

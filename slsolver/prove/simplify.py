@@ -203,7 +203,7 @@ def _check_numbers(goal: Goal) -> None:
     right = goal.right
     if any(arg.sort is INT for atom in right.atoms if not atom.is_cell for arg in atom.args):
         rows, sizes = goal.analysis.same_size(goal.left.atoms, right.atoms)
-        goal.analysis.solver.budget.spend(len(rows))
+        goal.budget.spend(len(rows))
         needed = eliminate((*right.bound, *sizes), conjunction([*right.pure, *rows]))
         for formula in conjuncts([needed] if needed else []):
             if not goal.context.implies(formula):

@@ -53,7 +53,7 @@ def _folds(goal: Goal, predicate: Predicate, case: SymbolicHeap) -> Iterator[Con
     whole = Atom(predicate, tuple([param.fresh() for param in predicate.params]))
     body = instantiate(whole, case)
     lemma = Sequent(SymbolicHeap(body.atoms, body.pure), (SymbolicHeap((whole,)),))
-    budget = goal.analysis.solver.budget
+    budget = goal.budget
     for renaming, chosen in pairings(
         body.atoms, goal.left.atoms, lambda v: not v.is_nil, {}, budget
     ):

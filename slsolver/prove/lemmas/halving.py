@@ -99,7 +99,7 @@ def _by_size(goal: Goal, total: Var, suffix: list[Atom], cut: Atom) -> Formula |
     """An equation for `total`, if the number of cells determines it."""
     rows, _ = goal.analysis.same_size(suffix, [cut])
     equations = [row for row in rows if isinstance(row, Linear) and row.relation == "="]
-    goal.analysis.solver.budget.spend(len(equations))
+    goal.budget.spend(len(equations))
     for row in projected(equations, {total, *[arg for atom in suffix for arg in atom.args]}):
         if not row.modulus and abs(dict(row.terms).get(total, 0)) == 1:
             return row

@@ -9,13 +9,13 @@ from __future__ import annotations
 from slsolver.kernel.steps import Weaken
 from slsolver.kernel.terms.formulas import Formula, Linear, equal, holds
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.prove import split
 from slsolver.prove.intervals import Address, Interval, compare, interval_of
 from slsolver.prove.lemmas.blocks import cutting, joining
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.simplify import with_named
 from slsolver.prove.tactics.conjectures import with_lemma
 from slsolver.prove.tactics.separation import separated
-from slsolver.prove.tactics.splitting import splits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -110,7 +110,7 @@ def _carve(attempt: Attempt, layout: _Layout, index: int, wanted: Interval) -> I
         end = layout.intervals[beyond].end
         within = [compare(reached, "<", wanted.end), compare(wanted.end, "<", end)]
         if unsure := [fact for fact in within if not layout.holds(fact)]:
-            yield from splits(attempt, unsure, cost=0)
+            yield from split.on(attempt, unsure, cost=0)
         if not goal.left.atoms[beyond].is_cell:
             like = goal.right.atoms[index]
             lemma = cutting(goal, beyond, wanted.end)
@@ -132,7 +132,7 @@ def _join(attempt: Attempt, layout: _Layout, chain: list[int]) -> Iterator[Move]
         yield from _using(attempt, joining(goal, [index], like))
     if len(chain) > 1 and not any(map(layout.is_occupied, chain)):
         first = layout.intervals[chain[0]]
-        yield from splits(attempt, [compare(first.start, "<", first.end)], cost=0)
+        yield from split.on(attempt, [compare(first.start, "<", first.end)], cost=0)
 
 
 def _using(attempt: Attempt, conjecture: Conjecture | None) -> Iterator[Move]:

@@ -11,12 +11,13 @@ from itertools import product
 
 from slsolver.analysis.equations import values_of
 from slsolver.kernel.steps import Weaken
-from slsolver.kernel.terms.formulas import equal, has_theory
+from slsolver.kernel.terms.formulas import Equal, conjuncts, equal, has_theory
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import undetermined
+from slsolver.prove import split
 from slsolver.prove.alignment import calls, skeleton
-from slsolver.prove.framing import frame
+from slsolver.prove.framing import frame, mentions_heap
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
 
@@ -88,6 +89,18 @@ def merge_roots(attempt: Attempt) -> Iterator[Move]:
             step = Weaken({old: new}, goal.left.rename({old: new}).pure)
             yield Move(goal.apply(step), risk=Risk.SAFE)
             return
+
+
+def split_disjunction(attempt: Attempt) -> Iterator[Move]:
+    """One of the left side that says where a right atom starts."""
+    goal = attempt.goal
+    for origin, alternatives in goal.context.choices if goal.left.pure else ():
+        if origin in goal.left.pure and not mentions_heap(origin):
+            roots = goal.alignment.right_roots
+            equations = [p for p in conjuncts(alternatives) if isinstance(p, Equal) and p.positive]
+            if equations := [p for p in equations if p.left in roots or p.right in roots]:
+                yield from split.on(attempt, equations[:1], cost=0)
+                return
 
 
 def solve_for_data(attempt: Attempt) -> Iterator[Move]:

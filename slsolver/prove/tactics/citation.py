@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.formulas import INSIDE, Formula, Linear, Renaming, has_theory
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.prove import split
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.framing import has_cell, mentions_heap
 from slsolver.prove.goals import Goal
@@ -16,7 +17,6 @@ from slsolver.prove.hypotheses import is_well_founded, may_cite
 from slsolver.prove.instances import apply_lemma, occurrences, unmet_guards
 from slsolver.prove.moves import Attempt, Move
 from slsolver.prove.simplify import possible_cases
-from slsolver.prove.tactics.splitting import splits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def split_off_base_case(attempt: Attempt) -> Iterator[Move]:
             continue
         without = goal.context.assume([guard.negate()])
         if any(not without.owner(root) & 2 << index for root in roots for index in chosen[:1]):
-            yield from splits(attempt, [guard], cost=0)
+            yield from split.on(attempt, [guard], cost=0)
             return
 
 
@@ -64,13 +64,7 @@ def split_on_contents(attempt: Attempt) -> Iterator[Move]:
     """On an ancestor's assumption about contents, such as that the rest still has some element."""
     if attempt.goal.context.constraints:
         guards = [guard for guard, _ in _unmet(attempt) if has_theory(guard)]
-        yield from splits(attempt, guards[:1])
-
-
-def split_on_hypothesis(attempt: Attempt) -> Iterator[Move]:
-    """On the one assumption of an ancestor that may not hold."""
-    cost = int(bool(attempt.goal.sequent.right))  # a hypothesis with no right side ends its case
-    return splits(attempt, [guard for guard, _ in _unmet(attempt)], cost)
+        yield from split.on(attempt, guards[:1])
 
 
 def _has_calls_of(goal: Goal, cases: list[SymbolicHeap]) -> bool:
@@ -84,7 +78,7 @@ def _unwrapped(goal: Goal, heap: SymbolicHeap) -> list[Predicate]:
     found = []
     for _, predicate in calls(heap):
         is_name = len(predicate.cases) == 1 and not goal.definitions.is_recursive(predicate)
-        goal.analysis.solver.budget.spend(is_name)  # names that double are exponential
+        goal.budget.spend(is_name)  # names that double are exponential
         found += _unwrapped(goal, predicate.cases[0]) if is_name else [predicate]
     return found
 

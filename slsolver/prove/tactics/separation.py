@@ -16,7 +16,8 @@ from slsolver.logic.parameters import GUIDE_MATCHES, MAX_ROOT_GUESSES
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import has_cell, remembered
 from slsolver.prove.goals import Goal
-from slsolver.prove.grouping import groups_of, guide, with_values
+from slsolver.prove.grouping import groups_of, with_values
+from slsolver.prove.guides import guide
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.simplify import with_named
 

@@ -8,14 +8,12 @@ L |- R * P(x)
 from __future__ import annotations
 
 from slsolver.analysis.matching import Matcher
-from slsolver.analysis.matching.pairing import pairings
-from slsolver.kernel.steps import Case, Choose
-from slsolver.kernel.terms.formulas import INSIDE, Formula, Quantified, disjunction, has_theory
+from slsolver.kernel.steps import Choose
+from slsolver.kernel.terms.formulas import INSIDE
 from slsolver.kernel.terms.heaps import SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls
-from slsolver.prove.framing import Pairs, close_by_framing, framing_claim
 from slsolver.prove.goals import Goal, cases_of
-from slsolver.prove.grouping import guide
+from slsolver.prove.guides import guide
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.pruning import any_data, may_match
 from slsolver.prove.simplify import possible_cases
@@ -31,31 +29,6 @@ if TYPE_CHECKING:
 def choose_disjunct(attempt: Attempt) -> Iterator[Move]:
     for disjunct in range(len(attempt.goal.sequent.right)):
         yield Move(attempt.goal.apply(Choose(disjunct)), risk=Risk.RIVAL)
-
-
-def cover_by_cases(attempt: Attempt) -> Iterator[Move]:
-    """The left atoms are those of several cases, and the data say which: split on just that."""
-    goal, left = attempt.goal, attempt.goal.left.atoms
-    if len(goal.right.atoms) != 1 or not calls(goal.right) or not left:
-        return
-    [atom], bodies = goal.right.atoms, cases_of(goal.right, 0)
-    rivals = [case for case, body in enumerate(bodies) if len(body.atoms) == len(left)]
-    ways: list[tuple[int, Pairs, Formula]] = []
-    for case in rivals if len(rivals) > 1 else ():
-        body = instantiate(atom, bodies[case])
-        right = SymbolicHeap(body.atoms, goal.right.pure + body.pure, goal.right.bound + body.bound)
-        budget = goal.analysis.solver.budget
-        for _, chosen in pairings(right.atoms, left, right.bound.__contains__, {}, budget):
-            pairs = [(index, place) for place, index in enumerate(chosen)]
-            ways.append((case, pairs, framing_claim(left, right, pairs)))
-            break
-    ways = [way for way in ways if not isinstance(way[2], Quantified) and not has_theory(way[2])]
-    if len(ways) > 1 and goal.context.implies(disjunction([claim for _, _, claim in ways])):
-        for case, pairs, claim in ways:
-            covered, goal = goal.apply(Case(claim))
-            if not close_by_framing(covered.unfold(0, case), pairs):
-                return
-        yield Move([goal])
 
 
 def unfold_at_cell(attempt: Attempt) -> Iterator[Move]:
