@@ -146,6 +146,12 @@ class Analysis:
             for each, formula in found.items():
                 self._strengthen(each, [formula])
 
+    def image(self, atom: Atom) -> Atom:
+        """What an atom of a derived predicate implies, if that is known, or else the atom."""
+        if not isinstance(predicate := atom.symbol, Predicate) or predicate not in self.images:
+            return atom
+        return self.images[predicate].rename(dict(zip(predicate.params, atom.args, strict=True)))
+
     def is_measure(self, predicate: Predicate) -> bool:
         """Whether its integers seem to measure a whole structure: all that one location reaches."""
         places = [param for param in predicate.params if not param.sort.is_data]

@@ -6,6 +6,7 @@ from slsolver.kernel import rules
 from slsolver.kernel.facts import facts
 from slsolver.kernel.proof import Node
 from slsolver.kernel.steps import Axiom, Hypothesis, Induct, Step, Unfold, Witness
+from slsolver.kernel.terms.formulas import Linear, holds
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.prove.alignment import Alignment
 from slsolver.pure.context import Context
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.definitions import Definitions
     from slsolver.kernel.terms.formulas import Formula, Renaming
+    from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.solver import PureSolver
@@ -55,6 +57,7 @@ class Goal(Node):
 
     __slots__ = (
         "_alignment",
+        "_arithmetic",
         "_context",
         "analysis",
         "companions",
@@ -81,6 +84,7 @@ class Goal(Node):
         self.companions: dict[Goal, int] = {}
         self.plain: Node | None = None  # its copy in a finished proof
         self._context: Context | None = None
+        self._arithmetic: tuple[Context, dict[Var, int]] | None = None
         self._alignment: Alignment | None = None
 
     @property
@@ -106,6 +110,15 @@ class Goal(Node):
             self.analysis.learn(self.left.atoms)
             self._context = self.analysis.solver.context(facts(self.left, self.analysis.invariants))
         return self._context
+
+    def implies_by_arithmetic(self, fact: Formula) -> bool:
+        """By the left side's linear facts alone. One solution of them rules out most claims."""
+        if self._arithmetic is None:
+            rows = [formula for formula in self.left.pure if isinstance(formula, Linear)]
+            context = self.analysis.solver.context([*rows, *self.analysis.bounds(self.left.atoms)])
+            self._arithmetic = context, context.model() or {}
+        context, solution = self._arithmetic
+        return holds(fact, dict.fromkeys(fact.variables, 0) | solution) and context.implies(fact)
 
     @property
     def alignment(self) -> Alignment:
@@ -167,7 +180,7 @@ class Goal(Node):
 
     def finish(self) -> None:
         self.is_open = False
-        self._context = self._alignment = None
+        self._context = self._arithmetic = self._alignment = None
 
 
 def cases_of(heap: SymbolicHeap, index: int) -> tuple[SymbolicHeap, ...]:

@@ -6,7 +6,7 @@ that one has failed, and the next replaces it.
 
 from __future__ import annotations
 
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,9 +72,9 @@ class Move:
         self.cited = cited
 
 
-class Score(Enum):
+class Score(IntEnum):
     """How much speaks for a candidate. A tactic that has scores is tried once for each."""
 
-    FORCED = auto()  # any proof is likely to need it
-    ROOTED = auto()  # the two sides start at the same location there
     LOOSE = auto()  # it is merely possible
+    ROOTED = auto()  # the two sides start at the same location there
+    FORCED = auto()  # any proof is likely to need it

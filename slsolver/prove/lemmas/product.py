@@ -11,10 +11,10 @@ from slsolver.kernel.facts import facts
 from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, instantiate
 from slsolver.logic.parameters import PRODUCT_DEPTH
+from slsolver.prove.alignment import unifies
 from slsolver.prove.goals import Goal
 from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.simplify import solved
-from slsolver.prove.tactics.cancellation import unifies
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,9 +6,7 @@ each cut and each join is a lemma, which is proved by induction like any other.
 
 from __future__ import annotations
 
-from slsolver.kernel.steps import Weaken
-from slsolver.kernel.terms.formulas import Formula, Linear, equal, holds
-from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.kernel.terms.symbols import INT
 from slsolver.prove import split
 from slsolver.prove.intervals import Address, Interval, compare, interval_of
 from slsolver.prove.lemmas.blocks import cutting, joining
@@ -27,6 +25,8 @@ if TYPE_CHECKING:
 
 def align_intervals(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
+    if not any(root.sort is INT for root in goal.alignment.right_roots):
+        return
     wanted = {
         index: found
         for index, atom in enumerate(goal.right.atoms)
@@ -37,11 +37,8 @@ def align_intervals(attempt: Attempt) -> Iterator[Move]:
     if (named := with_named(goal)) is not None:
         yield Move([named], risk=Risk.SAFE)
         return
-    layout = _Layout(goal, next(iter(wanted.values())).stride)
-    if renaming := layout.same_roots():
-        step = Weaken(renaming, goal.left.rename(renaming).pure)
-        yield Move(goal.apply(step), risk=Risk.SAFE)
-    elif not attempt.is_lemma and attempt.round.finds_lemmas:
+    if not attempt.is_lemma and attempt.round.finds_lemmas:
+        layout = _Layout(goal, next(iter(wanted.values())).stride)
         for index, interval in wanted.items():
             if set(interval.params).isdisjoint(goal.right.bound):
                 for move in _carve(attempt, layout, index, interval):
@@ -53,30 +50,12 @@ class _Layout:
     """Where the left atoms lie, by linear arithmetic alone."""
 
     def __init__(self, goal: Goal, stride: int) -> None:
-        self._goal = goal
-        rows = [formula for formula in goal.left.pure if isinstance(formula, Linear)]
-        self._context = goal.analysis.solver.context(
-            [*rows, *goal.analysis.bounds(goal.left.atoms)]
-        )
+        self.holds = goal.implies_by_arithmetic
         self.intervals = {
             index: found
             for index, atom in enumerate(goal.left.atoms)
             if (found := interval_of(atom, stride, goal.analysis))
         }
-        self._values = self._context.model() or {}
-
-    def holds(self, fact: Formula) -> bool:
-        values = dict.fromkeys(fact.variables, 0) | self._values
-        return holds(fact, values) and self._context.implies(fact)
-
-    def same_roots(self) -> dict[Var, Var]:
-        """The right side's roots that are equal to one of the left, under another name."""
-        alignment, bound = self._goal.alignment, self._goal.right.bound
-        mine = [root for root in alignment.left_roots if root.sort is INT]
-        taken = {*mine, *bound}
-        theirs = [r for r in alignment.right_roots if r.sort is INT and r not in taken]
-        pairs = [(old, new) for old in theirs for new in mine if not old.is_nil]
-        return {old: new for old, new in pairs if self.holds(equal(old, new))}
 
     def chain(self, start: Address, end: Address) -> tuple[list[int], Address, int | None]:
         """Atoms in a row that do not pass `end`, where they stop, and the one that may pass it."""

@@ -10,7 +10,8 @@ from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.instances import link
 from slsolver.prove.lemmas import generalisation
-from slsolver.prove.moves import Attempt, Move, Risk
+from slsolver.prove.match.induction import left_candidates
+from slsolver.prove.moves import Attempt, Move, Risk, Score
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,13 +20,18 @@ if TYPE_CHECKING:
     from slsolver.prove.lemmas.conjecture import Conjecture, Source
 
 
-def generalise_before_induction(attempt: Attempt) -> Iterator[Move]:
-    if not attempt.is_lemma and len(attempt.goal.sequent.right) == 1:
+def before_induction(attempt: Attempt, score: Score) -> Iterator[Move]:
+    if not attempt.is_lemma and attempt.goal.alignment.induction_atom() in left_candidates(
+        attempt, score
+    ):
         yield from _using(attempt, generalisation.necessary_generalisations)
 
 
-def generalise_after_induction(attempt: Attempt) -> Iterator[Move]:
-    if not attempt.is_lemma and len(attempt.goal.sequent.right) == 1:
+def after_induction(attempt: Attempt) -> Iterator[Move]:
+    if (
+        not attempt.is_lemma
+        and ("induct", attempt.goal.alignment.induction_atom()) in attempt.tried
+    ):
         yield from _using(attempt, generalisation.further_generalisations)
 
 

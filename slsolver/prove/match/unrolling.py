@@ -20,9 +20,12 @@ if TYPE_CHECKING:
 
 
 def unroll(attempt: Attempt) -> Iterator[Move]:
-    goal, steps = attempt.goal, UNROLLING_STEPS << attempt.round.number
+    """Only before any induction, and once a round has failed to find a shorter proof."""
+    goal, steps = attempt.goal, attempt.round.scaled(UNROLLING_STEPS)
+    if attempt.round.number == 0 or goal.unfolded:
+        return
     if calls(goal.left) and _is_bounded(goal) and (leaves := _leaves(goal, steps)) is not None:
-        yield Move(leaves, risk=Risk.SAFE)
+        yield Move(leaves, Risk.SAFE)
 
 
 def _is_bounded(goal: Goal) -> bool:
@@ -42,7 +45,7 @@ def _is_bounded(goal: Goal) -> bool:
 
 def _leaves(root: Goal, steps: int) -> list[Goal] | None:
     """None if they are too many or too large."""
-    budget, leaves, pending = root.analysis.solver.budget, [], [root]
+    budget, leaves, pending = root.budget, [], [root]
     end = budget.spent + steps
     while pending:
         goal = pending.pop()
