@@ -20,9 +20,9 @@ from slsolver.logic.parameters import (
     ROUND_STEPS_PER_PREDICATE,
 )
 from slsolver.prove.alignment import calls
+from slsolver.prove.cite.vault import Vault, merge_companions, open_companions
 from slsolver.prove.framing import close_as_identity
 from slsolver.prove.goals import Goal
-from slsolver.prove.hypotheses import Vault, merge_companions, open_companions
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.order import moves_for
 from slsolver.prove.pruning import is_refuted, shape_of

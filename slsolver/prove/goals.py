@@ -134,6 +134,10 @@ class Goal(Node):
     def justification(self, earlier: Justification) -> None:
         self.step, self.premises, self.strict = earlier
 
+    def beside(self, sequent: Sequent) -> Goal:
+        """A new goal at the same place in the proof, as a lemma is."""
+        return Goal(sequent, self.analysis, self.shrunk, self.unfolded)
+
     def apply(self, step: Step, lemma: Goal | None = None) -> list[Goal]:
         """Justify the goal by this step, in place of any other. Returns the new premises."""
         analysis = self.analysis

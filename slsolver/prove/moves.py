@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
     from slsolver.kernel.terms.formulas import Formula
+    from slsolver.prove.cite.vault import Vault
     from slsolver.prove.goals import Goal
-    from slsolver.prove.hypotheses import Vault
     from slsolver.prove.rounds import Round
 
     Tactic = Callable[["Attempt"], Iterator["Move"]]
@@ -76,5 +76,5 @@ class Score(IntEnum):
     """How much speaks for a candidate. A tactic that has scores is tried once for each."""
 
     LOOSE = auto()  # it is merely possible
-    ROOTED = auto()  # the two sides start at the same location there
+    ROOTED = auto()  # the two sides start at one location there, or it gives what is asked
     FORCED = auto()  # any proof is likely to need it

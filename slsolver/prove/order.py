@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 
-from slsolver.prove import match, split
+from slsolver.prove import cite, match, split
 from slsolver.prove.moves import Attempt, Move, Score
-from slsolver.prove.tactics import addresses, citation, conjectures, consequences, separation
+from slsolver.prove.tactics import addresses, conjectures, consequences, separation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,22 +38,19 @@ ORDER: list[tuple[Tactic, int]] = [
     (match.copy_data, ONE_HEAP),
     (partial(match.cancel, score=Score.ROOTED), ONE_HEAP),
     (split.between_cases, ONE_HEAP),
-    (citation.split_on_contents, ONE_HEAP),
-    (citation.cite_before_choosing, ONE_HEAP),
+    (cite.before_unfolding, ONE_HEAP),
     (match.choose_disjunct, ALWAYS),
     (partial(match.unfold_right, score=Score.ROOTED), ONE_HEAP),
     (split.on_guards, FUEL),
     (separation.guess_roots, ONE_HEAP),
-    (citation.cite_promising, ALWAYS),
-    (conjectures.fold_for_hypothesis, ONE_HEAP | LEMMAS | FUEL),
-    (citation.split_off_base_case, ALWAYS),
+    (partial(cite.hypothesis, score=Score.ROOTED), ALWAYS),
+    (cite.after_folding, ONE_HEAP | LEMMAS | FUEL),
     (split.between_matches, ALWAYS),
     # Lemmas and induction.
     (conjectures.summarise_part, ONE_HEAP | LEMMAS | FUEL),
     (conjectures.project_roots, ONE_HEAP),
     (conjectures.cut_off_cell, ONE_HEAP),
     (conjectures.avoid_unrolling, ONE_HEAP),
-    (conjectures.fertilise, ONE_HEAP),
     (partial(conjectures.before_induction, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.unfold_left, score=Score.ROOTED), ALWAYS),
     (conjectures.after_induction, ONE_HEAP | LEMMAS | FUEL),
@@ -62,7 +59,7 @@ ORDER: list[tuple[Tactic, int]] = [
     (conjectures.convert_one_atom, ONE_HEAP),
     (partial(match.cancel, score=Score.LOOSE), ONE_HEAP),
     (partial(match.unfold_right, score=Score.LOOSE), ONE_HEAP),
-    (citation.cite_others, ALWAYS),
+    (partial(cite.hypothesis, score=Score.LOOSE), ALWAYS),
     (partial(conjectures.before_induction, score=Score.LOOSE), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.unfold_left, score=Score.LOOSE), ALWAYS),
     (split.on_anything, FUEL),

@@ -20,8 +20,8 @@ from slsolver.logic.parameters import (
 from slsolver.logic.turns import Turns
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.backtracking import ProofSearch
+from slsolver.prove.cite.vault import Vault, open_companions
 from slsolver.prove.goals import Goal
-from slsolver.prove.hypotheses import Vault, open_companions
 from slsolver.prove.pruning import is_refuted
 from slsolver.prove.simplify import DeadEnd, where_it_must_fail
 

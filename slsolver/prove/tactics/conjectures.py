@@ -6,9 +6,9 @@ from slsolver.kernel.steps import Rewrite, Weaken
 from slsolver.kernel.terms.formulas import conjuncts
 from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
 from slsolver.prove.alignment import calls
+from slsolver.prove.cite.instances import link
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal, cases_of
-from slsolver.prove.instances import link
 from slsolver.prove.lemmas import generalisation
 from slsolver.prove.match.induction import left_candidates
 from slsolver.prove.moves import Attempt, Move, Risk, Score
@@ -55,17 +55,6 @@ def linearise(attempt: Attempt) -> Iterator[Move]:
             yield from _using(attempt, linear_forms)
 
 
-def fertilise(attempt: Attempt) -> Iterator[Move]:
-    goal = attempt.goal
-    is_cut = len(goal.left.atoms) == 1 and len(goal.right.atoms) > 1 and goal.right.bound
-    if attempt.has_fuel and not attempt.is_lemma and attempt.round.finds_lemmas and is_cut:
-        from slsolver.prove.lemmas.fertilisation import fertilised
-
-        ancestors = [entry.sequent for entry in attempt.vault.inductive if entry.is_open]
-        for conjecture in fertilised(goal, ancestors, attempt.round):
-            yield from with_lemma(attempt, conjecture, fertilised, cost=1)
-
-
 def summarise_part(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
     if (
@@ -76,15 +65,6 @@ def summarise_part(attempt: Attempt) -> Iterator[Move]:
         from slsolver.prove.lemmas.summaries import summaries
 
         yield from _using(attempt, summaries, cost=1)
-
-
-def fold_for_hypothesis(attempt: Attempt) -> Iterator[Move]:
-    ancestors = [entry.left for entry in attempt.vault.inductive if entry.is_open]
-    if attempt.has_fuel and attempt.round.finds_lemmas and ancestors:
-        from slsolver.prove.lemmas.folding import folds
-
-        for conjecture in folds(attempt.goal, ancestors):
-            yield from with_lemma(attempt, conjecture, folds, cost=1)
 
 
 def project_roots(attempt: Attempt) -> Iterator[Move]:

@@ -11,52 +11,47 @@ from slsolver.kernel.terms.formulas import conjunction, exists
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.equations import defined
 from slsolver.prove.alignment import calls, skeleton
+from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.goals import Goal
-from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.prove.moves import Attempt, Move, Risk
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterator, Sequence
 
 
-def folds(goal: Goal, ancestors: list[SymbolicHeap]) -> Iterator[Conjecture]:
+def after_folding(attempt: Attempt) -> Iterator[Move]:
     """C(x) |- P(x), for a case C of a right predicate P whose root is where a left call ends.
 
     None undoes the unfolding of an atom that one of the ancestors had.
     """
-    unfolded = {skeleton(atom) for left in ancestors for atom in left.atoms}
-    ends = {
-        arg
-        for index, _ in calls(goal.left)
-        for arg in goal.definitions.moving(goal.left.atoms[index])
-        if arg not in goal.alignment.right_roots
-    }
-    for predicate in dict.fromkeys([predicate for _, predicate in calls(goal.right)]):
-        for case in predicate.cases:
-            if any(atom.is_cell for atom in case.atoms):
-                for fold in _folds(goal, predicate, case):
-                    whole = fold.sequent.right[0].atoms[0].rename(fold.renaming)
-                    others = [
-                        a for i, a in enumerate(goal.left.atoms) if i not in (fold.left or ())
-                    ]
-                    is_new = skeleton(whole) not in unfolded and goal.alignment.meets(whole, ends)
-                    if is_new and _hangs_from(goal, whole, others):
-                        yield fold
+    goal = attempt.goal
+    ancestors = [entry for entry in attempt.vault.inductive if entry.is_open]
+    unfolded = {skeleton(atom) for entry in ancestors for atom in entry.left.atoms}
+    for predicate in dict.fromkeys(p for _, p in calls(goal.right)) if ancestors else ():
+        for case in filter(_has_cell, predicate.cases):
+            for fold in _folds(goal, predicate, case):
+                [whole] = fold.sequent.right[0].rename(fold.renaming).atoms
+                if skeleton(whole) not in unfolded and _hangs_from_a_call(goal, whole, fold.atoms):
+                    yield fold.applied(goal, Risk.GUESS, cost=1)
 
 
-def _hangs_from(goal: Goal, whole: Atom, others: list[Atom]) -> bool:
-    moving = {arg for other in others for arg in goal.definitions.moving(other)}
-    return goal.alignment.meets(whole, moving)
+def _has_cell(case: SymbolicHeap) -> bool:
+    return any(atom.is_cell for atom in case.atoms)
+
+
+def _hangs_from_a_call(goal: Goal, whole: Atom, folded: Sequence[int]) -> bool:
+    others = [atom for index, atom in enumerate(goal.left.atoms) if index not in folded]
+    ends = {arg for other in others for arg in goal.definitions.moving(other)}
+    return goal.alignment.meets(whole, ends.difference(goal.alignment.right_roots))
 
 
 def _folds(goal: Goal, predicate: Predicate, case: SymbolicHeap) -> Iterator[Conjecture]:
     whole = Atom(predicate, tuple([param.fresh() for param in predicate.params]))
     body = instantiate(whole, case)
     lemma = Sequent(SymbolicHeap(body.atoms, body.pure), (SymbolicHeap((whole,)),))
-    budget = goal.budget
-    for renaming, chosen in pairings(
-        body.atoms, goal.left.atoms, lambda v: not v.is_nil, {}, budget
-    ):
+    found = pairings(body.atoms, goal.left.atoms, lambda v: not v.is_nil, {}, goal.budget)
+    for renaming, chosen in found:
         loose = [v for v in lemma.free_variables() if v not in renaming and not v.is_nil]
         renaming.update({variable: variable.fresh() for variable in loose})
         guard = lemma.left.rename(renaming)
@@ -66,6 +61,4 @@ def _folds(goal: Goal, predicate: Predicate, case: SymbolicHeap) -> Iterator[Con
             and len(defined(new, guard.pure)) == len(new)
             and goal.context.implies(exists(new, conjunction(guard.pure)))
         ):
-            yield Conjecture(
-                lemma, chosen, renaming=renaming, definitions=guard.pure, is_guess=True
-            )
+            yield Conjecture(lemma, chosen, renaming, guard.pure)

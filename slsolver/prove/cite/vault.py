@@ -9,8 +9,8 @@ from __future__ import annotations
 from slsolver.kernel.cycles import unfounded
 from slsolver.kernel.proof import Node
 from slsolver.kernel.terms.heaps import Sequent
+from slsolver.prove.cite.instances import link
 from slsolver.prove.goals import Goal
-from slsolver.prove.instances import link
 
 Signature = tuple[tuple[int, ...], ...]
 

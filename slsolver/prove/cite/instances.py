@@ -55,10 +55,7 @@ def _complete(goal: Goal, lemma: Sequent, renaming: Renaming) -> bool:
 
     Each gets what the goal's right side has in its place, or else stays as it is.
     """
-    loose = [v for v in lemma.free_variables() if v not in renaming and not v.is_nil]
-    if any(map(has_theory, lemma.left.pure)):
-        loose = [v for v in loose if any(v in atom.args for h in lemma.right for atom in h.atoms)]
-    unset = undetermined(loose, lemma.left.pure)
+    unset = _unset_arguments(lemma, renaming)
     if not unset:
         return True
     known, roots = goal.sequent.free_variables(), goal.definitions.roots
@@ -72,6 +69,13 @@ def _complete(goal: Goal, lemma: Sequent, renaming: Renaming) -> bool:
                 renaming[mine] = theirs if theirs in known else mine
                 unset = undetermined(unset - {mine}, lemma.left.pure)
     return True
+
+
+def _unset_arguments(lemma: Sequent, renaming: Renaming) -> set[Var]:
+    loose = [v for v in lemma.free_variables() if v not in renaming and not v.is_nil]
+    if any(map(has_theory, lemma.left.pure)):
+        loose = [v for v in loose if any(v in atom.args for h in lemma.right for atom in h.atoms)]
+    return undetermined(loose, lemma.left.pure)
 
 
 def link(goal: Goal, lemma: Goal) -> bool:
@@ -143,14 +147,41 @@ def apply_lemma(
     renaming: Renaming,
     chosen: Sequence[int],
     shrinks: bool,
-    hints: Renaming,
-    order: list[int] | None,
+    hints: Renaming | None = None,
+    order: list[int] | None = None,
 ) -> list[Goal] | None:
-    """Cite the lemma if its guard holds, choosing values for what its left atoms leave open."""
-    context, mask = goal.context, part(chosen)
-    new: Renaming = {}  # the goal's existentials, or the lemma's variables, to new variables
-    bystanders = _given_data(lemma.sequent, renaming, hints, goal.left.pure)
-    for variable in lemma.sequent.free_variables():
+    """Cite the lemma if its guard holds, choosing values for what its left atoms leave open.
+
+    If the goal is to be an instance of it, `order` pairs their right atoms, which gives `hints`.
+    """
+    new = _name_the_rest(goal, lemma.sequent, renaming, hints or {})
+    guard = lemma.left.rename(renaming)
+    if not _meets_guard(goal, guard, chosen, new):
+        return None
+    kept = _lost_with(goal, chosen, shrinks)
+    if new:
+        wanted = [p for p in guard.pure if not set(new).isdisjoint(p.variables)]
+        equations = [*defined(new, wanted).values()] if any(map(has_theory, wanted)) else []
+        if len(equations) == len(new):  # no choice is left, so each guard is a query of its own
+            named = goal.context.assume(equations)
+            if not all(named.implies(placed(formula, {}, part(chosen))) for formula in wanted):
+                return None
+            wanted = equations
+        elif order is not None:
+            wanted.append(_sufficient(lemma.right.rename(renaming), goal.right, order))
+        if not _can_choose(goal, new, conjunction(wanted), chosen):
+            return None
+        kept += wanted
+    if kept:
+        goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *kept])))
+    return goal.cite(lemma, chosen, renaming, shrinks)
+
+
+def _name_the_rest(goal: Goal, lemma: Sequent, renaming: Renaming, hints: Renaming) -> list[Var]:
+    """Extend the renaming to all of the lemma's variables. Returns the new ones that this takes."""
+    new: Renaming = {}  # from the goal's existentials, or the lemma's variables
+    bystanders = _given_data(lemma, renaming, hints, goal.left.pure)
+    for variable in lemma.free_variables():
         if variable not in renaming and not variable.is_nil:
             hint = hints.get(variable)
             if hint is not None and hint not in goal.right.bound:
@@ -159,36 +190,32 @@ def apply_lemma(
                 renaming[variable] = _bystander(goal, variable, renaming)
             else:
                 renaming[variable] = new.setdefault(hint or variable, variable.fresh())
-    fresh = set(new.values())
-    guard = lemma.left.rename(renaming)
-    claims = [placed(p, {}, mask) for p in guard.pure if fresh.isdisjoint(p.variables)]
+    return list(new.values())
+
+
+def _meets_guard(goal: Goal, guard: SymbolicHeap, chosen: Sequence[int], new: list[Var]) -> bool:
+    """Whether the chosen atoms are the guard's, and its facts about old variables hold."""
+    claims = [placed(p, {}, part(chosen)) for p in guard.pure if set(new).isdisjoint(p.variables)]
     for atom, index in zip(guard.atoms, chosen, strict=True):
         claims += map(equal, atom.args, goal.left.atoms[index].args)
-    if any(context.known(claim) is False for claim in claims):
-        return None
-    if not all(map(context.implies, claims)):
-        return None
-    kept = goal.analysis.bounds([goal.left.atoms[index] for index in chosen])
-    kept += goal.analysis.contents([goal.left.atoms[index] for index in chosen])
+    is_contradicted = any(goal.context.known(claim) is False for claim in claims)
+    return not is_contradicted and all(map(goal.context.implies, claims))
+
+
+def _can_choose(goal: Goal, new: list[Var], wanted: Formula, chosen: Sequence[int]) -> bool:
+    is_about_heap = placed(wanted, {}, part(chosen)) != wanted
+    return not is_about_heap and goal.context.implies(exists(new, wanted))
+
+
+def _lost_with(goal: Goal, chosen: Sequence[int], shrinks: bool) -> list[Formula]:
+    """What only the invariants of the chosen atoms say, and is worth keeping."""
+    atoms = [goal.left.atoms[index] for index in chosen]
+    facts = goal.analysis.bounds(atoms) + goal.analysis.contents(atoms)
     if shrinks and not any(atom.is_cell for atom in goal.left.atoms):
-        kept += _nonempty(goal, chosen)
-    if new:
-        wanted = [p for p in guard.pure if not fresh.isdisjoint(p.variables)]
-        equations = [*defined(fresh, wanted).values()] if any(map(has_theory, wanted)) else []
-        if len(equations) == len(fresh):  # no choice is left, so each guard is a query of its own
-            named = context.assume(equations)
-            if not all(named.implies(placed(formula, {}, mask)) for formula in wanted):
-                return None
-            wanted = equations
-        elif order is not None:
-            wanted.append(_sufficient(lemma.right.rename(renaming), goal.right, order))
-        choice = placed(conjunction(wanted), {}, mask)
-        if choice != conjunction(wanted) or not context.implies(exists(new.values(), choice)):
-            return None
-        kept += wanted
-    if kept:
-        goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *kept])))
-    return goal.cite(lemma, chosen, renaming, shrinks)
+        # With no cell in sight, the next citation shrinks only if these atoms' ends differ.
+        pairs = [(r, v) for atom in atoms for r in goal.definitions.roots(atom) for v in atom.args]
+        facts += [equal(*pair, False) for pair in pairs if goal.context.same(*pair) is False]
+    return facts
 
 
 def _given_data(
@@ -198,9 +225,8 @@ def _given_data(
 
     One that an equation defines does so only if the goal has that very equation.
     """
-    opaque = {v for p in lemma.left.pure if has_theory(p) for v in p.variables}
-    if not opaque:
-        return opaque
+    if not any(map(has_theory, lemma.left.pure)):
+        return set()
     loose = [v for v in lemma.free_variables() if v not in {**hints, **renaming} and not v.is_nil]
     asked = {v for heap in lemma.right for v in heap.free_variables() if v.sort is INT}
     equations = oriented(loose, list(lemma.left.pure))
@@ -220,13 +246,6 @@ def _bystander(goal: Goal, location: Var, renaming: Renaming) -> Var:
     heaps = (goal.left, *goal.sequent.right)
     taken = {*renaming.values(), *[arg for h in heaps for atom in h.atoms for arg in atom.args]}
     return next((v for v in known if v.sort is location.sort and v not in taken), location)
-
-
-def _nonempty(goal: Goal, chosen: Sequence[int]) -> list[Formula]:
-    """That these atoms' ends differ. With no cell in sight, the next citation will need it."""
-    atoms = [goal.left.atoms[index] for index in chosen]
-    pairs = [(r, arg) for atom in atoms for r in goal.definitions.roots(atom) for arg in atom.args]
-    return [equal(*pair, False) for pair in pairs if goal.context.same(*pair) is False]
 
 
 def _sufficient(given: SymbolicHeap, asked: SymbolicHeap, order: list[int]) -> Formula:
