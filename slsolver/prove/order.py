@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 
-from slsolver.prove import cite, match, split
+from slsolver.prove import cite, generalise, match, split
 from slsolver.prove.moves import Attempt, Move, Score
-from slsolver.prove.tactics import addresses, conjectures, consequences, separation
+from slsolver.prove.tactics import addresses, conjectures, separation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,8 +22,7 @@ FUEL = 4  # the path has some left
 
 ORDER: list[tuple[Tactic, int]] = [
     # Moves that hardly ever lose a proof.
-    (consequences.drop_contents, ALWAYS),
-    (consequences.prove_missing_fact, ONE_HEAP),
+    (generalise.drop_contents, ALWAYS),
     (match.align_roots, ONE_HEAP),
     (match.solve_for_data, ONE_HEAP),
     (partial(match.cancel, score=Score.FORCED), ONE_HEAP),
@@ -51,16 +50,16 @@ ORDER: list[tuple[Tactic, int]] = [
     (conjectures.project_roots, ONE_HEAP),
     (conjectures.cut_off_cell, ONE_HEAP),
     (conjectures.avoid_unrolling, ONE_HEAP),
-    (partial(conjectures.before_induction, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),
+    (partial(generalise.before_induction, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.unfold_left, score=Score.ROOTED), ALWAYS),
-    (conjectures.after_induction, ONE_HEAP | LEMMAS | FUEL),
+    (generalise.after_induction, ONE_HEAP | LEMMAS | FUEL),
     (conjectures.reverse_to_meet, LEMMAS | FUEL),
     # Anything else.
     (conjectures.convert_one_atom, ONE_HEAP),
     (partial(match.cancel, score=Score.LOOSE), ONE_HEAP),
     (partial(match.unfold_right, score=Score.LOOSE), ONE_HEAP),
     (partial(cite.hypothesis, score=Score.LOOSE), ALWAYS),
-    (partial(conjectures.before_induction, score=Score.LOOSE), ONE_HEAP | LEMMAS | FUEL),
+    (partial(generalise.before_induction, score=Score.LOOSE), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.unfold_left, score=Score.LOOSE), ALWAYS),
     (split.on_anything, FUEL),
 ]

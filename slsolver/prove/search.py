@@ -74,7 +74,7 @@ class Prover:
             return self._search(sequent, suspect)
         if (found := self._search(sequent, suspect, STEPS_WITHOUT_LAWS)) is not None:
             return found
-        from slsolver.prove.laws import with_laws
+        from slsolver.prove.generalise.laws import with_laws
 
         last = with_laws(root, functions)
         if (found := self._search(last.sequent, suspect)) is None:

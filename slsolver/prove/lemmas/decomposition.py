@@ -8,15 +8,17 @@ atoms that no goal has together, and leaves a goal that may need another.
 from __future__ import annotations
 
 from slsolver.analysis.matching import GaveUp, Matcher
-from slsolver.kernel.terms.formulas import Renaming, conjuncts
+from slsolver.kernel.terms.formulas import Renaming, conjuncts, equal
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
+from slsolver.logic.equations import undetermined
 from slsolver.logic.parameters import GUIDE_MATCHES, PRUNING_CELLS
 from slsolver.prove.alignment import calls, skeleton
+from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.framing import remembered
+from slsolver.prove.generalise.summaries import summary
 from slsolver.prove.goals import Goal
-from slsolver.prove.lemmas.conjecture import Conjecture
-from slsolver.prove.lemmas.summaries import summary
+from slsolver.prove.grouping import groups_of
 from slsolver.prove.pruning import is_refuted
 
 TYPE_CHECKING = False
@@ -180,3 +182,27 @@ def _filled(
 def _closed(atoms: tuple[Atom, ...], named: dict[Var, None]) -> SymbolicHeap:
     variables = SymbolicHeap(atoms).variables()
     return SymbolicHeap(atoms, (), tuple([v for v in variables if v not in named and not v.is_nil]))
+
+
+def summaries(goal: Goal, round_: Round) -> Iterator[Conjecture]:
+    """For the first right atom with existential data that is not on the left already."""
+    unknown = undetermined(goal.right.bound, goal.right.pure)
+    if len(goal.right.atoms) == 1 and not any(variable.sort.is_data for variable in unknown):
+        return
+    groups, witnesses = groups_of(goal)
+    for index, group in groups.items():
+        atom = goal.right.atoms[index].rename(witnesses)
+        atoms = tuple([goal.left.atoms[i] for i in group])
+        bound = tuple([variable for variable in goal.right.bound if variable in atom.args])
+        if not bound or all(a.is_cell for a in atoms) or _is_given(goal, atoms, atom):
+            continue
+        left = SymbolicHeap(atoms, remembered(goal, group, set(atom.args).difference(bound)))
+        yield from summary(goal, Sequent(left, (SymbolicHeap((atom,), (), bound),)), group, round_)
+        return
+
+
+def _is_given(goal: Goal, atoms: tuple[Atom, ...], wanted: Atom) -> bool:
+    return [atom.symbol for atom in atoms] == [wanted.symbol] and all(
+        theirs in goal.right.bound or goal.context.implies(equal(mine, theirs))
+        for mine, theirs in zip(atoms[0].args, wanted.args, strict=True)
+    )

@@ -7,32 +7,17 @@ from slsolver.kernel.terms.formulas import conjuncts
 from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
 from slsolver.prove.alignment import calls
 from slsolver.prove.cite.instances import link
+from slsolver.prove.conjectures import Conjecture as Fitted
 from slsolver.prove.framing import remembered
+from slsolver.prove.generalise.induction import is_too_specific
 from slsolver.prove.goals import Goal, cases_of
-from slsolver.prove.lemmas import generalisation
-from slsolver.prove.match.induction import left_candidates
-from slsolver.prove.moves import Attempt, Move, Risk, Score
+from slsolver.prove.moves import Attempt, Move, Risk
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.prove.lemmas.conjecture import Conjecture, Source
-
-
-def before_induction(attempt: Attempt, score: Score) -> Iterator[Move]:
-    if not attempt.is_lemma and attempt.goal.alignment.induction_atom() in left_candidates(
-        attempt, score
-    ):
-        yield from _using(attempt, generalisation.necessary_generalisations)
-
-
-def after_induction(attempt: Attempt) -> Iterator[Move]:
-    if (
-        not attempt.is_lemma
-        and ("induct", attempt.goal.alignment.induction_atom()) in attempt.tried
-    ):
-        yield from _using(attempt, generalisation.further_generalisations)
 
 
 def halve_chain(attempt: Attempt) -> Iterator[Move]:
@@ -62,7 +47,7 @@ def summarise_part(attempt: Attempt) -> Iterator[Move]:
         and any(v.sort.is_data for v in goal.right.bound)
         and (len(goal.right.atoms) > 1 or goal.analysis.uses_theories(goal.sequent))
     ):
-        from slsolver.prove.lemmas.summaries import summaries
+        from slsolver.prove.lemmas.decomposition import summaries
 
         yield from _using(attempt, summaries, cost=1)
 
@@ -104,7 +89,7 @@ def avoid_unrolling(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
     if len(goal.left.atoms) != 1 or not calls(goal.left):
         return
-    if generalisation.is_too_specific(goal, 0):
+    if is_too_specific(goal, 0):
         if any(len(calls(case)) > 1 for case in cases_of(goal.left, 0)):
             yield from carry_data(attempt)  # bounds on what a tree computes are seldom linear
         yield from cut_off_piece(attempt)
@@ -136,6 +121,9 @@ def _using(attempt: Attempt, source: Source, cost: int = 0) -> Iterator[Move]:
 
 def with_lemma(attempt: Attempt, conjecture: Conjecture, key: object, cost: int) -> Iterator[Move]:
     goal = attempt.goal
+    if isinstance(conjecture, Fitted):
+        yield conjecture.applied(goal, Risk.GUESS, cost)
+        return
     lemma = conjecture.proof or Goal(conjecture.sequent, goal.analysis, goal.shrunk, goal.unfolded)
     if (premises := _applied(goal, conjecture, lemma)) is None:
         return

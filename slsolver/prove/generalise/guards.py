@@ -6,7 +6,8 @@ as in Houdini (Flanagan and Leino, FME 2001), and so do the equations for the ri
 
 from __future__ import annotations
 
-from itertools import combinations
+from functools import partial
+from itertools import chain, combinations, islice
 
 from slsolver.analysis.equations import halves
 from slsolver.kernel.facts import facts
@@ -16,6 +17,7 @@ from slsolver.kernel.terms.formulas import Constraint, Formula, Linear, conjunct
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap, instantiate
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import oriented, subjects
+from slsolver.logic.fixpoint import greatest_inductive
 from slsolver.logic.parameters import MAX_OPENINGS
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import cases_of
@@ -26,11 +28,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping
 
-    from slsolver.prove.rounds import Round
+    from slsolver.kernel.terms.formulas import Renaming
+    from slsolver.pure.context import Context
 
 
 def inductive_form(
-    sequent: Sequent, index: int, analysis: Analysis, round_: Round
+    sequent: Sequent, index: int, analysis: Analysis, effort: int
 ) -> tuple[Sequent, bool]:
     """The most general form that no sample refutes, and whether it suits this atom's induction."""
     left = sequent.left
@@ -40,13 +43,13 @@ def inductive_form(
     others = [formula for formula in left.pure if formula not in definitions.values()]
     definitions = _over_arguments(definitions, others, stored, analysis)
     tried = set()
-    for number, kept in enumerate(_fact_sets(sequent, index, definitions, others, analysis)):
+    for kept, is_inductive in _fact_sets(sequent.left, index, definitions, others, analysis):
         pure = conjuncts([*kept, *_needed(definitions, kept, sequent.right)])
         weaker = Sequent(SymbolicHeap(left.atoms, pure), sequent.right)
         for form in _without_nil(weaker, index, analysis) if pure not in tried else ():
             is_whole = form is weaker and set(pure) == set(left.pure)
-            if is_whole or not is_refuted(form, analysis.sampler, round_.effort, by_shape=False):
-                return form, number < 2
+            if is_whole or not is_refuted(form, analysis.sampler, effort, by_shape=False):
+                return form, is_inductive
         tried.add(pure)
     return sequent, False
 
@@ -84,48 +87,63 @@ def _replaced(term: Expression, names: Mapping[Expression, Var]) -> Expression:
 
 
 def _fact_sets(
-    sequent: Sequent,
+    left: SymbolicHeap,
     index: int,
     definitions: dict[Var, Formula],
     others: list[Formula],
     analysis: Analysis,
-) -> Iterator[tuple[Formula, ...]]:
-    """The facts that the induction leaves alone; with the guards that it preserves; and all."""
-    atoms, atom = sequent.left.atoms, sequent.left.atoms[index]
-    changing = {arg: None for arg in analysis.definitions.moving(atom) if not arg.is_nil}
+) -> Iterator[tuple[list[Formula], bool]]:
+    """The facts that the induction leaves alone; with the guards that it preserves; and all.
+
+    Each set comes with whether it is inductive.
+    """
+    changing = {v: None for v in analysis.definitions.moving(left.atoms[index]) if not v.is_nil}
     for variable, equation in definitions.items():
         if not changing.keys().isdisjoint(equation.variables):
             changing[variable] = None
     fixed = [formula for formula in others if changing.keys().isdisjoint(formula.variables)]
-    yield tuple(fixed)
-    guards = [
-        half
-        for formula in others
-        if formula not in fixed
-        for half in (halves(formula) if isinstance(formula, Linear) else [formula])
-    ]
+    yield fixed, True
+    guards = _as_bounds([formula for formula in others if formula not in fixed])
     steps = []
-    for case in cases_of(sequent.left, index) if guards else ():
+    for heap, renaming in _recursive_calls(left, index, list(changing)) if guards else ():
+        equations = [q for p in definitions.values() for q in (p, p.rename(renaming))]
+        known = [*facts(heap, analysis.invariants), *fixed, *conjuncts(equations)]
+        steps.append((analysis.solver.context(known), renaming))
+    yield fixed + greatest_inductive(guards, partial(_inherited, steps)), True
+    yield others, False
+
+
+def _as_bounds(formulas: list[Formula]) -> list[Formula]:
+    """With equations as two bounds, of which one may be preserved."""
+    return [half for p in formulas for half in (halves(p) if isinstance(p, Linear) else [p])]
+
+
+def _recursive_calls(
+    left: SymbolicHeap, index: int, changing: list[Var]
+) -> Iterator[tuple[SymbolicHeap, Renaming]]:
+    """For each in a case of this atom: the unfolded left side, and what the variables become."""
+    atoms, atom = left.atoms, left.atoms[index]
+    for case in cases_of(left, index):
         body = instantiate(atom, case)
         heap = SymbolicHeap((*atoms[:index], *atoms[index + 1 :], *body.atoms), body.pure)
-        for call in [call for call in body.atoms if call.symbol is atom.symbol]:
-            renaming = {variable: variable.fresh() for variable in changing}
-            renaming.update([p for p in zip(atom.args, call.args, strict=True) if p[0] in changing])
-            equations = [q for p in definitions.values() for q in (p, p.rename(renaming))]
-            known = [*facts(heap, analysis.invariants), *fixed, *conjuncts(equations)]
-            steps.append((analysis.solver.context(known), renaming))
-    for _ in range(len(guards)):
-        contexts = [(context.assume(guards), renaming) for context, renaming in steps]
-        kept = [g for g in guards if all(c.implies(g.rename(r)) for c, r in contexts)]
-        if len(kept) == len(guards):
-            break
-        guards = kept
-    yield (*fixed, *guards)
-    yield tuple(others)
+        for call in body.atoms:
+            if call.symbol is atom.symbol:
+                passed = dict(zip(atom.args, call.args, strict=True))
+                yield heap, {v: passed.get(v) or v.fresh() for v in changing}
+
+
+def _inherited(steps: list[tuple[Context, Renaming]], guards: list[Formula]) -> list[Formula]:
+    """The guards that hold at every recursive call, if all of them hold before."""
+    assumed = [(context.assume(guards), renaming) for context, renaming in steps]
+    return [
+        guard
+        for guard in guards
+        if all(context.implies(guard.rename(renaming)) for context, renaming in assumed)
+    ]
 
 
 def _needed(
-    definitions: dict[Var, Formula], kept: tuple[Formula, ...], right: tuple[SymbolicHeap, ...]
+    definitions: dict[Var, Formula], kept: list[Formula], right: tuple[SymbolicHeap, ...]
 ) -> list[Formula]:
     wanted = [variable for part in kept for variable in part.variables]
     wanted += [variable for heap in right for variable in heap.free_variables()]
@@ -149,20 +167,18 @@ def _without_nil(sequent: Sequent, index: int, analysis: Analysis) -> Iterator[S
         atoms = list(sequent.left.atoms)
         atoms[index] = Atom(atom.symbol, tuple(args))
         left = SymbolicHeap(tuple(atoms), sequent.left.pure)
-        places = [
-            (i, j)
-            for i, a in enumerate(right.atoms)
-            for j, v in enumerate(a.args)
-            if v is new.sort.nil
-        ]
-        for chosen in [c for size in (1, 2) for c in combinations(places, size)][:MAX_OPENINGS]:
-            changed = [
-                Atom(
-                    a.symbol, tuple([new if (i, j) in chosen else v for j, v in enumerate(a.args)])
-                )
-                if a.args
-                else a
-                for i, a in enumerate(right.atoms)
-            ]
-            yield Sequent(left, (SymbolicHeap(tuple(changed), right.pure, right.bound),))
+        yield from (Sequent(left, (heap,)) for heap in _openings(right, new))
     yield sequent
+
+
+def _openings(heap: SymbolicHeap, new: Var) -> Iterator[SymbolicHeap]:
+    """The heap with this variable in place of one or two of its nils."""
+    places = [
+        (i, j) for i, a in enumerate(heap.atoms) for j, v in enumerate(a.args) if v is new.sort.nil
+    ]
+    for chosen in islice(chain(combinations(places, 1), combinations(places, 2)), MAX_OPENINGS):
+        atoms = list(heap.atoms)
+        for i, j in chosen:
+            args = atoms[i].args
+            atoms[i] = Atom(atoms[i].symbol, (*args[:j], new, *args[j + 1 :]))
+        yield SymbolicHeap(tuple(atoms), heap.pure, heap.bound)

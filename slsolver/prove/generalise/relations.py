@@ -38,7 +38,7 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import subjects, undetermined
-from slsolver.prove.lemmas.tags import tags_in
+from slsolver.prove.generalise.tags import tags_in
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False

@@ -81,20 +81,26 @@ def _conjectures(functions: list[ClosedFunction], terms: NormalForms) -> Iterato
     claims = []
     for function in functions:
         call = _on_variables(function)
-        claims += [relation("<=", numeral(0), call)] * (function.sort is INT)
-        other = _equal_term(call, basic, terms)
-        claims += [] if other is None else [relation("=", call, other)]
-        basic += [function] * (other is None)
+        if function.sort is INT:
+            claims.append(relation("<=", numeral(0), call))
+        if (other := _equal_term(call, basic, terms)) is None:
+            basic.append(function)
+        else:
+            claims.append(relation("=", call, other))
     for call in [call for each in basic for call in _left_sides(each, basic)][:MAX_LAWS]:
-        parts = with_definitions([call])
-        reached = {part.value for part in parts if isinstance(part, Apply) and part.op == "call"}
-        own = [function for function in basic if function in reached]
+        own = _reached_among(basic, call)
         other = _equal_term(call, own, terms) or _equal_term(call, functions, terms)
         claims += _preservations(call) if other is None else [relation("=", call, other)]
     for claim in claims:
         law = Apply("forall", (claim,), BOOL, claim.variables)
         if is_well_sorted(law) and _counterexample(claim, terms) is None:
             yield law
+
+
+def _reached_among(functions: list[ClosedFunction], call: Apply) -> list[ClosedFunction]:
+    parts = with_definitions([call])
+    reached = {part.value for part in parts if isinstance(part, Apply) and part.op == "call"}
+    return [function for function in functions if function in reached]
 
 
 def _left_sides(function: ClosedFunction, functions: list[ClosedFunction]) -> Iterator[Apply]:

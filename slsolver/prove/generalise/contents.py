@@ -1,0 +1,49 @@
+"""Forgetting the contents that the right side does not ask about.
+
+before   len(x, n) & n = size(S + T) & m = size(S) + size(T) |- len(x, m)
+after    len(x, n) & n = m |- len(x, m)
+"""
+
+from __future__ import annotations
+
+from slsolver.analysis.equations import projected, values_of
+from slsolver.kernel.steps import Weaken
+from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, has_theory, linear
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.prove.goals import Goal
+from slsolver.prove.moves import Attempt, Move, Risk
+from slsolver.pure.theories.theory import summands
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+def drop_contents(attempt: Attempt) -> Iterator[Move]:
+    """If only the left side's facts speak of contents, keep just their linear consequences."""
+    goal = attempt.goal
+    if not goal.context.constraints or goal.analysis.uses_theories(goal.sequent):
+        return
+    if not any(has_theory(formula) for heap in goal.sequent.right for formula in heap.pure):
+        plain = [formula for formula in goal.left.pure if not has_theory(formula)]
+        step = Weaken({}, conjuncts([*plain, *_linear_consequences(goal, plain)]))
+        yield Move(goal.apply(step), Risk.GUESS)
+
+
+def _linear_consequences(goal: Goal, plain: list[Formula]) -> list[Formula]:
+    """Equations among the goal's integers, with each term of a theory taken for a variable."""
+    mentioned = Sequent(SymbolicHeap(goal.left.atoms, tuple(plain)), goal.sequent.right)
+    numbers = [variable for variable in mentioned.free_variables() if variable.sort is INT]
+    if not numbers:
+        return []
+    values = values_of(list(goal.left.pure), goal.analysis.solver.theories)
+    names: dict[object, Var] = {number: number for number in numbers}
+    rows = []
+    for number in filter(values.__contains__, numbers):
+        factors, constant = summands(values[number])
+        terms = [(names.setdefault(term, number.fresh()), k) for term, k in factors.items()]
+        rows.append(linear([(number, -1), *terms], constant, "="))
+    known = goal.analysis.solver.context(plain)
+    implied = projected([row for row in rows if isinstance(row, Linear)], numbers)
+    return [row for row in implied if not known.implies(row) and goal.context.implies(row)]
