@@ -172,8 +172,8 @@ class Goal(Node):
         return self.then(Unfold(index, case, tuple([variable.fresh() for variable in bound])))
 
     def with_witnesses(self, witnesses: Renaming) -> Goal:
-        bound = tuple([variable for variable in self.right.bound if variable not in witnesses])
-        return self.then(Witness(witnesses, self.right.rename(witnesses).pure, bound))
+        right = with_values(self.right, witnesses)
+        return self.then(Witness(witnesses, right.pure, right.bound))
 
     def cite(
         self, lemma: Goal, chosen: Sequence[int], renaming: Renaming, shrinks: bool = False
@@ -191,3 +191,10 @@ def cases_of(heap: SymbolicHeap, index: int) -> tuple[SymbolicHeap, ...]:
     predicate = heap.atoms[index].symbol
     assert isinstance(predicate, Predicate)
     return predicate.cases
+
+
+def with_values(heap: SymbolicHeap, witnesses: Renaming) -> SymbolicHeap:
+    """The heap with these variables in place of some of its existentials."""
+    renamed = heap.rename(witnesses)
+    bound = tuple(variable for variable in heap.bound if variable not in witnesses)
+    return SymbolicHeap(renamed.atoms, renamed.pure, bound)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 
-from slsolver.prove import cite, generalise, match, split
+from slsolver.prove import cite, cut, generalise, match, split
 from slsolver.prove.moves import Attempt, Move, Score
-from slsolver.prove.tactics import addresses, conjectures, separation
+from slsolver.prove.tactics import conjectures
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,13 +26,13 @@ ORDER: list[tuple[Tactic, int]] = [
     (match.align_roots, ONE_HEAP),
     (match.solve_for_data, ONE_HEAP),
     (partial(match.cancel, score=Score.FORCED), ONE_HEAP),
-    (addresses.align_intervals, ONE_HEAP),
+    (cut.at_addresses, ONE_HEAP),
     (match.unroll, LEMMAS),
     (conjectures.linearise, LEMMAS),
     (partial(match.unfold_left, score=Score.FORCED), ONE_HEAP),
     # Smaller goals.
-    (separation.separate, ONE_HEAP | LEMMAS),
-    (conjectures.halve_chain, ONE_HEAP | LEMMAS),
+    (cut.into_parts, ONE_HEAP | LEMMAS),
+    (cut.in_half, ONE_HEAP | LEMMAS),
     # Where both sides start at one location.
     (match.copy_data, ONE_HEAP),
     (partial(match.cancel, score=Score.ROOTED), ONE_HEAP),
@@ -41,21 +41,20 @@ ORDER: list[tuple[Tactic, int]] = [
     (match.choose_disjunct, ALWAYS),
     (partial(match.unfold_right, score=Score.ROOTED), ONE_HEAP),
     (split.on_guards, FUEL),
-    (separation.guess_roots, ONE_HEAP),
+    (cut.at_guessed_roots, ONE_HEAP),
     (partial(cite.hypothesis, score=Score.ROOTED), ALWAYS),
     (cite.after_folding, ONE_HEAP | LEMMAS | FUEL),
     (split.between_matches, ALWAYS),
     # Lemmas and induction.
-    (conjectures.summarise_part, ONE_HEAP | LEMMAS | FUEL),
-    (conjectures.project_roots, ONE_HEAP),
-    (conjectures.cut_off_cell, ONE_HEAP),
-    (conjectures.avoid_unrolling, ONE_HEAP),
+    (cut.one_part, ONE_HEAP | LEMMAS | FUEL),
+    (conjectures.avoid_unrolling, ONE_HEAP | LEMMAS | FUEL),
+    (partial(cut.by_template, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),
     (partial(generalise.before_induction, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.unfold_left, score=Score.ROOTED), ALWAYS),
     (generalise.after_induction, ONE_HEAP | LEMMAS | FUEL),
     (conjectures.reverse_to_meet, LEMMAS | FUEL),
     # Anything else.
-    (conjectures.convert_one_atom, ONE_HEAP),
+    (partial(cut.by_template, score=Score.LOOSE), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.cancel, score=Score.LOOSE), ONE_HEAP),
     (partial(match.unfold_right, score=Score.LOOSE), ONE_HEAP),
     (partial(cite.hypothesis, score=Score.LOOSE), ALWAYS),

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def hypothesis(attempt: Attempt, score: Score) -> Iterator[Move]:
-    """Cite each one that fits. If an ancestor would but for an atom's being empty, split on that."""
+    """Cite each that fits. If an ancestor would but for an atom's being empty, split on that."""
     yield from _citations(attempt, score)
     if score is Score.ROOTED:
         for guard, chosen in _unmet_guards(attempt):

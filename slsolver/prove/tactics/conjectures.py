@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from slsolver.kernel.steps import Rewrite, Weaken
 from slsolver.kernel.terms.formulas import conjuncts
-from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
 from slsolver.prove.alignment import calls
 from slsolver.prove.cite.instances import link
 from slsolver.prove.conjectures import Conjecture as Fitted
@@ -20,15 +19,6 @@ if TYPE_CHECKING:
     from slsolver.prove.lemmas.conjecture import Conjecture, Source
 
 
-def halve_chain(attempt: Attempt) -> Iterator[Move]:
-    goal = attempt.goal
-    is_long = len(calls(goal.left)) > SHORT_CHAIN or len(goal.left.atoms) > LONG_CHAIN
-    if is_long and len(goal.right.atoms) == len(calls(goal.right)) == 1:
-        from slsolver.prove.lemmas.halving import second_half
-
-        yield from _using(attempt, second_half)
-
-
 def linearise(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
     heaps = (goal.left, *goal.sequent.right)
@@ -40,50 +30,6 @@ def linearise(attempt: Attempt) -> Iterator[Move]:
             yield from _using(attempt, linear_forms)
 
 
-def summarise_part(attempt: Attempt) -> Iterator[Move]:
-    goal = attempt.goal
-    if (
-        attempt.has_fuel
-        and any(v.sort.is_data for v in goal.right.bound)
-        and (len(goal.right.atoms) > 1 or goal.analysis.uses_theories(goal.sequent))
-    ):
-        from slsolver.prove.lemmas.decomposition import summaries
-
-        yield from _using(attempt, summaries, cost=1)
-
-
-def project_roots(attempt: Attempt) -> Iterator[Move]:
-    goal = attempt.goal
-    if attempt.has_fuel and len(goal.alignment.left_roots) > len(goal.left.atoms):
-        from slsolver.prove.lemmas.decomposition import projections
-
-        yield from _using(attempt, projections, cost=1)
-
-
-def convert_one_atom(attempt: Attempt) -> Iterator[Move]:
-    if attempt.has_fuel and len(calls(attempt.goal.left)) > 1:
-        from slsolver.prove.lemmas.decomposition import conversions
-
-        yield from _using(attempt, conversions, cost=1)
-
-
-def cut_off_cell(attempt: Attempt) -> Iterator[Move]:
-    goal = attempt.goal
-    is_loose = any(atom.is_cell and atom.args[0] in goal.right.bound for atom in goal.right.atoms)
-    if attempt.has_fuel and is_loose and len(calls(goal.left)) > 1:
-        from slsolver.prove.lemmas.decomposition import end_cells
-
-        yield from _using(attempt, end_cells, cost=1)
-
-
-def cut_off_piece(attempt: Attempt) -> Iterator[Move]:
-    right = attempt.goal.right
-    if attempt.has_fuel and not attempt.is_lemma and len(right.atoms) > 1 and right.bound:
-        from slsolver.prove.lemmas.decomposition import end_pieces
-
-        yield from _using(attempt, end_pieces, cost=1)
-
-
 def avoid_unrolling(attempt: Attempt) -> Iterator[Move]:
     """Induction on an atom with a constant counter only unrolls it, so lemmas go first."""
     goal = attempt.goal
@@ -92,7 +38,6 @@ def avoid_unrolling(attempt: Attempt) -> Iterator[Move]:
     if is_too_specific(goal, 0):
         if any(len(calls(case)) > 1 for case in cases_of(goal.left, 0)):
             yield from carry_data(attempt)  # bounds on what a tree computes are seldom linear
-        yield from cut_off_piece(attempt)
 
 
 def carry_data(attempt: Attempt) -> Iterator[Move]:

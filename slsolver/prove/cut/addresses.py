@@ -1,5 +1,8 @@
 """Address arithmetic: cut both sides at the same points, and then join what lies between.
 
+    before   block(a, c) * block(c, d) & a < b < c |- block(a, b) * block(b, d)
+    after    block(a, b) * block(b, c) * block(c, d) |- block(a, b) * block(b, d)
+
 After Kimura and Tatsuta, *Decision Procedure for Entailment of Symbolic Heaps with Arrays*. Here
 each cut and each join is a lemma, which is proved by induction like any other.
 """
@@ -8,22 +11,21 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.symbols import INT
 from slsolver.prove import split
-from slsolver.prove.intervals import Address, Interval, compare, interval_of
-from slsolver.prove.lemmas.blocks import cutting, joining
+from slsolver.prove.cut.blocks import cutting, joining
+from slsolver.prove.cut.intervals import Address, Interval, compare, interval_of
+from slsolver.prove.cut.parts import separated
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.simplify import with_named
-from slsolver.prove.tactics.conjectures import with_lemma
-from slsolver.prove.tactics.separation import separated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from slsolver.prove.conjectures import Conjecture
     from slsolver.prove.goals import Goal
-    from slsolver.prove.lemmas.conjecture import Conjecture
 
 
-def align_intervals(attempt: Attempt) -> Iterator[Move]:
+def at_addresses(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
     if not any(root.sort is INT for root in goal.alignment.right_roots):
         return
@@ -35,7 +37,7 @@ def align_intervals(attempt: Attempt) -> Iterator[Move]:
     if not wanted:
         return
     if (named := with_named(goal)) is not None:
-        yield Move([named], risk=Risk.SAFE)
+        yield Move([named], Risk.SAFE)
         return
     if not attempt.is_lemma and attempt.round.finds_lemmas:
         layout = _Layout(goal, next(iter(wanted.values())).stride)
@@ -83,7 +85,7 @@ def _carve(attempt: Attempt, layout: _Layout, index: int, wanted: Interval) -> I
     if layout.holds(compare(reached, "=", wanted.end)):
         if len(goal.right.atoms) == 1 and len(chain) == len(goal.left.atoms):
             yield from _join(attempt, layout, chain)
-        elif len(goal.right.atoms) > 1 and (parts := separated(goal, {index: chain})):
+        elif len(goal.right.atoms) > 1 and (parts := separated(goal, {index: chain}, {})):
             yield Move(parts)
     elif beyond is not None:
         end = layout.intervals[beyond].end
@@ -115,4 +117,5 @@ def _join(attempt: Attempt, layout: _Layout, chain: list[int]) -> Iterator[Move]
 
 
 def _using(attempt: Attempt, conjecture: Conjecture | None) -> Iterator[Move]:
-    return with_lemma(attempt, conjecture, align_intervals, 0) if conjecture else iter(())
+    if conjecture is not None:
+        yield conjecture.applied(attempt.goal)

@@ -1,10 +1,7 @@
 """Cutting a long chain in the middle, so that n segments cost n log n and not n inductions.
 
-    S2 |- P(m)      S1 * P(m) |- P(a)
-    ---------------------------------
-             S1 * S2 |- P(a)
-
-`m` is what the arguments of `P` have become where `S2` starts.
+before   ls(a, b) * ls(b, c) * ls(c, d) * ls(d, e) |- ls(a, e)
+after    ls(c, d) * ls(d, e) |- ls(c, e)    and    ls(a, b) * ls(b, c) * ls(c, e) |- ls(a, e)
 """
 
 from __future__ import annotations
@@ -13,44 +10,48 @@ from slsolver.analysis.equations import projected
 from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.parameters import SHORT_CHAIN
+from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
 from slsolver.prove.alignment import calls
+from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
-from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.prove.moves import Attempt, Move
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from slsolver.prove.rounds import Round
+    from collections.abc import Iterator, Sequence
 
 
-def second_half(goal: Goal, _round: Round) -> Iterator[Conjecture]:
-    """The first premise, if the left atoms are one chain from the root of the only right atom."""
+def in_half(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    is_long = len(calls(goal.left)) > SHORT_CHAIN or len(goal.left.atoms) > LONG_CHAIN
+    if not is_long or not len(goal.right.atoms) == len(calls(goal.right)) == 1:
+        return
     atoms, [whole] = goal.left.atoms, goal.right.atoms
+    if not (half := _second_half(goal, whole)):
+        return
+    suffix = sorted(half)
+    part = tuple(atoms[index] for index in suffix)
+    cut, definitions = _cut(goal, whole, atoms[half[0]], part)
+    if set(goal.right.bound).isdisjoint(cut.args):
+        known = SymbolicHeap(atoms, conjuncts([*goal.left.pure, *definitions]))
+        named = goal.beside(Sequent(known, goal.sequent.right)) if definitions else goal
+        left = SymbolicHeap(part, remembered(named, suffix, cut.args))
+        lemma = Sequent(left, (SymbolicHeap((cut,)),))
+        yield Conjecture(lemma, suffix, definitions=definitions, is_general=False).applied(goal)
+
+
+def _second_half(goal: Goal, whole: Atom) -> list[int]:
+    """Its atoms in order, if the left atoms are one chain from the root of the right atom."""
     kinds = {predicate for _, predicate in calls(goal.left)}
     if len(kinds) > 1 or any(kind.sorts != whole.symbol.sorts for kind in kinds):
-        return  # among segments of several kinds, the middle is often no place to start
-    chain = _chain(goal, whole)
+        return []  # among segments of several kinds, the middle is often no place to start
+    atoms, chain = goal.left.atoms, _chain(goal, whole)
     starts = [place for place, index in enumerate(chain) if not atoms[index].is_cell]
     if len(starts) <= SHORT_CHAIN:
-        if not _moves_only_its_root(goal, whole):
-            return
-        starts = list(range(len(chain)))
+        starts = list(range(len(chain))) if _moves_only_its_root(goal, whole) else []
     middle = min(starts, key=lambda place: abs(2 * place - len(chain)), default=0)
-    if len(chain) < len(atoms) or not 1 < middle < len(chain) - 1:
-        return
-    suffix = sorted(chain[middle:])
-    cut, definitions = _cut(goal, whole, atoms[chain[middle]], [atoms[index] for index in suffix])
-    if any(arg in goal.right.bound for arg in cut.args):
-        return
-    known = SymbolicHeap(atoms, conjuncts([*goal.left.pure, *definitions]))
-    named = Goal(Sequent(known, goal.sequent.right), goal.analysis) if definitions else goal
-    left = SymbolicHeap(tuple([atoms[i] for i in suffix]), remembered(named, suffix, cut.args))
-    yield Conjecture(
-        Sequent(left, (SymbolicHeap((cut,)),)), suffix, definitions=definitions, is_general=False
-    )
+    return chain[middle:] if len(chain) == len(atoms) and 1 < middle < len(chain) - 1 else []
 
 
 def _moves_only_its_root(goal: Goal, whole: Atom) -> bool:
@@ -76,7 +77,9 @@ def _chain(goal: Goal, whole: Atom) -> list[int]:
     return list(chain)
 
 
-def _cut(goal: Goal, whole: Atom, first: Atom, suffix: list[Atom]) -> tuple[Atom, list[Formula]]:
+def _cut(
+    goal: Goal, whole: Atom, first: Atom, suffix: Sequence[Atom]
+) -> tuple[Atom, list[Formula]]:
     """What the suffix should entail, and the equations that define its new integers."""
     predicate = whole.symbol
     assert isinstance(predicate, Predicate)
@@ -95,7 +98,7 @@ def _cut(goal: Goal, whole: Atom, first: Atom, suffix: list[Atom]) -> tuple[Atom
     return Atom(predicate, tuple(args)), definitions
 
 
-def _by_size(goal: Goal, total: Var, suffix: list[Atom], cut: Atom) -> Formula | None:
+def _by_size(goal: Goal, total: Var, suffix: Sequence[Atom], cut: Atom) -> Formula | None:
     """An equation for `total`, if the number of cells determines it."""
     rows, _ = goal.analysis.same_size(suffix, [cut])
     equations = [row for row in rows if isinstance(row, Linear) and row.relation == "="]

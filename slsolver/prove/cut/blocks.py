@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from slsolver.kernel.terms.formulas import Formula, Renaming, conjunction, conjuncts, exists
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
-from slsolver.kernel.terms.symbols import Var
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.prove.analysis import Analysis
+from slsolver.prove.conjectures import Conjecture
+from slsolver.prove.cut.intervals import Address, Interval, compare, interval_of
 from slsolver.prove.goals import Goal
-from slsolver.prove.intervals import Address, Interval, compare, interval_of
-from slsolver.prove.lemmas.conjecture import Conjecture
 from slsolver.prove.pruning import is_refuted, shape_of
 
 
@@ -16,7 +18,7 @@ def joining(goal: Goal, chain: list[int], like: Atom) -> Conjecture | None:
     """A(a, b) * B(b, c) |- P(a, c), for one or more left atoms in a row that are not all empty."""
     draft = _Draft(goal, like)
     parts = [draft.given(index) for index in chain]
-    for before, after in zip(parts, parts[1:], strict=False):  # noqa: RUF007
+    for before, after in pairwise(parts):
         draft.guards.append(compare(before.end, "=", after.start))
     if not any(goal.left.atoms[index].symbol is like.symbol for index in chain):
         draft.guards.append(compare(parts[0].start, "<", parts[-1].end))
@@ -28,8 +30,8 @@ def cutting(goal: Goal, index: int, point: Address) -> Conjecture | None:
     """P(a, c) |- P(a, b) * P(b, c), at a point strictly within."""
     draft = _Draft(goal, goal.left.atoms[index])
     whole = draft.given(index)
-    cut = Var("cut", point[0][0][0].sort)
-    middle = (((cut, 1),), 0)
+    cut = Var("cut", INT)
+    middle = Address({cut: 1})
     draft.renaming[cut] = cut.fresh()
     draft.definitions.append(compare(middle, "=", point).rename(draft.renaming))
     draft.guards += [compare(whole.start, "<", middle), compare(middle, "<", whole.end)]
@@ -54,7 +56,8 @@ class _Draft:
     def given(self, index: int) -> Interval:
         atom = self._goal.left.atoms[index]
         own = self._apart(atom)
-        self.renaming.update([p for p in zip(own.args, atom.args, strict=True) if p[0] is not p[1]])
+        pairs = zip(own.args, atom.args, strict=True)
+        self.renaming.update({new: old for new, old in pairs if new is not old})
         self._left.append(own)
         return self._interval(own, self._stride)
 
@@ -81,7 +84,7 @@ class _Draft:
         claims = [*self.definitions, *[guard.rename(self.renaming) for guard in guards]]
         if verdicts[shape] or not goal.context.implies(exists(new, conjunction(claims))):
             return None
-        return Conjecture(lemma, chosen, renaming=self.renaming, definitions=self.definitions)
+        return Conjecture(lemma, chosen, self.renaming, self.definitions)
 
     def _apart(self, atom: Atom) -> Atom:
         """With new variables where it says where it is, and for what a cell holds."""
@@ -89,7 +92,8 @@ class _Draft:
         own = self._interval(numbered, 1).params
         pairs = zip(numbered.args, atom.args, strict=True)
         shared = {new: old for new, old in pairs if new not in own and old in self._like.args}
-        return numbered.rename({} if atom.is_cell and len(self._like.args) < 3 else shared)
+        has_only_ends = len(self._like.args) <= 2  # so it cannot ask what a cell holds
+        return numbered if atom.is_cell and has_only_ends else numbered.rename(shared)
 
     def _interval(self, atom: Atom, stride: int) -> Interval:
         found = interval_of(atom, stride, self._goal.analysis)
