@@ -195,6 +195,8 @@ def cases_of(heap: SymbolicHeap, index: int) -> tuple[SymbolicHeap, ...]:
 
 def with_values(heap: SymbolicHeap, witnesses: Renaming) -> SymbolicHeap:
     """The heap with these variables in place of some of its existentials."""
+    if not witnesses:
+        return heap
     renamed = heap.rename(witnesses)
     bound = tuple(variable for variable in heap.bound if variable not in witnesses)
     return SymbolicHeap(renamed.atoms, renamed.pure, bound)

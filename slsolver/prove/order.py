@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
-from slsolver.prove import cite, cut, generalise, match, split
+from slsolver.prove import cite, cut, derive, generalise, match, split
 from slsolver.prove.moves import Attempt, Move, Score
-from slsolver.prove.tactics import conjectures
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ ORDER: list[tuple[Tactic, int]] = [
     (partial(match.cancel, score=Score.FORCED), ONE_HEAP),
     (cut.at_addresses, ONE_HEAP),
     (match.unroll, LEMMAS),
-    (conjectures.linearise, LEMMAS),
+    (derive.linear_form, LEMMAS),
     (partial(match.unfold_left, score=Score.FORCED), ONE_HEAP),
     # Smaller goals.
     (cut.into_parts, ONE_HEAP | LEMMAS),
@@ -47,12 +46,12 @@ ORDER: list[tuple[Tactic, int]] = [
     (split.between_matches, ALWAYS),
     # Lemmas and induction.
     (cut.one_part, ONE_HEAP | LEMMAS | FUEL),
-    (conjectures.avoid_unrolling, ONE_HEAP | LEMMAS | FUEL),
+    (derive.with_right_data, ONE_HEAP | LEMMAS | FUEL),
     (partial(cut.by_template, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),
     (partial(generalise.before_induction, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.unfold_left, score=Score.ROOTED), ALWAYS),
     (generalise.after_induction, ONE_HEAP | LEMMAS | FUEL),
-    (conjectures.reverse_to_meet, LEMMAS | FUEL),
+    (derive.from_other_end, LEMMAS | FUEL),
     # Anything else.
     (partial(cut.by_template, score=Score.LOOSE), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.cancel, score=Score.LOOSE), ONE_HEAP),

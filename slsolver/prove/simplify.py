@@ -7,23 +7,20 @@ from slsolver.kernel.rules import pure_ways
 from slsolver.kernel.steps import Weaken, Witness
 from slsolver.kernel.terms.formulas import (
     FALSE,
-    Equal,
     Formula,
-    Linear,
     Owner,
-    Renaming,
     conjunction,
     conjuncts,
     exists,
     has_theory,
 )
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
-from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.equations import defined
+from slsolver.kernel.terms.symbols import INT
+from slsolver.logic.equations import aliases, defined
 from slsolver.logic.parameters import FEW_CHOICES
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import frame
-from slsolver.prove.goals import Goal
+from slsolver.prove.goals import Goal, with_values
 from slsolver.pure.quantifiers import eliminate
 
 
@@ -178,7 +175,8 @@ def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:
     right = goal.right
     if not right.pure and all(any(v in atom.args for atom in right.atoms) for v in right.bound):
         return None
-    simpler, renaming = solved(right)
+    renaming = aliases(right.pure, right.bound.__contains__)
+    simpler = with_values(right, renaming)
     args = {arg for atom in simpler.atoms for arg in atom.args}
     pure, bound = simpler.pure, simpler.bound
     if idle := tuple([variable for variable in bound if variable not in args]):
@@ -210,31 +208,9 @@ def _check_numbers(goal: Goal) -> None:
                 raise DeadEnd(formula)
 
 
-def solved(right: SymbolicHeap) -> tuple[SymbolicHeap, Renaming]:
-    """The heap without the existentials that equal another variable, and what replaced them."""
-    renaming: Renaming = {}
-    for formula in right.pure:
-        if (pair := _equated(formula)) is not None:
-            older, newer = [renaming.get(variable, variable) for variable in pair]
-            if newer not in right.bound:
-                older, newer = newer, older
-            if newer in right.bound and newer is not older:
-                renaming = {old: older if new is newer else new for old, new in renaming.items()}
-                renaming[newer] = older
-    if not renaming:
-        return right, renaming
-    bound = tuple([variable for variable in right.bound if variable not in renaming])
-    renamed = right.rename(renaming)
-    return SymbolicHeap(renamed.atoms, renamed.pure, bound), renaming
-
-
-def _equated(formula: Formula) -> tuple[Var, ...] | None:
-    if isinstance(formula, Equal):
-        return formula.variables if formula.positive else None
-    if isinstance(formula, Linear) and formula.relation == "=" and not formula.modulus:
-        is_plain = not formula.constant and [k for _, k in formula.terms] == [1, -1]
-        return formula.variables if is_plain else None
-    return None
+def solved(heap: SymbolicHeap) -> SymbolicHeap:
+    """Without the existentials that equal another variable."""
+    return with_values(heap, aliases(heap.pure, heap.bound.__contains__))
 
 
 def _without_cells(goal: Goal) -> Goal | None:

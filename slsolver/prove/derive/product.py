@@ -11,9 +11,11 @@ from slsolver.kernel.facts import facts
 from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, instantiate
 from slsolver.logic.parameters import PRODUCT_DEPTH
-from slsolver.prove.alignment import unifies
-from slsolver.prove.goals import Goal
-from slsolver.prove.lemmas.conjecture import Conjecture
+from slsolver.prove.alignment import calls, unifies
+from slsolver.prove.conjectures import Conjecture
+from slsolver.prove.generalise.induction import is_too_specific
+from slsolver.prove.goals import Goal, cases_of
+from slsolver.prove.moves import Attempt, Move
 from slsolver.prove.simplify import solved
 
 TYPE_CHECKING = False
@@ -22,13 +24,22 @@ if TYPE_CHECKING:
 
     from slsolver.kernel.terms.symbols import Var
     from slsolver.prove.analysis import Analysis
-    from slsolver.prove.rounds import Round
     from slsolver.pure.context import Context
 
     Places = tuple[int | None, ...]  # the product's parameter for each of the second's, or nil
 
 
-def products(goal: Goal, _round: Round) -> Iterator[Conjecture]:
+def with_right_data(attempt: Attempt) -> Iterator[Move]:
+    """For a tree with a constant counter: what it computes seldom has a linear bound."""
+    goal = attempt.goal
+    if attempt.is_lemma or not len(goal.left.atoms) == len(calls(goal.left)) == 1:
+        return
+    is_tree = any(len(calls(case)) > 1 for case in cases_of(goal.left, 0))
+    if is_tree and is_too_specific(goal, 0):
+        yield from (lemma.applied(goal, cost=1) for lemma in products(goal))
+
+
+def products(goal: Goal) -> Iterator[Conjecture]:
     """P(x) |- exists n. PQ(x, n)"""
     analysis = goal.analysis
     for index in goal.alignment.paired:
@@ -42,7 +53,7 @@ def products(goal: Goal, _round: Round) -> Iterator[Conjecture]:
             given, outputs = args[: len(mine.args)], args[len(mine.args) :]
             left = SymbolicHeap((Atom(mine.symbol, given),))
             lemma = Sequent(left, (SymbolicHeap((Atom(product, args),), (), outputs),))
-            yield Conjecture(lemma, [index], renaming=dict(zip(given, mine.args, strict=True)))
+            yield Conjecture(lemma, [index], dict(zip(given, mine.args, strict=True)))
 
 
 def _product(mine: Atom, theirs: Atom, right: SymbolicHeap, analysis: Analysis) -> Atom | None:
@@ -130,28 +141,22 @@ class _Builder:
         if not theirs.atoms:
             yield from () if mine else (theirs,)
             return
-        if sum([atom.is_cell for atom in theirs.atoms]) > sum([atom.is_cell for atom in mine]):
+        if _cell_count(theirs.atoms) > _cell_count(mine):
             return
         roots = self._analysis.definitions.roots
         atom = min(theirs.atoms, key=lambda each: set(roots(each)).issubset(theirs.bound))
-        others = _without(theirs.atoms, atom)
+        others = SymbolicHeap(_without(theirs.atoms, atom), theirs.pure, theirs.bound)
         twin = next((each for each in mine if set(roots(each)) & set(roots(atom))), None)
-        if twin is not None and twin.is_cell == atom.is_cell:
-            extended, shown = self._extended(twin, atom)
-            if unifies(shown, atom, theirs.bound):
-                pure = (*theirs.pure, *map(equal, shown.args, atom.args))
-                rest = solved(SymbolicHeap(others, conjuncts(pure), theirs.bound))[0]
-                for way in self._ways(_without(mine, twin), rest, context, depth):
-                    yield SymbolicHeap((extended, *way.atoms), way.pure)
-        elif isinstance(atom.symbol, Predicate) and depth:
-            for case in atom.symbol.cases:
-                body = instantiate(atom, case)
-                if not context.assume(body.pure).conflict and bool(body.atoms) == bool(twin):
-                    rest = SymbolicHeap(
-                        others + body.atoms, theirs.pure + body.pure, theirs.bound + body.bound
-                    )
-                    is_idle = bool(body.atoms) and not any(each.is_cell for each in body.atoms)
-                    yield from self._ways(mine, solved(rest)[0], context, depth - is_idle)
+        if twin is None or twin.is_cell != atom.is_cell:
+            for body in _bodies(atom, context, has_atoms=twin is not None) if depth else ():
+                is_idle = bool(body.atoms) and not _cell_count(body.atoms)
+                yield from self._ways(mine, _joined(others, body), context, depth - is_idle)
+            return
+        extended, shown = self._extended(twin, atom)
+        if unifies(shown, atom, theirs.bound):
+            rest = _joined(others, SymbolicHeap((), conjuncts(map(equal, shown.args, atom.args))))
+            for way in self._ways(_without(mine, twin), rest, context, depth):
+                yield SymbolicHeap((extended, *way.atoms), way.pure)
 
     def _extended(self, mine: Atom, theirs: Atom) -> tuple[Atom, Atom]:
         """My atom as a product with theirs, if it takes one, and what that says in their terms."""
@@ -165,6 +170,22 @@ class _Builder:
         args = (*mine.args, *[param.fresh() for param in product.params[len(mine.args) :]])
         renaming = dict(zip(product.params, args, strict=True))
         return Atom(product, args), self.images[product].rename(renaming)
+
+
+def _bodies(atom: Atom, context: Context, has_atoms: bool) -> Iterator[SymbolicHeap]:
+    for case in atom.symbol.cases if isinstance(atom.symbol, Predicate) else ():
+        body = instantiate(atom, case)
+        if bool(body.atoms) == has_atoms and not context.assume(body.pure).conflict:
+            yield body
+
+
+def _joined(first: SymbolicHeap, second: SymbolicHeap) -> SymbolicHeap:
+    pure = conjuncts(first.pure + second.pure)
+    return solved(SymbolicHeap(first.atoms + second.atoms, pure, first.bound + second.bound))
+
+
+def _cell_count(atoms: tuple[Atom, ...]) -> int:
+    return sum(atom.is_cell for atom in atoms)
 
 
 def _without(atoms: tuple[Atom, ...], atom: Atom) -> tuple[Atom, ...]:

@@ -12,9 +12,17 @@ from slsolver.kernel.terms.formulas import conjuncts
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
 from slsolver.logic.equations import defined
 from slsolver.prove.alignment import calls
+from slsolver.prove.conjectures import Conjecture
+from slsolver.prove.derive.construction import (
+    Unprovable,
+    cite,
+    close,
+    conversion,
+    converted,
+    stated,
+)
 from slsolver.prove.goals import Goal, cases_of
-from slsolver.prove.lemmas.conjecture import Conjecture
-from slsolver.prove.lemmas.construction import Unprovable, cite, close, conversion, stated
+from slsolver.prove.moves import Attempt, Move
 from slsolver.prove.pruning import is_refuted
 from slsolver.prove.simplify import solved
 
@@ -23,29 +31,35 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.prove.analysis import Analysis
-    from slsolver.prove.rounds import Round
 
     Way = tuple[SymbolicHeap, SymbolicHeap | None]  # a case, and the piece that leads it, if a join
 
 
-def linear_forms(goal: Goal, _round: Round) -> Iterator[Conjecture]:
+def linear_form(attempt: Attempt) -> Iterator[Move]:
     """P |- Linear for the first such left atom, or else Linear |- P for a right one."""
-    right = goal.right if len(goal.sequent.right) == 1 else SymbolicHeap(())
-    for heap in (goal.left, right):
-        for index, predicate in calls(heap):
-            if (back := goal.analysis.derived(_from_linear, predicate)) is None:
-                continue
-            [(_, form)] = calls(back.left)
-            lemma = conversion(predicate, form) if heap is goal.left else back.sequent
-            renaming = dict(zip(lemma.left.atoms[0].args, heap.atoms[index].args, strict=True))
+    goal = attempt.goal
+    heaps = [goal.left, *goal.sequent.right] if len(goal.sequent.right) == 1 else [goal.left]
+    joined = [(h, i, p) for h in heaps for i, p in calls(h) if goal.definitions.joins(p)]
+    ancestors = (entry.sequent for entry in attempt.vault.entries if entry.is_open)
+    if not joined or any(_is_linearisation(each, goal.analysis) for each in ancestors):
+        return
+    for heap, index, predicate in joined:
+        if (back := goal.analysis.derived(_from_linear, predicate)) is not None:
             if heap is goal.left:
-                yield Conjecture(lemma, left=[index], renaming=renaming)
+                yield _to_linear(goal, index, predicate, back).applied(goal)
             else:
-                yield Conjecture(lemma, right=index, renaming=renaming, proof=back)
+                yield Move(converted(goal, back, index, is_left=False))
             return
 
 
-def is_linearisation(sequent: Sequent, analysis: Analysis) -> bool:
+def _to_linear(goal: Goal, index: int, predicate: Predicate, back: Goal) -> Conjecture:
+    [(_, form)] = calls(back.left)
+    lemma = conversion(predicate, form)
+    renaming = dict(zip(lemma.left.atoms[0].args, goal.left.atoms[index].args, strict=True))
+    return Conjecture(lemma, [index], renaming)
+
+
+def _is_linearisation(sequent: Sequent, analysis: Analysis) -> bool:
     """Whether it is `P |- Linear`, which cannot help to prove itself."""
     given = [predicate for heap in sequent.right for _, predicate in calls(heap)]
     return any([analysis.origins.get(p) for p in given] == [p] for _, p in calls(sequent.left))
@@ -53,13 +67,9 @@ def is_linearisation(sequent: Sequent, analysis: Analysis) -> bool:
 
 def _from_linear(analysis: Analysis, predicate: Predicate) -> Goal | None:
     """The proof of `Linear |- P`, if the samples of `Linear` are closed under the joins."""
-    cases, joins = predicate.cases, analysis.definitions.joins(predicate)
-    empty = [case for case in cases if not case.atoms]
-    pieces = [case for case in cases if case.atoms and case not in joins]
-    if not joins or not pieces or any(map(_counts_down, joins)):
+    joins = analysis.definitions.joins(predicate)
+    if any(map(_counts_down, joins)) or not (ways := _ways(predicate, joins)):
         return None
-    ways: list[Way] = [(case, None) for case in empty or pieces]
-    ways += [(join, piece) for join in joins for piece in pieces]
     form = Predicate(f"{predicate.name}_linear", predicate.params)
     for case, piece in ways:
         body = case if piece is None else _led_by(piece, case, _first_call(case, analysis))
@@ -74,6 +84,14 @@ def _from_linear(analysis: Analysis, predicate: Predicate) -> Goal | None:
         return _proved(stated(conversion(form, predicate), analysis), ways)
     except Unprovable:
         return None
+
+
+def _ways(predicate: Predicate, joins: list[SymbolicHeap]) -> list[Way]:
+    """One for each case of the linear form."""
+    empty = [case for case in predicate.cases if not case.atoms]
+    pieces = [case for case in predicate.cases if case.atoms and case not in joins]
+    ends: list[Way] = [(case, None) for case in empty or pieces]
+    return ends + [(join, piece) for join in joins for piece in pieces] if pieces else []
 
 
 def _counts_down(join: SymbolicHeap) -> bool:
@@ -96,7 +114,7 @@ def _first_call(join: SymbolicHeap, analysis: Analysis) -> int:
 def _led_by(piece: SymbolicHeap, join: SymbolicHeap, first: int) -> SymbolicHeap:
     body = instantiate(join.atoms[first], piece)
     atoms = (*join.atoms[:first], *join.atoms[first + 1 :], *body.atoms)
-    return solved(SymbolicHeap(atoms, conjuncts(join.pure + body.pure), join.bound + body.bound))[0]
+    return solved(SymbolicHeap(atoms, conjuncts(join.pure + body.pure), join.bound + body.bound))
 
 
 def _proved(lemma: Goal, ways: list[Way]) -> Goal:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.steps import Rewrite
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
@@ -33,6 +34,15 @@ def stated(sequent: Sequent, analysis: Analysis) -> Goal:
     lemma = Goal(sequent, analysis)
     lemma.is_open = False
     return lemma
+
+
+def converted(goal: Goal, lemma: Goal, index: int, is_left: bool) -> list[Goal]:
+    """The premises once a proved conversion is used on this atom: backwards, on the right."""
+    atom = (goal.left if is_left else goal.right).atoms[index]
+    renaming = dict(zip(lemma.left.atoms[0].args, atom.args, strict=True))
+    if is_left:
+        return goal.cite(lemma, [index], renaming)
+    return goal.apply(Rewrite(renaming, index), lemma)
 
 
 def cite(goal: Goal, lemma: Goal, chosen: list[int], known: Renaming | None = None) -> list[Goal]:

@@ -14,6 +14,8 @@ and their like.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from slsolver.kernel.steps import Induct
 from slsolver.kernel.terms.formulas import conjuncts, equal
 from slsolver.kernel.terms.heaps import (
@@ -27,9 +29,17 @@ from slsolver.kernel.terms.heaps import (
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.budget import UNLIMITED
 from slsolver.prove.alignment import calls
+from slsolver.prove.derive.construction import (
+    Unprovable,
+    cite,
+    close,
+    conversion,
+    converted,
+    fresh,
+    stated,
+)
 from slsolver.prove.goals import Goal
-from slsolver.prove.lemmas.conjecture import Conjecture
-from slsolver.prove.lemmas.construction import Unprovable, cite, close, conversion, fresh, stated
+from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.simplify import solved
 
 TYPE_CHECKING = False
@@ -37,36 +47,39 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from slsolver.prove.analysis import Analysis
-    from slsolver.prove.rounds import Round
 
 
-def aligning_reversals(goal: Goal, _round: Round) -> Iterator[Conjecture]:
-    """Those of atoms that have no root, or at whose other end the opposite side starts."""
-    analysis, alignment = goal.analysis, goal.alignment
+def from_other_end(attempt: Attempt) -> Iterator[Move]:
+    """Reverse an atom that has no root, or at whose other end the opposite side starts."""
+    goal = attempt.goal
+    options = sorted(_options(goal), key=lambda option: option[0])
+    for _, is_left, index, reversal in options:
+        try:
+            lemma = reversal.to_reversed if is_left else reversal.from_reversed
+        except Unprovable:
+            continue
+        premises = converted(goal, lemma, index, is_left)
+        yield Move(premises, Risk.SAFE, cost=1)
+
+
+def _options(goal: Goal) -> Iterator[tuple[tuple[float, ...], bool, int, Reversal]]:
+    """A rank, whether the atom is on the left, its position, and its reversal."""
+    alignment = goal.alignment
     sides = [(goal.left, alignment.left_roots, alignment.right_roots)]
     if len(goal.sequent.right) == 1:
         sides.append((goal.right, alignment.right_roots, alignment.left_roots))
-    options = []
     for heap, own, opposite in sides:
         for index, predicate in calls(heap):
-            if (reversal := analysis.derived(_reversal_of, predicate)) is None:
+            if (reversal := goal.analysis.derived(_reversal_of, predicate)) is None:
                 continue
             atom = heap.atoms[index]
             gained = [root for root in reversal.roots(atom) if root not in own]
             met = [opposite[root] for root in gained if root in opposite]
-            has_root = bool(analysis.definitions.roots(atom))
-            if gained and (met or not has_root):
+            has_root = bool(goal.definitions.roots(atom))
+            if met or (gained and not has_root):
                 at_cell = any(other.is_cell for other in met)
                 rank = (reversal.direction, not at_cell, alignment.meets(atom, opposite), has_root)
-                options.append((rank, heap, index, reversal))
-    for _, heap, index, reversal in sorted(options, key=lambda option: option[0]):
-        try:
-            lemma = reversal.to_reversed() if heap is goal.left else reversal.from_reversed()
-        except Unprovable:
-            continue
-        renaming = dict(zip(lemma.left.atoms[0].args, heap.atoms[index].args, strict=True))
-        left, right = ([index], None) if heap is goal.left else (None, index)
-        yield Conjecture(lemma.sequent, left, right, renaming, proof=lemma, is_equivalence=True)
+                yield rank, heap is goal.left, index, reversal
 
 
 def _reversal_of(analysis: Analysis, predicate: Predicate) -> Reversal | None:
@@ -84,15 +97,21 @@ def _reversal_of(analysis: Analysis, predicate: Predicate) -> Reversal | None:
 
 
 class Reversal:
+    """`steps` and `bases` are positions of cases, `moving` and `needed` positions of parameters.
+
+    `Path` starts from the parameters that a step needs, and ends at those that move.
+    """
+
     def __init__(self, predicate: Predicate, analysis: Analysis) -> None:
-        self.predicate, self.analysis = predicate, analysis
+        self.predicate = predicate
+        self.analysis = analysis
         numbered = list(enumerate(predicate.cases))
         self.steps = [
             number for number, case in numbered if analysis.definitions.recurs(predicate, case)
         ]
         self.bases = [number for number, _ in numbered if number not in self.steps]
         params = predicate.params
-        recursions = [self._split(predicate.cases[number])[1] for number in self.steps]
+        recursions = [self._recursion(predicate.cases[number]) for number in self.steps]
         self.moving = [
             i for i, p in enumerate(params) if any(c.args[i] is not p for c in recursions)
         ]
@@ -104,8 +123,6 @@ class Reversal:
         self.path.cases = self._path_cases()
         self.reversed = Predicate(f"{predicate.name}_reversed", fresh(params))
         self.reversed.cases = tuple(map(self._reversed_case, self.bases))
-        self._to_reversed: Goal | None = None
-        self._from_reversed: Goal | None = None
 
     @property
     def direction(self) -> float:
@@ -117,14 +134,6 @@ class Reversal:
 
     def roots(self, atom: Atom) -> list[Var]:
         return self.analysis.definitions.roots(Atom(self.reversed, atom.args))
-
-    def to_reversed(self) -> Goal:
-        self._to_reversed = self._to_reversed or self._prove_to_reversed()
-        return self._to_reversed
-
-    def from_reversed(self) -> Goal:
-        self._from_reversed = self._from_reversed or self._prove_from_reversed()
-        return self._from_reversed
 
     def _step_variables(self, case: SymbolicHeap) -> list[Var]:
         atoms, call = self._split(case)
@@ -140,9 +149,13 @@ class Reversal:
         replaced = dict(zip(self.moving, moved, strict=True))
         return tuple([replaced.get(index, arg) for index, arg in enumerate(args)])
 
-    def _split(self, case: SymbolicHeap) -> tuple[tuple[Atom, ...], Atom]:
+    def _recursion(self, case: SymbolicHeap) -> Atom:
         [call] = [atom for atom in case.atoms if atom.symbol is self.predicate]
-        return tuple([atom for atom in case.atoms if atom is not call]), call
+        return call
+
+    def _split(self, case: SymbolicHeap) -> tuple[tuple[Atom, ...], Atom]:
+        call = self._recursion(case)
+        return tuple(atom for atom in case.atoms if atom is not call), call
 
     def _body(self, number: int, args: tuple[Var, ...]) -> SymbolicHeap:
         return instantiate(Atom(self.predicate, args), self.predicate.cases[number])
@@ -158,7 +171,7 @@ class Reversal:
             atoms, call = self._split(body)
             pure = (*map(equal, self._moved(call.args), end), *body.pure)
             atoms += (self._path_atom(start, before),)
-            cases.append(solved(SymbolicHeap(atoms, pure, (*before, *body.bound)))[0])
+            cases.append(solved(SymbolicHeap(atoms, pure, (*before, *body.bound))))
         return tuple(cases)
 
     def _reversed_case(self, number: int) -> SymbolicHeap:
@@ -166,7 +179,7 @@ class Reversal:
         end = fresh(self._moved(start))
         body = self._body(number, self._at(start, end))
         atoms = (*body.atoms, self._path_atom(start, end))
-        return solved(SymbolicHeap(atoms, body.pure, (*end, *body.bound)))[0]
+        return solved(SymbolicHeap(atoms, body.pure, (*end, *body.bound)))
 
     def _lemma(self, left: SymbolicHeap, right: SymbolicHeap) -> Goal:
         return stated(Sequent(SymbolicHeap(left.atoms, left.pure), (right,)), self.analysis)
@@ -179,7 +192,8 @@ class Reversal:
         atoms, call = self._split(body)
         return SymbolicHeap((*atoms, self._path_atom(call.args, end)), body.pure, body.bound)
 
-    def _prove_to_reversed(self) -> Goal:
+    @cached_property
+    def to_reversed(self) -> Goal:
         lemma = stated(conversion(self.predicate, self.reversed), self.analysis)
         premises = lemma.induct(0)
         assert isinstance(lemma.step, Induct)
@@ -188,7 +202,7 @@ class Reversal:
         for number in self.steps:
             goal = premises[number]
             count = len(goal.left.atoms) - 1
-            [goal] = cite(goal, lemma, [goal.left.atoms.index(self._split(goal.left)[1])])
+            [goal] = cite(goal, lemma, [goal.left.atoms.index(self._recursion(goal.left))])
             prefix, names = self._prove_prefix(number)
             known = dict(
                 zip(names, (*lemma.left.atoms[0].args, *lemma.step.fresh[number]), strict=True)
@@ -212,7 +226,8 @@ class Reversal:
             close(goal.unfold(0, way))
         return lemma, (*start, *left.bound)
 
-    def _prove_from_reversed(self) -> Goal:
+    @cached_property
+    def from_reversed(self) -> Goal:
         lemma = stated(conversion(self.reversed, self.predicate), self.analysis)
         append = self._prove_append()
         for number, goal in zip(self.bases, lemma.induct(0), strict=True):

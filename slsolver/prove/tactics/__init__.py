@@ -1,1 +1,0 @@
-"""The steps that the search may try on a goal, a file for each family. `order.py` ranks them."""
