@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from slsolver.kernel.steps import Weaken
 from slsolver.kernel.terms.formulas import conjuncts
-from slsolver.prove.framing import remembered
 from slsolver.prove.moves import Move, Risk
+from slsolver.prove.remembering import remembered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
+from slsolver.analysis.fitting.guards import rationed
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.terms.formulas import Equal, Formula, Linear, Owner
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
@@ -21,35 +24,29 @@ if TYPE_CHECKING:
 def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, by_shape: bool) -> bool:
     """If its arithmetic allows no small heap, `by_shape` judges the goal without it."""
     left = sequent.left
-    limit = (
-        PRUNING_SAMPLES if sum([not atom.is_cell for atom in left.atoms]) <= PRUNING_SAMPLES else 1
-    )
-    limit, cells = limit * (1 + effort), PRUNING_CELLS + effort
-    is_tested = False
-    budget = sampler.solver.budget
-    end = (PRUNING_STEPS + PRUNING_STEPS_PER_ATOM * len(left.atoms)) * (1 + effort)
-    for sample in sampler.samples(left, cells, limit):
-        end += 0 if is_tested else budget.spent  # the shapes are worked out once, for all goals
-        if Matcher(sampler, sample).refutes(sequent.right):
-            return True
-        if budget.spent > end:
-            return False
-        is_tested = True
-    if is_tested or not by_shape or len(sequent.right) != 1:
-        return False
-    right = any_data(sequent.right[0])
-    extra = cells + max(0, sampler.least_size(right.atoms) - sampler.least_size(left.atoms))
-    samples = sampler.samples(without_arithmetic(left), extra, limit)
+    is_long = sum(not atom.is_cell for atom in left.atoms) > PRUNING_SAMPLES
+    limit, cells = (1 if is_long else PRUNING_SAMPLES) * (1 + effort), PRUNING_CELLS + effort
+    samples = sampler.samples(left, cells, limit)
+    # The first is not rationed, since it works out the shapes for all goals.
+    if (first := next(samples, None)) is not None:
+        steps = (PRUNING_STEPS + PRUNING_STEPS_PER_ATOM * len(left.atoms)) * (1 + effort)
+        tested = rationed(chain([first], samples), sampler.solver.budget, steps)
+        return any(Matcher(sampler, sample).refutes(sequent.right) for sample in tested)
+    return by_shape and len(sequent.right) == 1 and _has_other_shape(sequent, sampler, cells, limit)
+
+
+def _has_other_shape(sequent: Sequent, sampler: Sampler, cells: int, limit: int) -> bool:
+    """Whether the right side matches no large heap of the left, even with all data set aside."""
+    left, right = without_arithmetic(sequent.left), any_data(sequent.right[0])
+    least = sampler.least_size(right.atoms)
+    samples = sampler.samples(left, cells + max(0, least - sampler.least_size(left.atoms)), limit)
     full = [sample for sample in samples if len(set(sample.origins)) == len(left.atoms)]
-    sizes = sorted({len(sample.cells) for sample in full})
-    if (
-        len(sizes) > PRUNING_CELLS
-    ):  # the smallest heap matches by accident, and stands for no large one
-        full = [sample for sample in full if len(sample.cells) > sizes[0]]
-    is_large = any(len(sample.cells) > sampler.least_size(right.atoms) for sample in full)
-    return is_large and not any(
-        may_match(Matcher(sampler, sample), right) for sample in reversed(full)
-    )
+    sizes = {len(sample.cells) for sample in full}
+    if len(sizes) > PRUNING_CELLS:  # the smallest matches by accident, and stands for no large one
+        full = [sample for sample in full if len(sample.cells) > min(sizes)]
+    if max(sizes, default=0) <= least:
+        return False
+    return not any(may_match(Matcher(sampler, sample), right) for sample in reversed(full))
 
 
 def without_arithmetic(heap: SymbolicHeap) -> SymbolicHeap:
@@ -93,6 +90,6 @@ def _outline(formula: Formula, numbers: dict[Var, int]) -> object:
     if isinstance(formula, Equal):
         return frozenset(names), formula.positive
     if isinstance(formula, Linear):
-        terms = frozenset([(names[place], term[1]) for place, term in enumerate(formula.terms)])
+        terms = frozenset(zip(names, [factor for _, factor in formula.terms], strict=True))
         return terms, formula.constant, formula.relation, formula.modulus
     return (formula.mask if isinstance(formula, Owner) else formula), names

@@ -1,4 +1,8 @@
-"""The steps that never lose a proof: equalities, plain unfoldings, and cells at one address."""
+"""The steps that never lose a proof: equalities, plain unfoldings, and cells at one address.
+
+before   ls(nil, y) * x->{z} * tree(z) |- exists u. x->{u} * tree(u) & y = nil
+after    tree(z) & y = nil |- tree(z)
+"""
 
 from __future__ import annotations
 
@@ -9,13 +13,14 @@ from slsolver.kernel.terms.formulas import (
     FALSE,
     Formula,
     Owner,
+    Renaming,
     conjunction,
     conjuncts,
     exists,
     has_theory,
 )
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
-from slsolver.kernel.terms.symbols import INT
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import aliases, defined
 from slsolver.logic.parameters import FEW_CHOICES
 from slsolver.prove.alignment import calls
@@ -38,39 +43,45 @@ def simplify(goal: Goal, trusts_invariants: bool) -> Goal | None:
     """
     while True:
         if not goal.is_tidy:
-            context = goal.context
-            if context.conflict or (len(context.choices) <= FEW_CHOICES and context.refuted()):
+            if _is_plainly_absurd(goal):
                 goal.close()
                 return None
             if (simpler := _substituted(goal) or _unfolded_left(goal)) is not None:
                 goal = simpler
                 continue
             goal.is_tidy = True
-        if len(goal.sequent.right) != 1:
-            claim = pure_ways(goal.sequent)
-            if claim == FALSE or not goal.context.implies(claim):
+        try:
+            simpler = _simpler_right(goal, trusts_invariants)
+            if simpler is None and not _is_axiom(goal):
                 return goal
+        except DeadEnd:
+            if len(goal.context.choices) <= FEW_CHOICES or not goal.context.refuted():
+                raise
+            simpler = None
+        if simpler is None:
             goal.close()
             return None
-        try:
-            simpler = (
-                _inlined_right(goal)
-                or _with_idle_named(goal)
-                or _witnessed(goal, trusts_invariants)
-                or _without_cells(goal)
-            )
-            if simpler is None and trusts_invariants:
-                _check_numbers(goal)
-            if simpler is None and all(atom is ANY_HEAP for atom in goal.right.atoms):
-                return None if _closed(goal) else goal
-        except DeadEnd:
-            if len(goal.context.choices) > FEW_CHOICES and goal.context.refuted():
-                goal.close()
-                return None
-            raise
-        if simpler is None:
-            return goal
         goal = simpler
+
+
+def _is_plainly_absurd(goal: Goal) -> bool:
+    """With many open disjunctions, the full test waits until the goal seems to be a dead end."""
+    context = goal.context
+    return bool(context.conflict) or (len(context.choices) <= FEW_CHOICES and context.refuted())
+
+
+def _simpler_right(goal: Goal, trusts_invariants: bool) -> Goal | None:
+    if len(goal.sequent.right) != 1:
+        return None
+    simpler = (
+        _inlined_right(goal)
+        or _with_idle_named(goal)
+        or _witnessed(goal, trusts_invariants)
+        or _without_cells(goal)
+    )
+    if simpler is None and trusts_invariants:
+        _check_numbers(goal)
+    return simpler
 
 
 def where_it_must_fail(goal: Goal) -> SymbolicHeap | None:
@@ -87,21 +98,22 @@ def where_it_must_fail(goal: Goal) -> SymbolicHeap | None:
 
 def possible_cases(goal: Goal, atom: Atom, owner: int) -> list[int]:
     """The cases that are not ruled out at a glance, if the atom lies in the parts `owner`."""
-    predicate, context = atom.symbol, goal.context
+    predicate = atom.symbol
     assert isinstance(predicate, Predicate)
     renaming = dict(zip(predicate.params, atom.args, strict=True))
+    cases = enumerate(predicate.cases)
+    return [number for number, case in cases if _is_possible(goal, case, renaming, owner)]
+
+
+def _is_possible(goal: Goal, case: SymbolicHeap, renaming: Renaming, owner: int) -> bool:
+    context = goal.context
+    for formula in case.pure:
+        is_ground = all(v in renaming or v.is_nil for v in formula.variables)
+        if is_ground and context.known(formula.rename(renaming)) is False:
+            return False
     bound = goal.right.bound if len(goal.sequent.right) == 1 else ()
-    possible = []
-    for number, case in enumerate(predicate.cases):
-        for formula in case.pure:
-            is_ground = all(v in renaming or v.is_nil for v in formula.variables)
-            if is_ground and context.known(formula.rename(renaming)) is False:
-                break
-        else:
-            addresses = [renaming.get(cell.args[0]) for cell in case.atoms if cell.is_cell]
-            if all(a is None or a in bound or context.owner(a) & owner for a in addresses):
-                possible.append(number)
-    return possible
+    addresses = [renaming.get(cell.args[0]) for cell in case.atoms if cell.is_cell]
+    return all(a is None or a in bound or context.owner(a) & owner for a in addresses)
 
 
 def _substituted(goal: Goal) -> Goal | None:
@@ -119,27 +131,30 @@ def _substituted(goal: Goal) -> Goal | None:
 
 def _unfolded_left(goal: Goal) -> Goal | None:
     """Unfold an atom of which only a base case is possible."""
-    context = goal.context
-    is_tangled = bool(context.numbers) and 2 < len(context.choices) <= 2 * FEW_CHOICES
-    is_tangled = is_tangled and not context.constraints  # or each test would go to the back end
     for index, predicate in calls(goal.left):
         possible = possible_cases(goal, goal.left.atoms[index], 2 << index)
-        if is_tangled and len(possible) > 1:
-            owners = [
-                Owner(root, 2 << index) for root in goal.definitions.roots(goal.left.atoms[index])
-            ]
-            if owners and context.implies(conjunction([owner.negate() for owner in owners])):
-                possible = [case for case in possible if not predicate.cases[case].atoms]
-        if len(possible) == 1 and not goal.definitions.recurs(
-            predicate, predicate.cases[possible[0]]
-        ):
-            premises = goal.induct(index)
-            others = [premise for case, premise in enumerate(premises) if case != possible[0]]
-            if all(premise.context.refuted() for premise in others):
-                for premise in others:
-                    premise.close()
-                return premises[possible[0]]
+        if len(possible) > 1 and _is_empty_by_arithmetic(goal, index):
+            possible = [case for case in possible if not predicate.cases[case].atoms]
+        if len(possible) != 1 or goal.definitions.recurs(predicate, predicate.cases[possible[0]]):
+            continue
+        others = goal.induct(index)
+        only = others.pop(possible[0])
+        if all(premise.context.refuted() for premise in others):
+            for premise in others:
+                premise.close()
+            return only
     return None
+
+
+def _is_empty_by_arithmetic(goal: Goal, index: int) -> bool:
+    """Asked only where several disjunctions may hide that, and the back end is not needed."""
+    context = goal.context
+    if not context.numbers or context.constraints:
+        return False
+    roots = goal.definitions.roots(goal.left.atoms[index])
+    if not roots or not 2 < len(context.choices) <= 2 * FEW_CHOICES:
+        return False
+    return context.implies(conjunction([Owner(root, 2 << index).negate() for root in roots]))
 
 
 def _inlined_right(goal: Goal) -> Goal | None:
@@ -166,8 +181,8 @@ def with_named(goal: Goal) -> Goal | None:
     if not names or not goal.context.implies(exists(names.values(), conjunction(definitions))):
         return None
     named = goal.then(Weaken({}, conjuncts([*goal.left.pure, *definitions])))
-    owed = tuple([p for p in right.rename(names).pure if p not in definitions])
-    return named.then(Witness(names, owed, tuple([v for v in right.bound if v not in names])))
+    owed = tuple(p for p in right.rename(names).pure if p not in definitions)
+    return named.then(Witness(names, owed, tuple(v for v in right.bound if v not in names)))
 
 
 def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:
@@ -176,24 +191,31 @@ def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:
     if not right.pure and all(any(v in atom.args for atom in right.atoms) for v in right.bound):
         return None
     renaming = aliases(right.pure, right.bound.__contains__)
-    simpler = with_values(right, renaming)
-    args = {arg for atom in simpler.atoms for arg in atom.args}
-    pure, bound = simpler.pure, simpler.bound
-    if idle := tuple([variable for variable in bound if variable not in args]):
-        result = eliminate(idle, conjunction(pure))
-        if result is not None:
-            pure, bound = conjuncts([result]), tuple([v for v in bound if v in args])
-    owed = []
-    for formula in pure:
-        if any(variable in bound for variable in formula.variables):
-            owed.append(formula)
-        elif not goal.context.implies(formula):
-            if trusts_invariants or not any(v.sort.is_data for v in goal.left.variables()):
-                raise DeadEnd(formula)
-            owed.append(formula)
-    if renaming or len(bound) < len(right.bound) or tuple(owed) != right.pure:
-        return goal.then(Witness(renaming, tuple(owed), bound))
+    simpler = _without_idle(with_values(right, renaming))
+    owed = tuple(p for p in simpler.pure if _is_owed(goal, p, simpler.bound, trusts_invariants))
+    if len(simpler.bound) < len(right.bound) or owed != right.pure:
+        return goal.then(Witness(renaming, owed, simpler.bound))
     return None
+
+
+def _without_idle(heap: SymbolicHeap) -> SymbolicHeap:
+    """Without the existentials that no atom has, if they are easy to eliminate."""
+    args = {arg for atom in heap.atoms for arg in atom.args}
+    idle = tuple(variable for variable in heap.bound if variable not in args)
+    if not idle or (result := eliminate(idle, conjunction(heap.pure))) is None:
+        return heap
+    return SymbolicHeap(heap.atoms, conjuncts([result]), tuple(v for v in heap.bound if v in args))
+
+
+def _is_owed(goal: Goal, formula: Formula, bound: tuple[Var, ...], trusts_invariants: bool) -> bool:
+    """Raises DeadEnd if the formula does not follow, and no induction is expected to show it."""
+    if any(variable in bound for variable in formula.variables):
+        return True
+    if goal.context.implies(formula):
+        return False
+    if trusts_invariants or not any(v.sort.is_data for v in goal.left.variables()):
+        raise DeadEnd(formula)
+    return True
 
 
 def _check_numbers(goal: Goal) -> None:
@@ -230,13 +252,17 @@ def _without_cells(goal: Goal) -> Goal | None:
     return frame(goal, pairs) if pairs else None
 
 
-def _closed(goal: Goal) -> bool:
-    """Try the axiom on a goal whose right side is pure."""
+def _is_axiom(goal: Goal) -> bool:
+    """Raises DeadEnd if the right side has no atoms, and no unfolding can make it hold."""
+    if len(goal.sequent.right) != 1:
+        claim = pure_ways(goal.sequent)
+        return claim != FALSE and goal.context.implies(claim)
     left, right = goal.left, goal.right
+    if any(atom is not ANY_HEAP for atom in right.atoms):
+        return False
     if right.atoms or never_allocates(left):
         claim = exists(right.bound, conjunction(right.pure))
         if goal.context.implies(claim):
-            goal.close()
             return True
         if not calls(left):
             raise DeadEnd(claim)

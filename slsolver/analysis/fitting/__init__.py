@@ -75,10 +75,7 @@ def _terms(
 ) -> list[Formula]:
     """A term for each unknown. Those that have none may still be the parts of a collection."""
     terms = solver.theories.terms
-    tests = []
-    for sample in samples:
-        values = values_of(sample.facts(), solver.theories)
-        tests.append(values | {v: values.get(own, own) for v, own in sample.values.items()})
+    tests = [_values_in(sample, solver) for sample in samples]
 
     def term_for(variable: Var, others: list[Var]) -> Expression | None:
         targets = [test.get(variable, variable) for test in tests]
@@ -92,12 +89,21 @@ def _terms(
             given.append(variable)
         else:
             unsolved.append(variable)
-    for whole in [variable for variable in given if variable.sort.kind in COLLECTIONS]:
-        if parts := [variable for variable in unsolved if variable.sort is whole.sort]:
+    for whole in given:
+        if parts := _possible_parts(whole, unsolved):
             term = term_for(whole, [*parts, *(v for v in given if v is not whole)])
             if term is not None and not set(parts).isdisjoint(term.variables):
                 found.append(_equation(whole, term))
     return found
+
+
+def _possible_parts(whole: Var, unsolved: list[Var]) -> list[Var]:
+    return [v for v in unsolved if v.sort is whole.sort and v.sort.kind in COLLECTIONS]
+
+
+def _values_in(sample: Evidence, solver: PureSolver) -> dict[Var, Expression]:
+    values = values_of(sample.facts(), solver.theories)
+    return values | {v: values.get(own, own) for v, own in sample.values.items()}
 
 
 def _equation(variable: Var, term: Expression) -> Formula:

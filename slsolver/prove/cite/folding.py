@@ -47,7 +47,7 @@ def _hangs_from_a_call(goal: Goal, whole: Atom, folded: Sequence[int]) -> bool:
 
 
 def _folds(goal: Goal, predicate: Predicate, case: SymbolicHeap) -> Iterator[Conjecture]:
-    whole = Atom(predicate, tuple([param.fresh() for param in predicate.params]))
+    whole = Atom(predicate, tuple(param.fresh() for param in predicate.params))
     body = instantiate(whole, case)
     lemma = Sequent(SymbolicHeap(body.atoms, body.pure), (SymbolicHeap((whole,)),))
     found = pairings(body.atoms, goal.left.atoms, lambda v: not v.is_nil, {}, goal.budget)
@@ -57,7 +57,7 @@ def _folds(goal: Goal, predicate: Predicate, case: SymbolicHeap) -> Iterator[Con
         guard = lemma.left.rename(renaming)
         new = [renaming[variable] for variable in loose]
         if (
-            guard.atoms == tuple([goal.left.atoms[index] for index in chosen])
+            guard.atoms == tuple(goal.left.atoms[index] for index in chosen)
             and len(defined(new, guard.pure)) == len(new)
             and goal.context.implies(exists(new, conjunction(guard.pure)))
         ):

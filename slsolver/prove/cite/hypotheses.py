@@ -9,9 +9,10 @@ from slsolver.prove import split
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.cite.instances import apply_lemma, occurrences, unmet_guards
 from slsolver.prove.cite.vault import is_well_founded, may_cite
-from slsolver.prove.framing import has_cell, mentions_heap
+from slsolver.prove.framing import has_cell
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Score
+from slsolver.prove.remembering import mentions_heap
 from slsolver.prove.simplify import possible_cases
 
 TYPE_CHECKING = False
@@ -141,7 +142,7 @@ def _converts(lemma: Sequent) -> bool:
 
 
 def _only_rearranges(lemma: Sequent) -> bool:
-    sides = [sorted([id(a.symbol) for a in heap.atoms]) for heap in (lemma.left, *lemma.right)]
+    sides = [sorted(id(a.symbol) for a in heap.atoms) for heap in (lemma.left, *lemma.right)]
     return len(sides) == 2 and sides[0] == sides[1] and len(sides[0]) > 1
 
 

@@ -99,4 +99,4 @@ def _level_with(goal: Goal, entry: Goal, shrinks: bool) -> list[Goal]:
 
 def _signature(sequent: Sequent) -> Signature:
     heaps = (sequent.left, *sequent.right)
-    return tuple([tuple(sorted([id(atom.symbol) for atom in heap.atoms])) for heap in heaps])
+    return tuple(tuple(sorted(id(atom.symbol) for atom in heap.atoms)) for heap in heaps)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from itertools import islice
 
+from slsolver.analysis.matching import pairings
 from slsolver.kernel.connective_steps import Cut, Replace
 from slsolver.kernel.connectives import Denial, operands_of, plainly_implies
 from slsolver.kernel.terms.assertions import (
@@ -37,8 +38,8 @@ def matches(ancestor: Assertion, goal: Assertion, budget: Budget) -> list[Renami
     """Renamings under which the ancestor's asserted calls are the goal's, and others may be."""
     patterns = [part for _, part in necessary(ancestor) if part.op == "call"]
     targets = [part for _, part in necessary(goal) if part.op == "call"]
-    pairings = islice(_pairings(patterns, targets, {}, budget), ANCESTOR_MATCHES)
-    found = [_with_other_calls(renaming, ancestor, goal) for renaming in pairings]
+    paired = islice(_pairings(patterns, targets, budget), ANCESTOR_MATCHES)
+    found = [_with_other_calls(renaming, ancestor, goal) for renaming in paired]
     return [{old: new for old, new in each.items() if old is not new} for each in found]
 
 
@@ -90,16 +91,16 @@ def _signed_calls(assertion: Assertion) -> list[tuple[Assertion, bool]]:
 
 
 def _pairings(
-    patterns: Sequence[Assertion], targets: list[Assertion], renaming: Renaming, budget: Budget
+    patterns: list[Assertion], targets: list[Assertion], budget: Budget
 ) -> Iterator[Renaming]:
-    if not patterns:
-        yield renaming
-        return
-    for index, target in enumerate(targets):
-        budget.spend()
-        if (extended := _extended(renaming, patterns[0], target)) is not None:
-            rest = targets[:index] + targets[index + 1 :]
-            yield from _pairings(patterns[1:], rest, extended, budget)
+    """The matcher pairs the calls. Their data and their holes then have to agree too."""
+    mine, theirs = [call.value for call in patterns], [call.value for call in targets]
+    for _, chosen in pairings(mine, theirs, lambda variable: not variable.is_nil, {}, budget):
+        renaming: Renaming | None = {}
+        for pattern, index in zip(patterns, chosen, strict=True):
+            renaming = None if renaming is None else _extended(renaming, pattern, targets[index])
+        if renaming is not None:
+            yield renaming
 
 
 def _extended(

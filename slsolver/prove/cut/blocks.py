@@ -88,7 +88,7 @@ class _Draft:
 
     def _apart(self, atom: Atom) -> Atom:
         """With new variables where it says where it is, and for what a cell holds."""
-        numbered = Atom(atom.symbol, tuple([arg.fresh() for arg in atom.args]))
+        numbered = Atom(atom.symbol, tuple(arg.fresh() for arg in atom.args))
         own = self._interval(numbered, 1).params
         pairs = zip(numbered.args, atom.args, strict=True)
         shared = {new: old for new, old in pairs if new not in own and old in self._like.args}

@@ -13,9 +13,9 @@ from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
 from slsolver.prove.alignment import calls
 from slsolver.prove.conjectures import Conjecture
-from slsolver.prove.framing import remembered
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move
+from slsolver.prove.remembering import remembered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

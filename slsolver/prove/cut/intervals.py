@@ -67,10 +67,8 @@ def _guess(analysis: Analysis, predicate: Predicate) -> Interval | None:
     """It starts at one parameter, and ends at another or after as many cells as another says."""
     numbers = [param for param in predicate.params if param.sort is INT]
     seen = _observed(analysis, predicate) if len(numbers) > 1 else []
-    strides = {second - first for _, addresses in seen for first, second in pairwise(addresses)}
-    if len(strides) != 1 or len({len(addresses) for _, addresses in seen}) < 2:
+    if (stride := _stride(seen)) is None:
         return None
-    [stride] = strides
     roots = analysis.definitions.roots(Atom(predicate, predicate.params))
     alone = [{v: 1} for v in sorted(numbers, key=lambda v: v not in roots)]
     if (start := _fitted(alone, [(values, at[0]) for values, at in seen])) is None:
@@ -91,6 +89,13 @@ def _observed(analysis: Analysis, predicate: Predicate) -> list[Observation]:
         if addresses := sorted(values.get(cell.args[0], 0) for cell in sample.cells):
             seen.append((values, addresses))
     return seen
+
+
+def _stride(seen: list[Observation]) -> int | None:
+    """The distance between neighbouring cells, if samples of several sizes agree on it."""
+    strides = {second - first for _, addresses in seen for first, second in pairwise(addresses)}
+    sizes = {len(addresses) for _, addresses in seen}
+    return strides.pop() if len(strides) == 1 and len(sizes) > 1 else None
 
 
 def _fitted(sums: list[dict[Var, int]], points: list[tuple[dict[Var, int], int]]) -> Address | None:

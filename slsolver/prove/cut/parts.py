@@ -16,11 +16,12 @@ from slsolver.logic.parameters import MAX_ROOT_GUESSES
 from slsolver.logic.partition import Partition
 from slsolver.prove.alignment import calls
 from slsolver.prove.cut.grouping import Grouping
-from slsolver.prove.framing import has_cell, remembered
+from slsolver.prove.framing import has_cell
 from slsolver.prove.generalise.summaries import summary
 from slsolver.prove.goals import Goal, with_values
 from slsolver.prove.guides import first_matches, guide
 from slsolver.prove.moves import Attempt, Move, Risk
+from slsolver.prove.remembering import remembered
 from slsolver.prove.simplify import with_named
 
 TYPE_CHECKING = False
@@ -74,8 +75,7 @@ def _is_given(goal: Goal, atoms: tuple[Atom, ...], wanted: Atom) -> bool:
 def at_guessed_roots(attempt: Attempt) -> Iterator[Move]:
     """Likely starts for the right predicates that nothing leads to: a loose end, or a variable."""
     goal, right = attempt.goal, attempt.goal.right
-    args = [arg for atom in right.atoms for arg in atom.args]
-    alone = [variable for variable in right.bound if args.count(variable) == 1]
+    alone = _used_once(right)
     roots = [r for index, _ in calls(right) for r in goal.definitions.roots(right.atoms[index])]
     loose = [root for root in roots if root in alone]
     if not loose or not calls(goal.left) or (sample := guide(goal)) is None:
@@ -85,6 +85,11 @@ def at_guessed_roots(attempt: Attempt) -> Iterator[Move]:
         guesses[:0] = _first_join(right, loose, [v for v in alone if v not in roots])
     for witnesses in guesses:
         yield Move([goal.with_witnesses(witnesses)], Risk.GUESS)
+
+
+def _used_once(heap: SymbolicHeap) -> list[Var]:
+    args = [arg for atom in heap.atoms for arg in atom.args]
+    return [variable for variable in heap.bound if args.count(variable) == 1]
 
 
 def _roots_in(matcher: Matcher, goal: Goal, loose: list[Var]) -> list[Renaming]:

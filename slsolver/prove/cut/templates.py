@@ -15,13 +15,13 @@ from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import PRUNING_CELLS
 from slsolver.prove.alignment import calls, skeleton
-from slsolver.prove.framing import remembered
 from slsolver.prove.generalise.induction import is_too_specific
 from slsolver.prove.generalise.summaries import summary
 from slsolver.prove.goals import Goal
 from slsolver.prove.guides import first_matches
 from slsolver.prove.moves import Attempt, Move, Risk, Score
 from slsolver.prove.pruning import is_refuted
+from slsolver.prove.remembering import remembered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

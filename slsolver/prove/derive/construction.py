@@ -21,7 +21,7 @@ class Unprovable(Exception):
 
 
 def fresh(variables: Iterable[Var]) -> tuple[Var, ...]:
-    return tuple([variable.fresh() for variable in variables])
+    return tuple(variable.fresh() for variable in variables)
 
 
 def conversion(source: Predicate, target: Predicate) -> Sequent:

@@ -49,7 +49,7 @@ def products(goal: Goal) -> Iterator[Conjecture]:
             product = whole.symbol
             asked = [formula for formula in goal.right.pure if isinstance(formula, Linear)]
             analysis.bound_levels(whole, goal.context.assume(asked))
-            args = tuple([arg.fresh() for arg in whole.args])
+            args = tuple(arg.fresh() for arg in whole.args)
             given, outputs = args[: len(mine.args)], args[len(mine.args) :]
             left = SymbolicHeap((Atom(mine.symbol, given),))
             lemma = Sequent(left, (SymbolicHeap((Atom(product, args),), (), outputs),))
@@ -76,7 +76,7 @@ def _places(mine: Atom, theirs: Atom) -> Places | None:
     names = [*mine.args, *_outputs(mine, theirs)]
     if not all(arg in names or arg.is_nil for arg in theirs.args):
         return None
-    return tuple([names.index(arg) if arg in names else None for arg in theirs.args])
+    return tuple(names.index(arg) if arg in names else None for arg in theirs.args)
 
 
 def _built(
@@ -189,7 +189,7 @@ def _cell_count(atoms: tuple[Atom, ...]) -> int:
 
 
 def _without(atoms: tuple[Atom, ...], atom: Atom) -> tuple[Atom, ...]:
-    return tuple([each for each in atoms if each is not atom])
+    return tuple(each for each in atoms if each is not atom)
 
 
 def _defining(way: SymbolicHeap, first: Predicate) -> list[Formula]:

@@ -143,11 +143,11 @@ class Reversal:
         return Atom(self.path, (*[start[index] for index in self.needed], *end))
 
     def _moved(self, args: tuple[Var, ...]) -> tuple[Var, ...]:
-        return tuple([args[index] for index in self.moving])
+        return tuple(args[index] for index in self.moving)
 
     def _at(self, args: tuple[Var, ...], moved: Iterable[Var]) -> tuple[Var, ...]:
         replaced = dict(zip(self.moving, moved, strict=True))
-        return tuple([replaced.get(index, arg) for index, arg in enumerate(args)])
+        return tuple(replaced.get(index, arg) for index, arg in enumerate(args))
 
     def _recursion(self, case: SymbolicHeap) -> Atom:
         [call] = [atom for atom in case.atoms if atom.symbol is self.predicate]
@@ -162,7 +162,7 @@ class Reversal:
 
     def _path_cases(self) -> tuple[SymbolicHeap, ...]:
         own = dict(zip(self.needed, self.path.params, strict=False))
-        start = tuple([own.get(index, param) for index, param in enumerate(self.predicate.params)])
+        start = tuple(own.get(index, param) for index, param in enumerate(self.predicate.params))
         end = self.path.params[len(own) :]
         cases = [SymbolicHeap((), conjuncts(map(equal, self._moved(start), end)))]
         for number in self.steps:

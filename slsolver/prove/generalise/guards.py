@@ -83,7 +83,7 @@ def _over_arguments(
 def _replaced(term: Expression, names: Mapping[Expression, Var]) -> Expression:
     if term in names or isinstance(term, Var) or term.op in BINDERS:
         return names.get(term, term)
-    return Apply(term.op, tuple([_replaced(a, names) for a in term.args]), term.sort, term.value)
+    return Apply(term.op, tuple(_replaced(a, names) for a in term.args), term.sort, term.value)
 
 
 def _fact_sets(
@@ -158,7 +158,7 @@ def _needed(
 def _without_nil(sequent: Sequent, index: int, analysis: Analysis) -> Iterator[Sequent]:
     """With a variable where the induction would move off nil, on the right too. Then as it is."""
     atom, [right] = sequent.left.atoms[index], sequent.right
-    numbered = Atom(atom.symbol, tuple([arg.fresh() for arg in atom.args]))
+    numbered = Atom(atom.symbol, tuple(arg.fresh() for arg in atom.args))
     moving, roots = analysis.definitions.moving(numbered), analysis.definitions.roots(numbered)
     pairs = zip(numbered.args, atom.args, strict=True)
     opened = [new for new, old in pairs if old.is_nil and new in moving and new not in roots][:1]

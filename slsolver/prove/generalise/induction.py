@@ -84,7 +84,7 @@ def _new_promises(goal: Goal, lemma: Sequent, origin: Renaming) -> tuple[Formula
     """What the lemma says of the goal's existentials, and the goal does not."""
     stated = goal.context.assume([*goal.right.pure, *goal.analysis.bounds(goal.right.atoms)])
     promises = conjuncts([formula.rename(origin) for formula in lemma.right[0].pure])
-    return tuple([formula for formula in promises if not stated.implies(formula)])
+    return tuple(formula for formula in promises if not stated.implies(formula))
 
 
 def is_too_specific(goal: Goal, index: int) -> bool:

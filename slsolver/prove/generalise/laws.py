@@ -119,7 +119,7 @@ def _left_sides(function: ClosedFunction, functions: list[ClosedFunction]) -> It
 
 
 def _on_variables(function: ClosedFunction) -> Apply:
-    return Apply("call", tuple([p.fresh() for p in function.params]), function.sort, function)
+    return Apply("call", tuple(p.fresh() for p in function.params), function.sort, function)
 
 
 def _equal_term(

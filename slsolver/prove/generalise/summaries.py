@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.prove.conjectures import Conjecture
-from slsolver.prove.framing import remembered
 from slsolver.prove.generalise.relations import RelationSynthesis, with_contents
 from slsolver.prove.goals import Goal
+from slsolver.prove.remembering import remembered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -15,9 +15,9 @@ from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import undetermined
 from slsolver.prove import split
 from slsolver.prove.alignment import calls, skeleton
-from slsolver.prove.framing import mentions_heap
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
+from slsolver.prove.remembering import mentions_heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
