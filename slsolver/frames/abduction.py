@@ -30,7 +30,7 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.heaps import Atom, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import defined, solvable_for
-from slsolver.logic.parameters import NEED_MATCHES
+from slsolver.logic.parameters import MAX_CANDIDATES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ class _Gaps:
         definitions = self._request.analysis.definitions
         subtraction = Subtraction(definitions, heap.atoms, case.context, may_miss=True)
         for need in self._request.needs:
-            for match in islice(subtraction.matches(need.heap), NEED_MATCHES):
+            for match in islice(subtraction.matches(need.heap), MAX_CANDIDATES):
                 if (gap := self._gap(case, match)) is not None:
                     self.cases.append(gap)
                     self.is_forced |= match.is_forced or self._may_lie_inside(heap, match)

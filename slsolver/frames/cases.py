@@ -17,7 +17,7 @@ from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.steps import Case, Induct
 from slsolver.kernel.terms.formulas import Formula, Junction
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
-from slsolver.logic.parameters import NEED_MATCHES, SPARE_SPLITS, SPLIT_TRIES
+from slsolver.logic.parameters import MAX_CANDIDATES, MAX_RIVALS, SPARE_SPLITS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def by_matching(
         return by_splitting(case, splits - 1) if splits else None
 
     def by_splitting(case: LeftCase, splits: int) -> Plan | None:
-        for step in islice(case.splits(on_conditions=True), SPLIT_TRIES):
+        for step in islice(case.splits(on_conditions=True), MAX_RIVALS):
             plan = Plan(case.heap)
             plan.split = step
             for branch in case.branches(step):
@@ -87,7 +87,7 @@ class LeftCase:
         """A match whose conditions follow."""
         subtraction = Subtraction(self._definitions, self.heap.atoms, self.context)
         for need in self._request.needs:
-            for match in islice(subtraction.matches(need.heap), NEED_MATCHES):
+            for match in islice(subtraction.matches(need.heap), MAX_CANDIDATES):
                 if follows(self.context, match.conditions, match.unknowns):
                     return need, match
                 self._failed.append(match)

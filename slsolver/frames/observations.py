@@ -18,7 +18,7 @@ from slsolver.analysis.matching.subtraction import Subtraction
 from slsolver.analysis.samples import Sample, calls_of
 from slsolver.frames.facts import context_of, facts_of
 from slsolver.kernel.terms.formulas import Formula, conjunction
-from slsolver.logic.parameters import FEWEST_SAMPLES, SURVEY_CELLS, SURVEY_MATCHES, SURVEY_SAMPLES
+from slsolver.logic.parameters import FEWEST_SAMPLES, MAX_MATCHES, SURVEY_CELLS, SURVEY_SAMPLES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ def _observe(
     found: list[Observation] = []
     uncovered = sample.context
     for need in request.needs:
-        for match in islice(subtraction.matches(need.heap), SURVEY_MATCHES):
+        for match in islice(subtraction.matches(need.heap), MAX_MATCHES):
             conditions = plain(match.conditions)
             if follows(sample.context, conditions, match.unknowns):
                 return [*found, Observation(sample, need, match, [], opened)]

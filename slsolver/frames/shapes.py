@@ -18,11 +18,10 @@ from slsolver.kernel.terms.formulas import conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import (
-    FOLD_COVERS,
-    FOLD_NAMINGS,
-    FOLD_SEEDS,
     FRAME_ATOMS,
-    SURVEY_MATCHES,
+    MATCHES_PER_ATOM,
+    MAX_CANDIDATES,
+    MAX_MATCHES,
 )
 
 TYPE_CHECKING = False
@@ -48,12 +47,12 @@ def describe(
         return SymbolicHeap(())
     menus = [
         (len(seed.cells), _pieces(seed, names, predicates, analysis))
-        for seed in seeds[:FOLD_SEEDS]
+        for seed in seeds[:MAX_CANDIDATES]
         if seed.cells
     ]
     for length in range(1, FRAME_ATOMS + 1):
         for count, pieces in menus:
-            for atoms in islice(_covers(frozenset(range(count)), pieces, length), FOLD_COVERS):
+            for atoms in islice(_covers(frozenset(range(count)), pieces, length), MAX_MATCHES):
                 new = [v for v in SymbolicHeap(atoms).variables() if not (v in names or v.is_nil)]
                 heap = SymbolicHeap(atoms, (), tuple(new))
                 if _adopt(heap, seeds, analysis):
@@ -101,7 +100,7 @@ def _pieces(
 
     def named(atom: Atom, cells: frozenset[int], unknowns: Set[Var]) -> list[Piece]:
         namings = product(*(choices(arg, unknowns) for arg in atom.args))
-        return [(Atom(atom.symbol, args), cells) for args in islice(namings, FOLD_NAMINGS)]
+        return [(Atom(atom.symbol, args), cells) for args in islice(namings, MATCHES_PER_ATOM)]
 
     pieces: list[Piece] = []
     for predicate in predicates:
@@ -124,7 +123,7 @@ def _folds(
         places = [equal(root, start) for start in starts if start.sort is root.sort]
         patterns = [SymbolicHeap((call,), (place,), call.args) for place in places]
     for pattern in patterns:
-        for match in islice(_matches(seed, pattern, analysis), SURVEY_MATCHES):
+        for match in islice(_matches(seed, pattern, analysis), MAX_MATCHES):
             if len(match.rest) < len(seed.cells) and _holds(seed, match):
                 yield call.rename(match.bindings), match
 
@@ -146,7 +145,7 @@ def _adopt(heap: SymbolicHeap, observations: list[Observation], analysis: Analys
     found = []
     for seen in observations:
         matches = _matches(seen, heap.rename(seen.values), analysis)
-        tried = islice(matches, SURVEY_MATCHES * FRAME_ATOMS)
+        tried = islice(matches, MAX_MATCHES * FRAME_ATOMS)
         match = next((each for each in tried if not each.left_over and _holds(seen, each)), None)
         if match is None:
             return False

@@ -41,18 +41,29 @@ MAX_GENERATION = 2  # how far a term may be from the query and still give rise t
 MAX_INSTANCES = 2000  # of quantifiers in one query, since instances can breed for ever
 STEPS_PER_QUERY = 100_000  # a quantified query can run for ever, whatever the budget allows
 
+# --- How many of one kind are tried, by what each costs (analysis/, prove/, frames/) ---
+
+MAX_MATCHES = 12  # of a heap against a sample, which are only compared
+MATCHES_PER_ATOM = 4  # where those of several atoms are combined
+MAX_CANDIDATES = 8  # each of which is tested; later ones seldom hold if these do not
+MAX_RIVALS = 2  # each of which starts a search of its own
+
 # --- Definitions, samples and matching (analysis/) ---
 
 COMBINATIONS_PER_PAIR = 16  # of the callees' base pairs: there are exponentially many
-MAX_DELAYED = 64  # more waiting formulas cost more to remember than to try again
 MAX_BRANCHES = 16  # for one heap; further disjunctions are left to the pure solver
 CELL_COST = 2  # and 1 for each unfolding, so that only finitely many shapes share a cost
 SPARE_UNFOLDINGS = 8  # in a row that take no cell, beyond two for each predicate and spare cell
 MOVES_PER_PAUSE = 16  # a pause costs about as much as a move
-MAX_REMEMBERED_GOALS = 64  # a longer list of goals costs more to remember than to try again
+MAX_REMEMBERED_GOALS = 64  # or formulas: a longer list costs more to remember than to try again
 MOVES_PER_CELL = 6  # more than these are a sign of backtracking, which is then worth remembering
 PAUSES_PER_CELL = 8  # on a sample: ambiguous predicates match in exponentially many ways
 MOVES_PER_SHAPE = 8  # beyond this the predicate recurses without allocating
+PAIRINGS_PER_ATOM = 12  # symmetric heaps have exponentially many pairings
+SAMPLE_CELLS = 3  # beyond the fewest: three sizes show a linear law, and the fourth tests it
+MAX_PIECES = 8  # of a union or a sum, all of whose subsets are tried
+SYNTHESIS_SIZE = 7  # symbols, as in `member(e, x) or member(e, y)`
+SYNTHESIS_TERMS = 400  # tried for one target
 
 # --- Models (models/) ---
 
@@ -70,82 +81,54 @@ LOOP_DISEQUALITIES = 2  # disequalities of a cycle, each of which doubles its lo
 LOOP_STRETCH = 8  # a loop that the right side accepts is tried again this many times longer
 MAX_WITNESS_STEPS = 50_000  # of one witness, in steps: it is built without a pause
 MAX_PROFILED_CELLS = 32  # cells; matching larger witnesses would slow the way to deep ones
-PROFILE_MATCHES = 4  # of one predicate in a profile: an ambiguous one has exponentially many
 
 # --- Proof search (prove/) ---
 
-PROOF_ROUNDS = 12  # the last has 2,048 times the steps of the first
+MAX_ROUNDS = 12  # of the prover and of the tableau; the last has thousands of times the steps
+EARLY_ROUNDS = 3  # in these the samples grow, and arithmetic beyond the invariants counts as false
 WIDER_ROUNDS = (1, 3)  # in which invariants that were cut short get more base pairs
-MAX_LEMMAS = 200  # kept between queries
+ROUND_STEPS_PER_ATOM = 3000  # in the first round. To fit a lemma gets the share of one atom
+ROUND_STEPS_PER_PREDICATE = 100  # enough to unfold each of a mutual recursion once
+SIDE_STEPS = 1000  # in the first round, for a query to the back end or for unrolling a goal
 STRATEGY_TURN = 400  # steps; most proofs are found in the first turn
 # The steps of the first strategy for each one of another. With the model search's growing share, a
 # plain proof then costs at most about four times what it would alone.
 STRATEGY_LEAD = 2
 FIRST_FUEL = 4  # a lemma, an induction, a citation and a case split
-PRUNING_ROUNDS = 3  # after these, arithmetic beyond the invariants is left to induction
-MAX_EFFORT = 3  # larger samples cost more than they rule out
-EXTRA_BREADTH = 2  # further moves that may fail after an induction has, for lemmas to get a turn
-PROOF_QUERY_STEPS = 1000  # for the back end in the first round, so that no query takes all the time
-MAX_MISSING = 2  # facts that a failed goal hands up
-ROUND_STEPS_PER_ATOM = 3000  # for the first round; each later one gets twice as many
-ROUND_STEPS_PER_PREDICATE = 100  # enough to unfold each of a mutual recursion once
+MAX_LEMMAS = 200  # kept between queries
 FEW_CHOICES = 6  # with more open disjunctions, a full satisfiability test at each step is too dear
-PAIRINGS_PER_ATOM = 12  # symmetric heaps have exponentially many pairings
-MAX_ORDERINGS = 6  # of the right side's atoms, tried for one hypothesis
-GUIDE_MATCHES = 24  # of one right atom, among which the smallest is chosen
-MAX_ROOT_GUESSES = 3  # each starts a search of its own
-MAX_UNROLLED_COUNTER = 40  # each step of a heap's proof copies the heap
-UNROLLING_STEPS = 600  # doubled in each round, of which it is a small part
-PRUNING_CELLS = 3  # beyond the fewest; most invalid goals fail on a heap as small as that
 PRUNING_SAMPLES = 10  # for each goal
 PRUNING_STEPS = 300  # with more, the right side is ambiguous, and larger samples cost far more
 PRUNING_STEPS_PER_ATOM = 50
-
-# --- Lemmas and invariants (prove/lemmas/, prove/invariants/) ---
-
-INTERVAL_CELLS = 6  # beyond the fewest: a predicate of chunks needs two of them to show its end
-LONG_CHAIN = 32  # cells, beyond which copying the rest at each step costs more than halving
+FITTING_SAMPLES = 36  # all ways to share the cells of a sample among four atoms
+LONG_CHAIN = 40  # cells, beyond which it is too dear to copy the rest at each step of a proof
 SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
-FITTING_STEPS_PER_STAGE = 3000  # in the first round, so that the tactics after it get their turn
-GENEROUS_JOINS = 3  # these may take inequalities from the new side
-INVARIANT_WIDTH = 32
-WIDENING = 8  # how many times more base pairs an invariant gets when it is widened
-PRODUCT_DEPTH = 6  # unfoldings that take no cell in one case, since left recursion never ends
-MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
-
-# --- Contents of data (prove/) ---
-
-MAX_OPENINGS = 10  # ways to replace one or two of a right side's nils; each is tested on samples
-MAX_PIECES = 8  # of a union or a sum, all of whose subsets are tried
-SYNTHESIS_SIZE = 7  # symbols, as in `member(e, x) or member(e, y)`
-SYNTHESIS_TERMS = 400  # tried for one target
 FIRST_LAW_TESTS = 4  # for the enumeration, which gets more only when its term fails one
 LAW_TESTS = 30  # a false law that passes costs only a failed induction
 MAX_LAWS = 40  # left sides; their number is quadratic in the functions
 STEPS_WITHOUT_LAWS = 1200  # about what finding the laws costs
 
+# --- Invariants (prove/invariants/) ---
+
+INVARIANT_WIDTH = 32  # base pairs; more are merged into one
+WIDENING = 8  # how many times more base pairs an invariant gets when it is widened
+GENEROUS_JOINS = 3  # these may take inequalities from the new side
+MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
+
 # --- Negation and the wand (prove/connectives/) ---
 
-TABLEAU_ROUNDS = 12  # each allows more unfoldings, and the branches multiply with them
-LEAF_STEPS = 2000  # for the prover on one symbolic heap; each later round triples it
+LEAF_STEPS = 2000  # for the prover on one symbolic heap, in the first round
 SHORTCUT_STEPS = 6000  # for an attempt that may fail; likewise
-ANCESTOR_MATCHES = 6  # of one ancestor with one goal
 MAX_SUBSETS = 64  # of the operands of a `sep`, as candidates for one part of it
 
 # --- Frames (frames/) ---
 
-NEED_MATCHES = 8  # of one need in one case; later ones seldom hold if these do not
-SPLIT_TRIES = 2  # ways to split one case
 SPARE_SPLITS = 6  # on a path, beyond one for each atom of either side
 MAX_GIVEN_PAIRS = 8  # among more atoms than this, the disequalities would swamp the frame
 SURVEY_CELLS = (4, 8, 16)  # of one predicate; more only if the arithmetic rules out small heaps
 FEWEST_SAMPLES = 3  # two points cannot tell an equation from a coincidence
 SURVEY_SAMPLES = 26  # all pairs of five shapes, and the first sample
-SURVEY_MATCHES = 12  # of one sample, each under conditions of its own
 FRAME_CASES = 6  # samples that differ in more ways have been generalised badly
 FRAME_ATOMS = 3  # a longer description is better split into cases
-FOLD_SEEDS = 6  # samples to take candidates from; an atom may be empty in any one
-FOLD_NAMINGS = 4  # of one fold, where locations coincide
-FOLD_COVERS = 12  # of one length from one seed
 FRAME_FIRST_ROUND = 10_000  # steps for each guess, within which most lemmas are proved
 FIRST_REFUTATION = 300  # steps before any guess that needs induction; most models take a few dozen

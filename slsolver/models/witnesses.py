@@ -21,7 +21,7 @@ from slsolver.kernel.terms.formulas import conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.budget import UNLIMITED
-from slsolver.logic.parameters import MAX_PROFILED_CELLS, MAX_WITNESS_STEPS, PROFILE_MATCHES
+from slsolver.logic.parameters import MATCHES_PER_ATOM, MAX_PROFILED_CELLS, MAX_WITNESS_STEPS
 from slsolver.models.demand import demands
 from slsolver.pure.linear import NoSolution
 
@@ -131,7 +131,9 @@ class Witnesses(PairSearch):
         matcher, found = Matcher(self._sampler, sample), set[object]()
         for index, (pattern, data) in enumerate(self._patterns):
             try:
-                for match in islice(matcher.matches(self._rooted(pattern, shape)), PROFILE_MATCHES):
+                for match in islice(
+                    matcher.matches(self._rooted(pattern, shape)), MATCHES_PER_ATOM
+                ):
                     if len(pattern.atoms) > 1:
                         found.add(index)
                         break

@@ -14,8 +14,7 @@ from slsolver.kernel.steps import Hypothesis, Induct, Rewrite
 from slsolver.kernel.terms.heaps import Sequent, Symbol, predicates_of
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.parameters import (
-    EXTRA_BREADTH,
-    MAX_MISSING,
+    MAX_RIVALS,
     ROUND_STEPS_PER_ATOM,
     ROUND_STEPS_PER_PREDICATE,
 )
@@ -96,11 +95,11 @@ class _Visit:
 
     @property
     def may_go_on(self) -> bool:
-        extra = 0 if self.postponed is None else EXTRA_BREADTH
+        extra = 0 if self.postponed is None else MAX_RIVALS
         return self.failures <= self.allowance.discrepancies + extra
 
     def dead_end(self) -> DeadEnd:
-        return DeadEnd(*self.attempt.lacked[:MAX_MISSING])
+        return DeadEnd(*self.attempt.lacked[:MAX_RIVALS])
 
     def _is_quick_try(self, move: Move) -> bool:
         return self.is_induction(move) and not self.failures and self.allowance.discrepancies > 0

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 
 from slsolver.analysis.matching import GaveUp, Match, Matcher
-from slsolver.logic.parameters import GUIDE_MATCHES
+from slsolver.logic.parameters import MAX_MATCHES
 from slsolver.prove.pruning import without_arithmetic
 
 TYPE_CHECKING = False
@@ -28,4 +28,4 @@ def guide(goal: Goal) -> Sample | None:
 def first_matches(matcher: Matcher, heap: SymbolicHeap, area: int | None = None) -> Iterator[Match]:
     """Those that come cheaply. Given a mask of cells, the heap may describe any part of them."""
     with suppress(GaveUp):
-        yield from islice(matcher.matches(heap, area), GUIDE_MATCHES)
+        yield from islice(matcher.matches(heap, area), MAX_MATCHES)

@@ -10,10 +10,10 @@ from slsolver.kernel.terms.formulas import Equal, Formula, Linear, Owner
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import (
-    PRUNING_CELLS,
     PRUNING_SAMPLES,
     PRUNING_STEPS,
     PRUNING_STEPS_PER_ATOM,
+    SAMPLE_CELLS,
 )
 
 TYPE_CHECKING = False
@@ -25,7 +25,7 @@ def is_refuted(sequent: Sequent, sampler: Sampler, effort: int, by_shape: bool) 
     """If its arithmetic allows no small heap, `by_shape` judges the goal without it."""
     left = sequent.left
     is_long = sum(not atom.is_cell for atom in left.atoms) > PRUNING_SAMPLES
-    limit, cells = (1 if is_long else PRUNING_SAMPLES) * (1 + effort), PRUNING_CELLS + effort
+    limit, cells = (1 if is_long else PRUNING_SAMPLES) * (1 + effort), SAMPLE_CELLS + effort
     samples = sampler.samples(left, cells, limit)
     # The first is not rationed, since it works out the shapes for all goals.
     if (first := next(samples, None)) is not None:
@@ -42,7 +42,7 @@ def _has_other_shape(sequent: Sequent, sampler: Sampler, cells: int, limit: int)
     samples = sampler.samples(left, cells + max(0, least - sampler.least_size(left.atoms)), limit)
     full = [sample for sample in samples if len(set(sample.origins)) == len(left.atoms)]
     sizes = {len(sample.cells) for sample in full}
-    if len(sizes) > PRUNING_CELLS:  # the smallest matches by accident, and stands for no large one
+    if len(sizes) > SAMPLE_CELLS:  # the smallest matches by accident, and stands for no large one
         full = [sample for sample in full if len(sample.cells) > min(sizes)]
     if max(sizes, default=0) <= least:
         return False

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from slsolver.logic.parameters import (
+    EARLY_ROUNDS,
     FIRST_FUEL,
-    FITTING_STEPS_PER_STAGE,
-    MAX_EFFORT,
-    PROOF_QUERY_STEPS,
-    PRUNING_ROUNDS,
+    ROUND_STEPS_PER_ATOM,
+    SIDE_STEPS,
 )
 
 # Some predicates read well from one end only, so the rounds differ in what they try first.
@@ -21,9 +20,9 @@ class Round:
         self.number = number
         self.finds_lemmas = finds_lemmas
         self.fuel = FIRST_FUEL + number
-        self.effort = min(number, MAX_EFFORT)  # how much larger than at first the samples are
+        self.effort = min(number, EARLY_ROUNDS)  # how much larger than at first the samples are
         # Whether arithmetic that the invariants do not imply is taken to be false.
-        self.trusts_invariants = number < PRUNING_ROUNDS
+        self.trusts_invariants = number < EARLY_ROUNDS
         cycle = _FIRST_TRIED_WITH_CONTENTS if has_contents else _FIRST_TRIED
         self.inducts_first = cycle[number % len(cycle)] == "induction"
 
@@ -33,8 +32,8 @@ class Round:
 
     @property
     def query_steps(self) -> int:
-        return self.scaled(PROOF_QUERY_STEPS)
+        return self.scaled(SIDE_STEPS)
 
     @property
     def fitting_steps(self) -> int:
-        return self.scaled(FITTING_STEPS_PER_STAGE)
+        return self.scaled(ROUND_STEPS_PER_ATOM)

@@ -11,7 +11,7 @@ from slsolver.kernel.terms.heaps import Sequent, predicates_of
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.parameters import (
     MAX_LEMMAS,
-    PROOF_ROUNDS,
+    MAX_ROUNDS,
     STEPS_WITHOUT_LAWS,
     STRATEGY_LEAD,
     STRATEGY_TURN,
@@ -117,7 +117,7 @@ class Prover:
         while turns and first.spent < steps:
             with turns.next(self.solver.budget) as (search, turn):
                 result = search.resume(turn)
-                is_last_round = search.round.number + 1 == PROOF_ROUNDS
+                is_last_round = search.round.number + 1 == MAX_ROUNDS
                 if result is not None and is_last_round:
                     turns.finish()
             self.stuck = first.stuck

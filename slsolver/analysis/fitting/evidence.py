@@ -15,14 +15,13 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.partition import aliases
 from slsolver.kernel.terms.symbols import COLLECTIONS, Var
 from slsolver.logic.equations import subjects
+from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.pure.context import Context, ContextDecider
 from slsolver.pure.linear import NoSolution, project, solve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
-
-MAX_WAYS = 8  # to meet one sample's conditions; further disjunctions are ignored
 
 
 class Polyhedron:
@@ -134,6 +133,6 @@ def _ways(condition: Formula) -> list[list[Linear]]:
         return [way for part in condition.parts for way in _ways(part)]
     ways: list[list[Linear]] = [[]]
     for part in condition.parts:
-        if len(ways) < MAX_WAYS or isinstance(part, Linear):
+        if len(ways) < MAX_CANDIDATES or isinstance(part, Linear):
             ways = [way + more for way in ways for more in _ways(part)]
     return ways

@@ -20,7 +20,7 @@ from slsolver.kernel.terms.formulas import (
     linear,
 )
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.parameters import MAX_DELAYED
+from slsolver.logic.parameters import MAX_REMEMBERED_GOALS
 from slsolver.pure.linear import project
 from slsolver.pure.quantifiers import eliminate
 
@@ -219,7 +219,7 @@ class Bindings:
 
         None if so many requirements wait that it is not worth telling.
         """
-        if len(self._delayed) > MAX_DELAYED:
+        if len(self._delayed) > MAX_REMEMBERED_GOALS:
             return None
         unknowns: dict[Slot, tuple[int]] = {}
 

@@ -18,7 +18,7 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import defined, oriented, undetermined
-from slsolver.logic.parameters import MAX_ORDERINGS
+from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.pure.quantifiers import eliminate
@@ -111,7 +111,7 @@ def _right_pairings(
                 break
         else:
             yield start, hints, order
-            if (found := found + 1) == MAX_ORDERINGS:
+            if (found := found + 1) == MAX_CANDIDATES:
                 return
 
 

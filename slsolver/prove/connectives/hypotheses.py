@@ -21,7 +21,7 @@ from slsolver.kernel.terms.assertions import (
     negate,
     signed,
 )
-from slsolver.logic.parameters import ANCESTOR_MATCHES
+from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.prove.connectives.shortcuts import groups, is_denial
 
 TYPE_CHECKING = False
@@ -38,7 +38,7 @@ def matches(ancestor: Assertion, goal: Assertion, budget: Budget) -> list[Renami
     """Renamings under which the ancestor's asserted calls are the goal's, and others may be."""
     patterns = [part for _, part in necessary(ancestor) if part.op == "call"]
     targets = [part for _, part in necessary(goal) if part.op == "call"]
-    paired = islice(_pairings(patterns, targets, budget), ANCESTOR_MATCHES)
+    paired = islice(_pairings(patterns, targets, budget), MAX_CANDIDATES)
     found = [_with_other_calls(renaming, ancestor, goal) for renaming in paired]
     return [{old: new for old, new in each.items() if old is not new} for each in found]
 

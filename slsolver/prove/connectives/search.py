@@ -29,7 +29,7 @@ from slsolver.kernel.terms.assertions import (
 )
 from slsolver.kernel.terms.formulas import Equal
 from slsolver.kernel.terms.heaps import Atom, Sequent
-from slsolver.logic.parameters import ALLOWANCE_GROWTH, LEAF_STEPS, SHORTCUT_STEPS, TABLEAU_ROUNDS
+from slsolver.logic.parameters import ALLOWANCE_GROWTH, LEAF_STEPS, MAX_ROUNDS, SHORTCUT_STEPS
 from slsolver.prove.connectives.branch import TableauBranch
 from slsolver.prove.connectives.decomposition import Decomposition, choice
 from slsolver.prove.connectives.extensions import at_vacant_address, with_small_extensions
@@ -79,7 +79,7 @@ class Tableau:
 
     def prove(self) -> Proof | None:
         root = Node(self._root.sequent())
-        for number in range(TABLEAU_ROUNDS):
+        for number in range(MAX_ROUNDS):
             self._round, self._failed, self._is_cut_short = number, {}, False
             self._leaves.start_round(self._grown(LEAF_STEPS))
             branch = TableauBranch(fuel=1 + number, guesses=4 + number)

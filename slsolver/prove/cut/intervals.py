@@ -10,7 +10,7 @@ from itertools import pairwise
 from slsolver.kernel.terms.formulas import Formula, linear
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.parameters import INTERVAL_CELLS
+from slsolver.logic.parameters import SAMPLE_CELLS
 from slsolver.prove.analysis import Analysis
 
 TYPE_CHECKING = False
@@ -84,7 +84,8 @@ def _observed(analysis: Analysis, predicate: Predicate) -> list[Observation]:
     if {atom.args[0].sort for case in cases for atom in case.atoms if atom.is_cell} != {INT}:
         return []
     whole, seen = SymbolicHeap((Atom(predicate, predicate.params),)), []
-    for sample in analysis.sampler.samples(whole, INTERVAL_CELLS, INTERVAL_CELLS):
+    cells = 2 * SAMPLE_CELLS  # a predicate of chunks needs two of them to show its end
+    for sample in analysis.sampler.samples(whole, cells, cells):
         values = sample.context.solution
         if addresses := sorted(values.get(cell.args[0], 0) for cell in sample.cells):
             seen.append((values, addresses))

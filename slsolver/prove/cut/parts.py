@@ -12,7 +12,7 @@ from slsolver.kernel.terms.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import defined, undetermined
-from slsolver.logic.parameters import MAX_ROOT_GUESSES
+from slsolver.logic.parameters import MAX_RIVALS
 from slsolver.logic.partition import Partition
 from slsolver.prove.alignment import calls
 from slsolver.prove.cut.grouping import Grouping
@@ -101,7 +101,7 @@ def _roots_in(matcher: Matcher, goal: Goal, loose: list[Var]) -> list[Renaming]:
         values = {root: value for root, value in values.items() if value in named}
         if values and values not in found:
             found.append(values)
-    return sorted(found, key=len, reverse=True)[:MAX_ROOT_GUESSES]
+    return sorted(found, key=len, reverse=True)[:MAX_RIVALS]
 
 
 def _first_join(right: SymbolicHeap, roots: list[Var], ends: list[Var]) -> list[Renaming]:

@@ -13,7 +13,7 @@ from slsolver.analysis.matching import Match, Matcher
 from slsolver.kernel.terms.formulas import Renaming, conjuncts
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
-from slsolver.logic.parameters import PRUNING_CELLS
+from slsolver.logic.parameters import SAMPLE_CELLS
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.generalise.induction import is_too_specific
 from slsolver.prove.generalise.summaries import summary
@@ -157,7 +157,7 @@ def _filled(goal: Goal, left: SymbolicHeap, template: Template, is_end: bool) ->
 def _on_largest_sample(goal: Goal, left: SymbolicHeap) -> Matcher | None:
     sampler = goal.analysis.sampler
     for heap in (left, SymbolicHeap(left.atoms)):
-        if samples := list(sampler.samples(heap, PRUNING_CELLS, PRUNING_CELLS + 1)):
+        if samples := list(sampler.samples(heap, SAMPLE_CELLS, SAMPLE_CELLS + 1)):
             return Matcher(sampler, max(samples, key=lambda sample: len(sample.cells)))
     return None
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from slsolver.kernel.facts import facts
 from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, Symbol, SymbolicHeap, instantiate
-from slsolver.logic.parameters import PRODUCT_DEPTH
+from slsolver.logic.parameters import SPARE_UNFOLDINGS
 from slsolver.prove.alignment import calls, unifies
 from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.generalise.induction import is_too_specific
@@ -121,7 +121,7 @@ class _Builder:
         """One for each way in which the second predicate describes this case of the first."""
         context = self._analysis.solver.context(facts(case, {}))
         found = self._ways(
-            case.atoms, SymbolicHeap((self.images[product],)), context, PRODUCT_DEPTH
+            case.atoms, SymbolicHeap((self.images[product],)), context, SPARE_UNFOLDINGS
         )
         ways = [way for way in found if not context.assume(way.pure).refuted()]
         cases = []

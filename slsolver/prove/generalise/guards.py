@@ -18,7 +18,7 @@ from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap, instantiate
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import oriented, subjects
 from slsolver.logic.fixpoint import greatest_inductive
-from slsolver.logic.parameters import MAX_OPENINGS
+from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import cases_of
 from slsolver.prove.pruning import is_refuted
@@ -176,7 +176,7 @@ def _openings(heap: SymbolicHeap, new: Var) -> Iterator[SymbolicHeap]:
     places = [
         (i, j) for i, a in enumerate(heap.atoms) for j, v in enumerate(a.args) if v is new.sort.nil
     ]
-    for chosen in islice(chain(combinations(places, 1), combinations(places, 2)), MAX_OPENINGS):
+    for chosen in islice(chain(combinations(places, 1), combinations(places, 2)), MAX_CANDIDATES):
         atoms = list(heap.atoms)
         for i, j in chosen:
             args = atoms[i].args

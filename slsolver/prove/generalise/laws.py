@@ -16,7 +16,7 @@ from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var, is_recursive
 from slsolver.kernel.terms.walks import with_definitions
 from slsolver.kernel.value_induction import induction_cases
-from slsolver.logic.parameters import FIRST_LAW_TESTS, LAW_TESTS, MAX_LAWS, PROOF_QUERY_STEPS
+from slsolver.logic.parameters import FIRST_LAW_TESTS, LAW_TESTS, MAX_LAWS, SIDE_STEPS
 from slsolver.prove.goals import Goal
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.theory import FALSE
@@ -43,7 +43,7 @@ def _proved_laws(analysis: Analysis, *functions: ClosedFunction) -> list[ValueIn
     pending = list(_conjectures(list(functions), solver.theories.terms))
     context = solver.context()
     steps: list[ValueInduction] = []
-    with solver.charging(solver.budget, PROOF_QUERY_STEPS):
+    with solver.charging(solver.budget, SIDE_STEPS):
         while pending:
             before = len(steps)
             for law in pending[:]:

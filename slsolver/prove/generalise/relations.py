@@ -38,6 +38,7 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import subjects, undetermined
+from slsolver.logic.parameters import FITTING_SAMPLES, MAX_CANDIDATES, SAMPLE_CELLS
 from slsolver.prove.generalise.tags import tags_in
 from slsolver.pure.quantifiers import eliminate
 
@@ -49,11 +50,6 @@ if TYPE_CHECKING:
     from slsolver.prove.analysis import Analysis
     from slsolver.prove.rounds import Round
     from slsolver.pure.context import Context
-
-EXTRA_CELLS = 3  # three sizes show a linear law, and the fourth tests it
-NUMBER_SAMPLES = 36  # all ways to share those cells among four atoms
-CONTENT_SAMPLES = 8  # enough for each atom to be empty in one and not in another
-TESTED_MATCHES = 8  # a sample with more is fitted to, but not tested on
 
 
 def with_contents(part: Sequent, analysis: Analysis) -> Sequent | None:
@@ -77,7 +73,7 @@ def _first_matches(
     left: SymbolicHeap, pattern: SymbolicHeap, analysis: Analysis
 ) -> Iterator[Evidence]:
     sampler = analysis.sampler
-    samples = [sampler.full_sample(left), *sampler.samples(left, EXTRA_CELLS, CONTENT_SAMPLES)]
+    samples = [sampler.full_sample(left), *sampler.samples(left, SAMPLE_CELLS, MAX_CANDIDATES)]
     for sample in filter(None, samples):
         conditions, _ = _conditions(sample, pattern, analysis, most=1)
         if conditions:
@@ -178,11 +174,11 @@ class RelationSynthesis:
     def _draw_samples(self, effort: int) -> None:
         analysis, left = self._analysis, self._left
         least = analysis.sampler.least_size
-        extra = EXTRA_CELLS + effort + max(0, least(self._right.atoms) - least(left.atoms))
-        samples = analysis.sampler.samples(left, extra, NUMBER_SAMPLES * (1 + effort))
+        extra = SAMPLE_CELLS + effort + max(0, least(self._right.atoms) - least(left.atoms))
+        samples = analysis.sampler.samples(left, extra, FITTING_SAMPLES * (1 + effort))
         for sample in rationed(samples, self._solver.budget, self._steps):
-            conditions, is_all = _conditions(sample, self._right, analysis, 2 * TESTED_MATCHES + 1)
-            if is_all and len(conditions) <= TESTED_MATCHES:
+            conditions, is_all = _conditions(sample, self._right, analysis, 2 * MAX_CANDIDATES + 1)
+            if is_all and len(conditions) <= MAX_CANDIDATES:
                 self._tests.append((sample.context, conditions))
             matches = [_SampleMatch(sample, condition, left) for condition in conditions]
             self._matches += [each for each in matches if each.polyhedra(self._integers, ())]
@@ -281,7 +277,7 @@ def _halved(rows: Iterable[Formula]) -> list[Formula]:
 
 
 def _residues(variables: list[Var]) -> list[Formula]:
-    moduli = range(2, EXTRA_CELLS + 1)
+    moduli = range(2, SAMPLE_CELLS + 1)
     return [linear([(v, 1)], r, "=", m) for v in variables for m in moduli for r in range(m)]
 
 

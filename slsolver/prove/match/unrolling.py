@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from slsolver.analysis.boxes import interval
 from slsolver.kernel.terms.symbols import INT
-from slsolver.logic.parameters import MAX_UNROLLED_COUNTER, UNROLLING_STEPS
+from slsolver.logic.parameters import LONG_CHAIN, SIDE_STEPS
 from slsolver.prove.alignment import calls
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.pure.linear import NoSolution
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def unroll(attempt: Attempt) -> Iterator[Move]:
     """Only before any induction, and once a round has failed to find a shorter proof."""
-    goal, steps = attempt.goal, attempt.round.scaled(UNROLLING_STEPS)
+    goal, steps = attempt.goal, attempt.round.scaled(SIDE_STEPS)
     if attempt.round.number == 0 or goal.unfolded:
         return
     if calls(goal.left) and _is_bounded(goal) and (leaves := _leaves(goal, steps)) is not None:
@@ -33,9 +33,7 @@ def _is_bounded(goal: Goal) -> bool:
     rows, moving = goal.context.numbers, goal.definitions.moving
     try:
         return all(
-            any(
-                v.sort is INT and interval(rows, v)[1] <= MAX_UNROLLED_COUNTER for v in moving(atom)
-            )
+            any(v.sort is INT and interval(rows, v)[1] <= LONG_CHAIN for v in moving(atom))
             for atom in goal.left.atoms
             if not atom.is_cell
         )
