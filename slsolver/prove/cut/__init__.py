@@ -1,8 +1,9 @@
 """Cut by a template, then fit: prove a piece of the goal as a lemma, and then the rest.
 
-    before   ls(x, y, n) * tree(t) |- exists z, m. ls(x, z, m) * z->{y} * ...
-    piece    ls(x, y, n) & x != y |- exists z, m. ls(x, z, m) * z->{y} & m = n - 1
-    after    ls(x, z, n - 1) * z->{y} * tree(t) |- exists z, m. ls(x, z, m) * z->{y} * ...
+    before     zip(x, y, n) |- exists k. len(x, k) * len(y, k)
+    template   zip(x, y, n) |- exists i, j. len(x, i) * len(y, j)
+    fitted     zip(x, y, n) |- exists i, j. len(x, i) * len(y, j) & i = n & j = n
+    after      len(x, n) * len(y, n) |- exists k. len(x, k) * len(y, k)
 
 A template is a few atoms with unknown arguments. A sample of the left side gives their locations,
 and `generalise/summaries.py` fits their data.

@@ -1,7 +1,7 @@
 """Giving an argument on the right the name that it has on the left, so that atoms can match.
 
-before   len(x, n) & y = x + 0 |- exists m. len(y, m) & m + 1 = n + 1
-after    len(x, n) |- len(x, n)
+before   keys(x, S) & T = S + {k} |- exists U. keys(x, U) & T = U + {k}
+after    keys(x, S) & T = S + {k} |- keys(x, S) & T = S + {k}
 """
 
 from __future__ import annotations
