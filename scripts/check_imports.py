@@ -1,6 +1,6 @@
 """Holds each part of the project to what it may import, lazily or for types as well.
 
-The rule that matters most: the kernel, which checks every answer, imports nothing from the search.
+The rule that matters most: the kernel, which checks every answer, imports nothing else of ours.
 No modules may import one another in a circle, either.
 """
 
@@ -25,7 +25,7 @@ MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "syntax": ("kernel", "logic"),
     "translate": _KERNEL,
     "pure": ("kernel", "logic"),
-    "kernel": ("logic", "pure"),
+    "kernel": (),
     "analysis": _KERNEL,
     "models": (*_KERNEL, "analysis"),
     "prove": _PROVER,

@@ -220,5 +220,5 @@ def _printable(name: str) -> str:
 
 
 def _text(content: bytes) -> str:
-    """A script or a table starts in ASCII, so its first bytes tell the encoding as they do for JSON."""
+    """A script or a table starts in ASCII, so its first bytes tell the encoding, as for JSON."""
     return content.decode(detect_encoding(content), "replace")

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluate import Evaluator
     from slsolver.kernel.evaluator.existentials import Existential
+    from slsolver.kernel.evaluator.interface import Evaluation
     from slsolver.kernel.hints import Move
     from slsolver.kernel.pure.decider import Decider
     from slsolver.kernel.terms.model import Value
@@ -48,12 +48,12 @@ class _Recorder(Hints):
         self._hints = hints
         self.rows: list[Json] = []
 
-    def ranks(self, asker: Evaluator, kind: str, items: list[Any], about: Any) -> Sequence[int]:
+    def ranks(self, asker: Evaluation, kind: str, items: list[Any], about: Any) -> Sequence[int]:
         ranks = self._hints.ranks(asker, kind, items, about)
         self.rows.append([kind, *ranks])
         return ranks
 
-    def domain(self, asker: Evaluator, sort: Sort, arguments: list[Value]) -> list[Value]:
+    def domain(self, asker: Evaluation, sort: Sort, arguments: list[Value]) -> list[Value]:
         values = self._hints.domain(asker, sort, arguments)
         self.rows.append(["domain", *[_value(sort, value) for value in values]])
         return values

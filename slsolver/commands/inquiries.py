@@ -141,8 +141,9 @@ class Inquiry:
 
     def _assumptions(self) -> list[str]:
         command = self._asked.command
-        assumed = command[1] if command[0] == "check-sat-assuming" else []
-        return [text_of(item, is_term=True) for item in assumed]
+        if command[0] != "check-sat-assuming":
+            return []
+        return [text_of(item, is_term=True) for item in command[1]]
 
     def _without_assumptions(self, command: Expr, first: int) -> set[int]:
         if self.summary.verdict != "unsat":

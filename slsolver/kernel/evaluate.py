@@ -19,7 +19,7 @@ from __future__ import annotations
 from functools import cache
 
 from slsolver.kernel.evaluator.existentials import Existential
-from slsolver.kernel.evaluator.program import Program, calls_in
+from slsolver.kernel.evaluator.interface import Evaluation
 from slsolver.kernel.evaluator.residuals import (
     DECISIVE,
     applied,
@@ -38,7 +38,7 @@ from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
-from slsolver.kernel.terms.walks import reachable
+from slsolver.kernel.terms.walks import reachable, signed_calls
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,7 +54,6 @@ if TYPE_CHECKING:
 
 RANGING = ("sep", "wand", "exists", "refutes")  # `wand.py` makes the last
 MAX_NESTING = 40  # searches within searches, each some twenty frames of Python's stack
-WORK_PER_STEP = 16
 
 
 def satisfies(
@@ -84,18 +83,9 @@ def value_of(
     return evaluator.answer(term, (), budget)
 
 
-class Evaluator:
-    """If it `is_total`, what the model leaves open has the first value of its sort."""
-
+class Evaluator(Evaluation):
     def __init__(self, problem: Problem, model: HeapModel, solver: Decider, hints: Hints) -> None:
-        constants = [*problem.constants, *[sort.nil for sort in problem.heap]]
-        self.program = Program({constant: model.values[constant] for constant in constants})
-        self.layout = problem.heap
-        self.model = model
-        self.solver = solver
-        self.hints = hints
-        self.is_total = False
-        self.work = 0  # terms and calls. The searches pace themselves by it, and not by the meter
+        super().__init__(problem, model, solver, hints)
         self.is_inductive = cache(self._is_inductive)
         self._nesting = 0
         self._results: dict[tuple[object, ...], Any] = {}
@@ -109,7 +99,7 @@ class Evaluator:
         before, self.solver.budget = self.solver.budget, budget
         try:
             closed = self.program.expression(term)
-            if closed.variables or not self._is_consistent(calls_in([term])):
+            if closed.variables or not self._is_consistent(signed_calls([term])):
                 return None
             found = self.value(closed, {}, heap)
             is_exact = not isinstance(found, Term) and (not found or self._is_consistent(axioms))
@@ -119,20 +109,7 @@ class Evaluator:
         finally:
             self.solver.budget = before
 
-    def spend(self, work: int = 1) -> None:
-        steps = (self.work % WORK_PER_STEP + work) // WORK_PER_STEP
-        self.work += work
-        if steps:
-            self.solver.budget.spend(steps)
-
-    def ordered(self, kind: str, items: list[Any], about: Any = None) -> list[Any]:
-        """The hint is only a key to sort by, so it cannot drop an item."""
-        hint = self.hints.ranks(self, kind, items, about) if len(items) > 1 else ()
-        ranks = dict(enumerate(hint))
-        return [items[at] for at in sorted(range(len(items)), key=lambda at: ranks.get(at, 0))]
-
     def value(self, term: Expression, stack: Stack, heap: Heap) -> Any:
-        """A variable that the stack lacks stands for itself."""
         return run(self._value(term, stack, heap, {}))
 
     def _value(self, term: Expression, stack: Stack, heap: Heap, done: Any) -> Recursive[Any]:
@@ -228,7 +205,6 @@ class Evaluator:
         return Existential(self).truth([body], set(body.variables) - set(unknowns.values()))
 
     def counts(self, counter: Function, args: list[Any]) -> bool:
-        """True only if the predicate holds of the empty heap."""
         if counter not in self._relations:
             from slsolver.kernel.evaluator.counters import Relations
 
@@ -236,7 +212,6 @@ class Evaluator:
         return self._relations[counter].contains(counter, args)
 
     def _is_inductive(self, function: Function) -> bool:
-        """Whether it is evaluated as a least fixed point, and not by running its body."""
         if function.sort is not BOOL:
             return False
         return self.program.reads_heap(function) or self.descent(function) is None

@@ -1,7 +1,8 @@
 """What the evaluator asks of the outside. No answer is trusted, and this class has none.
 
 A hint is a key to sort by, values that are then checked, or a choice among sound moves. A bad one
-costs time, or ends in "could not tell".
+costs time, or ends in "could not tell". The `asker` is the `Evaluation`, or for moves the
+`Existential`, which an advisor may look into.
 """
 
 from __future__ import annotations
@@ -11,8 +12,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluate import Evaluator
-    from slsolver.kernel.evaluator.existentials import Existential
     from slsolver.kernel.terms.model import Value
     from slsolver.kernel.terms.symbols import Sort, Var
 
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Hints:
-    def ranks(self, asker: Evaluator, kind: str, items: list[Any], about: Any) -> Sequence[int]:
+    def ranks(self, asker: Any, kind: str, items: list[Any], about: Any) -> Sequence[int]:
         """A number for each item, the lowest for the one that goes first.
 
         | `kind`    | `items`                 | `about`                                     |
@@ -31,10 +30,10 @@ class Hints:
         """
         return ()
 
-    def moves(self, asker: Existential, facts: list[Any], unknowns: list[Var]) -> Iterable[Move]:
+    def moves(self, asker: Any, facts: list[Any], unknowns: list[Var]) -> Iterable[Move]:
         """Ways to decide whether the facts have a solution. The next is read if one fails."""
         return ()
 
-    def domain(self, asker: Evaluator, sort: Sort, arguments: list[Value]) -> list[Value]:
+    def domain(self, asker: Any, sort: Sort, arguments: list[Value]) -> list[Value]:
         """A few values, among which a counter with these arguments may have a derivation."""
         return []

@@ -12,9 +12,9 @@ from __future__ import annotations
 
 from slsolver.kernel.size_change import endless
 from slsolver.kernel.terms.expressions import BINDERS, Apply, numeral, relation, substitute
+from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Var
 from slsolver.kernel.terms.walks import callees, reachable, subterms
-from slsolver.kernel.terms.formulas import Constraint
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.problem import Function
 
     Bodies = dict[Function, Expression]
-    Guarded = tuple[Any, tuple[Expression, ...]]  # a term, and what holds when it is reached
+    Measures = dict[Function, list[Expression]]
 
 SIZES = {SET: "set.card", BAG: "bag.card", SEQUENCE: "seq.len"}
 
@@ -51,46 +51,63 @@ def descents(
     `is_impossible` may say that an `and` is false for all values of its variables. It is given
     no call of these functions, which are not yet known to have a meaning.
     """
-    recursing = _terms_that_recurse(bodies)
-    measures: dict[Function, list[Expression]] = {
+    calls = _Calls(bodies, is_impossible, meter)
+    measures: Measures = {
         f: [param for param in f.params if param.sort.constructors] for f in bodies
     }
-
-    def below(guarded: Guarded) -> Iterator[Guarded]:
-        term, guards = guarded
-        meter.spend()
-        if term.op in BINDERS:  # one definition that is expanded twice binds the same variables
-            guards = tuple(guard for guard in guards if set(term.value).isdisjoint(guard.variables))
-        for index, operand in enumerate(term.args):
-            if operand in recursing:
-                yield operand, (*guards, *filter(is_usable, _conditions(term, index)))
-
-    def is_usable(term: Expression) -> bool:
-        return recursing.isdisjoint(subterms([term]))
-
-    def arcs(caller: Function, call: Apply, guards: tuple[Expression, ...]) -> Arcs:
-        arguments, found = dict(zip(call.value.params, call.args, strict=True)), set()
-        for measure in measures[call.value]:
-            after = substitute(measure, arguments)
-            for before in measures[caller] if is_usable(after) else ():
-                for is_less, claim in _comparisons(before, after):
-                    if is_impossible(relation("and", *guards, relation("not", claim))):
-                        found.add((before, measure, is_less))
-                        break
-        return frozenset(found)
-
-    calls = {
-        f: [each for each in reachable([(body, ())], below) if _is_call(each[0], bodies)]
-        for f, body in bodies.items()
-    }
-    edges = {f: [(call.value, arcs(f, call, guards)) for call, guards in calls[f]] for f in bodies}
-    if endless(edges, meter) is None:
+    if endless(edges := calls.edges(measures), meter) is None:
         falling = {old for f in edges for _, own in edges[f] for old, _, is_less in own if is_less}
         return {f: [at for at, p in enumerate(f.params) if p in falling] for f in bodies}
     for function, body in bodies.items():
-        measures[function] += filter(is_usable, _integer_measures(function, body))
-    edges = {f: [(call.value, arcs(f, call, guards)) for call, guards in calls[f]] for f in bodies}
-    return None if endless(edges, meter) else {f: [*range(len(f.params))] for f in bodies}
+        measures[function] += filter(calls.is_usable, _integer_measures(function, body))
+    if endless(calls.edges(measures), meter) is None:
+        return {f: [*range(len(f.params))] for f in bodies}
+    return None
+
+
+class _Calls:
+    """The recursive calls in each body, each with the conditions that lead to it."""
+
+    def __init__(
+        self, bodies: Bodies, is_impossible: Callable[[Apply], bool], meter: Meter
+    ) -> None:
+        self._is_impossible, self._meter = is_impossible, meter
+        self._recursing = _terms_that_recurse(bodies)
+        self._calls = {
+            f: [each for each in reachable([(body, ())], self._below) if _is_call(each[0], bodies)]
+            for f, body in bodies.items()
+        }
+
+    def is_usable(self, term: Expression) -> bool:
+        return self._recursing.isdisjoint(subterms([term]))
+
+    def edges(self, measures: Measures) -> dict[Function, list[tuple[Function, Arcs]]]:
+        return {
+            f: [
+                (call.value, frozenset(self._arcs(f, call, guards, measures)))
+                for call, guards in own
+            ]
+            for f, own in self._calls.items()
+        }
+
+    def _below(self, guarded: Any) -> Iterator[Any]:
+        term, guards = guarded
+        self._meter.spend()
+        if term.op in BINDERS:  # one definition that is expanded twice binds the same variables
+            guards = tuple(guard for guard in guards if set(term.value).isdisjoint(guard.variables))
+        for index, operand in enumerate(term.args):
+            if operand in self._recursing:
+                yield operand, (*guards, *filter(self.is_usable, _conditions(term, index)))
+
+    def _arcs(self, caller: Function, call: Any, guards: Any, measures: Measures) -> Iterator[Any]:
+        arguments = dict(zip(call.value.params, call.args, strict=True))
+        for measure in measures[call.value]:
+            after = substitute(measure, arguments)
+            for before in measures[caller] if self.is_usable(after) else ():
+                for is_less, claim in _comparisons(before, after):
+                    if self._is_impossible(relation("and", *guards, relation("not", claim))):
+                        yield before, measure, is_less
+                        break
 
 
 def _is_call(term: Expression, bodies: Bodies) -> bool:

@@ -16,7 +16,7 @@ from slsolver.kernel.pure.decider import Decider, Rejected
 from slsolver.kernel.terms.assertions import nested_in
 from slsolver.kernel.terms.heaps import Sequent
 from slsolver.kernel.terms.problem import Problem
-from slsolver.kernel.terms.shape import Shape
+from slsolver.kernel.terms.silhouette import Silhouette
 from slsolver.kernel.terms.symbols import Sort
 from slsolver.kernel.translation.connectives import AssertionTranslator
 from slsolver.kernel.translation.heaps import HeapTranslator
@@ -77,13 +77,13 @@ def _verify_model(problem: Problem, document: Json, solver: Decider) -> None:
 def locations_in(proof: Proof, problem: Problem, solver: Decider) -> set[Sort]:
     """The proof's names for the location sorts, if its roots are the problem's up to renaming."""
     roots = [root.sequent for root in proof.roots]
-    theirs = _shape(roots)
+    theirs = _silhouette(roots)
     ways = [(HeapTranslator, True), (HeapTranslator, False)]
     for translator, pure_predicates in (
         [(AssertionTranslator, False)] if _is_nested(roots) else ways
     ):
         try:
-            ours = _shape(
+            ours = _silhouette(
                 translator(Vocabulary(problem.heap, solver, pure_predicates)).sequents(problem)
             )
         except OutsideFragment:
@@ -98,5 +98,5 @@ def _is_nested(roots: list[Sequent]) -> bool:
     return any(map(nested_in, roots))
 
 
-def _shape(sequents: list[Sequent]) -> Shape:
-    return Shape(*[nested_in(sequent) or sequent for sequent in sequents])
+def _silhouette(sequents: list[Sequent]) -> Silhouette:
+    return Silhouette(*[nested_in(sequent) or sequent for sequent in sequents])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from slsolver.hints.advisor import Advisor
 from slsolver.kernel.evaluate import Evaluator
 from slsolver.kernel.evaluator.counters import ALWAYS, CALLER, NEVER, Diagrams, Relations, TooLarge
 from slsolver.kernel.evaluator.residuals import literal, negate
@@ -16,6 +15,7 @@ from slsolver.kernel.terms.model import HeapModel
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES
+from slsolver.pure.hints.advisor import Advisor
 from slsolver.pure.solver import PureSolver
 
 TYPE_CHECKING = False
@@ -41,7 +41,7 @@ class _FirstValues(Advisor):
         super().__init__(guide)
         self._size = size
 
-    def domain(self, asker: Evaluator, sort: Sort, arguments: list[Value]) -> list[Value]:
+    def domain(self, asker: object, sort: Sort, arguments: list[Value]) -> list[Value]:
         return samples(sort, self._size)
 
 

@@ -56,7 +56,7 @@ def close_by_framing(goal: Goal, pairs: Pairs) -> bool:
     left, right = goal.left.atoms, goal.right
     if len(pairs) < len(left) and ANY_HEAP not in right.atoms:
         return False
-    claim = framing_claim(left, right, pairs)
+    claim = framing_claim(goal, left, right, pairs)
     if not goal.context.implies(claim):
         return False
     if pairs:
@@ -66,7 +66,7 @@ def close_by_framing(goal: Goal, pairs: Pairs) -> bool:
     return True
 
 
-def framing_claim(left: Sequence[Atom], right: SymbolicHeap, pairs: Pairs) -> Formula:
+def framing_claim(goal: Goal, left: Sequence[Atom], right: SymbolicHeap, pairs: Pairs) -> Formula:
     """What is left to show once these atoms are framed off."""
     owed = [
         equal(a, b)
@@ -74,7 +74,7 @@ def framing_claim(left: Sequence[Atom], right: SymbolicHeap, pairs: Pairs) -> Fo
         for a, b in zip(left[i].args, right.atoms[j].args, strict=True)
     ]
     body = conjunction([*owed, *right.pure])
-    return eliminate(right.bound, body) or exists(right.bound, body)
+    return eliminate(right.bound, body, goal.context.solver.locations) or exists(right.bound, body)
 
 
 def has_cell(goal: Goal, indices: Sequence[int]) -> bool:

@@ -20,8 +20,9 @@ from slsolver.kernel.terms.formulas import (
     has_theory,
 )
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
+from slsolver.kernel.terms.partition import aliases
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.equations import aliases, defined
+from slsolver.logic.equations import defined
 from slsolver.logic.parameters import FEW_CHOICES
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import frame
@@ -191,18 +192,19 @@ def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:
     if not right.pure and all(any(v in atom.args for atom in right.atoms) for v in right.bound):
         return None
     renaming = aliases(right.pure, right.bound.__contains__)
-    simpler = _without_idle(with_values(right, renaming))
+    simpler = _without_idle(goal, with_values(right, renaming))
     owed = tuple(p for p in simpler.pure if _is_owed(goal, p, simpler.bound, trusts_invariants))
     if len(simpler.bound) < len(right.bound) or owed != right.pure:
         return goal.then(Witness(renaming, owed, simpler.bound))
     return None
 
 
-def _without_idle(heap: SymbolicHeap) -> SymbolicHeap:
+def _without_idle(goal: Goal, heap: SymbolicHeap) -> SymbolicHeap:
     """Without the existentials that no atom has, if they are easy to eliminate."""
     args = {arg for atom in heap.atoms for arg in atom.args}
     idle = tuple(variable for variable in heap.bound if variable not in args)
-    if not idle or (result := eliminate(idle, conjunction(heap.pure))) is None:
+    locations = goal.context.solver.locations
+    if not idle or (result := eliminate(idle, conjunction(heap.pure), locations)) is None:
         return heap
     return SymbolicHeap(heap.atoms, conjuncts([result]), tuple(v for v in heap.bound if v in args))
 

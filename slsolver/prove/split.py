@@ -93,7 +93,7 @@ def _fitting_cases(goal: Goal) -> Iterator[tuple[int, Pairs, Formula]]:
         if (first := next(found, None)) is not None:
             _, chosen = first
             pairs = [(index, place) for place, index in enumerate(chosen)]
-            claim = framing_claim(left, right, pairs)
+            claim = framing_claim(goal, left, right, pairs)
             if not isinstance(claim, Quantified) and not has_theory(claim):
                 yield case, pairs, claim
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
+from slsolver.kernel.terms.literals import spelled
 from slsolver.kernel.terms.symbols import INT, Sort, Var
 from slsolver.pure.theories.table import OF_KIND, of_operator
 from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, args_of
@@ -99,7 +100,7 @@ class Rewriter(NormalForms):
             if simpler := OF_KIND[args[0].sort.kind].equate(args[0], args[1], self):
                 return simpler
         elif term.op == "value":
-            return OF_KIND[term.sort.kind].literal(term.value, term.sort, self) or term
+            return self.instance(spelled(term.value, term.sort), {}) if term.sort.is_data else term
         elif term.op in theory.observers:
             for index, arg in enumerate(args):
                 if arg.sort.is_data and arg.sort is not INT and (choice := args_of(arg, "ite")):

@@ -57,7 +57,7 @@ class PureSolver(ContextDecider):
 
     @cached_property
     def hints(self) -> Hints:  # type: ignore[override]
-        from slsolver.hints.advisor import Advisor  # which loads the evaluator
+        from slsolver.pure.hints.advisor import Advisor  # which loads the evaluator
 
         return Advisor(self.guide)
 

@@ -4,8 +4,6 @@ from itertools import product
 from random import Random
 
 import pytest
-from slsolver.kernel.evaluator.bdd import ALWAYS, NEVER, Diagrams
-from slsolver.kernel.evaluator.decide import Evaluator
 
 from slsolver.kernel.evaluate import Evaluator
 from slsolver.kernel.evaluator import counters

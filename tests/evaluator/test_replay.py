@@ -59,7 +59,7 @@ def test_near_misses(formula):
         "(forall ((p Bool) (q Bool)) (not (distinct p q (has n listed))))",
     ],
 )
-def test_theories(formula):
+def test_a_formula_of_each_theory(formula):
     problem = parse_problem(f"{test_theories.PRELUDE} (assert {formula}) (check-sat)")
     assert is_replayed(problem, model_of(problem, {}, n=2))
 

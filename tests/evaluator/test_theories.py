@@ -2,9 +2,9 @@
 
 import pytest
 
-from slsolver.hints import guesses
 from slsolver.kernel.terms.model import FiniteMap, Sequence
 from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
+from slsolver.pure.hints import guesses
 from slsolver.pure.search import Backtracking
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.heaps import evaluate, model_of

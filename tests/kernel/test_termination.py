@@ -1,12 +1,12 @@
 """Termination in every model, which is more than the evaluator asks of one."""
 
 import pytest
+from slsolver.translate.termination import always_terminates
 
 from slsolver.logic.budget import Budget
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.translate import termination
-from slsolver.translate.termination import always_terminates
 
 PRELUDE = """(declare-sort U 0) (declare-heap (Int Int))
 (declare-datatype Ints ((end) (more (head Int) (tail Ints))))

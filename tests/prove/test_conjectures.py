@@ -3,6 +3,8 @@
 from itertools import permutations
 
 import pytest
+from slsolver.prove.lemmas.linearisation import linear_forms
+from slsolver.prove.lemmas.product import products
 
 import slsolver
 from slsolver.kernel.terms.heaps import predicates_of
@@ -10,8 +12,6 @@ from slsolver.logic.budget import Budget
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.generalise.tags import tags_in
 from slsolver.prove.goals import Goal
-from slsolver.prove.lemmas.linearisation import linear_forms
-from slsolver.prove.lemmas.product import products
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.problem import Translator
 from tests.support.scripts import PROBLEMS

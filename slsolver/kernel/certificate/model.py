@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from slsolver.kernel.evaluate import Evaluator
-    from slsolver.kernel.evaluator.existentials import Existential
     from slsolver.kernel.hints import Move
 
 
@@ -86,13 +84,13 @@ class Replay(Hints):
     def _next(self, kind: str) -> list[Json]:
         return self._rows.pop()[1] if self._rows and self._rows[-1][0] == kind else []
 
-    def ranks(self, asker: Evaluator, kind: str, items: list[Any], about: Any) -> list[int]:
+    def ranks(self, asker: Any, kind: str, items: list[Any], about: Any) -> list[int]:
         return [typed(rank, int) for rank in self._next(kind)]
 
-    def domain(self, asker: Evaluator, sort: Sort, arguments: list[Value]) -> list[Value]:
+    def domain(self, asker: Any, sort: Sort, arguments: list[Value]) -> list[Value]:
         return [_value(sort, value) for value in self._next("domain")]
 
-    def moves(self, asker: Existential, facts: list[Any], unknowns: list[Var]) -> Iterator[Move]:
+    def moves(self, asker: Any, facts: list[Any], unknowns: list[Var]) -> Iterator[Move]:
         while row := self._next("move"):
             match row:
                 case ["try", *values] if len(values) == len(unknowns):

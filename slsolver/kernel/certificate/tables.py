@@ -156,8 +156,7 @@ class Tables:
                 return formulas.equal(left, right, kind == "equal")
         elif kind in ("=", "!=", "<="):
             terms, constant, modulus = self.read(tuple[formulas.Coefficients, int, int], rest)
-            is_integer = all(variable.sort is INT for variable, _ in terms)
-            if is_integer and (modulus == 0 or (modulus > 0 and kind != "<=")):
+            if _is_linear(kind, terms, modulus):
                 return formulas.linear(terms, constant, kind, modulus)
         elif kind in ("holds", "fails"):
             if (expression := self.read(tuple[Apply], rest)[0]).sort is BOOL:
@@ -171,6 +170,11 @@ class Tables:
             variables = self.read(tuple[Var, ...], items(rest, 2)[0])
             return formulas.Quantified(kind == "exists", variables, self._formula(rest[1]))
         raise Damaged("a formula", row)
+
+
+def _is_linear(relation: str, terms: formulas.Coefficients, modulus: int) -> bool:
+    is_integer = all(variable.sort is INT for variable, _ in terms)
+    return is_integer and (modulus == 0 or (modulus > 0 and relation != "<="))
 
 
 def _is_auxiliary(term: Apply) -> bool:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-    from slsolver.kernel.evaluate import Evaluator
+    from slsolver.kernel.evaluator.interface import Evaluation
     from slsolver.kernel.evaluator.residuals import Stack
     from slsolver.kernel.pure.decider import Meter
     from slsolver.kernel.terms.problem import Function
@@ -42,7 +42,7 @@ OPERATIONS_PER_STEP = 16
 class Relations:
     """Those of a counter and of what it calls. The hints see the arguments of its first call."""
 
-    def __init__(self, evaluator: Evaluator, counter: Function, args: list[Any]) -> None:
+    def __init__(self, evaluator: Evaluation, counter: Function, args: list[Any]) -> None:
         self._evaluator, self._program = evaluator, evaluator.program
         functions = [f for f in reachable([counter], self._program.calls) if f.body is not None]
         self._bodies = {f: self._program.body(f) for f in functions}
@@ -142,7 +142,7 @@ class Relations:
         bits = [bit for _, own in encoded for bit in own]
         conditions = [is_in_domain for is_in_domain, _ in encoded]
         if function is target:
-            for level, bit in zip(self.levels(function.params, CALLEE), bits, strict=True):
+            for level, bit in zip(self.levels(call.value.params, CALLEE), bits, strict=True):
                 conditions.append(bdd.choose(bdd.bit(level), bit, bdd.choose(bit, NEVER, ALWAYS)))
             result = ALWAYS
         else:

@@ -28,6 +28,7 @@ from slsolver.kernel.evaluator.residuals import (
 from slsolver.kernel.evaluator.values import are_well_sorted, columns, values_of_model
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.formulas import Constraint
+from slsolver.kernel.terms.literals import without_values
 from slsolver.kernel.terms.meaning import samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Term, Var
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
     from collections.abc import Container, Iterable, Iterator
     from typing import Any
 
-    from slsolver.kernel.evaluate import Evaluator
+    from slsolver.kernel.evaluator.interface import Evaluation
     from slsolver.kernel.evaluator.residuals import Stack
     from slsolver.kernel.hints import Move
 
@@ -51,7 +52,7 @@ class Unknowns:
     A pure term comes with a stack, which gives each of its variables a value or an unknown.
     """
 
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self.evaluator = evaluator
         self.known: Stack = {}
         self.facts: list[Expression] = []
@@ -126,12 +127,7 @@ class Unknowns:
             return None
         if op == "=":
             return [(args[at], values[1 - at])] if wanted else None
-        values[at] = 1 if op == "*" else 0
-        rest: Any = apply(op, None, INT, values)
-        if op == "*":
-            return [(wanted % rest, 0), (args[at], wanted // rest)] if rest else [(0, wanted)]
-        is_subtracted = op == "-" and (at > 0 or len(args) == 1)
-        return [(args[at], rest - wanted if is_subtracted else wanted - rest)]
+        return _solved_for(at, term, values, wanted)
 
     def settle(self) -> bool:
         """Put the known values into the facts, until that shows no more. False for a conflict."""
@@ -151,7 +147,7 @@ class Unknowns:
 class Existential:
     """One question. `moves` are those that have been made for it so far."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self.evaluator = evaluator
         self.moves: list[Move] = []
 
@@ -243,16 +239,30 @@ class Existential:
         plain = [fact for fact in facts if all(t.op != "opaque" for t in subterms([fact]))]
         if self.evaluator.is_total:
             plain += self.evaluator.solver.open_values(plain, self.evaluator.model)
-        return [Constraint(fact, True) for fact in plain]
+        return [Constraint(without_values(fact), True) for fact in plain]
+
+
+def _solved_for(at: int, term: Apply, values: list[Any], wanted: int) -> list[tuple[Any, Any]]:
+    """What gives a sum, difference or product this value, if only one operand has none yet."""
+    op, unknown = term.op, term.args[at]
+    rest: Any = apply(op, None, INT, [*values[:at], 1 if op == "*" else 0, *values[at + 1 :]])
+    if op == "*":
+        return [(wanted % rest, 0), (unknown, wanted // rest)] if rest else [(0, wanted)]
+    is_subtracted = op == "-" and (at > 0 or len(values) == 1)
+    return [(unknown, rest - wanted if is_subtracted else wanted - rest)]
 
 
 def _definitions(facts: list[Expression], kept: Container[Var]) -> Iterator[tuple[Var, Expression]]:
     """Arithmetic is not substituted, since a long chain of it would take quadratic time."""
     for fact in facts:
         for side, other in (fact.args, fact.args[::-1]) if fact.op == "=" else ():
-            is_unknown = isinstance(side, Var) and side not in kept
             is_simple = isinstance(other, Var) or other.sort is not INT
-            if is_unknown and is_simple and side not in other.variables:
+            if (
+                isinstance(side, Var)
+                and side not in kept
+                and is_simple
+                and side not in other.variables
+            ):
                 yield side, other
 
 

@@ -14,15 +14,14 @@ from __future__ import annotations
 from functools import cache
 
 from slsolver.kernel.evaluator.residuals import literal, negate, operands
-from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, relation
+from slsolver.kernel.terms.expressions import Apply, Expression, relation
 from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
-from slsolver.kernel.terms.walks import reachable, with_definitions
+from slsolver.kernel.terms.walks import reachable, signed_calls, with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
     from typing import Any
 
     from slsolver.kernel.evaluator.residuals import Stack
@@ -40,9 +39,6 @@ BOTH = "both"  # a conjunction of spatial formulas
 PART = "part"  # any other formula
 
 ANY_HEAP = relation("true")
-# How an operator passes on the polarity of a term: 1 is positive, -1 negative, 0 both.
-POLARITIES = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
-MONOTONE = ("and", "or", "sep", *BINDERS)
 
 
 class Program:
@@ -51,7 +47,7 @@ class Program:
         self._expressions: dict[Term, Expression] = {}
         self._spatial: dict[Term, bool] = {}
         self._components: dict[Function, list[Function]] = {}
-        self.calls = cache(lambda function: calls_in(_body_of(function)))
+        self.calls = cache(lambda function: signed_calls(_body_of(function)))
         self.body = cache(lambda function: self.expression(function.body))
         self.component = cache(self._component)
         self.reads_heap = cache(_reads_heap)
@@ -168,18 +164,3 @@ def _body_of(function: Function) -> list[Term]:
 
 def _reads_heap(function: Function) -> bool:
     return any(term.op in SPATIAL for term in with_definitions(_body_of(function)))
-
-
-def calls_in(terms: Iterable[Term]) -> dict[Function, bool]:
-    """The functions that they call, each with whether it is a predicate used only positively."""
-
-    def below(occurrence: tuple[Term, int]) -> list[tuple[Term, int]]:
-        term, polarity = occurrence
-        signs = POLARITIES.get(term.op) or [1 if term.op in MONOTONE else 0] * len(term.args)
-        return [(arg, polarity * sign) for arg, sign in zip(term.args, signs, strict=True)]
-
-    calls: dict[Function, bool] = {}
-    for term, polarity in reachable([(term, 1) for term in terms], below):
-        if term.op == "call":
-            calls[term.value] = calls.get(term.value, True) and polarity == 1 and term.sort is BOOL
-    return calls

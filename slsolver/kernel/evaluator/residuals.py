@@ -9,6 +9,8 @@ result is a residual exactly if it is a `Term`. With x = 1, and u not known,
 
 from __future__ import annotations
 
+from itertools import combinations
+
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Term, Var
@@ -113,8 +115,7 @@ def applied(term: Apply, args: list[Any]) -> Any:
     if op == "=":
         return equal(args[0], args[1], sort)
     if op == "distinct":
-        pairs = [equal(a, b, sort) for index, a in enumerate(args) for b in args[:index]]
-        return negate(junction("or", pairs))
+        return negate(junction("or", [equal(b, a, sort) for a, b in combinations(args, 2)]))
     has_order = sort is INT or not sort.is_data
     if op in ("set.member", "bag.member") and are_values(args[1:]) and has_order:
         elements = sorted(args[1] if op == "set.member" else args[1].entries)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluate import Evaluator
+    from slsolver.kernel.evaluator.interface import Evaluation
     from slsolver.kernel.evaluator.residuals import Heap, Key, Stack
     from slsolver.kernel.terms.problem import Function
 
@@ -38,7 +38,7 @@ GROWTH = 4  # of the work and the patience, from one round to the next
 LOOPING_ROUNDS = 4  # a predicate that loops may never be decided, so it gets only so many
 
 
-def truth_by_search(evaluator: Evaluator, term: Expression, stack: Stack, heap: Heap) -> Any:
+def truth_by_search(evaluator: Evaluation, term: Expression, stack: Stack, heap: Heap) -> Any:
     """Searches of growing reach. Any that is complete gives the whole answer. None if none is."""
     for turn in count():
         work = (FIRST_WORK + WORK_PER_CELL * len(heap)) * GROWTH**turn
@@ -56,7 +56,7 @@ class HeapSearch(Unknowns):
     calls that take no cell. Either way it is no longer `is_complete`.
     """
 
-    def __init__(self, evaluator: Evaluator, heap: Heap, work: float, patience: int) -> None:
+    def __init__(self, evaluator: Evaluation, heap: Heap, work: float, patience: int) -> None:
         super().__init__(evaluator)
         self.program = evaluator.program
         self.heap = heap
@@ -92,11 +92,14 @@ class HeapSearch(Unknowns):
                     break
                 [agenda] = alternatives
             if agenda is None and (self.parts or not (takes_all and self.free)):
-                facts = [self.read(fact, {}) for fact in self.facts]
-                facts += [equal(v, self.known[v], v.sort) for v in kept if v in self.known]
-                for truths, unused in self.ends(takes_all):
-                    yield Existential(self.evaluator).truth([*facts, *truths], kept), unused
+                yield from self._conditions(kept, takes_all)
         self._undo(*start)
+
+    def _conditions(self, kept: list[Var], takes_all: bool) -> Iterator[Any]:
+        facts = [self.read(fact, {}) for fact in self.facts]
+        facts += [equal(v, self.known[v], v.sort) for v in kept if v in self.known]
+        for truths, unused in self.ends(takes_all):
+            yield Existential(self.evaluator).truth([*facts, *truths], kept), unused
 
     def _may_go_on(self, work: int = 1) -> bool:
         self.evaluator.spend(work)
@@ -213,7 +216,7 @@ class HeapSearch(Unknowns):
         self.is_complete, self.was_cut = False, True
         return []
 
-    def part(self, term: Expression, stack: Stack, _: Depth, rest: Agenda) -> list[Agenda]:
+    def part(self, term: Expression, stack: Stack, _: Depth, rest: Agenda, /) -> list[Agenda]:
         self.parts += ((term, stack, ()),)
         return [rest]
 
@@ -269,7 +272,7 @@ class TabledSearch(HeapSearch):
     A call reads the answers so far, and is asked again when there are more.
     """
 
-    def __init__(self, evaluator: Evaluator, heap: Heap, work: float, opened: Any) -> None:
+    def __init__(self, evaluator: Evaluation, heap: Heap, work: float, opened: Any) -> None:
         super().__init__(evaluator, heap, work, 0)
         self._opened = opened
         self._answers: dict[Question, dict[tuple[Key, ...], list[Any]]] = {}

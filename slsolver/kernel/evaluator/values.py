@@ -44,6 +44,7 @@ def values_of_model(model: HeapModel) -> list[Column]:
     found = [(variable.sort, [value]) for variable, value in model.values.items()]
     terms = subterms(model.functions.values())
     found += [(term.sort, [term.value]) for term in terms if term.op in ("value", "int")]
+    symbol: Any
     for (op, symbol, sort, args), value in model.unspecified.items():
         first = symbol[0].sort if op == "select" else applied(SEQUENCE, sort)
         sorts = [first if op in ("select", "seq.nth") else INT, INT]

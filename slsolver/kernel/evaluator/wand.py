@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any
 
-    from slsolver.kernel.evaluate import Evaluator
+    from slsolver.kernel.evaluator.interface import Evaluation
     from slsolver.kernel.evaluator.residuals import Heap, Key, Stack
     from slsolver.kernel.evaluator.search import Agenda, Depth
     from slsolver.kernel.terms.problem import Function
@@ -38,7 +38,7 @@ MAX_WORK = 200_000  # for all of those unfoldings, and for one derivation of the
 class Wand:
     """`term` is a `wand`, or a `refutes`, whose operands are a wand and the atoms of a shape."""
 
-    def __init__(self, evaluator: Evaluator, term: Expression, stack: Stack, heap: Heap) -> None:
+    def __init__(self, evaluator: Evaluation, term: Expression, stack: Stack, heap: Heap) -> None:
         self.evaluator = evaluator
         self.term = term.args[0] if term.op == "refutes" else term
         self._shape = term.args[1:] if term.op == "refutes" else None
@@ -94,12 +94,7 @@ class Wand:
     def _small_extensions(self) -> Iterator[Heap]:
         layout = self.evaluator.layout
         size = max(self._size(side, self.stack) for side in self.term.args)
-        options: list[list[Heap]] = []
-        for key, contents in self._named.items():
-            if self.is_vacant(key):
-                tried = samples(layout[key[0]], len(contents) + 1)
-                other = [content for content in tried if content not in contents][:1]
-                options.append([{}, *[{key: content} for content in [*contents, *other]]])
+        options = [self._options(key) for key in self._named if self.is_vacant(key)]
         unnamed: Heap = {}
         for sort, content in islice(layout.items(), 1):  # nobody can see of which sort they are
             keys = ((sort, address) for address in count())
@@ -109,6 +104,13 @@ class Wand:
             for cells in product(*options):
                 named = {key: content for cell in cells for key, content in cell.items()}
                 yield dict(islice(unnamed.items(), number)) | named
+
+    def _options(self, key: Key) -> list[Heap]:
+        """No cell at this address, or one with a content that is named, or with another."""
+        named = self._named[key]
+        tried = samples(self.evaluator.layout[key[0]], len(named) + 1)
+        other = [content for content in tried if content not in named][:1]
+        return [{}, *[{key: content} for content in [*named, *other]]]
 
     def _size(self, term: Expression, stack: Stack) -> int:
         """How many cells it can count. Those that it names are noted on the way."""
@@ -148,7 +150,7 @@ class _Shapes(HeapSearch):
     def cell(self, term: Apply, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
         return super().part(term, stack, depth, rest)
 
-    def part(self, _: Expression, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+    def part(self, _: Expression, stack: Stack, depth: Depth, rest: Agenda, /) -> list[Agenda]:
         return super().part(ANY_HEAP, stack, depth, rest)
 
     def recurse(self, function: Function, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
@@ -169,7 +171,7 @@ class _Shapes(HeapSearch):
         yield [self.evaluator.value(refutes, self._wand.stack, self._wand.heap)], []
 
 
-def _derives(evaluator: Evaluator, term: Expression, stack: Stack, heap: Heap) -> bool:
+def _derives(evaluator: Evaluation, term: Expression, stack: Stack, heap: Heap) -> bool:
     """True only if the formula holds, whichever cells the heap's folded calls stand for."""
     search = _Folding(evaluator, heap, MAX_WORK, MAX_UNFOLDINGS)
     return search.truth(relation("sep", term), stack) is True

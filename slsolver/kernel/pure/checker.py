@@ -8,7 +8,7 @@ from slsolver.kernel.pure.axioms import NoInstance, instance_of
 from slsolver.kernel.pure.decider import Decider, Facts, Meter, Rejected
 from slsolver.kernel.pure.lowering import MATCHING, NONLINEAR, Lowering, expression_of
 from slsolver.kernel.terms.formulas import FALSE, Formula, conjunction, conjuncts, definitions_in
-from slsolver.kernel.terms.shape import Shape
+from slsolver.kernel.terms.silhouette import Silhouette
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,14 +51,14 @@ class Checker(Decider):
     def knowing(self, refutations: Mapping[tuple[Formula, ...], Instances]) -> Decider:
         checker = copy(self)
         checker._refuted = {
-            Shape(formulas).rows
+            Silhouette(formulas).rows
             for formulas, instances in refutations.items()
             if self.given(instances).context(formulas).refuted()
         }
         return checker
 
     def refutes(self, formulas: tuple[Formula, ...]) -> bool:
-        if FALSE in formulas or (self._refuted and Shape(formulas).rows in self._refuted):
+        if FALSE in formulas or (self._refuted and Silhouette(formulas).rows in self._refuted):
             return True
         if not self._lowering:
             from slsolver.kernel.pure.smt import SOLVERS  # which takes long to load

@@ -227,7 +227,7 @@ def _heaps(cases: list[Disjunct], place: str, term: Term) -> list[SymbolicHeap]:
     return [case.heap for case in cases]
 
 
-def _conjoined(choice: Sequence[Disjunct], is_separating: bool) -> Disjunct:
+def _bound_apart(choice: Sequence[Disjunct]) -> tuple[list[Disjunct], dict[Var, None]]:
     bound: dict[Var, None] = {}
     cases = []
     for case in choice:
@@ -235,6 +235,11 @@ def _conjoined(choice: Sequence[Disjunct], is_separating: bool) -> Disjunct:
             case = case.rename({variable: variable.fresh() for variable in case.heap.bound})
         bound.update(dict.fromkeys(case.heap.bound))
         cases.append(case)
+    return cases, bound
+
+
+def _conjoined(choice: Sequence[Disjunct], is_separating: bool) -> Disjunct:
+    cases, bound = _bound_apart(choice)
     shapes = [case.heap.atoms for case in cases]
     exact = all(case.exact for case in cases)
     if is_separating:

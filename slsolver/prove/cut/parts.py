@@ -10,10 +10,10 @@ from slsolver.analysis.matching import Matcher
 from slsolver.kernel.steps import Part, Separate, Witness
 from slsolver.kernel.terms.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import defined, undetermined
 from slsolver.logic.parameters import MAX_RIVALS
-from slsolver.logic.partition import Partition
 from slsolver.prove.alignment import calls
 from slsolver.prove.cut.grouping import Grouping
 from slsolver.prove.framing import has_cell

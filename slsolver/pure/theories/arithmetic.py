@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.operators import apply
-from slsolver.kernel.terms.symbols import INT, INTEGER, Sort
+from slsolver.kernel.terms.symbols import INT, INTEGER
 from slsolver.pure.theories.theory import (
     FALSE,
     TRUE,
@@ -21,7 +21,6 @@ from slsolver.pure.theories.theory import (
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
-    from typing import Any
 
 MAX_MONOMIALS = 64  # multiplying out can square their number
 MAX_BITS = 1 << 16  # repeated squaring would otherwise fill the memory
@@ -84,9 +83,6 @@ class Arithmetic(Theory):
                 terms.holds("<", remainder, terms.make("abs", INT, divisor)),
             )
             yield terms.holds("or", terms.holds("=", divisor, ZERO), euclid)
-
-    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
-        return numeral(value)
 
 
 def _product(left: Expression, right: Expression, terms: NormalForms) -> Expression:

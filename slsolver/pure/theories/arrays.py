@@ -8,8 +8,6 @@ from slsolver.pure.theories.theory import NormalForms, Theory, args_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from slsolver.pure.theories.theory import Unknown
 
 
@@ -35,17 +33,6 @@ class Arrays(Theory):
             )
 
         return terms.every(indices, agree)
-
-    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
-        indices, elements = sort.params
-        result = Apply("array.const", (terms.make("value", elements, value=value.default),), sort)
-        for index, element in value.entries.items():
-            entry = (
-                terms.make("value", indices, value=index),
-                terms.make("value", elements, value=element),
-            )
-            result = Apply("array.store", (result, *entry), sort)
-        return result
 
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         result = Apply("array.const", (unknown(sort.params[1]),), sort)

@@ -5,7 +5,7 @@ A disjoint union is a formal sum, so equal summands cancel in an equation.
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.expressions import Apply, Expression, numeral
+from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, Sort
 from slsolver.pure.theories.theory import (
     FALSE,
@@ -21,7 +21,6 @@ from slsolver.pure.theories.theory import (
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
-    from typing import Any
 
     from slsolver.pure.theories.theory import Unknown
 
@@ -111,13 +110,6 @@ class Bags(Theory):
             yield terms.holds("=", terms.holds("=", term, ZERO), is_empty)
             for side in args_of(whole, MIN):
                 yield terms.holds("bag.subbag", whole, side)
-
-    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
-        parts: list[Expression] = [
-            Apply("bag.make", (terms.make("value", sort.params[0], value=v), numeral(n)), sort)
-            for v, n in value.entries.items()
-        ]
-        return _sum(parts, sort, terms)
 
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         pairs = [(unknown(sort.params[0]), unknown(INT)) for _ in range(size)]

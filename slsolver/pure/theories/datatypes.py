@@ -10,7 +10,6 @@ from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable, Iterator
-    from typing import Any
 
     from slsolver.pure.theories.theory import Unknown
 
@@ -63,12 +62,6 @@ class Datatypes(Theory):
                 if _constructor(whole) is None:
                     cases = [_built_by(c, whole) for c in whole.sort.constructors]
                     yield relation("or", *cases)
-
-    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
-        constructor, fields = value
-        pairs = zip(constructor.fields, fields, strict=True)
-        args = [terms.make("value", field, value=item) for (_, field), item in pairs]
-        return Apply("construct", tuple(args), sort, constructor)
 
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         result: Expression | None = None

@@ -17,7 +17,6 @@ from slsolver.pure.theories.theory import (
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
-    from typing import Any
 
     from slsolver.pure.theories.theory import Unknown
 
@@ -52,9 +51,6 @@ class Equality(Theory):
     ) -> Iterable[Expression]:
         if term.op == "value":  # so that different elements differ
             yield terms.holds("=", opaque("label", INT, term), numeral(term.value))
-
-    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
-        return (TRUE if value else FALSE) if sort is BOOL else None
 
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         return terms.holds("<=", ONE, unknown(INT))  # a declared sort needs none

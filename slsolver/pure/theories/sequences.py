@@ -23,7 +23,6 @@ from slsolver.pure.theories.theory import (
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Container, Iterable
-    from typing import Any
 
     from slsolver.pure.theories.theory import Unknown
 
@@ -113,10 +112,6 @@ class Sequences(Theory):
         elif term.op == "seq.contains":
             whole, part = [_length(side, terms) for side in term.args]
             yield terms.implication(term, terms.holds("<=", part, whole))
-
-    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
-        items = [terms.make("value", sort.params[0], value=item) for item in value.items]
-        return _word([Apply("seq.unit", (item,), sort) for item in items], sort, terms)
 
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         units: list[Expression] = []

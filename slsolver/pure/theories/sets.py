@@ -22,7 +22,6 @@ from slsolver.pure.theories.theory import (
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
-    from typing import Any
 
     from slsolver.pure.theories.theory import Unknown
 
@@ -88,10 +87,6 @@ class Sets(Theory):
             yield terms.holds("=", terms.holds("=", term, ZERO), is_empty)
             for side in args_of(whole, "set.inter"):
                 yield terms.holds("set.subset", whole, side)
-
-    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
-        elements = [terms.make("value", sort.params[0], value=v) for v in sorted(value, key=repr)]
-        return _union([Apply("set.singleton", (e,), sort) for e in elements], sort, terms)
 
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         singletons = [Apply("set.singleton", (unknown(sort.params[0]),), sort) for _ in range(size)]

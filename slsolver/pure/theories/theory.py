@@ -109,10 +109,6 @@ class Theory:
         """Valid formulas about a ground term, for a query that has these operators."""
         return ()
 
-    def literal(self, value: Any, sort: Sort, terms: NormalForms) -> Expression | None:
-        """The term for a value of `logic/model.py`."""
-        return None
-
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:
         """A term that can take all values up to this size. Only the search for models asks."""
         raise NotImplementedError

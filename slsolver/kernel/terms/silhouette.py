@@ -34,7 +34,7 @@ _FIELDS: dict[type, tuple[str, ...]] = {
 }
 
 
-class Shape:
+class Silhouette:
     """Two have the same `rows` only if their roots, and all that those reach, differ just in names.
 
     Things are numbered as they are met: sorts, symbols and functions throughout, and variables

@@ -5,7 +5,6 @@ exists i, j. i * j = 6 & 0 < i < j < 5    try i, j = 1, 2; then i is between 1 a
 
 from __future__ import annotations
 
-from slsolver.hints.linear import row_of, weakened
 from slsolver.kernel.evaluator.residuals import operands, unquote
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.formulas import TRUE, Constraint, Formula, Linear, linear
@@ -13,16 +12,30 @@ from slsolver.kernel.terms.meaning import samples
 from slsolver.kernel.terms.symbols import INT, Var, is_recursive
 from slsolver.kernel.terms.walks import subterms
 from slsolver.logic.budget import Budget
+from slsolver.pure.hints.linear import row_of, weakened
 from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from typing import Any, Literal
+    from collections.abc import Iterable, Iterator
+    from contextlib import AbstractContextManager
+    from typing import Any, Literal, Protocol
 
     from slsolver.kernel.evaluator.existentials import Existential
     from slsolver.kernel.hints import Move
-    from slsolver.pure.solver import PureSolver
+    from slsolver.pure.context import Context
+    from slsolver.pure.interpretation import Interpretation
+
+    class Guide(Protocol):
+        """What a guess needs of `PureSolver`."""
+
+        budget: Budget
+
+        def charging(self, budget: Budget) -> AbstractContextManager[None]: ...
+        def context(self, formulas: Iterable[Formula]) -> Context: ...
+        def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None: ...
+        def interpret(self, formulas: list[Formula]) -> Interpretation | Literal[False] | None: ...
+
 
 MAX_FINITE = 16  # a sort with no more values than this is enumerated
 MAX_GUESSES = 12  # how often one question may try values with no promise of an end
@@ -39,7 +52,7 @@ class _Guess(tuple["Any", ...]):
 
 class Guesser:
     def __init__(
-        self, question: Existential, facts: list[Expression], unknowns: list[Var], guide: PureSolver
+        self, question: Existential, facts: list[Expression], unknowns: list[Var], guide: Guide
     ) -> None:
         self._question = question
         self._facts = facts
@@ -64,13 +77,15 @@ class Guesser:
             if is_linear and (move := self._exhaustive_move()):
                 yield move
                 return
-        guesses = [move for move in self._question.moves if isinstance(move, _Guess)]
-        if len(guesses) < MAX_GUESSES:
-            unknown = most_telling_first(facts, unknowns)[0]
-            values = [solution[unknown]] if unknown in solution else []
-            values += sorted(self._question.in_sight(facts, unknown.sort), key=repr)
-            if values := values_to_try(facts, unknown, values):
-                yield _Guess(("among", unknowns.index(unknown), values))
+        if sum(isinstance(move, _Guess) for move in self._question.moves) < MAX_GUESSES:
+            yield from self._guess(solution)
+
+    def _guess(self, solution: dict[Var, Any]) -> Iterator[Move]:
+        unknown = most_telling_first(self._facts, self._unknowns)[0]
+        values = [solution[unknown]] if unknown in solution else []
+        values += sorted(self._question.in_sight(self._facts, unknown.sort), key=repr)
+        if values := values_to_try(self._facts, unknown, values):
+            yield _Guess(("among", self._unknowns.index(unknown), values))
 
     def _exhaustive_move(self) -> Move | None:
         """One with finitely many cases, each of which is simpler."""
