@@ -22,7 +22,7 @@ from slsolver.kernel.certificate.fields import (
     tagged,
     typed,
 )
-from slsolver.kernel.evaluator.program import calls_in
+from slsolver.kernel.terms.walks import signed_calls
 from slsolver.kernel.sorting import fits_operands
 from slsolver.kernel.terms.expressions import BINDERS
 from slsolver.kernel.terms.problem import Function, Problem
@@ -157,7 +157,7 @@ class _ReplyReader:
             raise BadCertificate("a predicate's body is not a formula")
         for predicate, term in zip(self._predicates, terms, strict=True):
             predicate.body = term
-        calls = calls_in(terms)
+        calls = signed_calls(terms)
         if not all(calls.get(predicate, True) for predicate in self._predicates):
             raise BadCertificate("a predicate of the reply is negated, so it may have no meaning")
         for predicate in self._predicates:

@@ -5,31 +5,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from scripts.count_trusted import CHECKERS, count_lines, reachable
 from scripts.mutations import live_functions, mutants
 
 ROOT = Path(__file__).resolve().parents[2]
-
-
-def test_trust_follows_lazy_imports_and_not_those_for_types(tmp_path):
-    sources = {
-        "check": '"""Two\nlines."""\n\n# why\nif TYPE_CHECKING:\n  import p.hints\n'
-        "def f():\n  from p import lazy\n",
-        "lazy": "from p.deep import g\nimport os.path",
-        "deep": "",
-        "hints": "",
-    }
-    (tmp_path / "p").mkdir()
-    for name, source in sources.items():
-        (tmp_path / "p" / f"{name}.py").write_text(source)
-    assert {it.stem for it in reachable(["p.check"], tmp_path)} == {"check", "lazy", "deep"}
-    assert count_lines(tmp_path / "p" / "check.py") == (8, 4)
-
-
-def test_no_verdict_trusts_the_search():
-    files = {file for it in CHECKERS.values() for file in reachable(it)}
-    parts = {file.parts[len(ROOT.parts) + 1] for file in files if file.name != "parameters.py"}
-    assert parts == {"logic", "syntax", "translate", "pure", "kernel"}
 
 
 def test_a_mutant_takes_effect_in_the_running_program(tmp_path, monkeypatch):

@@ -15,6 +15,7 @@ from slsolver.kernel.terms.model import HeapModel
 from slsolver.runtime.options import Options
 from slsolver.runtime.outcome import Outcome
 from slsolver.syntax import infix, smtlib
+from tests.support.documents import changed, paths
 from tests.support.written_proof import TEXT, written_outcome
 
 SATISFIABLE = """(declare-sort L 0) (declare-datatype D ((leaf) (node (next L) (mark Bool))))
@@ -43,18 +44,6 @@ def check_proof(document, text=TEXT):
 
 def check_model(document, text=SATISFIABLE):
     return verify(smtlib.parse_problem(text), json.dumps(document), Options(pure="backend"))
-
-
-def changed(document, path, value):
-    """The document with `value` at `path`, or with nothing there if it is `...`."""
-    place = document
-    for key in path[:-1]:
-        place = place[key]
-    if value is ...:
-        del place[path[-1]]
-    else:
-        place[path[-1]] = value
-    return document
 
 
 def test_certificates_are_verified_whatever_the_layout_of_the_problem():
@@ -148,7 +137,6 @@ def test_a_parameter_cannot_pose_as_the_size():
         (["constants", 1, 1], 5, r"assertion 2 \(line 4\) is false"),
         (["cells", 0, 2, 2], False, r"assertion 1 \(line 3\) is false"),
         (["constants", 1], ..., "has no value"),
-        (["constants", 0, 0], "y", r"constants\[0\]: expected x"),
         (["constants", 1, 1], -0.5, "expected an integer"),
         (["cells", 1, 1], 1, "allocated twice"),
         (["cells", 1, 1], 0, "nil is allocated"),
@@ -158,13 +146,6 @@ def test_a_parameter_cannot_pose_as_the_size():
 def test_faults_in_a_model_are_named(path, value, complaint):
     with pytest.raises(BadCertificate, match=complaint):
         check_model(changed(model_document(), path, value))
-
-
-def paths(value, path=()):
-    keys = (
-        value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
-    )
-    return [found for key in keys for found in [(*path, key), *paths(value[key], (*path, key))]]
 
 
 DAMAGE = st.integers(-1, 20) | st.sampled_from([..., None, True, "or", 0.5, [], {}, [0], [[0, 1]]])

@@ -68,8 +68,8 @@ class HeapSearch(Unknowns):
         self.parts: tuple[Part, ...] = ()  # these share the cells that are free at the end
         self.is_free: Callable[[Key], bool] = self.free.__contains__
         self._holders: dict[Any, list[Key]] = {}
-        self._rules = {FACT: self._fact, CELL: self.cell, CALL: self._call, CHOICE: self._choice}
-        self._rules |= {BOTH: self._both, PART: self.part}
+        self._rules: dict[str, Any] = {FACT: self._fact, CELL: self.cell, CALL: self._call}
+        self._rules |= {CHOICE: self._choice, BOTH: self._both, PART: self.part}
 
     def truth(self, term: Expression, stack: Stack) -> Any:
         """On the whole heap. In the stack, an open variable stands for itself."""

@@ -80,7 +80,7 @@ class Wand:
             if not are_values(args):
                 return None
             if atom.op != "pto":
-                folded[atom.value, len(folded)] = args
+                folded[atom.value, len(folded)] = atom.value, tuple(args)
             elif (key := (atom.args[0].sort, args[0])) in cells or not self.is_vacant(key):
                 return False
             else:
@@ -184,7 +184,7 @@ class _Folding(HeapSearch):
         return folded + super().recurse(function, stack, depth, rest)
 
     def _fold(self, function: Function, stack: Stack, key: Key, rest: Agenda) -> list[Agenda]:
-        pairs = bind(function.params, self.heap[key]).items()
+        pairs = bind(function.params, self.heap[key][1]).items()
         is_same = self.claim([key]) and all(self.require(p, stack, arg) for p, arg in pairs)
         return [rest] if is_same else []
 
