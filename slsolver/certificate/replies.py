@@ -22,7 +22,6 @@ from slsolver.kernel.certificate.fields import (
     tagged,
     typed,
 )
-from slsolver.kernel.terms.walks import signed_calls
 from slsolver.kernel.sorting import fits_operands
 from slsolver.kernel.terms.expressions import BINDERS
 from slsolver.kernel.terms.problem import Function, Problem
@@ -39,7 +38,7 @@ from slsolver.kernel.terms.symbols import (
     Var,
     applied,
 )
-from slsolver.kernel.terms.walks import subterms
+from slsolver.kernel.terms.walks import signed_calls, subterms
 from slsolver.kernel.verify import FORMAT, VERSION
 from slsolver.logic.queries import FrameQuery, completed, entailment
 from slsolver.runtime.options import Options

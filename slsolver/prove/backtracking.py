@@ -229,6 +229,7 @@ class ProofSearch:
                 return result
             elif move.risk is not Risk.GUESS:
                 visit.attempt.lacked += result.missing
+                visit.failures += move.risk is Risk.LOSSY
             self.vault.forget(since, visit.goal)
             if (verdict := self._after_first_failure(visit)) is not None:
                 return verdict
@@ -277,7 +278,8 @@ class ProofSearch:
         if move.cited is not None:
             entry, shrinks = move.cited
             merge_companions(companions, open_companions(entry), shrinks)
-        is_tested = move.risk is Risk.GUESS or (move.risk is Risk.LIKELY and visit.is_doubted)
+        is_likely = move.risk in (Risk.LIKELY, Risk.LOSSY)
+        is_tested = move.risk is Risk.GUESS or (is_likely and visit.is_doubted)
         if move.risk is Risk.GUESS and len(move.premises) > 1:
             last = move.premises[-1]
             if self._is_refuted(last, shape_of(last.sequent)):

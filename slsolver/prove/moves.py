@@ -41,6 +41,7 @@ class Risk(Enum):
 
     SAFE = auto()  # it never does, so if a premise is invalid, no other move is tried
     LIKELY = auto()  # its premises are tested on samples once another move has failed
+    LOSSY = auto()  # as LIKELY, but an invalid premise counts against the ancestor it cites
     RIVAL = auto()  # it is tried even if it must fail, to learn what tells it from its rivals
     GUESS = auto()  # its premises are tested first, and what they lack says nothing of the goal
 

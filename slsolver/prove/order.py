@@ -22,6 +22,7 @@ FUEL = 4  # the path has some left
 ORDER: list[tuple[Tactic, int]] = [
     # Moves that hardly ever lose a proof.
     (generalise.drop_contents, ALWAYS),
+    (cut.on_pure_fact, ONE_HEAP | LEMMAS | FUEL),
     (match.align_roots, ONE_HEAP),
     (match.solve_for_data, ONE_HEAP),
     (partial(match.cancel, score=Score.FORCED), ONE_HEAP),

@@ -39,6 +39,7 @@ class Backend:
 
         A quantifier is a mere atom, except under `axiom`. The nil of a declared sort is 0.
         """
+        budget.spend()  # which may give another search a turn here, so not once this is posed
         self.queries += 1
         if self._lowering is None or self.queries % QUERIES_PER_SOLVER == 0:
             self._lowering = _SearchLowering(open_solver(self.name), self._is_infinite)
@@ -52,7 +53,6 @@ class Backend:
         return {term: value(lowering.write(term)[0]) for term in wanted}
 
     def _solve(self, smt: Smt, budget: Budget, most_steps: float) -> bool | None:
-        budget.spend()
         steps, before = min(most_steps, budget.remaining + 1), self._units_used(smt.solver)
         if budget.deadline is None:
             verdict = smt.solve(steps)

@@ -15,7 +15,7 @@ def found(root: Path, files: dict[str, str]) -> list[str]:
 @pytest.mark.parametrize(
     ("file", "source", "allowed"),
     [
-        ("slsolver/kernel/a.py", "from slsolver.pure.solver import PureSolver", True),
+        ("slsolver/kernel/a.py", "from slsolver.pure.solver import PureSolver", False),
         ("slsolver/unlisted.py", "import slsolver.prove.search", False),
         ("slsolver/api.py", "import slsolver.runtime.engine", True),
         ("slsolver/api.py", "import slsolver.commands.session", False),

@@ -18,6 +18,7 @@ from scripts.fuzzing.plain_operators import KINDS
 from scripts.fuzzing.verdicts import FAMILIES, Referee, compare
 from slcomp_bench.running.solvers import locate
 from slcomp_bench.smtlib.sexpr import atoms, head, parts, write
+from slsolver.syntax.unsupported import COMMANDS
 
 FAMILY = FAMILIES["no-heap"]
 SEEDS = range(1000)
@@ -65,7 +66,7 @@ def built_ins():
     """Found by asking the reader, so that a new operator is missed here whichever table has it."""
     words = set(words_of_the_source())
     declarations = set(filter(re.compile("(declare|define)-[a-z-]+$").match, words))
-    return (set(filter(is_built_in, words)) | declarations | QUALIFIED) - OF_THE_HEAP
+    return (set(filter(is_built_in, words)) | declarations | QUALIFIED) - OF_THE_HEAP - {*COMMANDS}
 
 
 def test_the_answers_agree(outcomes):

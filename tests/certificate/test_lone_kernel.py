@@ -23,7 +23,8 @@ PROBLEMS = {
     "wand": (f"{HEAP} (assert sep.emp) (assert (not (wand (pto x 1) (pto x 1))))", "unsat"),
     "axioms": (f"{SETS} (assert (not (set.subset (set.inter a b) a)))", "unsat"),
     "hints": (
-        f"{SETS} (assert (set.member 3 a)) (assert (forall ((i Int)) (=> (set.member i a) (< 2 i))))",
+        f"{SETS} (assert (set.member 3 a)) "
+        "(assert (forall ((i Int)) (=> (set.member i a) (< 2 i))))",
         "sat",
     ),
 }

@@ -55,10 +55,12 @@ def test_formulas_over_recursive_predicates(random, layout):
     list(verdicts(generator, generator.formula(generator.constants, 1), 2))
 
 
-@pytest.mark.parametrize("by_table", [False, True])
-def test_recursive_predicates_are_nearly_always_decided(by_table, monkeypatch):
-    if by_table:
+@pytest.mark.parametrize("method", ["depth first", "remembering", "table"])
+def test_recursive_predicates_are_nearly_always_decided(method, monkeypatch):
+    if method == "table":
         monkeypatch.setattr(search.HeapSearch, "recurse", cut_at_once)
+    if method == "remembering":
+        monkeypatch.setattr(search, "HeapSearch", search.RememberingSearch)
     found = []
     for seed in range(100):
         generator = Generator(Random(seed), LAYOUTS[seed % 2])

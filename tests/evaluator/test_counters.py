@@ -178,7 +178,8 @@ COUNTERS = """(declare-heap (Int Int)) (declare-fun g (Int) Bool)
         ("(not (sep (maybe 1) (not sep.emp)))", [1], True),
     ],
 )
-def test_a_domain_changes_no_verdict(formula, domain, expected):
+def test_a_domain_changes_no_verdict(formula, domain, expected, monkeypatch):
+    monkeypatch.setattr("slsolver.kernel.evaluator.search.LOOPING_ROUNDS", 1)
     problem = parse_problem(f"{COUNTERS} (assert {formula}) (check-sat)")
     assert evaluate(problem, model_of(problem, {}), hints=Fixed(domain)) is expected
 

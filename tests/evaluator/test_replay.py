@@ -44,7 +44,7 @@ def is_replayed(problem, model, expected=True):
 
 
 @pytest.mark.parametrize("formula", test_near_misses.TRUTHS)
-def test_near_misses(formula):
+def test_a_near_miss(formula):
     problem = parse_problem(f"{test_near_misses.PRELUDE} (assert {formula}) (check-sat)")
     model = model_of(problem, test_near_misses.CELLS, x=1, y=2, z=3, w=1)
     assert is_replayed(problem, model, test_near_misses.TRUTHS[formula])

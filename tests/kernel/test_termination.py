@@ -1,21 +1,20 @@
 """Termination in every model, which is more than the evaluator asks of one."""
 
 import pytest
-from slsolver.translate.termination import always_terminates
 
-from slsolver.logic.budget import Budget
+from slsolver.kernel.termination import always_terminates
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.symbols import Term
+from slsolver.kernel.translation.vocabulary import Vocabulary
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
-from slsolver.translate import termination
 
 PRELUDE = """(declare-sort U 0) (declare-heap (Int Int))
 (declare-datatype Ints ((end) (more (head Int) (tail Ints))))
 (declare-const c Int) (declare-const a U) (declare-fun g (Int) Int)
 (define-fun before ((k Int)) Int (- k 1))
 (define-fun shifted ((k Int)) Int (- k c))
-(define-fun given ((k Int) (p Bool)) Bool (exists ((j Int)) (and (= j k) p)))
-(define-fun-rec absurd ((k Int)) Int (+ 1 (absurd k)))
-(define-fun-rec vacant ((k Int)) Bool (or sep.emp (vacant k)))"""
+(define-fun given ((k Int) (p Bool)) Bool (exists ((j Int)) (and (= j k) p)))"""
 ALONE = "(= (store ((as const (Array U Int)) 0) a 1) ((as const (Array U Int)) 1))"
 COUNTS_DOWN = "((k Int)) Int (ite (<= k 0) c (+ 1 (f (- k 1))))"
 TERMINATES = {
@@ -30,37 +29,33 @@ TERMINATES = {
     "((k Int)) Int (ite (<= k 0) 0 (f (shifted k)))": False,
     "((k Int)) Int (ite (<= k 0) 0 (f (g k)))": False,
     "((k Int)) Int (ite (= c 7) (+ 1 (f k)) 0)": False,
-    "((k Int)) Int (ite (< 0 (absurd k)) (+ 1 (f k)) 0)": False,
     "((u U)) Int (ite (= u a) 0 (+ 1 (f u)))": False,
     "((k Int)) Int (ite (forall ((u U)) (= u a)) (+ 1 (f k)) 0)": False,
     f"((k Int)) Int (ite {ALONE} (+ 1 (f k)) 0)": False,
-    "((k Int)) Bool (and (not (vacant k)) (sep true (and (vacant k) (f k))))": False,
     "((k Int)) Bool (exists ((j Int)) (and (< 0 j) (f (- j 1))))": False,
-    "((k Int)) Bool (given 1 (given 2 (not (f k))))": False,
+    "((k Int)) Bool (given 1 (given 2 (f k)))": False,
 }
 
 
-def last_defined(definition):
-    return parse_problem(f"{PRELUDE} {definition} (assert true) (check-sat)").recursive[-1]
+def terminates(definition, name, solver):
+    """As the translation asks it: of the closed function, with no sort known to be infinite."""
+    problem = parse_problem(f"{PRELUDE} {definition} (assert true) (check-sat)")
+    [function] = [each for each in problem.recursive if each.name == name]
+    vocabulary = Vocabulary(problem.heap, solver, pure_predicates=False)
+    call = Term("call", function.params, function.sort, function)
+    vocabulary.begin(Problem(problem.heap, problem.constants, (call,)))
+    return always_terminates(vocabulary.expression(call).value, solver)
 
 
 @pytest.mark.parametrize("pure", ["builtin", "backend"])
 @pytest.mark.parametrize("definition", TERMINATES)
 def test_one_function(definition, pure):
-    function = last_defined(f"(define-fun-rec f {definition})")
-    assert always_terminates(function, PureSolver(pure=pure)) is TERMINATES[definition]
+    solver = PureSolver(pure=pure, locations=())
+    assert terminates(f"(define-fun-rec f {definition})", "f", solver) is TERMINATES[definition]
 
 
 @pytest.mark.parametrize(("argument", "expected"), [("(- k 1)", True), ("k", False)])
 def test_mutual_recursion(argument, expected):
-    function = last_defined(f"""(define-funs-rec ((down ((k Int)) Int) (up ((k Int)) Int))
-      ((ite (< 0 k) (up {argument}) 0) (+ 2 (down k))))""")
-    assert always_terminates(function, PureSolver()) is expected
-
-
-def test_it_has_an_allowance_of_its_own(monkeypatch):
-    function, solver = last_defined(f"(define-fun-rec f {COUNTS_DOWN})"), PureSolver()
-    with solver.charging(Budget(0)):
-        assert always_terminates(function, solver)
-    monkeypatch.setattr(termination, "STEPS", 3)
-    assert not always_terminates(function, solver)
+    definition = f"""(define-funs-rec ((down ((k Int)) Int) (up ((k Int)) Int))
+      ((ite (< 0 k) (up {argument}) 0) (+ 2 (down k))))"""
+    assert terminates(definition, "up", PureSolver(locations=())) is expected

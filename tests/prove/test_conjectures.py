@@ -3,13 +3,13 @@
 from itertools import permutations
 
 import pytest
-from slsolver.prove.lemmas.linearisation import linear_forms
-from slsolver.prove.lemmas.product import products
 
 import slsolver
 from slsolver.kernel.terms.heaps import predicates_of
 from slsolver.logic.budget import Budget
 from slsolver.prove.analysis import Analysis
+from slsolver.prove.derive.linearisation import linear_forms
+from slsolver.prove.derive.product import products
 from slsolver.prove.generalise.tags import tags_in
 from slsolver.prove.goals import Goal
 from slsolver.pure.solver import PureSolver

@@ -25,6 +25,7 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.symbols import INT, Sort, Var
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
+from slsolver.logic.turns import Lending
 from slsolver.pure import queries as backend_module
 from slsolver.pure.backend import BackendMissing, require
 from slsolver.pure.solver import PureSolver
@@ -253,3 +254,18 @@ def test_a_bound_variable_with_a_factor_may_stand_anywhere(order):
     given += [Owner(x, UNALLOCATED)]  # a function, for the back end
     claim = exists([(k, j, i)[at] for at in order], body)
     assert Backend("z3").check([*given, claim.negate()], Budget(5_000)) is False
+
+
+@pytest.mark.parametrize("is_contradictory", [False, True])
+def test_a_query_gets_its_own_answer_if_its_budget_lends_a_turn_to_another(is_contradictory):
+    solver, n = PureSolver(pure="backend"), Var("n", INT)
+    satisfiable = [linear([(n, 1)], 0, "<=")]
+    contradictory = [*satisfiable, linear([(n, -1)], 1, "<=")]
+    ours, theirs = (contradictory, satisfiable)[:: 1 if is_contradictory else -1]
+
+    def lend(_spent):
+        with solver.charging(Budget()):
+            assert solver.context(theirs).refuted() is not is_contradictory
+
+    with solver.charging(Lending(Budget(), 1, lend)):
+        assert solver.context(ours).refuted() is is_contradictory

@@ -36,13 +36,15 @@ if TYPE_CHECKING:
 FIRST_WORK, WORK_PER_CELL = 2000, 20
 GROWTH = 4  # of the work and the patience, from one round to the next
 LOOPING_ROUNDS = 4  # a predicate that loops may never be decided, so it gets only so many
+MAX_REMEMBERED_CELLS = 1000  # a state takes time and space for each
 
 
 def truth_by_search(evaluator: Evaluation, term: Expression, stack: Stack, heap: Heap) -> Any:
     """Searches of growing reach. Any that is complete gives the whole answer. None if none is."""
     for turn in count():
         work = (FIRST_WORK + WORK_PER_CELL * len(heap)) * GROWTH**turn
-        search = HeapSearch(evaluator, heap, work, GROWTH**turn)
+        kind = RememberingSearch if turn and len(heap) <= MAX_REMEMBERED_CELLS else HeapSearch
+        search = kind(evaluator, heap, work, GROWTH**turn)
         truth = search.truth(term, stack)
         for opened in (None, INT) if search.was_cut else (None,):
             if truth is None and (turn or search.was_cut):
@@ -264,6 +266,37 @@ class HeapSearch(Unknowns):
                         yield [truth, *truths], unused
 
 
+class RememberingSearch(HeapSearch):
+    """It drops a call that it has made before, with the same cells taken and the same left to do.
+
+    That makes `ls(x, u) * ls(u, v) * ... * ls(w, y)` polynomial, where u, v and w are unknowns.
+    """
+
+    def truth(self, term: Expression, stack: Stack) -> Any:
+        self._open = list(stack.values())
+        self._states: dict[object, Agenda] = {}  # each agenda is kept, so that its id stays its own
+        return super().truth(term, stack)
+
+    def recurse(self, function: Function, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
+        if all(part[0] is ANY_HEAP for part in self.parts):
+            progress = frozenset(self.taken), len(self.parts), *self.facts
+            state = function, tuple(stack.values()), id(rest), progress, self._live_values(rest)
+            if state in self._states:
+                return []
+            self._states[state] = rest
+        return super().recurse(function, stack, depth, rest)
+
+    def _live_values(self, agenda: Agenda) -> frozenset[tuple[Var, Any]]:
+        """Of the unknowns that the rest of the search can still read."""
+        held = [*self._open, *self.facts]
+        while agenda is not None:
+            _, goal, stack, _, agenda = agenda
+            held += [stack.get(variable, variable) for variable in goal.variables]
+        self.evaluator.spend((len(held) + len(self.taken)) // 8)
+        live = [v for each in held if isinstance(each, Var | Apply) for v in each.variables]
+        return frozenset((v, self.known[v]) for v in live if v in self.known)
+
+
 class TabledSearch(HeapSearch):
     """Kleene's iteration on just the calls that come up, for where depth first loops or repeats.
 
@@ -290,11 +323,13 @@ class TabledSearch(HeapSearch):
         function, args = self._asking = question
         body, stack = self.program.body(function), bind(function.params, args)
         for condition, unused in list(self.derivations(body, stack, takes_all=False)):
-            self.evaluator.spend(len(self.heap) // 8)
             left = set(unused)
             cells = tuple(key for key in self.heap if key not in left)
             earlier = self._answers[question].setdefault(cells, [])
+            self.evaluator.spend(len(self.heap) // 8 + len(earlier))
             gain = junction("and", [condition, negate(junction("or", earlier))])
+            if not self._may_go_on(0):
+                break
             if condition not in earlier and Existential(self.evaluator).truth([gain]):
                 earlier.append(condition)
                 self._due = self._readers[question] | self._due
@@ -307,11 +342,12 @@ class TabledSearch(HeapSearch):
             self._answers[question], self._readers[question], self._due[question] = {}, {}, None
         if self._asking:
             self._readers[question][self._asking] = None
-        return [
+        uses = [
             (self._use, literal(condition, BOOL), stack, cells, rest)
             for cells, conditions in self._answers[question].items()
             for condition in conditions
         ]
+        return uses if self._may_go_on(len(uses)) else []
 
     def _use(self, condition: Expression, stack: Stack, cells: Any, rest: Agenda) -> list[Agenda]:
         self.evaluator.spend(len(cells) // 8)

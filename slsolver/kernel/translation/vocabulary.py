@@ -137,7 +137,7 @@ class Vocabulary:
             callee = function if self._reads_heap(function) else self._closed(function)
             return Apply("call", args, function.sort, callee)
         body = self.expression(function.body)
-        self.spend(len(subterms([body])))
+        self.spend(len(subterms([body])) if args else 0)
         return substitute(body, dict(zip(function.params, args, strict=True)))
 
     def _closed(self, function: Function) -> ClosedFunction:

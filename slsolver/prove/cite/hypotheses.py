@@ -11,7 +11,7 @@ from slsolver.prove.cite.instances import apply_lemma, occurrences, unmet_guards
 from slsolver.prove.cite.vault import is_well_founded, may_cite
 from slsolver.prove.framing import has_cell
 from slsolver.prove.goals import Goal
-from slsolver.prove.moves import Attempt, Move, Score
+from slsolver.prove.moves import Attempt, Move, Risk, Score
 from slsolver.prove.remembering import mentions_heap
 from slsolver.prove.simplify import possible_cases
 
@@ -84,13 +84,16 @@ def _citations(attempt: Attempt, score: Score) -> Iterator[Move]:
     goal = attempt.goal
     for entry in _candidates(attempt, score):
         cost = int(score is Score.LOOSE or not _converts(entry.sequent))
+        # An ancestor that chooses data may say too little of them, and then needs strengthening.
+        chooses_data = any(v.sort.is_data for heap in entry.sequent.right for v in heap.bound)
+        risk = Risk.LOSSY if chooses_data and score is Score.ROOTED else Risk.LIKELY
         for renaming, chosen, shrinks in _places(goal, entry):
             key = ("cite", entry, *chosen)
             if (cost and not attempt.has_fuel) or key in attempt.tried:
                 continue
             premises = apply_lemma(goal, entry, renaming, chosen, shrinks)
             if premises is not None and is_well_founded(goal, entry, shrinks):
-                yield Move(premises, cost=cost, key=key, cited=(entry, shrinks))
+                yield Move(premises, risk, cost=cost, key=key, cited=(entry, shrinks))
 
 
 def _unmet_guards(attempt: Attempt) -> Iterator[tuple[Formula, list[int]]]:

@@ -6,6 +6,9 @@ after    ls(y, z) & x = y |- ls(x, z)    and    x->{u} * ls(u, y) * ls(y, z) |- 
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.formulas import equal
+from slsolver.prove.alignment import calls
+from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk, Score
 
 TYPE_CHECKING = False
@@ -28,9 +31,20 @@ def left_candidates(attempt: Attempt, score: Score) -> list[int]:
         found = alignment.demanded
     elif score is Score.LOOSE:
         found = alignment.induction_order()
-    elif alignment.paired:
-        wrappers = [index for index in alignment.paired if not alignment.is_recursive(index)]
-        found = list(dict.fromkeys([*wrappers, alignment.paired[0]]))
     else:
-        found = alignment.induction_order()[:1] if attempt.round.inducts_first else []
-    return [index for index in found if ("induct", index) not in attempt.tried]
+        wrappers = [index for index in alignment.paired if not alignment.is_recursive(index)]
+        unpaired = alignment.induction_order() if attempt.round.inducts_first else []
+        found = [*_tested(attempt.goal)[:1], *wrappers, *(alignment.paired or unpaired)[:1]]
+    return [index for index in dict.fromkeys(found) if ("induct", index) not in attempt.tried]
+
+
+def _tested(goal: Goal) -> list[int]:
+    """Calls whose root is said not to be nil, if the right side may start at one of its fields."""
+    if goal.unfolded or all(v.sort.is_data for heap in goal.sequent.right for v in heap.bound):
+        return []
+    return [
+        index
+        for index, _ in calls(goal.left)
+        for root in goal.definitions.roots(goal.left.atoms[index])
+        if equal(root, root.sort.nil, False) in goal.left.pure
+    ]
