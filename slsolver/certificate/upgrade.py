@@ -15,6 +15,8 @@ from slsolver.kernel.proof import Proof
 from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.terms.problem import Problem
 from slsolver.pure.solver import PureSolver
+from slsolver.runtime.engine import Engine
+from slsolver.runtime.options import Options
 
 STEPS = 1_000_000  # for a new proof
 
@@ -47,7 +49,4 @@ def _old_proof(document: Json) -> Proof:
 
 
 def _new_proof(problem: Problem) -> Proof | None:
-    from slsolver.runtime.engine import Engine
-    from slsolver.runtime.options import Options
-
     return Engine(Options(steps=STEPS)).check(problem).proof

@@ -34,6 +34,7 @@ ORDER: list[tuple[Tactic, int]] = [
     (cut.into_parts, ONE_HEAP | LEMMAS),
     (cut.in_half, ONE_HEAP | LEMMAS),
     # Where both sides start at one location.
+    (split.between_witnesses, ONE_HEAP),
     (match.copy_data, ONE_HEAP),
     (partial(match.cancel, score=Score.ROOTED), ONE_HEAP),
     (split.between_cases, ONE_HEAP),

@@ -153,9 +153,7 @@ class Combination:
         self, formulas: list[Expression], wanted: Iterable[Key]
     ) -> dict[Key, int] | Literal[False] | None:
         self.solver.backend_queries += 1
-        answer = self._backend.check(formulas, wanted, self.solver.budget, self.solver.query_steps)
-        self.solver.backend_gave_up = answer is None
-        return answer
+        return self._backend.check(formulas, wanted, self.solver.budget, self.solver.query_steps)
 
     def groups(self, context: Context) -> list[list[Formula]]:
         """The context's constraints, each group with the literals that share its symbols."""
@@ -191,7 +189,8 @@ class Combination:
 
 def _aliasing(formulas: list[Formula], context: Context) -> list[Formula]:
     """What the context knows of the locations and elements that these formulas mention."""
-    variables = list({v: None for f in formulas for v in f.variables if v.sort is not INT})
+    mentioned = [v for f in formulas for v in f.variables if v.sort is not INT]
+    variables = list(dict.fromkeys(mentioned + _ranged_over(formulas, context)))
     pairs = [(a, b) for i, a in enumerate(variables) for b in variables[:i] if a.sort is b.sort]
     known = [(a, b, context.same(a, b)) for a, b in pairs if not a.sort.is_data]
     found = [equal(a, b, same) for a, b, same in known if same is not None]
@@ -200,6 +199,13 @@ def _aliasing(formulas: list[Formula], context: Context) -> list[Formula]:
             Owner(v, context.owner(v)) for v in variables if context.find(v) in context.owners
         ]
     return found
+
+
+def _ranged_over(formulas: list[Formula], context: Context) -> list[Var]:
+    """A quantifier over a sort that may be finite speaks of each of its elements."""
+    bound = [v for formula in formulas if isinstance(formula, Quantified) for v in formula.bound]
+    finite = {v.sort for v in bound if not context.solver.is_infinite(v)}
+    return [v for f in context.assumed for v in f.variables if v.sort in finite] if finite else []
 
 
 def _skeleton(formula: Formula) -> Formula:

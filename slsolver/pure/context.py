@@ -46,7 +46,6 @@ UNBOUNDED: tuple[float, float] = (float("-inf"), float("inf"))
 class ContextDecider(Decider):
     """What a context needs of `PureSolver`."""
 
-    backend_gave_up: bool
     backend_queries: int
     budget: Budget
     is_builtin: bool

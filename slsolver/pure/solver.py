@@ -35,7 +35,6 @@ class PureSolver(ContextDecider):
         self.budget = Budget()
         self.query_steps = STEPS_PER_QUERY
         self.backend_queries = 0
-        self.backend_gave_up = False
         self._backend_name = backend
         self._combination: Combination | None = None
         self._guide = None if self.is_builtin else PureSolver(backend, locations=locations)

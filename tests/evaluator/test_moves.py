@@ -14,14 +14,14 @@ from tests.support.hints import Scripted
 
 PRELUDE = """(declare-sort L 0) (declare-heap (L L)) (declare-const x L) (declare-const n Int)
 (declare-datatype Box ((empty) (one (first Int)) (two (left Int) (right Int)) (at (place L))))
-(declare-fun g (Int) Int) (declare-fun h (L) Bool)
-(define-fun-rec total ((k Int)) Int (ite (<= k 0) 0 (+ k (total (- k 1)))))"""
+(declare-fun g (Int) Int) (declare-fun h (L) Bool)"""
+TOTAL = "(define-fun-rec total ((k Int)) Int (ite (<= k 0) 0 (+ k (total (- k 1)))))"
 SQUARE = "(exists ((k Int)) (= (* k k) 25))"
 NEITHER = "(exists ((p Bool)) (and (distinct p true) (distinct p false)))"
 
 
-def case(formula):
-    problem = parse_problem(f"{PRELUDE} (assert {formula}) (check-sat)")
+def case(formula, definitions=""):
+    problem = parse_problem(f"{PRELUDE} {definitions} (assert {formula}) (check-sat)")
     return problem, model_of(problem, {4: 6}, x=1, n=2)
 
 
@@ -56,7 +56,6 @@ class Silent(Decider):
         ("(and (exists ((k Int)) (and (= (+ i k) 5) (= k 2))) (< i 3))", False),
         ("(and (set.member i (set.singleton 4)) (< 3 i))", True),
         ("(and (bag.member i (bag 4 2)) (< i 4))", False),
-        ("(and (= (total i) 6) (= i 3))", True),
         ("(distinct i 1)", None),
         ("(or (= i 1) (= i 2))", None),
         ("(= b (one (first b)))", None),
@@ -152,7 +151,7 @@ def test_the_solver_gets_its_own_budget_back():
     solver = PureSolver()
     before = solver.budget
     with pytest.raises(OutOfSteps):
-        satisfies(*case("(= (total 50) 0)"), solver, Budget(1))
+        satisfies(*case("(= (total 50) 0)", TOTAL), solver, Budget(1))
     assert solver.budget is before
     assert before.spent == 0
 

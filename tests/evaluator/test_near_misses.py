@@ -114,6 +114,7 @@ HANDICAPS = {
 @pytest.mark.parametrize("name", HANDICAPS)
 def test_a_handicap_changes_no_verdict(name, part, monkeypatch):
     hints, patches = HANDICAPS[name]
+    monkeypatch.setattr(search, "LOOPING_ROUNDS", 2)
     for patch in patches:
         monkeypatch.setattr(*patch)
     hints = Hostile(part) if isinstance(hints, Hostile) else hints

@@ -33,7 +33,7 @@ TERMINATES = {
     "((k Int)) Int (ite (forall ((u U)) (= u a)) (+ 1 (f k)) 0)": False,
     f"((k Int)) Int (ite {ALONE} (+ 1 (f k)) 0)": False,
     "((k Int)) Bool (exists ((j Int)) (and (< 0 j) (f (- j 1))))": False,
-    "((k Int)) Bool (given 1 (given 2 (f k)))": False,
+    "((k Int)) Int (ite (given 1 (given 2 (= (f k) 0))) 1 0)": False,
 }
 
 

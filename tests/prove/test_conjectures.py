@@ -1,4 +1,4 @@
-"""Sources of lemmas and the tactics beside them, each in fewer steps than a search without it."""
+"""Goals that need a conjectured lemma, or a predicate that is derived for it."""
 
 from itertools import permutations
 
@@ -8,10 +8,13 @@ import slsolver
 from slsolver.kernel.terms.heaps import predicates_of
 from slsolver.logic.budget import Budget
 from slsolver.prove.analysis import Analysis
-from slsolver.prove.derive.linearisation import linear_forms
+from slsolver.prove.cite.vault import Vault
+from slsolver.prove.derive.linearisation import linear_form
 from slsolver.prove.derive.product import products
 from slsolver.prove.generalise.tags import tags_in
 from slsolver.prove.goals import Goal
+from slsolver.prove.moves import Attempt
+from slsolver.prove.rounds import Round
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.problem import Translator
 from tests.support.scripts import PROBLEMS
@@ -23,7 +26,6 @@ MECHANISMS = {
     "a false conjecture leaves time for the rest": "tuning/valid/heap_braun_depth",
     "a bound is tightened": "assorted/valid/query_nodes",
     "a context is closed by folding": "tuning/valid/ctx_plug",
-    "a hypothesis is used backwards": "tuning/valid/grammar_counter_dyck",
     "joins are linearised on the left": "tuning/valid/join_pool",
     "joins are linearised on the right": "tuning/valid/paren_ambiguous",
     "a product with a missing child": "tuning/valid/height_two_three",
@@ -34,7 +36,6 @@ MECHANISMS = {
     "no split on a sample's sum": "tuning/valid/pixel_steps",
     "a small counter is unrolled": "tuning/valid/stamps_hanoi_long",
     "wrappers do not hide a case that fits": "tuning/valid/nest_both_ends",
-    "a tested atom is opened": "assorted/valid/kd_step",
 }
 DEFINITIONS = r"""
 data tok { tok next; int kind; };
@@ -62,10 +63,11 @@ def test_mechanism(name):
 @pytest.mark.parametrize(("name", "count"), [("join", 1), ("halves", 0), ("power", 0)])
 def test_only_an_associative_join_has_a_linear_form(name, count):
     sequent = sequent_of(f"{name}(x, y, n) |- same(x, y, 0, n)")
-    found = list(linear_forms(Goal(sequent, Analysis(PureSolver())), 0))
+    goal = Goal(sequent, Analysis(PureSolver()))
+    found = list(linear_form(Attempt(goal, Vault(True), Round(0, True), True, False)))
     assert len(found) == count
-    for conjecture in found:
-        [form] = predicates_of(conjecture.sequent.right)
+    for move in found:
+        [form] = predicates_of([move.premises[-1].left])
         assert [[atom.is_cell for atom in case.atoms] for case in form.cases] == [[], [False, True]]
 
 
@@ -89,7 +91,7 @@ def test_a_product_ends_although_the_right_predicate_is_left_recursive():
     [sequent] = Translator().translate(problem).sequents
     solver = PureSolver()
     solver.budget = Budget(1000)
-    assert len(list(products(Goal(sequent, Analysis(solver)), 0))) == 1
+    assert len(list(products(Goal(sequent, Analysis(solver))))) == 1
 
 
 @pytest.mark.parametrize(

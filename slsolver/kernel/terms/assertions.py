@@ -427,10 +427,3 @@ def recurses_under_negation(definition: Definition) -> bool:
     parts = signed(definition.body)
     negated = [part for part, is_positive in parts if part.op == "call" and not is_positive]
     return definition in definitions_of(negated)
-
-
-def calls_of(roots: Iterable[Assertion]) -> SymbolicHeap:
-    """The atoms of all calls in these assertions, and in the definitions that they reach."""
-    parts = descendants(roots)
-    parts += descendants([definition.body for definition in definitions_of(parts)])
-    return SymbolicHeap(tuple([part.value for part in parts if part.op == "call"]))
