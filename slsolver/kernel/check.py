@@ -116,6 +116,7 @@ class _ProofCheck:
         theorems = self.known.sequents
         for number, node in enumerate(self.nodes):
             try:
+                require(node.step is not None, "nothing justifies this sequent", node.sequent)
                 if node in theorems:
                     require(theorems[node] is node.sequent, "a theorem is changed", node.sequent)
                 else:
@@ -134,8 +135,7 @@ class _ProofCheck:
         return strict
 
     def _step(self, node: Node) -> list[bool]:
-        if node.step is None:
-            raise Rejected("nothing justifies this sequent", node.sequent)
+        assert node.step is not None
         if node in self.known.sequents:
             return []
         if node in self.nested:

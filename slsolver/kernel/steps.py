@@ -22,6 +22,8 @@ else:  # that module takes longer to load than most problems take to solve
     def dataclass(kind):
         def __init__(self, *values, **named):
             vars(self).update(zip(kind.__annotations__, values, strict=False), **named)
+            if vars(self).keys() != kind.__annotations__.keys():
+                raise TypeError(f"{kind.__name__} takes {', '.join(kind.__annotations__)}")
 
         kind.__init__ = __init__
         return kind

@@ -40,24 +40,24 @@ if TYPE_CHECKING:
 class Allowance:
     """What is left to a path."""
 
-    __slots__ = ("discrepancies", "fuel", "met", "record")
+    __slots__ = ("discrepancies", "fuel", "least_weight", "met")
 
     def __init__(
-        self, fuel: int, discrepancies: int, record: float, met: frozenset[Symbol]
+        self, fuel: int, discrepancies: int, least_weight: float, met: frozenset[Symbol]
     ) -> None:
         self.fuel = fuel
         self.discrepancies = discrepancies
-        self.record = record  # the least weight of a goal on the path
+        self.least_weight = least_weight  # of a goal on the path
         self.met = met  # the left predicates of the goals that had it
 
     def after(self, move: Move, discrepancies: int) -> Allowance:
-        return Allowance(self.fuel - move.cost, max(0, discrepancies), self.record, self.met)
+        return Allowance(self.fuel - move.cost, max(0, discrepancies), self.least_weight, self.met)
 
     def refilled(self, goal: Goal, round_: Round) -> Allowance:
-        if (weight := _weight(goal.sequent)) > self.record:
+        if (weight := _weight(goal.sequent)) > self.least_weight:
             return self
         own = frozenset(p for _, p in calls(goal.left) if p not in goal.analysis.origins)
-        if weight < self.record:
+        if weight < self.least_weight:
             return Allowance(round_.fuel, round_.number, weight, own)
         if own <= self.met:
             return self
@@ -312,4 +312,5 @@ class ProofSearch:
 
 
 def _weight(sequent: Sequent) -> int:
+    """The atoms that a proof has yet to deal with. Left cells go with those that match them."""
     return len(calls(sequent.left)) + sum(len(heap.atoms) for heap in sequent.right)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class _Credulous(Context):
-    """The search tests side conditions before it picks a step, and the kernel at the end."""
+    """Grants every side condition. A tactic tests them first, and the kernel at the end."""
 
     __slots__ = ()
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Attempt:
-    """A goal, and what the search has found out about it. Tactics only read it."""
+    """A goal, and what the search has found out about it. A tactic changes only the goal's step."""
 
     def __init__(
         self, goal: Goal, vault: Vault, round_: Round, has_fuel: bool, is_lemma: bool

@@ -41,7 +41,7 @@ ORDER: list[tuple[Tactic, int]] = [
     (cite.before_unfolding, ONE_HEAP),
     (match.choose_disjunct, ALWAYS),
     (partial(match.unfold_right, score=Score.ROOTED), ONE_HEAP),
-    (split.on_guards, FUEL),
+    (split.on_guards, FUEL),  # it reads what the row above it lacked
     (cut.at_guessed_roots, ONE_HEAP),
     (partial(cite.hypothesis, score=Score.ROOTED), ALWAYS),
     (cite.after_folding, ONE_HEAP | LEMMAS | FUEL),

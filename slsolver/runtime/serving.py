@@ -87,7 +87,13 @@ def reason_for(fault: Exception) -> str:
         return TIMEOUT
     if isinstance(fault, RecursionError):
         return TOO_DEEP
-    return MEMOUT if is_out_of_memory(fault) else f"{INTERNAL_ERROR}: {fault!r}"
+    if is_out_of_memory(fault):
+        return MEMOUT
+    place, trace = "", fault.__traceback__
+    while trace is not None:  # to the innermost frame
+        place = f" in {trace.tb_frame.f_globals.get('__name__')}, line {trace.tb_lineno}"
+        trace = trace.tb_next
+    return f"{INTERNAL_ERROR}: {fault!r}{place}"
 
 
 def send(pipe: int, data: bytes) -> None:

@@ -249,6 +249,7 @@ def test_an_internal_error_is_named_on_standard_error(where):
     )
     assert process.stdout.startswith("unknown" if "Engine" in where else '(error "internal error')
     assert process.stderr.startswith("slsolver: internal error: ZeroDivisionError")
+    assert ", line " in process.stderr
     assert len(process.stderr.splitlines()) == 1
 
 

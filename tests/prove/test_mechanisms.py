@@ -1,10 +1,9 @@
-"""For each mechanism, a goal that it proves with matching and citing, and the others do not."""
+"""Goals that one mechanism, or one tactic, proves and the others do not."""
 
 import pytest
 
+from scripts.trace import name_of, tactics_in_proof
 from slsolver.prove import order
-from slsolver.runtime.engine import Engine
-from slsolver.runtime.options import Options
 from slsolver.syntax.infix import parse_entailment
 
 STEPS = 6000
@@ -22,6 +21,9 @@ pred heap(x, low, n) := x = nil & n = 0 \/ (exists l, r, k, i, j.
     x->fork{l, r, k} * heap(l, k, i) * heap(r, k, j) & low <= k & n = i + j + 1);
 pred above(x, low) := x = nil
     \/ (exists l, r, k. x->fork{l, r, k} * above(l, low) * above(r, low) & low <= k);
+pred tree(x) := x = nil \/ (exists l, r. x->fork{l, r, _} * tree(l) * tree(r));
+pred shallow(x, h) := x = nil & h >= 0
+    \/ (exists l, r. x->fork{l, r, _} * shallow(l, h - 1) * shallow(r, h - 1));
 pred back(x, y) := x = y \/ (exists u. back(x, u) * u->node{next: y});
 """
 GOALS = {
@@ -34,27 +36,28 @@ GOALS = {
 }
 
 
-def mechanism_of(tactic):
-    return getattr(tactic, "func", tactic).__module__.split(".")[2]
+TACTICS = {
+    "split.between_witnesses": "tree(x) |- exists h. shallow(x, h)",
+    "derive.linear_form": GOALS["derive"],
+}
 
 
-def is_proved(entailment, mechanisms):
-    with pytest.MonkeyPatch.context() as patch:
-        rows = [row for row in order.ORDER if mechanism_of(row[0]) in mechanisms]
-        patch.setattr(order, "ORDER", rows)
-        outcome = Engine(Options(steps=STEPS)).check(parse_entailment(entailment, DEFINITIONS))
-    return outcome.verdict == "unsat"
+def used(entailment, without=()):
+    return tactics_in_proof(parse_entailment(entailment, DEFINITIONS), STEPS, without)
 
 
-def test_every_tactic_belongs_to_one_of_them():
-    assert {mechanism_of(tactic) for tactic, _ in order.ORDER} == set(GOALS)
-
-
-@pytest.mark.parametrize("mechanism", GOALS)
-def test_it_is_enough(mechanism):
-    assert is_proved(GOALS[mechanism], {"match", "cite", mechanism})
+def test_every_tactic_belongs_to_a_mechanism():
+    assert {name_of(tactic).partition(".")[0] for tactic, _ in order.ORDER} == set(GOALS)
 
 
 @pytest.mark.parametrize("mechanism", GOALS)
-def test_it_is_needed(mechanism):
-    assert not is_proved(GOALS[mechanism], set(GOALS) - {mechanism})
+def test_a_mechanism_is_enough_and_is_needed(mechanism):
+    others = set(GOALS) - {"match", "cite", mechanism}
+    assert any(name.startswith(mechanism) for name in used(GOALS[mechanism], others))
+    assert used(GOALS[mechanism], [mechanism]) is None
+
+
+@pytest.mark.parametrize("tactic", TACTICS)
+def test_a_tactic_is_used_and_is_needed(tactic):
+    assert tactic in used(TACTICS[tactic])
+    assert used(TACTICS[tactic], [tactic]) is None
