@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.expressions import Apply, Expression, substitute, sum_of
 from slsolver.kernel.terms.formulas import Constraint, Formula, linear
-from slsolver.kernel.terms.symbols import BOOL, INT, Var, bound
+from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var, bound
 
 
 def induction_cases(law: Apply, variable: Var) -> list[tuple[list[Formula], Formula]]:
@@ -18,12 +18,17 @@ def induction_cases(law: Apply, variable: Var) -> list[tuple[list[Formula], Form
         return Constraint(instance, True)
 
     if variable.sort is INT:
-        n = bound(INT, 0)
+        n = _arbitrary(INT, 0)
         is_small = linear([(n, 1)], 0, "<=")
         return [([is_small], at(n)), ([is_small.negate(), at(sum_of([(n, 1)], -1))], at(n))]
     cases = []
     for constructor in variable.sort.constructors:
-        fields = tuple(bound(sort, i) for i, (_, sort) in enumerate(constructor.fields))
+        fields = tuple(_arbitrary(sort, i) for i, (_, sort) in enumerate(constructor.fields))
         hypotheses = [at(field) for field in fields if field.sort is variable.sort]
         cases.append((hypotheses, at(Apply("construct", fields, variable.sort, constructor))))
     return cases
+
+
+def _arbitrary(sort: Sort, position: int) -> Var:
+    """No fact speaks of it: the sizes of atoms have the numbers from 0 up."""
+    return bound(sort, -1 - position)

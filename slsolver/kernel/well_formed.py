@@ -25,8 +25,7 @@ def check_definition(predicate: Predicate) -> None:
     size = predicate.size
     proper = size.sort is INT and not size.is_nil and size not in params
     require(proper, "the size is not an integer variable of its own", predicate)
-    own = [*params, size, *[variable for case in predicate.cases for variable in case.bound]]
-    require(Bound not in map(type, own), "a bound variable is used as free", predicate)
+    require(Bound not in map(type, [*params, size]), "a bound variable is used as free", predicate)
     for case in predicate.cases:
         check_heap(case, owners=False)
         require({*params, size}.isdisjoint(case.bound), "a case binds a parameter", case)
@@ -47,6 +46,7 @@ def check_sequent(sequent: Sequent) -> None:
 def check_heap(heap: SymbolicHeap, owners: bool) -> None:
     proper = len(set(heap.bound)) == len(heap.bound) and not any(v.is_nil for v in heap.bound)
     require(proper, "the binders are not distinct variables", heap)
+    require(Bound not in map(type, heap.bound), "an existential is a numbered variable", heap)
     for atom in heap.atoms:
         sorts = tuple([arg.sort for arg in atom.args])
         require(sorts == atom.symbol.sorts, "the arguments have the wrong sorts", atom)

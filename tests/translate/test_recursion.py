@@ -45,6 +45,8 @@ SATISFIABLE = {
     "a circle of equations": """(define-funs-rec ((p () Bool) (q () Bool)) (q p)) (assert p)""",
     "a terminating caller of a circle": """(define-fun-rec p ((n Int)) Bool (p n))
         (define-fun-rec q ((n Int)) Bool (ite (<= n 0) (p n) (q (- n 1)))) (assert (q 2))""",
+    "a circle that calls a terminating predicate": f"""{GUARDED}
+        (define-fun-rec g ((n Int)) Bool (or (and (> n 0) (thirds n)) (g n))) (assert (g 0))""",
     "a spatial argument": f"{HEAP} (declare-fun g (Bool) Bool) (assert (g (pto x 1)))",
     "a spatial argument in a definition": f"""{HEAP} (declare-fun g (Bool) Bool)
         (define-fun-rec p () Bool (or (g sep.emp) p)) (assert p)""",

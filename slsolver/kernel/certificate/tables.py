@@ -34,6 +34,7 @@ from slsolver.kernel.terms.symbols import (
     Var,
     applied,
     bound,
+    recurs_through_array,
 )
 
 fields_of = cache(get_type_hints)  # of a step, whose annotations are its layout
@@ -47,6 +48,8 @@ class Tables:
         self._tables: dict[type, list[Any]] = {}
         self.declare(Sort, "sorts", self._sort)
         self.define(Sort, "sorts", self._define_sort)
+        for sort in filter(recurs_through_array, self._tables[Sort]):
+            raise BadCertificate(f"sorts: {sort} contains itself")
         for sort in self._tables[Sort]:
             if not samples(sort, 1):
                 raise BadCertificate(f"sorts: {sort.name} has no value")
@@ -127,6 +130,8 @@ class Tables:
 
     def _define_function(self, function: Function, row: Json) -> None:
         function.body = self.member(Term, row, "body") if "body" in row else None
+        if function.body and function.body.sort is not function.sort:
+            raise Damaged("a body of the function's sort", row)
 
     def _expression(self, row: Json) -> Term:
         if isinstance(row, int):

@@ -4,7 +4,16 @@ from dataclasses import dataclass, field
 
 from slsolver.kernel.reader.text import Sexpr, pairs, require, symbol
 from slsolver.kernel.terms.patterns import Parameter
-from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, Constructor, Sort, applied, parts_of
+from slsolver.kernel.terms.symbols import (
+    BOOL,
+    DATATYPE,
+    INT,
+    Constructor,
+    Sort,
+    applied,
+    parts_of,
+    recurs_through_array,
+)
 from slsolver.kernel.terms.walks import reachable
 
 ALIAS = "alias"  # the kind of a `define-sort`
@@ -53,8 +62,8 @@ class Sorts:
     def require_well_founded(self, datatypes: list[Sort]) -> None:
         """Each must have a value, and none may recur inside an array, which can be infinite."""
         new = reachable(datatypes, lambda sort: set(parts_of(sort)) - self._well_founded)
-        for array in [sort for sort in new if sort.kind == "Array"]:
-            require(array not in reachable(array.params, parts_of), f"{array} contains itself")
+        for sort in new:
+            require(not recurs_through_array(sort), f"{sort} contains itself")
         empty = {sort for sort in new if sort.kind == DATATYPE}
         while inhabited := {sort for sort in empty if _can_be_built(sort, empty)}:
             empty -= inhabited

@@ -77,7 +77,7 @@ class Var(Term):
 
 
 class Bound(Var):
-    """A variable that is free in no sequent, so that it is new everywhere and captures nothing."""
+    """A numbered variable. No sequent has one free or as an existential, so it is always new."""
 
     __slots__ = ("depth",)
     depth: int
@@ -161,6 +161,11 @@ def sorts_in(sort: Sort) -> list[Sort]:
 
 def is_recursive(sort: Sort) -> bool:
     return bool(sort.constructors) and any(sort in parts_of(inner) for inner in sorts_in(sort))
+
+
+def recurs_through_array(sort: Sort) -> bool:
+    """No datatype may: `leaf | node (Array itself Unit)` would be recursive, and yet finite."""
+    return sort.kind == ARRAY and any(sort in sorts_in(param) for param in sort.params)
 
 
 def is_infinite(sort: Sort, locations: Container[Sort] | None = None) -> bool:

@@ -83,11 +83,20 @@ class Vocabulary:
         called = reachable([term.value for term in terms if term.op == "call"], self._callees)
         size = sum(1 + len(term.args) for term in terms) + sum(self.bodies[f].size for f in called)
         self._work_left = MAX_WORK + WORK_PER_TERM * size
-        closed = [f for f in called if not self._is_spatial(f) and self.is_recursive(f)]
-        for function in closed:
-            if self.heap and self._denies_itself(function) and not self._terminates(function):
-                raise OutsideFragment(f"the definition of {function.name} negates a call of itself")
+        recursive = list(filter(self.is_recursive, called))
+        for function in recursive:
+            if (fault := self._two_readings(function)) and not self._terminates(function):
+                raise OutsideFragment(f"the definition of {function.name} {fault}")
+        closed = [function for function in recursive if not self._is_spatial(function)]
         return list({constant: None for f in closed for constant in self.constants(f)})
+
+    def _two_readings(self, function: Function) -> str | None:
+        """Why what it becomes may differ from what it means, unless it terminates."""
+        if self.heap:
+            is_doubtful = not self._is_spatial(function) and self._denies_itself(function)
+            return "negates a call of itself" if is_doubtful else None
+        is_doubtful = self._is_spatial(function) and not self._reads_heap(function)
+        return "may have other solutions than the least" if is_doubtful else None
 
     def spend(self, nodes: int) -> None:
         self._work_left -= nodes
