@@ -12,10 +12,15 @@ from slsolver.kernel.verify import opened, verify
 STACK = 255 * 2**20  # terms may nest deeply. This is what every platform allows.
 
 
+def _text(file: str) -> str:
+    """With its line ends as they are, since a quoted symbol may have one."""
+    return Path(file).read_bytes().decode("utf-8-sig", "surrogateescape")
+
+
 def check(problem_file: str, certificate_file: str) -> int:
     try:
-        problem = read_problem(Path(problem_file).read_text("utf-8-sig", "surrogateescape"))
-        document = opened(Path(certificate_file).read_text("utf-8-sig", "surrogateescape"))
+        problem = read_problem(_text(problem_file))
+        document = opened(_text(certificate_file))
         print("verified:", verify(problem, document, lambda locations: Checker("z3", locations)))
     except OSError as error:
         print(error, file=sys.stderr)

@@ -79,3 +79,11 @@ def test_it_refuses(run, name, old, new, complaint):
     assert (done.returncode, done.stdout) == (1, "")
     assert complaint in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_symbols_that_differ_in_a_line_end_are_different(run):
+    text = "(declare-const |\n| Int) (assert (forall ((|{}| Int)) (= |{}| |\n|))) (check-sat)"
+    problem = parse_problem(text.format("\n", "\n"))
+    certificate = dumps(problem, Engine(Options(steps=1000)).check(problem))
+    assert run(text.format("\n", "\n"), certificate).stdout == "verified: sat\n"
+    assert run(text.format("\r", "\r"), certificate).returncode == 1

@@ -156,9 +156,8 @@ def test_the_solver_gets_its_own_budget_back():
     assert before.spent == 0
 
 
-def test_a_wide_interval_is_paid_for_first():
-    with pytest.raises(OutOfSteps):
-        evaluate(*case(SQUARE), hints=Scripted(("between", 0, 0, 10**12)))
+def test_a_wide_interval_is_not_listed():
+    assert evaluate(*case(SQUARE), hints=Scripted(("between", 0, 0, 10**12))) is None
 
 
 def test_endless_moves_run_out_of_steps():

@@ -18,6 +18,8 @@ ONLY_IF_FINITE = [
     "(assert emp) (assert (not (exists ((t S)) (and emp (distinct t s)))))",
     "(assert (and emp (= n 1))) (assert (not (exists ((t S)) (and emp (= n (ite (= t s) 0 1))))))",
     "(assert (forall ((q Box)) (= q (box s))))",
+    """(declare-sort Key 1) (declare-datatype Door ((open) (locked (key (Key Door)))))
+       (assert (forall ((a Door) (b Door) (c Door)) (or (= a b) (= a c) (= b c))))""",
     "(assert (forall ((A (Set S))) (or (= A (set.singleton s)) (= (set.card A) 0))))",
     """(define-fun p ((c Bool)) Bool (and c emp))
        (assert emp) (assert (not (exists ((t S)) (p (not (= t s))))))""",

@@ -47,6 +47,8 @@ SATISFIABLE = {
         (define-fun-rec q ((n Int)) Bool (ite (<= n 0) (p n) (q (- n 1)))) (assert (q 2))""",
     "a circle that calls a terminating predicate": f"""{GUARDED}
         (define-fun-rec g ((n Int)) Bool (or (and (> n 0) (thirds n)) (g n))) (assert (g 0))""",
+    "a spatial argument under sep": f"""{HEAP} (define-fun twice ((b Bool)) Bool (sep b b))
+        (define-fun again ((b Bool)) Bool (twice b)) (assert (again (pto x 1)))""",
     "a spatial argument": f"{HEAP} (declare-fun g (Bool) Bool) (assert (g (pto x 1)))",
     "a spatial argument in a definition": f"""{HEAP} (declare-fun g (Bool) Bool)
         (define-fun-rec p () Bool (or (g sep.emp) p)) (assert p)""",
@@ -66,6 +68,8 @@ UNSATISFIABLE = {
     "a least fixed point, with a heap": f"{HEAP} {THIRDS} (assert (thirds (- 1)))",
     "the one solution, by induction": f"""{GUARDED} (declare-const n Int)
         (assert (thirds n)) (assert (distinct (mod n 3) 0))""",
+    "a spatial argument on the caller's heap": f"""{HEAP}
+        (define-fun and-empty ((b Bool)) Bool (and b sep.emp)) (assert (and-empty (pto x 1)))""",
     "an equation with no solution": "(define-fun-rec p () Bool (not p)) (assert p)",
 }
 

@@ -1,4 +1,4 @@
-"""The model in a certificate, and the hints to evaluate it. docs/evaluator.md has the layout."""
+"""The model in a certificate, and the hints to evaluate it. docs/certificates.md has the layout."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ def read_model(document: Json, problem: Problem) -> tuple[HeapModel, Hints]:
     read_values("constants", list(problem.constants))
     read_values("nil", [location.nil for location in problem.heap])
     each(document, "cells", read_cell)
-    if "functions" in document:
+    if "functions" in document or "unspecified" in document:
         operators = list(partial_operators(problem).items())
         each(document, "functions", read_function)
         each(document, "unspecified", read_unspecified)

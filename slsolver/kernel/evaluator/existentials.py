@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.hints import Move
 
 WORK_PER_MOVE = 32
+MAX_WIDTH = 10_000  # of an interval whose integers become cases
 
 
 class Unknowns:
@@ -212,9 +213,8 @@ class Existential:
             cases = [equal(unknown, value, sort) for value in dict.fromkeys(args[0])]
             has_others = len(samples(sort, len(cases) + 1)) > len(cases)
             return [*cases, has_others and negate(junction("or", cases))]
-        if name == "between" and sort is INT:
+        if name == "between" and sort is INT and args[1] - args[0] <= MAX_WIDTH:
             low, high = args
-            self.evaluator.spend(max(high - low, 0))
             rest = [relation("<", unknown, numeral(low)), relation("<", numeral(high), unknown)]
             return [*[equal(unknown, n, INT) for n in range(low, high + 1)], *rest]
         if sort.is_data:

@@ -10,7 +10,7 @@ from itertools import count
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container
+    from collections.abc import Callable, Container
     from typing import Any
 
 Position = tuple[int, int]  # line and column, both from 1
@@ -147,12 +147,12 @@ def applied(kind: str, *params: Sort) -> Sort:
     return youngest.instances[kind, params]
 
 
-def sorts_in(sort: Sort) -> list[Sort]:
-    """The sort, and then those that its values are made of."""
+def sorts_in(sort: Sort, parts: Callable[[Sort], list[Sort]] | None = None) -> list[Sort]:
+    """The sort, and then those that it is made of."""
     found = {sort: None}
     pending = [sort]
     for each in pending:
-        for part in parts_of(each):
+        for part in (parts or parts_of)(each):
             if part not in found:
                 found[part] = None
                 pending.append(part)
@@ -160,7 +160,12 @@ def sorts_in(sort: Sort) -> list[Sort]:
 
 
 def is_recursive(sort: Sort) -> bool:
-    return bool(sort.constructors) and any(sort in parts_of(inner) for inner in sorts_in(sort))
+    return bool(sort.constructors) and any(sort in _held(inner) for inner in sorts_in(sort, _held))
+
+
+def _held(sort: Sort) -> list[Sort]:
+    """A declared sort may have parameters, but its elements hold no values of those."""
+    return parts_of(sort) if sort.is_data else []
 
 
 def recurs_through_array(sort: Sort) -> bool:

@@ -147,7 +147,13 @@ class Vocabulary:
             return Apply("call", args, function.sort, callee)
         body = self.expression(function.body)
         self.spend(len(subterms([body])) if args else 0)
-        return substitute(body, dict(zip(function.params, args, strict=True)))
+        values = dict(zip(function.params, args, strict=True))
+        # An argument has its truth on the caller's heap, which these operators would change.
+        spatial = {param for param, arg in values.items() if self.is_spatial(arg)}
+        for term in subterms([body]) if spatial else ():
+            if term.op in ("sep", "wand") and not spatial.isdisjoint(term.variables):
+                raise OutsideFragment(f"{function.name} has a spatial argument under {term.op}")
+        return substitute(body, values)
 
     def _closed(self, function: Function) -> ClosedFunction:
         assert function.body is not None
