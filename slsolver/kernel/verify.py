@@ -39,11 +39,11 @@ def opened(text: str) -> Json:
 
 def verify(problem: Problem, document: Json, new_decider: NewDecider) -> str:
     """The verdict that the certificate establishes. Raises `BadCertificate`."""
-    if member(document, "version") != VERSION:
-        raise Damaged(f"version {VERSION} of the format", document["version"])
-    if (verdict := member(document, "verdict")) not in ("sat", "unsat"):
-        raise Damaged("the verdict sat or unsat", verdict)
     try:
+        if member(document, "version") != VERSION:
+            raise Damaged(f"version {VERSION} of the format", document["version"])
+        if (verdict := member(document, "verdict")) not in ("sat", "unsat"):
+            raise Damaged("the verdict sat or unsat", verdict)
         locations = None if verdict == "sat" else problem.heap
         solver = new_decider(locations).knowing(read_refutations(document))
         if verdict == "sat":

@@ -99,6 +99,19 @@ FORGERIES = {
             ]
         ),
     ),
+    "a step about a term of 2^40 operands": (
+        r"\.\.\.",
+        tables(
+            expressions=[
+                ["true", BOOL, [], None],
+                *[["and", BOOL, [n, n], None] for n in range(40)],
+            ],
+            formulas=[["holds", 40]],
+            symbols=SYMBOLS[:1],
+            heaps=[heap(JUNK)],
+            steps=[step(0, [], "Case", 0, formula=0)],
+        ),
+    ),
     "a predicate that is an integer": (
         "a body of the function's sort",
         at_once(

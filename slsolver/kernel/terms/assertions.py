@@ -25,6 +25,7 @@ from slsolver.kernel.terms import formulas, partition
 from slsolver.kernel.terms.formulas import INSIDE, Formula, Junction, Owner, Renaming
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Sequent, Symbol, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var, bound
+from slsolver.kernel.terms.walks import spelled_out
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,10 +82,11 @@ class Assertion:
         return _node, (self.op, self.parts, self.value)
 
     def __repr__(self) -> str:
-        if self.op in ("pure", "cell", "call"):
-            return " \\ ".join(map(repr, (self.value, *self.parts)))
+        return spelled_out(self, Assertion._pieces)
+
+    def _pieces(self) -> list[object]:
         shown = self.parts if self.value is None else (self.value, *self.parts)
-        return f"{self.op}({', '.join(map(repr, shown))})"
+        return [self.op, "(", *[piece for part in shown for piece in (", ", part)][1:], ")"]
 
 
 class Definition(Symbol):

@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Term, Var
+from slsolver.kernel.terms.walks import spelled_out
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -58,10 +59,14 @@ class Apply(Term):
         return Apply, (self.op, self.args, self.sort, self.value)
 
     def __repr__(self) -> str:
+        return spelled_out(self, Apply._pieces)
+
+    def _pieces(self) -> list[object]:
         head = self.op if self.value is None else str(getattr(self.value, "name", self.value))
         if self.op in BINDERS:
             head = f"{self.op} {list(self.value)}"
-        return f"({head} {' '.join(map(repr, self.args))})" if self.args else head
+        operands = [piece for arg in self.args for piece in (" ", arg)]
+        return ["(", head, *operands, ")"] if operands else [head]
 
 
 Expression = Var | Apply

@@ -1,6 +1,6 @@
 """Symbolic heaps, inductive predicates and sequents: the core that the engines work on.
 
-Every argument of an atom is a variable, of sort Int or of a declared sort, which is infinite.
+Every argument of an atom is a variable, of any sort but Bool.
 `ls(x, n - 1)` is `exists k. ls(x, k) & k = n - 1`. A symbolic heap describes the whole heap: with
 no atom it is empty, and the atom `ANY_HEAP` stands for whatever else there is.
 """

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # How an operator passes on the sign of a term: 1 is positive, -1 negative, 0 both.
 _SIGNS = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
 _MONOTONE = ("and", "or", "sep", "exists", "forall")
+_MAX_PIECES = 2000
 
 
 def reachable(
@@ -76,3 +77,15 @@ def _operands(term: Term) -> Any:
 def _operands_and_body(term: Term) -> Any:
     has_body = term.op == "call" and term.value.body is not None
     return (*term.args, term.value.body) if has_body else term.args
+
+
+def spelled_out(root: Thing, pieces: Callable[[Thing], list[Any]]) -> str:
+    """The start of its text, which may be exponentially long. A piece is text or another thing."""
+    written: list[str] = []
+    pending: list[Any] = [root]
+    while pending and len(written) < _MAX_PIECES:
+        if isinstance(piece := pending.pop(), type(root)):
+            pending += reversed(pieces(piece))
+        else:
+            written.append(str(piece))
+    return "".join(written) + ("..." if pending else "")
