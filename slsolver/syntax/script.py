@@ -5,6 +5,7 @@ from __future__ import annotations
 from slsolver.kernel.terms.patterns import Parameter
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term, Var
+from slsolver.kernel.terms.walks import occurring
 from slsolver.syntax import unsupported
 from slsolver.syntax.astral import AstralReader
 from slsolver.syntax.binders import variables_at
@@ -120,8 +121,13 @@ class Script:
         self.reader.settle_heap()
         heap = dict(signature.heap)
         signature.undo(mark)  # a sort that no term has used can still take fields
-        constants = (*signature.constants, *signature.elements.values())
-        assertions = (*self.assertions, *assumptions, *_all_different(signature.elements.values()))
+        stated = [*self.assertions, *assumptions]
+        # An element that only an earlier query named need not exist.
+        elements = occurring(signature.elements.values(), stated, signature.recursive)
+        constants, assertions = (
+            (*signature.constants, *elements),
+            (*stated, *_all_different(elements)),
+        )
         functions, recursive = tuple(signature.functions), tuple(signature.recursive)
         problem = Problem(heap, constants, assertions, functions, recursive, self.namespace())
         if len(set(signature.indexed.values())) < len(signature.indexed):

@@ -4,7 +4,8 @@ import pytest
 
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, numeral, relation
-from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SET, Constructor, Var, applied
+from slsolver.kernel.terms.literals import spelled
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SET, Constructor, Sort, Var, applied
 from tests.support.random_expressions import ELEMENT, END, LIST, MORE
 
 n, m, flag, items = Var("n", INT), Var("m", INT), Var("flag", BOOL), Var("items", LIST)
@@ -74,3 +75,7 @@ def test_well_sorted(formula):
 @pytest.mark.parametrize("name", ILL_SORTED)
 def test_ill_sorted(name):
     assert not is_well_sorted(ILL_SORTED[name])
+
+
+def test_an_element_of_a_sort_with_parameters_stays_a_value():
+    assert spelled(3, Sort("Key", params=(INT,))).op == "value"

@@ -17,6 +17,7 @@ ONLY_IF_FINITE = [
     f"(assert (and emp {ONE_ELEMENT}))",
     "(assert emp) (assert (not (exists ((t S)) (and emp (distinct t s)))))",
     "(assert (and emp (= n 1))) (assert (not (exists ((t S)) (and emp (= n (ite (= t s) 0 1))))))",
+    f"(check-sat-assuming ((distinct (as @a S) (as @b S)))) (assert {ONE_ELEMENT})",
     "(assert (forall ((q Box)) (= q (box s))))",
     """(declare-sort Key 1) (declare-datatype Door ((open) (locked (key (Key Door)))))
        (assert (forall ((a Door) (b Door) (c Door)) (or (= a b) (= a c) (= b c))))""",

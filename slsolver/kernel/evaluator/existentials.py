@@ -55,25 +55,25 @@ class Unknowns:
 
     def __init__(self, evaluator: Evaluation) -> None:
         self.evaluator = evaluator
+        self._sums = evaluator.program.sums
         self.known: Stack = {}
         self.facts: list[Expression] = []
 
-    def peek(self, term: Any, stack: Stack, depth: int = 3) -> Any:
-        """Its value, if a few operators on what is known give one, and else None."""
+    def peek(self, term: Any, stack: Stack) -> Any:
+        """Its value, if it is a variable, a literal or one operator on those, and else None."""
         op = term.op
-        if op == "var":
-            held = stack.get(term, term)
-            return self.known.get(held) if type(held) is Var else held
-        if op in ("int", "value"):
-            return term.value
-        if op in ("call", "exists", "opaque") or not depth:
+        if op in ("call", "exists", "opaque"):
             return None
         args = []
-        for arg in term.args:
-            if (value := self.peek(arg, stack, depth - 1)) is None:
+        for arg in term.args if op != "var" else [term]:
+            if type(arg) is not Var:
+                value = arg.value if arg.op in ("int", "value") else None
+            elif type(value := stack.get(arg, arg)) is Var:
+                value = self.known.get(value)
+            if value is None:
                 return None
             args.append(value)
-        return apply(op, term.value, term.sort, args)
+        return args[0] if op == "var" else apply(op, term.value, term.sort, args)
 
     def read(self, term: Expression, stack: Stack) -> Any:
         """Its value, or a residual over the unknowns that have none."""
@@ -118,17 +118,38 @@ class Unknowns:
             return [(args[0], not wanted)]
         if op in DECISIVE and wanted != DECISIVE[op]:
             return [(arg, wanted) for arg in args]
-        if op not in ("=", "+", "-", "*"):
-            return None if (value := self.peek(term, stack)) is None else [(value, wanted)]
-        values = [self.peek(arg, stack) for arg in args]
-        if None not in values:
-            return [(apply(op, None, term.sort, values), wanted)]
-        at = values.index(None)
-        if values.count(None) > 1:
+        if op == "=" and wanted:
+            return self._equated(term, stack)
+        if (value := self.peek(term, stack)) is not None:
+            return [(value, wanted)]
+        return self._solved(term, stack, wanted) if term.sort is INT else None
+
+    def _equated(self, equation: Apply, stack: Stack) -> list[tuple[Any, Any]] | None:
+        sides = equation.args
+        if sides[0].sort is INT and (found := self._solved(equation, stack, 0)) is not None:
+            return found
+        for side, other in (sides, sides[::-1]):
+            if (value := self.peek(other, stack)) is not None:
+                return [(side, value)]
+        return None
+
+    def _solved(self, term: Apply, stack: Stack, wanted: int) -> list[tuple[Any, Any]] | None:
+        """For a linear sum, or the difference of an equation's sides, with one unknown at most."""
+        if (form := self._sums(term)) is None:
             return None
-        if op == "=":
-            return [(args[at], values[1 - at])] if wanted else None
-        return _solved_for(at, term, values, wanted)
+        unknown, rest = None, wanted - form[1]
+        for variable, factor in form[0]:
+            if type(value := stack.get(variable, variable)) is Var:
+                value = self.known.get(value)
+            if value is not None:
+                rest -= factor * value
+            elif unknown is None:
+                unknown = variable, factor
+            else:
+                return None
+        if unknown is None or rest % unknown[1]:
+            return [(rest, 0)]
+        return [(unknown[0], rest // unknown[1])]
 
     def settle(self) -> bool:
         """Put the known values into the facts, until that shows no more. False for a conflict."""
@@ -240,16 +261,6 @@ class Existential:
         if self.evaluator.is_total:
             plain += self.evaluator.solver.open_values(plain, self.evaluator.model)
         return [Constraint(without_values(fact), True) for fact in plain]
-
-
-def _solved_for(at: int, term: Apply, values: list[Any], wanted: int) -> list[tuple[Any, Any]]:
-    """What gives a sum, difference or product this value, if only one operand has none yet."""
-    op, unknown = term.op, term.args[at]
-    rest: Any = apply(op, None, INT, [*values[:at], 1 if op == "*" else 0, *values[at + 1 :]])
-    if op == "*":
-        return [(wanted % rest, 0), (unknown, wanted // rest)] if rest else [(0, wanted)]
-    is_subtracted = op == "-" and (at > 0 or len(values) == 1)
-    return [(unknown, rest - wanted if is_subtracted else wanted - rest)]
 
 
 def _definitions(facts: list[Expression], kept: Container[Var]) -> Iterator[tuple[Var, Expression]]:

@@ -19,6 +19,7 @@ from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
 from slsolver.kernel.terms.walks import reachable, signed_calls, with_definitions
+from slsolver.kernel.translation.layout import Sum, arithmetic, number, row_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ BOTH = "both"  # a conjunction of spatial formulas
 PART = "part"  # any other formula
 
 ANY_HEAP = relation("true")
+MAX_SUM_DEPTH = 4
 
 
 class Program:
@@ -51,6 +53,7 @@ class Program:
         self.body = cache(lambda function: self.expression(function.body))
         self.component = cache(self._component)
         self.reads_heap = cache(_reads_heap)
+        self.sums = cache(_as_sum)
         self.clauses = cache(self._clauses)
         self.is_counter = cache(self._is_counter)
         self.plans: dict[tuple[object, ...], list[Any]] = {}  # what the searches keep of hints
@@ -164,3 +167,13 @@ def _body_of(function: Function) -> list[Term]:
 
 def _reads_heap(function: Function) -> bool:
     return any(term.op in SPATIAL for term in with_definitions(_body_of(function)))
+
+
+def _as_sum(term: Any, depth: int = MAX_SUM_DEPTH) -> Sum | None:
+    """None if it is not plainly linear. An equation is the difference of its sides."""
+    if term.op in ("var", "int"):
+        return number(term.value) if term.op == "int" else row_of([term])[0]
+    if term.op not in ("+", "-", "=", "*") or not depth:
+        return None
+    parts: list[Any] = [_as_sum(arg, depth - 1) for arg in term.args]
+    return None if None in parts else arithmetic("-" if term.op == "=" else term.op, parts)

@@ -126,11 +126,11 @@ class HeapSearch(Unknowns):
         given = tuple([v for v in term.variables if type(stack[v]) is not Var])
         agendas = []
         for bound, goals, test in self.program.plans.get((term, given)) or self._plan(term, given):
-            if test is None or self._may_hold(test, stack):
+            if (is_passed := test and self._glance(test, stack)) is not False:
                 inner, agenda = stack.copy(), rest
                 for variable in bound:
                     inner[variable] = Var("unknown", variable.sort)
-                for kind, goal in reversed(goals):
+                for kind, goal in reversed(goals[1:] if is_passed else goals):
                     agenda = self._rules[kind], goal, inner, depth, agenda
                 agendas.append(agenda)
         return agendas if self._may_go_on(1 + len(agendas)) else []
@@ -149,12 +149,12 @@ class HeapSearch(Unknowns):
         self.program.plans[term, given] = plan
         return plan
 
-    def _may_hold(self, test: Apply, stack: Stack) -> bool:
-        """False if the goal plainly fails, so that no choice need be kept for its clause."""
+    def _glance(self, test: Apply, stack: Stack) -> Any:
+        """True if the goal is done. False if it plainly fails, so that no choice need be kept."""
         if test.op != "pto":
-            return self.peek(test, stack) is not False
+            return self.peek(test, stack)
         address = self.peek(test.args[0], stack)
-        return address is None or self.is_free((test.args[0].sort, address))
+        return None if address is None or self.is_free((test.args[0].sort, address)) else False
 
     def _choice(self, term: Expression, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
         return self.enter(term, self.now(term, stack), depth, rest)
@@ -199,8 +199,8 @@ class HeapSearch(Unknowns):
         function, inner = term.value, {}
         if not self.evaluator.is_inductive(function):
             return self._fact(term, stack, depth, rest)
-        for param, arg in zip(function.params, term.args, strict=True):
-            inner[param] = value = self.read(arg, stack)
+        for at, param in enumerate(function.params):
+            inner[param] = value = self.read(term.args[at], stack)
             if type(value) is Apply:  # it gets a name, so that residuals do not grow with each call
                 inner[param] = param.fresh()
                 self.facts.append(relation("=", inner[param], value))

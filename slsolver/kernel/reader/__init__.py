@@ -12,6 +12,7 @@ from slsolver.kernel.reader.text import Sexpr, Unreadable, commands, pairs, requ
 from slsolver.kernel.terms.patterns import Parameter
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term, Var, sorts_in
+from slsolver.kernel.terms.walks import occurring
 
 __all__ = ["Unreadable", "read_problem"]
 
@@ -69,12 +70,13 @@ class AssertionStack(Environment):
         return []
 
     def problem(self, assumptions: list[Term]) -> Problem:
+        stated = [*self.assertions, *assumptions]
+        elements = occurring(self.elements.values(), stated, self.recursive)
         by_sort: dict[Sort, list[Term]] = {}
-        for element in self.elements.values():
+        for element in elements:
             by_sort.setdefault(element.sort, []).append(variable_term(element))
         apart = [Term("distinct", tuple(terms), BOOL) for terms in by_sort.values() if terms[1:]]
-        constants = (*self.constants, *self.elements.values())
-        assertions = (*self.assertions, *assumptions, *apart)
+        constants, assertions = (*self.constants, *elements), (*stated, *apart)
         functions, recursive = tuple(self.functions), tuple(self.recursive)
         return Problem(dict(self.heap), constants, assertions, functions, recursive)
 

@@ -23,7 +23,7 @@ def spelled(value: Any, sort: Sort) -> Apply:
         constructor, fields = value
         args = map(spelled, fields, [field for _, field in constructor.fields])
         return Apply("construct", tuple(args), sort, constructor)
-    if not sort.params:
+    if not (sort.is_data and sort.params):
         return numeral(value) if sort is INT else Apply("value", (), sort, value)
     index, image = (*sort.params, INT)[:2]
     if sort.kind in (SET, SEQUENCE):

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 class Function:
     """A defined function or predicate. Without a body it is uninterpreted.
 
-    A recursive one means its least fixed point. Calls are never expanded by the readers.
+    With a heap, a recursive predicate is its least fixed point. The readers expand no call.
     """
 
     __slots__ = ("body", "name", "params", "sort")

@@ -6,11 +6,11 @@ from slsolver.kernel.terms.symbols import BOOL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Collection, Iterable
     from typing import Any, TypeVar
 
     from slsolver.kernel.terms.problem import Function
-    from slsolver.kernel.terms.symbols import Term
+    from slsolver.kernel.terms.symbols import Term, Var
 
     Thing = TypeVar("Thing")
     AnyTerm = TypeVar("AnyTerm", bound=Term)
@@ -43,6 +43,15 @@ def subterms(roots: Iterable[AnyTerm]) -> list[AnyTerm]:
 def with_definitions(roots: Iterable[AnyTerm]) -> list[AnyTerm]:
     """The subterms, and those of each function that is called, directly or not."""
     return reachable(roots, _operands_and_body)
+
+
+def occurring(
+    variables: Collection[Var], roots: list[Term], axioms: Iterable[Function]
+) -> list[Var]:
+    """Those that the terms mention, or the definitions of these functions."""
+    bodies = [function.body for function in axioms if function.body]
+    terms = with_definitions([*roots, *bodies]) if variables else []
+    return list(filter({term.value for term in terms if term.op == "var"}.__contains__, variables))
 
 
 def callees(function: Function) -> list[Function]:

@@ -44,6 +44,21 @@ def combined(*parts: tuple[int, Sum]) -> Sum:
     return tuple(term for term in merged.items() if term[1]), constant
 
 
+def arithmetic(op: str, parts: list[Sum]) -> Sum | None:
+    """Their sum, difference or product, or None if that is not linear."""
+    if op == "+":
+        return combined(*[(1, part) for part in parts])
+    if op == "-":
+        first, *others = parts if len(parts) > 1 else [number(0), *parts]
+        return combined((1, first), *[(-1, part) for part in others])
+    product = number(1)
+    for part in parts:
+        if product[0] and part[0]:
+            return None
+        product = combined((product[1], part) if part[0] else (part[1], product))
+    return product
+
+
 def compared(left: Sum, relation: str, right: Sum) -> Formula:
     (lefts, a), (rights, b) = left, right
     if lefts and lefts[0][0].sort is not INT:

@@ -145,16 +145,11 @@ class PureTranslator:
         op, parts = term.op, [self.row(arg)[0] for arg in term.args]
         if op == "int":
             return number(term.value)
-        if op == "+":
-            return combined(*[(1, part) for part in parts])
-        if op == "-":
-            first, *others = parts if len(parts) > 1 else [number(0), *parts]
-            return combined((1, first), *[(-1, part) for part in others])
+        if op in ("+", "-", "*"):
+            return layout.arithmetic(op, parts)
         if op == "abs":
             is_natural = compared(number(0), "<=", parts[0])
             return self._ite(is_natural, parts[0], combined((-1, parts[0])), INT)
-        if op == "*":
-            return _product(parts)
         dividend, divisor = self._division(term)
         if not divisor:
             return None
@@ -281,15 +276,6 @@ class PureTranslator:
 
 
 _ARITHMETIC = ("int", "+", "-", "*", "div", "mod", "abs")
-
-
-def _product(parts: list[Sum]) -> Sum | None:
-    product = number(1)
-    for part in parts:
-        if product[0] and part[0]:
-            return None
-        product = combined((product[1], part) if part[0] else (part[1], product))
-    return product
 
 
 def _variable_in(total: Sum) -> Var:
