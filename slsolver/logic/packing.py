@@ -17,10 +17,20 @@ import copyreg
 import gc
 import marshal
 import sys
+from itertools import islice
 from types import BuiltinFunctionType, FunctionType, NoneType
 
 from slsolver.kernel.terms.problem import Problem
-from slsolver.kernel.terms.symbols import ARRAY, BOOL, COLLECTIONS, INT, Sort, Var, applied
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BOOL,
+    COLLECTIONS,
+    INT,
+    Constructor,
+    Sort,
+    Var,
+    applied,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -179,7 +189,7 @@ class _Writer:
         if kind is tuple:
             return _tuple, *item
         if kind is dict:
-            return _dictionary, *item, *item.values()
+            return _making_dictionary(item)
         if kind in (list, set, frozenset):
             return _collection, kind, *item
         if isinstance(item, tuple):  # a named one
@@ -249,6 +259,20 @@ def _tuple(*items: object) -> object:
 
 def _collection(kind: Callable[[Iterable[object]], object], *items: object) -> object:
     return kind(items)
+
+
+def _making_dictionary(item: dict[Any, Any]) -> Call:
+    """A heap may have a million cells, so its records are written flat, and not as calls."""
+    records = item.values()
+    if not all(type(it) is tuple and [*map(type, it)] == [Constructor, tuple] for it in records):
+        return _dictionary, *item, *records
+    built = [part for made, fields in records for part in (made, len(fields), *fields)]
+    return _cells, len(item), *item, *built
+
+
+def _cells(count: int, *parts: Any) -> dict[Any, Any]:
+    built = iter(parts[count:])
+    return {key: (next(built), tuple(islice(built, next(built)))) for key in parts[:count]}
 
 
 def _dictionary(*keys_then_values: object) -> object:

@@ -52,7 +52,10 @@ def last_question(
                 problem, query = script.problem(command), None
             elif reads_frames and head in ("get-frame", "get-biabduct"):
                 problem, query = script.frame_query(command)
-            elif command[:2] == ["set-option", ":global-declarations"]:
+            elif head == "set-option" and command[1:2] in (
+                [":global-declarations"],
+                [":global-decls"],
+            ):
                 script.global_declarations = command[2:] == ["true"]
             elif not head.startswith(INERT):
                 script.run(command)

@@ -81,9 +81,17 @@ def test_it_refuses(run, name, old, new, complaint):
     assert "Traceback" not in done.stderr
 
 
-def test_symbols_that_differ_in_a_line_end_are_different(run):
+def test_a_carriage_return_in_a_symbol_is_refused(run):
     text = "(declare-const |\n| Int) (assert (forall ((|{}| Int)) (= |{}| |\n|))) (check-sat)"
     problem = parse_problem(text.format("\n", "\n"))
     certificate = dumps(problem, Engine(Options(steps=1000)).check(problem))
     assert run(text.format("\n", "\n"), certificate).stdout == "verified: sat\n"
-    assert run(text.format("\r", "\r"), certificate).returncode == 1
+    assert "carriage return" in run(text.format("\r", "\r"), certificate).stderr
+
+
+@pytest.mark.parametrize("option", [":global-declarations", ":global-decls"])
+def test_a_global_declaration_outlives_its_level(run, option):
+    text = f"(set-option {option} true) (push 1) (declare-const p Bool) (pop 1) (assert p)"
+    problem = parse_problem(f"{text} (check-sat)")
+    certificate = dumps(problem, Engine(Options(steps=1000)).check(problem))
+    assert run(f"{text} (check-sat)", certificate).stdout == "verified: sat\n"

@@ -118,38 +118,38 @@ class Unknowns:
             return [(args[0], not wanted)]
         if op in DECISIVE and wanted != DECISIVE[op]:
             return [(arg, wanted) for arg in args]
-        if op == "=" and wanted:
-            return self._equated(term, stack)
         if (value := self.peek(term, stack)) is not None:
             return [(value, wanted)]
-        return self._solved(term, stack, wanted) if term.sort is INT else None
+        if op == "=":
+            return self._equated(term, stack) if wanted else None
+        truth = self.solve(term, stack, wanted)
+        return None if truth is None else [(truth, True)]
 
     def _equated(self, equation: Apply, stack: Stack) -> list[tuple[Any, Any]] | None:
-        sides = equation.args
-        if sides[0].sort is INT and (found := self._solved(equation, stack, 0)) is not None:
-            return found
-        for side, other in (sides, sides[::-1]):
+        if (truth := self.solve(equation, stack, 0)) is not None:
+            return [(truth, True)]
+        for side, other in (equation.args, equation.args[::-1]):
             if (value := self.peek(other, stack)) is not None:
                 return [(side, value)]
         return None
 
-    def _solved(self, term: Apply, stack: Stack, wanted: int) -> list[tuple[Any, Any]] | None:
-        """For a linear sum, or the difference of an equation's sides, with one unknown at most."""
+    def solve(self, term: Expression, stack: Stack, wanted: int) -> bool | None:
+        """`require` for a sum, or the difference of an equation's sides. None if it cannot yet."""
         if (form := self._sums(term)) is None:
             return None
-        unknown, rest = None, wanted - form[1]
+        unknown, its_factor, rest = None, 0, wanted - form[1]
         for variable, factor in form[0]:
-            if type(value := stack.get(variable, variable)) is Var:
-                value = self.known.get(value)
-            if value is not None:
+            held = stack.get(variable, variable)
+            if (value := self.known.get(held) if type(held) is Var else held) is not None:
                 rest -= factor * value
             elif unknown is None:
-                unknown = variable, factor
+                unknown, its_factor = held, factor
             else:
                 return None
-        if unknown is None or rest % unknown[1]:
-            return [(rest, 0)]
-        return [(unknown[0], rest // unknown[1])]
+        if unknown is None or rest % its_factor:
+            return rest == 0
+        self.known[unknown] = rest // its_factor
+        return True
 
     def settle(self) -> bool:
         """Put the known values into the facts, until that shows no more. False for a conflict."""

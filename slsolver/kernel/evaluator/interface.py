@@ -33,6 +33,7 @@ class Evaluation:
         self.hints = hints
         self.is_total = False
         self.work = 0  # terms and calls. The searches pace themselves by it, and not by the meter
+        self._paid = 0
 
     def value(self, term: Expression, stack: Stack, heap: Heap) -> Any:
         """A value or a residual. A variable that the stack lacks stands for itself."""
@@ -43,9 +44,10 @@ class Evaluation:
         raise NotImplementedError
 
     def spend(self, work: int = 1) -> None:
-        steps = (self.work % WORK_PER_STEP + work) // WORK_PER_STEP
         self.work += work
-        if steps:
+        if self.work >= self._paid + WORK_PER_STEP:
+            steps = (self.work - self._paid) // WORK_PER_STEP
+            self._paid += steps * WORK_PER_STEP
             self.solver.budget.spend(steps)
 
     def ordered(self, kind: str, items: list[Any], about: Any = None) -> list[Any]:

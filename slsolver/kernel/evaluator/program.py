@@ -17,7 +17,7 @@ from slsolver.kernel.evaluator.residuals import literal, negate, operands
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
 from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.recursion import run
-from slsolver.kernel.terms.symbols import BOOL, Term, Var
+from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
 from slsolver.kernel.terms.walks import reachable, signed_calls, with_definitions
 from slsolver.kernel.translation.layout import Sum, arithmetic, number, row_of
 
@@ -171,9 +171,10 @@ def _reads_heap(function: Function) -> bool:
 
 def _as_sum(term: Any, depth: int = MAX_SUM_DEPTH) -> Sum | None:
     """None if it is not plainly linear. An equation is the difference of its sides."""
-    if term.op in ("var", "int"):
+    if term.op in ("var", "int") and term.sort is INT:
         return number(term.value) if term.op == "int" else row_of([term])[0]
-    if term.op not in ("+", "-", "=", "*") or not depth:
+    is_equation = term.op == "=" and depth == MAX_SUM_DEPTH
+    if not (is_equation or term.op in ("+", "-", "*")) or not depth:
         return None
     parts: list[Any] = [_as_sum(arg, depth - 1) for arg in term.args]
-    return None if None in parts else arithmetic("-" if term.op == "=" else term.op, parts)
+    return None if None in parts else arithmetic("-" if is_equation else term.op, parts)

@@ -13,6 +13,7 @@ from __future__ import annotations
 from itertools import combinations, count
 
 from slsolver.kernel.evaluator.existentials import Existential, Unknowns
+from slsolver.kernel.evaluator.plans import Opening
 from slsolver.kernel.evaluator.program import ANY_HEAP, BOTH, CALL, CELL, CHOICE, FACT, PART
 from slsolver.kernel.evaluator.residuals import are_values, bind, equal, junction, literal, negate
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
@@ -105,9 +106,10 @@ class HeapSearch(Unknowns):
 
     def _may_go_on(self, work: int = 1) -> bool:
         self.evaluator.spend(work)
-        is_in_time = self.evaluator.work <= self._last_work
-        self.is_complete &= is_in_time
-        return is_in_time
+        if self.evaluator.work <= self._last_work:
+            return True
+        self.is_complete = False
+        return False
 
     def _marks(self) -> tuple[int, int, int, tuple[Part, ...]]:
         return len(self.known), len(self.facts), len(self.taken), self.parts
@@ -123,44 +125,53 @@ class HeapSearch(Unknowns):
     # Each rule returns the agendas that may come next, and none if it fails.
 
     def enter(self, term: Expression, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
-        given = tuple([v for v in term.variables if type(stack[v]) is not Var])
+        given: tuple[Var, ...] = ()
+        for variable in term.variables:
+            if type(stack[variable]) is not Var:
+                given += (variable,)
         agendas = []
-        for bound, goals, test in self.program.plans.get((term, given)) or self._plan(term, given):
-            if (is_passed := test and self._glance(test, stack)) is not False:
-                inner, agenda = stack.copy(), rest
-                for variable in bound:
-                    inner[variable] = Var("unknown", variable.sort)
-                for kind, goal in reversed(goals[1:] if is_passed else goals):
-                    agenda = self._rules[kind], goal, inner, depth, agenda
-                agendas.append(agenda)
+        for plan in self.program.plans.get((term, given)) or self._plan(term, given):
+            key = plan.address and (plan.address.sort, stack[plan.address])
+            truth = plan.test and self.peek(plan.test, stack)
+            if truth is not False and (not key or self.is_free(key)):
+                agendas.append(self._agenda(plan, key, truth, stack.copy(), depth, rest))
         return agendas if self._may_go_on(1 + len(agendas)) else []
 
-    def _plan(self, term: Expression, given: tuple[Var, ...]) -> list[Any]:
-        """The clauses, base cases first. Each has its goals in the hints' order, and a test."""
-        plan = []
+    def _agenda(
+        self, plan: Opening, key: Any, is_passed: bool, inner: Stack, depth: Depth, agenda: Agenda
+    ) -> Agenda:
+        content: Any = plan.constructor and self.heap.get(key)
+        is_read = content and content[0] is plan.constructor
+        for variable in plan.unread if is_read else plan.bound:
+            inner[variable] = Var("unknown", variable.sort)
+        for kind, goal in plan.later if is_passed or is_read else plan.goals:
+            agenda = self._rules[kind], goal, inner, depth, agenda
+        if not is_read:
+            return agenda
+        inner.update(zip(plan.fields, content[1], strict=True))
+        return self._take, plan.address, inner, key, agenda
+
+    def _plan(self, term: Expression, given: tuple[Var, ...]) -> list[Opening]:
+        """The clauses, base cases first, each with its goals in the hints' order."""
+        plans = []
         for bound, goals in self.program.clauses(term):
             self.evaluator.solver.budget.spend(1 + len(goals) // 4)
-            goals = self.evaluator.ordered("goals", goals, (given, term))
-            kind, first = goals[0] if goals else (PART, term)
-            needed = first.args[0].variables if kind == CELL else first.variables
-            is_test = kind in (FACT, CELL) and set(needed) <= set(given)
-            plan.append((bound, goals, first if is_test else None))
-        plan.sort(key=lambda clause: sum(kind != FACT for kind, _ in clause[1]))
-        self.program.plans[term, given] = plan
-        return plan
+            plans.append(
+                Opening(bound, self.evaluator.ordered("goals", goals, (given, term)), given)
+            )
+        plans.sort(key=lambda plan: sum(kind != FACT for kind, _ in plan.goals))
+        self.program.plans[term, given] = plans
+        return plans
 
-    def _glance(self, test: Apply, stack: Stack) -> Any:
-        """True if the goal is done. False if it plainly fails, so that no choice need be kept."""
-        if test.op != "pto":
-            return self.peek(test, stack)
-        address = self.peek(test.args[0], stack)
-        return None if address is None or self.is_free((test.args[0].sort, address)) else False
+    def _take(self, _: Expression, _stack: Stack, key: Key, rest: Agenda) -> list[Agenda]:
+        return [rest] if self.claim((key,)) else []
 
     def _choice(self, term: Expression, stack: Stack, depth: Depth, rest: Agenda) -> list[Agenda]:
         return self.enter(term, self.now(term, stack), depth, rest)
 
     def _fact(self, term: Expression, stack: Stack, _: Depth, rest: Agenda) -> list[Agenda]:
-        return [rest] if self.require(term, stack, True) else []
+        truth = self.solve(term, stack, 0) if term.op == "=" else None
+        return [rest] if (self.require(term, stack, True) if truth is None else truth) else []
 
     def cell(self, term: Apply, stack: Stack, _: Depth, rest: Agenda) -> list[Agenda]:
         place, content = term.args

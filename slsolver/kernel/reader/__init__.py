@@ -86,7 +86,7 @@ class AssertionStack(Environment):
                 self.assertions.append(self._formula(formula, line))
             case ["set-logic", logic]:
                 require(symbol(logic) not in _LOGICS_OF_2014, "this logic is of the 2014 dialect")
-            case ["set-option", ":global-declarations", *value]:
+            case ["set-option", ":global-declarations" | ":global-decls", *value]:
                 require(value in (["true"], ["false"]), "expected true or false")
                 require(not any(self._tables), ":global-declarations comes after a declaration")
                 self._declarations_are_global = value == ["true"]

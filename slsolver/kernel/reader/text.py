@@ -8,6 +8,7 @@ Sexpr: TypeAlias = "str | list[Sexpr]"  # an atom is its text, with any bars or 
 
 _ATOM = r'[^ \t\r\n()|";]+|\|[^|]*\||"[^"]*"'  # a word, a quoted symbol or a string
 _TOKEN = re.compile(rf"(?P<blank>[ \t\r\n]+|;[^\r\n]*)|(?P<atom>{_ATOM})|.")
+_AMBIGUOUS = re.compile("[\r\udc80-\udcff]")
 _SYMBOL = re.compile(r"(?![0-9])[0-9A-Za-z~!@$%^&*_+=<>.?/-]+|\|[^\\]*\|")
 _RESERVED = ("!", "_", "as", "exists", "forall", "let", "match", "par")
 NUMERAL = re.compile(r"0|[1-9][0-9]{0,3999}")
@@ -58,6 +59,8 @@ def symbol(expr: Sexpr) -> str:
     if isinstance(expr, list):
         raise Unreadable("expected a symbol, found a list")
     require(_SYMBOL.fullmatch(expr) and expr not in _RESERVED, f"{expr!r} is not a symbol")
+    # Readers differ on such a byte or line end, and so on which symbols are the same.
+    require(not _AMBIGUOUS.search(expr), f"{expr!r} has a carriage return, or is not UTF-8")
     return expr.strip("|")
 
 
