@@ -1,4 +1,4 @@
-"""Break each check of kernel/ and pure/ in turn, and see that a test fails.
+"""Break each check of the kernel in turn, and see that a test fails.
 
     python -m scripts.mutate_kernel [FILE ...] [--list] [--jobs N]
 
@@ -31,8 +31,8 @@ from scripts.mutations import Mutant, live_functions, mutants
 
 ROOT = Path(__file__).resolve().parent.parent
 EXPLANATIONS = Path(__file__).with_name("surviving_mutants.txt")
-FOLDERS = ("slsolver/kernel", "slsolver/pure")
-TESTS = ("tests/kernel", "tests/pure", "tests/evaluator", "tests/certificate")
+KERNEL = ROOT / "slsolver" / "kernel"
+TESTS = ("tests/kernel", "tests/translate", "tests/evaluator", "tests/certificate")
 SLOWDOWN = 3  # a test that takes this many times as long, and a second more, is taken to hang
 MEMORY = 4 << 30
 PYTEST_FLAGS = ("-qq", "--capture=no", "--assert=plain", "--tb=no", "-p", "no:cacheprovider")
@@ -158,7 +158,7 @@ def name_of(mutant: Mutant) -> str:
 
 
 def explained() -> set[str]:
-    """Each paragraph is a reason, in lines that start with #, and then mutants or files."""
+    """Each paragraph is a reason, in lines that start with #, and then its mutants."""
     names = set()
     for paragraph in EXPLANATIONS.read_text(encoding="utf-8").strip().split("\n\n"):
         lines = paragraph.splitlines()
@@ -171,13 +171,13 @@ def explained() -> set[str]:
 def main() -> int:
     parser = ArgumentParser(description=(__doc__ or "").partition("\n")[0])
     add = parser.add_argument
-    add("paths", nargs="*", type=Path, help="files or folders; by default kernel/ and pure/")
+    add("paths", nargs="*", type=Path, help="files or folders; by default the kernel")
     add("--tests", nargs="+", default=[str(ROOT / it) for it in TESTS], metavar="PATH")
     add("--seconds", type=float, default=float("inf"), help="of tests, at most, for each mutant")
     add("--list", action="store_true", help="show the mutants and run nothing")
     add("--jobs", type=int, default=1)
     options = parser.parse_args()
-    paths = [path.resolve() for path in options.paths] or [ROOT / it for it in FOLDERS]
+    paths = [path.resolve() for path in options.paths] or [KERNEL]
     files = [it for it in sorted(ROOT.glob("slsolver/**/*.py")) if {it, *it.parents} & {*paths}]
     candidates = [mutant for file in files for mutant in mutants(file)]
     for mutant in candidates:  # or one that does not compile would count as caught
@@ -191,12 +191,7 @@ def main() -> int:
     pytest.main([*PYTEST_FLAGS, *options.tests], [campaign])
     if campaign.survivors is None:
         return 2
-    listed = explained()
-    unexplained = [
-        name
-        for name in sorted(set(map(name_of, campaign.survivors)))
-        if name not in listed and name.partition(":")[0] not in listed
-    ]
+    unexplained = sorted(set(map(name_of, campaign.survivors)) - explained())
     for name in unexplained:
         print("not explained:", name)
     killed = len(candidates) - len(campaign.survivors)

@@ -4,7 +4,7 @@ import pytest
 
 from slsolver.kernel.evaluator import search, wand
 from slsolver.kernel.hints import Hints
-from slsolver.kernel.terms.model import FiniteMap
+from slsolver.kernel.terms.model import FiniteMap, HeapModel
 from slsolver.kernel.terms.symbols import BOOL, INT, Term
 from slsolver.syntax.smtlib import parse_problem
 from tests.support.heaps import evaluate, model_of
@@ -47,6 +47,10 @@ TRUTHS = {
     "(sep (just (pto x y)) (pto y none))": True,
     "(let ((p (exists ((u L) (v L)) (pto u v)))) (sep p (sep p sep.emp)))": True,
     "(sep (leads x) (leads y))": True,
+    "(exists ((u M) (v M)) (sep (pto u v) true))": False,
+    "(exists ((u L) (v L)) (sep (pto u y) (pto v y) true))": False,
+    "(sep (not sep.emp) (pto x y) (pto y none) true)": False,
+    "(sep (not (leads y)) (not sep.emp) true)": True,
     "(sep (and (pto x y) (not sep.emp)) (and (not sep.emp) (sep (not sep.emp) true)))": True,
     "(sep (and (not sep.emp) (not (pto y none)) (sep (not sep.emp) sep.emp)) (not sep.emp))": True,
     "(sep (and (sep (not sep.emp) (not sep.emp)) (not (pto x y))) (not sep.emp))": False,
@@ -183,3 +187,14 @@ def test_the_body_of_a_function_is_well_sorted():
     ]:
         model.functions = {function: body}
         assert evaluate(problem, model) is fits
+
+
+def test_fields_are_read_only_off_a_cell_of_their_constructor():
+    text = """(declare-sort L 0) (declare-datatype C ((this (a L)) (that (b L))))
+    (declare-heap (L C)) (declare-const x L)
+    (define-fun at ((p L)) Bool (exists ((u L)) (pto p (this u)))) (assert (at x)) (check-sat)"""
+    problem = parse_problem(text)
+    [(location, content)] = problem.heap.items()
+    values = {location.nil: 0, problem.constants[0]: 1}
+    models = [HeapModel(values, {location: {1: (made, (0,))}}) for made in content.constructors]
+    assert [evaluate(problem, model) for model in models] == [True, False]

@@ -57,6 +57,7 @@ def read(*assertions):
         ("(exists ((i Int)) (< n i m))", False),
         ("(forall ((y L)) (= x y))", True),
         ("(forall ((v U)) (= u v))", False),  # it may have one element
+        ("(forall ((v U) (i Int)) (or (= u v) (< i i)))", False),
         ("(forall ((q Bool)) (or (= q p) (= q (not p))))", False),
         ("(forall ((i Int)) (< (f i) (f n)))", False),  # until an instance is named
         ("(and (= n m) (forall ((i Int)) (< (f i) n)) (not (forall ((j Int)) (< (f j) m))))", True),
@@ -172,3 +173,12 @@ def test_instances_are_found_for_what_the_rewriter_shows(theory):
             wrong, instances = [Constraint(term, normal.op == "false")], []
             Justifier(PureSolver()).given(instances).context(wrong).refuted()
             assert checker().given(instances).context(wrong).refuted(), term
+
+
+@pytest.mark.parametrize("bound", ["(v U) (w U)", "(v U) (w U) (i Int)"])
+def test_matching_opens_no_quantifier_over_a_sort_that_may_be_finite(bound):
+    problem, [fact] = read(f"(forall ({bound}) (= v w))")
+    opened = Checker("z3", problem.heap).given([("matching", (fact.expression,))])
+    assert not opened.context([fact]).refuted()
+    opened = Checker("z3", None).given([("matching", (fact.expression,))])
+    assert opened.context([fact]).refuted()

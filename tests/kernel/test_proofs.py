@@ -22,7 +22,8 @@ from slsolver.kernel.terms.formulas import (
     linear,
 )
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
-from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.kernel.terms.symbols import INT, Var, bound
+from slsolver.kernel.well_formed import check_definition, check_sequent
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import (
     FULL,
@@ -327,3 +328,16 @@ def test_a_proof_may_not_bring_in_a_recursive_function():
         premise.step = Axiom()
     with pytest.raises(Rejected, match="not the problem's"):
         check(root)
+
+
+def test_a_step_has_just_its_own_fields():
+    with pytest.raises(TypeError, match="Case takes formula"):
+        steps.Case(fact=None)
+
+
+def test_a_numbered_variable_is_neither_a_parameter_nor_free():
+    numbered = bound(INT, 0)
+    with pytest.raises(Rejected, match="used as free"):
+        check_definition(Predicate("p", (numbered,)))
+    with pytest.raises(Rejected, match="is free"):
+        check_sequent(Sequent(SymbolicHeap((), (linear([(numbered, 1)], 0, "="),)), ()))

@@ -4,6 +4,8 @@ import pytest
 
 import slsolver
 from slsolver.certificate.verify import verify
+from slsolver.certificate.write import dumps
+from slsolver.runtime.engine import Engine
 from slsolver.runtime.options import Options
 
 PRELUDE = """(declare-sort L 0) (declare-sort S 0) (declare-heap (L S))
@@ -44,12 +46,11 @@ AT_ANY_SIZE = [
 
 def checked(script):
     problem = slsolver.parse(f"{PRELUDE} {script} (check-sat)")
-    with slsolver.Solver(steps=5_000) as solver:
-        result = solver.check(problem)
-        assert "internal error" not in result.reason
-        if result.verdict != "unsat":
-            return result.verdict
-        return verify(problem, result.certificate(), Options(pure="backend"))
+    outcome = Engine(Options(steps=5_000)).check(problem)
+    assert "internal error" not in outcome.reason
+    if outcome.verdict != "unsat":
+        return outcome.verdict
+    return verify(problem, dumps(problem, outcome), Options(pure="backend"))
 
 
 @pytest.mark.parametrize("script", ONLY_IF_FINITE)

@@ -1,6 +1,7 @@
 """A recursive definition says no more in a sequent than it does in the script."""
 
 import json
+import sys
 
 import pytest
 
@@ -10,6 +11,8 @@ from slsolver.kernel.pure.checker import Checker
 from slsolver.kernel.terms.formulas import definitions_in
 from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.kernel.verify import verify
+from slsolver.runtime.engine import Engine
+from slsolver.runtime.options import Options
 from slsolver.translate.problem import Translator
 
 STRIDES = """(declare-const stride Int) (assert (= stride 3))
@@ -27,9 +30,17 @@ OWNS = """(declare-fun code (Bool) Int)
 (define-fun-rec owns ((a Loc)) Bool (or (exists ((v Int)) (pto a v)) (owns a)))"""
 
 
+@pytest.fixture(autouse=True)
+def _deep_stack():
+    """As a worker has: a definition that does not terminate is unfolded 200 times."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(10_000)
+    yield
+    sys.setrecursionlimit(limit)
+
+
 def verdict(script):
-    with slsolver.Solver(steps=20_000) as solver:
-        result = solver.check(slsolver.parse(f"{script} (check-sat)"))
+    result = Engine(Options(steps=1_000)).check(slsolver.parse(f"{script} (check-sat)"))
     assert "internal error" not in result.reason
     return result.verdict
 

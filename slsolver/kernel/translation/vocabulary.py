@@ -207,8 +207,6 @@ class Vocabulary:
 
 
 def _cell(location: Sort, content: Sort, constructor: Constructor | None) -> Cell:
-    if location.is_data and location is not INT:
-        raise OutsideFragment(f"locations are of sort {location.name}")
     fields = column_sorts(content)[span(constructor) if constructor else slice(1)]
     return Cell((constructor or content).name, (location, *fields), constructor)
 
