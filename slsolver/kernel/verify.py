@@ -11,6 +11,7 @@ from slsolver.kernel.certificate.proof import ProofTables
 from slsolver.kernel.certificate.tables import read_refutations
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.evaluate import satisfies
+from slsolver.kernel.evaluator.values import is_well_formed
 from slsolver.kernel.proof import Proof
 from slsolver.kernel.pure.decider import Decider, Rejected
 from slsolver.kernel.terms.assertions import nested_in
@@ -61,6 +62,8 @@ def verify(problem: Problem, document: Json, new_decider: NewDecider) -> str:
 
 def _verify_model(problem: Problem, document: Json, solver: Decider) -> None:
     model, hints = read_model(document, problem)
+    if not is_well_formed(problem, model):
+        raise BadCertificate("a value or a function's body is not of its sort")
     truth = satisfies(problem, model, solver, solver.budget, hints)
     if truth is None:
         raise BadCertificate("the evaluator cannot tell whether the model satisfies the assertions")

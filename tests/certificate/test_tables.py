@@ -5,7 +5,9 @@ import pytest
 from slsolver.kernel.certificate.fields import BadCertificate
 from slsolver.kernel.certificate.model import read_model
 from slsolver.kernel.certificate.proof import ProofTables
+from slsolver.kernel.pure.checker import Checker
 from slsolver.kernel.reader import read_problem
+from slsolver.kernel.verify import verify
 
 INT, BOOL, LOC = range(3)
 X, N, BODY, ALL, SOME = range(5)
@@ -69,3 +71,11 @@ def test_the_body_of_a_function_in_a_model_has_a_term():
     tables = {"constants": [], "nil": [], "cells": [], "functions": [[0, []]], "unspecified": []}
     with pytest.raises(BadCertificate, match="the terms of a body"):
         read_model(tables, problem)
+
+
+def test_an_ill_sorted_body_is_not_blamed_on_an_assertion():
+    problem = read_problem("(declare-fun f (Int) Int) (assert true) (check-sat)")
+    tables = {"constants": [], "nil": [], "cells": [], "unspecified": []}
+    document = {"version": 3, "verdict": "sat", "functions": [[0, [["not", 1]]]], **tables}
+    with pytest.raises(BadCertificate, match="not of its sort"):
+        verify(problem, document, lambda locations: Checker("z3", locations))

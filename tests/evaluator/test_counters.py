@@ -160,7 +160,7 @@ def test_the_symbolic_fixed_point_is_the_listed_one(domain):
 COUNTERS = """(declare-heap (Int Int)) (declare-fun g (Int) Bool)
 (define-fun-rec third ((p Bool)) Bool (exists ((q Bool) (r Bool))
   (or (and sep.emp (distinct q r p)) (and (distinct q p) (third q)))))
-(define-fun-rec climbs ((k Int)) Bool (and sep.emp (or (= k 3) (and (< k 3) (climbs (+ k 1))))))
+(define-fun-rec climbs ((k Int)) Bool (or (and sep.emp (= k 3)) (and (< k 3) (climbs (+ k 1)))))
 (define-fun-rec open ((k Int)) Bool (and sep.emp (or (= (div k 0) 1) (g k) (open k))))
 (define-fun-rec maybe ((k Int)) Bool (or sep.emp (sep (pto k k) (maybe k))))"""
 
@@ -174,6 +174,7 @@ COUNTERS = """(declare-heap (Int Int)) (declare-fun g (Int) Bool)
         ("(climbs 1)", [1, 3], True),
         ("(climbs 4)", [3, 4], False),
         ("(climbs 5)", [3, 4], False),
+        ("(climbs 4)", [0, 4, 4, 3], False),
         ("(open 1)", [1], None),
         ("(not (sep (maybe 1) (not sep.emp)))", [1], True),
     ],

@@ -16,6 +16,8 @@ PRELUDE = """(declare-sort L 0) (declare-sort M 0) (declare-heap (L L) (M M))
 (declare-const x L) (declare-const y L) (declare-const z L) (declare-const w M)
 (define-fun none () L (as nil L))
 (define-fun leads ((a L)) Bool (exists ((u L)) (pto a u)))
+(define-fun cells () Int (ite sep.emp 0 2))
+(define-fun-rec mirror ((i Int) (j Int)) Bool (or (= i j) (mirror j i)))
 (define-fun just ((p Bool)) Bool p)
 (define-fun-rec ls ((a L) (b L)) Bool
   (or (and (= a b) sep.emp) (exists ((u L)) (sep (pto a u) (ls u b)))))
@@ -47,6 +49,13 @@ TRUTHS = {
     "(sep (just (pto x y)) (pto y none))": True,
     "(let ((p (exists ((u L) (v L)) (pto u v)))) (sep p (sep p sep.emp)))": True,
     "(sep (leads x) (leads y))": True,
+    "(= cells 2)": True,
+    "(exists ((i Int)) (and (< 0 i 3) (mirror (+ i 1) 7)))": False,
+    "(exists ((b Box) (c Box)) (sep (and sep.emp (= b empty) (= c b)) true))": True,
+    "(exists ((i Int) (j Int)) (and (= i 1) (= j 2) (= (= i 0) (= j 0))))": True,
+    "(exists ((i Int)) (sep (and sep.emp (= i 2)) (and sep.emp (= (= i 0) (= i 5))) true))": True,
+    "(sep (wand (pto z z) (sep (pto z z) (pto x y))) true)": True,
+    "(wand (ls z x) (and (ls z none) (sep (ls z x) true) (ls z y)))": False,
     "(exists ((u M) (v M)) (sep (pto u v) true))": False,
     "(exists ((u L) (v L)) (sep (pto u y) (pto v y) true))": False,
     "(sep (not sep.emp) (pto x y) (pto y none) true)": False,

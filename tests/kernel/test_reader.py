@@ -230,6 +230,7 @@ BAD_FORMULAS = [
 
 # A script without its last `check-sat`, and the cause of its refusal.
 BAD_SCRIPTS = [
+    ("(push 1) (set-option :global-declarations true)", "comes after"),
     ("(declare-const |a\rb| Int)", "carriage return"),
     (")", "unexpected ')'"),
     ("checksat x = x;", "unexpected 'checksat'"),

@@ -23,7 +23,11 @@ VERDICTS = {
     "(assert (and (= (head s) 2) (= s (more 1 false t))))": "unsat",
     "(assert (and (= (* n m) 1) (= n 0)))": "unsat",
     "(assert (exists ((k Int)) (and (= (* k (- n)) 1) (= n 0))))": "unsat",
-    "(assert (forall ((k Int)) (< (f k) m))) (assert (= (f n) m))": "unsat",
+    "(assert (forall ((k Int)) (< (f k) 0))) (assert (= (f n) 1))": "unsat",
+    "(define-fun small ((k Int)) Bool (< k 0)) (assert (small n)) (assert (= n 1))": "unsat",
+    "(assert (= (tail s) t)) (assert (= s (more 1 true end))) (assert (distinct t end))": "unsat",
+    "(declare-heap (Int Ints)) (assert (pto 1 (more n true t))) (assert (not (pto 1 s)))"
+    "(assert (= s (more n true t)))": "unsat",
     "(assert (forall ((k Int)) (< (* k (- 1 n)) (* n (+ 1 2))))) (assert (= n 0))": "unsat",
     "(define-fun twice ((k Int)) Int (+ k k)) (assert (forall ((k Int)) (< (twice k) n)))": "unsat",
     f"{HEAP} (assert (sep (pto x (ite (= s t) x y)) true)) (assert (= x y (as nil L)))": "unsat",
@@ -78,9 +82,20 @@ def test_a_monotone_definition_has_one(body):
     assert Translator().as_assertion(problem_of(script)).sequents
 
 
+BOTH = "(exists ((u L)) (and (pto x u) (pto u x)))"
+CHOICES = " ".join(f"(or (pto x y) (and (= n {k}) sep.emp))" for k in range(4))
+
+
 @pytest.mark.parametrize(
-    "right", ["(and (pto x y) (sep (pto y x) true))", "(or sep.emp (and (pto x y) (pto y x)))"]
+    "formula", [f"(and (< n m) {BOTH})", f"(sep {CHOICES} (or sep.emp {BOTH}))"]
 )
-def test_a_heap_that_only_follows_from_a_formula_is_never_a_right_side(right):
-    script = f"{HEAP} (assert (pto x y)) (assert (not (and (< n m) (and {right} (< 0 n)))))"
-    assert Engine(Options(steps=3000)).check(problem_of(f"{script} (assert (< 0 n m))")).model
+def test_a_heap_that_only_follows_from_a_formula_is_never_a_right_side(formula):
+    assert not Translator().translate(problem_of(f"{HEAP} (assert {formula})")).exact
+    with pytest.raises(OutsideFragment, match="conjoins two spatial formulas"):
+        Translator().translate(problem_of(f"{HEAP} (assert (not {formula}))"))
+
+
+def test_a_value_of_a_recursive_datatype_is_one_argument():
+    problem = problem_of("(declare-heap (Int Ints)) (assert (pto 1 (more n true t)))")
+    [sequent] = Translator().translate(problem).sequents
+    assert [arg.sort.name for arg in sequent.left.atoms[0].args] == ["Int", "Ints"]

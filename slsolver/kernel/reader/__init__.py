@@ -88,7 +88,8 @@ class AssertionStack(Environment):
                 require(symbol(logic) not in _LOGICS_OF_2014, "this logic is of the 2014 dialect")
             case ["set-option", ":global-declarations" | ":global-decls", *value]:
                 require(value in (["true"], ["false"]), "expected true or false")
-                require(not any(self._tables), ":global-declarations comes after a declaration")
+                is_late = any(self._tables) or self.assertions or self._levels[1:]
+                require(not is_late, ":global-declarations comes after a declaration or a push")
                 self._declarations_are_global = value == ["true"]
             case ["push" | "pop" as name]:
                 self.run([name, "1"], line)
