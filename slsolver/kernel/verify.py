@@ -62,13 +62,13 @@ def verify(problem: Problem, document: Json, new_decider: NewDecider) -> str:
 
 def _verify_model(problem: Problem, document: Json, solver: Decider) -> None:
     model, hints = read_model(document, problem)
-    if not is_well_formed(problem, model):
-        raise BadCertificate("a value or a function's body is not of its sort")
     truth = satisfies(problem, model, solver, solver.budget, hints)
     if truth is None:
         raise BadCertificate("the evaluator cannot tell whether the model satisfies the assertions")
     if truth:
         return
+    if not is_well_formed(problem, model):
+        raise BadCertificate("a value or a function's body is not of its sort")
     for number, assertion in enumerate(problem.assertions, 1):
         alone = Problem(problem.heap, problem.constants, (assertion,))
         if satisfies(alone, model, solver, solver.budget) is False:

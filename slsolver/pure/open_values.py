@@ -9,7 +9,7 @@ A model lists those that matter to its assertions, and any other has the first v
 from __future__ import annotations
 
 from slsolver.kernel.evaluator.residuals import equal, junction, literal, negate, unquote
-from slsolver.kernel.terms.expressions import Apply, numeral, relation
+from slsolver.kernel.terms.expressions import Apply, choice, numeral, relation
 from slsolver.kernel.terms.meaning import samples
 from slsolver.kernel.terms.symbols import BOOL, INT
 from slsolver.kernel.terms.walks import subterms
@@ -44,6 +44,5 @@ def _if_open(term: Any, model: HeapModel) -> Iterator[Apply]:
         if operator == [term.op, term.value, term.sort]:
             sorts = [arg.sort for arg in term.args]
             is_listed = junction("and", map(equal, map(unquote, term.args), values, sorts))
-            choice = literal(is_listed, BOOL), literal(value, term.sort), chosen
-            chosen = Apply("ite", choice, term.sort)
+            chosen = choice(literal(is_listed, BOOL), literal(value, term.sort), chosen)
     yield relation("or", is_defined, relation("=", term, chosen))

@@ -66,12 +66,16 @@ def is_out_of_memory(error: BaseException) -> bool:
 
 
 def _is_from_a_back_end(error: BaseException) -> bool:
-    call = error.__traceback__
+    return any(module.startswith(("pysmt.", "z3.")) for module, _ in places_of(error))
+
+
+def places_of(error: BaseException) -> list[tuple[str, int]]:
+    """The module and line of each call that led to it, innermost last."""
+    places, call = [], error.__traceback__
     while call is not None:
-        if call.tb_frame.f_globals.get("__name__", "").startswith(("pysmt.", "z3.")):
-            return True
+        places.append((call.tb_frame.f_globals.get("__name__", ""), call.tb_lineno))
         call = call.tb_next
-    return False
+    return places
 
 
 def resident_megabytes(process: int) -> float:

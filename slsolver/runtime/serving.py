@@ -13,7 +13,7 @@ import sys
 from slsolver.logic.budget import OutOfTime
 from slsolver.logic.packing import Mirror
 from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TIMEOUT, TOO_DEEP
-from slsolver.runtime.process import is_out_of_memory, start_deep, take_over
+from slsolver.runtime.process import is_out_of_memory, places_of, start_deep, take_over
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -89,10 +89,7 @@ def reason_for(fault: Exception) -> str:
         return TOO_DEEP
     if is_out_of_memory(fault):
         return MEMOUT
-    place, trace = "", fault.__traceback__
-    while trace is not None:  # to the innermost frame
-        place = f" in {trace.tb_frame.f_globals.get('__name__')}, line {trace.tb_lineno}"
-        trace = trace.tb_next
+    place = "".join(f" in {module}, line {line}" for module, line in places_of(fault)[-1:])
     return f"{INTERNAL_ERROR}: {fault!r}{place}"
 
 

@@ -124,10 +124,8 @@ class Script:
         stated = [*self.assertions, *assumptions]
         # An element that only an earlier query named need not exist.
         elements = occurring(signature.elements.values(), stated, signature.recursive)
-        constants, assertions = (
-            (*signature.constants, *elements),
-            (*stated, *_all_different(elements)),
-        )
+        constants = (*signature.constants, *elements)
+        assertions = (*stated, *_all_different(elements))
         functions, recursive = tuple(signature.functions), tuple(signature.recursive)
         problem = Problem(heap, constants, assertions, functions, recursive, self.namespace())
         if len(set(signature.indexed.values())) < len(signature.indexed):

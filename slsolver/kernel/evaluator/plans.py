@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.symbols import Var
 
 
-class Opening:
+class ClausePlan:
     """The first goal is a `test`, or a cell with an `address`, if what that needs is given.
 
     That cell has a `constructor` if its `fields` are distinct existentials. `unread` are the rest.

@@ -13,7 +13,7 @@ from __future__ import annotations
 from itertools import combinations, count
 
 from slsolver.kernel.evaluator.existentials import Existential, Unknowns
-from slsolver.kernel.evaluator.plans import Opening
+from slsolver.kernel.evaluator.plans import ClausePlan
 from slsolver.kernel.evaluator.program import ANY_HEAP, BOTH, CALL, CELL, CHOICE, FACT, PART
 from slsolver.kernel.evaluator.residuals import are_values, bind, equal, junction, literal, negate
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
@@ -138,7 +138,13 @@ class HeapSearch(Unknowns):
         return agendas if self._may_go_on(1 + len(agendas)) else []
 
     def _agenda(
-        self, plan: Opening, key: Any, is_passed: bool, inner: Stack, depth: Depth, agenda: Agenda
+        self,
+        plan: ClausePlan,
+        key: Any,
+        is_passed: bool,
+        inner: Stack,
+        depth: Depth,
+        agenda: Agenda,
     ) -> Agenda:
         content: Any = plan.constructor and self.heap.get(key)
         is_read = content and content[0] is plan.constructor
@@ -151,13 +157,13 @@ class HeapSearch(Unknowns):
         inner.update(zip(plan.fields, content[1], strict=True))
         return self._take, plan.address, inner, key, agenda
 
-    def _plan(self, term: Expression, given: tuple[Var, ...]) -> list[Opening]:
+    def _plan(self, term: Expression, given: tuple[Var, ...]) -> list[ClausePlan]:
         """The clauses, base cases first, each with its goals in the hints' order."""
         plans = []
         for bound, goals in self.program.clauses(term):
             self.evaluator.solver.budget.spend(1 + len(goals) // 4)
             plans.append(
-                Opening(bound, self.evaluator.ordered("goals", goals, (given, term)), given)
+                ClausePlan(bound, self.evaluator.ordered("goals", goals, (given, term)), given)
             )
         plans.sort(key=lambda plan: sum(kind != FACT for kind, _ in plan.goals))
         self.program.plans[term, given] = plans
