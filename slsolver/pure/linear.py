@@ -9,7 +9,8 @@ something it says so, and the caller asks the back end.
 
 from __future__ import annotations
 
-from math import prod
+from collections import defaultdict
+from math import inf, prod
 
 from slsolver.kernel.terms.formulas import (
     FALSE,
@@ -21,11 +22,13 @@ from slsolver.kernel.terms.formulas import (
     opposite,
 )
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.parameters import INDEXED_ROWS, MAX_ROWS
+from slsolver.logic.parameters import MAX_ROWS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable
+
+Trail = list[tuple[Var, list[Linear]]]  # eliminated variables, each with the rows that it must meet
 
 MAX_SPLITS = 6  # nested, on disequalities that a solution of the other rows violates
 
@@ -119,9 +122,9 @@ def _with_quotient(rows: list[Linear], variable: Var) -> list[Linear]:
 
 
 def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] | None:
-    trail: list[tuple[Var, list[Linear]]] = []
+    trail: Trail = []
     rows = _substituted(parts, (), trail)
-    while rows:
+    while rows := _without_one_sided(rows, trail):
         rows = _with_unit_equation(rows)
         variable = _cheapest(rows, ())
         assert variable is not None
@@ -140,33 +143,93 @@ def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] 
 
 
 def _substituted(
-    formulas: Iterable[Formula], keep: Container[Var], trail: list[tuple[Var, list[Linear]]]
+    formulas: Iterable[Formula], keep: Container[Var], trail: Trail
 ) -> list[Linear]:
     """The rows without the variables that equations define, which go on the trail with those.
 
     A substitution visits only the rows that have its variable, so a long chain takes linear time.
     """
-    tidy = _tidy(formulas)
-    if len(tidy) < INDEXED_ROWS:
-        return tidy
-    rows: list[Formula] = [*tidy]
-    places: dict[Var, set[int]] = {}
-    for index, each in enumerate(tidy):
-        for variable in each.variables:
-            places.setdefault(variable, set()).add(index)
-    for equation in rows:
-        if not isinstance(equation, Linear) or equation.relation != "=" or equation.modulus:
-            continue
-        if units := [(v, k) for v, k in equation.terms if k in (1, -1) and v not in keep]:
-            variable, sign = min(units, key=lambda term: len(places[term[0]]))
-            trail.append((variable, [equation]))
-            changed = places[variable].copy()
-            for index in changed:
-                if isinstance(row := rows[index], Linear):
-                    rows[index] = _add(row, 1, equation, -sign * factor_of(row, variable))
-            for other in equation.variables:
-                places[other] |= changed
-    return _tidy(rows)
+    rows = _tidy(formulas)
+    equations = [at for at, row in enumerate(rows) if row.relation == "=" and not row.modulus]
+    if not equations:
+        return rows
+    sums = _Sums(rows)
+    for at in equations:
+        if (variable := sums.rarest_unit(at, keep)) is not None:
+            trail.append((variable, [sums.substitute(at, variable)]))
+    return _tidy(sums.rows())
+
+
+class _Sums:
+    """Rows that are changed in place, and are put in normal form only at the end."""
+
+    def __init__(self, rows: list[Linear]) -> None:
+        self._rows = dict(enumerate(rows))
+        self._factors = [dict(row.terms) for row in rows]
+        self._constants = [row.constant for row in rows]
+        self._changed: set[int] = set()
+        self._places: dict[Var, set[int]] = defaultdict(set)  # of the rows that have had it
+        for at, row in enumerate(rows):
+            for variable in row.variables:
+                self._places[variable].add(at)
+
+    def rarest_unit(self, at: int, keep: Container[Var]) -> Var | None:
+        """Of the row's variables whose factor is one or minus one."""
+        rarest, fewest = None, inf
+        for variable, factor in self._factors[at].items():
+            if factor in (1, -1) and len(self._places[variable]) < fewest and variable not in keep:
+                rarest, fewest = variable, len(self._places[variable])
+        return rarest
+
+    def substitute(self, at: int, variable: Var) -> Linear:
+        """Take out an equation, and cancel this unit of it from the other rows."""
+        del self._rows[at]
+        own, constant, self._factors[at] = self._factors[at], self._constants[at], {}
+        equation = Linear(tuple(own.items()), constant, "=", 0)
+        sign, users = own.pop(variable), self._places.pop(variable)
+        for user in users:
+            factors = self._factors[user]
+            if times := -sign * factors.pop(variable, 0):
+                self._constants[user] += times * constant
+                for other, factor in own.items():
+                    factors[other] = factors.get(other, 0) + times * factor
+        for other in own:
+            self._places[other] |= users
+        self._changed |= users
+        return equation
+
+    def rows(self) -> list[Formula]:
+        return [
+            of_factors(self._factors[at], self._constants[at], row.relation, row.modulus)
+            if at in self._changed
+            else row
+            for at, row in self._rows.items()
+        ]
+
+
+def _without_one_sided(rows: list[Linear], trail: Trail) -> list[Linear]:
+    """A variable that is bounded on one side only can meet all its rows, whatever the others do."""
+    while True:
+        above, below = set(), set()
+        for row in rows:
+            if row.relation == "=":
+                above.update(row.variables)
+                below.update(row.variables)
+            for variable, factor in row.terms:
+                (above if factor > 0 else below).add(variable)
+        if not (one_sided := above ^ below):
+            return rows
+        own: dict[Var, list[Linear]] = {}
+        others = []
+        for row in rows:
+            for variable in row.variables:
+                if variable in one_sided:
+                    own.setdefault(variable, []).append(row)
+                    break
+            else:
+                others.append(row)
+        trail += sorted(own.items(), key=lambda entry: entry[0].rank)  # as each row is sorted
+        rows = others
 
 
 def _with_unit_equation(rows: list[Linear]) -> list[Linear]:
@@ -259,7 +322,7 @@ def _least_bounded(rows: list[Linear], keep: Container[Var]) -> Var | None:
 
 def _eliminate(rows: list[Linear], variable: Var) -> tuple[list[Linear], list[Linear], bool]:
     """The rows without `variable`, those that determine it, and whether nothing was lost."""
-    others: list[Formula] = []
+    others: list[Linear] = []
     own: list[tuple[int, Linear]] = []  # each with the variable's factor
     pivot, equation = 0, None
     for row in rows:
@@ -271,9 +334,10 @@ def _eliminate(rows: list[Linear], variable: Var) -> tuple[list[Linear], list[Li
         else:
             others.append(row)
     if equation is not None:
-        return _tidy(others + _by_equation(own, pivot, equation)), [equation], True
+        return _tidy([*others, *_by_equation(own, pivot, equation)]), [equation], True
     consequences, is_exact = _by_bounds(own)
-    return _tidy(others + consequences), [row for _, row in own if row.relation == "<="], is_exact
+    others = _tidy([*others, *consequences]) if consequences else others
+    return others, [row for _, row in own if row.relation == "<="], is_exact
 
 
 def _by_equation(own: list[tuple[int, Linear]], pivot: int, equation: Linear) -> list[Formula]:

@@ -25,19 +25,17 @@ class Backtracking:
         """A satisfiable extension with no open disjunction, or None if there is none."""
         if context.conflict:
             return None
-        rows = context.numbers + _distinct_addresses(context)
         try:
-            is_solved = self._solve_bounds(context, rows)
+            is_solved = self._solve_bounds(context)
         except NoSolution:
             return None
-        for row in rows if is_solved else ():
-            if not _is_met(row, context.solution):
-                return self._split(context, row, sides(row))
+        if is_solved and (row := _violated_disequality(context)):
+            return self._split(context, row, sides(row))
         return self._satisfy_choices(context, is_solved)
 
-    def _solve_bounds(self, context: Context, rows: list[Linear]) -> bool:
+    def _solve_bounds(self, context: Context) -> bool:
         """Make `context.solution` meet all rows but the disequalities, if elimination can."""
-        bounds = [row for row in rows if row.relation != "!=" or row.modulus]
+        bounds = [row for row in context.numbers if row.relation != "!=" or row.modulus]
         if all(_is_met(row, context.solution) for row in bounds):
             return True
         context.solver.budget.spend(len(bounds))
@@ -120,15 +118,22 @@ def _alternatives(formula: Formula) -> tuple[Formula, ...]:
     return formula.parts if isinstance(formula, Junction) else (formula,)
 
 
-def _distinct_addresses(context: Context) -> list[Linear]:
-    """What the owners of integer locations mean to arithmetic."""
+def _violated_disequality(context: Context) -> Linear | None:
+    """One that is stated, or else one that the owners of integer locations imply."""
+    for row in context.numbers:
+        if row.relation == "!=" and not _is_met(row, context.solution):
+            return row
     addresses = [location for location in context.owners if location.sort is INT]
-    if not addresses:
-        return []
-    addresses.append(INT.nil)
-    pairs = [(a, b) for i, a in enumerate(addresses) for b in addresses[:i]]
-    rows = [equal(a, b, False) for a, b in pairs if context.same(a, b) is False]
-    return [row for row in rows if isinstance(row, Linear)]
+    by_value: dict[int, list[Var]] = {}
+    for address in [*addresses, INT.nil] if addresses else ():
+        earlier = by_value.setdefault(context.solution.get(address, 0), [])
+        for other in earlier:
+            if context.same(address, other) is False:
+                apart = equal(address, other, False)
+                assert isinstance(apart, Linear)
+                return apart
+        earlier.append(address)
+    return None
 
 
 def values_of(leaf: Context) -> dict[Var, int]:

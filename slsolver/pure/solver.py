@@ -102,6 +102,7 @@ class PureSolver(ContextDecider):
             else:
                 if leaf is None:
                     return False
+                context.solution = leaf.solution  # it meets the disjunctions too
                 if not leaf.constraints:
                     return values_of(leaf)
                 return False if self.theories.refutes_case_by_case(context, leaf) else None

@@ -21,7 +21,7 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, Var, applied
 from slsolver.logic.budget import Budget
-from slsolver.logic.parameters import INDEXED_ROWS, MANY_CHOICES
+from slsolver.logic.parameters import MANY_CHOICES
 from slsolver.pure.conversion import Abstraction
 from slsolver.pure.instantiation import Instantiation
 from slsolver.pure.lattice import lattice_of
@@ -179,7 +179,7 @@ def test_a_lattice_has_the_solutions_of_its_equations(seed):
 
 
 def test_a_long_chain_of_equations_keeps_its_ends():
-    chain = [n, *[Var("v", INT) for _ in range(2 * INDEXED_ROWS)], m]
+    chain = [n, *[Var("v", INT) for _ in range(50)], m]
     links = [linear([(a, 1), (b, -1)], 1, "=") for a, b in pairwise(chain)]
     assert project(links, {n, m}) == ([linear([(n, 1), (m, -1)], len(links), "=")], True)
 

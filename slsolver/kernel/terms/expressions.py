@@ -112,11 +112,12 @@ def sum_of(terms: Iterable[tuple[Expression, int]], constant: int = 0) -> Expres
 def substitute(expression: Expression, values: Mapping[Var, Expression]) -> Expression:
     """Replace free variables. A binder that would capture one is renamed."""
     done: dict[Apply, Expression] = {}
+    replaced = values.keys()
 
     def visit(part: Expression) -> Expression:
         if isinstance(part, Var):
             return values.get(part, part)
-        if not any(variable in values for variable in part.variables):
+        if replaced.isdisjoint(part.variables):
             return part
         if part not in done:
             if part.op in BINDERS:
