@@ -6,7 +6,6 @@ import os
 import signal
 import sys
 
-from slsolver.commands.batch import Batch
 from slsolver.commands.flags import parse_arguments
 from slsolver.commands.invocation import Invocation
 from slsolver.commands.outputs import CannotWrite, write_line
@@ -33,6 +32,8 @@ def main() -> NoReturn:
 
 def _run(arguments: Arguments) -> int:
     if len(arguments.files) > 1:
+        from slsolver.commands.batch import Batch
+
         return Batch(arguments).run()
     file, worker = arguments.files[0] if arguments.files else None, Worker(may_fork=True)
     status = Invocation(arguments, file, worker, write_line, tells_progress=os.isatty(2)).run()

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from slsolver.kernel.terms import model as core
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
@@ -21,13 +20,14 @@ from slsolver.kernel.terms.symbols import (
     SET,
     Sort,
 )
+from slsolver.kernel.terms.walks import run
 from slsolver.logic.packing import Packed
 from slsolver.runtime.options import Options
 from slsolver.runtime.worker import Stopped, Worker
 from slsolver.syntax.sorts import table_sorts
 
 if TYPE_CHECKING:
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 
 @dataclass(frozen=True)

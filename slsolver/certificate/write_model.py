@@ -8,7 +8,6 @@ from slsolver.kernel.evaluate import satisfies
 from slsolver.kernel.hints import Hints
 from slsolver.kernel.terms.model import HeapModel
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
@@ -21,6 +20,7 @@ from slsolver.kernel.terms.symbols import (
     Term,
     sorts_in,
 )
+from slsolver.kernel.terms.walks import run
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from slsolver.kernel.hints import Move
     from slsolver.kernel.pure.decider import Decider
     from slsolver.kernel.terms.model import Value
-    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.kernel.terms.symbols import Var
+    from slsolver.kernel.terms.walks import Recursive
 
 
 def model_tables(problem: Problem, model: HeapModel, solver: Decider) -> dict[str, list[Json]]:

@@ -9,11 +9,9 @@ from slsolver.commands import replies
 from slsolver.commands.cores import needless
 from slsolver.kernel.terms.symbols import BOOL
 from slsolver.runtime.answer import certificate
-from slsolver.runtime.entailments import reply_text
 from slsolver.runtime.worker import Stopped
 from slsolver.syntax.elements import as_named, with_elements
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, list_at, text_of
-from slsolver.syntax.write_replies import model_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,7 +31,7 @@ def frame_text(runner: Runner, summary: Summary, infix: bool) -> str:
     """The reply to a request for a frame. One that cannot be printed is withdrawn."""
     if summary.verdict == "found":
         try:
-            return runner.about(summary, reply_text, infix)
+            return runner.about(summary, replies.frame, infix)
         except Stopped as stopped:
             summary.withdraw(stopped.reason)
     return summary.verdict
@@ -68,7 +66,7 @@ class Inquiry:
             return "()"  # clients ask all the same, and take an error for a crash
         problem, model = self._model(command)
         try:
-            return self._runner.call(model_text, problem, model, self._namespace, is_standard)
+            return self._runner.call(replies.model, problem, model, self._namespace, is_standard)
         except Stopped as stopped:
             raise Unavailable(f"cannot print the model: {stopped.reason}", command) from None
 

@@ -13,7 +13,6 @@ from slsolver.commands.scripts import run_file, run_pipe
 from slsolver.commands.session import Session
 from slsolver.commands.watch import READING, WAITING, WRITING, ReadingStopped, Watch, WatchedRunner
 from slsolver.runtime.answer import certificate, explanation, picture
-from slsolver.runtime.entailments import split_entailment
 from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TOO_DEEP
 from slsolver.runtime.runner import statistics_of_stop
 from slsolver.runtime.serving import reason_for
@@ -22,7 +21,6 @@ from slsolver.syntax.errors import InputError
 from slsolver.syntax.files import is_infix
 from slsolver.syntax.smtlib import last_problem
 from slsolver.syntax.source import decode_file, decode_stream, whole_text
-from slsolver.syntax.write_smtlib import write_problem
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -131,6 +129,8 @@ class Invocation:
         """The one question of an input that is no dialogue."""
         arguments = self._arguments
         if query is None and (arguments.frame or arguments.biabduct):
+            from slsolver.runtime.entailments import split_entailment
+
             try:
                 problem, query = split_entailment(problem, arguments.biabduct)
             except ValueError as mistake:
@@ -138,6 +138,8 @@ class Invocation:
         if arguments.convert:
             if query is not None:
                 raise InputError(self._name, 0, 0, "--convert takes no request for a frame")
+            from slsolver.syntax.write_smtlib import write_problem
+
             self._watch.begin(WRITING)
             self._say(write_problem(problem))
             return

@@ -1,10 +1,9 @@
-"""Messages, statistics and values as SMT-LIB text."""
+"""Messages, statistics, models and values as text. The printers load in the worker."""
 
 from __future__ import annotations
 
 from slsolver.runtime.options import Options
 from slsolver.runtime.outcome import MEMOUT, TIMEOUT
-from slsolver.syntax.write_replies import value_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +13,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.model import HeapModel
     from slsolver.kernel.terms.problem import Problem
     from slsolver.kernel.terms.symbols import Term
+    from slsolver.runtime.answer import Answer
     from slsolver.syntax.namespace import Namespace
 
 
@@ -43,6 +43,18 @@ def attributes(pairs: Mapping[str, int | float | str]) -> str:
     return f"({' '.join(words)})"
 
 
+def model(problem: Problem, found: HeapModel, names: Namespace, is_standard: bool) -> str:
+    from slsolver.syntax.write_replies import model_text
+
+    return model_text(problem, found, names, is_standard)
+
+
+def frame(answer: Answer, infix: bool) -> str:
+    from slsolver.runtime.entailments import reply_text
+
+    return reply_text(answer, infix)
+
+
 def values(
     settings: dict[str, Any],
     terms: list[Term],
@@ -52,6 +64,7 @@ def values(
 ) -> tuple[list[str | None], HeapModel]:
     """The value of each term if it can be found, and the model with all that had to be chosen."""
     from slsolver.runtime.evaluation import evaluate
+    from slsolver.syntax.write_replies import value_text
 
     items, completed = evaluate(Options(**settings), terms, problem, found)
     texts = [

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from slsolver.explain.notation import UserNames
+from slsolver.kernel.terms.calls import CallGraph
 from slsolver.kernel.terms.heaps import Predicate, Sequent
 from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import BOOL, Term
-from slsolver.kernel.terms.walks import is_recursive_function, subterms, with_definitions
+from slsolver.kernel.terms.walks import subterms, with_definitions
 from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TIMEOUT, Outcome
 from slsolver.syntax.write_infix import spelled
 
@@ -51,7 +52,7 @@ def _about_terms(problem: Problem) -> Iterator[str]:
     if product := next(filter(_is_nonlinear, terms), None):
         yield f"The arithmetic{_place(product)} is not linear. A constant factor or divisor is."
     called = dict.fromkeys(term.value for term in terms if term.op == "call")
-    recursive = [each for each in called if each.sort is not BOOL and is_recursive_function(each)]
+    recursive = [each for each in filter(CallGraph().component, called) if each.sort is not BOOL]
     if names := [spelled(each.name) for each in recursive]:
         yield (
             f"A counter-model is accepted only if {', '.join(names)} can be seen to terminate: by "

@@ -33,12 +33,11 @@ from slsolver.kernel.evaluator.residuals import (
 from slsolver.kernel.evaluator.search import truth_by_search
 from slsolver.kernel.evaluator.values import is_well_formed
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
-from slsolver.kernel.terms.walks import reachable, signed_calls
+from slsolver.kernel.terms.walks import reachable, run, signed_calls
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,7 +49,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.hints import Hints
     from slsolver.kernel.pure.decider import Decider, Meter
     from slsolver.kernel.terms.model import HeapModel, Value
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 RANGING = ("sep", "wand", "exists", "refutes")  # `wand.py` makes the last
 MAX_NESTING = 40  # searches within searches, each some twenty frames of Python's stack
@@ -225,8 +224,7 @@ class Evaluator(Evaluation):
         for function in reachable(functions, program.calls):
             if function.body and not set(program.body(function).variables) <= set(function.params):
                 return False
-            negated = {f for f, is_positive in program.calls(function).items() if not is_positive}
-            if negated & set(program.component(function)) and self.descent(function) is None:
+            if not program.is_monotone(function) and self.descent(function) is None:
                 return False
         return True
 

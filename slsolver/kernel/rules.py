@@ -13,6 +13,7 @@ from slsolver.kernel import steps
 from slsolver.kernel.facts import facts, never_allocates, part, placed, size_of_atom
 from slsolver.kernel.pure.decider import Rejected, require
 from slsolver.kernel.sorting import is_well_sorted
+from slsolver.kernel.terms.expressions import Apply, Expression, substitute, sum_of
 from slsolver.kernel.terms.formulas import (
     Constraint,
     Formula,
@@ -23,6 +24,7 @@ from slsolver.kernel.terms.formulas import (
     disjunction,
     equal,
     exists,
+    linear,
 )
 from slsolver.kernel.terms.heaps import (
     ANY_HEAP,
@@ -32,8 +34,7 @@ from slsolver.kernel.terms.heaps import (
     SymbolicHeap,
     instantiate,
 )
-from slsolver.kernel.terms.symbols import DATATYPE, INTEGER, Var
-from slsolver.kernel.value_induction import induction_cases
+from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, INTEGER, Sort, Var, bound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -342,3 +343,30 @@ def pick(items: Sequence[Item], indices: Sequence[int]) -> list[Item]:
 def _without(items: Sequence[Item], indices: Sequence[int]) -> tuple[Item, ...]:
     removed = set(indices)
     return tuple([item for index, item in enumerate(items) if index not in removed])
+
+
+def induction_cases(law: Apply, variable: Var) -> list[tuple[list[Formula], Formula]]:
+    """Hypotheses and a claim. If each claim follows from its hypotheses, the `forall` holds."""
+    others = tuple(other for other in law.value if other is not variable)
+    general = Apply("forall", law.args, BOOL, others)
+
+    def at(value: Expression) -> Formula:
+        instance = substitute(general, {variable: value})
+        assert isinstance(instance, Apply)
+        return Constraint(instance, True)
+
+    if variable.sort is INT:
+        n = _arbitrary(INT, 0)
+        is_small = linear([(n, 1)], 0, "<=")
+        return [([is_small], at(n)), ([is_small.negate(), at(sum_of([(n, 1)], -1))], at(n))]
+    cases = []
+    for constructor in variable.sort.constructors:
+        fields = tuple(_arbitrary(sort, i) for i, (_, sort) in enumerate(constructor.fields))
+        hypotheses = [at(field) for field in fields if field.sort is variable.sort]
+        cases.append((hypotheses, at(Apply("construct", fields, variable.sort, constructor))))
+    return cases
+
+
+def _arbitrary(sort: Sort, position: int) -> Var:
+    """No fact speaks of it: the sizes of atoms have the numbers from 0 up."""
+    return bound(sort, -1 - position)

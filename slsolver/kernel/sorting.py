@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
 from slsolver.kernel.terms.operators import OPERATORS, SPATIAL, VARIADIC, Operator
-from slsolver.kernel.terms.patterns import match
-from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var, applied
+from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var, applied, match
 from slsolver.kernel.terms.walks import with_definitions
 
 TYPE_CHECKING = False

@@ -11,10 +11,11 @@ A call relates the caller's measures to the callee's, given the conditions that 
 from __future__ import annotations
 
 from slsolver.kernel.size_change import endless
+from slsolver.kernel.terms.calls import CallGraph
 from slsolver.kernel.terms.expressions import BINDERS, Apply, numeral, relation, substitute
 from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Var
-from slsolver.kernel.terms.walks import callees, reachable, subterms
+from slsolver.kernel.terms.walks import reachable, subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,8 +39,7 @@ def always_terminates(function: Function, solver: Decider) -> bool:
     def is_impossible(formula: Apply) -> bool:
         return solver.context([Constraint(formula, True)]).refuted()
 
-    reached = reachable([function], callees)
-    bodies: Any = {each: each.body for each in reached if function in reachable([each], callees)}
+    bodies: Any = {each: each.body for each in CallGraph().component(function)}
     return descents(bodies, is_impossible, solver.budget) is not None
 
 

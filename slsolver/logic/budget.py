@@ -13,6 +13,13 @@ from time import monotonic
 
 from slsolver.kernel.pure.decider import Meter
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+    from typing import TypeVar
+
+    Item = TypeVar("Item")
+
 UNLIMITED = float("inf")
 
 
@@ -92,3 +99,12 @@ class Share(Budget):
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
         return isinstance(error, OutOfSteps) and self in error.args
+
+
+def rationed(items: Iterable[Item], budget: Budget, steps: int) -> Iterator[Item]:
+    """Until the work on them has taken these steps. A guess from fewer samples is still a guess."""
+    end = budget.spent + steps
+    for item in items:
+        yield item
+        if budget.spent > end:
+            return

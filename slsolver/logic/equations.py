@@ -16,6 +16,7 @@ from slsolver.kernel.terms.formulas import (
     Linear,
     junction,
     linear,
+    subformulas,
 )
 from slsolver.kernel.terms.symbols import Var
 
@@ -112,3 +113,11 @@ def _replaced(formula: Formula, variable: Var, equation: Linear) -> Formula:
     terms = [(v, scale * k) for v, k in formula.terms] + [(v, times * k) for v, k in equation.terms]
     constant = scale * formula.constant + times * equation.constant
     return linear(terms, constant, formula.relation, scale * formula.modulus)
+
+
+def has_theory(formula: Formula) -> bool:
+    """Whether it needs more than equality on declared sorts and linear arithmetic."""
+    return any(
+        isinstance(part, Constraint) or (isinstance(part, Equal) and part.left.sort.is_data)
+        for part in subformulas([formula])
+    )

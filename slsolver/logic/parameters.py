@@ -31,6 +31,7 @@ ROWS_PER_DECISION = 8  # solving so many constraints again costs as much as a de
 MANY_CHOICES = 32  # disjunctions, for which one guess at all of them is worth a try
 SMALL_VALUES = 10  # beyond one for each unknown; a model within these is easy to read
 QUICK_DECISIONS = 40  # where a theory needs the back end anyway
+INDEXED_ROWS = 24  # fewer are projected one variable at a time, which keeps their form
 MAX_ROWS = 200  # elimination can square the number of constraints
 QUICK_TERMS = 120  # a ground query with more goes straight to the back end
 TEMPLATE_SIZES = (0, 1, 2, 3, 5)  # of the collections and datatype values in a model

@@ -12,9 +12,10 @@ from slsolver.analysis.aliasing import Aliases, Aliasing
 from slsolver.analysis.branches import Branch
 from slsolver.analysis.enumeration import Choice, Menu, every_fit, first_fit
 from slsolver.analysis.unfolding import Shape, Unfolder, Unfolding, integer_comparisons
-from slsolver.kernel.terms.formulas import Formula, has_theory
+from slsolver.kernel.terms.formulas import Formula
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import MOVES_PER_SHAPE
 from slsolver.models.loops import loops_of
 from slsolver.models.placement import independent

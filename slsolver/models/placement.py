@@ -7,10 +7,11 @@ two ranges are separated only once they have collided.
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.formulas import Formula, Linear, disjunction, has_theory, holds, linear
+from slsolver.kernel.terms.formulas import Formula, Linear, disjunction, holds, linear
 from slsolver.kernel.terms.heaps import Atom, Cell, Symbol
 from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import has_theory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

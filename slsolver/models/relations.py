@@ -10,8 +10,7 @@ from slsolver.kernel.evaluator.residuals import literal, negate
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear
 from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap, predicates_of
-from slsolver.kernel.terms.meaning import samples
-from slsolver.kernel.terms.model import HeapModel
+from slsolver.kernel.terms.model import HeapModel, samples
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES

@@ -12,9 +12,10 @@ from __future__ import annotations
 from slsolver.analysis.branches import compared
 from slsolver.analysis.definitions import Definitions
 from slsolver.analysis.enumeration import Choice
-from slsolver.kernel.terms.formulas import Formula, Junction, Linear, Quantified, has_theory
+from slsolver.kernel.terms.formulas import Formula, Junction, Linear, Quantified
 from slsolver.kernel.terms.heaps import Cell, Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.budget import Budget
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
     CHOICE_STEPS,

@@ -5,7 +5,6 @@ from __future__ import annotations
 from slsolver.analysis.aliasing import Aliases
 from slsolver.analysis.enumeration import Choice, Dice
 from slsolver.logic.parameters import FIRST_WIDTH, FITTING_STEPS, MOVES_PER_SHAPE
-from slsolver.models.witnesses import Witnesses
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -60,6 +59,8 @@ class Strategies:
 
     def witnessed(self) -> Iterator[Choice | None]:
         """A choice around each new witness: for what lies deep, and for each small number."""
+        from slsolver.models.witnesses import Witnesses
+
         for found in Witnesses(self._sequent, self._definitions, self._chooser.solver).found():
             yield None
             if found is not None:

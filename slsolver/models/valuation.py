@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.formulas import UNALLOCATED, Formula, Owner, has_theory
+from slsolver.kernel.terms.formulas import UNALLOCATED, Formula, Owner
 from slsolver.kernel.terms.heaps import Cell
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import has_theory
 from slsolver.models.placement import Extent, Repetition, extents_of, highest, placed
 
 TYPE_CHECKING = False

@@ -12,7 +12,6 @@ from slsolver.kernel.terms.formulas import (
     conjunction,
     conjuncts,
     definitions_in,
-    has_theory,
     linear,
 )
 from slsolver.kernel.terms.heaps import (
@@ -24,13 +23,8 @@ from slsolver.kernel.terms.heaps import (
     predicates_of,
 )
 from slsolver.kernel.terms.symbols import COLLECTIONS, INT, Var
-from slsolver.logic.equations import undetermined
+from slsolver.logic.equations import has_theory, undetermined
 from slsolver.logic.parameters import INVARIANT_WIDTH, WIDENING
-from slsolver.prove.invariants.contents import (
-    content_invariants,
-    element_guesses,
-    emptiness_guesses,
-)
 from slsolver.prove.invariants.infer import Invariants
 from slsolver.prove.invariants.levels import Levels, counter_among
 
@@ -90,6 +84,8 @@ class Analysis:
         return len(self.definitions.callees(predicate)) if _has_collection(predicate) else 0
 
     def _add_contents(self, predicate: Predicate) -> None:
+        from slsolver.prove.invariants.contents import content_invariants, element_guesses
+
         if predicate not in self._contents:
             guesses = element_guesses(predicate)
             self._contents[predicate] = content_invariants(
@@ -104,6 +100,8 @@ class Analysis:
                 self.derived(Analysis._add_emptiness, predicate)
 
     def _add_emptiness(self, predicate: Predicate) -> None:
+        from slsolver.prove.invariants.contents import content_invariants, emptiness_guesses
+
         roots = self.definitions.roots(Atom(predicate, predicate.params))
         guesses = emptiness_guesses(predicate, roots)
         self._strengthen(

@@ -30,7 +30,7 @@ from slsolver.prove.simplify import DeadEnd, simplify
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
     from slsolver.prove.analysis import Analysis
     from slsolver.prove.goals import Justification
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from itertools import chain
 
-from slsolver.analysis.fitting.guards import rationed
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.terms.formulas import Equal, Formula, Linear, Owner
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
+from slsolver.logic.budget import rationed
 from slsolver.logic.parameters import (
     PRUNING_SAMPLES,
     PRUNING_STEPS,

@@ -17,12 +17,11 @@ from slsolver.kernel.terms.formulas import (
     conjunction,
     conjuncts,
     exists,
-    has_theory,
 )
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.kernel.terms.partition import aliases
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.equations import defined
+from slsolver.logic.equations import defined, has_theory
 from slsolver.logic.parameters import FEW_CHOICES
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import frame

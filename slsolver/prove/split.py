@@ -19,11 +19,11 @@ from slsolver.kernel.terms.formulas import (
     Quantified,
     conjuncts,
     disjunction,
-    has_theory,
     linear,
 )
 from slsolver.kernel.terms.heaps import SymbolicHeap, instantiate, predicates_of
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import has_theory
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import Pairs, close_by_framing, framing_claim
 from slsolver.prove.goals import Goal, cases_of

@@ -20,12 +20,12 @@ from slsolver.kernel.terms.formulas import (
     Linear,
     Owner,
     Quantified,
-    has_theory,
     holds,
     opposite,
 )
 from slsolver.kernel.terms.partition import Partition, by_seniority
 from slsolver.kernel.terms.symbols import Var
+from slsolver.logic.equations import has_theory
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False

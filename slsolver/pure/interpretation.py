@@ -8,12 +8,11 @@ is left is arithmetic. Sets and bags are first read off a model of the query's i
 from __future__ import annotations
 
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, numeral
-from slsolver.kernel.terms.formulas import has_theory
-from slsolver.kernel.terms.meaning import samples
-from slsolver.kernel.terms.model import FiniteMap
+from slsolver.kernel.terms.model import FiniteMap, samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SET, Sort, Term, Var
 from slsolver.kernel.terms.walks import subterms
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
 from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.theories.functions import inspected

@@ -16,9 +16,10 @@ from slsolver.kernel.pure.checker import Checker
 from slsolver.kernel.pure.decider import Decider, Facts
 from slsolver.kernel.pure.lowering import expression_of, is_linear
 from slsolver.kernel.terms.expressions import Apply, Expression, relation, substitute
-from slsolver.kernel.terms.formulas import Formula, Quantified, conjuncts, has_theory, subformulas
+from slsolver.kernel.terms.formulas import Formula, Quantified, conjuncts, subformulas
 from slsolver.kernel.terms.symbols import BOOL, Var
 from slsolver.kernel.terms.walks import subterms
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import MAX_INSTANCES
 from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.reasons import RecordingRewriter, reading_axiom

@@ -22,7 +22,7 @@ from slsolver.kernel.terms.formulas import (
     opposite,
 )
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.parameters import MAX_ROWS
+from slsolver.logic.parameters import INDEXED_ROWS, MAX_ROWS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,7 +42,9 @@ def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[L
 
     Raises NoSolution if it meets a contradiction.
     """
-    rows, exact = _substituted(constraints, keep, []), True
+    rows, exact = _tidy(constraints), True
+    if len(rows) >= INDEXED_ROWS:
+        rows = _substituted(rows, keep, [])
     while (variable := _cheapest(rows, keep)) is not None:
         rows, _, lossless = _eliminate(_with_quotient(rows, variable), variable)
         exact = exact and lossless
@@ -123,7 +125,7 @@ def _with_quotient(rows: list[Linear], variable: Var) -> list[Linear]:
 
 def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] | None:
     trail: Trail = []
-    rows = _substituted(parts, (), trail)
+    rows = _substituted(_tidy(parts), (), trail)
     while rows := _without_one_sided(rows, trail):
         rows = _with_unit_equation(rows)
         variable = _cheapest(rows, ())
@@ -142,14 +144,11 @@ def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] 
     return values
 
 
-def _substituted(
-    formulas: Iterable[Formula], keep: Container[Var], trail: Trail
-) -> list[Linear]:
+def _substituted(rows: list[Linear], keep: Container[Var], trail: Trail) -> list[Linear]:
     """The rows without the variables that equations define, which go on the trail with those.
 
     A substitution visits only the rows that have its variable, so a long chain takes linear time.
     """
-    rows = _tidy(formulas)
     equations = [at for at, row in enumerate(rows) if row.relation == "=" and not row.modulus]
     if not equations:
         return rows
@@ -210,7 +209,7 @@ class _Sums:
 def _without_one_sided(rows: list[Linear], trail: Trail) -> list[Linear]:
     """A variable that is bounded on one side only can meet all its rows, whatever the others do."""
     while True:
-        above, below = set(), set()
+        above, below = set[Var](), set[Var]()
         for row in rows:
             if row.relation == "=":
                 above.update(row.variables)

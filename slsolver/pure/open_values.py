@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from slsolver.kernel.evaluator.residuals import equal, junction, literal, negate, unquote
 from slsolver.kernel.terms.expressions import Apply, choice, numeral, relation
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.symbols import BOOL, INT
 from slsolver.kernel.terms.walks import subterms
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from contextlib import contextmanager
 from functools import cached_property
 
-from slsolver.kernel.terms.formulas import Formula, has_theory
+from slsolver.kernel.terms.formulas import Formula
 from slsolver.logic.budget import Budget
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
 from slsolver.pure.context import Context, ContextDecider
 from slsolver.pure.search import Backtracking, TooHard, values_of

@@ -25,7 +25,7 @@ from slsolver.syntax.smt_terms import TermReader, check_arity
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 # No cell of a `dls` is the one `before` its first, which its callers give twice.
 _PREDICATES = """

@@ -29,7 +29,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 _WILDCARD = "_"
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.patterns import Parameter
-from slsolver.kernel.terms.symbols import ARRAY, DATATYPE, Constructor, Sort, parts_of
+from slsolver.kernel.terms.symbols import ARRAY, DATATYPE, Constructor, Parameter, Sort, parts_of
 from slsolver.syntax.sexpr import (
     Expr,
     NotSupported,

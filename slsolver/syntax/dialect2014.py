@@ -6,8 +6,8 @@ Every declared sort is a location sort, and its fields become one record. `Space
 from __future__ import annotations
 
 from slsolver.kernel.terms.problem import Function
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, Constructor, Sort, Term, applied
+from slsolver.kernel.terms.walks import run
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.empty_cases import EmptyCases
 from slsolver.syntax.inference import coerce
@@ -30,7 +30,7 @@ from slsolver.syntax.theories import all_pairs
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 _BAG = applied(BAG, INT)
 _CELL = "(ref field value) or (sref (ref field value) ...)"

@@ -6,8 +6,8 @@ from itertools import repeat
 
 from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence
 from slsolver.kernel.terms.problem import Problem
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import Term
+from slsolver.kernel.terms.walks import run
 from slsolver.syntax.namespace import element_number
 from slsolver.syntax.sorts import table_sorts
 
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from collections.abc import Collection, Iterable
 
     from slsolver.kernel.terms.model import Value
-    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.kernel.terms.symbols import Sort, Var
+    from slsolver.kernel.terms.walks import Recursive
 
 
 def as_named(

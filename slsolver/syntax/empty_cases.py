@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Container
 
     from slsolver.kernel.terms.problem import Function
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 # How many of a formula's cases have a spatial atom.
 _NONE, _SOME, _ALL = range(3)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.calls import CallGraph
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import BOOL
-from slsolver.kernel.terms.walks import is_recursive_function
 from slsolver.logic.queries import FrameQuery
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.sexpr import Expr, Refusal, expect_length, name_at, unquote
@@ -33,5 +33,5 @@ def read_query(reader: TermReader, command: Expr) -> FrameQuery:
         needed,
         name_at(command, 1) if count == 2 else None,
         frozenset(map(unquote, signature.symbols)),
-        tuple(each for each in may_recur if each.sort is BOOL and is_recursive_function(each)),
+        tuple(each for each in filter(CallGraph().component, may_recur) if each.sort is BOOL),
     )

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.patterns import match
-from slsolver.kernel.terms.recursion import run
-from slsolver.kernel.terms.symbols import Sort, Term
+from slsolver.kernel.terms.symbols import Sort, Term, match
+from slsolver.kernel.terms.walks import run
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt
 from slsolver.syntax.signature import check_size
 from slsolver.syntax.sorts import parameters_of, substitute
@@ -13,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 # The sort of a stand-in, which `coerce` replaces. Its `value` is a function from the sort that is
 # wanted, if any is, and the place, to the term.

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.calls import CallGraph
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
-from slsolver.kernel.terms.walks import is_recursive_function
 from slsolver.logic.queries import FrameQuery
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_formulas import InfixFormulas
@@ -171,5 +171,5 @@ class _StatementReader(InfixFormulas):
             needed,
             missing if self._question.keyword.kind == "inferbiabduct" else None,
             frozenset({*taken, frame, missing}),
-            tuple(filter(is_recursive_function, self.predicates.values())),
+            tuple(filter(CallGraph().component, self.predicates.values())),
         )

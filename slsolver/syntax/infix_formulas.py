@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.walks import run
 from slsolver.syntax.infix_sorts import find, unify, unknown
 from slsolver.syntax.infix_terms import FUNCTIONS, InfixTerms
 from slsolver.syntax.infix_tree import Tree, is_term, nest
@@ -12,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
     from slsolver.syntax.errors import InputError
     from slsolver.syntax.infix_words import Token
 

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from slsolver.kernel.terms.problem import Function
-    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.kernel.terms.symbols import Position, Var
+    from slsolver.kernel.terms.walks import Recursive
     from slsolver.syntax.infix_tree import Tree
     from slsolver.syntax.infix_words import Token
 

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.patterns import Parameter
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term, Var
+from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Parameter, Sort, Term, Var
 from slsolver.kernel.terms.walks import occurring
 from slsolver.syntax import unsupported
-from slsolver.syntax.astral import AstralReader
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.datatypes import declare_datatype, declare_datatypes
-from slsolver.syntax.dialect2014 import Reader2014
 from slsolver.syntax.frame_commands import read_query
 from slsolver.syntax.namespace import ASTRAL, OF_2014, OF_2018, Namespace
 from slsolver.syntax.sexpr import (
@@ -27,7 +24,6 @@ from slsolver.syntax.sexpr import (
 from slsolver.syntax.signature import Footprint, Signature, arity_at, parameters_at
 from slsolver.syntax.smt_terms import TermReader
 from slsolver.syntax.sorts import Family, reachable
-from slsolver.syntax.spen import with_footprints
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,6 +31,7 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     from slsolver.logic.queries import FrameQuery
+    from slsolver.syntax.dialect2014 import Reader2014
 
     _Result = TypeVar("_Result")
 
@@ -63,6 +60,8 @@ class Script:
         self._reader = TermReader(self.signature)
         self._reader2014: Reader2014 | None = None
         if self.dialect == ASTRAL:
+            from slsolver.syntax.astral import AstralReader
+
             self.signature.settings["dialect"] = ASTRAL
             self._reader = AstralReader(self.signature)
 
@@ -78,6 +77,8 @@ class Script:
     @property
     def _dialect2014(self) -> Reader2014:
         if self._reader2014 is None:
+            from slsolver.syntax.dialect2014 import Reader2014
+
             self._reader2014 = Reader2014(self.signature)
         return self._reader2014
 
@@ -129,6 +130,8 @@ class Script:
         functions, recursive = tuple(signature.functions), tuple(signature.recursive)
         problem = Problem(heap, constants, assertions, functions, recursive, self.namespace())
         if len(set(signature.indexed.values())) < len(signature.indexed):
+            from slsolver.syntax.spen import with_footprints
+
             return with_footprints(problem, signature.indexed)
         return problem
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.patterns import Parameter
 from slsolver.kernel.terms.problem import Function
-from slsolver.kernel.terms.symbols import BAG, INT, Constructor, Sort, Term, Var, applied
+from slsolver.kernel.terms.symbols import BAG, INT, Constructor, Parameter, Sort, Term, Var, applied
 from slsolver.syntax import unsupported
 from slsolver.syntax.limits import MAX_SORT_SIZE
 from slsolver.syntax.operators import arity_fault

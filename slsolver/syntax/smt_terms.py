@@ -6,8 +6,8 @@ Terms nest deeper than Python's stack allows, so what reads a subterm is a gener
 from __future__ import annotations
 
 from slsolver.kernel.terms.problem import Function
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.walks import run
 from slsolver.syntax import unsupported
 from slsolver.syntax.binders import Scopes
 from slsolver.syntax.inference import UNCLEAR, coerce, instantiate, unclear_nil, unify
@@ -36,7 +36,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
     from slsolver.syntax.signature import Meaning
 
 _NILS, _EMPS = ("nil", "sep.nil"), ("emp", "sep.emp")

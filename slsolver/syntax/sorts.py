@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.patterns import Parameter
 from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
@@ -12,6 +11,7 @@ from slsolver.kernel.terms.symbols import (
     DECLARED,
     INT,
     Constructor,
+    Parameter,
     Sort,
     applied,
     sorts_in,

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, SET, Sort, Term, Var, applied
-from slsolver.kernel.terms.walks import subterms, with_definitions
+from slsolver.kernel.terms.walks import run, subterms, with_definitions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
     from slsolver.syntax.signature import Footprint
 
 

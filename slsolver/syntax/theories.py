@@ -3,8 +3,17 @@
 from __future__ import annotations
 
 from slsolver.kernel.terms.operators import LEFT_ASSOCIATIVE, OPERATORS, Operator
-from slsolver.kernel.terms.patterns import Parameter
-from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, SET, Sort, Term, Var, applied
+from slsolver.kernel.terms.symbols import (
+    BOOL,
+    INT,
+    SEQUENCE,
+    SET,
+    Parameter,
+    Sort,
+    Term,
+    Var,
+    applied,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

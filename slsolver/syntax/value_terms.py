@@ -8,8 +8,8 @@ Only an element of a declared sort stays a `value` term.
 from __future__ import annotations
 
 from slsolver.kernel.terms.model import FiniteMap, Sequence
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, Term
+from slsolver.kernel.terms.walks import run
 from slsolver.syntax.sorts import table_sorts
 
 TYPE_CHECKING = False
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from slsolver.kernel.terms.model import Value
-    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.kernel.terms.symbols import Sort
+    from slsolver.kernel.terms.walks import Recursive
 
 
 def term_of(item: Value, sort: Sort) -> Term:

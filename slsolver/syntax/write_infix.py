@@ -8,9 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from slsolver.kernel.terms.model import Value
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, Sort, Term, Var
-from slsolver.kernel.terms.walks import subterms
+from slsolver.kernel.terms.walks import run, subterms
 from slsolver.syntax.infix_terms import OPERATIONS
 from slsolver.syntax.infix_tree import PRECEDENCE
 from slsolver.syntax.infix_words import is_name
@@ -19,7 +18,7 @@ from slsolver.syntax.write_terms import own_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 Phrase = tuple[str, int]  # a text, and how tightly it binds
 LOOSEST, ATOMIC = 0, max(PRECEDENCE.values()) + 1

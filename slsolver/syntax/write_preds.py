@@ -22,7 +22,7 @@ from slsolver.syntax.write_infix import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
 _SPATIAL = ("pto", "emp", "sep", "wand")
 _CASE_SIGNS = {"or": "\\/", "sep": "*", "wand": "-*"}

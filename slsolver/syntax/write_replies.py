@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.recursion import run
-from slsolver.kernel.terms.walks import subterms
+from slsolver.kernel.terms.walks import run, subterms
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
 from slsolver.syntax.value_terms import term_of
@@ -15,8 +14,8 @@ if TYPE_CHECKING:
 
     from slsolver.kernel.terms.model import HeapModel, Value
     from slsolver.kernel.terms.problem import Function, Problem
-    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.kernel.terms.symbols import Sort, Term
+    from slsolver.kernel.terms.walks import Recursive
 
 
 def _sort_text(sort: Sort, namespace: Namespace) -> str:

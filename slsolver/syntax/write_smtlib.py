@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT
-from slsolver.kernel.terms.walks import subterms
+from slsolver.kernel.terms.walks import run, subterms
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace
 from slsolver.syntax.sorts import BUILT_IN_SORTS, parts, reachable
 from slsolver.syntax.write_terms import TermWriter
@@ -14,8 +13,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.kernel.terms.problem import Function, Problem
-    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.kernel.terms.symbols import Sort, Term
+    from slsolver.kernel.terms.walks import Recursive
 
 _COMMAND_NAMES = ("assert", "echo", "exit", "pop", "push", "reset")  # SMT-LIB reserves them
 _RESERVED_SORTS = (*BUILT_IN_SORTS, "Space", "Field", "Real", "String", "Tuple")

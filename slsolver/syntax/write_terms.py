@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.recursion import run
+from slsolver.kernel.terms.walks import run
 from slsolver.syntax.namespace import Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
 from slsolver.syntax.sorts import needs_ascription
@@ -11,8 +11,8 @@ from slsolver.syntax.value_terms import term_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.kernel.terms.recursion import Recursive
     from slsolver.kernel.terms.symbols import Sort, Term, Var
+    from slsolver.kernel.terms.walks import Recursive
 
 _ASSOCIATIVE = ("and", "or", "sep", "+", "*")
 _WITHOUT_HEAP = {"emp": "true", "sep": "and", "wand": "=>"}  # the only heap is the empty one

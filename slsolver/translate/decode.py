@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.meaning import samples
-from slsolver.kernel.terms.model import HeapModel, Value
+from slsolver.kernel.terms.model import HeapModel, Value, samples
 from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
 from slsolver.kernel.translation.layout import column_sorts, is_column, span

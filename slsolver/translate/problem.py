@@ -54,7 +54,7 @@ class Translator:
 
     def translate(self, problem: Problem) -> Translation:
         """As symbolic heaps. Raises `OutsideFragment`."""
-        held = len(self._vocabulary.bodies)
+        held = self._functions_held()
         if self._vocabulary.heap != problem.heap or held > self._capacity:
             self._vocabulary, held = Vocabulary(problem.heap, self._solver, True), 0
         try:
@@ -62,8 +62,11 @@ class Translator:
         except OutsideFragment:  # perhaps a pure predicate is negated, or is used as a value
             vocabulary = Vocabulary(problem.heap, self._solver, pure_predicates=False)
             return Translation(problem, HeapTranslator(vocabulary))
-        self._capacity = max(self._capacity, 4 * (len(self._vocabulary.bodies) - held))
+        self._capacity = max(self._capacity, 4 * (self._functions_held() - held))
         return translation
+
+    def _functions_held(self) -> int:
+        return self._vocabulary.calls.cache_info().currsize
 
     def as_assertion(self, problem: Problem) -> Translation:
         """As one sequent, whose one atom is `Nested`. Raises `OutsideFragment`."""

@@ -2,8 +2,7 @@
 
 import pytest
 
-from slsolver.kernel.terms.meaning import array, samples
-from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.model import FiniteMap, Sequence, array, samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, applied
 

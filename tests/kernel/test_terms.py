@@ -8,7 +8,7 @@ from slsolver.kernel.terms import assertions
 from slsolver.kernel.terms.expressions import Apply, numeral, relation, substitute
 from slsolver.kernel.terms.formulas import TRUE, equal
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell
-from slsolver.kernel.terms.meaning import array, samples
+from slsolver.kernel.terms.model import array, samples
 from slsolver.kernel.terms.symbols import ARRAY, BOOL, INT, Sort, Var, applied, is_infinite
 from slsolver.kernel.terms.walks import signed_calls
 

@@ -3,7 +3,7 @@
 from random import Random
 
 from slsolver.kernel.hints import Hints
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 
 STRANGE = [-1, 2, 7, True, frozenset(), frozenset([2])]
 MAX_MOVES = 25  # for one question

@@ -9,8 +9,7 @@ from random import Random
 
 from slsolver.kernel.evaluator.values import columns
 from slsolver.kernel.terms.expressions import BINDERS, Apply, ClosedFunction, numeral, relation
-from slsolver.kernel.terms.meaning import array, samples
-from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.model import FiniteMap, Sequence, array, samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import (

@@ -7,17 +7,16 @@ joins the guard. At the end, those that later ones have made needless are droppe
 from __future__ import annotations
 
 from slsolver.kernel.terms.formulas import Formula
+from slsolver.logic.budget import rationed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
-    from typing import TypeVar
+    from collections.abc import Callable, Iterable
 
     from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
     from slsolver.pure.context import Context
 
-    Item = TypeVar("Item")
     Test = tuple[Context, Formula]  # a sample, and the claim in its terms
 
 
@@ -46,15 +45,6 @@ def guard_for(
     if guard and all(context.assume(guard).refuted() for context, _ in passed):
         return None
     return list(guard)
-
-
-def rationed(items: Iterable[Item], budget: Budget, steps: int) -> Iterator[Item]:
-    """Until the work on them has taken these steps. A guess from fewer samples is still a guess."""
-    end = budget.spent + steps
-    for item in items:
-        yield item
-        if budget.spent > end:
-            return
 
 
 def _failure(test: Test, guard: Iterable[Formula]) -> dict[Var, int] | None:

@@ -11,9 +11,10 @@ from itertools import combinations
 
 from slsolver.analysis.matching.bindings import Stack, resolve
 from slsolver.analysis.matching.search import Given, Match, MatchSearch, State, Wanted, Way
-from slsolver.kernel.terms.formulas import FALSE, Formula, disjunction, equal, has_theory, linear
+from slsolver.kernel.terms.formulas import FALSE, Formula, disjunction, equal, linear
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import (
     MAX_REMEMBERED_GOALS,
     MOVES_PER_CELL,

@@ -13,8 +13,7 @@ from slsolver.kernel.certificate.fields import (
     typed,
 )
 from slsolver.kernel.hints import Hints
-from slsolver.kernel.terms.meaning import array
-from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value
+from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value, array
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
 from slsolver.kernel.terms.walks import with_definitions

@@ -21,7 +21,7 @@ from slsolver.kernel.sorting import fits_operands
 from slsolver.kernel.terms import formulas
 from slsolver.kernel.terms.expressions import BINDERS, Apply, ClosedFunction
 from slsolver.kernel.terms.formulas import Formula
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import (
     ARRAY,

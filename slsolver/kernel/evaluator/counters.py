@@ -17,7 +17,7 @@ from slsolver.kernel.evaluator.residuals import literal
 from slsolver.kernel.evaluator.values import are_well_sorted
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.symbols import BOOL, Sort, Var
-from slsolver.kernel.terms.walks import reachable, subterms
+from slsolver.kernel.terms.walks import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Relations:
 
     def __init__(self, evaluator: Evaluation, counter: Function, args: list[Any]) -> None:
         self._evaluator, self._program = evaluator, evaluator.program
-        functions = [f for f in reachable([counter], self._program.calls) if f.body is not None]
+        functions = [f for f in self._program.reached(counter) if f.body is not None]
         self._bodies = {f: self._program.body(f) for f in functions}
         roots = [*[param for f in functions for param in f.params], *self._bodies.values()]
         variables = [term for term in subterms(roots) if isinstance(term, Var)]

@@ -29,7 +29,7 @@ from slsolver.kernel.evaluator.values import are_well_sorted, columns, values_of
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.literals import without_values
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Term, Var
 from slsolver.kernel.terms.walks import reachable, subterms

@@ -14,11 +14,11 @@ from __future__ import annotations
 from functools import cache
 
 from slsolver.kernel.evaluator.residuals import literal, negate, operands
+from slsolver.kernel.terms.calls import CallGraph
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
 from slsolver.kernel.terms.operators import SPATIAL
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
-from slsolver.kernel.terms.walks import reachable, signed_calls, with_definitions
+from slsolver.kernel.terms.walks import reachable, run
 from slsolver.kernel.translation.layout import Sum, arithmetic, number, row_of
 
 TYPE_CHECKING = False
@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 
     from slsolver.kernel.evaluator.residuals import Stack
     from slsolver.kernel.terms.problem import Function
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.symbols import Var
+    from slsolver.kernel.terms.walks import Recursive
 
     Subgoal = tuple[str, Any]  # a kind, and a formula
     Clause = tuple[list[Var], list[Subgoal]]
@@ -43,16 +44,13 @@ ANY_HEAP = relation("true")
 MAX_SUM_DEPTH = 4
 
 
-class Program:
+class Program(CallGraph):
     def __init__(self, constants: Stack) -> None:
+        super().__init__()
         self._constants = constants
         self._expressions: dict[Term, Expression] = {}
         self._spatial: dict[Term, bool] = {}
-        self._components: dict[Function, list[Function]] = {}
-        self.calls = cache(lambda function: signed_calls(_body_of(function)))
         self.body = cache(lambda function: self.expression(function.body))
-        self.component = cache(self._component)
-        self.reads_heap = cache(_reads_heap)
         self.sums = cache(_as_sum)
         self.clauses = cache(self._clauses)
         self.is_counter = cache(self._is_counter)
@@ -90,22 +88,11 @@ class Program:
             self._spatial[term] = found
         return self._spatial[term]
 
-    def _component(self, function: Function) -> list[Function]:
-        """The functions that are mutually recursive with it. Empty if it is not recursive."""
-        if function not in self._components:
-            callers: dict[Function, list[Function]] = {function: []}
-            for caller in reachable([function], self.calls):
-                for callee in self.calls(caller):
-                    callers.setdefault(callee, []).append(caller)
-            members = reachable(callers[function], callers.__getitem__)
-            self._components.update(dict.fromkeys([function, *members], members))
-        return self._components[function]
-
     def _is_counter(self, function: Function) -> bool:
         """Whether it leads to a recursion, and never to a cell."""
         terms = reachable([self.body(function)], self._entered)
         kinds = {kind for term in terms for kind, _ in self.goals(term)}
-        recurses = any(map(self.component, reachable([function], self.calls)))
+        recurses = any(map(self.component, self.reached(function)))
         return recurses and kinds <= {FACT, CALL, CHOICE}
 
     def goals(self, term: Expression) -> list[Subgoal]:
@@ -161,14 +148,6 @@ class Program:
         return PART if self.is_spatial(whole) else FACT
 
 
-def _body_of(function: Function) -> list[Term]:
-    return [] if function.body is None else [function.body]
-
-
-def _reads_heap(function: Function) -> bool:
-    return any(term.op in SPATIAL for term in with_definitions(_body_of(function)))
-
-
 def _as_sum(term: Any, depth: int = MAX_SUM_DEPTH) -> Sum | None:
     """None if it is not plainly linear. An equation is the difference of its sides."""
     if term.op in ("var", "int") and term.sort is INT:
@@ -178,3 +157,31 @@ def _as_sum(term: Any, depth: int = MAX_SUM_DEPTH) -> Sum | None:
         return None
     parts: list[Any] = [_as_sum(arg, depth - 1) for arg in term.args]
     return None if None in parts else arithmetic("-" if is_equation else term.op, parts)
+
+
+class ClausePlan:
+    """A clause, made ready for the variables that are given. Its first goal mostly needs no search.
+
+        x = nil & n = 0              with x given, has a `test`
+        exists u. x->{u} * ls(u)     with x given, has an `address`, and u is read off the cell
+
+    That cell has a `constructor` if its `fields` are distinct existentials. `unread` are the rest.
+    """
+
+    __slots__ = ("address", "bound", "constructor", "fields", "goals", "later", "test", "unread")
+
+    def __init__(self, bound: list[Var], goals: list[Subgoal], given: tuple[Var, ...]) -> None:
+        self.bound = bound
+        self.goals, self.later = goals[::-1], goals[:0:-1]  # last first, as an agenda is built
+        self.test: Any = None
+        self.address: Any = None
+        self.constructor: Any = None
+        for kind, first in goals[:1]:
+            if kind == FACT and set(first.variables) <= set(given):
+                self.test = first
+            if kind == CELL and first.args[0] in given:
+                self.address, content = first.args
+                self.fields = content.args
+                self.unread = [variable for variable in bound if variable not in self.fields]
+                if content.op == "construct" and len(bound) - len(self.unread) == len(self.fields):
+                    self.constructor = content.value

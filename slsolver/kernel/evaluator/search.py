@@ -13,8 +13,16 @@ from __future__ import annotations
 from itertools import combinations, count
 
 from slsolver.kernel.evaluator.existentials import Existential, Unknowns
-from slsolver.kernel.evaluator.plans import ClausePlan
-from slsolver.kernel.evaluator.program import ANY_HEAP, BOTH, CALL, CELL, CHOICE, FACT, PART
+from slsolver.kernel.evaluator.program import (
+    ANY_HEAP,
+    BOTH,
+    CALL,
+    CELL,
+    CHOICE,
+    FACT,
+    PART,
+    ClausePlan,
+)
 from slsolver.kernel.evaluator.residuals import are_values, bind, equal, junction, literal, negate
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
 from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from slsolver.kernel.sorting import fits_operands
-from slsolver.kernel.terms.meaning import array
-from slsolver.kernel.terms.model import FiniteMap, Sequence
+from slsolver.kernel.terms.model import FiniteMap, Sequence, array
 from slsolver.kernel.terms.operators import OPERATORS, SPATIAL
 from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, DATATYPE, INT, SEQUENCE, SET, applied
 from slsolver.kernel.terms.walks import subterms

@@ -18,7 +18,7 @@ from slsolver.kernel.evaluator.program import ANY_HEAP
 from slsolver.kernel.evaluator.residuals import are_values, bind, junction, literal, negate
 from slsolver.kernel.evaluator.search import HeapSearch
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.symbols import BOOL
 
 TYPE_CHECKING = False

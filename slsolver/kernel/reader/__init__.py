@@ -9,9 +9,18 @@ from typing import Any
 from slsolver.kernel.reader.sorts import ALIAS, SortSymbol
 from slsolver.kernel.reader.terms import Environment, Meaning, Terms, variable_term
 from slsolver.kernel.reader.text import Sexpr, Unreadable, commands, pairs, require, symbol, symbols
-from slsolver.kernel.terms.patterns import Parameter
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term, Var, sorts_in
+from slsolver.kernel.terms.symbols import (
+    BOOL,
+    DATATYPE,
+    DECLARED,
+    INT,
+    Parameter,
+    Sort,
+    Term,
+    Var,
+    sorts_in,
+)
 from slsolver.kernel.terms.walks import occurring
 
 __all__ = ["Unreadable", "read_problem"]

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 
 from slsolver.kernel.reader.text import Sexpr, pairs, require, symbol
-from slsolver.kernel.terms.patterns import Parameter
 from slsolver.kernel.terms.symbols import (
     BOOL,
     DATATYPE,
     INT,
     Constructor,
+    Parameter,
     Sort,
     applied,
     parts_of,

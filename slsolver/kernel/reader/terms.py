@@ -12,8 +12,7 @@ from itertools import pairwise
 from slsolver.kernel.reader.sorts import Sorts
 from slsolver.kernel.reader.text import NUMERAL, Sexpr, Unreadable, pairs, require, symbol, symbols
 from slsolver.kernel.terms.operators import CHAINABLE, LEFT_ASSOCIATIVE, OPERATORS, SPATIAL
-from slsolver.kernel.terms.patterns import match
-from slsolver.kernel.terms.symbols import BOOL, DECLARED, INT, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.symbols import BOOL, DECLARED, INT, Constructor, Sort, Term, Var, match
 
 Terms = tuple[Term, ...]
 

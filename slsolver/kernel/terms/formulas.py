@@ -327,14 +327,6 @@ def subformulas(formulas: Iterable[Formula], limit: float = inf) -> list[Formula
     return found
 
 
-def has_theory(formula: Formula) -> bool:
-    """Whether it needs more than equality on declared sorts and linear arithmetic."""
-    return any(
-        isinstance(part, Constraint) or (isinstance(part, Equal) and part.left.sort.is_data)
-        for part in subformulas([formula])
-    )
-
-
 def terms_in(formulas: Iterable[Formula]) -> list[Apply]:
     """The applications in their constraints, and in the bodies of the functions that those call."""
     roots = [part.expression for part in subformulas(formulas) if isinstance(part, Constraint)]

@@ -8,10 +8,18 @@ from __future__ import annotations
 
 from math import prod
 
-from slsolver.kernel.terms.meaning import array
-from slsolver.kernel.terms.model import FiniteMap, Sequence, Value
-from slsolver.kernel.terms.patterns import Parameter
-from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, applied
+from slsolver.kernel.terms.model import FiniteMap, Sequence, Value, array
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    INT,
+    SEQUENCE,
+    SET,
+    Parameter,
+    Sort,
+    applied,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Container
     from typing import Any
 
+
 Position = tuple[int, int]  # line and column, both from 1
 
 _ranks = count()
@@ -187,3 +188,20 @@ def parts_of(sort: Sort) -> list[Sort]:
     """The sorts of a datatype's fields, or else the sort's parameters."""
     fields = [field for constructor in sort.constructors for _, field in constructor.fields]
     return fields if sort.constructors else list(sort.params)
+
+
+class Parameter(Sort):
+    """The `T` of `(par (T) ...)`."""
+
+    __slots__ = ()
+
+
+def match(pattern: Sort, sort: Sort, actual: dict[Sort, Sort]) -> bool:
+    """Whether it is an instance, as `(Set Int)` is of `(Set T)`. `actual` gains `Int` for `T`."""
+    if isinstance(pattern, Parameter):
+        return actual.setdefault(pattern, sort) is sort
+    if not pattern.params or not sort.params:
+        return pattern is sort
+    if pattern.kind != sort.kind or pattern.name != sort.name:
+        return False
+    return all(match(p, s, actual) for p, s in zip(pattern.params, sort.params, strict=True))

@@ -1,4 +1,4 @@
-"""What terms and definitions are made of. Each walk is breadth first, and meets a thing once."""
+"""Walks over terms and definitions, which may be very deep and may share their parts."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from slsolver.kernel.terms.symbols import BOOL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Collection, Iterable
+    from collections.abc import Callable, Collection, Generator, Iterable
     from typing import Any, TypeVar
 
     from slsolver.kernel.terms.problem import Function
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
     Thing = TypeVar("Thing")
     AnyTerm = TypeVar("AnyTerm", bound=Term)
+    Result = TypeVar("Result")
+    Recursive = Generator[Any, Any, Result]
 
 # How an operator passes on the sign of a term: 1 is positive, -1 negative, 0 both.
 _SIGNS = {"not": (-1,), "wand": (-1, 1), "ite": (0, 1, 1)}
@@ -24,7 +26,7 @@ _MAX_PIECES = 2000
 def reachable(
     roots: Iterable[Thing], successors: Callable[[Thing], Iterable[Thing]]
 ) -> list[Thing]:
-    """The roots, and then all that follows from them."""
+    """The roots, and then all that follows from them: breadth first, and each thing once."""
     found = list(dict.fromkeys(roots))
     seen = set(found)
     for thing in found:
@@ -52,16 +54,6 @@ def occurring(
     bodies = [function.body for function in axioms if function.body]
     terms = with_definitions([*roots, *bodies]) if variables else []
     return list(filter({term.value for term in terms if term.op == "var"}.__contains__, variables))
-
-
-def callees(function: Function) -> list[Function]:
-    body = subterms([function.body] if function.body else [])
-    return list(dict.fromkeys(term.value for term in body if term.op == "call"))
-
-
-def is_recursive_function(function: Function) -> bool:
-    """Whether it calls itself, at once or through others."""
-    return function in reachable(callees(function), callees)
 
 
 def signed_calls(roots: Iterable[Term]) -> dict[Function, bool]:
@@ -98,3 +90,17 @@ def spelled_out(root: Thing, pieces: Callable[[Thing], list[Any]]) -> str:
         else:
             written.append(str(piece))
     return "".join(written) + ("..." if pending else "")
+
+
+def run(call: Recursive[Result]) -> Result:
+    """Recursion that Python's stack does not limit: `r = yield f(x)` stands for `r = f(x)`."""
+    stack = [call]
+    result: Any = None
+    while stack:
+        try:
+            stack.append(stack[-1].send(result))
+            result = None
+        except StopIteration as returned:
+            stack.pop()
+            result = returned.value
+    return result  # type: ignore[no-any-return]

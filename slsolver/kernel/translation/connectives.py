@@ -93,7 +93,7 @@ class AssertionTranslator(HeapTranslator):
     def _call(self, call: Term) -> Assertion:
         if call.op != "call" or call.value.body is None:
             raise OutsideFragment("a spatial or recursive term is used as a value", call)
-        if self.vocabulary.is_recursive(call.value):
+        if self.vocabulary.component(call.value):
             return of_atom(Atom(self._symbol(call.value), self.given(call)))
         return self.assertion(self.vocabulary.expression(call))
 

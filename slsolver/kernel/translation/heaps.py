@@ -128,7 +128,7 @@ class HeapTranslator(PureTranslator):
         raise OutsideFragment("a spatial or recursive term is used as a value", term)
 
     def _is_abbreviation(self, function: Function) -> bool:
-        return not function.params and not self.vocabulary.is_recursive(function)
+        return not function.params and not self.vocabulary.component(function)
 
     def _disjunction(self, term: Term, positive: bool) -> list[Disjunct]:
         """For `or`, and for the negation of `and`, which stays whole if it is that of a heap."""

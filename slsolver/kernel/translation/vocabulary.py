@@ -16,13 +16,15 @@ heap any solution of its equation will do, so it must terminate, and then there 
 
 from __future__ import annotations
 
-from slsolver.kernel.termination import always_terminates
+from functools import cache
+
+from slsolver.kernel.terms.calls import CallGraph
 from slsolver.kernel.terms.expressions import BINDERS, Apply, ClosedFunction, Expression, substitute
 from slsolver.kernel.terms.heaps import Cell, Predicate
 from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
-from slsolver.kernel.terms.walks import reachable, signed_calls, subterms
+from slsolver.kernel.terms.walks import reachable, subterms
 from slsolver.kernel.translation.layout import column_sorts, is_column, span
 
 TYPE_CHECKING = False
@@ -42,24 +44,11 @@ class OutsideFragment(Exception):
         super().__init__(self.reason)
 
 
-class Body:
-    """What a function's own body has."""
-
-    def __init__(self, function: Function) -> None:
-        terms = subterms([function.body] if function.body else [])
-        self.size = sum(1 + len(term.args) for term in terms)
-        self.callees = list(dict.fromkeys(term.value for term in terms if term.op == "call"))
-        self.reads_heap = any(term.op in SPATIAL for term in terms)
-        self.has_theory = any(map(is_theory_operator, terms))
-        used = {term.value for term in terms if term.op == "var" and not term.value.is_nil}
-        bound = [term.value for term in terms if term.op in BINDERS]
-        self.constants = used.difference(function.params, *bound)
-
-
-class Vocabulary:
+class Vocabulary(CallGraph):
     """For one declaration of the heap. It may serve one problem after another."""
 
     def __init__(self, heap: dict[Sort, Sort], solver: Decider, pure_predicates: bool) -> None:
+        super().__init__()
         self.heap = dict(heap)
         self.cells = {
             (location, constructor): _cell(location, content, constructor)
@@ -69,10 +58,10 @@ class Vocabulary:
         self.predicates: dict[Function, Predicate] = {}
         self.closed: dict[Function, ClosedFunction] = {}
         self.pinned: dict[Var, Expression] = {}  # each constant of those, with its `c()`
-        self.bodies: dict[Function, Body] = {}
         self._solver = solver
         self._pure_predicates = pure_predicates
-        self._reach: dict[Function, dict[Function, None]] = {}
+        self._own_constants = cache(self._constants_in_body)
+        self._has_theory = cache(lambda f: any(map(is_theory_operator, self.terms(f))))
         self._spatial_functions: dict[Function, bool] = {}
 
     def begin(self, problem: Problem) -> list[Var]:
@@ -80,10 +69,11 @@ class Vocabulary:
         self._spatial: dict[Term, bool] = {}
         self._expressions: dict[Term, Expression] = {}
         terms = subterms(problem.assertions)
-        called = reachable([term.value for term in terms if term.op == "call"], self._callees)
-        size = sum(1 + len(term.args) for term in terms) + sum(self.bodies[f].size for f in called)
+        called = reachable([term.value for term in terms if term.op == "call"], self.calls)
+        terms += [term for function in called for term in self.terms(function)]
+        size = sum(1 + len(term.args) for term in terms)
         self._work_left = MAX_WORK + WORK_PER_TERM * size
-        recursive = list(filter(self.is_recursive, called))
+        recursive = list(filter(self.component, called))
         for function in recursive:
             if (fault := self._two_readings(function)) and not self._terminates(function):
                 raise OutsideFragment(f"the definition of {function.name} {fault}")
@@ -95,7 +85,7 @@ class Vocabulary:
         if self.heap:
             is_doubtful = not self._is_spatial(function) and self._denies_itself(function)
             return "negates a call of itself" if is_doubtful else None
-        is_doubtful = self._is_spatial(function) and not self._reads_heap(function)
+        is_doubtful = self._is_spatial(function) and not self.reads_heap(function)
         return "may have other solutions than the least" if is_doubtful else None
 
     def spend(self, nodes: int) -> None:
@@ -111,13 +101,15 @@ class Vocabulary:
             self._spatial[term] = found
         return self._spatial[term]
 
-    def is_recursive(self, function: Function) -> bool:
-        return function in self._reached(function)
-
     def constants(self, function: Function) -> list[Var]:
         """Those that it mentions, at once or through a call, oldest first."""
-        bodies = [self.bodies[each] for each in (*self._reached(function), function)]
-        return sorted({c for body in bodies for c in body.constants}, key=lambda c: c.rank)
+        found = {c for each in self.reached(function) for c in self._own_constants(each)}
+        return sorted(found, key=lambda constant: constant.rank)
+
+    def _constants_in_body(self, function: Function) -> set[Var]:
+        terms = self.terms(function)
+        used = {term.value for term in terms if term.op == "var" and not term.value.is_nil}
+        return used.difference(function.params, *[t.value for t in terms if t.op in BINDERS])
 
     def expression(self, term: Term) -> Expression:
         """The term with each call expanded or closed, but for recursive ones that read the heap."""
@@ -142,8 +134,8 @@ class Vocabulary:
 
     def _called(self, function: Function, args: tuple[Expression, ...]) -> Expression:
         assert function.body is not None
-        if self.is_recursive(function):
-            callee = function if self._reads_heap(function) else self._closed(function)
+        if self.component(function):
+            callee = function if self.reads_heap(function) else self._closed(function)
             return Apply("call", args, function.sort, callee)
         body = self.expression(function.body)
         self.spend(len(subterms([body])) if args else 0)
@@ -164,45 +156,31 @@ class Vocabulary:
             closed.body = substitute(self.expression(function.body), pins)
         return self.closed[function]
 
-    def _callees(self, function: Function) -> list[Function]:
-        if function not in self.bodies:
-            self.bodies[function] = Body(function)
-        return self.bodies[function].callees
-
-    def _reached(self, function: Function) -> dict[Function, None]:
-        """Those that it calls, at once or through others."""
-        if function not in self._reach:
-            self._reach[function] = dict.fromkeys(reachable(self._callees(function), self._callees))
-        return self._reach[function]
-
-    def _reads_heap(self, function: Function) -> bool:
-        return any(self.bodies[each].reads_heap for each in (*self._reached(function), function))
-
     def _is_spatial(self, function: Function) -> bool:
         if type(function) is not Function:  # it is closed already
             return False
         if function not in self._spatial_functions:
-            self._spatial_functions[function] = self._reads_heap(function) or any(
-                map(self._is_pure_predicate, self._reached(function))
+            self._spatial_functions[function] = self.reads_heap(function) or any(
+                map(self._is_pure_predicate, self.reached(function))
             )
         return self._spatial_functions[function]
 
     def _is_pure_predicate(self, function: Function) -> bool:
-        if not self._pure_predicates or not self.is_recursive(function):
+        if not self._pure_predicates or not self.component(function):
             return False
-        recursive = list(filter(self.is_recursive, self._reached(function)))
-        has_theory = any(self.bodies[each].has_theory for each in self._reached(function))
+        recursive = list(filter(self.component, self.reached(function)))
+        has_theory = any(map(self._has_theory, self.reached(function)))
         if has_theory or any(each.sort is not BOOL for each in recursive):
             return False
         return bool(self.heap) or all(map(self._terminates, recursive))
 
     def _denies_itself(self, function: Function) -> bool:
         """Whether it is a predicate whose recursion is not monotone."""
-        group = [each for each in self._reached(function) if function in self._reached(each)]
-        calls = signed_calls([each.body for each in group if each.body])
-        return function.sort is BOOL and not all(calls[each] for each in group)
+        return function.sort is BOOL and not all(map(self.is_monotone, self.component(function)))
 
     def _terminates(self, function: Function) -> bool:
+        from slsolver.kernel.termination import always_terminates
+
         return always_terminates(self._closed(function), self._solver)
 
 

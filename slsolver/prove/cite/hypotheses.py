@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from slsolver.kernel.facts import part
-from slsolver.kernel.terms.formulas import INSIDE, Formula, Linear, Renaming, has_theory
+from slsolver.kernel.terms.formulas import INSIDE, Formula, Linear, Renaming
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.logic.equations import has_theory
 from slsolver.prove import split
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.cite.instances import apply_lemma, occurrences, unmet_guards

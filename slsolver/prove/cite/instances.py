@@ -13,11 +13,10 @@ from slsolver.kernel.terms.formulas import (
     conjuncts,
     equal,
     exists,
-    has_theory,
 )
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.equations import defined, oriented, undetermined
+from slsolver.logic.equations import defined, has_theory, oriented, undetermined
 from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal

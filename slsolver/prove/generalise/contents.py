@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from slsolver.analysis.equations import projected, values_of
 from slsolver.kernel.steps import Weaken
-from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, has_theory, linear
+from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, linear
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import has_theory
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
-from slsolver.pure.theories.theory import summands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,6 +33,8 @@ def drop_contents(attempt: Attempt) -> Iterator[Move]:
 
 def _linear_consequences(goal: Goal, plain: list[Formula]) -> list[Formula]:
     """Equations among the goal's integers, with each term of a theory taken for a variable."""
+    from slsolver.pure.theories.theory import summands
+
     mentioned = Sequent(SymbolicHeap(goal.left.atoms, tuple(plain)), goal.sequent.right)
     numbers = [variable for variable in mentioned.free_variables() if variable.sort is INT]
     if not numbers:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from slsolver.analysis.equations import projected
-from slsolver.kernel.terms.formulas import Formula, Linear, Renaming, conjuncts, has_theory
+from slsolver.kernel.terms.formulas import Formula, Linear, Renaming, conjuncts
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import has_theory
 from slsolver.prove.cite.instances import link
 from slsolver.prove.conjectures import Conjecture
-from slsolver.prove.generalise.guards import inductive_form
-from slsolver.prove.generalise.relations import RelationSynthesis
 from slsolver.prove.generalise.summaries import own_data
 from slsolver.prove.goals import Goal
 from slsolver.prove.match.induction import left_candidates
@@ -51,6 +50,8 @@ def _as_instance(goal: Goal, lemmas: Iterable[Sequent]) -> Iterator[Move]:
 
 
 def _about_contents(attempt: Attempt, index: int) -> Iterator[Move]:
+    from slsolver.prove.generalise.guards import inductive_form
+
     goal = attempt.goal
     loose = _without_accidents(goal, index)
     form, is_inductive = inductive_form(loose, index, goal.analysis, attempt.round.effort)
@@ -68,6 +69,8 @@ def _with_new_relations(attempt: Attempt, index: int, strengthens: bool) -> Iter
     goal = attempt.goal
     if not _has_arithmetic(goal):
         return
+    from slsolver.prove.generalise.relations import RelationSynthesis
+
     for sequent in dict.fromkeys([_without_accidents(goal, index), goal.sequent]):
         lemma = None
         synthesis = RelationSynthesis(sequent, goal.analysis, attempt.round)

@@ -9,13 +9,13 @@ from __future__ import annotations
 from random import Random
 
 from slsolver.analysis.fitting.synthesis import Enumeration
+from slsolver.kernel.rules import induction_cases
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.steps import ValueInduction
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, Expression, numeral, relation
 from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var, is_recursive
 from slsolver.kernel.terms.walks import with_definitions
-from slsolver.kernel.value_induction import induction_cases
 from slsolver.logic.parameters import FIRST_LAW_TESTS, LAW_TESTS, MAX_LAWS, SIDE_STEPS
 from slsolver.prove.goals import Goal
 from slsolver.pure.theories.functions import inspected

@@ -17,7 +17,7 @@ from itertools import islice, permutations
 from slsolver.analysis.equations import halves, projected
 from slsolver.analysis.fitting import fit
 from slsolver.analysis.fitting.evidence import Evidence
-from slsolver.analysis.fitting.guards import guard_for, rationed
+from slsolver.analysis.fitting.guards import guard_for
 from slsolver.analysis.fitting.numbers import common_bounds
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.kernel.sorting import is_well_sorted
@@ -37,6 +37,7 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.budget import rationed
 from slsolver.logic.equations import subjects, undetermined
 from slsolver.logic.parameters import FITTING_SAMPLES, MAX_CANDIDATES, SAMPLE_CELLS
 from slsolver.prove.generalise.tags import tags_in

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.prove.conjectures import Conjecture
-from slsolver.prove.generalise.relations import RelationSynthesis, with_contents
 from slsolver.prove.goals import Goal
 from slsolver.prove.remembering import remembered
 
@@ -38,6 +37,8 @@ def summary(goal: Goal, part: Sequent, chosen: list[int], round_: Round) -> Iter
     if not any(arg.sort.is_data for atom in atoms for arg in atom.args):
         yield Conjecture(part, chosen)
         return
+    from slsolver.prove.generalise.relations import RelationSynthesis, with_contents
+
     if goal.analysis.uses_theories(part):
         if (whole := with_contents(part, goal.analysis)) is not None:
             yield Conjecture(whole, chosen, is_general=False)

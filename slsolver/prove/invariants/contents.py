@@ -25,12 +25,11 @@ from slsolver.kernel.terms.formulas import (
     absent,
     conjunction,
     disjunction,
-    has_theory,
     terms_in,
 )
 from slsolver.kernel.terms.heaps import Predicate
 from slsolver.kernel.terms.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
-from slsolver.logic.equations import subjects
+from slsolver.logic.equations import has_theory, subjects
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

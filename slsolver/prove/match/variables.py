@@ -10,9 +10,9 @@ from itertools import product
 
 from slsolver.analysis.equations import values_of
 from slsolver.kernel.steps import Weaken
-from slsolver.kernel.terms.formulas import Equal, Formula, Renaming, conjuncts, equal, has_theory
+from slsolver.kernel.terms.formulas import Equal, Formula, Renaming, conjuncts, equal
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.equations import undetermined
+from slsolver.logic.equations import has_theory, undetermined
 from slsolver.prove import split
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.goals import Goal

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from slsolver.kernel.evaluator.program import CALL, CHOICE
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.kernel.terms.walks import reachable
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from slsolver.kernel.evaluator.residuals import operands, unquote
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.formulas import TRUE, Constraint, Formula, Linear, linear
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.symbols import INT, Var, is_recursive
 from slsolver.kernel.terms.walks import subterms
 from slsolver.logic.budget import Budget

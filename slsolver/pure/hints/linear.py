@@ -7,14 +7,14 @@ from math import prod
 from slsolver.kernel.evaluator.residuals import negate, operands
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.formulas import TRUE, Formula, junction, linear
-from slsolver.kernel.terms.recursion import run
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.kernel.terms.walks import run
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from slsolver.kernel.terms.recursion import Recursive
+    from slsolver.kernel.terms.walks import Recursive
 
     Sum = dict[Var | None, int]  # a factor for each variable, and the constant under None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
-from slsolver.kernel.terms.meaning import samples
+from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, Constructor, Sort, is_recursive
 from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of, opaque
 

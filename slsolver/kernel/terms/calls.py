@@ -1,0 +1,45 @@
+"""Which defined functions call which. The translation and the evaluator both go by this."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from slsolver.kernel.terms.operators import SPATIAL
+from slsolver.kernel.terms.walks import reachable, signed_calls, subterms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from slsolver.kernel.terms.problem import Function
+    from slsolver.kernel.terms.symbols import Term
+
+
+class CallGraph:
+    """It remembers its answers, so a function must have its body before it is asked about."""
+
+    def __init__(self) -> None:
+        # Each callee, with whether it is a predicate that is used only positively.
+        self.calls = cache(lambda function: signed_calls(_body_of(function)))
+        self.terms = cache(lambda function: subterms(_body_of(function)))
+        self.reached = cache(lambda function: reachable([function], self.calls))  # itself too
+        self.reads_heap = cache(lambda f: any(map(self._has_spatial_operator, self.reached(f))))
+        self._has_spatial_operator = cache(lambda f: any(t.op in SPATIAL for t in self.terms(f)))
+        self._components: dict[Function, list[Function]] = {}
+
+    def component(self, function: Function) -> list[Function]:
+        """The functions that are mutually recursive with it. Empty if it is not recursive."""
+        if function not in self._components:
+            callers: dict[Function, list[Function]] = {function: []}
+            for caller in self.reached(function):
+                for callee in self.calls(caller):
+                    callers.setdefault(callee, []).append(caller)
+            members = reachable(callers[function], callers.__getitem__)
+            self._components.update(dict.fromkeys([function, *members], members))
+        return self._components[function]
+
+    def is_monotone(self, function: Function) -> bool:
+        """Whether its own recursive calls are all of predicates, in positive places."""
+        return all(self.calls(function).get(callee, True) for callee in self.component(function))
+
+
+def _body_of(function: Function) -> list[Term]:
+    return [] if function.body is None else [function.body]
