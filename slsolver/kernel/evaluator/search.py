@@ -23,9 +23,9 @@ from slsolver.kernel.evaluator.program import (
     PART,
     ClausePlan,
 )
-from slsolver.kernel.evaluator.residuals import are_values, bind, equal, junction, literal, negate
+from slsolver.kernel.evaluator.residuals import are_values, bind, equal, junction, negate
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
-from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
+from slsolver.kernel.terms.symbols import INT, Term, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -368,12 +368,12 @@ class TabledSearch(HeapSearch):
         if self._asking:
             self._readers[question][self._asking] = None
         uses = [
-            (self._use, literal(condition, BOOL), stack, cells, rest)
+            (self._use, condition, stack, cells, rest)
             for cells, conditions in self._answers[question].items()
             for condition in conditions
         ]
         return uses if self._may_go_on(len(uses)) else []
 
-    def _use(self, condition: Expression, stack: Stack, cells: Any, rest: Agenda) -> list[Agenda]:
+    def _use(self, condition: Any, stack: Stack, cells: Any, rest: Agenda) -> list[Agenda]:
         self.evaluator.spend(len(cells) // 8)
-        return self._fact(condition, stack, (0, 0), rest) if self.claim(cells) else []
+        return [rest] if self.claim(cells) and self.require(condition, stack, True) else []
