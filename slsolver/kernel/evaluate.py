@@ -37,7 +37,7 @@ from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
-from slsolver.kernel.terms.walks import reachable, run, signed_calls
+from slsolver.kernel.terms.walks import reachable, run, subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -98,7 +98,8 @@ class Evaluator(Evaluation):
         before, self.solver.budget = self.solver.budget, budget
         try:
             closed = self.program.expression(term)
-            if closed.variables or not self._is_consistent(signed_calls([term])):
+            called = [part.value for part in subterms([term]) if part.op == "call"]
+            if closed.variables or not self._is_consistent(called):
                 return None
             found = self.value(closed, {}, heap)
             is_exact = not isinstance(found, Term) and (not found or self._is_consistent(axioms))

@@ -351,11 +351,12 @@ class TabledSearch(HeapSearch):
             left = set(unused)
             cells = tuple(key for key in self.heap if key not in left)
             earlier = self._answers[question].setdefault(cells, [])
-            self.evaluator.spend(len(self.heap) // 8 + len(earlier))
-            gain = junction("and", [condition, negate(junction("or", earlier))])
-            if not self._may_go_on(0):
+            if not self._may_go_on(len(self.heap) // 8 + len(earlier)):
                 break
-            if condition not in earlier and Existential(self.evaluator).truth([gain]):
+            if condition in earlier:
+                continue
+            gain = junction("and", [condition, negate(junction("or", earlier))])
+            if Existential(self.evaluator).truth([gain]):
                 earlier.append(condition)
                 self._due = self._readers[question] | self._due
         self._asking = None

@@ -17,9 +17,8 @@ class CallGraph:
     """It remembers its answers, so a function must have its body before it is asked about."""
 
     def __init__(self) -> None:
-        # Each callee, with whether it is a predicate that is used only positively.
-        self.calls = cache(lambda function: signed_calls(_body_of(function)))
         self.terms = cache(lambda function: subterms(_body_of(function)))
+        self.calls = cache(lambda f: {t.value: None for t in self.terms(f) if t.op == "call"})
         self.reached = cache(lambda function: reachable([function], self.calls))  # itself too
         self.reads_heap = cache(lambda f: any(map(self._has_spatial_operator, self.reached(f))))
         self._has_spatial_operator = cache(lambda f: any(t.op in SPATIAL for t in self.terms(f)))
@@ -38,7 +37,8 @@ class CallGraph:
 
     def is_monotone(self, function: Function) -> bool:
         """Whether its own recursive calls are all of predicates, in positive places."""
-        return all(self.calls(function).get(callee, True) for callee in self.component(function))
+        is_positive = signed_calls(_body_of(function)) if self.component(function) else {}
+        return all(is_positive.get(callee, True) for callee in self.component(function))
 
 
 def _body_of(function: Function) -> list[Term]:
