@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.formulas import Coefficients
     from slsolver.logic.budget import Budget
 
+
 # An open disjunction, with its alternatives that are still possible.
 Choice = tuple[Formula, tuple[Formula, ...]]
 
@@ -69,6 +70,7 @@ class Context(Facts):
         "conflict",
         "constants",
         "constraints",
+        "example",
         "find",
         "is_hard",
         "numbers",
@@ -96,6 +98,7 @@ class Context(Facts):
         self.choices: list[Choice] = base.choices[:] if base else []
         # A hint: it solved `numbers` when there were perhaps fewer of them.
         self.solution: dict[Var, int] = base.solution if base else {}
+        self.example: Context | None = None  # an extension that was found to be satisfiable
 
     def assume(self, formulas: Iterable[Formula]) -> Context:
         extended = Context(self.solver, self)
@@ -114,7 +117,7 @@ class Context(Facts):
 
     def refuted(self) -> bool:
         """Whether the assumptions are proved contradictory."""
-        return self.solver.decide(self) is False
+        return self.example is None and self.solver.decide(self) is False
 
     def implies(self, formula: Formula) -> bool:
         """Whether the formula is proved to follow."""
@@ -124,7 +127,21 @@ class Context(Facts):
             return all(self.implies(part) for part in formula.parts)
         if self.constraints and self.solver.is_builtin and self.solver.is_assumed(formula, self):
             return True
-        return self.assume([formula.negate()]).refuted()
+        if self.example is not None and self.example.can_break(formula):
+            return False
+        denial = self.assume([formula.negate()])
+        is_refuted = denial.refuted()
+        self.example = denial.example or self.example
+        return is_refuted
+
+    def can_break(self, formula: Formula) -> bool:
+        """Of an example: whether it shows at a glance that the formula need not hold."""
+        if isinstance(formula, Junction):
+            is_broken = any if formula.is_and else all
+            return is_broken(map(self.can_break, formula.parts))
+        if isinstance(formula, Linear):
+            return not is_met(formula, self.solution)
+        return self.known(formula) is False
 
     def implies_by_cases(self, formula: Formula, depth: int = 3) -> bool:
         """`implies`, but quicker if each case of the assumptions implies one alternative."""
@@ -337,3 +354,20 @@ def _interval(row: Linear) -> tuple[Coefficients, float, float]:
     if row.terms[0][1] > 0:
         return row.terms, UNBOUNDED[0], -row.constant
     return opposite(row.terms), row.constant, UNBOUNDED[1]
+
+
+def is_met(formula: Formula, values: dict[Var, int]) -> bool:
+    """Whether these numbers, with zero for any other, are enough to make the formula true."""
+    if isinstance(formula, Linear):
+        total = formula.constant
+        for variable, factor in formula.terms:
+            total += values.get(variable, 0) * factor
+        if formula.relation == "<=":
+            return total <= 0
+        remainder = total % formula.modulus if formula.modulus else total
+        return (remainder == 0) == (formula.relation == "=")
+    if isinstance(formula, Junction):
+        if formula.is_and:
+            return all(is_met(part, values) for part in formula.parts)
+        return any(is_met(part, values) for part in formula.parts)
+    return False

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear, equal
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import MANY_CHOICES, MAX_DECISIONS, ROWS_PER_DECISION
-from slsolver.pure.context import Choice, Context
+from slsolver.pure.context import Choice, Context, is_met
 from slsolver.pure.linear import NoSolution, sides, solve
 
 
@@ -36,7 +36,7 @@ class Backtracking:
     def _solve_bounds(self, context: Context) -> bool:
         """Make `context.solution` meet all rows but the disequalities, if elimination can."""
         bounds = [row for row in context.numbers if row.relation != "!=" or row.modulus]
-        if all(_is_met(row, context.solution) for row in bounds):
+        if all(is_met(row, context.solution) for row in bounds):
             return True
         context.solver.budget.spend(len(bounds))
         self.decisions += len(bounds) // ROWS_PER_DECISION
@@ -46,7 +46,7 @@ class Backtracking:
         return solution is not None
 
     def _satisfy_choices(self, context: Context, is_solved: bool) -> Context | None:
-        unmet = [choice for choice in context.choices if not _is_met(choice[0], context.solution)]
+        unmet = [choice for choice in context.choices if not is_met(choice[0], context.solution)]
         if len(unmet) > MANY_CHOICES and not self.decisions and (leaf := self._dive(context)):
             return leaf
         if unmet or (context.choices and not is_solved):
@@ -64,7 +64,7 @@ class Backtracking:
     def _settle(self, context: Context) -> Context:
         """Take an alternative of each disjunction that the numbers meet already."""
         met = [
-            next(way for way in _alternatives(origin) if _is_met(way, context.solution))
+            next(way for way in _alternatives(origin) if is_met(way, context.solution))
             for origin, _ in context.choices
         ]
         if (leaf := self.satisfy(context.with_choices([]).assume(met))) is None:
@@ -97,23 +97,6 @@ class Backtracking:
         return None
 
 
-def _is_met(formula: Formula, values: dict[Var, int]) -> bool:
-    """Whether these numbers, with zero for any other, are enough to make the formula true."""
-    if isinstance(formula, Linear):
-        total = formula.constant
-        for variable, factor in formula.terms:
-            total += values.get(variable, 0) * factor
-        if formula.relation == "<=":
-            return total <= 0
-        remainder = total % formula.modulus if formula.modulus else total
-        return (remainder == 0) == (formula.relation == "=")
-    if isinstance(formula, Junction):
-        if formula.is_and:
-            return all(_is_met(part, values) for part in formula.parts)
-        return any(_is_met(part, values) for part in formula.parts)
-    return False
-
-
 def _alternatives(formula: Formula) -> tuple[Formula, ...]:
     return formula.parts if isinstance(formula, Junction) else (formula,)
 
@@ -121,7 +104,7 @@ def _alternatives(formula: Formula) -> tuple[Formula, ...]:
 def _violated_disequality(context: Context) -> Linear | None:
     """One that is stated, or else one that the owners of integer locations imply."""
     for row in context.numbers:
-        if row.relation == "!=" and not _is_met(row, context.solution):
+        if row.relation == "!=" and not is_met(row, context.solution):
             return row
     addresses = [location for location in context.owners if location.sort is INT]
     by_value: dict[int, list[Var]] = {}

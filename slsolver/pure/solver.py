@@ -83,13 +83,13 @@ class PureSolver(ContextDecider):
     def settle(self, context: Context) -> Context | None:
         """An extension with no open disjunction, satisfiable but for its constraints, if easy."""
         try:
-            return _search_for(context).satisfy(context)
+            return _leaf_of(context)
         except TooHard:
             return None
 
     def is_refuted_without_theories(self, context: Context) -> bool:
         try:
-            return _search_for(context).satisfy(context) is None
+            return _leaf_of(context) is None
         except TooHard:
             return False
 
@@ -97,13 +97,12 @@ class PureSolver(ContextDecider):
         """A model, False if there is none, or None. Only `interpret` gives theories a model."""
         if self.is_builtin:
             try:
-                leaf = _search_for(context).satisfy(context)
+                leaf = _leaf_of(context)
             except TooHard:
                 pass
             else:
                 if leaf is None:
                     return False
-                context.solution = leaf.solution  # it meets the disjunctions too
                 if not leaf.constraints:
                     return values_of(leaf)
                 return False if self.theories.refutes_case_by_case(context, leaf) else None
@@ -121,5 +120,11 @@ class PureSolver(ContextDecider):
         return interpret(self.context(formulas), self.theories)
 
 
-def _search_for(context: Context) -> Backtracking:
-    return Backtracking(QUICK_DECISIONS if context.constraints else MAX_DECISIONS)
+def _leaf_of(context: Context) -> Context | None:
+    """What the search finds stays with the context, for its later queries. Raises `TooHard`."""
+    leaf = Backtracking(QUICK_DECISIONS if context.constraints else MAX_DECISIONS).satisfy(context)
+    if leaf is not None:
+        context.solution = leaf.solution
+        if not leaf.constraints:
+            context.example = leaf.example = leaf
+    return leaf
