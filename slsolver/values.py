@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
 from slsolver.kernel.terms import model as core
 from slsolver.kernel.terms.problem import Function, Problem
@@ -26,6 +26,7 @@ from slsolver.runtime.options import Options
 from slsolver.runtime.worker import Stopped, Worker
 from slsolver.syntax.sorts import table_sorts
 
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.kernel.terms.walks import Recursive
 

@@ -7,13 +7,11 @@ a predicate is a base pair (Brotherston, Fuhs, Gorogiannis and Navarro Pérez, C
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+
 from slsolver.kernel.terms.formulas import Formula, equal
 from slsolver.kernel.terms.partition import Partition, by_seniority
 from slsolver.kernel.terms.symbols import Var
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
 
 Pairs = tuple[tuple[Var, Var], ...]
 UNCHANGED: Mapping[Var, Var] = {}

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from slsolver.analysis.aliasing import Aliases
 from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear, conjuncts
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import MAX_BRANCHES
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
 
 Call = tuple[Predicate, tuple[Var, ...]]
 

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+
 from slsolver.analysis.branches import Branch, branches_of
 from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear, Quantified
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.fixpoint import Fixpoint
 from slsolver.logic.parameters import CELL_COST
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
-
-    from slsolver.kernel.terms.symbols import Var
 
 NO_HEAP = 10**9  # the least size, and the least cost, of a predicate that has no model
 

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.source import decode_file, limited
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 SMTLIB, INFIX, ENTAILMENT = "SMT-LIB", "statements in infix notation", "one entailment"
 _SMTLIB_OPENINGS = ("(", ";")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from typing import NamedTuple
 
-from slsolver.kernel import steps
+from slsolver.kernel import rules
 from slsolver.kernel.proof import Node, Proof
 
 
@@ -57,7 +57,7 @@ class Outline:
         pending = [(tree, 0)]
         while pending:
             node, indent = pending.pop()
-            first = int(isinstance(node.step, steps.Hypothesis | steps.Rewrite))
+            first = int(isinstance(node.step, rules.Hypothesis | rules.Rewrite))
             if first:
                 cites.append(node.premises[0])
                 edges.append((node, -1))

@@ -5,8 +5,7 @@ from __future__ import annotations
 from slsolver.explain.assertions import assertion_text
 from slsolver.explain.notation import Notation
 from slsolver.explain.outline import Link, Outline
-from slsolver.kernel import connective_steps as connectives
-from slsolver.kernel import steps
+from slsolver.kernel import connectives, rules
 from slsolver.kernel.connectives import operands_of
 from slsolver.kernel.proof import Node
 from slsolver.kernel.terms.assertions import TRUE, Assertion, negate, nested_in, sep
@@ -29,20 +28,20 @@ def describe(node: Node, outline: Outline, notation: Notation) -> str:
 
 def _about_facts(node: Node, notation: Notation) -> str | None:
     match step := node.step:
-        case steps.Axiom() if _may_match(node.sequent):
+        case rules.Axiom() if _may_match(node.sequent):
             return "by pure reasoning"
-        case steps.Axiom():
+        case rules.Axiom():
             return "the left side is contradictory"
-        case steps.Case():
+        case rules.Case():
             return f"by cases on {notation.formula(step.formula)}"
-        case steps.Choose():
+        case rules.Choose():
             return f"choose disjunct {step.disjunct + 1}"
-        case steps.Weaken():
+        case rules.Weaken():
             return _change_of_facts(node, step, notation)
-        case steps.Witness():
+        case rules.Witness():
             pairs = _pairs(step.renaming, notation)
             return f"take {pairs}" if pairs else "simplify the right side"
-        case steps.ValueInduction() if isinstance(step.law, Constraint):
+        case rules.ValueInduction() if isinstance(step.law, Constraint):
             law, variable = notation.formula(step.law), step.law.expression.value[step.variable]
             return f"prove {law}, by induction on {notation.variable(variable)}"
     return None
@@ -51,21 +50,21 @@ def _about_facts(node: Node, notation: Notation) -> str | None:
 def _about_atoms(node: Node, outline: Outline, notation: Notation) -> str | None:
     left, right = node.sequent.left.atoms, node.sequent.right
     match step := node.step:
-        case steps.Induct():
+        case rules.Induct():
             atom = notation.atom(left[step.atom])
             if outline.is_on_cycle(node):
                 return f"by induction on {atom}"
             return f"by the cases of {atom}" if len(node.premises) != 1 else f"expand {atom}"
-        case steps.Unfold():
+        case rules.Unfold():
             return f"unfold {notation.atom(right[0].atoms[step.atom])} by case {step.case + 1}"
-        case steps.Frame():
+        case rules.Frame():
             return f"cancel {notation.atoms([left[index] for index in step.left])}"
-        case steps.Separate():
+        case rules.Separate():
             return "prove the parts separately"
-        case steps.Hypothesis():
+        case rules.Hypothesis():
             atoms = notation.atoms([left[index] for index in step.atoms])
             return f"apply {outline.reference(outline.cited[node])} to {atoms}"
-        case steps.Rewrite():
+        case rules.Rewrite():
             atom = notation.atom(right[0].atoms[step.atom])
             return f"obtain {atom} from {outline.reference(outline.cited[node])}"
     return None
@@ -139,7 +138,7 @@ def _pairs(renaming: Renaming, notation: Notation) -> str:
     return ", ".join(" := ".join(map(notation.variable, pair)) for pair in renaming.items())
 
 
-def _change_of_facts(node: Node, step: steps.Weaken, notation: Notation) -> str:
+def _change_of_facts(node: Node, step: rules.Weaken, notation: Notation) -> str:
     """The one rule substitutes equals, adds what follows, and drops facts."""
     if step.renaming:
         return f"substitute {_pairs(step.renaming, notation)}"

@@ -8,9 +8,11 @@ would force two recursive predicates to agree, samples show what induction needs
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, permutations
 
 from slsolver.analysis.equations import consequences, hide, plain
+from slsolver.analysis.matching import Match
 from slsolver.analysis.matching.subtraction import Subtraction
 from slsolver.analysis.samples import calls_of
 from slsolver.frames.cases import LeftCase, most_splits
@@ -31,13 +33,7 @@ from slsolver.kernel.terms.heaps import Atom, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import defined, solvable_for
 from slsolver.logic.parameters import MAX_CANDIDATES
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Sequence
-
-    from slsolver.analysis.matching import Match
-    from slsolver.pure.context import Context
+from slsolver.pure.context import Context
 
 Missing = tuple[SymbolicHeap, ...]  # a disjunction
 

@@ -7,24 +7,19 @@ cases    x = nil, which is contradictory;   x->{u} * ls(u, nil), which leaves ls
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from slsolver.analysis.equations import consequences, follows
+from slsolver.analysis.matching import Match
 from slsolver.analysis.matching.subtraction import Obstacle, Subtraction
 from slsolver.frames.facts import context_of
 from slsolver.frames.plans import Need, Plan, Request, plan_of_match
-from slsolver.kernel.rules import Conclusion, premises_of
-from slsolver.kernel.steps import Case, Induct
+from slsolver.kernel.rules import Case, Conclusion, Induct, premises_of
 from slsolver.kernel.terms.formulas import Formula, Junction
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import MAX_CANDIDATES, MAX_RIVALS, SPARE_SPLITS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
-
-    from slsolver.analysis.matching import Match
-    from slsolver.kernel.terms.symbols import Var
 
 
 def by_matching(

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.matching import Match
     from slsolver.kernel.proof import Node
-    from slsolver.kernel.steps import Case, Induct
+    from slsolver.kernel.rules import Case, Induct
     from slsolver.prove.analysis import Analysis
     from slsolver.pure.context import Context
 

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from slsolver.frames.cases import by_matching
 from slsolver.frames.conjectures import generalise, unconnected
 from slsolver.frames.observations import survey
 from slsolver.frames.plans import Plan, Request, plan_of_conjectures
 from slsolver.kernel.terms.heaps import SymbolicHeap
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 
 def matched(request: Request, left: SymbolicHeap) -> list[Plan]:

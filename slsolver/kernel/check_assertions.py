@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.connective_steps import Clash, Cut, Extend, Replace
-from slsolver.kernel.connectives import Denial, premises_of
+from collections.abc import Collection, Iterable
+
+from slsolver.kernel.connectives import Clash, Cut, Denial, Extend, Replace, premises_of
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.pure.decider import require
+from slsolver.kernel.pure.decider import Decider, require
 from slsolver.kernel.terms.assertions import (
     Assertion,
     Definition,
@@ -17,12 +18,6 @@ from slsolver.kernel.terms.assertions import (
 )
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Predicate, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.symbols import Var
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Collection, Iterable
-
-    from slsolver.kernel.pure.decider import Decider
 
 
 def assertions_of(nodes: list[Node]) -> dict[Node, Nested]:

@@ -2,14 +2,17 @@
 
 A sequent here says that an assertion G has no model: its conjuncts are the left side, and the
 negated ones the right. A rule turns a model of G into a model of a premise, on a heap that is no
-larger, except for `extend`. `G[A]` has A at a place that is reached through `and` and `sep` alone.
+larger, except for `extend`. `G[A]` has A at a place that is reached through `and` and `sep` alone,
+and a `path` leads there.
 """
 
 from __future__ import annotations
 
-from slsolver.kernel import connective_steps as steps
+from collections.abc import Sequence
+
 from slsolver.kernel.flattening import flattened
-from slsolver.kernel.pure.decider import Rejected, require
+from slsolver.kernel.proof import Indices, Step, Variables
+from slsolver.kernel.pure.decider import Decider, Rejected, require
 from slsolver.kernel.rewriting import Weakening, cases_of, expanded, simplified, vacant, without
 from slsolver.kernel.rules import pick, require_sorted
 from slsolver.kernel.terms.assertions import (
@@ -33,16 +36,9 @@ from slsolver.kernel.terms.assertions import (
     replaced,
     sep,
 )
+from slsolver.kernel.terms.formulas import Renaming
 from slsolver.kernel.terms.heaps import Atom, Cell, Sequent
 from slsolver.kernel.terms.symbols import Sort, Var
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-    from typing import Any
-
-    from slsolver.kernel.pure.decider import Decider
-    from slsolver.kernel.steps import Indices, Step
 
 Premise = tuple[Assertion | Sequent, bool]  # with whether it is strict
 
@@ -59,115 +55,183 @@ class Denial:
         self.budget = solver.budget
 
 
+class ConnectiveRule(Step):
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        raise NotImplementedError
+
+
 def premises_of(goal: Denial, step: Step, first: Sequent) -> list[Premise]:
     """Assertions are simplified, and false ones left out. `first` is the proof's first premise."""
-    require(type(step) in RULES, "this rule is for symbolic heaps", goal.assertion)
-    if isinstance(step, steps.Clash | steps.Cut | steps.Replace):
+    if type(step) not in RULES or not isinstance(step, ConnectiveRule):
+        raise Rejected("this rule is for symbolic heaps", goal.assertion)
+    if isinstance(step, Clash | Cut | Replace):
         _require_unbound(list(step.assertion.variables))
     needed = [
         (simplified(premise, goal.budget)[0] if isinstance(premise, Assertion) else premise, strict)
-        for premise, strict in RULES[type(step)](goal, step, first)
+        for premise, strict in step.premises(goal, first)
     ]
     return [premise for premise in needed if premise[0] is not FALSE]
 
 
-def clash(goal: Denial, step: steps.Clash, _first: object) -> list[Premise]:
+class Clash(ConnectiveRule):
     """G has no model if it plainly implies both A and not A."""
-    for claim in (step.assertion, negate(step.assertion)):
-        require(plainly_implies(goal, claim), "this does not follow plainly", claim)
-    return []
+
+    assertion: Assertion
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        for claim in (self.assertion, negate(self.assertion)):
+            require(plainly_implies(goal, claim), "this does not follow plainly", claim)
+        return []
 
 
-def cut(goal: Denial, step: steps.Cut, _first: object) -> list[Premise]:
+class Cut(ConnectiveRule):
     """G  from  G & A  and  G & not A."""
-    sides = (step.assertion, negate(step.assertion))
-    return [(all_of([goal.assertion, side]), False) for side in sides]
+
+    assertion: Assertion
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        sides = (self.assertion, negate(self.assertion))
+        return [(all_of([goal.assertion, side]), False) for side in sides]
 
 
-def split(goal: Denial, step: steps.Split, _first: object) -> list[Premise]:
-    """G[A or B]  from  G[A]  and  G[B].      G[exists x. A]  from  G[A],  for a new x."""
-    choice = _necessary_part(goal, step.path)
-    require(choice.op in ("or", "exists"), "there is no choice here", choice)
-    _require_fresh(goal, step.fresh, [choice.value.sort] if choice.op == "exists" else [])
-    cases = cases_of(choice, step.fresh)
-    return [(replaced(goal.assertion, step.path, case), False) for case in cases]
+class Split(ConnectiveRule):
+    """G[A or B]  from  G[A]  and  G[B].      G[exists x. A]  from  G[A],  for a new x.
+
+    `fresh` has a variable if the part is an `exists`.
+    """
+
+    path: Indices
+    fresh: Variables
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        choice = _necessary_part(goal, self.path)
+        require(choice.op in ("or", "exists"), "there is no choice here", choice)
+        _require_fresh(goal, self.fresh, [choice.value.sort] if choice.op == "exists" else [])
+        cases = cases_of(choice, self.fresh)
+        return [(replaced(goal.assertion, self.path, case), False) for case in cases]
 
 
-def instantiate(goal: Denial, step: steps.Instantiate, _first: object) -> list[Premise]:
+class Instantiate(ConnectiveRule):
     """G[forall x. A]  from  G[A[y/x]]."""
-    denied = negate(_necessary_part(goal, step.path))
-    require(denied.op == "exists", "this is not universal", denied)
-    require_sorted({denied.value: step.variable})
-    _require_unbound([step.variable])
-    return [(replaced(goal.assertion, step.path, negate(instance(denied, step.variable))), False)]
+
+    path: Indices
+    variable: Var
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        denied = negate(_necessary_part(goal, self.path))
+        require(denied.op == "exists", "this is not universal", denied)
+        require_sorted({denied.value: self.variable})
+        _require_unbound([self.variable])
+        return [
+            (replaced(goal.assertion, self.path, negate(instance(denied, self.variable))), False)
+        ]
 
 
-def expand(goal: Denial, step: steps.Expand, _first: object) -> list[Premise]:
+class Expand(ConnectiveRule):
     """G  from  G  with an equivalent in place of one call or wand, wherever that is."""
 
-    def within(part: Assertion, path: Indices) -> Assertion:
-        if not path:
-            require(part.op in ("call", "wand"), "this is neither a call nor a wand", part)
-            return expanded(part, goal.budget)
-        parts = list(part.parts)
-        [inner] = pick(parts, path[:1])
-        if part.op == "exists":  # opened, since the equivalent may have more binders
-            variable = part.value.fresh()
-            return exists([variable], within(instance(part, variable), path[1:]))
-        parts[path[0]] = within(inner, path[1:])
-        return rebuilt(part, parts)
+    path: Indices
 
-    return [(within(goal.assertion, step.path), False)]
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        def within(part: Assertion, path: Indices) -> Assertion:
+            if not path:
+                require(part.op in ("call", "wand"), "this is neither a call nor a wand", part)
+                return expanded(part, goal.budget)
+            parts = list(part.parts)
+            [inner] = pick(parts, path[:1])
+            if part.op == "exists":  # opened, since the equivalent may have more binders
+                variable = part.value.fresh()
+                return exists([variable], within(instance(part, variable), path[1:]))
+            parts[path[0]] = within(inner, path[1:])
+            return rebuilt(part, parts)
+
+        return [(within(goal.assertion, self.path), False)]
 
 
-def expose(goal: Denial, step: steps.Expose, _first: object) -> list[Premise]:
+class Expose(ConnectiveRule):
     """G  from  G & absent(x)  and, for each kind of cell,  G without x->ys,  which is strict.
 
     With no address the first premise is  G & emp,  and x is new as well.
+    `address` has a variable, or none for any cell. `fresh` has the rest of each kind.
     """
-    require(len(step.address) <= 1, "there are several addresses", step.address)
-    _require_unbound(step.address)
-    kinds = [k for k in goal.kinds if all(k.sorts[0] is x.sort for x in step.address)]
-    require(len(step.fresh) == len(kinds), "not every kind of cell is covered", kinds)
-    nothing = absent(step.address[0]) if step.address else EMP
-    premises: list[Premise] = [(all_of([goal.assertion, nothing]), False)]
-    for kind, fresh in zip(kinds, step.fresh, strict=True):
-        _require_fresh(goal, fresh, kind.sorts[len(step.address) :], step.address)
-        cell = Atom(kind, step.address + fresh)
-        premises.append((without(goal.assertion, cell, goal.budget), True))
-    return premises
+
+    address: Variables
+    fresh: tuple[Variables, ...]
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        require(len(self.address) <= 1, "there are several addresses", self.address)
+        _require_unbound(self.address)
+        kinds = [k for k in goal.kinds if all(k.sorts[0] is x.sort for x in self.address)]
+        require(len(self.fresh) == len(kinds), "not every kind of cell is covered", kinds)
+        nothing = absent(self.address[0]) if self.address else EMP
+        premises: list[Premise] = [(all_of([goal.assertion, nothing]), False)]
+        for kind, fresh in zip(kinds, self.fresh, strict=True):
+            _require_fresh(goal, fresh, kind.sorts[len(self.address) :], self.address)
+            cell = Atom(kind, self.address + fresh)
+            premises.append((without(goal.assertion, cell, goal.budget), True))
+        return premises
 
 
-def replace(goal: Denial, step: steps.Replace, _first: object) -> list[Premise]:
-    """G[A * C]  from  A & not B  and  G[B * C]."""
-    operands = operands_of(_necessary_part(goal, step.path))
-    return _exchange(goal, step.path, operands, step.operands, (), step.assertion, step.assertion)
+class Replace(ConnectiveRule):
+    """G[A * C]  from  A & not B  and  G[B * C].
+
+    The part at `path`, or these `operands` of it if it is a `sep`, gives way to `assertion`.
+    """
+
+    path: Indices
+    operands: Indices
+    assertion: Assertion
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        operands = operands_of(_necessary_part(goal, self.path))
+        return _exchange(
+            goal, self.path, operands, self.operands, (), self.assertion, self.assertion
+        )
 
 
-def apply(goal: Denial, step: steps.ApplyWand, _first: object) -> list[Premise]:
-    """G[(A -* B) * S * C]  from  S & not A  and  G[B * C]."""
-    operands = operands_of(_necessary_part(goal, step.path))
-    wand = pick(operands, (step.wand, *step.operands))[0]
-    require(wand.op == "wand", "this is not a wand", wand)
-    return _exchange(goal, step.path, operands, step.operands, (step.wand,), *wand.parts)
+class ApplyWand(ConnectiveRule):
+    """G[(A -* B) * S * C]  from  S & not A  and  G[B * C].
+
+    Of the operands of the part at `path`, one is a wand and some supply its antecedent.
+    """
+
+    path: Indices
+    wand: int
+    operands: Indices
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        operands = operands_of(_necessary_part(goal, self.path))
+        wand = pick(operands, (self.wand, *self.operands))[0]
+        require(wand.op == "wand", "this is not a wand", wand)
+        return _exchange(goal, self.path, operands, self.operands, (self.wand,), *wand.parts)
 
 
-def extend(goal: Denial, step: steps.Extend, _first: object) -> list[Premise]:
+class Extend(ConnectiveRule):
     """G & not (A -* B)  from  (G * A) & not B.  The heap grows, so this may lie on no cycle."""
-    [denial] = pick(conjuncts(goal.assertion), [step.conjunct])
-    wand = negate(denial)
-    require(wand.op == "wand", "this does not deny a wand", denial)
-    others = all_of([part for part in conjuncts(goal.assertion) if part is not denial])
-    return [(all_of([sep([others, wand.parts[0]]), negate(wand.parts[1])]), False)]
+
+    conjunct: int
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        [denial] = pick(conjuncts(goal.assertion), [self.conjunct])
+        wand = negate(denial)
+        require(wand.op == "wand", "this does not deny a wand", denial)
+        others = all_of([part for part in conjuncts(goal.assertion) if part is not denial])
+        return [(all_of([sep([others, wand.parts[0]]), negate(wand.parts[1])]), False)]
 
 
-def instance_of(goal: Denial, step: steps.Instance, first: Sequent) -> list[Premise]:
+class Instance(ConnectiveRule):
     """G  from  H,  if G plainly implies H[ys/xs].  That weakens, and closes a cycle."""
-    lemma = nested_in(first)
-    if lemma is None:
-        raise Rejected("the premise is not an assertion", first)
-    require(is_instance(goal, lemma, step.renaming), "the goal is no instance of", lemma.assertion)
-    return [(first, False)]
+
+    renaming: Renaming
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        lemma = nested_in(first)
+        if lemma is None:
+            raise Rejected("the premise is not an assertion", first)
+        require(
+            is_instance(goal, lemma, self.renaming), "the goal is no instance of", lemma.assertion
+        )
+        return [(first, False)]
 
 
 def is_instance(goal: Denial, lemma: Nested, renaming: dict[Var, Var]) -> bool:
@@ -182,34 +246,29 @@ def is_instance(goal: Denial, lemma: Nested, renaming: dict[Var, Var]) -> bool:
     return any(plainly_implies(goal, rename(claim, renaming)) for claim in claims)
 
 
-def flatten(goal: Denial, step: steps.Flatten, _first: object) -> list[Premise]:
-    """G  from  L |- R1 or ... or Rn,  where G implies L and denies each Ri: all symbolic heaps."""
-    supply = list(reversed(step.fresh))
-    sorts: list[Sort] = []
+class Flatten(ConnectiveRule):
+    """G  from  L |- R1 or ... or Rn,  where G implies L and denies each Ri: all symbolic heaps.
 
-    def next_variable(binder: Var) -> Var:
-        sorts.append(binder.sort)
-        _require_fresh(goal, supply[-1:], sorts[-1:])
-        return supply.pop()
+    `fresh` has a variable for each existential of the right side, in order.
+    """
 
-    sequent = flattened(goal.assertion, next_variable)
-    _require_fresh(goal, step.fresh, sorts)
-    return [(sequent, False)]
+    fresh: Variables
+
+    def premises(self, goal: Denial, first: Sequent) -> list[Premise]:
+        supply = list(reversed(self.fresh))
+        sorts: list[Sort] = []
+
+        def next_variable(binder: Var) -> Var:
+            sorts.append(binder.sort)
+            _require_fresh(goal, supply[-1:], sorts[-1:])
+            return supply.pop()
+
+        sequent = flattened(goal.assertion, next_variable)
+        _require_fresh(goal, self.fresh, sorts)
+        return [(sequent, False)]
 
 
-RULES: dict[type[Step], Callable[[Denial, Any, Sequent], list[Premise]]] = {
-    steps.Clash: clash,
-    steps.Cut: cut,
-    steps.Split: split,
-    steps.Instantiate: instantiate,
-    steps.Expand: expand,
-    steps.Expose: expose,
-    steps.Replace: replace,
-    steps.ApplyWand: apply,
-    steps.Extend: extend,
-    steps.Instance: instance_of,
-    steps.Flatten: flatten,
-}
+RULES = tuple(ConnectiveRule.__subclasses__())  # those above, and none that is made later
 
 
 def plainly_implies(goal: Denial, claim: Assertion) -> bool:

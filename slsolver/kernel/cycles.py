@@ -9,8 +9,8 @@ takes out the edges on which the heap shrinks, and gives the traces to `size_cha
 
 from __future__ import annotations
 
-from slsolver.kernel import steps
-from slsolver.kernel.proof import Node
+from slsolver.kernel import rules
+from slsolver.kernel.proof import Indices, Node
 from slsolver.kernel.pure.decider import Meter, require
 from slsolver.kernel.size_change import endless
 
@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.kernel.size_change import Arcs
 
-SAME_ATOMS = (steps.Case, steps.Choose, steps.Weaken, steps.Witness, steps.Unfold)
+SAME_ATOMS = (rules.Case, rules.Choose, rules.Weaken, rules.Witness, rules.Unfold)
 
 
 def check_cycles(strict: dict[Node, list[bool]]) -> None:
@@ -63,25 +63,25 @@ def _traces(node: Node, place: int) -> Arcs:
     A step that is not named here keeps no trace.
     """
     step = node.step
-    if type(step) in SAME_ATOMS or (type(step) is steps.Rewrite and place):
+    if type(step) in SAME_ATOMS or (type(step) is rules.Rewrite and place):
         return _kept(_others(node, ()))
-    if type(step) is steps.Frame:
+    if type(step) is rules.Frame:
         return _kept(_others(node, step.left))
-    if type(step) is steps.Separate:
+    if type(step) is rules.Separate:
         return _kept(step.parts[place].left)
-    if type(step) is steps.Hypothesis:
+    if type(step) is rules.Hypothesis:
         return _kept(_others(node, step.atoms) if place else step.atoms)
-    if type(step) is steps.Induct:
+    if type(step) is rules.Induct:
         others = _others(node, (step.atom,))
         added = range(len(others), len(node.premises[place].sequent.left.atoms))
         return _kept(others) | {(step.atom, new, True) for new in added}
     return frozenset()
 
 
-def _others(node: Node, removed: steps.Indices) -> steps.Indices:
+def _others(node: Node, removed: Indices) -> Indices:
     return tuple(index for index in range(len(node.sequent.left.atoms)) if index not in removed)
 
 
-def _kept(atoms: steps.Indices) -> Arcs:
+def _kept(atoms: Indices) -> Arcs:
     """The premise's left side starts with these atoms of the conclusion."""
     return frozenset((old, new, False) for new, old in enumerate(atoms))

@@ -5,16 +5,13 @@ What a symbolic heap cannot say is weakened to `true` on the left, and is left o
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import islice, product
 
 from slsolver.kernel.terms import formulas
 from slsolver.kernel.terms.assertions import Assertion, as_formula, conjuncts, instance, negate
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, separated
 from slsolver.kernel.terms.symbols import Var
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 MAX_DISJUNCTS = 32  # of one `sep` on the right
 

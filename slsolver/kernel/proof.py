@@ -2,16 +2,36 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.steps import Step
+from collections.abc import Container
+
+from slsolver.kernel.pure.decider import Instances
 from slsolver.kernel.terms.formulas import Formula
 from slsolver.kernel.terms.heaps import Predicate, Sequent
+from slsolver.kernel.terms.symbols import Var
 from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container
+    from typing import dataclass_transform
+else:  # `dataclasses` and `typing` take longer to load than most problems take to solve
 
-    from slsolver.kernel.pure.decider import Instances
+    def dataclass_transform():
+        return lambda kind: kind
+
+
+Indices = tuple[int, ...]  # atoms, formulas and cases are named by their position, from 0
+Variables = tuple[Var, ...]
+
+
+@dataclass_transform()
+class Step:
+    """The use of a rule. Its annotations are its arguments, and its layout in a certificate."""
+
+    def __init__(self, *values: object, **named: object) -> None:
+        fields = type(self).__annotations__
+        vars(self).update(zip(fields, values, strict=False), **named)
+        if vars(self).keys() != fields.keys():
+            raise TypeError(f"{type(self).__name__} takes {', '.join(fields)}")
 
 
 class Node:

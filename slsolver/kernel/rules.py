@@ -1,4 +1,4 @@
-"""The inference rules. `premises_of(goal, step, lemma)` is the whole interface.
+"""The inference rules. Each is a class, and `premises_of` applies an instance of one.
 
 A rule turns a counter-model of its conclusion into a counter-model of one of its premises, on a
 heap that is no larger. A premise is *strict* if that heap is smaller. In the pictures, F is the
@@ -9,8 +9,8 @@ The rules rely on every sequent being well formed, which `check.py` sees to.
 
 from __future__ import annotations
 
-from slsolver.kernel import steps
 from slsolver.kernel.facts import facts, never_allocates, part, placed, size_of_atom
+from slsolver.kernel.proof import Indices, Step, Variables
 from slsolver.kernel.pure.decider import Rejected, require
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.terms.expressions import Apply, Expression, substitute, sum_of
@@ -38,13 +38,14 @@ from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, INTEGER, Sort, Va
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Mapping, Sequence
-    from typing import Any, TypeVar
+    from collections.abc import Iterable, Mapping, Sequence
+    from typing import TypeVar
 
     from slsolver.kernel.pure.decider import Decider, Facts
 
     Item = TypeVar("Item")
 
+Formulas = tuple[Formula, ...]
 Premises = list[tuple[Sequent, bool]]  # each with whether it is strict
 
 
@@ -79,20 +80,28 @@ class Conclusion:
         return self.sequent.right[0]
 
 
-def premises_of(goal: Conclusion, step: steps.Step, lemma: Sequent | None = None) -> Premises:
+class HeapRule(Step):
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        raise NotImplementedError
+
+
+def premises_of(goal: Conclusion, step: Step, lemma: Sequent | None = None) -> Premises:
     """What remains to be proved. `lemma` is the first premise, for the rules that cite one."""
-    require(type(step) in RULES, "this rule is not for symbolic heaps", goal.sequent)
-    return RULES[type(step)](goal, step, lemma)
+    if type(step) not in RULES or not isinstance(step, HeapRule):
+        raise Rejected("this rule is not for symbolic heaps", goal.sequent)
+    return step.premises(goal, lemma)
 
 
-def axiom(goal: Conclusion, _step: steps.Axiom, _lemma: object) -> Premises:
+class Axiom(HeapRule):
     """emp |- exists x. emp & p      S |- exists x. true & p      if F => exists x. p
 
     Calls that never allocate count as emp. With no such disjunct, F must be contradictory.
     """
-    claim = pure_ways(goal.sequent)
-    require(goal.context.implies(claim), "the right side does not follow", goal.sequent)
-    return []
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        claim = pure_ways(goal.sequent)
+        require(goal.context.implies(claim), "the right side does not follow", goal.sequent)
+        return []
 
 
 def pure_ways(sequent: Sequent) -> Formula:
@@ -105,174 +114,250 @@ def pure_ways(sequent: Sequent) -> Formula:
     return disjunction(ways)
 
 
-def case(goal: Conclusion, step: steps.Case, _lemma: object) -> Premises:
+class Case(HeapRule):
     """From  L & p |- R  and  L & not p |- R."""
-    sides = (step.formula, step.formula.negate())
-    return [(_grown(goal, (), SymbolicHeap((), (side,))), False) for side in sides]
+
+    formula: Formula
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        sides = (self.formula, self.formula.negate())
+        return [(_grown(goal, (), SymbolicHeap((), (side,))), False) for side in sides]
 
 
-def choose(goal: Conclusion, step: steps.Choose, _lemma: object) -> Premises:
+class Choose(HeapRule):
     """L |- R1 or ... or Rn  from  L |- Ri."""
-    return [(Sequent(goal.left, tuple(pick(goal.sequent.right, [step.disjunct]))), False)]
+
+    disjunct: int
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        return [(Sequent(goal.left, tuple(pick(goal.sequent.right, [self.disjunct]))), False)]
 
 
-def weaken(goal: Conclusion, step: steps.Weaken, _lemma: object) -> Premises:
+class Weaken(HeapRule):
     """S & p |- R  from  S[y/x] & q |- R[y/x],  if F => x = y and F => exists new variables. q."""
-    require_sorted(step.renaming)
-    _require_implied(goal, [equal(old, new) for old, new in step.renaming.items()])
-    left = SymbolicHeap(tuple([atom.rename(step.renaming) for atom in goal.left.atoms]), step.pure)
-    old = goal.sequent.free_variables()
-    new = {v: None for p in step.pure for v in p.variables if v not in old and not v.is_nil}
-    whole = part(range(len(left.atoms)))
-    claims = [placed(formula, {}, whole) for formula in step.pure]
-    _require_implied(goal, _hiding(new, claims))
-    return [(Sequent(left, tuple([r.rename(step.renaming) for r in goal.sequent.right])), False)]
+
+    renaming: Renaming
+    pure: Formulas
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        require_sorted(self.renaming)
+        _require_implied(goal, [equal(old, new) for old, new in self.renaming.items()])
+        left = SymbolicHeap(
+            tuple([atom.rename(self.renaming) for atom in goal.left.atoms]), self.pure
+        )
+        old = goal.sequent.free_variables()
+        new = {v: None for p in self.pure for v in p.variables if v not in old and not v.is_nil}
+        whole = part(range(len(left.atoms)))
+        claims = [placed(formula, {}, whole) for formula in self.pure]
+        _require_implied(goal, _hiding(new, claims))
+        return [
+            (Sequent(left, tuple([r.rename(self.renaming) for r in goal.sequent.right])), False)
+        ]
 
 
-def witness(goal: Conclusion, step: steps.Witness, _lemma: object) -> Premises:
+class Witness(HeapRule):
     """L |- exists x, y, z. S & p  from  L |- exists y. S[t/x] & q,
 
     if F & q => exists z. p[t/x].
     """
-    right = goal.right
-    bound = set(right.bound)
-    require(bound.issuperset(step.renaming), "a witness replaces a free variable", step.renaming)
-    require(bound.issuperset(step.bound), "a free variable becomes bound", step.bound)
-    require_sorted(step.renaming)
-    renamed = right.rename(step.renaming)
-    new = SymbolicHeap(renamed.atoms, step.pure, step.bound)
-    kept = new.variables()
-    owed = [formula for formula in renamed.pure if formula not in step.pure]
-    if owed:
-        hidden = {variable: None for variable in right.bound if variable not in kept}
-        claim = conjunction(_hiding(hidden, owed))
-        context = goal.context.assume(step.pure) if step.pure else goal.context
-        require(context.implies(claim), "an obligation is dropped", claim)
-    return [(Sequent(goal.left, (new,)), False)]
+
+    renaming: Renaming
+    pure: Formulas
+    bound: Variables
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        right = goal.right
+        bound = set(right.bound)
+        require(
+            bound.issuperset(self.renaming), "a witness replaces a free variable", self.renaming
+        )
+        require(bound.issuperset(self.bound), "a free variable becomes bound", self.bound)
+        require_sorted(self.renaming)
+        renamed = right.rename(self.renaming)
+        new = SymbolicHeap(renamed.atoms, self.pure, self.bound)
+        kept = new.variables()
+        owed = [formula for formula in renamed.pure if formula not in self.pure]
+        if owed:
+            hidden = {variable: None for variable in right.bound if variable not in kept}
+            claim = conjunction(_hiding(hidden, owed))
+            context = goal.context.assume(self.pure) if self.pure else goal.context
+            require(context.implies(claim), "an obligation is dropped", claim)
+        return [(Sequent(goal.left, (new,)), False)]
 
 
-def induct(goal: Conclusion, step: steps.Induct, _lemma: object) -> Premises:
-    """L * P(x) |- R  from  L * C(x) |- R  for each case C of P."""
-    atom, cases = _definition(goal.left, step.atom)
-    require(len(step.fresh) == len(cases), "not every case is covered", atom)
-    premises = []
-    for body, fresh in zip(cases, step.fresh, strict=True):
-        _require_fresh(goal, fresh, body.bound)
-        premises.append((_grown(goal, [step.atom], instantiate(atom, body, fresh)), False))
-    return premises
+class Induct(HeapRule):
+    """L * P(x) |- R  from  L * C(x) |- R  for each case C of P.
+
+    `fresh` has the new variables of each case.
+    """
+
+    atom: int
+    fresh: tuple[Variables, ...]
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        atom, cases = _definition(goal.left, self.atom)
+        require(len(self.fresh) == len(cases), "not every case is covered", atom)
+        premises = []
+        for body, fresh in zip(cases, self.fresh, strict=True):
+            _require_fresh(goal, fresh, body.bound)
+            premises.append((_grown(goal, [self.atom], instantiate(atom, body, fresh)), False))
+        return premises
 
 
-def unfold(goal: Conclusion, step: steps.Unfold, _lemma: object) -> Premises:
+class Unfold(HeapRule):
     """L |- R * P(x)  from  L |- R * C(x)  for one case C of P."""
-    right = goal.right
-    atom, cases = _definition(right, step.atom)
-    [body] = pick(cases, [step.case])
-    _require_fresh(goal, step.fresh, body.bound, right.bound)
-    body = instantiate(atom, body, step.fresh)
-    atoms = _without(right.atoms, [step.atom]) + body.atoms
-    new = SymbolicHeap(atoms, conjuncts(right.pure + body.pure), right.bound + step.fresh)
-    return [(Sequent(goal.left, (new,)), False)]
+
+    atom: int
+    case: int
+    fresh: Variables
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        right = goal.right
+        atom, cases = _definition(right, self.atom)
+        [body] = pick(cases, [self.case])
+        _require_fresh(goal, self.fresh, body.bound, right.bound)
+        body = instantiate(atom, body, self.fresh)
+        atoms = _without(right.atoms, [self.atom]) + body.atoms
+        new = SymbolicHeap(atoms, conjuncts(right.pure + body.pure), right.bound + self.fresh)
+        return [(Sequent(goal.left, (new,)), False)]
 
 
-def frame(goal: Conclusion, step: steps.Frame, _lemma: object) -> Premises:
-    """S * A(x) & p |- R * A(y)  from  S & q |- R & x = y,  if F => q, said of S."""
-    right = goal.right
-    require(len(step.left) == len(step.right), "the atoms are not in pairs", step.left)
-    pure = list(right.pure)
-    pairs = zip(pick(goal.left.atoms, step.left), pick(right.atoms, step.right), strict=True)
-    for mine, theirs in pairs:
-        pure += _equalities(mine, theirs)
-    rest = _without(range(len(goal.left.atoms)), step.left)
-    new = SymbolicHeap(_without(right.atoms, step.right), conjuncts(pure), right.bound)
-    return [(Sequent(_sub_heap(goal, rest, step.pure, step.shrinks), (new,)), step.shrinks)]
+class Frame(HeapRule):
+    """S * A(x) & p |- R * A(y)  from  S & q |- R & x = y,  if F => q, said of S.
+
+    `left[i]` goes with `right[i]`. `shrinks` claims that they hold at least one cell.
+    """
+
+    left: Indices
+    right: Indices
+    pure: Formulas
+    shrinks: bool
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        right = goal.right
+        require(len(self.left) == len(self.right), "the atoms are not in pairs", self.left)
+        pure = list(right.pure)
+        pairs = zip(pick(goal.left.atoms, self.left), pick(right.atoms, self.right), strict=True)
+        for mine, theirs in pairs:
+            pure += _equalities(mine, theirs)
+        rest = _without(range(len(goal.left.atoms)), self.left)
+        new = SymbolicHeap(_without(right.atoms, self.right), conjuncts(pure), right.bound)
+        return [(Sequent(_sub_heap(goal, rest, self.pure, self.shrinks), (new,)), self.shrinks)]
 
 
-def separate(goal: Conclusion, step: steps.Separate, _lemma: object) -> Premises:
+class Part(Step):
+    """One premise of `Separate`: its atoms, its share of the right pure part, its assumptions."""
+
+    left: Indices
+    right: Indices
+    obligations: Indices
+    pure: Formulas
+    shrinks: bool
+
+
+class Separate(HeapRule):
     """S1 * S2 & p |- R1 * R2  from  each Si & qi |- Ri,  if F => qi, said of Si."""
-    right, parts = goal.right, step.parts
-    for whole, shares in (
-        (goal.left.atoms, [index for share in parts for index in share.left]),
-        (right.atoms, [index for share in parts for index in share.right]),
-        (right.pure, [index for share in parts for index in share.obligations]),
-    ):
-        require(sorted(shares) == list(range(len(whole))), "the parts are no partition", whole)
-    premises: Premises = []
-    taken: set[Var] = set()
-    for share in parts:
-        atoms, pure = pick(right.atoms, share.right), pick(right.pure, share.obligations)
-        used = SymbolicHeap(tuple(atoms), tuple(pure)).variables()
-        bound = tuple([variable for variable in right.bound if variable in used])
-        require(taken.isdisjoint(bound), "two parts share an existential", bound)
-        taken.update(bound)
-        left = _sub_heap(goal, share.left, share.pure, share.shrinks)
-        new = SymbolicHeap(tuple(atoms), tuple(pure), bound)
-        premises.append((Sequent(left, (new,)), share.shrinks))
-    return premises
+
+    parts: tuple[Part, ...]
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        right, parts = goal.right, self.parts
+        for whole, shares in (
+            (goal.left.atoms, [index for share in parts for index in share.left]),
+            (right.atoms, [index for share in parts for index in share.right]),
+            (right.pure, [index for share in parts for index in share.obligations]),
+        ):
+            require(sorted(shares) == list(range(len(whole))), "the parts are no partition", whole)
+        premises: Premises = []
+        taken: set[Var] = set()
+        for share in parts:
+            atoms, pure = pick(right.atoms, share.right), pick(right.pure, share.obligations)
+            used = SymbolicHeap(tuple(atoms), tuple(pure)).variables()
+            bound = tuple([variable for variable in right.bound if variable in used])
+            require(taken.isdisjoint(bound), "two parts share an existential", bound)
+            taken.update(bound)
+            left = _sub_heap(goal, share.left, share.pure, share.shrinks)
+            new = SymbolicHeap(tuple(atoms), tuple(pure), bound)
+            premises.append((Sequent(left, (new,)), share.shrinks))
+        return premises
 
 
-def hypothesis(goal: Conclusion, step: steps.Hypothesis, lemma: Sequent | None) -> Premises:
+class Hypothesis(HeapRule):
     """L * S' |- R  from  S & p |- H1 or ... or Hn  and  each L * Hi' |- R,  if F => p', said of S'.
 
     The prime is a substitution. The edge to the hypothesis is strict if L holds a cell.
+    The first premise is the hypothesis. `fresh` has the new variables of each disjunct.
     """
-    assert lemma is not None
-    require_sorted(step.renaming)
-    require(len(step.atoms) == len(lemma.left.atoms), "the hypothesis has other atoms", lemma)
-    for mine, theirs in zip(pick(goal.left.atoms, step.atoms), lemma.left.atoms, strict=True):
-        _require_implied(goal, _equalities(mine, theirs.rename(step.renaming)))
-    guard = tuple([formula.rename(step.renaming) for formula in lemma.left.pure])
-    _sub_heap(goal, step.atoms, guard, step.shrinks)
-    require(len(step.fresh) == len(lemma.right), "not every disjunct is covered", lemma)
-    instance = [step.renaming.get(variable, variable) for variable in lemma.free_variables()]
-    premises = [(lemma, step.shrinks)]
-    for heap, fresh in zip(lemma.right, step.fresh, strict=True):
-        _require_fresh(goal, fresh, heap.bound, instance)
-        renaming = step.renaming | dict(zip(heap.bound, fresh, strict=True))
-        premises.append((_grown(goal, step.atoms, heap.rename(renaming)), False))
-    return premises
+
+    renaming: Renaming
+    atoms: Indices
+    fresh: tuple[Variables, ...]
+    shrinks: bool
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        assert lemma is not None
+        require_sorted(self.renaming)
+        require(len(self.atoms) == len(lemma.left.atoms), "the hypothesis has other atoms", lemma)
+        for mine, theirs in zip(pick(goal.left.atoms, self.atoms), lemma.left.atoms, strict=True):
+            _require_implied(goal, _equalities(mine, theirs.rename(self.renaming)))
+        guard = tuple([formula.rename(self.renaming) for formula in lemma.left.pure])
+        _sub_heap(goal, self.atoms, guard, self.shrinks)
+        require(len(self.fresh) == len(lemma.right), "not every disjunct is covered", lemma)
+        instance = [self.renaming.get(variable, variable) for variable in lemma.free_variables()]
+        premises = [(lemma, self.shrinks)]
+        for heap, fresh in zip(lemma.right, self.fresh, strict=True):
+            _require_fresh(goal, fresh, heap.bound, instance)
+            renaming = self.renaming | dict(zip(heap.bound, fresh, strict=True))
+            premises.append((_grown(goal, self.atoms, heap.rename(renaming)), False))
+        return premises
 
 
-def rewrite(goal: Conclusion, step: steps.Rewrite, lemma: Sequent | None) -> Premises:
-    """L |- R * B'  from  A |- B  and  L |- R * A',  where the prime is a substitution."""
-    assert lemma is not None
-    right = goal.right
-    require_sorted(step.renaming)
-    require(not lemma.left.pure, "the lemma has a guard", lemma)
-    require(len(lemma.right) == 1 and not lemma.right[0].bound, "the lemma has choices", lemma)
-    target = tuple(pick(right.atoms, [step.atom]))
-    require(lemma.right[0].rename(step.renaming).atoms == target, "the lemma does not fit", lemma)
-    atoms = _without(right.atoms, [step.atom]) + lemma.left.rename(step.renaming).atoms
-    new = SymbolicHeap(atoms, right.pure, right.bound)
-    return [(lemma, False), (Sequent(goal.left, (new,)), False)]
+class Rewrite(HeapRule):
+    """L |- R * B'  from  A |- B  and  L |- R * A',  where the prime is a substitution.
+
+    The first premise is a lemma from one atom to one atom.
+    """
+
+    renaming: Renaming
+    atom: int
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        assert lemma is not None
+        right = goal.right
+        require_sorted(self.renaming)
+        require(not lemma.left.pure, "the lemma has a guard", lemma)
+        require(len(lemma.right) == 1 and not lemma.right[0].bound, "the lemma has choices", lemma)
+        target = tuple(pick(right.atoms, [self.atom]))
+        require(
+            lemma.right[0].rename(self.renaming).atoms == target, "the lemma does not fit", lemma
+        )
+        atoms = _without(right.atoms, [self.atom]) + lemma.left.rename(self.renaming).atoms
+        new = SymbolicHeap(atoms, right.pure, right.bound)
+        return [(lemma, False), (Sequent(goal.left, (new,)), False)]
 
 
-def value_induction(goal: Conclusion, step: steps.ValueInduction, _lemma: object) -> Premises:
-    """L |- R  from  L & forall x, y. p |- R,  if F => each case of an induction on x."""
-    law = step.law
-    if not isinstance(law, Constraint) or not law.positive or law.expression.op != "forall":
-        raise Rejected("the law is not universal", law)
-    require(is_well_sorted(law.expression), "ill sorted", law)
-    [variable] = pick(law.expression.value, [step.variable])
-    require(variable.sort.kind in (INTEGER, DATATYPE), "there is no induction on", variable)
-    for hypotheses, claim in induction_cases(law.expression, variable):
-        require(goal.context.assume(hypotheses).implies(claim), "this case fails", claim)
-    return [(_grown(goal, (), SymbolicHeap((), (law,))), False)]
+class ValueInduction(HeapRule):
+    """L |- R  from  L & forall x, y. p |- R,  if F => each case of an induction on x.
+
+    `law` is a `forall`, proved by induction on its variable at this position.
+    """
+
+    law: Formula
+    variable: int
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        law = self.law
+        if not isinstance(law, Constraint) or not law.positive or law.expression.op != "forall":
+            raise Rejected("the law is not universal", law)
+        require(is_well_sorted(law.expression), "ill sorted", law)
+        [variable] = pick(law.expression.value, [self.variable])
+        require(variable.sort.kind in (INTEGER, DATATYPE), "there is no induction on", variable)
+        for hypotheses, claim in induction_cases(law.expression, variable):
+            require(goal.context.assume(hypotheses).implies(claim), "this case fails", claim)
+        return [(_grown(goal, (), SymbolicHeap((), (law,))), False)]
 
 
-RULES: dict[type[steps.Step], Callable[[Conclusion, Any, Sequent | None], Premises]] = {
-    steps.Axiom: axiom,
-    steps.Case: case,
-    steps.Choose: choose,
-    steps.Weaken: weaken,
-    steps.Witness: witness,
-    steps.Induct: induct,
-    steps.Unfold: unfold,
-    steps.Frame: frame,
-    steps.Separate: separate,
-    steps.Hypothesis: hypothesis,
-    steps.Rewrite: rewrite,
-    steps.ValueInduction: value_induction,
-}
+RULES = tuple(HeapRule.__subclasses__())  # those above, and none that is made later
 
 
 def _require_implied(goal: Conclusion, claims: Iterable[Formula]) -> None:

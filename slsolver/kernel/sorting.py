@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
 from slsolver.kernel.terms.operators import OPERATORS, SPATIAL, VARIADIC, Operator
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var, applied, match
 from slsolver.kernel.terms.walks import with_definitions
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 
 def is_well_sorted(formula: Apply) -> bool:

@@ -10,17 +10,13 @@ from slsolver.kernel.evaluator.residuals import literal, negate
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear
 from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap, predicates_of
-from slsolver.kernel.terms.model import HeapModel, samples
+from slsolver.kernel.terms.model import HeapModel, Value, samples
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
+from slsolver.logic.budget import Budget
 from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES
 from slsolver.pure.hints.advisor import Advisor
 from slsolver.pure.solver import PureSolver
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from slsolver.kernel.terms.model import Value
-    from slsolver.logic.budget import Budget
 
 
 def example(counter: Predicate, nils: dict[Var, int], budget: Budget) -> list[int] | None:

@@ -10,7 +10,7 @@ The recursion is written with generators, `result = yield f(x)`, so the search c
 
 from __future__ import annotations
 
-from slsolver.kernel.steps import Hypothesis, Induct, Rewrite
+from slsolver.kernel.rules import Hypothesis, Induct, Rewrite
 from slsolver.kernel.terms.heaps import Sequent, Symbol, predicates_of
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.parameters import (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.steps import Weaken
+from slsolver.kernel.rules import Weaken
 from slsolver.kernel.terms.formulas import conjuncts
 from slsolver.prove.moves import Move, Risk
 from slsolver.prove.remembering import remembered

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from slsolver.analysis.matching.pairing import pairings
-from slsolver.kernel.steps import Frame
+from slsolver.kernel.rules import Frame
 from slsolver.kernel.terms.formulas import (
     Formula,
     conjunction,
@@ -15,10 +17,6 @@ from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.prove.goals import Goal
 from slsolver.prove.remembering import remembered
 from slsolver.pure.quantifiers import eliminate
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Sequence
 
 Pairs = list[tuple[int, int]]  # positions on the left and on the right
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from slsolver.kernel import rules
 from slsolver.kernel.facts import facts
-from slsolver.kernel.proof import Node
-from slsolver.kernel.steps import Axiom, Hypothesis, Induct, Step, Unfold, Witness
+from slsolver.kernel.proof import Node, Step
+from slsolver.kernel.rules import Axiom, Hypothesis, Induct, Unfold, Witness
 from slsolver.kernel.terms.formulas import Linear, holds
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.prove.alignment import Alignment

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 
 from slsolver.prove import cite, cut, derive, generalise, match, split
@@ -9,8 +10,6 @@ from slsolver.prove.moves import Attempt, Move, Score
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from slsolver.prove.moves import Tactic
 
 # What a tactic needs. It is skipped where one of its needs is not met.

@@ -7,8 +7,7 @@ after    tree(z) & y = nil |- tree(z)
 from __future__ import annotations
 
 from slsolver.kernel.facts import never_allocates
-from slsolver.kernel.rules import pure_ways
-from slsolver.kernel.steps import Weaken, Witness
+from slsolver.kernel.rules import Weaken, Witness, pure_ways
 from slsolver.kernel.terms.formulas import (
     FALSE,
     Formula,

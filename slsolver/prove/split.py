@@ -9,9 +9,11 @@ it, so that aliasing and order cost nothing where they do not matter.
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 from slsolver.analysis.equations import halves
 from slsolver.analysis.matching import Matcher, pairings
-from slsolver.kernel.steps import Case
+from slsolver.kernel.rules import Case
 from slsolver.kernel.terms.formulas import (
     Equal,
     Formula,
@@ -29,10 +31,6 @@ from slsolver.prove.framing import Pairs, close_by_framing, framing_claim
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.guides import first_matches, guide
 from slsolver.prove.moves import Attempt, Move, Risk
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
 
 
 def on(attempt: Attempt, facts: Sequence[Formula], cost: int = 1) -> Iterator[Move]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.formulas import (
     Formula,
@@ -15,10 +17,6 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.pure.theories.theory import summands
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
 
 _ABSTRACT = Sort("abstract")  # for the values of every theory, and for truth values
 

@@ -8,13 +8,10 @@ finite, so no widening is needed.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 from slsolver.kernel.terms.formulas import Linear, linear
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
-
-    from slsolver.kernel.terms.symbols import Var
+from slsolver.kernel.terms.symbols import Var
 
 Vector = list[int]
 

@@ -10,6 +10,7 @@ something it says so, and the caller asks the back end.
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Container, Iterable
 from math import inf, prod
 
 from slsolver.kernel.terms.formulas import (
@@ -23,10 +24,6 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import INDEXED_ROWS, MAX_ROWS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Container, Iterable
 
 Trail = list[tuple[Var, list[Linear]]]  # eliminated variables, each with the rows that it must meet
 

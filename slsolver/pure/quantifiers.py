@@ -5,6 +5,8 @@ exists u, k. u = x & u != y & i < k & k < j     becomes     x != y & i + 2 <= j
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from slsolver.kernel.terms.formulas import (
     FALSE,
     Equal,
@@ -18,10 +20,6 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.symbols import Sort, Var, is_infinite
 from slsolver.pure.linear import NoSolution, project, sides
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Container
 
 MAX_SPLITS = 5  # nested case splits, each of which copies the formula
 

@@ -6,10 +6,9 @@ proof is cited as a lemma and an old model is renamed, and the kernel checks bot
 
 from __future__ import annotations
 
-from slsolver.kernel.proof import Node, Proof
+from slsolver.kernel.proof import Node, Proof, Step
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import premises_of
-from slsolver.kernel.steps import Axiom, Choose, Frame, Hypothesis, Step, Witness
+from slsolver.kernel.rules import Axiom, Choose, Frame, Hypothesis, Witness, premises_of
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.parameters import MAX_PRECEDENT_SIZE, MAX_PRECEDENTS

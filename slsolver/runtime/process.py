@@ -6,10 +6,7 @@ import gc
 import os
 import sys
 import threading
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from collections.abc import Callable
 
 if sys.platform != "win32":
     import resource

@@ -7,6 +7,8 @@ A `let` becomes sharing, and a `match` testers and selectors:
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from slsolver.kernel.terms.symbols import BOOL, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import subterms
 from slsolver.syntax.inference import UNCLEAR, coerce
@@ -27,8 +29,6 @@ from slsolver.syntax.sorts import counterpart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-
     from slsolver.kernel.terms.walks import Recursive
 
 _WILDCARD = "_"

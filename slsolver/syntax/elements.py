@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
 from itertools import repeat
 
-from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence
+from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value
 from slsolver.kernel.terms.problem import Problem
-from slsolver.kernel.terms.symbols import Term
+from slsolver.kernel.terms.symbols import Sort, Term, Var
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax.namespace import element_number
 from slsolver.syntax.sorts import table_sorts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Collection, Iterable
-
-    from slsolver.kernel.terms.model import Value
-    from slsolver.kernel.terms.symbols import Sort, Var
     from slsolver.kernel.terms.walks import Recursive
 
 

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import os
 
+from slsolver.kernel.terms.problem import Problem
 from slsolver.syntax.smtlib import read_problem
 from slsolver.syntax.source import read_text
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from slsolver.kernel.terms.problem import Problem
 
 
 def is_infix(path: str | os.PathLike[str]) -> bool:

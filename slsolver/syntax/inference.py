@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from slsolver.kernel.terms.symbols import Sort, Term, match
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt
@@ -10,8 +12,6 @@ from slsolver.syntax.sorts import parameters_of, substitute
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-
     from slsolver.kernel.terms.walks import Recursive
 
 # The sort of a stand-in, which `coerce` replaces. Its `value` is a function from the sort that is

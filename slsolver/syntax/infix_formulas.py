@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from slsolver.kernel.terms.symbols import BOOL, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import run
+from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_sorts import find, unify, unknown
 from slsolver.syntax.infix_terms import FUNCTIONS, InfixTerms
 from slsolver.syntax.infix_tree import Tree, is_term, nest
+from slsolver.syntax.infix_words import Token
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from slsolver.kernel.terms.walks import Recursive
-    from slsolver.syntax.errors import InputError
-    from slsolver.syntax.infix_words import Token
 
 _CONNECTIVES = {
     "exists": "exists",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from slsolver.kernel.terms.symbols import (
     BAG,
     BOOLEAN,
@@ -11,18 +13,13 @@ from slsolver.kernel.terms.symbols import (
     INTEGER,
     SEQUENCE,
     SET,
+    Position,
     Sort,
     Term,
     Var,
     applied,
 )
 from slsolver.syntax.limits import MAX_SORT_SIZE
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from slsolver.kernel.terms.symbols import Position
 
 # In the order of preference, for a sort that is left open.
 _WORDS = {

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_words import Token
 from slsolver.syntax.limits import MAX_DEPTH
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Container
 
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=", "in", "notin", "subset")
 _ARITHMETIC = ("+", "++", "-", "times", "/", "%", "negate")

@@ -8,16 +8,12 @@ What is printed must mean the same when it is sent back. After `(declare-fun mod
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.symbols import DATATYPE, DECLARED
+from collections.abc import Hashable, Iterable, Mapping
+
+from slsolver.kernel.terms.symbols import DATATYPE, DECLARED, Sort
 from slsolver.syntax.operators import OPERATORS
 from slsolver.syntax.sexpr import BUILT_IN, is_numeral, quote
 from slsolver.syntax.theories import THEORY_OPERATORS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Hashable, Iterable, Mapping
-
-    from slsolver.kernel.terms.symbols import Sort
 
 ASTRAL, OF_2014, OF_2018 = "astral", "2014", "2018"
 BUILT_IN_NAMES = frozenset(

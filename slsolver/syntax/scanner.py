@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_DEPTH, MAX_SIZE
 from slsolver.syntax.sexpr import COLUMN_BITS, Expr, atom_of, excerpt
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
 
 
 def read_commands(pieces: Iterable[str], name: str) -> Iterator[Expr | InputError]:

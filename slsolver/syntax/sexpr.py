@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
+from slsolver.kernel.terms.symbols import Position
 from slsolver.syntax.errors import InputError
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Container
-
-    from slsolver.kernel.terms.symbols import Position
 
 DIGITS = "0123456789"
 _SYMBOL_CHARACTERS = (

@@ -5,6 +5,8 @@ Terms nest deeper than Python's stack allows, so what reads a subterm is a gener
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import run
@@ -28,16 +30,21 @@ from slsolver.syntax.sexpr import (
     symbol_at,
     unquote,
 )
-from slsolver.syntax.signature import Field, Footprint, Signature, Withheld, arity_of, withheld
+from slsolver.syntax.signature import (
+    Field,
+    Footprint,
+    Meaning,
+    Signature,
+    Withheld,
+    arity_of,
+    withheld,
+)
 from slsolver.syntax.sorts import counterpart
 from slsolver.syntax.theories import THEORY_OPERATORS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-
     from slsolver.kernel.terms.walks import Recursive
-    from slsolver.syntax.signature import Meaning
 
 _NILS, _EMPS = ("nil", "sep.nil"), ("emp", "sep.emp")
 

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 
 from slsolver.kernel.terms.problem import Problem
+from slsolver.logic.queries import FrameQuery
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import Script, command_name
 from slsolver.syntax.sexpr import Refusal
 from slsolver.syntax.source import decode_file, split_text
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from slsolver.logic.queries import FrameQuery
 
 CHECKS = ("check-sat", "check-sat-assuming")
 INERT = ("get-", "set-info", "set-option", "echo", "labels")  # they leave the problem as it is

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator, Mapping
+
 from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
@@ -16,10 +18,6 @@ from slsolver.kernel.terms.symbols import (
     applied,
     sorts_in,
 )
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Mapping
 
 
 class AppliedSort(Sort):

@@ -5,14 +5,11 @@ from __future__ import annotations
 import codecs
 import json
 import os
+from collections.abc import Callable, Iterable, Iterator
 from io import IncrementalNewlineDecoder
 
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_SIZE
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
 
 CHUNK = 2**16
 _STRAY_BYTES = "slsolver.windows-1252"

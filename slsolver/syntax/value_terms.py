@@ -7,17 +7,15 @@ Only an element of a declared sort stays a `value` term.
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.model import FiniteMap, Sequence
-from slsolver.kernel.terms.symbols import BAG, BOOL, INT, Term
+from collections.abc import Iterable
+
+from slsolver.kernel.terms.model import FiniteMap, Sequence, Value
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, Sort, Term
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax.sorts import table_sorts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from slsolver.kernel.terms.model import Value
-    from slsolver.kernel.terms.symbols import Sort
     from slsolver.kernel.terms.walks import Recursive
 
 

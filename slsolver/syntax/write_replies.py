@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from slsolver.kernel.terms.model import HeapModel, Value
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import Sort, Term
 from slsolver.kernel.terms.walks import run, subterms
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
@@ -10,11 +15,6 @@ from slsolver.syntax.write_terms import TermWriter, own_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from slsolver.kernel.terms.model import HeapModel, Value
-    from slsolver.kernel.terms.problem import Function, Problem
-    from slsolver.kernel.terms.symbols import Sort, Term
     from slsolver.kernel.terms.walks import Recursive
 
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT
+from collections.abc import Iterator
+
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term
 from slsolver.kernel.terms.walks import run, subterms
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace
 from slsolver.syntax.sorts import BUILT_IN_SORTS, parts, reachable
@@ -10,10 +13,6 @@ from slsolver.syntax.write_terms import TermWriter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from slsolver.kernel.terms.problem import Function, Problem
-    from slsolver.kernel.terms.symbols import Sort, Term
     from slsolver.kernel.terms.walks import Recursive
 
 _COMMAND_NAMES = ("assert", "echo", "exit", "pop", "push", "reset")  # SMT-LIB reserves them

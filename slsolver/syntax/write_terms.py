@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.symbols import Sort, Term, Var
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax.namespace import Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
@@ -11,7 +12,6 @@ from slsolver.syntax.value_terms import term_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from slsolver.kernel.terms.symbols import Sort, Term, Var
     from slsolver.kernel.terms.walks import Recursive
 
 _ASSOCIATIVE = ("and", "or", "sep", "+", "*")

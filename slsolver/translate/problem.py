@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+
+from slsolver.kernel.pure.decider import Decider
+from slsolver.kernel.terms.heaps import Cell
+from slsolver.kernel.terms.model import HeapModel, Value
+from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.symbols import Var
 from slsolver.kernel.translation.heaps import HeapTranslator
 from slsolver.kernel.translation.vocabulary import OutsideFragment, Vocabulary
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.decode import decode
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
-
-    from slsolver.kernel.pure.decider import Decider
-    from slsolver.kernel.terms.heaps import Cell
-    from slsolver.kernel.terms.model import HeapModel, Value
-    from slsolver.kernel.terms.problem import Problem
-    from slsolver.kernel.terms.symbols import Var
 
 MIN_CAPACITY = 512  # functions kept between queries
 

@@ -1,5 +1,7 @@
 """A solver changes nothing in the program that uses it, and needs nothing of it."""
 
+import importlib
+import pkgutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -115,3 +117,10 @@ def test_a_deep_term(claim, opening, core, verdict):
         result = solver.check(slsolver.parse(f"{declarations}(assert {formula})(check-sat)"))
         assert (result.verdict, result.reason) == (verdict, "")
         assert result.explain() and result.certificate()
+
+
+def test_every_module_loads():
+    """mypy accepts a name that exists only under `TYPE_CHECKING`, and many modules load late."""
+    modules = pkgutil.walk_packages(slsolver.__path__, "slsolver.")
+    names = [module.name for module in modules if not module.name.endswith("__main__")]
+    assert [importlib.import_module(name).__name__ for name in names] == names

@@ -8,7 +8,7 @@ from slsolver.explain import graph, models
 from slsolver.explain.graph import to_dot
 from slsolver.explain.notation import Notation, UserNames
 from slsolver.explain.text import explain
-from slsolver.kernel import steps
+from slsolver.kernel import rules
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.terms.formulas import TRUE
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
@@ -54,7 +54,7 @@ def skeleton(*rows):
     return Outcome("unsat", proof=Proof((nodes[0],), {}))
 
 
-SPLIT, CITE, DONE = steps.Case(TRUE), steps.Hypothesis({}, (), (), True), steps.Axiom()
+SPLIT, CITE, DONE = rules.Case(TRUE), rules.Hypothesis({}, (), (), True), rules.Axiom()
 
 
 def test_a_hypothesis_from_another_branch_is_marked_mutual():

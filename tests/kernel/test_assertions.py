@@ -2,14 +2,14 @@
 
 import pytest
 
-from slsolver.kernel import connective_steps as steps
+from slsolver.kernel import connectives
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.connectives import Denial, plainly_implies, premises_of
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.rewriting import Weakening, simplified, without
-from slsolver.kernel.steps import Axiom
+from slsolver.kernel.rules import Axiom
 from slsolver.kernel.terms import assertions as a
 from slsolver.kernel.terms.assertions import EMP, FALSE, TRUE, Definition, absent, negate, wand
 from slsolver.kernel.terms.expressions import Apply, numeral, relation
@@ -95,13 +95,13 @@ def test_a_cell_says_nothing_of_another_sort():
 
 def test_exposing_covers_the_kinds_of_that_sort():
     kinds = (CELL, Cell("far", (OTHER, OTHER), None))
-    found = premises_of(Denial(TRUE, kinds, PureSolver()), steps.Expose((x,), ((u,),)), None)
+    found = premises_of(Denial(TRUE, kinds, PureSolver()), connectives.Expose((x,), ((u,),)), None)
     assert len(found) == 2
 
 
 def test_the_part_that_is_replaced_keeps_its_cells():
     goal = Denial(sep(cell(x, y), B), (CELL,), PureSolver())
-    step = steps.Replace((), (goal.assertion.parts.index(cell(x, y)),), C)
+    step = connectives.Replace((), (goal.assertion.parts.index(cell(x, y)),), C)
     assert premises_of(goal, step, None)[0] == (both(cell(x, y), negate(C)), False)
 
 
@@ -126,7 +126,7 @@ def test_flattening_weakens_the_left_and_leaves_out_of_the_right(assertion, expe
 
 
 ABSURD = both(sep(A, B), negate(sep(A, TRUE)))
-CLASH = steps.Clash(sep(A, TRUE))
+CLASH = connectives.Clash(sep(A, TRUE))
 
 
 def clash_beside(extra):
@@ -177,22 +177,22 @@ def test_malformed(name):
 
 def test_a_step_may_not_bring_in_a_recursive_function():
     with pytest.raises(Rejected, match="not the problem's"):
-        check(justified(ABSURD, steps.Cut(with_function())))
+        check(justified(ABSURD, connectives.Cut(with_function())))
 
 
 def test_each_premise_is_compared():
     with pytest.raises(Rejected, match="premises should be"):
-        check(justified(C, steps.Cut(TRUE), clash_beside(C)))
+        check(justified(C, connectives.Cut(TRUE), clash_beside(C)))
     with pytest.raises(Rejected, match="premises should be"):
         check(justified(both(ABSURD, C), CLASH, clash_beside(C)))
 
 
 def test_a_flattened_sequent_goes_on_among_symbolic_heaps():
-    root = justified(sep(cell(x, y), cell(x, z)), steps.Flatten(()))
+    root = justified(sep(cell(x, y), cell(x, z)), connectives.Flatten(()))
     proved = Node(flattened(sep(cell(x, y), cell(x, z)), Var.fresh))
     root.premises, proved.step = (proved,), Axiom()
     check(root)
-    proved.step = steps.Cut(TRUE)
+    proved.step = connectives.Cut(TRUE)
     with pytest.raises(Rejected, match="not for symbolic heaps"):
         check(root)
 

@@ -7,11 +7,11 @@ from random import Random
 
 import pytest
 
-from slsolver.kernel import connective_steps as steps
+from slsolver.kernel import connectives
 from slsolver.kernel.connectives import RULES, Denial, premises_of
 from slsolver.kernel.proof import Node
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.steps import Axiom
+from slsolver.kernel.rules import Axiom
 from slsolver.kernel.terms import assertions as a
 from slsolver.kernel.terms.assertions import EMP, TRUE, Definition, absent, negate, wand
 from slsolver.kernel.terms.formulas import holds
@@ -37,61 +37,77 @@ ENTAILMENT = both(ls(x, y), negate(SOME_CELL))
 BOUND = a.bound(LOC, 0)
 
 ACCEPTED = [
-    (both(cell(x, y), negate(either(cell(x, y), EMP))), steps.Clash(cell(x, y)), []),
-    (ls(x, y), steps.Cut(EMP), [both(ls(x, y), EMP), both(ls(x, y), negate(EMP))]),
-    (either(ls(x, y), cell(x, z)), steps.Split((), ()), [ls(x, y), cell(x, z)]),
-    (SOME_CELL, steps.Split((), (v,)), [cell(x, v)]),
-    (negate(SOME_CELL), steps.Instantiate((), y), [negate(cell(x, y))]),
-    (wand(cell(nil, y), ls(x, y)), steps.Cut(TRUE), [TRUE]),
+    (both(cell(x, y), negate(either(cell(x, y), EMP))), connectives.Clash(cell(x, y)), []),
+    (ls(x, y), connectives.Cut(EMP), [both(ls(x, y), EMP), both(ls(x, y), negate(EMP))]),
+    (either(ls(x, y), cell(x, z)), connectives.Split((), ()), [ls(x, y), cell(x, z)]),
+    (SOME_CELL, connectives.Split((), (v,)), [cell(x, v)]),
+    (negate(SOME_CELL), connectives.Instantiate((), y), [negate(cell(x, y))]),
+    (wand(cell(nil, y), ls(x, y)), connectives.Cut(TRUE), [TRUE]),
     (
         ls(x, y),
-        steps.Expand(()),
+        connectives.Expand(()),
         [either(both(a.equal(x, y), EMP), a.exists([u], sep(cell(x, u), ls(u, y))))],
     ),
     (
         sep(ls(x, y), ls(y, z)),
-        steps.Replace((), (0,), cell(x, y)),
+        connectives.Replace((), (0,), cell(x, y)),
         [both(ls(x, y), negate(cell(x, y))), sep(cell(x, y), ls(y, z))],
     ),
-    (TRAVERSAL, steps.ApplyWand((), 1, (0,)), [ls(z, nil)]),
+    (TRAVERSAL, connectives.ApplyWand((), 1, (0,)), [ls(z, nil)]),
     (
         DENIED_WAND,
-        steps.Extend(1),
+        connectives.Extend(1),
         [both(sep(cell(x, y), ls(y, nil)), negate(ls(x, nil)))],
     ),
 ]
 
 REJECTED = {
-    "clash: only one side follows": (cell(x, y), steps.Clash(cell(x, y)), "plainly"),
-    "clash: a bound variable": (cell(x, y), steps.Clash(cell(BOUND, y)), "bound variable"),
-    "cut: a bound variable": (cell(x, y), steps.Cut(cell(BOUND, y)), "bound variable"),
-    "split: no choice": (cell(x, y), steps.Split((), ()), "no choice"),
-    "split: under a negation": (negate(SOME_CELL), steps.Split((0,), (v,)), "leaves"),
-    "split: in an antecedent": (wand(either(EMP, ls(x, y)), EMP), steps.Split((0,), ()), "leaves"),
-    "split: no such part": (TRAVERSAL, steps.Split((2,), ()), "no such position"),
-    "split: an old witness": (SOME_CELL, steps.Split((), (x,)), "not new"),
-    "split: nil as the witness": (SOME_CELL, steps.Split((), (nil,)), "not new"),
-    "split: a witness of another sort": (SOME_CELL, steps.Split((), (n,)), "wrong new"),
-    "split: a bound witness": (SOME_CELL, steps.Split((), (BOUND,)), "bound variable"),
-    "instantiate: an existential": (SOME_CELL, steps.Instantiate((), y), "not universal"),
-    "instantiate: another sort": (negate(SOME_CELL), steps.Instantiate((), n), "another sort"),
-    "instantiate: a bound value": (negate(SOME_CELL), steps.Instantiate((), BOUND), "bound var"),
-    "expand: a cell": (cell(x, y), steps.Expand(()), "neither"),
-    "expose: two addresses": (TRUE, steps.Expose((x, y), ((),)), "several"),
-    "expose: a kind is left out": (TRUE, steps.Expose((x,), ()), "not every kind"),
-    "expose: an old content": (ls(x, y), steps.Expose((x,), ((y,),)), "not new"),
-    "expose: the address as content": (TRUE, steps.Expose((x,), ((x,),)), "not new"),
-    "expose: one variable twice": (TRUE, steps.Expose((), ((u, u),)), "not new"),
-    "expose: a bound address": (TRUE, steps.Expose((BOUND,), ((u,),)), "bound variable"),
-    "replace: an operand twice": (TRAVERSAL, steps.Replace((), (0, 0), EMP), "twice"),
-    "replace: a bound variable": (TRAVERSAL, steps.Replace((), (0,), ls(BOUND, x)), "bound var"),
-    "apply: no wand": (TRAVERSAL, steps.ApplyWand((), 0, (1,)), "not a wand"),
-    "apply: the wand to itself": (TRAVERSAL, steps.ApplyWand((), 1, (1,)), "twice"),
-    "extend: no wand is denied": (DENIED_WAND, steps.Extend(0), "does not deny"),
-    "extend: an asserted wand": (wand(ls(x, y), ls(z, y)), steps.Extend(0), "does not deny"),
-    "flatten: too few variables": (ENTAILMENT, steps.Flatten(()), "wrong new"),
-    "flatten: too many": (ENTAILMENT, steps.Flatten((u, v)), "wrong new"),
-    "flatten: an old variable": (ENTAILMENT, steps.Flatten((y,)), "not new"),
+    "clash: only one side follows": (cell(x, y), connectives.Clash(cell(x, y)), "plainly"),
+    "clash: a bound variable": (cell(x, y), connectives.Clash(cell(BOUND, y)), "bound variable"),
+    "cut: a bound variable": (cell(x, y), connectives.Cut(cell(BOUND, y)), "bound variable"),
+    "split: no choice": (cell(x, y), connectives.Split((), ()), "no choice"),
+    "split: under a negation": (negate(SOME_CELL), connectives.Split((0,), (v,)), "leaves"),
+    "split: in an antecedent": (
+        wand(either(EMP, ls(x, y)), EMP),
+        connectives.Split((0,), ()),
+        "leaves",
+    ),
+    "split: no such part": (TRAVERSAL, connectives.Split((2,), ()), "no such position"),
+    "split: an old witness": (SOME_CELL, connectives.Split((), (x,)), "not new"),
+    "split: nil as the witness": (SOME_CELL, connectives.Split((), (nil,)), "not new"),
+    "split: a witness of another sort": (SOME_CELL, connectives.Split((), (n,)), "wrong new"),
+    "split: a bound witness": (SOME_CELL, connectives.Split((), (BOUND,)), "bound variable"),
+    "instantiate: an existential": (SOME_CELL, connectives.Instantiate((), y), "not universal"),
+    "instantiate: another sort": (
+        negate(SOME_CELL),
+        connectives.Instantiate((), n),
+        "another sort",
+    ),
+    "instantiate: a bound value": (
+        negate(SOME_CELL),
+        connectives.Instantiate((), BOUND),
+        "bound var",
+    ),
+    "expand: a cell": (cell(x, y), connectives.Expand(()), "neither"),
+    "expose: two addresses": (TRUE, connectives.Expose((x, y), ((),)), "several"),
+    "expose: a kind is left out": (TRUE, connectives.Expose((x,), ()), "not every kind"),
+    "expose: an old content": (ls(x, y), connectives.Expose((x,), ((y,),)), "not new"),
+    "expose: the address as content": (TRUE, connectives.Expose((x,), ((x,),)), "not new"),
+    "expose: one variable twice": (TRUE, connectives.Expose((), ((u, u),)), "not new"),
+    "expose: a bound address": (TRUE, connectives.Expose((BOUND,), ((u,),)), "bound variable"),
+    "replace: an operand twice": (TRAVERSAL, connectives.Replace((), (0, 0), EMP), "twice"),
+    "replace: a bound variable": (
+        TRAVERSAL,
+        connectives.Replace((), (0,), ls(BOUND, x)),
+        "bound var",
+    ),
+    "apply: no wand": (TRAVERSAL, connectives.ApplyWand((), 0, (1,)), "not a wand"),
+    "apply: the wand to itself": (TRAVERSAL, connectives.ApplyWand((), 1, (1,)), "twice"),
+    "extend: no wand is denied": (DENIED_WAND, connectives.Extend(0), "does not deny"),
+    "extend: an asserted wand": (wand(ls(x, y), ls(z, y)), connectives.Extend(0), "does not deny"),
+    "flatten: too few variables": (ENTAILMENT, connectives.Flatten(()), "wrong new"),
+    "flatten: too many": (ENTAILMENT, connectives.Flatten((u, v)), "wrong new"),
+    "flatten: an old variable": (ENTAILMENT, connectives.Flatten((y,)), "not new"),
     "a rule for symbolic heaps": (EMP, Axiom(), "for symbolic heaps"),
 }
 
@@ -109,17 +125,19 @@ def test_rejected(name):
 
 
 def test_only_the_premise_without_the_cell_is_strict():
-    found = apply(either(EMP, SOME_CELL), steps.Expose((x,), ((v,),)))
+    found = apply(either(EMP, SOME_CELL), connectives.Expose((x,), ((v,),)))
     assert [is_strict for _, is_strict in found] == [False, True]
 
 
 def test_flattening_puts_what_is_denied_on_the_right():
-    assert apply(ENTAILMENT, steps.Flatten((v,))) == [(sequent("ls(x,y) |- E v. x->v"), False)]
+    assert apply(ENTAILMENT, connectives.Flatten((v,))) == [
+        (sequent("ls(x,y) |- E v. x->v"), False)
+    ]
 
 
 def test_an_instance_may_rename_and_weaken():
     goal, lemma = both(ls(x, y), negate(a.equal(x, y)), negate(EMP)), both(ls(u, v), negate(EMP))
-    [(premise, is_strict)] = apply(goal, steps.Instance({u: x, v: y}), lemma)
+    [(premise, is_strict)] = apply(goal, connectives.Instance({u: x, v: y}), lemma)
     assert (premise.left.atoms[0].symbol.assertion, is_strict) == (lemma, False)
 
 
@@ -137,11 +155,11 @@ def test_an_instance_may_rename_and_weaken():
 )
 def test_no_instance(renaming, lemma, complaint):
     with pytest.raises(Rejected, match=complaint):
-        apply(ls(x, y), steps.Instance(renaming), lemma)
+        apply(ls(x, y), connectives.Instance(renaming), lemma)
 
 
 def test_a_cycle_on_which_nothing_shrinks():
-    root = justified(ls(x, y), steps.Instance({}))
+    root = justified(ls(x, y), connectives.Instance({}))
     root.premises = (root,)
     with pytest.raises(Rejected, match="cycle"):
         check(root)
@@ -149,8 +167,8 @@ def test_a_cycle_on_which_nothing_shrinks():
 
 def test_the_heap_may_not_grow_on_a_cycle():
     goal = negate(wand(TRUE, negate(TRUE)))
-    [(premise, _)] = apply(goal, steps.Extend(0))
-    root = justified(goal, steps.Extend(0), justified(premise, steps.Instance({})))
+    [(premise, _)] = apply(goal, connectives.Extend(0))
+    root = justified(goal, connectives.Extend(0), justified(premise, connectives.Instance({})))
     root.premises[0].premises = (root,)
     with pytest.raises(Rejected, match="grows on a cycle"):
         check(root)
@@ -158,13 +176,13 @@ def test_the_heap_may_not_grow_on_a_cycle():
 
 def test_a_premise_must_be_the_one_that_the_rule_gives():
     with pytest.raises(Rejected, match="premises should be"):
-        check(justified(ls(x, y), steps.Cut(TRUE)))
+        check(justified(ls(x, y), connectives.Cut(TRUE)))
 
 
 def test_the_kinds_of_cell_stay_the_same():
-    fewer = justified(negate(EMP), steps.Expose((), ()), kinds=())
+    fewer = justified(negate(EMP), connectives.Expose((), ()), kinds=())
     with pytest.raises(Rejected, match="kinds of cell"):
-        check(justified(negate(EMP), steps.Instance({}), fewer))
+        check(justified(negate(EMP), connectives.Instance({}), fewer))
 
 
 @pytest.mark.parametrize(
@@ -179,13 +197,13 @@ def test_a_definition_must_have_a_meaning(body, complaint):
     definition = Definition("p", (u,))
     definition.body = body(a.of_atom(Atom(definition, (u,))))
     with pytest.raises(Rejected, match=complaint):
-        check(justified(a.of_atom(Atom(definition, (x,))), steps.Cut(TRUE)))
+        check(justified(a.of_atom(Atom(definition, (x,))), connectives.Cut(TRUE)))
 
 
 def test_an_assertion_stands_alone():
     alone = about(ls(x, y))
     root = Node(Sequent(alone.left, (SymbolicHeap(()),)))
-    root.step = steps.Cut(TRUE)
+    root.step = connectives.Cut(TRUE)
     with pytest.raises(Rejected, match="not alone"):
         check(root)
 
@@ -283,21 +301,23 @@ def random_step(random, kind):
     operands = tuple(random.sample(range(3), random.randrange(3)))
     variable, other = random.choice([x, y, nil, u]), random_assertion(random, 1)
     arguments = {
-        steps.Clash: (other,),
-        steps.Cut: (other,),
-        steps.Split: (path, random.choice([(), (u,), (x,)])),
-        steps.Instantiate: (path, variable),
-        steps.Expand: (path,),
-        steps.Expose: random.choice([((variable,), ((v,),)), ((), ((u, v),)), ((x,), ((y,),))]),
-        steps.Replace: (path, operands, other),
-        steps.ApplyWand: (path, random.randrange(2), operands),
-        steps.Extend: (random.randrange(2),),
-        steps.Instance: (random.choice([{}, {x: y}, {x: y, y: x}, {y: nil}]),),
+        connectives.Clash: (other,),
+        connectives.Cut: (other,),
+        connectives.Split: (path, random.choice([(), (u,), (x,)])),
+        connectives.Instantiate: (path, variable),
+        connectives.Expand: (path,),
+        connectives.Expose: random.choice(
+            [((variable,), ((v,),)), ((), ((u, v),)), ((x,), ((y,),))]
+        ),
+        connectives.Replace: (path, operands, other),
+        connectives.ApplyWand: (path, random.randrange(2), operands),
+        connectives.Extend: (random.randrange(2),),
+        connectives.Instance: (random.choice([{}, {x: y}, {x: y, y: x}, {y: nil}]),),
     }
     return kind(*arguments[kind])
 
 
-@pytest.mark.parametrize("kind", [k for k in RULES if k is not steps.Flatten], ids=str)
+@pytest.mark.parametrize("kind", [k for k in RULES if k is not connectives.Flatten], ids=str)
 def test_a_model_passes_to_a_premise(kind):
     """On a heap that is no larger, or smaller if the premise is strict. Only `Extend` grows it."""
     random, accepted = Random(kind.__name__), 0
@@ -309,10 +329,10 @@ def test_a_model_passes_to_a_premise(kind):
             continue
         accepted += 1
         if (size := smallest_model(goal)) is not None:
-            found = [(lemma if kind is steps.Instance else p, less) for p, less in premises]
+            found = [(lemma if kind is connectives.Instance else p, less) for p, less in premises]
             sizes = [m + less for p, less in found if (m := smallest_model(p)) is not None]
             assert sizes, (goal, vars_of(step))
-            assert kind is steps.Extend or min(sizes) <= size, (goal, vars_of(step))
+            assert kind is connectives.Extend or min(sizes) <= size, (goal, vars_of(step))
 
 
 def vars_of(step):

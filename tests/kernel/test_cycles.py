@@ -2,7 +2,7 @@
 
 import pytest
 
-from slsolver.kernel import steps
+from slsolver.kernel import rules
 from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.proof import Node
 from slsolver.kernel.pure.decider import Rejected
@@ -12,12 +12,12 @@ LEAF = Node(Sequent(SymbolicHeap(()), ()))
 
 
 def induct(atom):
-    return steps.Induct(atom, ())
+    return rules.Induct(atom, ())
 
 
 def cite(*atoms):
     """The edge to a hypothesis, whose left side is these atoms in this order."""
-    return steps.Hypothesis({}, atoms, (), False)
+    return rules.Hypothesis({}, atoms, (), False)
 
 
 def ring(*path, strict=()):
@@ -30,7 +30,7 @@ def ring(*path, strict=()):
     return edges | {LEAF: []}
 
 
-REWRITE = steps.Rewrite({}, 0)
+REWRITE = rules.Rewrite({}, 0)
 FOUNDED = {
     "a strict edge": ring((1, cite(0)), strict=[0]),
     "an atom of the case comes back": ring((1, induct(0)), (2, cite(1))),
@@ -40,14 +40,14 @@ FOUNDED = {
 }
 UNFOUNDED = {
     "no unfolding": ring((1, cite(0))),
-    "the unfolded atom is left behind": ring((1, steps.Case(None)), (2, induct(1)), (2, cite(0))),
+    "the unfolded atom is left behind": ring((1, rules.Case(None)), (2, induct(1)), (2, cite(0))),
     "an atom and its case are both kept, and only the atom goes on": ring(
         (1, cite(0, 0)), (2, induct(1))
     ),
     "a case comes back, but is made anew each time": ring((2, cite(0, 0)), (2, induct(1))),
     "into the lemma of a rewrite": ring((1, induct(0)), (1, REWRITE)),
     "what a hypothesis gives is new": ring((1, induct(0)), (1, cite(0), 1)),
-    "a step that keeps no trace": ring((1, induct(0)), (1, steps.ValueInduction(None, 0))),
+    "a step that keeps no trace": ring((1, induct(0)), (1, rules.ValueInduction(None, 0))),
 }  # fmt: skip
 
 

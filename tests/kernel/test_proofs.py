@@ -4,12 +4,11 @@ from fractions import Fraction
 
 import pytest
 
-from slsolver.kernel import steps
+from slsolver.kernel import rules
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import Conclusion, premises_of
-from slsolver.kernel.steps import Axiom
+from slsolver.kernel.rules import Axiom, Conclusion, premises_of
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, relation
 from slsolver.kernel.terms.formulas import (
     Constraint,
@@ -65,20 +64,20 @@ def check(root, invariants=None):
 
 
 def cite(replace, atoms, shrinks, disjuncts=1):
-    return steps.Hypothesis(renaming(replace), tuple(atoms), ((),) * disjuncts, shrinks)
+    return rules.Hypothesis(renaming(replace), tuple(atoms), ((),) * disjuncts, shrinks)
 
 
 def frame_all(count):
-    return steps.Frame(tuple(range(count)), tuple(range(count)), (), False)
+    return rules.Frame(tuple(range(count)), tuple(range(count)), (), False)
 
 
 def widening(shrinks=True):
     """full(x,y) |- ls(x,y), by induction."""
     root = goal("full(x,y) |- ls(x,y)")
-    base, step = prove(root, steps.Induct(0, ((), names("u"))))
-    chain(base, steps.Unfold(0, 1, names("v")), steps.Unfold(1, 0, ()), frame_all(1))
+    base, step = prove(root, rules.Induct(0, ((), names("u"))))
+    chain(base, rules.Unfold(0, 1, names("v")), rules.Unfold(1, 0, ()), frame_all(1))
     [rest] = prove(step, cite("x:u", [1], shrinks), cites=root)
-    chain(rest, steps.Unfold(0, 1, names("v")), frame_all(2))
+    chain(rest, rules.Unfold(0, 1, names("v")), frame_all(2))
     return root
 
 
@@ -101,7 +100,7 @@ def test_a_goal_is_not_its_own_hypothesis():
 
 def test_unfolding_alone_is_no_progress():
     root = goal("loop(x) |- false")
-    _, base = prove(root, steps.Induct(0, ((), ())))
+    _, base = prove(root, rules.Induct(0, ((), ())))
     root.premises = (root, base)
     prove(base, cite("", [], False, disjuncts=0), cites=base)
     with pytest.raises(Rejected, match="cycle"):
@@ -110,7 +109,7 @@ def test_unfolding_alone_is_no_progress():
 
 def test_a_strict_edge_on_another_cycle_does_not_help():
     root = goal("x->y * true |- false")
-    yes, no = prove(root, steps.Case(formula("x=y")))
+    yes, no = prove(root, rules.Case(formula("x=y")))
     anything = goal("true |- false")
     prove(yes, cite("", [1], True, disjuncts=0), cites=anything)
     prove(no, cite("", [0, 1], False, disjuncts=0), cites=root)
@@ -129,7 +128,7 @@ def test_two_lemmas_do_not_prove_each_other():
 
 def test_a_rewrite_is_not_its_own_lemma():
     root = goal("ls(x,y) |- full(x,y)")
-    [rest] = prove(root, steps.Rewrite({}, 0), cites=root)
+    [rest] = prove(root, rules.Rewrite({}, 0), cites=root)
     chain(rest, frame_all(1))
     with pytest.raises(Rejected, match="cycle"):
         check(root)
@@ -163,7 +162,7 @@ def test_the_premises_are_those_of_the_rule(kept):
 def test_a_framed_address_stays_apart_only_if_that_is_kept():
     for kept, accepted in (((formula("x!=nil"),), True), ((), False)):
         root = goal("x->y |- x->y & x!=nil")
-        chain(root, steps.Frame((0,), (0,), kept, True))
+        chain(root, rules.Frame((0,), (0,), kept, True))
         if accepted:
             check(root)
         else:
@@ -174,9 +173,9 @@ def test_a_framed_address_stays_apart_only_if_that_is_kept():
 @pytest.mark.parametrize(
     ("conclusion", "step"),
     [
-        ("ls(x,y) |- E u. ls(x,u)", steps.Induct(0, ((), (u,)))),
-        ("emp |- E u. emp & u=x", steps.Case(formula("u=x"))),
-        ("emp |- E u. emp & u=y", steps.Weaken({}, (formula("u=y"),))),
+        ("ls(x,y) |- E u. ls(x,u)", rules.Induct(0, ((), (u,)))),
+        ("emp |- E u. emp & u=x", rules.Case(formula("u=x"))),
+        ("emp |- E u. emp & u=y", rules.Weaken({}, (formula("u=y"),))),
     ],
 )
 def test_a_binder_is_not_captured(conclusion, step):
@@ -190,14 +189,14 @@ def test_a_binder_is_not_captured(conclusion, step):
 def test_a_witness_is_not_a_variable_introduced_later():
     """`exists u. forall v` does not follow from `forall v. exists u`."""
     root = goal("full(x,y) |- E u. x->u * true")
-    [chosen] = prove(root, steps.Witness(renaming("u:v"), (), ()))
+    [chosen] = prove(root, rules.Witness(renaming("u:v"), (), ()))
     with pytest.raises(Rejected, match="not new"):
-        prove(chosen, steps.Induct(0, ((), names("v"))))
+        prove(chosen, rules.Induct(0, ((), names("v"))))
 
 
 def test_a_split_at_a_fraction_would_skip_an_integer():
     root = goal("emp & n=0 |- false")
-    for premise in prove(root, steps.Case(linear([(n, 1)], Fraction(1, 2), "<="))):
+    for premise in prove(root, rules.Case(linear([(n, 1)], Fraction(1, 2), "<="))):
         premise.step = Axiom()
     with pytest.raises(Rejected, match="no integer"):
         check(root)
@@ -205,7 +204,7 @@ def test_a_split_at_a_fraction_would_skip_an_integer():
 
 def test_a_second_nil_is_no_new_variable():
     with pytest.raises(Rejected, match="not new"):
-        prove(goal("pair(x) |- false"), steps.Induct(0, ((Var("nil", LOC, is_nil=True), u),)))
+        prove(goal("pair(x) |- false"), rules.Induct(0, ((Var("nil", LOC, is_nil=True), u),)))
 
 
 ABSURD = heap("x->y * x->y")  # from which an axiom proves whatever is well formed
@@ -324,7 +323,7 @@ def test_a_proof_may_not_bring_in_a_recursive_function():
     with pytest.raises(Rejected, match="not the problem's"):
         check(axiom("full(x,y) |- true"), {FULL: mention})
     root = Node(on_the_left())
-    for premise in prove(root, steps.Case(mention)):
+    for premise in prove(root, rules.Case(mention)):
         premise.step = Axiom()
     with pytest.raises(Rejected, match="not the problem's"):
         check(root)
@@ -332,7 +331,7 @@ def test_a_proof_may_not_bring_in_a_recursive_function():
 
 def test_a_step_has_just_its_own_fields():
     with pytest.raises(TypeError, match="Case takes formula"):
-        steps.Case(fact=None)
+        rules.Case(fact=None)
 
 
 def test_a_numbered_variable_is_neither_a_parameter_nor_free():

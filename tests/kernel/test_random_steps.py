@@ -11,7 +11,7 @@ from random import Random
 
 import pytest
 
-from slsolver.kernel import steps
+from slsolver.kernel import rules
 from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.terms.formulas import UNALLOCATED, Junction, Owner, holds
@@ -117,23 +117,23 @@ class Draw(Random):
         return self.several(self.bit)
 
     def part(self):
-        return steps.Part(self.bits(), self.bits(), self.several(int, 1), self.pure(), self.bit())
+        return rules.Part(self.bits(), self.bits(), self.several(int, 1), self.pure(), self.bit())
 
 
 STEPS = {
-    "axiom": lambda draw: steps.Axiom(),
-    "case": lambda draw: steps.Case(formula(draw.fact())),
-    "choose": lambda draw: steps.Choose(draw.bit()),
-    "weaken": lambda draw: steps.Weaken(draw.renaming(), draw.pure()),
-    "witness": lambda draw: steps.Witness(draw.renaming(), draw.pure(), draw.variables()),
-    "induct": lambda draw: steps.Induct(draw.bit(), ((), draw.variables())),
-    "unfold": lambda draw: steps.Unfold(draw.bit(), draw.bit(), draw.variables()),
-    "frame": lambda draw: steps.Frame((draw.bit(),), (draw.bit(),), draw.pure(), draw.bit()),
-    "separate": lambda draw: steps.Separate(draw.several(draw.part)),
-    "hypothesis": lambda draw: steps.Hypothesis(
+    "axiom": lambda draw: rules.Axiom(),
+    "case": lambda draw: rules.Case(formula(draw.fact())),
+    "choose": lambda draw: rules.Choose(draw.bit()),
+    "weaken": lambda draw: rules.Weaken(draw.renaming(), draw.pure()),
+    "witness": lambda draw: rules.Witness(draw.renaming(), draw.pure(), draw.variables()),
+    "induct": lambda draw: rules.Induct(draw.bit(), ((), draw.variables())),
+    "unfold": lambda draw: rules.Unfold(draw.bit(), draw.bit(), draw.variables()),
+    "frame": lambda draw: rules.Frame((draw.bit(),), (draw.bit(),), draw.pure(), draw.bit()),
+    "separate": lambda draw: rules.Separate(draw.several(draw.part)),
+    "hypothesis": lambda draw: rules.Hypothesis(
         draw.renaming(), draw.bits(), draw.several(draw.variables), draw.bit()
     ),
-    "rewrite": lambda draw: steps.Rewrite(draw.renaming(), draw.bit()),
+    "rewrite": lambda draw: rules.Rewrite(draw.renaming(), draw.bit()),
 }
 
 

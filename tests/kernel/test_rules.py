@@ -5,53 +5,52 @@ A premise that starts with `<` is strict. The first premise of a citing rule is 
 
 import pytest
 
-from slsolver.kernel import steps
+from slsolver.kernel import rules
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import RULES, Conclusion, premises_of
-from slsolver.kernel.steps import Axiom, Choose
+from slsolver.kernel.rules import RULES, Axiom, Choose, Conclusion, premises_of
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import INVARIANTS, formula, names, pure, renaming, sequent
 
 
 def case(text):
-    return steps.Case(formula(text))
+    return rules.Case(formula(text))
 
 
 def weaken(replace="", keep=""):
-    return steps.Weaken(renaming(replace), pure(keep))
+    return rules.Weaken(renaming(replace), pure(keep))
 
 
 def witness(replace="", keep="", bound=""):
-    return steps.Witness(renaming(replace), pure(keep), names(bound))
+    return rules.Witness(renaming(replace), pure(keep), names(bound))
 
 
 def induct(atom, *fresh):
-    return steps.Induct(atom, tuple(map(names, fresh)))
+    return rules.Induct(atom, tuple(map(names, fresh)))
 
 
 def unfold(atom, chosen, fresh=""):
-    return steps.Unfold(atom, chosen, names(fresh))
+    return rules.Unfold(atom, chosen, names(fresh))
 
 
 def frame(left, right, keep="", shrinks=False):
-    return steps.Frame(tuple(left), tuple(right), pure(keep), shrinks)
+    return rules.Frame(tuple(left), tuple(right), pure(keep), shrinks)
 
 
 def share(left, right, obligations=(), keep="", shrinks=False):
-    return steps.Part(tuple(left), tuple(right), tuple(obligations), pure(keep), shrinks)
+    return rules.Part(tuple(left), tuple(right), tuple(obligations), pure(keep), shrinks)
 
 
 def separate(*parts):
-    return steps.Separate(parts)
+    return rules.Separate(parts)
 
 
 def hypothesis(lemma, replace, atoms, fresh=("",), shrinks=False):
-    step = steps.Hypothesis(renaming(replace), tuple(atoms), tuple(map(names, fresh)), shrinks)
+    step = rules.Hypothesis(renaming(replace), tuple(atoms), tuple(map(names, fresh)), shrinks)
     return step, sequent(lemma)
 
 
 def rewrite(lemma, replace, atom):
-    return steps.Rewrite(renaming(replace), atom), sequent(lemma)
+    return rules.Rewrite(renaming(replace), atom), sequent(lemma)
 
 
 def apply(conclusion, step):
@@ -308,4 +307,4 @@ def test_rejected(name):
 
 def test_every_rule_has_an_accepted_step():
     shown = {type(row[1][0] if isinstance(row[1], tuple) else row[1]) for row in ACCEPTED}
-    assert shown == set(RULES) - {steps.ValueInduction}  # which has a file of its own
+    assert shown == set(RULES) - {rules.ValueInduction}  # which has a file of its own

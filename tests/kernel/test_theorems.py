@@ -2,9 +2,9 @@
 
 import pytest
 
-from slsolver.kernel import check, steps
+from slsolver.kernel import check, rules
 from slsolver.kernel.check import Theorems, check_proof
-from slsolver.kernel.connective_steps import Clash
+from slsolver.kernel.connectives import Clash
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.terms.assertions import EMP, negate
@@ -23,7 +23,7 @@ FALSE_OF_LS = {LS: formula("held(a)")}
 
 def axiom(text):
     node = Node(sequent(text))
-    node.step = steps.Axiom()
+    node.step = rules.Axiom()
     return node
 
 
@@ -33,7 +33,7 @@ def accept(root, known, invariants=HELD):
 
 def citing(lemma):
     root = Node(sequent("full(nil,z) |- false"))
-    apply(root, steps.Hypothesis(renaming("y:z"), (0,), (), False), lemma)
+    apply(root, rules.Hypothesis(renaming("y:z"), (0,), (), False), lemma)
     return root
 
 
@@ -47,7 +47,7 @@ def lemma(known):
     """Accepted, and then spoilt, so that it passes only if it is not checked again."""
     lemma = axiom("full(nil,y) |- false")
     accept(lemma, known)
-    lemma.step, lemma.premises = steps.Choose(7), (Node(sequent("emp |- false")),)
+    lemma.step, lemma.premises = rules.Choose(7), (Node(sequent("emp |- false")),)
     return lemma
 
 
@@ -93,7 +93,7 @@ def test_a_rejected_proof_leaves_nothing(known, invariants):
 
 def test_a_rejected_cycle_leaves_nothing(known):
     root = Node(sequent("x->y |- false"))
-    apply(root, steps.Hypothesis({}, (0,), (), False), root)
+    apply(root, rules.Hypothesis({}, (0,), (), False), root)
     for _ in range(2):
         with pytest.raises(Rejected, match="cycle"):
             accept(root, known)
@@ -105,7 +105,7 @@ def test_nothing_is_kept_that_may_rest_on_a_recursive_function(known):
     function.body = Apply("call", (n,), INT, function)
     mention = Constraint(relation("<=", function.body, n), True)
     root = Node(Sequent(SymbolicHeap(sequent("full(nil,y) |- false").left.atoms, (mention,)), ()))
-    root.step = steps.Axiom()
+    root.step = rules.Axiom()
     accept(root, known)
     assert (known.sequents, known.invariants) == ({}, {})
 

@@ -4,8 +4,7 @@ import pytest
 
 import slsolver
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import Conclusion, premises_of
-from slsolver.kernel.steps import ValueInduction
+from slsolver.kernel.rules import Conclusion, ValueInduction, premises_of
 from slsolver.kernel.terms.expressions import Apply, relation
 from slsolver.kernel.terms.formulas import Constraint, linear
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap

@@ -1,6 +1,6 @@
 """A small cyclic proof written out step by step, for tests that must not depend on the search."""
 
-from slsolver.kernel import steps
+from slsolver.kernel import rules
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Conclusion, premises_of
 from slsolver.kernel.terms.formulas import linear
@@ -31,14 +31,14 @@ def written_outcome(problem):
     (atom,) = sequent.left.atoms
     chain, (x, size) = atom.symbol, atom.args
     fresh = tuple(variable.fresh() for variable in chain.cases[1].bound)
-    base, step = apply(root, steps.Induct(0, ((), fresh)))
-    (base,) = apply(base, steps.Unfold(0, 0, ()))
-    apply(base, steps.Axiom())
+    base, step = apply(root, rules.Induct(0, ((), fresh)))
+    (base,) = apply(base, rules.Unfold(0, 0, ()))
+    apply(base, rules.Axiom())
 
     tail, shorter = step.sequent.left.atoms[1].args
-    _, step = apply(step, steps.Hypothesis({x: tail, size: shorter}, (1,), ((),), True), root)
-    (step,) = apply(step, steps.Unfold(0, 1, (tail.fresh(),)))
-    (step,) = apply(step, steps.Frame((0, 1), (0, 1), (), True))
-    apply(step, steps.Axiom())
+    _, step = apply(step, rules.Hypothesis({x: tail, size: shorter}, (1,), ((),), True), root)
+    (step,) = apply(step, rules.Unfold(0, 1, (tail.fresh(),)))
+    (step,) = apply(step, rules.Frame((0, 1), (0, 1), (), True))
+    apply(step, rules.Axiom())
     invariant = linear([(chain.params[1], -1)], 0, "<=")
     return Outcome("unsat", proof=Proof((root,), {chain: invariant}))

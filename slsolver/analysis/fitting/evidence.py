@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
 from slsolver.analysis.equations import follows, plain
 from slsolver.kernel.terms.formulas import (
     Constraint,
@@ -18,10 +20,6 @@ from slsolver.logic.equations import subjects
 from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.pure.context import Context, ContextDecider
 from slsolver.pure.linear import NoSolution, project, solve
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
 
 
 class Polyhedron:

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable, Mapping
 from copy import copy
 
 from slsolver.kernel.pure.axioms import NoInstance, instance_of
-from slsolver.kernel.pure.decider import Decider, Facts, Meter, Rejected
+from slsolver.kernel.pure.decider import Decider, Facts, Instances, Meter, Rejected
 from slsolver.kernel.pure.lowering import MATCHING, NONLINEAR, Lowering, expression_of
+from slsolver.kernel.terms.expressions import Expression
 from slsolver.kernel.terms.formulas import FALSE, Formula, conjunction, conjuncts, definitions_in
 from slsolver.kernel.terms.silhouette import Silhouette
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Container, Iterable, Mapping
-
-    from slsolver.kernel.pure.decider import Instances
-    from slsolver.kernel.terms.expressions import Expression
-    from slsolver.kernel.terms.symbols import Sort
+from slsolver.kernel.terms.symbols import Sort
 
 # For one query, which might else run for ever. One with axioms or products mostly does.
 STEPS = 100_000

@@ -25,7 +25,7 @@ from slsolver.kernel.terms import formulas, partition
 from slsolver.kernel.terms.formulas import INSIDE, Formula, Junction, Owner, Renaming
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Sequent, Symbol, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var, bound
-from slsolver.kernel.terms.walks import spelled_out
+from slsolver.kernel.terms.walks import reachable, spelled_out
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -371,14 +371,7 @@ def as_formula(assertion: Assertion) -> Formula:
 
 def descendants(roots: Iterable[Assertion]) -> list[Assertion]:
     """The roots and all that they contain, each once."""
-    found = list(dict.fromkeys(roots))
-    seen = set(found)
-    for assertion in found:
-        for part in assertion.parts:
-            if part not in seen:
-                seen.add(part)
-                found.append(part)
-    return found
+    return reachable(roots, lambda assertion: assertion.parts)
 
 
 def necessary(assertion: Assertion) -> Iterator[tuple[Path, Assertion]]:
@@ -401,27 +394,24 @@ def replaced(assertion: Assertion, path: Path, new: Assertion) -> Assertion:
 
 def definitions_of(roots: Iterable[Assertion]) -> list[Definition]:
     """Those that the assertions call, directly or not, in order of discovery."""
-    found: dict[Definition, None] = {}
-    pending = list(roots)
-    while pending:
-        called = [part.value.symbol for part in descendants(pending) if part.op == "call"]
-        new = {s: None for s in called if isinstance(s, Definition) and s not in found}
-        found.update(new)
-        pending = [definition.body for definition in new]
-    return list(found)
+
+    def called(bodies: Iterable[Assertion]) -> list[Definition]:
+        symbols = [part.value.symbol for part in descendants(bodies) if part.op == "call"]
+        return [symbol for symbol in symbols if isinstance(symbol, Definition)]
+
+    return reachable(called(roots), lambda definition: called([definition.body]))
 
 
 def signed(assertion: Assertion) -> list[tuple[Assertion, bool]]:
     """Its parts at any depth, each with whether it is positive. An antecedent is negated."""
-    found = [(assertion, True)]
-    seen = set(found)
-    for part, is_positive in found:
+
+    def below(entry: tuple[Assertion, bool]) -> Iterator[tuple[Assertion, bool]]:
+        part, is_positive = entry
         for index, inner in enumerate(() if part.op == "call" else part.parts):
             turns = part.op == "not" or (part.op == "wand" and not index)
-            if (entry := (inner, is_positive != turns)) not in seen:
-                seen.add(entry)
-                found.append(entry)
-    return found
+            yield inner, is_positive != turns
+
+    return reachable([(assertion, True)], below)
 
 
 def recurses_under_negation(definition: Definition) -> bool:

@@ -5,12 +5,9 @@ from __future__ import annotations
 from functools import cache
 
 from slsolver.kernel.terms.operators import SPATIAL
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import Term
 from slsolver.kernel.terms.walks import reachable, signed_calls, subterms
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from slsolver.kernel.terms.problem import Function
-    from slsolver.kernel.terms.symbols import Term
 
 
 class CallGraph:

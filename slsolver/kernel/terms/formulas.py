@@ -5,15 +5,12 @@ Build them with the functions at the end of the file, which normalise.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from math import gcd, inf
 
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, substitute
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.kernel.terms.walks import with_definitions
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
 
 Renaming = dict[Var, Var]
 Coefficients = tuple[tuple[Var, int], ...]

@@ -7,12 +7,10 @@ no atom it is empty, and the atom `ANY_HEAP` stands for whatever else there is.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from slsolver.kernel.terms.formulas import Formula, Renaming, conjuncts
 from slsolver.kernel.terms.symbols import INT, Constructor, Sort, Var
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
 
 
 class Symbol:

@@ -6,8 +6,10 @@ arrays among them.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from itertools import combinations, islice, product
 
+from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
@@ -17,16 +19,10 @@ from slsolver.kernel.terms.symbols import (
     SET,
     Constructor,
     Sort,
+    Term,
     Var,
     sorts_in,
 )
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
-
-    from slsolver.kernel.terms.problem import Function
-    from slsolver.kernel.terms.symbols import Term
 
 
 class Sequence:

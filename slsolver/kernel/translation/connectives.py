@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from slsolver.kernel.terms import assertions
 from slsolver.kernel.terms.assertions import Assertion, all_of, any_of, negate, of_atom, pure, sep
-from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Sequent
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Sequent, Symbol
+from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
 from slsolver.kernel.translation import layout
 from slsolver.kernel.translation.heaps import HeapTranslator
 from slsolver.kernel.translation.pure import as_disjunction, is_choice_of_formulas, operands
 from slsolver.kernel.translation.vocabulary import OutsideFragment, Vocabulary
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Sequence
-
-    from slsolver.kernel.terms.heaps import Cell, Symbol
-    from slsolver.kernel.terms.problem import Function, Problem
 
 
 class AssertionTranslator(HeapTranslator):

@@ -7,11 +7,13 @@ A pure formula holds on any heap, so it becomes `true & p`.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from itertools import product
 
 from slsolver.kernel.terms.formulas import FALSE, TRUE, Formula, Renaming, conjuncts
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap, separated
 from slsolver.kernel.terms.partition import aliases
+from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
 from slsolver.kernel.translation import layout
 from slsolver.kernel.translation.pure import (
@@ -21,12 +23,6 @@ from slsolver.kernel.translation.pure import (
     operands,
 )
 from slsolver.kernel.translation.vocabulary import OutsideFragment, Vocabulary
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
-
-    from slsolver.kernel.terms.problem import Function, Problem
 
 # Past these sizes a formula becomes a predicate of its own, and is not copied.
 MAX_PRODUCT = 16

@@ -10,15 +10,12 @@ So a value has exactly one row. A value of any other sort is a row of one.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from slsolver.kernel.terms.expressions import Apply, Expression, choice, numeral, relation
 from slsolver.kernel.terms.formulas import TRUE, Coefficients, Formula, equal, junction, linear
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Var, is_recursive
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
 
 Sum = tuple[Coefficients, int]  # what is no integer is a sum of just one variable
 Row = list[Sum]

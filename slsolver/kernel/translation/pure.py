@@ -10,6 +10,8 @@ polarity. It stands at the innermost binder on which it depends, or else on the 
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable, Iterable, Sequence
+
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, relation, substitute
 from slsolver.kernel.terms.formulas import (
     FALSE,
@@ -35,10 +37,6 @@ from slsolver.kernel.translation.vocabulary import (
     is_theory_operator,
     is_whole,
 )
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Hashable, Iterable, Sequence
 
 MAX_OPERAND = 120  # a larger formula gets a name, so that sharing cannot blow up
 

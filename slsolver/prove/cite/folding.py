@@ -6,6 +6,8 @@ other atom only once the cell that was just unfolded has been folded into that.
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.terms.formulas import conjunction, exists
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, instantiate
@@ -14,10 +16,6 @@ from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
 
 
 def after_folding(attempt: Attempt) -> Iterator[Move]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slsolver.kernel.facts import part
 from slsolver.kernel.terms.formulas import INSIDE, Formula, Linear, Renaming
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
@@ -15,10 +17,6 @@ from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk, Score
 from slsolver.prove.remembering import mentions_heap
 from slsolver.prove.simplify import possible_cases
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 
 def hypothesis(attempt: Attempt, score: Score) -> Iterator[Move]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.facts import part, placed
-from slsolver.kernel.steps import Weaken
+from slsolver.kernel.rules import Weaken
 from slsolver.kernel.terms.formulas import (
     TRUE,
     Formula,
@@ -16,17 +18,12 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.budget import Budget
 from slsolver.logic.equations import defined, has_theory, oriented, undetermined
 from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.pure.quantifiers import eliminate
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
-
-    from slsolver.logic.budget import Budget
 
 
 def occurrences(goal: Goal, lemma: Sequent) -> Iterator[tuple[Renaming, list[int]]]:

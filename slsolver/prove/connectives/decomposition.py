@@ -5,7 +5,9 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.connective_steps import Cut, Expand, Expose, Split
+from collections.abc import Callable, Iterator
+
+from slsolver.kernel.connectives import ConnectiveRule, Cut, Expand, Expose, Split
 from slsolver.kernel.rewriting import expanded
 from slsolver.kernel.terms.assertions import (
     TRUE,
@@ -25,12 +27,6 @@ from slsolver.kernel.terms.heaps import Atom, Cell, Predicate, Symbol
 from slsolver.kernel.terms.symbols import Bound, Var
 from slsolver.logic.budget import Budget
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
-    from slsolver.kernel.steps import Step
-
 
 class Decomposition:
     """Each method proposes one step for a goal, or None."""
@@ -39,7 +35,7 @@ class Decomposition:
         self._kinds = kinds
         self._roots: dict[Symbol, list[int] | None] = {}
 
-    def opening(self, goal: Assertion) -> Step | None:
+    def opening(self, goal: Assertion) -> ConnectiveRule | None:
         """Name a witness, or unfold a call whose first cell is known."""
         for path, part in necessary(goal):
             if part.op == "exists":
@@ -55,7 +51,7 @@ class Decomposition:
                 return Expand(path)
         return None
 
-    def finite(self, goal: Assertion) -> Step | None:
+    def finite(self, goal: Assertion) -> ConnectiveRule | None:
         """A step of which there are only so many before the next unfolding."""
         return (
             self._taking_a_cell(goal)
@@ -65,7 +61,7 @@ class Decomposition:
             or choice(goal)
         )
 
-    def _taking_a_cell(self, goal: Assertion) -> Step | None:
+    def _taking_a_cell(self, goal: Assertion) -> ConnectiveRule | None:
         """Where a claim has the cell too, taking it off leaves no choice of who held it."""
         if not (addresses := _allocated(goal)):
             return None
@@ -73,20 +69,20 @@ class Decomposition:
         shared = {address for claim in claims for address in _allocated(claim)}
         return self.exposing(next((a for a in addresses if a in shared), addresses[0]))
 
-    def _deciding_a_root(self, goal: Assertion) -> Step | None:
+    def _deciding_a_root(self, goal: Assertion) -> ConnectiveRule | None:
         """On the empty heap, a call can start only at one of its holes."""
         for _, call, _, _ in _calls(goal) if goal.most == 0 else ():
             for equation in _undecided(goal, self.roots(call) or [], call):
                 return Cut(equation)
         return None
 
-    def _opening_an_address(self, goal: Assertion) -> Step | None:
+    def _opening_an_address(self, goal: Assertion) -> ConnectiveRule | None:
         for _, part in necessary(goal):
             if part.op == "not" and part.parts[0].op == "absent":
                 return self.exposing(part.parts[0].value)
         return None
 
-    def unfoldings(self, goal: Assertion) -> list[Step]:
+    def unfoldings(self, goal: Assertion) -> list[ConnectiveRule]:
         """Steps that could go on for ever, best first."""
         if asserted := self._asserted_calls(goal):
             return [Expand(path) for path in asserted]
@@ -94,7 +90,7 @@ class Decomposition:
             return [self.exposing(address)]
         calls = sorted(_calls(goal), key=lambda call: len(call[0]))
         unsure = [path for path, call, _, in_wand in calls if in_wand or self.roots(call) is None]
-        steps: list[Step] = [Expand(path) for path in unsure[:1]]
+        steps: list[ConnectiveRule] = [Expand(path) for path in unsure[:1]]
         if goal.most and not all(part.is_pure or part.op == "absent" for part in conjuncts(goal)):
             steps.append(Expose((), tuple(_fresh(kind, 0) for kind in self._kinds)))
         return steps
@@ -147,14 +143,14 @@ class Decomposition:
         return [part.value.args[0]] if part.op == "cell" else []
 
 
-def choice(goal: Assertion) -> Step | None:
+def choice(goal: Assertion) -> ConnectiveRule | None:
     """Split the disjunction that says the most about the heap."""
     choices = [(path, p) for path, p in necessary(goal) if p.op == "or" and not p.is_pure]
     best = min(choices, key=lambda c: (c[1].most, len(c[1].parts)), default=None)
     return Split(best[0], ()) if best else None
 
 
-def _spelling_out_a_wand(goal: Assertion) -> Step | None:
+def _spelling_out_a_wand(goal: Assertion) -> ConnectiveRule | None:
     for path, part in _parts(goal, lambda part: not part.is_pure):
         if part.op == "wand" and _is_spelled_out(part.parts[0]):
             return Expand(path)

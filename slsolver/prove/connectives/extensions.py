@@ -8,7 +8,7 @@ and the claim fails there. A model of the weaker goal is only a guess, which the
 
 from __future__ import annotations
 
-from slsolver.kernel.connective_steps import Cut, Instantiate
+from slsolver.kernel.connectives import Cut, Instantiate
 from slsolver.kernel.terms.assertions import (
     Assertion,
     absent,
@@ -32,7 +32,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from slsolver.kernel.steps import Step
+    from slsolver.kernel.connectives import ConnectiveRule
     from slsolver.kernel.terms.heaps import Cell
     from slsolver.logic.budget import Budget
 
@@ -81,7 +81,7 @@ def _is_about_an_address(claim: Assertion) -> bool:
     return claim.op == "exists" and absent(claim.value) in conjuncts(claim.parts[0])
 
 
-def at_vacant_address(goal: Assertion) -> Iterator[Step]:
+def at_vacant_address(goal: Assertion) -> Iterator[ConnectiveRule]:
     """For a claim about every vacant address: name a new such address, and then use it."""
     known = conjuncts(goal)
     for path, part in () if goal.has_calls else necessary(goal):

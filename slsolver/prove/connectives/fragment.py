@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from slsolver.kernel.terms.problem import Function, Problem
-    from slsolver.kernel.terms.symbols import Term
+from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.symbols import Term
 
 _SPATIAL = ("pto", "emp", "sep", "wand")
 

@@ -10,8 +10,7 @@ from __future__ import annotations
 from itertools import islice
 
 from slsolver.analysis.matching import pairings
-from slsolver.kernel.connective_steps import Cut, Replace
-from slsolver.kernel.connectives import Denial, operands_of, plainly_implies
+from slsolver.kernel.connectives import Cut, Denial, Replace, operands_of, plainly_implies
 from slsolver.kernel.terms.assertions import (
     Assertion,
     all_of,
@@ -28,7 +27,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from slsolver.kernel.steps import Step
+    from slsolver.kernel.connectives import ConnectiveRule
     from slsolver.kernel.terms.formulas import Renaming
     from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
@@ -54,7 +53,7 @@ def _with_other_calls(renaming: Renaming, ancestor: Assertion, goal: Assertion) 
     return renaming
 
 
-def uses_of(hypothesis: Assertion, goal: Denial) -> Iterator[Step]:
+def uses_of(hypothesis: Assertion, goal: Denial) -> Iterator[ConnectiveRule]:
     """The hypothesis has no model. If the goal has part of it, then the rest is false."""
     facts, shape = divided(hypothesis)
     if plainly_implies(goal, shape):
@@ -69,7 +68,7 @@ def uses_of(hypothesis: Assertion, goal: Denial) -> Iterator[Step]:
 
 def _exchanges(
     goal: Denial, heap: Assertion, facts: list[Assertion], denials: list[Assertion]
-) -> Iterator[Step]:
+) -> Iterator[ConnectiveRule]:
     """Where the heap is a proper part of the goal, the facts and denials do not all hold of it."""
     for path, operands in groups(goal.assertion):
         if (found := _positions(heap, operands)) is not None and len(found) < len(operands):

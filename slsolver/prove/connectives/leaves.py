@@ -6,8 +6,7 @@ ls(x, y) & tree(x) & not ls(x, nil)    follows from    ls(x, y) |- ls(x, nil)
 
 from __future__ import annotations
 
-from slsolver.kernel.connective_steps import Flatten, Instance
-from slsolver.kernel.connectives import facts_of
+from slsolver.kernel.connectives import Flatten, Instance, facts_of
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.terms.assertions import TRUE, Assertion, Nested, all_of, conjuncts, negate

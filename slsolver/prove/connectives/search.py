@@ -8,8 +8,18 @@ stays open describes a model: the cells taken on the way, and a heap of what is 
 
 from __future__ import annotations
 
-from slsolver.kernel.connective_steps import Clash, Cut, Expose, Extend, Instance, Instantiate
-from slsolver.kernel.connectives import RULES, Denial, is_instance, is_vacancy, plainly_implies
+from slsolver.kernel.connectives import (
+    Clash,
+    Cut,
+    Denial,
+    Expose,
+    Extend,
+    Instance,
+    Instantiate,
+    is_instance,
+    is_vacancy,
+    plainly_implies,
+)
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rewriting import Weakening, simplified
 from slsolver.kernel.terms import formulas
@@ -41,14 +51,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
-    from slsolver.kernel.steps import Step
+    from slsolver.kernel.connectives import ConnectiveRule
     from slsolver.kernel.terms.formulas import Renaming
     from slsolver.kernel.terms.heaps import Cell
     from slsolver.models.search import Suspect
     from slsolver.prove.search import Prover
     from slsolver.pure.solver import PureSolver
 
-    Guess = Step | Assertion  # a step that may lose the proof, or a weaker goal
+    Guess = ConnectiveRule | Assertion  # a step that may lose the proof, or a weaker goal
 
 # A search returns None, or the place of the oldest ancestor that its proof cites.
 CLOSED = 1 << 30  # as that place, if it cites none
@@ -138,7 +148,7 @@ class Tableau:
         cited = self._by_guess(node, goal, self._guesses(goal, inner), inner)
         return self._by_cells(node, goal, inner) if cited is None else cited
 
-    def _choice_before_claims(self, goal: Assertion) -> Step | None:
+    def _choice_before_claims(self, goal: Assertion) -> ConnectiveRule | None:
         """The prover takes one case of the left side at a time."""
         parts = conjuncts(goal)
         if not any(part.has_calls and is_denial(part) for part in parts):
@@ -146,10 +156,12 @@ class Tableau:
         is_flat = all(is_denial(part) or is_plain(part) or part.op == "absent" for part in parts)
         return choice(goal) if is_flat or not self._goes_by_cells(goal) else None
 
-    def _follow(self, node: Node, goal: Assertion, step: Step, branch: TableauBranch) -> int | None:
+    def _follow(
+        self, node: Node, goal: Assertion, step: ConnectiveRule, branch: TableauBranch
+    ) -> int | None:
         """Apply the step, and prove its premises."""
         results = []
-        premises = RULES[type(step)](self._goal(goal), step, node.sequent)
+        premises = step.premises(self._goal(goal), node.sequent)
         taken = _cells_taken(step, self._root.kinds) or [()] * len(premises)
         for (raw, is_strict), cells in zip(premises, taken, strict=True):
             assert isinstance(raw, Assertion)
@@ -290,7 +302,7 @@ def _has_wand(goal: Assertion) -> bool:
     return any(part.op == "wand" for part in descendants([goal]))
 
 
-def _cells_taken(step: Step, kinds: tuple[Cell, ...]) -> list[tuple[Atom, ...]]:
+def _cells_taken(step: ConnectiveRule, kinds: tuple[Cell, ...]) -> list[tuple[Atom, ...]]:
     """The cell that each premise has lost, if the step takes any."""
     if not isinstance(step, Expose):
         return []

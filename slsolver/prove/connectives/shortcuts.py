@@ -7,8 +7,17 @@ from __future__ import annotations
 
 from itertools import combinations, islice, product
 
-from slsolver.kernel.connective_steps import ApplyWand, Cut, Extend, Instantiate, Replace
-from slsolver.kernel.connectives import Denial, facts_of, operands_of, plainly_implies
+from slsolver.kernel.connectives import (
+    ApplyWand,
+    Cut,
+    Denial,
+    Extend,
+    Instantiate,
+    Replace,
+    facts_of,
+    operands_of,
+    plainly_implies,
+)
 from slsolver.kernel.flattening import is_atom
 from slsolver.kernel.terms.assertions import (
     EMP,
@@ -34,11 +43,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from slsolver.kernel.steps import Indices, Step
+    from slsolver.kernel.connectives import ConnectiveRule
+    from slsolver.kernel.proof import Indices
     from slsolver.kernel.terms.heaps import Atom
 
 
-def shortcuts(goal: Assertion) -> Iterator[Step | Assertion]:
+def shortcuts(goal: Assertion) -> Iterator[ConnectiveRule | Assertion]:
     """Steps, and weaker goals."""
     present = [part for part in conjuncts(goal) if part.op != "absent"]
     if len(present) < len(conjuncts(goal)) and any(negate(p).op == "wand" for p in present):
@@ -103,7 +113,9 @@ def groups(goal: Assertion) -> Iterator[tuple[Path, tuple[Assertion, ...]]]:
             yield path, operands_of(part)
 
 
-def _frames(path: Path, operands: Sequence[Assertion], claims: list[Assertion]) -> Iterator[Step]:
+def _frames(
+    path: Path, operands: Sequence[Assertion], claims: list[Assertion]
+) -> Iterator[ConnectiveRule]:
     """Set aside the operands with connectives that both sides have."""
     for claim in claims:
         wanted, rest = list(operands_of(divided(claim)[1])), []
@@ -118,7 +130,7 @@ def _frames(path: Path, operands: Sequence[Assertion], claims: list[Assertion]) 
 
 def _parts_of_claims(
     path: Path, operands: Sequence[Assertion], claims: list[Assertion]
-) -> Iterator[Step]:
+) -> Iterator[ConnectiveRule]:
     """Find the operands that make up one operand with connectives of the right side."""
     for claim in claims:
         shape = divided(claim)[1]
@@ -139,7 +151,7 @@ def _mismatch(operands: Sequence[Assertion], chosen: Indices, wanted: Sequence[A
 
 def _wand_uses(
     path: Path, operands: Sequence[Assertion], claims: list[Assertion]
-) -> Iterator[Step]:
+) -> Iterator[ConnectiveRule]:
     for index, operand in enumerate(operands):
         others = tuple(other for other in range(len(operands)) if other != index)
         if operand.op == "and":  # the wand may be among other facts about its heap
@@ -155,7 +167,7 @@ def _wand_uses(
 
 def _applications(
     path: Path, operands: Sequence[Assertion], index: int, others: Indices
-) -> Iterator[Step]:
+) -> Iterator[ConnectiveRule]:
     """ApplyWand the wand at `index`: first to the operands that its antecedent has, then to any."""
     wanted = operands_of(operands[index].parts[0])
     given = tuple(other for other in others if operands[other] in wanted)
@@ -189,7 +201,7 @@ def _is_like(operand: Assertion, pattern: Assertion, variables: list[Var]) -> bo
     return all(mine is theirs or theirs in variables for mine, theirs in pairs)
 
 
-def _instances(goal: Assertion) -> Iterator[Step]:
+def _instances(goal: Assertion) -> Iterator[ConnectiveRule]:
     """Instantiate a universal that has connectives, where its atoms match or a formula defines."""
     atoms = [part.value for part in descendants([goal]) if is_atom(part)]
     for path, part in necessary(goal):

@@ -9,20 +9,17 @@ each cut and each join is a lemma, which is proved by induction like any other.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slsolver.kernel.terms.symbols import INT
 from slsolver.prove import split
+from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.cut.blocks import cutting, joining
 from slsolver.prove.cut.intervals import Address, Interval, compare, interval_of
 from slsolver.prove.cut.parts import separated
+from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.simplify import with_named
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from slsolver.prove.conjectures import Conjecture
-    from slsolver.prove.goals import Goal
 
 
 def at_addresses(attempt: Attempt) -> Iterator[Move]:

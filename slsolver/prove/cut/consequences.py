@@ -7,21 +7,18 @@ after    the goal, with the fact on its left side
 
 from __future__ import annotations
 
-from slsolver.kernel.steps import Case
+from collections.abc import Iterator
+
+from slsolver.kernel.rules import Case
 from slsolver.kernel.terms.formulas import Formula, conjuncts
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Var
 from slsolver.kernel.terms.walks import reachable
 from slsolver.prove.alignment import calls
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move
 from slsolver.prove.pruning import is_refuted
 from slsolver.prove.remembering import remembered
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from slsolver.kernel.terms.symbols import Var
 
 
 def on_pure_fact(attempt: Attempt) -> Iterator[Move]:

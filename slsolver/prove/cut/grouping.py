@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from slsolver.analysis.matching import Matcher
+from slsolver.kernel.terms.formulas import Formula, Renaming
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.prove.goals import Goal, with_values
 from slsolver.prove.guides import first_matches, guide
 from slsolver.prove.pruning import any_data, may_match
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from slsolver.kernel.terms.formulas import Formula, Renaming
 
 
 class Grouping:

@@ -6,6 +6,8 @@ after    ls(c, d) * ls(d, e) |- ls(c, e)    and    ls(a, b) * ls(b, c) * ls(c, e
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 from slsolver.analysis.equations import projected
 from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
@@ -16,10 +18,6 @@ from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move
 from slsolver.prove.remembering import remembered
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
 
 
 def in_half(attempt: Attempt) -> Iterator[Move]:

@@ -6,8 +6,10 @@ after    ls(x, y) * ls(y, z) |- ls(x, z)    and    tree(t) |- bush(t)
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slsolver.analysis.matching import Matcher
-from slsolver.kernel.steps import Part, Separate, Witness
+from slsolver.kernel.rules import Part, Separate, Witness
 from slsolver.kernel.terms.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.partition import Partition
@@ -23,10 +25,6 @@ from slsolver.prove.guides import first_matches, guide
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.remembering import remembered
 from slsolver.prove.simplify import with_named
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 
 def into_parts(attempt: Attempt) -> Iterator[Move]:

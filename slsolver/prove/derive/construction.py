@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.steps import Rewrite
+from slsolver.kernel.rules import Rewrite
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal

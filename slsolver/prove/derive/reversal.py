@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from slsolver.kernel.steps import Induct
+from slsolver.kernel.rules import Induct
 from slsolver.kernel.terms.formulas import conjuncts, equal
 from slsolver.kernel.terms.heaps import (
     ANY_HEAP,

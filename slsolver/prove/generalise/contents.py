@@ -6,18 +6,16 @@ after    len(x, n) & n = m |- len(x, m)
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slsolver.analysis.equations import projected, values_of
-from slsolver.kernel.steps import Weaken
+from slsolver.kernel.rules import Weaken
 from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, linear
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import has_theory
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 
 def drop_contents(attempt: Attempt) -> Iterator[Move]:

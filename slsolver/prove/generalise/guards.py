@@ -6,6 +6,7 @@ as in Houdini (Flanagan and Leino, FME 2001), and so do the equations for the ri
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import chain, combinations, islice
 
@@ -13,7 +14,7 @@ from slsolver.analysis.equations import halves
 from slsolver.kernel.facts import facts
 from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, relation
-from slsolver.kernel.terms.formulas import Constraint, Formula, Linear, conjuncts, equal
+from slsolver.kernel.terms.formulas import Constraint, Formula, Linear, Renaming, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap, instantiate
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import oriented, subjects
@@ -22,14 +23,8 @@ from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import cases_of
 from slsolver.prove.pruning import is_refuted
+from slsolver.pure.context import Context
 from slsolver.pure.theories.quantifiers import forced
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator, Mapping
-
-    from slsolver.kernel.terms.formulas import Renaming
-    from slsolver.pure.context import Context
 
 
 def inductive_form(

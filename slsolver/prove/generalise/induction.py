@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+
 from slsolver.analysis.equations import projected
 from slsolver.kernel.terms.formulas import Formula, Linear, Renaming, conjuncts
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
@@ -13,10 +15,6 @@ from slsolver.prove.generalise.summaries import own_data
 from slsolver.prove.goals import Goal
 from slsolver.prove.match.induction import left_candidates
 from slsolver.prove.moves import Attempt, Move, Risk, Score
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
 
 
 def before_induction(attempt: Attempt, score: Score) -> Iterator[Move]:

@@ -9,9 +9,8 @@ from __future__ import annotations
 from random import Random
 
 from slsolver.analysis.fitting.synthesis import Enumeration
-from slsolver.kernel.rules import induction_cases
+from slsolver.kernel.rules import ValueInduction, induction_cases
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.kernel.steps import ValueInduction
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, Expression, numeral, relation
 from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var, is_recursive

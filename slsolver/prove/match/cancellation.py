@@ -6,14 +6,12 @@ after    tree(t) |- exists z. tree(t) & z = y & m = n
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate
 from slsolver.prove.alignment import unifies
 from slsolver.prove.framing import Pairs, frame
 from slsolver.prove.moves import Attempt, Move, Risk, Score
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 _RISKS = {Score.FORCED: Risk.SAFE, Score.ROOTED: Risk.LIKELY, Score.LOOSE: Risk.GUESS}
 

@@ -6,14 +6,12 @@ after    ls(y, z) & x = y |- ls(x, z)    and    x->{u} * ls(u, y) * ls(y, z) |- 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slsolver.kernel.terms.formulas import equal
 from slsolver.prove.alignment import calls
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk, Score
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 
 def unfold_left(attempt: Attempt, score: Score) -> Iterator[Move]:

@@ -6,8 +6,10 @@ after    x->{y} * A |- exists u. x->{u} * ls(u, z)
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slsolver.analysis.matching import Matcher
-from slsolver.kernel.steps import Choose
+from slsolver.kernel.rules import Choose
 from slsolver.kernel.terms.formulas import INSIDE
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls, unifies
@@ -16,10 +18,6 @@ from slsolver.prove.guides import guide
 from slsolver.prove.moves import Attempt, Move, Risk, Score
 from slsolver.prove.pruning import any_data, may_match
 from slsolver.prove.simplify import possible_cases
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 
 def choose_disjunct(attempt: Attempt) -> Iterator[Move]:

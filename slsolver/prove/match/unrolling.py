@@ -5,18 +5,15 @@ That needs no lemma, so it serves where none is linear: a Fibonacci list of orde
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from slsolver.analysis.boxes import interval
 from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.parameters import LONG_CHAIN, SIDE_STEPS
 from slsolver.prove.alignment import calls
+from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.pure.linear import NoSolution
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from slsolver.prove.goals import Goal
 
 
 def unroll(attempt: Attempt) -> Iterator[Move]:

@@ -6,10 +6,11 @@ after    keys(x, S) & T = S + {k} |- keys(x, S) & T = S + {k}
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import product
 
 from slsolver.analysis.equations import values_of
-from slsolver.kernel.steps import Weaken
+from slsolver.kernel.rules import Weaken
 from slsolver.kernel.terms.formulas import Equal, Formula, Renaming, conjuncts, equal
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import has_theory, undetermined
@@ -18,10 +19,6 @@ from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.remembering import mentions_heap
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
 
 
 def align_roots(attempt: Attempt) -> Iterator[Move]:

@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import pairwise
 
-from slsolver.kernel.evaluator.program import CALL, CHOICE
-from slsolver.kernel.terms.model import samples
+from slsolver.kernel.evaluator.program import CALL, CHOICE, Program
+from slsolver.kernel.terms.expressions import Expression
+from slsolver.kernel.terms.model import HeapModel, Value, samples
+from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
 from slsolver.kernel.terms.walks import reachable
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from slsolver.kernel.evaluator.program import Program
-    from slsolver.kernel.terms.expressions import Expression
-    from slsolver.kernel.terms.model import HeapModel, Value
-    from slsolver.kernel.terms.problem import Function
 
 Graph = dict[Var, list[Var]]
 

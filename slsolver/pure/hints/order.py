@@ -5,18 +5,17 @@ ls(u, y) * x->u & x != y, with x and y given    becomes    x != y, x->u, ls(u, y
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from heapq import heappop, heappush
 
-from slsolver.kernel.evaluator.program import CALL, CELL, FACT, PART
+from slsolver.kernel.evaluator.program import CALL, CELL, FACT, PART, Program
+from slsolver.kernel.terms.expressions import Expression
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from slsolver.kernel.evaluator.program import Program, Subgoal
-    from slsolver.kernel.terms.expressions import Expression
+    from slsolver.kernel.evaluator.program import Subgoal
 
 # The ranks of goals, from first to last. A variable is known once an earlier goal has it.
 TEST = 0  # a pure goal with nothing to guess

@@ -5,6 +5,8 @@ Conjunctions of linear atoms are decided by `pure/linear.py`. The back end gets 
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
+
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.symbols import INT, INTEGER
@@ -17,10 +19,6 @@ from slsolver.pure.theories.theory import (
     summands,
     total,
 )
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Container, Iterable
 
 MAX_MONOMIALS = 64  # multiplying out can square their number
 MAX_BITS = 1 << 16  # repeated squaring would otherwise fill the memory

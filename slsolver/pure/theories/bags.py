@@ -5,6 +5,8 @@ A disjoint union is a formal sum, so equal summands cancel in an equation.
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
+
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, Sort
 from slsolver.pure.theories.theory import (
@@ -20,8 +22,6 @@ from slsolver.pure.theories.theory import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container, Iterable
-
     from slsolver.pure.theories.theory import Unknown
 
 SUM, MAX, MIN = "bag.union_disjoint", "bag.union_max", "bag.inter_min"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable, Iterator
+
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, Constructor, Sort, is_recursive
@@ -9,8 +11,6 @@ from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container, Iterable, Iterator
-
     from slsolver.pure.theories.theory import Unknown
 
 

@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
+
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
 from slsolver.kernel.terms.symbols import BOOL, BOOLEAN, DECLARED, INT, Sort
-from slsolver.pure.theories.theory import (
-    FALSE,
-    ONE,
-    TRUE,
-    NormalForms,
-    Theory,
-    args_of,
-    opaque,
-)
+from slsolver.pure.theories.theory import FALSE, ONE, TRUE, NormalForms, Theory, args_of, opaque
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container, Iterable
-
     from slsolver.pure.theories.theory import Unknown
 
 

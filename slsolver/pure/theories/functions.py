@@ -6,16 +6,13 @@ numerals. Any other call gets that equation as a lemma.
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
 from functools import lru_cache
 
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, Expression
 from slsolver.kernel.terms.symbols import INT
 from slsolver.kernel.terms.walks import subterms
 from slsolver.pure.theories.theory import NormalForms, Theory, args_of
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Container, Iterable
 
 MAX_NESTING = 200  # of unfoldings, since a definition need not terminate
 _VALUES = ("construct", "int", "seq.empty", "seq.unit", "seq.++")

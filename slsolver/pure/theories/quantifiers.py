@@ -5,16 +5,13 @@ A variable that an equation determines is replaced by its value: the one-point r
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import count
 
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Var, is_recursive
 from slsolver.kernel.terms.walks import subterms
 from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Iterable
 
 MAX_SPLITS = 6  # conjunctions in one clause; each split copies the rest of it
 MAX_NESTED_SPLITS = 6  # by constructor, where that might go on for ever

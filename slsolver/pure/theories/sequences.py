@@ -6,6 +6,8 @@ A concatenation is a word, so an equation loses the prefix and the suffix that i
 
 from __future__ import annotations
 
+from collections.abc import Callable, Container, Iterable
+
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, Sort
 from slsolver.pure.theories.theory import (
@@ -22,8 +24,6 @@ from slsolver.pure.theories.theory import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Container, Iterable
-
     from slsolver.pure.theories.theory import Unknown
 
 OUT_OF_BOUNDS = "seq.nth"  # names the opaque term for what `seq.nth` leaves open

@@ -6,6 +6,8 @@ differences, down to variables and intersections.
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
+
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.symbols import BOOL, INT, SET, Sort
 from slsolver.pure.theories.theory import (
@@ -21,8 +23,6 @@ from slsolver.pure.theories.theory import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Container, Iterable
-
     from slsolver.pure.theories.theory import Unknown
 
 
