@@ -6,6 +6,8 @@ facts   x != nil & x != y & (z = nil or x != z)
 
 from __future__ import annotations
 
+from itertools import groupby
+
 from slsolver.kernel.facts import facts
 from slsolver.kernel.terms.formulas import (
     FALSE,
@@ -58,6 +60,7 @@ def facts_of_given(
         for location, guard in allocations(atom, analysis)
         if not context.known(guard)
     ]
+    analysis.solver.budget.spend(len(given) * len(owned) // 16)
     is_few = len(given) <= MAX_GIVEN_PAIRS
     for index, location, guard in owned:
         for other, theirs, their_guard in owned if index in given else ():
@@ -97,17 +100,38 @@ def without_redundancy(
         tightness = formula.constant if is_doubted and isinstance(formula, Linear) else 0
         return isinstance(formula, Junction), is_doubted, -tightness
 
+    def is_redundant(formula: Formula) -> bool:
+        is_doubted = formula in doubted and not isinstance(formula, Equal)
+        return bool(context.known(formula)) or (is_doubted and context.implies(formula))
+
     context = context_of(SymbolicHeap(heap.atoms), analysis)
     kept: list[Formula] = []
-    for formula in sorted(heap.pure, key=order):
-        if isinstance(formula, Junction):
-            ways = [way for way in formula.parts if way.negate() not in heap.pure]
-            formula = disjunction([way for way in ways if context.known(way) is not False])
-        is_doubted = formula in doubted and not isinstance(formula, Equal)
-        if not context.known(formula) and not (is_doubted and context.implies(formula)):
-            kept.append(formula)
-            context = context.assume([formula])
+    for are_disequalities, run in groupby(sorted(heap.pure, key=order), _is_disequality):
+        # There may be thousands of those, and none makes another redundant, so they go together.
+        for batch in [_one_for_each_pair(run, context)] if are_disequalities else zip(run):
+            tidy = [_without_false_cases(formula, heap, context) for formula in batch]
+            if new := [formula for formula in tidy if not is_redundant(formula)]:
+                kept += new
+                context = context.assume(new)
     return SymbolicHeap(heap.atoms, conjuncts(kept), heap.bound)
+
+
+def _is_disequality(formula: Formula) -> bool:
+    return isinstance(formula, Equal) and not formula.positive
+
+
+def _one_for_each_pair(disequalities: Iterable[Formula], context: Context) -> Iterable[Formula]:
+    first: dict[frozenset[Var], Formula] = {}
+    for formula in disequalities:
+        first.setdefault(frozenset(map(context.find, formula.variables)), formula)
+    return first.values()
+
+
+def _without_false_cases(formula: Formula, heap: SymbolicHeap, context: Context) -> Formula:
+    if not isinstance(formula, Junction):
+        return formula
+    ways = [way for way in formula.parts if way.negate() not in heap.pure]
+    return disjunction([way for way in ways if context.known(way) is not False])
 
 
 def _own_facts(atom: Atom, context: Context, analysis: Analysis) -> Iterator[Formula]:

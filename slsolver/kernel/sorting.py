@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
 from slsolver.kernel.terms.operators import OPERATORS, SPATIAL, VARIADIC, Operator
@@ -10,6 +11,8 @@ from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Va
 from slsolver.kernel.terms.walks import with_definitions
 
 
+# A proof repeats its formulas in every step. Neither they nor a body that is set ever change.
+@lru_cache(maxsize=1024)
 def is_well_sorted(formula: Apply) -> bool:
     """Whether it is a pure formula. The bodies of the functions that it calls are checked too."""
     return formula.sort is BOOL and all(map(_is_pure_part, with_definitions([formula])))

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 FIRST_MODEL_TURN = 50  # steps; most models take a few dozen
 MODEL_STEPS_PER_PART = 2  # in the first turn, for each atom and fact: enough to read them once
+FACTS_PER_VARIABLE = 4  # that count; more are the pairs of a `distinct`, which are quick to read
 WARM_MODEL_TURN = 10  # for the smallest heap only
 PROOF_TURN = 1000  # steps of the prover; a change of turns costs about one
 EQUAL_SHARES = 40_000  # steps, within which most proofs are found; the share grows until then
@@ -130,5 +131,5 @@ FEWEST_SAMPLES = 3  # two points cannot tell an equation from a coincidence
 SURVEY_SAMPLES = 26  # all pairs of five shapes, and the first sample
 FRAME_CASES = 6  # samples that differ in more ways have been generalised badly
 FRAME_ATOMS = 3  # a longer description is better split into cases
-FRAME_FIRST_ROUND = 10_000  # steps for each guess, within which most lemmas are proved
+FRAME_FIRST_ROUND = 10_000  # steps for each guess, and one more for each term of the state
 FIRST_REFUTATION = 300  # steps before any guess that needs induction; most models take a few dozen

@@ -7,7 +7,8 @@ makes none runs beside the one that does, and finds whatever it would find alone
 from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.terms.heaps import Sequent, predicates_of
+from slsolver.kernel.rules import Weaken
+from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.parameters import (
     MAX_LEMMAS,
@@ -23,6 +24,7 @@ from slsolver.prove.backtracking import ProofSearch
 from slsolver.prove.cite.vault import Vault, open_companions
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import is_refuted
+from slsolver.prove.relevance import unrelated, with_shared_bounds
 from slsolver.prove.simplify import DeadEnd, where_it_must_fail
 
 TYPE_CHECKING = False
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 
     from slsolver.pure.solver import PureSolver
 
+    Doubting = Callable[[SymbolicHeap], None]
     Suspecting = Callable[[Sequent], None]
 
 
@@ -69,21 +72,31 @@ class Prover:
         if root.context.refuted():
             root.close()
             return root
-        functions = self.analysis.functions(sequent) if self.finds_lemmas else []
-        if not functions:
-            return self._search(sequent, suspect)
-        if (found := self._search(sequent, suspect, STEPS_WITHOUT_LAWS)) is not None:
-            return found
-        from slsolver.prove.generalise.laws import with_laws
+        aside = dict.fromkeys(unrelated(root))
+        facts = tuple(fact for fact in sequent.left.pure if fact not in aside)
+        start = with_shared_bounds(root.then(Weaken({}, facts)) if aside else root)
 
-        last = with_laws(root, functions)
-        if (found := self._search(last.sequent, suspect)) is None:
-            return None
-        last.justification = found.justification
-        return root
+        def suspect_whole(left: SymbolicHeap) -> None:
+            if suspect is not None:
+                suspect(Sequent(SymbolicHeap(left.atoms, (*left.pure, *aside)), ()))
+
+        return root if self._justify(start, suspect and suspect_whole) else None
+
+    def _justify(self, goal: Goal, suspect: Doubting | None) -> bool:
+        """With laws of its recursive functions, if it does not soon do without."""
+        functions = self.analysis.functions(goal.sequent) if self.finds_lemmas else []
+        found = self._search(goal.sequent, suspect, STEPS_WITHOUT_LAWS if functions else UNLIMITED)
+        if found is None and functions:
+            from slsolver.prove.generalise.laws import with_laws
+
+            goal = with_laws(goal, functions)
+            found = self._search(goal.sequent, suspect)
+        if found is not None:
+            goal.justification = found.justification
+        return found is not None
 
     def _search(
-        self, sequent: Sequent, suspect: Suspecting | None, steps: float = UNLIMITED
+        self, sequent: Sequent, suspect: Doubting | None, steps: float = UNLIMITED
     ) -> Goal | None:
         strategies = dict.fromkeys([self.finds_lemmas, False])
         searches = [ProofSearch(sequent, self.analysis, self._vault(), each) for each in strategies]
@@ -103,7 +116,7 @@ class Prover:
         return vault
 
     def _by_turns(
-        self, searches: list[ProofSearch], suspect: Suspecting | None, steps: float
+        self, searches: list[ProofSearch], suspect: Doubting | None, steps: float
     ) -> Goal | None:
         """The first search has the longest turns, and its `steps` are the limit."""
         first, *others = searches
@@ -133,11 +146,11 @@ class Prover:
                 search.start_round()
         return None
 
-    def _seems_invalid(self, search: ProofSearch, suspect: Suspecting | None) -> bool:
+    def _seems_invalid(self, search: ProofSearch, suspect: Doubting | None) -> bool:
         """For a search whose round has met a dead end."""
         root, is_first_round = search.root, search.round.number == 0
         if suspect and is_first_round and (left := where_it_must_fail(root)) is not None:
-            suspect(Sequent(left, ()))
+            suspect(left)
         return is_refuted(root.sequent, self.analysis.sampler, search.round.effort, by_shape=False)
 
     def _strengthen_invariants(self, search: ProofSearch) -> None:

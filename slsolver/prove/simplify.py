@@ -45,7 +45,7 @@ def simplify(goal: Goal, trusts_invariants: bool) -> Goal | None:
             if _is_plainly_absurd(goal):
                 goal.close()
                 return None
-            if (simpler := _substituted(goal) or _unfolded_left(goal)) is not None:
+            if (simpler := substituted(goal) or _unfolded_left(goal)) is not None:
                 goal = simpler
                 continue
             goal.is_tidy = True
@@ -115,7 +115,8 @@ def _is_possible(goal: Goal, case: SymbolicHeap, renaming: Renaming, owner: int)
     return all(a is None or a in bound or context.owner(a) & owner for a in addresses)
 
 
-def _substituted(goal: Goal) -> Goal | None:
+def substituted(goal: Goal) -> Goal | None:
+    """With one variable for each class of equal ones, if that changes it."""
     context = goal.context
     if not context.parent:
         return None

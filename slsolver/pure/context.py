@@ -63,6 +63,7 @@ class Context(Facts):
     """Its assumptions never change: `assume` gives a new one."""
 
     __slots__ = (
+        "_copied",
         "apart",
         "assumed",
         "bounds",
@@ -90,7 +91,8 @@ class Context(Facts):
             self.parent.find
         )  # the representative of a class: nil, or else the oldest member
         self.owners: dict[Var, int] = base.owners.copy() if base else {}
-        self.apart: dict[Var, frozenset[Var]] = base.apart.copy() if base else {}
+        self.apart: dict[Var, set[Var]] = base.apart.copy() if base else {}
+        self._copied: set[Var] = set()  # those whose sets in `apart` are no longer the base's
         self.numbers: list[Linear] = base.numbers[:] if base else []
         self.bounds: dict[Coefficients, tuple[float, float]] = base.bounds.copy() if base else {}
         self.constants: dict[Var, int] = base.constants.copy() if base else {}
@@ -125,7 +127,7 @@ class Context(Facts):
             return True
         if isinstance(formula, Junction) and formula.is_and:
             return all(self.implies(part) for part in formula.parts)
-        if self.constraints and self.solver.is_builtin and self.solver.is_assumed(formula, self):
+        if self.solver.is_builtin and self._has_assumed(formula):
             return True
         if self.example is not None and self.example.can_break(formula):
             return False
@@ -133,6 +135,17 @@ class Context(Facts):
         is_refuted = denial.refuted()
         self.example = denial.example or self.example
         return is_refuted
+
+    def _has_assumed(self, formula: Formula) -> bool:
+        """Whether it is an open disjunction but for equal variables, or one of the constraints."""
+        if isinstance(formula, Junction) and self.choices:
+            roots = self.parent.renaming()
+            renamed, classes = formula.rename(roots), set(map(self.find, formula.variables))
+            for own, _ in self.choices:
+                is_alike = classes.issuperset(map(self.find, own.variables))
+                if is_alike and own.rename(roots) == renamed:
+                    return True
+        return bool(self.constraints) and self.solver.is_assumed(formula, self)
 
     def can_break(self, formula: Formula) -> bool:
         """Of an example: whether it shows at a glance that the formula need not hold."""
@@ -250,19 +263,22 @@ class Context(Facts):
     def _relate(self, left: Var, right: Var, is_equal: bool) -> None:
         """Record the relation of two classes of which nothing is known yet."""
         left, right = self.find(left), self.find(right)
-        apart = self.apart
         if not is_equal:
-            apart[left] = apart.get(left, frozenset()) | {right}
-            apart[right] = apart.get(right, frozenset()) | {left}
+            self._keep_apart(left, right)
             return
         left, right = by_seniority(left, right)
         if right in self.owners:
             self.owners[left] = self.owner(left) & self.owners.pop(right)
-        if right in apart:
-            for other in apart[right]:
-                apart[other] |= {left}
-            apart[left] = apart.get(left, frozenset()) | apart[right]
+        for other in self.apart.get(right, ()):
+            self._keep_apart(left, other)
         self.parent[right] = left
+
+    def _keep_apart(self, left: Var, right: Var) -> None:
+        for one, other in ((left, right), (right, left)):
+            if one not in self._copied:
+                self._copied.add(one)
+                self.apart[one] = set(self.apart.get(one, ()))
+            self.apart[one].add(other)
 
     def _add_number(self, row: Linear) -> None:
         self.numbers.append(row)

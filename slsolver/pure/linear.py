@@ -205,27 +205,25 @@ class _Sums:
 
 def _without_one_sided(rows: list[Linear], trail: Trail) -> list[Linear]:
     """A variable that is bounded on one side only can meet all its rows, whatever the others do."""
-    while True:
-        above, below = set[Var](), set[Var]()
-        for row in rows:
+    above: dict[Var, set[int]] = defaultdict(set)  # the places of the rows that bound it so
+    below: dict[Var, set[int]] = defaultdict(set)
+    for at, row in enumerate(rows):
+        for variable, factor in row.terms:
+            (above if factor > 0 else below)[variable].add(at)
             if row.relation == "=":
-                above.update(row.variables)
-                below.update(row.variables)
-            for variable, factor in row.terms:
-                (above if factor > 0 else below).add(variable)
-        if not (one_sided := above ^ below):
-            return rows
-        own: dict[Var, list[Linear]] = {}
-        others = []
-        for row in rows:
-            for variable in row.variables:
-                if variable in one_sided:
-                    own.setdefault(variable, []).append(row)
-                    break
-            else:
-                others.append(row)
-        trail += sorted(own.items(), key=lambda entry: entry[0].rank)  # as each row is sorted
-        rows = others
+                (below if factor > 0 else above)[variable].add(at)
+    left = dict(enumerate(rows))
+    one_sided = sorted(above.keys() ^ below.keys(), key=lambda variable: variable.rank)
+    for variable in one_sided:
+        if places := sorted(above[variable] | below[variable]):
+            trail.append((variable, [left.pop(at) for at in places]))
+        for at in places:
+            for other, factor in rows[at].terms:
+                bounding = (above if factor > 0 else below)[other]
+                bounding.remove(at)
+                if not bounding and other is not variable:
+                    one_sided.append(other)
+    return list(left.values())
 
 
 def _with_unit_equation(rows: list[Linear]) -> list[Linear]:

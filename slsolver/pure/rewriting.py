@@ -10,7 +10,7 @@ from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, args_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Mapping
+    from collections.abc import Callable, Iterable, Mapping
     from typing import Any
 
 REWRITES_PER_STEP = 4
@@ -47,6 +47,12 @@ class Rewriter(NormalForms):
             result = self._rewrite(Apply(op, args, sort, value))
             self._made[key] = result = self._normal.setdefault(result, result)
         return result
+
+    def chain(self, op: str, parts: Iterable[Expression], empty: Expression) -> Expression:
+        parts = list(parts)
+        for _ in range(len(parts) // REWRITES_PER_STEP):
+            self._spend()
+        return super().chain(op, parts, empty)
 
     def instance(self, term: Expression, values: Mapping[Var, Expression]) -> Expression:
         done: dict[Expression, Expression] = {}

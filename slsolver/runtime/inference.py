@@ -24,6 +24,7 @@ from slsolver.frames.search import STRATEGIES, matched
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.terms.heaps import SymbolicHeap
+from slsolver.kernel.terms.walks import subterms
 from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.budget import Budget, OutOfSteps, OutOfTime
 from slsolver.logic.parameters import (
@@ -56,7 +57,7 @@ def infer(engine: Engine, problem: Problem, query: FrameQuery) -> Reply:
     engine.turn_to(problem)
     try:
         with engine.solver.charging(total):
-            reply = _search(_Agenda(engine, total), problem, query)
+            reply = _search(_Agenda(engine, problem, total), problem, query)
     except OutsideFragment as error:
         reply = _refuted(engine, problem, query, total) or Reply("fail", reason=error.reason)
     except OutOfTime:
@@ -102,14 +103,15 @@ class _Stage(IntEnum):
 class _Agenda:
     """The jobs of one query. Each spends `engine.solver.budget`, and may return the reply."""
 
-    def __init__(self, engine: Engine, total: Budget) -> None:
+    def __init__(self, engine: Engine, problem: Problem, total: Budget) -> None:
         self.engine = engine
+        self._first_turn = FRAME_FIRST_ROUND + len(subterms(problem.assertions))
         self._total = total
         self._jobs: Turns[Job] = Turns()
 
     def add(self, job: Job, stage: _Stage) -> None:
         weight = ALLOWANCE_GROWTH if stage in (_Stage.MATCH, _Stage.SAMPLE) else 1
-        self._jobs.add(job, weight * FRAME_FIRST_ROUND, restarts=True, weight=weight, delay=stage)
+        self._jobs.add(job, weight * self._first_turn, restarts=True, weight=weight, delay=stage)
 
     def first_reply(self) -> Reply | None:
         jobs, total, solver = self._jobs, self._total, self.engine.solver

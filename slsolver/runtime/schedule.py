@@ -17,6 +17,7 @@ from slsolver.logic.parameters import (
     CHECK_STEPS_PER_CELL,
     COUNTER_STEPS,
     EQUAL_SHARES,
+    FACTS_PER_VARIABLE,
     FIRST_CHECK_RETRY,
     FIRST_MODEL_TURN,
     LAST_TURN,
@@ -82,7 +83,8 @@ class Schedule:
         """Start one more search. Its first turn is now: by default, enough for a small model."""
         left = suspect.sequent.left
         if steps is None:
-            steps = FIRST_MODEL_TURN + MODEL_STEPS_PER_PART * (len(left.atoms) + len(left.pure))
+            facts = min(len(left.pure), FACTS_PER_VARIABLE * len(left.variables()))
+            steps = FIRST_MODEL_TURN + MODEL_STEPS_PER_PART * (len(left.atoms) + facts)
         kinds = self._translation.kinds
         search = ModelSearch(suspect.sequent, self._solver, kinds, self._definitions)
         if not self._search(search, suspect, steps):

@@ -69,6 +69,8 @@ def solve_for_data(attempt: Attempt) -> Iterator[Move]:
 
 
 def _forced_terms(goal: Goal, unknown: list[Var]) -> Renaming:
+    if {v.sort for v in unknown}.isdisjoint(v.sort for a in goal.left.atoms for v in a.args):
+        return {}
     values = values_of([*goal.left.pure, *goal.right.pure], goal.analysis.solver.theories)
     names = {values.get(v, v): v for atom in goal.left.atoms for v in atom.args}
     return {v: names[values.get(v, v)] for v in unknown if values.get(v, v) in names}
