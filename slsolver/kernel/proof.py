@@ -30,7 +30,7 @@ class Step:
     def __init__(self, *values: object, **named: object) -> None:
         fields = type(self).__annotations__
         vars(self).update(zip(fields, values, strict=False), **named)
-        if vars(self).keys() != fields.keys():
+        if vars(self).keys() != fields.keys() or len(values) + len(named) != len(fields):
             raise TypeError(f"{type(self).__name__} takes {', '.join(fields)}")
 
 

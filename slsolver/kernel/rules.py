@@ -315,7 +315,7 @@ class Hypothesis(HeapRule):
 class Rewrite(HeapRule):
     """L |- R * B'  from  A |- B  and  L |- R * A',  where the prime is a substitution.
 
-    The first premise is a lemma from one atom to one atom.
+    The first premise is a lemma whose right side is one atom.
     """
 
     renaming: Renaming

@@ -6,13 +6,7 @@ from collections.abc import Sequence
 
 from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.rules import Frame
-from slsolver.kernel.terms.formulas import (
-    Formula,
-    conjunction,
-    conjuncts,
-    equal,
-    exists,
-)
+from slsolver.kernel.terms.formulas import Formula, conjunction, conjuncts, equal, exists
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, SymbolicHeap
 from slsolver.prove.goals import Goal
 from slsolver.prove.remembering import remembered

@@ -124,8 +124,7 @@ def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] 
     trail: Trail = []
     rows = _substituted(_tidy(parts), (), trail)
     while rows := _without_one_sided(rows, trail):
-        rows = _with_unit_equation(rows)
-        variable = _cheapest(rows, ())
+        rows, variable = _euclid_step(rows) or (rows, _cheapest(rows, ()))
         assert variable is not None
         rows, own, _ = _eliminate(rows, variable)
         trail.append((variable, own))
@@ -226,21 +225,19 @@ def _without_one_sided(rows: list[Linear], trail: Trail) -> list[Linear]:
     return list(left.values())
 
 
-def _with_unit_equation(rows: list[Linear]) -> list[Linear]:
-    """If no equation has a factor of one, add one that takes a step of Euclid's algorithm."""
-    equations = [row for row in rows if row.relation == "="]
-    for row in equations:
-        for _, factor in row.terms:
-            if factor in (1, -1):
-                return rows
-    if not equations:
-        return rows
-    factors = [(factor, row) for row in equations for _, factor in row.terms]
-    pivot, equation = min(factors, key=lambda pair: abs(pair[0]))
+def _euclid_step(rows: list[Linear]) -> tuple[list[Linear], Var] | None:
+    """If no equation has a factor of one: the rows with one that has, and the variable it defines.
+
+    To eliminate that variable leaves smaller factors. To eliminate another might undo the step.
+    """
+    terms = [(*term, row) for row in rows if row.relation == "=" for term in row.terms]
+    if not terms or any(factor in (1, -1) for _, factor, _ in terms):
+        return None
+    least, pivot, equation = min(terms, key=lambda term: abs(term[1]))
     quotients = [(variable, factor // pivot) for variable, factor in equation.terms]
     step = linear([*quotients, (Var("euclid", INT), -1)], 0, "=")
     assert isinstance(step, Linear)
-    return [step, *rows]
+    return [step, *rows], least
 
 
 def _assign(variable: Var, rows: list[Linear], values: dict[Var, int]) -> bool:

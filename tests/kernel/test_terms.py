@@ -4,9 +4,10 @@ import pytest
 
 from slsolver.kernel.pure.lowering import MATCHING, Lowering
 from slsolver.kernel.reader import read_problem
+from slsolver.kernel.rules import Choose
 from slsolver.kernel.terms import assertions
 from slsolver.kernel.terms.expressions import Apply, numeral, relation, substitute
-from slsolver.kernel.terms.formulas import TRUE, equal
+from slsolver.kernel.terms.formulas import TRUE, Junction, Quantified, equal
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell
 from slsolver.kernel.terms.model import array, samples
 from slsolver.kernel.terms.symbols import ARRAY, BOOL, INT, Sort, Var, applied, is_infinite
@@ -76,3 +77,17 @@ def test_an_equation_in_an_antecedent_does_not_split_the_wand_into_cases():
 
 def test_formulas_and_atoms_differ_from_things_of_other_kinds():
     assert TRUE != ANY_HEAP != TRUE
+
+
+def test_a_deep_formula_is_printed_in_short():
+    deep = Junction(True, ())
+    for _ in range(50_000):
+        deep = Quantified(True, (), deep)
+    assert repr(deep).startswith("(exists []. (exists []. ")
+    assert len(repr(deep)) < 30_000
+
+
+@pytest.mark.parametrize(("values", "named"), [((), {}), ((1, 2), {}), ((1,), {"disjunct": 2})])
+def test_a_step_takes_each_of_its_arguments_once(values, named):
+    with pytest.raises(TypeError, match="Choose takes disjunct"):
+        Choose(*values, **named)

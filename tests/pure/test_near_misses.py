@@ -4,6 +4,8 @@ from itertools import combinations, pairwise, product
 from random import Random
 
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import slsolver
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, numeral, relation
@@ -19,7 +21,7 @@ from slsolver.kernel.terms.formulas import (
     holds,
     linear,
 )
-from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, Var, applied
+from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, Var, applied, bound
 from slsolver.logic.budget import Budget
 from slsolver.logic.parameters import MANY_CHOICES
 from slsolver.pure.conversion import Abstraction
@@ -295,3 +297,22 @@ def test_the_back_end_is_asked_even_the_obvious(claim):
     solver = PureSolver("z3", "backend")
     assert solver.context([claim]).implies(claim)
     assert solver.backend_queries
+
+
+@given(
+    st.lists(st.lists(st.integers(-7, 7), min_size=5, max_size=5), min_size=1, max_size=3),
+    st.permutations(range(4)),
+)
+@example([[3, -2, 0, 0, -1]], [0, 2, 1, 3])
+def test_equations_are_solved_whether_new_variables_sort_first_or_last(rows, order):
+    """A numbered variable is younger than any that Euclid's algorithm makes."""
+    variables = [[n, m, bound(INT, 0), bound(INT, 1)][at] for at in order]
+    equations = [linear(zip(variables, row, strict=False), row[-1], "=") for row in rows]
+    equations = [row for row in equations if isinstance(row, Linear)]
+    try:
+        values = solve(equations)
+    except NoSolution:
+        points = (dict(zip(variables, at, strict=True)) for at in product(BOX, repeat=4))
+        assert not any(all(holds(row, point) for row in equations) for point in points)
+    else:
+        assert all(holds(row, values) for row in equations)

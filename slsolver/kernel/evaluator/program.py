@@ -16,10 +16,10 @@ from functools import cache
 from slsolver.kernel.evaluator.residuals import literal, negate, operands
 from slsolver.kernel.terms.calls import CallGraph
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
+from slsolver.kernel.terms.formulas import Sum, arithmetic, number
 from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
 from slsolver.kernel.terms.walks import reachable, run
-from slsolver.kernel.translation.layout import Sum, arithmetic, number, row_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ class Program(CallGraph):
 def _as_sum(term: Any, depth: int = MAX_SUM_DEPTH) -> Sum | None:
     """None if it is not plainly linear. An equation is the difference of its sides."""
     if term.op in ("var", "int") and term.sort is INT:
-        return number(term.value) if term.op == "int" else row_of([term])[0]
+        return number(term.value) if term.op == "int" else (((term, 1),), 0)
     is_equation = term.op == "=" and depth == MAX_SUM_DEPTH
     if not (is_equation or term.op in ("+", "-", "*")) or not depth:
         return None

@@ -85,7 +85,7 @@ class Assertion:
         return spelled_out(self, Assertion._pieces)
 
     def _pieces(self) -> list[object]:
-        shown = self.parts if self.value is None else (self.value, *self.parts)
+        shown = self.parts if self.value is None else (repr(self.value), *self.parts)
         return [self.op, "(", *[piece for part in shown for piece in (", ", part)][1:], ")"]
 
 

@@ -8,12 +8,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from math import gcd, inf
 
-from slsolver.kernel.terms.expressions import Apply, ClosedFunction, substitute
+from slsolver.kernel.terms.expressions import (
+    Apply,
+    ClosedFunction,
+    substitute,
+)
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.kernel.terms.walks import with_definitions
+from slsolver.kernel.terms.walks import spelled_out, with_definitions
 
 Renaming = dict[Var, Var]
 Coefficients = tuple[tuple[Var, int], ...]
+Sum = tuple[Coefficients, int]  # with its constant
 
 
 class Formula:
@@ -180,9 +185,7 @@ class Junction(Formula):
         return Junction(not self.is_and, tuple([part.negate() for part in self.parts]))
 
     def __repr__(self) -> str:
-        if not self.parts:
-            return "true" if self.is_and else "false"
-        return "(" + (" & " if self.is_and else " | ").join(map(repr, self.parts)) + ")"
+        return spelled_out(self, _pieces)
 
 
 class Quantified(Formula):
@@ -206,7 +209,17 @@ class Quantified(Formula):
         return Quantified(not self.is_exists, self.bound, self.body.negate())
 
     def __repr__(self) -> str:
-        return f"({self.key[0]} {list(self.bound)}. {self.body})"
+        return spelled_out(self, _pieces)
+
+
+def _pieces(formula: Formula) -> list[object]:
+    if isinstance(formula, Quantified):
+        return [f"({formula.key[0]} {list(formula.bound)}. ", formula.body, ")"]
+    if not isinstance(formula, Junction):
+        return [repr(formula)]
+    sign, unit = (" & ", "true") if formula.is_and else (" | ", "false")
+    operands = [piece for part in formula.parts for piece in (sign, part)]
+    return ["(", *operands[1:], ")"] if operands else [unit]
 
 
 TRUE: Formula = Junction(True, ())
@@ -351,3 +364,32 @@ def holds(formula: Formula, values: Mapping[Var, int]) -> bool:
             return all(holds(part, values) for part in formula.parts)
         return any(holds(part, values) for part in formula.parts)
     raise ValueError(f"values alone do not decide {formula}")
+
+
+def number(value: int) -> Sum:
+    return (), value
+
+
+def combined(*parts: tuple[int, Sum]) -> Sum:
+    """The sum of each part times its factor."""
+    merged: dict[Var, int] = {}
+    for factor, (terms, _) in parts:
+        for variable, coefficient in terms:
+            merged[variable] = merged.get(variable, 0) + factor * coefficient
+    constant = sum(factor * offset for factor, (_, offset) in parts)
+    return tuple(term for term in merged.items() if term[1]), constant
+
+
+def arithmetic(op: str, parts: list[Sum]) -> Sum | None:
+    """Their sum, difference or product, or None if that is not linear."""
+    if op == "+":
+        return combined(*[(1, part) for part in parts])
+    if op == "-":
+        first, *others = parts if len(parts) > 1 else [number(0), *parts]
+        return combined((1, first), *[(-1, part) for part in others])
+    product = number(1)
+    for part in parts:
+        if product[0] and part[0]:
+            return None
+        product = combined((product[1], part) if part[0] else (part[1], product))
+    return product

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.symbols import BOOL
+from slsolver.kernel.terms.symbols import BOOL, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from typing import Any, TypeVar
 
     from slsolver.kernel.terms.problem import Function
-    from slsolver.kernel.terms.symbols import Term, Var
+    from slsolver.kernel.terms.symbols import Term
 
     Thing = TypeVar("Thing")
     AnyTerm = TypeVar("AnyTerm", bound=Term)
@@ -85,10 +85,10 @@ def spelled_out(root: Thing, pieces: Callable[[Thing], list[Any]]) -> str:
     written: list[str] = []
     pending: list[Any] = [root]
     while pending and len(written) < _MAX_PIECES:
-        if isinstance(piece := pending.pop(), type(root)):
-            pending += reversed(pieces(piece))
-        else:
+        if isinstance(piece := pending.pop(), str | Var):
             written.append(str(piece))
+        else:
+            pending += reversed(pieces(piece))
     return "".join(written) + ("..." if pending else "")
 
 

@@ -14,46 +14,24 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from slsolver.kernel.terms.expressions import Apply, Expression, choice, numeral, relation
-from slsolver.kernel.terms.formulas import TRUE, Coefficients, Formula, equal, junction, linear
+from slsolver.kernel.terms.formulas import (
+    TRUE,
+    Formula,
+    Sum,
+    equal,
+    junction,
+    linear,
+    number,
+)
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Var, is_recursive
 
-Sum = tuple[Coefficients, int]  # what is no integer is a sum of just one variable
-Row = list[Sum]
+Row = list[Sum]  # what is no integer is a sum of just one variable
 
 MAX_WIDTH = 10_000  # a datatype with more columns is not flat
 
 
-def number(value: int) -> Sum:
-    return (), value
-
-
 def row_of(variables: Iterable[Var]) -> Row:
     return [(((variable, 1),), 0) for variable in variables]
-
-
-def combined(*parts: tuple[int, Sum]) -> Sum:
-    """The sum of each part times its factor."""
-    merged: dict[Var, int] = {}
-    for factor, (terms, _) in parts:
-        for variable, coefficient in terms:
-            merged[variable] = merged.get(variable, 0) + factor * coefficient
-    constant = sum(factor * offset for factor, (_, offset) in parts)
-    return tuple(term for term in merged.items() if term[1]), constant
-
-
-def arithmetic(op: str, parts: list[Sum]) -> Sum | None:
-    """Their sum, difference or product, or None if that is not linear."""
-    if op == "+":
-        return combined(*[(1, part) for part in parts])
-    if op == "-":
-        first, *others = parts if len(parts) > 1 else [number(0), *parts]
-        return combined((1, first), *[(-1, part) for part in others])
-    product = number(1)
-    for part in parts:
-        if product[0] and part[0]:
-            return None
-        product = combined((product[1], part) if part[0] else (part[1], product))
-    return product
 
 
 def compared(left: Sum, relation: str, right: Sum) -> Formula:

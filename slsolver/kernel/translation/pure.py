@@ -19,18 +19,22 @@ from slsolver.kernel.terms.formulas import (
     Constraint,
     Formula,
     Renaming,
+    Sum,
+    arithmetic,
+    combined,
     conjunction,
     disjunction,
     equal,
     exists,
     junction,
     linear,
+    number,
     subformulas,
 )
 from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Term, Var
 from slsolver.kernel.terms.walks import reachable, subterms
 from slsolver.kernel.translation import layout
-from slsolver.kernel.translation.layout import Row, Sum, combined, compared, number, row_of, same
+from slsolver.kernel.translation.layout import Row, compared, row_of, same
 from slsolver.kernel.translation.vocabulary import (
     OutsideFragment,
     Vocabulary,
@@ -144,7 +148,7 @@ class PureTranslator:
         if op == "int":
             return number(term.value)
         if op in ("+", "-", "*"):
-            return layout.arithmetic(op, parts)
+            return arithmetic(op, parts)
         if op == "abs":
             is_natural = compared(number(0), "<=", parts[0])
             return self._ite(is_natural, parts[0], combined((-1, parts[0])), INT)
