@@ -6,13 +6,13 @@ from contextlib import suppress
 
 from slsolver.kernel.evaluate import Evaluator
 from slsolver.kernel.evaluator.counters import ALWAYS, CALLER, NEVER, Diagrams, Relations, TooLarge
-from slsolver.kernel.evaluator.residuals import literal, negate
-from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
-from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear
+from slsolver.kernel.evaluator.residuals import literal
+from slsolver.kernel.pure.lowering import expression_of
+from slsolver.kernel.terms.expressions import Apply, Expression, relation, substitute
 from slsolver.kernel.terms.heaps import Predicate, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.model import HeapModel, Value, samples
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.symbols import BOOL, Sort, Var
 from slsolver.logic.budget import Budget
 from slsolver.logic.parameters import COUNTER_DOMAIN_SIZES
 from slsolver.pure.hints.advisor import Advisor
@@ -68,8 +68,10 @@ def as_functions(predicates: list[Predicate], nils: dict[Var, int]) -> dict[obje
     """Pure definitions that imply the predicates."""
     twins: dict[object, Function] = {p: Function(p.name, p.params, BOOL) for p in predicates}
 
+    numbers = {nil: literal(number, nil.sort) for nil, number in nils.items()}
+
     def formula(case: SymbolicHeap, params: tuple[Var, ...]) -> Expression:
-        parts = [_expression(fact, nils) for fact in case.pure]
+        parts = [substitute(expression_of(fact), numbers) for fact in case.pure]
         for atom in case.atoms:
             args = tuple(literal(nils.get(arg, arg), arg.sort) for arg in atom.args)
             parts.append(Apply("call", args, BOOL, twins[atom.symbol]))
@@ -80,25 +82,3 @@ def as_functions(predicates: list[Predicate], nils: dict[Var, int]) -> dict[obje
         cases = [formula(case, predicate.params) for case in predicate.cases]
         twins[predicate].body = relation("or", *cases)
     return twins
-
-
-def _expression(formula: Formula, nils: dict[Var, int]) -> Expression:
-    """An expression that implies the formula."""
-
-    def term(variable: Var) -> Expression:
-        return literal(nils.get(variable, variable), variable.sort)
-
-    if isinstance(formula, Junction):
-        parts = [_expression(part, nils) for part in formula.parts]
-        return relation("and" if formula.is_and else "or", *parts)
-    if isinstance(formula, Equal):
-        atom = relation("=", term(formula.left), term(formula.right))
-        return atom if formula.positive else negate(atom)
-    if not isinstance(formula, Linear):
-        return relation("false")
-    products = [Apply("*", (numeral(factor), term(v)), INT) for v, factor in formula.terms]
-    total = Apply("+", (numeral(formula.constant), *products), INT)
-    if formula.modulus:
-        total = Apply("mod", (total, numeral(formula.modulus)), INT)
-    atom = relation("<=" if formula.relation == "<=" else "=", total, numeral(0))
-    return negate(atom) if formula.relation == "!=" else atom

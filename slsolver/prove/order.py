@@ -21,7 +21,6 @@ FUEL = 4  # the path has some left
 ORDER: list[tuple[Tactic, int]] = [
     # Moves that hardly ever lose a proof.
     (generalise.drop_contents, ALWAYS),
-    (cut.on_pure_fact, ONE_HEAP | LEMMAS | FUEL),
     (match.align_roots, ONE_HEAP),
     (match.solve_for_data, ONE_HEAP),
     (partial(match.cancel, score=Score.FORCED), ONE_HEAP),
@@ -33,7 +32,7 @@ ORDER: list[tuple[Tactic, int]] = [
     (cut.into_parts, ONE_HEAP | LEMMAS),
     (cut.in_half, ONE_HEAP | LEMMAS),
     # Where both sides start at one location.
-    (split.between_witnesses, ONE_HEAP),
+    (match.bound_data, ONE_HEAP),
     (match.copy_data, ONE_HEAP),
     (partial(match.cancel, score=Score.ROOTED), ONE_HEAP),
     (split.between_cases, ONE_HEAP),

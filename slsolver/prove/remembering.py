@@ -7,7 +7,9 @@ kept     ls(y, z, n) & 1 <= n & z != nil, and z is not allocated
 from __future__ import annotations
 
 from slsolver.kernel.facts import part, placed
+from slsolver.kernel.terms.expressions import relation
 from slsolver.kernel.terms.formulas import (
+    Constraint,
     Equal,
     Formula,
     Junction,
@@ -19,7 +21,7 @@ from slsolver.kernel.terms.formulas import (
     disjunction,
     equal,
 )
-from slsolver.kernel.terms.symbols import INT, Sort, Var
+from slsolver.kernel.terms.symbols import INT, SET, Sort, Var
 from slsolver.pure.linear import NoSolution, project
 
 TYPE_CHECKING = False
@@ -36,6 +38,20 @@ def remembered(goal: Goal, kept: Sequence[int], wanted: Iterable[Var]) -> tuple[
     return conjuncts(
         [*rest.stated(), *rest.of_contents(), *rest.of_numbers(), *rest.of_addresses()]
     )
+
+
+def non_members(goal: Goal, gone: Iterable[Atom]) -> list[Formula]:
+    """That the cells outside these atoms are not in the sets of what those allocate."""
+    if not (sets := [arg for atom in gone for arg in atom.args if arg.sort.kind == SET]):
+        return []
+    outside = _absent(goal) + [atom.args[0] for atom in goal.left.atoms if atom.is_cell]
+    pairs = [(at, whole) for at in outside for whole in sets if whole.sort.params[0] is at.sort]
+    facts = [Constraint(relation("set.member", *pair), False) for pair in pairs]
+    return [fact for fact in facts if goal.context.implies(fact)]
+
+
+def _absent(goal: Goal) -> list[Var]:
+    return [fact.location for fact in goal.left.pure if isinstance(fact, Owner) and fact.mask > 0]
 
 
 def mentions_heap(formula: Formula) -> bool:
@@ -88,8 +104,7 @@ class _Remainder:
 
     def of_addresses(self) -> Iterator[Formula]:
         """That what the other atoms allocate is absent, not nil, and distinct."""
-        earlier = [p.location for p in self._goal.left.pure if isinstance(p, Owner) and p.mask > 0]
-        outside = list(dict.fromkeys(filter(self._live.__contains__, earlier)))
+        outside = list(dict.fromkeys(filter(self._live.__contains__, _absent(self._goal))))
         yield from map(absent, outside)
         roots = {root: atom for atom in self._gone for root in self._goal.definitions.roots(atom)}
         taken = []

@@ -21,10 +21,8 @@ from slsolver.kernel.terms.formulas import (
     Quantified,
     conjuncts,
     disjunction,
-    linear,
 )
 from slsolver.kernel.terms.heaps import SymbolicHeap, instantiate, predicates_of
-from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import has_theory
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import Pairs, close_by_framing, framing_claim
@@ -66,18 +64,6 @@ def on_guards(attempt: Attempt) -> Iterator[Move]:
 
 def on_anything(attempt: Attempt) -> Iterator[Move]:
     return on(attempt, attempt.lacked)
-
-
-def between_witnesses(attempt: Attempt) -> Iterator[Move]:
-    """Two integers that one existential would have to equal. It is likely the larger or smaller."""
-    goal = attempt.goal
-    answered: dict[Var, Var] = {}
-    for atom in goal.right.atoms:
-        for mine, theirs in zip((goal.alignment.twin(atom) or atom).args, atom.args, strict=True):
-            is_answer = mine is not theirs and mine.sort is INT and theirs in goal.right.bound
-            if is_answer and (first := answered.setdefault(theirs, mine)) is not mine:
-                return on(attempt, [linear([(first, 1), (mine, -1)], 0, "<=")])
-    return iter(())
 
 
 def between_cases(attempt: Attempt) -> Iterator[Move]:

@@ -11,6 +11,7 @@ CONTENTS = {
     "a bound on every element": "valid/heap_local_to_global.sb",
     "a size": "valid/map_size.sb",
     "footprints are disjoint": "valid/pool_apart.sb",
+    "a footprint is as large as its list": "valid/pool_count.sb",
     "a split on membership": "valid/pool_member.sb",
     "when contents are empty": "valid/folder_not_empty.smt2",
     "the contents of a right atom": "valid/folder_create.smt2",

@@ -37,7 +37,7 @@ GOALS = {
 
 
 TACTICS = {
-    "split.between_witnesses": "tree(x) |- exists h. shallow(x, h)",
+    "match.bound_data": "tree(x) |- exists h. shallow(x, h)",
     "derive.linear_form": GOALS["derive"],
 }
 

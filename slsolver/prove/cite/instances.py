@@ -23,6 +23,7 @@ from slsolver.logic.equations import defined, has_theory, oriented, undetermined
 from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
+from slsolver.prove.remembering import non_members
 from slsolver.pure.quantifiers import eliminate
 
 
@@ -206,7 +207,7 @@ def _can_choose(goal: Goal, new: list[Var], wanted: Formula, chosen: Sequence[in
 def _lost_with(goal: Goal, chosen: Sequence[int], shrinks: bool) -> list[Formula]:
     """What only the invariants of the chosen atoms say, and is worth keeping."""
     atoms = [goal.left.atoms[index] for index in chosen]
-    facts = goal.analysis.bounds(atoms) + goal.analysis.contents(atoms)
+    facts = goal.analysis.bounds(atoms) + goal.analysis.contents(atoms) + non_members(goal, atoms)
     if shrinks and not any(atom.is_cell for atom in goal.left.atoms):
         # With no cell in sight, the next citation shrinks only if these atoms' ends differ.
         pairs = [(r, v) for atom in atoms for r in goal.definitions.roots(atom) for v in atom.args]

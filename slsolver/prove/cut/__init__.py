@@ -12,13 +12,11 @@ and `generalise/summaries.py` fits their data.
     parts.py          each right atom, of the left atoms that `grouping.py` finds for it
     templates.py      right predicates that one left atom is made of
     halving.py        the right atom, from the middle of a long chain
-    consequences.py   no atom, but a pure fact of the right side
     addresses.py      the right atom, between addresses (`intervals.py`) where left ones are cut
                       and joined (`blocks.py`)
 """
 
 from slsolver.prove.cut.addresses import at_addresses
-from slsolver.prove.cut.consequences import on_pure_fact
 from slsolver.prove.cut.halving import in_half
 from slsolver.prove.cut.parts import at_guessed_roots, into_parts, one_part
 from slsolver.prove.cut.templates import by_template
@@ -29,6 +27,5 @@ __all__ = [
     "by_template",
     "in_half",
     "into_parts",
-    "on_pure_fact",
     "one_part",
 ]

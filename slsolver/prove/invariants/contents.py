@@ -27,7 +27,7 @@ from slsolver.kernel.terms.formulas import (
     disjunction,
     terms_in,
 )
-from slsolver.kernel.terms.heaps import Predicate
+from slsolver.kernel.terms.heaps import Predicate, predicates_of
 from slsolver.kernel.terms.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
 from slsolver.logic.equations import has_theory, subjects
 
@@ -87,7 +87,8 @@ def _about_each_element(predicate: Predicate, whole: Var) -> Iterator[list[Formu
             yield [_all(whole, element, relation(op, *pair)) for op in ("<", "<=")]
     for condition in _conditions(predicate, element):
         yield [_all(whole, element, condition)]
-    addresses = [atom.args[0] for case in predicate.cases for atom in case.atoms if atom.is_cell]
+    cases = [case for each in (predicate, *predicates_of(predicate.cases)) for case in each.cases]
+    addresses = [atom.args[0] for case in cases for atom in case.atoms if atom.is_cell]
     if element.sort is not INT and any(address.sort is element.sort for address in addresses):
         outside = Constraint(_member(element, whole), False)
         yield [Quantified(False, (element,), disjunction([outside, Owner(element, INSIDE)]))]

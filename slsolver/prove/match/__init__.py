@@ -18,10 +18,11 @@ from slsolver.prove.match.cancellation import cancel
 from slsolver.prove.match.induction import unfold_left
 from slsolver.prove.match.unfolding import choose_disjunct, unfold_right
 from slsolver.prove.match.unrolling import unroll
-from slsolver.prove.match.variables import align_roots, copy_data, solve_for_data
+from slsolver.prove.match.variables import align_roots, bound_data, copy_data, solve_for_data
 
 __all__ = [
     "align_roots",
+    "bound_data",
     "cancel",
     "choose_disjunct",
     "copy_data",

@@ -11,7 +11,7 @@ from itertools import product
 
 from slsolver.analysis.equations import values_of
 from slsolver.kernel.rules import Weaken
-from slsolver.kernel.terms.formulas import Equal, Formula, Renaming, conjuncts, equal
+from slsolver.kernel.terms.formulas import Equal, Formula, Renaming, conjuncts, equal, linear
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import has_theory, undetermined
 from slsolver.prove import split
@@ -85,6 +85,21 @@ def _forced_numbers(goal: Goal, unknown: list[Var]) -> Renaming:
     given = [v for index, _ in calls(goal.left) for v in goal.left.atoms[index].args]
     pairs = [(v, w) for v in unknown for w in reversed(given) if v.sort is w.sort is INT]
     return {v: w for v, w in pairs if context.implies(equal(v, w))}
+
+
+def bound_data(attempt: Attempt) -> Iterator[Move]:
+    """An existential that would have to equal several integers is likely a bound on them all."""
+    goal = attempt.goal
+    for unknown in [variable for variable in goal.right.bound if variable.sort is INT]:
+        holders = [atom for atom in goal.right.atoms if unknown in atom.args]
+        twins = [goal.alignment.twin(atom) for atom in holders]
+        pairs = [(twin, atom) for twin, atom in zip(twins, holders, strict=True) if twin]
+        rivals = dict.fromkeys(twin.args[atom.args.index(unknown)] for twin, atom in pairs)
+        for sign in (1, -1) if len(rivals) > 1 and all(twins) else ():
+            limit = unknown.fresh()
+            bounds = [linear([(rival, sign), (limit, -sign)], 0, "<=") for rival in rivals]
+            named = goal.then(Weaken({}, conjuncts([*goal.left.pure, *bounds])))
+            yield Move([named.with_witnesses({unknown: limit})], Risk.GUESS)
 
 
 def copy_data(attempt: Attempt) -> Iterator[Move]:
