@@ -27,6 +27,7 @@ from slsolver.kernel.terms.partition import Partition, by_seniority
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import has_theory
 from slsolver.pure.quantifiers import eliminate
+from slsolver.pure.substitution import NO_ROWS, Reduced
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,6 +65,8 @@ class Context(Facts):
 
     __slots__ = (
         "_copied",
+        "_example",
+        "_is_example",
         "apart",
         "assumed",
         "bounds",
@@ -71,12 +74,12 @@ class Context(Facts):
         "conflict",
         "constants",
         "constraints",
-        "example",
         "find",
         "is_hard",
         "numbers",
         "owners",
         "parent",
+        "reduced",
         "solution",
         "solver",
     )
@@ -100,7 +103,19 @@ class Context(Facts):
         self.choices: list[Choice] = base.choices[:] if base else []
         # A hint: it solved `numbers` when there were perhaps fewer of them.
         self.solution: dict[Var, int] = base.solution if base else {}
-        self.example: Context | None = None  # an extension that was found to be satisfiable
+        # The first so many of `numbers`, with their equations substituted.
+        self.reduced: tuple[Reduced, int] = base.reduced if base else (NO_ROWS, 0)
+        self._example: Context | None = None
+        self._is_example = False  # a reference to itself would leave it to the collector
+
+    @property
+    def example(self) -> Context | None:
+        """An extension that was found to be satisfiable, with no open disjunction."""
+        return self if self._is_example else self._example
+
+    def adopt_example(self, leaf: Context) -> None:
+        leaf._is_example = True
+        self._example = None if leaf is self else leaf
 
     def assume(self, formulas: Iterable[Formula]) -> Context:
         extended = Context(self.solver, self)
@@ -129,11 +144,11 @@ class Context(Facts):
             return all(self.implies(part) for part in formula.parts)
         if self.solver.is_builtin and self._has_assumed(formula):
             return True
-        if self.example is not None and self.example.can_break(formula):
+        if (example := self.example) is not None and example.can_break(formula):
             return False
         denial = self.assume([formula.negate()])
         is_refuted = denial.refuted()
-        self.example = denial.example or self.example
+        self._example = denial.example or self._example
         return is_refuted
 
     def _has_assumed(self, formula: Formula) -> bool:

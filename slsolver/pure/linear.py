@@ -11,10 +11,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Container, Iterable
-from math import inf, prod
+from math import prod
 
 from slsolver.kernel.terms.formulas import (
-    FALSE,
     Formula,
     Linear,
     holds,
@@ -24,14 +23,10 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import INDEXED_ROWS, MAX_ROWS
-
-Trail = list[tuple[Var, list[Linear]]]  # eliminated variables, each with the rows that it must meet
+from slsolver.pure.substitution import NO_ROWS, Reduced, Trail, substituted, tidied
+from slsolver.pure.substitution import NoSolution as NoSolution
 
 MAX_SPLITS = 6  # nested, on disequalities that a solution of the other rows violates
-
-
-class NoSolution(Exception):
-    """The constraints are contradictory."""
 
 
 def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[Linear], bool]:
@@ -39,9 +34,9 @@ def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[L
 
     Raises NoSolution if it meets a contradiction.
     """
-    rows, exact = _tidy(constraints), True
+    rows, exact = tidied(constraints), True
     if len(rows) >= INDEXED_ROWS:
-        rows = _substituted(rows, keep, [])
+        rows = substituted(rows, keep, [])
     while (variable := _cheapest(rows, keep)) is not None:
         rows, _, lossless = _eliminate(_with_quotient(rows, variable), variable)
         exact = exact and lossless
@@ -51,12 +46,14 @@ def project(constraints: Iterable[Linear], keep: Container[Var]) -> tuple[list[L
 def solve(constraints: Iterable[Linear], splits: int = MAX_SPLITS) -> dict[Var, int] | None:
     """A solution near zero, or None if this method cannot tell. Raises NoSolution."""
     rows = list(constraints)
-    values = _solve_convex([part for row in rows for part in _convex_parts(row)], rows)
+    values = solve_reduced(with_bounds(NO_ROWS, rows))
     if values is None:
         return None
-    for row in rows:
+    for row in sorted(rows, key=_is_bound):  # what only disequalities mention can always dodge them
         for variable in row.variables:
-            values.setdefault(variable, 0)
+            if variable not in values:
+                largest = max(map(abs, values.values()), default=0)
+                values[variable] = 0 if _is_bound(row) else largest + 1
     broken = next((row for row in rows if not holds(row, values)), None)
     if broken is None:
         return values
@@ -117,89 +114,31 @@ def _with_quotient(rows: list[Linear], variable: Var) -> list[Linear]:
     least = min(own, key=lambda row: row.modulus, default=None)
     if least is None or not least.modulus:
         return rows
-    return _tidy([*_convex_parts(least), *[row for row in rows if row is not least]])
+    return tidied([*_convex_parts(least), *[row for row in rows if row is not least]])
 
 
-def _solve_convex(parts: list[Formula], wanted: list[Linear]) -> dict[Var, int] | None:
-    trail: Trail = []
-    rows = _substituted(_tidy(parts), (), trail)
+def _is_bound(row: Linear) -> bool:
+    return row.relation != "!=" or row.modulus > 0
+
+
+def with_bounds(known: Reduced, rows: Iterable[Linear]) -> Reduced:
+    """With these rows too, but for the disequalities. Raises NoSolution."""
+    return known.extended([part for row in rows for part in _convex_parts(row)])
+
+
+def solve_reduced(reduced: Reduced) -> dict[Var, int] | None:
+    """As `solve`. A variable that it leaves out may be zero."""
+    rows, trail = reduced.rows, reduced.trail.copy()
     while rows := _without_one_sided(rows, trail):
         rows, variable = _euclid_step(rows) or (rows, _cheapest(rows, ()))
         assert variable is not None
         rows, own, _ = _eliminate(rows, variable)
         trail.append((variable, own))
-    avoid = [row for row in wanted if row.relation == "!=" and not row.modulus]
     values: dict[Var, int] = {}
     for variable, own in reversed(trail):
         if not _assign(variable, own, values):
             return None
-    for row in avoid:  # a variable that only disequalities mention can always dodge them
-        for variable in row.variables:
-            if variable not in values:
-                values[variable] = 1 + max(map(abs, values.values()), default=0)
     return values
-
-
-def _substituted(rows: list[Linear], keep: Container[Var], trail: Trail) -> list[Linear]:
-    """The rows without the variables that equations define, which go on the trail with those.
-
-    A substitution visits only the rows that have its variable, so a long chain takes linear time.
-    """
-    equations = [at for at, row in enumerate(rows) if row.relation == "=" and not row.modulus]
-    if not equations:
-        return rows
-    sums = _Sums(rows)
-    for at in equations:
-        if (variable := sums.rarest_unit(at, keep)) is not None:
-            trail.append((variable, [sums.substitute(at, variable)]))
-    return _tidy(sums.rows())
-
-
-class _Sums:
-    """Rows that are changed in place, and are put in normal form only at the end."""
-
-    def __init__(self, rows: list[Linear]) -> None:
-        self._rows = dict(enumerate(rows))
-        self._factors = [dict(row.terms) for row in rows]
-        self._constants = [row.constant for row in rows]
-        self._changed: set[int] = set()
-        self._places: dict[Var, set[int]] = defaultdict(set)  # of the rows that have had it
-        for at, row in enumerate(rows):
-            for variable in row.variables:
-                self._places[variable].add(at)
-
-    def rarest_unit(self, at: int, keep: Container[Var]) -> Var | None:
-        """Of the row's variables whose factor is one or minus one."""
-        rarest, fewest = None, inf
-        for variable, factor in self._factors[at].items():
-            if factor in (1, -1) and len(self._places[variable]) < fewest and variable not in keep:
-                rarest, fewest = variable, len(self._places[variable])
-        return rarest
-
-    def substitute(self, at: int, variable: Var) -> Linear:
-        """Take out an equation, and cancel this unit of it from the other rows."""
-        del self._rows[at]
-        own, constant, self._factors[at] = self._factors[at], self._constants[at], {}
-        equation = Linear(tuple(own.items()), constant, "=", 0)
-        sign, users = own.pop(variable), self._places.pop(variable)
-        for user in users:
-            factors = self._factors[user]
-            if times := -sign * factors.pop(variable, 0):
-                self._constants[user] += times * constant
-                for other, factor in own.items():
-                    factors[other] = factors.get(other, 0) + times * factor
-        for other in own:
-            self._places[other] |= users
-        self._changed |= users
-        return equation
-
-    def rows(self) -> list[Formula]:
-        return [
-            of_factors(self._factors[at], self._constants[at], row.relation, row.modulus)
-            if at in self._changed
-            else row
-            for at, row in self._rows.items()
-        ]
 
 
 def _without_one_sided(rows: list[Linear], trail: Trail) -> list[Linear]:
@@ -257,20 +196,6 @@ def _assign(variable: Var, rows: list[Linear], values: dict[Var, int]) -> bool:
     return all(low <= value for low in lows)
 
 
-def _tidy(formulas: Iterable[Formula]) -> list[Linear]:
-    """Drop what is trivial, and all but the tightest bound on each sum."""
-    rows: dict[object, Linear] = {}
-    for row in formulas:
-        if not isinstance(row, Linear):
-            if row == FALSE:
-                raise NoSolution
-        elif row.relation != "<=":
-            rows[row.key] = row
-        elif (rival := rows.get(row.terms)) is None or rival.constant < row.constant:
-            rows[row.terms] = row
-    return list(rows.values())
-
-
 def _with_equations(rows: list[Linear]) -> list[Linear]:
     """Two opposite bounds that meet become one equation."""
     bounds = {row.terms: row.constant for row in rows if row.relation == "<="}
@@ -278,7 +203,7 @@ def _with_equations(rows: list[Linear]) -> list[Linear]:
     def is_tight(row: Linear) -> bool:
         return bounds.get(opposite(row.terms)) == -row.constant
 
-    return _tidy(
+    return tidied(
         [
             linear(r.terms, r.constant, "=") if r.relation == "<=" and is_tight(r) else r
             for r in rows
@@ -325,9 +250,9 @@ def _eliminate(rows: list[Linear], variable: Var) -> tuple[list[Linear], list[Li
         else:
             others.append(row)
     if equation is not None:
-        return _tidy([*others, *_by_equation(own, pivot, equation)]), [equation], True
+        return tidied([*others, *_by_equation(own, pivot, equation)]), [equation], True
     consequences, is_exact = _by_bounds(own)
-    others = _tidy([*others, *consequences]) if consequences else others
+    others = tidied([*others, *consequences]) if consequences else others
     return others, [row for _, row in own if row.relation == "<="], is_exact
 
 

@@ -6,7 +6,7 @@ from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear, equ
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import MANY_CHOICES, MAX_DECISIONS, ROWS_PER_DECISION
 from slsolver.pure.context import Choice, Context, is_met
-from slsolver.pure.linear import NoSolution, sides, solve
+from slsolver.pure.linear import NoSolution, sides, solve_reduced, with_bounds
 
 
 class TooHard(Exception):
@@ -40,7 +40,9 @@ class Backtracking:
             return True
         context.solver.budget.spend(len(bounds))
         self.decisions += len(bounds) // ROWS_PER_DECISION
-        solution = solve(bounds)
+        reduced, count = context.reduced
+        context.reduced = with_bounds(reduced, context.numbers[count:]), len(context.numbers)
+        solution = solve_reduced(context.reduced[0])
         if solution is not None:
             context.solution = solution
         return solution is not None

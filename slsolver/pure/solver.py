@@ -126,5 +126,5 @@ def _leaf_of(context: Context) -> Context | None:
     if leaf is not None:
         context.solution = leaf.solution
         if not leaf.constraints:
-            context.example = leaf.example = leaf
+            context.adopt_example(leaf)
     return leaf

@@ -132,8 +132,6 @@ def substitute(expression: Expression, values: Mapping[Var, Expression]) -> Expr
 def _substitute_under(binder: Apply, values: Mapping[Var, Expression]) -> Apply:
     inner = {variable: values[variable] for variable in binder.variables if variable in values}
     incoming = {variable for value in inner.values() for variable in value.variables}
-    bound = tuple(
-        [variable.fresh() if variable in incoming else variable for variable in binder.value]
-    )
-    inner.update(zip(binder.value, bound, strict=True))
+    inner.update({variable: variable.fresh() for variable in binder.value if variable in incoming})
+    bound = tuple([inner.get(variable, variable) for variable in binder.value])
     return Apply(binder.op, (substitute(binder.args[0], inner),), BOOL, bound)

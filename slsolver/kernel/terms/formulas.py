@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from math import gcd, inf
+from operator import attrgetter
 
 from slsolver.kernel.terms.expressions import (
     Apply,
@@ -19,6 +20,8 @@ from slsolver.kernel.terms.walks import spelled_out, with_definitions
 Renaming = dict[Var, Var]
 Coefficients = tuple[tuple[Var, int], ...]
 Sum = tuple[Coefficients, int]  # with its constant
+
+_RANK = attrgetter("rank")
 
 
 class Formula:
@@ -256,11 +259,10 @@ def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: i
     if modulus:
         factors = {variable: factor % modulus for variable, factor in factors.items()}
         constant %= modulus
-    terms = [term for term in factors.items() if term[1]]
+    terms = [(v, factors[v]) for v in sorted(factors, key=_RANK) if factors[v]]
     if not terms:
         holds = constant <= 0 if relation == "<=" else (constant == 0) == (relation == "=")
         return TRUE if holds else FALSE
-    terms.sort(key=_rank_of_term)
     divisor = gcd(modulus, *factors.values())
     if relation != "<=":
         if constant % divisor:
@@ -272,10 +274,6 @@ def of_factors(factors: dict[Var, int], constant: int, relation: str, modulus: i
         constant = -(-constant // divisor)  # rounding up keeps the same integer solutions
         modulus //= divisor
     return Linear(tuple(terms), constant, relation, modulus)
-
-
-def _rank_of_term(term: tuple[Var, int]) -> int:
-    return term[0].rank
 
 
 def opposite(terms: Iterable[tuple[Var, int]]) -> Coefficients:
