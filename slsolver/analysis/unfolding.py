@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 class Unfolding:
     """One that may still have calls. `cells` may include loops, which stand for many cells."""
 
-    __slots__ = ("calls", "cells", "rest", "state")
+    __slots__ = ("_added", "_rest", "calls", "cells", "state")
 
     def __init__(
         self,
@@ -37,8 +37,17 @@ class Unfolding:
     ) -> None:
         self.state = state
         self.cells = cells
-        self.rest = rest
         self.calls = calls
+        self._rest = rest
+        self._added: tuple[tuple[Formula, ...], dict[Var, Var]] | None = None
+
+    @property
+    def rest(self) -> tuple[Formula, ...]:
+        """The latest part's are renamed only now, since most unfoldings never get their turn."""
+        if self._added is not None:
+            (formulas, renaming), self._added = self._added, None
+            self._rest += tuple([formula.rename(renaming) for formula in formulas])
+        return self._rest
 
     def extended(self, part: Branch | Shape, renaming: dict[Var, Var]) -> Unfolding | None:
         """With `part` added, whose bound variables get new names in `renaming`."""
@@ -49,9 +58,10 @@ class Unfolding:
             return None
         name = renaming.get
         cells = [Atom(c.symbol, tuple(map(name, c.args, c.args))) for c in part.cells]
-        rest = [formula.rename(renaming) for formula in part.rest]
         calls = [(callee, tuple(map(name, args, args))) for callee, args in part.calls]
-        return Unfolding(state, (*self.cells, *cells), (*self.rest, *rest), (*calls, *self.calls))
+        larger = Unfolding(state, (*self.cells, *cells), self.rest, (*calls, *self.calls))
+        larger._added = part.rest, renaming.copy()
+        return larger
 
     def without(self, index: int) -> Unfolding:
         calls = self.calls[:index] + self.calls[index + 1 :]

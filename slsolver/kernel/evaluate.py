@@ -183,14 +183,13 @@ class Evaluator(Evaluation):
                 return self._decide(term, given, heap)
         stack = {v: v if isinstance(arg, Term) else arg for v, arg in given.items()}
         if (key := (term, *stack.values(), frozenset(heap.items()))) not in self._results:
-            # This is the answer if the search comes back here, or cannot tell.
-            self._results[key] = waiting(term, stack.values(), heap)
-            self._nesting += 1
-            truth = self._decide(term, stack, heap) if self._nesting <= MAX_NESTING else None
-            self._nesting -= 1
-            if truth is not None:
-                self._results[key] = truth
-        truth = self._results[key]
+            self._results[key] = None  # if the search comes back here, or cannot tell
+            if self._nesting < MAX_NESTING:
+                self._nesting += 1
+                self._results[key] = self._decide(term, stack, heap)
+                self._nesting -= 1
+        if (truth := self._results[key]) is None:
+            truth = waiting(term, stack.values(), heap)
         return truth if are_values(args) else self.value(literal(truth, BOOL), given, {})
 
     def _decide(self, term: Apply, stack: Stack, heap: Heap) -> Any:

@@ -108,7 +108,8 @@ class Lending(Share):
         self._lend = lend
 
     def spend(self, steps: int = 1) -> None:
-        super().spend(steps)
+        self.spent += steps
+        self._whole.spend(steps)
         if self.spent >= self._due:
             self._due = self.spent + self._period
             self._lend(self.spent)

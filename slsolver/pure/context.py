@@ -153,13 +153,13 @@ class Context(Facts):
 
     def _has_assumed(self, formula: Formula) -> bool:
         """Whether it is an open disjunction but for equal variables, or one of the constraints."""
-        if isinstance(formula, Junction) and self.choices:
-            roots = self.parent.renaming()
-            renamed, classes = formula.rename(roots), set(map(self.find, formula.variables))
+        if isinstance(formula, Junction):
+            classes = set(map(self.find, formula.variables))
             for own, _ in self.choices:
-                is_alike = classes.issuperset(map(self.find, own.variables))
-                if is_alike and own.rename(roots) == renamed:
-                    return True
+                if classes.issuperset(map(self.find, own.variables)):
+                    roots = {v: self.find(v) for v in (*own.variables, *formula.variables)}
+                    if own == formula or own.rename(roots) == formula.rename(roots):
+                        return True
         return bool(self.constraints) and self.solver.is_assumed(formula, self)
 
     def can_break(self, formula: Formula) -> bool:

@@ -110,7 +110,10 @@ class HeapSearch(Unknowns):
         facts = [self.read(fact, {}) for fact in self.facts]
         facts += [equal(v, self.known[v], v.sort) for v in kept if v in self.known]
         for truths, unused in self.ends(takes_all):
-            yield Existential(self.evaluator).truth([*facts, *truths], kept), unused
+            if self.facts or truths:
+                yield Existential(self.evaluator).truth([*facts, *truths], kept), unused
+            else:  # no unknown is left to solve for
+                yield junction("and", facts), unused
 
     def _may_go_on(self, work: int = 1) -> bool:
         self.evaluator.spend(work)
