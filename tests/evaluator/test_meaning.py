@@ -212,3 +212,11 @@ def test_running_out_of_steps_is_not_an_answer():
     problem = problem_of("(not (even 601))")
     with pytest.raises(OutOfSteps):
         evaluate(problem, model_of(problem, {}), steps=30)
+
+
+def test_a_wand_that_counts_more_cells_than_any_memory_holds_only_runs_out_of_steps():
+    doubled = "".join(f"(let ((a{i + 1} (sep a{i} a{i}))) " for i in range(70))
+    wand = "(wand true (or empty (not a70)))"
+    problem = problem_of(f"(let ((a0 (pto x y))) {doubled}{wand}" + ")" * 71)
+    with pytest.raises(OutOfSteps):
+        evaluate(problem, model_of(problem, {}, x=1, y=2), steps=10_000)

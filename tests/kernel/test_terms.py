@@ -91,3 +91,13 @@ def test_a_deep_formula_is_printed_in_short():
 def test_a_step_takes_each_of_its_arguments_once(values, named):
     with pytest.raises(TypeError, match="Choose takes disjunct"):
         Choose(*values, **named)
+
+
+def test_a_size_may_be_larger_than_any_float():
+    shared = assertions.of_atom(Atom(CELL, (x, y)))
+    for _ in range(1030):
+        optional = assertions.any_of([shared, assertions.EMP])
+        shared = assertions.sep([optional, optional])
+    assert shared.most == 2**1030
+    unbounded = assertions.negate(assertions.EMP)
+    assert assertions.sep([shared, unbounded]).most == assertions.MANY

@@ -117,6 +117,7 @@ class Program(CallGraph):
         bound: list[Var] = []
         goals: list[Subgoal] = []
         in_scope = set(whole.variables)
+        opened = set()  # a `sep` that comes again stays whole, or sharing would blow up
         pending = [case]
         for formula in pending:
             parts = operands("and", formula)
@@ -125,7 +126,8 @@ class Program(CallGraph):
                 spatial = [part for part in parts if self.is_spatial(part)] or [ANY_HEAP]
                 parts = spatial if len(spatial) == 1 else [relation("and", *spatial)]
             for part in parts:
-                if part.op in ("emp", "sep"):
+                if part.op == "emp" or (part.op == "sep" and part not in opened):
+                    opened.add(part)
                     pending += part.args
                 elif part.op == "exists" and in_scope.isdisjoint(part.value):
                     in_scope.update(part.value)
@@ -138,7 +140,7 @@ class Program(CallGraph):
     def _kind(self, term: Apply, whole: Expression) -> str:
         if term.op == "and":
             return BOTH
-        if term.op == "exists" or self._cases(term) != [term]:
+        if term.op in ("exists", "sep") or self._cases(term) != [term]:
             return CHOICE
         if not any(map(self.is_spatial, term.args)):
             if term.op == "pto":

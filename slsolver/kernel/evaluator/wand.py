@@ -67,7 +67,7 @@ class Wand:
 
     def _fails_on(self, extension: Heap) -> Any:
         value, (antecedent, consequent) = self.evaluator.value, self.term.args
-        self.evaluator.spend(len(self.heap))
+        self.evaluator.spend(len(self.heap) + len(extension))
         applies = value(antecedent, self.stack, extension)
         follows = applies and value(consequent, self.stack, self.heap | extension)
         return junction("and", [applies, negate(follows)])
@@ -92,18 +92,20 @@ class Wand:
         return fails if fails is True or (fails is False and not folded) else None
 
     def _small_extensions(self) -> Iterator[Heap]:
-        layout = self.evaluator.layout
         size = max(self._size(side, self.stack) for side in self.term.args)
         options = [self._options(key) for key in self._named if self.is_vacant(key)]
-        unnamed: Heap = {}
-        for sort, content in islice(layout.items(), 1):  # nobody can see of which sort they are
-            keys = ((sort, address) for address in count())
-            vacant = (key for key in keys if key not in self._named and self.is_vacant(key))
-            unnamed = dict.fromkeys(islice(vacant, size), samples(content, 1)[0])
-        for number in range(len(unnamed) + 1):
+        for _, unnamed in zip(range(size + 1), self._unnamed_heaps(), strict=False):
             for cells in product(*options):
-                named = {key: content for cell in cells for key, content in cell.items()}
-                yield dict(islice(unnamed.items(), number)) | named
+                yield unnamed | {key: content for cell in cells for key, content in cell.items()}
+
+    def _unnamed_heaps(self) -> Iterator[Heap]:
+        """Of no cell, of one, and so on. Nobody can see of which sort the cells are."""
+        heap: Heap = {}
+        yield heap
+        for sort, content in islice(self.evaluator.layout.items(), 1):
+            for key in ((sort, address) for address in count()):
+                if key not in self._named and self.is_vacant(key):
+                    yield (heap := heap | {key: samples(content, 1)[0]})
 
     def _options(self, key: Key) -> list[Heap]:
         """No cell at this address, or one with a content that is named, or with another."""

@@ -130,7 +130,7 @@ def _sizes(op: str, parts: tuple[Assertion, ...]) -> tuple[float, float]:
         return 0, MANY
     least, most = [part.least for part in parts], [part.most for part in parts]
     if op == "sep":
-        return sum(least), sum(most)
+        return sum(least), MANY if MANY in most else sum(most)  # which no float may hold
     return (max(least), min(most)) if op == "and" else (min(least), max(most))
 
 

@@ -114,7 +114,7 @@ class _Order:
             self._roots[formula] = []
             goals = self._program.goals(formula)
             first = [goal for goal in goals if goal[0] == CELL] or goals
-            starts = [start for goal in first for start in self._starts(goal)]
+            starts = {start: None for goal in first for start in self._starts(goal)}
             self._roots[formula] = [s for s in starts if set(s.variables) <= set(formula.variables)]
         return self._roots[formula]
 
