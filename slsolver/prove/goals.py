@@ -41,6 +41,7 @@ class _Credulous(Context):
 
 
 _CREDULOUS = _Credulous()
+_WEAKENING = (rules.Weaken, rules.Frame, rules.Separate, Witness, Unfold)  # add nothing on the left
 
 
 def unchecked(sequent: Sequent, solver: PureSolver) -> rules.Conclusion:
@@ -65,6 +66,7 @@ class Goal(Node):
         "is_plausible",
         "is_tidy",
         "plain",
+        "seems_satisfiable",
         "shrunk",
         "strict",
         "unfolded",
@@ -80,6 +82,7 @@ class Goal(Node):
         self.strict: list[bool] = []  # for each premise
         self.is_open = True
         self.is_plausible = False  # it is valid if a goal that passed the samples is
+        self.seems_satisfiable = False  # its left side, or a stronger one, was not refuted
         self.is_tidy = False  # the left side has been simplified
         self.companions: dict[Goal, int] = {}
         self.plain: Node | None = None  # its copy in a finished proof
@@ -148,6 +151,7 @@ class Goal(Node):
         unfolded = self.unfolded + isinstance(step, Induct)
         for sequent, is_strict in needed[1:] if lemma else needed:
             premise = Goal(sequent, analysis, self.shrunk + is_strict, unfolded)
+            premise.seems_satisfiable = self.seems_satisfiable and isinstance(step, _WEAKENING)
             if sequent.left is self.left:
                 premise._context, premise.is_tidy = self._context, self.is_tidy
             premises.append(premise)

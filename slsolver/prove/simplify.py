@@ -66,7 +66,10 @@ def simplify(goal: Goal, trusts_invariants: bool) -> Goal | None:
 def _is_plainly_absurd(goal: Goal) -> bool:
     """With many open disjunctions, the full test waits until the goal seems to be a dead end."""
     context = goal.context
-    return bool(context.conflict) or (len(context.choices) <= FEW_CHOICES and context.refuted())
+    if context.conflict or goal.seems_satisfiable or len(context.choices) > FEW_CHOICES:
+        return context.conflict
+    goal.seems_satisfiable = not context.refuted()
+    return not goal.seems_satisfiable
 
 
 def _simpler_right(goal: Goal, trusts_invariants: bool) -> Goal | None:

@@ -193,7 +193,7 @@ def _assign(variable: Var, rows: list[Linear], values: dict[Var, int]) -> bool:
         if factor < 0 or row.relation == "=":
             lows.append(-(rest // factor))
     values[variable] = value = min([max([0, *lows]), *highs])
-    return all(low <= value for low in lows)
+    return not lows or max(lows) <= value
 
 
 def _with_equations(rows: list[Linear]) -> list[Linear]:

@@ -36,7 +36,7 @@ class Backtracking:
     def _solve_bounds(self, context: Context) -> bool:
         """Make `context.solution` meet all rows but the disequalities, if elimination can."""
         bounds = [row for row in context.numbers if row.relation != "!=" or row.modulus]
-        if all(is_met(row, context.solution) for row in bounds):
+        if all(is_met(row, context.solution) for row in reversed(bounds)):  # the newest may fail
             return True
         context.solver.budget.spend(len(bounds))
         self.decisions += len(bounds) // ROWS_PER_DECISION

@@ -15,7 +15,7 @@ if sys.platform != "win32":
 _STACK = (255 if sys.platform == "win32" else 512) * 2**20
 _STACKS_IN_A_LIMIT = 32  # under `ulimit -v`, most of the address space is needed for data
 _FRAME = 1024  # bytes of stack for a call that goes through C
-_YOUNG_OBJECTS = 50_000  # between collections: an easy problem ends before the first
+_YOUNG_OBJECTS = 200_000  # between collections: most problems end before the first
 _YOUNG_COLLECTIONS = 40  # between older ones, which would walk a large model again and again
 _OF_NO_ROOM = (ImportError, OSError, RuntimeError, SystemError)
 
