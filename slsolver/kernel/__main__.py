@@ -28,6 +28,8 @@ def check(problem_file: str, certificate_file: str) -> int:
         print(f"{problem_file}: {error}", file=sys.stderr)
     except BadCertificate as error:
         print(f"{certificate_file}: rejected: {error}", file=sys.stderr)
+    except MemoryError:
+        print(f"{certificate_file}: not checked: out of memory", file=sys.stderr)
     else:
         return 0
     return 1

@@ -10,6 +10,7 @@ import pytest
 
 from slsolver import kernel
 from slsolver.certificate.write import dumps
+from slsolver.kernel import __main__ as command_line
 from slsolver.runtime.engine import Engine
 from slsolver.runtime.options import Options
 from slsolver.syntax.smtlib import parse_problem
@@ -95,3 +96,15 @@ def test_a_global_declaration_outlives_its_level(run, option):
     problem = parse_problem(f"{text} (check-sat)")
     certificate = dumps(problem, Engine(Options(steps=1000)).check(problem))
     assert run(f"{text} (check-sat)", certificate).stdout == "verified: sat\n"
+
+
+def test_running_out_of_memory_is_a_refusal(tmp_path, monkeypatch, capsys):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr(command_line, "verify", exhausted)
+    files = [tmp_path / "problem", tmp_path / "certificate"]
+    for file, text in zip(files, solved("model"), strict=True):
+        file.write_text(text)
+    assert command_line.check(*map(str, files)) == 1
+    assert capsys.readouterr() == ("", f"{files[1]}: not checked: out of memory\n")
