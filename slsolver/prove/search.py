@@ -80,20 +80,18 @@ class Prover:
             if suspect is not None:
                 suspect(Sequent(SymbolicHeap(left.atoms, (*left.pure, *aside)), ()))
 
-        return root if self._justify(start, suspect and suspect_whole) else None
+        return self._continued(root, start, suspect and suspect_whole)
 
-    def _justify(self, goal: Goal, suspect: Doubting | None) -> bool:
-        """With laws of its recursive functions, if it does not soon do without."""
-        functions = self.analysis.functions(goal.sequent) if self.finds_lemmas else []
-        found = self._search(goal.sequent, suspect, STEPS_WITHOUT_LAWS if functions else UNLIMITED)
+    def _continued(self, root: Goal, last: Goal, suspect: Doubting | None) -> Goal | None:
+        """From the last goal, with laws of its functions if it does not soon do without."""
+        functions = self.analysis.functions(last.sequent) if self.finds_lemmas else []
+        found = self._search(last.sequent, suspect, STEPS_WITHOUT_LAWS if functions else UNLIMITED)
         if found is None and functions:
             from slsolver.prove.generalise.laws import with_laws
 
-            goal = with_laws(goal, functions)
-            found = self._search(goal.sequent, suspect)
-        if found is not None:
-            goal.justification = found.justification
-        return found is not None
+            last = with_laws(last, functions)
+            found = self._search(last.sequent, suspect)
+        return found and _with_proof_of(last, found, root)
 
     def _search(
         self, sequent: Sequent, suspect: Doubting | None, steps: float = UNLIMITED
@@ -162,6 +160,13 @@ class Prover:
             self.analysis.tell_emptiness(left)
             for atom in left.atoms:
                 self.analysis.bound_levels(atom, search.root.context)
+
+
+def _with_proof_of(last: Goal, found: Goal, root: Goal) -> Goal:
+    """Put `found` itself in the place of `last`, since its inductions link back to it."""
+    for node in Proof((root,), {}).nodes():
+        node.premises = tuple(found if premise is last else premise for premise in node.premises)
+    return found if root is last else root
 
 
 def _as_nodes(roots: Sequence[Goal]) -> list[Node]:

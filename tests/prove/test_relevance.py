@@ -2,6 +2,7 @@
 
 import pytest
 
+from slsolver.kernel.rules import Induct
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.goals import Goal
 from slsolver.prove.relevance import unrelated
@@ -65,3 +66,10 @@ def test_a_frame_costs_few_steps_for_each_cell():
     cells = each("x{0}->node{{x{1}, 0}}", 400, " * ")
     question = parse_question(f"{DEFINITIONS} inferframe {cells} |- x7->node{{x8, 0}};")
     assert infer(Engine(Options(steps=2000)), *question).verdict == "found"
+
+
+@pytest.mark.parametrize("facts", ["", "& i < j"])
+def test_the_induction_is_in_the_proof_once(facts):
+    problem = parse_entailment(f"ls(x, y) * ls(y, z) {facts} |- ls(x, z)", DEFINITIONS)
+    proof = Engine(Options(steps=2000)).check(problem).proof
+    assert sum(isinstance(node.step, Induct) for node in proof.nodes()) == 1
