@@ -17,7 +17,7 @@ from slsolver.analysis.base_pairs import BasePair, Choice, PairSearch
 from slsolver.analysis.matching import GaveUp, Matcher
 from slsolver.analysis.samples import Sampler
 from slsolver.analysis.unfolding import Shape, Unfolding, integer_comparisons, projected
-from slsolver.kernel.terms.formulas import Formula, Junction, Quantified, conjuncts, equal
+from slsolver.kernel.terms.formulas import conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.budget import UNLIMITED
@@ -141,19 +141,11 @@ class Witnesses(PairSearch):
                     ends = [v if v and (v.is_nil or v in predicate.params) else 0 for v in places]
                     rows = conjuncts([*shape.rest, match.condition])
                     self.budget.spend(len(rows))
-                    numbers = projected(self._one_case(rows), (*predicate.params, *data))
+                    numbers = projected(rows, (*predicate.params, *data))
                     found.add((index, *ends, frozenset(numbers)))
             except (GaveUp, NoSolution):
                 pass
         return frozenset(found)
-
-    def _one_case(self, formulas: Sequence[Formula]) -> Sequence[Formula]:
-        """Without disjunctions, which would hide a number such as a height from the profile."""
-        if not any(isinstance(formula, (Junction, Quantified)) for formula in formulas):
-            return formulas
-        solver = self._sampler.solver
-        leaf = solver.settle(solver.context(formulas))
-        return leaf.numbers if leaf else formulas
 
     def _rooted(self, pattern: SymbolicHeap, shape: Shape) -> SymbolicHeap:
         """A single atom is tried only at the shape's root, if both have just one."""
