@@ -50,7 +50,8 @@ def test_a_flag_that_would_change_the_meaning_is_refused_by_name(line, capsys):
 
 
 def test_every_flag_of_cvc5_that_takes_a_value_is_known():
-    solver = pytest.importorskip("cvc5").Solver()
+    cvc5 = pytest.importorskip("cvc5")
+    solver = cvc5.Solver(cvc5.TermManager())
     for name in solver.getOptionNames():
         if solver.getOptionInfo(name)["type"] in (bool, None):
             continue
