@@ -46,6 +46,17 @@ def used(entailment, without=()):
     return tactics_in_proof(parse_entailment(entailment, DEFINITIONS), STEPS, without)
 
 
+def test_a_call_with_one_possible_case_names_an_unknown_root():
+    behind = (
+        r"pred behind(x, y, n) := x = y & n = 0 \/ (exists u. behind(x, u, n - 1) * u->node{y, _});"
+    )
+    before = "behind(x, y, i) * len(y, z, j) & j > 0"
+    advance = f"{before} |- exists u. behind(x, u, i + 1) * len(u, z, j - 1)"
+    assert "match.unfold_left" in tactics_in_proof(
+        parse_entailment(advance, DEFINITIONS + behind), STEPS
+    )
+
+
 def test_every_tactic_belongs_to_a_mechanism():
     assert {name_of(tactic).partition(".")[0] for tactic, _ in order.ORDER} == set(GOALS)
 

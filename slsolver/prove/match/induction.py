@@ -8,7 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from slsolver.kernel.facts import part
+from slsolver.prove.alignment import calls
+from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk, Score
+from slsolver.prove.simplify import possible_cases
 
 
 def unfold_left(attempt: Attempt, score: Score) -> Iterator[Move]:
@@ -29,5 +33,20 @@ def left_candidates(attempt: Attempt, score: Score) -> list[int]:
     else:
         wrappers = [index for index in alignment.paired if not alignment.is_recursive(index)]
         unpaired = alignment.induction_order() if attempt.round.inducts_first else []
-        found = [*wrappers, *(alignment.paired or unpaired)[:1]]
+        found = [*_decided(attempt.goal)[:1], *wrappers, *(alignment.paired or unpaired)[:1]]
     return [index for index in dict.fromkeys(found) if ("induct", index) not in attempt.tried]
+
+
+def _decided(goal: Goal) -> list[int]:
+    """Among several calls, those that have one possible case, if a right root is unknown.
+
+    To unfold one splits nothing, and gives names to the locations that the root may be.
+    """
+    left, unknown = goal.left, {variable for heap in goal.sequent.right for variable in heap.bound}
+    if goal.unfolded or len(calls(left)) < 2 or unknown.isdisjoint(goal.alignment.right_roots):
+        return []
+    return [
+        index
+        for index, predicate in calls(left)
+        if len(possible_cases(goal, left.atoms[index], part([index]))) == 1 < len(predicate.cases)
+    ]
