@@ -165,12 +165,19 @@ class Solver:
         lemmas: bool = True,
         mutual: bool = True,
         pure: str = "builtin",
+        strategy: str = "default",
     ) -> None:
         for name, limit in (("timeout", timeout), ("steps", steps)):
             if limit is not None and not 0 < limit < float("inf"):
                 raise ValueError(f"{name} must be positive and finite, or None, not {limit!r}")
         options = Options(
-            timeout=timeout, steps=steps, backend=backend, lemmas=lemmas, mutual=mutual, pure=pure
+            timeout=timeout,
+            steps=steps,
+            backend=backend,
+            lemmas=lemmas,
+            mutual=mutual,
+            pure=pure,
+            strategy=strategy,
         )
         require(backend)
         self._runner = Runner(options, Worker())

@@ -1,6 +1,6 @@
 """What a command line asks for."""
 
-from slsolver.runtime.options import BACKENDS, PURE_MODES, Options
+from slsolver.runtime.options import BACKENDS, PURE_MODES, STRATEGIES, Options
 
 
 class Arguments:
@@ -10,6 +10,7 @@ class Arguments:
     memory: int | None = None
     backend: str = BACKENDS[0]
     pure: str = PURE_MODES[0]
+    strategy: str = STRATEGIES[0]
     certified: bool = False  # accepted, but every answer is checked anyway
     no_lemmas: bool = False
     no_mutual: bool = False
@@ -44,4 +45,5 @@ class Arguments:
             pure=self.pure,
             lemmas=not self.no_lemmas,
             mutual=not self.no_mutual,
+            strategy=self.strategy,
         )

@@ -13,7 +13,7 @@ from slsolver.commands.clients import take_flags
 from slsolver.commands.notations import is_problem_file
 from slsolver.commands.outputs import is_open_as
 from slsolver.pure.backend import BackendMissing, require
-from slsolver.runtime.options import BACKENDS, PURE_MODES
+from slsolver.runtime.options import BACKENDS, PURE_MODES, STRATEGIES
 from slsolver.version import VERSION
 
 TYPE_CHECKING = False
@@ -71,6 +71,11 @@ _FLAGS: dict[str, tuple[str, Callable[[str], object] | None, str]] = {
         "|".join(PURE_MODES),
         one_of(PURE_MODES),
         "decide easy pure queries with built-in procedures, or send all to the back end",
+    ),
+    "--strategy": (
+        "|".join(STRATEGIES),
+        one_of(STRATEGIES),
+        "search as usual, or only by the procedure of Ta, Le, Khoo and Chin, which never says sat",
     ),
     "--certified": ("", None, "has no effect: the kernel checks every answer"),
     "--no-lemmas": ("", None, "do not discover lemmas"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from slsolver.commands.clients import is_tuning
 from slsolver.commands.replies import string
 from slsolver.pure.backend import BackendMissing, require
-from slsolver.runtime.options import BACKENDS, PURE_MODES, Z3_UNITS_PER_STEP, Options
+from slsolver.runtime.options import BACKENDS, PURE_MODES, STRATEGIES, Z3_UNITS_PER_STEP, Options
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, is_numeral
 
 _DEFAULTS = {
@@ -34,7 +34,7 @@ _SYNONYMS = {
     ":rlimit-per": ":reproducible-resource-limit",
 }
 _SWITCHES = (":lemmas", ":mutual")
-_CHOICES = {":backend": BACKENDS, ":pure": PURE_MODES}
+_CHOICES = {":backend": BACKENDS, ":pure": PURE_MODES, ":strategy": STRATEGIES}
 _UNITS_PER_STEP = {":reproducible-resource-limit": 1, ":rlimit": Z3_UNITS_PER_STEP}
 _CHANNELS = {'"stdout"': 1, '"stderr"': 2}  # and no file: a script may come from anyone
 

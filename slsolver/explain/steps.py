@@ -11,6 +11,7 @@ from slsolver.kernel.proof import Node
 from slsolver.kernel.terms.assertions import TRUE, Assertion, negate, nested_in, sep
 from slsolver.kernel.terms.formulas import Constraint, Renaming
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
+from slsolver.prove.paper import Derivation
 
 
 def describe(node: Node, outline: Outline, notation: Notation) -> str:
@@ -22,6 +23,8 @@ def describe(node: Node, outline: Outline, notation: Notation) -> str:
         words = _about_whole(node, outline, notation)
         words = words or _about_part(node, nested.assertion, notation)
     words = words or f"by the rule {type(node.step).__name__}"
+    if isinstance(node, Derivation):
+        return f"({node.rule}) {words}"
     is_done = nested and not node.premises and not isinstance(node.step, connectives.Clash)
     return f"{words}; nothing is left to prove" if is_done else words
 

@@ -42,7 +42,8 @@ class Engine:
 
     def _start_over(self, heap: dict[Sort, Sort]) -> None:
         """What is known of one heap need not hold of another, whose locations are other sorts."""
-        self.solver = PureSolver(self.options.backend, self.options.pure, locations=heap)
+        pure = "backend" if self.options.strategy == "paper" else self.options.pure
+        self.solver = PureSolver(self.options.backend, pure, locations=heap)
         self.translator = Translator(self.solver)
         self._heap = heap
         self._definitions = Definitions(splits=True)  # for the model searches
@@ -102,7 +103,10 @@ class Engine:
         """A model is raised as `Refuted`, from wherever its search had a turn."""
         if self._prover is not None:
             self._prover.stuck = None
-        if (translation := self._as_sequents(problem)) is None:
+        translation = self._as_sequents(problem)
+        if self.options.strategy == "paper":
+            return self._by_the_paper(translation, budget)
+        if translation is None:
             return self._beyond_sequents(problem, budget)
         if not translation.exact:
             with suppress(OutsideFragment):
@@ -119,6 +123,16 @@ class Engine:
             return None if is_boolean(problem) else self.translator.translate(problem)
         except OutsideFragment:
             return None
+
+    def _by_the_paper(self, translation: Translation | None, budget: Budget) -> Outcome:
+        from slsolver.prove.paper import PaperProver
+
+        if translation is None:
+            return self._unknown("the paper's prover takes only symbolic heaps")
+        proof = PaperProver(self.solver, self.options.mutual).proof_of(translation.sequents)
+        if proof is None:
+            return self._unknown("the paper's rules give no proof within the bound on depth")
+        return self._checked(proof, translation, budget)
 
     def _schedule(self, problem: Problem, translation: Translation, budget: Budget) -> Schedule:
         def satisfies(model: HeapModel, allowance: Budget) -> bool | None:
@@ -191,7 +205,10 @@ class Engine:
         if proof is None:
             schedule.refute_to_the_end()
             return self._unknown(NOTHING_FOUND)
-        checking = Budget(deadline=schedule.total.deadline)
+        return self._checked(proof, translation, schedule.total)
+
+    def _checked(self, proof: Proof, translation: Translation, total: Budget) -> Outcome:
+        checking = Budget(deadline=total.deadline)
         if (error := self._rejection(proof, translation, checking)) is None:
             return self._proved(proof)
         self._statistics["rejected"] = str(error.args[0])

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
 BACKENDS = ("z3", "cvc5")
 PURE_MODES = ("builtin", "backend")
+STRATEGIES = ("default", "paper")
 Z3_UNITS_PER_STEP = 200  # of its resource limit, which take about as long as one of our steps
 
 
@@ -22,9 +23,10 @@ class Options:
     | pure      | Who decides pure queries: our own procedures first, or only the back end   |
     | lemmas    | Discover lemmas. Off, invariants, samples and case splits are still used   |
     | mutual    | Use hypotheses from other branches. Off, only those on the current path    |
+    | strategy  | The search: ours, or the paper's, which finds no models and no frames      |
     """
 
-    __slots__ = ("backend", "lemmas", "mutual", "pure", "steps", "timeout")
+    __slots__ = ("backend", "lemmas", "mutual", "pure", "steps", "strategy", "timeout")
 
     def __init__(
         self,
@@ -35,11 +37,15 @@ class Options:
         pure: str = "builtin",
         lemmas: bool = True,
         mutual: bool = True,
+        strategy: str = "default",
     ) -> None:
         if backend not in BACKENDS:
             raise ValueError(f"unknown back end {backend!r}: choose from {', '.join(BACKENDS)}")
         if pure not in PURE_MODES:
             raise ValueError(f"unknown pure mode {pure!r}: choose from {', '.join(PURE_MODES)}")
+        if strategy not in STRATEGIES:
+            raise ValueError(f"unknown strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
+        self.strategy = strategy
         self.pure = pure
         self.timeout = timeout
         self.steps = steps

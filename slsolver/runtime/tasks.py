@@ -28,13 +28,14 @@ _last: Answer | None = None
 
 def solve(settings: Settings, problem: Problem, query: FrameQuery | None) -> Summary:
     global _last
-    engine = _engine_for(Options(**settings))
+    options = Options(**settings)
     if query is None:
-        _last = Answer(problem, engine.check(problem))
+        _last = Answer(problem, _engine_for(options).check(problem))
     else:
         from slsolver.runtime.inference import infer
 
-        _last = Answer(problem, infer(engine, problem, query), query)
+        options.strategy = "default"  # no other finds frames
+        _last = Answer(problem, infer(_engine_for(options), problem, query), query)
     return _last.summary()
 
 

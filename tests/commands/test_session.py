@@ -166,6 +166,8 @@ def test_options_and_information():
     pipe = Pipe()
     assert pipe("(set-option :lemmas false)(get-option :lemmas)") == ["false"]
     assert pipe.runner.options.lemmas is False
+    assert pipe('(set-option :strategy "paper")(get-option :strategy)') == ['"paper"']
+    assert pipe.runner.options.strategy == "paper"
     unsupported = (
         '(set-option :colour 1)(set-option :smt.mbqi true)(set-option :regular-output-channel "f")'
     )
