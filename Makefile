@@ -22,7 +22,7 @@ CORPUS = "$(SUITE)"/*/bench $(sort $(shell find tests/problems -type d -name '*v
 RUN_CORPUS = $(BENCH) run $(CORPUS) --solver "slsolver --steps 100000" --jobs $(JOBS)
 COMPARED = results/compare.jsonl --suite "$(SUITE)" --division slrd_entl --published
 
-.PHONY: demo test lint verify corpus baseline fuzz mutate-kernel bench compare starexec clean
+.PHONY: demo test lint verify corpus baseline fuzz mutate-kernel bench compare paper starexec clean
 
 demo: $(VENV)/.installed
 	$(BIN)/slsolver --explain examples/tmp_entails_ls.smt2
@@ -61,6 +61,10 @@ compare: bytecode | $(SUITE)
 	    --results results/compare.jsonl $(ARGS) $(PEERS)
 	$(BENCH) report $(COMPARED) --output results/compare.html
 	$(BENCH) compare $(COMPARED)
+
+paper: bytecode | $(SUITE)
+	$(BENCH) paper --suite "$(SUITE)" --timeout $(TIMEOUT) --jobs $(JOBS) \
+	    --results results/paper.jsonl $(ARGS)
 
 starexec: $(VENV)/.installed
 	$(SCRIPT)starexec.pack dist/slsolver-starexec.tar.gz

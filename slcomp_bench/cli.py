@@ -8,7 +8,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from slcomp_bench import commands, fetch
+from slcomp_bench import commands, fetch, paper
 from slcomp_bench.errors import BenchError
 from slcomp_bench.options import DEEPEST, SUITE, add_problems, add_suite, positive
 
@@ -30,9 +30,25 @@ def _add_running(parser: ArgumentParser, timeout: float = 30) -> None:
         help="slsolver (the default), cyclist, spen or cvc5, perhaps with flags, "
         "or 'NAME=PROGRAM {file} {timeout}'; repeatable",
     )
+    _add_limits(parser, timeout)
+
+
+def _add_limits(parser: ArgumentParser, timeout: float) -> None:
+    add = parser.add_argument
     add("--timeout", type=positive(float), default=timeout, help="seconds for each problem")
     add("--jobs", "-j", type=positive(int), default=1, help="problems at a time")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    _add_latex(parser)
+
+
+def _add_latex(parser: ArgumentParser) -> None:
+    parser.add_argument("--latex", action="store_true", help="print tables as LaTeX")
+
+
+def _add_record(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--results", type=Path, metavar="FILE", help="append to this file, and resume from it")
+    add("--list", action="store_true", help="name every unsolved problem")
 
 
 def _add_measuring(parser: ArgumentParser) -> None:
@@ -64,20 +80,25 @@ def _parser() -> ArgumentParser:
     add("--host", default=fetch.HOST, help="the URL of a mirror that holds OWNER/REPOSITORY")
 
     _add_measuring(run := command(commands.run))
+    _add_record(run)
     add = run.add_argument
-    add("--results", type=Path, metavar="FILE", help="append to this file, and resume from it")
     add("--certificates", type=Path, metavar="FOLDER", help="keep each with its problem here")
-    add("--list", action="store_true", help="name every unsolved problem")
     add("--baseline", type=Path, metavar="FILE", help="fail if a problem named here is unsolved")
     explanation = "a shorter limit for the problems that the baseline does not name"
     add("--open-timeout", type=positive(float), metavar="SECONDS", help=explanation)
     add("--write-baseline", type=Path, metavar="FILE", help="record the solved problems here")
 
     _add_measuring(command(commands.speed))
-    _add_sources(command(commands.compare))
+    _add_sources(compare := command(commands.compare))
+    _add_latex(compare)
+
+    add_suite(experiments := command(commands.paper))
+    _add_limits(experiments, paper.SECONDS)
+    _add_labels(experiments)
+    _add_record(experiments)
 
     _add_sources(report := command(commands.report))
-    explanation = "a file ending in .html, .md, .csv or .svg; repeatable"
+    explanation = "a file ending in .html, .md, .tex, .csv or .svg; repeatable"
     report.add_argument(
         "--output", "-o", type=Path, action="append", required=True, help=explanation
     )

@@ -7,19 +7,21 @@ from functools import partial
 
 from slcomp_bench import baseline
 from slcomp_bench import fetch as fetching
+from slcomp_bench import paper as experiments
 from slcomp_bench.checking.mutants import make_mutants, summary
 from slcomp_bench.errors import BenchError
 from slcomp_bench.options import chosen_problems
 from slcomp_bench.reporting.page import page
 from slcomp_bench.reporting.plots import cactus
 from slcomp_bench.reporting.series import LOCAL, Series, local_series, published_series
-from slcomp_bench.reporting.tables import by_division, comparison
-from slcomp_bench.reporting.text import as_csv, markdown
+from slcomp_bench.reporting.tables import Table, by_division, comparison
+from slcomp_bench.reporting.text import as_csv, latex, markdown
 from slcomp_bench.results import ANSWERS, Result, ResultsFile, read_results
 from slcomp_bench.running.campaign import Executor, plan, run_campaign, run_locally
 from slcomp_bench.running.cluster import run_on_cluster
 from slcomp_bench.running.solvers import Slsolver, Solver, installed_peers, solver_from
 from slcomp_bench.speed import speed_tables, with_bare_starts
+from slcomp_bench.suite import belongs, find_problems, paper_group, suite_folders
 
 
 def fetch(options: Namespace) -> int:
@@ -46,7 +48,7 @@ def run(options: Namespace) -> int:
         jobs = [replace(job, certificates=options.certificates) for job in jobs]
     file = ResultsFile(options.results) if options.results else None
     results = run_campaign(jobs, _executor(options), file)
-    print(markdown([by_division(local_series(results, (), options.corrected))]))
+    _show([by_division(local_series(results, (), options.corrected))], options)
     for result in results:
         grade = result.grade(options.corrected)
         if grade in ("wrong", "crash") or (options.list and grade != "solved"):
@@ -66,8 +68,29 @@ def speed(options: Namespace) -> int:
     solvers = _solvers(options, options.peers)
     jobs = plan(solvers, chosen_problems(options), options.timeout, options.scramble)
     results = run_campaign(with_bare_starts(jobs), _executor(options), None)
-    print(markdown(speed_tables(results, options.corrected)))
+    _show(speed_tables(results, options.corrected), options)
     return 1 if _erred(solvers[0], results, options.corrected) else 0
+
+
+def paper(options: Namespace) -> int:
+    """Repeat the experiments of Ta, Le, Khoo and Chin, and print their tables beside ours."""
+    sets = options.division or ["slrd_entl", "slrd_ind"]
+    found = find_problems(suite_folders(options.suite), sets)
+    problems = [it for it in found if paper_group(it.name, it.official)]
+    if not problems:
+        raise BenchError("the paper's divisions are slrd_entl and slrd_ind")
+    full, single_path = map(solver_from, (experiments.FULL, experiments.SINGLE_PATH))
+    peers = [peer for peer in installed_peers() if peer.name in ("cyclist", "spen")]
+    ablated = [it for it in problems if belongs(it.name, ["slrd_ind"])]
+    jobs = plan([full, *peers], problems, options.timeout)
+    jobs += plan([single_path], ablated, options.timeout)
+    file = ResultsFile(options.results) if options.results else None
+    results = run_campaign(jobs, _executor(options), file)
+    _show(experiments.tables(local_series(results, (), options.corrected)), options)
+    for result in results:
+        if options.list and (grade := result.grade(options.corrected)) != "solved":
+            _mention(grade, result)
+    return 1 if any(_erred(it, results, options.corrected) for it in (full, single_path)) else 0
 
 
 def mutate(options: Namespace) -> int:
@@ -76,7 +99,7 @@ def mutate(options: Namespace) -> int:
     mutants = make_mutants(chosen_problems(options), options.count, options.seed)
     jobs = plan(solvers, [mutant.problem for mutant in mutants.values()], options.timeout)
     results = run_campaign(jobs, _executor(options), None)
-    print(markdown([summary(mutants, results)]))
+    _show([summary(mutants, results)], options)
     failed = False
     for result in results:
         mutant = mutants[result.problem]
@@ -91,18 +114,19 @@ def mutate(options: Namespace) -> int:
 
 def compare(options: Namespace) -> int:
     """Print tables that set local and published results side by side."""
-    print(markdown(comparison(_series(options))))
+    _show(comparison(_series(options)), options)
     return 0
 
 
 def report(options: Namespace) -> int:
-    """Write a comparison as an HTML page, Markdown, CSV or a cactus plot."""
+    """Write a comparison as an HTML page, Markdown, LaTeX, CSV or a cactus plot."""
     everyone = _series(options)
     source = everyone[0].source
     title = "Run locally" if source == LOCAL else f"Published by {source}"
     formats: dict[str, Callable[[], str]] = {
         ".html": lambda: page(everyone),
         ".md": lambda: markdown(comparison(everyone)),
+        ".tex": lambda: latex(comparison(everyone)),
         ".csv": lambda: as_csv(everyone),
         ".svg": lambda: cactus([it for it in everyone if it.source == source], title),
     }
@@ -125,6 +149,10 @@ def scramble(options: Namespace) -> int:
         problem.scrambled(options.seed).save(options.output)
     print(f"{len(problems)} problem{'s' * (len(problems) > 1)} written to {options.output}")
     return 0
+
+
+def _show(tables: Sequence[Table], options: Namespace) -> None:
+    print(latex(tables) if options.latex else markdown(tables))
 
 
 def _solvers(options: Namespace, with_peers: bool = False) -> list[Solver]:

@@ -118,7 +118,7 @@ def paper_tables(everyone: Sequence[Series], paper_set: str) -> list[Table]:
     problems = {name for names in groups.values() for name in names}
     entrants = [part for series in everyone if (part := series.only(problems)).results]
     rows: list[list[Cell]] = [
-        [it.name, *(len(_proved(it) & names) for names in [*groups.values(), problems])]
+        [it.name, *(len(proved(it) & names) for names in [*groups.values(), problems])]
         for it in entrants
     ]
     by_group = Table(
@@ -132,16 +132,21 @@ def paper_tables(everyone: Sequence[Series], paper_set: str) -> list[Table]:
     )
     if not entrants or entrants[0].source != LOCAL:
         return [by_group]
+    return [by_group, pairwise(paper_set, entrants)]
+
+
+def pairwise(paper_set: str, entrants: Sequence[Series]) -> Table:
+    """The first against each of the others."""
     first = entrants[0]
-    ours = _proved(first)
-    rows = []
+    ours = proved(first)
+    rows: list[list[Cell]] = []
     for other in entrants[1:]:
-        theirs = _proved(other.only(first.results))
+        theirs = proved(other.only(first.results))
         neither = first.results.keys() - ours - theirs
         rows.append([other.name, *map(len, (ours - theirs, theirs - ours, ours & theirs, neither))])
     header = ["Against", "Only ours", "Only theirs", "Both", "Neither"]
-    return [by_group, Table(f"{paper_set}: proved by {first.name}, pairwise", header, rows)]
+    return Table(f"{paper_set}: proved by {first.name}, pairwise", header, rows)
 
 
-def _proved(series: Series) -> set[str]:
+def proved(series: Series) -> set[str]:
     return {name for name, it in series.graded("solved").items() if it.status == "unsat"}

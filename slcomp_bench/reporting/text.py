@@ -1,4 +1,4 @@
-"""Tables as Markdown, which also reads well on a terminal, and results as CSV."""
+"""Tables as Markdown, which also reads well on a terminal, or as LaTeX; and results as CSV."""
 
 import csv
 import io
@@ -10,6 +10,12 @@ from slcomp_bench.reporting.tables import Cell, Table
 from slcomp_bench.suite import expected
 
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
+_LATEX = str.maketrans(
+    {sign: f"\\{sign}" for sign in "#$%&_{}"}
+    | {sign: f"{{{sign}}}" for sign in "[]*-"}  # or a line's end takes them, or two become a dash
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+)
 
 
 def format_cell(cell: Cell) -> str:
@@ -22,9 +28,12 @@ def markdown(tables: Sequence[Table], level: int = 2) -> str:
     return "\n".join(_markdown_table(table, level) for table in tables)
 
 
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def _escaped(text: str) -> str:
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    return _MARKUP.sub(r"\\\g<0>", printable)
+    return _MARKUP.sub(r"\\\g<0>", _printable(text))
 
 
 def _markdown_table(table: Table, level: int) -> str:
@@ -37,6 +46,26 @@ def _markdown_table(table: Table, level: int) -> str:
     lines = [f"| {' | '.join(row)} |" for row in zip(*columns, strict=True)]
     note = ["", table.note] if table.note else []
     return "\n".join([f"{'#' * level} {_escaped(table.title)}", "", *lines, *note, ""])
+
+
+def latex(tables: Sequence[Table]) -> str:
+    """Floats that need no package."""
+    return "\n".join(map(_latex_table, tables))
+
+
+def _latex_table(table: Table) -> str:
+    def text(cell: Cell) -> str:
+        return _printable(format_cell(cell)).translate(_LATEX)
+
+    def line(cells: Sequence[Cell]) -> str:
+        return " & ".join(map(text, cells)) + r" \\"
+
+    columns = "".join("l" if is_text else "r" for is_text in table.text_columns())
+    caption = text(f"{table.title}. {table.note}".strip())
+    body = [r"\hline", line(table.header), r"\hline", *map(line, table.rows), r"\hline"]
+    tabular = [rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}"]
+    lines = [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", *tabular, r"\end{table}"]
+    return "\n".join([*lines, ""])
 
 
 def as_csv(everyone: Sequence[Series]) -> str:

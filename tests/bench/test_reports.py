@@ -146,3 +146,26 @@ def test_our_groups_and_errata_are_the_suites(suite):
         errata().items()
         >= {name: row["correct"] for name, row in table("errata.csv").items()}.items()
     )
+
+
+def test_latex_keeps_a_name_as_text(report):
+    text = report("tex").read_text()
+    assert text.count(r"\begin{tabular}") == text.count(r"\end{tabular}") > 0
+    assert r"slrd\_entl" in text
+    assert "slrd_entl" not in text
+
+
+def test_the_papers_tables_stand_beside_ours(bench, lists, tmp_path):
+    folder = tmp_path / "bench" / "slrd_entl"
+    folder.mkdir(parents=True)
+    script = lists("(ls a b)", "(exists ((n Int)) (len a b n))")
+    (folder / "nll-length.smt2").write_text(f"(set-info :status unsat){script}")
+    code, text = bench("paper", "--suite", tmp_path, "--division", "slrd_entl")
+    rows = {row[0]: row[1:] for line in text.splitlines() if (row := cells(line))}
+    assert code == 0
+    assert rows["slsolver --strategy paper (local)"] == ["0", "0", "1", "0", "0", "1"]
+    assert rows["Songbird (published)"] == ["63", "26", "11", "7", "22", "129"]
+
+
+def cells(line):
+    return [cell.strip() for cell in line.split("|")[1:-1]]
