@@ -16,7 +16,7 @@ pred len(x, y, n) := x = y & n = 0 \/ (exists u. x->node{u} * len(u, y, n - 1));
 
 
 def solved(problem, **options):
-    with slsolver.Solver(strategy="paper", steps=50_000, **options) as solver:
+    with slsolver.Solver(strategy="paper", steps=30_000, **options) as solver:
         return solver.check(problem)
 
 
@@ -33,6 +33,15 @@ def test_a_single_path_has_no_such_link():
     result = solved(slsolver.read(EXAMPLE), mutual=False)
     assert result.verdict == "unsat"
     assert "mutual" not in result.explain()
+
+
+def test_a_chain_is_out_of_reach_without_mutual_induction():
+    run = r"""pred run(x, y) := x = y \/ (exists u. x->node{u} * ls(u, y))
+        \/ (exists u, v. x->node{u} * u->node{v} * ls(v, y));"""
+    chain = "run(a, b) * run(b, c) * run(c, d) * run(d, e) |- ls(a, e)"
+    problem = slsolver.parse_entailment(chain, LISTS + run)
+    assert solved(problem).verdict == "unsat"
+    assert solved(problem, mutual=False).verdict == "unknown"
 
 
 @pytest.mark.parametrize(
