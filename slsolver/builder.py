@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from functools import partial
 from itertools import count
 from typing import TypeAlias, cast
 
 from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.scalars import LAST_CHARACTER, Bits, literal_text
+from slsolver.kernel.terms.symbols import MAX_BIT_WIDTH
 from slsolver.logic.packing import Packed
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.limits import MAX_DIGITS
@@ -29,7 +32,7 @@ _placeholders = count()
 
 
 class Expression(Packed):
-    """`&`, `|` and `~` are and, or and not. `+`, `-`, `<` and so on are those of the integers."""
+    """`&`, `|` and `~` are and, or and not. `+`, `-`, `<` and so on are those of numbers."""
 
     def __init__(self, syntax: Expr | str) -> None:
         self._syntax = syntax
@@ -67,6 +70,12 @@ class Expression(Packed):
     def __rmul__(self, other: Operand) -> Expression:
         return apply("*", other, self)
 
+    def __truediv__(self, other: Operand) -> Expression:
+        return apply("/", self, other)
+
+    def __rtruediv__(self, other: Operand) -> Expression:
+        return apply("/", other, self)
+
     def __neg__(self) -> Expression:
         return apply("-", self)
 
@@ -95,15 +104,20 @@ class Expression(Packed):
         return text_of(self._syntax)
 
 
-Operand: TypeAlias = Expression | int | bool
+Operand: TypeAlias = Expression | int | bool | Fraction
 
 
-def apply(function: str, *operands: Operand, sort: str | None = None) -> Expression:
+def apply(
+    function: str, *operands: Operand, sort: str | None = None, indices: Iterable[int | str] = ()
+) -> Expression:
     """Any SMT-LIB operator or declared function, by name: `apply("wand", a, b)`.
 
     `sort` is that of the result, where nothing else gives it: `apply("set.empty", sort=...)`.
+    `indices` are those of an indexed operator: `apply("extract", word, indices=[7, 0])`.
     """
-    head = _symbol(function) if sort is None else _list("as", _symbol(function), _sort(sort))
+    given = [_symbol(each) if isinstance(each, str) else _syntax(each) for each in indices]
+    head = _list("_", _symbol(function), *given) if given else _symbol(function)
+    head = head if sort is None else _list("as", head, _sort(sort))
     return Expression(_list(head, *map(_syntax, operands)) if operands else head)
 
 
@@ -200,6 +214,19 @@ class Builder:
         copies = [1] if single == "bag" else []
         parts = [apply(single, element, *copies, sort=sort) for element in elements]
         return apply(union, *parts) if parts[1:] else parts[0]
+
+    @staticmethod
+    def bits(number: int, width: int) -> Expression:
+        """The bit-vector of this width. A negative number is in two's complement."""
+        if not 0 < width <= MAX_BIT_WIDTH or not -(1 << width - 1) <= number < 1 << width:
+            raise InputError(_NAME, 0, 0, f"there is no bit-vector of {width} bits for {number}")
+        return Expression(literal_text(Bits(number, width)))
+
+    @staticmethod
+    def string(text: str) -> Expression:
+        if ord(max(text, default=" ")) > LAST_CHARACTER:
+            raise InputError(_NAME, 0, 0, f"SMT-LIB has no character {max(text)!a}")
+        return Expression(literal_text(text))
 
     @staticmethod
     def pto(address: Operand, content: Operand) -> Expression:
@@ -300,6 +327,8 @@ def _sort(text: str) -> Expr | str:
 def _syntax(operand: Operand) -> Expr | str:
     if isinstance(operand, Expression):
         return operand._syntax
+    if isinstance(operand, Fraction):
+        return _list("/", _syntax(operand.numerator), _syntax(operand.denominator))
     if not isinstance(operand, int):
         raise TypeError(f"expected an Expression, an int or a bool, not {operand!r}")
     if abs(operand) >= _TOO_LARGE:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, TypeAlias, cast
 
 from slsolver.kernel.terms import model as core
 from slsolver.kernel.terms.problem import Function, Problem
+from slsolver.kernel.terms.scalars import Bits
 from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
@@ -16,8 +18,10 @@ from slsolver.kernel.terms.symbols import (
     DATATYPE,
     DECLARED,
     INT,
+    REAL,
     SEQUENCE,
     SET,
+    STRING,
     Sort,
 )
 from slsolver.kernel.terms.walks import run
@@ -69,21 +73,33 @@ class Table(Packed):
         return hash((frozenset(self.entries.items()), self.default))
 
 
-# A set is a frozenset, and a sequence a tuple.
-Value: TypeAlias = bool | int | Element | Record | Table | frozenset["Value"] | tuple["Value", ...]
+# A real is a Fraction, a bit-vector an unsigned int, a set a frozenset, and a sequence a tuple.
+Value: TypeAlias = (
+    bool
+    | int
+    | Fraction
+    | str
+    | Element
+    | Record
+    | Table
+    | frozenset["Value"]
+    | tuple["Value", ...]
+)
 
 
 @dataclass(frozen=True)
 class Model(Packed):
     """`values` is keyed by the constant's name, `heap` by address, `nil` by the sort's name.
 
-    `functions` has the uninterpreted ones, by name. They take and return values.
+    `functions` has the uninterpreted ones, by name. They take and return values. `universes` has
+    the elements of each declared sort that is finite here.
     """
 
     values: dict[str, Value]
     heap: dict[Value, Value]
     nil: dict[str, Value]
     functions: dict[str, Callable[..., Value]] = field(default_factory=dict, compare=False)
+    universes: dict[str, frozenset[Value]] = field(default_factory=dict)
 
 
 def public_model(problem: Problem, found: core.HeapModel) -> Model:
@@ -96,6 +112,10 @@ def public_model(problem: Problem, found: core.HeapModel) -> Model:
         },
         {sort.name: _value(found.values[sort.nil], sort) for sort in problem.heap},
         {each.name: _Interpretation(each, problem, found) for each in found.functions},
+        {
+            sort.name: frozenset(_value(e, sort) for e in own)
+            for sort, own in found.universes.items()
+        },
     )
 
 
@@ -112,7 +132,7 @@ class _Interpretation(Packed):
         values = dict(model.values)
         for param, argument in zip(function.params, arguments, strict=True):
             values[param] = run(_to_core(argument, param.sort))
-        there = core.HeapModel(values, model.heap, model.functions, model.unspecified)
+        there = model.with_values(values)
         request = (Options(), [model.functions[function]], self._problem, there)
         (result,), _ = evaluate(*request)
         if result is None:  # the body is too deep for the caller's stack
@@ -165,7 +185,9 @@ def _from_core(value: core.Value, sort: Sort) -> Recursive[Value]:
         return Table(*(yield _table(_from_core, value, sort)))
     if sort is BOOL:
         return bool(value)
-    return value if sort is INT else Element(sort.name, value)
+    if isinstance(value, int):
+        return int(value) if sort.is_data else Element(sort.name, value)
+    return value
 
 
 def _to_core(value: Value, sort: Sort) -> Recursive[core.Value]:
@@ -195,9 +217,13 @@ def _record_to_core(record: Record, sort: Sort) -> Recursive[core.Value | None]:
     return None
 
 
-def _scalar(value: Value, sort: Sort) -> int | None:
+def _scalar(value: Value, sort: Sort) -> core.Value | None:
     if isinstance(value, Element):
         return value.number if sort.kind == DECLARED and value.sort == sort.name else None
-    if isinstance(value, int) and sort is (BOOL if isinstance(value, bool) else INT):
-        return value
-    return None
+    if isinstance(value, bool | str):
+        return value if sort is (BOOL if isinstance(value, bool) else STRING) else None
+    if isinstance(value, int | Fraction) and sort is REAL:
+        return Fraction(value)
+    if isinstance(value, int) and sort.width:
+        return Bits(value, sort.width)
+    return value if isinstance(value, int) and sort is INT else None

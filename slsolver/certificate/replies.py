@@ -10,6 +10,7 @@ import json
 from typing import Any
 
 from slsolver.certificate.fingerprint import fingerprint, parts_of
+from slsolver.certificate.tables import scalar_row
 from slsolver.certificate.verify import require_version, verify_document
 from slsolver.kernel.certificate.fields import (
     BadCertificate,
@@ -22,6 +23,8 @@ from slsolver.kernel.certificate.fields import (
     tagged,
     typed,
 )
+from slsolver.kernel.certificate.model import read_scalar
+from slsolver.kernel.certificate.tables import read_plain_sort
 from slsolver.kernel.sorting import fits_operands
 from slsolver.kernel.terms.expressions import BINDERS
 from slsolver.kernel.terms.problem import Function, Problem
@@ -104,10 +107,11 @@ def _row(thing: Any) -> tuple[object, ...]:
     if isinstance(thing, Var):
         return ("nil", thing.sort) if thing.is_nil else ("variable", thing.name, thing.sort)
     if isinstance(thing, Term):
-        return "term", thing.op, thing.args, thing.sort, thing.value
+        value = scalar_row(thing.value) if thing.op == "value" else thing.value
+        return "term", thing.op, thing.args, thing.sort, value
     if isinstance(thing, Function):
         return "predicate", thing.name, thing.params
-    return thing.kind, *thing.params
+    return thing.kind, *([thing.width] if thing.width else thing.params)
 
 
 def verify_reply(problem: Problem, query: FrameQuery, document: Json, options: Options) -> Reply:
@@ -205,7 +209,9 @@ class _ReplyReader:
         kind, fields = tagged(row)
         if kind == "term":
             op, args, sort, value = items(fields, 4)
-            parts = self._all(args, Term), self._thing(sort, Sort), self._value(op, value)
+            sort = self._thing(sort, Sort)
+            value = read_scalar(sort, value) if op == "value" else self._value(op, value)
+            parts = self._all(args, Term), sort, value
             if not self._is_well_sorted(term := Term(typed(op, str), *parts)):
                 raise Damaged("a well-sorted term", row)
             return term
@@ -222,7 +228,7 @@ class _ReplyReader:
             self._predicates.append(Function(typed(name, str), variables, BOOL))
             return self._predicates[-1]
         if typed(kind, str) not in _ARITIES:
-            raise Damaged("a term, a variable, a predicate or a sort", row)
+            return read_plain_sort(row)
         return applied(kind, *self._all(items(fields, _ARITIES[kind]), Sort))
 
     def _value(self, op: Json, value: Json) -> object:
@@ -233,6 +239,8 @@ class _ReplyReader:
             return self._thing(constructor, Constructor), typed(index, int)
         if op in ("var", "call", "construct", "is"):
             return self._thing(value, {"var": Var, "call": Function}.get(op, Constructor))
+        if isinstance(value, list):
+            return tuple(typed(index, int) for index in value)
         return None if value is None else typed(value, int)
 
     def _is_well_sorted(self, term: Term) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 from slsolver.kernel.certificate.fields import Json
 from slsolver.kernel.certificate.tables import fields_of
@@ -19,6 +20,7 @@ from slsolver.kernel.terms.formulas import (
     Quantified,
 )
 from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.scalars import literal_text
 from slsolver.kernel.terms.symbols import DATATYPE, DECLARED, INT, Bound, Sort, Term, Var
 
 Rows = dict[str, list[Json]]
@@ -100,7 +102,7 @@ class TableWriter:
             rows = [[c.name, *[[n, self._sort(s)] for n, s in c.fields]] for c in sort.constructors]
             return [DATATYPE, sort.name, rows]
         if sort.is_data and sort is not INT:
-            return [sort.kind, *map(self._sort, sort.params)]
+            return [sort.kind, *([sort.width] if sort.width else map(self._sort, sort.params))]
         return sort.name
 
     def _variable_row(self, variable: Var) -> Json:
@@ -118,6 +120,10 @@ class TableWriter:
         value = term.value
         if term.op in BINDERS:
             value = self.refer(value)
+        elif term.op == "value" and term.sort.is_data:
+            value = scalar_row(value)
+        elif isinstance(value, tuple) and term.op != "select":  # indices
+            value = list(value)
         elif term.op == "call":
             value = self._functions[value]
         elif term.op in ("construct", "is", "select"):
@@ -140,6 +146,12 @@ class TableWriter:
         assert isinstance(formula, Quantified)
         quantifier = "exists" if formula.is_exists else "forall"
         return [quantifier, self.refer(formula.bound), self._formula_row(formula.body)]
+
+
+def scalar_row(value: Any) -> Json:
+    """A real, a bit-vector or a string."""
+    is_real = not isinstance(value, int | str)
+    return [value.numerator, value.denominator] if is_real else literal_text(value)
 
 
 def refutation_tables(refutations: dict[tuple[Formula, ...], Instances]) -> Rows:

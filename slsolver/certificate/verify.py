@@ -38,7 +38,9 @@ def verify_document(
         if options.pure == "builtin":
             from slsolver.pure.solver import PureSolver
 
-            return PureSolver(options.backend, options.pure, locations)
+            solver = PureSolver(options.backend, options.pure, locations)
+            solver.is_thorough = True
+            return solver
         checkers.append(Checker(options.backend, locations))
         return checkers[-1]
 

@@ -39,8 +39,9 @@ def document_of(problem: Problem, evidence: Proof | HeapModel) -> Json:
         justifier = Justifier(PureSolver(locations=problem.heap))
         verdict, tables = "unsat", _proof_tables(problem, evidence, justifier)
     else:
-        justifier = Justifier(PureSolver())
-        verdict, tables = "sat", model_tables(problem, evidence, justifier)
+        justifier = Justifier(solver := PureSolver())
+        with solver.thoroughly():
+            verdict, tables = "sat", model_tables(problem, evidence, justifier)
     head = {"format": FORMAT, "version": VERSION, "problem": fingerprint(problem)}
     document = {**head, "verdict": verdict, **tables}
     if justifier.refutations:

@@ -2,8 +2,14 @@
 
 from __future__ import annotations
 
+from slsolver.certificate.tables import scalar_row
 from slsolver.kernel.certificate.fields import Json
-from slsolver.kernel.certificate.model import body_sorts, partial_operators, read_model
+from slsolver.kernel.certificate.model import (
+    body_sorts,
+    partial_operators,
+    quantified_sorts,
+    read_model,
+)
 from slsolver.kernel.evaluate import satisfies
 from slsolver.kernel.hints import Hints
 from slsolver.kernel.terms.model import HeapModel
@@ -14,6 +20,7 @@ from slsolver.kernel.terms.symbols import (
     BOOL,
     DATATYPE,
     INT,
+    NATIVE,
     SEQUENCE,
     SET,
     Sort,
@@ -38,7 +45,7 @@ if TYPE_CHECKING:
 
 def model_tables(problem: Problem, model: HeapModel, solver: Decider) -> dict[str, list[Json]]:
     """With the hints that the solver gives as the model, read back, is evaluated once."""
-    tables, recorder = _tables(problem, model), _Recorder(solver.hints)
+    tables, recorder = plain_tables(problem, model), _Recorder(solver.hints)
     satisfies(problem, read_model(tables, problem)[0], solver, solver.budget, recorder)
     return tables | {"hints": recorder.rows}
 
@@ -76,7 +83,7 @@ def _arguments(move: Move, unknowns: list[Var]) -> list[Json]:
     return list(move[1:])
 
 
-def _tables(problem: Problem, model: HeapModel) -> dict[str, list[Json]]:
+def plain_tables(problem: Problem, model: HeapModel) -> dict[str, list[Json]]:
     tables: dict[str, list[Json]] = {
         "constants": [[c.name, _value(c.sort, model.values[c])] for c in problem.constants],
         "nil": [[sort.name, model.values[sort.nil]] for sort in problem.heap],
@@ -96,6 +103,9 @@ def _tables(problem: Problem, model: HeapModel) -> dict[str, list[Json]]:
     kinds = {each.kind for sort in set(used) for each in sorts_in(sort)}
     if functions or unspecified or kinds & {SET, BAG, SEQUENCE, ARRAY}:
         tables.update(functions=functions, unspecified=unspecified)
+    if model.universes:
+        sorts = quantified_sorts(problem)
+        tables["universes"] = [[sorts.index(sort), own] for sort, own in model.universes.items()]
     return tables
 
 
@@ -131,6 +141,8 @@ def _body(function: Function, body: Term) -> list[Json]:
 
 
 def _value(sort: Sort, value: Any) -> Json:
+    if sort.kind in NATIVE:
+        return scalar_row(value)
     if sort.kind == DATATYPE:
         pairs = zip(value[0].fields, value[1], strict=True)
         return [

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
-from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value
+from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value, operand_sorts
 from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Constructor, Sort
 from slsolver.syntax.value_terms import in_order
-from slsolver.syntax.write_infix import PureWriter, collection, spelled
+from slsolver.syntax.write_infix import PureWriter, collection, scalar, spelled
 
 MAX_CELLS = 1000
 MAX_COPIES = 4  # of an element of a bag, before they are counted
@@ -66,8 +66,8 @@ class ValueWriter:
             return self._bag(sort, value) if sort.kind == BAG else self._array(sort, value)
         if sort is BOOL:
             return "true" if value else "false"
-        if sort is INT:
-            return str(value)
+        if sort.is_data:
+            return scalar(value)[0]
         if value == self._model.values.get(sort.nil):
             return "nil"
         return f"{'' if sort is self._only else spelled(sort.name)}@{value}"
@@ -95,19 +95,23 @@ class ValueWriter:
         return f"[{', '.join([f'{key}: {self.value(content, held)}' for key, held in pairs])}]"
 
     def functions(self) -> Iterator[str]:
-        """Each uninterpreted function, and each application that SMT-LIB leaves open."""
+        """Each uninterpreted function, application that SMT-LIB leaves open, and finite sort."""
         for function, body in self._model.functions.items():
             writer = PureWriter(lambda variable: spelled(variable.name), self.value)
             params = ", ".join(spelled(param.name) for param in function.params)
             yield f"{spelled(function.name)}({params}) = {writer.phrase(body)[0]}"
         for (op, symbol, sort, args), result in self._model.unspecified.items():
-            if isinstance(symbol, tuple):
-                constructor, index = symbol
-                name = spelled(constructor.fields[index][0])
-                applied = f"{name}({self.value(constructor.sort, args[0])})"
-            elif isinstance(args[0], Sequence):
-                items = [self.value(sort, each) for each in args[0].items]
-                applied = f"nth({collection(SEQUENCE, items)}, {args[1]})"
+            operands = list(map(self.value, operand_sorts(op, symbol, sort), args))
+            if op in ("div", "mod", "real./"):
+                applied = f" {'%' if op == 'mod' else '/'} ".join(operands)
             else:
-                applied = f"{args[0]} {'/' if op == 'div' else '%'} 0"
+                name = (
+                    symbol[0].fields[symbol[1]][0]
+                    if isinstance(symbol, tuple)
+                    else op.partition(".")[2]
+                )
+                applied = f"{spelled(name)}({', '.join(operands)})"
             yield f"{applied} = {self.value(sort, result)}"
+        for sort, universe in self._model.universes.items():
+            elements = [self.value(sort, element) for element in universe]
+            yield f"{spelled(sort.name)} = {collection(SET, elements)}"

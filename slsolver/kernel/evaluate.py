@@ -20,6 +20,7 @@ from functools import cache
 
 from slsolver.kernel.evaluator.existentials import Existential
 from slsolver.kernel.evaluator.interface import Evaluation
+from slsolver.kernel.evaluator.program import NeedsInfinity
 from slsolver.kernel.evaluator.residuals import (
     DECISIVE,
     applied,
@@ -33,7 +34,7 @@ from slsolver.kernel.evaluator.residuals import (
 from slsolver.kernel.evaluator.search import truth_by_search
 from slsolver.kernel.evaluator.values import is_well_formed
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
-from slsolver.kernel.terms.model import samples
+from slsolver.kernel.terms.model import may_be, samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
@@ -104,7 +105,7 @@ class Evaluator(Evaluation):
             found = self.value(closed, {}, heap)
             is_exact = not isinstance(found, Term) and (not found or self._is_consistent(axioms))
             return found if is_exact else None
-        except RecursionError:
+        except (RecursionError, NeedsInfinity):
             return None
         finally:
             self.solver.budget = before
@@ -156,9 +157,9 @@ class Evaluator(Evaluation):
         value = apply(op, term.value, term.sort, args)
         if value is None:
             value = self.model.unspecified.get((op, term.value, term.sort, tuple(args)))
-        if value is None:
-            return samples(term.sort, 1)[0] if self.is_total else applied(term, args)
-        return value
+        if value is None and self.is_total:
+            return (may_be(op, args) or samples(term.sort, 1))[0]
+        return applied(term, args) if value is None else value
 
     def _call(self, function: Function, args: list[Any], heap: Heap) -> Recursive[Any]:
         call = Apply("call", function.params, function.sort, function)

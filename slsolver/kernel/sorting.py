@@ -6,9 +6,26 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
-from slsolver.kernel.terms.operators import OPERATORS, SPATIAL, VARIADIC, Operator
-from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var, applied, match
+from slsolver.kernel.terms.model import samples
+from slsolver.kernel.terms.operators import NEW_WIDTH, OPERATORS, SPATIAL, VARIADIC, Operator
+from slsolver.kernel.terms.scalars import LAST_CHARACTER, real
+from slsolver.kernel.terms.symbols import (
+    BOOL,
+    INT,
+    MAX_BIT_WIDTH,
+    NATIVE,
+    REAL,
+    Constructor,
+    Sort,
+    Term,
+    Var,
+    applied,
+    bit_vector,
+    match,
+)
 from slsolver.kernel.terms.walks import with_definitions
+
+Indices = tuple[int, ...] | None
 
 
 # A proof repeats its formulas in every step. Neither they nor a body that is set ever change.
@@ -22,10 +39,10 @@ def fits_operands(term: Term) -> bool:
     """Whether its operator takes operands of these sorts, and gives one of the term's sort."""
     op, value, sorts = term.op, term.value, [*[arg.sort for arg in term.args], term.sort]
     if op in OPERATORS:
-        actual = _parameters(OPERATORS[op], sorts[:-1])
-        return (
-            value is None and actual is not None and match(OPERATORS[op].result, term.sort, actual)
-        )
+        actual = _parameters(OPERATORS[op], sorts[:-1], value)
+        return actual is not None and match(OPERATORS[op].result, term.sort, actual)
+    if op == "value":
+        return not term.args and term.sort.kind in NATIVE and is_scalar(value, term.sort)
     if op == "var":
         return sorts == [value.sort]
     if op == "int":
@@ -37,11 +54,29 @@ def fits_operands(term: Term) -> bool:
     return op in ("construct", "is", "select") and sorts == _datatype_signature(term)
 
 
+def is_scalar(value: object, sort: Sort) -> bool:
+    """Whether it is a value of this sort of reals, bit-vectors or strings."""
+    if type(value) is not type(samples(sort, 1)[0]) or getattr(value, "width", 0) != sort.width:
+        return False
+    return not isinstance(value, str) or ord(max(value, default=" ")) <= LAST_CHARACTER
+
+
+def result_sort(op: str, args: Sequence[Term], indices: Indices = None) -> Sort | None:
+    """Of an operator of the table, if the operands fit it. They must tell the result's sort."""
+    actual = _parameters(OPERATORS[op], [arg.sort for arg in args], indices)
+    return None if actual is None else _at(OPERATORS[op].result, actual)
+
+
 def applied_operator(op: str, args: Sequence[Expression]) -> Apply | None:
-    """An operator of the table on these operands, if they fit it and tell the result's sort."""
-    operator = OPERATORS[op]
-    actual = _parameters(operator, [arg.sort for arg in args])
-    return None if actual is None else Apply(op, tuple(args), _at(operator.result, actual))
+    sort = result_sort(op, args)
+    return None if sort is None else Apply(op, tuple(args), sort)
+
+
+def as_real(number: Term) -> Term:
+    """What an integer means where a script needs a real."""
+    if number.op == "int":
+        return Term("value", (), REAL, real(number.value), number.position)
+    return Term("real.to_real", (number,), REAL, None, number.position)
 
 
 def _is_pure_part(term: Term) -> bool:
@@ -52,15 +87,26 @@ def _is_pure_part(term: Term) -> bool:
     return term.op != "call" or _calls_closed_function(term)
 
 
-def _parameters(operator: Operator, sorts: list[Sort]) -> dict[Sort, Sort] | None:
-    """What its sort parameters stand for, if it takes operands of these sorts."""
+def _parameters(operator: Operator, sorts: list[Sort], indices: Indices) -> dict[Sort, Sort] | None:
+    """What its sort parameters stand for, if it takes these indices and operands of these sorts."""
+    if not (_are_indices(indices, operator.indices) if operator.indices else indices is None):
+        return None
     patterns = operator.operands
     if operator.repetition == VARIADIC:
         patterns = patterns[:1] * (len(sorts) - len(patterns)) + patterns
     actual: dict[Sort, Sort] = {}
     pairs = zip(patterns, sorts, strict=False)
     fits = len(patterns) == len(sorts) and all(match(p, sort, actual) for p, sort in pairs)
+    if fits and operator.result is NEW_WIDTH and operator.meaning:
+        zero = operator.meaning(*indices or (), *[samples(sort, 1)[0] for sort in sorts])
+        width = getattr(zero, "width", 0)
+        return actual | {NEW_WIDTH: bit_vector(width)} if 0 < width <= MAX_BIT_WIDTH else None
     return actual if fits else None
+
+
+def _are_indices(indices: Indices, count: int) -> bool:
+    is_tuple = isinstance(indices, tuple) and len(indices) == count
+    return is_tuple and all(index in range(MAX_BIT_WIDTH + 1) for index in indices or ())
 
 
 def _at(pattern: Sort, actual: dict[Sort, Sort]) -> Sort:

@@ -26,10 +26,13 @@ from slsolver.kernel.terms.symbols import (
     BOOL,
     COLLECTIONS,
     INT,
+    REAL,
+    STRING,
     Constructor,
     Sort,
     Var,
     applied,
+    bit_vector,
 )
 
 TYPE_CHECKING = False
@@ -77,7 +80,7 @@ class Mirror:
         self._objects: dict[int, Any] = {}
         self._references: dict[int, tuple[int]] = {}  # by `id`
         self._count = 0
-        self._add([BOOL, INT, *constants])
+        self._add([BOOL, INT, REAL, STRING, *constants])
         self._constants = self._count
         self._allowance = _SPARE_BYTES
 
@@ -212,6 +215,8 @@ class _Writer:
             return _variable, self._blanks, item.rank, item.name, item.sort
         if item.kind in COLLECTIONS or item.kind == ARRAY:
             return applied, item.kind, *item.params
+        if item.width:
+            return bit_vector, item.width
         self.ranks.append(item.nil.rank)
         self._unfilled.append(item)
         return _sort, self._blanks, item.nil.rank, type(item)

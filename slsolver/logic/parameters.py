@@ -36,11 +36,17 @@ INDEXED_ROWS = 24  # fewer are projected one variable at a time, which keeps the
 MAX_ROWS = 200  # elimination can square the number of constraints
 QUICK_TERMS = 120  # a ground query with more goes straight to the back end
 TEMPLATE_SIZES = (0, 1, 2, 3, 5)  # of the collections and datatype values in a model
+MAX_FILLED = 200  # new elements of a collection that is too large for a template
+MAX_REPEATS = 2000  # of a word in a back end's model: writing them out is quadratic
 TEMPLATE_DEPTH = 2  # of a template whose size is exponential in it, as that of a tree is
 TABLE_ROUNDS = 4  # a function's value may let a recursive one unfold, and show further calls
 MAX_GENERATION = 2  # how far a term may be from the query and still give rise to new ones
 MAX_INSTANCES = 2000  # of quantifiers in one query, since instances can breed for ever
 STEPS_PER_QUERY = 100_000  # a quantified query can run for ever, whatever the budget allows
+MAX_COMPARED = 16  # members of a set, or pairs of collections, in the last resort
+MAX_RANGE = 16  # integers between constant bounds, for each of which a quantifier is copied
+DIRECT_STEPS = 20_000  # for the back end's own theories: about a second
+DIRECT_SECONDS = 3  # there Z3 does not count all its work, so only the clock can stop some queries
 
 # --- How many of one kind are tried, by what each costs (analysis/, prove/, frames/) ---
 

@@ -108,6 +108,17 @@ class Analysis:
             predicate, content_invariants(predicate, guesses, self.invariants, self.solver)
         )
 
+    def try_claims(self, sequent: Sequent) -> None:
+        """Add to the invariants of its left calls what its right side says of them, if it is so."""
+        from slsolver.prove.invariants.contents import claim_guesses, content_invariants
+
+        for atom in sequent.left.atoms:
+            if isinstance(predicate := atom.symbol, Predicate) and predicate in self.invariants:
+                guesses = claim_guesses(atom, sequent)
+                self._strengthen(
+                    predicate, content_invariants(predicate, guesses, self.invariants, self.solver)
+                )
+
     def _strengthen(self, predicate: Predicate, facts: list[Formula]) -> None:
         self.invariants[predicate] = conjunction([self.invariants[predicate], *facts])
         self._additions.setdefault(predicate, []).extend(facts)

@@ -10,6 +10,7 @@ from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Weaken
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.budget import UNLIMITED
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import (
     MAX_LEMMAS,
     MAX_ROUNDS,
@@ -83,7 +84,10 @@ class Prover:
         return self._continued(root, start, suspect and suspect_whole)
 
     def _continued(self, root: Goal, last: Goal, suspect: Doubting | None) -> Goal | None:
-        """From the last goal, with laws of its functions if it does not soon do without."""
+        """From the last goal, with laws of its functions if it does not soon do without.
+
+        A goal that seems invalid may only be too hard for the theories, so it gets a second search.
+        """
         functions = self.analysis.functions(last.sequent) if self.finds_lemmas else []
         found = self._search(last.sequent, suspect, STEPS_WITHOUT_LAWS if functions else UNLIMITED)
         if found is None and functions:
@@ -91,6 +95,9 @@ class Prover:
 
             last = with_laws(last, functions)
             found = self._search(last.sequent, suspect)
+        if found is None and _has_theory(last.sequent):
+            with self.solver.thoroughly():
+                found = self._search(last.sequent, None)
         return found and _with_proof_of(last, found, root)
 
     def _search(
@@ -158,8 +165,16 @@ class Prover:
             self.analysis.widen(left)
         if number == 0:
             self.analysis.tell_emptiness(left)
+            if _has_theory(search.root.sequent):
+                self.analysis.try_claims(search.root.sequent)
             for atom in left.atoms:
                 self.analysis.bound_levels(atom, search.root.context)
+
+
+def _has_theory(sequent: Sequent) -> bool:
+    heaps = [sequent.left, *sequent.right]
+    heaps += [case for predicate in predicates_of(heaps) for case in predicate.cases]
+    return any(has_theory(formula) for heap in heaps for formula in heap.pure)
 
 
 def _with_proof_of(last: Goal, found: Goal, root: Goal) -> Goal:

@@ -14,7 +14,7 @@ from slsolver.kernel.terms.formulas import (
     equal,
 )
 from slsolver.kernel.terms.partition import Partition
-from slsolver.kernel.terms.symbols import BOOL, INT, Var
+from slsolver.kernel.terms.symbols import BOOL, BOOLEAN, INT, NATIVE, Var
 from slsolver.kernel.terms.walks import subterms, with_definitions
 from slsolver.logic.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
 from slsolver.pure.context import Context
@@ -40,7 +40,7 @@ MAX_REMEMBERED = 200_000  # rewrites, so that a long session stays small
 class Combination:
     def __init__(self, solver: ContextDecider, backend: str) -> None:
         self.solver = solver
-        self._backend = Backend(backend, solver.is_infinite)
+        self._backend = Backend(backend, solver.keeps_size)
         self._forget()
 
     def _forget(self) -> None:
@@ -141,10 +141,13 @@ class Combination:
         axioms = [relation("or", relation("not", q), axiom(q)) for q in ground.axioms]
         formulas = [*ground.formulas, *axioms]
         values = self._ask(formulas, wanted)
-        if not values or max(map(abs, values.values())) <= (limit := SMALL_VALUES + len(values)):
+        if not values:
             return values
         # A back end picks numbers in the thousands, which make a model hard to read.
-        numbers = [term for term in values if term.sort is not BOOL]
+        numbers = [term for term in values if term.sort.kind not in (BOOLEAN, *NATIVE)]
+        limit = SMALL_VALUES + len(values)
+        if all(abs(values[term]) <= limit for term in numbers):
+            return values
         formulas += [relation("<=", numeral(-limit), term) for term in numbers]
         formulas += [relation("<=", term, numeral(limit)) for term in numbers]
         return self._ask(formulas, list(values)) or values
@@ -228,5 +231,7 @@ def _quantifies(formula: Formula) -> bool:
 def _is_pointwise(term: Apply) -> bool:
     if term.op == "forall":
         return all(variable.sort is INT or not variable.sort.is_data for variable in term.value)
+    if term.sort.kind in NATIVE:
+        return False
     theory, _, name = term.op.rpartition(".")
     return theory in ("set", "bag", "") and name not in ("card", "call", "opaque", "select", "is")

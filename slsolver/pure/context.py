@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Literal
 
-    from slsolver.kernel.terms.formulas import Coefficients
+    from slsolver.kernel.terms.formulas import Coefficients, Sum
     from slsolver.logic.budget import Budget
 
 
@@ -82,6 +82,7 @@ class Context(Facts):
         "reduced",
         "solution",
         "solver",
+        "unequal",
     )
 
     def __init__(self, solver: ContextDecider, base: Context | None = None) -> None:
@@ -98,6 +99,7 @@ class Context(Facts):
         self._copied: set[Var] = set()  # those whose sets in `apart` are no longer the base's
         self.numbers: list[Linear] = base.numbers[:] if base else []
         self.bounds: dict[Coefficients, tuple[float, float]] = base.bounds.copy() if base else {}
+        self.unequal: frozenset[Sum] = base.unequal if base else frozenset()  # sums that are not 0
         self.constants: dict[Var, int] = base.constants.copy() if base else {}
         self.constraints: tuple[Formula, ...] = base.constraints if base else ()
         self.choices: list[Choice] = base.choices[:] if base else []
@@ -243,6 +245,11 @@ class Context(Facts):
             return False if row.negate() in self.numbers else None
         if (pair := _compared(row)) is not None and (same := self.same(*pair)) is not None:
             return same == (row.relation == "=")
+        return self._known_by_bounds(row)
+
+    def _known_by_bounds(self, row: Linear) -> bool | None:
+        if self.unequal and row.relation != "<=" and (row.terms, row.constant) in self.unequal:
+            return row.relation == "!="
         terms, least, most = _interval(row)
         low, high = self.bounds.get(terms, UNBOUNDED)
         if least <= low and high <= most:
@@ -299,6 +306,8 @@ class Context(Facts):
         self.numbers.append(row)
         if (pair := _compared(row)) is not None:
             self._relate(*pair, row.relation == "=")
+        if row.relation == "!=" and not row.modulus and len(row.terms) == 1:  # as of a tag
+            self.unequal |= {(row.terms, row.constant)}
         if row.relation != "!=" and not row.modulus:
             terms, least, most = _interval(row)
             low, high = self.bounds.get(terms, UNBOUNDED)

@@ -15,7 +15,8 @@ from slsolver.kernel.terms.formulas import (
     junction,
     linear,
 )
-from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.symbols import BOOL, INT, NATIVE, Sort, Var
+from slsolver.kernel.terms.walks import subterms
 from slsolver.pure.theories.theory import summands
 
 _ABSTRACT = Sort("abstract")  # for the values of every theory, and for truth values
@@ -41,6 +42,8 @@ class Abstraction:
 
     def is_faithful(self) -> bool:
         """Whether the back end could know no more: neither congruence nor arithmetic applies."""
+        if any(part.sort.kind in NATIVE for part in subterms(self._stood_for)):
+            return False
         terms = [term for term in self._stood_for if isinstance(term, Apply) and term.args]
         if any(term.op in ("forall", "*", "div", "ite", "=") for term in terms):
             return False

@@ -95,7 +95,7 @@ class Instantiation:
         guide: NormalForms | None = None,
     ) -> None:
         self._guide = guide or terms  # for the terms that have bound variables
-        self._is_infinite = solver.is_infinite
+        self._keeps_size = solver.keeps_size
         self.formulas = dict.fromkeys(formulas)
         self.axioms: list[Apply] = []
         self._terms = terms
@@ -107,6 +107,9 @@ class Instantiation:
         self._laws: dict[Apply, list[Apply]] = {}  # about recursive functions, with patterns
         self._instances: set[tuple[Apply, tuple[Expression, ...]]] = set()
         self._pending = [(formula, True, 0) for formula in formulas]
+        self._saturate()
+
+    def _saturate(self) -> None:
         while self._pending:
             for formula, positive, generation in self._pending:
                 self._visit_formula(formula, positive, generation)
@@ -185,7 +188,7 @@ class Instantiation:
             self._laws[universal] = patterns
             return
         has_reads = any(t.op in _READS and not bound.isdisjoint(t.variables) for t in inner)
-        if has_reads or not all(map(self._is_infinite, bound)):
+        if has_reads or not all(map(self._keeps_size, bound)):
             operators = {*_READS, "call", "="}
         else:
             self.axioms.append(universal)
@@ -223,7 +226,7 @@ class Instantiation:
     ) -> Iterator[tuple[Expression, int]]:
         """Ground values, each with its generation, that make a trigger a term in sight."""
         terms, free = self._guide, set(universal.variables)
-        if not self._is_infinite(variable) and all(trigger.op == "=" for trigger in triggers):
+        if not self._keeps_size(variable) and all(trigger.op == "=" for trigger in triggers):
             yield from [(t, age) for t, age in self._generations.items() if t.sort is variable.sort]
         for trigger in triggers:
             if trigger.op != "=":

@@ -8,16 +8,17 @@ is left is arithmetic. Sets and bags are first read off a model of the query's i
 from __future__ import annotations
 
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, numeral
-from slsolver.kernel.terms.model import FiniteMap, samples
+from slsolver.kernel.terms.literals import spelled
+from slsolver.kernel.terms.model import CHOICES, FiniteMap, samples
 from slsolver.kernel.terms.operators import apply
-from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SET, Sort, Term, Var
+from slsolver.kernel.terms.symbols import BAG, BOOL, INT, NATIVE, SET, Sort, Term, Var
 from slsolver.kernel.terms.walks import subterms
 from slsolver.logic.equations import has_theory
-from slsolver.logic.parameters import TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
+from slsolver.logic.parameters import MAX_FILLED, TABLE_ROUNDS, TEMPLATE_DEPTH, TEMPLATE_SIZES
 from slsolver.pure.instantiation import Instantiation, solved
 from slsolver.pure.theories.functions import inspected
 from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
-from slsolver.pure.theories.table import OF_KIND
+from slsolver.pure.theories.table import OF_KIND, of_term
 from slsolver.pure.theories.theory import ZERO, NormalForms, opaque
 
 TYPE_CHECKING = False
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
     Symbol = tuple[str, Any, Sort]  # an operator, with its `value` and its sort
     Entry = tuple[tuple[Expression, ...], Expression]
 
+_SIZES = ("set.card", "bag.card")
+_DIVISIONS = ("div", "mod", "real./")
 DEFAULTS = ("constant", "first", "last")  # what a function that an axiom mentions is off its table
 
 
@@ -53,15 +56,9 @@ class _Stuck(Exception):
 
 def interpret(context: Context, theories: Combination) -> Interpretation | Literal[False] | None:
     terms = theories.terms
-    if any(map(has_theory, context.assumed)) and theories.decides(context.assumed):
-        parts, definitions = solved(map(theories.expression, context.assumed), terms)
-        if (given := _read_off(parts, theories)) is False:
-            return False
-        if given is not None:
-            parts = [terms.instance(part, given) for part in parts]
-            definitions += given.items()
-            if found := _Bounded(parts, definitions, 0, DEFAULTS[0], terms).solve(theories):
-                return _completed(found, context)
+    is_pointwise = any(map(has_theory, context.assumed)) and theories.decides(context.assumed)
+    if is_pointwise and (read := _with_collections_read(context, theories)) is not None:
+        return read
     answer = context.solver.decide(context)
     if answer is not None:
         return False if answer is False else Interpretation(dict(answer))
@@ -76,7 +73,20 @@ def interpret(context: Context, theories: Combination) -> Interpretation | Liter
                 break
         if not instance.uses_size:
             break
-    return None
+    has_sizes = any(term.op in _SIZES for term in subterms(parts))
+    return _with_collections_read(context, theories) if has_sizes else None
+
+
+def _with_collections_read(
+    context: Context, theories: Combination
+) -> Interpretation | Literal[False] | None:
+    terms = theories.terms
+    parts, definitions = solved(map(theories.expression, context.assumed), terms)
+    if (given := _read_off(parts, theories)) is False or given is None:
+        return given
+    parts = [terms.instance(part, given) for part in parts]
+    found = _Bounded(parts, [*definitions, *given.items()], 0, DEFAULTS[0], terms).solve(theories)
+    return found and _completed(found, context)
 
 
 def _completed(found: Interpretation, context: Context) -> Interpretation:
@@ -88,23 +98,19 @@ def _completed(found: Interpretation, context: Context) -> Interpretation:
 def _read_off(
     parts: list[Expression], theories: Combination
 ) -> dict[Var, Expression] | Literal[False] | None:
-    """Sets and bags with just the elements at which a model of the instances reads them."""
+    """Sets and bags with the elements at which a model of the instances reads them."""
     terms = theories.terms
     ground = Instantiation(parts, terms, theories.solver)
-    reads = [
-        term
-        for term in ground.terms
-        if isinstance(term, Apply)
-        and term.op in ("set.member", "bag.count")
-        and isinstance(term.args[1], Var)
-        and not _is_compound(term.args[0].sort)
-    ]
-    values = theories.ask(ground, [*reads, *[read.args[0] for read in reads]])
+    reads = list(filter(_reads_variable, ground.terms))
+    sizes = [term for term in ground.terms if term.op in _SIZES]
+    values = theories.ask(ground, [*reads, *[read.args[0] for read in reads], *sizes])
     if not isinstance(values, dict):
         return values
     entries: dict[Expression, dict[Value, Value]] = {}
     for read in reads:
         entries.setdefault(read.args[1], {})[values[read.args[0]]] = values[read]
+    for size in sorted(sizes, key=lambda size: -len(size.variables)):
+        _fill(size, values[size], entries)
     found = {}
     for variable in {v: None for part in parts for v in part.variables}:
         if variable.sort.kind in (SET, BAG):
@@ -112,6 +118,24 @@ def _read_off(
             value = counts if variable.sort.kind == BAG else frozenset(counts.entries)
             found[variable] = terms.make("value", variable.sort, value=value)
     return found
+
+
+def _reads_variable(term: Expression) -> bool:
+    is_read = term.op in ("set.member", "bag.count")
+    return is_read and isinstance(term.args[1], Var) and not _is_compound(term.args[0].sort)
+
+
+def _fill(size: Expression, wanted: int, entries: dict[Expression, dict[Value, Any]]) -> None:
+    """Give new elements to all the operands of an intersection, until it has so many."""
+    tables = [entries.setdefault(variable, {}) for variable in size.variables]
+    if not tables or any(variable.sort is not size.args[0].sort for variable in size.variables):
+        return
+    taken = {element for table in entries.values() for element in table}
+    lacking = wanted - sum(min(table.get(each, 0) for table in tables) for each in tables[0])
+    candidates = samples(size.args[0].sort.params[0], len(taken) + min(lacking, MAX_FILLED))
+    for element in [each for each in candidates if each not in taken][: max(lacking, 0)]:
+        for table in tables:
+            table[element] = 1
 
 
 class _Bounded:
@@ -127,13 +151,15 @@ class _Bounded:
     ) -> None:
         self.uses_size = self.uses_default = False
         self._size, self._default, self._terms = size, default, terms
-        self._formula = terms.holds("and", *parts)
+        choices = [t for t in subterms(parts) if isinstance(t, Apply) and t.op in CHOICES]
+        members = [fact for term in choices for fact in of_term(term).lemmas(term, (), terms)]
+        self._formula = terms.holds("and", *parts, *members)
         self._values: dict[Var, Expression] = {}
         for variable, value in reversed(definitions):
             self._values[variable] = terms.instance(value, self._values)
         self._tables: dict[Symbol, list[Entry]] = {}
         self._defaults: dict[Symbol, tuple[tuple[Var, ...], Expression]] = {}
-        self._numbers: dict[Var, int] = {}
+        self._numbers: dict[Var, Any] = {}
         self._bound_free_variables()
         for _ in range(TABLE_ROUNDS):
             self._tabulate()
@@ -158,7 +184,7 @@ class _Bounded:
         return [self._formula, *self._values.values()]
 
     def _unknown(self, sort: Sort, size: int) -> Expression:
-        if sort is INT or not sort.is_data:
+        if not _is_compound(sort):
             return Var("k", sort)
         self.uses_size |= sort is not BOOL
         branches = any([f for _, f in c.fields].count(sort) > 1 for c in sort.constructors)
@@ -214,11 +240,12 @@ class _Bounded:
             result = terms.make(term.op, term.sort, *args, value=term.value)
             if _is_open(term) and result.op == term.op and (is_ground or not only_ground):
                 entry = self._entry((term.op, term.value, term.sort), args, is_ground)
-                if term.op in ("div", "mod"):
+                if term.op in _DIVISIONS:
                     # The quotient by a divisor that cannot be zero is left as it is next round.
-                    is_zero = terms.holds("=", args[1], ZERO)
-                    safe = terms.ite(is_zero, numeral(1), args[1])
-                    entry = terms.ite(is_zero, entry, terms.make(term.op, INT, args[0], safe))
+                    zero, one = [spelled(value, term.sort) for value in samples(term.sort, 2)]
+                    is_zero = terms.holds("=", args[1], zero)
+                    safe = terms.ite(is_zero, one, args[1])
+                    entry = terms.ite(is_zero, entry, terms.make(term.op, term.sort, args[0], safe))
                 result = entry
             done[term] = result
         return done[term]
@@ -304,7 +331,7 @@ class _Bounded:
 
     def _value(self, term: Expression) -> Any:
         if isinstance(term, Var):
-            return self._numbers.setdefault(term, 0)
+            return self._numbers.setdefault(term, samples(term.sort, 1)[0])
         if term.op == "ite":
             return self._value(term.args[1 if self._value(term.args[0]) else 2])
         if term.op in (*BINDERS, "call", "seq.at"):
@@ -331,15 +358,16 @@ def _recursed_on(roots: list[Expression]) -> list[Var]:
 
 
 def _is_compound(sort: Sort) -> bool:
-    return sort.is_data and sort is not INT
+    return sort.is_data and sort is not INT and sort.kind not in NATIVE
 
 
 def _is_open(term: Apply) -> bool:
     """Whether the model, and no theory, gives this normal form its value."""
     if term.op == "call":
         return term.value.body is None
-    if term.op in ("div", "mod"):
-        return term.args[1] == ZERO or term.args[1].op not in ("int", "ite")
+    if term.op in _DIVISIONS:
+        divisor = term.args[1]
+        return divisor.value == 0 if divisor.op in ("int", "value") else divisor.op != "ite"
     if term.op == "opaque":
         return term.value in (OUT_OF_BOUNDS, FILLER)
-    return term.op == "select" and term.args[0].op == "construct"
+    return term.op in CHOICES or (term.op == "select" and term.args[0].op == "construct")

@@ -1,6 +1,6 @@
 """The values that `get-value` gives to applications that SMT-LIB leaves open, as facts.
 
-They are `div` and `mod` by zero, a selector on another constructor, and `seq.nth` out of bounds.
+They are a division by zero, a selector on another constructor, and `seq.nth` out of bounds.
 A model lists those that matter to its assertions, and any other has the first value of its sort:
 
     x div y    gives    y != 0 or x div y = (if (x, y) = (1, 0) then 4 else 0)
@@ -28,8 +28,8 @@ def open_values(facts: list[Apply], model: HeapModel) -> list[Apply]:
 
 def _if_open(term: Any, model: HeapModel) -> Iterator[Apply]:
     """Where SMT-LIB gives it no value, it has the one that the model lists, or the first."""
-    if term.op in ("div", "mod"):
-        is_defined = negate(relation("=", term.args[1], numeral(0)))
+    if term.op in ("div", "mod", "real./"):
+        is_defined = negate(equal(term.args[1], samples(term.sort, 1)[0], term.sort))
     elif term.op == "select":
         is_defined = Apply("is", term.args, BOOL, term.value[0])
     elif term.op == "seq.nth":

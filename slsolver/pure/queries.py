@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from time import monotonic
 
-from slsolver.kernel.pure.lowering import MATCHING, NONLINEAR, Lowering
+from slsolver.kernel.pure.lowering import Lowering
+from slsolver.kernel.pure.needs import MATCHING, NONLINEAR
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, relation
-from slsolver.kernel.terms.symbols import Var
+from slsolver.kernel.terms.symbols import NATIVE, Sort, Var
 from slsolver.logic.budget import OutOfTime
 from slsolver.pure.backend import open_solver
 
@@ -26,15 +27,23 @@ COUNTER_SIZE = 2**32  # at which Z3's count of its work starts again
 
 
 class Backend:
-    def __init__(self, name: str, is_infinite: Callable[[Expression], bool]) -> None:
+    def __init__(
+        self,
+        name: str,
+        keeps_size: Callable[[Expression], bool],
+        kind: type[Lowering] | None = None,
+        seconds: float = COUNTER_SIZE,
+    ) -> None:
+        self._kind = kind or _SearchLowering
+        self._seconds = seconds  # for one query
         self.name = name
         self.queries = 0
-        self._is_infinite = is_infinite
+        self._keeps_size = keeps_size
         self._lowering: Lowering | None = None
 
     def check(
         self, formulas: Collection[Expression], wanted: Iterable[Key], budget: Budget, steps: float
-    ) -> dict[Key, int] | Literal[False] | None:
+    ) -> dict[Key, Any] | Literal[False] | None:
         """Values of `wanted` in a model, False if there is none, or None for unknown.
 
         A quantifier is a mere atom, except under `axiom`. The nil of a declared sort is 0.
@@ -42,7 +51,7 @@ class Backend:
         budget.spend()  # which may give another search a turn here, so not once this is posed
         self.queries += 1
         if self._lowering is None or self.queries % QUERIES_PER_SOLVER == 0:
-            self._lowering = _SearchLowering(open_solver(self.name), self._is_infinite)
+            self._lowering = self._kind(open_solver(self.name), self._keeps_size)
         lowering = self._lowering
         if lowering.pose(formulas) & {MATCHING, NONLINEAR}:
             steps = min(steps, STEPS_PER_INCOMPLETE_QUERY)
@@ -50,14 +59,12 @@ class Backend:
         if not verdict:
             return None if verdict is None else False
         value = self._values(lowering.smt.solver)
-        return {term: value(lowering.write(term)[0]) for term in wanted}
+        values = {term: value(lowering.write(term)[0], term.sort) for term in wanted}
+        return None if None in values.values() else values
 
     def _solve(self, smt: Smt, budget: Budget, most_steps: float) -> bool | None:
         steps, before = min(most_steps, budget.remaining + 1), self._units_used(smt.solver)
-        if budget.deadline is None:
-            verdict = smt.solve(steps)
-        else:
-            verdict = smt.solve(steps, min(max(budget.deadline - monotonic(), 0), COUNTER_SIZE))
+        verdict = smt.solve(steps, seconds_left(budget, self._seconds))
         used = (self._units_used(smt.solver) - before) % COUNTER_SIZE // smt.units_per_step
         if verdict is not None:
             budget.owe(used)
@@ -74,20 +81,25 @@ class Backend:
         is_listed = "rlimit count" in statistics.keys()  # noqa: SIM118
         return int(statistics.get_key_value("rlimit count")) if is_listed else 0
 
-    def _values(self, solver: Any) -> Callable[[Node], int]:
+    def _values(self, solver: Any) -> Callable[[Node, Sort], Any]:
         """pySMT's `get_value` would copy Z3's whole model for each term."""
         model = solver.z3.model() if self.name == "z3" else None
 
-        def value(term: Node) -> int:
-            if model is None:
-                constant = solver.get_value(term)
-            else:
-                found = model.eval(solver.converter.convert(term), model_completion=True)
-                constant = solver.converter.back(found)
-            number: int = constant.constant_value()
+        def value(term: Node, sort: Sort) -> Any:
+            own = solver.converter.convert(term)
+            found = solver.cvc5.getValue(own) if model is None else model.eval(own, True)
+            if sort.kind in NATIVE:
+                from slsolver.pure.replies import scalar_in  # which loads the kernel's reader
+
+                return scalar_in(str(found) if model is None else found.sexpr())
+            number = solver.converter.back(found).constant_value()
             return number if isinstance(number, bool) else int(number)
 
         return value
+
+
+def seconds_left(budget: Budget, most: float) -> float:
+    return most if budget.deadline is None else min(max(budget.deadline - monotonic(), 0), most)
 
 
 def axiom(formula: Expression) -> Apply:
@@ -107,4 +119,5 @@ class _SearchLowering(Lowering):
     def built_in(self, term: Expression, args: list[Node]) -> Node | None:
         if isinstance(term, Var) and term.is_nil and not term.sort.is_data:
             return self.smt.terms.Int(0)
-        return None if term.op == "value" else super().built_in(term, args)
+        is_element = term.op == "value" and not term.sort.is_data
+        return None if is_element else super().built_in(term, args)

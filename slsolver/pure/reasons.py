@@ -21,9 +21,11 @@ from slsolver.kernel.terms.expressions import (
     relation,
     substitute,
 )
+from slsolver.kernel.terms.literals import constant
 from slsolver.kernel.terms.symbols import ARRAY, BAG, INT, SEQUENCE, SET, Sort, Var, applied
 from slsolver.kernel.terms.walks import reachable
 from slsolver.pure.rewriting import Rewriter
+from slsolver.pure.theories.native import Native
 from slsolver.pure.theories.sequences import FILLER, OUT_OF_BOUNDS
 from slsolver.pure.theories.theory import TRUE, ZERO, args_of, links
 
@@ -41,9 +43,10 @@ _INCLUSIONS = {"set.subset": "subset", "bag.subbag": "subbag"}
 _OTHER_PATTERNS = """
 (euclid (div m n) (mod m n))  (card (set.card a))  (size (bag.card a))  (len (seq.len s))
 (count (bag.count x a))  (nth-unit (seq.nth (seq.unit x) i))  (contains (seq.contains s t))
-(member-empty (set.member x (empty a)))
+(member-empty (set.member x (empty a)))  (set-choose (set.choose a))  (bag-choose (bag.choose a))
 (set-equal) (bag-equal) (seq-equal) (array-equal) (subset) (subbag) (contains-unit)
-(card-subset) (size-subbag) (count-size) (append-equal) (extract-middle) (contains-middle)
+(card-inter) (card-subset) (size-subbag) (count-size)
+(append-equal) (extract-middle) (contains-middle)
 """
 
 
@@ -160,7 +163,10 @@ class RecordingRewriter(Rewriter):
         result = super()._rewrite(term)
         self.inspect(term)
         is_reordered = result.op == term.op == "=" and set(result.args) == set(term.args)
-        if result is not term and not is_reordered:
+        if term.op in Native.operators:
+            if constant(term) is not None:
+                self.name("evaluate", term)
+        elif result is not term and not is_reordered and term.op != "value":
             self._explain(term, result)
         return result
 

@@ -106,7 +106,8 @@ class Rewriter(NormalForms):
             if simpler := OF_KIND[args[0].sort.kind].equate(args[0], args[1], self):
                 return simpler
         elif term.op == "value":
-            return self.instance(spelled(term.value, term.sort), {}) if term.sort.is_data else term
+            written = spelled(term.value, term.sort)
+            return term if written is term else self.instance(written, {})
         elif term.op in theory.observers:
             for index, arg in enumerate(args):
                 if arg.sort.is_data and arg.sort is not INT and (choice := args_of(arg, "ite")):

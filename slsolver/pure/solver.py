@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import contextmanager
 from functools import cached_property
 
-from slsolver.kernel.terms.formulas import Formula
+from slsolver.kernel.terms.formulas import Formula, conjuncts
 from slsolver.logic.budget import Budget
 from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import MAX_DECISIONS, QUICK_DECISIONS, STEPS_PER_QUERY
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.symbols import Sort, Var
     from slsolver.pure.combination import Combination
     from slsolver.pure.interpretation import Interpretation
+    from slsolver.pure.last_resort import LastResort
 
 
 class PureSolver(ContextDecider):
@@ -36,6 +37,7 @@ class PureSolver(ContextDecider):
         self.budget = Budget()
         self.query_steps = STEPS_PER_QUERY
         self.backend_queries = 0
+        self.is_thorough = False
         self._backend_name = backend
         self._combination: Combination | None = None
         self._guide = None if self.is_builtin else PureSolver(backend, locations=locations)
@@ -49,6 +51,22 @@ class PureSolver(ContextDecider):
             yield
         finally:
             self.budget, self.query_steps = before
+
+    @contextmanager
+    def thoroughly(self) -> Iterator[None]:
+        """A query inside that the theories leave open goes to the last resort."""
+        before = self.is_thorough, self.guide.is_thorough
+        self.is_thorough = self.guide.is_thorough = True
+        try:
+            yield
+        finally:
+            self.is_thorough, self.guide.is_thorough = before
+
+    @cached_property
+    def last_resort(self) -> LastResort:
+        from slsolver.pure.last_resort import LastResort
+
+        return LastResort(self, self._backend_name)
 
     @property
     def guide(self) -> PureSolver:
@@ -95,6 +113,12 @@ class PureSolver(ContextDecider):
 
     def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None:
         """A model, False if there is none, or None. Only `interpret` gives theories a model."""
+        answer = self._decide(context)
+        if answer is None and self.is_thorough:
+            return False if self.last_resort.refutation(conjuncts(context.assumed)) else None
+        return answer
+
+    def _decide(self, context: Context) -> dict[Var, int] | Literal[False] | None:
         if self.is_builtin:
             try:
                 leaf = _leaf_of(context)

@@ -10,7 +10,7 @@ from slsolver.kernel.terms.model import HeapModel
 from slsolver.kernel.terms.symbols import sorts_in
 from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps, OutOfTime
-from slsolver.logic.parameters import LAST_TURN, MAX_PREDICATES, PROOF_TURN
+from slsolver.logic.parameters import FIRST_CHECK_RETRY, LAST_TURN, MAX_PREDICATES, PROOF_TURN
 from slsolver.models.search import Suspect
 from slsolver.prove.connectives.fragment import is_boolean
 from slsolver.pure.solver import PureSolver
@@ -140,9 +140,18 @@ class Engine:
 
             return evaluate.satisfies(problem, model, self._for_models, allowance)
 
+        def consult_backend(steps: int) -> bool:
+            from slsolver.runtime.consulting import consult
+
+            with self._for_models.thoroughly():
+                return consult(problem, self.options.backend, steps, schedule)
+
         # A model may make every sort infinite. If that changes nothing, the prover's cache serves.
         solver = self._for_models if _has_uninterpreted_sort(problem) else self.solver
-        return Schedule(satisfies, translation, solver, self._definitions, budget)
+        schedule = Schedule(satisfies, translation, solver, self._definitions, budget)
+        if not problem.heap:
+            schedule.keep_trying(consult_backend, FIRST_CHECK_RETRY)
+        return schedule
 
     def _by_precedent(self, problem: Problem, translation: Translation, budget: Budget) -> Outcome:
         """An earlier answer, if the kernel accepts it here too, and else a search."""
@@ -209,7 +218,9 @@ class Engine:
 
     def _checked(self, proof: Proof, translation: Translation, total: Budget) -> Outcome:
         checking = Budget(deadline=total.deadline)
-        if (error := self._rejection(proof, translation, checking)) is None:
+        with self.solver.thoroughly():
+            error = self._rejection(proof, translation, checking)
+        if error is None:
             return self._proved(proof)
         self._statistics["rejected"] = str(error.args[0])
         self._prover = None

@@ -24,7 +24,7 @@ def evaluate(
 
     The model that is returned also has the values that were chosen for terms such as `(div 1 0)`.
     """
-    completed = HeapModel(model.values, model.heap, model.functions, dict(model.unspecified))
+    completed = model.with_values(model.values)
     solver = PureSolver(options.backend, options.pure)
     deadline = None if options.timeout is None else monotonic() + options.timeout
 

@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
 
+    Try = Callable[[int], bool]  # given so many steps, it says whether they were enough
+
 
 class Refuted(Exception):
     """The evaluator has accepted a model."""
@@ -64,9 +66,9 @@ class Schedule:
         self._solver = solver
         self._definitions = definitions
         self._searches: Turns[tuple[ModelSearch, Suspect]] = Turns()
-        self._postponed: Turns[HeapModel] = Turns()
+        self._postponed: Turns[Try] = Turns()
         self._positions = count(1)  # of the models, in the order in which they were proposed
-        self._retried = 0  # the steps spent on postponed models
+        self._retried = 0  # the steps spent on what was postponed
 
     def start_refuting(self, is_prover_warm: bool) -> None:
         """A long first turn often saves loading the prover, but only delays one with its lemmas."""
@@ -90,6 +92,10 @@ class Schedule:
         if not self._search(search, suspect, steps):
             self._searches.add((search, suspect), PROOF_TURN)
 
+    def keep_trying(self, attempt: Try, steps: int, weight: float = 1) -> None:
+        """For what cannot pause. Each try starts again, with more steps."""
+        self._postponed.add(attempt, steps, restarts=True, weight=weight)
+
     def for_proving(self) -> Budget:
         return Lending(self.total, PROOF_TURN, lambda spent: self._refute(_loan(PROOF_TURN, spent)))
 
@@ -102,7 +108,7 @@ class Schedule:
             self._retry()
 
     def _refute(self, steps: int) -> None:
-        """Retry a postponed model if that has been earned, and give a search these steps."""
+        """Try again what was postponed if that has been earned, and give a search these steps."""
         others = self.total.spent - self._retried
         if self._postponed and self._retried + self._postponed.next_steps <= _loan(others, others):
             self._retry()
@@ -113,8 +119,8 @@ class Schedule:
 
     def _retry(self) -> None:
         before = self.total.spent
-        with self._postponed.next(self.total) as (model, steps):
-            if self._check(model, steps, self.total):
+        with self._postponed.next(self.total) as (attempt, steps):
+            if attempt(steps):
                 self._postponed.finish()
         self._retried += self.total.spent - before
         self.total.spend(0)
@@ -150,7 +156,7 @@ class Schedule:
 
     def _postpone(self, model: HeapModel, position: int, steps: int) -> None:
         """Later models are often like the first, so that one gets its long tries soonest."""
-        self._postponed.add(model, steps, restarts=True, weight=1 / position**2)
+        self.keep_trying(lambda steps: self._check(model, steps, self.total), steps, position**-2)
 
     def _check(self, model: HeapModel, steps: int, payer: Budget) -> bool:
         """Whether the steps were enough. As for a proof, a check that succeeds costs nothing."""

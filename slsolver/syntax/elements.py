@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from itertools import repeat
 
-from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value
+from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value, operand_sorts
 from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import Sort, Term, Var
 from slsolver.kernel.terms.walks import run
@@ -38,12 +38,10 @@ def as_named(
         {function: run(renaming.term(body)) for function, body in model.functions.items()},
     )
     for (op, symbol, sort, args), item in model.unspecified.items():
-        if op == "select":
-            assert isinstance(symbol, tuple)
-            args = (value(args[0], symbol[0].sort),)
-        elif isinstance(args[0], Sequence):
-            args = (Sequence(tuple(value(each, sort) for each in args[0].items)), *args[1:])
-        renamed.unspecified[op, symbol, sort, args] = value(item, sort)
+        operands = tuple(map(value, args, operand_sorts(op, symbol, sort)))
+        renamed.unspecified[op, symbol, sort, operands] = value(item, sort)
+    for sort, universe in model.universes.items():
+        renamed.universes[sort] = [renaming.element(number, sort) for number in universe]
     constants = tuple(each for each in problem.constants if each not in elements)
     declared = problem.functions, problem.recursive, problem.namespace
     return Problem(problem.heap, constants, problem.assertions, *declared), renamed
@@ -53,7 +51,7 @@ def with_elements(model: HeapModel, elements: Iterable[Var]) -> HeapModel:
     """The model, with a value too for each element that is new to it and has a number."""
     numbers = {each: element_number(each.name, each.sort) for each in elements}
     values: dict[Var, Value] = {each: it for each, it in numbers.items() if it is not None}
-    return HeapModel(values | model.values, model.heap, model.functions, model.unspecified)
+    return model.with_values(values | model.values)
 
 
 class _Renaming:
@@ -88,7 +86,7 @@ class _Renaming:
             held = yield from self._values(item.entries.values(), repeat(content))
             default = yield self._value(item.default, content)
             return FiniteMap(dict(zip(keys, held, strict=True)), default)
-        return self.element(item, sort)
+        return self.element(item, sort) if isinstance(item, int) and not sort.is_data else item
 
     def _values(
         self, items: Iterable[Value], sorts: Iterable[Sort]

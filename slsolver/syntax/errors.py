@@ -22,3 +22,10 @@ class InputError(Exception):
     def __str__(self) -> str:
         place = f":{self.line}:{self.column}" if self.line else ""
         return f"{self.file}{place}: {self.cause}"
+
+
+def string_fault(literal: str) -> str | None:
+    """Solvers differ on what any other character means."""
+    for odd in (character for character in literal if not " " <= character <= "~"):
+        return f"a string may have only printable ASCII: write \\u{{{ord(odd):x}}} for {odd!a}"
+    return None

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from slsolver.kernel.terms.symbols import Sort, Term, match
+from slsolver.kernel.sorting import as_real
+from slsolver.kernel.terms.symbols import INT, REAL, Sort, Term, match
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt
 from slsolver.syntax.signature import check_size
@@ -29,6 +30,8 @@ def coerce(term: Term, sort: Sort | None, parent: Expr, index: int) -> Term:
         term = run(_resolved(term, sort, parent, index))
     if sort is None or term.sort is sort:
         return term
+    if sort is REAL and term.sort is INT:
+        return as_real(term)
     raise _mismatch(sort, term.sort, parent, index)
 
 
@@ -42,6 +45,7 @@ def unify(terms: list[Term], expr: Expr, first: int) -> list[Term]:
     """The terms, which start at item `first`, with one sort."""
     known = [term.sort for term in terms if term.sort is not UNCLEAR]
     sort = known[0] if known else coerce(terms[0], None, expr, first).sort
+    sort = REAL if sort is INT and REAL in known else sort
     return [
         term if term.sort is sort else coerce(term, sort, expr, i)
         for i, term in enumerate(terms, first)
@@ -58,7 +62,9 @@ def instantiate(
     """Apply a symbol whose sorts have parameters to `args`, the items of `expr` after its head."""
     fixed: dict[Sort, Sort] = {}
     for i, arg in enumerate(args):
-        if arg.sort is not UNCLEAR and not match(patterns[i], arg.sort, fixed):
+        if arg.sort is INT and fixed.get(patterns[i], patterns[i]) is REAL:
+            args[i] = as_real(arg)
+        elif arg.sort is not UNCLEAR and not match(patterns[i], arg.sort, fixed):
             raise _mismatch(substitute(patterns[i], fixed), arg.sort, expr, i + 1)
     built: dict[Sort | None, Term] = {}  # a `let` may ask many times
 

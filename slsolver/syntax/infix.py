@@ -2,9 +2,24 @@
 
 from __future__ import annotations
 
+import re
+
 from slsolver.kernel.terms.calls import CallGraph
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
+from slsolver.kernel.terms.symbols import (
+    BAG,
+    BOOL,
+    INT,
+    MAX_BIT_WIDTH,
+    REAL,
+    SEQUENCE,
+    SET,
+    STRING,
+    Sort,
+    Term,
+    Var,
+    bit_vector,
+)
 from slsolver.logic.queries import FrameQuery
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_formulas import InfixFormulas
@@ -18,6 +33,7 @@ from slsolver.syntax.namespace import Namespace
 Question = tuple[Problem, FrameQuery | None]
 
 _TOO_LARGE = f"type is larger than the limit of {MAX_SORT_SIZE} names"
+_PLAIN_TYPES = {"int": INT, "bool": BOOL, "real": REAL, "string": STRING}
 _COLLECTIONS = {"set": SET, "bag": BAG, "seq": SEQUENCE}
 
 
@@ -128,10 +144,15 @@ class _StatementReader(InfixFormulas):
             raise self.error(inner, f"this {_TOO_LARGE}", is_unsupported=True)
         if inner.text in self.records:
             sort = self.records[inner.text][0]
-        elif inner.text in ("int", "bool"):
-            sort = INT if inner.text == "int" else BOOL
+        elif inner.text in _PLAIN_TYPES:
+            sort = _PLAIN_TYPES[inner.text]
+        elif (width := re.fullmatch("bv([1-9][0-9]{0,3})", inner.text)) and int(
+            width[1]
+        ) <= MAX_BIT_WIDTH:
+            sort = bit_vector(int(width[1]))
         else:
-            cause = f"the type {inner.text} is none of int, bool, set<T>, bag<T>, seq<T> or a data"
+            types = "int, bool, real, string, bvN, set<T>, bag<T>, seq<T> or a data"
+            cause = f"the type {inner.text} is none of {types}"
             raise self.error(inner, cause)
         for word in reversed(outer):
             if word.text not in _COLLECTIONS:

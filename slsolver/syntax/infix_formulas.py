@@ -8,7 +8,7 @@ from slsolver.kernel.terms.symbols import BOOL, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_sorts import find, unify, unknown
-from slsolver.syntax.infix_terms import FUNCTIONS, InfixTerms
+from slsolver.syntax.infix_terms import FUNCTIONS, TESTS, InfixTerms
 from slsolver.syntax.infix_tree import Tree, is_term, nest
 from slsolver.syntax.infix_words import Token
 
@@ -114,7 +114,7 @@ class InfixFormulas(InfixTerms):
     def _boolean_term(self, tree: Tree) -> Recursive[Term]:
         token, kind, name = tree.token, tree.kind, tree.token.text
         if kind == "call":
-            if name in ("contains", "nth"):
+            if name in (*TESTS, "nth", "choose"):
                 return (yield from self.term(tree, BOOL))
             raise self.error(token, f"the predicate {name} is not defined")
         if kind == "name" and self.scope.get(name):

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import pyparsing as pp
 
 from slsolver.kernel.terms.symbols import Position
-from slsolver.syntax.errors import InputError
+from slsolver.syntax.errors import InputError, string_fault
 from slsolver.syntax.infix_words import CONSTANTS, KEYWORDS, WORD, Token
 
 _PUNCTUATION = re.escape('!"#$%&()*+,-./:;<=>?@[\\]^`{|}~')
@@ -30,7 +30,8 @@ _OPERATORS = (
 )
 _OPERATOR_WORDS = ("in", "notin", "subset", "then", "else")
 _CLOSERS = (")", "}", "]")
-_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/|(?P<unclosed>/\*)", re.DOTALL)
+_COMMENT = re.compile(r'(?P<string>"[^"\n]*")|//[^\n]*|/\*.*?\*/|(?P<unclosed>/\*)', re.DOTALL)
+_LITERALS = (r"[0-9]+\.[0-9]+", "#b[01]+", "#x[0-9a-fA-F]+")  # as in SMT-LIB
 _ANY_TOKEN = re.compile("|".join([*map(re.escape, _LONG_SIGNS), f"{_LETTER}+", "[^ ]"]))
 
 
@@ -118,6 +119,7 @@ def _formula(has_conditionals: bool) -> pp.ParserElement:
         _token(_WORD + _terminal(r"\( *\)").suppress(), "call")
         | _token(_WORD + _terminal(r"\{ *\}").suppress(), "record")
         | _NAME
+        | _token(_terminal(f'{_words(*_LITERALS)}|(?:"[^"]*")+'), "literal")
         | _token(_terminal(_words("[0-9]+")), "number")
         | _keyword(*CONSTANTS)
         | _token(_terminal(r"\{") + _sign("}"), "set")
@@ -206,7 +208,9 @@ class _Source:
         if comment["unclosed"]:
             position = self._position(comment.start())
             raise InputError(self._file, *position, "this comment is never closed")
-        return " " * len(comment[0])
+        if comment["string"] and (cause := string_fault(comment["string"])):
+            raise InputError(self._file, *self._position(comment.start()), cause)
+        return comment["string"] or " " * len(comment[0])
 
     def _position(self, offset: int) -> Position:
         line = bisect_right(self._line_starts, offset)

@@ -6,13 +6,16 @@ from collections.abc import Callable
 
 from slsolver.kernel.terms.symbols import (
     BAG,
+    BITS,
     BOOLEAN,
     COLLECTIONS,
     DECLARED,
     INT,
     INTEGER,
+    REALS,
     SEQUENCE,
     SET,
+    STRINGS,
     Position,
     Sort,
     Term,
@@ -25,9 +28,12 @@ from slsolver.syntax.limits import MAX_SORT_SIZE
 _WORDS = {
     DECLARED: "pointer",
     INTEGER: "int",
+    REALS: "real",
     SET: "set",
     BAG: "bag",
     SEQUENCE: "sequence",
+    STRINGS: "string",
+    BITS: "bit-vector",
     BOOLEAN: "bool",
 }
 
@@ -54,6 +60,10 @@ def find(sort: Sort) -> Sort:
     while isinstance(sort, _Unknown) and sort.link:
         sort.link, sort = root, sort.link
     return root
+
+
+def is_known(sort: Sort) -> bool:
+    return not isinstance(find(sort), _Unknown)
 
 
 def unify(one: Sort, other: Sort) -> bool:
@@ -96,10 +106,12 @@ def describe(sort: Sort) -> str:
 def _name(sort: Sort, plural: str, depth: int) -> str:
     sort = find(sort)
     if not isinstance(sort, _Unknown):
-        return _WORDS[sort.kind] + plural + ("" if sort.is_data else f" to {sort.name}")
+        detail = f" of width {sort.width}" if sort.width else ""
+        return _WORDS[sort.kind] + plural + (detail if sort.is_data else f" to {sort.name}")
     if len(sort.kinds) == len(_WORDS):
         return "value" + plural
-    kinds = " or ".join(_WORDS[kind] + plural for kind in sort.kinds)
+    usual = [kind for kind in sort.kinds if kind not in (REALS, STRINGS)] or sort.kinds
+    kinds = " or ".join(_WORDS[kind] + plural for kind in usual)
     return f"{kinds} of {_name(sort.element, 's', depth - 1)}" if sort.element and depth else kinds
 
 
@@ -108,6 +120,7 @@ class OpenSorts:
         self._variables: list[Var] = []
         self._terms: list[Term] = []
         self._overloaded: list[tuple[Term, Callable[[], Term]]] = []
+        self._waiting: list[tuple[list[Sort], Callable[[], None]]] = []
 
     def variable(self, name: str) -> Var:
         self._variables.append(Var(name, unknown()))
@@ -129,7 +142,16 @@ class OpenSorts:
         self._overloaded.append((term, build))
         return term
 
+    def once_known(self, sorts: list[Sort], go_on: Callable[[], None]) -> None:
+        """`go_on` may tell other sorts. It is called at last even if these stay open."""
+        self._waiting.append((sorts, go_on))
+
     def settle(self, default: Sort) -> None:
+        while self._waiting:
+            ready = [each for each in self._waiting if all(map(is_known, each[0]))]
+            for each in ready or self._waiting[:1]:
+                self._waiting.remove(each)
+                each[1]()
         for variable in self._variables:
             variable.sort = settled(variable.sort, default)
         for term in self._terms:

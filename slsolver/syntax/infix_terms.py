@@ -4,9 +4,27 @@ from __future__ import annotations
 
 from itertools import repeat
 
-from slsolver.kernel.terms.symbols import BAG, BOOL, INT, INTEGER, SEQUENCE, SET, Sort, Term
+from slsolver.kernel.sorting import as_real, result_sort
+from slsolver.kernel.terms.scalars import read_literal
+from slsolver.kernel.terms.symbols import (
+    BAG,
+    BITS,
+    BOOL,
+    INT,
+    INTEGER,
+    MAX_BIT_WIDTH,
+    REAL,
+    REALS,
+    SEQUENCE,
+    SET,
+    STRINGS,
+    AnyWidth,
+    Sort,
+    Term,
+)
 from slsolver.syntax.errors import InputError
-from slsolver.syntax.infix_sorts import OpenSorts, describe, find, unify, unknown
+from slsolver.syntax.infix_native import NAMED
+from slsolver.syntax.infix_sorts import OpenSorts, describe, find, is_known, unify, unknown
 from slsolver.syntax.limits import MAX_DIGITS
 from slsolver.syntax.theories import all_pairs
 
@@ -20,13 +38,23 @@ if TYPE_CHECKING:
     from slsolver.syntax.infix_tree import Tree
     from slsolver.syntax.infix_words import Token
 
-_INTEGER_OPERATORS = {"times": "*", "/": "div", "%": "mod", "negate": "-"}
+# The `op` on integers, and on reals if there is one.
+_ARITHMETIC = {
+    "times": ("*", "real.*"),
+    "/": ("div", "real./"),
+    "%": ("mod",),
+    "negate": ("-", "real.-"),
+}
 # The sorts of the operands and of the result (C: a collection, E: its element, I: int, B: bool),
 # and the `op` for each kind of C.
 OPERATIONS: dict[str, tuple[str, str, dict[str, str]]] = {
-    "+": ("CC", "C", {INTEGER: "+", SET: "set.union", BAG: "bag.union_disjoint"}),
-    "-": ("CC", "C", {INTEGER: "-", SET: "set.minus", BAG: "bag.difference_subtract"}),
-    "++": ("CC", "C", {SEQUENCE: "seq.++"}),
+    "+": ("CC", "C", {INTEGER: "+", REALS: "real.+", SET: "set.union", BAG: "bag.union_disjoint"}),
+    "-": (
+        "CC",
+        "C",
+        {INTEGER: "-", REALS: "real.-", SET: "set.minus", BAG: "bag.difference_subtract"},
+    ),
+    "++": ("CC", "C", {SEQUENCE: "seq.++", STRINGS: "str.++"}),
     "in": ("EC", "B", {SET: "set.member", BAG: "bag.member", SEQUENCE: "seq.contains"}),
     "subset": ("CC", "B", {SET: "set.subset", BAG: "bag.subbag"}),
     "union": ("CC", "C", {SET: "set.union", BAG: "bag.union_max"}),
@@ -34,15 +62,22 @@ OPERATIONS: dict[str, tuple[str, str, dict[str, str]]] = {
     "card": ("C", "I", {SET: "set.card", BAG: "bag.card"}),
     "count": ("EC", "I", {BAG: "bag.count"}),
     "copies": ("EI", "C", {BAG: "bag.make"}),
-    "len": ("C", "I", {SEQUENCE: "seq.len"}),
+    "len": ("C", "I", {SEQUENCE: "seq.len", STRINGS: "str.len"}),
     "nth": ("CI", "E", {SEQUENCE: "seq.nth"}),
     "rev": ("C", "C", {SEQUENCE: "seq.rev"}),
-    "extract": ("CII", "C", {SEQUENCE: "seq.extract"}),
+    "extract": ("CII", "C", {SEQUENCE: "seq.extract", STRINGS: "str.substr"}),
     "update": ("CIC", "C", {SEQUENCE: "seq.update"}),
-    "contains": ("CC", "B", {SEQUENCE: "seq.contains"}),
+    "contains": ("CC", "B", {SEQUENCE: "seq.contains", STRINGS: "str.contains"}),
+    "indexof": ("CCI", "I", {SEQUENCE: "seq.indexof", STRINGS: "str.indexof"}),
+    "replace": ("CCC", "C", {SEQUENCE: "seq.replace", STRINGS: "str.replace"}),
+    "replace_all": ("CCC", "C", {SEQUENCE: "seq.replace_all", STRINGS: "str.replace_all"}),
+    "choose": ("C", "E", {SET: "set.choose", BAG: "bag.choose"}),
+    "setof": ("C", "C", {BAG: "bag.setof"}),
+    "without": ("CC", "C", {BAG: "bag.difference_remove"}),
 }
-_CALLED = frozenset(["min", "max", "abs", "all", *OPERATIONS]) - {"in", "subset"}
-FUNCTIONS = _CALLED - {"contains"}  # those that `*` may multiply
+_CALLED = frozenset(["min", "max", "abs", "all", *OPERATIONS, *NAMED]) - {"in", "subset"}
+TESTS = frozenset(["contains", *[name for name, row in NAMED.items() if row.result is BOOL]])
+FUNCTIONS = _CALLED - TESTS  # those that `*` may multiply
 _LITERALS = {
     "set": (SET, "set.empty", "set.singleton", "set.union"),
     "record": (BAG, "bag.empty", "bag.make", "bag.union_disjoint"),
@@ -82,14 +117,35 @@ class InfixTerms:
         elif kind in ("nil", "null"):
             term = self.sorts.nil(token.position)
         elif kind == "number":
-            if len(token.text) > MAX_DIGITS:
-                cause = f"a number has more than {MAX_DIGITS} digits"
-                raise self.error(token, cause, is_unsupported=True)
-            term = Term("int", (), INT, int(token.text), token.position)
+            term = self._whole_number(token, sort)
+        elif kind == "literal":
+            if (literal := read_literal(token.text)) is None:
+                raise self.error(token, "this literal has a leading zero, or is too long")
+            term = Term("value", (), *literal, token.position)
         else:
             term = yield from self._compound(tree, sort)
         self._expect(tree, term.sort, sort)
         return term
+
+    def _whole_number(self, token: Token, sort: Sort) -> Term:
+        if len(token.text) > MAX_DIGITS:
+            cause = f"a number has more than {MAX_DIGITS} digits"
+            raise self.error(token, cause, is_unsupported=True)
+        whole, number = Term("int", (), INT, int(token.text), token.position), _number()
+        if find(sort) is INT:
+            return whole
+        return self.sorts.built_later(
+            number, token.position, lambda: as_real(whole) if find(number) is REAL else whole
+        )
+
+    def _on_numbers(
+        self, op: str, args: list[Term], sort: Sort, at: Position, real: str = ""
+    ) -> Term:
+        """`op` is that on integers. The operands may turn out to be reals or strings."""
+        ops = {INTEGER: op, REALS: real or f"real.{op}", STRINGS: f"str.{op}"}
+        return self.sorts.built_later(
+            sort, at, lambda: Term(ops[find(args[0].sort).kind], tuple(args), sort)
+        )
 
     def _terms(self, trees: list[Tree], sorts: Iterable[Sort]) -> Recursive[list[Term]]:
         terms = []
@@ -109,16 +165,15 @@ class InfixTerms:
 
     def _expect(self, tree: Tree, found: Sort, needed: Sort) -> None:
         if not unify(found, needed):
-            is_word = tree.kind in ("name", "number", "nil", "null", "true", "false")
+            is_word = tree.kind in ("name", "number", "literal", "nil", "null", "true", "false")
             subject = tree.token.text if is_word else "this term"
             cause = f"{subject} is {describe(found)}, but {describe(needed)} is needed here"
             raise self.error(tree.token, cause)
 
     def _compound(self, tree: Tree, sort: Sort) -> Recursive[Term]:
         token, kind, at = tree.token, tree.kind, tree.token.position
-        if kind in _INTEGER_OPERATORS or (kind in ("+", "-") and find(sort) is INT):
-            args = tuple((yield from self._terms(tree.children, repeat(INT))))
-            return Term(_INTEGER_OPERATORS.get(kind, kind), args, INT, None, at)
+        if kind in _ARITHMETIC or (kind in ("+", "-") and find(sort) is INT):
+            return (yield from self._arithmetic(tree, sort))
         if kind in ("+", "-", "++"):
             return (yield from self.operation(tree, sort))
         if kind in ("set", "sequence") or (kind == "record" and token.text == "bag"):
@@ -135,25 +190,64 @@ class InfixTerms:
             raise self.error(token, f"expected a term, found '{token.text}'")
         return (yield from self.condition(tree))
 
+    def _arithmetic(self, tree: Tree, sort: Sort) -> Recursive[Term]:
+        op, *on_reals = _ARITHMETIC.get(tree.kind, (tree.kind,))
+        number = _number() if on_reals and find(sort) is not INT else INT
+        args = yield from self._terms(tree.children, repeat(number))
+        return self._on_numbers(op, args, number, tree.token.position, *on_reals)
+
     def _function(self, tree: Tree, sort: Sort) -> Recursive[Term]:
         token, name, at = tree.token, tree.token.text, tree.token.position
         if name in OPERATIONS and name not in ("in", "subset"):
             self.check_count(token, len(OPERATIONS[name][0]), len(tree.children), "argument")
             return (yield from self.operation(tree, sort))
+        if name in NAMED:
+            return (yield from self._native(tree))
         if name == "all":
             raise self.error(token, "all(...) stands only beside <, <=, > or >=")
         if name not in FUNCTIONS:
             raise self.error(token, f"there is no function {name}")
+        number = _number()
         if name == "abs":
             self.check_count(token, 1, len(tree.children), "argument")
-            return Term("abs", ((yield self.term(tree.children[0], INT)),), INT, None, at)
+            return self._on_numbers(
+                "abs", [(yield self.term(tree.children[0], number))], number, at
+            )
         if len(tree.children) < 2:
             raise self.error(token, f"{name} takes two or more ints; for a bound, write all(S) < k")
-        best, *others = yield from self._terms(tree.children, repeat(INT))
+        best, *others = yield from self._terms(tree.children, repeat(number))
         for other in others:
-            test = Term("<=", (best, other) if name == "min" else (other, best), BOOL, None, at)
-            best = Term("ite", (test, best, other), INT, None, at)
+            test = self._on_numbers(
+                "<=", [best, other] if name == "min" else [other, best], BOOL, at
+            )
+            best = self.sorts.sorted_later(Term("ite", (test, best, other), number, None, at))
         return best
+
+    def _native(self, tree: Tree) -> Recursive[Term]:
+        token, row = tree.token, NAMED[tree.token.text]
+        self.check_count(token, len(row.operands) + row.indices, len(tree.children), "argument")
+        indices = tuple(map(self._index, tree.children[len(row.operands) :])) or None
+        widths: dict[Sort, Sort] = {
+            s: unknown(BITS) for s in (*row.operands, row.result) if isinstance(s, AnyWidth)
+        }
+        args = yield from self._terms(tree.children, [widths.get(s, s) for s in row.operands])
+        result = widths.get(row.result, row.result)
+
+        def find_width() -> None:
+            if not all(is_known(arg.sort) for arg in args):
+                raise self.error(token, "nothing tells the width of this bit-vector")
+            sort = result_sort(row.op, [Term("", (), find(arg.sort)) for arg in args], indices)
+            if sort is None:
+                raise self.error(token, f"{token.text} has no value at these widths")
+            self._expect(tree, sort, result)
+
+        self.sorts.once_known([arg.sort for arg in args], find_width)
+        return self.sorts.sorted_later(Term(row.op, tuple(args), result, indices, token.position))
+
+    def _index(self, tree: Tree) -> int:
+        if tree.kind != "number" or len(tree.token.text) > len(str(MAX_BIT_WIDTH)):
+            raise self.error(tree.token, f"expected a number from 0 to {MAX_BIT_WIDTH}")
+        return int(tree.token.text)
 
     def operation(self, tree: Tree, sort: Sort) -> Recursive[Term]:
         name = tree.token.text
@@ -174,7 +268,7 @@ class InfixTerms:
             op = ops[collection.kind]
             if name == "in" and collection.kind == SEQUENCE:
                 return Term(op, (args[1], Term("seq.unit", (args[0],), collection, None, at)), BOOL)
-            if name == "+" and collection is not INT:
+            if name == "+" and collection not in (INT, REAL):
                 return _joined(op, args, at)
             return Term(op, tuple(args), find(sorts[result]))
 
@@ -226,19 +320,19 @@ class InfixTerms:
         return read[tree]
 
     def _ordering(self, sign: Token, sides: list[Tree], read: dict[Tree, Term]) -> Recursive[Term]:
-        args, is_bound = [], False
+        bounds = [side for side in sides if side.kind == "call" and side.token.text == "all"]
+        args, ordered = [], INT if bounds else unknown(INTEGER, REALS, STRINGS)
         for side in sides:
-            if side.kind == "call" and side.token.text == "all":
+            if side in bounds:
                 self.check_count(side.token, 1, len(side.children), "argument")
                 integers = unknown(SET, BAG, element=INT)
                 args.append((yield from self._operand(side.children[0], integers, read)))
-                is_bound = True
             else:
-                args.append((yield from self._operand(side, INT, read)))
+                args.append((yield from self._operand(side, ordered, read)))
         op, at = sign.kind.replace(">", "<"), sign.position
         left, right = args if op == sign.kind else args[::-1]
-        if not is_bound:
-            return Term(op, (left, right), BOOL, None, at)
+        if not bounds:
+            return self._on_numbers(op, [left, right], BOOL, at)
         return self.sorts.built_later(BOOL, at, lambda: all_pairs(op, left, right, at))
 
     def _inclusion(self, sign: Token, sides: list[Tree], read: dict[Tree, Term]) -> Recursive[Term]:
@@ -248,6 +342,10 @@ class InfixTerms:
         args = yield from self._operands(sides, [sorts[letter] for letter in letters], read)
         term = self._overloaded(name, args, sorts, sign.position)
         return term if name == sign.kind else Term("not", (term,), BOOL, None, sign.position)
+
+
+def _number() -> Sort:
+    return unknown(INTEGER, REALS)
 
 
 def _sorts_of(name: str) -> dict[str, Sort]:

@@ -10,7 +10,9 @@ from slsolver.syntax.limits import MAX_DEPTH
 
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=", "in", "notin", "subset")
 _ARITHMETIC = ("+", "++", "-", "times", "/", "%", "negate")
-_TERMS = frozenset(["name", "number", "nil", "null", "_", "set", "sequence", *_ARITHMETIC])
+_TERMS = frozenset(
+    ["name", "number", "literal", "nil", "null", "_", "set", "sequence", *_ARITHMETIC]
+)
 
 _LEVELS = (
     ("label",),

@@ -62,6 +62,8 @@ class Namespace:
         return _built_in(name) if self.dialect == ASTRAL and not sort.is_data else name
 
     def sort_symbol(self, sort: Sort) -> str:
+        if sort.width:
+            return sort.name
         is_own = sort.kind in (DECLARED, DATATYPE)
         is_hidden = not is_own and _hides(self.sorts, sort.name, len(sort.params))
         return _built_in(sort.name) if is_hidden else quote(sort.name)

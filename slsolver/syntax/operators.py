@@ -46,9 +46,9 @@ def _left_associative(op: str, args: list[Term], at: Position | None) -> Term:
     return result
 
 
-def _chain(op: str, args: list[Term], at: Position | None) -> Term:
-    if op[0] == ">":
-        op, args = "<" + op[1:], args[::-1]
+def chain(op: str, args: list[Term], at: Position | None) -> Term:
+    if ">" in op:
+        op, args = op.replace(">", "<"), args[::-1]
     if len(args) == 2:
         return Term(op, tuple(args), BOOL, None, at)
     links = [Term(op, (args[i - 1], args[i]), BOOL, None, at) for i in range(1, len(args))]
@@ -57,7 +57,7 @@ def _chain(op: str, args: list[Term], at: Position | None) -> Term:
 
 def _reading(row: Operator) -> tuple[int, int, Sort | None, Builder]:
     fewest, sort = len(row.operands), row.operands[0]
-    builders = {LEFT_ASSOCIATIVE: _left_associative, CHAINABLE: _chain}
+    builders = {LEFT_ASSOCIATIVE: _left_associative, CHAINABLE: chain}
     build = builders.get(row.repetition or "", _plain)
     return fewest, MANY if row.repetition else fewest, sort if sort in (BOOL, INT) else None, build
 
@@ -72,9 +72,10 @@ OPERATORS: dict[str, tuple[int, int, Sort | None, Builder]] = {
     "=>": (2, MANY, BOOL, _implication),
     "implies": (2, MANY, BOOL, _implication),
     "xor": (2, MANY, BOOL, _exclusive_or),
-    ">": (2, MANY, INT, _chain),
-    ">=": (2, MANY, INT, _chain),
+    ">": (2, MANY, INT, chain),
+    ">=": (2, MANY, INT, chain),
 }
+ON_REALS = ("+", "-", "*", "abs", "<", "<=", ">", ">=")  # there, each is `real.` and its name
 
 
 def arity_fault(name: str, fewest: int, most: int, given: int) -> str:

@@ -3,8 +3,20 @@
 from __future__ import annotations
 
 from slsolver.kernel.terms.problem import Function
-from slsolver.kernel.terms.symbols import BAG, INT, Constructor, Parameter, Sort, Term, Var, applied
+from slsolver.kernel.terms.symbols import (
+    BAG,
+    INT,
+    MAX_BIT_WIDTH,
+    Constructor,
+    Parameter,
+    Sort,
+    Term,
+    Var,
+    applied,
+    bit_vector,
+)
 from slsolver.syntax import unsupported
+from slsolver.syntax.errors import string_fault
 from slsolver.syntax.limits import MAX_SORT_SIZE
 from slsolver.syntax.operators import arity_fault
 from slsolver.syntax.sexpr import (
@@ -15,6 +27,7 @@ from slsolver.syntax.sexpr import (
     built_in_name,
     canonical,
     excerpt,
+    expect_length,
     is_numeral,
     is_symbol,
     list_at,
@@ -194,6 +207,9 @@ class Signature:
 
     def _sort(self, expr: Expr, index: int, scope: dict[str, Sort]) -> Sort:
         item = expr[index]
+        if isinstance(item, Expr) and item[:2] == ["_", "BitVec"]:
+            expect_length(item, 3, "(_ BitVec width)")
+            return bits_at(item, 2)
         if isinstance(item, str) or len(item) < 2 or item[0] == "_":
             found = self._sort_symbol(item, 0, scope, expr, index)
             assert isinstance(found, Sort)
@@ -237,8 +253,8 @@ class Signature:
 
     def unknown_symbol(self, atom: str, expr: Expr, index: int) -> Refusal:
         if unsupported.is_literal(atom):
-            cause = f"the literal {excerpt(atom)} is no integer, and other theories are unsupported"
-            return NotSupported(cause, expr, index)
+            cause = f"the literal {excerpt(atom)} is malformed, or longer than the limit"
+            return NotSupported((atom[0] == '"' and string_fault(atom)) or cause, expr, index)
         if unsupported.is_operator(atom):
             return NotSupported(f"the operator {excerpt(atom)} is unsupported", expr, index)
         return Refusal(self._undeclared("symbol", atom), expr, index)
@@ -273,6 +289,22 @@ def check_size(sort: Sort, expr: Expr, index: int) -> Sort:
 
 def _too_large(expr: Expr, index: int) -> NotSupported:
     return NotSupported(f"this sort is larger than the limit of {MAX_SORT_SIZE} names", expr, index)
+
+
+def index_at(expr: Expr, index: int) -> int:
+    """A width, or an index of an operator on bit-vectors."""
+    item = expr[index]
+    if not is_numeral(item):
+        raise Refusal(f"expected a numeral, found {excerpt(item)}", expr, index)
+    if len(item) > len(str(MAX_BIT_WIDTH)) or int(str(item)) > MAX_BIT_WIDTH:
+        raise NotSupported(f"this is larger than the limit of {MAX_BIT_WIDTH:,} bits", expr, index)
+    return int(str(item))
+
+
+def bits_at(expr: Expr, index: int) -> Sort:
+    if not (width := index_at(expr, index)):
+        raise Refusal("a bit-vector has at least one bit", expr, index)
+    return bit_vector(width)
 
 
 def arity_at(expr: Expr, index: int) -> int:

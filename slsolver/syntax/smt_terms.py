@@ -8,14 +8,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from slsolver.kernel.terms.problem import Function
-from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.scalars import read_literal
+from slsolver.kernel.terms.symbols import BOOL, INT, REAL, SET, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import run
-from slsolver.syntax import unsupported
+from slsolver.syntax import indexed, unsupported
 from slsolver.syntax.binders import Scopes
 from slsolver.syntax.inference import UNCLEAR, coerce, instantiate, unclear_nil, unify
 from slsolver.syntax.limits import MAX_DIGITS
 from slsolver.syntax.namespace import element_number
-from slsolver.syntax.operators import MANY, OPERATORS, arity_fault
+from slsolver.syntax.operators import MANY, ON_REALS, OPERATORS, arity_fault
 from slsolver.syntax.sexpr import (
     Expr,
     NotSupported,
@@ -37,10 +38,11 @@ from slsolver.syntax.signature import (
     Signature,
     Withheld,
     arity_of,
+    index_at,
     withheld,
 )
 from slsolver.syntax.sorts import counterpart
-from slsolver.syntax.theories import THEORY_OPERATORS
+from slsolver.syntax.theories import INDEXED, ON_SETS, RESIZING, SYNONYMS, THEORY_OPERATORS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -183,6 +185,8 @@ class TermReader:
             raise Refusal(f"expected (as {name} SORT), found {excerpt(expr)}", expr)
         if name in THEORY_OPERATORS and name != "const":
             return self._theory_operator(expr)
+        if SYNONYMS.get(name) in THEORY_OPERATORS:
+            return self._theory_operator(expr.with_head(SYNONYMS[name]))
         if is_symbol(name) and name != canonical(name):
             return self._application(expr.with_head(canonical(name)))
         tested = atom_of(unquote(name).removeprefix("is-"))
@@ -206,6 +210,10 @@ class TermReader:
                 cause = f"this numeral is longer than the limit of {MAX_DIGITS:,} digits"
                 raise NotSupported(cause, parent, index)
             return Term("int", (), INT, int(atom), at)
+        if not is_symbol(atom) and (literal := read_literal(atom)):
+            return Term("value", (), *literal, at)
+        if atom.startswith("-") and (literal := read_literal(atom[1:])) and literal[0] is REAL:
+            return Term("real.-", (Term("value", (), *literal, at),), REAL, None, at)
         if atom in OPERATORS or atom in self._forms:
             raise Refusal(f"{excerpt(atom)} needs arguments", parent, index)
         if atom in THEORY_OPERATORS and atom != "const":
@@ -220,7 +228,14 @@ class TermReader:
             return self._compare(op, (yield from self._operands(expr)), expr)
         if op in ("sep", "wand"):
             self._require_heap(op, expr)
-        return build(op, (yield from self._operands(expr, [sort] * len(expr))), expr.position())
+        if op not in ON_REALS:
+            return build(op, (yield from self._operands(expr, [sort] * len(expr))), expr.position())
+        numbers = yield from self._operands(expr)
+        if any(number.sort is REAL for number in numbers):
+            op, sort = f"real.{op}", REAL
+        return build(
+            op, [coerce(n, sort, expr, i) for i, n in enumerate(numbers, 1)], expr.position()
+        )
 
     def _compare(self, op: str, args: list[Term], expr: Expr) -> Term:
         if args.count(self._bare_nil) == len(args):
@@ -230,12 +245,17 @@ class TermReader:
     def _theory_operator(self, expr: Expr) -> Recursive[Term]:
         check_arity(expr, 0)
         name, at = str(expr[0]), expr.position()
-        operator = THEORY_OPERATORS[name]
+        operator, args = THEORY_OPERATORS[name], (yield from self._operands(expr))
+        if name in RESIZING:
+            known = [coerce(arg, None, expr, i) for i, arg in enumerate(args, 1)]
+            return indexed.resized(RESIZING[name], (), known, expr)
+        if name in ON_SETS and args[0].sort.kind == SET:
+            operator = ON_SETS[name]
         repeated = operator.operands[:1] * (len(expr) - 1 - len(operator.operands))
         return instantiate(
             repeated + operator.operands,
             operator.result,
-            (yield from self._operands(expr)),
+            args,
             expr,
             lambda args, sort: operator.build(name, args, sort, at),
         )
@@ -264,10 +284,15 @@ class TermReader:
             return self._operator(expr.with_head(name))  # as the 2018 dialect has it
         if name is not None:
             return self._built_in_application(name, expr.with_head(name))
-        if len(head) == 3 and head[:2] == ["_", "is"]:
-            return self._tester(symbol_at(head, 2), expr)
-        if len(head) == 3 and head[:2] == ["_", "divisible"] and is_numeral(head[2]):
-            return self._divisible(head, expr)
+        match head:
+            case ["_", "is", _]:
+                return self._tester(symbol_at(head, 2), expr)
+            case ["_", "divisible", divisor] if is_numeral(divisor):
+                return self._divisible(head, expr)
+            case ["_", "update" | "update-field", _]:
+                return self._update(head, expr)
+            case ["_", str(name), _, *_] if SYNONYMS.get(name, name) in INDEXED:
+                return self._indexed(SYNONYMS.get(name, name), head, expr)
         refusal = NotSupported if unsupported.is_function(head) else Refusal
         raise refusal(f"expected a function, found {excerpt(head)}", expr, 0)
 
@@ -278,11 +303,35 @@ class TermReader:
             symbol_at(ascription, 1)
         sort = self.signature.sort_at(ascription, 2)
         is_free_const = head == "const" and self._own("const", len(expr) - 1) is None
+        if is_free_const and sort.kind == SET and len(expr) == 2:
+            if expr[1] != "false":
+                raise NotSupported("a set is finite, so only false can fill one", expr, 1)
+            return Term("set.empty", (), sort, None, expr.position())
         if is_free_const or built_in_name(head) == "const":
             term = yield self._theory_operator(expr.with_head("const"))
         else:
             term = yield self._application(expr)
         return coerce(term, sort, ascription, 1)
+
+    def _indexed(self, name: str, head: Expr, expr: Expr) -> Recursive[Term]:
+        row = INDEXED[name]
+        expect_length(head, 2 + row.indices, f"(_ {name}{' index' * row.indices})")
+        expect_length(expr, 2, f"({excerpt(head)} term)")
+        indices = tuple(index_at(head, i) for i in range(2, len(head)))
+        return indexed.resized(row, indices, [(yield from self._sorted(expr, 1))], expr)
+
+    def _update(self, head: Expr, expr: Expr) -> Recursive[Term]:
+        if not isinstance(selector := self.signature.meaning_at(head, 2), tuple):
+            raise Refusal(f"{excerpt(head[2])} is not a selector", head, 2)
+        expect_length(expr, 3, f"({excerpt(head)} record value)")
+        (made, field), at = selector, expr.position()
+        return instantiate(
+            [made.sort, made.fields[field][1]],
+            made.sort,
+            (yield from self._operands(expr)),
+            expr,
+            lambda args, sort: indexed.updated(counterpart(made, sort), field, args, at),
+        )
 
     def _divisible(self, head: Expr, expr: Expr) -> Recursive[Term]:
         expect_length(expr, 2, "((_ divisible n) term)")
@@ -326,6 +375,8 @@ class TermReader:
     def _qualified_constant(self, expr: Expr) -> Term:
         if (name := built_in_name(expr)) is not None:
             return self._built_in_constant(name, expr, 2)
+        if indexed.is_bits(expr):
+            return indexed.bits(expr)
         if expr[0] == "as" and len(expr) != 4:
             return self._ascribed(expr)
         if len(expr) != 4 or expr[1] not in _EMPS:

@@ -12,6 +12,8 @@ from slsolver.kernel.terms.symbols import (
     DATATYPE,
     DECLARED,
     INT,
+    REAL,
+    STRING,
     Constructor,
     Parameter,
     Sort,
@@ -72,6 +74,8 @@ _INDEX, _ELEMENT = Parameter("I"), Parameter("T")
 BUILT_IN_SORTS: dict[str, Sort | Family] = {
     "Bool": BOOL,
     "Int": INT,
+    "Real": REAL,
+    "String": STRING,
     ARRAY: Family(ARRAY, (_INDEX, _ELEMENT), alias=applied(ARRAY, _INDEX, _ELEMENT)),
     **{kind: Family(kind, (_ELEMENT,), alias=applied(kind, _ELEMENT)) for kind in COLLECTIONS},
 }

@@ -1,19 +1,27 @@
-"""How the operators of sets, bags, sequences and arrays are read, and their abbreviations."""
+"""How the operators beyond the core and the integers are read, and their abbreviations."""
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.operators import LEFT_ASSOCIATIVE, OPERATORS, Operator
+from slsolver.kernel.terms.operators import (
+    CHAINABLE,
+    LEFT_ASSOCIATIVE,
+    NEW_WIDTH,
+    OPERATORS,
+    Operator,
+)
 from slsolver.kernel.terms.symbols import (
     BOOL,
     INT,
     SEQUENCE,
     SET,
+    STRING,
     Parameter,
     Sort,
     Term,
     Var,
     applied,
 )
+from slsolver.syntax.operators import ON_REALS, chain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,13 +44,31 @@ def _plain(name: str, args: list[Term], sort: Sort, at: Position | None) -> Term
 def _left_associative(name: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
     result = args[0]
     for arg in args[1:]:
-        result = Term(name, (result, arg), sort, None, at)
+        result = _plain(name, [result, arg], sort, at)
     return result
 
 
 def _insert(_: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
     singletons = [Term("set.singleton", (arg,), sort, None, at) for arg in args[:-1]]
     return _left_associative("set.union", [*singletons, args[-1]], sort, at)
+
+
+def _chain(name: str, args: list[Term], _: Sort, at: Position | None) -> Term:
+    return chain(name, args, at)
+
+
+def _member(_: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    return Term("set.member", (args[1], args[0]), sort, None, at)
+
+
+def _with_member(_: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
+    whole, element, is_member = args
+    alone = Term("set.singleton", (element,), sort, None, at)
+    cases = {
+        truth: Term(op, (whole, alone), sort, None, at)
+        for truth, op in (("true", "set.union"), ("false", "set.minus"))
+    }
+    return cases.get(is_member.op) or Term("ite", (is_member, *cases.values()), sort, None, at)
 
 
 def _is_empty(_: str, args: list[Term], sort: Sort, at: Position | None) -> Term:
@@ -84,17 +110,40 @@ class Reading:
 
 
 def _reading(row: Operator) -> Reading:
-    repeats = row.repetition is not None
-    build = _left_associative if row.repetition == LEFT_ASSOCIATIVE else _plain
-    return Reading(list(row.operands), row.result, build, repeats)
+    builders: dict[str | None, Build] = {LEFT_ASSOCIATIVE: _left_associative, CHAINABLE: _chain}
+    build = builders.get(row.repetition, _plain)
+    return Reading(list(row.operands), row.result, build, row.repetition is not None)
 
 
-THEORY_OPERATORS = {row.spelling: _reading(row) for op, row in OPERATORS.items() if "." in op} | {
+_OWN = [row for op, row in OPERATORS.items() if "." in op and row.spelling not in ON_REALS]
+INDEXED = {row.spelling: row for row in _OWN if row.indices}
+RESIZING = {row.spelling: row for row in _OWN if row.result is NEW_WIDTH}
+# What Z3, or a later SMT-LIB, calls them.
+SYNONYMS = {
+    "union": "set.union",
+    "intersection": "set.inter",
+    "setminus": "set.minus",
+    "subset": "set.subset",
+    "bag.duplicate_removal": "bag.setof",
+    "bv2int": "bv2nat",
+    "ubv_to_int": "bv2nat",
+    "int_to_bv": "int2bv",
+    "nat2bv": "int2bv",
+    "str.to.int": "str.to_int",
+    "int.to.str": "str.from_int",
+}
+# To Z3 a set is an array of truth values.
+ON_SETS = {
+    "select": Reading([_SET, _T], BOOL, _member),
+    "store": Reading([_SET, _T, BOOL], _SET, _with_member),
+}
+THEORY_OPERATORS = {row.spelling: _reading(row) for row in _OWN if not row.indices} | {
     # Abbreviations, which no term keeps.
     "set.insert": Reading([_T, _SET], _SET, _insert, repeats=True),
     "set.is_empty": Reading([_SET], BOOL, _is_empty),
     "set.is_singleton": Reading([_SET], BOOL, _is_singleton),
     "seq.++": Reading([_SEQ], _SEQ, _left_associative, repeats=True),  # also of one operand
+    "str.++": Reading([STRING], STRING, _left_associative, repeats=True),
     "seq.at": Reading([_SEQ, INT], _SEQ, _at),
     "seq.prefixof": Reading([_SEQ, _SEQ], BOOL, _affix),
     "seq.suffixof": Reading([_SEQ, _SEQ], BOOL, _affix),

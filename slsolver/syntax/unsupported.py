@@ -1,7 +1,7 @@
 """Valid SMT-LIB that is not read here, as opposed to a slip of the user's.
 
-    (declare-const r Real)    ; unsupported, so the name r is withheld
-    (assert (> r r))          ; unsupported too, where (> s s) is invalid
+    (declare-const r Float32)    ; unsupported, so the name r is withheld
+    (assert (= r r))             ; unsupported too, where (= s s) is invalid
 
 A pipe needs the difference: a valid assertion that was refused might have made the rest unsat.
 """
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     Item = TypeVar("Item")
 
 _SORTS = frozenset(
-    """Real String RegLan RegEx Unicode BitVec FloatingPoint RoundingMode Float16 Float32 Float64
+    """RegLan RegEx Unicode FloatingPoint RoundingMode Float16 Float32 Float64
     Float128 FiniteField Tuple UnitTuple Relation Table Nullable List ->""".split()  # noqa: SIM905
 )
 COMMANDS = ("declare-sort-parameter", "declare-codatatype", "declare-codatatypes")
@@ -27,14 +27,11 @@ _PREFIXES = tuple(
     sep.""".split()  # noqa: SIM905
 )
 _OPERATORS = frozenset(
-    """/ /_total ^ ** div_total mod_total rem if iff to_real to_int is_int exp sqrt pi sin cos tan
-    csc sec cot arcsin arccos arctan arccsc arcsec arccot lambda witness @ tuple eqrange default fp
-    RNE RNA RTP RTN RTZ roundNearestTiesToEven roundNearestTiesToAway roundTowardPositive
-    roundTowardNegative roundTowardZero concat bv2nat bv2int ubv_to_int sbv_to_int bvnot bvand bvor
-    bvnand bvnor bvxor bvxnor bvcomp bvneg bvadd bvsub bvmul bvudiv bvurem bvsdiv bvsrem bvsmod
-    bvshl bvlshr bvashr bvult bvule bvugt bvuge bvslt bvsle bvsgt bvsge bvnego bvuaddo bvsaddo
-    bvusubo bvssubo bvumulo bvsmulo bvsdivo bvredor bvredand bvite emptyset singleton insert member
-    union intersection setminus complement subset card""".split()  # noqa: SIM905
+    """/_total ^ ** div_total mod_total rem if iff exp sqrt pi sin cos tan csc sec cot arcsin arccos
+    arctan arccsc arcsec arccot lambda witness @ tuple eqrange default fp RNE RNA RTP RTN RTZ
+    roundNearestTiesToEven roundNearestTiesToAway roundTowardPositive roundTowardNegative
+    roundTowardZero bvredor bvredand bvite emptyset singleton insert member complement card
+    """.split()  # noqa: SIM905
 )
 _SYMBOL_COMMANDS = ("declare-const", "declare-fun", "define-const", "define-fun", "define-fun-rec")
 _SORT_COMMANDS = ("declare-sort", "define-sort", "declare-sort-parameter")
@@ -48,7 +45,7 @@ def is_operator(name: str) -> bool:
 
 
 def is_function(head: Expr) -> bool:
-    """Whether the list can be applied to arguments, as `(_ extract 3 0)` can."""
+    """Whether the list can be applied to arguments, as `(_ to_fp 8 24)` can."""
     is_indexed = head[:1] == ["_"] and head[1:2] not in ([], ["is"], ["divisible"])
     return is_indexed or head[:1] == ["lambda"]
 
@@ -59,7 +56,7 @@ def is_literal(atom: str) -> bool:
 
 
 def is_sort(head: Expr | str) -> bool:
-    """Whether they have a sort of this name. None of ours is indexed, as `(_ BitVec 8)` is."""
+    """Whether they have a sort of this name. Any that is indexed may be theirs."""
     return head in _SORTS if isinstance(head, str) else head[:1] == ["_"]
 
 

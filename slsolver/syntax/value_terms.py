@@ -2,7 +2,7 @@
 
     frozenset({1, 2})    becomes    (set.union (set.singleton 1) (set.singleton 2))
 
-Only an element of a declared sort stays a `value` term.
+Only a real, a bit-vector, a string or an element of a declared sort stays a `value` term.
 """
 
 from __future__ import annotations
@@ -16,6 +16,8 @@ from slsolver.syntax.sorts import table_sorts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from slsolver.kernel.terms.walks import Recursive
 
 
@@ -78,9 +80,11 @@ def in_order(items: Iterable[Value]) -> list[Value]:
     return sorted(items, key=lambda item: run(_key(item)))
 
 
-def _key(item: Value) -> Recursive[list[int]]:
+def _key(item: Value) -> Recursive[list[Any]]:
     """It is flat, since Python compares nested lists only to some depth."""
-    if isinstance(item, int):
+    if isinstance(item, str):
+        return [len(item), *map(ord, item)]
+    if not isinstance(item, tuple | frozenset | Sequence | FiniteMap):
         return [item]
     parts: list[tuple[Value, ...]]
     if isinstance(item, tuple):
@@ -91,7 +95,7 @@ def _key(item: Value) -> Recursive[list[int]]:
         key, parts = [len(item)], [(each,) for each in item]
     else:
         key, parts = [*(yield _key(item.default)), len(item.entries)], list(item.entries.items())
-    unordered: list[list[int]] = []
+    unordered: list[list[Any]] = []
     for part in parts:
         unordered.append([])
         for each in part:

@@ -8,8 +8,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from slsolver.kernel.terms.model import Value
-from slsolver.kernel.terms.symbols import BOOL, Sort, Term, Var
+from slsolver.kernel.terms.scalars import Bits, literal_text
+from slsolver.kernel.terms.symbols import BOOL, NATIVE, Sort, Term, Var
 from slsolver.kernel.terms.walks import run, subterms
+from slsolver.syntax.infix_native import NAMES
 from slsolver.syntax.infix_terms import OPERATIONS
 from slsolver.syntax.infix_tree import PRECEDENCE
 from slsolver.syntax.infix_words import is_name
@@ -18,15 +20,21 @@ from slsolver.syntax.write_terms import own_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from slsolver.kernel.terms.walks import Recursive
 
 Phrase = tuple[str, int]  # a text, and how tightly it binds
 LOOSEST, ATOMIC = 0, max(PRECEDENCE.values()) + 1
 _SIGNS = {
+    **NAMES,
     **{op: name for name, (_, _, ops) in reversed(OPERATIONS.items()) for op in ops.values()},
     "seq.contains": "contains",
     "distinct": "!=",
     "*": "times",
+    "real.*": "times",
+    "str.<": "<",
+    "str.<=": "<=",
     "div": "/",
     "mod": "%",
     "and": "&",
@@ -34,6 +42,7 @@ _SIGNS = {
     "sep": "*",
     "wand": "-*",
 }
+MAX_PLACES = 20  # after the point; a real that needs more is written as a quotient
 _NEGATED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", "in": "notin"}
 _ASSOCIATIVE = ("&", "|", "\\/", "*", "++")
 _BRACKETS = {"set": ("{", "}"), "bag": ("bag{", "}"), "seq": ("[", "]")}
@@ -70,6 +79,20 @@ def quantified(word: str, names: str, body: Phrase) -> Phrase:
     return f"{word} {names}. {body[0]}", LOOSEST
 
 
+def scalar(value: Any) -> Phrase:
+    """An integer, a real, a bit-vector or a string. A real has a point, which tells its type."""
+    if isinstance(value, Bits | str):
+        return literal_text(value), ATOMIC
+    level = ATOMIC if value >= 0 else PRECEDENCE["negate"]
+    if isinstance(value, int):
+        return str(value), level
+    places = next((n for n in range(1, MAX_PLACES) if 10**n % value.denominator == 0), None)
+    if places is None:
+        return f"{value.numerator}.0/{value.denominator}.0", PRECEDENCE["/"]
+    whole, part = divmod(int(abs(value) * 10**places), 10**places)
+    return f"{'-' if value < 0 else ''}{whole}.{part:0{places}}", level
+
+
 def collection(kind: str, elements: Iterable[str]) -> str:
     opening, closing = _BRACKETS[kind.lower()]
     return opening + ", ".join(elements) + closing
@@ -101,8 +124,8 @@ class PureWriter:
         self._room -= 1
         if self._room < 0:
             return "...", ATOMIC
-        if op == "int":
-            return str(term.value), ATOMIC if term.value >= 0 else PRECEDENCE["negate"]
+        if op == "int" or (op == "value" and term.sort.kind in NATIVE):
+            return scalar(term.value)
         if op == "value" and self._value:
             return self._value(term.sort, term.value), ATOMIC
         if op == "not":
@@ -117,7 +140,7 @@ class PureWriter:
         op, sign = term.op, _SIGNS.get(term.op, term.op)
         if op == "ite":
             return conditional(*operands)
-        if op == "-" and len(operands) == 1:
+        if sign == "-" and len(operands) == 1:
             return "-" + within(operands[0], ATOMIC), PRECEDENCE["negate"]
         if op == "distinct" and len(operands) > 2:
             pairs = [(a, b) for i, b in enumerate(operands) for a in operands[:i]]
@@ -125,7 +148,7 @@ class PureWriter:
         if sign in PRECEDENCE and operands:
             return joined(sign, operands)
         name = _symbol(term) or sign.removeprefix("array.")
-        return (f"{name}({', '.join(text for text, _ in operands)})" if operands else name), ATOMIC
+        return (f"{name}({_arguments(term, operands)})" if operands else name), ATOMIC
 
     def _phrases(self, terms: Iterable[Term]) -> Recursive[list[Phrase]]:
         phrases = []
@@ -158,6 +181,11 @@ class PureWriter:
 def conditional(*parts: Phrase) -> Phrase:
     condition, then, otherwise = (text for text, _ in parts)
     return f"if {condition} then {then} else {otherwise}", LOOSEST
+
+
+def _arguments(term: Term, operands: list[Phrase]) -> str:
+    indices = term.value if term.op in NAMES and term.value else ()
+    return ", ".join([*[text for text, _ in operands], *map(str, indices)])
 
 
 def _symbol(term: Term) -> str | None:

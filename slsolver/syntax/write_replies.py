@@ -9,7 +9,7 @@ from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import Sort, Term
 from slsolver.kernel.terms.walks import run, subterms
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace, element_name
-from slsolver.syntax.sexpr import quote
+from slsolver.syntax.sexpr import printable, quote
 from slsolver.syntax.value_terms import term_of
 from slsolver.syntax.write_terms import TermWriter, own_name
 
@@ -29,6 +29,9 @@ def value_text(item: Value, sort: Sort, namespace: Namespace) -> str:
 def model_text(problem: Problem, model: HeapModel, namespace: Namespace, is_standard: bool) -> str:
     """cvc5 prints the heap as a second expression. A standard reply has it as a last definition."""
     lines = ["("]
+    for finite, universe in model.universes.items():
+        elements = " ".join(value_text(element, finite, namespace) for element in universe)
+        lines.append(f"; the only elements: {printable(elements)}")
     for constant in problem.constants:
         text = value_text(model.values[constant], constant.sort, namespace)
         sort = _sort_text(constant.sort, namespace)

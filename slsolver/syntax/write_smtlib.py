@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Sort, Term
+from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, NATIVE, Sort, Term
 from slsolver.kernel.terms.walks import run, subterms
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace
 from slsolver.syntax.sorts import BUILT_IN_SORTS, parts, reachable
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.walks import Recursive
 
 _COMMAND_NAMES = ("assert", "echo", "exit", "pop", "push", "reset")  # SMT-LIB reserves them
-_RESERVED_SORTS = (*BUILT_IN_SORTS, "Space", "Field", "Real", "String", "Tuple")
+_RESERVED_SORTS = (*BUILT_IN_SORTS, "Space", "Field", "Tuple")
 
 
 def write_problem(problem: Problem) -> str:
@@ -108,7 +108,9 @@ class _ScriptWriter:
 
     def _logic(self) -> str:
         """The nearest of the competition's logics."""
-        if not self._problem.heap or any(sort.params for sort in self._sorts):
+        if not self._problem.heap or any(
+            sort.params or sort.kind in NATIVE for sort in self._sorts
+        ):
             return "ALL"
         quantified = any(term.op in ("exists", "forall") for term in self._asserted)
         theory = "BSL" if any(term.op == "wand" for term in self._terms) else "SHID"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.symbols import Sort, Term, Var
+from slsolver.kernel.terms.scalars import literal_text
+from slsolver.kernel.terms.symbols import NATIVE, Sort, Term, Var
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax.namespace import Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
@@ -14,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.kernel.terms.walks import Recursive
 
-_ASSOCIATIVE = ("and", "or", "sep", "+", "*")
+_ASSOCIATIVE = ("and", "or", "sep", "+", "*", "real.+", "real.*")
 _WITHOUT_HEAP = {"emp": "true", "sep": "and", "wand": "=>"}  # the only heap is the empty one
 
 
@@ -114,7 +115,7 @@ class TermWriter:
             yield self._spell(term)
 
     def _spell(self, term: Term) -> Recursive[None]:
-        if term.op == "value" and term.sort.is_data:
+        if term.op == "value" and term.sort.is_data and term.sort.kind not in NATIVE:
             yield self._spell(term_of(term.value, term.sort))
         elif not term.args:
             self._out.append(self._head(term))
@@ -135,6 +136,8 @@ class TermWriter:
         op, namespace = term.op, self._namespace
         if op == "var":
             return self._variable(term)
+        if op == "value" and term.sort.is_data:
+            return literal_text(term.value)
         if op == "value":
             return self._element(element_name(term.value, term.sort), term.sort)
         if op == "int":
@@ -156,6 +159,8 @@ class TermWriter:
             return f"(_ emp {self.sort(location)} {self.sort(content)})"
         if op in ("=", "distinct"):
             return self._namespace.comparison(op, term.args[0].sort)
+        if term.value:
+            return f"(_ {SPELLINGS[op]} {' '.join(map(str, term.value))})"
         symbol = self._namespace.operator(SPELLINGS.get(op, op), len(term.args))
         has_open_sort = op.endswith(".empty") or op == "array.const"
         return f"(as {symbol} {self.sort(term.sort)})" if has_open_sort else symbol

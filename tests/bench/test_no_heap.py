@@ -18,6 +18,8 @@ from scripts.fuzzing.plain_operators import KINDS
 from scripts.fuzzing.verdicts import FAMILIES, Referee, compare
 from slcomp_bench.running.solvers import locate
 from slcomp_bench.smtlib.sexpr import atoms, head, parts, write
+from slsolver.kernel.terms.operators import NATIVE_OPERATORS, OPERATORS
+from slsolver.syntax.theories import SYNONYMS
 from slsolver.syntax.unsupported import COMMANDS
 
 FAMILY = FAMILIES["no-heap"]
@@ -92,7 +94,8 @@ def test_most_are_decided_and_confirmed(outcomes):
 
 
 def test_every_operator_and_binder_is_in_several_confirmed_answers(outcomes):
-    wanted = built_ins()
+    """But for those that `tests/pure/test_native.py` tries at all their edges, and synonyms."""
+    wanted = built_ins() - {OPERATORS[op].spelling for op in NATIVE_OPERATORS} - {*SYNONYMS}
     assert {"ite", "match", "let", "forall", "xor", "set.card", "define-funs-rec"} < wanted
     uses = Counter(word for script in confirmed(outcomes) for word in atoms(script))
     assert {word for word in wanted if uses[word] < 4} == set()

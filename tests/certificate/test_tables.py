@@ -35,7 +35,8 @@ def read(key, *rows):
 @pytest.mark.parametrize(
     ("key", "good", "bad"),
     [
-        ("sorts", ["Bool"], ["Real"]),
+        ("sorts", ["Real"], ["Float"]),
+        ("sorts", ["BitVec", 8], ["BitVec", 0]),
         ("expressions", ["+", INT, [N, N], None], ["+", INT, [N, X], None]),
         ("expressions", 0, ["var", INT, [], 0]),
         ("expressions", ["owner", BOOL, [X], 1], ["owner", BOOL, [X, X], 1]),

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.scripts import Pipe
 
-FALSE_IN_REALS = "(assert (< 1.5 1.0))"
+FALSE_IN_FLOATS = "(assert (= RNE RTZ))"
 CELLS = "(declare-heap (Int Int))(assert (sep (pto 1 2) (pto 3 4)))"
 
 
@@ -19,20 +19,20 @@ def verdicts(script):
 @pytest.mark.parametrize(
     "refused",
     [
-        FALSE_IN_REALS,
-        '(assert (= "a" "b"))',
-        "(assert (let ((b #b01)) (= b #b10)))",
-        "(assert (forall ((r Real)) (< r r)))",
+        FALSE_IN_FLOATS,
+        '(assert (str.in_re "a" re.none))',
+        "(assert (let ((m RNE)) (= m RTZ)))",
+        "(assert (forall ((r Float32)) (distinct r r)))",
         "(assert (if true false false))",
-        "(declare-const b (_ BitVec 8))(assert (distinct b b))",
+        "(declare-const b (_ FloatingPoint 8 24))(assert (distinct b b))",
         "(declare-const l (List Int))(assert (distinct l l))",
-        "(define-fun no () Bool (< 1.5 1.0))(assert no)",
-        "(define-fun-rec f ((n Int)) Int (to_int 1.5))(assert (= (f 1) 2))",
-        "(define-funs-rec ((p () Bool) (q () Bool)) ((not q) (and p (= 1.5 1.5))))",
+        "(define-fun no () Bool (= RNE RTZ))(assert no)",
+        "(define-fun-rec f ((n Int)) Int (to_int pi))(assert (= (f 1) 2))",
+        "(define-funs-rec ((p () Bool) (q () Bool)) ((not q) (and p (= RNE RNE))))",
         "(declare-heap (Real Int))",
-        f"{FALSE_IN_REALS}(push 1)(pop 1)",
-        "(set-option :global-declarations true)(push 1)(declare-const r Real)(pop 1)"
-        "(assert (< r r))",
+        f"{FALSE_IN_FLOATS}(push 1)(pop 1)",
+        "(set-option :global-declarations true)(push 1)(declare-const r Float32)(pop 1)"
+        "(assert (distinct r r))",
     ],
 )
 def test_only_a_proof_counts(refused):
@@ -42,25 +42,30 @@ def test_only_a_proof_counts(refused):
 
 @pytest.mark.parametrize("undo", ["(pop 1)", "(reset-assertions)", "(reset)"])
 def test_it_ends_when_the_assertion_would(undo):
-    assert verdicts(f"(push 2){FALSE_IN_REALS}(check-sat){undo}(check-sat)") == ["unknown", "sat"]
+    assert verdicts(f"(push 2){FALSE_IN_FLOATS}(check-sat){undo}(check-sat)") == ["unknown", "sat"]
 
 
 @pytest.mark.parametrize(
     "refused",
-    ["(assert nope)", "(assert 1)", "(declare-const r Real)", "(check-sat-assuming ((< 1.5 1.0)))"],
+    [
+        "(assert nope)",
+        "(assert 1)",
+        "(declare-const r Float32)",
+        "(check-sat-assuming ((= RNE RTZ)))",
+    ],
 )
 def test_what_asserts_nothing_valid_leaves_no_gap(refused):
     assert replies(f"{refused}(check-sat)") == ["error", "sat"]
 
 
 def test_the_reason_is_given():
-    reason = Pipe()(f"{FALSE_IN_REALS}(check-sat)(get-info :reason-unknown)")[-1]
+    reason = Pipe()(f"{FALSE_IN_FLOATS}(check-sat)(get-info :reason-unknown)")[-1]
     assert "not supported has been left out" in reason
 
 
 def test_a_frame_stands_but_not_a_reply_that_rests_on_a_model():
     requests = "(get-frame F () (pto 1 2))(get-frame F () (pto 1 5))(get-biabduct M F () (pto 5 6))"
-    frame, *others = verdicts(CELLS + FALSE_IN_REALS + requests)
+    frame, *others = verdicts(CELLS + FALSE_IN_FLOATS + requests)
     assert frame.startswith("((define-fun F") and others == ["fail", "fail"]
 
 

@@ -103,7 +103,7 @@ def test_an_entailment_takes_definitions_but_not_the_question_from_a_file():
         ("data box { set<int x; }", "3:20: expected '>', found 'x'"),
         ("data box { set<int>> x; }", "3:20: expected a name, found '>'"),
         (f"checksat S = {'{' * 300}{'}' * 300};", "3:1: a type is larger than the limit"),
-        ("data box { real x; } checksat emp;", "3:12: the type real is none of int, bool"),
+        ("data box { float x; } checksat emp;", "3:12: the type float is none of int, bool"),
     ],
     ids=lambda value: value[:30],
 )

@@ -8,7 +8,8 @@ from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, numeral, relation
 from slsolver.kernel.terms.formulas import FALSE, Constraint, Owner, conjunction
 from slsolver.kernel.terms.symbols import BOOL, INT, SET, Sort, Var, applied
-from slsolver.pure.justification import Justifier, _Search
+from slsolver.pure.instances import instances_for
+from slsolver.pure.justification import Justifier
 from slsolver.pure.rewriting import Rewriter
 from slsolver.pure.solver import PureSolver
 from slsolver.syntax.smtlib import parse_problem
@@ -160,7 +161,7 @@ def test_no_instances_refute_what_is_true_somewhere(theory):
         generator, world = Generator(theory, seed), World(seed)
         stack, terms = generator.stack(), [generator.term(BOOL, 3) for _ in range(2)]
         formulas = [Constraint(term, bool(world.value(term, stack))) for term in terms]
-        instances = _Search(PureSolver()).instances(formulas)
+        instances = instances_for(formulas, PureSolver(), is_thorough=True)
         assert not checker().given(instances).context(formulas).refuted(), (formulas, stack)
 
 

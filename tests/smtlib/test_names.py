@@ -113,20 +113,21 @@ def refusals(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "(assert (< 1.5 -2.5))",
-        "(assert (= (bvxor #x1 #x2) ((_ extract 3 0) #xff)))",
-        "(assert (= ((_ int2bv 8) 1) (_ bv1 8)))",
+        "(assert (< 1.5e3 -2.5e1))",
+        "(assert (fp.lt (fp #b0 #b01 #b1) ((_ to_fp 2 2) #xf)))",
+        "(assert (= ((_ to_fp 8 24) RNE 1) (_ +zero 8 24)))",
         "(assert (set.member 1 (as set.universe (Set Int))))",
         f"(assert (< 0 {'9' * 5000}))",
         "(declare-heap (Bool Int))(assert sep.emp)(assert (pto true 1))",
-        "(declare-const r Real)(assert (< r r))",
-        "(define-fun abs ((r Real)) Int 0)(assert (< (abs 1) 1))",
-        "(define-sort R () Real)(declare-fun f (R) Bool)(define-const g Bool (f 1))(assert g)",
-        "(define-funs-rec ((f () Bool) (g () Real)) (true 0.0))(assert f)",
-        "(declare-datatype D ((c) (d (s String))))(assert (is-c c))(declare-const k D)(assert s)",
-        "(declare-datatypes ((P 1)) ((par (T) ((p (s Real))))))(assert p)(declare-const k (P Int))",
+        "(declare-const r Float32)(assert (< r r))",
+        "(define-fun abs ((r Float32)) Int 0)(assert (< (abs 1) 1))",
+        "(define-sort R () Float32)(declare-fun f (R) Bool)(define-const g Bool (f 1))(assert g)",
+        "(define-funs-rec ((f () Bool) (g () Float32)) (true 0.0))(assert f)",
+        "(declare-datatype D ((c) (d (s RegLan))))(assert (is-c c))(declare-const k D)(assert s)",
+        "(declare-datatypes ((P 1)) ((par (T) ((p (s RegEx))))))"
+        "(assert p)(declare-const k (P Int))",
         "(declare-sort-parameter T)(declare-fun same (T) T)(assert (same true))",
-        "(assert (and (! true :named a) (< 0.5 1)))(assert a)",
+        "(assert (and (! true :named a) (< pi 1)))(assert a)",
     ],
     ids=lambda text: text[:40],
 )
@@ -139,8 +140,8 @@ def test_every_command_is_unsupported(text):
     [
         ("(assert (f 1))(assert 1)(assert (< true 1))(declare-const k Lock)", [False] * 4),
         ("(declare-const k Lock)(assert k)", [False, False]),
-        ("(push 1)(declare-const r Real)(pop 1)(assert r)", [True, False]),
-        ("(declare-const r Real)(declare-const r Bool)(assert r)", [True]),
+        ("(push 1)(declare-const r Float32)(pop 1)(assert r)", [True, False]),
+        ("(declare-const r Float32)(declare-const r Bool)(assert r)", [True]),
     ],
 )
 def test_invalid_input_is_not_unsupported(text, expected):

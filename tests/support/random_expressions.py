@@ -9,7 +9,7 @@ from random import Random
 
 from slsolver.kernel.evaluator.values import columns
 from slsolver.kernel.terms.expressions import BINDERS, Apply, ClosedFunction, numeral, relation
-from slsolver.kernel.terms.model import FiniteMap, Sequence, array, samples
+from slsolver.kernel.terms.model import FiniteMap, Sequence, array, may_be, samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import (
@@ -244,6 +244,8 @@ class World:
         if op == "opaque" and term.value in ("height", "label"):
             return height(args[0]) if term.value == "height" else args[0]
         value = None if op in ("call", "opaque") else apply(op, term.value, sort, args)
+        if value is None and (elements := may_be(op, args)):
+            return elements[self.choice((op, args), INT) % len(elements)]
         return self.choice((term.value or op, args), sort) if value is None else value
 
     def counterexample(self, universal, stack):

@@ -71,4 +71,4 @@ def test_a_sort_is_infinite_only_while_it_holds_locations():
             solver.check(slsolver.parse(f"{declarations} {heap} {question}")).verdict
             for heap in ("(declare-heap (L L))", "")
         ]
-    assert verdicts == ["unsat", "unknown"]
+    assert verdicts == ["unsat", "sat"]

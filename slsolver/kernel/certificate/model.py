@@ -13,9 +13,23 @@ from slsolver.kernel.certificate.fields import (
     typed,
 )
 from slsolver.kernel.hints import Hints
-from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value, array
+from slsolver.kernel.terms.expressions import BINDERS
+from slsolver.kernel.terms.model import PARTIAL, FiniteMap, HeapModel, Sequence, Value, array
 from slsolver.kernel.terms.problem import Function, Problem
-from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
+from slsolver.kernel.terms.scalars import read_literal, real
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    INT,
+    NATIVE,
+    REAL,
+    SEQUENCE,
+    SET,
+    Sort,
+    Term,
+    Var,
+)
 from slsolver.kernel.terms.walks import with_definitions
 
 TYPE_CHECKING = False
@@ -64,6 +78,13 @@ def read_model(document: Json, problem: Problem) -> tuple[HeapModel, Hints]:
         values = tuple(map(_value, sorts, items(args, len(sorts))))
         model.unspecified[op, symbol, sort, values] = _value(sort, value)
 
+    def read_universe(row: Json) -> None:
+        index, elements = items(row, 2)
+        sort = entry(quantified_sorts(problem), index)
+        model.universes[sort] = [typed(element, int) for element in items(elements)]
+
+    if "universes" in document:
+        each(document, "universes", read_universe)
     read_values("constants", list(problem.constants))
     read_values("nil", [location.nil for location in problem.heap])
     each(document, "cells", read_cell)
@@ -120,9 +141,15 @@ def partial_operators(problem: Problem) -> dict[tuple[str, object, Sort], list[S
         (op, None, INT): [INT, INT] for op in ("div", "mod")
     }
     for term in with_definitions(problem.assertions):
-        if term.op in ("select", "seq.nth"):
+        if term.op in PARTIAL:
             found[term.op, term.value, term.sort] = [arg.sort for arg in term.args]
     return found
+
+
+def quantified_sorts(problem: Problem) -> list[Sort]:
+    """Those that may have to be finite."""
+    binders = [term for term in with_definitions(problem.assertions) if term.op in BINDERS]
+    return list({variable.sort: None for binder in binders for variable in binder.value})
 
 
 def body_sorts(function: Function) -> list[Sort]:
@@ -147,20 +174,27 @@ def _body(function: Function, rows: Json) -> Term:
     return terms[-1]
 
 
+def read_scalar(sort: Sort, value: Json) -> Value:
+    """A real is its numerator and denominator, and a bit-vector or a string is its literal."""
+    found: tuple[Sort, Value] | None
+    if sort is REAL:
+        numerator, denominator = [typed(part, int) for part in items(value, 2)]
+        found = (REAL, real(numerator, denominator)) if denominator else None
+    else:
+        found = read_literal(typed(value, str))
+    if found is None or found[0] is not sort:
+        raise Damaged(f"a value of {sort.name}", value)
+    return found[1]
+
+
 def _value(sort: Sort, value: Json) -> Value:
+    if sort.kind in NATIVE:
+        return read_scalar(sort, value)
     if sort.kind in (SET, SEQUENCE):
         elements = tuple([_value(sort.params[0], item) for item in items(value)])
         return frozenset(elements) if sort.kind == SET else Sequence(elements)
     if sort.kind in (BAG, ARRAY):
-        index, image = (*sort.params, INT)[:2]
-        default, rows = tagged(value) if sort.kind == ARRAY else (0, items(value))
-        pairs = [items(row, 2) for row in rows]
-        entries = {_value(index, key): _value(image, item) for key, item in pairs}
-        return (
-            array(entries, _value(image, default), sort)
-            if sort.kind == ARRAY
-            else FiniteMap(entries)
-        )
+        return _table(sort, value)
     if not sort.constructors:
         return typed(value, bool) if sort is BOOL else typed(value, int)
     name, parts = tagged(value)
@@ -169,3 +203,13 @@ def _value(sort: Sort, value: Json) -> Value:
             fields = zip(constructor.fields, parts, strict=True)
             return constructor, tuple([_value(field, part) for (_, field), part in fields])
     raise Damaged(f"a value of {sort.name}", value)
+
+
+def _table(sort: Sort, value: Json) -> FiniteMap:
+    index, image = (*sort.params, INT)[:2]
+    default, rows = tagged(value) if sort.kind == ARRAY else (0, items(value))
+    pairs = [items(row, 2) for row in rows]
+    entries = {_value(index, key): _value(image, item) for key, item in pairs}
+    return (
+        array(entries, _value(image, default), sort) if sort.kind == ARRAY else FiniteMap(entries)
+    )

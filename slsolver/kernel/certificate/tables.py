@@ -16,6 +16,7 @@ from slsolver.kernel.certificate.fields import (
     tagged,
     typed,
 )
+from slsolver.kernel.certificate.model import read_scalar
 from slsolver.kernel.pure.decider import Instances
 from slsolver.kernel.sorting import fits_operands
 from slsolver.kernel.terms import formulas
@@ -25,14 +26,20 @@ from slsolver.kernel.terms.model import samples
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import (
     ARRAY,
+    BITS,
     BOOL,
     COLLECTIONS,
     INT,
+    MAX_BIT_WIDTH,
+    NATIVE,
+    REAL,
+    STRING,
     Constructor,
     Sort,
     Term,
     Var,
     applied,
+    bit_vector,
     bound,
     recurs_through_array,
 )
@@ -104,9 +111,7 @@ class Tables:
         if kind in (*COLLECTIONS, ARRAY):
             params = items(rest, 2 if kind == ARRAY else 1)
             return applied(kind, *self.read(tuple[Sort, ...], params))
-        if row != ["Bool"]:
-            raise Damaged("a sort", row)
-        return BOOL
+        return read_plain_sort(row)
 
     def _define_sort(self, sort: Sort, row: Json) -> None:
         if isinstance(row, list) and row[0] == "datatype":
@@ -151,7 +156,10 @@ class Tables:
         if op == "select":
             position, field = self.read(tuple[int, int], value)
             return entry(of_operand.constructors, position), field
-        return None if value is None else typed(value, int)
+        if op == "value" and sort.kind in NATIVE:
+            return read_scalar(sort, value)
+        kind = tuple[int, ...] if op.startswith("bv.") else int
+        return None if value is None else self.read(kind, value)
 
     def _formula(self, row: Json) -> Formula:
         kind, rest = tagged(row)
@@ -175,6 +183,16 @@ class Tables:
             variables = self.read(tuple[Var, ...], items(rest, 2)[0])
             return formulas.Quantified(kind == "exists", variables, self._formula(rest[1]))
         raise Damaged("a formula", row)
+
+
+def read_plain_sort(row: Json) -> Sort:
+    match row:
+        case [kind, int(width)] if kind == BITS and 0 < width <= MAX_BIT_WIDTH:
+            return bit_vector(int(width))
+    for sort in (BOOL, REAL, STRING):
+        if row == [sort.kind]:
+            return sort
+    raise Damaged("a sort", row)
 
 
 def _is_linear(relation: str, terms: formulas.Coefficients, modulus: int) -> bool:

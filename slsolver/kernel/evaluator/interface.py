@@ -26,7 +26,7 @@ class Evaluation:
 
     def __init__(self, problem: Problem, model: HeapModel, solver: Decider, hints: Hints) -> None:
         constants = [*problem.constants, *[sort.nil for sort in problem.heap]]
-        self.program = Program({constant: model.values[constant] for constant in constants})
+        self.program = Program({each: model.values[each] for each in constants}, model.universes)
         self.layout = problem.heap
         self.model = model
         self.solver = solver

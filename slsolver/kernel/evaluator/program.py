@@ -13,12 +13,12 @@ from __future__ import annotations
 
 from functools import cache
 
-from slsolver.kernel.evaluator.residuals import literal, negate, operands
+from slsolver.kernel.evaluator.residuals import equal, junction, literal, negate, operands
 from slsolver.kernel.terms.calls import CallGraph
-from slsolver.kernel.terms.expressions import Apply, Expression, relation
+from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, relation
 from slsolver.kernel.terms.formulas import Sum, arithmetic, number
 from slsolver.kernel.terms.operators import SPATIAL
-from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
+from slsolver.kernel.terms.symbols import ARRAY, BOOL, INT, Sort, Term, Var, sorts_in
 from slsolver.kernel.terms.walks import reachable, run
 
 TYPE_CHECKING = False
@@ -44,9 +44,14 @@ ANY_HEAP = relation("true")
 MAX_SUM_DEPTH = 4
 
 
+class NeedsInfinity(Exception):
+    """A term ranges over values made of a finite declared sort, which no search here can do."""
+
+
 class Program(CallGraph):
-    def __init__(self, constants: Stack) -> None:
+    def __init__(self, constants: Stack, universes: dict[Sort, list[int]]) -> None:
         super().__init__()
+        self._universes = universes
         self._constants = constants
         self._expressions: dict[Term, Expression] = {}
         self._spatial: dict[Term, bool] = {}
@@ -65,16 +70,29 @@ class Program(CallGraph):
         for arg in term.args:
             args.append(self._expressions.get(arg) or (yield self._expression(arg)))
         built: Expression
+        guards = self._guards(term) if self._universes else []
         if op == "var":
             built = literal(self._constants.get(term.value, term.value), term.sort)
-        elif op == "forall":
-            built = negate(Apply("exists", (negate(args[0]),), BOOL, term.value))
+        elif op in BINDERS:
+            body = args[0] if op == "exists" else negate(args[0])
+            some = Apply("exists", (junction("and", [*guards, body]),), BOOL, term.value)
+            built = some if op == "exists" else negate(some)
         elif op == "not":
             built = negate(args[0])
         else:
             built = Apply(op, tuple(args), term.sort, term.value)
         self._expressions[term] = built
         return built
+
+    def _guards(self, term: Term) -> list[Expression]:
+        """That each variable which it binds is in its sort's universe. Raises `NeedsInfinity`."""
+        bound, universes = term.value if term.op in BINDERS else (), self._universes
+        ranged = [sort.params[0] for sort in sorts_in(term.sort) if sort.kind == ARRAY]
+        ranged += [variable.sort for variable in bound if variable.sort.is_data]
+        if any(part in universes for sort in ranged for part in sorts_in(sort)):
+            raise NeedsInfinity
+        finite = [variable for variable in bound if variable.sort in universes]
+        return [junction("or", [equal(v, e, v.sort) for e in universes[v.sort]]) for v in finite]
 
     def is_spatial(self, term: Term) -> bool:
         """Whether its value may depend on the heap."""

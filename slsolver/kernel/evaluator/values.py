@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.sorting import fits_operands
-from slsolver.kernel.terms.model import FiniteMap, Sequence, array
+from slsolver.kernel.sorting import fits_operands, is_scalar
+from slsolver.kernel.terms.model import FiniteMap, Sequence, array, may_be, operand_sorts
 from slsolver.kernel.terms.operators import OPERATORS, SPATIAL
-from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, DATATYPE, INT, SEQUENCE, SET, applied
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    DATATYPE,
+    INT,
+    NATIVE,
+    SEQUENCE,
+    SET,
+    sorts_in,
+)
 from slsolver.kernel.terms.walks import subterms
 
 TYPE_CHECKING = False
@@ -43,10 +53,8 @@ def values_of_model(model: HeapModel) -> list[Column]:
     found = [(variable.sort, [value]) for variable, value in model.values.items()]
     terms = subterms(model.functions.values())
     found += [(term.sort, [term.value]) for term in terms if term.op in ("value", "int")]
-    symbol: Any
     for (op, symbol, sort, args), value in model.unspecified.items():
-        first = symbol[0].sort if op == "select" else applied(SEQUENCE, sort)
-        sorts = [first if op in ("select", "seq.nth") else INT, INT]
+        sorts = operand_sorts(op, symbol, sort)
         found += [(sort, [value]), *[(s, [arg]) for s, arg in zip(sorts, args, strict=False)]]
     return found
 
@@ -59,6 +67,8 @@ def _fit(sort: Sort, values: Any) -> bool:
     """Whether each is of the sort, if what it holds is."""
     if sort is BOOL:
         return all(value in (False, True) for value in values)
+    if sort.kind in NATIVE:
+        return all(is_scalar(value, sort) for value in values)
     if not {TYPES.get(sort.kind, int)}.issuperset(map(type, values)):
         return False
     if sort.kind == DATATYPE:
@@ -78,7 +88,23 @@ def is_well_formed(problem: Problem, model: HeapModel) -> bool:
         if cells and (sort not in problem.heap or model.values[sort.nil] in cells):
             return False
         found += [(sort, cells), (problem.heap[sort], cells.values())] if cells else []
-    return are_well_sorted(found) and all(map(_is_body, model.functions, model.functions.values()))
+    chosen = model.unspecified.items()
+    return (
+        are_well_sorted(found)
+        and all(map(_is_body, model.functions, model.functions.values()))
+        and all(value in (may_be(op, args) or [value]) for (op, _, _, args), value in chosen)
+        and _are_in_universes(found, problem, model)
+    )
+
+
+def _are_in_universes(found: list[Column], problem: Problem, model: HeapModel) -> bool:
+    """Only a declared sort that the heap has no use for may be finite."""
+    in_heap = [part for sort in (*problem.heap, *problem.heap.values()) for part in sorts_in(sort)]
+    for finite, universe in model.universes.items():
+        held = {value for sort, values in columns(found) if sort is finite for value in values}
+        if finite.is_data or finite in in_heap or not universe or not held <= set(universe):
+            return False
+    return True
 
 
 def _is_body(function: Function, body: Term) -> bool:

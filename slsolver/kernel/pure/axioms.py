@@ -8,6 +8,7 @@ from __future__ import annotations
 from slsolver.kernel.pure.theories import AXIOMS
 from slsolver.kernel.sorting import applied_operator
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation, substitute
+from slsolver.kernel.terms.literals import constant, spelled
 from slsolver.kernel.terms.symbols import BOOL, INT, SEQUENCE, Var
 
 TYPE_CHECKING = False
@@ -101,6 +102,12 @@ def _select_const(read: Expression, *_: Expression) -> Expression | None:
     return relation("=", read, read.args[0].args[0]) if is_of_constant else None
 
 
+def _evaluate(term: Expression, *_: Expression) -> Expression | None:
+    """A term of constants equals its value."""
+    value = constant(term)
+    return None if value is None else relation("=", term, spelled(value, term.sort))
+
+
 def _rearrange(left: Expression, *others: Expression) -> Expression | None:
     """Two unions or concatenations of the same parts are equal."""
     if left.op not in _UNIONS or [other.sort for other in others] != [left.sort]:
@@ -124,6 +131,7 @@ _SCHEMES: dict[str, Callable[..., Expression | None]] = {
     "cases": _cases,
     "constructor": _constructor,
     "select-const": _select_const,
+    "evaluate": _evaluate,
     "rearrange": _rearrange,
 }
 

@@ -7,7 +7,9 @@ from copy import copy
 
 from slsolver.kernel.pure.axioms import NoInstance, instance_of
 from slsolver.kernel.pure.decider import Decider, Facts, Instances, Meter, Rejected
-from slsolver.kernel.pure.lowering import MATCHING, NONLINEAR, Lowering, expression_of
+from slsolver.kernel.pure.direct import DIRECT, DirectLowering
+from slsolver.kernel.pure.lowering import Lowering, expression_of
+from slsolver.kernel.pure.needs import MATCHING, NONLINEAR
 from slsolver.kernel.terms.expressions import Expression
 from slsolver.kernel.terms.formulas import FALSE, Formula, conjunction, conjuncts, definitions_in
 from slsolver.kernel.terms.silhouette import Silhouette
@@ -26,7 +28,8 @@ class Checker(Decider):
         self._backend = backend
         self._refuted: set[object] = set()  # the shapes of queries
         self._instances: list[tuple[Expression, object]] = []  # each with what it defines
-        self._lowering: list[Lowering] = []  # made at the first query, and shared with copies
+        self._is_direct = False
+        self._shared: list[Lowering] = []  # made at the first query, and shared with copies
         self._expressions: dict[Formula, Expression] = {}
 
     def context(self, formulas: Iterable[Formula] = ()) -> Facts:
@@ -35,7 +38,8 @@ class Checker(Decider):
     def given(self, instances: Instances) -> Decider:
         checker = copy(self)
         checker._instances = []
-        for name, args in instances:
+        checker._is_direct = DIRECT in instances
+        for name, args in (each for each in instances if each != DIRECT):
             try:
                 formula = instance_of(name, args)
             except NoInstance:
@@ -55,11 +59,7 @@ class Checker(Decider):
     def refutes(self, formulas: tuple[Formula, ...]) -> bool:
         if FALSE in formulas or (self._refuted and Silhouette(formulas).rows in self._refuted):
             return True
-        if not self._lowering:
-            from slsolver.kernel.pure.smt import SOLVERS  # which takes long to load
-
-            self._lowering.append(Lowering(SOLVERS[self._backend](), self.is_infinite))
-        [lowering] = self._lowering
+        lowering = self._lowering()
         for formula in formulas:
             if formula not in self._expressions:
                 self._expressions[formula] = expression_of(formula)
@@ -73,6 +73,16 @@ class Checker(Decider):
         if verdict is None:
             self.gave_up.append(formulas)
         return verdict is False
+
+    def _lowering(self) -> Lowering:
+        """A direct query has a back end to itself, so that its fate depends on no earlier one."""
+        from slsolver.kernel.pure.smt import SOLVERS  # which takes long to load
+
+        if self._is_direct:
+            return DirectLowering(SOLVERS[self._backend](), self.keeps_size)
+        if not self._shared:
+            self._shared.append(Lowering(SOLVERS[self._backend](), self.keeps_size))
+        return self._shared[0]
 
 
 class Assumptions(Facts):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from slsolver.kernel.hints import Hints
 from slsolver.kernel.terms.expressions import Apply, Expression
-from slsolver.kernel.terms.symbols import Sort, is_infinite
+from slsolver.kernel.terms.symbols import NATIVE, Sort, is_infinite
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,6 +72,10 @@ class Decider:
 
     def is_infinite(self, term: Expression) -> bool:
         return is_infinite(term.sort, self.locations)
+
+    def keeps_size(self, term: Expression) -> bool:
+        """Whether its sort is lowered to one with as many values, so that it can be quantified."""
+        return self.is_infinite(term) or term.sort.kind in NATIVE
 
     def context(self, formulas: Iterable[Formula] = ()) -> Facts:
         raise NotImplementedError

@@ -1,18 +1,19 @@
 """Pure formulas as terms of pySMT, in arithmetic with uninterpreted functions.
 
-Every sort but Bool becomes the integers, and every operator beyond equality and arithmetic becomes
-a function. Number the values of any model, and it is a model of these terms too. So if they are
-contradictory, the formulas are.
+Truth values, integers, reals, bit-vectors and strings stay as they are. Every other sort becomes
+the integers, and its operators become functions. Number the values of any model, and it is a model
+of these terms too. So if they are contradictory, the formulas are.
 
-A quantifier stays one if it is *linear*: its variables are of infinite sorts, and stand only in
-sums and equations. Any other is a function of its *holes*, the largest terms in it that have no
-bound variable. It says nothing until an axiom gives an instance of it.
+A quantifier stays one if it is *linear*: its variables keep the size of their sorts, and stand only
+in sums, equations and native operators. Any other is a function of its *holes*, the largest terms
+in it that have no bound variable. It says nothing until an axiom gives an instance of it.
 
     forall e. e in A or e < n + 1     is  Q(A, n + 1),  where Q is  forall e. e in _ or e < _
 """
 
 from __future__ import annotations
 
+from slsolver.kernel.pure.needs import ELIMINATION, MATCHING, NONLINEAR, THEORIES
 from slsolver.kernel.terms.expressions import (
     BINDERS,
     Apply,
@@ -31,7 +32,9 @@ from slsolver.kernel.terms.formulas import (
     Owner,
     Quantified,
 )
-from slsolver.kernel.terms.symbols import BOOL, INT, Sort, Var
+from slsolver.kernel.terms.operators import NATIVE_OPERATORS, OPERATORS
+from slsolver.kernel.terms.scalars import literal_text
+from slsolver.kernel.terms.symbols import BOOL, INT, NATIVE, Sort, Var
 from slsolver.kernel.terms.walks import subterms
 
 TYPE_CHECKING = False
@@ -42,12 +45,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.pure.smt import Node, Smt
 
 _CONNECTIVES = ("true", "false", "not", "and", "or", "ite", "=", "distinct", *BINDERS)
-_LINEAR = (*_CONNECTIVES, "var", "int", "+", "-", "abs", "<=", "<", "owner")
-
-# What a query may need of a solver.
-ELIMINATION = "linear quantifiers, which it can decide"
-MATCHING = "other quantifiers, which it only instantiates"
-NONLINEAR = "products of variables"
+_LINEAR = (*_CONNECTIVES, "var", "int", "+", "-", "abs", "<=", "<", "owner", *NATIVE_OPERATORS)
 
 
 def expression_of(formula: Formula) -> Expression:
@@ -72,11 +70,11 @@ def expression_of(formula: Formula) -> Expression:
     return atom if formula.positive else relation("not", atom)
 
 
-def is_linear(binder: Expression, is_infinite: Callable[[Expression], bool]) -> bool:
+def is_linear(binder: Expression, keeps_size: Callable[[Expression], bool]) -> bool:
     terms = subterms([binder])
     bound = {variable for term in terms if term.op in BINDERS for variable in term.value}
     dependent = [term for term in terms if not bound.isdisjoint(term.variables)]
-    return all(map(is_infinite, bound)) and all(map(_is_linear_operator, dependent))
+    return all(map(keeps_size, bound)) and all(map(_is_linear_operator, dependent))
 
 
 def _is_linear_operator(term: Expression) -> bool:
@@ -87,12 +85,18 @@ def _is_linear_operator(term: Expression) -> bool:
     return term.op in _LINEAR
 
 
+def _own_needs(term: Expression) -> frozenset[str]:
+    if term.op == "*" and not _is_linear_operator(term):
+        return frozenset([NONLINEAR])
+    return frozenset([THEORIES] if term.sort.kind in NATIVE else [])
+
+
 class Lowering:
     """Expressions as the terms of one `Smt`."""
 
-    def __init__(self, smt: Smt, is_infinite: Callable[[Expression], bool]) -> None:
+    def __init__(self, smt: Smt, keeps_size: Callable[[Expression], bool]) -> None:
         self.smt = smt
-        self._is_infinite = is_infinite
+        self._keeps_size = keeps_size
         self._nils: list[Node] = []  # that each is in no part of the heap
         self._symbols: dict[object, Node] = {}
         self._written: dict[tuple[Expression, bool], tuple[Node, frozenset[str]]] = {}
@@ -102,7 +106,7 @@ class Lowering:
         written = [self.write(formula) for formula in formulas]
         needs = frozenset[str]().union(*[needs for _, needs in written])
         whole = self.smt.terms.And([*[node for node, _ in written], *self._nils])
-        self.smt.pose(whole, ELIMINATION in needs, NONLINEAR in needs)
+        self.smt.pose(whole, needs)
         return needs
 
     def write(self, term: Expression, is_open: bool = False) -> tuple[Node, frozenset[str]]:
@@ -121,9 +125,7 @@ class Lowering:
         symbol, operands = self.symbol_of(term)
         written = [self.write(operand, is_open) for operand in operands]
         args = [node for node, _ in written]
-        needs = frozenset[str]().union(*[needs for _, needs in written])
-        if term.op == "*" and not _is_linear_operator(term):
-            needs |= {NONLINEAR}
+        needs = _own_needs(term).union(*[needs for _, needs in written])
         node = self.built_in(term, args)
         if node is None:
             node = self._applied((symbol, *[each.sort for each in operands]), term.sort, args)
@@ -131,9 +133,9 @@ class Lowering:
 
     def need(self, binder: Apply, is_open: bool) -> str | None:
         """What the solver needs to take the quantifier as it is. None if it is not to."""
-        if is_linear(binder, self._is_infinite):
+        if is_linear(binder, self._keeps_size):
             return ELIMINATION
-        return MATCHING if is_open and all(map(self._is_infinite, binder.value)) else None
+        return MATCHING if is_open and all(map(self._keeps_size, binder.value)) else None
 
     def symbol_of(self, term: Expression) -> tuple[object, Collection[Expression]]:
         """Which function the term applies, and to what. An `exists` is a negated `forall`."""
@@ -144,11 +146,25 @@ class Lowering:
         shape = _shape(as_forall(term.args[0] if is_witness else term), {}, holes)
         return (shape, term.value if is_witness else None), holes
 
+    def sort_text(self, sort: Sort) -> str:
+        return sort.name if sort is BOOL or sort.kind in NATIVE else INT.name
+
+    def spelling(self, term: Expression) -> str | None:
+        """How SMT-LIB writes its head, if the back end is to read that itself."""
+        if term.op == "value" and term.sort.kind in NATIVE:
+            return literal_text(term.value)
+        if term.op not in NATIVE_OPERATORS:
+            return None
+        name = OPERATORS[term.op].spelling
+        return f"(_ {name} {' '.join(map(str, term.value))})" if term.value else name
+
     def built_in(self, term: Expression, args: list[Node]) -> Node | None:
         terms, op = self.smt.terms, term.op
+        if spelling := self.spelling(term):
+            return self.smt.spelled(spelling, self.sort_text(term.sort), args)
         if op in ("true", "false"):
             return terms.Bool(op == "true")
-        if op == "int" or (op == "value" and self._is_infinite(term)):  # an element is its number
+        if op == "int" or (op == "value" and self._keeps_size(term)):  # an element is its number
             return terms.Int(term.value)
         if op == "owner":
             return self._owner(term.args[0].sort, args[0], term.value)
@@ -160,12 +176,9 @@ class Lowering:
         return _OPERATORS[op](terms, *args) if op in _OPERATORS else None
 
     def _applied(self, symbol: object, sort: Sort, args: list[Node]) -> Node:
-        smt, terms = self.smt, self.smt.terms
         if (symbol, sort) not in self._symbols:
-            self._symbols[symbol, sort] = smt.symbol(len(args), sort is BOOL)
-        one, zero = terms.Int(1), terms.Int(0)
-        numbers = [terms.Ite(arg, one, zero) if smt.is_boolean(arg) else arg for arg in args]
-        return terms.Function(self._symbols[symbol, sort], numbers)
+            self._symbols[symbol, sort] = self.smt.symbol(self.sort_text(sort), args)
+        return self.smt.terms.Function(self._symbols[symbol, sort], args)
 
     def _owner(self, sort: Sort, location: Node, mask: int) -> Node:
         """A negative mask has infinitely many bits, so it is written by those that it lacks."""

@@ -1,4 +1,8 @@
-"""Z3 and cvc5 behind pySMT. This is the one module that imports them."""
+"""Z3 and cvc5 behind pySMT.
+
+pySMT lacks many operators, and cannot give Z3 a string. So beyond arithmetic a sort or an operator
+is its SMT-LIB text, which `z3_terms.py` and `cvc5_terms.py` have the back end read.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +11,8 @@ from typing import Any, TypeAlias
 from pysmt.environment import Environment
 from pysmt.exceptions import SolverReturnedUnknownResultError
 from pysmt.typing import BOOL, INT
+
+from slsolver.kernel.pure.needs import ELIMINATION, EVERYTHING, NONLINEAR, THEORIES
 
 Node: TypeAlias = Any  # a pySMT term
 
@@ -26,28 +32,42 @@ class Smt:
         self.environment = Environment()
         self.terms: Any = self.environment.formula_manager
         self.solver: Any = None  # the one that had the last query
-        self._shared: dict[bool, Any] = {}
+        self.declarations: list[str] = []  # the commands that declare the sorts in `spellings`
+        self.spellings: dict[Node, str] = {}  # of each function that stands for an operator
+        self._functions: dict[tuple[object, ...], Node] = {}
+        self._shared: dict[frozenset[str], Any] = {}
         self._limits: dict[Any, tuple[int, int]] = {}
 
-    def symbol(self, arity: int, is_boolean: bool) -> Node:
-        """A new constant, or function of integers."""
-        kind = BOOL if is_boolean else INT
-        kind = self.environment.type_manager.FunctionType(kind, [INT] * arity) if arity else kind
+    def symbol(self, sort: str, args: list[Node]) -> Node:
+        """A new constant, or a function that takes such arguments."""
+        types = self.environment.type_manager
+        kind = {"Bool": BOOL, "Int": INT}.get(sort) or types.Type(sort)
+        kind = types.FunctionType(kind, self._types(args)) if args else kind
         return self.terms.FreshSymbol(kind)
 
-    def is_boolean(self, term: Node) -> bool:
-        return bool(self.environment.stc.get_type(term).is_bool_type())
+    def spelled(self, head: str, sort: str, args: list[Node]) -> Node:
+        """An operator on these operands. A constant is a function too, which ignores its one."""
+        given = args or [self.terms.TRUE()]
+        if (key := (head, *self._types(given))) not in self._functions:
+            function = self._functions[key] = self.symbol(sort, given)
+            params = " ".join(f"(x{i} {kind})" for i, kind in enumerate(self._types(given)))
+            term = f"({head} {' '.join(f'x{i}' for i in range(len(args)))})" if args else head
+            self.spellings[function] = f"(forall ({params} (result {sort})) (= result {term}))"
+        return self.terms.Function(self._functions[key], given)
 
-    def pose(self, formula: Node, eliminates: bool, is_nonlinear: bool) -> None:
-        """Make it the only assertion. Only a solver that is used once `eliminates` quantifiers."""
-        if eliminates:
-            self.solver = self._open(eliminates, is_nonlinear)
+    def _types(self, terms: list[Node]) -> list[Any]:
+        return [self.environment.stc.get_type(term) for term in terms]
+
+    def pose(self, formula: Node, needs: frozenset[str]) -> None:
+        """Make it the only assertion. Only a solver that is used once eliminates quantifiers."""
+        if needs & {ELIMINATION, EVERYTHING}:
+            self.solver = self._open(needs)
         else:
-            if is_nonlinear in self._shared:
-                self._shared[is_nonlinear].pop()
+            if (needs := needs & {NONLINEAR, THEORIES}) in self._shared:
+                self._shared[needs].pop()
             else:
-                self._shared[is_nonlinear] = self._open(eliminates, is_nonlinear)
-            self.solver = self._shared[is_nonlinear]
+                self._shared[needs] = self._open(needs)
+            self.solver = self._shared[needs]
             self.solver.push()
         # pySMT would check the sort in its global environment, which then keeps the term for ever.
         self.solver._assert_is_boolean = self.environment.stc.get_type
@@ -66,7 +86,7 @@ class Smt:
         except SolverReturnedUnknownResultError:
             return None
 
-    def _open(self, eliminates: bool, is_nonlinear: bool) -> Any:
+    def _open(self, needs: frozenset[str]) -> Any:
         raise NotImplementedError
 
     def _limit(self, units: int, milliseconds: int) -> None:
@@ -78,13 +98,16 @@ class Z3(Smt):
 
     def __init__(self) -> None:
         import z3
-        from pysmt.solvers.z3 import Z3Converter
+
+        from slsolver.kernel.pure.z3_terms import Z3Terms
 
         super().__init__()
         self._context = z3.Context()
-        self._converter = Z3Converter(self.environment, self._context)
+        self._converter = Z3Terms(
+            self.environment, self._context, self.declarations, self.spellings
+        )
 
-    def _open(self, eliminates: bool, is_nonlinear: bool) -> Any:
+    def _open(self, needs: frozenset[str]) -> Any:
         import z3
         from pysmt.solvers.solver import IncrementalTrackingSolver
         from pysmt.solvers.z3 import Z3Solver
@@ -93,7 +116,9 @@ class Z3(Smt):
         solver, context = Z3Solver.__new__(Z3Solver), self._context
         IncrementalTrackingSolver.__init__(solver, self.environment, "QF_UFLIA")
         solver.converter = self._converter
-        if eliminates:
+        if EVERYTHING in needs:
+            solver.z3 = z3.Solver(ctx=context)
+        elif ELIMINATION in needs:
             # qsat refuses a function of a bound variable. qe takes it, but chokes on large factors.
             hard = z3.OrElse("qsat", z3.Then("qe", "smt", ctx=context), ctx=context)
             rest = z3.Cond(z3.Probe("has-quantifiers", context), hard, "smt", context)
@@ -110,14 +135,23 @@ class Z3(Smt):
 class Cvc5(Smt):
     units_per_step = 5
 
-    def _open(self, eliminates: bool, is_nonlinear: bool) -> Any:
+    def _open(self, needs: frozenset[str]) -> Any:
         from pysmt.solvers.cvcfive import CVC5Solver
+
+        from slsolver.kernel.pure.cvc5_terms import Cvc5Terms
 
         # pySMT turns on a simplification of `ite` that is experimental in cvc5.
         options = {"ite-simp": "false", "simp-ite-compress": "false"}
-        options["cegqi-all"] = "true" if eliminates else "false"
-        logic = "UFNIA" if is_nonlinear else "UFLIA"
-        return CVC5Solver(self.environment, logic, solver_options=options)
+        options["cegqi-all"] = "true" if ELIMINATION in needs else "false"
+        logic = "UFNIA" if NONLINEAR in needs else "UFLIA"
+        if needs & {THEORIES, EVERYTHING}:
+            logic, options["arrays-exp"] = "ALL", "true"
+            options["full-saturate-quant"] = "true" if EVERYTHING in needs else "false"
+        solver = CVC5Solver(self.environment, logic, solver_options=options)
+        solver.converter = Cvc5Terms(
+            self.environment, solver.cvc5, self.declarations, self.spellings
+        )
+        return solver
 
     def _limit(self, units: int, milliseconds: int) -> None:
         self.solver.set_option("reproducible-resource-limit", str(units))

@@ -29,6 +29,8 @@ AXIOMS = """
 (card-insert (x a b)
   (= (set.card (set.inter (set.union (set.singleton x) a) b))
      (+ (set.card (set.inter a b)) (ite (and (set.member x b) (not (set.member x a))) 1 0))))
+(set-choose (a) (or (= a (empty a)) (set.member (set.choose a) a)))
+(card-inter (a b) (<= (set.card (set.inter a b)) (set.card b)))
 (card-subset (a b) (=> (set.subset a b) (or (= a b) (< (set.card a) (set.card b)))))
 
 (count (x a) (<= 0 (bag.count x a)))
@@ -46,6 +48,9 @@ AXIOMS = """
 (count-difference (x a b)
   (= (bag.count x (bag.difference_subtract a b))
      (ite (<= (bag.count x a) (bag.count x b)) 0 (- (bag.count x a) (bag.count x b)))))
+(count-remove (x a b)
+  (= (bag.count x (bag.difference_remove a b)) (ite (< 0 (bag.count x b)) 0 (bag.count x a))))
+(count-setof (x a) (= (bag.count x (bag.setof a)) (ite (< 0 (bag.count x a)) 1 0)))
 (bag-equal (a b) (= (= a b) (every x a (= (bag.count x a) (bag.count x b)))))
 (subbag (a b) (= (bag.subbag a b) (every x a (<= (bag.count x a) (bag.count x b)))))
 (size (a) (and (<= 0 (bag.card a)) (= (= (bag.card a) 0) (= a (empty a)))))
@@ -58,6 +63,7 @@ AXIOMS = """
   (= (bag.card (bag.difference_subtract a b)) (- (bag.card a) (bag.card (bag.inter_min a b)))))
 (size-min-make (x n a)
   (= (bag.card (bag.inter_min (bag.make x n) a)) (bag.count x (bag.inter_min (bag.make x n) a))))
+(bag-choose (a) (or (= a (empty a)) (bag.member (bag.choose a) a)))
 (size-subbag (a b) (=> (bag.subbag a b) (or (= a b) (< (bag.card a) (bag.card b)))))
 
 (len (s) (and (<= 0 (seq.len s)) (= (= (seq.len s) 0) (= s (empty s)))))

@@ -2,22 +2,27 @@
 
 from dataclasses import dataclass, field
 
-from slsolver.kernel.reader.text import Sexpr, pairs, require, symbol
+from slsolver.kernel.reader.text import Sexpr, numeral, pairs, require, symbol
 from slsolver.kernel.terms.symbols import (
     BOOL,
     DATATYPE,
     INT,
+    MAX_BIT_WIDTH,
+    REAL,
+    STRING,
     Constructor,
     Parameter,
     Sort,
     applied,
+    bit_vector,
     parts_of,
     recurs_through_array,
 )
 from slsolver.kernel.terms.walks import reachable
 
 ALIAS = "alias"  # the kind of a `define-sort`
-_BUILT_IN_ARITIES = {"Bool": 0, "Int": 0, "Set": 1, "Bag": 1, "Seq": 1, "Array": 2}
+_PLAIN = {sort.name: sort for sort in (BOOL, INT, REAL, STRING)}
+_BUILT_IN_ARITIES = {**dict.fromkeys(_PLAIN, 0), "Set": 1, "Bag": 1, "Seq": 1, "Array": 2}
 _MOST_NAMES = 200  # in one sort. Abbreviations and recursion could make it grow without end
 
 
@@ -43,6 +48,9 @@ class Sorts:
 
     def read(self, expr: Sexpr, scope: dict[str, Sort] | None = None) -> Sort:
         """`scope` has the sort parameters around it."""
+        if expr[:2] == ["_", "BitVec"] and len(expr) == 3:
+            require(0 < (width := numeral(expr[2])) <= MAX_BIT_WIDTH, "there is no such width")
+            return bit_vector(width)
         if isinstance(expr, list) and len(expr) > 1:
             return self._instance(symbol(expr[0]), *[self.read(each, scope) for each in expr[1:]])
         name = symbol(expr)
@@ -73,7 +81,7 @@ class Sorts:
     def _instance(self, name: str, *params: Sort) -> Sort:
         require(sum(map(_size, params)) < _MOST_NAMES, "this sort is too large")
         if _BUILT_IN_ARITIES.get(name) == len(params):
-            return applied(name, *params) if params else {"Bool": BOOL, "Int": INT}[name]
+            return applied(name, *params) if params else _PLAIN[name]
         require(name in self.declared, f"undeclared sort {name}")
         meaning = self.declared[name]
         require(len(params) == len(meaning.params), f"wrong number of sorts after {name}")

@@ -5,14 +5,41 @@
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from itertools import pairwise
 
 from slsolver.kernel.reader.sorts import Sorts
-from slsolver.kernel.reader.text import NUMERAL, Sexpr, Unreadable, pairs, require, symbol, symbols
-from slsolver.kernel.terms.operators import CHAINABLE, LEFT_ASSOCIATIVE, OPERATORS, SPATIAL
-from slsolver.kernel.terms.symbols import BOOL, DECLARED, INT, Constructor, Sort, Term, Var, match
+from slsolver.kernel.reader.text import (
+    NUMERAL,
+    Sexpr,
+    Unreadable,
+    numeral,
+    pairs,
+    require,
+    symbol,
+    symbols,
+)
+from slsolver.kernel.sorting import as_real, result_sort
+from slsolver.kernel.terms.operators import (
+    CHAINABLE,
+    LEFT_ASSOCIATIVE,
+    NEW_WIDTH,
+    OPERATORS,
+    SPATIAL,
+)
+from slsolver.kernel.terms.scalars import Bits, read_literal
+from slsolver.kernel.terms.symbols import (
+    BOOL,
+    DECLARED,
+    INT,
+    REAL,
+    Constructor,
+    Sort,
+    Term,
+    Var,
+    match,
+)
 
 Terms = tuple[Term, ...]
 
@@ -25,9 +52,13 @@ class Meaning:
     result: Sort
     build: Callable[[Terms, Sort], Term]
     repeats: bool = False  # whether the first operand may be given several times
+    on_reals: "Meaning | None" = None  # what it means instead if an operand is a real
 
     def takes(self, count: int) -> bool:
         return count >= len(self.operands) if self.repeats else count == len(self.operands)
+
+    def patterns(self, count: int) -> list[Sort]:
+        return [*self.operands[:1]] * (count - len(self.operands)) + [*self.operands]
 
 
 def variable_term(variable: Var) -> Term:
@@ -57,18 +88,46 @@ def _insert(args: Terms, sort: Sort) -> Term:
     return _operator("set.union", (*singletons, args[-1]), sort)
 
 
+def _row(op: str) -> Meaning:
+    row = OPERATORS[op]
+    return Meaning(row.operands, row.result, partial(_operator, op), bool(row.repetition))
+
+
+def _converse(meaning: Meaning) -> Meaning:
+    return replace(meaning, build=lambda args, sort: meaning.build(args[::-1], sort))
+
+
+def _at_reals(meaning: Meaning) -> Meaning:
+    *operands, result = [
+        REAL if each is _T else each for each in (*meaning.operands, meaning.result)
+    ]
+    return replace(meaning, operands=operands, result=result)
+
+
+def _resized(op: str, args: Terms, indices: tuple[int, ...] | None = None) -> Term:
+    """An operator on bit-vectors whose indices or operands give the width of the result."""
+    if (sort := result_sort(op, args, indices)) is None:
+        raise Unreadable(f"{OPERATORS[op].spelling} does not take these operands")
+    return Term(op, args, sort, indices)
+
+
 _T, _SET = OPERATORS["set.member"].operands
-_BUILT_IN = {
-    row.spelling: Meaning(row.operands, row.result, partial(_operator, op), bool(row.repetition))
-    for op, row in OPERATORS.items()
-} | {
+_RESIZING = {r.spelling: op for op, r in OPERATORS.items() if r.indices or r.result is NEW_WIDTH}
+_BUILT_IN = {row.spelling: _row(op) for op, row in reversed(OPERATORS.items())} | {
     "=>": Meaning((BOOL, BOOL), BOOL, _implies, True),
     "xor": Meaning((BOOL, BOOL), BOOL, _xor, True),
-    ">": Meaning((INT, INT), BOOL, lambda args, _: _operator("<", args[::-1], BOOL), True),
-    ">=": Meaning((INT, INT), BOOL, lambda args, _: _operator("<=", args[::-1], BOOL), True),
+    ">": _converse(_row("<")),
+    ">=": _converse(_row("<=")),
     "set.insert": Meaning((_T, _SET), _SET, _insert, True),
 }
-_SYNONYMS = {"implies": "=>", "sep.emp": "emp", "sep.nil": "nil"}
+_ON_REALS = {
+    **{name: _row(f"real.{name}") for name in ("+", "-", "*", "abs", "<", "<=")},
+    **{name: _at_reals(_row(name)) for name in ("=", "distinct", "ite")},
+    ">": _converse(_row("real.<")),
+    ">=": _converse(_row("real.<=")),
+}
+_BUILT_IN |= {name: replace(_BUILT_IN[name], on_reals=each) for name, each in _ON_REALS.items()}
+_SYNONYMS = {"implies": "=>", "sep.emp": "emp", "sep.nil": "nil", "ubv_to_int": "bv2nat"}
 _CORE = ("true", "false", "not", "and", "or", "xor", "=>", "=", "distinct", "ite")
 _NEVER_HIDDEN = (*_CORE, "+", "-", "*", "<", "<=", ">", ">=")
 
@@ -101,9 +160,12 @@ class Environment:
 
     def term(self, expr: Sexpr, sort: Sort | None) -> Term:
         """`sort` is the one that the context needs, if it fixes one."""
-        term = self._atom(expr, sort) if isinstance(expr, str) else self._compound(expr, sort)
-        require(sort in (None, term.sort), f"expected the sort {sort}, found {term.sort}")
-        return term
+        return _of_sort(self._loosely(expr, sort), sort)
+
+    def _loosely(self, expr: Sexpr, likely: Sort | None) -> Term:
+        """Where a real is needed an integer will do, so that tells nothing of the term's parts."""
+        sort = None if likely is REAL else likely
+        return self._atom(expr, sort) if isinstance(expr, str) else self._compound(expr, sort)
 
     def _within(self, scope: dict[str, Term], expr: Sexpr, sort: Sort | None) -> Term:
         hidden = {name: self._locals[name] for name in scope if name in self._locals}
@@ -117,6 +179,8 @@ class Environment:
     def _atom(self, atom: str, sort: Sort | None) -> Term:
         if NUMERAL.fullmatch(atom):
             return Term("int", (), INT, int(atom))
+        if literal := read_literal(atom):
+            return Term("value", (), *literal)
         name = symbol(atom)
         return self._locals.get(name) or self._named(name, [], sort)
 
@@ -137,6 +201,10 @@ class Environment:
                 self.sorts.read(location)  # whichever sorts it names, it is the whole heap
                 self.sorts.read(cell)
                 return self._built_in("emp", [], sort)
+            case ["_", str(name), width] if name.startswith("bv"):
+                bits, number = self.sorts.read(["_", "BitVec", width]), numeral(name[2:])
+                require(number >> bits.width == 0, f"{number} does not fit in {bits}")
+                return Term("value", (), bits, Bits(number, bits.width))
             case ["as", name, ascribed]:
                 return self._ascribed(symbol(name), self.sorts.read(ascribed))
             case [head, *operands] if operands:
@@ -153,6 +221,9 @@ class Environment:
                 require(divisor != "0", "the divisor is 0")
                 remainder = self._built_in("mod", [dividend, divisor], INT)
                 return Term("=", (remainder, Term("int", (), INT, 0)), BOOL)
+            case ["_", str(name), *indices], [operand] if name in _RESIZING and indices:
+                args = (self.term(operand, None),)
+                return _resized(_RESIZING[name], args, tuple(map(numeral, indices)))
         return self._named(symbol(head), operands, sort)
 
     def _named(self, name: str, operands: list[Sexpr], sort: Sort | None) -> Term:
@@ -173,6 +244,11 @@ class Environment:
                 address = self.term(location, None)
                 cell = self.term(content, self.heap[self._location(address.sort)])
                 return Term("pto", (address, cell), BOOL)
+            case "concat", [_, _, *_]:
+                parts = [self.term(operand, None) for operand in operands]
+                return reduce(lambda *pair: _resized("bv.concat", pair), parts)
+            case _ if name in _RESIZING:
+                return _resized(_RESIZING[name], tuple(self.term(each, None) for each in operands))
         is_known = name in _BUILT_IN and _BUILT_IN[name].takes(len(operands))
         require(is_known, f"no symbol {name} takes {len(operands)} operands")
         return self._apply(_BUILT_IN[name], operands, sort)
@@ -186,13 +262,19 @@ class Environment:
         actual: dict[Sort, Sort] = {}
         if wanted is not None:
             match(meaning.result, wanted, actual)  # if this fails, `term` refuses the result
-        extra = len(operands) - len(meaning.operands)
-        patterns = [*meaning.operands[:1]] * extra + [*meaning.operands]
+        loose = []
+        for operand, pattern in zip(operands, meaning.patterns(len(operands)), strict=True):
+            likely = self.sorts.substitute(pattern, actual)
+            loose.append(
+                self._loosely(operand, None if meaning.on_reals and likely is INT else likely)
+            )
+            match(pattern, loose[-1].sort, actual)
+        if meaning.on_reals and any(arg.sort is REAL for arg in loose):
+            meaning = meaning.on_reals
         args = []
-        for operand, pattern in zip(operands, patterns, strict=True):
-            arg = self.term(operand, self.sorts.substitute(pattern, actual))
-            require(match(pattern, arg.sort, actual), f"expected {pattern}, found {arg.sort}")
-            args.append(arg)
+        for arg, pattern in zip(loose, meaning.patterns(len(loose)), strict=True):
+            args.append(_of_sort(arg, self.sorts.substitute(pattern, actual)))
+            require(match(pattern, args[-1].sort, actual), f"expected {pattern}, found {arg.sort}")
         sort = self.sorts.substitute(meaning.result, actual)
         if sort is None:
             raise Unreadable("the sort of this term is unclear")
@@ -230,6 +312,13 @@ class Environment:
             test = Term("is", (subject,), BOOL, constructor)
             result = Term("ite", (test, value, result), value.sort)
         return result
+
+
+def _of_sort(term: Term, sort: Sort | None) -> Term:
+    if sort is REAL and term.sort is INT:
+        return as_real(term)
+    require(sort in (None, term.sort), f"expected the sort {sort}, found {term.sort}")
+    return term
 
 
 def _pattern(pattern: Sexpr, subject: Term) -> tuple[Sequence[Constructor], dict[str, Term]]:

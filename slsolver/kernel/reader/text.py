@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 Sexpr: TypeAlias = "str | list[Sexpr]"  # an atom is its text, with any bars or quotes
 
-_ATOM = r'[^ \t\r\n()|";]+|\|[^|]*\||"[^"]*"'  # a word, a quoted symbol or a string
+_ATOM = r'[^ \t\r\n()|";]+|\|[^|]*\||(?:"[^"]*")+'  # a word, a quoted symbol or a string
 _TOKEN = re.compile(rf"(?P<blank>[ \t\r\n]+|;[^\r\n]*)|(?P<atom>{_ATOM})|.")
 _AMBIGUOUS = re.compile("[\r\udc80-\udcff]")
 _SYMBOL = re.compile(r"(?![0-9])[0-9A-Za-z~!@$%^&*_+=<>.?/-]+|\|[^\\]*\|")
@@ -62,6 +62,11 @@ def symbol(expr: Sexpr) -> str:
     # Readers differ on such a byte or line end, and so on which symbols are the same.
     require(not _AMBIGUOUS.search(expr), f"{expr!r} has a carriage return, or is not UTF-8")
     return expr.strip("|")
+
+
+def numeral(expr: Sexpr) -> int:
+    require(isinstance(expr, str) and NUMERAL.fullmatch(expr), "expected a numeral")
+    return int(str(expr))
 
 
 def pairs(exprs: list[Sexpr]) -> Iterator[tuple[Sexpr, Sexpr]]:

@@ -8,7 +8,8 @@ from __future__ import annotations
 from functools import cache
 
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
-from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Var
+from slsolver.kernel.terms.operators import OPERATORS, apply
+from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Sort, Term, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def spelled(value: Any, sort: Sort) -> Apply:
-    """Only an element of a declared sort stays a `value`."""
+    """Only a real, a bit-vector, a string or an element of a declared sort stays a `value`."""
     if sort is BOOL:
         return relation("true" if value else "false")
     if sort.constructors:
@@ -38,6 +39,14 @@ def spelled(value: Any, sort: Sort) -> Apply:
     return array
 
 
+def constant(term: Expression) -> Any:
+    """The value of a term that is made of operators and literals alone, or else None."""
+    if term.op not in ("int", "value", "construct", *OPERATORS) or term.variables:
+        return None
+    args = list(map(constant, term.args))
+    return None if None in args else apply(term.op, term.value, term.sort, args)
+
+
 _BUILDERS = {
     SET: ("set.empty", "set.singleton", "set.union"),
     BAG: ("bag.empty", "bag.make", "bag.union_disjoint"),
@@ -53,9 +62,9 @@ def _joined(elements: list[Any], sort: Sort) -> Apply:
     return Apply(join, (_joined(elements[:half], sort), _joined(elements[half:], sort)), sort)
 
 
-def without_values(expression: Expression) -> Any:
+def without_values(expression: Term) -> Any:
     @cache
-    def visit(term: Expression) -> Expression:
+    def visit(term: Term) -> Expression:
         if isinstance(term, Var):
             return term
         if term.op == "value":

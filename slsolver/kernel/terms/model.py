@@ -10,19 +10,38 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations, islice, product
 
 from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.scalars import Bits, real
 from slsolver.kernel.terms.symbols import (
     ARRAY,
     BAG,
     BOOL,
     DATATYPE,
+    INT,
+    REAL,
     SEQUENCE,
     SET,
+    STRING,
     Constructor,
     Sort,
     Term,
     Var,
+    applied,
     sorts_in,
 )
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fractions import Fraction
+    from typing import Any, TypeAlias
+
+    # A Bool is a bool; an Int, or an element of a declared sort, is an int; a bit-vector is `Bits`;
+    # a datatype's value is its constructor and its fields; a set is a frozenset.
+    Value: TypeAlias = (
+        "int | Fraction | str | tuple[Constructor, tuple[Value, ...]] | frozenset[Value]"
+        "| Sequence | FiniteMap"
+    )
+else:  # `fractions` takes longer to load than most problems take to solve
+    Value = object
 
 
 class Sequence:
@@ -67,25 +86,38 @@ class FiniteMap:
         return f"{self.entries} else {self.default}"
 
 
-# A Bool is a bool; an Int, or an element of a declared sort, is an int; a datatype's value is its
-# constructor and its fields; a set is a frozenset.
-Value = int | tuple[Constructor, tuple["Value", ...]] | frozenset["Value"] | Sequence | FiniteMap
-
 # An application whose value SMT-LIB leaves open: the term's `op`, `value` and `sort`, and the
-# values of its arguments. These are `div` and `mod` by zero, a selector on another constructor, and
-# `seq.nth` out of bounds.
+# values of its arguments. These are a division by zero, a selector on another constructor,
+# `seq.nth` out of bounds, and a choice from a collection that has not just one element.
 Application = tuple[str, object, Sort, tuple[Value, ...]]
+CHOICES = {"set.choose": SET, "bag.choose": BAG}
+PARTIAL = ("div", "mod", "real./", "select", "seq.nth", *CHOICES)
+
+
+def operand_sorts(op: str, symbol: Any, sort: Sort) -> list[Sort]:
+    """Of such an application."""
+    if op == "select":
+        return [symbol[0].sort]
+    if op in CHOICES:
+        return [applied(CHOICES[op], sort)]
+    return [applied(SEQUENCE, sort), INT] if op == "seq.nth" else [sort, sort]
+
+
+def may_be(op: str, args: Any) -> list[Value]:
+    """The only values that such an application may have, or none if any will do."""
+    return sorted(getattr(args[0], "entries", args[0]), key=repr) if op in CHOICES else []
 
 
 class HeapModel:
     """`values` covers every constant of the problem and the nil of every location sort.
 
-    `heap` maps a location sort and an address to a cell. Every declared sort is infinite here.
+    `heap` maps a location sort and an address to a cell. A declared sort is infinite, unless
+    `universes` lists its elements.
     `functions` gives each uninterpreted function a pure body over its parameters, in which a
     `value` term stands for any value.
     """
 
-    __slots__ = ("functions", "heap", "unspecified", "values")
+    __slots__ = ("functions", "heap", "universes", "unspecified", "values")
 
     def __init__(
         self,
@@ -93,11 +125,16 @@ class HeapModel:
         heap: dict[Sort, dict[int, Value]],
         functions: dict[Function, Term] | None = None,
         unspecified: dict[Application, Value] | None = None,
+        universes: dict[Sort, list[int]] | None = None,
     ) -> None:
+        self.universes = universes or {}
         self.values = values
         self.heap = heap
         self.functions = functions or {}
         self.unspecified = unspecified or {}
+
+    def with_values(self, values: dict[Var, Value]) -> HeapModel:
+        return HeapModel(values, self.heap, self.functions, dict(self.unspecified), self.universes)
 
 
 def array(entries: Mapping[Value, Value], default: Value, sort: Sort) -> FiniteMap:
@@ -131,6 +168,10 @@ def _built(sort: Sort, found: dict[Sort, list[Value]], wanted: int) -> Iterable[
         return ((constructor, fields) for constructor, row in rows for fields in row)
     if sort is BOOL:
         return False, True
+    if sort.width:
+        return [Bits(number, sort.width) for number in range(min(wanted, 1 << sort.width))]
+    if sort in (REAL, STRING):
+        return [real(number) if sort is REAL else "a" * number for number in range(wanted)]
     return _collections(sort, found, wanted) if sort.is_data and sort.params else range(wanted)
 
 

@@ -11,7 +11,9 @@ A term's `op` is a row of `operators.py`, or one of these, which come from the s
 | select         | one           | (Constructor, field index)  |
 | is             | one           | the Constructor             |
 | call           | the arguments | the Function                |
-| value          |               | any Value; only in a model  |
+| value          |               | a Value                     |
+
+A script's only `value` terms are reals, bit-vectors and strings.
 
 Readers reduce all else (`=>`, `xor`, `>`, chained comparisons, `let`) to these, with the meaning of
 the 2018 dialect: a pure formula holds on any heap. `let` becomes sharing, so a term is a graph, and

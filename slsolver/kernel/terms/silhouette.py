@@ -83,7 +83,11 @@ def _fields(thing: object) -> tuple[object, ...]:
 def _definition(thing: object) -> tuple[object, ...]:
     if isinstance(thing, Sort):
         fields = [tuple(sort for _, sort in made.fields) for made in thing.constructors]
-        return thing.kind, *(fields if thing.kind in (DATATYPE, DECLARED) else thing.params)
+        return (
+            thing.kind,
+            thing.width,
+            *(fields if thing.kind in (DATATYPE, DECLARED) else thing.params),
+        )
     if isinstance(thing, Function):
         return "function", thing.params, thing.sort, thing.body
     return _fields(thing)

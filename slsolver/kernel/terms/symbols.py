@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Position = tuple[int, int]  # line and column, both from 1
 
 _ranks = count()
+_bit_vectors: dict[int, Sort] = {}
 _YOUNGEST = 1 << 60
 
 # The kinds of sort. A declared one holds locations if the problem's heap is declared over it, and
@@ -24,6 +25,9 @@ _YOUNGEST = 1 << 60
 DECLARED, BOOLEAN, INTEGER, DATATYPE = "declared", "Bool", "Int", "datatype"
 SET, BAG, SEQUENCE, ARRAY = "Set", "Bag", "Seq", "Array"
 COLLECTIONS = (SET, BAG, SEQUENCE)
+REALS, STRINGS, BITS = "Real", "String", "BitVec"
+NATIVE = (REALS, STRINGS, BITS)  # only the back ends reason about these
+MAX_BIT_WIDTH = 8192
 
 
 class Term:
@@ -103,6 +107,7 @@ class Sort:
     """
 
     __slots__ = ("bound", "constructors", "instances", "is_data", "kind", "name", "nil", "params")
+    width = 0  # of a bit-vector
 
     def __init__(self, name: str, kind: str = DECLARED, params: tuple[Sort, ...] = ()) -> None:
         self.name = name
@@ -138,6 +143,21 @@ class Constructor:
 
 BOOL = Sort("Bool", BOOLEAN)
 INT = Sort("Int", INTEGER)
+REAL = Sort("Real", REALS)
+STRING = Sort("String", STRINGS)
+
+
+class BitVector(Sort):
+    __slots__ = ("width",)
+
+
+def bit_vector(width: int) -> Sort:
+    """The one sort of this width."""
+    if width not in _bit_vectors:
+        sort = BitVector(f"(_ BitVec {width})", BITS)
+        sort.width = width
+        _bit_vectors.setdefault(width, sort)
+    return _bit_vectors[width]
 
 
 def applied(kind: str, *params: Sort) -> Sort:
@@ -179,7 +199,7 @@ def is_infinite(sort: Sort, locations: Container[Sort] | None = None) -> bool:
     if sort.kind == DECLARED:
         return locations is None or sort in locations
     if sort.kind not in (ARRAY, SET, DATATYPE):
-        return sort is not BOOL
+        return sort.kind not in (BOOLEAN, BITS)
     parts = sort.params[1:] if sort.kind == ARRAY else parts_of(sort)
     return is_recursive(sort) or any(is_infinite(part, locations) for part in parts)
 
@@ -196,10 +216,17 @@ class Parameter(Sort):
     __slots__ = ()
 
 
+class AnyWidth(Parameter):
+    """One that stands only for bit-vectors."""
+
+    __slots__ = ()
+
+
 def match(pattern: Sort, sort: Sort, actual: dict[Sort, Sort]) -> bool:
     """Whether it is an instance, as `(Set Int)` is of `(Set T)`. `actual` gains `Int` for `T`."""
     if isinstance(pattern, Parameter):
-        return actual.setdefault(pattern, sort) is sort
+        is_allowed = sort.kind == BITS or not isinstance(pattern, AnyWidth)
+        return is_allowed and actual.setdefault(pattern, sort) is sort
     if not pattern.params or not sort.params:
         return pattern is sort
     if pattern.kind != sort.kind or pattern.name != sort.name:

@@ -18,6 +18,7 @@ from slsolver.kernel.sorting import is_well_sorted
 from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation, substitute
 from slsolver.kernel.terms.formulas import (
     INSIDE,
+    TRUE,
     Constraint,
     Formula,
     Owner,
@@ -25,11 +26,13 @@ from slsolver.kernel.terms.formulas import (
     absent,
     conjunction,
     disjunction,
+    exists,
     terms_in,
 )
-from slsolver.kernel.terms.heaps import Predicate, predicates_of
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, predicates_of
 from slsolver.kernel.terms.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
-from slsolver.logic.equations import has_theory, subjects
+from slsolver.kernel.terms.walks import reachable
+from slsolver.logic.equations import defined, has_theory, subjects
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,6 +67,23 @@ def emptiness_guesses(predicate: Predicate, roots: list[Var]) -> Iterator[list[F
             for root in roots[:1] if set(case.bound).isdisjoint(fact.variables) else ():
                 yield [disjunction([Owner(root, INSIDE), fact])]
                 yield [disjunction([absent(root), fact.negate()])]
+
+
+def claim_guesses(atom: Atom, sequent: Sequent) -> Iterator[list[Formula]]:
+    """What the right side claims of a left call's arguments, if that is beyond linear arithmetic.
+
+    With `k = cap * n` on the left, the claim `cost <= k` is one about `cost`, `cap` and `n`.
+    """
+    predicate = atom.symbol
+    assert isinstance(predicate, Predicate)
+    others = [v for v in sequent.left.variables() if v not in atom.args and not v.is_nil]
+    equations = defined(others, sequent.left.pure)
+    for claim in [claim for heap in sequent.right for claim in heap.pure]:
+        names = reachable(claim.variables, lambda v: equations.get(v, TRUE).variables)
+        used = {name: equations[name] for name in names if name in equations}
+        guess = exists(used, conjunction([*used.values(), claim]))
+        if has_theory(guess) and all(v in atom.args or v.is_nil for v in guess.variables):
+            yield [guess.rename(dict(zip(atom.args, predicate.params, strict=True)))]
 
 
 def element_guesses(predicate: Predicate) -> Iterator[list[Formula]]:

@@ -171,6 +171,10 @@ def _count(element: Expression, of: Expression, terms: NormalForms) -> Expressio
     op = of.op
     if op == "bag.make":
         return terms.ite(_member(element, of, terms), args_of(of, op)[1], ZERO)
+    if op in ("bag.setof", "bag.difference_remove"):
+        first, *removed = [terms.make("bag.count", INT, element, side) for side in of.args]
+        cases = (ZERO, first) if removed else (ONE, ZERO)
+        return terms.ite(terms.holds("<", ZERO, *removed or [first]), *cases)
     if op not in (SUM, MAX, MIN, DIFFERENCE):
         return ZERO if op == "bag.empty" else None
     first, second = [terms.make("bag.count", INT, element, side) for side in args_of(of, op)]

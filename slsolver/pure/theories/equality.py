@@ -41,7 +41,7 @@ class Equality(Theory):
     def lemmas(
         self, term: Apply, operators: Container[str], terms: NormalForms
     ) -> Iterable[Expression]:
-        if term.op == "value":  # so that different elements differ
+        if term.op == "value" and not term.sort.is_data:  # so that different elements differ
             yield terms.holds("=", opaque("label", INT, term), numeral(term.value))
 
     def template(self, sort: Sort, size: int, unknown: Unknown, terms: NormalForms) -> Expression:

@@ -15,7 +15,7 @@ from slsolver.kernel.terms.walks import subterms
 from slsolver.pure.theories.theory import NormalForms, Theory, args_of
 
 MAX_NESTING = 200  # of unfoldings, since a definition need not terminate
-_VALUES = ("construct", "int", "seq.empty", "seq.unit", "seq.++")
+_VALUES = ("construct", "int", "value", "seq.empty", "seq.unit", "seq.++")
 
 
 class Functions(Theory):

@@ -8,13 +8,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import count
 
-from slsolver.kernel.terms.expressions import Apply, Expression
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Var, is_recursive
 from slsolver.kernel.terms.walks import subterms
-from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of
+from slsolver.logic.parameters import MAX_RANGE
+from slsolver.pure.theories.theory import FALSE, TRUE, NormalForms, Theory, args_of, summands
 
 MAX_SPLITS = 6  # conjunctions in one clause; each split copies the rest of it
 MAX_NESTED_SPLITS = 6  # by constructor, where that might go on for ever
+_ELEMENTS = ("set.member", "bag.count")  # which bound the size of a collection
 
 
 class Quantifiers(Theory):
@@ -50,6 +52,7 @@ class Universal:
             self._narrowed()
             or self._by_truth_value()
             or self._by_one_point()
+            or self._by_range()
             or self._by_constructor()
             or self._by_conjunct()
             or self._by_exceptions()
@@ -84,6 +87,17 @@ class Universal:
         """`forall x. x != t or p(x)` is `p(t)`."""
         point = _one_point(self.body, self.bound, self.terms)
         return self._forall(self.body, point) if point else None
+
+    def _by_range(self) -> Expression | None:
+        """An integer between close constants is each of them, where they may be members."""
+        bounds = [summands(args[0]) for part in self.clause if (args := args_of(part, "<="))]
+        for variable in self.bound:
+            lows = [1 - constant for factors, constant in bounds if factors == {variable: 1}]
+            highs = [constant for factors, constant in bounds if factors == {variable: -1}]
+            is_short = lows and highs and min(highs) - max(lows) <= MAX_RANGE
+            if is_short and any(term.op in _ELEMENTS for term in subterms([self.body])):
+                return self._at_each(variable, map(numeral, range(max(lows), min(highs))))
+        return None
 
     def _by_constructor(self) -> Expression | None:
         """A variable that the clause tests is one of its constructors, with new bound fields."""

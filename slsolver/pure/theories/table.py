@@ -6,9 +6,11 @@ from slsolver.kernel.terms.expressions import Apply
 from slsolver.pure.theories.arithmetic import Arithmetic
 from slsolver.pure.theories.arrays import Arrays
 from slsolver.pure.theories.bags import Bags
+from slsolver.pure.theories.choices import Choices
 from slsolver.pure.theories.datatypes import Datatypes
 from slsolver.pure.theories.equality import Equality
 from slsolver.pure.theories.functions import Functions
+from slsolver.pure.theories.native import Native
 from slsolver.pure.theories.quantifiers import Quantifiers
 from slsolver.pure.theories.sequences import Sequences
 from slsolver.pure.theories.sets import Sets
@@ -24,6 +26,8 @@ THEORIES = (
     Arrays(),
     Datatypes(),
     Functions(),
+    Native(),
+    Choices(),
 )
 
 OF_KIND = {kind: theory for theory in THEORIES for kind in theory.kinds}
