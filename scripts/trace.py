@@ -12,6 +12,7 @@ from slsolver.explain.notation import Notation, UserNames
 from slsolver.kernel.terms.problem import Problem
 from slsolver.prove import order
 from slsolver.prove.moves import Attempt, Move
+from slsolver.prove.values import domain
 from slsolver.runtime.engine import Engine
 from slsolver.runtime.options import Options
 from slsolver.syntax.files import load
@@ -22,7 +23,8 @@ Tactic = Callable[[Attempt], Iterator[Move]]
 def name_of(tactic: Tactic) -> str:
     """As `order.py` writes it: `mechanism.function`."""
     function = tactic.func if isinstance(tactic, partial) else tactic
-    return f"{function.__module__.split('.')[2]}.{function.__name__}"
+    module = function.__module__.replace(".values.", ".")
+    return f"{module.split('.')[2]}.{function.__name__}"
 
 
 def tactics_in_proof(
@@ -42,12 +44,15 @@ def tactics_in_proof(
             show(f"round {attempt.round.number}  {name_of(tactic):28} {goal}")
             yield move
 
-    rows = [
-        (partial(watched, tactic), needs)
-        for tactic, needs in order.ORDER
-        if name_of(tactic) not in without and name_of(tactic).partition(".")[0] not in without
-    ]
-    with patch.object(order, "ORDER", rows):
+    def rows(table: list[tuple[Tactic, int]]) -> list[tuple[Tactic, int]]:
+        return [
+            (partial(watched, tactic), needs)
+            for tactic, needs in table
+            if name_of(tactic) not in without and name_of(tactic).partition(".")[0] not in without
+        ]
+
+    on_heaps = patch.object(order, "ORDER", rows(order.ORDER))
+    with on_heaps, patch.object(domain, "ORDER", rows(domain.ORDER)):
         outcome = Engine(Options(steps=steps)).check(problem)
     show(f"{outcome.verdict} {outcome.reason}".strip())
     if outcome.proof is None:

@@ -70,7 +70,13 @@ class TableWriter:
         if isinstance(thing, int):
             return thing
         kind: type = type(thing)
-        return {name: self.refer(getattr(thing, name)) for name in fields_of(kind)}
+        return {name: self._field(getattr(thing, name), of) for name, of in fields_of(kind).items()}
+
+    def _field(self, value: Any, kind: object) -> Json:
+        """Where a term is expected, a variable too goes by its place among the expressions."""
+        if kind == dict[Var, Term]:
+            return [[self.refer(key), self._expression(term)] for key, term in value.items()]
+        return [*map(self._expression, value)] if kind == tuple[Term, ...] else self.refer(value)
 
     def instances(self, instances: Instances) -> Rows:
         rows = [[name, [self._expression(arg) for arg in args]] for name, args in instances]

@@ -46,7 +46,9 @@ if TYPE_CHECKING:
 def model_tables(problem: Problem, model: HeapModel, solver: Decider) -> dict[str, list[Json]]:
     """With the hints that the solver gives as the model, read back, is evaluated once."""
     tables, recorder = plain_tables(problem, model), _Recorder(solver.hints)
-    satisfies(problem, read_model(tables, problem)[0], solver, solver.budget, recorder)
+    copy = read_model(tables, problem)[0]
+    copy.witnesses = model.witnesses
+    satisfies(problem, copy, solver, solver.budget, recorder)
     return tables | {"hints": recorder.rows}
 
 

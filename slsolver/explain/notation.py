@@ -26,7 +26,7 @@ from slsolver.kernel.terms.heaps import (
     SymbolicHeap,
 )
 from slsolver.kernel.terms.problem import Problem
-from slsolver.kernel.terms.symbols import BAG, BOOLEAN, DECLARED, INTEGER, SEQUENCE, SET, Var
+from slsolver.kernel.terms.symbols import BAG, BOOLEAN, DECLARED, INTEGER, SEQUENCE, SET, Term, Var
 from slsolver.kernel.terms.walks import with_definitions
 from slsolver.syntax.infix_tree import PRECEDENCE
 from slsolver.syntax.write_infix import (
@@ -171,6 +171,9 @@ class Notation:
 
     def formula(self, formula: Formula) -> str:
         return self.phrase(formula)[0]
+
+    def term(self, term: Term) -> str:
+        return PureWriter(self.variable, room=MAX_SUBTERMS).phrase(term)[0]
 
     def conjunction(self, formulas: Iterable[Formula]) -> str:
         return joined("&", list(map(self.phrase, formulas)))[0]

@@ -57,7 +57,7 @@ class Outline:
         pending = [(tree, 0)]
         while pending:
             node, indent = pending.pop()
-            first = int(isinstance(node.step, rules.Hypothesis | rules.Rewrite))
+            first = int(isinstance(node.step, rules.Hypothesis | rules.Rewrite | rules.Specialise))
             if first:
                 cites.append(node.premises[0])
                 edges.append((node, -1))

@@ -44,6 +44,8 @@ def _about_facts(node: Node, notation: Notation) -> str | None:
         case rules.Witness():
             pairs = _pairs(step.renaming, notation)
             return f"take {pairs}" if pairs else "simplify the right side"
+        case rules.Destruct():
+            return f"by the cases of {notation.variable(step.variable)}"
         case rules.ValueInduction() if isinstance(step.law, Constraint):
             law, variable = notation.formula(step.law), step.law.expression.value[step.variable]
             return f"prove {law}, by induction on {notation.variable(variable)}"
@@ -67,6 +69,10 @@ def _about_atoms(node: Node, outline: Outline, notation: Notation) -> str | None
         case rules.Hypothesis():
             atoms = notation.atoms([left[index] for index in step.atoms])
             return f"apply {outline.reference(outline.cited[node])} to {atoms}"
+        case rules.Specialise():
+            changed = [(v, value) for v, value in step.values.items() if value is not v]
+            pairs = ", ".join(f"{notation.variable(v)} := {notation.term(t)}" for v, t in changed)
+            return f"apply {outline.reference(outline.cited[node])}" + f" at {pairs}" * bool(pairs)
         case rules.Rewrite():
             atom = notation.atom(right[0].atoms[step.atom])
             return f"obtain {atom} from {outline.reference(outline.cited[node])}"

@@ -1,10 +1,13 @@
 """The cycle condition, which makes a proof graph an argument by induction.
 
 A counter-model travels from a conclusion to a premise. It has two measures: the size of its heap,
-and the height of the derivation by which each left atom holds. No path may go on for ever unless
-the heap shrinks infinitely often, or some atom that can be traced along it is unfolded infinitely
-often. That is the global trace condition of cyclic proofs (Brotherston, TABLEAUX 2005). This file
-takes out the edges on which the heap shrinks, and gives the traces to `size_change.py`.
+and the height of the derivation by which each left atom holds. In a goal about values it has more:
+the height of each variable of a datatype, and any integer term that some step names.
+
+No path may go on for ever unless the heap shrinks infinitely often, or some measure that can be
+traced along it does. That is the global trace condition of cyclic proofs (Brotherston, TABLEAUX
+2005). This file takes out the edges on which the heap shrinks, and gives the traces to
+`size_change.py`.
 """
 
 from __future__ import annotations
@@ -16,7 +19,11 @@ from slsolver.kernel.size_change import endless
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
+    from slsolver.kernel.proof import Step
     from slsolver.kernel.size_change import Arcs
+    from slsolver.kernel.terms.symbols import Var
 
 SAME_ATOMS = (rules.Case, rules.Choose, rules.Weaken, rules.Witness, rules.Unfold)
 
@@ -31,10 +38,13 @@ def check_cycles(strict: dict[Node, list[bool]]) -> None:
 def unfounded(strict: dict[Node, list[bool]]) -> Node | None:
     """A node on a cycle along which neither measure has to decrease, if there is one."""
     level = _on_or_after_cycles(strict)
-    edges = {
-        node: [(premise, _traces(node, place)) for place, premise in premises]
-        for node, premises in level.items()
-    }
+    citations = [node.step for node in level if type(node.step) is rules.Specialise]
+    terms = {measure for step in citations for measure in step.measures}
+
+    def arcs(node: Node, place: int) -> Arcs:
+        return _traces(node, place) | (_values(node, place, terms) if citations else frozenset())
+
+    edges = {node: [(p, arcs(node, place)) for place, p in own] for node, own in level.items()}
     return endless(edges, Meter())
 
 
@@ -75,6 +85,29 @@ def _traces(node: Node, place: int) -> Arcs:
         others = _others(node, (step.atom,))
         added = range(len(others), len(node.premises[place].sequent.left.atoms))
         return _kept(others) | {(step.atom, new, True) for new in added}
+    return frozenset()
+
+
+def _values(node: Node, place: int, terms: set[Any]) -> Arcs:
+    """From variables of a datatype, and these integer terms, to what they are in one premise."""
+    step: Any = node.step
+    if type(step) not in (rules.Case, rules.Weaken, rules.Destruct, rules.Specialise):
+        return frozenset()
+    old, new = node.sequent.free_variables(), node.premises[place].sequent.free_variables()
+    is_citation = isinstance(step, rules.Specialise) and not place
+    values: dict[Var, Any] = step.values if is_citation else {}
+    sources = {v: source for v in new if (source := values.get(v, v)) in old}
+    arcs = {(source, v, False) for v, source in sources.items() if v.sort.constructors}
+    arcs |= {(t, t, False) for t in terms if all(sources.get(v) is v for v in t.variables)}
+    return frozenset(arcs) | _smaller(step, place, set(old), set(new))
+
+
+def _smaller(step: Step, place: int, old: set[Var], new: set[Var]) -> Arcs:
+    if isinstance(step, rules.Specialise) and not place:
+        measures: Any = step.measures
+        return frozenset((t, t, True) for t in measures if (old & new).issuperset(t.variables))
+    if isinstance(step, rules.Destruct) and step.variable in old:
+        return frozenset((step.variable, v, True) for v in step.fresh[place] if v.sort.constructors)
     return frozenset()
 
 

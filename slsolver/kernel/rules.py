@@ -13,7 +13,14 @@ from slsolver.kernel.facts import facts, never_allocates, part, placed, size_of_
 from slsolver.kernel.proof import Indices, Step, Variables
 from slsolver.kernel.pure.decider import Rejected, require
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.kernel.terms.expressions import Apply, Expression, substitute, sum_of
+from slsolver.kernel.terms.expressions import (
+    Apply,
+    Expression,
+    numeral,
+    relation,
+    substitute,
+    sum_of,
+)
 from slsolver.kernel.terms.formulas import (
     Constraint,
     Formula,
@@ -34,7 +41,7 @@ from slsolver.kernel.terms.heaps import (
     SymbolicHeap,
     instantiate,
 )
-from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, INTEGER, Sort, Var, bound
+from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, INTEGER, Sort, Term, Var, bound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -336,10 +343,75 @@ class Rewrite(HeapRule):
         return [(lemma, False), (Sequent(goal.left, (new,)), False)]
 
 
+class Destruct(HeapRule):
+    """p |- false  from  p[C(ys)/x] |- false  for each constructor C of x's datatype.
+
+    `fresh` has the new variables of each constructor. Each is smaller than x.
+    """
+
+    variable: Var
+    fresh: tuple[Variables, ...]
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        facts, sort = facts_about_values(goal.sequent), self.variable.sort
+        require(0 < len(sort.constructors) == len(self.fresh), "not every case is covered", sort)
+        premises = []
+        for made, fresh in zip(sort.constructors, self.fresh, strict=True):
+            _require_fresh(goal, fresh, [field.nil for _, field in made.fields])
+            built = {self.variable: Apply("construct", fresh, sort, made)}
+            premises.append((about_values([substitute(fact, built) for fact in facts]), False))
+        return premises
+
+
+class Specialise(HeapRule):
+    """L |- R  from  p |- false  and  L & not p[ts/xs] |- R.
+
+    The first premise is the hypothesis. Each of the `measures` is an integer term that falls:
+    F => 0 <= m and m[ts/xs] < m.
+    """
+
+    values: dict[Var, Term]
+    measures: tuple[Term, ...]
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        assert lemma is not None
+        require(not any(v.is_nil for v in self.values), "nil is replaced", lemma)
+        values = {v: _well_sorted(value, v.sort) for v, value in self.values.items()}
+        for measure in [_well_sorted(each, INT) for each in self.measures]:
+            falls = relation("<", substitute(measure, values), measure)
+            claim = relation("and", relation("<=", numeral(0), measure), falls)
+            _require_implied(goal, [Constraint(claim, True)])
+        facts = [substitute(fact, values) for fact in facts_about_values(lemma)]
+        denial = Constraint(relation("and", relation("true"), *facts), False)
+        return [(lemma, False), (_grown(goal, (), SymbolicHeap((), (denial,))), False)]
+
+
+def about_values(facts: Iterable[Expression]) -> Sequent:
+    """That the facts cannot all hold, on whatever heap."""
+    atoms = [fact if isinstance(fact, Apply) else relation("and", fact) for fact in facts]
+    return Sequent(SymbolicHeap((ANY_HEAP,), conjuncts(Constraint(a, True) for a in atoms)), ())
+
+
+def facts_about_values(sequent: Sequent) -> list[Expression]:
+    """The inverse of `about_values`."""
+    facts = [fact for fact in sequent.left.pure if isinstance(fact, Constraint)]
+    is_pure = sequent.left.atoms == (ANY_HEAP,) and len(facts) == len(sequent.left.pure)
+    require(is_pure and not sequent.right, "this is about more than values", sequent)
+    return [f.expression if f.positive else relation("not", f.expression) for f in facts]
+
+
+def _well_sorted(term: Term, sort: Sort) -> Expression:
+    if not isinstance(term, Var | Apply) or term.sort is not sort:
+        raise Rejected("ill sorted", term)
+    require(is_well_sorted(relation("=", term, term)), "ill sorted", term)
+    return term
+
+
 class ValueInduction(HeapRule):
     """L |- R  from  L & forall x, y. p |- R,  if F => each case of an induction on x.
 
-    `law` is a `forall`, proved by induction on its variable at this position.
+    `law` is a `forall`, proved by induction on its variable at this position. Only certificates of
+    version 2 use this rule.
     """
 
     law: Formula

@@ -110,10 +110,19 @@ PRUNING_STEPS_PER_ATOM = 50
 FITTING_SAMPLES = 36  # all ways to share the cells of a sample among four atoms
 LONG_CHAIN = 40  # cells, beyond which it is too dear to copy the rest at each step of a proof
 SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
-FIRST_LAW_TESTS = 4  # for the enumeration, which gets more only when its term fails one
-LAW_TESTS = 30  # a false law that passes costs only a failed induction
-MAX_LAWS = 40  # left sides; their number is quadratic in the functions
-STEPS_WITHOUT_LAWS = 1200  # about what finding the laws costs
+
+# --- Induction on values (prove/values/, analysis/running.py) ---
+
+FIRST_NARROWING_TURN = 3000  # steps; most false conjectures have a counterexample within them
+NARROWING_WEIGHT = 4  # against the back end's search for a model, which seldom ends on recursion
+CALLS_PER_STEP = 16  # of a function on values
+CALLS_PER_RUN = 2000  # on one test, since a factorial in unary soon takes millions
+TEST_RUNS = 150  # to refute a goal, in the first round; a false one that passes costs a search
+FITTING_TESTS = 12  # on which two terms must agree before their equation is tested in full
+FITTED_TERMS = 1500  # over one list of variables
+MAX_PATTERN_VARIABLES = 4  # the terms to try are exponential in them
+MAX_CITATIONS = 4  # of one hypothesis in one goal; a tree needs two
+MAX_PASSES = 8  # of rewriting a goal by its own facts
 
 # --- Invariants (prove/invariants/) ---
 

@@ -20,13 +20,12 @@ from slsolver.logic.parameters import (
 )
 from slsolver.prove.alignment import calls
 from slsolver.prove.cite.vault import Vault, merge_companions, open_companions
+from slsolver.prove.domain import Domain
 from slsolver.prove.framing import close_as_identity
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
-from slsolver.prove.order import moves_for
-from slsolver.prove.pruning import is_refuted, shape_of
 from slsolver.prove.rounds import Round
-from slsolver.prove.simplify import DeadEnd, simplify
+from slsolver.prove.simplify import DeadEnd
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,6 +34,8 @@ if TYPE_CHECKING:
     from slsolver.prove.goals import Justification
 
     Result = bool | DeadEnd  # proved, out of fuel or discrepancies, or seemingly invalid
+
+_HEAPS = Domain()
 
 
 class Allowance:
@@ -72,17 +73,18 @@ class _Visit:
     strengthen the goal have their turn, and at last the induction is tried again in full.
     """
 
-    def __init__(self, attempt: Attempt, shape: object, allowance: Allowance) -> None:
+    def __init__(self, attempt: Attempt, domain: Domain, allowance: Allowance) -> None:
         self.attempt = attempt
         self.goal = attempt.goal
-        self.shape = shape
+        self.domain = domain
+        self.shape = domain.shape(self.goal)
         self.allowance = allowance
         self.failures = 0
         self.is_doubted = False  # a move has failed, though no sample refutes the goal
         self.postponed: tuple[Move, Justification] | None = None
 
     def is_induction(self, move: Move) -> bool:
-        return move.cost > 0 and isinstance(self.goal.step, Induct)
+        return move.cost > 0 and (isinstance(self.goal.step, Induct) or move.is_induction)
 
     def allowance_for(self, move: Move) -> Allowance:
         left = 0 if self._is_quick_try(move) else self.allowance.discrepancies - self.failures
@@ -136,7 +138,7 @@ class ProofSearch:
         self.vault.forget(0, None)
         self.root = Goal(sequent, self.analysis)
         nothing_yet = Allowance(0, 0, UNLIMITED, frozenset())
-        self._stack = [self._prove(self.root, nothing_yet, is_lemma=False, is_tested=False)]
+        self._stack = [self._prove_root(nothing_yet)]
 
     def stop(self) -> None:
         """Its generators refer to it, so without this it would wait for the collector."""
@@ -160,23 +162,28 @@ class ProofSearch:
         self.spent += budget.spent - start
         return False if stack and self.spent > self._round_ends else result
 
+    def _prove_root(self, allowance: Allowance) -> Recursive[Result]:
+        result: Result = yield self._prove(self.root, allowance, is_lemma=False, is_tested=False)
+        return _is_confirmed(self.root) if result is True else result
+
     def _prove(
         self, start: Goal, allowance: Allowance, is_lemma: bool, is_tested: bool
     ) -> Recursive[Result]:
         """Simplify the goal, see whether its fate is known, and otherwise try the moves."""
+        domain = _domain_of(start)
         try:
-            goal = simplify(start, self.round.trusts_invariants)
+            goal = domain.simplified(start, self.round)
         except DeadEnd as dead_end:
             return dead_end
         start.companions = {}
         if goal is None or close_as_identity(goal):
             return True
-        if (entry := self.vault.link(goal)) is not None:
+        if (entry := domain.link(goal, self.vault)) is not None:
             merge_companions(start.companions, open_companions(entry), goal.shrunk - start.shrunk)
             return True
         allowance = allowance.refilled(goal, self.round)
         attempt = Attempt(goal, self.vault, self.round, allowance.fuel > 0, is_lemma)
-        visit = _Visit(attempt, shape_of(goal.sequent), allowance)
+        visit = _Visit(attempt, domain, allowance)
         if start.is_plausible:
             self._refuted.setdefault(visit.shape, False)
         if (failure := self._known_failure(visit, is_tested)) is not None:
@@ -216,7 +223,7 @@ class ProofSearch:
         return result
 
     def _try_moves(self, visit: _Visit) -> Recursive[Result]:
-        for move in moves_for(visit.attempt):
+        for move in visit.domain.moves(visit.attempt):
             if visit.is_induction(move):
                 self.vault.inductive[visit.goal] = None
             since = len(self.vault.entries)
@@ -256,7 +263,7 @@ class ProofSearch:
         if visit.is_doubted:
             return None
         visit.is_doubted = True
-        if visit.goal.context.refuted():
+        if visit.domain.is_absurd(visit.goal):
             visit.goal.companions = {}
             visit.goal.close()
             return True
@@ -282,7 +289,7 @@ class ProofSearch:
         is_tested = move.risk is Risk.GUESS or (is_likely and visit.is_doubted)
         if move.risk is Risk.GUESS and len(move.premises) > 1:
             last = move.premises[-1]
-            if self._is_refuted(last, shape_of(last.sequent)):
+            if not last.is_about_values and self._is_refuted(last, visit.domain.shape(last)):
                 return DeadEnd()  # so the lemma before it is not worth proving
         is_plausible = move.risk is Risk.SAFE and self._refuted.get(visit.shape) is False
         for premise in move.premises:
@@ -296,7 +303,7 @@ class ProofSearch:
                 return result
             merge_companions(companions, premise.companions, premise.shrunk - visit.goal.shrunk)
         visit.goal.companions = companions
-        return True
+        return all(map(_is_confirmed, [visit.goal, *move.premises]))
 
     def _now(self) -> int:
         return self.analysis.solver.budget.spent - self._others
@@ -304,11 +311,25 @@ class ProofSearch:
     def _is_late(self) -> bool:
         return self._now() > self._guess_ends
 
+    def is_refuted(self, goal: Goal) -> bool:
+        return _domain_of(goal).is_refuted(goal, self.round)
+
     def _is_refuted(self, goal: Goal, shape: object) -> bool:
         if shape not in self._refuted:
-            effort, by_shape = self.round.effort, self.round.trusts_invariants
-            self._refuted[shape] = is_refuted(goal.sequent, self.analysis.sampler, effort, by_shape)
+            self._refuted[shape] = self.is_refuted(goal)
         return self._refuted[shape]
+
+
+def _domain_of(goal: Goal) -> Domain:
+    if not goal.is_about_values:
+        return _HEAPS
+    from slsolver.prove.values.domain import Values
+
+    return Values()
+
+
+def _is_confirmed(goal: Goal) -> bool:
+    return _domain_of(goal).confirms(goal)
 
 
 def _weight(sequent: Sequent) -> int:

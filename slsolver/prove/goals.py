@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from enum import IntEnum
+
 from slsolver.kernel import rules
 from slsolver.kernel.facts import facts
 from slsolver.kernel.proof import Node, Step
 from slsolver.kernel.rules import Axiom, Hypothesis, Induct, Unfold, Witness
-from slsolver.kernel.terms.formulas import Linear, holds
-from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.formulas import Equal, Linear, Owner, definitions_in, holds, subformulas
+from slsolver.kernel.terms.heaps import ANY_HEAP, Predicate, Sequent, SymbolicHeap
 from slsolver.prove.alignment import Alignment
 from slsolver.pure.context import Context
 
@@ -49,6 +51,14 @@ def unchecked(sequent: Sequent, solver: PureSolver) -> rules.Conclusion:
     return rules.Conclusion(sequent, {}, solver, _CREDULOUS)
 
 
+class Stage(IntEnum):
+    """How far an induction on values has got on the way to a goal."""
+
+    NEW = 0
+    SPLIT = 1  # into cases, so an ancestor may be cited
+    CITED = 2
+
+
 class Goal(Node):
     """`shrunk` counts the strict edges on the way here from the root, `unfolded` the inductions.
 
@@ -68,6 +78,7 @@ class Goal(Node):
         "plain",
         "seems_satisfiable",
         "shrunk",
+        "stage",
         "strict",
         "unfolded",
     )
@@ -79,6 +90,7 @@ class Goal(Node):
         self.analysis = analysis
         self.shrunk = shrunk
         self.unfolded = unfolded
+        self.stage = Stage.NEW
         self.strict: list[bool] = []  # for each premise
         self.is_open = True
         self.is_plausible = False  # it is valid if a goal that passed the samples is
@@ -113,6 +125,21 @@ class Goal(Node):
             self.analysis.learn(self.left.atoms)
             self._context = self.analysis.solver.context(facts(self.left, self.analysis.invariants))
         return self._context
+
+    @property
+    def calls_functions(self) -> bool:
+        """Whether its own facts or claims have recursive ones."""
+        heaps = (self.left, *self.sequent.right)
+        others = [p for heap in heaps for p in heap.pure if type(p) not in (Equal, Linear, Owner)]
+        return bool(others and definitions_in(others))
+
+    @property
+    def is_about_values(self) -> bool:
+        """Whether it only says that some facts about recursive functions cannot all hold."""
+        is_pure = not self.sequent.right and self.left.atoms == (ANY_HEAP,)
+        return (
+            is_pure and self.calls_functions and Owner not in map(type, subformulas(self.left.pure))
+        )
 
     def implies_by_arithmetic(self, fact: Formula) -> bool:
         """By the left side's linear facts alone. One solution of them rules out most claims."""
@@ -152,6 +179,7 @@ class Goal(Node):
         for sequent, is_strict in needed[1:] if lemma else needed:
             premise = Goal(sequent, analysis, self.shrunk + is_strict, unfolded)
             premise.seems_satisfiable = self.seems_satisfiable and isinstance(step, _WEAKENING)
+            premise.stage = self.stage
             if sequent.left is self.left:
                 premise._context, premise.is_tidy = self._context, self.is_tidy
             premises.append(premise)

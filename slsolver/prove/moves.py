@@ -53,7 +53,7 @@ class Move:
     conjectured, and `cited` a hypothesis, with whether the heap has shrunk on the way to it.
     """
 
-    __slots__ = ("cited", "cost", "key", "lemma", "premises", "risk")
+    __slots__ = ("cited", "cost", "is_induction", "key", "lemma", "premises", "risk")
 
     def __init__(
         self,
@@ -64,7 +64,9 @@ class Move:
         key: object = None,
         lemma: Goal | None = None,
         cited: tuple[Goal, bool] | None = None,
+        is_induction: bool = False,
     ) -> None:
+        self.is_induction = is_induction  # on values, which the step alone does not tell
         self.premises = premises
         self.risk = risk
         self.cost = cost

@@ -20,6 +20,7 @@ FUEL = 4  # the path has some left
 
 ORDER: list[tuple[Tactic, int]] = [
     # Moves that hardly ever lose a proof.
+    (partial(generalise.without_heap, score=Score.ROOTED), LEMMAS),
     (generalise.drop_contents, ALWAYS),
     (match.align_roots, ONE_HEAP),
     (match.solve_for_data, ONE_HEAP),
@@ -37,11 +38,12 @@ ORDER: list[tuple[Tactic, int]] = [
     (partial(match.cancel, score=Score.ROOTED), ONE_HEAP),
     (split.between_cases, ONE_HEAP),
     (cite.before_unfolding, ONE_HEAP),
-    (match.choose_disjunct, ALWAYS),
+    (partial(match.choose_disjunct, score=Score.FORCED), ALWAYS),
     (partial(match.unfold_right, score=Score.ROOTED), ONE_HEAP),
     (split.on_guards, FUEL),  # it reads what the row above it lacked
     (cut.at_guessed_roots, ONE_HEAP),
     (partial(cite.hypothesis, score=Score.ROOTED), ALWAYS),
+    (partial(match.choose_disjunct, score=Score.ROOTED), ALWAYS),
     (cite.after_folding, ONE_HEAP | LEMMAS | FUEL),
     (split.between_matches, ALWAYS),
     # Lemmas and induction.
@@ -59,14 +61,16 @@ ORDER: list[tuple[Tactic, int]] = [
     (partial(cite.hypothesis, score=Score.LOOSE), ALWAYS),
     (partial(generalise.before_induction, score=Score.LOOSE), ONE_HEAP | LEMMAS | FUEL),
     (partial(match.unfold_left, score=Score.LOOSE), ALWAYS),
+    (partial(match.choose_disjunct, score=Score.LOOSE), ALWAYS),
+    (partial(generalise.without_heap, score=Score.LOOSE), LEMMAS),
     (split.on_anything, FUEL),
 ]
 
 
-def moves_for(attempt: Attempt) -> Iterator[Move]:
+def moves_for(attempt: Attempt, rows: list[tuple[Tactic, int]]) -> Iterator[Move]:
     """Those of every tactic in order. Asking for the next means that the last has failed."""
     unmet = _unmet_needs(attempt)
-    for tactic, needs in ORDER:
+    for tactic, needs in rows:
         if not needs & unmet:
             known = len(attempt.lacked)
             for move in tactic(attempt):

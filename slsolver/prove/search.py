@@ -9,12 +9,10 @@ from __future__ import annotations
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Weaken
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap, predicates_of
-from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import (
     MAX_LEMMAS,
     MAX_ROUNDS,
-    STEPS_WITHOUT_LAWS,
     STRATEGY_LEAD,
     STRATEGY_TURN,
     WIDER_ROUNDS,
@@ -84,29 +82,18 @@ class Prover:
         return self._continued(root, start, suspect and suspect_whole)
 
     def _continued(self, root: Goal, last: Goal, suspect: Doubting | None) -> Goal | None:
-        """From the last goal, with laws of its functions if it does not soon do without.
-
-        A goal that seems invalid may only be too hard for the theories, so it gets a second search.
-        """
-        functions = self.analysis.functions(last.sequent) if self.finds_lemmas else []
-        found = self._search(last.sequent, suspect, STEPS_WITHOUT_LAWS if functions else UNLIMITED)
-        if found is None and functions:
-            from slsolver.prove.generalise.laws import with_laws
-
-            last = with_laws(last, functions)
-            found = self._search(last.sequent, suspect)
+        """A goal that seems invalid may only be too hard for the theories, so it is tried again."""
+        found = self._search(last.sequent, suspect)
         if found is None and _has_theory(last.sequent):
             with self.solver.thoroughly():
                 found = self._search(last.sequent, None)
         return found and _with_proof_of(last, found, root)
 
-    def _search(
-        self, sequent: Sequent, suspect: Doubting | None, steps: float = UNLIMITED
-    ) -> Goal | None:
+    def _search(self, sequent: Sequent, suspect: Doubting | None) -> Goal | None:
         strategies = dict.fromkeys([self.finds_lemmas, False])
         searches = [ProofSearch(sequent, self.analysis, self._vault(), each) for each in strategies]
         try:
-            return self._by_turns(searches, suspect, steps)
+            return self._by_turns(searches, suspect)
         finally:
             for search in searches:
                 search.stop()
@@ -120,10 +107,8 @@ class Prover:
             vault.add(lemma)
         return vault
 
-    def _by_turns(
-        self, searches: list[ProofSearch], suspect: Doubting | None, steps: float
-    ) -> Goal | None:
-        """The first search has the longest turns, and its `steps` are the limit."""
+    def _by_turns(self, searches: list[ProofSearch], suspect: Doubting | None) -> Goal | None:
+        """The first search has the longest turns."""
         first, *others = searches
         turns: Turns[ProofSearch] = Turns()
         turns.add(first, STRATEGY_TURN)
@@ -132,7 +117,7 @@ class Prover:
             turns.add(search, short_turn, weight=1 / STRATEGY_LEAD, delay=STRATEGY_TURN)
         for search in searches:
             search.start_round()
-        while turns and first.spent < steps:
+        while turns:
             with turns.next(self.solver.budget) as (search, turn):
                 result = search.resume(turn)
                 is_last_round = search.round.number + 1 == MAX_ROUNDS
@@ -154,6 +139,8 @@ class Prover:
     def _seems_invalid(self, search: ProofSearch, suspect: Doubting | None) -> bool:
         """For a search whose round has met a dead end."""
         root, is_first_round = search.root, search.round.number == 0
+        if root.is_about_values:
+            return search.is_refuted(root)
         if suspect and is_first_round and (left := where_it_must_fail(root)) is not None:
             suspect(left)
         return is_refuted(root.sequent, self.analysis.sampler, search.round.effort, by_shape=False)

@@ -10,6 +10,7 @@ from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.rules import Weaken, Witness, pure_ways
 from slsolver.kernel.terms.formulas import (
     FALSE,
+    INSIDE,
     Formula,
     Owner,
     Renaming,
@@ -22,6 +23,7 @@ from slsolver.kernel.terms.partition import aliases
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import defined, has_theory
 from slsolver.logic.parameters import FEW_CHOICES
+from slsolver.prove import constructors
 from slsolver.prove.alignment import calls
 from slsolver.prove.framing import frame
 from slsolver.prove.goals import Goal, with_values
@@ -45,7 +47,7 @@ def simplify(goal: Goal, trusts_invariants: bool) -> Goal | None:
             if _is_plainly_absurd(goal):
                 goal.close()
                 return None
-            if (simpler := substituted(goal) or _unfolded_left(goal)) is not None:
+            if (simpler := substituted(goal) or _unified(goal) or _unfolded_left(goal)) is not None:
                 goal = simpler
                 continue
             goal.is_tidy = True
@@ -75,15 +77,23 @@ def _is_plainly_absurd(goal: Goal) -> bool:
 def _simpler_right(goal: Goal, trusts_invariants: bool) -> Goal | None:
     if len(goal.sequent.right) != 1:
         return None
+    if goal.context.constraints and _needs_other_constructor(goal):
+        raise DeadEnd
     simpler = (
         _inlined_right(goal)
         or _with_idle_named(goal)
         or _witnessed(goal, trusts_invariants)
         or _without_cells(goal)
     )
-    if simpler is None and trusts_invariants:
+    if simpler is None and trusts_invariants and not goal.calls_functions:
         _check_numbers(goal)
     return simpler
+
+
+def _needs_other_constructor(goal: Goal) -> bool:
+    started = [atom for atom in goal.right.atoms if constructors.is_started(goal, atom)]
+    has_cases = all(possible_cases(goal, atom, INSIDE) for atom in started)
+    return not has_cases or constructors.clashes(goal, goal.right, {})
 
 
 def where_it_must_fail(goal: Goal) -> SymbolicHeap | None:
@@ -113,6 +123,8 @@ def _is_possible(goal: Goal, case: SymbolicHeap, renaming: Renaming, owner: int)
         is_ground = all(v in renaming or v.is_nil for v in formula.variables)
         if is_ground and context.known(formula.rename(renaming)) is False:
             return False
+    if context.constraints and constructors.clashes(goal, case, renaming):
+        return False
     bound = goal.right.bound if len(goal.sequent.right) == 1 else ()
     addresses = [renaming.get(cell.args[0]) for cell in case.atoms if cell.is_cell]
     return all(a is None or a in bound or context.owner(a) & owner for a in addresses)
@@ -130,6 +142,10 @@ def substituted(goal: Goal) -> Goal | None:
         if (root := context.find(variable)) is not variable and (root.is_nil or root in variables)
     }
     return goal.then(Weaken(renaming, goal.left.rename(renaming).pure)) if renaming else None
+
+
+def _unified(goal: Goal) -> Goal | None:
+    return constructors.unified(goal) if goal.context.constraints else None
 
 
 def _unfolded_left(goal: Goal) -> Goal | None:
@@ -194,6 +210,8 @@ def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:
     if not right.pure and all(any(v in atom.args for atom in right.atoms) for v in right.bound):
         return None
     renaming = aliases(right.pure, right.bound.__contains__)
+    if not renaming and right.bound and goal.context.constraints:
+        renaming = constructors.witnesses(goal)
     simpler = _without_idle(goal, with_values(right, renaming))
     owed = tuple(p for p in simpler.pure if _is_owed(goal, p, simpler.bound, trusts_invariants))
     if len(simpler.bound) < len(right.bound) or owed != right.pure:
@@ -217,6 +235,11 @@ def _is_owed(goal: Goal, formula: Formula, bound: tuple[Var, ...], trusts_invari
         return True
     if goal.context.implies(formula):
         return False
+    if goal.calls_functions:
+        from slsolver.prove.values.workbench import passes_tests
+
+        if passes_tests(goal, formula):
+            return True
     if trusts_invariants or not any(v.sort.is_data for v in goal.left.variables()):
         raise DeadEnd(formula)
     return True
@@ -268,7 +291,7 @@ def _is_axiom(goal: Goal) -> bool:
         claim = exists(right.bound, conjunction(right.pure))
         if goal.context.implies(claim):
             return True
-        if not calls(left):
+        if not calls(left) and not goal.calls_functions:
             raise DeadEnd(claim)
     elif len(calls(left)) < len(left.atoms):
         raise DeadEnd

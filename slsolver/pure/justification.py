@@ -41,19 +41,18 @@ class Justifier(Decider):
         justifier._instances = instances
         return justifier
 
-    def refutes(self, formulas: tuple[Formula, ...]) -> bool:
-        is_checked = self._instances is not None  # a step of a proof that the kernel has accepted
+    def refutes(self, formulas: tuple[Formula, ...], is_known: bool = False) -> bool:
+        if not is_known and not self._solver.context(formulas).refuted():
+            return False
         is_plain = all(map(self._has_plain_quantifiers, formulas))
         if is_plain and not any(map(has_theory, formulas)):
-            return is_checked or self._solver.context(formulas).refuted()
-        if not is_checked and not self._solver.context(formulas).refuted():
-            return False
+            return True
         found = self._justified(formulas, is_plain)
         if self._instances is not None:
             self._instances += [each for each in found or () if each not in self._instances]
         elif found:
             self.refutations[formulas] = found
-        return is_checked or found is not None
+        return self._instances is not None or found is not None
 
     def _has_plain_quantifiers(self, formula: Formula) -> bool:
         """Whether the back end decides those that our own procedures might open."""
@@ -97,5 +96,12 @@ class _Question(Facts):
         return self._justifier.refutes(self._formulas)
 
     def implies(self, formula: Formula) -> bool:
+        return all(map(self._justifier.refutes, self._denials(formula)))
+
+    def implies_by_cases(self, formula: Formula) -> bool:
+        """Only an invariant asks this, and the kernel has accepted it."""
+        return all(self._justifier.refutes(each, is_known=True) for each in self._denials(formula))
+
+    def _denials(self, formula: Formula) -> list[tuple[Formula, ...]]:
         owed = [claim for claim in conjuncts([formula]) if claim not in self._formulas]
-        return all(self.assume([claim.negate()]).refuted() for claim in owed)
+        return [conjuncts([*self._formulas, claim.negate()]) for claim in owed]

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from itertools import count
 
-from slsolver.kernel.terms.heaps import Sequent
+from slsolver.kernel.terms.formulas import definitions_in
+from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
 from slsolver.logic.budget import UNLIMITED, Budget
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
@@ -20,8 +21,10 @@ from slsolver.logic.parameters import (
     FACTS_PER_VARIABLE,
     FIRST_CHECK_RETRY,
     FIRST_MODEL_TURN,
+    FIRST_NARROWING_TURN,
     LAST_TURN,
     MODEL_STEPS_PER_PART,
+    NARROWING_WEIGHT,
     PROOF_TURN,
     WARM_MODEL_TURN,
 )
@@ -73,9 +76,31 @@ class Schedule:
     def start_refuting(self, is_prover_warm: bool) -> None:
         """A long first turn often saves loading the prover, but only delays one with its lemmas."""
         for sequent in self._translation.sequents:
+            if is_narrowed := _is_about_functions(sequent):
+                self._narrow(sequent)
             if (reduced := self._without_counters(sequent)) is not None:
                 self.suspect(Suspect(reduced), PROOF_TURN)
-            self.suspect(Suspect(sequent), WARM_MODEL_TURN if is_prover_warm else None)
+            suspect = Suspect(sequent, is_doubtful=is_narrowed)
+            self.suspect(suspect, WARM_MODEL_TURN if is_prover_warm else None)
+
+    def _narrow(self, sequent: Sequent) -> None:
+        """Start a search for small values."""
+        from slsolver.models.small_values import small_values
+
+        found = small_values(sequent, self.total)
+
+        def go_on(steps: int) -> bool:
+            end = self.total.spent + steps
+            for values in found:
+                if values is not None:
+                    self.offer(self._translation.model(values, ()))
+                self.total.spend(0)
+                if self.total.spent > end:
+                    return False
+            return True
+
+        if not go_on(FIRST_NARROWING_TURN):
+            self.keep_trying(go_on, FIRST_NARROWING_TURN, NARROWING_WEIGHT, restarts=False)
 
     def offer(self, model: HeapModel) -> None:
         """Check a model that comes from elsewhere."""
@@ -92,9 +117,11 @@ class Schedule:
         if not self._search(search, suspect, steps):
             self._searches.add((search, suspect), PROOF_TURN)
 
-    def keep_trying(self, attempt: Try, steps: int, weight: float = 1) -> None:
-        """For what cannot pause. Each try starts again, with more steps."""
-        self._postponed.add(attempt, steps, restarts=True, weight=weight)
+    def keep_trying(
+        self, attempt: Try, steps: int, weight: float = 1, restarts: bool = True
+    ) -> None:
+        """One that `restarts` cannot pause, so each try has more steps than the last."""
+        self._postponed.add(attempt, steps, restarts=restarts, weight=weight)
 
     def for_proving(self) -> Budget:
         return Lending(self.total, PROOF_TURN, lambda spent: self._refute(_loan(PROOF_TURN, spent)))
@@ -172,6 +199,12 @@ class Schedule:
         with self.total.share(COUNTER_STEPS) as share:
             return without_counters(sequent, share)
         return None
+
+
+def _is_about_functions(sequent: Sequent) -> bool:
+    """Whether it has nothing but pure facts, of which some call a recursive function."""
+    is_pure = not sequent.right and sequent.left.atoms == (ANY_HEAP,)
+    return is_pure and bool(definitions_in(sequent.left.pure))
 
 
 def _loan(steps: int, spent: int) -> int:

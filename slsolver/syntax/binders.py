@@ -1,4 +1,4 @@
-"""The forms that give names: quantifiers, `let`, `match` and `:named`.
+"""The forms that give names: quantifiers, `lambda`, `let`, `match` and `:named`.
 
 A `let` becomes sharing, and a `match` testers and selectors:
 
@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from slsolver.kernel.terms.symbols import BOOL, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.symbols import ARRAY, BOOL, Constructor, Sort, Term, Var, applied
 from slsolver.kernel.terms.walks import subterms
 from slsolver.syntax.inference import UNCLEAR, coerce
 from slsolver.syntax.operators import arity_fault
 from slsolver.syntax.sexpr import (
     Expr,
+    NotSupported,
     Refusal,
     atom_of,
     excerpt,
@@ -64,7 +66,9 @@ class Scopes:
         self.bound.clear()
         self._variables.clear()
 
-    def body(self, scope: dict[str, Term], parent: Expr, index: int, sort: Sort) -> Recursive[Term]:
+    def body(
+        self, scope: dict[str, Term], parent: Expr, index: int, sort: Sort | None
+    ) -> Recursive[Term]:
         self._variables.update(scope.values())
         body = yield from self._within(scope, parent, index)
         self._variables.difference_update(scope.values())
@@ -85,6 +89,16 @@ class Scopes:
         bound, scope = variables_at(self._signature, expr, 1)
         body = yield from self.body(scope, expr, 2, BOOL)
         return Term(str(expr[0]), (body,), BOOL, bound, expr.position()) if bound else body
+
+    def abstraction(self, expr: Expr) -> Recursive[Term]:
+        expect_length(expr, 3, "(lambda ((name sort) ...) term)")
+        if self._signature.heap:  # its axiom would be about the whole heap
+            raise NotSupported("lambda is unsupported in a script with a heap", expr, 0)
+        variables, scope = variables_at(self._signature, expr, 1)
+        term = yield from self.body(scope, expr, 2, None)
+        for variable in reversed(variables):
+            term = _abstraction(self._signature, variable, term)
+        return term
 
     def let(self, expr: Expr) -> Recursive[Term]:
         expect_length(expr, 3, "(let ((name term) ...) term)")
@@ -176,3 +190,21 @@ def _constructor(signature: Signature, atom: str, subject: Term) -> Constructor 
         return None
     constructor = counterpart(meaning, subject.sort)
     return constructor if constructor.sort is subject.sort else None
+
+
+def _abstraction(signature: Signature, variable: Var, body: Term) -> Term:
+    """The array that has the body at each value of the variable: a constant one, or by an axiom."""
+    sort, parts = applied(ARRAY, variable.sort, body.sort), subterms([body])
+    bound = {each for part in parts if part.op in ("exists", "forall") for each in part.value}
+    free = {t.value: t for t in parts if t.op == "var" and not (t.value.is_nil or t.value in bound)}
+    if (index := free.pop(variable, None)) is None:
+        return Term("array.const", (body,), sort, None, body.position)
+    params = tuple(each.fresh() for each in free)
+    function = Function(signature.made_up_name("lambda", len(params)), params, sort)
+    array = Term("call", tuple(free.values()), sort, function, body.position)
+    equation = Term("=", (Term("array.select", (array, index), body.sort), body), BOOL)
+    constants = {*signature.constants, *signature.elements.values()}
+    local = (*[each for each in free if each not in constants], variable)
+    signature.record(signature.functions, function)
+    signature.record(signature.axioms, Term("forall", (equation,), BOOL, local))
+    return array

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     _Result = TypeVar("_Result")
 
 DIALECTS = (ASTRAL,)  # those that nothing in a file can select
+_WITH_RANK = ("declare-const", "declare-fun", "define-fun", "define-fun-rec")
 
 
 def command_name(command: Expr) -> str:
@@ -88,6 +89,8 @@ class Script:
             raise Refusal(f"{excerpt(command[0])} is not a command", command, 0)
         if self._reader.passes_over(command):
             return
+        if command[0] in _WITH_RANK and _has_parameters(command, 2):
+            handler = Script._declare_generic
         try:
             self._atomically(lambda: handler(self, command))
         except NotSupported:
@@ -109,20 +112,30 @@ class Script:
             raise
 
     def problem(self, check: Expr | None = None) -> Problem:
-        """What a `check-sat` or `check-sat-assuming` asks."""
-        assumptions: list[Term] = []
+        """What a `check-sat`, a `check-sat-assuming` or a `prove` asks."""
+        if check is not None and check[0] == "prove":
+            from slsolver.syntax.tip import denial
+
+            mark = self.signature.mark()
+            try:
+                return self._problem([denial(self.reader, check)])
+            finally:
+                self.signature.undo(mark)
         if check is not None and check[0] == "check-sat":
             expect_length(check, 1, "(check-sat)")
         elif check is not None:
             expect_length(check, 2, "(check-sat-assuming (formula ...))")
-            assumptions = self.terms(list_at(check, 1, "a list of formulas"), BOOL)
+            return self._problem(self.terms(list_at(check, 1, "a list of formulas"), BOOL))
+        return self._problem([])
+
+    def _problem(self, assumptions: list[Term]) -> Problem:
         self._read_waiting()
         signature = self.signature
         mark = signature.mark()
         self.reader.settle_heap()
         heap = dict(signature.heap)
         signature.undo(mark)  # a sort that no term has used can still take fields
-        stated = [*self.assertions, *assumptions]
+        stated = [*self.assertions, *assumptions, *signature.axioms]
         # An element that only an earlier query named need not exist.
         elements = occurring(signature.elements.values(), stated, signature.recursive)
         constants = (*signature.constants, *elements)
@@ -261,6 +274,11 @@ class Script:
         signature.declare(command, 1, function)
         signature.record(signature.functions, function)
 
+    def _declare_generic(self, command: Expr) -> None:
+        from slsolver.syntax.tip import declare
+
+        declare(self.signature, command)
+
     def _constant(self, command: Expr, index: int) -> None:
         signature, shape = self.signature, command[index]
         if signature.is_free_sort(shape, "SetLoc") and signature.is_2014():
@@ -304,6 +322,11 @@ class Script:
         bodies = list_at(command, 2, "a list of terms")
         if len(heads) != len(bodies):
             raise Refusal(f"{len(heads)} functions are named, but {len(bodies)} defined", command)
+        if any(_has_parameters(heads, i) for i in range(len(heads))):
+            from slsolver.syntax.tip import define_group
+
+            define_group(self.signature, heads, bodies)
+            return
         group = []
         for i in range(len(heads)):
             head = list_at(heads, i, shape, 3)
@@ -359,6 +382,10 @@ class Script:
         if "heap" in old.settings:
             self.signature.heap.update(old.heap)
             self.signature.settings["heap"] = "kept"  # so that it may be declared again
+
+
+def _has_parameters(parent: Expr, index: int) -> bool:
+    return index < len(parent) and parent[index][:1] == ["par"]
 
 
 def _all_different(elements: Iterable[Var]) -> list[Term]:

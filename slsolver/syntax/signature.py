@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import (
+    ARRAY,
     BAG,
     INT,
     MAX_BIT_WIDTH,
@@ -76,8 +79,18 @@ class Withheld:
     """What a name means whose declaration was refused as unsupported."""
 
 
+class Template:
+    """A function with sort parameters. `tip.py` makes them."""
+
+    arity: int
+
+    def applied_to(self, args: list[Term], expr: Expr, sorts: list[Sort] | None) -> Term:
+        """The call of its instance at these sorts, or else at those that the context gives."""
+        raise NotImplementedError
+
+
 Selector = tuple[Constructor, int]
-Meaning = Term | Function | Constructor | Selector | Field | Footprint | Withheld
+Meaning = Term | Function | Constructor | Selector | Field | Footprint | Withheld | Template
 
 
 def arity_of(meaning: Meaning) -> int | None:
@@ -88,6 +101,8 @@ def arity_of(meaning: Meaning) -> int | None:
         return len(meaning.fields)
     if isinstance(meaning, tuple):
         return 1
+    if isinstance(meaning, Template):
+        return meaning.arity
     return None if isinstance(meaning, Withheld) else 0
 
 
@@ -102,6 +117,7 @@ class Signature:
         self.arities: dict[str, int | None] = {}  # of the symbols, by their names without bars
         self.functions: dict[Function, None] = {}  # the uninterpreted ones
         self.recursive: dict[Function, None] = {}
+        self.axioms: dict[Term, None] = {}  # of the functions that stand for a `lambda`
         self.constants: dict[Var, None] = {}
         self.heap: dict[Sort, Sort] = {}
         self.fields: dict[Field, None] = {}
@@ -214,6 +230,11 @@ class Signature:
             found = self._sort_symbol(item, 0, scope, expr, index)
             assert isinstance(found, Sort)
             return found
+        if len(item) > 2 and self.is_free_sort(item[0], "=>"):  # TIP's functions, as curried arrays
+            *indices, sort = [self._sort(item, i, scope) for i in range(1, len(item))]
+            return check_size(
+                reduce(lambda t, i: applied(ARRAY, i, t), indices[::-1], sort), expr, index
+            )
         family = self._sort_symbol(item[0], len(item) - 1, scope, expr, index)
         assert isinstance(family, Family)
         params = [self._sort(item, i, scope) for i in range(1, len(item))]
@@ -273,6 +294,13 @@ class Signature:
     def unused_name(self, name: str) -> str:
         while self.has_sort(atom_of(name)) or atom_of(name) in self.symbols:
             name += "_"
+        return name
+
+    def made_up_name(self, name: str, arity: int) -> str:
+        """For a function that terms call, but that the script cannot name."""
+        while name in self.arities:
+            name += "_"
+        self.record(self.arities, name, arity)
         return name
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.scalars import read_literal
-from slsolver.kernel.terms.symbols import BOOL, INT, REAL, SET, Constructor, Sort, Term, Var
+from slsolver.kernel.terms.symbols import ARRAY, BOOL, INT, REAL, SET, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax import indexed, unsupported
 from slsolver.syntax.binders import Scopes
@@ -36,12 +36,13 @@ from slsolver.syntax.signature import (
     Footprint,
     Meaning,
     Signature,
+    Template,
     Withheld,
     arity_of,
     index_at,
     withheld,
 )
-from slsolver.syntax.sorts import counterpart
+from slsolver.syntax.sorts import counterpart, substitute
 from slsolver.syntax.theories import INDEXED, ON_SETS, RESIZING, SYNONYMS, THEORY_OPERATORS
 
 TYPE_CHECKING = False
@@ -72,6 +73,8 @@ class TermReader:
             "let": self.scopes.let,
             "match": self.scopes.match,
             "!": self.scopes.annotated,
+            "lambda": self.scopes.abstraction,
+            "@": self._function_application,
         }
 
     def term(self, parent: Expr, index: int, sort: Sort | None = None) -> Term:
@@ -262,6 +265,8 @@ class TermReader:
 
     def _apply(self, meaning: Meaning, expr: Expr) -> Recursive[Term]:
         """The head of `expr` has this meaning."""
+        if isinstance(meaning, Template):
+            return (yield from self._at_sorts(meaning, None, expr))
         op, sorts, sort = _rank(meaning, expr)
         given, at = len(expr) - 1, expr.position()
         if given != len(sorts):
@@ -293,8 +298,44 @@ class TermReader:
                 return self._update(head, expr)
             case ["_", str(name), _, *_] if SYNONYMS.get(name, name) in INDEXED:
                 return self._indexed(SYNONYMS.get(name, name), head, expr)
+            case ["_", str(name), _, *_] if generic := self._generic(name):
+                return self._at_sorts(generic, head, expr.with_head(name))
         refusal = NotSupported if unsupported.is_function(head) else Refusal
         raise refusal(f"expected a function, found {excerpt(head)}", expr, 0)
+
+    def _generic(self, atom: Expr | str) -> Template | Constructor | None:
+        meaning = self.signature.symbols.get(atom) if isinstance(atom, str) else None
+        is_generic = isinstance(meaning, Constructor) and meaning.sort.params
+        return meaning if is_generic or isinstance(meaning, Template) else None  # type: ignore[return-value]
+
+    def _at_sorts(
+        self, generic: Template | Constructor, head: Expr | None, expr: Expr
+    ) -> Recursive[Term]:
+        """`head` is TIP's `(_ symbol sort ...)`, if it was written."""
+        sorts = [self.signature.sort_at(head, i) for i in range(2, len(head))] if head else None
+        if isinstance(generic, Constructor):
+            if len(sorts or ()) != len(generic.sort.params):
+                raise Refusal(f"{excerpt(expr[0])} takes {len(generic.sort.params)} sorts", expr, 0)
+            actual = dict(zip(generic.sort.params, sorts or (), strict=True))
+            return coerce(
+                (yield self._apply(generic, expr)), substitute(generic.sort, actual), expr, 0
+            )
+        if (given := len(expr) - 1) != generic.arity:
+            raise Refusal(
+                arity_fault(excerpt(expr[0]), generic.arity, generic.arity, given), expr, 0
+            )
+        return generic.applied_to((yield from self._operands(expr)), expr, sorts)
+
+    def _function_application(self, expr: Expr) -> Recursive[Term]:
+        if len(expr) < 3:
+            raise Refusal(f"expected (@ function term ...), found {excerpt(expr)}", expr)
+        term = yield from self._sorted(expr, 1)
+        for i in range(2, len(expr)):
+            if term.sort.kind != ARRAY:
+                raise Refusal(f"sort mismatch: a term of {term.sort} takes no argument", expr, i)
+            operands = term, (yield from self._sorted(expr, i, term.sort.params[0]))
+            term = Term("array.select", operands, term.sort.params[1], None, expr.position())
+        return term
 
     def _apply_ascribed(self, ascription: Expr, expr: Expr) -> Recursive[Term]:
         """`expr` has the ascription's symbol for its head. `const` is built in only here."""
@@ -379,6 +420,8 @@ class TermReader:
             return indexed.bits(expr)
         if expr[0] == "as" and len(expr) != 4:
             return self._ascribed(expr)
+        if len(expr) > 2 and expr[0] == "_" and (generic := self._generic(expr[1])):
+            return run(self._at_sorts(generic, expr, expr.item_as_list(1)))
         if len(expr) != 4 or expr[1] not in _EMPS:
             raise NotSupported(f"unsupported indexed symbol {excerpt(expr)}", expr)
         self.signature.sort_at(expr, 2)  # whichever sorts it names, it is the whole heap
@@ -436,7 +479,7 @@ def _rank(meaning: Meaning, expr: Expr) -> tuple[str, Sequence[Sort], Sort]:
         raise Refusal(f"the field {excerpt(expr[0])} belongs in a 'ref'", expr, 0)
     if isinstance(meaning, Footprint):
         raise Refusal(f"{excerpt(expr[0])} can only be an 'index'", expr, 0)
-    if isinstance(meaning, Term):
+    if isinstance(meaning, Term | Template):
         raise Refusal(f"{excerpt(expr[0])} is a constant and takes no arguments", expr)
     constructor, field = meaning
     return "select", [constructor.sort], constructor.fields[field][1]

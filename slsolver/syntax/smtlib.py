@@ -13,7 +13,7 @@ from slsolver.syntax.script import Script, command_name
 from slsolver.syntax.sexpr import Refusal
 from slsolver.syntax.source import decode_file, split_text
 
-CHECKS = ("check-sat", "check-sat-assuming")
+CHECKS = ("check-sat", "check-sat-assuming", "prove")
 INERT = ("get-", "set-info", "set-option", "echo", "labels")  # they leave the problem as it is
 NO_CHECK = "there is no (check-sat), so nothing is asked"
 

@@ -28,7 +28,7 @@ _PREFIXES = tuple(
 )
 _OPERATORS = frozenset(
     """/_total ^ ** div_total mod_total rem if iff exp sqrt pi sin cos tan csc sec cot arcsin arccos
-    arctan arccsc arcsec arccot lambda witness @ tuple eqrange default fp RNE RNA RTP RTN RTZ
+    arctan arccsc arcsec arccot witness tuple eqrange default fp RNE RNA RTP RTN RTZ
     roundNearestTiesToEven roundNearestTiesToAway roundTowardPositive roundTowardNegative
     roundTowardZero bvredor bvredand bvite emptyset singleton insert member complement card
     """.split()  # noqa: SIM905

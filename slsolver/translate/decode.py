@@ -46,7 +46,15 @@ def decode(
         else:
             stack[constant] = values[constant] if constant in values else _any(constant.sort)
     functions = {f: Term("value", (), f.sort, _any(f.sort)) for f in problem.functions}
-    return HeapModel(stack, heap, functions)
+    model = HeapModel(stack, heap, functions)
+    model.witnesses = _witnesses(values, model)
+    return model
+
+
+def _witnesses(values: Mapping[Var, Any], model: HeapModel) -> list[tuple[Sort, Value]]:
+    """With no heap, the values that stand for existentials, in the order of their binders."""
+    others = () if model.heap else values.keys() - model.values.keys()
+    return [(v.sort, values[v]) for v in sorted(others, key=lambda v: v.rank)]
 
 
 def _value(sort: Sort, row: Sequence[Any]) -> Value:

@@ -23,7 +23,7 @@ from slsolver.syntax.theories import SYNONYMS
 from slsolver.syntax.unsupported import COMMANDS
 
 FAMILY = FAMILIES["no-heap"]
-SEEDS = range(1000)
+SEEDS = range(1200)
 
 # What the reader knows, and these scripts have no use for.
 OF_THE_HEAP = {"pto", "sep", "wand", "emp", "sep.emp", "nil", "sep.nil", "declare-heap"}
@@ -96,6 +96,7 @@ def test_most_are_decided_and_confirmed(outcomes):
 def test_every_operator_and_binder_is_in_several_confirmed_answers(outcomes):
     """But for those that `tests/pure/test_native.py` tries at all their edges, and synonyms."""
     wanted = built_ins() - {OPERATORS[op].spelling for op in NATIVE_OPERATORS} - {*SYNONYMS}
+    wanted.remove("lambda")  # which only TIP has
     assert {"ite", "match", "let", "forall", "xor", "set.card", "define-funs-rec"} < wanted
     uses = Counter(word for script in confirmed(outcomes) for word in atoms(script))
     assert {word for word in wanted if uses[word] < 4} == set()

@@ -1,4 +1,4 @@
-"""Induction on a datatype or an integer: laws that it proves, and each way of cheating."""
+"""The rule by which certificates of version 2 prove laws, and each way of cheating."""
 
 import pytest
 

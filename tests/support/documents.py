@@ -1,4 +1,14 @@
-"""Edits of a certificate's JSON."""
+"""Checking a certificate, and edits of its JSON."""
+
+from functools import partial
+
+import slsolver
+from slsolver.certificate.write import dumps
+from slsolver.kernel.pure.checker import Checker
+from slsolver.kernel.reader import read_problem
+from slsolver.kernel.verify import opened, verify
+from slsolver.runtime.engine import Engine
+from slsolver.runtime.options import Options
 
 
 def paths(value, path=()):
@@ -21,3 +31,13 @@ def changed(document, path, value):
     else:
         place[path[-1]] = value
     return document
+
+
+def certified(text, steps):
+    """The verdict, once the kernel has read the script and checked the certificate by itself."""
+    problem = slsolver.parse(text)
+    outcome = Engine(Options(steps=steps)).check(problem)
+    if outcome.verdict != "unknown":
+        document = opened(dumps(problem, outcome))
+        assert verify(read_problem(text), document, partial(Checker, "z3")) == outcome.verdict
+    return outcome.verdict

@@ -5,12 +5,12 @@
 
 Unions and sums are tried first. Other terms are built bottom-up, and of those that agree on every
 test only the first is kept (Udupa et al., PLDI 2013). A value is a normal form of the rewriter, so
-it may have variables.
+it may have variables, or one that `analysis/running.py` computes.
 """
 
 from __future__ import annotations
 
-from itertools import combinations, product
+from itertools import combinations, islice, product
 
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, Expression, numeral
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Sort, Var, sorts_in
@@ -66,7 +66,13 @@ def synthesise(
         values = (terms.instance(term, test) for test in tests)
         if all(_agree(*pair, terms) for pair in zip(values, targets, strict=True)):
             return term
-    return Enumeration(variables, tests, functions, terms).find(targets)
+
+    def make(op: str, sort: Sort, *args: Expression, value: Any, sorts: object) -> Expression:
+        return terms.make(op, sort, *args, value=value)
+
+    rows = [{v: terms.instance(v, test) for v in variables} for test in tests]
+    enumeration = Enumeration(variables, rows, functions, make, SYNTHESIS_TERMS)
+    return enumeration.find(sort, targets)
 
 
 def _agree(value: Expression, target: Expression, terms: NormalForms) -> bool:
@@ -136,54 +142,59 @@ def _sums(
 
 
 class Enumeration:
-    """The terms over some variables, the functions, and the operators that those use."""
+    """Up to `limit` terms over some variables, the functions, and the operators that those use.
+
+    `make` gives the value of an operator on values.
+    """
 
     def __init__(
         self,
         variables: Sequence[Var],
-        tests: Sequence[Test],
+        tests: Sequence[Mapping[Var, Any]],
         functions: Iterable[ClosedFunction],
-        terms: NormalForms,
-        is_excluded: Callable[[Apply], bool] = lambda _: False,
+        make: Callable[..., Any],
+        limit: int,
     ) -> None:
-        self._tests, self._terms, self._is_excluded = tests, terms, is_excluded
+        self._test_count, self._make = len(tests), make
         self._operators = _operators(variables, list(functions))
-        self._known: dict[tuple[Expression, ...], Expression] = {}
-        self._by_size: dict[tuple[int, Sort], list[tuple[Expression, tuple[Expression, ...]]]] = {}
+        self._known: dict[tuple[Any, ...], list[Expression]] = {}  # by sort and values
+        self._by_size: dict[tuple[int, Sort], list[tuple[Expression, tuple[Any, ...]]]] = {}
         for variable in variables:
-            self._keep(variable, tuple(terms.instance(variable, test) for test in tests), 1)
-        self._pending = self._grow()
+            self._keep(variable, tuple(test[variable] for test in tests), 1)
+        self._pending = islice(self._grow(), limit)
+        self._size = 0  # of the latest term
 
-    def find(self, targets: Sequence[Expression], size: int = SYNTHESIS_SIZE) -> Expression | None:
-        """The first term with these values, going no further than terms of this size."""
-        wanted = tuple(targets)
-        while wanted not in self._known and next(self._pending, size + 1) <= size:
+    def find(self, sort: Sort, targets: Sequence[Any]) -> Expression | None:
+        """The first term with these values."""
+        while (sort, *targets) not in self._known and next(self._pending, None):
             pass
-        return self._known.get(wanted)
+        return self._known.get((sort, *targets), [None])[0]
+
+    def agreeing(self, sort: Sort, targets: Sequence[Any], size: int) -> list[Expression]:
+        """The terms with these values, smallest first. It need not go beyond this size."""
+        while self._size <= size:
+            self._size = next(self._pending, size + 1)
+        return self._known.get((sort, *targets), [])
 
     def _grow(self) -> Iterator[int]:
         """Yields the size of each term that it tries."""
-        tried = 0
         for size in range(1, SYNTHESIS_SIZE + 1):
             for op, value, sorts, sort in self._operators:
                 for sizes in _compositions(size - 1, len(sorts)):
                     pools = [self._by_size.get(key, ()) for key in zip(sizes, sorts, strict=True)]
                     for args in product(*pools):
-                        if (tried := tried + 1) > SYNTHESIS_TERMS:
-                            return
                         term = Apply(op, tuple(arg for arg, _ in args), sort, value)
-                        if not self._is_excluded(term):
-                            self._keep(term, self._values(term, [vs for _, vs in args]), size)
+                        rows = [[own[test] for _, own in args] for test in range(self._test_count)]
+                        values = [self._make(op, sort, *r, value=value, sorts=sorts) for r in rows]
+                        self._keep(term, tuple(values), size)
                         yield size
 
-    def _values(self, term: Apply, args: list[tuple[Expression, ...]]) -> tuple[Expression, ...]:
-        rows = [[arg[test] for arg in args] for test in range(len(self._tests))]
-        return tuple(self._terms.make(term.op, term.sort, *row, value=term.value) for row in rows)
-
-    def _keep(self, term: Expression, values: tuple[Expression, ...], size: int) -> None:
-        if values not in self._known:
-            self._known[values] = term
+    def _keep(self, term: Expression, values: tuple[Any, ...], size: int) -> None:
+        """Only the first with these values is a part of later terms."""
+        alike = self._known.setdefault((term.sort, *values), [])
+        if not alike:
             self._by_size.setdefault((size, term.sort), []).append((term, values))
+        alike.append(term)
 
 
 def _operators(variables: Sequence[Var], functions: list[ClosedFunction]) -> list[Operator]:

@@ -114,10 +114,11 @@ class HeapModel:
     `heap` maps a location sort and an address to a cell. A declared sort is infinite, unless
     `universes` lists its elements.
     `functions` gives each uninterpreted function a pure body over its parameters, in which a
-    `value` term stands for any value.
+    `value` term stands for any value. `witnesses` is no part of the model, and only the hints read
+    it: values that may serve for its existentials.
     """
 
-    __slots__ = ("functions", "heap", "universes", "unspecified", "values")
+    __slots__ = ("functions", "heap", "universes", "unspecified", "values", "witnesses")
 
     def __init__(
         self,
@@ -132,6 +133,7 @@ class HeapModel:
         self.heap = heap
         self.functions = functions or {}
         self.unspecified = unspecified or {}
+        self.witnesses: list[tuple[Sort, Value]] = []
 
     def with_values(self, values: dict[Var, Value]) -> HeapModel:
         return HeapModel(values, self.heap, self.functions, dict(self.unspecified), self.universes)

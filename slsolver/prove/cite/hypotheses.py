@@ -111,6 +111,7 @@ def _candidates(attempt: Attempt, score: Score) -> Iterator[Goal]:
     for entry in reversed(list(attempt.vault.inductive)):
         if (
             entry is not goal
+            and not entry.is_about_values
             and len(entry.left.atoms) <= len(atoms)
             and all(atom.symbol in symbols for atom in entry.left.atoms)
             and (goal.sequent.right or not entry.sequent.right)

@@ -7,11 +7,10 @@ induction.py   when a goal is too specific, and its facts about locations
 relations.py   the linear relations that all samples share, but for `tags.py`
 guards.py      the facts about contents that an induction preserves (Houdini)
 summaries.py   what a left side says of a right side's unknown data
-contents.py    a goal without the contents that nothing asks about
-laws.py        equations between recursive functions, which `search.py` adds to the root
+contents.py    a goal without the contents that nothing asks about, or with nothing else
 """
 
-from slsolver.prove.generalise.contents import drop_contents
+from slsolver.prove.generalise.contents import drop_contents, without_heap
 from slsolver.prove.generalise.induction import after_induction, before_induction
 
-__all__ = ["after_induction", "before_induction", "drop_contents"]
+__all__ = ["after_induction", "before_induction", "drop_contents", "without_heap"]

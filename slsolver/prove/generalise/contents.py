@@ -9,13 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from slsolver.analysis.equations import projected, values_of
-from slsolver.kernel.rules import Weaken
-from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts, linear
+from slsolver.kernel.rules import Weaken, pure_ways
+from slsolver.kernel.terms.formulas import FALSE, Formula, Linear, conjuncts, linear
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import has_theory
+from slsolver.prove.alignment import calls
 from slsolver.prove.goals import Goal
-from slsolver.prove.moves import Attempt, Move, Risk
+from slsolver.prove.moves import Attempt, Move, Risk, Score
+from slsolver.prove.remembering import mentions_heap
 
 
 def drop_contents(attempt: Attempt) -> Iterator[Move]:
@@ -27,6 +29,35 @@ def drop_contents(attempt: Attempt) -> Iterator[Move]:
         plain = [formula for formula in goal.left.pure if not has_theory(formula)]
         step = Weaken({}, conjuncts([*plain, *_linear_consequences(goal, plain)]))
         yield Move(goal.apply(step), Risk.GUESS)
+
+
+def without_heap(attempt: Attempt, score: Score) -> Iterator[Move]:
+    """What is left is a fact about recursive functions, which `values/` is to prove.
+
+    It is `ROOTED` if the right side has no atoms left. Else the facts would be contradictory.
+    """
+    goal = attempt.goal
+    if not goal.calls_functions:
+        return
+    from slsolver.kernel.pure.lowering import expression_of
+    from slsolver.prove.values.generalise import by_lemma
+
+    claim = pure_ways(goal.sequent)
+    if (claim != FALSE) == (score is Score.ROOTED):
+        atoms, analysis = goal.left.atoms, goal.analysis
+        known = [
+            *goal.left.pure,
+            *analysis.bounds(atoms),
+            *analysis.contents(atoms),
+            claim.negate(),
+        ]
+        facts = [expression_of(fact) for fact in conjuncts(known) if not mentions_heap(fact)]
+        lemma, rest = by_lemma(goal, facts, {})
+        if rest.context.implies(claim):
+            rest.close()
+            yield Move(
+                [lemma], Risk.SAFE if score is Score.ROOTED and not calls(goal.left) else Risk.GUESS
+            )
 
 
 def _linear_consequences(goal: Goal, plain: list[Formula]) -> list[Formula]:

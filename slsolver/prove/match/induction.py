@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from slsolver.kernel.facts import part
 from slsolver.prove.alignment import calls
+from slsolver.prove.constructors import is_started
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk, Score
 from slsolver.prove.simplify import possible_cases
@@ -25,7 +26,7 @@ def unfold_left(attempt: Attempt, score: Score) -> Iterator[Move]:
 
 def left_candidates(attempt: Attempt, score: Score) -> list[int]:
     """The left calls with this score that have not been tried, best first."""
-    alignment = attempt.goal.alignment
+    goal, alignment = attempt.goal, attempt.goal.alignment
     if score is Score.FORCED:
         found = alignment.demanded
     elif score is Score.LOOSE:
@@ -33,7 +34,10 @@ def left_candidates(attempt: Attempt, score: Score) -> list[int]:
     else:
         wrappers = [index for index in alignment.paired if not alignment.is_recursive(index)]
         unpaired = alignment.induction_order() if attempt.round.inducts_first else []
-        found = [*_decided(attempt.goal)[:1], *wrappers, *(alignment.paired or unpaired)[:1]]
+        started = [
+            index for index, _ in calls(goal.left) if is_started(goal, goal.left.atoms[index])
+        ]
+        found = [*_decided(goal)[:1], *wrappers, *(alignment.paired or started or unpaired)[:1]]
     return [index for index in dict.fromkeys(found) if ("induct", index) not in attempt.tried]
 
 

@@ -9,10 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from slsolver.analysis.matching import Matcher
+from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.rules import Choose
 from slsolver.kernel.terms.formulas import INSIDE
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, instantiate
 from slsolver.prove.alignment import calls, unifies
+from slsolver.prove.constructors import is_started
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.guides import guide
 from slsolver.prove.moves import Attempt, Move, Risk, Score
@@ -20,10 +22,27 @@ from slsolver.prove.pruning import any_data, may_match
 from slsolver.prove.simplify import possible_cases
 
 
-def choose_disjunct(attempt: Attempt) -> Iterator[Move]:
-    if len(attempt.goal.sequent.right) > 1:
-        for disjunct in range(len(attempt.goal.sequent.right)):
-            yield Move(attempt.goal.apply(Choose(disjunct)), Risk.RIVAL)
+def choose_disjunct(attempt: Attempt, score: Score) -> Iterator[Move]:
+    goal = attempt.goal
+    for place, heap in enumerate(goal.sequent.right) if len(goal.sequent.right) > 1 else ():
+        if _score(goal, heap) is score:
+            yield Move(goal.apply(Choose(place)), Risk.RIVAL)
+
+
+def _score(goal: Goal, disjunct: SymbolicHeap) -> Score:
+    """Samples soon refute a wrong choice, but not if there are no cells.
+
+    Then a disjunct waits until one unfolding gives it the predicates of the left side.
+    """
+    has_values = any(arg.sort.constructors for atom in goal.left.atoms for arg in atom.args)
+    if not (has_values and never_allocates(goal.left)):
+        return Score.FORCED
+    given = {atom.symbol for atom in goal.left.atoms}
+    for index, predicate in calls(disjunct):
+        cases = [predicate.cases[c] for c in possible_cases(goal, disjunct.atoms[index], INSIDE)]
+        if len(cases) != 1 or any(atom.symbol not in given for atom in cases[0].atoms):
+            return Score.LOOSE
+    return Score.ROOTED
 
 
 def unfold_right(attempt: Attempt, score: Score) -> Iterator[Move]:
@@ -38,7 +57,7 @@ def _candidates(goal: Goal, score: Score) -> Iterator[tuple[int, Predicate, int,
         atom = goal.right.atoms[index]
         cases = possible_cases(goal, atom, INSIDE)
         must_be_empty = len(cases) <= 1 and not any(predicate.cases[c].atoms for c in cases)
-        if score is Score.LOOSE or must_be_empty:
+        if score is Score.LOOSE or must_be_empty or is_started(goal, atom):
             yield from ((index, predicate, case, Risk.LIKELY) for case in cases)
         elif _starts_at_cell(goal, atom):
             for case in _likeliest_first(goal, index, cases):

@@ -5,6 +5,8 @@ exists i, j. i * j = 6 & 0 < i < j < 5    try i, j = 1, 2; then i is between 1 a
 
 from __future__ import annotations
 
+from itertools import combinations, islice
+
 from slsolver.kernel.evaluator.residuals import operands, unquote
 from slsolver.kernel.terms.expressions import Apply, Expression
 from slsolver.kernel.terms.formulas import TRUE, Constraint, Formula, Linear, linear
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
 MAX_FINITE = 16  # a sort with no more values than this is enumerated
 MAX_GUESSES = 12  # how often one question may try values with no promise of an end
 MAX_INTERVAL = 2_000  # integers, if they are to be tried one by one
+MAX_CHOICES = 100  # among a model's witnesses; there is one, unless quantifiers are nested
 SAMPLES = 8  # values to try, beyond those in sight
 FRESH = 1 << 40  # from here on, no model has used a location
 
@@ -63,6 +66,7 @@ class Guesser:
 
     def moves(self) -> Iterator[Move]:
         facts, unknowns = self._facts, self._unknowns
+        yield from self._witnesses()
         plain = [at for at, fact in enumerate(facts) if not _has_opaque(fact)]
         solution: dict[Var, Any] = {}
         for is_linear in (True, False):  # the other theories cost far more
@@ -79,6 +83,17 @@ class Guesser:
                 return
         if sum(isinstance(move, _Guess) for move in self._question.moves) < MAX_GUESSES:
             yield from self._guess(solution)
+
+    def _witnesses(self) -> Iterator[Move]:
+        """Those that came with the model. They are in the order of their binders."""
+        given, unknowns = self._question.evaluator.model.witnesses, self._unknowns
+        ordered = sorted(unknowns, key=lambda unknown: unknown.rank)
+        is_needed = not self._question.moves and any(map(_has_opaque, self._facts))
+        for chosen in islice(combinations(given, len(unknowns)), MAX_CHOICES) if is_needed else ():
+            if all(
+                sort is unknown.sort for (sort, _), unknown in zip(chosen, ordered, strict=True)
+            ):
+                yield "try", [chosen[ordered.index(unknown)][1] for unknown in unknowns]
 
     def _guess(self, solution: dict[Var, Any]) -> Iterator[Move]:
         unknown = most_telling_first(self._facts, self._unknowns)[0]

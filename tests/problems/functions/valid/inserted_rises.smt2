@@ -1,0 +1,22 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(define-fun-rec insert ((k Int) (l Lst)) Lst (match l ((Nil (Cons k Nil)) ((Cons v r) (ite (<= k v)
+  (Cons k l) (Cons v (insert k r)))))))
+(define-fun-rec above ((k Int) (l Lst)) Bool (match l ((Nil true) ((Cons v r) (and (<= k v) (above k
+  r))))))
+(define-fun-rec sorted ((l Lst)) Bool (match l ((Nil true) ((Cons v r) (and (above v r) (sorted
+  r))))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec rising ((x Loc) (k Int)) Bool (or (and (= x (as sep.nil Loc)) sep.emp) (exists ((u
+  Loc) (v Int)) (and (<= k v) (sep (pto x (node v u)) (rising u v))))))
+(declare-const x Loc)
+(declare-const A Lst)
+(declare-const k Int)
+(declare-const j Int)
+(assert (and (sorted A) (above j A) (<= j k) (list x (insert k A))))
+(assert (not (rising x j)))
+(check-sat)

@@ -1,0 +1,18 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(define-fun-rec snoc ((l Lst) (k Int)) Lst (match l ((Nil (Cons k Nil)) ((Cons v r) (Cons v (snoc r
+  k))))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec seg ((x Loc) (y Loc) (l Lst)) Bool (or (and (= x y) (= l Nil) sep.emp) (exists ((u
+  Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (seg u y r))))))
+(declare-const x Loc)
+(declare-const y Loc)
+(declare-const A Lst)
+(declare-const k Int)
+(assert (sep (seg x y A) (pto y (node k (as sep.nil Loc)))))
+(assert (not (list x (snoc A k))))
+(check-sat)
