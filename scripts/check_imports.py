@@ -16,7 +16,8 @@ _KERNEL = ("logic", "pure", "kernel")
 _PROVER = (*_KERNEL, "analysis", "models", "prove")
 _ENGINES = (*_PROVER, "syntax", "translate", "frames")
 _RUNTIME = (*_ENGINES, "runtime", "certificate", "explain")
-_API = (*_RUNTIME, "values", "builder", "api")
+_API_MODULES = ("api", "builder", "expressions", "pysmt_values", "session", "values")
+_API = (*_RUNTIME, *_API_MODULES)
 _COMMAND_LINE = (*_RUNTIME, "commands")
 
 # The packages and modules of slsolver. One that is not here may import only itself.
@@ -33,9 +34,7 @@ MAY_IMPORT: dict[str, tuple[str, ...]] = {
     "runtime": _RUNTIME,
     "certificate": _RUNTIME,
     "explain": _RUNTIME,
-    "values": _API,
-    "builder": _API,
-    "api": _API,
+    **dict.fromkeys(_API_MODULES, _API),
     "__init__": (*_API, "version"),
     "commands": (*_COMMAND_LINE, "version"),
     "cli": _COMMAND_LINE,

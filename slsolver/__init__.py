@@ -13,8 +13,10 @@ __version__ = VERSION
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.api import Inference, Result, Solver, parse, parse_entailment, read
-    from slsolver.builder import Builder, Expression, apply
+    from slsolver.builder import Builder
+    from slsolver.expressions import Expression, apply
     from slsolver.kernel.terms.problem import Problem
+    from slsolver.session import Session
     from slsolver.syntax.errors import InputError
     from slsolver.values import Element, Model, Record, Table
 
@@ -28,6 +30,7 @@ __all__ = [
     "Problem",
     "Record",
     "Result",
+    "Session",
     "Solver",
     "Table",
     "apply",
@@ -40,5 +43,8 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    modules = (import_module(f"slsolver.{each}") for each in ("values", "api", "builder"))
+    modules = (
+        import_module(f"slsolver.{each}")
+        for each in ("values", "api", "expressions", "builder", "session")
+    )
     return next(getattr(module, name) for module in modules if hasattr(module, name))

@@ -9,6 +9,7 @@ from functools import cached_property
 from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, cast
 
+from slsolver.expressions import Expression, parsed
 from slsolver.kernel.terms.problem import Problem
 from slsolver.pure.backend import require
 from slsolver.runtime import tasks
@@ -18,11 +19,13 @@ from slsolver.runtime.options import Options
 from slsolver.runtime.runner import Runner
 from slsolver.runtime.worker import Stopped, Worker
 from slsolver.syntax.files import load
+from slsolver.syntax.sexpr import atom_of
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.values import Model, public_model
 
 if TYPE_CHECKING:
     from slsolver.kernel.proof import Proof
+    from slsolver.logic.queries import FrameQuery
 
 Verdict: TypeAlias = Literal["sat", "unsat", "unknown"]
 
@@ -56,6 +59,11 @@ def _require_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         given = type(problem).__name__
         raise TypeError(f"expected a Problem from read, parse or a Builder, not a {given}")
+
+
+def require_limit(name: str, limit: float | None) -> None:
+    if limit is not None and not 0 < limit < float("inf"):
+        raise ValueError(f"{name} must be positive and finite, or None, not {limit!r}")
 
 
 class _Evidence:
@@ -135,9 +143,34 @@ class Inference(_Evidence):
     is no frame, or that the missing part can be added.
     """
 
+    def __init__(self, problem: Problem, query: FrameQuery, runner: Runner) -> None:
+        super().__init__(problem, runner.solve_for_keeps(problem, query), runner.worker)
+        self._settings, self._abduces = runner.options.settings(), query.missing is not None
+        self._variables = [atom_of(variable.name) for variable in query.variables]
+
     @property
     def verdict(self) -> Literal["found", "infeasible", "fail"]:
         return cast('Literal["found", "infeasible", "fail"]', self._verdict)
+
+    @cached_property
+    def is_exact(self) -> bool | None:
+        """Whether the kernel has checked that nothing was lost. None if that is not decided."""
+        return cast("bool | None", self._make(tasks.exactness, self._settings))
+
+    @property
+    def frame(self) -> Expression | None:
+        """What is left. It speaks of the query's variables by the names that they have there."""
+        return self._body(-1) if self._verdict == "found" else None
+
+    @property
+    def missing(self) -> Expression | None:
+        return self._body(-2) if self._verdict == "found" and self._abduces else None
+
+    def _body(self, place: int) -> Expression:
+        definition: Any = parsed(self.smtlib)[place]
+        pairs = zip([name for name, _ in definition[2]], self._variables, strict=False)
+        names = {Expression(old): Expression(new) for old, new in pairs if old != new}
+        return Expression(definition[4]).substitute(names) if names else Expression(definition[4])
 
     @cached_property
     def smtlib(self) -> str:
@@ -167,9 +200,8 @@ class Solver:
         pure: str = "builtin",
         strategy: str = "default",
     ) -> None:
-        for name, limit in (("timeout", timeout), ("steps", steps)):
-            if limit is not None and not 0 < limit < float("inf"):
-                raise ValueError(f"{name} must be positive and finite, or None, not {limit!r}")
+        require_limit("timeout", timeout)
+        require_limit("steps", steps)
         options = Options(
             timeout=timeout,
             steps=steps,
@@ -196,8 +228,11 @@ class Solver:
 
     def _infer(self, entailment: Problem, abduces: bool) -> Inference:
         _require_problem(entailment)
-        problem, query = split_entailment(entailment, abduces)
-        return Inference(problem, self._runner.solve_for_keeps(problem, query), self._runner.worker)
+        return Inference(*split_entailment(entailment, abduces), self._runner)
+
+    def cancel(self) -> None:
+        """From another thread: end the query that is under way, with the reason "cancelled"."""
+        self._runner.worker.cancel()
 
     def close(self) -> None:
         """End the worker process, with all that it keeps. The solver can still be used."""

@@ -100,6 +100,13 @@ class Model(Packed):
     nil: dict[str, Value]
     functions: dict[str, Callable[..., Value]] = field(default_factory=dict, compare=False)
     universes: dict[str, frozenset[Value]] = field(default_factory=dict)
+    _sorts: dict[str, Sort] = field(default_factory=dict, compare=False, repr=False)
+
+    def to_pysmt(self) -> dict[Any, Any]:
+        """From a pySMT symbol to its value, for each constant whose sort pySMT has."""
+        from slsolver.pysmt_values import assignment
+
+        return assignment(self.values, self._sorts)
 
 
 def public_model(problem: Problem, found: core.HeapModel) -> Model:
@@ -116,6 +123,7 @@ def public_model(problem: Problem, found: core.HeapModel) -> Model:
             sort.name: frozenset(_value(e, sort) for e in own)
             for sort, own in found.universes.items()
         },
+        {each.name: each.sort for each in problem.constants},
     )
 
 

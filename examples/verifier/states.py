@@ -11,12 +11,14 @@ class State:
     """`store` has the values of names. The heap is made of `atoms`, and meets the `facts`.
 
     While a precondition is being inferred, `required` is the part of it that is known so far.
+    `frames` has, for each one on the way here, the commands that ask for it again.
     """
 
     store: dict
     atoms: tuple = ()
     facts: tuple = ()
     required: "State | None" = None
+    frames: tuple = ()
 
     def formula(self):
         return heap(self.atoms, self.facts)
@@ -90,7 +92,9 @@ class Heaps:
                 self._solver.ask(*definition)
                 self._spatial.add(definition[1])
             values = {name: self.constant(name, sort).term for name, sort in parameters}
-            for rest in self.assume(replace(state, atoms=(), facts=()), substitute(frame, values)):
+            frames = (*state.frames, (state.formula(), query))
+            nothing = replace(state, atoms=(), facts=(), frames=frames)
+            for rest in self.assume(nothing, substitute(frame, values)):
                 rest, terms = _without_aliases(rest, tuple(values.values()))
                 found.append((rest, dict(zip(variables, terms, strict=True))))
         return found
@@ -117,13 +121,26 @@ class Heaps:
             for command in (("assert", state.formula()), *commands):
                 reply = self._solver.ask(*command)
             if reply in ("sat", "infeasible"):
-                raise Refuted(node, f"{complaint}\n{self._counter_model(state)}")
-            if reply in ("unknown", "fail"):
+                model = self._counter_model(state)
+            elif reply in ("unknown", "fail"):
                 reason = self._solver.ask("get-info", ":reason-unknown")[1].strip('"')
                 raise Fault(node, f"{complaint}, but the solver cannot tell: {reason}")
-            return reply
+            else:
+                return reply
         finally:
             self._solver.ask("pop", "1")
+        if all(self._is_exact(*frame) for frame in state.frames):
+            raise Refuted(node, f"{complaint}\n{model}")
+        raise Fault(node, f"{complaint}, unless a frame on the way has lost a fact\n{model}")
+
+    def _is_exact(self, formula, query):
+        """It costs a second proof, so it is asked only once there is a fault."""
+        self._solver.ask("push", "1")
+        self._solver.ask("assert", formula)
+        reply = self._solver.ask(*query)
+        is_exact = reply != "fail" and self._solver.ask("get-info", ":frame-is-exact")[1] == "true"
+        self._solver.ask("pop", "1")
+        return is_exact
 
     def _counter_model(self, state):
         store = {name: value for name, value in state.store.items() if isinstance(name, str)}
@@ -142,7 +159,7 @@ class Heaps:
 
 
 class Refuted(Fault):
-    """A fault with a concrete heap to show for it."""
+    """A fault with a concrete heap to show for it, on a path whose frames lost nothing."""
 
 
 def _joined(state, part):

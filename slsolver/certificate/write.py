@@ -54,7 +54,9 @@ def _proof_tables(problem: Problem, found: Proof, for_translation: Justifier) ->
     proof.instances.update({node: [] for node in proof.nodes()})
     proof.instances.update({predicate: [] for predicate in proof.invariants})
     solver = PureSolver(locations=locations_in(proof, problem, for_translation))
+    justifier = Justifier(solver)
+    justifier.refutations = for_translation.refutations
     with solver.thoroughly():
-        check_proof(proof, [root.sequent for root in proof.roots], Justifier(solver))
+        check_proof(proof, [root.sequent for root in proof.roots], justifier)
     writer = ProofWriter(proof)
     return writer.tables(writer.rows)

@@ -8,7 +8,8 @@ from __future__ import annotations
 from slsolver.commands import replies
 from slsolver.commands.cores import needless
 from slsolver.kernel.terms.symbols import BOOL
-from slsolver.runtime.answer import certificate
+from slsolver.runtime.answer import certificate, explanation
+from slsolver.runtime.tasks import exactness
 from slsolver.runtime.worker import Stopped
 from slsolver.syntax.elements import as_named, with_elements
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, list_at, text_of
@@ -114,6 +115,23 @@ class Inquiry:
             if term is None or truths.get(term) != ("false" if is_positive else "true")
         ]
         return f"({' '.join(['labels', *dict.fromkeys(names)])})"
+
+    def explanation(self, command: Expr) -> str:
+        if self.summary.is_withdrawn:
+            return replies.string(self.summary.reason)
+        try:
+            return replies.string(self._runner.about(self.summary, explanation, None))
+        except Stopped as stopped:
+            raise Unavailable(f"cannot explain the answer: {stopped.reason}", command) from None
+
+    def exactness(self, command: Expr) -> str:
+        if self.summary.verdict != "found":
+            raise Unavailable("no frame is available", command)
+        try:
+            truth = self._runner.about(self.summary, exactness, self._runner.options.settings())
+        except Stopped:
+            truth = None
+        return {True: "true", False: "false", None: "unknown"}[truth]
 
     def proof(self, command: Expr) -> str:
         if not self.summary.has_proof:

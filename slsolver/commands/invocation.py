@@ -6,14 +6,15 @@ import os
 from itertools import chain
 
 from slsolver.commands import replies
+from slsolver.commands.dialogue import Dialogue
 from slsolver.commands.inquiries import frame_text
 from slsolver.commands.notations import ENTAILMENT, INFIX, notation_of, opening_of
 from slsolver.commands.outputs import CannotWrite, save
 from slsolver.commands.scripts import run_file, run_pipe
-from slsolver.commands.session import Session
 from slsolver.commands.watch import READING, WAITING, WRITING, ReadingStopped, Watch, WatchedRunner
+from slsolver.logic.queries import only_lemmas
 from slsolver.runtime.answer import certificate, explanation, picture
-from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TOO_DEEP
+from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TOO_DEEP, lemma_failure
 from slsolver.runtime.runner import statistics_of_stop
 from slsolver.runtime.serving import reason_for
 from slsolver.runtime.worker import Stopped
@@ -56,7 +57,7 @@ class Invocation:
         self._watch = Watch(arguments, options, self._warn if tells_progress else None)
         self._runner = WatchedRunner(options, worker, arguments.memory, self._watch)
         given = {":standard-replies": "true"} if arguments.standard_replies else {}
-        self._session = Session(self._runner, given | arguments.script_options, arguments.dialect)
+        self._session = Dialogue(self._runner, given | arguments.script_options, arguments.dialect)
 
     def run(self) -> int:
         """Raises `CannotWrite`."""
@@ -143,8 +144,17 @@ class Invocation:
             self._watch.begin(WRITING)
             self._say(write_problem(problem))
             return
+        self._require_lemmas(problem)
         summary = self._session.unreported = self._runner.solve(problem, query)
         self._say(summary.verdict if query is None else frame_text(self._runner, summary, infix))
+
+    def _require_lemmas(self, problem: Problem) -> None:
+        for count, lemma in enumerate(problem.lemmas, 1):
+            question = only_lemmas(problem)
+            question.lemmas = problem.lemmas[:count]
+            if (summary := self._runner.solve(question)).verdict != "unsat":
+                place = (lemma.body and lemma.body.position) or (0, 0)
+                raise InputError(self._name, *place, lemma_failure(summary.reason))
 
     def _say(self, reply: str) -> None:
         """A reply and, if it answers a query, whatever the flags ask to go with it."""

@@ -10,7 +10,7 @@ from slsolver.syntax.source import decode_file, limited
 
 SMTLIB, INFIX, ENTAILMENT = "SMT-LIB", "statements in infix notation", "one entailment"
 _SMTLIB_OPENINGS = ("(", ";")
-_INFIX_OPENINGS = ("//", "/*", "data", "pred", "checkentail", "checksat", "infer")
+_INFIX_OPENINGS = ("//", "/*", "data", "pred", "lemma ", "checkentail", "checksat", "infer")
 _SUFFIXES = (".smt2", ".smt", ".sb")
 
 

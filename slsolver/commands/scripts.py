@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from slsolver.commands import replies
+from slsolver.commands.dialogue import UNSUPPORTED, Dialogue
 from slsolver.commands.inquiries import Unavailable
-from slsolver.commands.session import UNSUPPORTED, Session
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.scanner import read_commands
 from slsolver.syntax.script import command_name
@@ -19,10 +19,12 @@ if TYPE_CHECKING:
 
 _QUERIES = (*CHECKS, "get-frame", "get-biabduct")
 _USES_ANSWER = ("get-model", "get-value", "get-assignment", "get-proof", "get-unsat-core", "labels")
-_ABOUT_ANSWER = (["get-info", ":reason-unknown"], ["get-info", ":all-statistics"])
+_ABOUT_ANSWER = [
+    ["get-info", key] for key in (":reason-unknown", ":all-statistics", ":explanation")
+]
 
 
-def run_pipe(session: Session, pieces: Iterable[str], name: str, say: Say) -> bool:
+def run_pipe(session: Dialogue, pieces: Iterable[str], name: str, say: Say) -> bool:
     """Whether every command was well formed."""
     all_well = True
     for command in read_commands(pieces, name):
@@ -40,7 +42,7 @@ def run_pipe(session: Session, pieces: Iterable[str], name: str, say: Say) -> bo
 
 
 def run_file(
-    session: Session, pieces: Iterable[str], name: str, say: Say, answer_all: bool = False
+    session: Dialogue, pieces: Iterable[str], name: str, say: Say, answer_all: bool = False
 ) -> None:
     is_for_a_client = session.settings.is_on(":standard-replies")
     file, last_position = _File(session, name, say, answer_all or is_for_a_client), (1, 1)
@@ -67,7 +69,7 @@ class _File:
     whose answer the script asks about is no placeholder.
     """
 
-    def __init__(self, session: Session, name: str, say: Say, answer_all: bool) -> None:
+    def __init__(self, session: Dialogue, name: str, say: Say, answer_all: bool) -> None:
         self.has_checked = False
         self._session = session
         self._name = name
@@ -102,7 +104,7 @@ class _File:
         self._held_replies.clear()
 
 
-def _execute(session: Session, command: Expr, name: str) -> str | None:
+def _execute(session: Dialogue, command: Expr, name: str) -> str | None:
     try:
         return session.execute(command)
     except Unavailable as refusal:

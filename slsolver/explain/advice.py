@@ -38,7 +38,7 @@ def _about_goal(goal: Sequent, user_names: UserNames) -> Iterator[str]:
     if any(isinstance(atom.symbol, Predicate) for heap in goal.right for atom in heap.atoms):
         yield (
             f"If it is valid, it needs a lemma about {', '.join(names)} that was not found. "
-            "Try two entailments, with an intermediate assertion between the sides."
+            "State one, and it is proved and then used."
         )
     else:
         yield (

@@ -8,6 +8,7 @@ from textwrap import wrap
 
 from slsolver.explain.advice import advice
 from slsolver.explain.assertions import assertion_text, sequent_text
+from slsolver.explain.diagnosis import diagnosed
 from slsolver.explain.layout import wrapped
 from slsolver.explain.models import model_lines
 from slsolver.explain.notation import Notation, UserNames
@@ -19,6 +20,8 @@ from slsolver.kernel.terms.formulas import TRUE, Junction
 from slsolver.kernel.terms.heaps import Predicate, Sequent, Symbol
 from slsolver.kernel.terms.problem import Problem
 from slsolver.runtime.outcome import Outcome
+from slsolver.syntax.write_preds import lemma_text
+from slsolver.syntax.write_replies import lemma_command
 
 WIDTH, MIN_WIDTH = 100, 40  # where there is no terminal, and at the least
 _STEP = 3  # columns for each level of a tree
@@ -29,7 +32,8 @@ def explain(problem: Problem, outcome: Outcome, width: int | None = None) -> str
     """Wrapped to `width`, or else to the terminal."""
     width = max(width or get_terminal_size((WIDTH, 0)).columns, MIN_WIDTH)
     if outcome.model is not None:
-        lines = _fitted(model_lines(problem, outcome.model), width)
+        model, remarks = diagnosed(problem, outcome.model)
+        lines = _fitted([*model_lines(problem, model), *remarks], width)
     elif outcome.proof is not None:
         lines = _proof(outcome.proof, UserNames(problem), width)
     else:
@@ -53,6 +57,12 @@ def _neither(problem: Problem, outcome: Outcome, width: int) -> Iterator[str]:
         yield "What might help:"
         for hint in hints:
             yield from wrap(hint, width, initial_indent="- ", subsequent_indent="  ")
+    if outcome.wanted is not None:  # on one line, to be pasted
+        yield "That goal as a lemma, which you can make more general until it is proved:"
+        if problem.namespace and problem.namespace.is_infix:
+            yield lemma_text(outcome.wanted, problem.namespace)
+        else:
+            yield lemma_command(outcome.wanted, problem)
 
 
 def _proof(proof: Proof, user_names: UserNames, width: int) -> Iterator[str]:

@@ -26,11 +26,12 @@ def by_matching(
     request: Request,
     left: SymbolicHeap,
     conjecture: Callable[[SymbolicHeap], Plan | None] | None = None,
+    chases: bool = False,
 ) -> Plan | None:
     """A plan that needs no induction. Given `conjecture`, that has the cases which do."""
 
     def cover(heap: SymbolicHeap, splits: int) -> Plan | None:
-        case, is_whole = LeftCase(request, heap), heap is left
+        case, is_whole = LeftCase(request, heap, chases), heap is left
         # The whole is seldom contradictory, so that question waits until the match has failed.
         if case.context.conflict or (not is_whole and case.context.refuted()):
             return Plan(heap)
@@ -66,9 +67,11 @@ class LeftCase:
     """One case of the left side. Where `find` fails, it learns how the case might be split.
 
     The case `needs_induction` if unfolding it would only chase a recursion of the needed part.
+    One that `chases` unfolds all the same, which ends if a number bounds that recursion.
     """
 
-    def __init__(self, request: Request, heap: SymbolicHeap) -> None:
+    def __init__(self, request: Request, heap: SymbolicHeap, chases: bool = False) -> None:
+        self._chases = chases
         self.heap = heap
         self.context = context_of(heap, request.analysis)
         self.needs_induction = False
@@ -123,7 +126,8 @@ class LeftCase:
                 if near or self._has_root(atom.args, obstacle):
                     self._unfoldings[index] = predicate
             elif near and obstacle.wanted.is_cell:
-                if predicate in lineage or len(set(lineage)) < len(lineage):
+                is_chase = predicate in lineage or len(set(lineage)) < len(lineage)
+                if is_chase and not self._chases:
                     self.needs_induction = True
                 else:
                     self._unfoldings[index] = predicate

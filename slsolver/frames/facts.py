@@ -6,13 +6,15 @@ facts   x != nil & x != y & (z = nil or x != z)
 
 from __future__ import annotations
 
-from itertools import groupby
+from itertools import groupby, product
 
 from slsolver.kernel.facts import facts
+from slsolver.kernel.terms.expressions import relation
 from slsolver.kernel.terms.formulas import (
     FALSE,
     INSIDE,
     TRUE,
+    Constraint,
     Equal,
     Formula,
     Junction,
@@ -25,8 +27,9 @@ from slsolver.kernel.terms.formulas import (
     junction,
 )
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
-from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.parameters import MAX_GIVEN_PAIRS
+from slsolver.kernel.terms.symbols import INT, SET, Var
+from slsolver.logic.parameters import MAX_GIVEN_PAIRS, PAIRS_PER_STEP
+from slsolver.prove.remembering import mentions_heap
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False
@@ -53,14 +56,15 @@ def facts_of_given(
 
     `context` has the facts of all the atoms.
     """
-    found = [fact for index in given for fact in _own_facts(atoms[index], context, analysis)]
+    found = [fact for index in given for fact in _own_facts(index, atoms, analysis)]
+    found += _non_members(atoms, given, context)
     owned = [
         (index, location, guard)
         for index, atom in enumerate(atoms)
         for location, guard in allocations(atom, analysis)
         if not context.known(guard)
     ]
-    analysis.solver.budget.spend(len(given) * len(owned) // 16)
+    analysis.solver.budget.spend(len(given) * len(owned) // PAIRS_PER_STEP)
     is_few = len(given) <= MAX_GIVEN_PAIRS
     for index, location, guard in owned:
         for other, theirs, their_guard in owned if index in given else ():
@@ -76,9 +80,23 @@ def _unless(
 ) -> list[Formula]:
     """That the fact holds unless a guard does, if that is short to say."""
     undecided = [guard for guard in guards if context.known(guard) is None]
-    if not undecided or (len(undecided) == 1 and context.implies(fact)):
+    if not undecided or ((may_branch or len(undecided) == 1) and context.implies(fact)):
         return [fact]
-    return [disjunction([*undecided, fact])] if len(undecided) == 1 and may_branch else []
+    return [disjunction([*undecided, fact])] if may_branch else []
+
+
+def _non_members(
+    atoms: tuple[Atom, ...], given: Collection[int], context: Context
+) -> list[Formula]:
+    """That a cell on one side of the division is not in a set of addresses on the other."""
+    sets = [(i, v) for i, atom in enumerate(atoms) for v in atom.args if v.sort.kind == SET]
+    cells = [(i, atom.args[0]) for i, atom in enumerate(atoms) if sets and atom.is_cell]
+    facts = [
+        Constraint(relation("set.member", at, whole), False)
+        for (one, at), (other, whole) in product(cells, sets)
+        if (one in given or other in given) and whole.sort.params[0] is at.sort
+    ]
+    return list(filter(context.implies, facts))
 
 
 def allocations(atom: Atom, analysis: Analysis) -> list[tuple[Var, Formula]]:
@@ -109,7 +127,7 @@ def without_redundancy(
     for are_disequalities, run in groupby(sorted(heap.pure, key=order), _is_disequality):
         # There may be thousands of those, and none makes another redundant, so they go together.
         for batch in [_one_for_each_pair(run, context)] if are_disequalities else zip(run):
-            tidy = [_without_false_cases(formula, heap, context) for formula in batch]
+            tidy = [_simplified(formula, heap, context) for formula in batch]
             if new := [formula for formula in tidy if not is_redundant(formula)]:
                 kept += new
                 context = context.assume(new)
@@ -127,33 +145,47 @@ def _one_for_each_pair(disequalities: Iterable[Formula], context: Context) -> It
     return first.values()
 
 
-def _without_false_cases(formula: Formula, heap: SymbolicHeap, context: Context) -> Formula:
-    if not isinstance(formula, Junction):
-        return formula
-    ways = [way for way in formula.parts if way.negate() not in heap.pure]
-    return disjunction([way for way in ways if context.known(way) is not False])
+def _simplified(formula: Formula, heap: SymbolicHeap, context: Context) -> Formula:
+    """A disjunction, without the parts whose truth the rest tells."""
+
+    def told(part: Formula) -> Formula:
+        if isinstance(part, Junction):
+            return junction(part.is_and, map(told, part.parts))
+        truth = False if part.negate() in heap.pure else context.known(part)
+        return part if truth is None else TRUE if truth else FALSE
+
+    return told(formula) if isinstance(formula, Junction) else formula
 
 
-def _own_facts(atom: Atom, context: Context, analysis: Analysis) -> Iterator[Formula]:
+def _own_facts(index: int, atoms: tuple[Atom, ...], analysis: Analysis) -> Iterator[Formula]:
+    """Its invariant, where to own a location is to differ from nil and from the other cells."""
+    atom = atoms[index]
     if not isinstance(predicate := atom.symbol, Predicate):
         yield equal(atom.args[0], atom.args[0].sort.nil, False) if atom.is_cell else TRUE
         return
-    renaming = dict(zip(predicate.params, atom.args, strict=True))
-    for formula in analysis.derived(_pure_invariant, predicate):
-        formula = formula.rename(renaming)
-        parts = formula.parts if isinstance(formula, Junction) and not formula.is_and else ()
-        possible = [part for part in parts if context.known(part) is not False]
-        if len(possible) <= 1:  # which of several alternatives holds would make a frame long
-            yield disjunction(possible) if parts else formula
-
-
-def _pure_invariant(analysis: Analysis, predicate: Predicate) -> tuple[Formula, ...]:
-    """The invariant without its owners and its size, less the conjuncts that are trivial."""
+    cells = [each.args[0] for each in atoms if each.is_cell][:MAX_GIVEN_PAIRS]
+    guards = dict(allocations(atom, analysis))
 
     def stated(formula: Formula) -> Formula:
-        if isinstance(formula, Owner):
-            nil = formula.location.sort.nil
-            return equal(formula.location, nil, False) if formula.mask == INSIDE else TRUE
+        if isinstance(formula, Junction):
+            return junction(formula.is_and, map(stated, formula.parts))
+        if not isinstance(formula, Owner):
+            return TRUE if mentions_heap(formula) else formula
+        if formula.mask != INSIDE:
+            return guards.get(formula.location, TRUE)
+        at = formula.location
+        return conjunction(
+            [equal(at, c, False) for c in (at.sort.nil, *cells) if c.sort is at.sort]
+        )
+
+    renaming = dict(zip(predicate.params, atom.args, strict=True))
+    yield from conjuncts([stated(analysis.derived(_without_size, predicate).rename(renaming))])
+
+
+def _without_size(analysis: Analysis, predicate: Predicate) -> Formula:
+    """The invariant, with what it knows of empty contents."""
+
+    def stated(formula: Formula) -> Formula:
         if not isinstance(formula, Junction):
             return TRUE if predicate.size in formula.variables else formula
         parts = [stated(part) for part in formula.parts]
@@ -162,10 +194,10 @@ def _pure_invariant(analysis: Analysis, predicate: Predicate) -> tuple[Formula, 
             parts.append(eliminate((predicate.size,), rows) or TRUE)
         return junction(formula.is_and, parts)
 
-    analysis.learn([Atom(predicate, predicate.params)])
-    nothing = analysis.solver.context()
-    parts = conjuncts([stated(analysis.invariants[predicate])])
-    return tuple(part for part in parts if not nothing.implies(part))
+    heap = SymbolicHeap((Atom(predicate, predicate.params),))
+    analysis.learn(heap.atoms)
+    analysis.tell_emptiness(heap)
+    return stated(analysis.invariants[predicate])
 
 
 def _guards(analysis: Analysis, predicate: Predicate) -> list[tuple[Var, Formula]]:

@@ -17,7 +17,9 @@ from slsolver.analysis.fitting.evidence import Evidence
 from slsolver.analysis.matching.subtraction import Subtraction
 from slsolver.analysis.samples import Sample, calls_of
 from slsolver.frames.facts import context_of, facts_of
-from slsolver.kernel.terms.formulas import Formula, conjunction
+from slsolver.kernel.terms.formulas import Formula, conjunction, equal
+from slsolver.kernel.terms.heaps import SymbolicHeap
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import FEWEST_SAMPLES, MAX_MATCHES, SURVEY_CELLS, SURVEY_SAMPLES
 
 TYPE_CHECKING = False
@@ -26,7 +28,8 @@ if TYPE_CHECKING:
 
     from slsolver.analysis.matching import Match
     from slsolver.frames.plans import Need, Request
-    from slsolver.kernel.terms.heaps import Atom, SymbolicHeap
+    from slsolver.kernel.terms.heaps import Atom
+    from slsolver.kernel.terms.symbols import Var
 
 
 class Observation(Evidence):
@@ -101,9 +104,24 @@ def _samples(
     request: Request, left: SymbolicHeap, opened: Collection[int], extra: int
 ) -> Iterator[Sample]:
     analysis = request.analysis
-    return analysis.sampler.partial_samples(
+    samples = analysis.sampler.partial_samples(
         left, opened, extra, SURVEY_SAMPLES, lambda heap: facts_of(heap, analysis)
     )
+    addresses = [a.args[0] for need in request.needs for a in need.heap.atoms if a.is_cell]
+    stated = {v for fact in left.pure if has_theory(fact) for v in fact.variables}
+    if addresses and addresses[0] in stated.difference(*[atom.args for atom in left.atoms]):
+        return (each for sample in samples for each in _placements(sample, addresses[0], request))
+    return samples
+
+
+def _placements(sample: Sample, address: Var, request: Request) -> Iterator[Sample]:
+    """With each cell at the address in turn, where only the contents say what that is."""
+    for cell in reversed(sample.cells):
+        if cell.is_cell and cell.args[0].sort is address.sort:
+            pure = (*sample.pure, equal(address, cell.args[0]))
+            if not context_of(SymbolicHeap(sample.cells, pure), request.analysis).refuted():
+                context = sample.context.assume(pure[-1:])
+                yield Sample(context, sample.cells, pure, sample.origins, sample.is_open)
 
 
 def _observe(

@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from slsolver.analysis.equations import hide
 from slsolver.frames.facts import allocations, context_of, facts_of_given, without_redundancy
-from slsolver.kernel.terms.formulas import Formula, conjuncts, equal
+from slsolver.kernel.terms.formulas import (
+    TRUE,
+    Formula,
+    Linear,
+    conjuncts,
+    disjunction,
+    equal,
+    linear,
+)
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, instantiate
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import defined, solvable_for
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+    from collections.abc import Callable, Container, Iterable, Iterator, Sequence, Set
 
     from slsolver.analysis.matching import Match
     from slsolver.kernel.proof import Node
     from slsolver.kernel.rules import Case, Induct
     from slsolver.prove.analysis import Analysis
+    from slsolver.prove.search import Prover
     from slsolver.pure.context import Context
 
 
@@ -31,21 +42,23 @@ class Need:
 
 
 class Request:
-    """All of a query but its left side.
+    """What a query asks of one left side.
 
     A frame may mention the `constants` and its own `parameters`, and use the `predicates`.
     """
 
     def __init__(
         self,
-        analysis: Analysis,
+        prover: Prover,
+        left: SymbolicHeap,
         needs: Iterable[Need],
         parameters: tuple[Var, ...],
         constants: Container[Var],
         predicates: Callable[[], Sequence[Predicate]],
     ) -> None:
-        self.analysis = analysis
-        self.needs = [Need(self._flattened(need.heap), need.arguments) for need in needs]
+        self.analysis = prover.analysis
+        self.lemmas = [goal for goals in prover.given.values() for goal in goals]
+        self.needs = [Need(self._flattened(need.heap, left), need.arguments) for need in needs]
         self.parameters = parameters
         self.predicates = predicates
         self._constants = constants
@@ -53,13 +66,17 @@ class Request:
     def is_hidden(self, variable: Var) -> bool:
         return not (variable in self._constants or variable.is_nil or variable in self.parameters)
 
-    def _flattened(self, heap: SymbolicHeap) -> SymbolicHeap:
-        """With the predicates that are only abbreviations written out."""
-        recurs = self.analysis.definitions.is_recursive
+    def _flattened(self, heap: SymbolicHeap, left: SymbolicHeap) -> SymbolicHeap:
+        """With the abbreviations written out, but for those that it may take as they are."""
+        given = {atom.symbol for atom in left.atoms}
+
+        def stays(predicate: Predicate) -> bool:
+            return predicate in given or self.analysis.definitions.is_recursive(predicate)
+
         pending, atoms, pure, bound = list(heap.atoms), [], list(heap.pure), list(heap.bound)
         for atom in pending:
             symbol = atom.symbol
-            if isinstance(symbol, Predicate) and len(symbol.cases) == 1 and not recurs(symbol):
+            if isinstance(symbol, Predicate) and len(symbol.cases) == 1 and not stays(symbol):
                 body = instantiate(atom, symbol.cases[0])
                 pending += body.atoms
                 pure += body.pure
@@ -72,8 +89,8 @@ class Request:
 class Plan:
     """`left` is `split` into `branches`, or leaves one of `frames`, or else is contradictory.
 
-    If the frames are only conjectured, `left |- lemma` has to be proved first, which gives `proof`.
-    `facts` are what the frames keep of `left` beyond that.
+    Unless its atoms are the very ones of the right side, `left |- lemma` has to be proved first,
+    which gives `proof`. `facts` are what the frames keep of `left` beyond that.
     """
 
     __slots__ = ("branches", "facts", "frames", "left", "lemma", "proof", "split")
@@ -87,8 +104,8 @@ class Plan:
         self.facts: tuple[Formula, ...] = ()
         self.proof: Node | None = None
 
-    def is_exact(self) -> bool:
-        return not any(leaf.lemma for leaf in self.leaves())
+    def has_lemmas(self) -> bool:
+        return any(leaf.lemma for leaf in self.leaves())
 
     def leaves(self) -> Iterator[Plan]:
         if self.split is None:
@@ -132,8 +149,22 @@ def plan_of_match(
     given = dict.fromkeys(index for index in range(len(left.atoms)) if index not in rest)
     facts = facts_of_given(left.atoms, given, context, request.analysis)
     kept = _without_empty([left.atoms[index] for index in rest], context, request.analysis)
-    pure = (*left.pure, *kept.pure, *_bearing_on(arguments, match))
-    return Plan(left, [_frame(request, kept.atoms, pure, facts, arguments)])
+    chosen = _bearing_on(arguments, match)
+    new = (*kept.pure, *chosen, *[_tightest(v, chosen, match.unknowns) for v in arguments])
+    plan = Plan(left, [_frame(request, kept.atoms, (*left.pure, *new), facts, arguments)])
+    taken = need.heap.rename(match.bindings)
+    atoms = (*taken.atoms, *kept.atoms)
+    if Counter(atom.symbol for atom in atoms) != Counter(atom.symbol for atom in left.atoms):
+        whole = SymbolicHeap(atoms, conjuncts([*taken.pure, *new]))
+        plan.lemma, plan.facts = (_apart(whole, left, need),), conjuncts(facts)
+    return plan
+
+
+def _apart(heap: SymbolicHeap, left: SymbolicHeap, need: Need) -> SymbolicHeap:
+    """With a new existential for each variable that is not given."""
+    given = left.variables() | need.heap.free_variables()
+    new = {v: v.fresh() for v in heap.variables() if v not in given and not v.is_nil}
+    return SymbolicHeap(heap.atoms, heap.pure, tuple(new)).rename(new)
 
 
 def plan_of_conjectures(
@@ -144,7 +175,7 @@ def plan_of_conjectures(
     frames, lemma, remembered = [], [], []
     for conjecture in conjectures:
         whole, wanted = conjecture.whole(left), conjecture.need.heap
-        lemma.append(whole.rename({variable: variable.fresh() for variable in whole.bound}))
+        lemma.append(_apart(whole, left, conjecture.need))
         given = [index for index in range(len(left.atoms)) if index not in conjecture.kept]
         before = facts_of_given(left.atoms, given, context, analysis)
         remembered += before
@@ -186,6 +217,16 @@ def _bearing_on(arguments: Sequence[Var], match: Match) -> list[Formula]:
                 found[formula] = None
                 reached += [v for v in formula.variables if v in unknowns and v not in reached]
     return list(found)
+
+
+def _tightest(unknown: Var, conditions: Sequence[Formula], unknowns: Set[Var]) -> Formula:
+    """That it reaches one of its bounds, if it is only bounded, and from one side."""
+    about = [formula for formula in conditions if unknown in formula.variables]
+    rows = [row for row in about if isinstance(row, Linear) and row.relation == "<="]
+    is_alone = all(unknowns & set(row.variables) == {unknown} for row in rows)
+    if rows == about and is_alone and {dict(row.terms)[unknown] for row in rows} in ({1}, {-1}):
+        return disjunction([linear(row.terms, row.constant, "=") for row in rows])
+    return TRUE
 
 
 def _without_empty(atoms: list[Atom], context: Context, analysis: Analysis) -> SymbolicHeap:

@@ -1,6 +1,6 @@
 """The proof of a frame: the splits of its plan, and the prover for the rest.
 
-A conjectured frame is proved bare, as a lemma. The facts that the frame also keeps would only
+A frame is proved bare, as a lemma. The facts that the frame also keeps would only
 burden the induction, so they are added around it by a cut.
 """
 
@@ -69,7 +69,9 @@ def prove_frame(prover: Prover, sequents: Sequence[Sequent], plans: Sequence[Pla
     for root, plan in zip(roots, plans, strict=True):
         pairs = zip(plan.left.variables(), root.sequent.left.variables(), strict=False)
         follow(root, plan, {old: new for old, new in pairs if old is not new})
-    if (rest := prover.prove([node.sequent for node in open_nodes], _ignore)) is None:
+    if (
+        rest := prover.prove([node.sequent for node in open_nodes], _ignore, are_alike=True)
+    ) is None:
         return None
     for node, proved in zip(open_nodes, rest.roots, strict=True):
         node.step, node.premises = proved.step, proved.premises

@@ -96,7 +96,7 @@ class _ProofCheck:
         self.problem.append(check_assertions.leaves_of([nested[r] for r in roots if r in nested]))
 
     def definitions(self) -> None:
-        """A proof may make up a predicate. A function that it made up might be contradictory."""
+        """A proof may make up a predicate. A function might be contradictory, unless it ends."""
         for predicate in self.predicates:
             if predicate not in self.known.invariants:
                 check_definition(predicate)
@@ -104,8 +104,18 @@ class _ProofCheck:
             check_formula(invariant, owners=True)
         self.functions = _recursive_functions(self.heaps, self.claimed.values())
         if self.functions:
-            invented = [f.name for f in self.functions - _recursive_functions(self.problem, ())]
-            require(not invented, "a recursive function is not the problem's", invented)
+            for function in self.functions - _recursive_functions(self.problem, ()):
+                self._require_solution(function)
+
+    def _require_solution(self, function: ClosedFunction) -> None:
+        from slsolver.kernel.termination import always_terminates
+
+        params = {param for param in function.params if not param.is_nil}
+        is_closed = len(params) == len(function.params) and params >= {*function.body.variables}
+        is_sound = is_closed and always_terminates(function, self.solver)
+        require(
+            is_sound, "a recursive function is not the problem's, and may not end", function.name
+        )
 
     def invariants_hold(self) -> None:
         for predicate, invariant in self.claimed.items():

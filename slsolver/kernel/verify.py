@@ -46,13 +46,16 @@ def verify(problem: Problem, document: Json, new_decider: NewDecider) -> str:
         if (verdict := member(document, "verdict")) not in ("sat", "unsat"):
             raise Damaged("the verdict sat or unsat", verdict)
         locations = None if verdict == "sat" else problem.heap
-        solver = new_decider(locations).knowing(read_refutations(document))
+        refutations = read_refutations(document)
+        solver = new_decider(locations).knowing(refutations)
         if verdict == "sat":
             _verify_model(problem, document, solver)
         else:
             proof = ProofTables(document).proof
             roots = [root.sequent for root in proof.roots]
-            check_proof(proof, roots, new_decider(locations_in(proof, problem, solver)))
+            check_proof(
+                proof, roots, new_decider(locations_in(proof, problem, solver)).knowing(refutations)
+            )
     except Rejected as error:
         raise BadCertificate(error) from None
     except RecursionError:

@@ -20,8 +20,13 @@ CHECK_STEPS = 100_000  # to check a likely model
 CHECK_STEPS_PER_CELL = 100  # beyond those, so that a large model is checked in one try
 FIRST_CHECK_RETRY = 2000  # steps to check a doubtful model
 ALLOWANCE_GROWTH = 4  # of an allowance from one try to the next, so that failed tries cost a third
+SIDE_QUESTION_STEPS = 100_000  # for one about an answer, if nothing else limits it
 LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits the run
-MAX_PREDICATES = 1000  # what is known of more is forgotten, so that a long session stays small
+MAX_PREDICATES = 200  # what is known of more is forgotten, so that a long session stays small
+PREDICATES_PER_DEFINITION = (
+    4  # beyond those: each of the problem's own, and what is derived from it
+)
+STEPS_PER_COLLECTION = 100_000  # of all garbage, which takes a few per cent of that time
 MAX_PRECEDENTS = 200  # answers kept between queries
 MAX_PRECEDENT_SIZE = 1000  # cells of a kept model, and variables of all kept queries
 
@@ -140,6 +145,7 @@ MAX_SUBSETS = 64  # of the operands of a `sep`, as candidates for one part of it
 # --- Frames (frames/) ---
 
 SPARE_SPLITS = 6  # on a path, beyond one for each atom of either side
+PAIRS_PER_STEP = 16  # of locations, which a frame may say are different
 MAX_GIVEN_PAIRS = 8  # among more atoms than this, the disequalities would swamp the frame
 SURVEY_CELLS = (4, 8, 16)  # of one predicate; more only if the arithmetic rules out small heaps
 FEWEST_SAMPLES = 3  # two points cannot tell an equation from a coincidence

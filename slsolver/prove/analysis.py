@@ -75,13 +75,19 @@ class Analysis:
             bounds = self._hull(predicate, with_size=False) if INT in predicate.sorts else []
             additions = self._additions.get(predicate, ())
             self.invariants[predicate] = conjunction([*bounds, formula, *additions])
-        for predicate in sorted(invariants, key=self._depth):
-            if _has_collection(predicate):
-                self._add_contents(predicate)
+        with_contents = [each for each in invariants if _has_collection(each)]
+        for predicate in sorted(self._inductive(with_contents), key=self._depth):
+            self._add_contents(predicate)
+
+    def _inductive(self, predicates: list[Predicate]) -> list[Predicate]:
+        """Those that recurse, or serve one that does. The others are soon written out."""
+        recursive = list(filter(self.definitions.is_recursive, predicates))
+        used = {callee for each in recursive for callee in self.definitions.callees(each)}
+        return [each for each in predicates if each in used or each in recursive]
 
     def _depth(self, predicate: Predicate) -> int:
-        """Less for a predicate with collections than for those that call it."""
-        return len(self.definitions.callees(predicate)) if _has_collection(predicate) else 0
+        """Less for a predicate than for those that call it."""
+        return len(self.definitions.callees(predicate))
 
     def _add_contents(self, predicate: Predicate) -> None:
         from slsolver.prove.invariants.contents import content_invariants, element_guesses
@@ -95,7 +101,7 @@ class Analysis:
 
     def tell_emptiness(self, heap: SymbolicHeap) -> None:
         """Add to the invariants when their contents are empty. That slows queries, so it waits."""
-        for predicate in predicates_of([heap]):
+        for predicate in self._inductive(predicates_of([heap])):
             if self.derived(Analysis._has_theory, predicate) and predicate in self.invariants:
                 self.derived(Analysis._add_emptiness, predicate)
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from slsolver.analysis.matching.pairing import pairings
-from slsolver.kernel.rules import Frame
+from slsolver.kernel.rules import Choose, Frame
 from slsolver.kernel.terms.formulas import Formula, conjunction, conjuncts, equal, exists
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, SymbolicHeap
+from slsolver.prove.alignment import calls
 from slsolver.prove.goals import Goal
 from slsolver.prove.remembering import remembered
 from slsolver.pure.quantifiers import eliminate
@@ -28,7 +29,7 @@ def frame(goal: Goal, pairs: Pairs) -> Goal:
     return goal.then(Frame(mine, theirs, remembered(goal, rest, live), has_cell(goal, mine)))
 
 
-def close_as_identity(goal: Goal) -> bool:
+def close_as_identity(goal: Goal, up_to_equality: bool = False) -> bool:
     """Finish the goal if its right atoms are its left ones."""
     if len(goal.sequent.right) != 1:
         return False
@@ -37,10 +38,28 @@ def close_as_identity(goal: Goal) -> bool:
     if len(wanted) > len(atoms) or len(right.atoms) == len(wanted) < len(atoms):
         return False
     patterns = [right.atoms[index] for index in wanted]
-    found = pairings(patterns, atoms, set(right.bound).__contains__, {}, goal.budget)
+    free = right.variables() if up_to_equality else set(right.bound)
+    found = pairings(patterns, atoms, free.__contains__, {}, goal.budget)
     return any(
         close_by_framing(goal, list(zip(chosen, wanted, strict=True))) for _, chosen in found
     )
+
+
+def close_by_names(goal: Goal) -> bool:
+    """As `close_as_identity`, after writing out the right abbreviations that the left lacks.
+
+    To simplify would write out those of both sides, and then their contents may be hard to match.
+    """
+    if len(goal.sequent.right) != 1:
+        choices = map(Choose, range(len(goal.sequent.right)))
+        return any(close_by_names(goal.then(choice)) for choice in choices)
+    given = {atom.symbol for atom in goal.left.atoms}
+    for index, predicate in calls(goal.right):
+        if predicate not in given:
+            goal.budget.spend()
+            cases = () if goal.definitions.is_recursive(predicate) else range(len(predicate.cases))
+            return any(close_by_names(goal.unfold(index, case)) for case in cases)
+    return close_as_identity(goal) or close_as_identity(goal, up_to_equality=True)
 
 
 def close_by_framing(goal: Goal, pairs: Pairs) -> bool:

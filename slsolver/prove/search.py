@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Weaken
+from slsolver.kernel.terms.assertions import nested_in
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap, predicates_of
+from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import (
     MAX_LEMMAS,
@@ -18,17 +20,19 @@ from slsolver.logic.parameters import (
     WIDER_ROUNDS,
 )
 from slsolver.logic.turns import Turns
+from slsolver.prove.alignment import calls
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.backtracking import ProofSearch
 from slsolver.prove.cite.vault import Vault, open_companions
+from slsolver.prove.framing import close_by_names
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import is_refuted
 from slsolver.prove.relevance import unrelated, with_shared_bounds
-from slsolver.prove.simplify import DeadEnd, where_it_must_fail
+from slsolver.prove.simplify import DeadEnd, substituted, where_it_must_fail
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable, Container, Sequence
 
     from slsolver.pure.solver import PureSolver
 
@@ -43,17 +47,37 @@ class Prover:
         self.finds_lemmas = finds_lemmas
         self.is_mutual = is_mutual
         self.stuck: Sequent | None = None
+        self.given: dict[object, list[Goal]] = {}  # for each of the user's lemmas
         self._lemmas: list[Goal] = []
+        self._latest: list[Goal] = []  # the inductions of the last search
 
-    def prove(self, sequents: Sequence[Sequent], suspect: Suspecting | None = None) -> Proof | None:
+    def take_as_given(self, name: object, proof: Proof) -> None:
+        """Cite its roots from now on, or what the search made of them if they are about values."""
+        self.given[name] = [goal for goal in self._latest if goal.is_about_values]
+        for root in proof.roots:
+            goal = Goal(root.sequent, self.analysis)
+            goal.is_open, goal.plain = False, root
+            if not goal.is_about_values and nested_in(root.sequent) is None:
+                self.given[name].append(goal)
+
+    def keep_given(self, names: Container[object]) -> None:
+        self.given = {name: goals for name, goals in self.given.items() if name in names}
+
+    def prove(
+        self,
+        sequents: Sequence[Sequent],
+        suspect: Suspecting | None = None,
+        are_alike: bool = False,
+    ) -> Proof | None:
         """None if a sequent seems invalid, or every round has failed on it.
 
         `suspect` is told of sequents with no right side, whose models would be counter-models.
+        If the two sides `are_alike`, they are expected to have the same atoms.
         """
         roots = []
         for sequent in sequents:
             self.stuck = sequent
-            if (root := self._prove_one(sequent, suspect)) is None:
+            if (root := self._prove_one(sequent, suspect, are_alike)) is None:
                 return None
             roots.append(root)
         self.stuck = None
@@ -66,11 +90,18 @@ class Prover:
         proof.invariants.update({p: known[p] for p in on_left if p in known})
         return proof
 
-    def _prove_one(self, sequent: Sequent, suspect: Suspecting | None) -> Goal | None:
+    def _prove_one(
+        self, sequent: Sequent, suspect: Suspecting | None, are_alike: bool
+    ) -> Goal | None:
         root = Goal(sequent, self.analysis)
         if root.context.refuted():
             root.close()
             return root
+        if are_alike or self._has_abbreviation(sequent.left):
+            steps = UNLIMITED if are_alike else STRATEGY_TURN
+            with self.solver.budget.share(steps) as share, self.solver.charging(share):
+                if close_by_names(substituted(root) or root):
+                    return root
         aside = dict.fromkeys(unrelated(root))
         facts = tuple(fact for fact in sequent.left.pure if fact not in aside)
         start = with_shared_bounds(root.then(Weaken({}, facts)) if aside else root)
@@ -80,6 +111,9 @@ class Prover:
                 suspect(Sequent(SymbolicHeap(left.atoms, (*left.pure, *aside)), ()))
 
         return self._continued(root, start, suspect and suspect_whole)
+
+    def _has_abbreviation(self, heap: SymbolicHeap) -> bool:
+        return not all(self.analysis.definitions.is_recursive(each) for _, each in calls(heap))
 
     def _continued(self, root: Goal, last: Goal, suspect: Doubting | None) -> Goal | None:
         """A goal that seems invalid may only be too hard for the theories, so it is tried again."""
@@ -97,13 +131,22 @@ class Prover:
         finally:
             for search in searches:
                 search.stop()
-            proved = [goal for search in searches for goal in search.vault.inductive]
-            kept = [goal for goal in proved if not goal.is_open and not open_companions(goal)]
-            self._lemmas = (self._lemmas + kept)[-MAX_LEMMAS:] if self.is_mutual else []
+            proved = [
+                goal
+                for search in searches
+                for goal in search.vault.inductive
+                if goal not in search.vault.given
+            ]
+            self._latest = [
+                goal for goal in proved if not goal.is_open and not open_companions(goal)
+            ]
+            self._lemmas = (self._lemmas + self._latest)[-MAX_LEMMAS:] if self.is_mutual else []
 
     def _vault(self) -> Vault:
         vault = Vault(self.is_mutual)
-        for lemma in self._lemmas:
+        vault.given = {goal: None for goals in self.given.values() for goal in goals}
+        vault.inductive |= vault.given
+        for lemma in dict.fromkeys([*self._lemmas, *vault.given]):
             vault.add(lemma)
         return vault
 

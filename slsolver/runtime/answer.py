@@ -79,6 +79,8 @@ def unpacked(data: bytes) -> Answer:
 def explanation(answer: Answer, width: int | None) -> str:
     from slsolver.explain.text import explain
 
+    if not isinstance(answer.result, Outcome) and answer.result.open is not None:
+        return explain(answer.problem, answer.result.open, width)
     return "\n".join(explain(*check, width) for check in answer.checks) or answer.result.reason
 
 

@@ -23,6 +23,7 @@ from slsolver.kernel.terms.model import HeapModel, samples
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import Sort, Term
 from slsolver.logic.parameters import DIRECT_STEPS
+from slsolver.logic.queries import asserting
 from slsolver.pure.replies import items_of
 from slsolver.pure.scripts import model_of
 from slsolver.pure.solver import PureSolver
@@ -34,7 +35,9 @@ _ELEMENT = re.compile(r"([^\s()|]+)!val!([0-9]+)|@([^\s()|]+)_([0-9]+)")  # Z3's
 
 def consult(problem: Problem, backend: str, steps: int, schedule: Schedule) -> bool:
     """Offer what the back end finds in so many steps. Whether more would be of no use."""
-    script = write_problem(problem)
+    question = asserting(problem, *problem.assertions)
+    question.lemmas = ()
+    script = write_problem(question)
     reply = model_of(script, backend, steps, schedule.total)
     for model in _candidates(problem, script, reply) if reply else ():
         schedule.offer(model)

@@ -10,7 +10,13 @@ from slsolver.kernel.terms.model import HeapModel
 from slsolver.kernel.terms.symbols import sorts_in
 from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.budget import UNLIMITED, Budget, OutOfSteps, OutOfTime
-from slsolver.logic.parameters import FIRST_CHECK_RETRY, LAST_TURN, MAX_PREDICATES, PROOF_TURN
+from slsolver.logic.parameters import (
+    FIRST_CHECK_RETRY,
+    LAST_TURN,
+    MAX_PREDICATES,
+    PREDICATES_PER_DEFINITION,
+    PROOF_TURN,
+)
 from slsolver.models.search import Suspect
 from slsolver.prove.connectives.fragment import is_boolean
 from slsolver.pure.solver import PureSolver
@@ -23,7 +29,7 @@ if TYPE_CHECKING:
     from slsolver.kernel.check import Theorems
     from slsolver.kernel.proof import Proof
     from slsolver.kernel.terms.heaps import Sequent
-    from slsolver.kernel.terms.problem import Problem
+    from slsolver.kernel.terms.problem import Function, Problem
     from slsolver.kernel.terms.symbols import Sort
     from slsolver.prove.search import Prover
     from slsolver.runtime.options import Options
@@ -53,9 +59,24 @@ class Engine:
         self._precedents: Precedents | None = None
         self._has_answered = False
 
-    def turn_to(self, problem: Problem) -> None:
+    def is_full(self, problem: Problem) -> bool:
+        """Whether it holds so much beyond this problem's that a new engine should take over."""
+        predicates = len(self._prover.analysis.invariants) if self._prover else 0
+        return max(
+            predicates, len(self._definitions.sizes)
+        ) > MAX_PREDICATES + PREDICATES_PER_DEFINITION * len(problem.recursive)
+
+    def turn_to(self, problem: Problem, budget: Budget) -> Outcome | None:
+        """Take on its heap and its lemmas. There is an outcome if one of those is not proved."""
         if problem.heap != self._heap:
             self._start_over(dict(problem.heap))
+        if self._prover is not None:
+            self._prover.keep_given(problem.lemmas)
+        if not problem.lemmas:
+            return None
+        from slsolver.runtime.lemmas import establish
+
+        return establish(problem, lambda claim: self.check(claim, budget), lambda: self.prover)
 
     @property
     def prover(self) -> Prover:
@@ -73,13 +94,11 @@ class Engine:
 
     def check(self, problem: Problem, budget: Budget | None = None) -> Outcome:
         started, budget = monotonic(), budget or self.new_budget()
-        self.turn_to(problem)
+        if (failure := self.turn_to(problem, budget)) is not None:
+            failure.statistics = {"certified": "false", "steps": budget.spent}
+            return failure
         self._statistics = {}
         self.solver.backend_queries = self._for_models.backend_queries = 0
-        if self._prover is not None and len(self._prover.analysis.invariants) > MAX_PREDICATES:
-            self._prover = None
-        if len(self._definitions.sizes) > MAX_PREDICATES:
-            self._definitions = Definitions(splits=True)
         try:
             with self.solver.charging(budget), self._for_models.charging(budget):
                 outcome = self._decide(problem, budget)
@@ -90,6 +109,8 @@ class Engine:
             outcome = self._unknown("timeout")
         except OutOfSteps:
             outcome = self._unknown("the step limit is reached")
+        if outcome.stuck is not None:
+            outcome.wanted = self.as_lemma(outcome.stuck, problem)
         outcome.statistics = {
             **self._statistics,
             "certified": "true" if outcome.certified else "false",
@@ -98,6 +119,12 @@ class Engine:
             "seconds": round(monotonic() - started, 4),
         }
         return outcome
+
+    def as_lemma(self, goal: Sequent, problem: Problem) -> Function | None:
+        from slsolver.runtime.lemmas import as_lemma
+
+        translation = self._as_sequents(problem)
+        return as_lemma(goal, problem, translation) if translation else None
 
     def _decide(self, problem: Problem, budget: Budget) -> Outcome:
         """A model is raised as `Refuted`, from wherever its search had a turn."""

@@ -48,7 +48,8 @@ class Sides:
 
         self.requests = [
             Request(
-                engine.prover.analysis,
+                engine.prover,
+                s.left,
                 _needs(s.right, marker),
                 self.parameters,
                 constants,

@@ -12,6 +12,7 @@ A job that runs out of steps starts again with more, once the others have had as
 
 from __future__ import annotations
 
+from contextlib import suppress
 from enum import IntEnum
 from functools import partial
 from itertools import chain, islice
@@ -23,6 +24,7 @@ from slsolver.frames.proofs import prove_frame, prove_lemmas
 from slsolver.frames.search import STRATEGIES, matched
 from slsolver.kernel.check import check_proof
 from slsolver.kernel.pure.decider import Rejected
+from slsolver.kernel.terms.formulas import FALSE
 from slsolver.kernel.terms.heaps import SymbolicHeap
 from slsolver.kernel.terms.walks import subterms
 from slsolver.kernel.translation.vocabulary import OutsideFragment
@@ -35,6 +37,7 @@ from slsolver.logic.parameters import (
 )
 from slsolver.logic.queries import FrameQuery, completed, entailment
 from slsolver.logic.turns import Turns
+from slsolver.runtime.carrying import set_aside, with_carried
 from slsolver.runtime.frame_sides import Sides
 from slsolver.runtime.outcome import INTERNAL_ERROR, Outcome
 from slsolver.runtime.reply import Reply
@@ -54,22 +57,50 @@ if TYPE_CHECKING:
 def infer(engine: Engine, problem: Problem, query: FrameQuery) -> Reply:
     """Under the limits of `engine.options`."""
     started, total = monotonic(), engine.new_budget()
-    engine.turn_to(problem)
+    failure = engine.turn_to(problem, total)
     try:
         with engine.solver.charging(total):
-            reply = _search(_Agenda(engine, problem, total), problem, query)
-    except OutsideFragment as error:
-        reply = _refuted(engine, problem, query, total) or Reply("fail", reason=error.reason)
+            reply = (
+                Reply("fail", reason=failure.reason)
+                if failure
+                else _reply(engine, problem, query, total)
+            )
     except OutOfTime:
         reply = Reply("fail", reason="timeout")
     except OutOfSteps:
         reply = Reply("fail", reason="the step limit is reached")
+    if reply.verdict == "fail" and (stuck := engine.prover.stuck) is not None:
+        reply.open = Outcome("unknown", reason=reply.reason, stuck=stuck)
     reply.statistics = {
         "certified": "true" if reply.checks else "false",
         "steps": total.spent,
         "seconds": round(monotonic() - started, 4),
     }
     return reply
+
+
+def _reply(engine: Engine, problem: Problem, query: FrameQuery, total: Budget) -> Reply:
+    try:
+        if query.missing is None and (reply := _carrying(engine, problem, query, total)):
+            return reply
+        return _search(_Agenda(engine, problem, total), problem, query)
+    except OutsideFragment as error:
+        return _refuted(engine, problem, query, total) or Reply("fail", reason=error.reason)
+
+
+def _carrying(engine: Engine, problem: Problem, query: FrameQuery, total: Budget) -> Reply | None:
+    """A frame of the part that is a symbolic heap, with the other parts put back."""
+    with suppress(OutsideFragment):
+        if engine.translator.translate(problem).exact:
+            return None
+    rest, carried = set_aside(problem, engine.translator)
+    reply = _search(_Agenda(engine, rest, total), rest, query) if carried else None
+    if reply is None or reply.frame is None:
+        return None
+    reply.frame = with_carried(reply.frame, carried)
+    question = entailment(problem, query, reply.frame)
+    reply.checks = ((question, outcome := engine.check(question, total)),)
+    return reply if outcome.verdict == "unsat" else None
 
 
 def _search(agenda: _Agenda, problem: Problem, query: FrameQuery) -> Reply:
@@ -232,13 +263,14 @@ class _FrameSearch:
         query, sides, solver = self._query, self._sides, self._engine.solver
         expressing = Expressing(sides.translation, query.taken)
         cases = [frame for plan in plans for leaf in plan.leaves() for frame in leaf.frames]
+        cases = [case for case in cases if FALSE not in case.pure]
         frame = expressing.function(
             query.frame, query.variables, sides.parameters, dict.fromkeys(cases)
         )
         question = entailment(self._problem, query, frame, self._missing)
         translation = self._engine.translator.translate(question)
         is_forgotten = translation.vocabulary is not sides.translation.vocabulary
-        if is_forgotten and not all(plan.is_exact() for plan in plans):
+        if is_forgotten and any(plan.has_lemmas() for plan in plans):
             self._start_guessing()  # the lemmas are about predicates that the translator dropped
             return None
         try:

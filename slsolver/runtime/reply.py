@@ -22,7 +22,16 @@ class Reply:
     | infeasible          | A model of `entailment` with no frame            |
     """
 
-    __slots__ = ("auxiliaries", "checks", "frame", "missing", "reason", "statistics", "verdict")
+    __slots__ = (
+        "auxiliaries",
+        "checks",
+        "frame",
+        "missing",
+        "open",
+        "reason",
+        "statistics",
+        "verdict",
+    )
 
     def __init__(
         self,
@@ -40,6 +49,7 @@ class Reply:
         self.auxiliaries = auxiliaries
         self.checks = checks
         self.reason = reason
+        self.open: Outcome | None = None  # after `fail`, the last entailment that was not proved
         self.statistics: dict[str, int | float | str] = {}
 
     @property

@@ -18,7 +18,7 @@ import weakref
 from time import monotonic
 
 from slsolver.logic.packing import Mirror
-from slsolver.runtime.outcome import INTERNAL_ERROR, MEMOUT, TIMEOUT
+from slsolver.runtime.outcome import CANCELLED, INTERNAL_ERROR, MEMOUT, TIMEOUT
 from slsolver.runtime.process import is_out_of_memory, resident_megabytes
 from slsolver.runtime.serving import receive, send, serve
 
@@ -87,11 +87,22 @@ class Worker:
                 if reply[1] is not None:
                     raise Stopped(reply[1])
             except BaseException as error:  # Ctrl-C too: the two ends may be out of step
+                is_cancelled = self._link is not None and self._link.is_cancelled
                 self.close()
+                if is_cancelled and isinstance(error, Stopped):
+                    raise Stopped(CANCELLED) from None
                 if is_out_of_memory(error):
                     raise Stopped(MEMOUT) from None
                 raise
             return result
+
+    def cancel(self) -> None:
+        """From another thread: end the call that is under way, if there is one."""
+        if self.turn.acquire(blocking=False):
+            self.turn.release()
+        elif (link := self._link) is not None:
+            link.is_cancelled = True
+            link.process.kill()
 
     def close(self) -> None:
         with self.turn:
@@ -131,6 +142,7 @@ class _Link:
 
     def __init__(self, inherited: Request | None) -> None:
         self._mirror = Mirror()
+        self.is_cancelled = False
         (requests, self._requests), (self._replies, replies) = os.pipe(), os.pipe()
         lifeline, held = os.pipe()
         self._ours, theirs = (self._requests, self._replies, held), (requests, replies, lifeline)

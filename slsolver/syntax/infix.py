@@ -20,11 +20,12 @@ from slsolver.kernel.terms.symbols import (
     Var,
     bit_vector,
 )
-from slsolver.logic.queries import FrameQuery
+from slsolver.logic.queries import FrameQuery, lemma
 from slsolver.syntax.errors import InputError
 from slsolver.syntax.infix_formulas import InfixFormulas
 from slsolver.syntax.infix_grammar import Statement, read_statements
 from slsolver.syntax.infix_sorts import TypeTooLarge, settled, unknown
+from slsolver.syntax.infix_tree import Tree
 from slsolver.syntax.infix_words import QUESTIONS, Token
 from slsolver.syntax.limits import MAX_SORT_SIZE
 from slsolver.syntax.namespace import Namespace
@@ -85,6 +86,7 @@ class _StatementReader(InfixFormulas):
         self._statements = statements
         self._question = next(each for each in statements if each.keyword.kind in QUESTIONS)
         self._assertions: list[Term] = []
+        self._lemmas: dict[str, Function] = {}
         self._needed: tuple[tuple[Var, ...], Term] | None = None
         has_data = any(each.keyword.kind == "data" for each in statements)
         self.infers_records = may_infer_records and not has_data
@@ -116,11 +118,12 @@ class _StatementReader(InfixFormulas):
         constants = tuple(self.constants.values())
         problem = Problem(heap or {default: default}, constants, tuple(self._assertions))
         problem.namespace = Namespace({name: len(p.params) for name, p in self.predicates.items()})
+        problem.namespace.is_infix, problem.lemmas = True, tuple(self._lemmas.values())
         return problem, self._needed and self._frame_query(*self._needed)
 
     def _declare(self, statement: Statement) -> None:
         kind = statement.keyword.kind
-        if kind in QUESTIONS:
+        if kind in (*QUESTIONS, "lemma"):
             return
         name, *rest = statement.names
         if name.text in (self.records if kind == "data" else self.predicates):
@@ -168,6 +171,8 @@ class _StatementReader(InfixFormulas):
             self.defining = function.name
             self.scope = {param.name: [param] for param in function.params}
             function.body = self.heap_formula(next(trees))
+        elif keyword.kind == "lemma":
+            self._read_lemma(statement.names[0], list(trees))
         elif keyword.kind != "data":
             self._assertions.append(self.heap_formula(next(trees)))
         if keyword.kind == "checkentail":
@@ -180,6 +185,15 @@ class _StatementReader(InfixFormulas):
                 variables += self.bind(tree.token.names)
                 tree = tree.children[0]
             self._needed = tuple(variables), self.heap_formula(tree)
+
+    def _read_lemma(self, name: Token, sides: list[Tree]) -> None:
+        """Its free names are its own."""
+        if name.text in self._lemmas:
+            raise self.error(name, f"lemma {name.text} is defined twice")
+        constants, self.constants = self.constants, {}
+        terms = [self.heap_formula(side) for side in sides]
+        self._lemmas[name.text] = lemma(name.text, tuple(self.constants.values()), *terms)
+        self.constants = constants
 
     def _frame_query(self, variables: tuple[Var, ...], needed: Term) -> FrameQuery:
         taken = {*self.predicates, *self.constants, *self.records}

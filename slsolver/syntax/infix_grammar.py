@@ -160,8 +160,9 @@ def _grammar(bare: bool, has_conditionals: bool) -> pp.ParserElement:
         _required_sign("(") + pp.Opt(_NAME + _MORE_NAMES) + _required_sign(")", "a parameter")
     )
     pred = _keyword("pred") + _A_NAME + parameters + _required_sign(":=") + formula + end
-    definition = pp.Group(_data() | pred)
     entailment = formula + _required_sign("|-", "an operator") + formula
+    lemma = _keyword("lemma") + _NAME + _sign(":") + entailment + end  # else it is a name
+    definition = pp.Group(_data() | pred | lemma)
     question = (
         _keyword("checksat") + formula
         | _keyword("checkentail", "inferframe", "inferbiabduct") + entailment

@@ -48,6 +48,7 @@ class Namespace:
         self.symbols = dict(symbols or {})
         self.sorts = dict(sorts or {})
         self.dialect = dialect
+        self.is_infix = False
         self.unnamed = frozenset(unnamed)
 
     def with_symbols(self, more: Mapping[str, int]) -> Namespace:

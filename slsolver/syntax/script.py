@@ -5,6 +5,7 @@ from __future__ import annotations
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, Parameter, Sort, Term, Var
 from slsolver.kernel.terms.walks import occurring
+from slsolver.logic.queries import lemma
 from slsolver.syntax import unsupported
 from slsolver.syntax.binders import variables_at
 from slsolver.syntax.datatypes import declare_datatype, declare_datatypes
@@ -142,6 +143,7 @@ class Script:
         assertions = (*stated, *_all_different(elements))
         functions, recursive = tuple(signature.functions), tuple(signature.recursive)
         problem = Problem(heap, constants, assertions, functions, recursive, self.namespace())
+        problem.lemmas = tuple(signature.lemmas.values())
         if len(set(signature.indexed.values())) < len(signature.indexed):
             from slsolver.syntax.spen import with_footprints
 
@@ -192,6 +194,15 @@ class Script:
     def _assert(self, command: Expr) -> None:
         expect_length(command, 2, "(assert formula)")
         self.assertions.append(self.reader.term(command, 1, BOOL))
+
+    def _declare_lemma(self, command: Expr) -> None:
+        expect_length(command, 5, "(declare-lemma name ((name sort) ...) formula formula)")
+        signature, name = self.signature, name_at(command, 1)
+        if name in signature.lemmas:
+            raise Refusal(f"the lemma {excerpt(command[1])} is already declared", command, 1)
+        variables, scope = variables_at(signature, command, 2)
+        sides = [self.reader.body(scope, command, index, BOOL) for index in (3, 4)]
+        signature.record(signature.lemmas, name, lemma(name, variables, *sides))
 
     def _set_logic(self, command: Expr) -> None:
         expect_length(command, 2, "(set-logic name)")
@@ -414,6 +425,7 @@ _COMMANDS: dict[str, Callable[[Script, Expr], None]] = {
     "declare-datatypes": lambda script, command: declare_datatypes(script.signature, command),
     "declare-fun": Script._declare_fun,
     "declare-heap": Script._declare_heap,
+    "declare-lemma": Script._declare_lemma,
     "declare-sort": Script._declare_sort,
     "define-const": Script._define_const,
     "define-fun": Script._define_fun,

@@ -117,6 +117,7 @@ class Signature:
         self.arities: dict[str, int | None] = {}  # of the symbols, by their names without bars
         self.functions: dict[Function, None] = {}  # the uninterpreted ones
         self.recursive: dict[Function, None] = {}
+        self.lemmas: dict[str, Function] = {}
         self.axioms: dict[Term, None] = {}  # of the functions that stand for a `lambda`
         self.constants: dict[Var, None] = {}
         self.heap: dict[Sort, Sort] = {}

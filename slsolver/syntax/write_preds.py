@@ -37,6 +37,14 @@ def definitions(functions: Iterable[Function], namespace: Namespace | None = Non
     return [_PredWriter(each, lifted, namespace or Namespace()).text() for each in functions]
 
 
+def formula_text(term: Term, namespace: Namespace | None) -> str:
+    return _PredWriter(Function("", (), BOOL, term), {}, namespace or Namespace()).phrase(term)[0]
+
+
+def lemma_text(lemma: Function, namespace: Namespace) -> str:
+    return _PredWriter(lemma, {}, namespace).as_lemma()
+
+
 class _PredWriter(PureWriter):
     def __init__(
         self, function: Function, lifted: dict[Function, list[Var]], namespace: Namespace
@@ -59,6 +67,11 @@ class _PredWriter(PureWriter):
         params = ", ".join(map(self._name, [*function.params, *self._lifted[function]]))
         body, _ = self._as_heap(self._body, self.phrase(self._body))
         return f"pred {spelled(function.name)}({params}) := {body};"
+
+    def as_lemma(self) -> str:
+        sides = self._body.args[0], self._body.args[1].args[0]
+        left, right = (self._as_heap(side, self.phrase(side))[0] for side in sides)
+        return f"lemma {spelled(self._function.name)}: {left} |- {right};"
 
     def _name(self, variable: Var) -> str:
         """`if - 1` would begin a conditional."""

@@ -102,7 +102,22 @@ def _definition(
     heap: dict[Sort, Sort],
     new: dict[Function, str],
 ) -> str:
-    """Its variables avoid every name that it mentions. `new` has the names of the reply's own."""
+    """`new` has the names of the reply's own."""
+    symbols = _names_for(function, body, new)
+    writer = TermWriter(namespace, heap, symbols)
+    head = f"{symbols[function]} {writer.variables(function.params)} {writer.sort(function.sort)}"
+    is_recursive = any(term.op == "call" and term.value is function for term in subterms([body]))
+    return f"(define-fun{'-rec' if is_recursive else ''} {head} {writer.tree(body)})"
+
+
+def lemma_command(lemma: Function, problem: Problem) -> str:
+    assert lemma.body is not None
+    namespace = problem.namespace or Namespace()
+    return TermWriter(namespace, problem.heap, _names_for(lemma, lemma.body, {})).lemma(lemma)
+
+
+def _names_for(function: Function, body: Term, new: dict[Function, str]) -> Names:
+    """Its variables are to avoid every name that it mentions."""
     terms = subterms([body])
     bound = {v for term in terms if term.op in ("exists", "forall") for v in term.value}
     bound.update(function.params)
@@ -111,10 +126,7 @@ def _definition(
     symbols = Names([*BUILT_IN_NAMES, *filter(None, mentioned)])
     for each, name in {function: function.name, **new}.items():
         symbols.keep(each, name)
-    writer = TermWriter(namespace, heap, symbols)
-    head = f"{symbols[function]} {writer.variables(function.params)} {writer.sort(function.sort)}"
-    is_recursive = any(term.op == "call" and term.value is function for term in terms)
-    return f"(define-fun{'-rec' if is_recursive else ''} {head} {writer.tree(body)})"
+    return symbols
 
 
 def _symbol_of(term: Term) -> str | None:

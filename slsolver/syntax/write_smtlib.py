@@ -34,7 +34,9 @@ def _calls(terms: list[Term]) -> list[Function]:
 class _ScriptWriter:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._asserted = subterms(problem.assertions)
+        self._asserted = subterms(
+            [*problem.assertions, *[f.body for f in problem.lemmas if f.body]]
+        )
         self._terms = list(self._asserted)
         self._reaches_cycle: dict[Function, bool] = {}
         self._functions: list[Function] = []  # callees first
@@ -102,6 +104,7 @@ class _ScriptWriter:
             yield from (*self._definitions(), *constants)
         else:
             yield from (*constants, *self._definitions())
+        yield from (self._writer().lemma(lemma) for lemma in problem.lemmas)
         for assertion in problem.assertions:
             yield f"(assert {self._writer().term(assertion)})"
         yield "(check-sat)"

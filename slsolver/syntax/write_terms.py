@@ -13,6 +13,7 @@ from slsolver.syntax.value_terms import term_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from slsolver.kernel.terms.problem import Function
     from slsolver.kernel.terms.walks import Recursive
 
 _ASSOCIATIVE = ("and", "or", "sep", "+", "*", "real.+", "real.*")
@@ -67,6 +68,13 @@ class TermWriter:
         """Without `let`."""
         run(self._write(root))
         return "".join(self._out)
+
+    def lemma(self, lemma: Function) -> str:
+        assert lemma.body is not None
+        self._out.append(f"(declare-lemma {quote(lemma.name)} {self.variables(lemma.params)} ")
+        self.tree(lemma.body.args[0])
+        self._out.append(" ")
+        return f"{self.tree(lemma.body.args[1].args[0])})"
 
     def term(self, root: Term) -> str:
         run(self._analyse(root))

@@ -278,7 +278,7 @@ def test_the_dialect_of_astral(saved):
 def test_an_edited_module_is_not_taken_from_its_cache(tmp_path):
     shutil.copytree(ROOT / "slsolver", tmp_path / "slsolver")
     compileall.compile_dir(tmp_path / "slsolver/commands", quiet=1)
-    source = tmp_path / "slsolver/commands/session.py"
+    source = tmp_path / "slsolver/commands/dialogue.py"
     source.write_text(source.read_text().replace('"unsupported"', '"edited"'))
     process = subprocess.run(SLSOLVER, input=b"(get-info :a)", capture_output=True, cwd=tmp_path)
     assert process.stdout == b"edited\n"

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from slsolver.commands.dialogue import Dialogue
 from slsolver.commands.scripts import run_file, run_pipe
-from slsolver.commands.session import Session
 from slsolver.kernel.terms.symbols import BOOL
 from slsolver.logic.queries import entailment
 from slsolver.runtime.options import Options
@@ -52,7 +52,7 @@ INFIX += [(EXAMPLES / "segments.sb").read_text()]
 def is_read(text, dialect=None):
     """Try each way in which a script is read. Anything but an input error escapes."""
     for run in (run_pipe, run_file):
-        session = Session(IdleRunner(Options()))
+        session = Dialogue(IdleRunner(Options()))
         session.script = Script(dialect)
         try:
             run(session, split_text(text), "f", lambda _: None)

@@ -5,8 +5,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+from slsolver.commands.dialogue import Dialogue
 from slsolver.commands.scripts import run_pipe
-from slsolver.commands.session import Session
 from slsolver.runtime.options import Options
 from slsolver.runtime.runner import Runner
 from slsolver.runtime.worker import Stopped, Worker
@@ -50,7 +50,7 @@ class Pipe:
 
     def __init__(self, **options):
         self.runner = Runner(Options(**options), Worker(may_fork=True))
-        self.session = Session(self.runner)
+        self.session = Dialogue(self.runner)
 
     def __call__(self, text):
         replies = []

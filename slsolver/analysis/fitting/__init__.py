@@ -103,7 +103,12 @@ def _possible_parts(whole: Var, unsolved: list[Var]) -> list[Var]:
 
 def _values_in(sample: Evidence, solver: PureSolver) -> dict[Var, Expression]:
     values = values_of(sample.facts(), solver.theories)
-    return values | {v: values.get(own, own) for v, own in sample.values.items()}
+    values |= {v: values.get(own, own) for v, own in sample.values.items()}
+    if not any(v.sort.kind in COLLECTIONS and not v.sort.params[0].is_data for v in values):
+        return values
+    # In a collection of addresses, each must go by one name.
+    names = {v: sample.context.find(v) for v in sample.context.parent if not v.sort.is_data}
+    return {**names, **{v: solver.theories.terms.instance(t, names) for v, t in values.items()}}
 
 
 def _equation(variable: Var, term: Expression) -> Formula:

@@ -28,7 +28,7 @@ __all__ = ["Unreadable", "read_problem"]
 _CHECKS = (["check-sat"], ["check-sat-assuming"])
 _WITHOUT_EFFECT = """echo labels set-info set-option get-assertions get-assignment get-biabduct
     get-frame get-info get-model get-option get-proof get-unsat-assumptions get-unsat-core get-value
-    """.split()  # noqa: SIM905
+    declare-lemma""".split()  # noqa: SIM905
 _COUNTS = frozenset(map(str, range(1000)))  # of levels, or of sort parameters
 _LOGICS_OF_2014 = ("QF_S", "QF_SLRD", "QF_SLRDI")
 

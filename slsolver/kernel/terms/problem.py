@@ -51,10 +51,11 @@ class Problem:
 
     `functions` are the uninterpreted ones that were declared, and `recursive` those that were
     defined by recursion. Each of the latter is an axiom, whether or not it is used.
-    `namespace` says what the script calls things. Only the printers read it.
+    `namespace` says what the script calls things. Only the printers read it. `lemmas` are claims
+    that may help the search, which has to prove them. Neither is a part of the question.
     """
 
-    __slots__ = ("assertions", "constants", "functions", "heap", "namespace", "recursive")
+    __slots__ = ("assertions", "constants", "functions", "heap", "lemmas", "namespace", "recursive")
 
     def __init__(
         self,
@@ -66,6 +67,7 @@ class Problem:
         namespace: Any = None,
     ) -> None:
         self.namespace = namespace
+        self.lemmas: tuple[Function, ...] = ()
         self.recursive = recursive
         self.functions = functions
         self.heap = heap

@@ -11,7 +11,7 @@ from slsolver.logic.equations import has_theory
 from slsolver.prove import split
 from slsolver.prove.alignment import calls, skeleton
 from slsolver.prove.cite.instances import apply_lemma, occurrences, unmet_guards
-from slsolver.prove.cite.vault import is_well_founded, may_cite
+from slsolver.prove.cite.vault import Vault, is_well_founded, may_cite
 from slsolver.prove.framing import has_cell
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk, Score
@@ -115,8 +115,8 @@ def _candidates(attempt: Attempt, score: Score) -> Iterator[Goal]:
             and len(entry.left.atoms) <= len(atoms)
             and all(atom.symbol in symbols for atom in entry.left.atoms)
             and (goal.sequent.right or not entry.sequent.right)
-            and _score(entry, goal) is score
-            and not _only_rearranges(entry.sequent)
+            and _score(entry, goal, attempt.vault) is score
+            and (entry in attempt.vault.given or not _only_rearranges(entry.sequent))
         ):
             yield entry
 
@@ -129,12 +129,13 @@ def _places(goal: Goal, entry: Goal) -> Iterator[tuple[Renaming, list[int], bool
             yield renaming, chosen, shrinks
 
 
-def _score(entry: Goal, goal: Goal) -> Score:
+def _score(entry: Goal, goal: Goal, vault: Vault) -> Score:
     """An ancestor is likely to help, if it leaves nothing open and gives what the goal asks for."""
     given = [predicate for heap in entry.sequent.right for _, predicate in calls(heap)]
     asked = [predicate for heap in goal.sequent.right for _, predicate in calls(heap)]
     is_asked = len(given) < 2 or all(given.count(p) <= asked.count(p) for p in given)
     is_likely = entry.is_open and is_asked and all(map(entry.definitions.is_recursive, given))
+    is_likely = is_likely or entry in vault.given
     return Score.ROOTED if is_likely else Score.LOOSE
 
 

@@ -20,6 +20,7 @@ class Vault:
         self.is_mutual = is_mutual
         self.entries: list[Goal] = []
         self.inductive: dict[Goal, None] = {}  # those whose left side has been unfolded
+        self.given: dict[Goal, None] = {}  # the user's lemmas, which are always at hand
         self._alike: dict[Signature, list[Goal]] = {}
 
     def add(self, goal: Goal) -> None:
@@ -31,7 +32,7 @@ class Vault:
         recent, self.entries[since:] = self.entries[since:], []
         for entry in recent:
             companions = open_companions(entry)
-            if (
+            if entry in self.given or (
                 self.is_mutual
                 and not entry.is_open
                 and not (failed in companions if failed else companions)

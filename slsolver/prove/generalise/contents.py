@@ -41,16 +41,14 @@ def without_heap(attempt: Attempt, score: Score) -> Iterator[Move]:
         return
     from slsolver.kernel.pure.lowering import expression_of
     from slsolver.prove.values.generalise import by_lemma
+    from slsolver.prove.values.workbench import passes_tests
 
     claim = pure_ways(goal.sequent)
     if (claim != FALSE) == (score is Score.ROOTED):
         atoms, analysis = goal.left.atoms, goal.analysis
-        known = [
-            *goal.left.pure,
-            *analysis.bounds(atoms),
-            *analysis.contents(atoms),
-            claim.negate(),
-        ]
+        known = [*goal.left.pure, claim.negate()]
+        if not passes_tests(goal, claim):  # a needless fact would weaken the hypothesis
+            known += [*analysis.bounds(atoms), *analysis.contents(atoms)]
         facts = [expression_of(fact) for fact in conjuncts(known) if not mentions_heap(fact)]
         lemma, rest = by_lemma(goal, facts, {})
         if rest.context.implies(claim):

@@ -5,7 +5,9 @@ from __future__ import annotations
 from slsolver.commands import gaps, replies
 from slsolver.commands.inquiries import Asked, Inquiry, Unavailable, frame_text
 from slsolver.commands.settings import Settings
+from slsolver.logic.queries import only_lemmas
 from slsolver.runtime.options import Z3_UNITS_PER_STEP
+from slsolver.runtime.outcome import lemma_failure
 from slsolver.syntax.script import Script, command_name
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, expect_length, text_of
 from slsolver.version import VERSION
@@ -24,10 +26,11 @@ _FACTS = {
     ":version": replies.string(VERSION),
     ":authors": '"the slsolver project"',
 }
+_ABOUT_ANSWER = {":explanation": Inquiry.explanation, ":frame-is-exact": Inquiry.exactness}
 _KEEP_THE_ANSWER = ("define-const", "define-fun", "define-sort")  # they only abbreviate
 
 
-class Session:
+class Dialogue:
     """`set-option` changes the runner's options in place. `given` are the command line's."""
 
     def __init__(
@@ -50,7 +53,7 @@ class Session:
 
     def execute(self, command: Expr) -> str | None:
         """The reply, if there is one. A command that raises `Refusal` has changed nothing."""
-        handler = _COMMANDS.get(command_name(command), Session._change_stack)
+        handler = _COMMANDS.get(command_name(command), Dialogue._change_stack)
         was_verbose = self.settings.is_on(":print-success")
         reply = handler(self, command)
         verbose = self.settings.is_on(":print-success") or (was_verbose and command[0] == "reset")
@@ -103,6 +106,13 @@ class Session:
         if command[0] not in _KEEP_THE_ANSWER:
             self._changes += 1
             self._answer = None
+
+    def _declare_lemma(self, command: Expr) -> None:
+        mark = self.script.signature.mark()
+        self._change_stack(command)
+        if (summary := self.runner.solve(only_lemmas(self.script.problem()))).verdict != "unsat":
+            self.script.signature.undo(mark)
+            raise Refusal(lemma_failure(summary.reason), command, 1)
 
     def _reset(self, command: Expr) -> None:
         self._change_stack(command)
@@ -162,6 +172,9 @@ class Session:
             return f"({name} {'immediate-exit' if self.stops_at_errors else 'continued-execution'})"
         if name == ":rlimit" and self._is_standard():
             return f"({name} {int(self._statistics.get('steps', 0)) * Z3_UNITS_PER_STEP})"
+        if name in _ABOUT_ANSWER:
+            answer = self._last(command, "answer", "(get-info :keyword)")
+            return f"({name} {_ABOUT_ANSWER[name](answer, command)})"
         if name == ":reason-unknown":
             if self._answer is None or self._answer.summary.verdict not in ("unknown", "fail"):
                 raise Unavailable("no reason is available: no query has been left open", command)
@@ -211,24 +224,25 @@ def _name_of(assertion: Expr | str) -> str | None:
     return None
 
 
-_COMMANDS: dict[str, Callable[[Session, Expr], str | None]] = {
-    "check-sat": Session._check,
-    "check-sat-assuming": Session._check,
-    "echo": Session._echo,
-    "exit": Session._exit,
-    "get-assertions": Session._get_assertions,
-    "get-assignment": Session._get_assignment,
-    "get-biabduct": Session._infer,
-    "get-frame": Session._infer,
-    "get-info": Session._get_info,
-    "get-model": Session._get_model,
-    "get-option": Session._get_option,
-    "get-proof": Session._get_proof,
-    "get-unsat-assumptions": Session._get_unsat_assumptions,
-    "get-unsat-core": Session._get_unsat_core,
-    "get-value": Session._get_value,
-    "labels": Session._labels,
-    "reset": Session._reset,
-    "set-info": Session._set_info,
-    "set-option": Session._set_option,
+_COMMANDS: dict[str, Callable[[Dialogue, Expr], str | None]] = {
+    "check-sat": Dialogue._check,
+    "check-sat-assuming": Dialogue._check,
+    "declare-lemma": Dialogue._declare_lemma,
+    "echo": Dialogue._echo,
+    "exit": Dialogue._exit,
+    "get-assertions": Dialogue._get_assertions,
+    "get-assignment": Dialogue._get_assignment,
+    "get-biabduct": Dialogue._infer,
+    "get-frame": Dialogue._infer,
+    "get-info": Dialogue._get_info,
+    "get-model": Dialogue._get_model,
+    "get-option": Dialogue._get_option,
+    "get-proof": Dialogue._get_proof,
+    "get-unsat-assumptions": Dialogue._get_unsat_assumptions,
+    "get-unsat-core": Dialogue._get_unsat_core,
+    "get-value": Dialogue._get_value,
+    "labels": Dialogue._labels,
+    "reset": Dialogue._reset,
+    "set-info": Dialogue._set_info,
+    "set-option": Dialogue._set_option,
 }
