@@ -17,7 +17,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --quiet --disable-pip-version-che
 # The competitions' problems and our own; and the sets that may lie beside them.
 CORPUS = "$(SUITE)"/*/bench $(sort $(shell find tests/problems -type d -name '*valid')) \
     $(wildcard $(SUITE)/songbird $(PROBLEMS)/data $(PROBLEMS)/unproved $(SUITE)/peers) \
-    $(wildcard $(PROBLEMS)/values $(SUITE)/induction)
+    $(wildcard $(PROBLEMS)/values $(PROBLEMS)/iterated $(SUITE)/induction)
 # .ci/solved.txt names what is solved within these steps and 10 s. It is checked with the same steps
 # and far more time, so that a busy machine loses nothing. An open problem gets a glance.
 RUN_CORPUS = $(BENCH) run $(CORPUS) --solver "slsolver --steps 100000" --jobs $(JOBS)
@@ -39,7 +39,7 @@ lint: $(VENV)/.installed-dev
 	$(SCRIPT)check_source
 
 verify: bytecode
-	$(BIN)/python examples/verifier/verify.py --jobs $(JOBS) examples/verifier/programs
+	$(BIN)/python examples/verifier/verify.py --jobs $(JOBS) examples/verifier/programs tests/problems/programs
 	$(BIN)/python examples/verifier/verify.py --jobs $(JOBS) --buggy examples/verifier/twins
 
 corpus: bytecode | $(SUITE)

@@ -119,6 +119,13 @@ class Builder:
         """`body` is given one variable for each sort."""
         return Expression(form("forall", *self._bind(sorts, body)))
 
+    def sep_forall(
+        self, sorts: Iterable[str], body: Callable[..., tuple[Operand, Operand]]
+    ) -> Expression:
+        """`body` gives a pure guard and a `pto`: the cells at all values that meet the guard."""
+        variables, parts = self._bind(sorts, lambda *values: apply("and", *body(*values)))
+        return Expression(form("sep.forall", variables, *parts[1:]))
+
     @staticmethod
     def collection(sort: str, *elements: Operand) -> Expression:
         """The set, bag or sequence of these elements: `collection("(Set Int)", 1, k)`."""

@@ -8,7 +8,7 @@ import ast
 from dataclasses import replace
 
 from formulas import exists, substitute
-from language import BOOL, Fault, Value, annotations, new_name, paired
+from language import ARRAY, BOOL, INT, Fault, Value, annotations, new_name, paired
 
 
 class Execution:
@@ -20,6 +20,7 @@ class Execution:
         self._contract_of = contract_of
         self._on_return = None
         self._sorts = ()
+        self._breaks = []  # for each loop around, the states that leave it early
 
     def run(self, procedure, states, on_return):
         """Calls `on_return` with the statement, the state and the terms of each way to return."""
@@ -54,6 +55,17 @@ class Execution:
                 return [
                     after for before in states for after in self._access(target, before, source)
                 ]
+            case ast.Assign([ast.Subscript(array, index) as target], source):
+                states = self._evaluate([source, array, index], state)
+                return [after for s in states for after in self._element(target, s, source)]
+            case ast.Assert(test):
+                holds, fails = self._branch(test, [state])
+                for each in fails:
+                    self._heaps.check(statement, each, "false", "the assertion may fail")
+                return holds
+            case ast.Break() if self._breaks:
+                self._breaks[-1].append(state)
+                return []
             case ast.Delete([owner]):
                 states = self._evaluate([owner], state)
                 return [rest for before in states for rest, *_ in self._take_cell(owner, before)]
@@ -93,9 +105,10 @@ class Execution:
         unknown = {name: self._heaps.constant(name, state.store[name].sort) for name in changed}
         anywhere = replace(state.storing(unknown), atoms=())
         entered, left = self._branch(test, self._heaps.assume(anywhere, formula(anywhere)))
+        self._breaks.append([])
         for after in self._block(body, entered):
             self._heaps.check(invariant, after, formula(after), "the body may break the invariant")
-        return left
+        return left + self._breaks.pop()
 
     def _branch(self, test, states):
         """The states in which the test is true, and those in which it is false."""
@@ -119,7 +132,7 @@ class Execution:
     def _evaluate(self, nodes, state):
         """The states after the nodes' reads, allocations and calls, whose values are stored."""
         states = [state]
-        for node in nodes:
+        for node in [node for node in nodes if not isinstance(node, ast.GeneratorExp)]:
             inner = list(ast.iter_child_nodes(node))
             states = [after for before in states for after in self._evaluate(inner, before)]
             states = [after for before in states for after in self._effect(node, before)]
@@ -130,6 +143,8 @@ class Execution:
         match node:
             case ast.Attribute():
                 return self._access(node, state)
+            case ast.Subscript(array) if program.value(array, state.store).sort == ARRAY:
+                return self._element(node, state)
             case ast.Call(ast.Name(name), arguments) if name in program.records:
                 pairs = paired(node, arguments, program.fields(name).values())
                 fields = [program.term(argument, state.store, sort) for argument, sort in pairs]
@@ -165,6 +180,18 @@ class Execution:
                 fields[node.attr] = Value(self._program.term(source, state.store, sort), sort)
             cell = ("pto", address, (record, *[value.term for value in fields.values()]))
             states += self._heaps.assume(rest.storing({node: fields[node.attr]}), cell)
+        return states
+
+    def _element(self, node, state, source=None):
+        """Read the array's element, or else write `source` to it."""
+        term, old = self._program.term, new_name("element")
+        address = ("+", term(node.value, state.store, ARRAY), term(node.slice, state.store, INT))
+        complaint, states = f"{ast.unparse(node)} may be out of bounds", []
+        for rest, values in self._heaps.take(
+            node, state, {old: INT}, ("pto", address, old), complaint
+        ):
+            value = Value(values[old] if source is None else term(source, state.store, INT), INT)
+            states += self._heaps.assume(rest.storing({node: value}), ("pto", address, value.term))
         return states
 
     def _call(self, node, state, contract):

@@ -39,6 +39,12 @@ def show(tree):
             return {"seq": "[]", "set": "set()", "bag": "bag()"}[empty[:3]]
         case ("as", element, _):
             return element
+        case ("pto", address, str() | ("-", _) as number):
+            return f"{show(address)} >> {show(number)}"
+        case (("as", "const", _), default):
+            return f"{{...: {show(default)}}}"
+        case ("store", whole, index, value):
+            return f"{show(whole)} | {{{show(index)}: {show(value)}}}"
         case ("pto", address, (kind, *fields)):
             return f"{show(address)} >> {kind}({', '.join(map(show, fields))})"
         case ("seq.unit", element):

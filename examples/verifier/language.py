@@ -9,13 +9,16 @@ from formulas import exists, heap
 
 INT, BOOL = "Int", "Bool"
 SEQ, SET, BAG = ("Seq", INT), ("Set", INT), ("Bag", INT)
-TYPES = {"int": INT, "bool": BOOL, "list": SEQ, "set": SET, "bag": BAG}
+ARRAY, MAP = "array", ("Array", INT, INT)  # an address of integers, and a value with no heap
+TYPES = {"int": INT, "bool": BOOL, "list": SEQ, "set": SET, "bag": BAG, "array": ARRAY, "map": MAP}
+CELLS = "cells"  # cells(a, m, low, high): for low <= i < high, a[i] is owned and holds m[i]
 PREFIX = {SEQ: "seq", SET: "set", BAG: "bag"}
 OPERATORS = {
     ast.Add: {INT: "+", SEQ: "seq.++", SET: "set.union", BAG: "bag.union_disjoint"},
     ast.Sub: {INT: "-", SET: "set.minus", BAG: "bag.difference_subtract"},
     ast.Mult: {INT: "*"},
     ast.FloorDiv: {INT: "div"},
+    ast.Mod: {INT: "mod"},
     ast.Lt: {INT: "<"},
     ast.LtE: {INT: "<=", SET: "set.subset", BAG: "bag.subbag"},
     ast.Gt: {INT: ">"},
@@ -56,13 +59,15 @@ class Program:
 
     def __init__(self, path, library):
         self.records, self.predicates, self.procedures = {}, {}, {}
-        self._read = set()
+        self._read, self._has_arrays = set(), False
         self.own = self._load(path, library)
 
     def _load(self, path, library):
         self._read.add(path.resolve())
         own = []
-        for node in ast.parse(path.read_bytes(), path.name).body:
+        module = ast.parse(path.read_bytes(), path.name)
+        self._has_arrays |= any(getattr(node, "id", "") == ARRAY for node in ast.walk(module))
+        for node in module.body:
             match node:
                 case ast.ImportFrom(module):
                     places = [folder / f"{module}.prog" for folder in (path.parent, *library)]
@@ -110,8 +115,10 @@ class Program:
         for name in self.records:
             fields = [(f"{name}.{field}", sort) for field, sort in self.fields(name).items()]
             yield "declare-datatype", f"{name}.cell", ((name, *fields),)
-        if self.records:
-            yield "declare-heap", *[(name, f"{name}.cell") for name in self.records]
+        yield "define-sort", ARRAY, (), INT
+        kinds = [(name, f"{name}.cell") for name in self.records] + [(INT, INT)] * self._has_arrays
+        if kinds:
+            yield "declare-heap", *kinds
         headers, bodies = [], []
         for name, predicate in self.predicates.items():
             store = {p: Value(new_name(p), sort) for p, sort in self.parameters(predicate).items()}
@@ -144,8 +151,12 @@ class Program:
         terms = []
         for name, arguments in atoms:
             first, *others = [self.term(node, store, sort) for node, sort in arguments]
-            is_cell = name in self.records
-            terms.append(("pto", first, (name, *others)) if is_cell else (name, first, *others))
+            if name in self.records:
+                terms.append(("pto", first, (name, *others)))
+            else:
+                terms.append(
+                    (name, first, *others) if name in self.predicates else _cells(first, *others)
+                )
         return new, heap(terms, [self.term(fact, store, BOOL) for fact in facts])
 
     def _atom(self, node):
@@ -157,6 +168,8 @@ class Program:
                 arguments, sorts = [at, *args], [name, *self.fields(name).values()]
             case ast.Call(ast.Name(name), arguments) if name in self.predicates:
                 sorts = self.parameters(self.predicates[name]).values()
+            case ast.Call(ast.Name(name), arguments) if name == CELLS:
+                sorts = [ARRAY, MAP, INT, INT]
             case _:
                 return None
         return name, paired(node, arguments, sorts)
@@ -188,6 +201,11 @@ class Program:
                 return store[name]
             case ast.Subscript(ast.Name("result"), ast.Constant()) if ast.unparse(node) in store:
                 return store[ast.unparse(node)]
+            case ast.Subscript(whole, index):
+                return Value(("select", *terms([whole], MAP), *terms([index], INT)), INT)
+            case ast.BinOp(whole, ast.BitOr(), ast.Dict([_], [_]) as change):
+                entry = terms([*change.keys, *change.values], INT)
+                return Value(("store", *terms([whole], MAP), *entry), MAP)
             case ast.Name(name):
                 raise Fault(node, f"{name} has no value here")
             case ast.Constant(None) if self.records:
@@ -224,13 +242,24 @@ class Program:
                 term, sort = self.value(operand, store)
                 if sort in PREFIX:
                     return Value(("seq.len" if sort == SEQ else f"{PREFIX[sort]}.card", term), INT)
-            case ast.Call(ast.Name("all"), [ast.GeneratorExp(claim, [loop])]) if not loop.ifs:
-                element = Value(new_name("e"), INT)
-                inner = store | {ast.unparse(loop.target): element}
-                member = self._operation(loop.target, ast.In(), loop.iter, inner).term
-                body = ("=>", member, self.term(claim, inner, BOOL))
-                return Value(("forall", (element,), body), BOOL)
+            case ast.Call(ast.Name("all"), [ast.GeneratorExp(claim, loops)]):
+                return self._for_all(claim, loops, store)
         raise Fault(node, f"{ast.unparse(node)} is not an expression of the language")
+
+    def _for_all(self, claim, loops, store):
+        elements, guards = [], []
+        for loop in loops:
+            elements.append(element := Value(new_name("e"), INT))
+            store = store | {ast.unparse(loop.target): element}
+            match loop.iter:
+                case ast.Call(ast.Name("range"), [_, _] as ends):
+                    low, high = (self.term(end, store, INT) for end in ends)
+                    guards += [("<=", low, element.term), ("<", element.term, high)]
+                case whole:
+                    guards.append(self._operation(loop.target, ast.In(), whole, store).term)
+            guards += [self.term(test, store, BOOL) for test in loop.ifs]
+        body = ("=>", *guards, self.term(claim, store, BOOL))
+        return Value(("forall", tuple(elements), body), BOOL)
 
     def _operation(self, left, operator, right, store):
         first, sort = self.value(left, store)
@@ -248,6 +277,13 @@ class Program:
                 term = (name, first, self.term(right, store, sort))
                 return Value(term, BOOL if isinstance(operator, ast.cmpop) else sort)
         raise Fault(left, f"this operator does not apply to {ast.unparse(left)}")
+
+
+def _cells(address, values, low, high):
+    index = new_name("i")
+    guard = ("and", ("<=", low, index), ("<", index, high))
+    cell = ("pto", ("+", address, index), ("select", values, index))
+    return "sep.forall", ((index, INT),), guard, cell
 
 
 def paired(node, items, sorts):

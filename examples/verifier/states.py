@@ -131,7 +131,7 @@ class Heaps:
             self._solver.ask("pop", "1")
         if all(self._is_exact(*frame) for frame in state.frames):
             raise Refuted(node, f"{complaint}\n{model}")
-        raise Fault(node, f"{complaint}, unless a frame on the way has lost a fact\n{model}")
+        raise Doubted(node, f"{complaint}, unless a frame on the way has lost a fact\n{model}")
 
     def _is_exact(self, formula, query):
         """It costs a second proof, so it is asked only once there is a fault."""
@@ -150,7 +150,7 @@ class Heaps:
         values = [value for _, value in self._solver.ask("get-value", terms)] if terms else []
 
         def shown(value):
-            return show(substitute(value, {nil[1]: "None" for _, _, nil in nils}))
+            return show(substitute(value, {nil[1]: "None" for _, _, nil in nils if nil[0] == "as"}))
 
         cells = cells[1:] if cells[0] == "sep" else [cells] if cells[0] == "pto" else []
         variables = [f"{name} = {shown(value)}" for name, value in zip(store, values, strict=True)]
@@ -158,8 +158,12 @@ class Heaps:
         return f"  variables: {', '.join(variables)}\n  heap: {allocated}"
 
 
-class Refuted(Fault):
-    """A fault with a concrete heap to show for it, on a path whose frames lost nothing."""
+class Doubted(Fault):
+    """A fault with a concrete heap to show for it, which perhaps cannot occur."""
+
+
+class Refuted(Doubted):
+    """One on a path whose frames lost nothing."""
 
 
 def _joined(state, part):

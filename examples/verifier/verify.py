@@ -11,7 +11,7 @@ from pathlib import Path
 from contracts import Verifier
 from language import Fault, Program
 from pipe import Solver
-from states import Heaps, Refuted
+from states import Doubted, Heaps, Refuted
 
 PROGRAMS = Path(__file__).with_name("programs")
 LIBRARY = (PROGRAMS, PROGRAMS.with_name("shapes"))
@@ -38,12 +38,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("paths", nargs="*", type=Path, default=[PROGRAMS], help="programs, or folders of them")
-    add("--buggy", action="store_true", help="succeed if each file is refuted by a concrete heap")
+    add(
+        "--buggy", action="store_true", help="succeed if each file has a fault with a concrete heap"
+    )
     add("--timeout", type=float, default=30, help="seconds for each query")
     add("--jobs", type=int, default=1, help="files to verify at once")
     options = parser.parse_args()
     files = [file for path in options.paths for file in sorted(path.glob("*.prog")) or [path]]
-    passed = 0
+    passed = doubted = 0
     with ThreadPoolExecutor(max(options.jobs, 1)) as pool:
         for path, job in [(path, pool.submit(verify, path, options.timeout)) for path in files]:
             try:
@@ -51,9 +53,13 @@ def main():
             except (OSError, SyntaxError, Fault, RuntimeError) as error:
                 parser.exit(2, f"{path}: {error}\n")
             print(*lines, sep="\n", flush=True)
-            passed += any(isinstance(f, Refuted) for f in faults) if options.buggy else not faults
+            is_refuted = any(isinstance(fault, Refuted) for fault in faults)
+            passed += is_refuted if options.buggy else not faults
+            doubted += options.buggy and not is_refuted and Doubted in map(type, faults)
     print(f"{passed} of {len(files)} programs {'refuted' if options.buggy else 'verified'}")
-    return int(passed < len(files))
+    if doubted:
+        print(f"{doubted} more with a counter-model, after a frame that is not exact")
+    return int(passed + doubted < len(files))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from slsolver.analysis.branches import Branch, branches_of
 from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear, Quantified
-from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, predicates_of
+from slsolver.kernel.terms.heaps import Atom, Predicate, Symbol, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.fixpoint import Fixpoint
 from slsolver.logic.parameters import CELL_COST
@@ -23,6 +23,7 @@ class Definitions:
         self._splits = splits
         self._branches: dict[Predicate, list[Branch]] = {}
         self._roots: dict[Predicate, tuple[int, ...]] = {}
+        self._iterated: dict[Predicate, bool] = {}
         self._callees: dict[Predicate, list[Predicate]] = {}
         self._asks_to_differ: dict[Predicate, bool] = {}
 
@@ -75,11 +76,24 @@ class Definitions:
         return self._callees[predicate]
 
     def is_recursive(self, predicate: Predicate) -> bool:
-        return predicate in self.callees(predicate)
+        return predicate in self.callees(predicate) or self.is_iterated(predicate)
+
+    def reaches_iteration(self, heaps: Iterable[SymbolicHeap]) -> bool:
+        return any(map(self.is_iterated, predicates_of(heaps)))
+
+    def is_iterated(self, predicate: Symbol) -> bool:
+        """Whether it is a `sep.forall`, which is best not written out."""
+        if not isinstance(predicate, Predicate) or len(predicate.cases) != 1:
+            return False
+        if predicate not in self._iterated:
+            from slsolver.kernel.terms.regions import region_of
+
+            self._iterated[predicate] = region_of(Atom(predicate, predicate.params)) is not None
+        return self._iterated[predicate]
 
     def recurs(self, predicate: Predicate, case: SymbolicHeap) -> bool:
         """Whether this case leads back to its predicate."""
-        return any(
+        return self.is_iterated(predicate) or any(
             isinstance(atom.symbol, Predicate) and predicate in self.callees(atom.symbol)
             for atom in case.atoms
         )

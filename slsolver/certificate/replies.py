@@ -27,6 +27,7 @@ from slsolver.kernel.certificate.model import read_scalar
 from slsolver.kernel.certificate.tables import read_plain_sort
 from slsolver.kernel.sorting import fits_operands
 from slsolver.kernel.terms.expressions import BINDERS
+from slsolver.kernel.terms.iterated import Iterated, is_iterable
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import (
     ARRAY,
@@ -86,7 +87,7 @@ def dumps(problem: Problem, query: FrameQuery, reply: Reply, checks: list[str]) 
         if thing not in positions:
             rows.append(refer(_row(thing)))
             positions[thing] = len(positions)
-            functions.extend([thing] if isinstance(thing, Function) else [])
+            functions.extend([thing] if type(thing) is Function else [])
         return {"at": positions[thing]}
 
     document = {
@@ -109,6 +110,8 @@ def _row(thing: Any) -> tuple[object, ...]:
     if isinstance(thing, Term):
         value = scalar_row(thing.value) if thing.op == "value" else thing.value
         return "term", thing.op, thing.args, thing.sort, value
+    if isinstance(thing, Iterated):
+        return "iterated", thing.indices, thing.guard, thing.cell
     if isinstance(thing, Function):
         return "predicate", thing.name, thing.params
     return thing.kind, *([thing.width] if thing.width else thing.params)
@@ -215,6 +218,8 @@ class _ReplyReader:
             if not self._is_well_sorted(term := Term(typed(op, str), *parts)):
                 raise Damaged("a well-sorted term", row)
             return term
+        if kind == "iterated":
+            return self._iterated(*items(fields, 3))
         if kind == "nil":
             return self._thing(items(fields, 1)[0], Sort).nil
         if kind == "variable":
@@ -231,6 +236,17 @@ class _ReplyReader:
             return read_plain_sort(row)
         return applied(kind, *self._all(items(fields, _ARITIES[kind]), Sort))
 
+    def _iterated(self, indices: Json, guard: Json, cell: Json) -> Iterated:
+        bound, test, pto = (
+            self._all(indices, Var),
+            self._thing(guard, Term),
+            self._thing(cell, Term),
+        )
+        own = {v for v in bound if not v.is_nil} - self._constants
+        if not 0 < len(own) == len(bound) or test.sort is not BOOL or not is_iterable(test, pto):
+            raise Damaged("new variables, a pure guard and a pto", [indices, guard, cell])
+        return Iterated(bound, test, pto)
+
     def _value(self, op: Json, value: Json) -> object:
         if op in ("exists", "forall"):
             return self._all(value, Var)
@@ -246,4 +262,6 @@ class _ReplyReader:
     def _is_well_sorted(self, term: Term) -> bool:
         if not fits_operands(term):
             return False
+        if isinstance(term.value, Iterated):  # it is printed without its arguments
+            return tuple(arg.value for arg in term.args) == term.value.params
         return term.op != "pto" or self._heap.get(term.args[0].sort) is term.args[1].sort

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from itertools import repeat
+from typing import Any, get_args, get_origin
 
 from slsolver.kernel.certificate.fields import Json
 from slsolver.kernel.certificate.tables import fields_of
@@ -74,9 +75,14 @@ class TableWriter:
 
     def _field(self, value: Any, kind: object) -> Json:
         """Where a term is expected, a variable too goes by its place among the expressions."""
-        if kind == dict[Var, Term]:
-            return [[self.refer(key), self._expression(term)] for key, term in value.items()]
-        return [*map(self._expression, value)] if kind == tuple[Term, ...] else self.refer(value)
+        if kind is Term:
+            return self._expression(value)
+        if get_origin(kind) not in (dict, tuple):
+            return self.refer(value)
+        kinds = get_args(kind)
+        if isinstance(value, dict):
+            return [list(map(self._field, pair, kinds)) for pair in value.items()]
+        return list(map(self._field, value, repeat(kinds[0]) if kinds[-1] is ... else kinds))
 
     def instances(self, instances: Instances) -> Rows:
         rows = [[name, [self._expression(arg) for arg in args]] for name, args in instances]

@@ -26,6 +26,7 @@ from slsolver.kernel.terms.heaps import (
     SymbolicHeap,
 )
 from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.regions import Region, region_of
 from slsolver.kernel.terms.symbols import BAG, BOOLEAN, DECLARED, INTEGER, SEQUENCE, SET, Term, Var
 from slsolver.kernel.terms.walks import with_definitions
 from slsolver.syntax.infix_tree import PRECEDENCE
@@ -92,10 +93,13 @@ class Notation:
     def variable(self, variable: Var) -> str:
         if variable.is_nil:
             return "nil"
+        return spelled(self._name(variable))
+
+    def _name(self, variable: Var) -> str:
         if variable not in self._names:
             self._names[variable] = self._inherited.get(variable) or self._new_name(variable)
             self._taken.add(self._names[variable])
-        return spelled(self._names[variable])
+        return self._names[variable]
 
     def _new_name(self, variable: Var) -> str:
         user_names, name = self.user_names, variable.name
@@ -167,7 +171,23 @@ class Notation:
             return f"{address}->{spelled(atom.symbol.name)}{{{fields}}}"
         if atom == ANY_HEAP:
             return "junk"
+        if (region := region_of(atom)) is not None:
+            return self._iterated(region)
         return f"{self.user_names.predicate(atom.symbol)}({self.variables(atom.args)})"
+
+    def _iterated(self, region: Region) -> str:
+        self._roles |= dict.fromkeys(region.indices, "i")
+        own = Notation(self.user_names, self)  # so that the next one may use the same names
+        own._roles = self._roles
+        free = [
+            v for t in (region.guard, *region.row) for v in t.variables if v not in region.indices
+        ]
+        own._inherited = {**self._inherited, **{v: self._name(v) for v in free if not v.is_nil}}
+        own._taken = set(self._taken)
+        address, *fields = map(own.term, region.row)
+        address = address if isinstance(region.row[0], Var) else f"({address})"
+        cell = f"{address}->{spelled(region.kind.name)}{{{', '.join(fields)}}}"
+        return f"(each {own.variables(region.indices)}. {own.term(region.guard)} => {cell})"
 
     def formula(self, formula: Formula) -> str:
         return self.phrase(formula)[0]

@@ -44,6 +44,11 @@ def _about_facts(node: Node, notation: Notation) -> str | None:
         case rules.Witness():
             pairs = _pairs(step.renaming, notation)
             return f"take {pairs}" if pairs else "simplify the right side"
+        case rules.Pointwise():
+            return "cell by cell"
+        case rules.Tabulate():
+            entry = f"{notation.variable(step.array)} at {notation.variable(step.index)}"
+            return f"let {entry} be {notation.term(step.value)}"
         case rules.Destruct():
             return f"by the cases of {notation.variable(step.variable)}"
         case rules.ValueInduction() if isinstance(step.law, Constraint):

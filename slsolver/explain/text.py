@@ -17,8 +17,9 @@ from slsolver.explain.steps import describe, only_simplifies
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.terms.assertions import Assertion, Definition, descendants, nested_in
 from slsolver.kernel.terms.formulas import TRUE, Junction
-from slsolver.kernel.terms.heaps import Predicate, Sequent, Symbol
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, Symbol
 from slsolver.kernel.terms.problem import Problem
+from slsolver.kernel.terms.regions import region_of
 from slsolver.runtime.outcome import Outcome
 from slsolver.syntax.write_preds import lemma_text
 from slsolver.syntax.write_replies import lemma_command
@@ -89,6 +90,8 @@ def _predicates(sequents: list[Sequent]) -> list[_Predicate]:
     found: dict[_Predicate, None] = {}
     for symbol in symbols:  # grows
         if isinstance(symbol, Predicate) and symbol not in found:
+            if region_of(Atom(symbol, symbol.params)):
+                continue  # it is written out where it is used
             found[symbol] = None
             symbols += [atom.symbol for case in symbol.cases for atom in case.atoms]
         elif isinstance(symbol, Definition) and symbol not in found:

@@ -150,7 +150,9 @@ def _simplified(formula: Formula, heap: SymbolicHeap, context: Context) -> Formu
 
     def told(part: Formula) -> Formula:
         if isinstance(part, Junction):
-            return junction(part.is_and, map(told, part.parts))
+            parts = list(map(told, part.parts))
+            is_settled = any(each.negate() in parts for each in parts)
+            return junction(not part.is_and, []) if is_settled else junction(part.is_and, parts)
         truth = False if part.negate() in heap.pure else context.known(part)
         return part if truth is None else TRUE if truth else FALSE
 
@@ -164,7 +166,6 @@ def _own_facts(index: int, atoms: tuple[Atom, ...], analysis: Analysis) -> Itera
         yield equal(atom.args[0], atom.args[0].sort.nil, False) if atom.is_cell else TRUE
         return
     cells = [each.args[0] for each in atoms if each.is_cell][:MAX_GIVEN_PAIRS]
-    guards = dict(allocations(atom, analysis))
 
     def stated(formula: Formula) -> Formula:
         if isinstance(formula, Junction):
@@ -172,7 +173,7 @@ def _own_facts(index: int, atoms: tuple[Atom, ...], analysis: Analysis) -> Itera
         if not isinstance(formula, Owner):
             return TRUE if mentions_heap(formula) else formula
         if formula.mask != INSIDE:
-            return guards.get(formula.location, TRUE)
+            return TRUE
         at = formula.location
         return conjunction(
             [equal(at, c, False) for c in (at.sort.nil, *cells) if c.sort is at.sort]

@@ -151,7 +151,7 @@ def plan_of_match(
     kept = _without_empty([left.atoms[index] for index in rest], context, request.analysis)
     chosen = _bearing_on(arguments, match)
     new = (*kept.pure, *chosen, *[_tightest(v, chosen, match.unknowns) for v in arguments])
-    plan = Plan(left, [_frame(request, kept.atoms, (*left.pure, *new), facts, arguments)])
+    plan = Plan(left, [frame_of(request, kept.atoms, (*left.pure, *new), facts, arguments)])
     taken = need.heap.rename(match.bindings)
     atoms = (*taken.atoms, *kept.atoms)
     if Counter(atom.symbol for atom in atoms) != Counter(atom.symbol for atom in left.atoms):
@@ -184,13 +184,13 @@ def plan_of_conjectures(
         atoms, pure = whole.atoms[len(wanted.atoms) :], (*left.pure, *conjecture.rest.pure)
         about_unknowns = [f for f in wanted.pure if any(v in wanted.bound for v in f.variables)]
         facts = [*about_unknowns, *before, *after]
-        frames.append(_frame(request, atoms, pure, facts, conjecture.need.arguments))
+        frames.append(frame_of(request, atoms, pure, facts, conjecture.need.arguments))
     plan = Plan(left, frames)
     plan.lemma, plan.facts = tuple(lemma), conjuncts(remembered)
     return plan
 
 
-def _frame(
+def frame_of(
     request: Request,
     atoms: tuple[Atom, ...],
     pure: Iterable[Formula],

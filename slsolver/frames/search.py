@@ -17,6 +17,11 @@ from slsolver.prove.goals import Goal
 
 def matched(request: Request, left: SymbolicHeap) -> list[Plan]:
     """By unfolding and matching alone. Such a frame loses nothing, and is right as it stands."""
+    if request.analysis.definitions.reaches_iteration([left, *[n.heap for n in request.needs]]):
+        from slsolver.frames.carving import by_carving
+
+        if plans := [plan for need in request.needs if (plan := by_carving(request, left, need))]:
+            return plans
     plan = by_matching(request, left)
     return [plan] if plan else []
 

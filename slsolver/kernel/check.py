@@ -111,6 +111,7 @@ class _ProofCheck:
         from slsolver.kernel.termination import always_terminates
 
         params = {param for param in function.params if not param.is_nil}
+        assert function.body is not None
         is_closed = len(params) == len(function.params) and params >= {*function.body.variables}
         is_sound = is_closed and always_terminates(function, self.solver)
         require(

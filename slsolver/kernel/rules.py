@@ -41,7 +41,19 @@ from slsolver.kernel.terms.heaps import (
     SymbolicHeap,
     instantiate,
 )
-from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, INTEGER, Sort, Term, Var, bound
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BOOL,
+    DATATYPE,
+    INT,
+    INTEGER,
+    Bound,
+    Sort,
+    Term,
+    Var,
+    applied,
+    bound,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -341,6 +353,60 @@ class Rewrite(HeapRule):
         atoms = _without(right.atoms, [self.atom]) + lemma.left.rename(self.renaming).atoms
         new = SymbolicHeap(atoms, right.pure, right.bound)
         return [(lemma, False), (Sequent(goal.left, (new,)), False)]
+
+
+class Pointwise(HeapRule):
+    """L |- R  for cells and iterated conjunctions, if the conditions of `pointwise.py` hold.
+
+    `fresh` has new indices, and `partners` the guessed ones. `owned` are further cells of L,
+    which may show the pure part of R, or that L is contradictory. A heap has finitely many integer
+    addresses, so they lie between some new `beyond` and its negative.
+    """
+
+    fresh: tuple[Variables, ...]
+    partners: tuple[tuple[tuple[Term, ...], ...], ...]
+    owned: tuple[tuple[int, tuple[Term, ...]], ...]
+    beyond: Var
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        from slsolver.kernel.pointwise import Comparison
+
+        def checked(terms: Iterable[Term]) -> list[Expression]:
+            return [_well_sorted(term, term.sort) for term in terms]
+
+        sides = Comparison(goal.sequent, goal.invariants)
+        binders = [region.indices for region in sides.generic()]
+        require([*map(len, self.fresh)] == [*map(len, binders)], "wrong new variables", self.fresh)
+        _require_fresh(goal, new := sum(self.fresh, (self.beyond,)), sum(binders, (INT.nil,)))
+        require(Bound not in map(type, new), "a new variable is numbered", new)
+        partners = [list(map(checked, guesses)) for guesses in self.partners]
+        owned = [(atom, checked(terms)) for atom, terms in self.owned]
+        context = goal.context.assume(sides.known(owned, self.beyond))
+        for known, claim in sides.conditions(self.fresh, partners):
+            require(context.assume(known).implies(claim), "the cells differ", claim)
+        return []
+
+
+class Tabulate(HeapRule):
+    """L |- R  from  L & (forall i. low <= i < high => m[i] = value) |- R,  for a new array m."""
+
+    array: Var
+    index: Var
+    low: Term
+    high: Term
+    value: Term
+
+    def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
+        array, index = self.array, self.index
+        low, high = _well_sorted(self.low, INT), _well_sorted(self.high, INT)
+        value = _well_sorted(self.value, self.value.sort)
+        require(array.sort is applied(ARRAY, INT, value.sort), "ill sorted", array)
+        _require_fresh(goal, [index], [INT.nil], [*low.variables, *high.variables])
+        _require_fresh(goal, [array], [array], [*low.variables, *high.variables, *value.variables])
+        outside = relation("<", index, low), relation("<=", high, index)
+        entry = relation("=", Apply("array.select", (array, index), value.sort), value)
+        table = Apply("forall", (relation("or", *outside, entry),), BOOL, (index,))
+        return [(_grown(goal, (), SymbolicHeap((), (Constraint(table, True),))), False)]
 
 
 class Destruct(HeapRule):

@@ -116,6 +116,11 @@ FITTING_SAMPLES = 36  # all ways to share the cells of a sample among four atoms
 LONG_CHAIN = 40  # cells, beyond which it is too dear to copy the rest at each step of a proof
 SHORT_CHAIN = 5  # segments, which are cheaper to join by induction than to halve
 
+# --- Iterated separating conjunctions (models/regions.py) ---
+
+INDEX_BOUNDS = (2, 4, 8, 64)  # on the integers of the guards, for a counter-model
+INDICES_TRIED = 400  # at which a guard is evaluated, over all of its indices
+
 # --- Induction on values (prove/values/, analysis/running.py) ---
 
 FIRST_NARROWING_TURN = 3000  # steps; most false conjectures have a counterexample within them

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from slsolver.analysis.matching.pairing import pairings
 from slsolver.kernel.rules import Choose, Frame
@@ -45,21 +45,21 @@ def close_as_identity(goal: Goal, up_to_equality: bool = False) -> bool:
     )
 
 
-def close_by_names(goal: Goal) -> bool:
-    """As `close_as_identity`, after writing out the right abbreviations that the left lacks.
+def close_by_names(goal: Goal, close: Callable[[Goal], bool]) -> bool:
+    """Try `close`, after writing out the right abbreviations that the left lacks.
 
     To simplify would write out those of both sides, and then their contents may be hard to match.
     """
     if len(goal.sequent.right) != 1:
         choices = map(Choose, range(len(goal.sequent.right)))
-        return any(close_by_names(goal.then(choice)) for choice in choices)
+        return any(close_by_names(goal.then(choice), close) for choice in choices)
     given = {atom.symbol for atom in goal.left.atoms}
     for index, predicate in calls(goal.right):
-        if predicate not in given:
+        if predicate not in given and not goal.definitions.is_iterated(predicate):
             goal.budget.spend()
             cases = () if goal.definitions.is_recursive(predicate) else range(len(predicate.cases))
-            return any(close_by_names(goal.unfold(index, case)) for case in cases)
-    return close_as_identity(goal) or close_as_identity(goal, up_to_equality=True)
+            return any(close_by_names(goal.unfold(index, case), close) for case in cases)
+    return close(goal)
 
 
 def close_by_framing(goal: Goal, pairs: Pairs) -> bool:

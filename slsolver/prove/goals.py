@@ -134,6 +134,11 @@ class Goal(Node):
         return bool(others and definitions_in(others))
 
     @property
+    def has_iterations(self) -> bool:
+        heaps, is_iterated = (self.left, *self.sequent.right), self.definitions.is_iterated
+        return any(is_iterated(a.symbol) for heap in heaps for a in heap.atoms if not a.is_cell)
+
+    @property
     def is_about_values(self) -> bool:
         """Whether it only says that some facts about recursive functions cannot all hold."""
         is_pure = not self.sequent.right and self.left.atoms == (ANY_HEAP,)

@@ -21,6 +21,7 @@ FUEL = 4  # the path has some left
 ORDER: list[tuple[Tactic, int]] = [
     # Moves that hardly ever lose a proof.
     (partial(generalise.without_heap, score=Score.ROOTED), LEMMAS),
+    (match.cell_by_cell, ALWAYS),
     (generalise.drop_contents, ALWAYS),
     (match.align_roots, ONE_HEAP),
     (match.solve_for_data, ONE_HEAP),

@@ -24,7 +24,7 @@ from slsolver.prove.alignment import calls
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.backtracking import ProofSearch
 from slsolver.prove.cite.vault import Vault, open_companions
-from slsolver.prove.framing import close_by_names
+from slsolver.prove.framing import close_as_identity, close_by_names
 from slsolver.prove.goals import Goal
 from slsolver.prove.pruning import is_refuted
 from slsolver.prove.relevance import unrelated, with_shared_bounds
@@ -100,7 +100,7 @@ class Prover:
         if are_alike or self._has_abbreviation(sequent.left):
             steps = UNLIMITED if are_alike else STRATEGY_TURN
             with self.solver.budget.share(steps) as share, self.solver.charging(share):
-                if close_by_names(substituted(root) or root):
+                if close_by_names(substituted(root) or root, _close_at_once):
                     return root
         aside = dict.fromkeys(unrelated(root))
         facts = tuple(fact for fact in sequent.left.pure if fact not in aside)
@@ -110,6 +110,11 @@ class Prover:
             if suspect is not None:
                 suspect(Sequent(SymbolicHeap(left.atoms, (*left.pure, *aside)), ()))
 
+        if self.analysis.definitions.reaches_iteration([sequent.left, *sequent.right]):
+            if (left := _where_cells_differ(start)) is None:
+                return root
+            if left is not start.left:
+                suspect_whole(left)
         return self._continued(root, start, suspect and suspect_whole)
 
     def _has_abbreviation(self, heap: SymbolicHeap) -> bool:
@@ -199,6 +204,18 @@ class Prover:
                 self.analysis.try_claims(search.root.sequent)
             for atom in left.atoms:
                 self.analysis.bound_levels(atom, search.root.context)
+
+
+def _close_at_once(goal: Goal) -> bool:
+    if close_as_identity(goal) or close_as_identity(goal, up_to_equality=True):
+        return True
+    return goal.has_iterations and _where_cells_differ(goal) is None
+
+
+def _where_cells_differ(goal: Goal) -> SymbolicHeap | None:
+    from slsolver.prove.match.pointwise import where_cells_differ
+
+    return where_cells_differ(goal)
 
 
 def _has_theory(sequent: Sequent) -> bool:

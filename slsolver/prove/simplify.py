@@ -6,6 +6,8 @@ after    tree(z) & y = nil |- tree(z)
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.rules import Weaken, Witness, pure_ways
 from slsolver.kernel.terms.formulas import (
@@ -183,6 +185,15 @@ def _inlined_right(goal: Goal) -> Goal | None:
     return None
 
 
+def written_out(goal: Goal) -> Goal:
+    """Without the abbreviations of either side."""
+    for index, predicate in calls(goal.left):
+        if len(predicate.cases) == 1 and not goal.definitions.is_recursive(predicate):
+            return written_out(goal.induct(index)[0])
+    inlined = _inlined_right(goal) if len(goal.sequent.right) == 1 else None
+    return written_out(inlined) if inlined else goal
+
+
 def _with_idle_named(goal: Goal) -> Goal | None:
     """Once no atom has an existential, those that contents define are named on the left."""
     right = goal.right
@@ -193,10 +204,14 @@ def _with_idle_named(goal: Goal) -> Goal | None:
 
 def with_named(goal: Goal) -> Goal | None:
     """Move to the left side the equations that define existentials by given variables."""
-    right = goal.right
-    equations = defined(right.bound, right.pure)
-    names = {variable: variable.fresh() for variable in equations}
-    definitions = [equation.rename(names) for equation in equations.values()]
+    equations = defined(goal.right.bound, goal.right.pure)
+    return with_chosen(goal, equations, equations.values())
+
+
+def with_chosen(goal: Goal, unknowns: Iterable[Var], facts: Iterable[Formula]) -> Goal | None:
+    """With new left variables for these existentials, of which the right side's `facts` hold."""
+    right, names = goal.right, {variable: variable.fresh() for variable in unknowns}
+    definitions = [fact.rename(names) for fact in facts]
     if not names or not goal.context.implies(exists(names.values(), conjunction(definitions))):
         return None
     named = goal.then(Weaken({}, conjuncts([*goal.left.pure, *definitions])))
@@ -235,6 +250,8 @@ def _is_owed(goal: Goal, formula: Formula, bound: tuple[Var, ...], trusts_invari
         return True
     if goal.context.implies(formula):
         return False
+    if goal.has_iterations:
+        return True
     if goal.calls_functions:
         from slsolver.prove.values.workbench import passes_tests
 

@@ -37,8 +37,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from slsolver.analysis.definitions import Definitions
+    from slsolver.kernel.terms.heaps import SymbolicHeap
     from slsolver.kernel.terms.model import HeapModel
     from slsolver.models.candidates import Candidate
+    from slsolver.pure.interpretation import Interpretation
     from slsolver.pure.solver import PureSolver
     from slsolver.translate.problem import Translation
 
@@ -109,6 +111,8 @@ class Schedule:
     def suspect(self, suspect: Suspect, steps: int | None = None) -> None:
         """Start one more search. Its first turn is now: by default, enough for a small model."""
         left = suspect.sequent.left
+        if suspect.is_doubtful and any(self._definitions.is_iterated(a.symbol) for a in left.atoms):
+            self._compute_heaps(left)
         if steps is None:
             facts = min(len(left.pure), FACTS_PER_VARIABLE * len(left.variables()))
             steps = FIRST_MODEL_TURN + MODEL_STEPS_PER_PART * (len(left.atoms) + facts)
@@ -116,6 +120,13 @@ class Schedule:
         search = ModelSearch(suspect.sequent, self._solver, kinds, self._definitions)
         if not self._search(search, suspect, steps):
             self._searches.add((search, suspect), PROOF_TURN)
+
+    def _compute_heaps(self, left: SymbolicHeap) -> None:
+        from slsolver.models.regions import small_heaps
+
+        with self.total.share(CHECK_STEPS) as share, self._solver.charging(share):
+            for found, cells in small_heaps(left, self._solver):
+                self.offer(_interpreted(self._translation.model(found.values, cells), found))
 
     def keep_trying(
         self, attempt: Try, steps: int, weight: float = 1, restarts: bool = True
@@ -165,10 +176,9 @@ class Schedule:
 
     def _propose(self, candidate: Candidate, suspect: Suspect, turn: Budget) -> None:
         cells = candidate.cells_before_last_call if suspect.is_extended else candidate.cells
-        model = self._translation.model(candidate.values, cells)
-        if candidate.interpretation is not None:
-            model.functions.update(candidate.interpretation.functions)
-            model.unspecified.update(candidate.interpretation.unspecified)
+        model = _interpreted(
+            self._translation.model(candidate.values, cells), candidate.interpretation
+        )
         if candidate.is_likely:
             steps = FIRST_CHECK_RETRY if suspect.is_doubtful else CHECK_STEPS
             self._first_check(model, steps + CHECK_STEPS_PER_CELL * len(candidate.cells), turn)
@@ -199,6 +209,13 @@ class Schedule:
         with self.total.share(COUNTER_STEPS) as share:
             return without_counters(sequent, share)
         return None
+
+
+def _interpreted(model: HeapModel, interpretation: Interpretation | None) -> HeapModel:
+    if interpretation is not None:
+        model.functions.update(interpretation.functions)
+        model.unspecified.update(interpretation.unspecified)
+    return model
 
 
 def _is_about_functions(sequent: Sequent) -> bool:

@@ -38,7 +38,7 @@ def solve(settings: Settings, problem: Problem, query: FrameQuery | None) -> Sum
 
         options.strategy = "default"  # no other finds frames
         _last = Answer(problem, infer(_engine_for(options, problem), problem, query), query)
-    _collect_if_due(int(_last.result.statistics["steps"]))
+    _collect_if_due(int(_last.result.statistics.get("steps", 0)))
     return _last.summary()
 
 

@@ -90,6 +90,17 @@ class Scopes:
         body = yield from self.body(scope, expr, 2, BOOL)
         return Term(str(expr[0]), (body,), BOOL, bound, expr.position()) if bound else body
 
+    def iterated(self, expr: Expr) -> Recursive[Term]:
+        from slsolver.kernel.terms.iterated import Iterated, is_iterable
+
+        expect_length(expr, 4, "(sep.forall ((name sort) ...) guard (pto location content))")
+        indices, scope = variables_at(self._signature, expr, 1)
+        guard = yield from self.body(scope, expr, 2, BOOL)
+        cell = yield from self.body(scope, expr, 3, BOOL)
+        if not indices or not is_iterable(guard, cell):
+            raise Refusal("sep.forall takes some variables, a pure guard and one pto", expr)
+        return Iterated(indices, guard, cell).call()
+
     def abstraction(self, expr: Expr) -> Recursive[Term]:
         expect_length(expr, 3, "(lambda ((name sort) ...) term)")
         if self._signature.heap:  # its axiom would be about the whole heap

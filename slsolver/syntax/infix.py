@@ -115,6 +115,7 @@ class _StatementReader(InfixFormulas):
             ) from None
         for _, record in self.records.values():
             record.fields = tuple((name, settled(sort, default)) for name, sort in record.fields)
+        self.complete_iterations()
         constants = tuple(self.constants.values())
         problem = Problem(heap or {default: default}, constants, tuple(self._assertions))
         problem.namespace = Namespace({name: len(p.params) for name, p in self.predicates.items()})

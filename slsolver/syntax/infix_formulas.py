@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from slsolver.kernel.terms.iterated import Iterated
 from slsolver.kernel.terms.symbols import BOOL, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import run
 from slsolver.syntax.errors import InputError
@@ -36,6 +37,7 @@ class InfixFormulas(InfixTerms):
         self.infers_records = False
         self.records: dict[str, tuple[Sort, Constructor]] = {}  # with the sort of its addresses
         self._spatial: set[Term] = set()
+        self._iterations: list[Term] = []
         self._flags: list[tuple[Var, InputError]] = []
 
     def tree(self, tokens: list[Token]) -> Tree:
@@ -94,7 +96,9 @@ class InfixFormulas(InfixTerms):
             return (yield from self._connective(tree))
         if kind == "if":
             return (yield from self._conditional(tree))
-        if kind in ("emp", "junk"):
+        if kind == "each":
+            atom = yield from self._iterated(tree)
+        elif kind in ("emp", "junk"):
             atom = _node(token, "emp" if kind == "emp" else "true")
         elif kind == "->":
             atom = yield from self._points_to(token, *tree.children)
@@ -143,6 +147,30 @@ class InfixFormulas(InfixTerms):
         if spatial or kind in ("*", "-*"):
             self._spatial.add(result)
         return result
+
+    def _iterated(self, tree: Tree) -> Recursive[Term]:
+        """A stand-in, since the predicate for it needs the sorts, which are not settled yet."""
+        [body], indices = tree.children, self.bind(tree.token.names)
+        fault = self.error(
+            tree.token, "expected each x. CONDITION => x->record{...}, with every field"
+        )
+        if body.kind != "=>":
+            raise fault
+        guard, cell = (
+            (yield self.condition(body.children[0])),
+            (yield self._formula(body.children[1])),
+        )
+        if cell.op != "pto":
+            raise fault
+        for variable in indices:
+            self.scope[variable.name].pop()
+        self._iterations.append(Term("call", (guard, cell), BOOL, indices, tree.token.position))
+        return self._iterations[-1]
+
+    def complete_iterations(self) -> None:
+        for term in self._iterations:
+            call = Iterated(term.value, *term.args).call()
+            term.args, term.value = call.args, call.value
 
     def _check_conjunction(self, tree: Tree, parts: list[Term]) -> None:
         """`A & x = y * B` is far more often a slip for `A * B & x = y` than two views of a heap."""

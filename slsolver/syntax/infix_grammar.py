@@ -113,6 +113,7 @@ def _formula(has_conditionals: bool) -> pp.ParserElement:
         _token(_terminal(_signs("(", "!") + r"|\{(?! *\})|\[(?! *\])")),
         _token(_terminal(_signs("-")), "negate"),
         _token(binder),
+        _token(_terminal(_words("each")) + _NAME + pp.ZeroOrMore(_sign(",") + _NAME) + _sign(".")),
     ]
     prefix = pp.MatchFirst([conditional, *prefixes] if has_conditionals else prefixes)
     atom = (

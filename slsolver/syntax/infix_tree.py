@@ -16,7 +16,7 @@ _TERMS = frozenset(
 
 _LEVELS = (
     ("label",),
-    ("exists", "forall", "if"),
+    ("exists", "forall", "each", "if"),
     ("<=>",),
     ("=>", "-*"),
     ("\\/", "|"),
@@ -30,7 +30,7 @@ _LEVELS = (
     ("negate",),
 )
 PRECEDENCE = {kind: level for level, kinds in enumerate(_LEVELS) for kind in kinds}
-_PREFIXES = ("exists", "forall", "label", "!", "negate", "if", "if term")
+_PREFIXES = ("exists", "forall", "each", "label", "!", "negate", "if", "if term")
 _FLAT = ("\\/", "|", "&", "*", "+")
 # What closes each bracket, and the kind of its tree. Those that have no kind hold one item.
 _BRACKETS = {

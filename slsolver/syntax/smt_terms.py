@@ -70,6 +70,7 @@ class TermReader:
             "ite": self._if_then_else,
             "exists": self.scopes.quantified,
             "forall": self.scopes.quantified,
+            "sep.forall": self.scopes.iterated,
             "let": self.scopes.let,
             "match": self.scopes.match,
             "!": self.scopes.annotated,

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 
+from slsolver.kernel.terms.iterated import Iterated
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
 from slsolver.kernel.terms.walks import reachable, subterms
@@ -16,6 +18,7 @@ from slsolver.syntax.write_infix import (
     PureWriter,
     conditional,
     joined,
+    quantified,
     spelled,
     within,
 )
@@ -54,7 +57,8 @@ class _PredWriter(PureWriter):
         self._function, self._body, self._lifted = function, function.body, lifted
         self._predicates = namespace.symbols
         terms = subterms([function.body])
-        self._spatial = _spatial_among(terms)
+        cells = [term.value.cell for term in terms if isinstance(term.value, Iterated)]
+        self._spatial = _spatial_among(terms + cells)
         bound = {v for term in terms if term.op in ("exists", "forall") for v in term.value}
         bound.update(function.params)
         used = {term.value for term in terms if term.op == "var" and not term.value.is_nil}
@@ -96,6 +100,10 @@ class _PredWriter(PureWriter):
             fields = ", ".join((yield from self._items(cell.args)))
             text = f"{within(address, ATOMIC)}->{spelled(cell.value.name)}{{{fields}}}"
             return text, PRECEDENCE["->"]
+        if isinstance(each := term.value, Iterated):
+            names = ", ".join(map(self._name, each.indices))
+            parts = yield from self._phrases([each.guard, each.cell])
+            return quantified("each", names, joined("=>", parts))
         if term.op == "and":
             spatial_first = sorted(term.args, key=lambda arg: arg not in self._spatial)
             return joined("&", (yield from self._phrases(spatial_first)))
@@ -134,7 +142,7 @@ class _PredWriter(PureWriter):
 
 def _spatial_among(terms: list[Term]) -> set[Term]:
     """Those that are, or have inside them, an atom about the heap."""
-    parents: dict[Term, list[Term]] = {term: [] for term in terms}
+    parents: dict[Term, list[Term]] = defaultdict(list)
     for term in terms:
         for arg in term.args:
             parents[arg].append(term)

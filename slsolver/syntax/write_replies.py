@@ -11,7 +11,7 @@ from slsolver.kernel.terms.walks import run, subterms
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace, element_name
 from slsolver.syntax.sexpr import printable, quote
 from slsolver.syntax.value_terms import term_of
-from slsolver.syntax.write_terms import TermWriter, own_name
+from slsolver.syntax.write_terms import TermWriter, own_name, written_terms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ def lemma_command(lemma: Function, problem: Problem) -> str:
 
 def _names_for(function: Function, body: Term, new: dict[Function, str]) -> Names:
     """Its variables are to avoid every name that it mentions."""
-    terms = subterms([body])
+    terms = written_terms([body])
     bound = {v for term in terms if term.op in ("exists", "forall") for v in term.value}
     bound.update(function.params)
     terms += subterms([term_of(term.value, term.sort) for term in terms if term.op == "value"])

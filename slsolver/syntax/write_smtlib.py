@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, DATATYPE, DECLARED, INT, NATIVE, Sort, Term
-from slsolver.kernel.terms.walks import run, subterms
+from slsolver.kernel.terms.walks import run
 from slsolver.syntax.namespace import BUILT_IN_NAMES, Names, Namespace
 from slsolver.syntax.sorts import BUILT_IN_SORTS, parts, reachable
-from slsolver.syntax.write_terms import TermWriter
+from slsolver.syntax.write_terms import TermWriter, written_terms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def _calls(terms: list[Term]) -> list[Function]:
 class _ScriptWriter:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._asserted = subterms(
+        self._asserted = written_terms(
             [*problem.assertions, *[f.body for f in problem.lemmas if f.body]]
         )
         self._terms = list(self._asserted)
@@ -61,7 +61,7 @@ class _ScriptWriter:
         for function in functions:
             if function not in self._reaches_cycle:
                 self._reaches_cycle[function] = True  # right if it is met inside its own body
-                body = subterms([function.body] if function.body else [])
+                body = written_terms([function.body] if function.body else [])
                 self._terms += body
                 self._reaches_cycle[function] = yield self._find_functions(_calls(body))
                 self._functions.append(function)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.iterated import Iterated
 from slsolver.kernel.terms.scalars import literal_text
 from slsolver.kernel.terms.symbols import NATIVE, Sort, Term, Var
-from slsolver.kernel.terms.walks import run
+from slsolver.kernel.terms.walks import reachable, run
 from slsolver.syntax.namespace import Names, Namespace, element_name
 from slsolver.syntax.sexpr import quote
 from slsolver.syntax.sorts import needs_ascription
@@ -13,6 +14,8 @@ from slsolver.syntax.value_terms import term_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from slsolver.kernel.terms.problem import Function
     from slsolver.kernel.terms.walks import Recursive
 
@@ -24,6 +27,17 @@ def own_name(term: Term) -> str:
     """What the script calls the variable, function, constructor or selector at the term's head."""
     name: str = term.value[0].fields[term.value[1]][0] if term.op == "select" else term.value.name
     return name
+
+
+def written_terms(roots: Iterable[Term]) -> list[Term]:
+    """Their subterms, with those of a `sep.forall` in the place of its made-up predicate."""
+
+    def parts(term: Term) -> Iterable[Term]:
+        return (
+            (term.value.guard, term.value.cell) if isinstance(term.value, Iterated) else term.args
+        )
+
+    return [term for term in reachable(roots, parts) if not isinstance(term.value, Iterated)]
 
 
 class TermWriter:
@@ -125,6 +139,12 @@ class TermWriter:
     def _spell(self, term: Term) -> Recursive[None]:
         if term.op == "value" and term.sort.is_data and term.sort.kind not in NATIVE:
             yield self._spell(term_of(term.value, term.sort))
+        elif isinstance(each := term.value, Iterated):
+            inner = TermWriter(self._namespace, self._heap, self._names, self._sorts)
+            inner._out += [f"(sep.forall {inner.variables(each.indices)} "]
+            inner.tree(each.guard)
+            inner._out.append(" ")
+            self._out.append(f"{inner.tree(each.cell)})")
         elif not term.args:
             self._out.append(self._head(term))
         elif len(term.args) == 1 and term.op in _ASSOCIATIVE:

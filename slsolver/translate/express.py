@@ -14,7 +14,9 @@ from slsolver.kernel.terms.heaps import (
     instantiate,
     predicates_of,
 )
+from slsolver.kernel.terms.iterated import Iterated
 from slsolver.kernel.terms.problem import Function
+from slsolver.kernel.terms.regions import Region, region_of
 from slsolver.kernel.terms.symbols import BOOL, INT, Constructor, Sort, Term, Var
 from slsolver.kernel.terms.walks import subterms
 from slsolver.kernel.translation.layout import column_sorts, span
@@ -24,8 +26,11 @@ from slsolver.logic.equations import oriented, solvable_for
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+    from typing import TypeVar
 
     from slsolver.translate.problem import Translation
+
+    Column = TypeVar("Column")
 
 
 class Expressing:
@@ -105,13 +110,9 @@ class Expressing:
 
     def _atom(self, atom: Atom) -> Term:
         symbol = atom.symbol
-        if isinstance(symbol, Cell):
-            address, *fields = atom.args
-            if symbol.constructor is None:
-                content = self._value(self._vocabulary.heap[address.sort], fields)
-            else:
-                content = self._construct(symbol.constructor, fields)
-            return _apply("pto", self._term(address), content)
+        if (region := region_of(atom)) is not None:
+            indices, cell = tuple(self._bind(region.indices)), self._cell(region)
+            return Iterated(indices, self._term(region.guard), cell).call() if indices else cell
         if not isinstance(symbol, Predicate):
             return _apply("true")
         if symbol not in self._functions:
@@ -121,6 +122,15 @@ class Expressing:
         function = self._functions[symbol]
         arguments = self._values([param.sort for param in function.params], atom.args)
         return Term("call", arguments, BOOL, function)
+
+    def _cell(self, region: Region) -> Term:
+        assert isinstance(region.kind, Cell)
+        address, *fields = region.row
+        if region.kind.constructor is None:
+            content = self._value(self._vocabulary.heap[address.sort], fields)
+        else:
+            content = self._construct(region.kind.constructor, fields)
+        return _apply("pto", self._term(address), content)
 
     def _add_auxiliary(self, predicate: Predicate) -> None:
         name = predicate.name
@@ -132,17 +142,17 @@ class Expressing:
         self._define(function, list(columns.values()), [c.rename(columns) for c in predicate.cases])
         self.auxiliaries.append(function)
 
-    def _rows(self, sorts: Iterable[Sort], columns: Sequence[Var]) -> Iterator[Sequence[Var]]:
+    def _rows(self, sorts: Iterable[Sort], columns: Sequence[Column]) -> Iterator[Sequence[Column]]:
         start = 0
         for sort in sorts:
             end = start + len(column_sorts(sort))
             yield columns[start:end]
             start = end
 
-    def _values(self, sorts: list[Sort], columns: Sequence[Var]) -> tuple[Term, ...]:
+    def _values(self, sorts: list[Sort], columns: Sequence[Expression]) -> tuple[Term, ...]:
         return tuple(map(self._value, sorts, self._rows(sorts, columns)))
 
-    def _value(self, sort: Sort, row: Sequence[Var]) -> Term:
+    def _value(self, sort: Sort, row: Sequence[Expression]) -> Term:
         if sort is BOOL:
             return _comparison("<=", _int(1), self._term(row[0]))
         if column_sorts(sort) == (sort,):
@@ -157,7 +167,7 @@ class Expressing:
             value = Term("ite", (_apply("=", self._term(row[0]), _int(number)), other, value), sort)
         return value
 
-    def _construct(self, constructor: Constructor, row: Sequence[Var]) -> Term:
+    def _construct(self, constructor: Constructor, row: Sequence[Expression]) -> Term:
         fields = self._values([sort for _, sort in constructor.fields], row)
         return Term("construct", fields, constructor.sort, constructor)
 

@@ -96,7 +96,7 @@ def test_most_are_decided_and_confirmed(outcomes):
 def test_every_operator_and_binder_is_in_several_confirmed_answers(outcomes):
     """But for those that `tests/pure/test_native.py` tries at all their edges, and synonyms."""
     wanted = built_ins() - {OPERATORS[op].spelling for op in NATIVE_OPERATORS} - {*SYNONYMS}
-    wanted.remove("lambda")  # which only TIP has
+    wanted -= {"lambda", "declare-lemma", "sep.forall"}  # which no peer reads
     assert {"ite", "match", "let", "forall", "xor", "set.card", "define-funs-rec"} < wanted
     uses = Counter(word for script in confirmed(outcomes) for word in atoms(script))
     assert {word for word in wanted if uses[word] < 4} == set()

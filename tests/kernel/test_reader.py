@@ -243,7 +243,7 @@ BAD_SCRIPTS = [
     ("(assert true false)", "unknown or malformed command"),
     ("(assert-soft false)", "unknown or malformed command"),
     ("(get-rid-of-everything)", "unknown or malformed command"),
-    ("(declare-lemma l () true false)", "unknown or malformed command"),
+    ("(declare-axiom l () true false)", "unknown or malformed command"),
     ("(set-logic QF_S)", "of the 2014 dialect"),
     ("(set-logic QF_SLRD)", "of the 2014 dialect"),
     ("(set-logic QF_SLRDI)", "of the 2014 dialect"),

@@ -307,5 +307,6 @@ def test_rejected(name):
 
 def test_every_rule_has_an_accepted_step():
     shown = {type(row[1][0] if isinstance(row[1], tuple) else row[1]) for row in ACCEPTED}
-    on_values = {rules.Destruct, rules.Specialise, rules.ValueInduction}  # in files of their own
-    assert shown == set(RULES) - on_values
+    elsewhere = {rules.Destruct, rules.Specialise, rules.ValueInduction}  # in files of their own
+    elsewhere |= {rules.Pointwise, rules.Tabulate}
+    assert shown == set(RULES) - elsewhere

@@ -21,6 +21,7 @@ from slsolver.kernel.reader.text import (
     symbols,
 )
 from slsolver.kernel.sorting import as_real, result_sort
+from slsolver.kernel.terms.iterated import Iterated, is_iterable
 from slsolver.kernel.terms.operators import (
     CHAINABLE,
     LEFT_ASSOCIATIVE,
@@ -189,6 +190,10 @@ class Environment:
             case ["exists" | "forall" as quantifier, [_, *_] as declarations, body]:
                 bound = self.variables(declarations)
                 return Term(quantifier, (self.body(bound, body, BOOL),), BOOL, bound)
+            case ["sep.forall", [_, *_] as declarations, guard, cell] if (
+                "sep.forall" not in self.symbols
+            ):
+                return self._iterated(self.variables(declarations), guard, cell)
             case ["let", [*bindings], body]:
                 names = symbols(name for name, _ in pairs(bindings))
                 values = [self.term(value, None) for _, value in pairs(bindings)]
@@ -210,6 +215,11 @@ class Environment:
             case [head, *operands] if operands:
                 return self._application(head, operands, sort)
         raise Unreadable("expected a term")
+
+    def _iterated(self, indices: tuple[Var, ...], guard: Sexpr, cell: Sexpr) -> Term:
+        test, pto = self.body(indices, guard, BOOL), self.body(indices, cell, BOOL)
+        require(is_iterable(test, pto), "sep.forall takes a pure guard and a pto")
+        return Iterated(indices, test, pto).call()
 
     def _application(self, head: Sexpr, operands: list[Sexpr], sort: Sort | None) -> Term:
         match head, operands:

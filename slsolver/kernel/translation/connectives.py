@@ -89,7 +89,7 @@ class AssertionTranslator(HeapTranslator):
     def _call(self, call: Term) -> Assertion:
         if call.op != "call" or call.value.body is None:
             raise OutsideFragment("a spatial or recursive term is used as a value", call)
-        if self.vocabulary.component(call.value):
+        if self.vocabulary.component(call.value) or type(call.value) is not Function:  # iterated
             return of_atom(Atom(self._symbol(call.value), self.given(call)))
         return self.assertion(self.vocabulary.expression(call))
 

@@ -24,6 +24,12 @@ from slsolver.kernel.translation.pure import (
 )
 from slsolver.kernel.translation.vocabulary import OutsideFragment, Vocabulary
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from slsolver.kernel.terms.regions import Region
+
 # Past these sizes a formula becomes a predicate of its own, and is not copied.
 MAX_PRODUCT = 16
 MAX_SHARED = 64
@@ -124,7 +130,9 @@ class HeapTranslator(PureTranslator):
         raise OutsideFragment("a spatial or recursive term is used as a value", term)
 
     def _is_abbreviation(self, function: Function) -> bool:
-        return not function.params and not self.vocabulary.component(function)
+        return not (
+            function.params or self.vocabulary.component(function) or type(function) is not Function
+        )
 
     def _disjunction(self, term: Term, positive: bool) -> list[Disjunct]:
         """For `or`, and for the negation of `and`, which stays whole if it is that of a heap."""
@@ -194,10 +202,39 @@ class HeapTranslator(PureTranslator):
     def _define(self, function: Function) -> None:
         assert function.body is not None
         params, added = self.parameters(function)
+        if type(function) is not Function and (region := self._region(function)):
+            whole = region.at(region.indices, added).as_predicate(params)
+            self.vocabulary.predicates[function] = whole
+            return
         predicate = self.vocabulary.predicates[function] = Predicate(function.name, params)
         cases = [self._exists([], case, True) for case in self.cases(function.body, True)]
         heaps = _heaps(cases, f"the definition of {function.name}", function.body)
         predicate.cases = _tidied(heap.rename(added) for heap in heaps)
+
+    def _region(self, function: Any) -> Region | None:
+        """Of an `Iterated`, if its indices stand for themselves and its cells are of one kind."""
+        from slsolver.kernel.terms.regions import Region
+
+        indices, (address, content) = function.indices, function.cell.args
+        if self.vocabulary.heap.get(address.sort) is not content.sort:
+            raise OutsideFragment("a points-to does not fit the declared heap", function.cell)
+        guard, at, value = (
+            self._on_columns(self._expression(t)) for t in (function.guard, address, content)
+        )
+        kinds = {
+            made: kind for (sort, made), kind in self.vocabulary.cells.items() if sort is at.sort
+        }
+        made = (
+            value.value if value.op == "construct" and value.value in kinds else next(iter(kinds))
+        )
+        is_one_kind = len(kinds) == 1 or value.op == "construct"
+        if not is_one_kind or not all(layout.is_column(index.sort) for index in indices):
+            return None
+        if value.op == "construct" and made:
+            fields = [column for arg in value.args for column in layout.split(arg)]
+        else:
+            fields = layout.split(value)
+        return Region(indices, guard, kinds[made], (at, *fields))
 
 
 def _pure(formula: Formula, positive: bool) -> list[Disjunct]:

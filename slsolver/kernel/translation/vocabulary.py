@@ -118,7 +118,9 @@ class Vocabulary(CallGraph):
             return variable
         if term not in self._expressions:
             args = tuple([self.expression(arg) for arg in term.args])
-            is_defined = term.op == "call" and type(term.value) is Function and term.value.body
+            is_defined = (
+                term.op == "call" and not isinstance(term.value, ClosedFunction) and term.value.body
+            )
             self._expressions[term] = (
                 self._called(term.value, args)
                 if is_defined
@@ -157,7 +159,7 @@ class Vocabulary(CallGraph):
         return self.closed[function]
 
     def _is_spatial(self, function: Function) -> bool:
-        if type(function) is not Function:  # it is closed already
+        if isinstance(function, ClosedFunction):
             return False
         if function not in self._spatial_functions:
             self._spatial_functions[function] = self.reads_heap(function) or any(

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from itertools import permutations
 
+from slsolver.analysis.equations import consequences
 from slsolver.analysis.fitting.synthesis import SIZES, UNITS
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.pure.lowering import expression_of
@@ -21,6 +22,7 @@ from slsolver.kernel.terms.formulas import (
     TRUE,
     Constraint,
     Formula,
+    Linear,
     Owner,
     Quantified,
     absent,
@@ -29,7 +31,7 @@ from slsolver.kernel.terms.formulas import (
     exists,
     terms_in,
 )
-from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, predicates_of
+from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
 from slsolver.kernel.terms.walks import reachable
 from slsolver.logic.equations import defined, has_theory, subjects
@@ -132,7 +134,7 @@ def _conditions(predicate: Predicate, element: Var) -> list[Expression]:
     found: dict[Expression, None] = {}
     for case in predicate.cases:
         fields = {arg for atom in case.atoms if atom.is_cell for arg in atom.args[1:]}
-        for formula in case.pure:
+        for formula in (*case.pure, *_congruences(case, fields)):
             local = {v for v in formula.variables if v not in predicate.params and not v.is_nil}
             if len(local) == 1 and local <= fields and not _is_about_collections(formula):
                 [field] = local
@@ -141,6 +143,13 @@ def _conditions(predicate: Predicate, element: Var) -> list[Expression]:
                 if is_alike and isinstance(condition, Apply) and is_well_sorted(condition):
                     found[condition] = None
     return list(found)
+
+
+def _congruences(case: SymbolicHeap, fields: set[Var]) -> list[Formula]:
+    """What is left of its arithmetic without the quotients: `k = 2q + r` gives `k = r mod 2`."""
+    rows = [formula for formula in case.pure if isinstance(formula, Linear)]
+    found = consequences(rows, lambda variable: variable in case.bound and variable not in fields)
+    return [row for row in found if isinstance(row, Linear) and row.modulus]
 
 
 def _is_about_collections(formula: Formula) -> bool:
