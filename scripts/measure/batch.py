@@ -21,11 +21,11 @@ REPEATS = 3
 add_options = add_selection
 
 
-def batch_seconds(problems: list[Problem], timeout: float) -> float:
+def batch_seconds(problems: list[Problem], timeout: float, solver: list[str] = SLSOLVER) -> float:
     """The CPU time of `slsolver A B C ...`: the best of a few runs."""
     with tempfile.TemporaryDirectory() as scratch:
         files = [str(problem.save(Path(scratch))) for problem in problems]
-        command = [*SLSOLVER, "--timeout", f"{timeout:g}", *files]
+        command = [*solver, "--timeout", f"{timeout:g}", *files]
         runs = [process.run(command, Path(scratch), timeout * len(files)) for _ in range(REPEATS)]
     labels = [expected(problem.name, problem.official) for problem in problems]
     for run in runs:

@@ -1,4 +1,4 @@
-"""Run the working tree beside a git revision: with a process for each problem, and on an open pipe.
+"""Run the working tree beside a git revision: a process for each problem, one for all, and a pipe.
 
 The two take turns, on the same Python and libraries. The working tree may lose no problem, and may
 be no slower in total or on the pipe.
@@ -12,6 +12,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from statistics import median
 
+from scripts.measure.batch import batch_seconds
 from scripts.measure.dialogue import Pipe, queries
 from scripts.measure.problems import add_selection, run_each, selected
 from scripts.measure.report import Report
@@ -78,7 +79,12 @@ def measure(options: Namespace) -> Report:
         ]
         results = run_each(solvers, problems, options)
         pairs = list(zip(results[::2], results[1::2], strict=True))
+        solved = {old.problem for old, new in pairs if old.grade() == "solved" == new.grade()}
+        batch = [problem for problem in problems if problem.name in solved]
         figures = totals(pairs) | {
+            f"{len(batch):,} in one process (s)": [
+                batch_seconds(batch, options.timeout, command) for command in commands
+            ],
             "a query on a pipe, median (ms)": pipe_medians(commands, are_new=False),
             "the same, when none repeats (ms)": pipe_medians(commands, are_new=True),
         }
@@ -86,7 +92,7 @@ def measure(options: Namespace) -> Report:
     report = Report("Side by side", header, "CPU time; wall time on the pipe.")
     for title, (old, new) in figures.items():
         report.add(title, old, new, new / old)
-    for title, (old, new) in list(figures.items())[-3:]:  # the total, and the two on the pipe
+    for title, (old, new) in list(figures.items())[-4:]:  # not the single divisions
         report.at_most(1, new / old, f"{title}: the ratio")
     report.misses += [
         f"lost: {new.problem}: {new.grade()}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from slsolver.analysis.branches import Branch, branches_of
-from slsolver.kernel.terms.formulas import Equal, Formula, Junction, Linear, Quantified
+from slsolver.kernel.terms.formulas import Constraint, Equal, Formula, Junction, Linear, Quantified
 from slsolver.kernel.terms.heaps import Atom, Predicate, Symbol, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.fixpoint import Fixpoint
@@ -84,6 +84,8 @@ class Definitions:
     def is_iterated(self, predicate: Symbol) -> bool:
         """Whether it is a `sep.forall`, which is best not written out."""
         if not isinstance(predicate, Predicate) or len(predicate.cases) != 1:
+            return False
+        if Constraint not in map(type, predicate.cases[0].pure):  # which spares loading the rest
             return False
         if predicate not in self._iterated:
             from slsolver.kernel.terms.regions import region_of

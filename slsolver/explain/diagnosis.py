@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from slsolver.kernel.evaluate import satisfies
+from slsolver.kernel.terms.calls import is_spatial
 from slsolver.kernel.terms.model import HeapModel
 from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import BOOL, Term, Var
 from slsolver.kernel.terms.walks import with_definitions
+from slsolver.kernel.translation.pure import operands
 from slsolver.logic.budget import Budget
 from slsolver.logic.parameters import SIDE_QUESTION_STEPS
 from slsolver.logic.queries import asserting
@@ -17,7 +19,6 @@ from slsolver.syntax.write_infix import spelled
 from slsolver.syntax.write_preds import formula_text
 
 _TRUE = Term("true", (), BOOL)
-_SPATIAL = ("emp", "pto", "sep", "wand")
 
 Test = Callable[[Problem, HeapModel], bool | None]
 
@@ -51,14 +52,14 @@ def _smallest(problem: Problem, model: HeapModel, holds: Test) -> HeapModel:
 def _failure(problem: Problem, model: HeapModel, holds: Test) -> Iterator[str]:
     """The right side is built up a part at a time, until it is false."""
     bound, parts = _parts(problem.assertions[-1].args[0], problem)
-    spatial = [part for part in parts if _is_spatial(part)]
+    spatial = [part for part in parts if is_spatial(part)]
 
     def fails(*conjuncts: Term) -> bool:
         claim = Term("and", (_TRUE, *conjuncts), BOOL)
         closed = Term("exists", (claim,), BOOL, tuple(bound)) if bound else claim
         return holds(asserting(problem, closed), model) is False
 
-    atoms = _operands("sep", spatial[0]) if len(spatial) == 1 else []
+    atoms = operands(Term("sep", (spatial[0],), BOOL)) if len(spatial) == 1 else []
     for count, atom in enumerate(atoms, 1):
         if fails(Term("sep", (*atoms[:count], _TRUE), BOOL)):
             others = "" if fails(Term("sep", (atom, _TRUE), BOOL)) else " beside those before it"
@@ -87,14 +88,6 @@ def _parts(term: Term, problem: Problem) -> tuple[list[Var], list[Term]]:
         else:
             parts.append(part)
     return bound, parts
-
-
-def _operands(op: str, term: Term) -> list[Term]:
-    return [each for arg in term.args for each in _operands(op, arg)] if term.op == op else [term]
-
-
-def _is_spatial(term: Term) -> bool:
-    return any(part.op in _SPATIAL for part in with_definitions([term]))
 
 
 def _only_on_the_right(problem: Problem) -> Iterator[str]:

@@ -7,9 +7,9 @@ carried      ls(x) -* ls(h)
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.calls import is_spatial
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, Term
-from slsolver.kernel.terms.walks import with_definitions
 from slsolver.kernel.translation.vocabulary import OutsideFragment
 from slsolver.logic.queries import asserting
 from slsolver.translate.problem import Translator
@@ -31,10 +31,10 @@ def set_aside(problem: Problem, translator: Translator) -> tuple[Problem, list[T
     def kept(term: Term, is_operand: bool) -> Term:
         if term.op == "call" and not term.args and term.value not in problem.recursive:
             term = term.value.body or term
-        if term.op == "sep" or (term.op == "and" and sum(map(_is_spatial, term.args)) == 1):
+        if term.op == "sep" or (term.op == "and" and sum(map(is_spatial, term.args)) == 1):
             parts = [kept(part, is_operand or term.op == "sep") for part in term.args]
             return Term(term.op, tuple(parts), BOOL)
-        if is_operand and _is_spatial(term) and not is_symbolic_heap(term):
+        if is_operand and is_spatial(term) and not is_symbolic_heap(term):
             carried.append(term)
             return _EMP
         return term
@@ -45,7 +45,3 @@ def set_aside(problem: Problem, translator: Translator) -> tuple[Problem, list[T
 def with_carried(frame: Function, carried: list[Term]) -> Function:
     assert frame.body is not None
     return Function(frame.name, frame.params, BOOL, Term("sep", (frame.body, *carried), BOOL))
-
-
-def _is_spatial(term: Term) -> bool:
-    return any(part.op in ("emp", "pto", "sep", "wand") for part in with_definitions([term]))

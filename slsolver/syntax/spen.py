@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.calls import is_spatial
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import BOOL, SET, Sort, Term, Var, applied
-from slsolver.kernel.terms.walks import run, subterms, with_definitions
+from slsolver.kernel.terms.walks import run, subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -91,11 +92,11 @@ class _Footprints:
             for index, arg in enumerate(args):
                 args[index] = yield self._at(arg, sets)
             return Term(op, tuple(args), BOOL, term.value)
-        if op == "and" and (spatial := next(filter(_is_spatial, args), None)):
+        if op == "and" and (spatial := next(filter(is_spatial, args), None)):
             for index, arg in enumerate(args):
                 args[index] = (yield self._at(arg, sets)) if arg is spatial else arg
             return _all(*args)
-        if op == "call" and _is_spatial(term):
+        if op == "call" and is_spatial(term):
             return Term(op, (*args, *map(_var, sets)), BOOL, (yield self._variant(term.value)))
         if op == "sep":
             return (yield from self._shared_out(args, sets))
@@ -126,10 +127,6 @@ class _Footprints:
             self._variants[predicate] = variant
             variant.body = yield self._at(predicate.body, sets)
         return self._variants[predicate]
-
-
-def _is_spatial(term: Term) -> bool:
-    return any(part.op in ("pto", "emp") for part in with_definitions([term]))
 
 
 def _is_union(whole: Var, candidates: list[Term]) -> Term:

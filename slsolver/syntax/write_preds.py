@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from slsolver.kernel.terms.iterated import Iterated
+from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import BOOL, INT, Term, Var
 from slsolver.kernel.terms.walks import reachable, subterms
@@ -27,7 +28,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.kernel.terms.walks import Recursive
 
-_SPATIAL = ("pto", "emp", "sep", "wand")
 _CASE_SIGNS = {"or": "\\/", "sep": "*", "wand": "-*"}
 
 
@@ -146,5 +146,5 @@ def _spatial_among(terms: list[Term]) -> set[Term]:
     for term in terms:
         for arg in term.args:
             parents[arg].append(term)
-    atoms = [t for t in terms if t.op in _SPATIAL or (t.op == "call" and t.sort is BOOL)]
+    atoms = [t for t in terms if t.op in SPATIAL or (t.op == "call" and t.sort is BOOL)]
     return set(reachable(atoms, parents.__getitem__))

@@ -7,7 +7,7 @@ from functools import cache
 from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import Term
-from slsolver.kernel.terms.walks import reachable, signed_calls, subterms
+from slsolver.kernel.terms.walks import reachable, signed_calls, subterms, with_definitions
 
 
 class CallGraph:
@@ -36,6 +36,10 @@ class CallGraph:
         """Whether its own recursive calls are all of predicates, in positive places."""
         is_positive = signed_calls(_body_of(function)) if self.component(function) else {}
         return all(is_positive.get(callee, True) for callee in self.component(function))
+
+
+def is_spatial(term: Term) -> bool:
+    return any(part.op in SPATIAL for part in with_definitions([term]))
 
 
 def _body_of(function: Function) -> list[Term]:

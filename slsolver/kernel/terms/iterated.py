@@ -9,10 +9,10 @@ of them have one address, and the evaluator needs no case for it.
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.operators import SPATIAL
+from slsolver.kernel.terms.calls import is_spatial
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import ARRAY, BOOL, Sort, Term, Var, applied
-from slsolver.kernel.terms.walks import subterms, with_definitions
+from slsolver.kernel.terms.walks import subterms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -51,8 +51,7 @@ class Iterated(Function):
 
 def is_iterable(guard: Term, cell: Term) -> bool:
     """Whether the cell is a `pto`, and nothing else is about the heap."""
-    parts = with_definitions([guard, *cell.args])
-    return cell.op == "pto" and not any(part.op in SPATIAL for part in parts)
+    return cell.op == "pto" and not any(map(is_spatial, (guard, *cell.args)))
 
 
 def table_sort(indices: Sequence[Var]) -> Sort:

@@ -1,11 +1,10 @@
-"""Which problems go straight to the tableau. Every run asks, so this imports nothing."""
+"""Which problems go straight to the tableau. Every run asks, so this imports little."""
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.operators import SPATIAL
 from slsolver.kernel.terms.problem import Function, Problem
 from slsolver.kernel.terms.symbols import Term
-
-_SPATIAL = ("pto", "emp", "sep", "wand")
 
 
 class _Recursive(Exception):
@@ -44,7 +43,7 @@ def is_boolean(problem: Problem) -> bool:
 
 def _mark_spatial(term: Term, spatial: dict[Term, bool], active: list[Function]) -> bool:
     if term not in spatial:
-        found = term.op in _SPATIAL
+        found = term.op in SPATIAL
         if term.op == "call" and term.value.body is not None:
             if term.value in active:
                 raise _Recursive
