@@ -53,10 +53,10 @@ class PureSolver(ContextDecider):
             self.budget, self.query_steps = before
 
     @contextmanager
-    def thoroughly(self) -> Iterator[None]:
+    def thoroughly(self, is_on: bool = True) -> Iterator[None]:
         """A query inside that the theories leave open goes to the last resort."""
         before = self.is_thorough, self.guide.is_thorough
-        self.is_thorough = self.guide.is_thorough = True
+        self.is_thorough = self.guide.is_thorough = is_on
         try:
             yield
         finally:

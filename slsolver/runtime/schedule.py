@@ -166,7 +166,8 @@ class Schedule:
     def _search(self, search: ModelSearch, suspect: Suspect, steps: int) -> bool:
         """Whether the search has no other candidate."""
         is_finished = False
-        with self.total.share(steps) as turn:
+        # The turn may be lent by a thorough prover, whose last resort would use it all up.
+        with self.total.share(steps) as turn, self._solver.thoroughly(is_on=False):
             while (candidate := search.next_candidate(turn)) is not None:
                 self._propose(candidate, suspect, turn)
             is_finished = True
