@@ -8,7 +8,7 @@
 
 Each of the paper's rules is one step of the kernel's, so a proof is checked like any other. The
 rules for `emp` and for `exists` on the left need no step, as a sequent has neither.
-docs/paper.md lists what is chosen here where the paper is silent.
+docs/inside/paper.md lists what is chosen here where the paper is silent.
 """
 
 from __future__ import annotations
