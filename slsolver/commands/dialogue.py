@@ -10,6 +10,7 @@ from slsolver.runtime.options import Z3_UNITS_PER_STEP
 from slsolver.runtime.outcome import lemma_failure
 from slsolver.syntax.script import Script, command_name
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, expect_length, text_of
+from slsolver.syntax.smtlib import CHECKS
 from slsolver.version import VERSION
 
 TYPE_CHECKING = False
@@ -225,8 +226,7 @@ def _name_of(assertion: Expr | str) -> str | None:
 
 
 _COMMANDS: dict[str, Callable[[Dialogue, Expr], str | None]] = {
-    "check-sat": Dialogue._check,
-    "check-sat-assuming": Dialogue._check,
+    **dict.fromkeys(CHECKS, Dialogue._check),
     "declare-lemma": Dialogue._declare_lemma,
     "echo": Dialogue._echo,
     "exit": Dialogue._exit,

@@ -5,6 +5,7 @@ import pytest
 import slsolver
 from slsolver.syntax.smtlib import parse_problem
 from slsolver.syntax.write_smtlib import write_problem
+from tests.support.scripts import run
 
 LISTS = """
 (declare-datatype list (par (a) ((nil) (cons (head a) (tail (list a))))))
@@ -48,6 +49,12 @@ def test_prove_asks_whether_the_claim_can_fail(question, verdict):
     problem = parse_problem(LISTS + question)
     assert slsolver.Solver().check(problem).verdict == verdict
     assert slsolver.Solver().check(parse_problem(write_problem(problem))).verdict == verdict
+
+
+def test_the_command_answers_each_prove_of_a_file_or_a_pipe(tmp_path):
+    text = LISTS + for_lists("(= (++ x (_ nil a)) x)") + for_lists("(= x y)")
+    (file := tmp_path / "claims.smt2").write_text(text)
+    assert run(file).stdout == run(text=text).stdout == "unsat\nsat\n"
 
 
 def test_a_claim_is_not_assumed_by_the_next():
