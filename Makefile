@@ -5,6 +5,8 @@ SUITE ?= $(firstword $(wildcard ../shared/benchmarks) benchmarks)
 PROBLEMS ?= ../shared/problems
 TIMEOUT ?= 30
 JOBS ?= 1
+# A benchmark wants a quiet machine, but the tests take every core unless JOBS is given.
+TEST_JOBS = $(if $(filter file,$(origin JOBS)),logical,$(JOBS))
 COUNT ?= 100000
 PEERS ?= --peers
 
@@ -29,7 +31,7 @@ demo: $(VENV)/.installed
 	$(BIN)/slsolver --explain examples/tmp_entails_ls.smt2
 
 test: $(VENV)/.installed-dev bytecode
-	$(BIN)/python -m pytest -q $(if $(filter-out 1,$(JOBS)),-n $(JOBS)) $(ARGS)
+	$(BIN)/python -m pytest -q -n $(TEST_JOBS) $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check

@@ -6,8 +6,10 @@ The search runs in this process, so a tactic's `print` and its traceback are see
 from argparse import ArgumentParser
 from collections.abc import Callable, Container, Iterator
 from functools import partial
+from pathlib import Path
 from unittest.mock import patch
 
+from slsolver import InputError, parse_entailment
 from slsolver.explain.notation import Notation, UserNames
 from slsolver.kernel.terms.problem import Problem
 from slsolver.prove import order
@@ -63,10 +65,18 @@ def tactics_in_proof(
 def main() -> None:
     parser = ArgumentParser(description=(__doc__ or "").partition("\n")[0])
     parser.add_argument("file", help="a problem, in SMT-LIB or as a .sb file")
+    parser.add_argument("-e", "--entailment", help="`A |- B`, with the definitions of the file")
     parser.add_argument("--steps", type=int, default=6000)
     parser.add_argument("--without", nargs="+", default=[], help="tactics, or whole mechanisms")
     options = parser.parse_args()
-    used = tactics_in_proof(load(options.file), options.steps, options.without, print)
+    try:
+        if options.entailment:
+            problem = parse_entailment(options.entailment, Path(options.file).read_text("utf-8"))
+        else:
+            problem = load(options.file)
+    except (InputError, OSError, UnicodeError) as error:
+        parser.exit(2, f"{error}\n")
+    used = tactics_in_proof(problem, options.steps, options.without, print)
     if used is not None:
         print("in the proof:", *sorted(used))
 
