@@ -35,6 +35,8 @@ _ELEMENT = re.compile(r"([^\s()|]+)!val!([0-9]+)|@([^\s()|]+)_([0-9]+)")  # Z3's
 
 def consult(problem: Problem, backend: str, steps: int, schedule: Schedule) -> bool:
     """Offer what the back end finds in so many steps. Whether more would be of no use."""
+    if problem.recursive and backend == "z3":
+        return True  # it may unfold a definition past every limit, or until its stack overflows
     question = asserting(problem, *problem.assertions)
     question.lemmas = ()
     script = write_problem(question)
