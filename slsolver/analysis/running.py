@@ -17,7 +17,17 @@ from random import Random
 from slsolver.kernel.terms.expressions import BINDERS, Apply
 from slsolver.kernel.terms.model import FiniteMap, Sequence, array, samples
 from slsolver.kernel.terms.operators import apply
-from slsolver.kernel.terms.symbols import ARRAY, BAG, BOOL, INT, SEQUENCE, SET, Var, is_recursive
+from slsolver.kernel.terms.symbols import (
+    ARRAY,
+    BAG,
+    BOOL,
+    INT,
+    SEQUENCE,
+    SET,
+    Var,
+    is_recursive,
+    sorts_in,
+)
 from slsolver.kernel.terms.walks import subterms
 from slsolver.logic.parameters import CALLS_PER_RUN, CALLS_PER_STEP
 
@@ -257,8 +267,9 @@ def _some_record(sort: Sort, size: int, random: Random) -> Any:
     ends = [c for c in sort.constructors if not any(is_recursive(f) for _, f in c.fields)]
     goes_on = [each for each in sort.constructors if each not in ends]
     made = random.choice((goes_on if size > 0 else ends) or sort.constructors)
-    sizes = [
-        size - 1 if of is sort else random.randrange(max(size, 0) + 2) for _, of in made.fields
+    sizes = [  # a field that can lead back to this sort must shrink, or the value has no end
+        size - 1 if sort in sorts_in(of) else random.randrange(max(size, 0) + 2)
+        for _, of in made.fields
     ]
     fields = zip(made.fields, sizes, strict=True)
     return made, tuple([some_value(of, min(own, size + 1), random) for (_, of), own in fields])
