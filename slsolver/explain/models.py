@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
-from slsolver.kernel.terms.model import FiniteMap, HeapModel, Sequence, Value, operand_sorts
+from slsolver.kernel.terms.model import (
+    DIVISIONS,
+    FiniteMap,
+    HeapModel,
+    Sequence,
+    Value,
+    operand_sorts,
+)
 from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, SEQUENCE, SET, Constructor, Sort
 from slsolver.syntax.value_terms import in_order
@@ -102,7 +109,7 @@ class ValueWriter:
             yield f"{spelled(function.name)}({params}) = {writer.phrase(body)[0]}"
         for (op, symbol, sort, args), result in self._model.unspecified.items():
             operands = list(map(self.value, operand_sorts(op, symbol, sort), args))
-            if op in ("div", "mod", "real./"):
+            if op in DIVISIONS:
                 applied = f" {'%' if op == 'mod' else '/'} ".join(operands)
             else:
                 name = (

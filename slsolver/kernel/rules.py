@@ -444,12 +444,15 @@ class Specialise(HeapRule):
         require(not any(v.is_nil for v in self.values), "nil is replaced", lemma)
         values = {v: _well_sorted(value, v.sort) for v, value in self.values.items()}
         for measure in [_well_sorted(each, INT) for each in self.measures]:
-            falls = relation("<", substitute(measure, values), measure)
-            claim = relation("and", relation("<=", numeral(0), measure), falls)
-            _require_implied(goal, [Constraint(claim, True)])
+            _require_implied(goal, [falls(measure, substitute(measure, values))])
         facts = [substitute(fact, values) for fact in facts_about_values(lemma)]
         denial = Constraint(relation("and", relation("true"), *facts), False)
         return [(lemma, False), (_grown(goal, (), SymbolicHeap((), (denial,))), False)]
+
+
+def falls(measure: Expression, after: Expression) -> Formula:
+    is_natural = relation("<=", numeral(0), measure)
+    return Constraint(relation("and", is_natural, relation("<", after, measure)), True)
 
 
 def about_values(facts: Iterable[Expression]) -> Sequent:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression, numeral
 from slsolver.kernel.terms.literals import spelled
-from slsolver.kernel.terms.model import CHOICES, FiniteMap, samples
+from slsolver.kernel.terms.model import CHOICES, DIVISIONS, FiniteMap, samples
 from slsolver.kernel.terms.operators import apply
 from slsolver.kernel.terms.symbols import BAG, BOOL, INT, NATIVE, SET, Sort, Term, Var
 from slsolver.kernel.terms.walks import subterms
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
     Entry = tuple[tuple[Expression, ...], Expression]
 
 _SIZES = ("set.card", "bag.card")
-_DIVISIONS = ("div", "mod", "real./")
 DEFAULTS = ("constant", "first", "last")  # what a function that an axiom mentions is off its table
 
 
@@ -240,7 +239,7 @@ class _Bounded:
             result = terms.make(term.op, term.sort, *args, value=term.value)
             if _is_open(term) and result.op == term.op and (is_ground or not only_ground):
                 entry = self._entry((term.op, term.value, term.sort), args, is_ground)
-                if term.op in _DIVISIONS:
+                if term.op in DIVISIONS:
                     # The quotient by a divisor that cannot be zero is left as it is next round.
                     zero, one = [spelled(value, term.sort) for value in samples(term.sort, 2)]
                     is_zero = terms.holds("=", args[1], zero)
@@ -365,7 +364,7 @@ def _is_open(term: Apply) -> bool:
     """Whether the model, and no theory, gives this normal form its value."""
     if term.op == "call":
         return term.value.body is None
-    if term.op in _DIVISIONS:
+    if term.op in DIVISIONS:
         divisor = term.args[1]
         return divisor.value == 0 if divisor.op in ("int", "value") else divisor.op != "ite"
     if term.op == "opaque":

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from slsolver.kernel.evaluator.residuals import equal, junction, literal, negate, unquote
 from slsolver.kernel.terms.expressions import Apply, choice, numeral, relation
-from slsolver.kernel.terms.model import samples
+from slsolver.kernel.terms.model import DIVISIONS, samples
 from slsolver.kernel.terms.symbols import BOOL, INT
 from slsolver.kernel.terms.walks import subterms
 
@@ -28,7 +28,7 @@ def open_values(facts: list[Apply], model: HeapModel) -> list[Apply]:
 
 def _if_open(term: Any, model: HeapModel) -> Iterator[Apply]:
     """Where SMT-LIB gives it no value, it has the one that the model lists, or the first."""
-    if term.op in ("div", "mod", "real./"):
+    if term.op in DIVISIONS:
         is_defined = negate(equal(term.args[1], samples(term.sort, 1)[0], term.sort))
     elif term.op == "select":
         is_defined = Apply("is", term.args, BOOL, term.value[0])

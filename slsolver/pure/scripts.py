@@ -1,4 +1,4 @@
-"""A back end's model of a whole script with no heap. It is only a guess, so no kernel sees this."""
+"""A back end's model of a whole script with no heap. It is a guess, which the evaluator checks."""
 
 from __future__ import annotations
 

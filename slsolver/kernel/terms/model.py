@@ -91,7 +91,8 @@ class FiniteMap:
 # `seq.nth` out of bounds, and a choice from a collection that has not just one element.
 Application = tuple[str, object, Sort, tuple[Value, ...]]
 CHOICES = {"set.choose": SET, "bag.choose": BAG}
-PARTIAL = ("div", "mod", "real./", "select", "seq.nth", *CHOICES)
+DIVISIONS = ("div", "mod", "real./")
+PARTIAL = (*DIVISIONS, "select", "seq.nth", *CHOICES)
 
 
 def operand_sorts(op: str, symbol: Any, sort: Sort) -> list[Sort]:

@@ -9,10 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from slsolver.kernel.rules import Specialise
+from slsolver.kernel.rules import Specialise, falls
 from slsolver.kernel.termination import SIZES
-from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation, substitute
-from slsolver.kernel.terms.formulas import Constraint
+from slsolver.kernel.terms.expressions import Apply, Expression, substitute
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import MAX_CITATIONS
 from slsolver.prove.cite.vault import Vault, is_well_founded, open_companions
@@ -104,12 +103,9 @@ def _falling(goal: Goal, entry: Goal, values: Values) -> tuple[Expression, ...]:
     numbers += [Apply(SIZES[v.sort.kind], (v,), INT) for v in variables if v.sort.kind in SIZES]
     gaps = [Apply("-", (a, b), INT) for a in numbers for b in numbers if a is not b]
     for measure in (*numbers, *gaps):
-        if (after := substitute(measure, values)) is not measure:
-            claim = relation(
-                "and", relation("<=", numeral(0), measure), relation("<", after, measure)
-            )
-            if goal.context.implies(Constraint(claim, True)):
-                return (measure,)
+        after = substitute(measure, values)
+        if after is not measure and goal.context.implies(falls(measure, after)):
+            return (measure,)
     return ()
 
 
