@@ -12,7 +12,6 @@ from slsolver.commands.arguments import Arguments
 from slsolver.commands.clients import take_flags
 from slsolver.commands.notations import is_problem_file
 from slsolver.commands.outputs import is_open_as
-from slsolver.pure.backend import BackendMissing, require
 from slsolver.runtime.options import BACKENDS, PURE_MODES, STRATEGIES
 from slsolver.version import VERSION
 
@@ -171,6 +170,8 @@ def _mistake(arguments: Arguments) -> str | None:
     if arguments.memory is not None and not os.path.exists("/proc/self/statm"):
         return "--memory needs Linux's /proc"
     if arguments.backend != BACKENDS[0]:
+        from slsolver.pure.backend import BackendMissing, require
+
         try:
             require(arguments.backend)
         except BackendMissing as missing:

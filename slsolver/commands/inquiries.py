@@ -6,12 +6,10 @@ Evaluating and printing can take as long as solving, so the worker does both, un
 from __future__ import annotations
 
 from slsolver.commands import replies
-from slsolver.commands.cores import needless
 from slsolver.kernel.terms.symbols import BOOL
 from slsolver.runtime.answer import certificate, explanation
 from slsolver.runtime.tasks import exactness
 from slsolver.runtime.worker import Stopped
-from slsolver.syntax.elements import as_named, with_elements
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, list_at, text_of
 
 TYPE_CHECKING = False
@@ -170,12 +168,16 @@ class Inquiry:
         return self._needless_assumptions
 
     def _delete(self, deleted: set[int], candidates: list[int]) -> set[int]:
+        from slsolver.commands.cores import needless
+
         if candidates:
             self._runner.secure(self.summary)  # the worker may be killed, and the proof asked for
         steps = int(self.summary.statistics.get("steps", 0))
         return needless(self._runner, self._asked.problem, steps, deleted, candidates)
 
     def _model(self, command: Expr) -> tuple[Problem, HeapModel]:
+        from slsolver.syntax.elements import as_named, with_elements
+
         if self.summary.model is None:
             raise Unavailable("no model is available", command)
         if self._shown is None:

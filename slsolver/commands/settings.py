@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from slsolver.commands.clients import is_tuning
 from slsolver.commands.replies import string
-from slsolver.pure.backend import BackendMissing, require
 from slsolver.runtime.options import BACKENDS, PURE_MODES, STRATEGIES, Z3_UNITS_PER_STEP, Options
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, is_numeral
 
@@ -109,6 +108,8 @@ def _choice(name: str, chosen: str, command: Expr) -> str:
         cause = f"{name} is {' or '.join(_CHOICES[name])}, not {excerpt(chosen)}"
         raise Refusal(cause, command, 2)
     if name == ":backend":
+        from slsolver.pure.backend import BackendMissing, require
+
         try:
             require(chosen)
         except BackendMissing as missing:

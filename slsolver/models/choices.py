@@ -17,7 +17,6 @@ from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Cell, Predicate, Symboli
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import MOVES_PER_SHAPE
-from slsolver.models.loops import loops_of
 from slsolver.models.placement import independent
 
 TYPE_CHECKING = False
@@ -59,7 +58,11 @@ class Chooser:
         atoms = tuple(Atom(junk, ()) if atom is ANY_HEAP else atom for atom in left.atoms)
         self.left = Branch(atoms, left.pure, ())
         self.solver = solver
-        loops = cache(lambda p: loops_of(p, definitions, solver)) if has_numbers else None
+        loops = None
+        if has_numbers:
+            from slsolver.models.loops import loops_of
+
+            loops = cache(lambda predicate: loops_of(predicate, definitions, solver))
         self.unfolders = {
             callee: Unfolder(callee, definitions, junk, loops)
             for callee in dict.fromkeys(callee for callee, _ in self.left.calls)

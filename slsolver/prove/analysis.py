@@ -26,7 +26,6 @@ from slsolver.kernel.terms.symbols import COLLECTIONS, INT, Var
 from slsolver.logic.equations import has_theory, undetermined
 from slsolver.logic.parameters import INVARIANT_WIDTH, WIDENING
 from slsolver.prove.invariants.infer import Invariants
-from slsolver.prove.invariants.levels import Levels, counter_among
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -143,6 +142,8 @@ class Analysis:
         predicate = atom.symbol
         if not isinstance(predicate, Predicate) or predicate.sorts.count(INT) < 2:
             return
+        from slsolver.prove.invariants.levels import counter_among
+
         moving = self.definitions.moving(Atom(predicate, predicate.params))
         pairs = zip(predicate.params, atom.args, strict=True)
         arguments = {param: arg for param, arg in pairs if param.sort is INT and param in moving}
@@ -151,6 +152,8 @@ class Analysis:
             self.derived(Analysis._add_levels, predicate, *counter)
 
     def _add_levels(self, predicate: Predicate, counter: Var, levels: range) -> None:
+        from slsolver.prove.invariants.levels import Levels
+
         place, sorts = predicate.params.index(counter), predicate.sorts
         alike = [p for p in (predicate, *self.definitions.callees(predicate)) if p.sorts == sorts]
         counters = {each: each.params[place] for each in alike}

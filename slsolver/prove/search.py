@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.rules import Weaken
-from slsolver.kernel.terms.assertions import nested_in
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap, predicates_of
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.equations import has_theory
@@ -53,6 +52,8 @@ class Prover:
 
     def take_as_given(self, name: object, proof: Proof) -> None:
         """Cite its roots from now on, or what the search made of them if they are about values."""
+        from slsolver.kernel.terms.assertions import nested_in
+
         self.given[name] = [goal for goal in self._latest if goal.is_about_values]
         for root in proof.roots:
             goal = Goal(root.sequent, self.analysis)

@@ -9,7 +9,7 @@ from slsolver.kernel.terms.heaps import predicates_of
 from slsolver.logic.budget import Budget
 from slsolver.prove.analysis import Analysis
 from slsolver.prove.cite.vault import Vault
-from slsolver.prove.derive.linearisation import linear_form
+from slsolver.prove.derive import linear_form
 from slsolver.prove.derive.product import products
 from slsolver.prove.generalise.tags import tags_in
 from slsolver.prove.goals import Goal

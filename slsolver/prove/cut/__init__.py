@@ -16,10 +16,31 @@ and `generalise/summaries.py` fits their data.
                       and joined (`blocks.py`)
 """
 
-from slsolver.prove.cut.addresses import at_addresses
+from __future__ import annotations
+
+from slsolver.kernel.terms.symbols import INT
 from slsolver.prove.cut.halving import in_half
 from slsolver.prove.cut.parts import at_guessed_roots, into_parts, one_part
-from slsolver.prove.cut.templates import by_template
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.prove.moves import Attempt, Move, Score
+
+
+def at_addresses(attempt: Attempt) -> Iterator[Move]:
+    if any(root.sort is INT for root in attempt.goal.alignment.right_roots):
+        from slsolver.prove.cut import addresses
+
+        yield from addresses.moves(attempt)
+
+
+def by_template(attempt: Attempt, score: Score) -> Iterator[Move]:
+    from slsolver.prove.cut import templates
+
+    return templates.moves(attempt, score)
+
 
 __all__ = [
     "at_addresses",

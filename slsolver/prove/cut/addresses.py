@@ -11,7 +11,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from slsolver.kernel.terms.symbols import INT
 from slsolver.prove import split
 from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.cut.blocks import cutting, joining
@@ -22,10 +21,8 @@ from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.simplify import with_named
 
 
-def at_addresses(attempt: Attempt) -> Iterator[Move]:
+def moves(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
-    if not any(root.sort is INT for root in goal.alignment.right_roots):
-        return
     wanted = {
         index: found
         for index, atom in enumerate(goal.right.atoms)

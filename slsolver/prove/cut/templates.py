@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     Template = tuple[Atom, ...]
 
 
-def by_template(attempt: Attempt, score: Score) -> Iterator[Move]:
+def moves(attempt: Attempt, score: Score) -> Iterator[Move]:
     goal = attempt.goal
     for index, _ in calls(goal.left):
         if goal.alignment.is_recursive(index):

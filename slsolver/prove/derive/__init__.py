@@ -8,10 +8,39 @@ reversal.py        the predicate read from its other end
 linearisation.py   one that joins instances of itself, as one that takes a cell at each step
 product.py         one that also carries the data that a right predicate computes
 construction.py    the proofs that hold by the way in which these are made
+
+Most proofs need none of these, so each file is loaded when a goal first asks for it.
 """
 
-from slsolver.prove.derive.linearisation import linear_form
-from slsolver.prove.derive.product import with_right_data
-from slsolver.prove.derive.reversal import from_other_end
+from __future__ import annotations
 
-__all__ = ["from_other_end", "linear_form", "with_right_data"]
+from slsolver.prove.alignment import calls
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.prove.moves import Attempt, Move
+
+
+def linear_form(attempt: Attempt) -> Iterator[Move]:
+    goal = attempt.goal
+    heaps = [goal.left, *goal.sequent.right] if len(goal.sequent.right) == 1 else [goal.left]
+    if joined := [(h, i, p) for h in heaps for i, p in calls(h) if goal.definitions.joins(p)]:
+        from slsolver.prove.derive import linearisation
+
+        yield from linearisation.moves(attempt, joined)
+
+
+def with_right_data(attempt: Attempt) -> Iterator[Move]:
+    left = attempt.goal.left
+    if not attempt.is_lemma and len(left.atoms) == len(calls(left)) == 1:
+        from slsolver.prove.derive import product
+
+        yield from product.moves(attempt)
+
+
+def from_other_end(attempt: Attempt) -> Iterator[Move]:
+    from slsolver.prove.derive import reversal
+
+    return reversal.moves(attempt)

@@ -35,13 +35,11 @@ if TYPE_CHECKING:
     Way = tuple[SymbolicHeap, SymbolicHeap | None]  # a case, and the piece that leads it, if a join
 
 
-def linear_form(attempt: Attempt) -> Iterator[Move]:
-    """P |- Linear for the first such left atom, or else Linear |- P for a right one."""
+def moves(attempt: Attempt, joined: list[tuple[SymbolicHeap, int, Predicate]]) -> Iterator[Move]:
+    """P |- Linear for the first of these calls if it is on the left, or else Linear |- P."""
     goal = attempt.goal
-    heaps = [goal.left, *goal.sequent.right] if len(goal.sequent.right) == 1 else [goal.left]
-    joined = [(h, i, p) for h in heaps for i, p in calls(h) if goal.definitions.joins(p)]
     ancestors = (entry.sequent for entry in attempt.vault.entries if entry.is_open)
-    if not joined or any(_is_linearisation(each, goal.analysis) for each in ancestors):
+    if any(_is_linearisation(each, goal.analysis) for each in ancestors):
         return
     for heap, index, predicate in joined:
         if (back := goal.analysis.derived(_from_linear, predicate)) is not None:

@@ -29,11 +29,9 @@ if TYPE_CHECKING:
     Places = tuple[int | None, ...]  # the product's parameter for each of the second's, or nil
 
 
-def with_right_data(attempt: Attempt) -> Iterator[Move]:
-    """For a tree with a constant counter: what it computes seldom has a linear bound."""
+def moves(attempt: Attempt) -> Iterator[Move]:
+    """For a lone tree with a constant counter: what it computes seldom has a linear bound."""
     goal = attempt.goal
-    if attempt.is_lemma or not len(goal.left.atoms) == len(calls(goal.left)) == 1:
-        return
     is_tree = any(len(calls(case)) > 1 for case in cases_of(goal.left, 0))
     if is_tree and is_too_specific(goal, 0):
         yield from (lemma.applied(goal, cost=1) for lemma in products(goal))

@@ -49,7 +49,7 @@ if TYPE_CHECKING:
     from slsolver.prove.analysis import Analysis
 
 
-def from_other_end(attempt: Attempt) -> Iterator[Move]:
+def moves(attempt: Attempt) -> Iterator[Move]:
     """Reverse an atom that has no root, or at whose other end the opposite side starts."""
     goal = attempt.goal
     options = sorted(_options(goal), key=lambda option: option[0])

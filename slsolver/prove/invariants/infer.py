@@ -22,7 +22,6 @@ from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, predicate
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.fixpoint import greatest_inductive
 from slsolver.logic.parameters import INVARIANT_WIDTH
-from slsolver.prove.invariants.numbers import add_numbers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -101,6 +100,8 @@ class Invariants:
         search = PairSearch(group, known, width, has_numbers, budget)
         search.run()
         if has_numbers:
+            from slsolver.prove.invariants.numbers import add_numbers
+
             add_numbers(search, budget)
         if outside := _never_allocated(group, self._outside):
             yield search, outside

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from slsolver.analysis.boxes import interval
 from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.parameters import LONG_CHAIN, SIDE_STEPS
 from slsolver.prove.alignment import calls
@@ -27,6 +26,8 @@ def unroll(attempt: Attempt) -> Iterator[Move]:
 
 def _is_bounded(goal: Goal) -> bool:
     """Whether each left call has a counter with a small upper bound."""
+    from slsolver.analysis.boxes import interval
+
     rows, moving = goal.context.numbers, goal.definitions.moving
     try:
         return all(
