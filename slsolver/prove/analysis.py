@@ -49,7 +49,7 @@ class Analysis:
         self.images: dict[Predicate, Atom] = {}  # an atom that a derived predicate implies
         self._inference = Invariants(solver)
         self._width = INVARIANT_WIDTH
-        self._hulls: dict[tuple[Predicate, bool], list[Linear]] = {}
+        self._hulls: dict[tuple[Predicate, bool, int], list[Linear]] = {}
         self._additions: dict[Predicate, list[Formula]] = {}  # to the inferred invariants
         self._contents: dict[Predicate, list[Formula]] = {}
         self._derived: dict[object, Any] = {}
@@ -192,6 +192,13 @@ class Analysis:
             for row in self._hull(predicate, with_size=False)
         ]
 
+    def bounds_with_cells(self, atom: Atom) -> list[Formula]:
+        """The same, for one that is not empty: a least key is then at most the greatest."""
+        if not isinstance(predicate := atom.symbol, Predicate) or INT not in predicate.sorts:
+            return []
+        renaming = dict(zip(predicate.params, atom.args, strict=True))
+        return [row.rename(renaming) for row in self._hull(predicate, False, least_size=1)]
+
     def contents(self, atoms: Iterable[Atom]) -> list[Formula]:
         """What these atoms say of their collections, apart from what they allocate."""
         return [
@@ -240,19 +247,20 @@ class Analysis:
                     rows += [row.rename(renaming) for row in self._hull(predicate, with_size=True)]
         return [*rows, linear(sizes.items(), cells, "=")], list(sizes)
 
-    def _hull(self, predicate: Predicate, with_size: bool) -> list[Linear]:
+    def _hull(self, predicate: Predicate, with_size: bool, least_size: int = 0) -> list[Linear]:
         """The linear constraints that all alternatives of the invariant have in common."""
-        if (predicate, with_size) not in self._hulls:
+        if (key := (predicate, with_size, least_size)) not in self._hulls:
             self.learn([Atom(predicate, predicate.params)])
-            context = self.solver.context([self.invariants[predicate]])
+            is_large = [linear([(predicate.size, -1)], least_size, "<=")] if least_size else []
+            context = self.solver.context([self.invariants[predicate], *is_large])
             keep = (*predicate.params, predicate.size) if with_size else predicate.params
             alternatives = context.choices[0][1] if context.choices else ()
             cases = [context.assume([alternative]) for alternative in alternatives] or [context]
             rows = [row for case in cases for row in projected(case.numbers, keep)]
             candidates = conjuncts([half for row in rows for half in halves(row)])
             shared = [row for row in candidates if isinstance(row, Linear) and context.implies(row)]
-            self._hulls[predicate, with_size] = projected(shared, keep)
-        return self._hulls[predicate, with_size]
+            self._hulls[key] = projected(shared, keep)
+        return self._hulls[key]
 
 
 def _has_collection(predicate: Predicate) -> bool:

@@ -25,6 +25,7 @@ from slsolver.kernel.terms.assertions import (
 )
 from slsolver.kernel.terms.heaps import Atom, Cell, Predicate, Symbol
 from slsolver.kernel.terms.symbols import Bound, Var
+from slsolver.kernel.terms.walks import reachable
 from slsolver.logic.budget import Budget
 
 
@@ -130,7 +131,8 @@ class Decomposition:
         roots: list[Var] = []
 
         def is_guarded(part: Assertion) -> bool:
-            cells = [cell.value.args[0] for _, cell in necessary(part) if cell.op == "cell"]
+            inner = reachable([part], lambda p: p.parts if p.op in ("and", "sep", "exists") else ())
+            cells = [cell.value.args[0] for cell in inner if cell.op == "cell"]
             own = [address for address in cells if address in symbol.params]
             roots.extend(own[:1])
             return bool(own) or (part.op != "call" and all(map(is_guarded, part.parts)))

@@ -21,6 +21,7 @@ from slsolver.kernel.terms.assertions import (
     signed,
 )
 from slsolver.logic.parameters import MAX_CANDIDATES
+from slsolver.prove.connectives.decomposition import choice
 from slsolver.prove.connectives.shortcuts import groups, is_denial
 
 TYPE_CHECKING = False
@@ -31,6 +32,16 @@ if TYPE_CHECKING:
     from slsolver.kernel.terms.formulas import Renaming
     from slsolver.kernel.terms.symbols import Var
     from slsolver.logic.budget import Budget
+
+
+def may_recur(ancestor: Assertion) -> bool:
+    """Not if it is halfway through an unfolding, or speaks of the data of cells that are gone."""
+    if not ancestor.has_calls or any(part.op == "cell" for _, part in necessary(ancestor)):
+        return False
+    if not any(part.op == "absent" for part in conjuncts(ancestor)):
+        return True
+    stale = ancestor.variables - divided(ancestor)[1].variables
+    return choice(ancestor) is None and not any(variable.sort.is_data for variable in stale)
 
 
 def matches(ancestor: Assertion, goal: Assertion, budget: Budget) -> list[Renaming]:
@@ -64,6 +75,10 @@ def uses_of(hypothesis: Assertion, goal: Denial) -> Iterator[ConnectiveRule]:
     heaps = [part for part in conjuncts(shape) if part not in denials and part.op != "absent"]
     if len(heaps) == 1:
         yield from _exchanges(goal, heaps[0], facts, denials)
+    elif plainly_implies(goal, all_of(part for part in conjuncts(shape) if part not in denials)):
+        rest = all_of(part for part in (*facts, *denials) if not plainly_implies(goal, part))
+        if not plainly_implies(goal, negate(rest)):
+            yield Cut(rest)
 
 
 def _exchanges(

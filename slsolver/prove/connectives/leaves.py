@@ -69,6 +69,15 @@ class Leaves:
         weaker_goals = _with_one_of(shapes, goal)
         return any(self._follows_from(node, goal, w, branch, is_exact) for w in weaker_goals)
 
+    def by_invariants(self, node: Node, goal: Assertion, branch: TableauBranch) -> bool:
+        """With no claim to prove, one of the heaps may still contradict the facts on data."""
+        shapes = _left_heaps(goal)
+        has_data = any(v.sort.is_data for fact in facts_of(goal) for v in fact.variables)
+        if not has_data or is_plain(all_of(shapes)) or any(map(is_denial, conjuncts(goal))):
+            return False
+        weaker_goals = _with_one_of(shapes, goal)
+        return any(self._follows_from(node, goal, w, branch, False) for w in weaker_goals)
+
     def _follows_from(
         self, node: Node, goal: Assertion, weaker: Assertion, branch: TableauBranch, is_exact: bool
     ) -> bool:
@@ -95,6 +104,7 @@ class Leaves:
         if not is_exact and _is_hopeless(sequent):
             return
         self._tried.add(goal)
+        self._prover().analysis.learn(sequent.left.atoms)  # a short share would never finish it
         steps = self._steps * EXACT_LEAF_FACTOR if is_exact else self._steps
         with self._solver.budget.share(steps) as share, self._solver.charging(share):
             proof = self._prover().prove([sequent])

@@ -32,7 +32,6 @@ from slsolver.kernel.terms.assertions import (
     conjuncts,
     descendants,
     divided,
-    necessary,
     negate,
     nested_in,
     rename,
@@ -43,9 +42,10 @@ from slsolver.logic.parameters import ALLOWANCE_GROWTH, LEAF_STEPS, MAX_ROUNDS, 
 from slsolver.prove.connectives.branch import TableauBranch
 from slsolver.prove.connectives.decomposition import Decomposition, choice
 from slsolver.prove.connectives.extensions import at_vacant_address, with_small_extensions
-from slsolver.prove.connectives.hypotheses import matches, uses_of
+from slsolver.prove.connectives.generalise import at_shared_roots, weakenings
+from slsolver.prove.connectives.hypotheses import matches, may_recur, uses_of
 from slsolver.prove.connectives.leaves import Leaves
-from slsolver.prove.connectives.shortcuts import is_denial, is_plain, shortcuts, weakenings
+from slsolver.prove.connectives.shortcuts import is_denial, is_plain, shortcuts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -145,8 +145,14 @@ class Tableau:
             return CLOSED
         if goal in self._leaves.open:
             return None
-        cited = self._by_guess(node, goal, self._guesses(goal, inner), inner)
-        return self._by_cells(node, goal, inner) if cited is None else cited
+        return self._by_any_step(node, goal, inner)
+
+    def _by_any_step(self, node: Node, goal: Assertion, branch: TableauBranch) -> int | None:
+        if (cited := self._by_guess(node, goal, self._guesses(goal, branch), branch)) is not None:
+            return cited
+        if self._steps.finite(goal) is None and self._leaves.by_invariants(node, goal, branch):
+            return CLOSED
+        return self._by_cells(node, goal, branch)
 
     def _choice_before_claims(self, goal: Assertion) -> ConnectiveRule | None:
         """The prover takes one case of the left side at a time."""
@@ -215,7 +221,7 @@ class Tableau:
     def _citable(self, goal: Assertion, branch: TableauBranch) -> Iterator[tuple[int, Renaming]]:
         for place in branch.citable if goal.has_calls else ():
             ancestor = branch.ancestors[place][1].assertion
-            if ancestor.has_calls and not any(p.op == "cell" for _, p in necessary(ancestor)):
+            if may_recur(ancestor):
                 for renaming in matches(ancestor, goal, self._solver.budget):
                     yield place, renaming
 
@@ -245,6 +251,8 @@ class Tableau:
             inner = branch.but(history=None, is_tentative=True)
             if not isinstance(guess, Instantiate):  # which uses up a binder instead
                 inner.guesses -= 1
+            if isinstance(guess, Assertion):  # which starts an induction of its own
+                inner.fuel = max(inner.fuel, 1)
             if isinstance(guess, Extend):
                 self._leaves.look_for_model(goal, branch)
                 inner = inner.grown()
@@ -262,6 +270,8 @@ class Tableau:
                 hypothesis = rename(branch.ancestors[place][1].assertion, renaming)
                 yield from uses_of(hypothesis, self._goal(goal))
             yield from weakenings(self._goal(goal))
+            if not _has_wand(goal):
+                yield from at_shared_roots(self._goal(goal), self._steps.roots)
         yield from at_vacant_address(goal)
 
     def _goes_by_cells(self, goal: Assertion) -> bool:

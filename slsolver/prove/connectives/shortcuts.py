@@ -10,13 +10,10 @@ from itertools import combinations, islice, product
 from slsolver.kernel.connectives import (
     ApplyWand,
     Cut,
-    Denial,
     Extend,
     Instantiate,
     Replace,
-    facts_of,
     operands_of,
-    plainly_implies,
 )
 from slsolver.kernel.flattening import is_atom
 from slsolver.kernel.terms.assertions import (
@@ -63,24 +60,6 @@ def shortcuts(goal: Assertion) -> Iterator[ConnectiveRule | Assertion]:
         yield from _wand_uses(path, operands, claims)
         yield from _parts_of_claims(path, operands, claims)
     yield from _instances(goal)
-
-
-def weakenings(goal: Denial) -> Iterator[Assertion]:
-    """Weaker goals, which an induction may prove where it cannot prove this one."""
-    parts = conjuncts(goal.assertion)
-    whole = [part for part in parts if not (is_denial(part) and _has_holes(part))]
-    if len(whole) < len(parts):
-        yield all_of(whole)
-    _, shape = divided(goal.assertion)
-    heaps = [part for part in shape.parts if part.has_calls and not is_denial(part)]
-    if len(heaps) > 1 and shape.op == "and":  # they may agree on a part of the heap
-        framed = all_of([*facts_of(goal.assertion), *[sep([heap, TRUE]) for heap in heaps]])
-        if not plainly_implies(Denial(framed, goal.kinds, goal.solver), goal.assertion):
-            yield framed
-
-
-def _has_holes(assertion: Assertion) -> bool:
-    return any(part.op == "call" and part.parts for part in descendants([assertion]))
 
 
 def is_denial(conjunct: Assertion) -> bool:

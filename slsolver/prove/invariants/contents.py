@@ -22,6 +22,7 @@ from slsolver.kernel.terms.formulas import (
     TRUE,
     Constraint,
     Formula,
+    Junction,
     Linear,
     Owner,
     Quantified,
@@ -118,15 +119,22 @@ def _about_each_element(predicate: Predicate, whole: Var) -> Iterator[list[Formu
 
 def _compared_with_elements(predicate: Predicate) -> list[Var]:
     """The integer parameters that a case relates to an element, or hands to another predicate."""
-    related: set[Var] = set()
-    for case in predicate.cases:
-        units = [term for term in terms_in(case.pure) if term.op in UNITS.values()]
-        elements = {variable for term in units for variable in term.variables}
-        for formula in case.pure:
-            if not elements.isdisjoint(formula.variables):
-                related.update(formula.variables)
-        related.update(v for atom in case.atoms if atom.symbol is not predicate for v in atom.args)
+    related = {variable for case in predicate.cases for variable in _beside_elements(case)}
+    others = [a for case in predicate.cases for a in case.atoms if a.symbol is not predicate]
+    related.update(arg for atom in others for arg in atom.args)
     return [param for param in predicate.params if param.sort is INT and param in related]
+
+
+def _beside_elements(case: SymbolicHeap) -> set[Var]:
+    """Also through disjunctions, of which a minimum of several numbers is a chain."""
+    units = [term for term in terms_in(case.pure) if term.op in UNITS.values()]
+    elements = {variable for term in units for variable in term.variables}
+    choices = [formula for formula in case.pure if isinstance(formula, Junction)]
+    chained = reachable(
+        elements, lambda v: [w for p in choices if v in p.variables for w in p.variables]
+    )
+    direct = [p for p in case.pure if not elements.isdisjoint(p.variables)]
+    return {*chained, *[variable for formula in direct for variable in formula.variables]}
 
 
 def _conditions(predicate: Predicate, element: Var) -> list[Expression]:

@@ -17,11 +17,12 @@ from slsolver.kernel.terms.formulas import (
     Owner,
     conjunction,
     disjunction,
+    equal,
 )
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.fixpoint import greatest_inductive
-from slsolver.logic.parameters import INVARIANT_WIDTH
+from slsolver.logic.parameters import FEW_CHOICES, INVARIANT_WIDTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class Invariants:
         """
         needed = predicates_of([SymbolicHeap(tuple(Atom(p, p.params) for p in predicates))])
         missing = {
-            predicate: branches_of(predicate.cases)
+            predicate: self._possible_branches(predicate)
             for predicate in needed
             if predicate not in self._formulas or self._exceeded.get(predicate, width) < width
         }
@@ -74,6 +75,13 @@ class Invariants:
     def are_cut_short(self, predicates: Iterable[Predicate]) -> bool:
         """Whether a larger width might strengthen the invariant of one of these."""
         return any(predicate in self._exceeded for predicate in predicates)
+
+    def _possible_branches(self, predicate: Predicate) -> list[Branch]:
+        """The minima and maxima in a case split it in many ways, of which few can occur."""
+        branches = branches_of(predicate.cases)
+        if len(branches) <= len(predicate.cases) + FEW_CHOICES:
+            return branches
+        return [each for each in branches if not self._solver.context(_rows(each)).refuted()]
 
     def _infer(self, group: Group, width: int, has_numbers: bool, budget: Budget) -> None:
         callees = [callee for branches in group.values() for callee in _callees(branches)]
@@ -120,6 +128,11 @@ class Invariants:
             formula == TRUE or preserved(predicate, formula, assumed, self._solver)
             for predicate, formula in formulas.items()
         )
+
+
+def _rows(branch: Branch) -> list[Formula]:
+    equations = [equal(*pair) for pair in branch.aliases.equal]
+    return [*equations, *[formula for formula in branch.rest if isinstance(formula, Linear)]]
 
 
 def _invariant(pairs: list[BasePair], outside: list[Var]) -> Formula:
