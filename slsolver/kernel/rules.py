@@ -9,6 +9,8 @@ The rules rely on every sequent being well formed, which `check.py` sees to.
 
 from __future__ import annotations
 
+from collections import Counter
+
 from slsolver.kernel.facts import facts, never_allocates, part, placed, size_of_atom
 from slsolver.kernel.proof import Indices, Step, Variables
 from slsolver.kernel.pure.decider import Rejected, require
@@ -275,14 +277,20 @@ class Part(Step):
 
 
 class Separate(HeapRule):
-    """S1 * S2 & p |- R1 * R2  from  each Si & qi |- Ri,  if F => qi, said of Si."""
+    """S1 * S2 & p |- R1 * R2  from  each Si & qi |- Ri,  if F => qi, said of Si.
+
+    A call that never allocates may be in the Si any number of times.
+    """
 
     parts: tuple[Part, ...]
 
     def premises(self, goal: Conclusion, lemma: Sequent | None) -> Premises:
         right, parts = goal.right, self.parts
+        uses = Counter(index for share in parts for index in share.left)
+        pick(goal.left.atoms, list(uses))
+        copied = tuple(atom for index, atom in enumerate(goal.left.atoms) if uses[index] != 1)
+        require(never_allocates(SymbolicHeap(copied)), "the parts are no partition", copied)
         for whole, shares in (
-            (goal.left.atoms, [index for share in parts for index in share.left]),
             (right.atoms, [index for share in parts for index in share.right]),
             (right.pure, [index for share in parts for index in share.obligations]),
         ):
@@ -295,7 +303,8 @@ class Separate(HeapRule):
             bound = tuple([variable for variable in right.bound if variable in used])
             require(taken.isdisjoint(bound), "two parts share an existential", bound)
             taken.update(bound)
-            left = _sub_heap(goal, share.left, share.pure, share.shrinks)
+            _sub_heap(goal, list(set(share.left)), share.pure, share.shrinks)
+            left = SymbolicHeap(tuple([goal.left.atoms[index] for index in share.left]), share.pure)
             new = SymbolicHeap(tuple(atoms), tuple(pure), bound)
             premises.append((Sequent(left, (new,)), share.shrinks))
         return premises

@@ -47,18 +47,21 @@ def clashes(goal: Goal, heap: SymbolicHeap, renaming: Renaming) -> bool:
     return any(v in known and known[v].value is not made for v, made in needed)
 
 
-def is_started(goal: Goal, atom: Atom) -> bool:
-    """Whether it has no root, but all its cases look at a value whose constructor is known."""
+def inspected(goal: Goal, atom: Atom) -> list[Var]:
+    """If it has no root, the arguments whose constructor all its cases look at."""
     predicate = atom.symbol
-    if not (
-        goal.context.constraints and isinstance(predicate, Predicate)
-    ) or goal.definitions.roots(atom):
-        return False
-    known = known_constructions(goal)
-    return any(
-        arg in known and all(param in dict(constructions(c.pure)) for c in predicate.cases)
-        for param, arg in zip(predicate.params, atom.args, strict=True)
-    )
+    has_values = any(sort.constructors for sort in predicate.sorts)
+    if not (has_values and isinstance(predicate, Predicate)) or goal.definitions.roots(atom):
+        return []
+    built = [dict(constructions(case.pure)) for case in predicate.cases]
+    pairs = zip(predicate.params, atom.args, strict=True)
+    return [arg for param, arg in pairs if all(param in each for each in built)]
+
+
+def is_started(goal: Goal, atom: Atom) -> bool:
+    """Whether it inspects a value whose constructor is known."""
+    values = inspected(goal, atom) if goal.context.constraints else []
+    return bool(values) and not known_constructions(goal).keys().isdisjoint(values)
 
 
 def unified(goal: Goal) -> Goal | None:

@@ -19,6 +19,7 @@ class CallGraph:
         self.reached = cache(lambda function: reachable([function], self.calls))  # itself too
         self.reads_heap = cache(lambda f: any(map(self._has_spatial_operator, self.reached(f))))
         self._has_spatial_operator = cache(lambda f: any(t.op in SPATIAL for t in self.terms(f)))
+        self._is_empty_body = cache(lambda f: self._is_empty_if_calls_are(f.body))
         self._components: dict[Function, list[Function]] = {}
 
     def component(self, function: Function) -> list[Function]:
@@ -31,6 +32,27 @@ class CallGraph:
             members = reachable(callers[function], callers.__getitem__)
             self._components.update(dict.fromkeys([function, *members], members))
         return self._components[function]
+
+    def needs_empty_heap(self, term: Term) -> bool:
+        """Whether it plainly holds of no other, by induction on derivations."""
+        if not self._is_empty_if_calls_are(term):
+            return False
+        called = reachable([t.value for t in subterms([term]) if t.op == "call"], self.calls)
+        return all(map(self._is_empty_body, filter(self.reads_heap, called)))
+
+    def _is_empty_if_calls_are(self, term: Term) -> bool:
+        is_empty: dict[Term, bool] = {}
+
+        def visit(part: Term) -> bool:
+            if part not in is_empty:
+                if part.op in ("and", "or", "sep", "exists"):
+                    is_empty[part] = (any if part.op == "and" else all)(map(visit, part.args))
+                else:
+                    is_call = part.op == "call" and self.reads_heap(part.value)
+                    is_empty[part] = is_call or part.op == "emp"
+            return is_empty[part]
+
+        return visit(term)
 
     def is_monotone(self, function: Function) -> bool:
         """Whether its own recursive calls are all of predicates, in positive places."""

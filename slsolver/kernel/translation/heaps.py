@@ -153,7 +153,14 @@ class HeapTranslator(PureTranslator):
                 parts[index] = _as_predicate(part)
             count *= len(parts[index])
         self.vocabulary.spend(count * sum(_size(part) // len(part) for part in parts if part))
+        if self._joins_empty_heaps(term):
+            return [_conjoined([*map(_on_no_cells, choice)], True) for choice in product(*parts)]
         return [_conjoined(choice, term.op == "sep") for choice in product(*parts)]
+
+    def _joins_empty_heaps(self, term: Term) -> bool:
+        """On the empty heap, `and` is `sep`."""
+        heaps = [*filter(self.vocabulary.is_spatial, operands(term))] if term.op == "and" else []
+        return len(heaps) > 1 and all(map(self.vocabulary.needs_empty_heap, heaps))
 
     def _exists(self, variables: list[Var], case: Disjunct, is_outermost: bool = False) -> Disjunct:
         renaming, ranges, definitions = self.binder(variables, case.variables(), is_outermost)
@@ -240,6 +247,11 @@ class HeapTranslator(PureTranslator):
 def _pure(formula: Formula, positive: bool) -> list[Disjunct]:
     pure = conjuncts([formula if positive else formula.negate()])
     return [] if FALSE in pure else [Disjunct(SymbolicHeap((ANY_HEAP,), pure))]
+
+
+def _on_no_cells(case: Disjunct) -> Disjunct:
+    atoms = tuple(atom for atom in case.heap.atoms if atom is not ANY_HEAP)
+    return Disjunct(SymbolicHeap(atoms, case.heap.pure, case.heap.bound), case.denied, case.exact)
 
 
 def _denial(cases: list[Disjunct], term: Term) -> list[Disjunct]:

@@ -9,11 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from slsolver.analysis.matching import Matcher
+from slsolver.kernel.facts import never_allocates
 from slsolver.kernel.rules import Part, Separate, Witness
 from slsolver.kernel.terms.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import Var
+from slsolver.kernel.terms.walks import reachable
 from slsolver.logic.equations import defined, undetermined
 from slsolver.logic.parameters import MAX_RIVALS
 from slsolver.prove.alignment import calls
@@ -23,17 +25,43 @@ from slsolver.prove.generalise.summaries import summary
 from slsolver.prove.goals import Goal, with_values
 from slsolver.prove.guides import first_matches, guide
 from slsolver.prove.moves import Attempt, Move, Risk
-from slsolver.prove.remembering import remembered
+from slsolver.prove.remembering import mentions_heap, remembered
 from slsolver.prove.simplify import with_named
 
 
 def into_parts(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
+    if len(goal.right.atoms) > 1 and not goal.right.bound and _has_no_cells(goal):
+        yield Move(_sharing(goal))
     if len(goal.left.atoms) > 1 and len(goal.right.atoms) > 1:
         goal = _with_numbers_named(goal)
         grouping = Grouping(goal)
         if (parts := separated(goal, grouping.groups, grouping.witnesses)) is not None:
             yield Move(parts)
+
+
+def _has_no_cells(goal: Goal) -> bool:
+    atoms = goal.left.atoms
+    return bool(atoms) and not any(a.is_cell for a in atoms) and never_allocates(goal.left)
+
+
+def _sharing(goal: Goal) -> list[Goal]:
+    """Calls with no cells are facts: each argument on the right gets those that speak of it."""
+    left, right = goal.left, goal.right
+    facts = [fact for fact in left.pure if not mentions_heap(fact)]
+
+    def about(arg: Var) -> list[int]:
+        linked = reachable(
+            [arg], lambda v: [w for p in facts if v in p.variables for w in p.variables]
+        )
+        return [index for index, atom in enumerate(left.atoms) if set(linked) & set(atom.args)]
+
+    parts = [Part((), (), tuple(range(len(right.pure))), tuple(facts), False)] if right.pure else []
+    for index, atom in enumerate(right.atoms):
+        copies = max(map(atom.args.count, atom.args), default=1)
+        given = dict.fromkeys(place for arg in atom.args for place in about(arg))
+        parts.append(Part((*given,) * copies, (index,), (), tuple(facts), False))
+    return goal.apply(Separate(tuple(parts)))
 
 
 def one_part(attempt: Attempt) -> Iterator[Move]:

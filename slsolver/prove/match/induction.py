@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from slsolver.kernel.facts import part
 from slsolver.prove.alignment import calls
-from slsolver.prove.constructors import is_started
+from slsolver.prove.constructors import inspected, is_started
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk, Score
 from slsolver.prove.simplify import possible_cases
@@ -34,11 +34,20 @@ def left_candidates(attempt: Attempt, score: Score) -> list[int]:
     else:
         wrappers = [index for index in alignment.paired if not alignment.is_recursive(index)]
         unpaired = alignment.induction_order() if attempt.round.inducts_first else []
-        started = [
-            index for index, _ in calls(goal.left) if is_started(goal, goal.left.atoms[index])
-        ]
-        found = [*_decided(goal)[:1], *wrappers, *(alignment.paired or started or unpaired)[:1]]
+        likely = alignment.paired or _by_values(goal) or unpaired
+        found = [*_decided(goal)[:1], *wrappers, *likely[:1]]
     return [index for index in dict.fromkeys(found) if ("induct", index) not in attempt.tried]
+
+
+def _by_values(goal: Goal) -> list[int]:
+    """The calls whose constructor is known, or else those that alone build what is asked."""
+    left = {index: goal.left.atoms[index] for index, _ in calls(goal.left)}
+    if started := [index for index, atom in left.items() if is_started(goal, atom)]:
+        return started
+    asked = {v for heap in goal.sequent.right for a in heap.atoms for v in inspected(goal, a)}
+    args = [arg for atom in left.values() for arg in atom.args]
+    alone = {value for value in asked if args.count(value) == 1}
+    return [index for index, atom in left.items() if alone.intersection(inspected(goal, atom))]
 
 
 def _decided(goal: Goal) -> list[int]:
