@@ -33,11 +33,12 @@ from slsolver.logic.parameters import CALLS_PER_RUN, CALLS_PER_STEP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Mapping
     from collections.abc import Sequence as Row
     from typing import Any
 
     from slsolver.kernel.terms.expressions import Expression
+    from slsolver.kernel.terms.formulas import Constraint
     from slsolver.kernel.terms.problem import Function
     from slsolver.kernel.terms.symbols import Sort
 
@@ -88,6 +89,11 @@ class Interpreter:
                     self._spend(steps)
 
         return run
+
+    def refutes(self, fact: Constraint, values: Mapping[Var, Any]) -> bool:
+        """Whether it is false, whatever the variables are that have no value."""
+        run = self.program(fact.expression, fact.variables)
+        return run([values.get(v, UNDEFINED) for v in fact.variables]) is (not fact.positive)
 
     def operator(self, op: str, sort: Sort, *operands: Any, value: Any, sorts: Row[Sort]) -> Any:
         """One operator, or one function, on values of these sorts."""

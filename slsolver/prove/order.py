@@ -48,6 +48,7 @@ ORDER: list[tuple[Tactic, int]] = [
     (cite.after_folding, ONE_HEAP | LEMMAS | FUEL),
     (split.between_matches, ALWAYS),
     # Lemmas and induction.
+    (derive.by_folds, ONE_HEAP | LEMMAS | FUEL),
     (cut.one_part, ONE_HEAP | LEMMAS | FUEL),
     (derive.with_right_data, ONE_HEAP | LEMMAS | FUEL),
     (partial(cut.by_template, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),

@@ -228,13 +228,19 @@ class Expressing:
         if op in ("exists", "forall"):
             value = tuple(self._bind(value))
         elif op == "call" and isinstance(value, ClosedFunction):
-            value = next(old for old, new in self._vocabulary.closed.items() if new is value)
+            value = self._function(value)
         elif expression in self._constants:
             return _variable(self._constants[expression])
         elif op == "opaque":
             raise OutsideFragment("a term of the frame cannot be written")
         operands = [self._term(argument) for argument in expression.args]
         return Term(op, tuple(operands), expression.sort, value)
+
+    def _function(self, closed: ClosedFunction) -> Function:
+        for function, its_own in self._vocabulary.closed.items():
+            if its_own is closed:
+                return function
+        raise OutsideFragment("a function that the search derived cannot be written")
 
     def _variable(self, variable: Var) -> Term:
         if variable.is_nil and variable.sort not in self._vocabulary.heap:

@@ -11,7 +11,15 @@ from itertools import combinations
 
 from slsolver.analysis.matching.bindings import Stack, resolve
 from slsolver.analysis.matching.search import Given, Match, MatchSearch, State, Wanted, Way
-from slsolver.kernel.terms.formulas import FALSE, Formula, disjunction, equal, linear
+from slsolver.kernel.terms.formulas import (
+    FALSE,
+    Constraint,
+    Formula,
+    definitions_in,
+    disjunction,
+    equal,
+    linear,
+)
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import has_theory
@@ -174,7 +182,13 @@ class Matcher:
             return not failure.refuted()
         # Other theories may fail to prove what is true, so only a model counts.
         is_plain = not solver.theories.chooses_contents(condition)
-        return is_plain and bool(solver.interpret(failure.assumed))
+        if not is_plain or not (guess := solver.interpret(failure.assumed)):
+            return False
+        from slsolver.analysis.running import Interpreter
+
+        interpreter = Interpreter(solver.budget.spend)  # the guess may have made up a call's value
+        calls = [p for p in failure.assumed if isinstance(p, Constraint) and definitions_in([p])]
+        return not any(interpreter.refutes(fact, guess.values) for fact in calls)
 
     def value(self, variable: Var, bindings: dict[Var, Var]) -> Var:
         return bindings.get(variable) or self.context.find(variable)

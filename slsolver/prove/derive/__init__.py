@@ -1,4 +1,4 @@
-"""Derive a predicate: put in place of an atom a new predicate, which unfolds as the goal needs.
+"""Derive a definition: put in place of an atom a new predicate, which unfolds as the goal needs.
 
 before   ls(x, y) & x != y |- exists t. ls(x, t) * t->{y}
 derive   sl(a, b) := a = b or exists c. c->{b} * sl(a, c)
@@ -7,6 +7,8 @@ after    sl(x, y) & x != y |- exists t. ls(x, t) * t->{y}
 reversal.py        the predicate read from its other end
 linearisation.py   one that joins instances of itself, as one that takes a cell at each step
 product.py         one that also carries the data that a right predicate computes
+folds.py           the functions that a right predicate computes of a left one's value
+recursion.py       those functions' equations
 construction.py    the proofs that hold by the way in which these are made
 
 Most proofs need none of these, so each file is loaded when a goal first asks for it.
@@ -38,6 +40,13 @@ def with_right_data(attempt: Attempt) -> Iterator[Move]:
         from slsolver.prove.derive import product
 
         yield from product.moves(attempt)
+
+
+def by_folds(attempt: Attempt) -> Iterator[Move]:
+    if not attempt.is_lemma and attempt.goal.calls_functions:
+        from slsolver.prove.derive import folds
+
+        yield from folds.moves(attempt)
 
 
 def from_other_end(attempt: Attempt) -> Iterator[Move]:

@@ -58,7 +58,7 @@ def _product(mine: Atom, theirs: Atom, right: SymbolicHeap, analysis: Analysis) 
     first, second, outputs = mine.symbol, theirs.symbol, _outputs(mine, theirs)
     if not isinstance(first, Predicate) or not isinstance(second, Predicate) or first is second:
         return None
-    if not outputs or first in analysis.origins or (places := _places(mine, theirs)) is None:
+    if not outputs or first in analysis.origins or (places := places_of(mine, theirs)) is None:
         return None
     if not set(outputs).issubset(right.bound) and not analysis.is_measure(second):
         return None
@@ -70,7 +70,7 @@ def _outputs(mine: Atom, theirs: Atom) -> list[Var]:
     return [arg for arg in dict.fromkeys(theirs.args) if arg.sort.is_data and arg not in mine.args]
 
 
-def _places(mine: Atom, theirs: Atom) -> Places | None:
+def places_of(mine: Atom, theirs: Atom) -> Places | None:
     names = [*mine.args, *_outputs(mine, theirs)]
     if not all(arg in names or arg.is_nil for arg in theirs.args):
         return None
@@ -80,7 +80,7 @@ def _places(mine: Atom, theirs: Atom) -> Places | None:
 def _built(
     analysis: Analysis, first: Predicate, second: Predicate, places: Places
 ) -> Predicate | None:
-    builder = _Builder(analysis)
+    builder = Products(analysis)
     whole = builder.product(first, second, places)
     for product, origin in builder.pending:
         for case in origin.cases:
@@ -92,7 +92,7 @@ def _built(
     return whole
 
 
-class _Builder:
+class Products:
     """A product, and one for each pair of predicates that meet in its cases."""
 
     def __init__(self, analysis: Analysis) -> None:
@@ -117,12 +117,7 @@ class _Builder:
         self, product: Predicate, first: Predicate, case: SymbolicHeap
     ) -> tuple[SymbolicHeap, ...]:
         """One for each way in which the second predicate describes this case of the first."""
-        context = self._analysis.solver.context(facts(case, {}))
-        found = self._ways(
-            case.atoms, SymbolicHeap((self.images[product],)), context, SPARE_UNFOLDINGS
-        )
-        ways = [way for way in found if not context.assume(way.pure).refuted()]
-        cases = []
+        ways, cases = self.ways(product, case), []
         for way in ways:
             # What tells rival cases apart is a part of the computation, and no claim about it.
             kept = way.pure if len(ways) > 1 else _defining(way, first)
@@ -130,6 +125,13 @@ class _Builder:
             bound = [v for v in heap.variables() if v not in product.params and not v.is_nil]
             cases.append(SymbolicHeap(heap.atoms, heap.pure, tuple(bound)))
         return tuple(cases)
+
+    def ways(self, product: Predicate, case: SymbolicHeap) -> list[SymbolicHeap]:
+        """Each has the case's atoms, with products for its calls, and what the second one asks."""
+        context = self._analysis.solver.context(facts(case, {}))
+        second = SymbolicHeap((self.images[product],))
+        found = self._ways(case.atoms, second, context, SPARE_UNFOLDINGS)
+        return [way for way in found if not context.assume(way.pure).refuted()]
 
     def _ways(
         self, mine: tuple[Atom, ...], theirs: SymbolicHeap, context: Context, depth: int
@@ -162,7 +164,7 @@ class _Builder:
         if first is second or not isinstance(first, Predicate) or not isinstance(second, Predicate):
             return mine, mine
         if (product := self._products.get((first, second))) is None:
-            if (places := _places(mine, theirs)) is None:
+            if (places := places_of(mine, theirs)) is None:
                 return mine, mine
             product = self.product(first, second, places)
         args = (*mine.args, *[param.fresh() for param in product.params[len(mine.args) :]])

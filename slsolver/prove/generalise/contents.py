@@ -17,7 +17,6 @@ from slsolver.logic.equations import has_theory
 from slsolver.prove.alignment import calls
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk, Score
-from slsolver.prove.remembering import mentions_heap
 
 
 def drop_contents(attempt: Attempt) -> Iterator[Move]:
@@ -39,18 +38,11 @@ def without_heap(attempt: Attempt, score: Score) -> Iterator[Move]:
     goal = attempt.goal
     if not goal.calls_functions:
         return
-    from slsolver.kernel.pure.lowering import expression_of
-    from slsolver.prove.values.generalise import by_lemma
-    from slsolver.prove.values.workbench import passes_tests
+    from slsolver.prove.values.generalise import by_claim
 
     claim = pure_ways(goal.sequent)
     if (claim != FALSE) == (score is Score.ROOTED):
-        atoms, analysis = goal.left.atoms, goal.analysis
-        known = [*goal.left.pure, claim.negate()]
-        if not passes_tests(goal, claim):  # a needless fact would weaken the hypothesis
-            known += [*analysis.bounds(atoms), *analysis.contents(atoms)]
-        facts = [expression_of(fact) for fact in conjuncts(known) if not mentions_heap(fact)]
-        lemma, rest = by_lemma(goal, facts, {})
+        lemma, rest = by_claim(goal, claim)
         if rest.context.implies(claim):
             rest.close()
             yield Move(

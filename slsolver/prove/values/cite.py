@@ -45,9 +45,11 @@ def link(goal: Goal, vault: Vault) -> Goal | None:
 
 
 def ancestor(attempt: Attempt) -> Iterator[Move]:
-    """The best instances of the most general one that has anything new to say."""
+    """The best instances of the first with anything new to say, from the latest induction on."""
     goal, bench = attempt.goal, workbench(attempt.goal)
-    for entry in _hypotheses(goal, attempt.vault) if goal.stage is Stage.SPLIT else ():
+    entries = _hypotheses(goal, attempt.vault) if goal.stage is Stage.SPLIT else []
+    starts = [at for at, entry in enumerate(entries) if entry.is_open and entry.stage is Stage.NEW]
+    for entry in entries[max(starts, default=0) :]:
         rest, known = goal, facts_of(goal)
         for values in _instances(entry, goal)[:MAX_CITATIONS] if entry.is_open else ():
             more = simplest([*known, _denial(entry, values, bench)], bench, goal.analysis.solver)

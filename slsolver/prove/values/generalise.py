@@ -9,11 +9,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+from slsolver.kernel.pure.lowering import expression_of
 from slsolver.kernel.rules import Specialise, about_values
 from slsolver.kernel.terms.expressions import Apply, Expression, substitute
+from slsolver.kernel.terms.formulas import Formula, conjuncts
 from slsolver.kernel.terms.symbols import BOOL, Var
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
+from slsolver.prove.remembering import mentions_heap
 from slsolver.prove.values.simplify import solved_for
 from slsolver.prove.values.workbench import (
     Facts,
@@ -21,6 +24,7 @@ from slsolver.prove.values.workbench import (
     is_call,
     outline,
     parts,
+    passes_tests,
     size,
     variables_of,
     workbench,
@@ -39,11 +43,22 @@ def by_lemma(goal: Goal, facts: Facts, values: dict[Var, Expression]) -> tuple[G
     return lemma, goal.then(step, lemma)
 
 
+def by_claim(goal: Goal, claim: Formula) -> tuple[Goal, Goal]:
+    """For a goal with a heap: that its facts imply the claim, and itself once it knows that."""
+    atoms, analysis = goal.left.atoms, goal.analysis
+    known = [*goal.left.pure, claim.negate()]
+    if not passes_tests(goal, claim):  # a needless fact would weaken the hypothesis
+        known += [*analysis.bounds(atoms), *analysis.contents(atoms)]
+    return by_lemma(goal, [expression_of(p) for p in conjuncts(known) if not mentions_heap(p)], {})
+
+
 def generalised(attempt: Attempt) -> Iterator[Move]:
     goal, own = attempt.goal, facts_of(attempt.goal)
     if attempt.is_lemma:
         return
     found = [_Generalisation(start, attempt).widest() for start in _starts(own, attempt)]
+    if len(own) > 2:  # of two facts, `widest` keeps a condition that is needed
+        found.append(_Generalisation(own, attempt).with_variables().widest())
     seen = {outline(own)}
     for facts, values in sorted(found, key=lambda each: sum(map(size, each[0]))):
         if outline(facts) not in seen:
@@ -54,18 +69,27 @@ def generalised(attempt: Attempt) -> Iterator[Move]:
 
 
 def _starts(facts: Facts, attempt: Attempt) -> Iterator[Facts]:
-    """The facts with one equation used up, in either direction, and then as they are."""
+    """The facts with the equations for one function used up, and then as they are."""
+    equated = parts(arg for fact in facts if fact.op == "=" for arg in fact.args)
+    for function in dict.fromkeys(term.value for term in filter(is_call, equated)):
+        used = facts
+        while (fewer := _used_up(used, function, attempt)) is not None:
+            yield (used := fewer)
+    yield facts
+
+
+def _used_up(facts: Facts, function: object, attempt: Attempt) -> Facts | None:
+    """Without an equation, which has replaced a call of this function in the others."""
     bench = workbench(attempt.goal)
     for equation in [fact for fact in facts if fact.op == "="]:
         others = [fact for fact in facts if fact is not equation]
-        for old in [
-            term for term in parts(equation.args) if is_call(term) and term in parts(others)
-        ]:
-            if (new := solved_for(equation, old, bench)) is not None:
+        for old in filter(is_call, parts(equation.args)):
+            is_wanted = old.value is function and old in parts(others)
+            if is_wanted and (new := solved_for(equation, old, bench)) is not None:
                 used = bench.normal(bench.terms.replaced(fact, {old: new}) for fact in others)
                 if not bench.can_hold(used, attempt.round.effort):
-                    yield used
-    yield facts
+                    return used
+    return None
 
 
 class _Generalisation:
@@ -80,16 +104,21 @@ class _Generalisation:
     def widest(self) -> tuple[Facts, dict[Var, Expression]]:
         for fact in sorted(self._facts, key=size, reverse=True):
             self._try([other for other in self._facts if other is not fact])
-        for term in sorted(self._candidates(), key=size, reverse=True):
-            if term in parts(self._facts):
-                name = self._name_for(term)
-                self._try([self._bench.terms.replaced(fact, {term: name}) for fact in self._facts])
+        self.with_variables()
         for variable in variables_of(self._facts):
             name = self._name_for(variable)
             apart = [_renamed_where_inspected(fact, variable, name) for fact in self._facts]
             if {variable, name}.issubset(variables_of(apart)):
                 self._try(apart)
         return self._facts, self._values
+
+    def with_variables(self) -> _Generalisation:
+        """If this comes first, it keeps the facts that say what is needed of the terms."""
+        for term in sorted(self._candidates(), key=size, reverse=True):
+            if term in parts(self._facts):
+                name = self._name_for(term)
+                self._try([self._bench.terms.replaced(fact, {term: name}) for fact in self._facts])
+        return self
 
     def _candidates(self) -> list[Expression]:
         """The calls inside others, and the terms that occur twice."""

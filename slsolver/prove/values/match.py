@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from slsolver.kernel.rules import Case, Destruct
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
@@ -41,25 +42,31 @@ def _first_atom(test: Expression) -> Expression:
 
 
 def on_blocker(attempt: Attempt, score: Score) -> Iterator[Move]:
-    """An induction. It is `ROOTED` if the goal is new, or a call has only part of what it needs."""
-    goal, terms = attempt.goal, workbench(attempt.goal).terms
-    votes: Counter[Expression] = Counter()
-    for call in filter(is_call, parts(facts_of(goal))):
-        subject = blocker(call, terms)
-        is_started = any(
-            _is_inspected_constructor(call, place, goal) for place in range(len(call.args))
-        )
-        if subject is None or subject is call:
-            continue
-        is_variable = isinstance(subject, Var) or subject.sort is BOOL
-        if score is Score.LOOSE or (is_variable and (is_started or goal.stage is Stage.NEW)):
-            votes[subject] += 1 + is_started + 100 * is_variable
-    for subject in sorted(votes, key=lambda each: (_is_carried(each, goal), -votes[each])):
+    """An induction. A case with no fields has no use for its hypothesis, so it starts anew."""
+    goal = attempt.goal
+    for subject in _blockers(goal, score):
         if ("cases", subject) not in attempt.tried:
             premises = _cases(goal, subject)
-            for premise in premises:
-                premise.stage = Stage.SPLIT
+            for premise, made in zip_longest(premises, subject.sort.constructors):
+                is_base_case = made and goal.stage is Stage.NEW and not made.fields
+                premise.stage = Stage.NEW if is_base_case else Stage.SPLIT
             yield Move(premises, Risk.SAFE, cost=1, key=("cases", subject), is_induction=True)
+
+
+def _blockers(goal: Goal, score: Score) -> list[Expression]:
+    """Best first. One is `ROOTED` if the goal is new, or a call has only part of what it needs."""
+    waiting: Counter[Expression] = Counter()
+    started: Counter[Expression] = Counter()
+    for call in filter(is_call, parts(facts_of(goal))):
+        subject = blocker(call, workbench(goal).terms)
+        if subject is None or subject is call:
+            continue
+        is_started = any(_is_inspected_constructor(call, at, goal) for at in range(len(call.args)))
+        is_variable = isinstance(subject, Var) or subject.sort is BOOL
+        if score is Score.LOOSE or (is_variable and (is_started or goal.stage is Stage.NEW)):
+            waiting[subject] += is_variable
+            started[subject] += 1 + is_started
+    return sorted(waiting, key=lambda s: (_is_carried(s, goal), -waiting[s], -started[s]))
 
 
 def _is_inspected_constructor(call: Apply, place: int, goal: Goal) -> bool:
@@ -75,7 +82,7 @@ def _is_carried(subject: Expression, goal: Goal) -> bool:
     """Whether some call has it where it does not look: there a constructor will be in the way."""
     calls = [term for term in parts(facts_of(goal)) if is_call(term)]
     return not isinstance(subject, Var) or any(
-        arg is subject and place not in inspected(call.value)
+        subject in arg.variables and place not in inspected(call.value)
         for call in calls
         for place, arg in enumerate(call.args)
     )

@@ -116,12 +116,11 @@ def _by_arithmetic(facts: Facts, bench: Workbench, solver: PureSolver) -> Facts 
     """With the comparisons that the linear facts decide, and the calls that waited for those."""
     terms = bench.terms
     waiting = {t: test for t in parts(facts) if is_call(t) and (test := _test_of(t, bench))}
-    atoms = [(args_of(fact, "not") or [fact])[0] for fact in facts]
-    inner = parts(arg for atom in atoms for arg in atom.args)
-    tests = dict.fromkeys([*filter(_compares_numbers, inner), *waiting.values()])
+    tests = dict.fromkeys([*_inner_comparisons(facts), *waiting.values()])
     if not tests:
         return None
-    truths = _decided(tests, facts, bench, solver)
+    if (truths := _decided(tests, facts, bench, solver)) is None:
+        return [FALSE]
     ready = [call for call in waiting if waiting[call] in truths]
     bodies: dict[Expression, Expression] = {
         call: terms.replaced(unfolded(call, terms), truths) for call in ready
@@ -132,14 +131,16 @@ def _by_arithmetic(facts: Facts, bench: Workbench, solver: PureSolver) -> Facts 
 
 def _decided(
     tests: Iterable[Expression], facts: Facts, bench: Workbench, solver: PureSolver
-) -> dict[Expression, Expression]:
-    """The truth of each test that the facts decide, and that of its negation."""
+) -> dict[Expression, Expression] | None:
+    """The truth of each test that the facts decide, and that of its negation. None if both hold."""
     abstraction, negation = Abstraction(), bench.terms.negation
     context = solver.guide.context(abstraction.formulas([f for f in facts if f.op != "or"]))
     truths: dict[Expression, Expression] = {}
     for test in tests:
         for truth, claim in ((TRUE, test), (FALSE, negation(test))):
             if claim in facts or context.implies(abstraction.formula(claim)):
+                if truths.get(test, truth) is not truth:
+                    return None
                 truths |= {test: truth, negation(test): negation(truth)}
     return truths
 
@@ -149,5 +150,7 @@ def _test_of(call: Apply, bench: Workbench) -> Expression | None:
     return found if found and found is not call and found.sort is BOOL else None
 
 
-def _compares_numbers(term: Expression) -> bool:
-    return term.op in ("<=", "=") and term.args[0].sort is INT
+def _inner_comparisons(facts: Facts) -> list[Expression]:
+    atoms = [(args_of(fact, "not") or [fact])[0] for fact in facts]
+    inner = parts(arg for atom in atoms for arg in atom.args)
+    return [term for term in inner if term.op in ("<=", "=") and term.args[0].sort is INT]
