@@ -102,7 +102,7 @@ class TableWriter:
         if term not in self._expressions:
             for arg in term.args:
                 self._expression(arg)
-            self._expressions[term] = len(self._expressions)
+            self._expressions.setdefault(term, len(self._expressions))  # a body may have had it
             if term.op == "call" and term.value not in self._functions:
                 self._functions[term.value] = len(self._functions)
                 if term.value.body is not None:
