@@ -14,10 +14,13 @@ from slsolver.kernel.terms.formulas import (
     Formula,
     Junction,
     Linear,
+    Owner,
+    definitions_in,
     junction,
     linear,
     subformulas,
 )
+from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
 from slsolver.kernel.terms.symbols import Var
 
 TYPE_CHECKING = False
@@ -121,3 +124,11 @@ def has_theory(formula: Formula) -> bool:
         isinstance(part, Constraint) or (isinstance(part, Equal) and part.left.sort.is_data)
         for part in subformulas([formula])
     )
+
+
+def is_about_values(sequent: Sequent) -> bool:
+    """Whether it only says that some facts about recursive functions cannot all hold."""
+    if sequent.right or sequent.left.atoms != (ANY_HEAP,):
+        return False
+    facts = sequent.left.pure
+    return Owner not in map(type, subformulas(facts)) and bool(definitions_in(facts))

@@ -23,9 +23,7 @@ ALLOWANCE_GROWTH = 4  # of an allowance from one try to the next, so that failed
 SIDE_QUESTION_STEPS = 100_000  # for one about an answer, if nothing else limits it
 LAST_TURN = 1_000_000  # after the prover has given up, when nothing else limits the run
 MAX_PREDICATES = 200  # what is known of more is forgotten, so that a long session stays small
-PREDICATES_PER_DEFINITION = (
-    4  # beyond those: each of the problem's own, and what is derived from it
-)
+PREDICATES_PER_DEFINITION = 4  # beyond those: each of the problem's, and what is derived from it
 STEPS_PER_COLLECTION = 100_000  # of all garbage, which takes a few per cent of that time
 MAX_PRECEDENTS = 200  # answers kept between queries
 MAX_PRECEDENT_SIZE = 1000  # cells of a kept model, and variables of all kept queries
@@ -124,7 +122,7 @@ INDICES_TRIED = 400  # at which a guard is evaluated, over all of its indices
 # --- Induction on values (prove/values/, analysis/running.py) ---
 
 FIRST_NARROWING_TURN = 3000  # steps; most false conjectures have a counterexample within them
-NARROWING_WEIGHT = 4  # against the back end's search for a model, which seldom ends on recursion
+NARROWING_WEIGHT = 4  # against the other tries that are postponed, which seldom end on recursion
 CALLS_PER_STEP = 16  # of a function on values
 CALLS_PER_RUN = 2000  # on one test, since a factorial in unary soon takes millions
 TEST_RUNS = 150  # to refute a goal, in the first round; a false one that passes costs a search

@@ -1,11 +1,16 @@
-"""Models of a sequent that is only about the values of recursive functions, by narrowing."""
+"""Models of a sequent that has no cells, and so is only about values."""
 
 from __future__ import annotations
+
+from itertools import islice
 
 from slsolver.analysis.narrowing import solutions
 from slsolver.analysis.running import Hole, Interpreter
 from slsolver.kernel.pure.lowering import expression_of
+from slsolver.kernel.terms.expressions import relation
 from slsolver.kernel.terms.model import samples
+from slsolver.logic.equations import is_about_values
+from slsolver.logic.parameters import TEST_RUNS
 from slsolver.pure.instantiation import solved
 from slsolver.pure.unfolding import CallRewriter
 
@@ -20,7 +25,21 @@ if TYPE_CHECKING:
 
 
 def small_values(sequent: Sequent, budget: Budget) -> Iterator[dict[Var, Value] | None]:
-    """Values that make its left facts true, and None in between, where the search may pause."""
+    """With None in between, where the search may pause."""
+    return (
+        _by_narrowing(sequent, budget) if is_about_values(sequent) else _smallest(sequent, budget)
+    )
+
+
+def _smallest(sequent: Sequent, budget: Budget) -> Iterator[dict[Var, Value] | None]:
+    """Matching does not see constructors, so the evaluator is asked about each combination."""
+    variables = [variable for variable in sequent.free_variables() if not variable.is_nil]
+    asks_for_all = relation("and", *[relation("=", variable, variable) for variable in variables])
+    return islice(solutions(asks_for_all, Interpreter(budget.owe)), TEST_RUNS)
+
+
+def _by_narrowing(sequent: Sequent, budget: Budget) -> Iterator[dict[Var, Value] | None]:
+    """Values that make its left facts true."""
     terms, interpreter = CallRewriter(lambda: budget.owe(1)), Interpreter(budget.owe)
     facts, definitions = solved(map(expression_of, sequent.left.pure), terms)
     for values in solutions(terms.holds("and", *facts), interpreter):

@@ -8,8 +8,9 @@ from slsolver.kernel import rules
 from slsolver.kernel.facts import facts
 from slsolver.kernel.proof import Node, Step
 from slsolver.kernel.rules import Axiom, Hypothesis, Induct, Unfold, Witness
-from slsolver.kernel.terms.formulas import Equal, Linear, Owner, definitions_in, holds, subformulas
-from slsolver.kernel.terms.heaps import ANY_HEAP, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.formulas import Equal, Linear, Owner, definitions_in, holds
+from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.logic.equations import is_about_values
 from slsolver.prove.alignment import Alignment
 from slsolver.pure.context import Context
 
@@ -140,11 +141,7 @@ class Goal(Node):
 
     @property
     def is_about_values(self) -> bool:
-        """Whether it only says that some facts about recursive functions cannot all hold."""
-        is_pure = not self.sequent.right and self.left.atoms == (ANY_HEAP,)
-        return (
-            is_pure and self.calls_functions and Owner not in map(type, subformulas(self.left.pure))
-        )
+        return is_about_values(self.sequent)
 
     def implies_by_arithmetic(self, fact: Formula) -> bool:
         """By the left side's linear facts alone. One solution of them rules out most claims."""

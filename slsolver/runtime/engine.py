@@ -62,9 +62,8 @@ class Engine:
     def is_full(self, problem: Problem) -> bool:
         """Whether it holds so much beyond this problem's that a new engine should take over."""
         predicates = len(self._prover.analysis.invariants) if self._prover else 0
-        return max(
-            predicates, len(self._definitions.sizes)
-        ) > MAX_PREDICATES + PREDICATES_PER_DEFINITION * len(problem.recursive)
+        room = MAX_PREDICATES + PREDICATES_PER_DEFINITION * len(problem.recursive)
+        return max(predicates, len(self._definitions.sizes)) > room
 
     def turn_to(self, problem: Problem, budget: Budget) -> Outcome | None:
         """Take on its heap and its lemmas. There is an outcome if one of those is not proved."""

@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from itertools import count
 
-from slsolver.kernel.terms.formulas import definitions_in
-from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
+from slsolver.kernel.facts import never_allocates
+from slsolver.kernel.terms.heaps import Sequent
 from slsolver.logic.budget import UNLIMITED, Budget
+from slsolver.logic.equations import is_about_values
 from slsolver.logic.parameters import (
     ALLOWANCE_GROWTH,
     CHECK_STEPS,
@@ -78,15 +79,16 @@ class Schedule:
     def start_refuting(self, is_prover_warm: bool) -> None:
         """A long first turn often saves loading the prover, but only delays one with its lemmas."""
         for sequent in self._translation.sequents:
-            if is_narrowed := _is_about_functions(sequent):
-                self._narrow(sequent)
+            if is_narrowed := is_about_values(sequent):
+                self._try_small_values(sequent, FIRST_NARROWING_TURN)
+            elif _is_about_relations(sequent):
+                self._try_small_values(sequent, 0)
             if (reduced := self._without_counters(sequent)) is not None:
                 self.suspect(Suspect(reduced), PROOF_TURN)
             suspect = Suspect(sequent, is_doubtful=is_narrowed)
             self.suspect(suspect, WARM_MODEL_TURN if is_prover_warm else None)
 
-    def _narrow(self, sequent: Sequent) -> None:
-        """Start a search for small values."""
+    def _try_small_values(self, sequent: Sequent, first_turn: int) -> None:
         from slsolver.models.small_values import small_values
 
         found = small_values(sequent, self.total)
@@ -101,7 +103,7 @@ class Schedule:
                     return False
             return True
 
-        if not go_on(FIRST_NARROWING_TURN):
+        if not (first_turn and go_on(first_turn)):
             self.keep_trying(go_on, FIRST_NARROWING_TURN, NARROWING_WEIGHT, restarts=False)
 
     def offer(self, model: HeapModel) -> None:
@@ -219,10 +221,10 @@ def _interpreted(model: HeapModel, interpretation: Interpretation | None) -> Hea
     return model
 
 
-def _is_about_functions(sequent: Sequent) -> bool:
-    """Whether it has nothing but pure facts, of which some call a recursive function."""
-    is_pure = not sequent.right and sequent.left.atoms == (ANY_HEAP,)
-    return is_pure and bool(definitions_in(sequent.left.pure))
+def _is_about_relations(sequent: Sequent) -> bool:
+    """Whether it only relates values of datatypes, by predicates with no cells."""
+    has_values = any(v.sort.constructors for atom in sequent.left.atoms for v in atom.args)
+    return has_values and all(map(never_allocates, (sequent.left, *sequent.right)))
 
 
 def _loan(steps: int, spent: int) -> int:

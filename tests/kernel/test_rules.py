@@ -108,6 +108,11 @@ ACCEPTED = [
         "x->y |- E u. x->u & u!=x", "< ls(y,z) & absent(x) |- E v. ls(v,z)",
     ),
     (
+        "loop(x) * loop(y) * x->y |- x->y * ls(x,x)",
+        separate(share([2, 0], [0]), share([0, 0], [1])),
+        "x->y * loop(x) |- x->y", "loop(x) * loop(x) |- ls(x,x)",
+    ),
+    (
         "x->u * ls(u,y) * ls(y,z) & x!=z |- emp",
         hypothesis(JOIN, "a:u b:y c:z", [1, 2], shrinks=True),
         f"< {JOIN}", "x->u * ls(u,z) & x!=z |- emp",
@@ -217,6 +222,11 @@ REJECTED = {
     "separate: a left atom is shared": (
         "x->y |- x->y * x->y", separate(share([0], [0]), share([0], [1])), SHARES,
     ),
+    "separate: a call with cells is copied": (
+        "ls(x,y) |- ls(x,y) * ls(x,y)", separate(share([0, 0], [0, 1])), SHARES,
+    ),
+    "separate: any heap is lost": ("true |- emp", separate(share([], [])), SHARES),
+    "separate: no such left atom": ("emp |- emp", separate(share([-1], [])), POSITION),
     "separate: a right atom is lost": ("x->y |- x->y * y->x", separate(share([0], [0])), SHARES),
     "separate: an obligation is lost": ("x->y |- x->y & x=y", separate(share([0], [0])), SHARES),
     "separate: a shared existential": (

@@ -1,5 +1,7 @@
 """Facts about recursive functions and about predicates with no cells, each with a false twin."""
 
+from pathlib import Path
+
 import pytest
 
 import slsolver
@@ -7,6 +9,7 @@ from scripts.trace import tactics_in_proof
 from tests.support.documents import certified
 
 STEPS = 30_000
+PROBLEMS = Path(__file__).parents[1] / "problems"
 FUNCTIONS = """
 (declare-datatype N ((z) (s (p N))))
 (declare-datatype L ((e) (c (h Int) (t L))))
@@ -38,6 +41,9 @@ RELATIONS = """
    (exists ((y T)) (and (= x (s y)) (even y)))))
 (define-fun-rec sum ((a T) (b T) (c T)) Bool (or (and (= a z) (= b c) (nat b))
   (exists ((i T) (k T)) (and (= a (s i)) (= c (s k)) (sum i b k)))))
+(define-funs-rec ((grid ((x T) (y T)) Bool) (row ((x T)) Bool))
+  ((or (and (= y z) emp) (exists ((j T)) (and (= y (s j)) (grid x j) (row x))))
+   (or (and (= x z) emp) (exists ((i T)) (and (= x (s i)) (grid i i))))))
 (declare-const a T) (declare-const b T) (declare-const c T)
 """
 
@@ -61,8 +67,39 @@ def test_a_tactic_proves_its_claim_and_the_twin_is_refuted(tactic, claim, twin):
         ("(sum a b c)", "(nat c)", "unsat"),
         ("(sep (even a) (odd a))", "false", "unsat"),
         ("(nat a)", "(even a)", "sat"),
+        ("(and (nat a) (nat b))", "(grid a b)", "unsat"),
+        ("(nat b)", "(grid a b)", "sat"),
     ],
 )
 def test_a_predicate_with_no_cells_has_induction(left, right, verdict):
     text = f"{RELATIONS} (assert {left}) (assert (not {right})) (check-sat)"
     assert certified(text, STEPS) == verdict
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "folds/valid/inverted_weight",  # an output
+        "folds/valid/numbered_in_order",  # a condition, with an input that changes
+        "folds/valid/full_is_perfect",  # a call of the derived function is also in its body
+        "functions/valid/split_at_index",  # a segment, and what follows it
+        "functions/valid/doubly_joined",
+        "functions/valid/replaced_is_gone",  # a case is absurd by arithmetic
+    ],
+)
+def test_a_function_is_derived_from_two_predicates(name):
+    text = (PROBLEMS / f"{name}.smt2").read_text("utf-8")
+    assert "derive.by_folds" in tactics_in_proof(slsolver.parse(text), STEPS)
+    assert certified(text, STEPS) == "unsat"
+
+
+def test_a_sample_does_not_make_up_the_value_of_a_call():
+    text = (PROBLEMS / "functions/valid/countdown_length.smt2").read_text("utf-8")
+    assert certified(text, STEPS) == "unsat"
+
+
+def test_a_derived_function_is_not_suggested_in_a_lemma():
+    text = (PROBLEMS / "functions/valid/size_below_power.smt2").read_text("utf-8")
+    with slsolver.Solver(steps=STEPS) as solver:
+        result = solver.check(slsolver.parse(text))
+    assert (result.verdict, result.reason) == ("unknown", "the step limit is reached")

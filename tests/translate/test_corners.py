@@ -13,7 +13,14 @@ VALUES = """(declare-const n Int) (declare-const m Int) (declare-fun f (Int) Int
 (declare-const s Ints) (declare-const t Ints) (declare-const A (Set Int))"""
 HEAP = "(declare-sort L 0) (declare-heap (L L)) (declare-const x L) (declare-const y L)"
 DOWN = "(define-fun-rec down ((k Int)) Bool (or (= k 0) (and (< 0 k) (down (- k 2)))))"
+NULL = "(define-fun-rec null ((a L)) Bool (or (and (= a (as nil L)) sep.emp) (null a)))"
+LOOSE = "(define-fun-rec loose ((a L)) Bool (or (and (= a x) sep.emp) (pto x y) (loose a)))"
 VERDICTS = {
+    f"{HEAP} {NULL} (assert (and (null x) (null y))) (assert (distinct x y))": "unsat",
+    f"{HEAP} {NULL} (assert (null x)) (assert (not (and (null x) (null y))))": "sat",
+    f"{HEAP} {LOOSE} (assert (and (loose x) (loose y))) (assert (distinct x y))": "sat",
+    f"{HEAP} {LOOSE} (define-fun via ((a L)) Bool (loose a)) (assert (and (via x) (via y)))"
+    "(assert (not sep.emp))": "sat",
     "(assert (= (mod n 3) 3))": "unsat",
     "(assert (let ((r (mod n 3))) (not (= r 4))))": "sat",
     "(assert (distinct (mod n 2) 0 1))": "unsat",

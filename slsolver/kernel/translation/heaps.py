@@ -96,7 +96,7 @@ class HeapTranslator(PureTranslator):
         if op == "not":
             return self.cases(term.args[0], not positive)
         if op == ("and" if positive else "or"):
-            return self._product(term, [self.cases(part, positive) for part in operands(term)])
+            return self._product(term, self._conjuncts(term, positive))
         if op == ("exists" if positive else "forall"):
             variables: list[Var] = []
             while term.op == op:
@@ -153,14 +153,16 @@ class HeapTranslator(PureTranslator):
                 parts[index] = _as_predicate(part)
             count *= len(parts[index])
         self.vocabulary.spend(count * sum(_size(part) // len(part) for part in parts if part))
-        if self._joins_empty_heaps(term):
-            return [_conjoined([*map(_on_no_cells, choice)], True) for choice in product(*parts)]
         return [_conjoined(choice, term.op == "sep") for choice in product(*parts)]
 
-    def _joins_empty_heaps(self, term: Term) -> bool:
-        """On the empty heap, `and` is `sep`."""
-        heaps = [*filter(self.vocabulary.is_spatial, operands(term))] if term.op == "and" else []
-        return len(heaps) > 1 and all(map(self.vocabulary.needs_empty_heap, heaps))
+    def _conjuncts(self, term: Term, positive: bool) -> list[list[Disjunct]]:
+        """The cases of each. Those that need the empty heap are one, since there `and` is `sep`."""
+        parts = operands(term)
+        spatial = [*filter(self.vocabulary.is_spatial, parts)] if positive else []
+        empty = [*filter(self.vocabulary.needs_empty_heap, spatial)] if spatial[1:] else []
+        if len(empty) > 1:
+            parts = [Term("sep", tuple(empty), BOOL), *[p for p in parts if p not in empty]]
+        return [self.cases(part, positive) for part in parts]
 
     def _exists(self, variables: list[Var], case: Disjunct, is_outermost: bool = False) -> Disjunct:
         renaming, ranges, definitions = self.binder(variables, case.variables(), is_outermost)
@@ -247,11 +249,6 @@ class HeapTranslator(PureTranslator):
 def _pure(formula: Formula, positive: bool) -> list[Disjunct]:
     pure = conjuncts([formula if positive else formula.negate()])
     return [] if FALSE in pure else [Disjunct(SymbolicHeap((ANY_HEAP,), pure))]
-
-
-def _on_no_cells(case: Disjunct) -> Disjunct:
-    atoms = tuple(atom for atom in case.heap.atoms if atom is not ANY_HEAP)
-    return Disjunct(SymbolicHeap(atoms, case.heap.pure, case.heap.bound), case.denied, case.exact)
 
 
 def _denial(cases: list[Disjunct], term: Term) -> list[Disjunct]:

@@ -118,9 +118,14 @@ def _parts_of_claims(
             i for i, operand in enumerate(operands) if is_plain(operand) or operand not in wanted
         ]
         unbounded = [part for part in wanted if part.most == MANY]  # others go a cell at a time
-        for part in [p for p in unbounded if not is_plain(p) and p not in operands][:1]:
+        for part in [p for p in unbounded if _has_connectives(p) and p not in operands][:1]:
             likely = sorted(_subsets(free), key=lambda s: _mismatch(operands, s, wanted))
             yield from [Replace(path, subset, part) for subset in likely]
+
+
+def _has_connectives(assertion: Assertion) -> bool:
+    has_holes = assertion.op == "call" and assertion.parts
+    return not (is_plain(assertion) or has_holes)
 
 
 def _mismatch(operands: Sequence[Assertion], chosen: Indices, wanted: Sequence[Assertion]) -> int:

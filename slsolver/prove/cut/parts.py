@@ -31,7 +31,7 @@ from slsolver.prove.simplify import with_named
 
 def into_parts(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
-    if len(goal.right.atoms) > 1 and not goal.right.bound and _has_no_cells(goal):
+    if not goal.right.bound and _has_no_cells(goal) and _needs_copies(goal):
         yield Move(_sharing(goal))
     if len(goal.left.atoms) > 1 and len(goal.right.atoms) > 1:
         goal = _with_numbers_named(goal)
@@ -43,6 +43,13 @@ def into_parts(attempt: Attempt) -> Iterator[Move]:
 def _has_no_cells(goal: Goal) -> bool:
     atoms = goal.left.atoms
     return bool(atoms) and not any(a.is_cell for a in atoms) and never_allocates(goal.left)
+
+
+def _needs_copies(goal: Goal) -> bool:
+    """Whether the right side has several calls, or one with an argument twice."""
+    atoms, left = goal.right.atoms, goal.left.atoms
+    has_twins = any(len(set(atom.args)) < len(atom.args) for atom in atoms)
+    return len(atoms) > 1 or (has_twins and len(left) == 1)
 
 
 def _sharing(goal: Goal) -> list[Goal]:

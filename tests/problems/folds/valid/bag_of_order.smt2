@@ -1,0 +1,21 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(declare-datatype Tr ((Tip) (Br (lt Tr) (el Int) (rt Tr))))
+(define-fun-rec app ((l Lst) (m Lst)) Lst (match l ((Nil m) ((Cons v r) (Cons v (app r m))))))
+(define-fun-rec flat ((t Tr)) Lst (match t ((Tip Nil) ((Br a v b) (app (flat a) (Cons v (flat
+  b)))))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec baglist ((x Loc) (s (Bag Int))) Bool (or (and (= x (as sep.nil Loc)) (= s (as
+  bag.empty (Bag Int))) sep.emp) (exists ((u Loc) (v Int) (r (Bag Int))) (and (= s
+  (bag.union_disjoint (bag v 1) r)) (sep (pto x (node v u)) (baglist u r))))))
+(define-fun-rec tbag ((t Tr)) (Bag Int) (match t ((Tip (as bag.empty (Bag Int))) ((Br a v b)
+  (bag.union_disjoint (bag v 1) (bag.union_disjoint (tbag a) (tbag b)))))))
+(declare-const x Loc)
+(declare-const T Tr)
+(assert (list x (flat T)))
+(assert (not (baglist x (tbag T))))
+(check-sat)

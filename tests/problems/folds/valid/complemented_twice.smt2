@@ -1,0 +1,15 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((digit (bit Int) (higher Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Bits ((End) (Zero (afterZero Bits)) (One (afterOne Bits))))
+(define-fun-rec complement ((b Bits)) Bits (match b ((End End) ((Zero r) (One (complement r))) ((One
+  r) (Zero (complement r))))))
+(define-fun-rec binary ((x Loc) (b Bits)) Bool (or (and (= x (as sep.nil Loc)) (= b End) sep.emp)
+  (exists ((u Loc) (r Bits)) (and (= b (Zero r)) (sep (pto x (digit 0 u)) (binary u r)))) (exists
+  ((u Loc) (r Bits)) (and (= b (One r)) (sep (pto x (digit 1 u)) (binary u r))))))
+(declare-const x Loc)
+(declare-const D Bits)
+(assert (binary x (complement (complement D))))
+(assert (not (binary x D)))
+(check-sat)

@@ -1,0 +1,21 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(declare-datatype Tr ((Tip) (Br (lt Tr) (el Int) (rt Tr))))
+(define-fun-rec app ((l Lst) (m Lst)) Lst (match l ((Nil m) ((Cons v r) (Cons v (app r m))))))
+(define-fun-rec flat ((t Tr)) Lst (match t ((Tip Nil) ((Br a v b) (app (flat a) (Cons v (flat
+  b)))))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec fill ((k Int) (t Tr)) Tr (match t ((Tip Tip) ((Br a v b) (Br (fill k a) k (fill k
+  b))))))
+(define-fun-rec uniform ((x Loc) (k Int)) Bool (or (and (= x (as sep.nil Loc)) sep.emp) (exists ((u
+  Loc)) (sep (pto x (node k u)) (uniform u k)))))
+(declare-const x Loc)
+(declare-const T Tr)
+(declare-const k Int)
+(assert (list x (flat (fill k T))))
+(assert (not (uniform x k)))
+(check-sat)

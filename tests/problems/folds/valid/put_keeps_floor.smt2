@@ -1,0 +1,21 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((fork (left Loc) (item Int) (right Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Tr ((Tip) (Br (lt Tr) (el Int) (rt Tr))))
+(define-fun-rec put ((k Int) (t Tr)) Tr (match t ((Tip (Br Tip k Tip)) ((Br a v b) (ite (< k v) (Br
+  (put k a) v b) (Br a v (put k b)))))))
+(define-fun-rec tree ((x Loc) (t Tr)) Bool (or (and (= x (as sep.nil Loc)) (= t Tip) sep.emp)
+  (exists ((p Loc) (q Loc) (v Int) (a Tr) (b Tr)) (and (= t (Br a v b)) (sep (pto x (fork p v q))
+  (tree p a) (tree q b))))))
+(define-fun-rec tabove ((k Int) (t Tr)) Bool (match t ((Tip true) ((Br a v b) (and (<= k v) (tabove
+  k a) (tabove k b))))))
+(define-fun-rec floored ((x Loc) (k Int)) Bool (or (and (= x (as sep.nil Loc)) sep.emp) (exists ((p
+  Loc) (q Loc) (v Int)) (and (<= k v) (sep (pto x (fork p v q)) (floored p k) (floored q k))))))
+(declare-const x Loc)
+(declare-const T Tr)
+(declare-const k Int)
+(declare-const j Int)
+(assert (and (tabove j T) (<= j k) (tree x (put k T))))
+(assert (not (floored x j)))
+(check-sat)

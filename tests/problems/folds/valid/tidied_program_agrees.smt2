@@ -1,0 +1,18 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((step (code Int) (arg Int) (then Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Prog ((Halt) (Plus (amount Int) (afterPlus Prog)) (Flip (afterFlip Prog))))
+(define-fun-rec run ((g Prog) (k Int)) Int (match g ((Halt k) ((Plus v r) (run r (+ k v))) ((Flip r)
+  (run r (- k))))))
+(define-fun-rec tidy ((g Prog)) Prog (match g ((Halt Halt) ((Plus v r) (ite (= v 0) (tidy r) (Plus v
+  (tidy r)))) ((Flip r) (Flip (tidy r))))))
+(define-fun-rec program ((x Loc) (g Prog)) Bool (or (and (= x (as sep.nil Loc)) (= g Halt) sep.emp)
+  (exists ((u Loc) (v Int) (r Prog)) (and (= g (Plus v r)) (sep (pto x (step 0 v u)) (program u
+  r)))) (exists ((u Loc) (r Prog)) (and (= g (Flip r)) (sep (pto x (step 1 0 u)) (program u r))))))
+(declare-const x Loc)
+(declare-const k Int)
+(declare-const P Prog)
+(assert (program x (tidy P)))
+(assert (not (exists ((G Prog)) (and (= (run G k) (run P k)) (program x G)))))
+(check-sat)

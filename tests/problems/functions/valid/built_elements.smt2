@@ -1,0 +1,22 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((fork (left Loc) (item Int) (right Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(declare-datatype Tr ((Tip) (Br (lt Tr) (el Int) (rt Tr))))
+(define-fun-rec elems ((l Lst)) (Set Int) (match l ((Nil (as set.empty (Set Int))) ((Cons v r)
+  (set.union (set.singleton v) (elems r))))))
+(define-fun-rec put ((k Int) (t Tr)) Tr (match t ((Tip (Br Tip k Tip)) ((Br a v b) (ite (< k v) (Br
+  (put k a) v b) (Br a v (put k b)))))))
+(define-fun-rec tree ((x Loc) (t Tr)) Bool (or (and (= x (as sep.nil Loc)) (= t Tip) sep.emp)
+  (exists ((p Loc) (q Loc) (v Int) (a Tr) (b Tr)) (and (= t (Br a v b)) (sep (pto x (fork p v q))
+  (tree p a) (tree q b))))))
+(define-fun-rec build ((l Lst)) Tr (match l ((Nil Tip) ((Cons v r) (put v (build r))))))
+(define-fun-rec settree ((x Loc) (s (Set Int))) Bool (or (and (= x (as sep.nil Loc)) (= s (as
+  set.empty (Set Int))) sep.emp) (exists ((p Loc) (q Loc) (v Int) (a (Set Int)) (b (Set Int))) (and
+  (= s (set.union (set.singleton v) a b)) (sep (pto x (fork p v q)) (settree p a) (settree q b))))))
+(declare-const x Loc)
+(declare-const A Lst)
+(assert (tree x (build A)))
+(assert (not (settree x (elems A))))
+(check-sat)

@@ -1,0 +1,21 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(declare-datatype Tr ((Tip) (Br (lt Tr) (el Int) (rt Tr))))
+(declare-fun good (Int) Bool)
+(define-fun-rec app ((l Lst) (m Lst)) Lst (match l ((Nil m) ((Cons v r) (Cons v (app r m))))))
+(define-fun-rec flat ((t Tr)) Lst (match t ((Tip Nil) ((Br a v b) (app (flat a) (Cons v (flat
+  b)))))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec goodlist ((x Loc)) Bool (or (and (= x (as sep.nil Loc)) sep.emp) (exists ((u Loc) (v
+  Int)) (and (good v) (sep (pto x (node v u)) (goodlist u))))))
+(define-fun-rec tgood ((t Tr)) Bool (match t ((Tip true) ((Br a v b) (and (good v) (tgood a) (tgood
+  b))))))
+(declare-const x Loc)
+(declare-const T Tr)
+(assert (and (tgood T) (list x (flat T))))
+(assert (not (goodlist x)))
+(check-sat)

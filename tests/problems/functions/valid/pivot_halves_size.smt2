@@ -1,0 +1,23 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(define-fun-rec len ((l Lst)) Int (match l ((Nil 0) ((Cons v r) (+ 1 (len r))))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec seg ((x Loc) (y Loc) (l Lst)) Bool (or (and (= x y) (= l Nil) sep.emp) (exists ((u
+  Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (seg u y r))))))
+(define-fun-rec sized ((x Loc) (n Int)) Bool (or (and (= x (as sep.nil Loc)) (= n 0) sep.emp)
+  (exists ((u Loc) (v Int)) (sep (pto x (node v u)) (sized u (- n 1))))))
+(define-fun-rec less ((k Int) (l Lst)) Lst (match l ((Nil Nil) ((Cons v r) (ite (< v k) (Cons v
+  (less k r)) (less k r))))))
+(define-fun-rec atleast ((k Int) (l Lst)) Lst (match l ((Nil Nil) ((Cons v r) (ite (< v k) (atleast
+  k r) (Cons v (atleast k r)))))))
+(declare-const x Loc)
+(declare-const y Loc)
+(declare-const A Lst)
+(declare-const k Int)
+(assert (sep (seg x y (less k A)) (list y (atleast k A))))
+(assert (not (sized x (len A))))
+(check-sat)

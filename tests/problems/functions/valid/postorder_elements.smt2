@@ -1,0 +1,21 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(declare-datatype Tr ((Tip) (Br (lt Tr) (el Int) (rt Tr))))
+(define-fun-rec app ((l Lst) (m Lst)) Lst (match l ((Nil m) ((Cons v r) (Cons v (app r m))))))
+(define-fun-rec post ((t Tr)) Lst (match t ((Tip Nil) ((Br a v b) (app (post a) (app (post b) (Cons
+  v Nil)))))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec setlist ((x Loc) (s (Set Int))) Bool (or (and (= x (as sep.nil Loc)) (= s (as
+  set.empty (Set Int))) sep.emp) (exists ((u Loc) (v Int) (r (Set Int))) (and (= s (set.union
+  (set.singleton v) r)) (sep (pto x (node v u)) (setlist u r))))))
+(define-fun-rec telems ((t Tr)) (Set Int) (match t ((Tip (as set.empty (Set Int))) ((Br a v b)
+  (set.union (set.singleton v) (telems a) (telems b))))))
+(declare-const x Loc)
+(declare-const T Tr)
+(assert (list x (post T)))
+(assert (not (setlist x (telems T))))
+(check-sat)

@@ -1,0 +1,21 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((fork (left Loc) (item Int) (right Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Tr ((Tip) (Br (lt Tr) (el Int) (rt Tr))))
+(declare-fun good (Int) Bool)
+(define-fun-rec put ((k Int) (t Tr)) Tr (match t ((Tip (Br Tip k Tip)) ((Br a v b) (ite (< k v) (Br
+  (put k a) v b) (Br a v (put k b)))))))
+(define-fun-rec tree ((x Loc) (t Tr)) Bool (or (and (= x (as sep.nil Loc)) (= t Tip) sep.emp)
+  (exists ((p Loc) (q Loc) (v Int) (a Tr) (b Tr)) (and (= t (Br a v b)) (sep (pto x (fork p v q))
+  (tree p a) (tree q b))))))
+(define-fun-rec tgood ((t Tr)) Bool (match t ((Tip true) ((Br a v b) (and (good v) (tgood a) (tgood
+  b))))))
+(define-fun-rec goodtree ((x Loc)) Bool (or (and (= x (as sep.nil Loc)) sep.emp) (exists ((p Loc) (q
+  Loc) (v Int)) (and (good v) (sep (pto x (fork p v q)) (goodtree p) (goodtree q))))))
+(declare-const x Loc)
+(declare-const T Tr)
+(declare-const k Int)
+(assert (and (tgood T) (good k) (tree x (put k T))))
+(assert (not (goodtree x)))
+(check-sat)

@@ -1,0 +1,18 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec replace ((k Int) (j Int) (l Lst)) Lst (match l ((Nil Nil) ((Cons v r) (Cons (ite (=
+  v k) j v) (replace k j r))))))
+(define-fun-rec without ((x Loc) (k Int)) Bool (or (and (= x (as sep.nil Loc)) sep.emp) (exists ((u
+  Loc) (v Int)) (and (distinct k v) (sep (pto x (node v u)) (without u k))))))
+(declare-const x Loc)
+(declare-const A Lst)
+(declare-const k Int)
+(declare-const j Int)
+(assert (and (distinct k j) (list x (replace k j A))))
+(assert (not (without x k)))
+(check-sat)

@@ -1,0 +1,17 @@
+(set-logic ALL)
+(declare-sort Loc 0)
+(declare-datatype Cell ((node (key Int) (next Loc))))
+(declare-heap (Loc Cell))
+(declare-datatype Lst ((Nil) (Cons (hd Int) (tl Lst))))
+(define-fun-rec list ((x Loc) (l Lst)) Bool (or (and (= x (as sep.nil Loc)) (= l Nil) sep.emp)
+  (exists ((u Loc) (v Int) (r Lst)) (and (= l (Cons v r)) (sep (pto x (node v u)) (list u r))))))
+(define-fun-rec separate ((k Int) (l Lst)) Lst (match l ((Nil Nil) ((Cons v r) (Cons v (Cons k
+  (separate k r)))))))
+(define-fun-rec evenlist ((x Loc)) Bool (or (and (= x (as sep.nil Loc)) sep.emp) (exists ((u Loc) (v
+  Int) (w Loc) (k Int)) (sep (pto x (node v u)) (pto u (node k w)) (evenlist w)))))
+(declare-const x Loc)
+(declare-const A Lst)
+(declare-const k Int)
+(assert (list x (separate k A)))
+(assert (not (evenlist x)))
+(check-sat)
