@@ -51,6 +51,18 @@ def annotations(statements, name):
     return [call for call in calls if isinstance(call, ast.Call) and ast.unparse(call.func) == name]
 
 
+def names_in(pattern, sort):
+    """Those of an argument such as `[first] + rest`, each with its sort."""
+    match pattern:
+        case ast.Name():
+            yield pattern, sort
+        case ast.BinOp(left, ast.Add(), right):
+            yield from (*names_in(left, sort), *names_in(right, sort))
+        case ast.List(elements) | ast.Set(elements) | ast.Call(ast.Name("bag"), elements):
+            for element in elements:
+                yield from names_in(element, INT)
+
+
 class Program:
     """`from other import *` brings in the declarations of other.prog, which is not verified again.
 
@@ -143,8 +155,8 @@ class Program:
                 facts.append(part)
                 continue
             atoms.append(atom)
-            for argument, sort in atom[1]:
-                if isinstance(argument, ast.Name) and argument.id not in store:
+            for argument, sort in [pair for each in atom[1] for pair in names_in(*each)]:
+                if argument.id not in store:
                     name = argument.id if argument.id != "_" else argument
                     new.setdefault(name, Value(new_name(argument.id), sort))
         store = store | new

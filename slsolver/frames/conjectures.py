@@ -17,10 +17,11 @@ from slsolver.frames.facts import context_of, facts_of
 from slsolver.frames.observations import Findings, Observation
 from slsolver.frames.plans import Division, Need, Request
 from slsolver.frames.shapes import describe, segment_of
-from slsolver.kernel.terms.formulas import Formula, conjuncts
+from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts
 from slsolver.kernel.terms.heaps import SymbolicHeap, predicates_of
 from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import FRAME_CASES
 
 TYPE_CHECKING = False
@@ -126,7 +127,7 @@ def _generalise(
         return None
     group = _telling(group, rest, analysis)
     new = [*need.heap.bound, *rest.bound]
-    fitted = fit(group, new, known, analysis.solver)
+    fitted = [p for p in fit(group, new, known, analysis.solver) if not _ties_items(p, need)]
     pure = conjuncts(_about(new, fitted))
     weak = Division(need, kept, SymbolicHeap(rest.atoms, pure, rest.bound))
     implied = [*facts_of(weak.whole(left), analysis), *left.pure, *analysis.bounds(left.atoms)]
@@ -168,6 +169,13 @@ def _telling(group: list[Observation], rest: SymbolicHeap, analysis: Analysis) -
     addresses = [r for a in rest.atoms for r in analysis.definitions.roots(a) if r.sort is INT]
     placed = [seen for seen in group if seen.unknowns.isdisjoint(map(seen.values.get, addresses))]
     return sorted(placed or group, key=lambda seen: -len(seen.sample.cells))
+
+
+def _ties_items(formula: Formula, need: Need) -> bool:
+    """Arithmetic sees nothing of the unknowns in `[a, b] + rest`, so any equation seems to fit."""
+    inside = {v for fact in need.heap.pure if has_theory(fact) for v in fact.variables}
+    items = inside.difference(*[atom.args for atom in need.heap.atoms])
+    return isinstance(formula, Linear) and items.issuperset(formula.variables)
 
 
 def _about(variables: list[Var], formulas: list[Formula]) -> list[Formula]:
