@@ -213,6 +213,8 @@ class Program:
                 return store[name]
             case ast.Subscript(ast.Name("result"), ast.Constant()) if ast.unparse(node) in store:
                 return store[ast.unparse(node)]
+            case ast.Subscript(whole, index) if self.value(whole, store).sort == SEQ:
+                return Value(("seq.nth", *terms([whole], SEQ), *terms([index], INT)), INT)
             case ast.Subscript(whole, index):
                 return Value(("select", *terms([whole], MAP), *terms([index], INT)), INT)
             case ast.BinOp(whole, ast.BitOr(), ast.Dict([_], [_]) as change):
