@@ -2,12 +2,14 @@
 
 Ten times the size may cost twenty times as much, or a hundred times for a chain of segments, or
 thirteen for reading a file. `--generator` adds families: `python GENERATOR KIND N` must print a
-problem whose first line is `; expect: ANSWER`.
+problem whose first line is `; expect: ANSWER`. Each query must get that answer, and `found` stands
+for any frame.
 """
 
 import re
 import subprocess
 import sys
+import tempfile
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,15 +18,25 @@ from pathlib import Path
 from random import Random
 
 from scripts.measure.dialogue import DEFINITIONS
-from scripts.measure.problems import add_timeout
+from scripts.measure.problems import SLSOLVER, add_timeout
 from scripts.measure.report import Report
 from slcomp_bench.errors import BenchError
-from slcomp_bench.running.campaign import plan
-from slcomp_bench.running.solvers import solver_from
+from slcomp_bench.running import process
 from slcomp_bench.suite import Problem
 
 FACTOR = 10
-GENERATED = {"ring": 20, "reordered": 200, "cells": 200, "cycle": 500, "ite": 400, "repeated": 1000}
+# The smaller size of each family that some generator has.
+GENERATED = {
+    **dict.fromkeys(["ring", "set_chain", "seq_chain", "bag_chain", "length_chain"], 20),
+    **dict.fromkeys(["sorted_chain", "segments", "frame_lists", "frame_fold", "abduct"], 20),
+    **dict.fromkeys(["left_cases", "right_cases", "optional", "bystanders", "wide"], 20),
+    **dict.fromkeys(["wide_sat", "ssa", "wrappers", "modulo", "sorts", "tree", "block"], 20),
+    **dict.fromkeys(["distinct", "pure_cases", "pointer_cases"], 30),
+    **dict.fromkeys(["session", "set_session", "redefining"], 50),
+    **dict.fromkeys(["reordered", "cells", "frame_cell", "lets", "unused"], 200),
+    **dict.fromkeys(["facts", "facts_sat"], 300),
+    **{"ite": 400, "cycle": 500, "repeated": 1000, "long_model": 1000},
+}
 PREDICATES = r"""
 data node { node next; };
 data twin { twin next; twin prev; };
@@ -71,19 +83,29 @@ def long_file(kilobytes: int) -> Problem:
 
 
 def generated(generator: Path, kind: str, size: int) -> Problem:
-    made = subprocess.run([sys.executable, generator, kind, str(size)], capture_output=True)
-    label = re.match(rb"; expect: (sat|unsat)\s", made.stdout)
-    if made.returncode or not label:
+    if (problem := _printed(generator, kind, size)) is None:
         raise BenchError(f"{generator} prints no problem for {kind} {size}")
+    return problem
+
+
+def _printed(generator: Path, kind: str, size: int) -> Problem | None:
+    made = subprocess.run([sys.executable, generator, kind, str(size)], capture_output=True)
+    label = re.match(rb"; expect: (sat|unsat|found)\s", made.stdout)
+    if made.returncode or not label:
+        return None
     return Problem(f"{kind}/{size}.smt2", made.stdout, label[1].decode())
 
 
 def families(options: Namespace) -> dict[str, Family]:
     own = {kind: Family(partial(chain, kind), 20, 100) for kind in SEGMENTS}
     own["reading"] = Family(long_file, 780, 13)
-    sizes = {kind: it.size for kind, it in own.items()} | (GENERATED if options.generator else {})
+    sizes = options.families or [(kind, family.size) for kind, family in own.items()]
+    if options.generator and not options.families:
+        sizes = [pair for pair in GENERATED.items() if _printed(options.generator, *pair)]
+        if not sizes:
+            raise BenchError(f"{options.generator} has none of the usual families: give KIND=N")
     chosen = {}
-    for kind, size in options.families or sizes.items():
+    for kind, size in sizes:
         if kind in own:
             chosen[kind] = Family(own[kind].problem, size, own[kind].most_ratio)
         elif options.generator:
@@ -91,6 +113,18 @@ def families(options: Namespace) -> dict[str, Family]:
         else:
             raise BenchError(f"{kind} needs --generator, or use {', '.join(own)}")
     return chosen
+
+
+def timed(problem: Problem, timeout: float) -> tuple[process.Run, str]:
+    """The run, and what was amiss if anything."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        run = process.run([*SLSOLVER, str(problem.save(folder))], folder, timeout)
+        lines = (folder / "stdout").read_text("utf-8").splitlines()  # the run has only its end
+    answers = {"found" if line.startswith("((") else line for line in lines}
+    if run.timed_out or run.code:
+        return run, "timeout" if run.timed_out else "crash"
+    return run, "" if answers == {problem.official} else "answered " + ", ".join(sorted(answers))
 
 
 def kind_and_size(text: str) -> tuple[str, int]:
@@ -110,14 +144,13 @@ def measure(options: Namespace) -> Report:
     report = Report("Growth", header, "CPU time and peak memory of the process.")
     for kind, family in families(options).items():
         problems = [family.problem(size) for size in (family.size, FACTOR * family.size)]
-        jobs = plan([solver_from("slsolver")], problems, options.timeout)
-        small, large = (job.run() for job in jobs)
-        time, memory = large.cpu / small.cpu, (large.memory or 0) / (small.memory or 1)
+        (small, first), (large, second) = (timed(each, options.timeout) for each in problems)
+        time, memory = large.cpu / small.cpu, large.memory / small.memory
         report.add(
             kind, family.size, small.cpu, large.cpu, time, small.memory, large.memory, memory
         )
         report.at_most(family.most_ratio, time, f"{kind}: the ratio of times")
         report.at_most(family.most_ratio, memory, f"{kind}: the ratio of memory")
-        unsolved = [result for result in (small, large) if result.grade() != "solved"]
-        report.misses += [f"{result.problem}: {result.grade()}" for result in unsolved]
+        faults = zip(problems, (first, second), strict=True)
+        report.misses += [f"{problem.name}: {fault}" for problem, fault in faults if fault]
     return report

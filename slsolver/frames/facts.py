@@ -28,7 +28,7 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.heaps import Atom, Predicate, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, SET, Var
-from slsolver.logic.parameters import MAX_GIVEN_PAIRS, PAIRS_PER_STEP
+from slsolver.logic.parameters import MANY_CHOICES, MAX_GIVEN_PAIRS, PAIRS_PER_STEP
 from slsolver.prove.remembering import mentions_heap
 from slsolver.pure.quantifiers import eliminate
 
@@ -119,9 +119,11 @@ def without_redundancy(
         return isinstance(formula, Junction), is_doubted, -tightness
 
     def is_redundant(formula: Formula) -> bool:
-        is_doubted = formula in doubted and not isinstance(formula, Equal)
+        is_doubted = formula in doubted and not isinstance(formula, Equal) and is_small
         return bool(context.known(formula)) or (is_doubted and context.implies(formula))
 
+    # Each query goes through all the disjunctions, and long frames are not for reading anyway.
+    is_small = sum(isinstance(formula, Junction) for formula in heap.pure) <= MANY_CHOICES
     context = context_of(SymbolicHeap(heap.atoms), analysis)
     kept: list[Formula] = []
     for are_disequalities, run in groupby(sorted(heap.pure, key=order), _is_disequality):

@@ -197,7 +197,8 @@ class Witness(HeapRule):
         renamed = right.rename(self.renaming)
         new = SymbolicHeap(renamed.atoms, self.pure, self.bound)
         kept = new.variables()
-        owed = [formula for formula in renamed.pure if formula not in self.pure]
+        still_claimed = set(self.pure)
+        owed = [formula for formula in renamed.pure if formula not in still_claimed]
         if owed:
             hidden = {variable: None for variable in right.bound if variable not in kept}
             claim = conjunction(_hiding(hidden, owed))

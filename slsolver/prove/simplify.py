@@ -228,7 +228,8 @@ def _witnessed(goal: Goal, trusts_invariants: bool) -> Goal | None:
     if not renaming and right.bound and goal.context.constraints:
         renaming = constructors.witnesses(goal)
     simpler = _without_idle(goal, with_values(right, renaming))
-    owed = tuple(p for p in simpler.pure if _is_owed(goal, p, simpler.bound, trusts_invariants))
+    bound = set(simpler.bound)
+    owed = tuple(p for p in simpler.pure if _is_owed(goal, p, bound, trusts_invariants))
     if len(simpler.bound) < len(right.bound) or owed != right.pure:
         return goal.then(Witness(renaming, owed, simpler.bound))
     return None
@@ -244,9 +245,9 @@ def _without_idle(goal: Goal, heap: SymbolicHeap) -> SymbolicHeap:
     return SymbolicHeap(heap.atoms, conjuncts([result]), tuple(v for v in heap.bound if v in args))
 
 
-def _is_owed(goal: Goal, formula: Formula, bound: tuple[Var, ...], trusts_invariants: bool) -> bool:
+def _is_owed(goal: Goal, formula: Formula, bound: set[Var], trusts_invariants: bool) -> bool:
     """Raises DeadEnd if the formula does not follow, and no induction is expected to show it."""
-    if any(variable in bound for variable in formula.variables):
+    if not bound.isdisjoint(formula.variables):
         return True
     if goal.context.implies(formula):
         return False

@@ -75,7 +75,7 @@ def test_growth_names_the_size_that_is_not_solved(tmp_path, capsys):
     )
     assert main(["growth", "toy=1", "--generator", str(generator)]) == 1
     output = capsys.readouterr().out
-    assert "missed: toy/10.smt2: wrong" in output
+    assert "missed: toy/10.smt2: answered unsat" in output
     assert "toy/1.smt2" not in output
 
 

@@ -20,8 +20,9 @@ def cancel(attempt: Attempt, score: Score) -> Iterator[Move]:
     goal = attempt.goal
     if score is Score.FORCED and (pairs := _equal_atoms(attempt)):
         yield Move([frame(goal, pairs)], key=("cancel", *pairs))
+    given = {atom.symbol for atom in goal.left.atoms} - {ANY_HEAP.symbol}
     for j, theirs in enumerate(goal.right.atoms):
-        if theirs is not ANY_HEAP and _score(attempt, theirs) >= score:
+        if theirs.symbol in given and _score(attempt, theirs) >= score:
             for i, mine in enumerate(goal.left.atoms):
                 key = ("cancel", (i, j))
                 if unifies(mine, theirs, goal.right.bound) and key not in attempt.tried:

@@ -41,7 +41,7 @@ class Universal:
         self.terms = terms
         self.binders: tuple[Var, ...] = term.value
         [self.body] = term.args
-        self.bound = [variable for variable in self.body.variables if variable in self.binders]
+        self.bound = list(filter(set(self.binders).__contains__, self.body.variables))
         self.cases: list[tuple[dict[Var, Expression], Apply]] = []
         self.clause = args_of(self.body, "or") or (self.body,)
 
@@ -74,7 +74,8 @@ class Universal:
         """Into each conjunct, and past the disjuncts that have no bound variable."""
         if parts := args_of(self.body, "and"):
             return self.terms.holds("and", *[self._forall(part) for part in parts])
-        inside = [part for part in self.clause if any(v in self.bound for v in part.variables)]
+        bound = set(self.bound)
+        inside = {part: None for part in self.clause if not bound.isdisjoint(part.variables)}
         if outside := [part for part in self.clause if part not in inside]:
             return self.terms.holds("or", *outside, self._forall(self.terms.holds("or", *inside)))
         return None
@@ -85,7 +86,7 @@ class Universal:
 
     def _by_one_point(self) -> Expression | None:
         """`forall x. x != t or p(x)` is `p(t)`."""
-        point = _one_point(self.body, self.bound, self.terms)
+        point = _one_point(self.body, set(self.bound), self.terms)
         return self._forall(self.body, point) if point else None
 
     def _by_range(self) -> Expression | None:
@@ -124,7 +125,7 @@ class Universal:
         splits = [
             part
             for part in self.clause
-            if any(_one_point(conjunct, self.bound, terms) for conjunct in args_of(part, "and"))
+            if any(_one_point(conjunct, set(self.bound), terms) for conjunct in args_of(part, "and"))
         ]
         if not 0 < len(splits) <= MAX_SPLITS:
             return None
@@ -148,7 +149,7 @@ def forced(equation: Expression, unknown: Var, terms: NormalForms) -> Expression
     return None
 
 
-def _one_point(clause: Expression, bound: list[Var], terms: NormalForms) -> dict[Var, Expression]:
+def _one_point(clause: Expression, bound: set[Var], terms: NormalForms) -> dict[Var, Expression]:
     """A variable, and the one value for which the clause may be false. Definitions come first."""
     negated = [
         inner for part in args_of(clause, "or") or (clause,) for inner in args_of(part, "not")
