@@ -107,6 +107,7 @@ STRATEGY_LEAD = 2
 FIRST_FUEL = 4  # a lemma, an induction, a citation and a case split
 MAX_LEMMAS = 200  # kept between queries
 FEW_CHOICES = 6  # with more open disjunctions, a full satisfiability test at each step is too dear
+MAX_CHOSEN = 6  # unknowns of a citation about contents: with more, the query is long and fails
 PRUNING_SAMPLES = 10  # for each goal
 PRUNING_STEPS = 300  # with more, the right side is ambiguous, and larger samples cost far more
 PRUNING_STEPS_PER_ATOM = 50

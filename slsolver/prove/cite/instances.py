@@ -20,7 +20,7 @@ from slsolver.kernel.terms.heaps import ANY_HEAP, Predicate, Sequent, SymbolicHe
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.budget import Budget
 from slsolver.logic.equations import defined, has_theory, oriented, undetermined
-from slsolver.logic.parameters import MAX_CANDIDATES
+from slsolver.logic.parameters import MAX_CANDIDATES, MAX_CHOSEN
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
 from slsolver.prove.remembering import non_members
@@ -202,7 +202,8 @@ def _meets_guard(goal: Goal, guard: SymbolicHeap, chosen: Sequence[int], new: li
 
 def _can_choose(goal: Goal, new: list[Var], wanted: Formula, chosen: Sequence[int]) -> bool:
     is_about_heap = placed(wanted, {}, part(chosen)) != wanted
-    return not is_about_heap and goal.context.implies(exists(new, wanted))
+    is_too_open = len(new) > MAX_CHOSEN and has_theory(wanted)
+    return not (is_about_heap or is_too_open) and goal.context.implies(exists(new, wanted))
 
 
 def _lost_with(goal: Goal, chosen: Sequence[int], shrinks: bool) -> list[Formula]:
