@@ -9,7 +9,6 @@ from __future__ import annotations
 import os
 
 from slsolver.commands.arguments import Arguments
-from slsolver.commands.clients import take_flags
 from slsolver.commands.notations import is_problem_file
 from slsolver.commands.outputs import is_open_as
 from slsolver.runtime.options import BACKENDS, PURE_MODES, STRATEGIES
@@ -123,6 +122,8 @@ def _parse_plain(words: list[str], arguments: Arguments) -> Arguments | None:
 
 
 def _parse_any(words: list[str]) -> Arguments:
+    from slsolver.commands.clients import take_flags
+
     arguments = Arguments()
     valued = [*_SHORT.values(), *[flag for flag, (_, read, _) in _FLAGS.items() if read]]
     try:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from slsolver.commands.clients import is_tuning
 from slsolver.commands.replies import string
 from slsolver.runtime.options import BACKENDS, PURE_MODES, STRATEGIES, Z3_UNITS_PER_STEP, Options
 from slsolver.syntax.sexpr import Expr, Refusal, excerpt, is_numeral
@@ -69,6 +68,8 @@ class Settings:
         """Take the value from `(set-option name value)`. False if that is unsupported."""
         current = self.get(name)
         if current is None:
+            from slsolver.commands.clients import is_tuning
+
             return self.is_on(":standard-replies") and is_tuning(name[1:])
         text = _value_like(current, name, command)
         name = _SYNONYMS.get(name, name)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from slsolver.kernel import rules
 from slsolver.kernel.proof import Node, Proof
+from slsolver.kernel.value_rules import Specialise
 
 
 class Link(NamedTuple):
@@ -57,7 +58,7 @@ class Outline:
         pending = [(tree, 0)]
         while pending:
             node, indent = pending.pop()
-            first = int(isinstance(node.step, rules.Hypothesis | rules.Rewrite | rules.Specialise))
+            first = int(isinstance(node.step, rules.Hypothesis | rules.Rewrite | Specialise))
             if first:
                 cites.append(node.premises[0])
                 edges.append((node, -1))

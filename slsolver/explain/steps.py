@@ -11,6 +11,7 @@ from slsolver.kernel.proof import Node
 from slsolver.kernel.terms.assertions import TRUE, Assertion, negate, nested_in, sep
 from slsolver.kernel.terms.formulas import Constraint, Renaming
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
+from slsolver.kernel.value_rules import Destruct, Specialise, ValueInduction
 from slsolver.prove.paper import Derivation
 
 
@@ -49,9 +50,9 @@ def _about_facts(node: Node, notation: Notation) -> str | None:
         case rules.Tabulate():
             entry = f"{notation.variable(step.array)} at {notation.variable(step.index)}"
             return f"let {entry} be {notation.term(step.value)}"
-        case rules.Destruct():
+        case Destruct():
             return f"by the cases of {notation.variable(step.variable)}"
-        case rules.ValueInduction() if isinstance(step.law, Constraint):
+        case ValueInduction() if isinstance(step.law, Constraint):
             law, variable = notation.formula(step.law), step.law.expression.value[step.variable]
             return f"prove {law}, by induction on {notation.variable(variable)}"
     return None
@@ -74,7 +75,7 @@ def _about_atoms(node: Node, outline: Outline, notation: Notation) -> str | None
         case rules.Hypothesis():
             atoms = notation.atoms([left[index] for index in step.atoms])
             return f"apply {outline.reference(outline.cited[node])} to {atoms}"
-        case rules.Specialise():
+        case Specialise():
             changed = [(v, value) for v, value in step.values.items() if value is not v]
             pairs = ", ".join(f"{notation.variable(v)} := {notation.term(t)}" for v, t in changed)
             return f"apply {outline.reference(outline.cited[node])}" + f" at {pairs}" * bool(pairs)

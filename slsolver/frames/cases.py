@@ -15,7 +15,8 @@ from slsolver.analysis.matching import Match
 from slsolver.analysis.matching.subtraction import Obstacle, Subtraction
 from slsolver.frames.facts import context_of
 from slsolver.frames.plans import Need, Plan, Request, plan_of_match
-from slsolver.kernel.rules import Case, Conclusion, Induct, premises_of
+from slsolver.kernel.conclusions import Conclusion
+from slsolver.kernel.rules import Case, Induct, premises_of
 from slsolver.kernel.terms.formulas import Formula, Junction
 from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var

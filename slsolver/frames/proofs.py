@@ -6,8 +6,9 @@ burden the induction, so they are added around it by a cut.
 
 from __future__ import annotations
 
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.proof import Node, Proof, Step
-from slsolver.kernel.rules import Case, Conclusion, Hypothesis, Weaken, premises_of
+from slsolver.kernel.rules import Case, Hypothesis, Weaken, premises_of
 from slsolver.kernel.terms.formulas import Renaming, conjuncts
 from slsolver.kernel.terms.heaps import Sequent, predicates_of
 

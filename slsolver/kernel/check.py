@@ -7,11 +7,12 @@ derivation of one of its atoms then shrinks for ever, and both are finite.
 
 from __future__ import annotations
 
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.facts import preserved
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.pure.decider import Rejected, require
-from slsolver.kernel.rules import Conclusion, premises_of
+from slsolver.kernel.rules import premises_of
 from slsolver.kernel.terms.formulas import Formula, definitions_in
 from slsolver.kernel.terms.heaps import (
     Cell,

@@ -10,11 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from slsolver.kernel.conclusions import pick, require_sorted
 from slsolver.kernel.flattening import flattened
 from slsolver.kernel.proof import Indices, Step, Variables
 from slsolver.kernel.pure.decider import Decider, Rejected, require
 from slsolver.kernel.rewriting import Weakening, cases_of, expanded, simplified, vacant, without
-from slsolver.kernel.rules import pick, require_sorted
 from slsolver.kernel.terms.assertions import (
     EMP,
     FALSE,

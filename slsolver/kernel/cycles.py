@@ -16,6 +16,7 @@ from slsolver.kernel import rules
 from slsolver.kernel.proof import Indices, Node
 from slsolver.kernel.pure.decider import Meter, require
 from slsolver.kernel.size_change import endless
+from slsolver.kernel.value_rules import Destruct, Specialise
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def check_cycles(strict: dict[Node, list[bool]]) -> None:
 def unfounded(strict: dict[Node, list[bool]]) -> Node | None:
     """A node on a cycle along which neither measure has to decrease, if there is one."""
     level = _on_or_after_cycles(strict)
-    citations = [node.step for node in level if type(node.step) is rules.Specialise]
+    citations = [node.step for node in level if type(node.step) is Specialise]
     terms = {measure for step in citations for measure in step.measures}
 
     def arcs(node: Node, place: int) -> Arcs:
@@ -91,10 +92,10 @@ def _traces(node: Node, place: int) -> Arcs:
 def _values(node: Node, place: int, terms: set[Any]) -> Arcs:
     """From variables of a datatype, and these integer terms, to what they are in one premise."""
     step: Any = node.step
-    if type(step) not in (rules.Case, rules.Weaken, rules.Destruct, rules.Specialise):
+    if type(step) not in (rules.Case, rules.Weaken, Destruct, Specialise):
         return frozenset()
     old, new = node.sequent.free_variables(), node.premises[place].sequent.free_variables()
-    is_citation = isinstance(step, rules.Specialise) and not place
+    is_citation = isinstance(step, Specialise) and not place
     values: dict[Var, Any] = step.values if is_citation else {}
     sources = {v: source for v in new if (source := values.get(v, v)) in old}
     arcs = {(source, v, False) for v, source in sources.items() if v.sort.constructors}
@@ -103,10 +104,10 @@ def _values(node: Node, place: int, terms: set[Any]) -> Arcs:
 
 
 def _smaller(step: Step, place: int, old: set[Var], new: set[Var]) -> Arcs:
-    if isinstance(step, rules.Specialise) and not place:
+    if isinstance(step, Specialise) and not place:
         measures: Any = step.measures
         return frozenset((t, t, True) for t in measures if (old & new).issuperset(t.variables))
-    if isinstance(step, rules.Destruct) and step.variable in old:
+    if isinstance(step, Destruct) and step.variable in old:
         return frozenset((step.variable, v, True) for v in step.fresh[place] if v.sort.constructors)
     return frozenset()
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from enum import IntEnum
 
 from slsolver.kernel import rules
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.facts import facts
 from slsolver.kernel.proof import Node, Step
 from slsolver.kernel.rules import Axiom, Hypothesis, Induct, Unfold, Witness
@@ -47,9 +48,9 @@ _CREDULOUS = _Credulous()
 _WEAKENING = (rules.Weaken, rules.Frame, rules.Separate, Witness, Unfold)  # add nothing on the left
 
 
-def unchecked(sequent: Sequent, solver: PureSolver) -> rules.Conclusion:
+def unchecked(sequent: Sequent, solver: PureSolver) -> Conclusion:
     """A conclusion from which a rule gives its premises without asking the pure solver."""
-    return rules.Conclusion(sequent, {}, solver, _CREDULOUS)
+    return Conclusion(sequent, {}, solver, _CREDULOUS)
 
 
 class Stage(IntEnum):

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import ARRAY, BOOL, Constructor, Sort, Term, Var, applied
-from slsolver.kernel.terms.walks import subterms
+from slsolver.kernel.terms.walks import free_in, subterms
 from slsolver.syntax.inference import UNCLEAR, coerce
 from slsolver.syntax.operators import arity_fault
 from slsolver.syntax.sexpr import (
@@ -205,9 +205,7 @@ def _constructor(signature: Signature, atom: str, subject: Term) -> Constructor 
 
 def _abstraction(signature: Signature, variable: Var, body: Term) -> Term:
     """The array that has the body at each value of the variable: a constant one, or by an axiom."""
-    sort, parts = applied(ARRAY, variable.sort, body.sort), subterms([body])
-    bound = {each for part in parts if part.op in ("exists", "forall") for each in part.value}
-    free = {t.value: t for t in parts if t.op == "var" and not (t.value.is_nil or t.value in bound)}
+    sort, free = applied(ARRAY, variable.sort, body.sort), free_in([body])
     if (index := free.pop(variable, None)) is None:
         return Term("array.const", (body,), sort, None, body.position)
     params = tuple(each.fresh() for each in free)

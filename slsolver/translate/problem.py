@@ -12,7 +12,6 @@ from slsolver.kernel.terms.symbols import Var
 from slsolver.kernel.translation.heaps import HeapTranslator
 from slsolver.kernel.translation.vocabulary import OutsideFragment, Vocabulary
 from slsolver.pure.solver import PureSolver
-from slsolver.translate.decode import decode
 
 MIN_CAPACITY = 512  # functions kept between queries
 
@@ -38,6 +37,8 @@ class Translation:
         self, values: Mapping[Var, Value], cells: Iterable[tuple[Cell, tuple[int, ...]]]
     ) -> HeapModel:
         """A candidate model of the problem, from a counter-model of one of the sequents."""
+        from slsolver.translate.decode import decode
+
         return decode(self._problem, self.encoded, values, cells)
 
 

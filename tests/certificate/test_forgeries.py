@@ -16,10 +16,11 @@ import pytest
 from slsolver.certificate.write import document_of
 from slsolver.certificate.write_proof import ProofWriter
 from slsolver.kernel.certificate.fields import BadCertificate
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.pure.checker import Checker
 from slsolver.kernel.pure.decider import Decider, Facts, Meter, Rejected
-from slsolver.kernel.rules import Conclusion, premises_of
+from slsolver.kernel.rules import premises_of
 from slsolver.kernel.terms.assertions import nested_in
 from slsolver.kernel.terms.problem import Problem
 from slsolver.kernel.terms.symbols import Term

@@ -7,6 +7,7 @@ from slsolver.kernel.cycles import check_cycles
 from slsolver.kernel.proof import Node
 from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
+from slsolver.kernel.value_rules import ValueInduction
 
 LEAF = Node(Sequent(SymbolicHeap(()), ()))
 
@@ -47,7 +48,7 @@ UNFOUNDED = {
     "a case comes back, but is made anew each time": ring((2, cite(0, 0)), (2, induct(1))),
     "into the lemma of a rewrite": ring((1, induct(0)), (1, REWRITE)),
     "what a hypothesis gives is new": ring((1, induct(0)), (1, cite(0), 1)),
-    "a step that keeps no trace": ring((1, induct(0)), (1, rules.ValueInduction(None, 0))),
+    "a step that keeps no trace": ring((1, induct(0)), (1, ValueInduction(None, 0))),
 }  # fmt: skip
 
 

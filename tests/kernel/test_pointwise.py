@@ -11,10 +11,11 @@ from random import Random
 import pytest
 
 import slsolver
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.evaluate import satisfies
 from slsolver.kernel.pointwise import Comparison
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import Conclusion, Pointwise, Tabulate, premises_of
+from slsolver.kernel.rules import Pointwise, Tabulate, premises_of
 from slsolver.kernel.terms.expressions import Apply, numeral, relation, sum_of
 from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.heaps import SymbolicHeap

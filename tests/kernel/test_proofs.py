@@ -6,9 +6,10 @@ import pytest
 
 from slsolver.kernel import rules
 from slsolver.kernel.check import check_proof
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import Axiom, Conclusion, premises_of
+from slsolver.kernel.rules import Axiom, premises_of
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, relation
 from slsolver.kernel.terms.formulas import (
     Constraint,

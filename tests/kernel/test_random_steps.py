@@ -12,8 +12,9 @@ from random import Random
 import pytest
 
 from slsolver.kernel import rules
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import Conclusion, premises_of
+from slsolver.kernel.rules import premises_of
 from slsolver.kernel.terms.formulas import UNALLOCATED, Junction, Owner, holds
 from slsolver.kernel.terms.heaps import ANY_HEAP
 from slsolver.kernel.well_formed import check_sequent

@@ -6,8 +6,10 @@ A premise that starts with `<` is strict. The first premise of a citing rule is 
 import pytest
 
 from slsolver.kernel import rules
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import RULES, Axiom, Choose, Conclusion, premises_of
+from slsolver.kernel.rules import RULES, Axiom, Choose, premises_of
+from slsolver.kernel.value_rules import Destruct, Specialise, ValueInduction
 from slsolver.pure.solver import PureSolver
 from tests.support.notation import INVARIANTS, formula, names, pure, renaming, sequent
 
@@ -317,6 +319,6 @@ def test_rejected(name):
 
 def test_every_rule_has_an_accepted_step():
     shown = {type(row[1][0] if isinstance(row[1], tuple) else row[1]) for row in ACCEPTED}
-    elsewhere = {rules.Destruct, rules.Specialise, rules.ValueInduction}  # in files of their own
+    elsewhere = {Destruct, Specialise, ValueInduction}  # in files of their own
     elsewhere |= {rules.Pointwise, rules.Tabulate}
     assert shown == set(RULES) - elsewhere

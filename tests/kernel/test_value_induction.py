@@ -3,12 +3,14 @@
 import pytest
 
 import slsolver
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import Conclusion, ValueInduction, premises_of
+from slsolver.kernel.rules import premises_of
 from slsolver.kernel.terms.expressions import Apply, relation
 from slsolver.kernel.terms.formulas import Constraint, linear
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import BOOL, INT, Var
+from slsolver.kernel.value_rules import ValueInduction
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.problem import Translator
 

@@ -4,21 +4,15 @@ import pytest
 
 import slsolver
 from slsolver.kernel.check import check_proof
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.pure.decider import Rejected
-from slsolver.kernel.rules import (
-    Axiom,
-    Case,
-    Conclusion,
-    Destruct,
-    Specialise,
-    about_values,
-    premises_of,
-)
+from slsolver.kernel.rules import Axiom, Case, premises_of
 from slsolver.kernel.terms.expressions import Apply, numeral, relation
 from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Sort, Var
+from slsolver.kernel.value_rules import Destruct, Specialise, about_values
 from slsolver.pure.solver import PureSolver
 from slsolver.translate.problem import Translator
 

@@ -1,8 +1,9 @@
 """A small cyclic proof written out step by step, for tests that must not depend on the search."""
 
 from slsolver.kernel import rules
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.proof import Node, Proof
-from slsolver.kernel.rules import Conclusion, premises_of
+from slsolver.kernel.rules import premises_of
 from slsolver.kernel.terms.formulas import linear
 from slsolver.pure.solver import PureSolver
 from slsolver.runtime.outcome import Outcome

@@ -12,7 +12,7 @@ from __future__ import annotations
 from slsolver.kernel.terms.calls import is_spatial
 from slsolver.kernel.terms.problem import Function
 from slsolver.kernel.terms.symbols import ARRAY, BOOL, Sort, Term, Var, applied
-from slsolver.kernel.terms.walks import subterms
+from slsolver.kernel.terms.walks import free_in
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,10 +26,7 @@ class Iterated(Function):
     __slots__ = ("cell", "guard", "indices")
 
     def __init__(self, indices: tuple[Var, ...], guard: Term, cell: Term) -> None:
-        parts = subterms([guard, cell])
-        bound = {v for part in parts if part.op in ("exists", "forall") for v in part.value}
-        free = {part.value: None for part in parts if part.op == "var"}
-        params = tuple(v for v in free if not (v.is_nil or v in bound or v in indices))
+        params = tuple(v for v in free_in([guard, cell]) if v not in indices)
         super().__init__("each", params, BOOL)
         self.indices, self.guard, self.cell = indices, guard, cell
         done = Var("done", table_sort(indices))

@@ -56,6 +56,14 @@ def occurring(
     return list(filter({term.value for term in terms if term.op == "var"}.__contains__, variables))
 
 
+def free_in(roots: list[Term]) -> dict[Var, Term]:
+    """The variables that the terms mention and do not bind, but for nil, each with its term."""
+    parts = subterms(roots)
+    bound = {v for part in parts if part.op in ("exists", "forall") for v in part.value}
+    uses = [part for part in parts if part.op == "var"]
+    return {use.value: use for use in uses if not (use.value.is_nil or use.value in bound)}
+
+
 def signed_calls(roots: Iterable[Term]) -> dict[Function, bool]:
     """The functions that they call, each with whether it is a predicate used only positively."""
 

@@ -19,7 +19,8 @@ and `generalise/summaries.py` fits their data.
 from __future__ import annotations
 
 from slsolver.kernel.terms.symbols import INT
-from slsolver.prove.cut.halving import in_half
+from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
+from slsolver.prove.alignment import calls
 from slsolver.prove.cut.parts import at_guessed_roots, into_parts, one_part
 
 TYPE_CHECKING = False
@@ -34,6 +35,14 @@ def at_addresses(attempt: Attempt) -> Iterator[Move]:
         from slsolver.prove.cut import addresses
 
         yield from addresses.moves(attempt)
+
+
+def in_half(attempt: Attempt) -> Iterator[Move]:
+    left = attempt.goal.left
+    if len(calls(left)) > SHORT_CHAIN or len(left.atoms) > LONG_CHAIN:
+        from slsolver.prove.cut import halving
+
+        yield from halving.moves(attempt)
 
 
 def by_template(attempt: Attempt, score: Score) -> Iterator[Move]:

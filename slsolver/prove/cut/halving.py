@@ -12,7 +12,7 @@ from slsolver.analysis.equations import projected
 from slsolver.kernel.terms.formulas import Formula, Linear, conjuncts
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
-from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
+from slsolver.logic.parameters import SHORT_CHAIN
 from slsolver.prove.alignment import calls
 from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.goals import Goal
@@ -20,10 +20,9 @@ from slsolver.prove.moves import Attempt, Move
 from slsolver.prove.remembering import remembered
 
 
-def in_half(attempt: Attempt) -> Iterator[Move]:
+def moves(attempt: Attempt) -> Iterator[Move]:
     goal = attempt.goal
-    is_long = len(calls(goal.left)) > SHORT_CHAIN or len(goal.left.atoms) > LONG_CHAIN
-    if not is_long or not len(goal.right.atoms) == len(calls(goal.right)) == 1:
+    if not len(goal.right.atoms) == len(calls(goal.right)) == 1:
         return
     atoms, [whole] = goal.left.atoms, goal.right.atoms
     if not (half := _second_half(goal, whole)):

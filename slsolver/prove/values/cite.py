@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from slsolver.kernel.rules import Specialise, falls
 from slsolver.kernel.termination import SIZES
 from slsolver.kernel.terms.expressions import Apply, Expression, substitute
 from slsolver.kernel.terms.symbols import INT, Var
+from slsolver.kernel.value_rules import Specialise, falls
 from slsolver.logic.parameters import MAX_CITATIONS
 from slsolver.prove.cite.vault import Vault, is_well_founded, open_companions
 from slsolver.prove.goals import Goal, Stage

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
+from slsolver.kernel.conclusions import Conclusion
 from slsolver.kernel.proof import Node
 from slsolver.kernel.pure.decider import Rejected
 from slsolver.kernel.pure.lowering import expression_of
-from slsolver.kernel.rules import Axiom, Conclusion, Specialise, Weaken, premises_of
+from slsolver.kernel.rules import Axiom, Weaken, premises_of
+from slsolver.kernel.value_rules import Specialise
 from slsolver.prove.domain import Domain
 from slsolver.prove.moves import Score
 from slsolver.prove.order import ALWAYS, FUEL, LEMMAS, moves_for

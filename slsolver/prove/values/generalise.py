@@ -10,10 +10,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from slsolver.kernel.pure.lowering import expression_of
-from slsolver.kernel.rules import Specialise, about_values
 from slsolver.kernel.terms.expressions import Apply, Expression, substitute
 from slsolver.kernel.terms.formulas import Formula, conjuncts
 from slsolver.kernel.terms.symbols import BOOL, Var
+from slsolver.kernel.value_rules import Specialise, about_values
 from slsolver.prove.goals import Goal
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.remembering import mentions_heap

@@ -10,10 +10,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from slsolver.kernel.rules import Case, Destruct
+from slsolver.kernel.rules import Case
 from slsolver.kernel.terms.expressions import Apply, Expression, relation
 from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.symbols import BOOL, Var
+from slsolver.kernel.value_rules import Destruct
 from slsolver.prove.goals import Goal, Stage
 from slsolver.prove.moves import Attempt, Move, Risk, Score
 from slsolver.prove.values.simplify import with_facts

@@ -9,9 +9,10 @@ The functions are run as far as they go, and each fact rewrites the others.
 from __future__ import annotations
 
 from slsolver.kernel.pure.lowering import expression_of
-from slsolver.kernel.rules import Weaken, about_values
+from slsolver.kernel.rules import Weaken
 from slsolver.kernel.terms.expressions import BINDERS, Apply, Expression
 from slsolver.kernel.terms.symbols import BOOL, INT, Var
+from slsolver.kernel.value_rules import about_values
 from slsolver.logic.parameters import MAX_PASSES
 from slsolver.prove.values.workbench import Facts, is_call, parts, size, workbench
 from slsolver.pure.conversion import Abstraction

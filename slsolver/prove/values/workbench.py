@@ -9,10 +9,10 @@ from weakref import WeakSet
 from slsolver.analysis.narrowing import solutions
 from slsolver.analysis.running import Interpreter
 from slsolver.kernel.pure.lowering import expression_of
-from slsolver.kernel.rules import facts_about_values
 from slsolver.kernel.terms.expressions import BINDERS, Expression
 from slsolver.kernel.terms.symbols import Var
 from slsolver.kernel.terms.walks import reachable
+from slsolver.kernel.value_rules import facts_about_values
 from slsolver.logic.parameters import TEST_RUNS
 from slsolver.prove.remembering import mentions_heap
 from slsolver.pure.theories.theory import TRUE, args_of

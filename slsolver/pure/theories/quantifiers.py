@@ -125,7 +125,9 @@ class Universal:
         splits = [
             part
             for part in self.clause
-            if any(_one_point(conjunct, set(self.bound), terms) for conjunct in args_of(part, "and"))
+            if any(
+                _one_point(conjunct, set(self.bound), terms) for conjunct in args_of(part, "and")
+            )
         ]
         if not 0 < len(splits) <= MAX_SPLITS:
             return None
