@@ -1,27 +1,24 @@
-; A list that holds a tree's keys in order has a cell for each node.
+; A tree is no deeper than it has nodes.
 (set-logic ALL)
 (declare-sort Loc 0)
-(declare-datatype Node ((node (key Int) (next Loc))))
+(declare-datatype Node ((node (left Loc) (right Loc))))
 (declare-heap (Loc Node))
-(declare-datatype Keys ((none) (more (first Int) (rest Keys))))
-(declare-datatype Tree ((tip) (fork (left Tree) (root Int) (right Tree))))
+(declare-datatype Shape ((tip) (fork (first Shape) (second Shape))))
 
-(define-fun-rec onto ((t Tree) (s Keys)) Keys
-  (match t ((tip s) ((fork l k r) (onto l (more k (onto r s)))))))
-(define-fun-rec nodes ((t Tree)) Int (match t ((tip 0) ((fork l k r) (+ 1 (nodes l) (nodes r))))))
-(define-fun-rec length ((s Keys)) Int (match s ((none 0) ((more k r) (+ 1 (length r))))))
+(define-fun-rec nodes ((s Shape)) Int (match s ((tip 0) ((fork a b) (+ 1 (nodes a) (nodes b))))))
 
-(define-fun-rec holds ((x Loc) (s Keys)) Bool
-  (or (and (= x sep.nil) (= s none) sep.emp)
-      (exists ((k Int) (u Loc) (r Keys)) (and (= s (more k r)) (sep (pto x (node k u)) (holds u r))))))
-(define-fun-rec cells ((x Loc) (n Int)) Bool
-  (or (and (= x sep.nil) (= n 0) sep.emp)
-      (exists ((k Int) (u Loc)) (sep (pto x (node k u)) (cells u (- n 1))))))
+(define-fun-rec tree ((x Loc) (s Shape)) Bool
+  (or (and (= x sep.nil) (= s tip) sep.emp)
+      (exists ((l Loc) (r Loc) (a Shape) (b Shape))
+        (and (= s (fork a b)) (sep (pto x (node l r)) (tree l a) (tree r b))))))
+(define-fun-rec within ((x Loc) (depth Int)) Bool
+  (or (and (= x sep.nil) (<= 0 depth) sep.emp)
+      (exists ((l Loc) (r Loc)) (sep (pto x (node l r)) (within l (- depth 1)) (within r (- depth 1))))))
 
-(declare-lemma counted ((x Loc) (s Keys)) (holds x s) (cells x (length s)))
+(declare-lemma roomy ((x Loc) (s Shape) (n Int)) (and (tree x s) (<= (nodes s) n)) (within x n))
 
 (declare-const x Loc)
-(declare-const t Tree)
-(assert (holds x (onto t none)))
-(assert (not (cells x (nodes t))))
+(declare-const s Shape)
+(assert (tree x s))
+(assert (not (within x (nodes s))))
 (check-sat)

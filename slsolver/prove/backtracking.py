@@ -275,9 +275,17 @@ class ProofSearch:
             return DeadEnd()
         if not visit.failures and visit.attempt.has_fuel:
             return visit.dead_end()  # every move led to one
-        if not visit.attempt.is_lemma and _weight(sequent) <= _weight(self.stuck):
+        is_smaller = not visit.attempt.is_lemma and _weight(sequent) <= _weight(self.stuck)
+        if is_smaller and not self._has_derived_function(visit.goal):
             self.stuck = sequent
         return False
+
+    def _has_derived_function(self, goal: Goal) -> bool:
+        """The user has no name for one."""
+        functions = self.analysis.functions
+        return goal.calls_functions and bool(
+            {*functions(goal.sequent)} - {*functions(self.root.sequent)}
+        )
 
     def _follow(self, visit: _Visit, move: Move, allowance: Allowance) -> Recursive[Result]:
         """Prove the move's premises."""

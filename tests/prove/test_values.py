@@ -30,6 +30,7 @@ CLAIMS = [
     ("match.on_blocker", "(=> (<= 0 k) (= (len (upto k)) k))", "(= (len (upto k)) k)"),
     ("cite.ancestor", "(= (add m n) (add n m))", "(= (add m n) (add m m))"),
     ("generalise.generalised", "(= (len (rev a)) (len a))", "(= (skip k (skip k a)) (skip k a))"),
+    ("cut.by_signs", "(< k (+ k (len a) (len b) 1))", "(< k (+ k (len a) (len b)))"),
     ("cut.by_equation", "(= (onto (onto a e) e) a)", "(= (rev (cat a b)) (cat (rev a) (rev b)))"),
 ]
 RELATIONS = """

@@ -12,6 +12,6 @@ simplify.py     the steps that lose no proof: running the functions, and rewriti
 match.py        cases on what blocks a function, or a condition
 cite.py         instances of an ancestor, or of a lemma
 generalise.py   a goal with fewer facts and more variables
-cut.py          an equation for a term that is stuck
+cut.py          an equation for a term that is stuck, or the sign of a function
 domain.py       their order, and what else the search asks
 """

@@ -1,4 +1,4 @@
-"""Cut by an equation: one side is a stuck term's pattern, and the other is fitted to tests.
+"""Cut by a lemma that is fitted to tests: the sign of a function, or a stuck term's equation.
 
 before    len(rev(t) ++ [h]) != S(len(rev(t)))
 pattern   len(a ++ cons(b, c))
@@ -15,15 +15,25 @@ from random import Random
 
 from slsolver.analysis.fitting.synthesis import Enumeration
 from slsolver.analysis.running import some_value
-from slsolver.kernel.terms.expressions import Apply, Expression, relation
-from slsolver.kernel.terms.symbols import Var
+from slsolver.kernel.terms.expressions import Apply, Expression, numeral, relation
+from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.parameters import FITTED_TERMS, FITTING_TESTS, MAX_PATTERN_VARIABLES, MAX_RIVALS
 from slsolver.prove.analysis import Analysis
-from slsolver.prove.goals import Stage
+from slsolver.prove.goals import Goal, Stage
 from slsolver.prove.moves import Attempt, Move, Risk
 from slsolver.prove.values.generalise import by_lemma
 from slsolver.prove.values.simplify import simplest, with_facts
-from slsolver.prove.values.workbench import Workbench, facts_of, is_call, parts, size, workbench
+from slsolver.prove.values.workbench import (
+    Facts,
+    Workbench,
+    facts_of,
+    is_call,
+    outline,
+    parts,
+    size,
+    workbench,
+)
+from slsolver.pure.conversion import Abstraction
 from slsolver.pure.theories.theory import FALSE
 
 TYPE_CHECKING = False
@@ -56,6 +66,34 @@ def by_equation(attempt: Attempt) -> Iterator[Move]:
             rest = with_facts(rest, bench.normal(after))
             rest.stage = goal.stage and Stage.SPLIT
             yield Move([lemma, rest], Risk.GUESS, cost=1, lemma=lemma)
+
+
+def by_signs(attempt: Attempt) -> Iterator[Move]:
+    """Where the arithmetic would be absurd if no call were negative, as no size is."""
+    goal, bench, facts = attempt.goal, workbench(attempt.goal), facts_of(attempt.goal)
+    bounds = [fact for fact in facts if fact.op == "<="]
+    calls = [term for term in parts(bounds) if is_call(term) and term.sort is INT]
+    claims = {call.value: bench.normal([_is_negative(call.value)]) for call in calls}
+    calls = [call for call in calls if not bench.can_hold(claims[call.value], 0)]
+    signs = bench.normal(relation("<=", numeral(0), call) for call in calls)
+    is_itself = any(outline(claim) == outline(facts) for claim in claims.values())
+    if not calls or is_itself or not _is_absurd([*bounds, *signs], goal):
+        return
+    lemmas, rest = [], goal
+    for call in calls:
+        values = dict(zip(call.value.params, call.args, strict=True))
+        lemma, rest = by_lemma(rest, claims[call.value], values)
+        lemmas.append(lemma)
+    yield Move([*lemmas, rest], Risk.LIKELY, cost=1)
+
+
+def _is_negative(function: ClosedFunction) -> Expression:
+    return relation("<", Apply("call", function.params, INT, function), numeral(0))
+
+
+def _is_absurd(bounds: Facts, goal: Goal) -> bool:
+    """With each call taken for a variable."""
+    return goal.analysis.solver.guide.context(Abstraction().formulas(bounds)).refuted()
 
 
 def _paths(call: Expression) -> Iterator[Path]:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 ORDER: list[tuple[Tactic, int]] = [
     (cite.ancestor, ALWAYS),
     (cite.lemma, ALWAYS),
+    (cut.by_signs, LEMMAS | FUEL),
     (match.on_condition, ALWAYS),
     (partial(match.on_blocker, score=Score.ROOTED), FUEL),
     (generalise.generalised, LEMMAS | FUEL),

@@ -125,10 +125,8 @@ class _Generalisation:
         terms = parts(self._facts)
         uses = Counter(arg for term in terms for arg in term.args)
         inner = {arg for term in terms if is_call(term) for arg in term.args if is_call(arg)}
-        compound = [term for term in terms if term.op in ("call", "construct", "int", "+")]
-        return [
-            term for term in compound if term.sort is not BOOL and (term in inner or uses[term] > 1)
-        ]
+        compound = [term for term in terms if _may_be_a_variable(term, terms)]
+        return [term for term in compound if term in inner or uses[term] > 1]
 
     def _name_for(self, term: Expression) -> Var:
         name = Var(term.name if isinstance(term, Var) else "t", term.sort)
@@ -139,6 +137,13 @@ class _Generalisation:
         facts = self._bench.normal(facts)
         if any(map(is_call, parts(facts))) and not self._bench.can_hold(facts, self._effort):
             self._facts = facts
+
+
+def _may_be_a_variable(term: Expression, among: list[Expression]) -> bool:
+    """Not a coefficient, since the arithmetic would no longer be linear."""
+    if term.op == "int":
+        return not any(other.op == "*" and term in other.args for other in among)
+    return term.op in ("call", "construct", "+") and term.sort is not BOOL
 
 
 def _renamed_where_inspected(term: Expression, variable: Var, name: Var) -> Expression:
