@@ -13,12 +13,14 @@
         (and (= s (fork a b)) (sep (pto x (node l r)) (tree l a) (tree r b))))))
 (define-fun-rec within ((x Loc) (depth Int)) Bool
   (or (and (= x sep.nil) (<= 0 depth) sep.emp)
-      (exists ((l Loc) (r Loc)) (sep (pto x (node l r)) (within l (- depth 1)) (within r (- depth 1))))))
+      (exists ((l Loc) (r Loc))
+        (sep (pto x (node l r)) (within l (- depth 1)) (within r (- depth 1))))))
 
 (declare-lemma roomy ((x Loc) (s Shape) (n Int)) (and (tree x s) (<= (nodes s) n)) (within x n))
 
+(declare-const handle Loc)
 (declare-const x Loc)
 (declare-const s Shape)
-(assert (tree x s))
-(assert (not (within x (nodes s))))
+(assert (sep (pto handle (node x sep.nil)) (tree x s)))
+(assert (not (sep (pto handle (node x sep.nil)) (within x (nodes s)))))
 (check-sat)

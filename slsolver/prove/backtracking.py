@@ -119,6 +119,7 @@ class ProofSearch:
         self.stuck = sequent  # until a smaller goal fails
         self._round_ends = 0
         self._guess_ends = 0  # the same, for the conjecture that is being tried
+        self._guesses = 0  # on the current path: below one, a goal need not be valid
         self._others = 0  # what the budget has spent on other searches
         self._stack: list[Recursive[Result]] = []
         self._refuted: dict[object, bool] = {}
@@ -132,7 +133,7 @@ class ProofSearch:
         steps = ROUND_STEPS_PER_ATOM * max(1, _weight(sequent) + len(sequent.left.atoms))
         steps += ROUND_STEPS_PER_PREDICATE * len(predicates_of([sequent.left]))
         self._round_ends = self._guess_ends = self.spent + self.round.scaled(steps)
-        self._failed, self._path = {}, {}
+        self._failed, self._path, self._guesses = {}, {}, 0
         is_kept = earlier.trusts_invariants == self.round.trusts_invariants
         self._refuted = {shape: True for shape, found in self._refuted.items() if found and is_kept}
         self.vault.forget(0, None)
@@ -275,17 +276,10 @@ class ProofSearch:
             return DeadEnd()
         if not visit.failures and visit.attempt.has_fuel:
             return visit.dead_end()  # every move led to one
-        is_smaller = not visit.attempt.is_lemma and _weight(sequent) <= _weight(self.stuck)
-        if is_smaller and not self._has_derived_function(visit.goal):
+        is_needed = not (visit.attempt.is_lemma or self._guesses)
+        if is_needed and _weight(sequent) <= _weight(self.stuck):
             self.stuck = sequent
         return False
-
-    def _has_derived_function(self, goal: Goal) -> bool:
-        """The user has no name for one."""
-        functions = self.analysis.functions
-        return goal.calls_functions and bool(
-            {*functions(goal.sequent)} - {*functions(self.root.sequent)}
-        )
 
     def _follow(self, visit: _Visit, move: Move, allowance: Allowance) -> Recursive[Result]:
         """Prove the move's premises."""
@@ -305,7 +299,9 @@ class ProofSearch:
             ends, now = self._guess_ends, self._now()
             if premise is move.lemma:  # it may be false, so the moves after it keep half the steps
                 self._guess_ends = now + (ends - now) // 2
+            self._guesses += move.risk is Risk.GUESS
             result: Result = yield self._prove(premise, allowance, premise is move.lemma, is_tested)
+            self._guesses -= move.risk is Risk.GUESS
             self._guess_ends = ends
             if result is not True:
                 return result

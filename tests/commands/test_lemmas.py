@@ -21,9 +21,12 @@ def test_a_lemma_finishes_a_proof_and_is_in_its_certificate():
 
 
 def test_a_lemma_serves_a_frame():
-    asked = "(get-frame F ((n Int)) (cells x n))"
-    reply = run("--steps", STEPS, text=WITH.partition("(assert (not")[0] + asked).stdout
-    assert "(= n (length (onto t none)))" in reply
+    asked = "(get-frame F () (within x (nodes s)))"
+    with_lemma, without = (
+        run("--steps", STEPS, text=text.partition("(assert (not")[0] + asked).stdout
+        for text in (WITH, WITHOUT)
+    )
+    assert ("(pto handle (node x" in with_lemma, without) == (True, "fail\n")
 
 
 def test_a_lemma_that_is_not_proved_is_an_error_and_is_not_assumed():
@@ -31,7 +34,7 @@ def test_a_lemma_that_is_not_proved_is_an_error_and_is_not_assumed():
     done = run(text=f"{LISTS}{false}(assert (ls x y))(assert (not (ls y x)))(check-sat)")
     error, verdict = done.stdout.splitlines()
     assert ("the lemma back is refuted" in error, verdict, done.returncode) == (True, "sat", 1)
-    assert "the lemma counted is not proved" in run("--steps", 20, text=WITH).stdout
+    assert "the lemma roomy is not proved" in run("--steps", 20, text=WITH).stdout
     result = slsolver.Solver().check(slsolver.parse(f"{LISTS}{false}(check-sat)"))
     assert (result.verdict, result.reason) == ("unknown", "the lemma back is refuted")
 
