@@ -171,6 +171,8 @@ class ProofSearch:
         self, start: Goal, allowance: Allowance, is_lemma: bool, is_tested: bool
     ) -> Recursive[Result]:
         """Simplify the goal, see whether its fate is known, and otherwise try the moves."""
+        if not start.is_open and start in self.vault.entries:
+            return True  # at the first try of a postponed move; a new proof could cite the old
         domain = _domain_of(start)
         try:
             goal = domain.simplified(start, self.round)

@@ -117,3 +117,14 @@ def test_a_sum_bounds_the_length_in_any_order_of_the_cases(order):
     pred len(x, n) := x = nil & n = 0 \/ (exists z. x->tok{{z, _}} * len(z, n - 1));"""
     problem = slsolver.parse_entailment("sum(x, 20) |- exists n. len(x, n) & n <= 20", definitions)
     assert slsolver.Solver(steps=STEPS).check(problem).verdict == "unsat"
+
+
+def test_a_case_that_a_postponed_induction_has_proved_does_not_cite_itself():
+    definitions = r"""data link { link after; link before; };
+    pred chain(a, p, n) := a->link{nil, p} & n = 1
+        \/ (exists b. a->link{b, p} * chain(b, a, n - 1) & n > 1);
+    pred backward(a, p, z, q, n) := a->link{q, p}
+        \/ (exists y. z->link{q, y} * backward(a, p, y, z, n - 1) & n > 1);"""
+    entailment = "chain(a, p, 60) |- exists y, z. z->link{nil, y} * backward(a, p, y, z, 59)"
+    problem = slsolver.parse_entailment(entailment, definitions)
+    assert slsolver.Solver(steps=4 * STEPS).check(problem).verdict == "unsat"
