@@ -104,3 +104,12 @@ def test_a_derived_function_is_not_suggested_in_a_lemma():
     with slsolver.Solver(steps=STEPS) as solver:
         result = solver.check(slsolver.parse(text))
     assert (result.verdict, result.reason) == ("unknown", "the step limit is reached")
+
+
+def test_no_function_is_derived_from_a_predicate_whose_value_does_not_shrink():
+    text = (PROBLEMS / "functions/valid/tips_and_nodes.smt2").read_text("utf-8")
+    endless = text.replace("(tree p a)", "(tree p t)")
+    assert endless != text
+    with slsolver.Solver(steps=STEPS) as solver:
+        result = solver.check(slsolver.parse(endless))
+    assert result.verdict == "unsat" or result.reason == "the step limit is reached"

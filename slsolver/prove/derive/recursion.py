@@ -11,6 +11,7 @@ from itertools import permutations
 
 from slsolver.kernel.facts import facts
 from slsolver.kernel.pure.lowering import expression_of
+from slsolver.kernel.termination import always_terminates
 from slsolver.kernel.terms.expressions import Apply, ClosedFunction, choice, relation, substitute
 from slsolver.kernel.terms.formulas import Constraint
 from slsolver.kernel.terms.symbols import BOOL, Var
@@ -58,7 +59,7 @@ class Recursion:
         self._is_conditional = False
 
     def define(self, cases: Mapping[SymbolicHeap, list[SymbolicHeap]]) -> bool:
-        """From the ways to describe each case. False if these inputs do not determine the rest."""
+        """From the ways to describe each case. False if that is no recursion on these inputs."""
         rows: dict[Expression, list[_Equation]] = {}
         for case, ways in cases.items():
             built = dict(constructions(case.pure))[self._inputs[0]]
@@ -72,7 +73,8 @@ class Recursion:
             )
         self._condition.body = _first_of((test, _any_holds(rows[test])) for test in rows)
         self._is_conditional = any(each.asks for equations in rows.values() for each in equations)
-        return True
+        functions = [*self._outputs.values(), self._condition]
+        return all(always_terminates(function, self._solver) for function in functions)
 
     def equations(self, named: Renaming, known: Iterable[ClosedFunction]) -> list[Formula]:
         """For the outputs, where the product has these arguments."""
