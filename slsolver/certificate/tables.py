@@ -102,7 +102,8 @@ class TableWriter:
         if term not in self._expressions:
             for arg in term.args:
                 self._expression(arg)
-            self._expressions.setdefault(term, len(self._expressions))  # a body may have had it
+            # The body of a function that an argument calls may have numbered this term already.
+            self._expressions.setdefault(term, len(self._expressions))
             if term.op == "call" and term.value not in self._functions:
                 self._functions[term.value] = len(self._functions)
                 if term.value.body is not None:

@@ -6,27 +6,10 @@ from slsolver.kernel.facts import facts, size_of_atom
 from slsolver.kernel.proof import Step
 from slsolver.kernel.pure.decider import Rejected, require
 from slsolver.kernel.sorting import is_well_sorted
-from slsolver.kernel.terms.expressions import (
-    Apply,
-    Expression,
-    relation,
-)
-from slsolver.kernel.terms.formulas import (
-    Formula,
-    Renaming,
-    conjunction,
-    conjuncts,
-)
-from slsolver.kernel.terms.heaps import (
-    Predicate,
-    Sequent,
-    SymbolicHeap,
-)
-from slsolver.kernel.terms.symbols import (
-    Sort,
-    Term,
-    Var,
-)
+from slsolver.kernel.terms.expressions import Apply, Expression, relation
+from slsolver.kernel.terms.formulas import Formula, Renaming, conjunction, conjuncts
+from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import Sort, Term, Var
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -23,27 +23,9 @@ from slsolver.kernel.terms.expressions import (
     substitute,
     sum_of,
 )
-from slsolver.kernel.terms.formulas import (
-    Constraint,
-    Formula,
-    conjuncts,
-    linear,
-)
-from slsolver.kernel.terms.heaps import (
-    ANY_HEAP,
-    Sequent,
-    SymbolicHeap,
-)
-from slsolver.kernel.terms.symbols import (
-    BOOL,
-    DATATYPE,
-    INT,
-    INTEGER,
-    Sort,
-    Term,
-    Var,
-    bound,
-)
+from slsolver.kernel.terms.formulas import Constraint, Formula, conjuncts, linear
+from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import BOOL, DATATYPE, INT, INTEGER, Sort, Term, Var, bound
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -22,10 +22,11 @@ from slsolver.kernel.terms.formulas import (
 )
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
 from slsolver.kernel.terms.symbols import Var
+from slsolver.kernel.terms.walks import reachable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Iterable, Sequence
 
     Subjects = Callable[[Formula], list[Var]]
 
@@ -116,6 +117,15 @@ def _replaced(formula: Formula, variable: Var, equation: Linear) -> Formula:
     terms = [(v, scale * k) for v, k in formula.terms] + [(v, times * k) for v, k in equation.terms]
     constant = scale * formula.constant + times * equation.constant
     return linear(terms, constant, formula.relation, scale * formula.modulus)
+
+
+def linked(variables: Iterable[Var], formulas: Sequence[Formula]) -> set[Var]:
+    """These, and all that a chain of the formulas relates to one of them."""
+
+    def neighbours(variable: Var) -> list[Var]:
+        return [other for p in formulas if variable in p.variables for other in p.variables]
+
+    return set(reachable(variables, neighbours))
 
 
 def has_theory(formula: Formula) -> bool:

@@ -183,21 +183,14 @@ class Analysis:
                 return False
         return True
 
-    def bounds(self, atoms: Iterable[Atom]) -> list[Formula]:
-        """Linear constraints that these atoms put on their arguments."""
+    def bounds(self, atoms: Iterable[Atom], least_size: int = 0) -> list[Formula]:
+        """Linear constraints that these atoms put on their arguments, if each has so many cells."""
         return [
             row.rename(dict(zip(predicate.params, atom.args, strict=True)))
             for atom in atoms
             if isinstance(predicate := atom.symbol, Predicate) and INT in predicate.sorts
-            for row in self._hull(predicate, with_size=False)
+            for row in self._hull(predicate, with_size=False, least_size=least_size)
         ]
-
-    def bounds_with_cells(self, atom: Atom) -> list[Formula]:
-        """The same, for one that is not empty: a least key is then at most the greatest."""
-        if not isinstance(predicate := atom.symbol, Predicate) or INT not in predicate.sorts:
-            return []
-        renaming = dict(zip(predicate.params, atom.args, strict=True))
-        return [row.rename(renaming) for row in self._hull(predicate, False, least_size=1)]
 
     def contents(self, atoms: Iterable[Atom]) -> list[Formula]:
         """What these atoms say of their collections, apart from what they allocate."""

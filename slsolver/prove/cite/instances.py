@@ -211,8 +211,8 @@ def _lost_with(goal: Goal, chosen: Sequence[int], shrinks: bool) -> list[Formula
     atoms = [goal.left.atoms[index] for index in chosen]
     facts = goal.analysis.bounds(atoms) + goal.analysis.contents(atoms) + non_members(goal, atoms)
     for index in chosen:
-        if _has_no_empty_case(goal, index):
-            bounds = goal.analysis.bounds_with_cells(goal.left.atoms[index])
+        if _has_no_empty_case(goal, index):  # so a least key is at most the greatest
+            bounds = goal.analysis.bounds([goal.left.atoms[index]], least_size=1)
             facts += filter(goal.context.implies, bounds)
     if shrinks and not any(atom.is_cell for atom in goal.left.atoms):
         # With no cell in sight, the next citation shrinks only if these atoms' ends differ.

@@ -104,7 +104,8 @@ class Leaves:
         if not is_exact and _is_hopeless(sequent):
             return
         self._tried.add(goal)
-        self._prover().analysis.learn(sequent.left.atoms)  # a short share would never finish it
+        # Invariants are inferred outside the leaf's share of steps, which is too small for that.
+        self._prover().analysis.learn(sequent.left.atoms)
         steps = self._steps * EXACT_LEAF_FACTOR if is_exact else self._steps
         with self._solver.budget.share(steps) as share, self._solver.charging(share):
             proof = self._prover().prove([sequent])

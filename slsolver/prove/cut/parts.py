@@ -15,8 +15,7 @@ from slsolver.kernel.terms.formulas import Formula, Renaming, conjuncts, equal
 from slsolver.kernel.terms.heaps import Atom, Sequent, SymbolicHeap
 from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import Var
-from slsolver.kernel.terms.walks import reachable
-from slsolver.logic.equations import defined, undetermined
+from slsolver.logic.equations import defined, linked, undetermined
 from slsolver.logic.parameters import MAX_RIVALS
 from slsolver.prove.alignment import calls
 from slsolver.prove.cut.grouping import Grouping
@@ -58,10 +57,8 @@ def _sharing(goal: Goal) -> list[Goal]:
     facts = [fact for fact in left.pure if not mentions_heap(fact)]
 
     def about(arg: Var) -> list[int]:
-        linked = reachable(
-            [arg], lambda v: [w for p in facts if v in p.variables for w in p.variables]
-        )
-        return [index for index, atom in enumerate(left.atoms) if set(linked) & set(atom.args)]
+        related = linked([arg], facts)
+        return [index for index, atom in enumerate(left.atoms) if related & set(atom.args)]
 
     parts = [Part((), (), tuple(range(len(right.pure))), tuple(facts), False)] if right.pure else []
     for index, atom in enumerate(right.atoms):

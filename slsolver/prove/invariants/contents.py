@@ -35,7 +35,7 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap, predicates_of
 from slsolver.kernel.terms.symbols import BAG, BOOL, COLLECTIONS, INT, SEQUENCE, SET, Var
 from slsolver.kernel.terms.walks import reachable
-from slsolver.logic.equations import defined, has_theory, subjects
+from slsolver.logic.equations import defined, has_theory, linked, subjects
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -130,9 +130,7 @@ def _beside_elements(case: SymbolicHeap) -> set[Var]:
     units = [term for term in terms_in(case.pure) if term.op in UNITS.values()]
     elements = {variable for term in units for variable in term.variables}
     choices = [formula for formula in case.pure if isinstance(formula, Junction)]
-    chained = reachable(
-        elements, lambda v: [w for p in choices if v in p.variables for w in p.variables]
-    )
+    chained = linked(elements, choices)
     direct = [p for p in case.pure if not elements.isdisjoint(p.variables)]
     return {*chained, *[variable for formula in direct for variable in formula.variables]}
 

@@ -113,7 +113,7 @@ class _Generalisation:
         return self._facts, self._values
 
     def with_variables(self) -> _Generalisation:
-        """If this comes first, it keeps the facts that say what is needed of the terms."""
+        """Put variables for terms. Done before facts are dropped, it keeps those about them."""
         for term in sorted(self._candidates(), key=size, reverse=True):
             if term in parts(self._facts):
                 name = self._name_for(term)
