@@ -56,6 +56,9 @@ class ContextDecider(Decider):
     def is_assumed(self, formula: Formula, context: Context) -> bool:
         raise NotImplementedError
 
+    def settle(self, context: Context) -> Context | None:
+        raise NotImplementedError
+
     def decide(self, context: Context) -> dict[Var, int] | Literal[False] | None:
         raise NotImplementedError
 

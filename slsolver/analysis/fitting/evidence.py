@@ -17,7 +17,6 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.partition import aliases
 from slsolver.kernel.terms.symbols import COLLECTIONS, Var
 from slsolver.logic.equations import subjects
-from slsolver.logic.parameters import MAX_CANDIDATES
 from slsolver.pure.context import Context, ContextDecider
 from slsolver.pure.linear import NoSolution, project, solve
 
@@ -99,17 +98,26 @@ class Evidence:
         return twice.implies(equal(value, twins[value]))
 
     def polyhedra(self, integers: Sequence[Var], chosen: Iterable[Formula]) -> list[Polyhedron]:
-        """They cover the values of the integers, where the unknowns are `chosen` as these say."""
+        """Values that the integers can have, where the unknowns are `chosen` as these say."""
         formulas = (*self.conditions, *(chosen if self.unknowns else ()))
         key = (tuple(integers), formulas)
         if key not in self._polyhedra:
             names = [equal(v, self.values[v]) for v in integers if v in self.values]
-            ways = _ways(Junction(True, (*names, *formulas)))
+            ways = self._ways([*names, *formulas])
             self._polyhedra[key] = [p for way in ways if (p := self._projected(way, integers))]
         return self._polyhedra[key]
 
-    def _projected(self, way: list[Linear], integers: Sequence[Var]) -> Polyhedron | None:
-        rows = [*self.context.numbers, *way]
+    def _ways(self, conditions: Iterable[Formula]) -> list[list[Linear]]:
+        """The arithmetic of a case that can occur, for each alternative of the first choice."""
+        solver, parts = self.context.solver, plain(conditions)
+        rows = [*self.context.numbers, *[part for part in parts if isinstance(part, Linear)]]
+        if not (choices := [part for part in parts if isinstance(part, Junction)]):
+            return [rows]
+        context = Context(solver).assume([*rows, *choices[1:]])
+        cases = [solver.settle(context.assume([alternative])) for alternative in choices[0].parts]
+        return [case.numbers for case in cases if case]
+
+    def _projected(self, rows: list[Linear], integers: Sequence[Var]) -> Polyhedron | None:
         self.context.solver.budget.spend(len(rows))
         try:
             rows, _ = project(rows, set(integers))
@@ -119,18 +127,3 @@ class Evidence:
         if point is None:
             return None
         return Polyhedron(rows, dict.fromkeys(integers, 0) | point, self.context.solver)
-
-
-def _ways(condition: Formula) -> list[list[Linear]]:
-    """A few conjunctions that together cover the condition."""
-    if isinstance(condition, Linear):
-        return [[condition]]
-    if not isinstance(condition, Junction):
-        return [[]]
-    if not condition.is_and:
-        return [way for part in condition.parts for way in _ways(part)]
-    ways: list[list[Linear]] = [[]]
-    for part in condition.parts:
-        if len(ways) < MAX_CANDIDATES or isinstance(part, Linear):
-            ways = [way + more for way in ways for more in _ways(part)]
-    return ways
