@@ -47,6 +47,7 @@ class Analysis:
         self.invariants: dict[Predicate, Formula] = {}
         self.origins: dict[Predicate, Predicate] = {}  # of those that the search has derived
         self.images: dict[Predicate, Atom] = {}  # an atom that a derived predicate implies
+        self.fits: dict[object, tuple[list[Var], list[Formula]]] = {}  # by a template's shape
         self._inference = Invariants(solver)
         self._width = INVARIANT_WIDTH
         self._hulls: dict[tuple[Predicate, bool, int], list[Linear]] = {}

@@ -41,13 +41,15 @@ from slsolver.logic.budget import rationed
 from slsolver.logic.equations import subjects, undetermined
 from slsolver.logic.parameters import FITTING_SAMPLES, MAX_CANDIDATES, SAMPLE_CELLS
 from slsolver.prove.generalise.tags import tags_in
+from slsolver.prove.pruning import shape_of
 from slsolver.pure.quantifiers import eliminate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterable, Iterator, Sequence
 
     from slsolver.analysis.samples import Sample
+    from slsolver.kernel.terms.expressions import ClosedFunction
     from slsolver.prove.analysis import Analysis
     from slsolver.prove.rounds import Round
     from slsolver.pure.context import Context
@@ -56,18 +58,36 @@ if TYPE_CHECKING:
 def with_contents(part: Sequent, analysis: Analysis) -> Sequent | None:
     """The part, with an equation for each existential of data that the samples determine."""
     [right] = part.right
+    wanted = SymbolicHeap(right.atoms, (), right.bound)
+    for assumed in dict.fromkeys([(), tuple(filter(subjects, part.left.pure))]):
+        template = Sequent(SymbolicHeap(part.left.atoms, assumed), (wanted,))
+        if equations := _remembered_fit(template, analysis, tuple(analysis.functions(part))):
+            pure = conjuncts([*right.pure, *equations])
+            return Sequent(part.left, (SymbolicHeap(right.atoms, pure, right.bound),))
+    return None
+
+
+def _remembered_fit(
+    template: Sequent, analysis: Analysis, functions: Sequence[ClosedFunction]
+) -> list[Formula]:
+    """Each subtree, and each round, asks for the same one under other names."""
+    args = [arg for atom in (*template.left.atoms, *template.right[0].atoms) for arg in atom.args]
+    if (key := (shape_of(template), functions)) not in analysis.fits:
+        analysis.fits[key] = args, _fitted(template, analysis, functions)
+    names, equations = analysis.fits[key]
+    return [equation.rename(dict(zip(names, args, strict=True))) for equation in equations]
+
+
+def _fitted(
+    template: Sequent, analysis: Analysis, functions: Sequence[ClosedFunction]
+) -> list[Formula]:
+    left, [right] = template.left, template.right
     unknowns = [variable for variable in right.bound if variable.sort.is_data]
     pattern = SymbolicHeap(right.atoms, (), tuple(v for v in right.bound if v not in unknowns))
-    arguments = dict.fromkeys(arg for atom in part.left.atoms for arg in atom.args)
-    known = [arg for arg in arguments if not arg.is_nil]
-    for assumed in dict.fromkeys([(), tuple(filter(subjects, part.left.pure))]):
-        left = SymbolicHeap(part.left.atoms, assumed)
-        if samples := list(_first_matches(left, pattern, analysis)):
-            fitted = fit(samples, unknowns, known, analysis.solver, analysis.functions(part))
-            if equations := [each for each in fitted if _is_usable(each, unknowns)]:
-                pure = conjuncts([*right.pure, *equations])
-                return Sequent(part.left, (SymbolicHeap(right.atoms, pure, right.bound),))
-    return None
+    known = [v for v in SymbolicHeap(left.atoms).variables() if not v.is_nil]
+    samples = list(_first_matches(left, pattern, analysis))
+    fitted = fit(samples, unknowns, known, analysis.solver, functions) if samples else []
+    return [equation for equation in fitted if _is_usable(equation, unknowns)]
 
 
 def _first_matches(

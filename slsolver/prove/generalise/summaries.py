@@ -9,6 +9,7 @@ from __future__ import annotations
 from slsolver.kernel.terms.heaps import Sequent, SymbolicHeap
 from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.goals import Goal
+from slsolver.prove.pruning import is_refuted
 from slsolver.prove.remembering import remembered
 
 TYPE_CHECKING = False
@@ -41,7 +42,9 @@ def summary(goal: Goal, part: Sequent, chosen: list[int], round_: Round) -> Iter
 
     if goal.analysis.uses_theories(part):
         if (whole := with_contents(part, goal.analysis)) is not None:
-            yield Conjecture(whole, chosen, is_general=False)
+            bare = Sequent(SymbolicHeap(whole.left.atoms), whole.right)
+            needs_facts = is_refuted(bare, goal.analysis.sampler, round_.effort, by_shape=False)
+            yield Conjecture(whole if needs_facts else bare, chosen, is_general=False)
         return
     synthesis = RelationSynthesis(part, goal.analysis, round_)
     for lemma in synthesis.lemmas():
