@@ -9,6 +9,7 @@ from __future__ import annotations
 from slsolver.kernel.facts import part, placed
 from slsolver.kernel.terms.expressions import relation
 from slsolver.kernel.terms.formulas import (
+    FALSE,
     Constraint,
     Equal,
     Formula,
@@ -17,10 +18,12 @@ from slsolver.kernel.terms.formulas import (
     Owner,
     Quantified,
     absent,
+    conjunction,
     conjuncts,
     disjunction,
     equal,
 )
+from slsolver.kernel.terms.heaps import Predicate, instantiate
 from slsolver.kernel.terms.symbols import INT, SET, Sort, Var
 from slsolver.pure.linear import NoSolution, project
 
@@ -38,6 +41,33 @@ def remembered(goal: Goal, kept: Sequence[int], wanted: Iterable[Var]) -> tuple[
     return conjuncts(
         [*rest.stated(), *rest.of_contents(), *rest.of_numbers(), *rest.of_addresses()]
     )
+
+
+def unless_empty(goal: Goal, atom: Atom) -> list[Formula]:
+    """The bounds that a call has only with a cell, as that its least key is at most its greatest.
+
+    They are kept where it has one, or where the right side speaks of its being empty.
+    """
+    if not isinstance(predicate := atom.symbol, Predicate) or predicate.sorts.count(INT) < 2:
+        return []
+    is_empty = _emptiness(atom, predicate)
+    if goal.context.known(is_empty) is False:
+        is_empty = FALSE
+    elif not _is_asked_about(goal, is_empty):
+        return []
+    rows = [row for row in goal.analysis.bounds([atom], least_size=1) if len(row.variables) > 1]
+    return [*filter(goal.context.implies, [disjunction([is_empty, row]) for row in rows])]
+
+
+def _emptiness(atom: Atom, predicate: Predicate) -> Formula:
+    """What the cases with no atom say of its locations."""
+    empty = [instantiate(atom, case).pure for case in predicate.cases if not case.atoms]
+    return disjunction(conjunction(p for p in pure if isinstance(p, Equal)) for pure in empty)
+
+
+def _is_asked_about(goal: Goal, fact: Formula) -> bool:
+    asked = {v for heap in goal.sequent.right for claim in heap.pure for v in claim.variables}
+    return any(variable in asked and not variable.is_nil for variable in fact.variables)
 
 
 def non_members(goal: Goal, gone: Iterable[Atom]) -> list[Formula]:
@@ -95,10 +125,12 @@ class _Remainder:
 
     def of_numbers(self) -> list[Formula]:
         known = [*self._goal.left.pure, *self._goal.analysis.bounds(self._gone)]
+        known += (lost := [fact for atom in self._gone for fact in unless_empty(self._goal, atom)])
+        guarded = [fact for fact in lost if isinstance(fact, Junction) and self._is_live(fact)]
         rows = [row for row in known if isinstance(row, Linear)]
         self._goal.budget.spend(len(rows))
         try:
-            return [*project(rows, {*self._live, INT.nil})[0]]
+            return [*project(rows, {*self._live, INT.nil})[0], *guarded]
         except NoSolution:
             return [disjunction([])]
 

@@ -16,15 +16,14 @@ from slsolver.kernel.terms.formulas import (
     equal,
     exists,
 )
-from slsolver.kernel.terms.heaps import ANY_HEAP, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.budget import Budget
 from slsolver.logic.equations import defined, has_theory, oriented, undetermined
 from slsolver.logic.parameters import MAX_CANDIDATES, MAX_CHOSEN
 from slsolver.prove.framing import close_by_framing
 from slsolver.prove.goals import Goal
-from slsolver.prove.remembering import non_members
-from slsolver.prove.simplify import possible_cases
+from slsolver.prove.remembering import non_members, unless_empty
 from slsolver.pure.quantifiers import eliminate
 
 
@@ -210,22 +209,12 @@ def _lost_with(goal: Goal, chosen: Sequence[int], shrinks: bool) -> list[Formula
     """What only the invariants of the chosen atoms say, and is worth keeping."""
     atoms = [goal.left.atoms[index] for index in chosen]
     facts = goal.analysis.bounds(atoms) + goal.analysis.contents(atoms) + non_members(goal, atoms)
-    for index in chosen:
-        if _has_no_empty_case(goal, index):  # so a least key is at most the greatest
-            bounds = goal.analysis.bounds([goal.left.atoms[index]], least_size=1)
-            facts += filter(goal.context.implies, bounds)
+    facts += [fact for atom in atoms for fact in unless_empty(goal, atom)]
     if shrinks and not any(atom.is_cell for atom in goal.left.atoms):
         # With no cell in sight, the next citation shrinks only if these atoms' ends differ.
         pairs = [(r, v) for atom in atoms for r in goal.definitions.roots(atom) for v in atom.args]
         facts += [equal(*pair, False) for pair in pairs if goal.context.same(*pair) is False]
     return facts
-
-
-def _has_no_empty_case(goal: Goal, index: int) -> bool:
-    atom = goal.left.atoms[index]
-    if not isinstance(predicate := atom.symbol, Predicate):
-        return False
-    return all(predicate.cases[case].atoms for case in possible_cases(goal, atom, part([index])))
 
 
 def _given_data(
