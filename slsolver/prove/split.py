@@ -29,6 +29,7 @@ from slsolver.prove.framing import Pairs, close_by_framing, framing_claim
 from slsolver.prove.goals import Goal, cases_of
 from slsolver.prove.guides import first_matches, guide
 from slsolver.prove.moves import Attempt, Move, Risk
+from slsolver.pure.context import Context
 
 
 def on(attempt: Attempt, facts: Sequence[Formula], cost: int = 1) -> Iterator[Move]:
@@ -103,22 +104,18 @@ def between_matches(attempt: Attempt) -> Iterator[Move]:
     if is_one_call or not _has_data(goal.sequent.right) or (sample := guide(goal)) is None:
         return
     matcher = Matcher(goal.analysis.sampler, sample)
-    if len(conditions := _open_conditions(matcher, goal.sequent.right)) > 1:
+    found = [m.condition for heap in goal.sequent.right for m in first_matches(matcher, heap)]
+    if _about_the_goal(goal, found) and len(conditions := _open(matcher.context, found)) > 1:
         facts = [p for p in _about_the_goal(goal, conditions) if not matcher.context.implies(p)]
         if (move := next(on(attempt, facts, cost=0), None)) is not None:
             yield move
 
 
-def _open_conditions(matcher: Matcher, right: Sequence[SymbolicHeap]) -> list[Formula]:
-    """Those of the matches that may hold, or none if one is sure to."""
-    conditions = []
-    for heap in right:
-        for match in first_matches(matcher, heap):
-            if matcher.context.implies(match.condition):
-                return []
-            if not matcher.context.implies(match.condition.negate()):
-                conditions.append(match.condition)
-    return list(dict.fromkeys(conditions))
+def _open(context: Context, conditions: list[Formula]) -> list[Formula]:
+    """Those that may hold, or none if one is sure to."""
+    if any(map(context.implies, conditions)):
+        return []
+    return [each for each in dict.fromkeys(conditions) if not context.implies(each.negate())]
 
 
 def _about_the_goal(goal: Goal, conditions: list[Formula]) -> list[Formula]:

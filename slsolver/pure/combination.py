@@ -16,6 +16,7 @@ from slsolver.kernel.terms.formulas import (
 from slsolver.kernel.terms.partition import Partition
 from slsolver.kernel.terms.symbols import BOOL, BOOLEAN, INT, NATIVE, Var
 from slsolver.kernel.terms.walks import subterms, with_definitions
+from slsolver.logic.equations import has_theory
 from slsolver.logic.parameters import QUICK_DECISIONS, QUICK_TERMS, SMALL_VALUES
 from slsolver.pure.context import Context
 from slsolver.pure.conversion import Abstraction
@@ -72,8 +73,9 @@ class Combination:
 
     def is_among(self, formula: Formula, formulas: Iterable[Formula]) -> bool:
         """Whether it has the normal form of one of them, as after renaming bound variables."""
-        normal = self.terms.instance(self.expression(formula), {})
-        alike = [other for other in formulas if type(other) is type(formula)]
+        kind = type(formula), has_theory(formula)
+        alike = [other for other in formulas if (type(other), has_theory(other)) == kind]
+        normal = self.terms.instance(self.expression(formula), {}) if alike else None
         return any(self.terms.instance(self.expression(other), {}) == normal for other in alike)
 
     def decides(self, formulas: Sequence[Formula]) -> bool:
