@@ -49,6 +49,7 @@ ORDER: list[tuple[Tactic, int]] = [
     (split.between_matches, ALWAYS),
     # Lemmas and induction.
     (derive.by_folds, ONE_HEAP | LEMMAS | FUEL),
+    (cut.at_member, ONE_HEAP | LEMMAS | FUEL),
     (cut.one_part, ONE_HEAP | LEMMAS | FUEL),
     (derive.with_right_data, ONE_HEAP | LEMMAS | FUEL),
     (partial(cut.by_template, score=Score.ROOTED), ONE_HEAP | LEMMAS | FUEL),

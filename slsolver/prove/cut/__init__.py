@@ -11,6 +11,7 @@ and `generalise/summaries.py` fits their data.
     File              The template is
     parts.py          each right atom, of the left atoms that `grouping.py` finds for it
     templates.py      right predicates that one left atom is made of
+    members.py        the left atom again, from a member of its set of cells
     halving.py        the right atom, from the middle of a long chain
     addresses.py      the right atom, between addresses (`intervals.py`) where left ones are cut
                       and joined (`blocks.py`)
@@ -18,6 +19,7 @@ and `generalise/summaries.py` fits their data.
 
 from __future__ import annotations
 
+from slsolver.kernel.terms.heaps import ANY_HEAP
 from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
 from slsolver.prove.alignment import calls
@@ -37,6 +39,15 @@ def at_addresses(attempt: Attempt) -> Iterator[Move]:
         yield from addresses.moves(attempt)
 
 
+def at_member(attempt: Attempt) -> Iterator[Move]:
+    goal, alignment = attempt.goal, attempt.goal.alignment
+    if not attempt.is_lemma and ANY_HEAP in goal.right.atoms and goal.context.constraints:
+        from slsolver.prove.cut import members
+
+        starts = [root for root in alignment.right_roots if root not in goal.right.bound]
+        yield from members.moves(attempt, [v for v in starts if v not in alignment.left_roots])
+
+
 def in_half(attempt: Attempt) -> Iterator[Move]:
     left = attempt.goal.left
     if len(calls(left)) > SHORT_CHAIN or len(left.atoms) > LONG_CHAIN:
@@ -54,6 +65,7 @@ def by_template(attempt: Attempt, score: Score) -> Iterator[Move]:
 __all__ = [
     "at_addresses",
     "at_guessed_roots",
+    "at_member",
     "by_template",
     "in_half",
     "into_parts",

@@ -100,7 +100,7 @@ def _fact_sets(
     yield fixed, True
     guards = _as_bounds([formula for formula in others if formula not in fixed])
     steps = []
-    for heap, renaming in _recursive_calls(left, index, list(changing)) if guards else ():
+    for heap, renaming in recursive_calls(left, index, list(changing)) if guards else ():
         equations = [q for p in definitions.values() for q in (p, p.rename(renaming))]
         known = [*facts(heap, analysis.invariants), *fixed, *conjuncts(equations)]
         steps.append((analysis.solver.context(known), renaming))
@@ -113,7 +113,7 @@ def _as_bounds(formulas: list[Formula]) -> list[Formula]:
     return [half for p in formulas for half in (halves(p) if isinstance(p, Linear) else [p])]
 
 
-def _recursive_calls(
+def recursive_calls(
     left: SymbolicHeap, index: int, changing: list[Var]
 ) -> Iterator[tuple[SymbolicHeap, Renaming]]:
     """For each in a case of this atom: the unfolded left side, and what the variables become."""

@@ -1,0 +1,65 @@
+"""A member of a structure is the root of a smaller one.
+
+    before   tree(x, n, S) & y in S |- y->{l, r} * A(l) * true
+    lemma    tree(x, n, S) & y in S |- exists m, T. tree(y, m, T) * true & y in T & m <= n
+    after    tree(y, m, T) * true & y in T & m <= n |- y->{l, r} * A(l) * true
+
+The induction that looks for `y` then carries nothing of the claim, which need not be inductive.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.facts import facts
+from slsolver.kernel.terms.expressions import relation
+from slsolver.kernel.terms.formulas import Constraint, Formula, linear
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, SET, Var
+from slsolver.prove.alignment import calls
+from slsolver.prove.conjectures import Conjecture
+from slsolver.prove.generalise.guards import recursive_calls
+from slsolver.prove.moves import Attempt, Move, Risk
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.prove.analysis import Analysis
+
+
+def moves(attempt: Attempt, members: list[Var]) -> Iterator[Move]:
+    """The `members` are locations at which a right atom starts, and no left one."""
+    goal = attempt.goal
+    for index, _ in calls(goal.left):
+        atom = goal.left.atoms[index]
+        roots = goal.definitions.roots(atom)
+        for member in members if len(roots) == 1 and goal.alignment.is_recursive(index) else ():
+            if said := tuple(filter(goal.context.implies, _memberships(member, atom))):
+                left = SymbolicHeap((atom,), said)
+                lemma = Sequent(left, (_rooted_at(member, left, goal.analysis),))
+                yield Conjecture(lemma, [index]).applied(goal, Risk.GUESS, cost=1)
+
+
+def _memberships(location: Var, atom: Atom) -> list[Formula]:
+    sets = [v for v in atom.args if v.sort.kind == SET and v.sort.params[0] is location.sort]
+    return [Constraint(relation("set.member", location, each), True) for each in sets]
+
+
+def _rooted_at(member: Var, left: SymbolicHeap, analysis: Analysis) -> SymbolicHeap:
+    """With new data, which keep each order that holds from a call to its recursive calls."""
+    [atom], definitions = left.atoms, analysis.definitions
+    [root] = definitions.roots(atom)
+    new = {v: v.fresh() for v in definitions.moving(atom) if v is not root and not v.is_nil}
+    orders = [order for outer, inner in new.items() for order in _orders(inner, outer)]
+    for unfolded, passed in recursive_calls(left, 0, list(new)):
+        context = analysis.solver.context(facts(unfolded, analysis.invariants))
+        below = {inner: passed[outer] for outer, inner in new.items()}
+        orders = [order for order in orders if context.implies(order.rename(below))]
+    part = left.rename({**new, root: member})
+    return SymbolicHeap((*part.atoms, ANY_HEAP), (*part.pure, *orders), tuple(new.values()))
+
+
+def _orders(inner: Var, outer: Var) -> list[Formula]:
+    if inner.sort is INT:
+        return [linear([(inner, sign), (outer, -sign)], 0, "<=") for sign in (1, -1)]
+    is_set = inner.sort.kind == SET
+    return [Constraint(relation("set.subset", inner, outer), True)] if is_set else []
