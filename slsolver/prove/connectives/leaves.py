@@ -12,6 +12,7 @@ from slsolver.kernel.proof import Node, Proof
 from slsolver.kernel.terms.assertions import TRUE, Assertion, Nested, all_of, conjuncts, negate
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
 from slsolver.kernel.terms.symbols import Var
+from slsolver.logic.budget import UNLIMITED
 from slsolver.prove.connectives.decomposition import choice
 from slsolver.prove.connectives.shortcuts import is_denial, is_plain
 from slsolver.prove.connectives.suspects import suspects
@@ -84,7 +85,7 @@ class Leaves:
         if weaker not in self._proved:
             self.look_for_model(weaker, branch)
             if weaker not in self.open and weaker not in self._tried:
-                self._flatten(weaker, is_exact)
+                self._flatten(weaker, is_exact, self._allowance(branch, is_exact))
         if (proof := self._proved.get(weaker)) is None:
             return False
         if weaker is goal:
@@ -93,7 +94,14 @@ class Leaves:
             node.step, node.premises = Instance({}), (proof,)
         return True
 
-    def _flatten(self, goal: Assertion, is_exact: bool) -> None:
+    def _allowance(self, branch: TableauBranch, is_exact: bool) -> float:
+        """A guess at the root has a limit of its own, and may spend all of that on its sequent."""
+        if not is_exact:
+            return self._steps
+        is_root_guess = branch.is_tentative and not branch.ancestors
+        return UNLIMITED if is_root_guess else self._steps * EXACT_LEAF_FACTOR
+
+    def _flatten(self, goal: Assertion, is_exact: bool, steps: float) -> None:
         fresh: list[Var] = []
 
         def new_variable(binder: Var) -> Var:
@@ -106,7 +114,6 @@ class Leaves:
         self._tried.add(goal)
         # Invariants are inferred outside the leaf's share of steps, which is too small for that.
         self._prover().analysis.learn(sequent.left.atoms)
-        steps = self._steps * EXACT_LEAF_FACTOR if is_exact else self._steps
         with self._solver.budget.share(steps) as share, self._solver.charging(share):
             proof = self._prover().prove([sequent])
             if proof is not None:

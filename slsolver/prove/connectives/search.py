@@ -38,7 +38,13 @@ from slsolver.kernel.terms.assertions import (
 )
 from slsolver.kernel.terms.formulas import Equal
 from slsolver.kernel.terms.heaps import Atom, Sequent
-from slsolver.logic.parameters import ALLOWANCE_GROWTH, LEAF_STEPS, MAX_ROUNDS, SHORTCUT_STEPS
+from slsolver.logic.parameters import (
+    ALLOWANCE_GROWTH,
+    LEAF_STEPS,
+    MAX_ROUNDS,
+    SHORTCUT_STEPS,
+    TRANSFER_STEPS,
+)
 from slsolver.prove.connectives.branch import TableauBranch
 from slsolver.prove.connectives.decomposition import Decomposition, choice
 from slsolver.prove.connectives.extensions import at_vacant_address, with_small_extensions
@@ -46,6 +52,7 @@ from slsolver.prove.connectives.generalise import at_shared_roots, weakenings
 from slsolver.prove.connectives.hypotheses import matches, may_recur, uses_of
 from slsolver.prove.connectives.leaves import Leaves
 from slsolver.prove.connectives.shortcuts import is_denial, is_plain, shortcuts
+from slsolver.prove.connectives.transfer import transfers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -132,7 +139,7 @@ class Tableau:
             return self._follow(node, goal, step, branch)
         if (cited := self._close_cycle(node, goal, branch)) is not None:
             return cited
-        if not branch.ancestors and self._without_claims(node, goal, branch) is not None:
+        if not (branch.ancestors or branch.is_tentative) and self._as_a_whole(node, goal, branch):
             return CLOSED
         inner = branch.but(ancestors=(*branch.ancestors, (node, nested)))
         is_recursive = goal.has_calls and goal.most > 0
@@ -219,7 +226,8 @@ class Tableau:
         return None
 
     def _citable(self, goal: Assertion, branch: TableauBranch) -> Iterator[tuple[int, Renaming]]:
-        for place in branch.citable if goal.has_calls else ():
+        """The latest ancestor comes first, as it has been generalised the most."""
+        for place in reversed(branch.citable) if goal.has_calls else ():
             ancestor = branch.ancestors[place][1].assertion
             if may_recur(ancestor):
                 for renaming in matches(ancestor, goal, self._solver.budget):
@@ -233,10 +241,18 @@ class Tableau:
                 return place
         return None
 
+    def _as_a_whole(self, node: Node, goal: Assertion, branch: TableauBranch) -> bool:
+        """The guesses that are worth many steps, and so are made only at the root."""
+        inner = branch.but(is_tentative=True, history=None)
+        return self._without_claims(node, goal, branch) is not None or any(
+            self._attempt(node, goal, step, inner, TRANSFER_STEPS) is not None
+            for step in transfers(goal)
+        )
+
     def _without_claims(self, node: Node, goal: Assertion, branch: TableauBranch) -> int | None:
         """A left side with several heaps is often contradictory, or has a model that will do."""
         left = all_of([part for part in conjuncts(goal) if not is_denial(part)])
-        if left is goal or is_plain(left) or branch.is_tentative:
+        if left is goal or is_plain(left):
             return None
         inner = branch.but(is_tentative=True, fuel=branch.fuel + 3, guesses=0)
         return self._attempt(node, goal, left, inner, 10 * SHORTCUT_STEPS)

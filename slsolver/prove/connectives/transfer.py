@@ -1,0 +1,70 @@
+"""Two heaps that overlap, as a question about one of them, which the prover can take.
+
+    before   tree(x, S) * true  &  size(y, n) * true  &  y in S  &  n <= 0
+    claim    tree(x, S) * true  &  y in S  &  n <= 0  |-  exists m. size(y, m) * true & m != n
+    after    size(y, m) * true  &  size(y, n) * true  &  m != n
+
+The claim finds the second heap within the first, but with other data. What is left is that the
+second heap has only one set of data, which is a plain induction.
+"""
+
+from __future__ import annotations
+
+from slsolver.kernel.connectives import Replace, operands_of
+from slsolver.kernel.flattening import is_atom
+from slsolver.kernel.terms.assertions import (
+    TRUE,
+    Assertion,
+    all_of,
+    conjuncts,
+    divided,
+    equal,
+    exists,
+    negate,
+    rename,
+    sep,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from slsolver.kernel.terms.heaps import Atom
+    from slsolver.kernel.terms.symbols import Var
+
+
+def transfers(goal: Assertion) -> Iterator[Replace]:
+    """For a goal that has just two symbolic heaps, each with a call."""
+    facts, shape = divided(goal)
+    heaps = conjuncts(shape)
+    if len(heaps) != 2 or not all(heap.has_calls and _is_symbolic(heap) for heap in heaps):
+        return
+    for whole, part in (heaps, heaps[::-1]):
+        names = {variable: variable.fresh() for variable in _read_off(part)}
+        constrained = all_of([*facts, whole]).variables
+        same = all_of(equal(old, new) for old, new in names.items() if old in constrained)
+        if same is not TRUE and not _is_copy(part, whole):
+            claim = all_of([sep([rename(part, names), TRUE]), negate(same)])
+            path, operands = (goal.parts.index(whole),), range(len(operands_of(whole)))
+            yield Replace(path, tuple(operands), exists([*names.values()], claim))
+
+
+def _is_symbolic(heap: Assertion) -> bool:
+    return all(operand is TRUE or is_atom(operand) for operand in operands_of(heap))
+
+
+def _atoms(heap: Assertion) -> list[Atom]:
+    return [operand.value for operand in operands_of(heap) if operand is not TRUE]
+
+
+def _is_copy(part: Assertion, whole: Assertion) -> bool:
+    """Whether the whole has each of its atoms already, at the same place."""
+    starts = {(atom.symbol, *atom.args[:1]) for atom in _atoms(whole)}
+    return all((atom.symbol, *atom.args[:1]) in starts for atom in _atoms(part))
+
+
+def _read_off(heap: Assertion) -> list[Var]:
+    """The fields of its cells, and the data of its calls."""
+    fields = [v for atom in _atoms(heap) if atom.is_cell for v in atom.args[1:]]
+    data = [v for atom in _atoms(heap) if not atom.is_cell for v in atom.args if v.sort.is_data]
+    return [variable for variable in fields + data if not variable.is_nil]
