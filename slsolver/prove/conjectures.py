@@ -40,8 +40,9 @@ class Conjecture:
     def applied(self, goal: Goal, risk: Risk = Risk.LIKELY, cost: int = 0) -> Move:
         """Its premises are the lemma, and then what is left of the goal."""
         lemma = goal.beside(self.sequent)
-        if self.definitions:
-            goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *self.definitions])))
+        lost = goal.analysis.bounds(goal.left.atoms[index] for index in self.atoms)
+        if added := [*self.definitions, *lost]:
+            goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *added])))
         rest = map(_trimmed, goal.cite(lemma, self.atoms, self.renaming))
         return Move([lemma, *rest], risk, cost=cost, lemma=lemma if self.is_general else None)
 
