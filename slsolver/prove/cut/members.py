@@ -9,6 +9,8 @@ The induction that looks for `y` then carries nothing of the claim, which need n
 
 from __future__ import annotations
 
+from itertools import product
+
 from slsolver.kernel.facts import facts
 from slsolver.kernel.terms.expressions import relation
 from slsolver.kernel.terms.formulas import Constraint, Formula, linear
@@ -29,26 +31,29 @@ if TYPE_CHECKING:
 def moves(attempt: Attempt, members: list[Var]) -> Iterator[Move]:
     """The `members` are locations at which a right atom starts, and no left one."""
     goal = attempt.goal
-    for index, _ in calls(goal.left):
-        atom = goal.left.atoms[index]
-        roots = goal.definitions.roots(atom)
-        for member in members if len(roots) == 1 and goal.alignment.is_recursive(index) else ():
-            if said := tuple(filter(goal.context.implies, _memberships(member, atom))):
-                left = SymbolicHeap((atom,), said)
-                lemma = Sequent(left, (_rooted_at(member, left, goal.analysis),))
-                yield Conjecture(lemma, [index]).applied(goal, Risk.GUESS, cost=1)
+    for index, predicate in calls(goal.left):
+        given = goal.left.atoms[index]
+        if len(goal.definitions.roots(given)) == 1 and goal.alignment.is_recursive(index):
+            atom = Atom(predicate, tuple(param.fresh() for param in predicate.params))
+            names = dict(zip(atom.args, given.args, strict=True))
+            for member, fact in _memberships(members, atom):
+                if goal.context.implies(fact.rename(names)):
+                    left = SymbolicHeap((atom,), (fact,))
+                    lemma = Sequent(left, (_rooted_at(member, left, goal.analysis),))
+                    yield Conjecture(lemma, [index], names).applied(goal, Risk.GUESS, cost=1)
 
 
-def _memberships(location: Var, atom: Atom) -> list[Formula]:
-    sets = [v for v in atom.args if v.sort.kind == SET and v.sort.params[0] is location.sort]
-    return [Constraint(relation("set.member", location, each), True) for each in sets]
+def _memberships(locations: list[Var], atom: Atom) -> Iterator[tuple[Var, Formula]]:
+    for location, whole in product(locations, atom.args):
+        if whole.sort.kind == SET and whole.sort.params[0] is location.sort:
+            yield location, Constraint(relation("set.member", location, whole), True)
 
 
 def _rooted_at(member: Var, left: SymbolicHeap, analysis: Analysis) -> SymbolicHeap:
     """With new data, which keep each order that holds from a call to its recursive calls."""
     [atom], definitions = left.atoms, analysis.definitions
     [root] = definitions.roots(atom)
-    new = {v: v.fresh() for v in definitions.moving(atom) if v is not root and not v.is_nil}
+    new = {v: v.fresh() for v in definitions.moving(atom) if v is not root}
     orders = [order for outer, inner in new.items() for order in _orders(inner, outer)]
     for unfolded, passed in recursive_calls(left, 0, list(new)):
         context = analysis.solver.context(facts(unfolded, analysis.invariants))
