@@ -48,6 +48,7 @@ class Analysis:
         self.origins: dict[Predicate, Predicate] = {}  # of those that the search has derived
         self.images: dict[Predicate, Atom] = {}  # an atom that a derived predicate implies
         self.fits: dict[object, tuple[list[Var], list[Formula]]] = {}  # by a template's shape
+        self.kept_steps = 0  # spent on invariants, which no later round pays for again
         self._inference = Invariants(solver)
         self._width = INVARIANT_WIDTH
         self._hulls: dict[tuple[Predicate, bool, int], list[Linear]] = {}
@@ -66,7 +67,9 @@ class Analysis:
         """Infer the invariants that these atoms lack."""
         symbols = [atom.symbol for atom in atoms if atom.symbol not in self.invariants]
         if new := [symbol for symbol in symbols if isinstance(symbol, Predicate)]:
+            before, kept = self.solver.budget.spent, self.kept_steps
             self._adopt(self._inference.of(new, self.solver.budget))
+            self.kept_steps = kept + self.solver.budget.spent - before
 
     def _adopt(self, invariants: dict[Predicate, Formula]) -> None:
         """State their bounds outright, or adding up n lengths would take 2^n cases."""

@@ -148,19 +148,18 @@ class ProofSearch:
     def resume(self, steps: int) -> Result | None:
         """The round's result, or None if it goes on. One that drags on is cut short."""
         solver, stack = self.analysis.solver, self._stack
-        budget, start = solver.budget, solver.budget.spent
-        self._others = start - self.spent
-        pause = start + min(steps, self._round_ends - self.spent)
+        budget, self._others = solver.budget, self._others + self._now() - self.spent
+        pause = min(self.spent + steps, self._round_ends)
         result = None
         with solver.charging(budget, self.round.query_steps):
-            while stack and (result is not None or budget.spent <= pause):
+            while stack and (result is not None or self._now() <= pause):
                 try:
                     stack.append(stack[-1].send(result))
                     result = None
                 except StopIteration as returned:
                     stack.pop()
                     result = returned.value
-        self.spent += budget.spent - start
+        self.spent = self._now()
         return False if stack and self.spent > self._round_ends else result
 
     def _prove_root(self, allowance: Allowance) -> Recursive[Result]:
@@ -312,7 +311,7 @@ class ProofSearch:
         return all(map(_is_confirmed, [visit.goal, *move.premises]))
 
     def _now(self) -> int:
-        return self.analysis.solver.budget.spent - self._others
+        return self.analysis.solver.budget.spent - self.analysis.kept_steps - self._others
 
     def _is_late(self) -> bool:
         return self._now() > self._guess_ends
