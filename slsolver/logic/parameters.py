@@ -144,7 +144,7 @@ MAX_LEVELS = 16  # of a counter; each is a disjunction for the pure solver
 
 LEAF_STEPS = 2000  # for the prover on one symbolic heap, in the first round
 SHORTCUT_STEPS = 6000  # for an attempt that may fail; likewise
-TRANSFER_STEPS = 300_000  # likewise, where nearly all of the goal becomes one sequent
+ROOT_GUESS_STEPS = 60_000  # for one that would settle the whole goal; likewise
 MAX_SUBSETS = 64  # of the operands of a `sep`, as candidates for one part of it
 
 # --- Frames (frames/) ---

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from slsolver.logic.parameters import ALLOWANCE_GROWTH
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from slsolver.kernel.proof import Node
@@ -41,6 +43,7 @@ class TableauBranch:
     """
     | Field        | Meaning                                                            |
     |--------------|--------------------------------------------------------------------|
+    | round        | The number of the round whose allowances it has                    |
     | fuel         | The unfoldings that are still allowed                              |
     | guesses      | Likewise the steps that may lose the proof                         |
     | is_tentative | It is below such a step, so one open goal ends the attempt         |
@@ -49,21 +52,27 @@ class TableauBranch:
     | citable      | The places of those since which the heap has shrunk, and not grown |
     """
 
-    __slots__ = ("ancestors", "citable", "fuel", "guesses", "history", "is_tentative")
+    __slots__ = ("ancestors", "citable", "fuel", "guesses", "history", "is_tentative", "round")
 
-    def __init__(self, fuel: int, guesses: int) -> None:
-        self.fuel = fuel
-        self.guesses = guesses
+    def __init__(self, round_: int) -> None:
+        self.round = round_
+        self.fuel = 1 + round_
+        self.guesses = 4 + round_
         self.is_tentative = False
         self.history: History | None = History()
         self.ancestors: tuple[tuple[Node, Nested], ...] = ()
         self.citable = range(0)
 
     def but(self, **changes: object) -> TableauBranch:
-        other = TableauBranch(0, 0)
+        other = TableauBranch(0)
         for name in self.__slots__:
             setattr(other, name, changes.get(name, getattr(self, name)))
         return other
+
+    def scaled(self, steps: int) -> int:
+        """What was so many steps in the first round."""
+        factor: int = ALLOWANCE_GROWTH**self.round
+        return steps * factor
 
     def shrunk(self) -> TableauBranch:
         return self.but(citable=range(self.citable.start, len(self.ancestors)))

@@ -13,6 +13,7 @@ from slsolver.kernel.terms.assertions import TRUE, Assertion, Nested, all_of, co
 from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.budget import UNLIMITED
+from slsolver.logic.parameters import LEAF_STEPS
 from slsolver.prove.connectives.decomposition import choice
 from slsolver.prove.connectives.shortcuts import is_denial, is_plain
 from slsolver.prove.connectives.suspects import suspects
@@ -47,12 +48,10 @@ class Leaves:
         self._suspect = suspect
         self._proved: dict[Assertion, Node] = {}
         self._suspected: set[tuple[Assertion, bool]] = set()
-        self.start_round(0)
+        self.start_round()
 
-    def start_round(self, steps: int) -> None:
-        """The prover gets so many steps for each sequent."""
+    def start_round(self) -> None:
         self.is_cut_short = False
-        self._steps = steps
         self._tried: set[Assertion] = set()
 
     def prove(self, node: Node, goal: Assertion, branch: TableauBranch, can_wait: bool) -> bool:
@@ -85,7 +84,7 @@ class Leaves:
         if weaker not in self._proved:
             self.look_for_model(weaker, branch)
             if weaker not in self.open and weaker not in self._tried:
-                self._flatten(weaker, is_exact, self._allowance(branch, is_exact))
+                self._flatten(weaker, is_exact, _allowance(branch, is_exact))
         if (proof := self._proved.get(weaker)) is None:
             return False
         if weaker is goal:
@@ -93,13 +92,6 @@ class Leaves:
         else:
             node.step, node.premises = Instance({}), (proof,)
         return True
-
-    def _allowance(self, branch: TableauBranch, is_exact: bool) -> float:
-        """A guess at the root has a limit of its own, and may spend all of that on its sequent."""
-        if not is_exact:
-            return self._steps
-        is_root_guess = branch.is_tentative and not branch.ancestors
-        return UNLIMITED if is_root_guess else self._steps * EXACT_LEAF_FACTOR
 
     def _flatten(self, goal: Assertion, is_exact: bool, steps: float) -> None:
         fresh: list[Var] = []
@@ -134,6 +126,13 @@ class Leaves:
     def as_proof(self, root: Node) -> Proof:
         """With the invariants that the prover's parts of it rely on."""
         return self._prover().as_proof([root]) if self._proved else Proof((root,), {})
+
+
+def _allowance(branch: TableauBranch, is_exact: bool) -> float:
+    """A guess at the root has a limit of its own, and may spend all of that on its sequent."""
+    if is_exact and branch.is_tentative and not branch.ancestors:
+        return UNLIMITED
+    return branch.scaled(LEAF_STEPS) * (EXACT_LEAF_FACTOR if is_exact else 1)
 
 
 def _left_heaps(goal: Assertion) -> list[Assertion]:

@@ -38,13 +38,7 @@ from slsolver.kernel.terms.assertions import (
 )
 from slsolver.kernel.terms.formulas import Equal
 from slsolver.kernel.terms.heaps import Atom, Sequent
-from slsolver.logic.parameters import (
-    ALLOWANCE_GROWTH,
-    LEAF_STEPS,
-    MAX_ROUNDS,
-    SHORTCUT_STEPS,
-    TRANSFER_STEPS,
-)
+from slsolver.logic.parameters import MAX_ROUNDS, ROOT_GUESS_STEPS, SHORTCUT_STEPS
 from slsolver.prove.connectives.branch import TableauBranch
 from slsolver.prove.connectives.decomposition import Decomposition, choice
 from slsolver.prove.connectives.extensions import at_vacant_address, with_small_extensions
@@ -88,7 +82,6 @@ class Tableau:
         self._solver = solver
         self._steps = Decomposition(root.kinds)
         self._leaves = Leaves(root.kinds, solver, prover, suspect)
-        self._round = 0
         self._is_cut_short = False  # by a limit of this round, so that the next may do better
         self._proved: dict[Assertion, Node] = {}
         self._failed: dict[object, int] = {}  # with how much fuel
@@ -97,18 +90,13 @@ class Tableau:
     def prove(self) -> Proof | None:
         root = Node(self._root.sequent())
         for number in range(MAX_ROUNDS):
-            self._round, self._failed, self._is_cut_short = number, {}, False
-            self._leaves.start_round(self._grown(LEAF_STEPS))
-            branch = TableauBranch(fuel=1 + number, guesses=4 + number)
+            branch, self._failed, self._is_cut_short = TableauBranch(number), {}, False
+            self._leaves.start_round()
             if self._follow(root, self._root.assertion, Cut(TRUE), branch) is not None:
                 return self._leaves.as_proof(root)
             if not (self._is_cut_short or self._leaves.is_cut_short):
                 break
         return None
-
-    def _grown(self, steps: int) -> int:
-        factor: int = ALLOWANCE_GROWTH**self._round
-        return steps * factor
 
     def _goal(self, assertion: Assertion) -> Denial:
         return Denial(assertion, self._root.kinds, self._solver)
@@ -202,7 +190,7 @@ class Tableau:
         self, node: Node, goal: Assertion, guess: Guess, branch: TableauBranch, steps: int
     ) -> int | None:
         """The `steps` are those of the first round."""
-        with self._solver.budget.share(self._grown(steps)) as share, self._solver.charging(share):
+        with self._solver.budget.share(branch.scaled(steps)) as share, self._solver.charging(share):
             if isinstance(guess, Assertion):
                 return self._weakened(node, guess, branch)
             return self._follow(node, goal, guess, branch)
@@ -243,9 +231,9 @@ class Tableau:
 
     def _as_a_whole(self, node: Node, goal: Assertion, branch: TableauBranch) -> bool:
         """The guesses that are worth many steps, and so are made only at the root."""
-        inner = branch.but(is_tentative=True, history=None)
+        inner = branch.but(is_tentative=True, round=branch.round + 1)
         return self._without_claims(node, goal, branch) is not None or any(
-            self._attempt(node, goal, step, inner, TRANSFER_STEPS) is not None
+            self._attempt(node, goal, step, inner, ROOT_GUESS_STEPS) is not None
             for step in transfers(goal)
         )
 
@@ -255,7 +243,7 @@ class Tableau:
         if left is goal or is_plain(left):
             return None
         inner = branch.but(is_tentative=True, fuel=branch.fuel + 3, guesses=0)
-        return self._attempt(node, goal, left, inner, 10 * SHORTCUT_STEPS)
+        return self._attempt(node, goal, left, inner, ROOT_GUESS_STEPS)
 
     def _by_guess(
         self, node: Node, goal: Assertion, guesses: Iterable[Guess], branch: TableauBranch
@@ -306,7 +294,7 @@ class Tableau:
             self._is_cut_short = True
             return None
         inner = branch.but(fuel=branch.fuel - 1)
-        for step in steps[: 1 + self._round // 2]:
+        for step in steps[: 1 + branch.round // 2]:
             if (cited := self._follow(node, goal, step, inner)) is not None:
                 return cited
         return None
@@ -316,7 +304,7 @@ class Tableau:
     ) -> int | None:
         if not _has_wand(goal):
             return None
-        most = min(1 + self._round, LARGEST_EXTENSION)
+        most = min(1 + branch.round, LARGEST_EXTENSION)
         weaker = with_small_extensions(goal, self._root.kinds, most, self._solver.budget)
         if weaker is goal or not plainly_implies(self._goal(goal), weaker):
             return None

@@ -35,14 +35,12 @@ if TYPE_CHECKING:
 
 def transfers(goal: Assertion) -> Iterator[Replace]:
     """For a goal that has just two symbolic heaps, each with a call."""
-    facts, shape = divided(goal)
-    heaps = conjuncts(shape)
+    heaps = conjuncts(divided(goal)[1])
     if len(heaps) != 2 or not all(heap.has_calls and _is_symbolic(heap) for heap in heaps):
         return
     for whole, part in (heaps, heaps[::-1]):
         names = {variable: variable.fresh() for variable in _read_off(part)}
-        constrained = all_of([*facts, whole]).variables
-        same = all_of(equal(old, new) for old, new in names.items() if old in constrained)
+        same = all_of(map(equal, names, names.values()))
         if same is not TRUE and not _is_copy(part, whole):
             claim = all_of([sep([rename(part, names), TRUE]), negate(same)])
             path, operands = (goal.parts.index(whole),), range(len(operands_of(whole)))
