@@ -69,6 +69,10 @@ class TableauBranch:
             setattr(other, name, changes.get(name, getattr(self, name)))
         return other
 
+    @property
+    def is_root_guess(self) -> bool:
+        return self.is_tentative and not self.ancestors
+
     def scaled(self, steps: int) -> int:
         """What was so many steps in the first round."""
         factor: int = ALLOWANCE_GROWTH**self.round

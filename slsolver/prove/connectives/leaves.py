@@ -130,7 +130,7 @@ class Leaves:
 
 def _allowance(branch: TableauBranch, is_exact: bool) -> float:
     """A guess at the root has a limit of its own, and may spend all of that on its sequent."""
-    if is_exact and branch.is_tentative and not branch.ancestors:
+    if is_exact and branch.is_root_guess:
         return UNLIMITED
     return branch.scaled(LEAF_STEPS) * (EXACT_LEAF_FACTOR if is_exact else 1)
 

@@ -16,6 +16,7 @@ from slsolver.kernel.connectives import (
     Extend,
     Instance,
     Instantiate,
+    Replace,
     is_instance,
     is_vacancy,
     plainly_implies,
@@ -164,7 +165,9 @@ class Tableau:
         results = []
         premises = step.premises(self._goal(goal), node.sequent)
         taken = _cells_taken(step, self._root.kinds) or [()] * len(premises)
-        for (raw, is_strict), cells in zip(premises, taken, strict=True):
+        # The second premise of a transfer is quick, and shows whether the first is worth proving.
+        direction = -1 if branch.is_root_guess and isinstance(step, Replace) else 1
+        for (raw, is_strict), cells in [*zip(premises, taken, strict=True)][::direction]:
             assert isinstance(raw, Assertion)
             premise, solved = simplified(raw, self._solver.budget)
             if premise is FALSE:
@@ -173,7 +176,7 @@ class Tableau:
             results.append(self._prove(premise, inner))
             if results[-1] is None and branch.is_tentative:
                 return None
-        proved = [result for result in results if result is not None]
+        proved = [result for result in results[::direction] if result is not None]
         if len(proved) < len(results):
             return None
         node.step, node.premises = step, tuple(premise for premise, _ in proved)
