@@ -1,6 +1,7 @@
 """The fitter on samples that are written out, with no heap and no goal."""
 
 import random
+from itertools import pairwise
 
 import pytest
 
@@ -10,7 +11,14 @@ from slsolver.analysis.fitting.evidence import Evidence
 from slsolver.analysis.fitting.guards import guard_for
 from slsolver.analysis.fitting.numbers import common_bounds, comparisons
 from slsolver.kernel.terms.expressions import Apply, relation
-from slsolver.kernel.terms.formulas import Constraint, disjunction, equal, holds, linear
+from slsolver.kernel.terms.formulas import (
+    Constraint,
+    conjunction,
+    disjunction,
+    equal,
+    holds,
+    linear,
+)
 from slsolver.kernel.terms.symbols import INT, SEQUENCE, Sort, Var, applied
 from slsolver.logic.budget import Budget
 from slsolver.pure.solver import PureSolver
@@ -66,6 +74,22 @@ def test_each_way_to_meet_the_conditions_counts():
     either = disjunction([at(n, 0), at(n, 1)])
     assert fit([sample(conditions=[at(n, 0)])], [n], [], SOLVER) == [at(n, 0)]
     assert fit([sample(conditions=[either])], [n], [], SOLVER) == []
+
+
+def test_an_unknown_is_followed_through_many_maxima():
+    names = [i, *[Var("t", INT) for _ in range(7)], n]
+    maxima = [
+        disjunction(
+            [
+                conjunction([at_most(j, earlier), equal(later, earlier)]),
+                conjunction([at_most(earlier, j, 1), equal(later, j)]),
+            ]
+        )
+        for earlier, later in pairwise(names)
+    ]
+    samples = [sample(at_most(j, i, 1), conditions=maxima)]
+    [equation] = fit(samples, [n], [i, j], SOLVER)
+    assert SOLVER.context([equation]).implies(equal(n, i))
 
 
 def test_an_unknown_that_is_only_bounded_takes_the_tightest_value():

@@ -6,7 +6,7 @@ from scripts.trace import name_of, tactics_in_proof
 from slsolver.prove import order
 from slsolver.syntax.infix import parse_entailment
 
-STEPS = 6000
+STEPS = 8000
 DEFINITIONS = r"""
 data node { node next; int key; };
 data fork { fork left; fork right; int rank; };
@@ -24,6 +24,8 @@ pred above(x, low) := x = nil
 pred tree(x) := x = nil \/ (exists l, r. x->fork{l, r, _} * tree(l) * tree(r));
 pred shallow(x, h) := x = nil & h >= 0
     \/ (exists l, r. x->fork{l, r, _} * shallow(l, h - 1) * shallow(r, h - 1));
+pred ranked(x, n, S) := x = nil & n = 0 & S = {}
+    \/ (exists u, R. x->node{u, n} * ranked(u, n - 1, R) & S = {x} + R);
 pred back(x, y) := x = y \/ (exists u. back(x, u) * u->node{next: y});
 """
 GOALS = {
@@ -39,6 +41,8 @@ GOALS = {
 TACTICS = {
     "match.bound_data": "tree(x) |- exists h. shallow(x, h)",
     "derive.linear_form": GOALS["derive"],
+    "cut.at_member": "ranked(x, n, S) & y in S"
+    " |- exists u, k, m. y->node{u, k} * len(u, nil, m) * junk & (k = n => m = n - 1)",
 }
 
 
