@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from slsolver.prove.analysis import Analysis
+    from slsolver.prove.goals import Goal
 
 
 def moves(attempt: Attempt, members: list[Var]) -> Iterator[Move]:
@@ -39,7 +40,9 @@ def moves(attempt: Attempt, members: list[Var]) -> Iterator[Move]:
             for member, fact in _memberships(members, atom):
                 if goal.context.implies(fact.rename(names)):
                     left = SymbolicHeap((atom,), (fact,))
-                    lemma = Sequent(left, (_rooted_at(member, left, goal.analysis),))
+                    used = _mentioned(goal, index, fact.rename(names))
+                    compared = [arg for arg in atom.args if names[arg] in used]
+                    lemma = Sequent(left, (_rooted_at(member, left, compared, goal.analysis),))
                     yield Conjecture(lemma, [index], names).applied(goal, Risk.GUESS, cost=1)
 
 
@@ -49,12 +52,21 @@ def _memberships(locations: list[Var], atom: Atom) -> Iterator[tuple[Var, Formul
             yield location, Constraint(relation("set.member", location, whole), True)
 
 
-def _rooted_at(member: Var, left: SymbolicHeap, analysis: Analysis) -> SymbolicHeap:
-    """With new data, which keep each order that holds from a call to its recursive calls."""
+def _mentioned(goal: Goal, index: int, membership: Formula) -> dict[Var, None]:
+    """The variables that the goal has anywhere but in this atom and this fact."""
+    atoms = [atom for place, atom in enumerate(goal.left.atoms) if place != index]
+    others = SymbolicHeap(tuple(atoms), tuple(p for p in goal.left.pure if p != membership))
+    return Sequent(others, goal.sequent.right).free_variables()
+
+
+def _rooted_at(
+    member: Var, left: SymbolicHeap, compared: list[Var], analysis: Analysis
+) -> SymbolicHeap:
+    """With new data. Those `compared` keep each order that holds of the recursive calls."""
     [atom], definitions = left.atoms, analysis.definitions
     [root] = definitions.roots(atom)
     new = {v: v.fresh() for v in definitions.moving(atom) if v is not root}
-    orders = [order for outer, inner in new.items() for order in _orders(inner, outer)]
+    orders = [order for outer in compared if outer in new for order in _orders(new[outer], outer)]
     for unfolded, passed in recursive_calls(left, 0, list(new)):
         context = analysis.solver.context(facts(unfolded, analysis.invariants))
         below = {inner: passed[outer] for outer, inner in new.items()}
