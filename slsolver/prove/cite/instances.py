@@ -151,6 +151,8 @@ def apply_lemma(
 
     If the goal is to be an instance of it, `order` pairs their right atoms, which gives `hints`.
     """
+    if order is None:
+        _keep_limits(goal, lemma.sequent, renaming)
     new = _name_the_rest(goal, lemma.sequent, renaming, hints or {})
     guard = lemma.left.rename(renaming)
     if not _meets_guard(goal, guard, chosen, new):
@@ -172,6 +174,17 @@ def apply_lemma(
     if kept:
         goal = goal.then(Weaken({}, conjuncts([*goal.left.pure, *kept])))
     return goal.cite(lemma, chosen, renaming, shrinks)
+
+
+def _keep_limits(goal: Goal, lemma: Sequent, renaming: Renaming) -> None:
+    """A variable that the lemma only bounds stands for itself, if the goal meets those bounds."""
+    loose = [v for v in lemma.free_variables() if v not in renaming and v.sort is INT]
+    known = goal.sequent.free_variables()
+    for limit in filter(known.__contains__, loose):
+        bounds = [fact for fact in lemma.left.pure if limit in fact.variables]
+        are_closed = all(v is limit or v in renaming for fact in bounds for v in fact.variables)
+        if bounds and are_closed and all(goal.context.implies(p.rename(renaming)) for p in bounds):
+            renaming[limit] = limit
 
 
 def _name_the_rest(goal: Goal, lemma: Sequent, renaming: Renaming, hints: Renaming) -> list[Var]:
