@@ -17,6 +17,7 @@ from slsolver.logic.parameters import LEAF_STEPS
 from slsolver.prove.connectives.decomposition import choice
 from slsolver.prove.connectives.shortcuts import is_denial, is_plain
 from slsolver.prove.connectives.suspects import suspects
+from slsolver.prove.pruning import is_refuted
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -115,6 +116,12 @@ class Leaves:
                 self.open.add(goal)
             return
         self.is_cut_short = True
+
+    def passes_tests(self, goal: Assertion, branch: TableauBranch) -> bool:
+        """Whether no sample refutes its sequent. The model search may find what they miss."""
+        self.look_for_model(goal, branch)
+        sequent, sampler = flattened(goal, Var.fresh), self._prover().analysis.sampler
+        return not is_refuted(sequent, sampler, effort=0, by_shape=False)
 
     def look_for_model(self, goal: Assertion, branch: TableauBranch) -> None:
         """Once for a tentative branch, whose models may lack what it dropped, and once for all."""

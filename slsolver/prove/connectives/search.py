@@ -234,11 +234,16 @@ class Tableau:
 
     def _as_a_whole(self, node: Node, goal: Assertion, branch: TableauBranch) -> bool:
         """The guesses that are worth many steps, and so are made only at the root."""
+        if self._without_claims(node, goal, branch) is not None:
+            return True
         inner = branch.but(is_tentative=True, round=branch.round + 1)
-        return self._without_claims(node, goal, branch) is not None or any(
-            self._attempt(node, goal, step, inner, ROOT_GUESS_STEPS) is not None
-            for step in transfers(goal)
-        )
+        for step in transfers(goal):
+            (claim, _), _ = step.premises(self._goal(goal), node.sequent)
+            assert isinstance(claim, Assertion)
+            is_likely = self._leaves.passes_tests(claim, inner)
+            if is_likely and self._attempt(node, goal, step, inner, ROOT_GUESS_STEPS) is not None:
+                return True
+        return False
 
     def _without_claims(self, node: Node, goal: Assertion, branch: TableauBranch) -> int | None:
         """A left side with several heaps is often contradictory, or has a model that will do."""

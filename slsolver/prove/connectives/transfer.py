@@ -29,7 +29,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from slsolver.kernel.terms.heaps import Atom
     from slsolver.kernel.terms.symbols import Var
 
 
@@ -39,30 +38,20 @@ def transfers(goal: Assertion) -> Iterator[Replace]:
     if len(heaps) != 2 or not all(heap.has_calls and _is_symbolic(heap) for heap in heaps):
         return
     for whole, part in (heaps, heaps[::-1]):
-        names = {variable: variable.fresh() for variable in _read_off(part)}
-        same = all_of(map(equal, names, names.values()))
-        if same is not TRUE and not _is_copy(part, whole):
-            claim = all_of([sep([rename(part, names), TRUE]), negate(same)])
+        if names := {variable: variable.fresh() for variable in _read_off(part)}:
+            differs = negate(all_of(map(equal, names, names.values())))
+            claim = exists([*names.values()], all_of([sep([rename(part, names), TRUE]), differs]))
             path, operands = (goal.parts.index(whole),), range(len(operands_of(whole)))
-            yield Replace(path, tuple(operands), exists([*names.values()], claim))
+            yield Replace(path, tuple(operands), claim)
 
 
 def _is_symbolic(heap: Assertion) -> bool:
     return all(operand is TRUE or is_atom(operand) for operand in operands_of(heap))
 
 
-def _atoms(heap: Assertion) -> list[Atom]:
-    return [operand.value for operand in operands_of(heap) if operand is not TRUE]
-
-
-def _is_copy(part: Assertion, whole: Assertion) -> bool:
-    """Whether the whole has each of its atoms already, at the same place."""
-    starts = {(atom.symbol, *atom.args[:1]) for atom in _atoms(whole)}
-    return all((atom.symbol, *atom.args[:1]) in starts for atom in _atoms(part))
-
-
 def _read_off(heap: Assertion) -> list[Var]:
     """The fields of its cells, and the data of its calls."""
-    fields = [v for atom in _atoms(heap) if atom.is_cell for v in atom.args[1:]]
-    data = [v for atom in _atoms(heap) if not atom.is_cell for v in atom.args if v.sort.is_data]
+    atoms = [operand.value for operand in operands_of(heap) if operand is not TRUE]
+    fields = [v for atom in atoms if atom.is_cell for v in atom.args[1:]]
+    data = [v for atom in atoms if not atom.is_cell for v in atom.args if v.sort.is_data]
     return [variable for variable in fields + data if not variable.is_nil]
