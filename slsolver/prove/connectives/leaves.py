@@ -102,9 +102,9 @@ class Leaves:
             return fresh[-1]
 
         sequent = flattened(goal, new_variable)
-        if not is_exact and _is_hopeless(sequent):
-            return
         self._tried.add(goal)
+        if not is_exact and (_is_hopeless(sequent) or self._is_refuted(sequent)):
+            return
         # Invariants are inferred outside the leaf's share of steps, which is too small for that.
         self._prover().analysis.learn(sequent.left.atoms)
         with self._solver.budget.share(steps) as share, self._solver.charging(share):
@@ -120,8 +120,10 @@ class Leaves:
     def passes_tests(self, goal: Assertion, branch: TableauBranch) -> bool:
         """Whether no sample refutes its sequent. The model search may find what they miss."""
         self.look_for_model(goal, branch)
-        sequent, sampler = flattened(goal, Var.fresh), self._prover().analysis.sampler
-        return not is_refuted(sequent, sampler, effort=0, by_shape=False)
+        return not self._is_refuted(flattened(goal, Var.fresh))
+
+    def _is_refuted(self, sequent: Sequent) -> bool:
+        return is_refuted(sequent, self._prover().analysis.sampler, effort=0, by_shape=False)
 
     def look_for_model(self, goal: Assertion, branch: TableauBranch) -> None:
         """Once for a tentative branch, whose models may lack what it dropped, and once for all."""
