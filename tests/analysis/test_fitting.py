@@ -149,6 +149,13 @@ def test_an_earlier_equation_does_not_hide_what_a_sample_spells_out(alias):
     assert fit(samples, [R], [P, Q, m], SOLVER) == [spelled(R, P, m, Q)]
 
 
+@pytest.mark.parametrize(("stored", "matched"), [(i, j), (j, i)])
+def test_equal_integers_are_one_element(stored, matched):
+    implied = [disjunction([equal(i, j), at(m, 0)]), at(m, 1)]
+    samples = [sample(*implied, spelled(P, stored, k), conditions=[spelled(R, matched, k)])]
+    assert fit(samples, [R], [P], SOLVER) == [equal(R, P)]
+
+
 def test_unknowns_with_no_term_are_the_parts_of_a_whole():
     samples = words(([i], [j, k], [i, j, k]), ([i, j], [], [i, j]))
     assert fit(samples, [P, Q], [R], SOLVER) == [spelled(R, P, Q)]

@@ -17,7 +17,7 @@ from slsolver.analysis.equations import values_of
 from slsolver.analysis.fitting.numbers import common_equations
 from slsolver.analysis.fitting.synthesis import synthesise
 from slsolver.kernel.terms.expressions import Expression, relation
-from slsolver.kernel.terms.formulas import Constraint, Formula, equal
+from slsolver.kernel.terms.formulas import Constraint, Formula, conjuncts, equal
 from slsolver.kernel.terms.symbols import COLLECTIONS, INT, Var
 from slsolver.logic.equations import undetermined
 
@@ -102,13 +102,13 @@ def _possible_parts(whole: Var, unsolved: list[Var]) -> list[Var]:
 
 
 def _values_in(sample: Evidence, solver: PureSolver) -> dict[Var, Expression]:
-    values = values_of(sample.facts(), solver.theories)
-    values |= {v: values.get(own, own) for v, own in sample.values.items()}
-    if not any(v.sort.kind in COLLECTIONS and not v.sort.params[0].is_data for v in values):
-        return values
-    # In a collection of addresses, each must go by one name.
-    names = {v: sample.context.find(v) for v in sample.context.parent if not v.sort.is_data}
-    return {**names, **{v: solver.theories.terms.instance(t, names) for v, t in values.items()}}
+    """Each element of a collection must go by one name."""
+    context = sample.context
+    names = {v: context.find(v) for v in context.parent if v.sort is INT or not v.sort.is_data}
+    values = values_of(conjuncts(fact.rename(names) for fact in sample.facts()), solver.theories)
+    for aliases in (names, sample.values):
+        values |= {variable: values.get(own, own) for variable, own in aliases.items()}
+    return values
 
 
 def _equation(variable: Var, term: Expression) -> Formula:
