@@ -1,5 +1,6 @@
 """Facts about recursive functions and about predicates with no cells, each with a false twin."""
 
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -75,6 +76,12 @@ def test_a_tactic_proves_its_claim_and_the_twin_is_refuted(tactic, claim, twin):
 def test_a_predicate_with_no_cells_has_induction(left, right, verdict):
     text = f"{RELATIONS} (assert {left}) (assert (not {right})) (check-sat)"
     assert certified(text, STEPS) == verdict
+
+
+@pytest.mark.parametrize("facts", list(permutations(["(nat a)", "(nat b)", "(sum a b c)"])))
+def test_the_order_of_the_calls_does_not_choose_the_induction(facts):
+    left = f"(assert (sep {' '.join(facts)}))"
+    assert certified(f"{RELATIONS} {left} (assert (not (sum b a c))) (check-sat)", STEPS) == "unsat"
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from slsolver.kernel.terms.symbols import INT, Var
 from slsolver.logic.equations import has_theory
 from slsolver.prove.cite.instances import link
 from slsolver.prove.conjectures import Conjecture
+from slsolver.prove.constructors import is_started
 from slsolver.prove.generalise.summaries import own_data
 from slsolver.prove.goals import Goal
 from slsolver.prove.match.induction import left_candidates
@@ -24,6 +25,8 @@ def before_induction(attempt: Attempt, score: Score) -> Iterator[Move]:
         return
     if (index := goal.alignment.induction_atom()) is None or index not in candidates:
         return
+    if is_started(goal, goal.left.atoms[index]):
+        return  # it has one case, so to unfold it is no induction
     if goal.analysis.uses_theories(goal.sequent):
         yield from _about_contents(attempt, index)
     elif is_too_specific(goal, index):

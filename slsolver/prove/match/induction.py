@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from slsolver.kernel.facts import part
+from slsolver.kernel.terms.heaps import Atom
+from slsolver.kernel.terms.symbols import Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.constructors import inspected, is_started
 from slsolver.prove.goals import Goal
@@ -40,14 +42,20 @@ def left_candidates(attempt: Attempt, score: Score) -> list[int]:
 
 
 def _by_values(goal: Goal) -> list[int]:
-    """The calls whose constructor is known, or else those that alone build what is asked."""
+    """The calls whose constructor is known, or else those that take a suitable value apart."""
     left = {index: goal.left.atoms[index] for index, _ in calls(goal.left)}
     if started := [index for index, atom in left.items() if is_started(goal, atom)]:
         return started
+    suitable = _unflawed(goal, list(left.values()))
     asked = {v for heap in goal.sequent.right for a in heap.atoms for v in inspected(goal, a)}
-    args = [arg for atom in left.values() for arg in atom.args]
-    alone = {value for value in asked if args.count(value) == 1}
-    return [index for index, atom in left.items() if alone.intersection(inspected(goal, atom))]
+    best = suitable & asked or suitable
+    return [index for index, atom in left.items() if best.intersection(inspected(goal, atom))]
+
+
+def _unflawed(goal: Goal, atoms: list[Atom]) -> set[Var]:
+    """The values that each call with them takes apart, as Boyer and Moore ask of an induction."""
+    passed = {arg for atom in atoms for arg in set(atom.args).difference(inspected(goal, atom))}
+    return {arg for atom in atoms for arg in atom.args} - passed
 
 
 def _decided(goal: Goal) -> list[int]:
