@@ -100,6 +100,11 @@ class _Scrambler:
     def rename(self, expr: Expr) -> Expr:
         return substituted(expr, self.globals)
 
+    def constructs(self, name: str, sort: Expr) -> bool:
+        """Whether it is a constructor of this sort, as `nil` may be of a list."""
+        datatype = sort if isinstance(sort, str) else head(sort)
+        return name in self.constructors and self.constructors[name].sort == datatype
+
     def case(self, pattern: Expr, body: Expr, scope: Scope) -> Expr:
         names = [pattern] if isinstance(pattern, str) else pattern[1:]
         inner = scope | {it: self.new_name(it) for it in names if it not in self.constructors}
@@ -115,8 +120,8 @@ class _Scrambler:
             case ["match", subject, cases]:
                 cases = [self.case(pattern, body, scope) for pattern, body in cases]
                 return ["match", self.term(subject, scope), cases]
-            case ["as", "nil" | "emp" as name, *sorts]:
-                return ["as", name, *self.rename(sorts)]
+            case ["as", "nil" | "emp" as name, sort, *more] if not self.constructs(name, sort):
+                return ["as", name, *self.rename([sort, *more])]
             case ["_", str(name), *indices]:
                 return ["_", name, *self.rename(indices)]
         operator, operands = head(term), [self.term(part, scope) for part in term[1:]]

@@ -87,6 +87,14 @@ def test_copies_carry_the_corrected_label_and_spare_the_originals(bench, problem
     assert ":status unsat" in (folder / "dll-vc06.smt2").read_text()
 
 
+def test_a_constructor_called_nil_is_renamed_and_the_null_pointer_is_not():
+    script = parse(
+        "(declare-sort Loc 0) (declare-datatype List (par (T) ((nil) (cons (head T)))))"
+        "(assert (= (as nil (List Int)) nil)) (assert (pto (as nil Loc) 0))"
+    )
+    assert write(scramble(script, Random(0))).count("nil") == 1
+
+
 def test_run_gives_the_solver_a_scrambled_copy(bench, lists, tmp_path):
     (tmp_path / "p.smt2").write_text("(set-info :status sat)" + lists("emp", "emp"))
     reader = "names=sh -c 'grep -qw len $0 && echo sat || echo unsat' {file}"
