@@ -148,10 +148,10 @@ class ProofSearch:
     def resume(self, steps: int) -> Result | None:
         """The round's result, or None if it goes on. One that drags on is cut short."""
         solver, stack = self.analysis.solver, self._stack
-        budget, self._others = solver.budget, self._others + self._now() - self.spent
+        self._others += self._now() - self.spent
         pause = min(self.spent + steps, self._round_ends)
         result = None
-        with solver.charging(budget, self.round.query_steps):
+        with solver.charging(solver.budget, self.round.query_steps):
             while stack and (result is not None or self._now() <= pause):
                 try:
                     stack.append(stack[-1].send(result))

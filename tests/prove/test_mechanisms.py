@@ -61,6 +61,16 @@ def test_a_call_with_one_possible_case_names_an_unknown_root():
     )
 
 
+def test_a_member_of_another_sort_than_the_root_is_not_cut_at():
+    shelves = r"""data shelf { shelf next; node item; };
+    pred shelves(a, S) := a = nil & S = {}
+        \/ (exists b, u, R. a->shelf{b, u} * u->node{nil, _} * shelves(b, R) & S = {u} + R);"""
+    goal = "shelves(x, S) & y in S |- y->node{nil, _} * junk"
+    problem, tried = parse_entailment(goal, DEFINITIONS + shelves), []
+    assert tactics_in_proof(problem, STEPS, show=tried.append) is not None
+    assert not any("cut.at_member" in line for line in tried)
+
+
 def test_every_tactic_belongs_to_a_mechanism():
     assert {name_of(tactic).partition(".")[0] for tactic, _ in order.ORDER} == set(GOALS)
 

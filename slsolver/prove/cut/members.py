@@ -15,7 +15,7 @@ from slsolver.kernel.facts import facts
 from slsolver.kernel.terms.expressions import relation
 from slsolver.kernel.terms.formulas import Constraint, Formula, linear
 from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
-from slsolver.kernel.terms.symbols import INT, SET, Var
+from slsolver.kernel.terms.symbols import INT, SET, Sort, Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.generalise.guards import recursive_calls
@@ -34,10 +34,11 @@ def moves(attempt: Attempt, members: list[Var]) -> Iterator[Move]:
     goal = attempt.goal
     for index, predicate in calls(goal.left):
         given = goal.left.atoms[index]
-        if len(goal.definitions.roots(given)) == 1 and goal.alignment.is_recursive(index):
+        roots = goal.definitions.roots(given)
+        if len(roots) == 1 and goal.alignment.is_recursive(index):
             atom = Atom(predicate, tuple(param.fresh() for param in predicate.params))
             names = dict(zip(atom.args, given.args, strict=True))
-            for member, fact in _memberships(members, atom):
+            for member, fact in _memberships(members, roots[0].sort, atom):
                 if goal.context.implies(fact.rename(names)):
                     left = SymbolicHeap((atom,), (fact,))
                     used = _mentioned(goal, index, fact.rename(names))
@@ -46,9 +47,10 @@ def moves(attempt: Attempt, members: list[Var]) -> Iterator[Move]:
                     yield Conjecture(lemma, [index], names).applied(goal, Risk.GUESS, cost=1)
 
 
-def _memberships(locations: list[Var], atom: Atom) -> Iterator[tuple[Var, Formula]]:
+def _memberships(locations: list[Var], sort: Sort, atom: Atom) -> Iterator[tuple[Var, Formula]]:
+    """Only a location of the root's `sort` can start another such atom."""
     for location, whole in product(locations, atom.args):
-        if whole.sort.kind == SET and whole.sort.params[0] is location.sort:
+        if whole.sort.kind == SET and whole.sort.params[0] is location.sort is sort:
             yield location, Constraint(relation("set.member", location, whole), True)
 
 
