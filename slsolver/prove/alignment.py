@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.heaps import Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap
 from slsolver.kernel.terms.symbols import Var
 
 TYPE_CHECKING = False
@@ -80,6 +80,11 @@ class Alignment:
 def calls(heap: SymbolicHeap) -> list[tuple[int, Predicate]]:
     """The predicates of a heap, with their positions."""
     return [(i, a.symbol) for i, a in enumerate(heap.atoms) if isinstance(a.symbol, Predicate)]
+
+
+def allows_any_cells(sequent: Sequent) -> bool:
+    """Whether some right side has `true`."""
+    return any(ANY_HEAP in heap.atoms for heap in sequent.right)
 
 
 def skeleton(atom: Atom) -> tuple[object, ...]:

@@ -67,6 +67,7 @@ class Analysis:
         """Infer the invariants that these atoms lack."""
         symbols = [atom.symbol for atom in atoms if atom.symbol not in self.invariants]
         if new := [symbol for symbol in symbols if isinstance(symbol, Predicate)]:
+            # `_adopt` may come back here, so its steps are counted from the old total.
             before, kept = self.solver.budget.spent, self.kept_steps
             self._adopt(self._inference.of(new, self.solver.budget))
             self.kept_steps = kept + self.solver.budget.spent - before

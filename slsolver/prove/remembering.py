@@ -125,9 +125,9 @@ class _Remainder:
 
     def of_numbers(self) -> list[Formula]:
         known = [*self._goal.left.pure, *self._goal.analysis.bounds(self._gone)]
-        known += (lost := [fact for atom in self._gone for fact in unless_empty(self._goal, atom)])
+        lost = [fact for atom in self._gone for fact in unless_empty(self._goal, atom)]
         guarded = [fact for fact in lost if isinstance(fact, Junction) and self._is_live(fact)]
-        rows = [row for row in known if isinstance(row, Linear)]
+        rows = [row for row in known + lost if isinstance(row, Linear)]
         self._goal.budget.spend(len(rows))
         try:
             return [*project(rows, {*self._live, INT.nil})[0], *guarded]

@@ -105,13 +105,15 @@ def between_matches(attempt: Attempt) -> Iterator[Move]:
         return
     matcher = Matcher(goal.analysis.sampler, sample)
     found = [m.condition for heap in goal.sequent.right for m in first_matches(matcher, heap)]
-    if _about_the_goal(goal, found) and len(conditions := _open(matcher.context, found)) > 1:
+    if not _about_the_goal(goal, found):
+        return  # before the queries, which are dear where a condition has a quantifier
+    if len(conditions := _undecided(matcher.context, found)) > 1:
         facts = [p for p in _about_the_goal(goal, conditions) if not matcher.context.implies(p)]
         if (move := next(on(attempt, facts, cost=0), None)) is not None:
             yield move
 
 
-def _open(context: Context, conditions: list[Formula]) -> list[Formula]:
+def _undecided(context: Context, conditions: list[Formula]) -> list[Formula]:
     """Those that may hold, or none if one is sure to."""
     if any(map(context.implies, conditions)):
         return []

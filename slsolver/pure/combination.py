@@ -73,9 +73,11 @@ class Combination:
 
     def is_among(self, formula: Formula, formulas: Iterable[Formula]) -> bool:
         """Whether it has the normal form of one of them, as after renaming bound variables."""
-        kind = type(formula), has_theory(formula)
-        alike = [other for other in formulas if (type(other), has_theory(other)) == kind]
-        normal = self.terms.instance(self.expression(formula), {}) if alike else None
+        is_theory = has_theory(formula)
+        alike = [p for p in formulas if type(p) is type(formula) and has_theory(p) == is_theory]
+        if not alike:
+            return False  # a quantifier's normal form can be dear
+        normal = self.terms.instance(self.expression(formula), {})
         return any(self.terms.instance(self.expression(other), {}) == normal for other in alike)
 
     def decides(self, formulas: Sequence[Formula]) -> bool:

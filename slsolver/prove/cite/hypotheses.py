@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from slsolver.kernel.facts import part
 from slsolver.kernel.terms.formulas import INSIDE, Formula, Linear, Renaming
-from slsolver.kernel.terms.heaps import ANY_HEAP, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.heaps import Predicate, Sequent, SymbolicHeap
 from slsolver.logic.equations import has_theory
 from slsolver.prove import split
-from slsolver.prove.alignment import calls, skeleton
+from slsolver.prove.alignment import allows_any_cells, calls, skeleton
 from slsolver.prove.cite.instances import apply_lemma, occurrences, unmet_guards
 from slsolver.prove.cite.vault import Vault, is_well_founded, may_cite
 from slsolver.prove.framing import has_cell
@@ -134,14 +134,10 @@ def _score(entry: Goal, goal: Goal, vault: Vault) -> Score:
     given = [predicate for heap in entry.sequent.right for _, predicate in calls(heap)]
     asked = [predicate for heap in goal.sequent.right for _, predicate in calls(heap)]
     is_asked = len(given) < 2 or all(given.count(p) <= asked.count(p) for p in given)
-    is_asked &= _allows_any_cells(goal.sequent) or not _allows_any_cells(entry.sequent)
+    is_asked &= allows_any_cells(goal.sequent) or not allows_any_cells(entry.sequent)
     is_likely = entry.is_open and is_asked and all(map(entry.definitions.is_recursive, given))
     is_likely = is_likely or entry in vault.given
     return Score.ROOTED if is_likely else Score.LOOSE
-
-
-def _allows_any_cells(sequent: Sequent) -> bool:
-    return any(ANY_HEAP in heap.atoms for heap in sequent.right)
 
 
 def _converts(lemma: Sequent) -> bool:

@@ -14,6 +14,7 @@ from slsolver.kernel.terms.heaps import ANY_HEAP, Sequent
 from slsolver.kernel.terms.symbols import Var
 from slsolver.logic.budget import UNLIMITED
 from slsolver.logic.parameters import LEAF_STEPS
+from slsolver.prove.alignment import allows_any_cells
 from slsolver.prove.connectives.decomposition import choice
 from slsolver.prove.connectives.shortcuts import is_denial, is_plain
 from slsolver.prove.connectives.suspects import suspects
@@ -156,5 +157,4 @@ def _with_one_of(shapes: list[Assertion], goal: Assertion) -> Iterator[Assertion
 
 def _is_hopeless(sequent: Sequent) -> bool:
     """Whether the left side allows any further cells, and no right side does."""
-    is_closed = all(ANY_HEAP not in heap.atoms for heap in sequent.right)
-    return ANY_HEAP in sequent.left.atoms and bool(sequent.right) and is_closed
+    return ANY_HEAP in sequent.left.atoms and bool(sequent.right) and not allows_any_cells(sequent)

@@ -236,6 +236,7 @@ class Tableau:
         """The guesses that are worth many steps, and so are made only at the root."""
         if self._without_claims(node, goal, branch) is not None:
             return True
+        # A transfer holds two inductions, so it has the steps of the next round.
         inner = branch.but(is_tentative=True, round=branch.round + 1)
         for step in transfers(goal):
             (claim, _), _ = step.premises(self._goal(goal), node.sequent)

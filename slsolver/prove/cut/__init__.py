@@ -19,10 +19,9 @@ and `generalise/summaries.py` fits their data.
 
 from __future__ import annotations
 
-from slsolver.kernel.terms.heaps import ANY_HEAP
 from slsolver.kernel.terms.symbols import INT
 from slsolver.logic.parameters import LONG_CHAIN, SHORT_CHAIN
-from slsolver.prove.alignment import calls
+from slsolver.prove.alignment import allows_any_cells, calls
 from slsolver.prove.cut.parts import at_guessed_roots, into_parts, one_part
 
 TYPE_CHECKING = False
@@ -41,7 +40,7 @@ def at_addresses(attempt: Attempt) -> Iterator[Move]:
 
 def at_member(attempt: Attempt) -> Iterator[Move]:
     goal, alignment = attempt.goal, attempt.goal.alignment
-    if not attempt.is_lemma and ANY_HEAP in goal.right.atoms and goal.context.constraints:
+    if not attempt.is_lemma and allows_any_cells(goal.sequent) and goal.context.constraints:
         from slsolver.prove.cut import members
 
         starts = [root for root in alignment.right_roots if root not in goal.right.bound]

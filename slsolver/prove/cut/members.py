@@ -14,8 +14,8 @@ from itertools import product
 from slsolver.kernel.facts import facts
 from slsolver.kernel.terms.expressions import relation
 from slsolver.kernel.terms.formulas import Constraint, Formula, linear
-from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Sequent, SymbolicHeap
-from slsolver.kernel.terms.symbols import INT, SET, Sort, Var
+from slsolver.kernel.terms.heaps import ANY_HEAP, Atom, Predicate, Sequent, SymbolicHeap
+from slsolver.kernel.terms.symbols import INT, SET, Var
 from slsolver.prove.alignment import calls
 from slsolver.prove.conjectures import Conjecture
 from slsolver.prove.generalise.guards import recursive_calls
@@ -33,24 +33,30 @@ def moves(attempt: Attempt, members: list[Var]) -> Iterator[Move]:
     """The `members` are locations at which a right atom starts, and no left one."""
     goal = attempt.goal
     for index, predicate in calls(goal.left):
-        given = goal.left.atoms[index]
-        roots = goal.definitions.roots(given)
+        roots = goal.definitions.roots(goal.left.atoms[index])
         if len(roots) == 1 and goal.alignment.is_recursive(index):
-            atom = Atom(predicate, tuple(param.fresh() for param in predicate.params))
-            names = dict(zip(atom.args, given.args, strict=True))
-            for member, fact in _memberships(members, roots[0].sort, atom):
-                if goal.context.implies(fact.rename(names)):
-                    left = SymbolicHeap((atom,), (fact,))
-                    used = _mentioned(goal, index, fact.rename(names))
-                    compared = [arg for arg in atom.args if names[arg] in used]
-                    lemma = Sequent(left, (_rooted_at(member, left, compared, goal.analysis),))
-                    yield Conjecture(lemma, [index], names).applied(goal, Risk.GUESS, cost=1)
+            starts = [member for member in members if member.sort is roots[0].sort]
+            for lemma in _lemmas(goal, index, predicate, starts):
+                yield lemma.applied(goal, Risk.GUESS, cost=1)
 
 
-def _memberships(locations: list[Var], sort: Sort, atom: Atom) -> Iterator[tuple[Var, Formula]]:
-    """Only a location of the root's `sort` can start another such atom."""
+def _lemmas(
+    goal: Goal, index: int, predicate: Predicate, members: list[Var]
+) -> Iterator[Conjecture]:
+    """One for each member that is in a set of this call. They are about any arguments."""
+    atom = Atom(predicate, tuple(param.fresh() for param in predicate.params))
+    names = dict(zip(atom.args, goal.left.atoms[index].args, strict=True))
+    for member, fact in _memberships(members, atom):
+        if goal.context.implies(given := fact.rename(names)):
+            left, used = SymbolicHeap((atom,), (fact,)), _mentioned(goal, index, given)
+            compared = [arg for arg in atom.args if names[arg] in used]
+            right = _rooted_at(member, left, compared, goal.analysis)
+            yield Conjecture(Sequent(left, (right,)), [index], names)
+
+
+def _memberships(locations: list[Var], atom: Atom) -> Iterator[tuple[Var, Formula]]:
     for location, whole in product(locations, atom.args):
-        if whole.sort.kind == SET and whole.sort.params[0] is location.sort is sort:
+        if whole.sort.kind == SET and whole.sort.params[0] is location.sort:
             yield location, Constraint(relation("set.member", location, whole), True)
 
 

@@ -58,10 +58,10 @@ if TYPE_CHECKING:
 def with_contents(part: Sequent, analysis: Analysis) -> Sequent | None:
     """The part, with an equation for each existential of data that the samples determine."""
     [right] = part.right
-    wanted = SymbolicHeap(right.atoms, (), right.bound)
+    wanted, functions = SymbolicHeap(right.atoms, (), right.bound), tuple(analysis.functions(part))
     for assumed in dict.fromkeys([(), tuple(filter(subjects, part.left.pure))]):
         template = Sequent(SymbolicHeap(part.left.atoms, assumed), (wanted,))
-        if equations := _remembered_fit(template, analysis, tuple(analysis.functions(part))):
+        if equations := _remembered_fit(template, analysis, functions):
             pure = conjuncts([*right.pure, *equations])
             return Sequent(part.left, (SymbolicHeap(right.atoms, pure, right.bound),))
     return None
@@ -75,7 +75,8 @@ def _remembered_fit(
     if (key := (shape_of(template), functions)) not in analysis.fits:
         analysis.fits[key] = args, _fitted(template, analysis, functions)
     names, equations = analysis.fits[key]
-    return [equation.rename(dict(zip(names, args, strict=True))) for equation in equations]
+    renaming = dict(zip(names, args, strict=True))
+    return [equation.rename(renaming) for equation in equations]
 
 
 def _fitted(
