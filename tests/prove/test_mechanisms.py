@@ -6,7 +6,7 @@ from scripts.trace import name_of, tactics_in_proof
 from slsolver.prove import order
 from slsolver.syntax.infix import parse_entailment
 
-STEPS = 8000
+STEPS = 6000
 DEFINITIONS = r"""
 data node { node next; int key; };
 data fork { fork left; fork right; int rank; };
